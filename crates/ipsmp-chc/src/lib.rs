@@ -1,0 +1,1 @@
+//! Internal to ipsmp, with no stable API: terms, Horn clauses and the encoder.

@@ -1,0 +1,1 @@
+//! Internal to ipsmp, with no stable API: runs the IR and replays counterexamples.

@@ -1,0 +1,144 @@
+//! Counterexamples: the choices that steer an execution, and what a replay of them saw.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Failure, HoleId, InputId, Location, Scalar, TemplateId};
+
+/// The environment's choices in one execution. Each site has its own queue, with one entry for
+/// each time that it runs. Whatever is left unsaid is zero.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Script {
+    pub values: BTreeMap<InputId, Vec<i128>>,
+    pub contents: BTreeMap<InputId, Vec<Vec<Patch>>>,
+}
+
+/// A scalar written into an object. Later patches win, and what falls outside is dropped.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Patch {
+    /// From the start of the object, in bytes.
+    pub offset: u64,
+    pub width: u32,
+    pub value: i128,
+    /// If given, the scalar repeats at this distance up to the object's end.
+    pub stride: Option<u64>,
+}
+
+/// An unchecked claim. Every execution starts afresh at the entry, and may assume the hole points
+/// that it or an earlier one has forced. The last ends in a violation.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Counterexample {
+    /// Each runs until it has forced its point.
+    pub forcing: Vec<(Script, HolePoint)>,
+    pub violating: Script,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct HolePoint {
+    pub hole: HoleId,
+    /// Each read in its parameter's view.
+    pub arguments: Vec<i128>,
+}
+
+/// A counterexample that the interpreter has confirmed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Witness {
+    /// In an order in which they can run. Only the last ends in a violation.
+    pub executions: Vec<Execution>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Execution {
+    /// Every choice that the environment made, in order.
+    pub choices: Vec<Choice>,
+    /// A long execution keeps its first and last steps, around an [`Event::Omitted`].
+    pub steps: Vec<Step>,
+    /// The points that it assumed, each once, with the index of the execution that forced it.
+    pub relies_on: Vec<(HolePoint, usize)>,
+    pub ending: Ending,
+    /// Where it ends, then the calls that led there, innermost first.
+    pub stack: Vec<Frame>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Ending {
+    Forces(HolePoint),
+    Violates(Failure),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Frame {
+    pub function: String,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Choice {
+    Value {
+        site: InputId,
+        value: Shown,
+    },
+    /// Patches without a stride. For a clobber, `pointer` is the offset that its address points at.
+    Contents {
+        site: InputId,
+        pointer: u64,
+        patches: Vec<Patch>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Step {
+    pub location: Location,
+    /// How many calls are open.
+    pub depth: u32,
+    pub event: Event,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Event {
+    /// To a named variable, or a part of an object; `target` is a C expression.
+    Assign {
+        target: String,
+        value: Shown,
+    },
+    Input {
+        site: InputId,
+        value: Shown,
+    },
+    Call {
+        function: String,
+        arguments: Vec<Shown>,
+    },
+    Return {
+        function: String,
+        results: Vec<Shown>,
+    },
+    Branch {
+        taken: bool,
+    },
+    Switch {
+        value: Shown,
+    },
+    Predicate {
+        template: TemplateId,
+        is_asserted: bool,
+        arguments: Vec<Shown>,
+    },
+    Hole {
+        point: HolePoint,
+        is_asserted: bool,
+    },
+    Omitted {
+        steps: u64,
+    },
+}
+
+/// A value as a reader should see it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Shown {
+    /// Read in its view. A float is its bits; an unsigned 128-bit value is cast to `i128`.
+    Number { value: i128, scalar: Scalar },
+    /// A C expression such as `&gauge.level`.
+    Pointer(String),
+}

@@ -1,0 +1,153 @@
+//! Functions, their variables and their blocks.
+
+use std::rc::Rc;
+
+use cranelift_entity::PrimaryMap;
+use serde::{Deserialize, Serialize};
+
+use crate::{Instruction, Location, Operand, SourceName, SourceType};
+
+crate::index_type!(FunctionId, "function");
+crate::index_type!(BlockId, "block");
+crate::index_type!(VariableId, "v");
+
+#[derive(Clone, Debug)]
+pub struct Function {
+    /// As in the source.
+    pub name: Rc<str>,
+    pub location: Location,
+    pub variables: PrimaryMap<VariableId, Variable>,
+    pub parameters: Vec<VariableId>,
+    /// An aggregate is returned as its scalars. These only describe the results; `Return` gives them.
+    pub results: Vec<Variable>,
+    pub blocks: PrimaryMap<BlockId, Block>,
+    /// Nothing jumps to it.
+    pub entry: BlockId,
+}
+
+impl Function {
+    pub fn type_of(&self, operand: Operand) -> Type {
+        match operand {
+            Operand::Variable(variable) => self.variables[variable].ty,
+            Operand::Constant(constant) => Type::Bits(constant.width),
+        }
+    }
+}
+
+/// May be assigned many times, and is assigned before any read whose value matters.
+#[derive(Clone, Debug)]
+pub struct Variable {
+    pub ty: Type,
+    /// For an array, the view of its elements.
+    pub view: View,
+    /// `None` for a temporary.
+    pub name: Option<Rc<SourceName>>,
+    /// For a named pointer, the type that it points to.
+    pub pointee: Option<Rc<SourceType>>,
+}
+
+impl Variable {
+    pub fn temporary(ty: Type, view: View) -> Self {
+        Self { ty, view, name: None, pointee: None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Type {
+    /// This many bits, from 1 to 128.
+    Bits(u32),
+    /// Only in the flat form: a total map between values of these widths. Indices are signed.
+    Array { index: u32, element: u32 },
+}
+
+impl Type {
+    pub const BOOLEAN: Self = Self::Bits(1);
+
+    /// The width of a value, or of an array's elements.
+    pub fn width(self) -> u32 {
+        match self {
+            Self::Bits(width) | Self::Array { element: width, .. } => width,
+        }
+    }
+}
+
+/// How the source reads a value's bits. It guides encoding and printing, and changes the meaning
+/// of nothing but inputs: those that are `Boolean` are 0 or 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum View {
+    Signed,
+    Unsigned,
+    Boolean,
+    Float,
+    Pointer,
+}
+
+/// The type of a value that crosses the program's boundary.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Scalar {
+    pub width: u32,
+    pub view: View,
+}
+
+#[derive(Clone, Debug)]
+pub struct Block {
+    pub statements: Vec<Statement>,
+    pub terminator: Terminator,
+    /// Of the terminator.
+    pub location: Location,
+    /// Where the block stands in the source. For the head of a source loop, the loop's keyword.
+    pub start: Location,
+    /// The source function that it came from, which inlining keeps.
+    pub function: Rc<str>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Statement {
+    pub instruction: Instruction,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Terminator {
+    Jump(BlockId),
+    Branch {
+        condition: Operand,
+        then: BlockId,
+        otherwise: BlockId,
+    },
+    /// The cases are distinct.
+    Switch {
+        value: Operand,
+        cases: Vec<(crate::Constant, BlockId)>,
+        otherwise: BlockId,
+    },
+    Return(Vec<Operand>),
+    /// A quiet end: `exit` or `abort`.
+    Exit,
+    /// The execution ends at undefined behaviour.
+    Undefined,
+    /// The property is violated.
+    Fail(Failure),
+    /// A construct that we cannot follow, named here. A proof must show it unreachable.
+    Unsupported(Rc<str>),
+}
+
+impl Terminator {
+    /// In order, with repeats.
+    pub fn successors(&self) -> Vec<BlockId> {
+        match self {
+            Self::Jump(target) => vec![*target],
+            Self::Branch { then, otherwise, .. } => vec![*then, *otherwise],
+            Self::Switch { cases, otherwise, .. } => cases.iter().map(|case| case.1).chain([*otherwise]).collect(),
+            Self::Return(_) | Self::Exit | Self::Undefined | Self::Fail(_) | Self::Unsupported(_) => Vec::new(),
+        }
+    }
+}
+
+/// The ways to violate the property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Failure {
+    Assertion,
+    ErrorCall,
+    Overflow,
+}

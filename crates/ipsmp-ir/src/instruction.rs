@@ -1,0 +1,241 @@
+//! The steps inside a block.
+
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    BinaryOperator, Cast, Comparison, FloatComparison, FloatOperator, FunctionId, HoleId, InputId, ObjectSource,
+    Overflow, Symbol, TemplateId, VariableId,
+};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Variable(VariableId),
+    Constant(Constant),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Constant {
+    /// Taken modulo 2^`width` with machine integers, and as it stands with mathematical ones.
+    /// A one-bit constant is 0 or 1.
+    pub value: i128,
+    pub width: u32,
+}
+
+impl Operand {
+    pub fn constant(value: i128, width: u32) -> Self {
+        Self::Constant(Constant { value, width })
+    }
+
+    pub fn boolean(value: bool) -> Self {
+        Self::constant(value.into(), 1)
+    }
+}
+
+impl From<VariableId> for Operand {
+    fn from(variable: VariableId) -> Self {
+        Self::Variable(variable)
+    }
+}
+
+/// Memory is little-endian, and is loaded and stored in whole bytes. An access through null,
+/// outside its object or after the object's end of life is undefined behaviour. An access through
+/// any other value without provenance is unsupported.
+#[derive(Clone, Debug)]
+pub enum Instruction {
+    Assign {
+        target: VariableId,
+        value: Expression,
+    },
+    /// Any value of the target's type, without provenance.
+    Input {
+        target: VariableId,
+        site: InputId,
+    },
+    /// Ends the execution quietly unless the one-bit operand holds.
+    Assume(Operand),
+    /// [`Failure::Assertion`](crate::Failure::Assertion) unless the one-bit operand holds.
+    Assert(Operand),
+    /// The arguments and results match a direct callee's in number and width.
+    Call {
+        callee: Callee,
+        arguments: Vec<Operand>,
+        results: Vec<VariableId>,
+    },
+
+    /// Lowered form only: a template asks a hole, and gets one bit.
+    AskHole {
+        target: VariableId,
+        hole: HoleId,
+        arguments: Vec<Operand>,
+    },
+    /// Ends the execution quietly unless the hole holds at these arguments.
+    AssumeHole {
+        hole: HoleId,
+        arguments: Vec<Operand>,
+    },
+    /// Forces the hole to hold at these arguments, and goes on.
+    AssertHole {
+        hole: HoleId,
+        arguments: Vec<Operand>,
+    },
+    /// Does nothing. It stands before the expansion of each use of a predicate, for traces.
+    NotePredicate {
+        template: TemplateId,
+        is_asserted: bool,
+        arguments: Vec<Operand>,
+    },
+
+    /// Not in the flat form: makes an object of `size` bytes.
+    Allocate {
+        target: VariableId,
+        size: Operand,
+        storage: Storage,
+        contents: Fresh,
+        source: Rc<ObjectSource>,
+    },
+    /// Not in the flat form: ends a heap object's life. Null is ignored.
+    Free(Operand),
+    /// Not in the flat form.
+    Load {
+        target: VariableId,
+        address: Operand,
+    },
+    /// Not in the flat form.
+    Store {
+        address: Operand,
+        value: Operand,
+    },
+    /// Not in the flat form: `memmove`, which keeps provenance.
+    CopyMemory {
+        target: Operand,
+        source: Operand,
+        size: Operand,
+    },
+    /// Not in the flat form: `memset`.
+    FillMemory {
+        target: Operand,
+        byte: Operand,
+        size: Operand,
+    },
+    /// Not in the flat form: unknown code may write anything to the objects that it can reach from
+    /// `address`, constants excepted. A value without provenance reaches none.
+    Clobber {
+        address: Operand,
+        site: InputId,
+    },
+
+    /// Flat form only: any value of the target's type. With a `reason` it stands for something that
+    /// we do not model exactly, and a report names it when a counterexample fails to replay.
+    Arbitrary {
+        target: VariableId,
+        reason: Option<Rc<str>>,
+    },
+    /// Flat form only, and does nothing: the way back for memory. It stands for one execution of
+    /// `site`, and tells which variables now hold the contents that the environment chose.
+    NoteContents {
+        site: InputId,
+        cells: Vec<ContentsCell>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Callee {
+    Direct(FunctionId),
+    /// Not in the flat form. A target whose parameters or results do not match is unsupported.
+    Indirect(Operand),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Storage {
+    /// Lives until its function returns.
+    Stack,
+    /// Lives until it is freed.
+    Heap,
+}
+
+/// The contents of a new object.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fresh {
+    Zero,
+    Arbitrary(InputId),
+}
+
+/// A part of an object whose contents a variable holds.
+#[derive(Clone, Debug)]
+pub struct ContentsCell {
+    /// From the start of the object, in bytes.
+    pub offset: u64,
+    /// A scalar, or an array if `elements` is given.
+    pub value: VariableId,
+    pub elements: Option<Elements>,
+}
+
+/// Element `first + i` of an array lies `i * stride` bytes after the cell's offset.
+#[derive(Clone, Copy, Debug)]
+pub struct Elements {
+    pub first: Operand,
+    pub stride: u64,
+}
+
+/// The right side of an assignment. The target gives the width of the result.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Expression {
+    Copy(Operand),
+    Binary {
+        operator: BinaryOperator,
+        overflow: Overflow,
+        left: Operand,
+        right: Operand,
+    },
+    Compare {
+        comparison: Comparison,
+        left: Operand,
+        right: Operand,
+    },
+    Cast {
+        cast: Cast,
+        value: Operand,
+    },
+    Choose {
+        condition: Operand,
+        then: Operand,
+        otherwise: Operand,
+    },
+    /// On 32 or 64 bits, with one or two operands.
+    Float {
+        operator: FloatOperator,
+        operands: Vec<Operand>,
+    },
+    FloatCompare {
+        comparison: FloatComparison,
+        left: Operand,
+        right: Operand,
+    },
+
+    /// Not in the flat form.
+    Address(Symbol),
+    /// Not in the flat form: `base + bytes + Σ index * scale`. Indices are signed and of any width.
+    Offset {
+        base: Operand,
+        bytes: i64,
+        indices: Vec<(Operand, i64)>,
+    },
+    /// Not in the flat form: the size in bytes of the object pointed into, for `realloc`.
+    ObjectSize(Operand),
+
+    /// Flat form only.
+    Select {
+        array: VariableId,
+        index: Operand,
+    },
+    /// Flat form only: `array` with one element replaced.
+    Update {
+        array: VariableId,
+        index: Operand,
+        value: Operand,
+    },
+    /// Flat form only: the array that holds this value everywhere.
+    Uniform(Operand),
+}

@@ -1,0 +1,48 @@
+//! Internal to ipsmp, with no stable API: the program representation.
+//!
+//! A [`Program`] is a set of control-flow graphs over mutable variables. A source variable is one
+//! IR variable, so invariants and traces keep their names. It comes in three forms:
+//!
+//! 1. *lowered*, from the front end: templates are still functions that call holes;
+//! 2. *executable*, after template expansion: the reference that the interpreter runs;
+//! 3. *flat*, after inlining and memory elimination: the input of the clause encoder.
+//!
+//! # Values
+//!
+//! A value is a string of 1 to 128 bits. The operation says how to read them (signed, unsigned or
+//! IEEE 754); one bit is a Boolean. Before the flat form a value also has a *provenance*: the
+//! object or function that it points into, if any, and its bits are then the offset from there. No
+//! object has a numeric address, so no verdict depends on where objects lie. Provenance passes
+//! through copies, memory, [`Expression::Offset`], adding or subtracting a plain number, and casts
+//! that keep at least the pointer width. Pointers into one object compare and subtract by offset.
+//! A pointer is unequal to zero and to pointers into other objects. Any other use of a pointer's
+//! bits has an unknown result.
+
+mod error;
+mod evidence;
+mod function;
+mod instruction;
+mod operator;
+mod program;
+mod source;
+mod template;
+
+pub use error::InputError;
+pub use evidence::*;
+pub use function::*;
+pub use instruction::*;
+pub use operator::*;
+pub use program::*;
+pub use source::*;
+pub use template::*;
+
+/// Declares a typed index into one of the tables of a program.
+#[macro_export]
+macro_rules! index_type {
+    ($(#[$doc:meta])* $name:ident, $prefix:literal) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
+        pub struct $name(u32);
+        cranelift_entity::entity_impl!($name, $prefix);
+    };
+}

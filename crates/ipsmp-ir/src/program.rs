@@ -1,0 +1,154 @@
+//! A whole linked program.
+
+use std::rc::Rc;
+
+use cranelift_entity::PrimaryMap;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Constant, FileId, Function, FunctionId, Hole, HoleId, Location, Position, Scalar, SourceFile, SourceName,
+    SourceType, Template, TemplateId,
+};
+
+crate::index_type!(GlobalId, "global");
+crate::index_type!(InputId, "input");
+crate::index_type!(ExternalId, "external");
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub integers: IntegerModel,
+    /// 32 or 64.
+    pub pointer_width: u32,
+    pub files: PrimaryMap<FileId, SourceFile>,
+    pub functions: PrimaryMap<FunctionId, Function>,
+    /// Has no parameters and no callers: the front end wraps the user's entry function in one that
+    /// runs the constructors and passes inputs as arguments.
+    pub entry: FunctionId,
+    /// Empty in the flat form.
+    pub globals: PrimaryMap<GlobalId, Global>,
+    pub inputs: PrimaryMap<InputId, InputSite>,
+    /// Every bodiless function that the linked program names, reachable or not: a harness must
+    /// define them all.
+    pub externals: PrimaryMap<ExternalId, External>,
+    /// Only those with holes; a template without one is an ordinary function.
+    pub templates: PrimaryMap<TemplateId, Template>,
+    pub holes: PrimaryMap<HoleId, Hole>,
+}
+
+impl Program {
+    pub fn position(&self, location: Location) -> Option<Position> {
+        let file = self.files[location.file?].name.clone();
+        Some(Position { file, line: location.line, column: location.column })
+    }
+
+    /// `what`, followed by its file and line where they are known.
+    pub fn describe(&self, what: &str, location: Location) -> String {
+        match self.position(location) {
+            Some(position) => format!("{what} at {position}"),
+            None => what.to_owned(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum IntegerModel {
+    /// C as it runs.
+    #[default]
+    Machine,
+    /// Values wider than one bit are unbounded integers; see each operator for its meaning.
+    Math,
+}
+
+/// What the source says about an object in memory.
+#[derive(Clone, Debug, Default)]
+pub struct ObjectSource {
+    pub name: Option<SourceName>,
+    pub layout: Option<Rc<SourceType>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Global {
+    pub source: ObjectSource,
+    /// In bytes.
+    pub size: u64,
+    pub is_constant: bool,
+    pub initial: Initial,
+}
+
+#[derive(Clone, Debug)]
+pub enum Initial {
+    /// Scalars at their byte offsets, in order and apart. All other bytes are zero.
+    Scalars(Vec<(u64, InitialScalar)>),
+    /// Defined outside the program.
+    Arbitrary(InputId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum InitialScalar {
+    /// A whole number of bytes wide.
+    Number(Constant),
+    Address {
+        symbol: Symbol,
+        offset: i64,
+    },
+}
+
+/// Something that has an address from the start.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Symbol {
+    Global(GlobalId),
+    Function(FunctionId),
+}
+
+/// A point where the environment chooses a value or the contents of memory.
+///
+/// Copies of an instruction share its site, and no pass after the executable form removes or adds
+/// an execution of one. So a [`Script`](crate::Script) found on the flat form fits the executable one.
+#[derive(Clone, Debug)]
+pub struct InputSite {
+    pub kind: InputKind,
+    pub location: Location,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum InputKind {
+    /// The result of a bodiless function, or one scalar of it.
+    Result(ExternalId),
+    /// What a bodiless function writes through its argument with this index.
+    Written { function: ExternalId, argument: usize },
+    /// A parameter of the user's entry function.
+    Parameter { name: String, index: usize },
+    /// A variable or object that is read before it is written.
+    Uninitialised { name: Option<String> },
+    /// A global that is declared and never defined.
+    ExternalGlobal { name: String },
+    /// A choice inside a library model, which no harness can steer.
+    Library { function: String },
+}
+
+/// A function that is declared and never defined.
+#[derive(Clone, Debug)]
+pub struct External {
+    /// As the linker sees it.
+    pub name: String,
+    pub role: ExternalRole,
+    pub parameters: Vec<Scalar>,
+    pub is_variadic: bool,
+    pub results: Vec<Scalar>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ExternalRole {
+    /// `__VERIFIER_nondet_*`.
+    Nondet,
+    /// Nothing is known of it, so its behaviour is assumed.
+    Unknown,
+    /// Provided by the C library or the compiler, and modelled by us.
+    Library,
+    Assume,
+    Assert,
+    Error,
+    Hole,
+    /// `__ipsmp_template`.
+    Marker,
+}

@@ -1,0 +1,114 @@
+//! What the debug information says about positions, names and types.
+
+use std::fmt;
+use std::path::PathBuf;
+use std::rc::Rc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::View;
+
+crate::index_type!(FileId, "file");
+
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    /// The name to show: as the user typed it, where they did.
+    pub name: String,
+    /// Where to read it.
+    pub path: PathBuf,
+    /// One of our own headers or library models, which reports hide.
+    pub is_runtime: bool,
+}
+
+/// A place in a source file. Lines and columns (in bytes) count from 1; 0 is unknown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Location {
+    pub file: Option<FileId>,
+    pub line: u32,
+    pub column: u32,
+}
+
+/// A [`Location`] that can be shown without its program.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Position {
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.file, self.line)
+    }
+}
+
+/// How the source refers to a variable or an object.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct SourceName {
+    /// A C expression: `level`, or `gauge.cells[2]` for a part of an object.
+    pub text: String,
+    /// The source function that declares it; `None` at file scope.
+    pub function: Option<Rc<str>>,
+    pub declared: Location,
+    /// The last line of the block that declares it, if known.
+    pub scope_end: Option<u32>,
+}
+
+/// The layout of a source type, with typedefs and qualifiers removed. Sizes are in bytes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum SourceType {
+    Scalar {
+        size: u64,
+        view: View,
+    },
+    /// `target` is `None` for `void`, functions, and where a type refers back to itself.
+    Pointer {
+        size: u64,
+        target: Option<Rc<SourceType>>,
+    },
+    Array {
+        element: Rc<SourceType>,
+        length: Option<u64>,
+    },
+    /// A struct, class or union. Bit-fields are left out.
+    Record {
+        size: u64,
+        fields: Vec<Field>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Field {
+    /// Empty for an anonymous member or a base class.
+    pub name: String,
+    pub offset: u64,
+    pub layout: Rc<SourceType>,
+}
+
+impl SourceType {
+    pub fn size(&self) -> Option<u64> {
+        match self {
+            Self::Scalar { size, .. } | Self::Pointer { size, .. } | Self::Record { size, .. } => Some(*size),
+            Self::Array { element, length } => element.size()?.checked_mul((*length)?),
+        }
+    }
+
+    /// The scalar of `size` bytes at `offset`: its access path (such as `.cells[2]`) and its view.
+    pub fn scalar_at(&self, offset: u64, size: u64) -> Option<(String, View)> {
+        match self {
+            Self::Scalar { size: own, view } => (offset == 0 && *own == size).then(|| (String::new(), *view)),
+            Self::Pointer { size: own, .. } => (offset == 0 && *own == size).then(|| (String::new(), View::Pointer)),
+            Self::Array { element, length } => {
+                let stride = element.size()?;
+                let index = offset.checked_div(stride).filter(|index| length.is_none_or(|end| *index < end))?;
+                let (path, view) = element.scalar_at(offset % stride, size)?;
+                Some((format!("[{index}]{path}"), view))
+            }
+            Self::Record { fields, .. } => fields.iter().find_map(|field| {
+                let (path, view) = field.layout.scalar_at(offset.checked_sub(field.offset)?, size)?;
+                let dot = if field.name.is_empty() { "" } else { "." };
+                Some((format!("{dot}{}{path}", field.name), view))
+            }),
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! Internal to ipsmp, with no stable API: compiles, links and lowers to the IR.

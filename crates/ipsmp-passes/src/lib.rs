@@ -1,0 +1,1 @@
+//! Internal to ipsmp, with no stable API: transformations of the IR.

@@ -1,0 +1,1 @@
+//! Internal to ipsmp, with no stable API: child processes and their limits.

@@ -1,0 +1,1 @@
+//! Internal to ipsmp, with no stable API: answers in source terms.

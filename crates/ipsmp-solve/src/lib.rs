@@ -1,0 +1,1 @@
+//! Internal to ipsmp, with no stable API: engines, the portfolio and the checker.

@@ -1,0 +1,1 @@
+//! A verifier and predicate synthesiser for C.
