@@ -18,15 +18,19 @@
 //! A pointer is unequal to zero and to pointers into other objects. Any other use of a pointer's
 //! bits has an unknown result.
 
+mod control_flow;
 mod error;
 mod evidence;
 mod function;
 mod instruction;
 mod operator;
+mod print;
 mod program;
 mod source;
 mod template;
+mod visit;
 
+pub use control_flow::ControlFlow;
 pub use error::InputError;
 pub use evidence::*;
 pub use function::*;

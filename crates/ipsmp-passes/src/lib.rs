@@ -1,1 +1,7 @@
 //! Internal to ipsmp, with no stable API: transformations of the IR.
+
+mod flatten;
+mod limits;
+
+pub use flatten::flatten;
+pub use limits::LimitExceeded;
