@@ -19,6 +19,7 @@
 //! bits has an unknown result.
 
 mod control_flow;
+mod c_syntax;
 mod error;
 mod evidence;
 mod function;
@@ -31,6 +32,7 @@ mod template;
 mod visit;
 
 pub use control_flow::ControlFlow;
+pub use c_syntax::*;
 pub use error::InputError;
 pub use evidence::*;
 pub use function::*;

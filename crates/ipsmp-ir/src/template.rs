@@ -1,6 +1,8 @@
 //! Templates and their holes.
 
-use crate::{FunctionId, Location, Scalar};
+use std::rc::Rc;
+
+use crate::{CExpression, FunctionId, Location, Scalar};
 
 crate::index_type!(TemplateId, "template");
 crate::index_type!(HoleId, "hole");
@@ -32,4 +34,13 @@ pub struct HoleParameter {
     pub text: String,
     /// Of the argument as written, before any promotion or conversion that keeps its value.
     pub scalar: Scalar,
+}
+
+/// What a template computes, for reports.
+#[derive(Clone, Debug)]
+pub struct TemplateShape {
+    pub template: TemplateId,
+    /// Over the template's parameter names, with its holes as leaves. `None` if the template does
+    /// something that one C expression of a readable size cannot say.
+    pub body: Option<Rc<CExpression>>,
 }

@@ -5,3 +5,7 @@ mod limits;
 
 pub use flatten::flatten;
 pub use limits::LimitExceeded;
+
+mod templates;
+
+pub use templates::expand_templates;
