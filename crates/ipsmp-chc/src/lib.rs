@@ -1,1 +1,10 @@
 //! Internal to ipsmp, with no stable API: terms, Horn clauses and the encoder.
+
+mod conclusion;
+mod system;
+mod term;
+
+pub use conclusion::*;
+pub use dashu_int::IBig as Integer;
+pub use system::*;
+pub use term::*;

@@ -18,8 +18,8 @@
 //! A pointer is unequal to zero and to pointers into other objects. Any other use of a pointer's
 //! bits has an unknown result.
 
-mod control_flow;
 mod c_syntax;
+mod control_flow;
 mod error;
 mod evidence;
 mod function;
@@ -31,8 +31,8 @@ mod source;
 mod template;
 mod visit;
 
-pub use control_flow::ControlFlow;
 pub use c_syntax::*;
+pub use control_flow::ControlFlow;
 pub use error::InputError;
 pub use evidence::*;
 pub use function::*;

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 /// Division by zero and a shift by the width or more are undefined behaviour. With mathematical
 /// integers both divisions round toward zero, a shift multiplies or divides (rounding down) by a
 /// power of two, and the bitwise operators act on an endless two's complement.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum BinaryOperator {
     Add,
     Subtract,
@@ -26,7 +26,7 @@ pub enum BinaryOperator {
 
 /// What happens when the result on signed operands does not fit. It applies to `Add`, `Subtract`,
 /// `Multiply`, `ShiftLeft`, and to the least value divided (or reduced) by -1; only to machine integers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Overflow {
     Wraps,
     /// The execution ends.
@@ -39,7 +39,7 @@ pub enum Overflow {
 }
 
 /// With mathematical integers, an unsigned comparison orders negative values above all others.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Comparison {
     Equal,
     NotEqual,
@@ -51,7 +51,7 @@ pub enum Comparison {
 
 /// With mathematical integers the first three keep the value, but a truncation to one bit tests
 /// for non-zero, and a set bit sign-extends to -1. A conversion to a float rounds to nearest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Cast {
     Truncate,
     ZeroExtend,
@@ -86,7 +86,7 @@ pub enum FloatOperator {
 }
 
 /// Holds when the operands stand in one of the chosen relations.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct FloatComparison {
     pub less: bool,
     pub equal: bool,

@@ -1,0 +1,33 @@
+//! What solving hands to reporting. All of it has been checked.
+
+use ipsmp_ir::Witness;
+use serde::{Deserialize, Serialize};
+
+use crate::{Relation, Term};
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Conclusion {
+    /// Safe, or realizable.
+    Holds(Proof),
+    /// Unsafe, or unrealizable.
+    Violated(Witness),
+    /// With the reason.
+    Unknown(String),
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Proof {
+    /// One for each relation. A hole that no execution uses has none, and anything fills it. Empty
+    /// if the proof went through all executions one by one, which only a program without holes allows.
+    pub definitions: Vec<Definition>,
+    /// SMT-LIB, if it was asked for and the proof is a model of the clauses.
+    pub certificate: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Definition {
+    /// A hole's relation has exactly the hole's parameters.
+    pub relation: Relation,
+    /// Over the relation's parameters, without marks.
+    pub body: Term,
+}

@@ -1,0 +1,41 @@
+//! What a caller asks of the solver, and what it gets back.
+
+use std::time::{Duration, Instant};
+
+use ipsmp_chc::Conclusion;
+
+#[derive(Clone, Debug)]
+pub struct SolveOptions {
+    /// One of [`engine_names`](crate::engine_names).
+    pub engine: String,
+    /// How many workers run at once.
+    pub jobs: usize,
+    /// When to give up with `unknown`. Leave the caller some time to report after it.
+    pub deadline: Option<Instant>,
+    /// A CHC-COMP solver to run beside our engines.
+    pub solver_command: Option<String>,
+    pub wants_certificate: bool,
+}
+
+impl Default for SolveOptions {
+    fn default() -> Self {
+        Self { engine: "auto".to_owned(), jobs: 2, deadline: None, solver_command: None, wants_certificate: false }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Progress {
+    pub phase: &'static str,
+    /// Those that are running now.
+    pub engines: Vec<&'static str>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solved {
+    pub conclusion: Conclusion,
+    /// The engine that found the answer, or the one asked for if none did.
+    pub engine: String,
+    pub warnings: Vec<String>,
+    /// Wall time by phase, in order.
+    pub phases: Vec<(String, Duration)>,
+}
