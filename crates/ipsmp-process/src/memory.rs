@@ -1,0 +1,87 @@
+//! Measures a tree of processes through `/proc`, and ends workers to keep it within a limit.
+
+use std::fs;
+
+use crate::system::{self, ProcessId};
+
+/// Ends the largest worker if the tree below `driver` uses more than `limit` bytes.
+/// Returns `false` if the driver and its own commands are too large even without workers.
+pub(crate) fn keep_within(driver: ProcessId, limit: u64) -> bool {
+    // Resident sizes count a shared page many times, but are far cheaper to read.
+    if tree(driver).into_iter().filter_map(resident_bytes).sum::<u64>() <= limit {
+        return true;
+    }
+    let mut accounts = Vec::new();
+    let driver_bytes = measure(driver, &mut accounts);
+    if driver_bytes > limit {
+        return false;
+    }
+    if driver_bytes + accounts.iter().map(|account| account.bytes).sum::<u64>() > limit
+        && let Some(largest) = accounts.iter().max_by_key(|account| account.bytes)
+    {
+        log::info!("ending worker {}, which uses {} MB, at the memory limit", largest.worker, largest.bytes >> 20);
+        end_worker(largest.worker);
+    }
+    true
+}
+
+/// A worker answers for its own memory and for that of its external commands.
+struct Account {
+    worker: ProcessId,
+    bytes: u64,
+}
+
+/// The bytes of `process` and the commands below it. Each worker below it gets an account of its own.
+fn measure(process: ProcessId, accounts: &mut Vec<Account>) -> u64 {
+    let mut total = proportional_bytes(process).or_else(|| resident_bytes(process)).unwrap_or(0);
+    for child in children(process) {
+        let bytes = measure(child, accounts);
+        if is_worker(child) {
+            accounts.push(Account { worker: child, bytes });
+        } else {
+            total += bytes;
+        }
+    }
+    total
+}
+
+fn end_worker(worker: ProcessId) {
+    let processes = tree(worker);
+    system::signal(worker, system::MEMORY_SIGNAL);
+    // A paused worker would keep the signal pending.
+    system::signal(worker, libc::SIGCONT);
+    for &descendant in &processes[1..] {
+        system::signal(descendant, libc::SIGKILL);
+    }
+}
+
+/// `root`, and then its descendants.
+fn tree(root: ProcessId) -> Vec<ProcessId> {
+    std::iter::once(root).chain(children(root).into_iter().flat_map(tree)).collect()
+}
+
+fn children(process: ProcessId) -> Vec<ProcessId> {
+    let threads = fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten();
+    let lists: String = threads.filter_map(|thread| fs::read_to_string(thread.path().join("children")).ok()).collect();
+    lists.split_whitespace().filter_map(|child| child.parse().ok()).collect()
+}
+
+fn is_worker(process: ProcessId) -> bool {
+    read(process, "comm").is_some_and(|name| name.trim_end().as_bytes() == system::WORKER_NAME.to_bytes())
+}
+
+fn resident_bytes(process: ProcessId) -> Option<u64> {
+    let pages: u64 = read(process, "statm")?.split(' ').nth(1)?.parse().ok()?;
+    Some(pages * system::page_size())
+}
+
+/// Counts each shared page in equal parts among the processes that share it.
+fn proportional_bytes(process: ProcessId) -> Option<u64> {
+    let summary = read(process, "smaps_rollup")?;
+    let amount = summary.lines().find_map(|line| line.strip_prefix("Pss:"))?;
+    Some(amount.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
+}
+
+fn read(process: ProcessId, file: &str) -> Option<String> {
+    fs::read_to_string(format!("/proc/{process}/{file}")).ok()
+}
