@@ -1,10 +1,12 @@
 //! Internal to ipsmp, with no stable API: terms, Horn clauses and the encoder.
 
 mod conclusion;
+mod semantics;
 mod system;
 mod term;
 
 pub use conclusion::*;
 pub use dashu_int::IBig as Integer;
+pub use semantics::*;
 pub use system::*;
 pub use term::*;

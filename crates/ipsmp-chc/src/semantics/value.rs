@@ -1,0 +1,122 @@
+//! Symbolic values, with what is cheaply known about them.
+
+use ipsmp_ir::{Overflow, Type, View};
+
+use crate::{Integer, Mark, Sort, Term};
+
+/// A value of the IR. What it knows of its term holds on the path where it was computed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Value {
+    /// A machine integer's `Int` term is only congruent to it: wrapping waits until a comparison or
+    /// a cut point needs it. A float's term has sort `Float` or `Bits`.
+    pub term: Term,
+    pub ty: Type,
+    /// Bounds of the term; only for machine integers of sort `Int`.
+    pub range: Option<Range>,
+    /// For an array, the view in which its elements are stored.
+    pub(super) view: View,
+    /// The bits that may be set. With mathematical integers the top bit stands for all above it.
+    pub(super) possible_bits: u128,
+    /// A simpler way to say that it is zero.
+    pub(super) is_zero: Option<Term>,
+}
+
+/// What evaluating an expression does besides giving a value.
+#[derive(Clone, Debug, Default)]
+pub struct Effects {
+    /// The execution goes on only where these hold.
+    pub assumed: Vec<Term>,
+    /// Where this holds too, overflow violates the property.
+    pub overflow: Option<Term>,
+    /// The value is an over-approximation, because of this.
+    pub approximated: Option<&'static str>,
+}
+
+/// Both ends included.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub low: Integer,
+    pub high: Integer,
+}
+
+impl Value {
+    pub fn boolean(term: Term) -> Self {
+        Self::plain(term, 1)
+    }
+
+    /// Arrays must have one view.
+    pub fn choose(condition: Term, then: &Self, otherwise: &Self) -> Self {
+        if let Some(decided) = condition.as_boolean() {
+            return if decided { then } else { otherwise }.clone();
+        }
+        let term = match then.term.sort() == otherwise.term.sort() {
+            true => condition.ite(then.term, otherwise.term),
+            false => condition.ite(then.as_float(), otherwise.as_float()),
+        };
+        Self {
+            term,
+            range: then.range.as_ref().zip(otherwise.range.as_ref()).map(|(first, second)| first.hull(second)),
+            possible_bits: then.possible_bits | otherwise.possible_bits,
+            is_zero: None,
+            ..*then
+        }
+    }
+
+    pub(super) fn as_float(&self) -> Term {
+        if matches!(self.term.sort(), Sort::Float(_)) { self.term } else { self.term.float_from_bits() }
+    }
+
+    pub(super) fn plain(term: Term, width: u32) -> Self {
+        Self { term, ty: Type::Bits(width), range: None, view: View::Unsigned, possible_bits: u128::MAX, is_zero: None }
+    }
+}
+
+impl Effects {
+    /// Records what follows when an operation's result does not fit.
+    pub(super) fn require_fit(&mut self, fits: Term, overflow: Overflow) {
+        match overflow {
+            Overflow::Undefined => self.assumed.push(fits.marked(Mark::Defined)),
+            Overflow::Violation => self.overflow = Some(!fits),
+            Overflow::Wraps | Overflow::Impossible => {}
+        }
+    }
+}
+
+impl Range {
+    pub fn of_type(width: u32, is_signed: bool) -> Self {
+        let low = if is_signed { -power_of_two(width - 1) } else { Integer::ZERO };
+        Self { high: &low + power_of_two(width) - Integer::ONE, low }
+    }
+
+    /// The least range that holds all the values; there must be one.
+    pub fn spanning<const N: usize>(values: [Integer; N]) -> Self {
+        let mut values = values;
+        values.sort();
+        Self { low: values[0].clone(), high: values[N - 1].clone() }
+    }
+
+    pub fn contains(&self, other: &Self) -> bool {
+        self.low <= other.low && other.high <= self.high
+    }
+
+    pub fn hull(&self, other: &Self) -> Self {
+        Self { low: (&self.low).min(&other.low).clone(), high: (&self.high).max(&other.high).clone() }
+    }
+
+    /// The part that lies in `limits`. If there is none, the path is dead and any range will do.
+    pub(super) fn clipped(&self, limits: &Self) -> Self {
+        let clip = |end: &Integer| end.clamp(&limits.low, &limits.high).clone();
+        Self { low: clip(&self.low), high: clip(&self.high) }
+    }
+
+    /// Says that a term in this range lies in `limits`.
+    pub(super) fn fits(&self, term: Term, limits: &Self) -> Term {
+        let above = (self.low < limits.low).then(|| term.at_least(Term::integer(limits.low.clone())));
+        let below = (self.high > limits.high).then(|| term.at_most(Term::integer(limits.high.clone())));
+        Term::all(above.into_iter().chain(below))
+    }
+}
+
+pub(super) fn power_of_two(exponent: u32) -> Integer {
+    Integer::ONE << exponent as usize
+}
