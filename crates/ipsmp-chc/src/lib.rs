@@ -1,12 +1,14 @@
 //! Internal to ipsmp, with no stable API: terms, Horn clauses and the encoder.
 
 mod conclusion;
+mod encode;
 mod semantics;
 mod system;
 mod term;
 
 pub use conclusion::*;
 pub use dashu_int::IBig as Integer;
+pub use encode::*;
 pub use semantics::*;
 pub use system::*;
 pub use term::*;

@@ -1,0 +1,62 @@
+//! What the encoder keeps beside the clauses, to read their answers back.
+
+use std::rc::Rc;
+
+use ipsmp_ir::{InputId, Location, Scalar};
+
+use crate::{Atom, Term};
+
+/// Something that happens in a region where `guard` holds. Events are listed in an order that
+/// every execution follows; an event's index is its *position*.
+pub(super) struct Event {
+    pub guard: Term,
+    pub kind: EventKind,
+}
+
+pub(super) enum EventKind {
+    Input {
+        site: InputId,
+        value: Term,
+        scalar: Scalar,
+    },
+    Contents {
+        site: InputId,
+        cells: Vec<Cell>,
+    },
+    /// A call, or an assumed hole.
+    Premise,
+}
+
+/// A [`ContentsCell`](ipsmp_ir::ContentsCell), as terms.
+pub(super) struct Cell {
+    pub offset: u64,
+    pub value: Term,
+    pub scalar: Scalar,
+    /// For an array: the object's first index, and the stride.
+    pub elements: Option<(Term, u64)>,
+}
+
+pub(super) struct ClauseRecord {
+    pub events: Rc<[Event]>,
+    /// The clause's execution stops before the position of the first exit whose condition holds.
+    pub exits: Vec<(usize, Term)>,
+    /// The position of each premise. One without a position is where the region starts.
+    pub premises: Vec<Option<usize>>,
+    pub is_about_unsupported: bool,
+}
+
+/// An assertion or assumption of the program, in one region.
+pub struct Check {
+    pub location: Location,
+    /// What holds where its region starts.
+    pub start: Option<Atom>,
+    /// Holds whenever an execution comes to it.
+    pub reached: Term,
+    pub kind: CheckKind,
+}
+
+pub enum CheckKind {
+    Assertion,
+    /// With its condition.
+    Assumption(Term),
+}

@@ -1,0 +1,413 @@
+//! Symbolic execution of one acyclic region.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use ipsmp_ir::{
+    Block, BlockId, Callee, Comparison, ContentsCell, Failure, Function, FunctionId, HoleId, InputKind, Instruction,
+    Location, Operand, Program, Scalar, Terminator, Variable, VariableId, View,
+};
+use rustc_hash::FxHashMap;
+
+use super::environment::Environment;
+use super::paths::{Path, Paths};
+use super::record::{Cell, Check, CheckKind, Event, EventKind};
+use super::relations::{Procedure, Relations};
+use crate::{Atom, Effects, RelationId, Semantics, Term, Value};
+
+pub(super) struct Region {
+    pub start: Option<Atom>,
+    pub paths: Paths,
+    pub events: Rc<[Event]>,
+    pub premises: Vec<Point>,
+    /// Where an execution leaves the region or fails. At most one of these happens.
+    pub endings: Vec<(Path, Option<Atom>)>,
+    pub unsupported: Option<Path>,
+    /// Where an execution forces a hole or a pre-condition, and goes on.
+    pub forcings: Vec<Point>,
+    pub checks: Vec<Check>,
+    pub approximations: Vec<(String, Location)>,
+}
+
+pub(super) struct Point {
+    pub path: Path,
+    /// How many events come before it.
+    pub position: usize,
+    pub atom: Atom,
+}
+
+pub(super) fn execute(program: &Program, relations: &Relations, id: FunctionId, start: BlockId) -> Region {
+    let function = &program.functions[id];
+    let region = Region {
+        start: None,
+        paths: Paths::new(),
+        events: Rc::default(),
+        premises: Vec::new(),
+        endings: Vec::new(),
+        unsupported: None,
+        forcings: Vec::new(),
+        checks: Vec::new(),
+        approximations: Vec::new(),
+    };
+    let mut executor = Executor {
+        program,
+        function,
+        relations,
+        procedure: &relations.procedures[&id],
+        semantics: relations.semantics,
+        region,
+        events: Vec::new(),
+        arguments: Vec::new(),
+        path: Path::START,
+        environment: Environment::for_variables(function.variables.len()),
+        block_locals: FxHashMap::default(),
+        effects: Effects::default(),
+        location: function.location,
+        waiting: BTreeMap::new(),
+        stops: BTreeMap::new(),
+    };
+    executor.run(start);
+    Region { events: executor.events.into(), ..executor.region }
+}
+
+/// Where paths wait to be joined once all blocks have run.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Stop {
+    CutPoint(BlockId),
+    Return,
+    Failure,
+    Unsupported,
+}
+
+struct Executor<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    relations: &'a Relations,
+    procedure: &'a Procedure,
+    semantics: Semantics,
+    region: Region,
+    events: Vec<Event>,
+    /// What the function was called with.
+    arguments: Vec<Term>,
+    path: Path,
+    environment: Environment,
+    block_locals: FxHashMap<VariableId, Value>,
+    /// Of the present statement.
+    effects: Effects,
+    location: Location,
+    /// The paths that have arrived at each block, by its rank.
+    waiting: BTreeMap<(usize, BlockId), Vec<(Path, Environment)>>,
+    stops: BTreeMap<Stop, Vec<(Path, Vec<Value>)>>,
+}
+
+/// Methods that return `Option<()>` give `None` when the path has ended.
+impl Executor<'_> {
+    fn run(&mut self, start: BlockId) {
+        self.begin(start);
+        self.block(&self.function.blocks[start]);
+        while let Some(((_, block), arrivals)) = self.waiting.pop_first() {
+            if let Some(joined) =
+                self.region.paths.join(arrivals, |is_first, first, second| first.merge(is_first, &second))
+            {
+                (self.path, self.environment) = joined;
+                self.block(&self.function.blocks[block]);
+            }
+        }
+        let choose = |is_first, first: Vec<Value>, second: Vec<Value>| {
+            first.iter().zip(&second).map(|(first, second)| Value::choose(is_first, first, second)).collect()
+        };
+        for (stop, arrivals) in std::mem::take(&mut self.stops) {
+            if let Some((path, values)) = self.region.paths.join(arrivals, choose) {
+                self.path = path;
+                self.end(stop, &values);
+            }
+        }
+    }
+
+    fn begin(&mut self, start: BlockId) {
+        let cut = self.procedure.at.get(&start);
+        let listed = cut.map_or(&[][..], |(_, variables)| variables);
+        let mut arguments = Vec::new();
+        for &id in self.function.parameters.iter().chain(listed) {
+            let variable = &self.function.variables[id];
+            let term = Term::fresh(name_of(variable), self.semantics.sort(variable.ty, variable.view));
+            let value = self.semantics.read_unknown(term, variable.ty, variable.view, &mut self.effects);
+            let is_stale = cut.is_some()
+                && arguments.len() < self.function.parameters.len()
+                && self.procedure.assigned.contains(id);
+            if !is_stale {
+                self.environment.set(id, value);
+            }
+            arguments.push(term);
+        }
+        self.arguments = arguments[..self.function.parameters.len()].to_vec();
+        let relation = cut.map(|(relation, _)| *relation).or(self.procedure.precondition);
+        self.region.start = relation.map(|relation| Atom { relation, arguments });
+        self.apply_effects();
+    }
+
+    fn end(&mut self, stop: Stop, values: &[Value]) -> Option<()> {
+        let (relation, views): (RelationId, Vec<View>) = match stop {
+            Stop::CutPoint(block) => {
+                let (relation, variables) = &self.procedure.at[&block];
+                (*relation, variables.iter().map(|variable| self.function.variables[*variable].view).collect())
+            }
+            Stop::Return => (self.procedure.summary?, self.function.results.iter().map(|result| result.view).collect()),
+            Stop::Failure => {
+                self.region.endings.push((self.path, None));
+                return None;
+            }
+            Stop::Unsupported => {
+                self.region.unsupported = Some(self.path);
+                return None;
+            }
+        };
+        let mut arguments = self.arguments.clone();
+        arguments.extend(
+            values.iter().zip(views).map(|(value, view)| self.semantics.canonical(value, view, &mut self.effects)),
+        );
+        self.apply_effects()?;
+        self.region.endings.push((self.path, Some(Atom { relation, arguments })));
+        None
+    }
+
+    fn block(&mut self, block: &Block) -> Option<()> {
+        self.block_locals.clear();
+        for statement in &block.statements {
+            self.location = statement.location;
+            self.instruction(&statement.instruction)?;
+            self.apply_effects()?;
+        }
+        self.location = block.location;
+        self.terminator(&block.terminator)
+    }
+
+    fn instruction(&mut self, instruction: &Instruction) -> Option<()> {
+        match instruction {
+            Instruction::Assign { target, value } => {
+                let (variable, mut effects) = (&self.function.variables[*target], Effects::default());
+                let value = self.semantics.evaluate(
+                    value,
+                    (variable.ty, variable.view),
+                    &mut |operand| self.read(operand),
+                    &mut effects,
+                );
+                self.effects = effects;
+                self.write(*target, value);
+            }
+            Instruction::Input { target, site } => {
+                let variable = &self.function.variables[*target];
+                let name = match &self.program.inputs[*site].kind {
+                    InputKind::Parameter { name, .. } if variable.name.is_none() => name,
+                    _ if variable.name.is_none() => "input",
+                    _ => name_of(variable),
+                };
+                let (value, term) = self.semantics.input(name, variable.ty, variable.view, &mut self.effects);
+                self.record(EventKind::Input { site: *site, value: term, scalar: scalar_of(variable) });
+                self.write(*target, value);
+            }
+            Instruction::Arbitrary { target, reason } => {
+                self.region.approximations.extend(reason.iter().map(|reason| (reason.to_string(), self.location)));
+                self.write_unknown(*target, &self.function.variables[*target]);
+            }
+            Instruction::Assume(condition) => {
+                let term = self.read(*condition).term;
+                if condition.as_variable().is_some() {
+                    self.note_check(CheckKind::Assumption(term));
+                }
+                self.effects.assumed.push(term);
+            }
+            Instruction::Assert(condition) => {
+                self.note_check(CheckKind::Assertion);
+                self.fail_if(!self.read(*condition).term)?;
+            }
+            Instruction::Call { callee: Callee::Direct(callee), arguments, results } => {
+                self.call(*callee, arguments, results)?
+            }
+            Instruction::AssumeHole { hole, arguments } => {
+                let point = self.hole_point(*hole, arguments)?;
+                self.rely_on(point);
+            }
+            Instruction::AssertHole { hole, arguments } => {
+                let point = self.hole_point(*hole, arguments)?;
+                self.region.forcings.push(point);
+            }
+            Instruction::NoteContents { site, cells } => {
+                let cells = cells.iter().map(|cell| self.cell(cell)).collect();
+                self.record(EventKind::Contents { site: *site, cells });
+            }
+            Instruction::NotePredicate { .. } => {}
+            other => panic!("not in the flat form: {other:?}"),
+        }
+        Some(())
+    }
+
+    fn terminator(&mut self, terminator: &Terminator) -> Option<()> {
+        match terminator {
+            Terminator::Jump(target) => self.go(Term::boolean(true), *target),
+            Terminator::Branch { condition, then, otherwise } => {
+                let fails =
+                    |block: &BlockId| self.function.blocks[*block].terminator == Terminator::Fail(Failure::Assertion);
+                if fails(then) || fails(otherwise) {
+                    self.note_check(CheckKind::Assertion);
+                }
+                let condition = self.read(*condition).term;
+                self.go(condition, *then);
+                self.go(!condition, *otherwise);
+            }
+            Terminator::Switch { value, cases, otherwise } => {
+                let value = self.read(*value);
+                let mut matches = |case| {
+                    self.semantics.compare(Comparison::Equal, &value, &self.semantics.constant(case), &mut self.effects)
+                };
+                let conditions: Vec<Term> = cases.iter().map(|case| matches(case.0)).collect();
+                self.apply_effects()?;
+                for (condition, case) in conditions.iter().zip(cases) {
+                    self.go(*condition, case.1);
+                }
+                self.go(!Term::any(conditions), *otherwise);
+            }
+            Terminator::Return(results) => {
+                let declared = &self.function.results;
+                let settle = |(result, variable): (&Operand, &Variable)| self.settled(*result, variable.view);
+                let values = results.iter().zip(declared).map(settle).collect();
+                self.stop(Stop::Return, self.path, values);
+            }
+            Terminator::Fail(_) => self.stop(Stop::Failure, self.path, Vec::new()),
+            Terminator::Unsupported(_) => self.stop(Stop::Unsupported, self.path, Vec::new()),
+            Terminator::Exit | Terminator::Undefined => {}
+        }
+        None
+    }
+
+    fn go(&mut self, condition: Term, target: BlockId) {
+        let Some(path) = self.region.paths.extend(self.path, condition) else { return };
+        match self.procedure.at.get(&target) {
+            Some((_, variables)) => {
+                let values = variables.iter().map(|variable| self.read((*variable).into())).collect();
+                self.stop(Stop::CutPoint(target), path, values);
+            }
+            None => {
+                let arrivals = self.waiting.entry((self.procedure.cut_points.rank(target), target)).or_default();
+                arrivals.push((path, self.environment.clone()));
+            }
+        }
+    }
+
+    fn stop(&mut self, stop: Stop, path: Path, values: Vec<Value>) {
+        self.stops.entry(stop).or_default().push((path, values));
+    }
+
+    fn fail_if(&mut self, condition: Term) -> Option<()> {
+        if let Some(path) = self.region.paths.extend(self.path, condition) {
+            self.stop(Stop::Failure, path, Vec::new());
+        }
+        self.path = self.region.paths.extend(self.path, !condition)?;
+        Some(())
+    }
+
+    fn apply_effects(&mut self) -> Option<()> {
+        let effects = std::mem::take(&mut self.effects);
+        self.region.approximations.extend(effects.approximated.map(|reason| (reason.to_owned(), self.location)));
+        for condition in effects.assumed {
+            self.path = self.region.paths.extend(self.path, condition)?;
+        }
+        effects.overflow.map_or(Some(()), |overflow| self.fail_if(overflow))
+    }
+
+    fn call(&mut self, id: FunctionId, arguments: &[Operand], results: &[VariableId]) -> Option<()> {
+        let (callee, procedure) = (&self.program.functions[id], &self.relations.procedures[&id]);
+        let views = callee.parameters.iter().map(|parameter| callee.variables[*parameter].view);
+        let mut arguments = self.canonical(arguments, views)?;
+        if let Some(relation) = procedure.precondition {
+            self.region.forcings.push(self.point(relation, arguments.clone()));
+        }
+        arguments
+            .extend(results.iter().zip(&callee.results).map(|(target, result)| self.write_unknown(*target, result)));
+        self.rely_on(self.point(procedure.summary.expect("only the entry has no summary"), arguments));
+        Some(())
+    }
+
+    fn hole_point(&mut self, hole: HoleId, arguments: &[Operand]) -> Option<Point> {
+        let views = self.program.holes[hole].parameters.iter().map(|parameter| parameter.scalar.view);
+        let arguments = self.canonical(arguments, views)?;
+        Some(self.point(self.relations.holes[hole], arguments))
+    }
+
+    fn point(&self, relation: RelationId, arguments: Vec<Term>) -> Point {
+        Point { path: self.path, position: self.events.len(), atom: Atom { relation, arguments } }
+    }
+
+    fn rely_on(&mut self, point: Point) {
+        self.region.premises.push(point);
+        self.record(EventKind::Premise);
+    }
+
+    fn record(&mut self, kind: EventKind) {
+        self.events.push(Event { guard: self.region.paths.condition(self.path), kind });
+    }
+
+    fn note_check(&mut self, kind: CheckKind) {
+        let (start, reached) = (self.region.start.clone(), self.region.paths.condition(self.path));
+        self.region.checks.push(Check { location: self.location, start, reached, kind });
+    }
+
+    fn cell(&mut self, cell: &ContentsCell) -> Cell {
+        let variable = &self.function.variables[cell.value];
+        let mut term = |operand, view| self.semantics.canonical(&self.read(operand), view, &mut self.effects);
+        Cell {
+            offset: cell.offset,
+            value: term(cell.value.into(), variable.view),
+            scalar: scalar_of(variable),
+            elements: cell.elements.map(|elements| (term(elements.first, View::Signed), elements.stride)),
+        }
+    }
+
+    fn canonical(&mut self, operands: &[Operand], views: impl Iterator<Item = View>) -> Option<Vec<Term>> {
+        let term =
+            |(operand, view): (&Operand, View)| self.semantics.canonical(&self.read(*operand), view, &mut self.effects);
+        let terms = operands.iter().zip(views).map(term).collect();
+        self.apply_effects()?;
+        Some(terms)
+    }
+
+    fn settled(&mut self, operand: Operand, view: View) -> Value {
+        self.semantics.settle(self.read(operand), view, &mut self.effects)
+    }
+
+    fn read(&self, operand: Operand) -> Value {
+        let id = match operand {
+            Operand::Constant(constant) => return self.semantics.constant(constant),
+            Operand::Variable(id) => id,
+        };
+        self.block_locals.get(&id).or_else(|| self.environment.get(id)).cloned().unwrap_or_else(|| {
+            let Variable { ty, view, .. } = self.function.variables[id];
+            self.semantics.read(Term::zero(self.semantics.sort(ty, view)), ty, view)
+        })
+    }
+
+    fn write(&mut self, target: VariableId, value: Value) {
+        let value = self.semantics.settle(value, self.function.variables[target].view, &mut self.effects);
+        if self.procedure.liveness.crosses_blocks.contains(target) {
+            self.environment.set(target, value);
+        } else {
+            self.block_locals.insert(target, value);
+        }
+    }
+
+    /// Assigns any value of the type of `like`, and returns its term.
+    fn write_unknown(&mut self, target: VariableId, like: &Variable) -> Term {
+        let term = Term::fresh(name_of(&self.function.variables[target]), self.semantics.sort(like.ty, like.view));
+        let value = self.semantics.read_unknown(term, like.ty, like.view, &mut self.effects);
+        self.write(target, value);
+        term
+    }
+}
+
+fn name_of(variable: &Variable) -> &str {
+    variable.name.as_ref().map_or("temporary", |name| &name.text)
+}
+
+fn scalar_of(variable: &Variable) -> Scalar {
+    Scalar { width: variable.ty.width(), view: variable.view }
+}

@@ -1,0 +1,169 @@
+//! The relations of a program: holes, cut points, pre-conditions and summaries.
+
+use std::collections::BTreeMap;
+
+use cranelift_entity::{EntitySet, PrimaryMap};
+use ipsmp_ir::{
+    BlockId, Callee, ControlFlow, Expression, Function, FunctionId, HoleId, Instruction, Overflow, Program, Scalar,
+    Terminator, Type, Variable, VariableId,
+};
+use rustc_hash::FxHashMap;
+
+use super::cut_points::CutPoints;
+use super::liveness::Liveness;
+use crate::{Origin, Parameter, Relation, RelationId, Semantics, System};
+
+pub(super) struct Relations {
+    pub semantics: Semantics,
+    pub holes: PrimaryMap<HoleId, RelationId>,
+    /// Those that the entry can reach.
+    pub procedures: BTreeMap<FunctionId, Procedure>,
+}
+
+pub(super) struct Procedure {
+    pub cut_points: CutPoints,
+    pub liveness: Liveness,
+    /// Only where the calling context matters: a failure or an asserted hole lies within.
+    pub precondition: Option<RelationId>,
+    /// All but the entry have one.
+    pub summary: Option<RelationId>,
+    /// Over the function's arguments, which its summary needs, and then `variables`.
+    pub at: FxHashMap<BlockId, (RelationId, Vec<VariableId>)>,
+    /// Parameters that are never assigned are still their arguments, and are not listed twice.
+    pub assigned: EntitySet<VariableId>,
+}
+
+impl Relations {
+    pub fn declare(program: &Program, semantics: Semantics, system: &mut System) -> Self {
+        let mut declarer = Declarer { semantics, system };
+        let holes = program.holes.keys().map(|hole| declarer.hole(program, hole)).collect();
+        let callers = callers(program);
+        let mut needs_context: Vec<FunctionId> =
+            callers.keys().copied().filter(|function| has_obligations(&program.functions[*function])).collect();
+        let mut has_context = EntitySet::new();
+        while let Some(function) = needs_context.pop() {
+            if has_context.insert(function) {
+                needs_context.extend(&callers[&function]);
+            }
+        }
+        let procedure = |&id: &FunctionId| {
+            (id, declarer.procedure(&program.functions[id], id != program.entry, has_context.contains(id)))
+        };
+        Self { semantics, holes, procedures: callers.keys().map(procedure).collect() }
+    }
+}
+
+struct Declarer<'a> {
+    semantics: Semantics,
+    system: &'a mut System,
+}
+
+impl Declarer<'_> {
+    fn hole(&mut self, program: &Program, id: HoleId) -> RelationId {
+        let hole = &program.holes[id];
+        let parameters = hole.parameters.iter().map(|parameter| Parameter {
+            name: parameter.text.clone(),
+            sort: self.semantics.sort(Type::Bits(parameter.scalar.width), parameter.scalar.view),
+            scalar: parameter.scalar,
+            source: None,
+        });
+        let name = program.templates[hole.template].name.clone();
+        self.system.relations.push(Relation { name, origin: Origin::Hole(id), parameters: parameters.collect() })
+    }
+
+    fn procedure(&mut self, function: &Function, is_called: bool, has_context: bool) -> Procedure {
+        let flow = ControlFlow::of(function);
+        let cut_points = CutPoints::of(function, &flow);
+        let liveness = Liveness::of(function, &flow, &cut_points);
+        let mut assigned = EntitySet::new();
+        assigned.extend(instructions(function).flat_map(Instruction::targets).copied());
+
+        let argument = |&id: &VariableId| {
+            let parameter = self.parameter(&function.variables[id], "argument");
+            match assigned.contains(id) {
+                true => Parameter { name: format!("{}_on_entry", parameter.name), source: None, ..parameter },
+                false => parameter,
+            }
+        };
+        let arguments: Vec<Parameter> = function.parameters.iter().map(argument).collect();
+        let results: Vec<Parameter> = function.results.iter().map(|result| self.parameter(result, "result")).collect();
+        let name = &function.name;
+        let precondition = (is_called && has_context).then(|| {
+            self.add(format!("{name}_pre"), Origin::Precondition { function: name.clone() }, arguments.clone())
+        });
+        let summary = is_called.then(|| {
+            self.add(
+                format!("{name}_summary"),
+                Origin::Summary { function: name.clone() },
+                [&arguments[..], &results].concat(),
+            )
+        });
+
+        let mut at = FxHashMap::default();
+        for &id in &cut_points.blocks[1..] {
+            let block = &function.blocks[id];
+            let is_listed =
+                |variable: &VariableId| assigned.contains(*variable) || !function.parameters.contains(variable);
+            let variables: Vec<VariableId> = liveness.at[id].iter().copied().filter(is_listed).collect();
+            let live = variables.iter().map(|variable| self.parameter(&function.variables[*variable], "temporary"));
+            let parameters = arguments.iter().cloned().chain(live).collect();
+            let (kind, origin) = match flow.loop_heads.contains(id) {
+                true => ("loop", Origin::Loop { location: block.start, function: block.function.clone() }),
+                false => ("line", Origin::Auxiliary),
+            };
+            at.insert(
+                id,
+                (self.add(format!("{}_{kind}_{}", block.function, block.start.line), origin, parameters), variables),
+            );
+        }
+        Procedure { cut_points, liveness, precondition, summary, at, assigned }
+    }
+
+    fn parameter(&self, variable: &Variable, fallback: &str) -> Parameter {
+        Parameter {
+            name: variable.name.as_ref().map_or(fallback, |name| &name.text).to_owned(),
+            sort: self.semantics.sort(variable.ty, variable.view),
+            scalar: Scalar { width: variable.ty.width(), view: variable.view },
+            source: variable.name.clone(),
+        }
+    }
+
+    fn add(&mut self, name: String, origin: Origin, parameters: Vec<Parameter>) -> RelationId {
+        self.system.relations.push(Relation { name, origin, parameters })
+    }
+}
+
+/// Each function that the entry can reach, with its callers.
+fn callers(program: &Program) -> BTreeMap<FunctionId, Vec<FunctionId>> {
+    let mut callers = BTreeMap::from([(program.entry, Vec::new())]);
+    let mut pending = vec![program.entry];
+    while let Some(caller) = pending.pop() {
+        for instruction in instructions(&program.functions[caller]) {
+            if let Instruction::Call { callee: Callee::Direct(callee), .. } = instruction {
+                pending.extend((!callers.contains_key(callee)).then_some(*callee));
+                callers.entry(*callee).or_default().push(caller);
+            }
+        }
+    }
+    callers
+}
+
+fn has_obligations(function: &Function) -> bool {
+    let is_obligation = |instruction: &Instruction| {
+        matches!(
+            instruction,
+            Instruction::Assert(_)
+                | Instruction::AssertHole { .. }
+                | Instruction::Assign { value: Expression::Binary { overflow: Overflow::Violation, .. }, .. }
+        )
+    };
+    instructions(function).any(is_obligation)
+        || function
+            .blocks
+            .values()
+            .any(|block| matches!(block.terminator, Terminator::Fail(_) | Terminator::Unsupported(_)))
+}
+
+fn instructions(function: &Function) -> impl Iterator<Item = &Instruction> {
+    function.blocks.values().flat_map(|block| &block.statements).map(|statement| &statement.instruction)
+}
