@@ -1,1 +1,3 @@
 //! Internal to ipsmp, with no stable API: the bridge from terms to Z3.
+
+pub mod version;
