@@ -2,14 +2,13 @@
 
 use std::rc::Rc;
 
-use crate::{HoleId, Scalar};
+use crate::{HoleId, Scalar, View};
 
 /// Means what a C compiler makes of it, with promotions and the usual arithmetic conversions.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum CExpression {
     Boolean(bool),
-    /// `scalar` is the type of the literal, `int` or wider. An unsigned 128-bit value is cast to
-    /// `i128`, and a float is its bits.
+    /// `scalar` is the type of the literal, `int` or wider. An unsigned 128-bit value is cast to `i128`.
     Number {
         value: i128,
         scalar: Scalar,
@@ -21,6 +20,7 @@ pub enum CExpression {
     },
     Not(Rc<Self>),
     Negate(Rc<Self>),
+    Complement(Rc<Self>),
     Cast(Scalar, Rc<Self>),
     Binary(COperator, Rc<Self>, Rc<Self>),
     Conditional(Rc<Self>, Rc<Self>, Rc<Self>),
@@ -48,4 +48,248 @@ pub enum COperator {
     BitOr,
     And,
     Or,
+}
+
+impl COperator {
+    /// For a comparison of integers, the one that holds exactly when it does not.
+    pub fn opposite(self) -> Option<Self> {
+        Some(match self {
+            Self::Less => Self::GreaterOrEqual,
+            Self::LessOrEqual => Self::Greater,
+            Self::Greater => Self::LessOrEqual,
+            Self::GreaterOrEqual => Self::Less,
+            Self::Equal => Self::NotEqual,
+            Self::NotEqual => Self::Equal,
+            _ => return None,
+        })
+    }
+
+    /// For a comparison, the one that means the same with its sides swapped.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessOrEqual => Self::GreaterOrEqual,
+            Self::Greater => Self::Less,
+            Self::GreaterOrEqual => Self::LessOrEqual,
+            other => other,
+        }
+    }
+}
+
+impl CExpression {
+    /// A literal of the narrowest signed type that holds it.
+    pub fn number(value: i128) -> Rc<Self> {
+        let bits = 129 - if value < 0 { value.leading_ones() } else { value.leading_zeros() };
+        Rc::new(Self::Number { value, scalar: Scalar::new(bits, View::Signed).rounded_up() })
+    }
+
+    pub fn boolean(value: bool) -> Rc<Self> {
+        Rc::new(Self::Boolean(value))
+    }
+
+    /// The negation of a truth value, pushed down to its comparisons.
+    pub fn negation(value: &Rc<Self>) -> Rc<Self> {
+        match &**value {
+            Self::Boolean(value) => Self::boolean(!value),
+            Self::Not(inner) => inner.clone(),
+            Self::Binary(COperator::And, left, right) => Self::or(Self::negation(left), Self::negation(right)),
+            Self::Binary(COperator::Or, left, right) => Self::and(Self::negation(left), Self::negation(right)),
+            Self::Binary(operator, left, right) if left.scalar().view != View::Float => match operator.opposite() {
+                Some(opposite) => Rc::new(Self::Binary(opposite, left.clone(), right.clone())),
+                None => Rc::new(Self::Not(value.clone())),
+            },
+            _ => Rc::new(Self::Not(value.clone())),
+        }
+    }
+
+    pub fn and(left: Rc<Self>, right: Rc<Self>) -> Rc<Self> {
+        Self::junction(COperator::And, left, right)
+    }
+
+    pub fn or(left: Rc<Self>, right: Rc<Self>) -> Rc<Self> {
+        Self::junction(COperator::Or, left, right)
+    }
+
+    pub fn all(parts: impl IntoIterator<Item = Rc<Self>>) -> Rc<Self> {
+        parts.into_iter().fold(Self::boolean(true), Self::and)
+    }
+
+    pub fn any(parts: impl IntoIterator<Item = Rc<Self>>) -> Rc<Self> {
+        parts.into_iter().fold(Self::boolean(false), Self::or)
+    }
+
+    /// A choice, as `&&` or `||` where a branch is `true` or `false`.
+    pub fn choice(condition: Rc<Self>, then: Rc<Self>, otherwise: Rc<Self>) -> Rc<Self> {
+        let are_truths = then.scalar().view == View::Boolean && otherwise.scalar().view == View::Boolean;
+        match (&*condition, &*then, &*otherwise) {
+            (Self::Boolean(true), ..) => then,
+            (Self::Boolean(false), ..) => otherwise,
+            _ if then == otherwise => then,
+            (_, Self::Boolean(true), _) if are_truths => Self::or(condition, otherwise),
+            (_, Self::Boolean(false), _) if are_truths => Self::and(Self::negation(&condition), otherwise),
+            (_, _, Self::Boolean(true)) if are_truths => Self::or(Self::negation(&condition), then),
+            (_, _, Self::Boolean(false)) if are_truths => Self::and(condition, then),
+            _ => {
+                let (then, otherwise) = Self::without_mixed_signs(then, otherwise);
+                Rc::new(Self::Conditional(condition, then, otherwise))
+            }
+        }
+    }
+
+    /// Compares the two as numbers, whatever their types.
+    pub fn comparison(operator: COperator, left: Rc<Self>, right: Rc<Self>) -> Rc<Self> {
+        match (&*left, &*right) {
+            (Self::Number { .. }, Self::Number { .. }) => {}
+            (Self::Number { .. }, _) => return Self::comparison(operator.mirrored(), right, left),
+            (_, Self::Number { value: value @ (0 | 1), .. }) if left.scalar().view == View::Boolean => match operator {
+                COperator::Equal | COperator::NotEqual if (*value == 1) == (operator == COperator::Equal) => {
+                    return left;
+                }
+                COperator::Equal | COperator::NotEqual => return Self::negation(&left),
+                _ => {}
+            },
+            _ => {}
+        }
+        let (left, right) = Self::without_mixed_signs(left, right);
+        Rc::new(Self::Binary(operator, left, right))
+    }
+
+    /// The value converted to `scalar`. A literal that fits only changes its suffix.
+    pub fn converted(value: Rc<Self>, scalar: Scalar) -> Rc<Self> {
+        match *value {
+            _ if value.scalar() == scalar => value,
+            Self::Number { value: number, .. } if scalar.width >= 32 && value.fits(scalar) => {
+                Rc::new(Self::Number { value: number, scalar })
+            }
+            _ => Rc::new(Self::Cast(scalar, value)),
+        }
+    }
+
+    /// Its C type, but a truth value is a one-bit `Boolean` and not an `int`.
+    pub fn scalar(&self) -> Scalar {
+        match self {
+            Self::Boolean(_) | Self::Not(_) | Self::Hole(..) => Scalar::TRUTH,
+            Self::Number { scalar, .. } | Self::Name { scalar, .. } | Self::Cast(scalar, _) => *scalar,
+            Self::Negate(value)
+            | Self::Complement(value)
+            | Self::Binary(COperator::ShiftLeft | COperator::ShiftRight, value, _) => value.scalar().promoted(),
+            Self::Binary(COperator::And | COperator::Or, ..) => Scalar::TRUTH,
+            Self::Binary(operator, ..) if operator.opposite().is_some() => Scalar::TRUTH,
+            Self::Binary(_, left, right) => left.scalar().common(right.scalar()),
+            Self::Conditional(_, then, otherwise) => match (then.scalar(), otherwise.scalar()) {
+                (then, otherwise) if then.view == View::Boolean && otherwise.view == View::Boolean => Scalar::TRUTH,
+                (then, otherwise) => then.common(otherwise),
+            },
+        }
+    }
+
+    /// Whether its type, or its value if it is a literal, lies within `scalar`.
+    pub fn fits(&self, scalar: Scalar) -> bool {
+        match *self {
+            Self::Number { value: value @ 0.., .. } => 128 - value.leading_zeros() <= scalar.magnitude_bits(),
+            Self::Number { value, scalar: Scalar { view: View::Signed, .. } } => {
+                scalar.view == View::Signed && 128 - value.leading_ones() <= scalar.magnitude_bits()
+            }
+            _ => scalar.holds(self.scalar()),
+        }
+    }
+
+    pub fn operands(&self) -> Vec<&Rc<Self>> {
+        match self {
+            Self::Boolean(_) | Self::Number { .. } | Self::Name { .. } => Vec::new(),
+            Self::Not(only) | Self::Negate(only) | Self::Complement(only) | Self::Cast(_, only) => vec![only],
+            Self::Binary(_, left, right) => vec![left, right],
+            Self::Conditional(condition, then, otherwise) => vec![condition, then, otherwise],
+            Self::Hole(_, arguments) => arguments.iter().collect(),
+        }
+    }
+
+    /// The operands of a chain of `&&` or of `||`; otherwise the value itself.
+    pub fn chain(value: &Rc<Self>, operator: COperator) -> Vec<Rc<Self>> {
+        let (mut parts, mut waiting) = (Vec::new(), vec![value]);
+        while let Some(next) = waiting.pop() {
+            match &**next {
+                Self::Binary(own, left, right) if *own == operator => waiting.extend([right, left]),
+                _ => parts.push(next.clone()),
+            }
+        }
+        parts
+    }
+
+    /// Whether it has at most `limit` nodes when written out. Shared nodes can make that a vast number.
+    pub fn is_within(&self, limit: usize) -> bool {
+        let mut waiting = vec![self];
+        for _ in 0..limit {
+            let Some(next) = waiting.pop() else { break };
+            waiting.extend(next.operands().into_iter().map(|operand| &**operand));
+        }
+        waiting.is_empty()
+    }
+
+    fn junction(operator: COperator, left: Rc<Self>, right: Rc<Self>) -> Rc<Self> {
+        let neutral = operator == COperator::And;
+        match (&*left, &*right) {
+            (Self::Boolean(value), _) if *value == neutral => right,
+            (Self::Boolean(_), _) => left,
+            (_, Self::Boolean(value)) if *value == neutral => left,
+            (_, Self::Boolean(_)) => right,
+            _ => Rc::new(Self::Binary(operator, left, right)),
+        }
+    }
+
+    /// Widens an unsigned operand where C would otherwise convert a negative one to its type.
+    fn without_mixed_signs(left: Rc<Self>, right: Rc<Self>) -> (Rc<Self>, Rc<Self>) {
+        let common = left.scalar().common(right.scalar());
+        let wider = Scalar::new(common.width + 1, View::Signed).rounded_up();
+        match (left.fits(common), right.fits(common)) {
+            _ if common.view != View::Unsigned => (left, right),
+            (true, true) => (left, right),
+            (true, false) => (Self::converted(left, wider), right),
+            (false, _) => (left, Self::converted(right, wider)),
+        }
+    }
+}
+
+/// C's rules for integer types.
+impl Scalar {
+    pub const TRUTH: Self = Self::new(1, View::Boolean);
+    pub const INT: Self = Self::new(32, View::Signed);
+
+    pub const fn new(width: u32, view: View) -> Self {
+        Self { width, view }
+    }
+
+    /// The narrowest type of this signedness, from `int` up, that is as wide.
+    pub fn rounded_up(self) -> Self {
+        Self { width: self.width.next_power_of_two().max(32), ..self }
+    }
+
+    pub fn promoted(self) -> Self {
+        match self.view {
+            View::Float => self,
+            _ if self.magnitude_bits() < 32 => Self::INT,
+            View::Pointer => Self { view: View::Unsigned, ..self },
+            _ => self,
+        }
+    }
+
+    /// The type that the usual arithmetic conversions give the two.
+    pub fn common(self, other: Self) -> Self {
+        let rank = |scalar: &Self| (scalar.view == View::Float, scalar.width, scalar.view == View::Unsigned);
+        std::cmp::max_by_key(self.promoted(), other.promoted(), rank)
+    }
+
+    /// Whether every value of `other` is one of this type.
+    pub fn holds(self, other: Self) -> bool {
+        self.magnitude_bits() >= other.magnitude_bits() && (self.view == View::Signed || other.view != View::Signed)
+    }
+
+    /// The bits of its greatest value.
+    pub fn magnitude_bits(self) -> u32 {
+        match self.view {
+            View::Boolean => 1,
+            View::Signed => self.width - 1,
+            _ => self.width,
+        }
+    }
 }

@@ -18,6 +18,7 @@
 //! A pointer is unequal to zero and to pointers into other objects. Any other use of a pointer's
 //! bits has an unknown result.
 
+mod c_print;
 mod c_syntax;
 mod control_flow;
 mod error;

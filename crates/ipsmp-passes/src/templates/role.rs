@@ -1,0 +1,282 @@
+//! Whether an ask is an assumption or an assertion, and when.
+//!
+//! Two worlds leave the ask, one with the answer no and one with yes. On every path, either the
+//! first ends (quietly, in a failure, or by a refusal) or the two meet again. The ask then *acts* on
+//! the paths where the first ends. Nothing else is monotone and fits a Horn clause.
+
+use ipsmp_ir::{Callee, ControlFlow, InputError, Instruction, Operand, Variable, VariableId};
+use rustc_hash::FxHashSet;
+
+use super::USE_RULE;
+use super::symbols::{Decisions, Point, Symbols};
+use super::world::{Ending, Scene, Step, World};
+
+/// For one ask. Real ones take a few dozen.
+const STEP_LIMIT: usize = 50_000;
+
+pub struct Ask {
+    pub point: Point,
+    /// What follows from the answer no.
+    pub ending: Ending,
+    pub guard: Guard,
+}
+
+/// When an ask acts.
+pub enum Guard {
+    Always,
+    Never,
+    Test {
+        /// Computes `condition`. Each instruction comes with the variable that it assigns, which
+        /// the function does not have yet.
+        code: Vec<(Instruction, Variable)>,
+        condition: VariableId,
+        then: Box<Self>,
+        otherwise: Box<Self>,
+    },
+}
+
+/// Every ask that can be reached in its function, in order within each block.
+pub fn classify_asks(scene: &Scene) -> Result<Vec<Ask>, InputError> {
+    let mut asks = Vec::new();
+    for (id, function) in &scene.program.functions {
+        for block in ControlFlow::of(function).reverse_post_order {
+            for (index, statement) in function.blocks[block].statements.iter().enumerate() {
+                let Some(target) = scene.answer_of(&statement.instruction) else { continue };
+                let point = Point { function: id, block, index };
+                let mut explorer = Explorer { scene, symbols: Symbols::new(function), steps: 0 };
+                asks.push(explorer.classify(point, target).map_err(|misuse| misuse.to_error(scene, point))?);
+            }
+        }
+    }
+    Ok(asks)
+}
+
+struct Explorer<'a> {
+    scene: &'a Scene<'a>,
+    symbols: Symbols<'a>,
+    steps: usize,
+}
+
+/// The paths from an ask.
+enum Paths {
+    Fork(VariableId, Box<Self>, Box<Self>),
+    /// The answer makes no difference.
+    Meet,
+    /// With the answer no; and if `regardless`, with yes too.
+    End {
+        ending: Ending,
+        regardless: bool,
+    },
+}
+
+impl Explorer<'_> {
+    fn classify(&mut self, point: Point, target: VariableId) -> Result<Ask, Misuse> {
+        let [no, yes] = [false, true].map(|answer| World::after(self.scene, point, target, answer));
+        if let Some(ending) = self.only_ending(no.clone(), Decisions::default()) {
+            return Ok(Ask { point, ending, guard: Guard::Always });
+        }
+        self.steps = 0;
+        let paths = self.compare(no, yes, Decisions::default())?;
+        let ending = match decisive_ending(&paths)? {
+            Some(ending) => ending,
+            None if self.scene.predicates.contains(&point.function) => Ending::Refusal,
+            None => return Err(Misuse::Unused),
+        };
+        if self.scene.predicates.contains(&point.function) != (ending == Ending::Refusal) {
+            return Err(Misuse::Decides);
+        }
+        let guard = self.guard(&paths, ending, &FxHashSet::default())?;
+        Ok(Ask { point, ending, guard })
+    }
+
+    /// The ending that every path of the world comes to, if there is one.
+    fn only_ending(&mut self, world: World, decisions: Decisions) -> Option<Ending> {
+        let mut found = None;
+        let mut waiting = vec![(world, decisions)];
+        while let Some((mut world, mut decisions)) = waiting.pop() {
+            let ending = loop {
+                match self.step(&mut world, &decisions).ok()? {
+                    Step::Moved => {}
+                    Step::Needs(symbol) => {
+                        waiting.push((world.clone(), decided(&decisions, symbol, true)));
+                        decisions.insert(symbol, false);
+                    }
+                    Step::Ends(ending) => break ending,
+                    Step::Satisfied | Step::Accepts(_) | Step::Lost => return None,
+                }
+            };
+            if *found.get_or_insert(ending) != ending || (world.may_have_failed && ending == Ending::Quiet) {
+                return None;
+            }
+        }
+        found
+    }
+
+    /// Runs both worlds, always the one that is behind, so that they cannot pass each other unseen.
+    fn compare(&mut self, mut no: World, mut yes: World, decisions: Decisions) -> Result<Paths, Misuse> {
+        let scene = self.scene;
+        loop {
+            if no.has_effects || yes.has_effects {
+                return Err(Misuse::Decides);
+            }
+            if no.has_met(&yes, scene, |value| self.symbols.resolve(value, &decisions)) {
+                return Ok(Paths::Meet);
+            }
+            let is_no = no.is_doomed(scene) || no.progress(scene) <= yes.progress(scene);
+            let (moving, other) = if is_no { (&mut no, &yes) } else { (&mut yes, &no) };
+            match self.step(moving, &decisions)? {
+                Step::Moved | Step::Satisfied => {}
+                Step::Needs(symbol) => {
+                    let then = self.compare(no.clone(), yes.clone(), decided(&decisions, symbol, true))?;
+                    let otherwise = self.compare(no, yes, decided(&decisions, symbol, false))?;
+                    return Ok(Paths::Fork(symbol, then.into(), otherwise.into()));
+                }
+                Step::Ends(ending) => {
+                    let steps = self.steps;
+                    let regardless = self.only_ending(other.clone(), decisions) == Some(ending);
+                    // A look ahead that finds nothing may be long, and says nothing of the ask's size.
+                    self.steps = steps + (self.steps - steps) / 100;
+                    return if is_no || regardless {
+                        Ok(Paths::End { ending, regardless })
+                    } else {
+                        Err(Misuse::Negated)
+                    };
+                }
+                Step::Accepts(value) => return self.accept(other.clone(), value, is_no, decisions),
+                Step::Lost => return Err(Misuse::Decides),
+            }
+        }
+    }
+
+    /// One world of a predicate has returned `value`; this runs the other to its end.
+    fn accept(
+        &mut self,
+        mut world: World,
+        value: Operand,
+        is_yes: bool,
+        decisions: Decisions,
+    ) -> Result<Paths, Misuse> {
+        loop {
+            match self.step(&mut world, &decisions)? {
+                Step::Moved | Step::Satisfied => {}
+                Step::Needs(symbol) => {
+                    let then = self.accept(world.clone(), value, is_yes, decided(&decisions, symbol, true))?;
+                    let otherwise = self.accept(world, value, is_yes, decided(&decisions, symbol, false))?;
+                    return Ok(Paths::Fork(symbol, then.into(), otherwise.into()));
+                }
+                Step::Accepts(own)
+                    if self.symbols.resolve(own, &decisions) == self.symbols.resolve(value, &decisions) =>
+                {
+                    return Ok(Paths::Meet);
+                }
+                Step::Ends(_) if is_yes => return Err(Misuse::Negated),
+                Step::Ends(ending) => return Ok(Paths::End { ending, regardless: false }),
+                Step::Accepts(_) | Step::Lost => return Err(Misuse::Decides),
+            }
+        }
+    }
+
+    fn step(&mut self, world: &mut World, decisions: &Decisions) -> Result<Step, Misuse> {
+        self.steps += 1;
+        if self.steps > STEP_LIMIT {
+            return Err(Misuse::TooManyPaths);
+        }
+        Ok(world.step(self.scene, &mut self.symbols, decisions))
+    }
+
+    /// `known` holds the symbols that the tests above have computed.
+    fn guard(&self, paths: &Paths, own: Ending, known: &FxHashSet<VariableId>) -> Result<Guard, Misuse> {
+        let (condition, then, otherwise) = match paths {
+            Paths::End { ending, .. } if *ending == own => return Ok(Guard::Always),
+            Paths::End { .. } | Paths::Meet => return Ok(Guard::Never),
+            Paths::Fork(symbol, then, otherwise) => (*symbol, then, otherwise),
+        };
+        if self.symbols.is_asked(condition) {
+            // The other ask acts for itself, and then says yes.
+            check_independent(otherwise, own)?;
+            return self.guard(then, own, known);
+        }
+        let (mut known, mut code) = (known.clone(), Vec::new());
+        self.symbols.compute_into(condition, &mut known, &mut code).ok_or(Misuse::Decides)?;
+        Ok(match (self.guard(then, own, &known)?, self.guard(otherwise, own, &known)?) {
+            (Guard::Always, Guard::Always) => Guard::Always,
+            (Guard::Never, Guard::Never) => Guard::Never,
+            (then, otherwise) => {
+                let variable = |step: &Instruction| Some(self.symbols.definition(step.targets()[0])?.variable.clone());
+                let code = code.into_iter().filter_map(|step| variable(&step).map(|typed| (step, typed))).collect();
+                Guard::Test { code, condition, then: then.into(), otherwise: otherwise.into() }
+            }
+        })
+    }
+}
+
+fn decided(decisions: &Decisions, symbol: VariableId, truth: bool) -> Decisions {
+    let mut decisions = decisions.clone();
+    decisions.insert(symbol, truth);
+    decisions
+}
+
+/// The ending of the paths on which the answer matters.
+fn decisive_ending(paths: &Paths) -> Result<Option<Ending>, Misuse> {
+    match paths {
+        Paths::End { ending, regardless: false } => Ok(Some(*ending)),
+        Paths::End { .. } | Paths::Meet => Ok(None),
+        Paths::Fork(_, then, otherwise) => match (decisive_ending(then)?, decisive_ending(otherwise)?) {
+            (Some(one), Some(other)) if one != other => Err(Misuse::Mixed),
+            (one, other) => Ok(one.or(other)),
+        },
+    }
+}
+
+/// On paths where a later ask has said no, this one's answer must not matter.
+fn check_independent(paths: &Paths, own: Ending) -> Result<(), Misuse> {
+    match paths {
+        Paths::Meet => Ok(()),
+        Paths::End { regardless: false, .. } => Err(Misuse::Disjunction),
+        Paths::End { ending, .. } if *ending == own => Ok(()),
+        Paths::End { .. } => Err(Misuse::Mixed),
+        Paths::Fork(_, then, otherwise) => check_independent(then, own).and(check_independent(otherwise, own)),
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Misuse {
+    Negated,
+    Disjunction,
+    Decides,
+    Mixed,
+    Unused,
+    TooManyPaths,
+}
+
+impl Misuse {
+    fn to_error(self, scene: &Scene, ask: Point) -> InputError {
+        let program = scene.program;
+        let statement = &scene.block(ask).statements[ask.index];
+        let subject = match &statement.instruction {
+            Instruction::AskHole { hole, .. } => format!("the hole `{}`", program.holes[*hole].callee),
+            Instruction::Call { callee: Callee::Direct(callee), .. } => {
+                format!("the predicate `{}`", program.functions[*callee].name)
+            }
+            _ => unreachable!("only holes and predicates are asked"),
+        };
+        let rule = if scene.predicates.contains(&ask.function) {
+            "a template may join its holes and other templates with `&&`, and with any condition that has no hole"
+        } else {
+            USE_RULE
+        };
+        let (deed, advice) = match self {
+            Self::Negated => ("is negated, or decides a branch", ""),
+            Self::Disjunction => ("is in a disjunction with another unknown", "; choose between the two with `if`"),
+            Self::Decides => ("decides a branch, or is used as a value", ""),
+            Self::Mixed => ("is tied up with both an assumption and an assertion", "; call it inside each of them"),
+            Self::Unused => ("is neither assumed nor asserted", ""),
+            Self::TooManyPaths => {
+                ("is followed by too many conditions", "; test the conditions first, and call it last")
+            }
+        };
+        InputError::new(format!("{subject} {deed}"))
+            .at(program, statement.location)
+            .with_help(format!("{rule}{advice}"))
+    }
+}
