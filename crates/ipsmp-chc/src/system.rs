@@ -3,7 +3,7 @@
 use std::fmt;
 use std::rc::Rc;
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntitySet, PrimaryMap};
 use ipsmp_ir::{HoleId, Location, Scalar, SourceName};
 use serde::{Deserialize, Serialize};
 
@@ -114,6 +114,21 @@ impl System {
     pub fn map_terms(&self, mut replace: impl FnMut(Term) -> Term) -> Self {
         let clauses = self.clauses.iter().map(|clause| clause.map_terms(&mut replace)).collect();
         Self { relations: self.relations.clone(), clauses }
+    }
+
+    /// The relations that are empty whatever the constraints say.
+    pub fn underivable(&self) -> Vec<RelationId> {
+        let mut derivable = EntitySet::new();
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for clause in self.clauses.iter().filter(|clause| !clause.constraint.is_false()) {
+                let is_met = |premise: &Premise| !premise.guard.is_true() || derivable.contains(premise.atom.relation);
+                if let Some(head) = clause.head_relation().filter(|_| clause.premises.iter().all(is_met)) {
+                    has_grown |= derivable.insert(head);
+                }
+            }
+        }
+        self.relations.keys().filter(|relation| !derivable.contains(*relation)).collect()
     }
 
     /// The clauses that conclude `relation` (the queries for `None`), with their indices.

@@ -1,3 +1,14 @@
 //! Internal to ipsmp, with no stable API: the bridge from terms to Z3.
+//!
+//! Z3 keeps threads for its timeouts, so a process that has solved anything should not fork.
 
+mod ffi;
+mod lift;
+mod solver;
+mod spacer;
+mod translate;
 pub mod version;
+
+pub use ffi::Setting;
+pub use solver::{Assignment, Satisfiability, Solver, is_valid};
+pub use spacer::{Fact, SpacerAnswer, spacer};
