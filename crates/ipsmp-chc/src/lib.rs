@@ -5,6 +5,7 @@ mod encode;
 mod semantics;
 mod system;
 mod term;
+pub mod transform;
 
 pub use conclusion::*;
 pub use dashu_int::IBig as Integer;

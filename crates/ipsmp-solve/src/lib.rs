@@ -1,23 +1,41 @@
 //! Internal to ipsmp, with no stable API: engines, the portfolio and the checker.
+//!
+//! The portfolio forks a worker for each engine. An engine's answer is a claim until `check` has
+//! turned it into a `Checked`, which nothing else can make.
 
+mod check;
+mod derive;
+mod engines;
 mod options;
+mod polish;
+mod portfolio;
+mod problem;
+mod task;
+mod unrolling;
 
-use ipsmp_chc::{Conclusion, System};
+use std::time::Instant;
+
+use ipsmp_chc::System;
 use ipsmp_ir::{InputError, Program};
 pub use options::*;
+pub use portfolio::engine_names;
+use problem::Problem;
 
 /// Decides a program in the executable form. It forks workers, and ends them before it returns.
-pub fn solve(_: &Program, _: &SolveOptions, _progress: &mut dyn FnMut(Progress)) -> Result<Solved, InputError> {
-    let conclusion = Conclusion::Unknown("no engine is built in".to_owned());
-    Ok(Solved { conclusion, engine: String::new(), warnings: Vec::new(), phases: Vec::new() })
+pub fn solve(program: &Program, options: &SolveOptions, progress: &mut dyn FnMut(Progress)) -> Result<Solved, InputError> {
+    ipsmp_smt::version::check_z3_version().map_err(|error| InputError::new(error.to_string()))?;
+    let started = Instant::now();
+    progress(Progress { phase: "encoding", engines: Vec::new() });
+    let problem = Problem::new(program);
+    let encoded = started.elapsed();
+    let mut solved = portfolio::run(&problem, options, progress)?;
+    solved.phases.insert(0, ("encode".to_owned(), encoded));
+    Ok(solved)
 }
 
-/// The exact clauses of a program in the executable form, for other solvers.
-pub fn export(_: &Program) -> Result<System, InputError> {
-    Err(InputError::new("no encoder is built in"))
-}
-
-/// The values of `--engine`, each with a line of help.
-pub fn engine_names() -> Vec<(&'static str, &'static str)> {
-    vec![("auto", "a portfolio of all engines"), ("spacer", "the paper's method: Spacer alone")]
+/// The clauses of a program in the executable form, for other solvers: over integers if that is
+/// exact, else over bit-vectors.
+pub fn export(program: &Program) -> Result<System, InputError> {
+    let problem = Problem::new(program);
+    Ok(problem.encoding(problem.exact_theory()).map_err(InputError::new)?.system.clone())
 }

@@ -13,10 +13,10 @@ mod region;
 mod relations;
 mod way_back;
 
-use ipsmp_ir::{Location, Program};
+use ipsmp_ir::Program;
 
 use self::record::ClauseRecord;
-pub use self::record::{Check, CheckKind};
+pub use self::record::{Approximation, Check, CheckKind};
 use self::relations::Relations;
 use crate::{Semantics, System, Theory};
 
@@ -24,8 +24,7 @@ use crate::{Semantics, System, Theory};
 pub struct Encoding {
     pub system: System,
     pub semantics: Semantics,
-    /// Where the clauses allow more than the program does, and why.
-    pub approximations: Vec<(String, Location)>,
+    pub approximations: Vec<Approximation>,
     /// The assertions and assumptions that were met, for finding vacuous proofs.
     pub checks: Vec<Check>,
     /// One for each clause.

@@ -45,6 +45,14 @@ pub(super) struct ClauseRecord {
     pub is_about_unsupported: bool,
 }
 
+/// A place where the clauses allow more than the program does.
+pub struct Approximation {
+    pub reason: String,
+    pub location: Location,
+    /// Bit-vectors would be exact here.
+    pub is_of_theory: bool,
+}
+
 /// An assertion or assumption of the program, in one region.
 pub struct Check {
     pub location: Location,

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::environment::Environment;
 use super::paths::{Path, Paths};
-use super::record::{Cell, Check, CheckKind, Event, EventKind};
+use super::record::{Approximation, Cell, Check, CheckKind, Event, EventKind};
 use super::relations::{Procedure, Relations};
 use crate::{Atom, Effects, RelationId, Semantics, Term, Value};
 
@@ -26,7 +26,7 @@ pub(super) struct Region {
     /// Where an execution forces a hole or a pre-condition, and goes on.
     pub forcings: Vec<Point>,
     pub checks: Vec<Check>,
-    pub approximations: Vec<(String, Location)>,
+    pub approximations: Vec<Approximation>,
 }
 
 pub(super) struct Point {
@@ -207,7 +207,7 @@ impl Executor<'_> {
                 self.write(*target, value);
             }
             Instruction::Arbitrary { target, reason } => {
-                self.region.approximations.extend(reason.iter().map(|reason| (reason.to_string(), self.location)));
+                self.note_approximation(reason.as_deref(), false);
                 self.write_unknown(*target, &self.function.variables[*target]);
             }
             Instruction::Assume(condition) => {
@@ -308,7 +308,7 @@ impl Executor<'_> {
 
     fn apply_effects(&mut self) -> Option<()> {
         let effects = std::mem::take(&mut self.effects);
-        self.region.approximations.extend(effects.approximated.map(|reason| (reason.to_owned(), self.location)));
+        self.note_approximation(effects.approximated, true);
         for condition in effects.assumed {
             self.path = self.region.paths.extend(self.path, condition)?;
         }
@@ -345,6 +345,11 @@ impl Executor<'_> {
 
     fn record(&mut self, kind: EventKind) {
         self.events.push(Event { guard: self.region.paths.condition(self.path), kind });
+    }
+
+    fn note_approximation(&mut self, reason: Option<&str>, is_of_theory: bool) {
+        let approximation = |reason: &str| Approximation { reason: reason.to_owned(), location: self.location, is_of_theory };
+        self.region.approximations.extend(reason.map(approximation));
     }
 
     fn note_check(&mut self, kind: CheckKind) {

@@ -59,8 +59,7 @@ impl Semantics {
     pub fn read_unknown(self, term: Term, ty: Type, view: View, effects: &mut Effects) -> Value {
         let value = self.read(term, ty, view);
         if let Some(range) = &value.range {
-            // Bounds near zero shape many proofs; the far ones mostly distract.
-            let mark = |condition: Term, is_far: bool| if is_far { condition.marked(Mark::Defined) } else { condition };
+            let mark = |condition: Term, is_far: bool| condition.marked(if is_far { Mark::Defined } else { Mark::InType });
             let is_wide = ty.width() > 16;
             effects
                 .assumed

@@ -123,8 +123,10 @@ pub enum Operator {
 /// Says that a condition is true in ordinary executions, so an engine may try without it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Mark {
-    /// A value is within its type, or an operation is defined. Taking it as true adds executions.
+    /// An operation is defined, or a value is within a far bound of its type. Taking it as true adds executions.
     Defined,
+    /// A value is within a bound of its type that is near zero, and that many proofs need.
+    InType,
     /// A value does not wrap around. Taking it as true changes executions.
     NoWrap,
 }

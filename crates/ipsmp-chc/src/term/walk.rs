@@ -29,6 +29,11 @@ impl Rewriter {
         self.done.insert(from, to);
     }
 
+    /// What replaces a variable: a fresh one, if nothing does yet.
+    pub fn rename(&mut self, variable: Term) -> Term {
+        *self.done.entry(variable).or_insert_with(|| Term::fresh(variable.variable_name().unwrap_or_default(), variable.sort()))
+    }
+
     pub fn apply(&mut self, root: Term) -> Term {
         self.apply_with(root, &mut |term| term)
     }
@@ -105,6 +110,18 @@ impl Term {
             return self;
         }
         Rewriter::for_arguments(arguments).apply(self)
+    }
+
+    /// Whether a bound variable stands outside every quantifier.
+    pub fn has_free_bound_variable(self) -> bool {
+        let mut is_open = TermSet::default();
+        for term in Self::subterms([self]) {
+            let inherits = *term.operator() != Operator::Forall && term.operands().iter().any(|operand| is_open.contains(operand));
+            if inherits || matches!(term.operator(), Operator::Bound(_)) {
+                is_open.insert(term);
+            }
+        }
+        is_open.contains(&self)
     }
 
     /// The mark on this node, if any.

@@ -1,0 +1,89 @@
+//! The checker. Nothing else can make a [`Checked`], and nothing else becomes a verdict.
+
+use ipsmp_chc::{Derivation, Model, System, Term, Theory};
+use ipsmp_interp::ReplayError;
+use ipsmp_ir::{Counterexample, Witness};
+use ipsmp_smt::{Satisfiability, Solver};
+
+use crate::problem::Problem;
+use crate::task::GaveUp;
+
+pub struct Checked(Evidence);
+
+pub enum Evidence {
+    Model(Theory, Model),
+    /// Every execution was covered, without invariants.
+    Exhaustion,
+    Witness(Witness),
+}
+
+impl Checked {
+    pub fn into_evidence(self) -> Evidence {
+        self.0
+    }
+}
+
+/// Checks a model against the clauses as first encoded.
+pub fn model(problem: &Problem, theory: Theory, model: Model) -> Result<Checked, GaveUp> {
+    satisfies(&problem.encoding(theory)?.system, &model)?;
+    Ok(Checked(Evidence::Model(theory, model)))
+}
+
+/// Replays a refutation of the clauses as first encoded.
+pub fn derivation(problem: &Problem, theory: Theory, derivation: &Derivation) -> Result<Checked, GaveUp> {
+    let encoding = problem.encoding(theory)?;
+    let claim = encoding.counterexample(derivation).ok_or("its counterexample is too large to replay")?;
+    counterexample(problem, &claim).map_err(|failure| match (failure, encoding.approximations.first()) {
+        (GaveUp::Method(_), Some(approximation)) => {
+            let cause = problem.executable.describe(&approximation.reason, approximation.location);
+            GaveUp::Spurious(format!("a counterexample did not replay; the clauses only approximate {cause}"))
+        }
+        (failure, _) => failure,
+    })
+}
+
+/// Replays a counterexample in the interpreter.
+pub fn counterexample(problem: &Problem, claim: &Counterexample) -> Result<Checked, GaveUp> {
+    match ipsmp_interp::replay(problem.executable, claim) {
+        Ok(witness) => Ok(Checked(Evidence::Witness(witness))),
+        Err(ReplayError::Unsupported(construct)) => Err(GaveUp::Unsupported(construct)),
+        Err(ReplayError::Refuted(reason)) => Err(GaveUp::Method(format!("a counterexample did not replay: {reason}"))),
+        Err(other) => Err(GaveUp::Spurious(format!("a counterexample did not replay: {other}"))),
+    }
+}
+
+/// Checks a proof that covers all executions, and that rests on each of these formulas being
+/// unsatisfiable. It gives no predicates, so a program with holes cannot use it.
+pub fn exhaustion(problem: &Problem, impossible: impl IntoIterator<Item = Term>) -> Result<Checked, GaveUp> {
+    if problem.features.has_holes {
+        return Err("covering all executions gives no predicates".into());
+    }
+    impossible.into_iter().try_for_each(|formula| refute(formula, "a step of its proof"))?;
+    Ok(Checked(Evidence::Exhaustion))
+}
+
+/// Checks each clause in a fresh solver.
+pub fn satisfies(system: &System, model: &Model) -> Result<(), String> {
+    if model.definitions.len() != system.relations.len() {
+        return Err("its model does not define every relation".to_owned());
+    }
+    for (relation, definition) in system.relations.values().zip(model.definitions.values()) {
+        let formals = relation.formals();
+        let is_stray = |term: &Term| term.is_variable() || term.parameter_index().is_some_and(|index| formals.get(index) != Some(term));
+        if Term::subterms([*definition]).iter().any(is_stray) || definition.has_free_bound_variable() {
+            return Err(format!("its definition of {} uses more than the parameters", relation.name));
+        }
+    }
+    system.clauses.iter().enumerate().try_for_each(|(index, clause)| refute(model.violation(clause), &format!("clause {index}")))
+}
+
+fn refute(formula: Term, what: &str) -> Result<(), String> {
+    if formula.is_false() {
+        return Ok(());
+    }
+    match Solver::once(formula).check() {
+        Satisfiability::Unsatisfiable => Ok(()),
+        Satisfiability::Satisfiable => Err(format!("its answer failed the check at {what}")),
+        Satisfiability::Unknown(reason) => Err(format!("{what} could not be checked: {reason}")),
+    }
+}

@@ -1,0 +1,4 @@
+//! The engines: one method a module. Each takes a task, and gives a checked answer or gives up.
+
+pub mod bmc;
+pub mod spacer;

@@ -1,0 +1,31 @@
+//! What follows a checked proof: shorter definitions, and warnings. None of it changes the verdict.
+
+mod formula;
+mod lemmas;
+mod vacuity;
+
+use ipsmp_chc::transform::without_marks;
+use ipsmp_chc::{Definition, Encoding, Model, Proof, System, Term};
+
+pub use self::vacuity::find_vacuity;
+use crate::check;
+
+pub fn proof(system: &System, model: &Model, wants_certificate: bool) -> Proof {
+    let definition = |(relation, body): (&ipsmp_chc::Relation, &Term)| Definition { relation: relation.clone(), body: without_marks(*body) };
+    Proof {
+        definitions: system.relations.values().zip(model.definitions.values()).map(definition).collect(),
+        certificate: wants_certificate.then(|| ipsmp_chc::smtlib::certificate(system, model)),
+    }
+}
+
+/// Reports a shorter model, if there is one that passes the check.
+pub fn simplify(encoding: &Encoding, model: &Model, report: &mut dyn FnMut(&Model)) {
+    let mut simpler = lemmas::keep_needed(&encoding.system, model);
+    for (id, definition) in simpler.definitions.iter_mut() {
+        *definition = formula::shorten(*definition, &encoding.system.relations[id], encoding.semantics);
+    }
+    let is_new = simpler.definitions.values().ne(model.definitions.values());
+    if is_new && check::satisfies(&encoding.system, &simpler).is_ok() {
+        report(&simpler);
+    }
+}

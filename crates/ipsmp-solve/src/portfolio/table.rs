@@ -1,0 +1,64 @@
+//! The portfolio: which engines run, when, and with what share of the time.
+
+use crate::SolveOptions;
+use crate::check::Checked;
+use crate::engines::{bmc, spacer};
+use crate::problem::Features;
+use crate::task::{GaveUp, Task};
+
+pub struct Engine {
+    pub name: &'static str,
+    pub help: &'static str,
+    pub run: fn(&mut Task) -> Result<Checked, GaveUp>,
+    /// Its share of the processors under `auto`, relative to the others; 0 leaves it out.
+    pub share: fn(&Features, &SolveOptions) -> u32,
+    /// It starts once each running engine has had this many milliseconds for each share, or sooner
+    /// if a processor is idle. So small problems pay only for the first rows.
+    pub delay: u32,
+}
+
+pub const ENGINES: &[Engine] = &[
+    Engine {
+        name: "spacer-sliced",
+        help: "Spacer on sliced clauses, seeded with the lemmas proved so far",
+        run: spacer::tuned,
+        share: |features, _| when(features.has_clauses, 4),
+        delay: 0,
+    },
+    Engine {
+        name: "bmc",
+        help: "bounded model checking over integers",
+        run: bmc::over_integers,
+        share: |features, _| when(features.has_clauses, if features.needs_bits { 1 } else { 3 }),
+        delay: 0,
+    },
+    Engine {
+        name: "bmc-bits",
+        help: "bounded model checking over bit-vectors and floats",
+        run: bmc::over_bit_vectors,
+        share: |features, _| {
+            let share = if features.needs_bits { 6 } else { 1 + when(features.is_nonlinear || features.has_remainders, 2) };
+            when(features.has_clauses && features.has_machine_integers, share)
+        },
+        delay: 20,
+    },
+    Engine {
+        name: "spacer-global",
+        help: "Spacer with global guidance",
+        run: spacer::guided,
+        share: |features, _| when(features.has_clauses, 2),
+        delay: 50,
+    },
+    Engine {
+        name: "spacer-bits",
+        help: "Spacer over bit-vectors",
+        run: spacer::over_bit_vectors,
+        share: |features, _| when(features.needs_bits, 2),
+        delay: 50,
+    },
+    Engine { name: "spacer", help: "the paper's method: Spacer alone", run: spacer::plain, share: |_, _| 0, delay: 0 },
+];
+
+const fn when(applies: bool, share: u32) -> u32 {
+    if applies { share } else { 0 }
+}

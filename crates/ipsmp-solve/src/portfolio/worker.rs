@@ -1,0 +1,49 @@
+//! What happens in one worker process.
+
+use ipsmp_chc::{Conclusion, Model, Proof};
+use ipsmp_process::Sender;
+use serde::{Deserialize, Serialize};
+
+use super::table::Engine;
+use crate::check::Evidence;
+use crate::problem::Problem;
+use crate::task::{GaveUp, Task};
+use crate::{SolveOptions, polish};
+
+#[derive(Serialize, Deserialize)]
+pub enum Message {
+    Lemmas(Model),
+    GaveUp(GaveUp),
+    /// Checked. A proof is followed by polishing, which the parent may cut short.
+    Decided(Conclusion),
+    /// The same verdict, with shorter definitions.
+    Simplified(Conclusion),
+    Warning(String),
+    Finished,
+}
+
+pub fn work(engine: &Engine, problem: &Problem, options: &SolveOptions, lemmas: Option<&Model>, sender: &mut Sender<Message>) {
+    let mut share = |lemmas: &Model| sender.send(&Message::Lemmas(lemmas.clone()));
+    let checked = match (engine.run)(&mut Task { problem, options, lemmas, share: &mut share }) {
+        Ok(checked) => checked,
+        Err(reason) => return sender.send(&Message::GaveUp(reason)),
+    };
+    let proof = match checked.into_evidence() {
+        Evidence::Witness(witness) => {
+            sender.send(&Message::Decided(Conclusion::Violated(witness)));
+            return sender.send(&Message::Finished);
+        }
+        Evidence::Exhaustion => {
+            sender.send(&Message::Decided(Conclusion::Holds(Proof::default())));
+            None
+        }
+        Evidence::Model(theory, model) => problem.encoding(theory).ok().map(|encoding| {
+            let conclusion = |model: &Model| Conclusion::Holds(polish::proof(&encoding.system, model, options.wants_certificate));
+            sender.send(&Message::Decided(conclusion(&model)));
+            polish::simplify(encoding, &model, &mut |simpler| sender.send(&Message::Simplified(conclusion(simpler))));
+            (encoding, model)
+        }),
+    };
+    polish::find_vacuity(problem, proof, &mut |warning| sender.send(&Message::Warning(warning)));
+    sender.send(&Message::Finished);
+}

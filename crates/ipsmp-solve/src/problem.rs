@@ -1,0 +1,89 @@
+//! One program in all its forms. Workers inherit what was made before they were forked.
+
+use std::cell::OnceCell;
+
+use ipsmp_chc::transform::is_nonlinear;
+use ipsmp_chc::{Encoding, Mark, Operator, Sort, Theory, encode};
+use ipsmp_ir::{IntegerModel, Program};
+
+pub struct Problem<'a> {
+    pub executable: &'a Program,
+    pub features: Features,
+    /// Or why there is none.
+    flat: Result<Program, String>,
+    integers: OnceCell<Encoding>,
+    bit_vectors: OnceCell<Encoding>,
+}
+
+/// What decides which engines are worth their time. All but the first two describe the clauses over integers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Features {
+    pub has_holes: bool,
+    pub has_machine_integers: bool,
+    pub has_clauses: bool,
+    pub has_arrays: bool,
+    pub has_wraps: bool,
+    pub has_remainders: bool,
+    pub is_nonlinear: bool,
+    /// Floats or bitwise operations were approximated, which bit-vectors would not need.
+    pub needs_bits: bool,
+    /// The number of distinct terms.
+    pub size: usize,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(executable: &'a Program) -> Self {
+        let mut problem = Self {
+            executable,
+            features: Features::default(),
+            flat: ipsmp_passes::flatten(executable).map_err(|error| error.to_string()),
+            integers: OnceCell::new(),
+            bit_vectors: OnceCell::new(),
+        };
+        problem.features = Features::of(executable, problem.encoding(Theory::Integers).ok());
+        log::debug!("{:?}", problem.features);
+        problem
+    }
+
+    pub fn flat(&self) -> Result<&Program, String> {
+        self.flat.as_ref().map_err(String::clone)
+    }
+
+    /// The clauses as first encoded. Every model is checked against one of these two.
+    pub fn encoding(&self, theory: Theory) -> Result<&Encoding, String> {
+        let cell = match theory {
+            Theory::Integers => &self.integers,
+            Theory::BitVectors if self.features.has_machine_integers => &self.bit_vectors,
+            Theory::BitVectors => return Err("mathematical integers are not bit-vectors".to_owned()),
+        };
+        let flat = self.flat()?;
+        Ok(cell.get_or_init(|| {
+            let encoding = encode(flat, theory);
+            log::trace!("{flat}\n{}", encoding.system);
+            encoding
+        }))
+    }
+
+    pub fn exact_theory(&self) -> Theory {
+        if self.features.needs_bits { Theory::BitVectors } else { Theory::Integers }
+    }
+}
+
+impl Features {
+    fn of(program: &Program, encoding: Option<&Encoding>) -> Self {
+        let has_machine_integers = program.integers == IntegerModel::Machine;
+        let basic = Self { has_holes: !program.holes.is_empty(), has_machine_integers, ..Self::default() };
+        let Some(encoding) = encoding else { return basic };
+        let terms = encoding.system.subterms();
+        Self {
+            has_clauses: true,
+            has_arrays: terms.iter().any(|term| matches!(term.sort(), Sort::Array(..))),
+            has_wraps: terms.iter().any(|term| term.mark() == Some(Mark::NoWrap)),
+            has_remainders: terms.iter().any(|term| matches!(term.operator(), Operator::Modulo | Operator::Divide)),
+            is_nonlinear: terms.iter().any(|term| is_nonlinear(*term)),
+            needs_bits: has_machine_integers && encoding.approximations.iter().any(|approximation| approximation.is_of_theory),
+            size: terms.len(),
+            ..basic
+        }
+    }
+}
