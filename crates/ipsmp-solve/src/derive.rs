@@ -12,9 +12,14 @@ pub fn derive(system: &System, projection: &Projection, facts: &[Fact]) -> Optio
     let mut derivation = Derivation::default();
     let mut derived: Vec<Option<Atom>> = Vec::new();
     for fact in facts {
-        let sources: Vec<(usize, &Atom)> = fact.premises.iter().filter_map(|&index| Some((index, derived.get(index)?.as_ref()?))).collect();
+        let sources: Vec<(usize, &Atom)> =
+            fact.premises.iter().filter_map(|&index| Some((index, derived.get(index)?.as_ref()?))).collect();
         let inference = system.clauses_for(fact.atom.as_ref().map(|atom| atom.relation)).find_map(|(index, clause)| {
-            let concludes = clause.head.iter().zip(&fact.atom).map(|(head, atom)| equal(&projection.select(head.relation, &head.arguments), &atom.arguments));
+            let concludes = clause
+                .head
+                .iter()
+                .zip(&fact.atom)
+                .map(|(head, atom)| equal(&projection.select(head.relation, &head.arguments), &atom.arguments));
             let goal = Term::all(concludes).and(premises_among(clause, &sources));
             if goal.is_false() {
                 return None;
@@ -37,9 +42,17 @@ pub fn derive(system: &System, projection: &Projection, facts: &[Fact]) -> Optio
             let mut related = sources.iter().filter(|source| source.1.relation == atom.relation);
             // Equal arrays can be written in different ways.
             let scalars_agree = |source: &&(usize, &Atom)| !equal(&source.1.arguments, &atom.arguments).is_false();
-            related.clone().find(|source| source.1 == atom).or_else(|| related.find(scalars_agree)).map(|source| source.0)
+            related
+                .clone()
+                .find(|source| source.1 == atom)
+                .or_else(|| related.find(scalars_agree))
+                .map(|source| source.0)
         };
-        let premises = ground.premises.iter().map(|premise| source_of(&premise.atom).filter(|_| premise.guard.is_true())).collect();
+        let premises = ground
+            .premises
+            .iter()
+            .map(|premise| source_of(&premise.atom).filter(|_| premise.guard.is_true()))
+            .collect();
         derivation.inferences.push(Inference { clause: index, values, premises });
         derived.push(ground.head);
     }

@@ -22,7 +22,11 @@ pub use portfolio::engine_names;
 use problem::Problem;
 
 /// Decides a program in the executable form. It forks workers, and ends them before it returns.
-pub fn solve(program: &Program, options: &SolveOptions, progress: &mut dyn FnMut(Progress)) -> Result<Solved, InputError> {
+pub fn solve(
+    program: &Program,
+    options: &SolveOptions,
+    progress: &mut dyn FnMut(Progress),
+) -> Result<Solved, InputError> {
     ipsmp_smt::version::check_z3_version().map_err(|error| InputError::new(error.to_string()))?;
     let started = Instant::now();
     progress(Progress { phase: "encoding", engines: Vec::new() });

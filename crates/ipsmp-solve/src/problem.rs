@@ -81,7 +81,8 @@ impl Features {
             has_wraps: terms.iter().any(|term| term.mark() == Some(Mark::NoWrap)),
             has_remainders: terms.iter().any(|term| matches!(term.operator(), Operator::Modulo | Operator::Divide)),
             is_nonlinear: terms.iter().any(|term| is_nonlinear(*term)),
-            needs_bits: has_machine_integers && encoding.approximations.iter().any(|approximation| approximation.is_of_theory),
+            needs_bits: has_machine_integers
+                && encoding.approximations.iter().any(|approximation| approximation.is_of_theory),
             size: terms.len(),
             ..basic
         }

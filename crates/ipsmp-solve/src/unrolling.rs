@@ -46,8 +46,16 @@ struct Step {
 
 impl<'a> Unrolling<'a> {
     pub fn new(system: &'a System) -> Self {
-        let is_linear = system.clauses.iter().all(|clause| clause.premises.len() == usize::from(continued(system, clause).is_some()));
-        Self { system, is_linear, variables: system.clauses.iter().map(Clause::variables).collect(), levels: Vec::new() }
+        let is_linear = system
+            .clauses
+            .iter()
+            .all(|clause| clause.premises.len() == usize::from(continued(system, clause).is_some()));
+        Self {
+            system,
+            is_linear,
+            variables: system.clauses.iter().map(Clause::variables).collect(),
+            levels: Vec::new(),
+        }
     }
 
     /// A linear unrolling that starts in any state at any one cut point.
@@ -57,7 +65,10 @@ impl<'a> Unrolling<'a> {
         let mut is_elsewhere = Term::boolean(true);
         for relation in system.relations.keys().filter(is_cut_point) {
             let is_here = Term::fresh("here", Sort::Bool);
-            level.facts.insert(relation, Fact { holds: is_elsewhere.and(is_here), arguments: system.relations[relation].fresh_arguments() });
+            level.facts.insert(
+                relation,
+                Fact { holds: is_elsewhere.and(is_here), arguments: system.relations[relation].fresh_arguments() },
+            );
             is_elsewhere = is_elsewhere.and(!is_here);
         }
         Self { levels: vec![level], ..Self::new(system) }
@@ -82,12 +93,16 @@ impl<'a> Unrolling<'a> {
         for (index, clause) in self.system.clauses.iter().enumerate() {
             let start = continued(self.system, clause);
             let previous = start.and_then(|start| self.levels.last()?.facts.get(&start.relation));
-            let can_start = if start.is_some() { previous.is_some() } else { !self.is_linear || self.levels.is_empty() };
+            let can_start =
+                if start.is_some() { previous.is_some() } else { !self.is_linear || self.levels.is_empty() };
             if !can_start || clause.constraint.is_false() {
                 continue;
             }
             let renaming = renamings.entry(start).or_insert_with(|| {
-                let pairs = start.iter().zip(previous).flat_map(|(start, fact)| start.arguments.iter().copied().zip(fact.arguments.iter().copied()));
+                let pairs = start
+                    .iter()
+                    .zip(previous)
+                    .flat_map(|(start, fact)| start.arguments.iter().copied().zip(fact.arguments.iter().copied()));
                 Rewriter::substituting(pairs.filter(|pair| pair.0.is_variable()))
             });
             let Some((step, arguments)) = self.step(index, previous, renaming) else { continue };
@@ -104,7 +119,10 @@ impl<'a> Unrolling<'a> {
     /// The refutation that ends with a query that fires under this assignment.
     pub fn derivation(&self, assignment: &Assignment, is_wanted: impl Fn(usize) -> bool) -> Option<Derivation> {
         let firing = |level: usize, relation: Option<RelationId>| {
-            let is_match = |step: &&Step| self.system.clauses[step.clause].head_relation() == relation && (relation.is_some() || is_wanted(step.clause));
+            let is_match = |step: &&Step| {
+                self.system.clauses[step.clause].head_relation() == relation
+                    && (relation.is_some() || is_wanted(step.clause))
+            };
             self.levels[level].steps.iter().filter(is_match).find(|step| assignment.holds(step.fires))
         };
         let last = (0..self.levels.len()).find(|level| firing(*level, None).is_some())?;
@@ -116,10 +134,16 @@ impl<'a> Unrolling<'a> {
                 continue;
             }
             let step = firing(place.0, place.1)?;
-            let sources = step.premises.iter().zip(&self.system.clauses[step.clause].premises).map(|((guard, options), premise)| {
-                let level = options.iter().filter(|_| assignment.holds(*guard)).find(|option| assignment.holds(option.1))?.0;
-                Some((level, Some(premise.atom.relation)))
-            });
+            let sources = step.premises.iter().zip(&self.system.clauses[step.clause].premises).map(
+                |((guard, options), premise)| {
+                    let level = options
+                        .iter()
+                        .filter(|_| assignment.holds(*guard))
+                        .find(|option| assignment.holds(option.1))?
+                        .0;
+                    Some((level, Some(premise.atom.relation)))
+                },
+            );
             let sources: Vec<Option<Place>> = sources.collect();
             pending.extend(sources.iter().flatten());
             used.insert(place, (step, sources));
@@ -127,7 +151,11 @@ impl<'a> Unrolling<'a> {
         let places: Vec<Place> = used.keys().copied().collect();
         let inference = |(step, sources): &(&Step, Vec<Option<Place>>)| Inference {
             clause: step.clause,
-            values: self.variables[step.clause].iter().zip(&step.variables).map(|(own, term)| (*own, assignment.value(*term))).collect(),
+            values: self.variables[step.clause]
+                .iter()
+                .zip(&step.variables)
+                .map(|(own, term)| (*own, assignment.value(*term)))
+                .collect(),
             premises: sources.iter().map(|source| places.binary_search(source.as_ref()?).ok()).collect(),
         };
         Some(Derivation { inferences: used.values().map(inference).collect() })
@@ -158,7 +186,8 @@ impl<'a> Unrolling<'a> {
         if !self.is_linear && clause.head.is_some() && !fires.is_false() {
             fires = fires.and(Term::fresh("chosen", Sort::Bool));
         }
-        let arguments = clause.head.iter().flat_map(|head| &head.arguments).map(|argument| renaming.apply(*argument)).collect();
+        let arguments =
+            clause.head.iter().flat_map(|head| &head.arguments).map(|argument| renaming.apply(*argument)).collect();
         (!fires.is_false()).then_some((Step { clause: index, fires, variables, premises }, arguments))
     }
 }

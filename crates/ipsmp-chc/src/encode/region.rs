@@ -348,7 +348,8 @@ impl Executor<'_> {
     }
 
     fn note_approximation(&mut self, reason: Option<&str>, is_of_theory: bool) {
-        let approximation = |reason: &str| Approximation { reason: reason.to_owned(), location: self.location, is_of_theory };
+        let approximation =
+            |reason: &str| Approximation { reason: reason.to_owned(), location: self.location, is_of_theory };
         self.region.approximations.extend(reason.map(approximation));
     }
 

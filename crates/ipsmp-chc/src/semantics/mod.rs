@@ -59,7 +59,8 @@ impl Semantics {
     pub fn read_unknown(self, term: Term, ty: Type, view: View, effects: &mut Effects) -> Value {
         let value = self.read(term, ty, view);
         if let Some(range) = &value.range {
-            let mark = |condition: Term, is_far: bool| condition.marked(if is_far { Mark::Defined } else { Mark::InType });
+            let mark =
+                |condition: Term, is_far: bool| condition.marked(if is_far { Mark::Defined } else { Mark::InType });
             let is_wide = ty.width() > 16;
             effects
                 .assumed

@@ -31,7 +31,10 @@ impl Rewriter {
 
     /// What replaces a variable: a fresh one, if nothing does yet.
     pub fn rename(&mut self, variable: Term) -> Term {
-        *self.done.entry(variable).or_insert_with(|| Term::fresh(variable.variable_name().unwrap_or_default(), variable.sort()))
+        *self
+            .done
+            .entry(variable)
+            .or_insert_with(|| Term::fresh(variable.variable_name().unwrap_or_default(), variable.sort()))
     }
 
     pub fn apply(&mut self, root: Term) -> Term {
@@ -116,7 +119,8 @@ impl Term {
     pub fn has_free_bound_variable(self) -> bool {
         let mut is_open = TermSet::default();
         for term in Self::subterms([self]) {
-            let inherits = *term.operator() != Operator::Forall && term.operands().iter().any(|operand| is_open.contains(operand));
+            let inherits =
+                *term.operator() != Operator::Forall && term.operands().iter().any(|operand| is_open.contains(operand));
             if inherits || matches!(term.operator(), Operator::Bound(_)) {
                 is_open.insert(term);
             }

@@ -26,7 +26,9 @@ impl Projection {
                     reach(relevant, projection.select(head.relation, &head.arguments));
                 }
                 for premise in &clause.premises {
-                    for (argument, is_kept) in premise.atom.arguments.iter().zip(&mut projection.kept[premise.atom.relation]) {
+                    for (argument, is_kept) in
+                        premise.atom.arguments.iter().zip(&mut projection.kept[premise.atom.relation])
+                    {
                         if *is_kept || !argument.is_variable() || relevant.contains(argument) {
                             let known = relevant.len();
                             reach(relevant, [*argument]);
@@ -53,7 +55,9 @@ impl Projection {
 
     /// The way back, to a model of `original`.
     pub fn restore(&self, original: &System, model: &Model) -> Model {
-        let restore = |(id, definition): (RelationId, &Term)| definition.instantiate(&self.select(id, &original.relations[id].formals()));
+        let restore = |(id, definition): (RelationId, &Term)| {
+            definition.instantiate(&self.select(id, &original.relations[id].formals()))
+        };
         Model { definitions: model.definitions.iter().map(restore).collect() }
     }
 

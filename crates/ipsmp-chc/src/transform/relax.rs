@@ -5,7 +5,8 @@ use crate::{Mark, Rewriter, System, Term};
 /// Takes the conditions with these marks as true.
 pub fn relax(system: &System, marks: &[Mark]) -> System {
     let mut rewriter = Rewriter::default();
-    let mut finish = |term: Term| if term.mark().is_some_and(|mark| marks.contains(&mark)) { Term::boolean(true) } else { term };
+    let mut finish =
+        |term: Term| if term.mark().is_some_and(|mark| marks.contains(&mark)) { Term::boolean(true) } else { term };
     system.map_terms(|term| rewriter.apply_with(term, &mut finish))
 }
 

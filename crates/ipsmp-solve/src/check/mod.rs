@@ -69,12 +69,18 @@ pub fn satisfies(system: &System, model: &Model) -> Result<(), String> {
     }
     for (relation, definition) in system.relations.values().zip(model.definitions.values()) {
         let formals = relation.formals();
-        let is_stray = |term: &Term| term.is_variable() || term.parameter_index().is_some_and(|index| formals.get(index) != Some(term));
+        let is_stray = |term: &Term| {
+            term.is_variable() || term.parameter_index().is_some_and(|index| formals.get(index) != Some(term))
+        };
         if Term::subterms([*definition]).iter().any(is_stray) || definition.has_free_bound_variable() {
             return Err(format!("its definition of {} uses more than the parameters", relation.name));
         }
     }
-    system.clauses.iter().enumerate().try_for_each(|(index, clause)| refute(model.violation(clause), &format!("clause {index}")))
+    system
+        .clauses
+        .iter()
+        .enumerate()
+        .try_for_each(|(index, clause)| refute(model.violation(clause), &format!("clause {index}")))
 }
 
 fn refute(formula: Term, what: &str) -> Result<(), String> {

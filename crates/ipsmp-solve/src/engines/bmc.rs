@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use ipsmp_chc::{Term, Theory};
+use ipsmp_chc::{Model, Term, Theory};
 use ipsmp_smt::{Satisfiability, Solver};
 
 use crate::check::{self, Checked};
@@ -35,7 +35,8 @@ fn search(task: &mut Task, theory: Theory) -> Result<Checked, GaveUp> {
                 refuted.push(goal);
                 break;
             }
-            let derivation = unrolling.derivation(&solver.assignment(), is_wanted).ok_or("Z3's assignment has no refutation")?;
+            let derivation =
+                unrolling.derivation(&solver.assignment(), is_wanted).ok_or("Z3's assignment has no refutation")?;
             match check::derivation(task.problem, theory, &derivation) {
                 Err(reason @ GaveUp::Unsupported(_)) if unsupported.is_none() => unsupported = Some(reason),
                 outcome => return outcome,
@@ -45,6 +46,9 @@ fn search(task: &mut Task, theory: Theory) -> Result<Checked, GaveUp> {
         if unrolling.is_linear && !is_satisfiable(&mut solver, unrolling.frontier())? {
             return match unsupported {
                 Some(reason) => Err(reason),
+                None if encoding.system.relations.is_empty() => {
+                    check::model(task.problem, theory, Model::uniform(&encoding.system, true))
+                }
                 None => check::exhaustion(task.problem, [Term::any(refuted).or(unrolling.frontier())]),
             };
         }

@@ -70,13 +70,16 @@ fn attempt(
     settings: Settings,
 ) -> Result<Checked, GaveUp> {
     let original = &problem.encoding(theory)?.system;
-    match spacer(&projection.apply(transformed), settings).map_err(|reason| format!("Spacer gave up: {}", brief(&reason)))? {
+    match spacer(&projection.apply(transformed), settings)
+        .map_err(|reason| format!("Spacer gave up: {}", brief(&reason)))?
+    {
         SpacerAnswer::Model(model) => {
             let model = projection.restore(original, &model);
             check::model(problem, theory, lemmas.map_or_else(|| model.clone(), |lemmas| lemmas.and(&model)))
         }
         SpacerAnswer::Refutation(facts) => {
-            let derivation = derive(original, projection, &facts).ok_or("Spacer's counterexample does not fit the program")?;
+            let derivation =
+                derive(original, projection, &facts).ok_or("Spacer's counterexample does not fit the program")?;
             check::derivation(problem, theory, &derivation)
         }
     }

@@ -21,7 +21,9 @@ pub fn shorten(definition: Term, relation: &Relation, semantics: Semantics) -> T
     for index in definition.parameter_indices().into_iter().filter(|index| formals[*index].sort() == Sort::Int) {
         solver.assert(semantics.within_type(formals[index], relation.parameters[index].scalar));
     }
-    let mut follows = |facts: &[Term], goal: Term| solver.check_assuming(&[facts, &[!goal]].concat()) == Satisfiability::Unsatisfiable;
+    let mut follows = |facts: &[Term], goal: Term| {
+        solver.check_assuming(&[facts, &[!goal]].concat()) == Satisfiability::Unsatisfiable
+    };
 
     for index in 0..lemmas.len() {
         let mut options = lemmas[index].disjuncts();

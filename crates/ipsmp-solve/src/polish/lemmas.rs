@@ -19,7 +19,15 @@ pub fn keep_needed(system: &System, model: &Model) -> Model {
         return model.clone();
     }
     let Some(needed) = needed_lemmas(system, &lemmas) else { return model.clone() };
-    let definition = |relation| Term::all(needed.iter().map(|index| &lemmas[*index]).filter(|lemma| lemma.relation == relation).map(|lemma| lemma.formula));
+    let definition = |relation| {
+        Term::all(
+            needed
+                .iter()
+                .map(|index| &lemmas[*index])
+                .filter(|lemma| lemma.relation == relation)
+                .map(|lemma| lemma.formula),
+        )
+    };
     Model { definitions: system.relations.keys().map(definition).collect() }
 }
 
@@ -32,7 +40,8 @@ struct Lemma {
 fn needed_lemmas(system: &System, lemmas: &[Lemma]) -> Option<BTreeSet<usize>> {
     let mut switched = Model::uniform(system, true);
     for lemma in lemmas {
-        switched.definitions[lemma.relation] = switched.definitions[lemma.relation].and(lemma.switch.implies(lemma.formula));
+        switched.definitions[lemma.relation] =
+            switched.definitions[lemma.relation].and(lemma.switch.implies(lemma.formula));
     }
     let mut solvers: FxHashMap<usize, Solver> = FxHashMap::default();
     let mut needed = BTreeSet::new();
@@ -51,7 +60,8 @@ fn needed_lemmas(system: &System, lemmas: &[Lemma]) -> Option<BTreeSet<usize>> {
             needed.extend(support);
         }
         for relation in system.relations.keys() {
-            let added = needed.difference(&known).map(|index| &lemmas[*index]).filter(|lemma| lemma.relation == relation);
+            let added =
+                needed.difference(&known).map(|index| &lemmas[*index]).filter(|lemma| lemma.relation == relation);
             let goal = Term::all(added.map(|lemma| lemma.formula));
             goals.extend((!goal.is_true()).then_some((Some(relation), goal)));
         }
@@ -60,9 +70,17 @@ fn needed_lemmas(system: &System, lemmas: &[Lemma]) -> Option<BTreeSet<usize>> {
 }
 
 /// Lemmas that, with those already needed, rule out `negated`. Each is tried without once.
-fn support(solver: &mut Solver, clause: &Clause, negated: Term, lemmas: &[Lemma], needed: &BTreeSet<usize>) -> Option<Vec<usize>> {
-    let is_premise = |index: &usize| clause.premises.iter().any(|premise| premise.atom.relation == lemmas[*index].relation);
-    let (free, mut support): (Vec<usize>, Vec<usize>) = (0..lemmas.len()).filter(is_premise).partition(|index| needed.contains(index));
+fn support(
+    solver: &mut Solver,
+    clause: &Clause,
+    negated: Term,
+    lemmas: &[Lemma],
+    needed: &BTreeSet<usize>,
+) -> Option<Vec<usize>> {
+    let is_premise =
+        |index: &usize| clause.premises.iter().any(|premise| premise.atom.relation == lemmas[*index].relation);
+    let (free, mut support): (Vec<usize>, Vec<usize>) =
+        (0..lemmas.len()).filter(is_premise).partition(|index| needed.contains(index));
     if support.is_empty() {
         return Some(support);
     }

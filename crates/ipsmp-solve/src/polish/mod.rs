@@ -11,10 +11,13 @@ pub use self::vacuity::find_vacuity;
 use crate::check;
 
 pub fn proof(system: &System, model: &Model, wants_certificate: bool) -> Proof {
-    let definition = |(relation, body): (&ipsmp_chc::Relation, &Term)| Definition { relation: relation.clone(), body: without_marks(*body) };
+    let definition = |(relation, body): (&ipsmp_chc::Relation, &Term)| Definition {
+        relation: relation.clone(),
+        body: without_marks(*body),
+    };
     Proof {
         definitions: system.relations.values().zip(model.definitions.values()).map(definition).collect(),
-        certificate: wants_certificate.then(|| ipsmp_chc::smtlib::certificate(system, model)),
+        certificate: wants_certificate.then(|| format!("{system}")),
     }
 }
 

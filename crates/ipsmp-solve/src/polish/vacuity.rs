@@ -13,17 +13,21 @@ const BUDGET: Duration = Duration::from_millis(40);
 const MOST_WARNINGS: usize = 5;
 
 pub fn find_vacuity(problem: &Problem, proof: Option<(&Encoding, Model)>, warn: &mut dyn FnMut(String)) {
-    let without_invariants = || problem.encoding(Theory::Integers).ok().map(|encoding| (encoding, Model::uniform(&encoding.system, true)));
+    let without_invariants =
+        || problem.encoding(Theory::Integers).ok().map(|encoding| (encoding, Model::uniform(&encoding.system, true)));
     let Some((encoding, model)) = proof.or_else(without_invariants) else { return };
     let program = problem.executable;
     let line_of = |location: Location| Location { column: 0, ..location };
     let is_users = |location: &Location| location.file.is_some_and(|file| !program.files[file].is_runtime);
-    let reached = |check: &Check| check.start.as_ref().map_or(check.reached, |start| model.holds(start).and(check.reached));
+    let reached =
+        |check: &Check| check.start.as_ref().map_or(check.reached, |start| model.holds(start).and(check.reached));
 
     // For each line, the ways to reach its assertions, or to reach and to pass its assumptions.
     let mut assertions: BTreeMap<Location, Vec<Term>> = BTreeMap::new();
     let mut assumptions: BTreeMap<Location, (Vec<Term>, Vec<Term>)> = BTreeMap::new();
-    for statement in program.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.statements) {
+    for statement in
+        program.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.statements)
+    {
         if matches!(statement.instruction, Instruction::Assert(condition) if condition.as_variable().is_some()) {
             assertions.entry(line_of(statement.location)).or_default();
         }
@@ -43,12 +47,18 @@ pub fn find_vacuity(problem: &Problem, proof: Option<(&Encoding, Model)>, warn: 
     let mut warnings = Vec::new();
     for (location, (before, after)) in assumptions.into_iter().filter(|entry| is_users(&entry.0)) {
         if oracle.is_possible(after) == Some(false) && oracle.is_possible(before) == Some(true) {
-            warnings.push(format!("the proof may be vacuous: {} never holds", program.describe("the assumption", location)));
+            warnings.push(format!(
+                "the proof may be vacuous: {} never holds",
+                program.describe("the assumption", location)
+            ));
         }
     }
     for (location, ways) in assertions.into_iter().filter(|entry| is_users(&entry.0)) {
         if oracle.is_possible(ways) == Some(false) {
-            warnings.push(format!("the proof may be vacuous: {} cannot be reached", program.describe("the assertion", location)));
+            warnings.push(format!(
+                "the proof may be vacuous: {} cannot be reached",
+                program.describe("the assertion", location)
+            ));
         }
     }
     warnings.into_iter().take(MOST_WARNINGS).for_each(warn);

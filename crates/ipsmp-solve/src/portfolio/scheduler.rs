@@ -17,7 +17,12 @@ const LEAST_POLISHING: Duration = Duration::from_millis(1500);
 /// After a proof without invariants, engines that give them get this much longer.
 const WAIT_FOR_INVARIANTS: Duration = Duration::from_millis(150);
 
-pub fn race(problem: &Problem, options: &SolveOptions, engines: &[(&'static Engine, u32)], progress: &mut dyn FnMut(Progress)) -> Solved {
+pub fn race(
+    problem: &Problem,
+    options: &SolveOptions,
+    engines: &[(&'static Engine, u32)],
+    progress: &mut dyn FnMut(Progress),
+) -> Solved {
     let entrant = |&(engine, share): &(&'static Engine, u32)| Entrant {
         engine,
         share,
@@ -77,9 +82,14 @@ impl Race<'_> {
             return false;
         }
         self.assign_processors();
-        let engines = self.entrants.iter().filter(|entrant| entrant.worker.is_some()).map(|entrant| entrant.engine.name);
-        progress(Progress { phase: if self.leader.is_some() { "simplifying" } else { "solving" }, engines: engines.collect() });
-        let started = self.entrants.iter_mut().enumerate().filter_map(|(index, entrant)| Some((index, entrant.worker.as_mut()?)));
+        let engines =
+            self.entrants.iter().filter(|entrant| entrant.worker.is_some()).map(|entrant| entrant.engine.name);
+        progress(Progress {
+            phase: if self.leader.is_some() { "simplifying" } else { "solving" },
+            engines: engines.collect(),
+        });
+        let started =
+            self.entrants.iter_mut().enumerate().filter_map(|(index, entrant)| Some((index, entrant.worker.as_mut()?)));
         let (indices, mut workers): (Vec<usize>, Vec<_>) = started.unzip();
         let event = wait_any(&mut workers, Some(left.min(TURN)));
         for entrant in self.entrants.iter_mut().filter(|entrant| entrant.is_running) {
@@ -108,9 +118,13 @@ impl Race<'_> {
                 Some(worker) => worker.resume(),
                 None => {
                     log::debug!("{} starts", entrant.engine.name);
-                    match Worker::spawn(|sender| work(entrant.engine, self.problem, self.options, self.lemmas.as_ref(), sender)) {
+                    match Worker::spawn(|sender| {
+                        work(entrant.engine, self.problem, self.options, self.lemmas.as_ref(), sender)
+                    }) {
                         Ok(worker) => entrant.worker = Some(worker),
-                        Err(error) => self.failures.push((format!("it could not start: {error}").into(), entrant.engine.name)),
+                        Err(error) => {
+                            self.failures.push((format!("it could not start: {error}").into(), entrant.engine.name))
+                        }
                     }
                 }
             }
@@ -129,7 +143,9 @@ impl Race<'_> {
             (Event::Message(Message::Simplified(conclusion)), Some(leader)) => leader.conclusion = conclusion,
             (Event::Message(Message::Warning(warning)), Some(leader)) => leader.warnings.push(warning),
             (Event::Message(Message::GaveUp(reason)), _) => self.retire(index, reason),
-            (Event::Ended(Ending::OutOfMemory), None) => self.retire(index, GaveUp::Spurious("the memory limit was reached".to_owned())),
+            (Event::Ended(Ending::OutOfMemory), None) => {
+                self.retire(index, GaveUp::Spurious("the memory limit was reached".to_owned()))
+            }
             (Event::Ended(ending), None) => self.retire(index, format!("its worker {ending}").into()),
             _ => drop(self.entrants.remove(index)),
         }
@@ -159,7 +175,8 @@ impl Race<'_> {
         } else {
             WAIT_FOR_INVARIANTS
         };
-        self.deadline = Some(self.options.deadline.map_or(decided + allowance, |deadline| deadline.min(decided + allowance)));
+        self.deadline =
+            Some(self.options.deadline.map_or(decided + allowance, |deadline| deadline.min(decided + allowance)));
         self.leader = Some(Leader { engine, conclusion, warnings: Vec::new(), decided });
     }
 

@@ -37,7 +37,8 @@ pub const ENGINES: &[Engine] = &[
         help: "bounded model checking over bit-vectors and floats",
         run: bmc::over_bit_vectors,
         share: |features, _| {
-            let share = if features.needs_bits { 6 } else { 1 + when(features.is_nonlinear || features.has_remainders, 2) };
+            let share =
+                if features.needs_bits { 6 } else { 1 + when(features.is_nonlinear || features.has_remainders, 2) };
             when(features.has_clauses && features.has_machine_integers, share)
         },
         delay: 20,

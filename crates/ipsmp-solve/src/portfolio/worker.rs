@@ -22,7 +22,13 @@ pub enum Message {
     Finished,
 }
 
-pub fn work(engine: &Engine, problem: &Problem, options: &SolveOptions, lemmas: Option<&Model>, sender: &mut Sender<Message>) {
+pub fn work(
+    engine: &Engine,
+    problem: &Problem,
+    options: &SolveOptions,
+    lemmas: Option<&Model>,
+    sender: &mut Sender<Message>,
+) {
     let mut share = |lemmas: &Model| sender.send(&Message::Lemmas(lemmas.clone()));
     let checked = match (engine.run)(&mut Task { problem, options, lemmas, share: &mut share }) {
         Ok(checked) => checked,
@@ -38,7 +44,8 @@ pub fn work(engine: &Engine, problem: &Problem, options: &SolveOptions, lemmas: 
             None
         }
         Evidence::Model(theory, model) => problem.encoding(theory).ok().map(|encoding| {
-            let conclusion = |model: &Model| Conclusion::Holds(polish::proof(&encoding.system, model, options.wants_certificate));
+            let conclusion =
+                |model: &Model| Conclusion::Holds(polish::proof(&encoding.system, model, options.wants_certificate));
             sender.send(&Message::Decided(conclusion(&model)));
             polish::simplify(encoding, &model, &mut |simpler| sender.send(&Message::Simplified(conclusion(simpler))));
             (encoding, model)
