@@ -1,5 +1,23 @@
 //! Internal to ipsmp, with no stable API: runs the IR and replays counterexamples.
+//!
+//! [`Code`] is the executable form made ready to run, and a [`Machine`] runs it. The machine makes
+//! no choices: it stops, and its driver answers. [`replay`] answers from a counterexample, a [`Fuzzer`]
+//! at random, and the path explorer with symbolic values.
 
+mod code;
+pub mod floats;
+mod fuzz;
+pub mod integers;
+mod machine;
+mod memory;
 mod replay;
+mod stop;
+mod value;
 
+pub use code::{Action, Address, Code, Statement, register};
+pub use fuzz::{FuzzOutcome, Fuzzer};
+pub use machine::{Machine, Snapshot};
+pub use memory::{Byte, Environment, Memory, Part, Place};
 pub use replay::{ReplayError, replay};
+pub use stop::Stop;
+pub use value::{Cause, Inexactness, ObjectId, Value};

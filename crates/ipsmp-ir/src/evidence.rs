@@ -56,6 +56,8 @@ pub struct Execution {
     pub steps: Vec<Step>,
     /// The points that it assumed, each once, with the index of the execution that forced it.
     pub relies_on: Vec<(HolePoint, usize)>,
+    /// Every point that it asserted, each once, in order.
+    pub asserts: Vec<HolePoint>,
     pub ending: Ending,
     /// Where it ends, then the calls that led there, innermost first.
     pub stack: Vec<Frame>,

@@ -1,0 +1,206 @@
+//! The interpreter. It runs until it needs a decision, and leaves that to its driver.
+
+mod evaluate;
+mod fast;
+mod stack;
+mod step;
+
+use cranelift_entity::EntityRef;
+pub(crate) use fast::Probe;
+use ipsmp_ir::{HolePoint, Initial, Instruction, Location, Operand, Terminator, VariableId};
+use stack::Stack;
+
+use crate::code::{Action, Address, Code, Statement, register};
+use crate::integers::in_view;
+use crate::memory::{Environment, Memory};
+use crate::stop::Stop;
+use crate::value::{Slot, Value};
+
+pub struct Machine<'c> {
+    code: &'c Code<'c>,
+    registers: Vec<Slot>,
+    state: State,
+    /// Each jump, call and return burns one, and bulk work on memory burns more.
+    pub fuel: i64,
+}
+
+#[derive(Clone, Debug)]
+struct State {
+    address: Address,
+    stack: Stack,
+    memory: Memory,
+    is_exhaustive: bool,
+}
+
+/// All that matters of a machine, to go on from later.
+#[derive(Clone, Debug)]
+pub struct Snapshot {
+    state: State,
+    /// The values of [`State::live_registers`].
+    values: Vec<Slot>,
+}
+
+impl<'c> Machine<'c> {
+    /// Needs [`Self::restart`] before it runs. `memory_limit` is in bytes.
+    pub fn new(code: &'c Code<'c>, memory_limit: usize) -> Self {
+        let mut memory = code.initial_memory.clone();
+        memory.limit = memory_limit;
+        let state = State { address: 0, stack: Stack::default(), memory, is_exhaustive: true };
+        Self { code, registers: code.initial_registers.clone(), state, fuel: 0 }
+    }
+
+    pub fn restart(&mut self, environment: &mut dyn Environment) {
+        let code = self.code;
+        let address = code.routines[code.program.entry].blocks[0];
+        let mut memory = code.initial_memory.clone();
+        memory.limit = self.state.memory.limit;
+        for (id, global) in &code.program.globals {
+            if let Initial::Arbitrary(site) = global.initial {
+                memory.clobber(code.global_objects[id], environment.open(site, 0), environment);
+                if global.is_constant {
+                    memory.protect(code.global_objects[id]);
+                }
+            }
+        }
+        self.state = State { address, stack: Stack::default(), memory, is_exhaustive: true };
+        for global in &code.global_registers {
+            self.registers[global.index()] = code.initial_registers[global.index()];
+        }
+    }
+
+    pub fn run(&mut self, environment: &mut dyn Environment) -> Stop {
+        self.run_watched(environment, &mut ())
+    }
+
+    pub(crate) fn run_watched(&mut self, environment: &mut dyn Environment, probe: &mut impl Probe) -> Stop {
+        while self.fuel > 0 {
+            self.run_operations(probe);
+            if self.fuel > 0
+                && let Err(stop) = self.step(environment)
+            {
+                return stop;
+            }
+        }
+        Stop::Paused
+    }
+
+    /// Completes the current statement with the value of its one target.
+    pub fn supply(&mut self, value: Value) {
+        self.write(self.statement().action.targets()[0], value);
+        self.advance();
+    }
+
+    /// Moves past the current statement, which is not a terminator.
+    pub fn advance(&mut self) {
+        self.state.address += 1;
+    }
+
+    pub fn jump(&mut self, target: Address) {
+        self.state.address = target;
+        self.fuel -= 1;
+    }
+
+    #[inline]
+    pub fn read(&self, operand: Operand) -> Value {
+        self.registers[register(operand).index()].value()
+    }
+
+    #[inline]
+    pub fn write(&mut self, register: VariableId, value: Value) {
+        self.registers[register.index()] = value.into();
+    }
+
+    pub fn code(&self) -> &'c Code<'c> {
+        self.code
+    }
+
+    pub fn address(&self) -> Address {
+        self.state.address
+    }
+
+    pub fn statement(&self) -> &'c Statement {
+        &self.code.statements[self.state.address as usize]
+    }
+
+    pub fn memory(&self) -> &Memory {
+        &self.state.memory
+    }
+
+    pub fn memory_mut(&mut self) -> &mut Memory {
+        &mut self.state.memory
+    }
+
+    /// The addresses of the open calls, outermost first.
+    pub fn calls(&self) -> impl DoubleEndedIterator<Item = Address> + ExactSizeIterator {
+        self.state.stack.frames.iter().map(|frame| frame.call)
+    }
+
+    /// Whether the machine has left every choice to its driver. It settles the bits of a NaN itself,
+    /// and lets a clobber change one object where it may change many.
+    pub fn is_exhaustive(&self) -> bool {
+        self.state.is_exhaustive
+    }
+
+    /// After [`Stop::Hole`], the point that the statement assumes or asserts.
+    pub fn hole_point(&self) -> Result<HolePoint, Stop> {
+        let Action::Do(Instruction::AssumeHole { hole, arguments } | Instruction::AssertHole { hole, arguments }) =
+            &self.statement().action
+        else {
+            unreachable!("not at a hole")
+        };
+        let program = self.code.program;
+        let arguments = (arguments.iter().zip(&program.holes[*hole].parameters))
+            .map(|(argument, parameter)| Ok(in_view(program.integers, self.number(*argument)?, parameter.scalar)));
+        Ok(HolePoint { hole: *hole, arguments: arguments.collect::<Result<_, _>>()? })
+    }
+
+    /// What stopped the machine, with its file and line.
+    pub fn describe(&self, stop: Stop) -> String {
+        let what = match (stop, &self.statement().action) {
+            (Stop::Undefined(what) | Stop::InvalidAccess(what) | Stop::Unsupported(Some(what)), _) => what,
+            (Stop::Unsupported(None), Action::End(Terminator::Unsupported(what))) => what,
+            (Stop::Inexact(why), _) => {
+                let origin = &self.code.statements[why.origin as usize];
+                return self.code.program.describe(why.cause.text(), self.shown_location(origin.location));
+            }
+            (Stop::MemoryExhausted, _) => "the interpreter's memory limit",
+            (Stop::AssumptionFailed, _) => "a false assumption",
+            (Stop::Finished, _) => "the end of the program",
+            (Stop::Violation(_), _) => "a violation",
+            _ => "the interpreter's step limit",
+        };
+        self.code.program.describe(what, self.shown_location(self.statement().location))
+    }
+
+    /// For a place in a library model, the user's innermost call.
+    fn shown_location(&self, location: Location) -> Location {
+        let callers = self.calls().rev().map(|call| self.code.statements[call as usize].location);
+        let is_users = |at: &Location| at.file.is_some_and(|file| !self.code.program.files[file].is_runtime);
+        std::iter::once(location).chain(callers).find(is_users).unwrap_or(location)
+    }
+
+    pub fn snapshot(&self) -> Snapshot {
+        let values = self.state.live_registers(self.code).map(|live| self.registers[live.index()]).collect();
+        Snapshot { state: self.state.clone(), values }
+    }
+
+    pub fn restore(&mut self, snapshot: Snapshot) {
+        self.state = snapshot.state;
+        for (live, value) in self.state.live_registers(self.code).zip(snapshot.values) {
+            self.registers[live.index()] = value;
+        }
+    }
+
+    /// About how many bytes a snapshot comes to take, once every object has been written again.
+    pub fn weight(&self) -> usize {
+        self.state.memory.weight() + self.state.stack.weight() + size_of::<Slot>() * self.code.global_registers.len()
+    }
+}
+
+impl State {
+    fn live_registers<'s>(&'s self, code: &'s Code) -> impl Iterator<Item = VariableId> {
+        let callers = self.stack.frames.iter().filter(|frame| !frame.is_saved);
+        let locals = callers.flat_map(|frame| code.kept_across(frame.call)).chain(code.live_before(self.address));
+        code.global_registers.iter().chain(locals).copied()
+    }
+}

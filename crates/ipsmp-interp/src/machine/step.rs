@@ -1,0 +1,216 @@
+//! The whole meaning of each statement.
+
+use ipsmp_ir::{Callee, Failure, Fresh, FunctionId, Instruction, Operand, Storage, Symbol, Terminator, VariableId};
+
+use super::Machine;
+use crate::code::Action;
+use crate::integers::{in_view, normalise};
+use crate::memory::{Byte, Environment, Origin, Part, Place};
+use crate::stop::Stop;
+use crate::value::Value;
+
+/// The bytes of bulk work that burn one unit of fuel.
+const BYTES_PER_FUEL: u64 = 16;
+
+impl Machine<'_> {
+    /// Runs one statement.
+    pub fn step(&mut self, environment: &mut dyn Environment) -> Result<(), Stop> {
+        let target = match &self.statement().action {
+            Action::Do(Instruction::Call { callee, arguments, results }) => {
+                let function = self.callee(*callee, arguments, results)?;
+                let state = &mut self.state;
+                state.stack.call(self.code, &mut self.registers, &state.memory, state.address, function)?
+            }
+            Action::Do(instruction) => return self.execute(instruction, environment).map(|()| self.advance()),
+            Action::End(terminator) => self.follow(terminator)?,
+        };
+        self.jump(target);
+        Ok(())
+    }
+
+    fn follow(&mut self, terminator: &Terminator) -> Result<u32, Stop> {
+        let target = match terminator {
+            Terminator::Jump(target) => target,
+            Terminator::Branch { condition, then, otherwise } => {
+                if self.number(*condition)? != 0 {
+                    then
+                } else {
+                    otherwise
+                }
+            }
+            Terminator::Switch { value, cases, otherwise } => {
+                let value = self.number(*value)?;
+                let model = self.code.program.integers;
+                let found = cases.iter().find(|(case, _)| normalise(model, case.value, case.width) == value);
+                found.map_or(otherwise, |(_, target)| target)
+            }
+            Terminator::Return(_) => {
+                let state = &mut self.state;
+                let next = state.stack.leave(self.code, &mut self.registers, &mut state.memory, state.address);
+                return next.ok_or(Stop::Finished);
+            }
+            Terminator::Exit => return Err(Stop::Finished),
+            Terminator::Undefined => return Err(Stop::Undefined("an undefined operation")),
+            Terminator::Fail(failure) => return Err(Stop::Violation(*failure)),
+            Terminator::Unsupported(_) => return Err(Stop::Unsupported(None)),
+        };
+        Ok(target.as_u32())
+    }
+
+    fn execute(&mut self, instruction: &Instruction, environment: &mut dyn Environment) -> Result<(), Stop> {
+        match *instruction {
+            Instruction::Assign { target, ref value } => {
+                let value = self.evaluate(value, self.code.width(target.into()))?;
+                self.write(target, value);
+            }
+            Instruction::Input { target, site } => return Err(Stop::Input { target, site }),
+            Instruction::Assume(condition) if self.number(condition)? == 0 => return Err(Stop::AssumptionFailed),
+            Instruction::Assert(condition) if self.number(condition)? == 0 => {
+                return Err(Stop::Violation(Failure::Assertion));
+            }
+            Instruction::Assume(_) | Instruction::Assert(_) | Instruction::NotePredicate { .. } => {}
+            Instruction::AssumeHole { .. } => return Err(Stop::Hole { is_asserted: false }),
+            Instruction::AssertHole { .. } => return Err(Stop::Hole { is_asserted: true }),
+            Instruction::Allocate { target, size, storage, contents, .. } => {
+                let pointer = self.allocate(self.size(size)?, storage, contents, environment)?;
+                self.write(target, pointer);
+            }
+            Instruction::Free(address) => self.free(self.read(address))?,
+            Instruction::Load { target, address } => {
+                let width = self.code.width(target.into());
+                let place = self.locate(address, width.div_ceil(8).into(), false)?;
+                let value = self.state.memory.load(place, self.state.address, environment).ok_or(Stop::Symbolic)?;
+                self.write(target, self.narrowed(value, width));
+            }
+            Instruction::Store { address, value } => {
+                let place = self.locate(address, self.code.width(value).div_ceil(8).into(), true)?;
+                let value = self.read(value);
+                self.state.memory.store(place, value);
+            }
+            Instruction::CopyMemory { target, source, size } => {
+                if let size @ 1.. = self.size(size)? {
+                    let (target, source) = (self.locate(target, size, true)?, self.locate(source, size, false)?);
+                    self.state.memory.copy(target, source, environment)?;
+                    self.fuel -= (size / BYTES_PER_FUEL) as i64;
+                }
+            }
+            Instruction::FillMemory { target, byte, size } => {
+                if let size @ 1.. = self.size(size)? {
+                    let byte = match self.read(byte) {
+                        Value::Number(number) => Byte::Plain(number as u8),
+                        value => Byte::Part(Part { value, size: (self.code.width(byte) / 8) as u8, index: 0 }),
+                    };
+                    let place = self.locate(target, size, true)?;
+                    self.state.memory.fill(place, byte)?;
+                    self.fuel -= (size / BYTES_PER_FUEL) as i64;
+                }
+            }
+            Instruction::Clobber { address, site } => {
+                let address = self.read(address);
+                let pointer = match address {
+                    Value::Pointer { offset, .. } => offset as u64,
+                    Value::Unknown(why) => return Err(Stop::Inexact(why)),
+                    _ => 0,
+                };
+                let choice = environment.open(site, pointer);
+                if let Some(object) = address.object().filter(|object| self.state.memory.object(*object).is_some()) {
+                    // The objects beyond this one stay as they are, which is one choice of many.
+                    let leads_on = self.state.memory.wholes(object).iter().any(|(_, value)| value.object().is_some());
+                    self.state.is_exhaustive &= !leads_on;
+                    self.state.memory.clobber(object, choice, environment);
+                }
+            }
+            Instruction::Call { .. }
+            | Instruction::AskHole { .. }
+            | Instruction::Arbitrary { .. }
+            | Instruction::NoteContents { .. } => unreachable!("not in the executable form, or run by the caller"),
+        }
+        Ok(())
+    }
+
+    /// The value of an operand that the execution depends on.
+    pub(super) fn number(&self, operand: Operand) -> Result<i128, Stop> {
+        match self.read(operand) {
+            Value::Number(number) => Ok(number),
+            Value::Symbolic { .. } => Err(Stop::Symbolic),
+            other => Err(Stop::Inexact(self.inexactness([other]))),
+        }
+    }
+
+    fn size(&self, operand: Operand) -> Result<u64, Stop> {
+        let scalar = ipsmp_ir::Scalar { width: self.code.width(operand), view: ipsmp_ir::View::Unsigned };
+        let size = in_view(self.code.program.integers, self.number(operand)?, scalar);
+        u64::try_from(size).map_err(|_| Stop::InvalidAccess("a size that is negative or too large"))
+    }
+
+    fn locate(&self, address: Operand, size: u64, is_write: bool) -> Result<Place, Stop> {
+        self.state.memory.check_limit(0)?;
+        self.state.memory.locate(self.read(address), size, is_write)
+    }
+
+    fn narrowed(&self, value: Value, width: u32) -> Value {
+        match value {
+            Value::Number(number) => Value::Number(normalise(self.code.program.integers, number, width)),
+            other => other,
+        }
+    }
+
+    fn allocate(
+        &mut self,
+        size: u64,
+        storage: Storage,
+        fresh: Fresh,
+        environment: &mut dyn Environment,
+    ) -> Result<Value, Stop> {
+        let state = &mut self.state;
+        state.memory.check_limit(state.stack.weight())?;
+        let choice = match fresh {
+            Fresh::Zero => None,
+            Fresh::Arbitrary(site) => Some(environment.open(site, 0)),
+        };
+        let origin = if storage == Storage::Stack { Origin::Stack(state.address) } else { Origin::Heap(state.address) };
+        // Offsets are signed, so no access reaches further.
+        let object = state.memory.allocate(size.min(i64::MAX as u64), origin, choice);
+        if storage == Storage::Stack {
+            state.stack.objects.push(object);
+        }
+        self.fuel -= 8;
+        Ok(Value::Pointer { object, offset: 0 })
+    }
+
+    fn free(&mut self, address: Value) -> Result<(), Stop> {
+        if address == Value::Number(0) {
+            return Ok(());
+        }
+        let place = self.state.memory.locate(address, 0, false)?;
+        match self.state.memory.object(place.object).map(|object| object.origin) {
+            Some(Origin::Heap(_)) if place.offset == 0 => Ok(self.state.memory.release(place.object)),
+            _ => Err(Stop::InvalidAccess("freeing what was not allocated")),
+        }
+    }
+
+    pub(crate) fn callee(
+        &self,
+        callee: Callee,
+        arguments: &[Operand],
+        results: &[VariableId],
+    ) -> Result<FunctionId, Stop> {
+        let place = match callee {
+            Callee::Direct(function) => return Ok(function),
+            Callee::Indirect(target) => self.state.memory.locate(self.read(target), 0, false)?,
+        };
+        let Some(Origin::Symbol(Symbol::Function(id))) = self.state.memory.object(place.object).map(|it| it.origin)
+        else {
+            return Err(Stop::Unsupported(Some("a call of something that is not a function")));
+        };
+        let function = &self.code.program.functions[id];
+        let width = |operand: &Operand| self.code.width(*operand);
+        let parameters = function.parameters.iter().map(|parameter| function.variables[*parameter].ty.width());
+        let returned = function.results.iter().map(|result| result.ty.width());
+        if parameters.eq(arguments.iter().map(width)) && returned.eq(results.iter().map(|it| width(&(*it).into()))) {
+            Ok(id)
+        } else {
+            Err(Stop::Unsupported(Some("a call through a pointer to a function of another type")))
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! Checked reads and writes.
+
+use ipsmp_ir::InputId;
+
+use super::contents::{Contents, number_from};
+use super::{Byte, Memory, Part};
+use crate::code::Address;
+use crate::stop::Stop;
+use crate::value::{Cause, Inexactness, ObjectId, Value};
+
+/// Chooses the contents of memory that the program reads without having written it.
+pub trait Environment {
+    /// One execution of `site` leaves an object to the environment, which names this choice.
+    /// For a clobber, `pointer` is the offset that its address points at.
+    fn open(&mut self, site: InputId, pointer: u64) -> u64;
+
+    /// Asked when these bytes are first read.
+    fn choose(&mut self, choice: u64, offset: u64, size: u64) -> Value;
+
+    /// Whether a clobber overwrites the pointer in these bytes. It can only write a number there.
+    fn overwrites(&mut self, _choice: u64, _offset: u64, _size: u64) -> bool {
+        false
+    }
+}
+
+/// A range of bytes that lies inside a live object.
+#[derive(Clone, Copy, Debug)]
+pub struct Place {
+    pub object: ObjectId,
+    pub offset: u64,
+    pub size: u64,
+}
+
+impl Place {
+    fn part(self, start: u64, size: u64) -> Self {
+        Self { offset: self.offset + start, size, ..self }
+    }
+
+    fn offsets(self) -> std::ops::Range<u64> {
+        self.offset..self.offset + self.size
+    }
+}
+
+impl Memory {
+    pub fn locate(&self, address: Value, size: u64, is_write: bool) -> Result<Place, Stop> {
+        let (id, offset) = match address {
+            Value::Pointer { object, offset } => (object, offset as u64),
+            // A field of a null pointer has a small address.
+            Value::Number(0..4096) => return Err(Stop::InvalidAccess("an access through a null pointer")),
+            Value::Number(_) => return Err(Stop::Unsupported(Some("an access through an integer used as a pointer"))),
+            Value::Symbolic { .. } => return Err(Stop::Symbolic),
+            Value::Unknown(why) => return Err(Stop::Inexact(why)),
+        };
+        let object = self.object(id).ok_or(Stop::InvalidAccess("an access to an object whose life has ended"))?;
+        if offset.checked_add(size).is_none_or(|end| end > object.size) {
+            return Err(Stop::InvalidAccess("an access outside its object"));
+        }
+        if is_write && !object.is_writable {
+            return Err(Stop::InvalidAccess("a write to a constant"));
+        }
+        Ok(Place { object: id, offset, size })
+    }
+
+    /// `None` if the bytes mix a symbolic value with something else; see [`Self::bytes`].
+    pub fn load(&mut self, place: Place, origin: Address, environment: &mut dyn Environment) -> Option<Value> {
+        if let Some(value) = self.whole(place) {
+            return Some(value);
+        }
+        self.choose_unchosen(place, environment);
+        if let Some(value) = self.whole(place) {
+            return Some(value);
+        }
+        let mut plain = [0; 16];
+        let mut cause = None;
+        for (byte, target) in self.bytes(place).zip(&mut plain) {
+            match byte {
+                Byte::Plain(byte) => *target = byte,
+                Byte::Part(Part { value: Value::Symbolic { object: None, .. }, .. }) => return None,
+                Byte::Part(Part { value: Value::Number(_), .. }) => cause = Some(Cause::MixedWidths),
+                Byte::Part(Part { value: Value::Unknown(why), .. }) => cause = Some(why.cause),
+                Byte::Part(_) | Byte::Unchosen => cause = Some(Cause::PointerBits),
+            }
+        }
+        Some(match cause {
+            Some(cause) => Value::Unknown(Inexactness { cause, origin }),
+            None => Value::Number(number_from(&plain[..place.size as usize])),
+        })
+    }
+
+    pub fn store(&mut self, place: Place, value: Value) {
+        let pointer_size = self.pointer_size;
+        self.change(place.object, |contents| contents.store(place.offset, place.size, value, pointer_size));
+    }
+
+    pub fn bytes(&self, place: Place) -> impl Iterator<Item = Byte> {
+        let contents = self.contents(place.object);
+        place.offsets().map(|offset| contents.byte(offset))
+    }
+
+    pub(crate) fn copy(&mut self, target: Place, source: Place, environment: &mut dyn Environment) -> Result<(), Stop> {
+        if let Some(bytes) = self.contents(source.object).plain_range(source.offset, source.size).map(<[u8]>::to_vec) {
+            let copy =
+                |contents: &mut Contents| Some(contents.overwrite(target.offset, target.size)?.copy_from_slice(&bytes));
+            if self.change(target.object, copy).is_some() {
+                return Ok(());
+            }
+        }
+        self.check_limit((source.size as usize).saturating_mul(8))?;
+        // Ints are the commonest elements, and a symbolic one is best left whole.
+        for start in (0..source.size).step_by(4) {
+            self.choose_unchosen(source.part(start, (source.size - start).min(4)), environment);
+        }
+        let (before, pointer_size) = (self.contents(source.object), self.pointer_size);
+        let (mut plain, mut wholes, mut parts) = (vec![0; source.size as usize], Vec::new(), Vec::new());
+        let mut index = 0;
+        while index < source.size {
+            let whole = before.whole_at(source.offset + index, pointer_size);
+            if let Some((value, size)) = whole.filter(|(_, size)| index + size <= source.size) {
+                wholes.push((index, size, value));
+                index += size;
+                continue;
+            }
+            match before.byte(source.offset + index) {
+                Byte::Plain(byte) => plain[index as usize] = byte,
+                part => parts.push((index, part)),
+            }
+            index += 1;
+        }
+        self.change(target.object, |after| {
+            target.offsets().zip(plain).for_each(|(offset, byte)| after.set_byte(offset, Byte::Plain(byte)));
+            parts.into_iter().for_each(|(index, part)| after.set_byte(target.offset + index, part));
+            wholes
+                .into_iter()
+                .for_each(|(index, size, value)| after.store(target.offset + index, size, value, pointer_size));
+        });
+        Ok(())
+    }
+
+    pub(crate) fn fill(&mut self, place: Place, byte: Byte) -> Result<(), Stop> {
+        if let Byte::Plain(byte) = byte
+            && self
+                .change(place.object, |contents| Some(contents.overwrite(place.offset, place.size)?.fill(byte)))
+                .is_some()
+        {
+            return Ok(());
+        }
+        self.check_limit((place.size as usize).saturating_mul(64))?;
+        self.change(place.object, |contents| place.offsets().for_each(|offset| contents.set_byte(offset, byte)));
+        Ok(())
+    }
+
+    /// Leaves a live object's contents to the environment, unless it is constant.
+    pub(crate) fn clobber(&mut self, id: ObjectId, choice: u64, environment: &mut dyn Environment) {
+        if !self.object(id).is_some_and(|object| object.is_writable) {
+            return;
+        }
+        let pointers = self.wholes(id).into_iter().filter(|(_, value)| value.object().is_some());
+        let pointers: Vec<_> = pointers.collect();
+        self.change(id, |contents| *contents = Contents::new(contents.dense_size(), Some(choice)));
+        for (place, pointer) in pointers {
+            if !environment.overwrites(choice, place.offset, place.size) {
+                self.store(place, pointer);
+            }
+        }
+    }
+
+    /// The values in a live object that are not plain bytes, in order.
+    pub(crate) fn wholes(&self, object: ObjectId) -> Vec<(Place, Value)> {
+        let contents = self.contents(object);
+        let whole = |offset| {
+            let (value, size) = contents.whole_at(offset, self.pointer_size)?;
+            Some((Place { object, offset, size }, value))
+        };
+        contents.special_offsets(self.pointer_size).into_iter().filter_map(whole).collect()
+    }
+
+    fn whole(&self, place: Place) -> Option<Value> {
+        let (value, size) = self.contents(place.object).whole_at(place.offset, self.pointer_size)?;
+        (size == place.size).then_some(value)
+    }
+
+    fn choose_unchosen(&mut self, place: Place, environment: &mut dyn Environment) {
+        let unchosen = self.bytes(place).filter(|byte| *byte == Byte::Unchosen).count() as u64;
+        if unchosen == place.size {
+            let choice = self.contents(place.object).choice;
+            self.store(place, environment.choose(choice, place.offset, place.size));
+        } else if unchosen > 0 {
+            (0..place.size).for_each(|index| self.choose_unchosen(place.part(index, 1), environment));
+        } else if self.contents(place.object).dense_size() == 0 {
+            // Later loads can then take the fast path.
+            self.change(place.object, |_| ());
+        }
+    }
+}

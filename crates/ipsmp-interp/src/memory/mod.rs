@@ -1,0 +1,142 @@
+//! Objects, their lives and their bounds. Clones share contents until one of them writes.
+
+mod access;
+mod contents;
+
+use std::rc::Rc;
+
+pub use access::{Environment, Place};
+use contents::Contents;
+pub use contents::{Byte, Part};
+use ipsmp_ir::Symbol;
+
+use crate::code::Address;
+use crate::stop::Stop;
+use crate::value::{ObjectId, Slot};
+
+/// Objects up to this size get their buffers at once.
+const EAGER_SIZE: u64 = 4096;
+/// The dense start of an object that is too large to be dense throughout.
+const SPARSE_START: u64 = 1 << 22;
+/// What an object costs beside its contents.
+const OBJECT_WEIGHT: usize = 256;
+
+#[derive(Clone, Debug)]
+pub struct Memory {
+    /// By the low half of the identifier. The high half counts the uses of the entry.
+    objects: Vec<Object>,
+    vacant: Vec<u32>,
+    /// Shared by all objects that have no contents.
+    nothing: Rc<Contents>,
+    pointer_size: u64,
+    weight: usize,
+    /// In bytes, for the weight.
+    pub(crate) limit: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Object {
+    /// Negated once its life has ended.
+    tag: i64,
+    pub size: u64,
+    pub origin: Origin,
+    is_writable: bool,
+    contents: Rc<Contents>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Symbol(Symbol),
+    Stack(Address),
+    Heap(Address),
+}
+
+impl Memory {
+    pub(crate) fn new(pointer_size: u64) -> Self {
+        let nothing = Rc::default();
+        Self { objects: Vec::new(), vacant: Vec::new(), nothing, pointer_size, weight: 0, limit: usize::MAX }
+    }
+
+    /// With a `choice` the environment gives the contents, which are otherwise zero.
+    pub(crate) fn allocate(&mut self, size: u64, origin: Origin, choice: Option<u64>) -> ObjectId {
+        let contents = Rc::new(Contents::new(if size <= EAGER_SIZE { size as usize } else { 0 }, choice));
+        self.weight += OBJECT_WEIGHT + contents.weight();
+        let mut object = Object { tag: 1 << 32 | self.objects.len() as i64, size, origin, is_writable: true, contents };
+        let Some(index) = self.vacant.pop() else {
+            self.objects.push(object);
+            return ObjectId(self.objects[self.objects.len() - 1].tag as u64);
+        };
+        let entry = &mut self.objects[index as usize];
+        object.tag = -entry.tag + (1 << 32);
+        *entry = object;
+        ObjectId(entry.tag as u64)
+    }
+
+    pub(crate) fn release(&mut self, id: ObjectId) {
+        let object = &mut self.objects[id.0 as u32 as usize];
+        self.weight = self.weight.saturating_sub(OBJECT_WEIGHT + object.contents.weight());
+        object.contents = self.nothing.clone();
+        // An entry whose count is used up stays empty, so that no identifier comes twice.
+        if object.tag >> 32 < i32::MAX.into() {
+            self.vacant.push(id.0 as u32);
+        }
+        object.tag = -object.tag;
+    }
+
+    pub(crate) fn protect(&mut self, id: ObjectId) {
+        self.objects[id.0 as u32 as usize].is_writable = false;
+    }
+
+    /// `None` after its life.
+    pub fn object(&self, id: ObjectId) -> Option<&Object> {
+        self.objects.get(id.0 as u32 as usize).filter(|object| object.tag == id.0 as i64)
+    }
+
+    /// About how many bytes the contents take.
+    pub fn weight(&self) -> usize {
+        self.weight
+    }
+
+    /// How many objects a clone has to list.
+    pub fn table_size(&self) -> usize {
+        self.objects.len()
+    }
+
+    pub(crate) fn check_limit(&self, elsewhere: usize) -> Result<(), Stop> {
+        if self.weight + elsewhere > self.limit { Err(Stop::MemoryExhausted) } else { Ok(()) }
+    }
+
+    #[inline(always)]
+    pub(crate) fn load_fast<const SIZE: usize>(&self, address: &Slot) -> Option<(i64, i64)> {
+        let object = self.objects.get(address.tag as u32 as usize).filter(|object| object.tag == address.tag)?;
+        object.contents.load_fast::<SIZE>(address.low as usize, self.pointer_size as usize)
+    }
+
+    #[inline(always)]
+    pub(crate) fn store_fast<const SIZE: usize>(&mut self, address: &Slot, value: &Slot) -> Option<()> {
+        let object = self.objects.get_mut(address.tag as u32 as usize)?;
+        if object.tag != address.tag || !object.is_writable {
+            return None;
+        }
+        Rc::get_mut(&mut object.contents)?.store_fast::<SIZE>(address.low as usize, value, self.pointer_size as usize)
+    }
+
+    fn contents(&self, id: ObjectId) -> &Contents {
+        &self.objects[id.0 as u32 as usize].contents
+    }
+
+    /// Changes the contents of a live object, and keeps the weight up to date.
+    fn change<T>(&mut self, id: ObjectId, change: impl FnOnce(&mut Contents) -> T) -> T {
+        let object = &mut self.objects[id.0 as u32 as usize];
+        let contents = Rc::make_mut(&mut object.contents);
+        let before = contents.weight();
+        if contents.dense_size() == 0 {
+            let room = self.limit.saturating_sub(self.weight) as u64 / 2;
+            let fits = object.size <= room.min(1 << 30);
+            contents.make_dense(if fits { object.size } else { object.size.min(SPARSE_START) } as usize);
+        }
+        let result = change(contents);
+        self.weight = (self.weight + contents.weight()).saturating_sub(before);
+        result
+    }
+}

@@ -1,0 +1,79 @@
+//! The checker of counterexamples.
+
+mod execution;
+mod script;
+mod trace;
+
+use execution::{Forced, Run};
+use ipsmp_ir::{Counterexample, Ending, Execution, Program, Witness};
+use serde::{Deserialize, Serialize};
+
+use crate::code::Code;
+use crate::machine::Machine;
+
+const MEMORY_LIMIT: usize = 3 << 30;
+
+/// Runs each execution of a claim on the executable form, and says what it saw.
+pub fn replay(program: &Program, claim: &Counterexample) -> Result<Witness, ReplayError> {
+    let code = Code::new(program);
+    let mut machine = Machine::new(&code, MEMORY_LIMIT);
+    let mut forced = Forced::default();
+    let mut executions = Vec::new();
+    // An execution that fails forces nothing, and matters only if the last one then fails too.
+    let mut first_fault = None;
+    for (script, goal) in &claim.forcing {
+        if forced.contains_key(goal) {
+            continue;
+        }
+        match Run::new(&mut machine, script, &forced, Some(goal)).execute() {
+            Ok(last @ Execution { ending: Ending::Violates(_), .. }) => return Ok(needed_part(executions, last)),
+            Ok(execution) => {
+                for point in &execution.asserts {
+                    forced.entry(point.clone()).or_insert(executions.len());
+                }
+                executions.push(execution);
+            }
+            Err(fault) => first_fault = first_fault.or(Some(fault)),
+        }
+    }
+    match Run::new(&mut machine, &claim.violating, &forced, None).execute() {
+        Ok(last) => Ok(needed_part(executions, last)),
+        Err(fault) => Err(first_fault.unwrap_or(fault)),
+    }
+}
+
+/// Drops the executions that the last does not rely on.
+fn needed_part(mut executions: Vec<Execution>, last: Execution) -> Witness {
+    executions.push(last);
+    let mut is_needed = vec![false; executions.len()];
+    is_needed[executions.len() - 1] = true;
+    for (index, execution) in executions.iter().enumerate().rev() {
+        if is_needed[index] {
+            execution.relies_on.iter().for_each(|(_, source)| is_needed[*source] = true);
+        }
+    }
+    let kept: Vec<usize> = (0..executions.len()).filter(|index| is_needed[*index]).collect();
+    let mut is_needed = is_needed.into_iter();
+    executions.retain(|_| is_needed.next() == Some(true));
+    for (_, source) in executions.iter_mut().flat_map(|execution| &mut execution.relies_on) {
+        *source = kept.partition_point(|index| index < source);
+    }
+    Witness { executions }
+}
+
+/// Why a claim is no counterexample. Each text names the construct and its line.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, thiserror::Error)]
+pub enum ReplayError {
+    /// An execution reached a construct that we cannot follow.
+    #[error("{0}")]
+    Unsupported(String),
+    /// An execution depends on something that we do not model, such as a pointer's numeric value.
+    #[error("{0}")]
+    Inexact(String),
+    /// An execution ends at undefined behaviour.
+    #[error("{0}")]
+    Undefined(String),
+    /// An execution does not do what was claimed.
+    #[error("{0}")]
+    Refuted(String),
+}

@@ -1,0 +1,36 @@
+//! The reasons why the machine hands control back.
+
+use ipsmp_ir::{Failure, InputId, VariableId};
+
+use crate::value::Inexactness;
+
+/// The machine still stands at the statement that stopped it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    /// The fuel ran out; it can go on.
+    Paused,
+    /// It goes on after [`Machine::supply`](crate::Machine::supply).
+    Input {
+        target: VariableId,
+        site: InputId,
+    },
+    /// See [`Machine::hole_point`](crate::Machine::hole_point).
+    Hole {
+        is_asserted: bool,
+    },
+    /// The statement computes with a symbolic value.
+    Symbolic,
+
+    /// The program exited or returned.
+    Finished,
+    AssumptionFailed,
+    Violation(Failure),
+    /// Undefined behaviour other than in the use of memory.
+    Undefined(&'static str),
+    /// Undefined behaviour in the use of memory.
+    InvalidAccess(&'static str),
+    /// With no text, the statement names the construct.
+    Unsupported(Option<&'static str>),
+    Inexact(Inexactness),
+    MemoryExhausted,
+}
