@@ -3,6 +3,7 @@
 mod conclusion;
 mod encode;
 mod semantics;
+pub mod smtlib;
 mod system;
 mod term;
 pub mod transform;
