@@ -1,0 +1,178 @@
+//! Appends statements and blocks to a function, folding constants on the way.
+
+use std::rc::Rc;
+
+use ipsmp_ir::{
+    BinaryOperator, Block, BlockId, Cast, Comparison, Expression, Function, Instruction, IntegerModel, Location,
+    Operand, Overflow, Statement, Terminator, Type, Variable, VariableId, View,
+};
+
+use crate::fold::fold;
+
+pub(crate) struct Builder {
+    pub(crate) function: Function,
+    /// Where statements go.
+    pub(crate) block: BlockId,
+    pub(crate) location: Location,
+    integers: IntegerModel,
+}
+
+impl Builder {
+    /// Starts from the variables and blocks of `model`, without their statements.
+    pub(crate) fn rewriting(model: &Function, integers: IntegerModel) -> Self {
+        let function = Function {
+            name: model.name.clone(),
+            variables: model.variables.clone(),
+            parameters: model.parameters.clone(),
+            results: model.results.clone(),
+            blocks: model.blocks.values().map(|block| empty_block(block.start, &block.function)).collect(),
+            ..*model
+        };
+        Self { block: function.entry, location: function.location, function, integers }
+    }
+
+    pub(crate) fn new_block(&mut self) -> BlockId {
+        let block = empty_block(self.location, &self.function.blocks[self.block].function);
+        self.function.blocks.push(block)
+    }
+
+    /// Ends the current block, and goes on in `next`.
+    pub(crate) fn end(&mut self, terminator: Terminator, next: BlockId) {
+        let block = &mut self.function.blocks[self.block];
+        (block.terminator, block.location) = (terminator, self.location);
+        self.block = next;
+    }
+
+    /// Goes on where `condition` holds, and returns the block for where it does not.
+    pub(crate) fn branch(&mut self, condition: Operand) -> BlockId {
+        let (then, otherwise) = (self.new_block(), self.new_block());
+        self.end(Terminator::Branch { condition, then, otherwise }, then);
+        otherwise
+    }
+
+    /// Ends the execution. What is built afterwards is unreachable.
+    pub(crate) fn stop(&mut self, terminator: Terminator) {
+        let unreachable = self.new_block();
+        self.end(terminator, unreachable);
+    }
+
+    /// Ends an execution that uses a plain number as an address.
+    pub(crate) fn stop_at_number(&mut self, number: Operand, construct: &str) {
+        let is_null = self.is_zero(number);
+        let not_null = self.branch(is_null);
+        self.end(Terminator::Undefined, not_null);
+        self.stop(Terminator::Unsupported(construct.into()));
+    }
+
+    pub(crate) fn emit(&mut self, instruction: Instruction) {
+        self.function.blocks[self.block].statements.push(Statement { instruction, location: self.location });
+    }
+
+    pub(crate) fn temporary(&mut self, width: u32, view: View) -> VariableId {
+        self.function.variables.push(Variable::temporary(Type::Bits(width), view))
+    }
+
+    pub(crate) fn assign(&mut self, target: VariableId, value: Expression) {
+        self.emit(Instruction::Assign { target, value });
+    }
+
+    pub(crate) fn copy(&mut self, target: VariableId, value: Operand) {
+        self.assign(target, Expression::Copy(value));
+    }
+
+    /// The present value of `value`, safe from later assignments.
+    pub(crate) fn snapshot(&mut self, value: Operand) -> Operand {
+        let Operand::Variable(_) = value else { return value };
+        let target = self.temporary(self.width(value), self.view(value));
+        self.copy(target, value);
+        target.into()
+    }
+
+    pub(crate) fn compute(&mut self, width: u32, view: View, value: Expression) -> Operand {
+        fold(&value, width, self.integers).unwrap_or_else(|| {
+            let target = self.temporary(width, view);
+            self.assign(target, value);
+            target.into()
+        })
+    }
+
+    pub(crate) fn arbitrary(&mut self, width: u32, view: View, reason: Option<&str>) -> VariableId {
+        let target = self.temporary(width, view);
+        self.emit(Instruction::Arbitrary { target, reason: reason.map(Rc::from) });
+        target
+    }
+
+    /// `exact`, but any value where `is_inexact` holds.
+    pub(crate) fn unless(&mut self, is_inexact: Operand, reason: &str, exact: Operand) -> Operand {
+        if is_inexact == Operand::boolean(false) {
+            return exact;
+        }
+        let unknown = self.arbitrary(self.width(exact), self.view(exact), Some(reason));
+        self.choose(is_inexact, unknown.into(), exact)
+    }
+
+    /// Arithmetic that wraps.
+    pub(crate) fn binary(&mut self, operator: BinaryOperator, left: Operand, right: Operand) -> Operand {
+        let value = Expression::Binary { operator, overflow: Overflow::Wraps, left, right };
+        self.compute(self.width(left), self.view(left), value)
+    }
+
+    /// Arithmetic on offsets and identities, which always fits.
+    pub(crate) fn exact(&mut self, operator: BinaryOperator, left: Operand, right: Operand) -> Operand {
+        let value = Expression::Binary { operator, overflow: Overflow::Impossible, left, right };
+        self.compute(self.width(left), View::Signed, value)
+    }
+
+    pub(crate) fn and(&mut self, left: Operand, right: Operand) -> Operand {
+        self.binary(BinaryOperator::And, left, right)
+    }
+
+    pub(crate) fn or(&mut self, left: Operand, right: Operand) -> Operand {
+        self.binary(BinaryOperator::Or, left, right)
+    }
+
+    pub(crate) fn compare(&mut self, comparison: Comparison, left: Operand, right: Operand) -> Operand {
+        self.compute(1, View::Boolean, Expression::Compare { comparison, left, right })
+    }
+
+    pub(crate) fn is_zero(&mut self, value: Operand) -> Operand {
+        self.compare(Comparison::Equal, value, Operand::constant(0, self.width(value)))
+    }
+
+    pub(crate) fn is_not_zero(&mut self, value: Operand) -> Operand {
+        self.compare(Comparison::NotEqual, value, Operand::constant(0, self.width(value)))
+    }
+
+    pub(crate) fn choose(&mut self, condition: Operand, then: Operand, otherwise: Operand) -> Operand {
+        let view = self.view(if then.as_variable().is_some() { then } else { otherwise });
+        self.compute(self.width(then), view, Expression::Choose { condition, then, otherwise })
+    }
+
+    /// Truncates `value`, or extends it as `view` reads it.
+    pub(crate) fn resize(&mut self, value: Operand, width: u32, view: View) -> Operand {
+        let cast = match self.width(value) {
+            old if old == width => return value,
+            old if old > width => Cast::Truncate,
+            _ if view == View::Signed => Cast::SignExtend,
+            _ => Cast::ZeroExtend,
+        };
+        self.compute(width, view, Expression::Cast { cast, value })
+    }
+
+    pub(crate) fn width(&self, value: Operand) -> u32 {
+        self.function.type_of(value).width()
+    }
+
+    pub(crate) fn view(&self, value: Operand) -> View {
+        match value {
+            Operand::Variable(variable) => self.function.variables[variable].view,
+            Operand::Constant(constant) if constant.width == 1 => View::Boolean,
+            Operand::Constant(_) => View::Signed,
+        }
+    }
+}
+
+pub(crate) fn empty_block(start: Location, function: &Rc<str>) -> Block {
+    let function = function.clone();
+    Block { statements: Vec::new(), terminator: Terminator::Undefined, location: start, start, function }
+}

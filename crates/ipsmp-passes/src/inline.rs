@@ -1,0 +1,155 @@
+//! Inlining, from the top down, so that its cost is the size of its result.
+
+use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use ipsmp_ir::{BlockId, Function, FunctionId, Instruction, Operand, Program, Storage, Terminator, VariableId};
+
+use crate::builder::{Builder, empty_block};
+use crate::graphs::{CallGraph, blocks_on_cycles, callee_of, size};
+use crate::limits::{self, LimitExceeded};
+
+/// A program is inlined whole if the result has at most this many statements...
+const ALLOWANCE: usize = 50_000;
+/// ...plus this many for each of its own.
+const GROWTH: usize = 40;
+/// Otherwise a function with several calls is inlined only up to this size.
+const SMALL_FUNCTION: usize = 100;
+
+/// Leaves calls only to one function of each cycle, and to those that are too large to copy.
+/// The other functions lose their bodies, and keep their ids for the sake of their addresses.
+pub(crate) fn inline(program: &mut Program) -> Result<(), LimitExceeded> {
+    let graph = CallGraph::of(program);
+    let own_size: usize = graph.post_order.iter().map(|function| size(&program.functions[*function])).sum();
+    let (mut kept, mut total) = choose_procedures(program, &graph, usize::MAX);
+    if total > ALLOWANCE + GROWTH * own_size || limits::STATEMENTS.check(total).is_err() {
+        (kept, total) = choose_procedures(program, &graph, SMALL_FUNCTION);
+    }
+    limits::STATEMENTS.check(total)?;
+    for function in &graph.post_order {
+        move_repeated_allocations_to_heap(&mut program.functions[*function]);
+    }
+    let rewrite = |(id, function): (FunctionId, &Function)| match kept.contains(id) {
+        true => Expansion::run(program, &kept, id),
+        false => Builder::rewriting(function, program.integers).function,
+    };
+    program.functions = program.functions.iter().map(rewrite).collect();
+    Ok(())
+}
+
+/// The functions that stay, and their total size once the others are inlined.
+fn choose_procedures(program: &Program, graph: &CallGraph, largest_copy: usize) -> (EntitySet<FunctionId>, usize) {
+    let mut calls = SecondaryMap::<FunctionId, usize>::new();
+    graph.callees.values().flatten().for_each(|callee| calls[*callee] += 1);
+    let mut inlined_size = SecondaryMap::<FunctionId, usize>::new();
+    let (mut kept, mut total) = (EntitySet::new(), 0_usize);
+    for &id in &graph.post_order {
+        let function = &program.functions[id];
+        let own = size(function) + function.parameters.len();
+        let size = graph.callees[id].iter().fold(own, |sum, callee| sum.saturating_add(inlined_size[*callee]));
+        if id == program.entry || graph.cycle_heads.contains(id) || (calls[id] > 1 && size > largest_copy) {
+            kept.insert(id);
+            total = total.saturating_add(size);
+        } else {
+            inlined_size[id] = size;
+        }
+    }
+    (kept, total)
+}
+
+/// Afterwards a stack allocation ends the life of its previous object, in whatever loop inlining puts it.
+fn move_repeated_allocations_to_heap(function: &mut Function) {
+    let repeated = blocks_on_cycles(function);
+    for (_, block) in function.blocks.iter_mut().filter(|(id, _)| repeated.contains(*id)) {
+        for statement in &mut block.statements {
+            if let Instruction::Allocate { storage, .. } = &mut statement.instruction {
+                *storage = Storage::Heap;
+            }
+        }
+    }
+}
+
+struct Expansion<'a> {
+    program: &'a Program,
+    kept: &'a EntitySet<FunctionId>,
+    out: Builder,
+    waiting: Vec<Instance>,
+}
+
+/// A copy of a function whose variables and blocks are reserved.
+struct Instance {
+    function: FunctionId,
+    first_variable: usize,
+    first_block: usize,
+    /// Where it returns to, and who takes its results.
+    caller: Option<(BlockId, Vec<VariableId>)>,
+}
+
+impl Instance {
+    fn variable(&self, variable: VariableId) -> VariableId {
+        VariableId::new(self.first_variable + variable.index())
+    }
+
+    fn block(&self, block: BlockId) -> BlockId {
+        BlockId::new(self.first_block + block.index())
+    }
+
+    fn rename(&self, operand: &mut Operand) {
+        if let Operand::Variable(variable) = operand {
+            *variable = self.variable(*variable);
+        }
+    }
+}
+
+impl<'a> Expansion<'a> {
+    fn run(program: &'a Program, kept: &'a EntitySet<FunctionId>, root: FunctionId) -> Function {
+        let out = Builder::rewriting(&program.functions[root], program.integers);
+        let waiting = vec![Instance { function: root, first_variable: 0, first_block: 0, caller: None }];
+        let mut expansion = Self { program, kept, out, waiting };
+        while let Some(instance) = expansion.waiting.pop() {
+            for block in program.functions[instance.function].blocks.keys() {
+                expansion.copy_block(&instance, block);
+            }
+        }
+        expansion.out.function
+    }
+
+    fn copy_block(&mut self, instance: &Instance, id: BlockId) {
+        let block = &self.program.functions[instance.function].blocks[id];
+        self.out.block = instance.block(id);
+        for statement in &block.statements {
+            self.out.location = statement.location;
+            let mut instruction = statement.instruction.clone();
+            instruction.for_each_operand_mut(|operand| instance.rename(operand));
+            instruction.targets_mut().iter_mut().for_each(|target| *target = instance.variable(*target));
+            match (callee_of(&instruction), instruction) {
+                (Some(callee), Instruction::Call { arguments, results, .. }) if !self.kept.contains(callee) => {
+                    self.enter(callee, &arguments, results);
+                }
+                (_, instruction) => self.out.emit(instruction),
+            }
+        }
+        self.out.location = block.location;
+        let mut terminator = block.terminator.clone();
+        terminator.for_each_operand_mut(|operand| instance.rename(operand));
+        terminator.for_each_successor_mut(|next| *next = instance.block(*next));
+        if let (Terminator::Return(values), Some((after, results))) = (&terminator, &instance.caller) {
+            results.iter().zip(values).for_each(|(result, value)| self.out.copy(*result, *value));
+            terminator = Terminator::Jump(*after);
+        }
+        self.out.end(terminator, self.out.block);
+    }
+
+    fn enter(&mut self, id: FunctionId, arguments: &[Operand], results: Vec<VariableId>) {
+        let callee = &self.program.functions[id];
+        let after = self.out.new_block();
+        let Function { variables, blocks, .. } = &mut self.out.function;
+        let caller = Some((after, results));
+        let instance = Instance { function: id, first_variable: variables.len(), first_block: blocks.len(), caller };
+        callee.variables.values().for_each(|variable| _ = variables.push(variable.clone()));
+        callee.blocks.values().for_each(|block| _ = blocks.push(empty_block(block.start, &block.function)));
+        for (parameter, argument) in callee.parameters.iter().zip(arguments) {
+            self.out.copy(instance.variable(*parameter), *argument);
+        }
+        self.out.end(Terminator::Jump(instance.block(callee.entry)), after);
+        self.waiting.push(instance);
+    }
+}

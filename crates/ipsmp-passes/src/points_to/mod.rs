@@ -1,0 +1,13 @@
+//! A flow-insensitive, inclusion-based points-to analysis that knows offsets and strides.
+//!
+//! It follows every value, since pointers pass through integers. Of memory it records only the
+//! pointers: a load may always give any plain number.
+
+mod congruence;
+mod facts;
+mod solver;
+mod value;
+
+pub(crate) use congruence::{Congruence, Span, gcd};
+pub(crate) use facts::{Origin, Place, PointsTo};
+pub(crate) use value::{ObjectId, Targets, Values};

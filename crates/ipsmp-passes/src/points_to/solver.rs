@@ -1,0 +1,248 @@
+//! Re-evaluates statements until no set grows.
+
+use std::collections::VecDeque;
+
+use ipsmp_ir::{Callee, Expression, FunctionId, Instruction, Operand, Program, Symbol, Terminator, VariableId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::congruence::{Congruence, Span};
+use super::facts::{Origin, Place, PointsTo};
+use super::value::{ObjectId, Targets, Values, join_numbers, join_targets};
+use crate::groups::Groups;
+use crate::limits::{self, LimitExceeded};
+
+/// A longer copy moves pointers to every aligned place, so that copies round a cycle settle at once.
+const LONGEST_TRACKED_COPY: i64 = 4096;
+
+impl PointsTo {
+    pub(crate) fn analyse(program: &Program) -> Result<Self, LimitExceeded> {
+        let mut solver = Solver::new(program);
+        while let Some(step) = solver.queue.pop_front() {
+            solver.is_queued[step] = false;
+            solver.evaluate(step);
+            limits::POINTER_STEPS.check(solver.work)?;
+        }
+        Ok(solver.facts)
+    }
+}
+
+struct Solver<'a> {
+    program: &'a Program,
+    facts: PointsTo,
+    steps: Vec<Place>,
+    /// The steps that read each variable.
+    users: Groups<usize>,
+    /// The steps that read an object's pointers or size, or a function's results.
+    watchers: FxHashMap<ObjectId, Vec<usize>>,
+    watching: FxHashSet<(ObjectId, usize)>,
+    queue: VecDeque<usize>,
+    is_queued: Vec<bool>,
+    work: usize,
+}
+
+impl<'a> Solver<'a> {
+    fn new(program: &'a Program) -> Self {
+        let facts = PointsTo::initial(program);
+        let (mut steps, mut users) = (Vec::new(), Vec::new());
+        for (function, body) in &program.functions {
+            for (block, body) in &body.blocks {
+                for index in 0..=body.statements.len() {
+                    let note = |operand: Operand| {
+                        users.extend(operand.as_variable().map(|read| (facts.slot(function, read), steps.len())));
+                    };
+                    match body.statements.get(index) {
+                        Some(statement) => statement.instruction.for_each_operand(note),
+                        None => body.terminator.for_each_operand(note),
+                    }
+                    steps.push(Place { function, block, index });
+                }
+            }
+        }
+        Self {
+            program,
+            users: Groups::new(facts.variables.len(), &users),
+            facts,
+            watchers: FxHashMap::default(),
+            watching: FxHashSet::default(),
+            queue: (0..steps.len()).collect(),
+            is_queued: vec![true; steps.len()],
+            steps,
+            work: 0,
+        }
+    }
+
+    fn evaluate(&mut self, step: usize) {
+        let place = self.steps[step];
+        let function = place.function;
+        let Some(instruction) = place.instruction(self.program) else { return self.give_results(place) };
+        match instruction {
+            Instruction::Assign { target, value } => {
+                let values = self.expression(step, *target, value);
+                self.assign(function, *target, &values);
+            }
+            Instruction::Allocate { target, size, .. } => {
+                let object = self.facts.allocations[&place];
+                let sizes = self.facts.values(function, *size).as_numbers();
+                if join_numbers(&mut self.facts.objects[object].sizes, sizes) {
+                    self.wake_watchers(object);
+                }
+                self.assign(function, *target, &Values::pointer(object, 0));
+            }
+            Instruction::Load { target, address } => {
+                let values = self.load(step, *address, self.width(function, (*target).into()));
+                self.assign(function, *target, &values);
+            }
+            Instruction::Store { address, value } if !self.facts.targets(function, *value).is_empty() => {
+                let stored = self.facts.targets(function, *value).to_vec();
+                let size = (self.width(function, *value) / 8).into();
+                for (object, starts) in self.facts.targets(function, *address).to_vec() {
+                    self.store(object, Span { starts, size }, &stored);
+                }
+            }
+            Instruction::CopyMemory { target, source, size } => self.copy(step, *target, *source, *size),
+            Instruction::Call { callee, arguments, results } => self.call(step, *callee, arguments, results),
+            other => other.targets().iter().for_each(|target| self.assign(function, *target, &Values::ANY_NUMBER)),
+        }
+    }
+
+    fn expression(&mut self, step: usize, target: VariableId, expression: &Expression) -> Values {
+        let function = self.steps[step].function;
+        let (width, integers) = (self.width(function, target.into()), self.program.integers);
+        let values = |operand: &Operand| self.facts.values(function, *operand);
+        match expression {
+            Expression::Copy(value) => values(value).into_owned(),
+            Expression::Binary { operator, overflow, left, right } => {
+                Values::binary((*operator, *overflow), (&values(left), &values(right)), width, integers)
+            }
+            Expression::Cast { cast, value } => {
+                values(value).cast(*cast, (self.width(function, *value), width), self.program.pointer_width, integers)
+            }
+            Expression::Choose { then, otherwise, .. } => {
+                let mut either = values(then).into_owned();
+                either.join(&values(otherwise));
+                either
+            }
+            Expression::Address(symbol) => Values::pointer(self.facts.object_of(*symbol), 0),
+            Expression::Offset { base, bytes, indices } => {
+                let distance = indices.iter().try_fold(Congruence::exactly(*bytes), |sum, (index, scale)| {
+                    let is_resized = !(2..=width).contains(&self.width(function, *index));
+                    let index = if is_resized { Congruence::ANY } else { values(index).as_numbers()? };
+                    Some(sum.plus(index.times(Congruence::exactly(*scale))))
+                });
+                let Some(distance) = distance else { return Values::default() };
+                let mut moved = values(base).map(|offsets| offsets.plus(distance));
+                // A plain number may wrap on the way.
+                moved.numbers = moved.numbers.map(|_| Congruence::ANY);
+                moved
+            }
+            Expression::ObjectSize(pointer) => {
+                let mut sizes = values(pointer).numbers.map(|_| Congruence::ZERO);
+                for (object, _) in self.facts.targets(function, *pointer).to_vec() {
+                    self.watch(object, step);
+                    join_numbers(&mut sizes, self.facts.objects[object].sizes);
+                }
+                Values::numbers(sizes)
+            }
+            _ => Values::ANY_NUMBER,
+        }
+    }
+
+    fn load(&mut self, step: usize, address: Operand, width: u32) -> Values {
+        let mut values = Values::ANY_NUMBER;
+        if width >= self.program.pointer_width {
+            for (object, starts) in self.facts.targets(self.steps[step].function, address).to_vec() {
+                self.watch(object, step);
+                let span = Span { starts, size: (width / 8).into() };
+                for (_, targets) in span.overlapping(&self.facts.objects[object].pointers) {
+                    self.work += targets.len();
+                    join_targets(&mut values.targets, targets);
+                }
+            }
+        }
+        values
+    }
+
+    fn store(&mut self, object: ObjectId, span: Span, targets: &Targets) {
+        self.work += targets.len();
+        if join_targets(self.facts.objects[object].pointers.entry(span).or_default(), targets) {
+            self.wake_watchers(object);
+        }
+    }
+
+    fn copy(&mut self, step: usize, target: Operand, source: Operand, size: Operand) {
+        let function = self.steps[step].function;
+        let Some(sizes) = self.facts.values(function, size).as_numbers() else { return };
+        let length = sizes.as_constant().filter(|length| (0..=LONGEST_TRACKED_COPY).contains(length));
+        for (from, starts) in self.facts.targets(function, source).to_vec() {
+            self.watch(from, step);
+            let window = Span { starts, size: length.unwrap_or(i64::MAX / 2) };
+            let held = window.overlapping(&self.facts.objects[from].pointers);
+            for (span, targets) in held.map(|(span, targets)| (span, targets.clone())).collect::<Vec<_>>() {
+                let distance = span.starts.minus(starts).repeated(if length.is_some() { 0 } else { span.size });
+                for (to, destination) in self.facts.targets(function, target).to_vec() {
+                    self.store(to, Span { starts: destination.plus(distance), ..span }, &targets);
+                }
+            }
+        }
+    }
+
+    fn call(&mut self, step: usize, callee: Callee, arguments: &[Operand], results: &[VariableId]) {
+        let caller = self.steps[step].function;
+        let objects = match callee {
+            Callee::Direct(callee) => vec![self.facts.object_of(Symbol::Function(callee))],
+            Callee::Indirect(pointer) => self.facts.targets(caller, pointer).iter().map(|target| target.0).collect(),
+        };
+        for object in objects {
+            let Origin::Symbol(Symbol::Function(callee)) = self.facts.objects[object].origin else { continue };
+            self.watch(object, step);
+            for (parameter, argument) in self.program.functions[callee].parameters.iter().zip(arguments) {
+                self.assign(callee, *parameter, &self.facts.values(caller, *argument).into_owned());
+            }
+            for (result, values) in results.iter().zip(self.facts.results[callee].clone()) {
+                self.assign(caller, *result, &values);
+            }
+        }
+    }
+
+    fn give_results(&mut self, Place { function, block, .. }: Place) {
+        let Terminator::Return(results) = &self.program.functions[function].blocks[block].terminator else { return };
+        for (index, result) in results.iter().enumerate() {
+            let values = self.facts.values(function, *result).into_owned();
+            if self.facts.results[function][index].join(&values) {
+                self.wake_watchers(self.facts.object_of(Symbol::Function(function)));
+            }
+        }
+    }
+
+    fn assign(&mut self, function: FunctionId, variable: VariableId, values: &Values) {
+        let slot = self.facts.slot(function, variable);
+        self.work += 1 + values.targets.len();
+        if self.facts.variables[slot].join(values) {
+            self.work += enqueue(&self.users[slot], &mut self.is_queued, &mut self.queue);
+        }
+    }
+
+    fn watch(&mut self, object: ObjectId, step: usize) {
+        self.work += 1;
+        if self.watching.insert((object, step)) {
+            self.watchers.entry(object).or_default().push(step);
+        }
+    }
+
+    /// They sign up again when they run, so a burst of changes walks the list once.
+    fn wake_watchers(&mut self, object: ObjectId) {
+        let steps = self.watchers.remove(&object).unwrap_or_default();
+        steps.iter().for_each(|step| _ = self.watching.remove(&(object, *step)));
+        self.work += enqueue(&steps, &mut self.is_queued, &mut self.queue);
+    }
+
+    fn width(&self, function: FunctionId, operand: Operand) -> u32 {
+        self.program.functions[function].type_of(operand).width()
+    }
+}
+
+/// Returns the work done.
+fn enqueue(steps: &[usize], is_queued: &mut [bool], queue: &mut VecDeque<usize>) -> usize {
+    queue.extend(steps.iter().filter(|step| !std::mem::replace(&mut is_queued[**step], true)));
+    steps.len()
+}

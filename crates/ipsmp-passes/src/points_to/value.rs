@@ -1,0 +1,130 @@
+//! What a variable may hold, and how expressions combine such sets.
+
+use ipsmp_ir::{BinaryOperator, Cast, Constant, IntegerModel, Overflow};
+
+use super::congruence::Congruence;
+use crate::fold::signed;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ObjectId(u32);
+cranelift_entity::entity_impl!(ObjectId, "object");
+
+/// Objects in order, each with the offsets into it.
+pub(crate) type Targets = Vec<(ObjectId, Congruence)>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Values {
+    pub(crate) targets: Targets,
+    /// The values without provenance, read as signed.
+    pub(crate) numbers: Option<Congruence>,
+}
+
+impl Values {
+    pub(super) const ANY_NUMBER: Self = Self::numbers(Some(Congruence::ANY));
+
+    pub(super) const fn numbers(numbers: Option<Congruence>) -> Self {
+        Self { targets: Vec::new(), numbers }
+    }
+
+    pub(super) fn constant(constant: Constant, integers: IntegerModel) -> Self {
+        Self::numbers(Some(Congruence::exactly(signed(constant, integers))))
+    }
+
+    pub(super) fn pointer(object: ObjectId, offset: i64) -> Self {
+        Self { targets: vec![(object, Congruence::exactly(offset))], numbers: None }
+    }
+
+    /// What the bits may be where provenance is lost.
+    pub(crate) fn as_numbers(&self) -> Option<Congruence> {
+        if self.targets.is_empty() { self.numbers } else { Some(Congruence::ANY) }
+    }
+
+    /// Tells whether anything was new.
+    pub(super) fn join(&mut self, other: &Self) -> bool {
+        join_targets(&mut self.targets, &other.targets) | join_numbers(&mut self.numbers, other.numbers)
+    }
+
+    pub(super) fn map(&self, change: impl Fn(Congruence) -> Congruence) -> Self {
+        let targets = self.targets.iter().map(|(object, offsets)| (*object, change(*offsets))).collect();
+        Self { targets, numbers: self.numbers.map(change) }
+    }
+
+    /// Moved by the plain numbers of `distance`.
+    fn moved(&self, distance: &Self, combine: fn(Congruence, Congruence) -> Congruence) -> Self {
+        distance.numbers.map(|distance| self.map(|own| combine(own, distance))).unwrap_or_default()
+    }
+
+    pub(super) fn binary(
+        (operator, overflow): (BinaryOperator, Overflow),
+        (left, right): (&Self, &Self),
+        width: u32,
+        integers: IntegerModel,
+    ) -> Self {
+        let scaled = |factor: Congruence| Self::numbers(left.as_numbers().map(|numbers| numbers.times(factor)));
+        let mut result = match (operator, right.as_numbers()) {
+            (_, None) => Self::default(),
+            _ if width == 1 => Self::ANY_NUMBER,
+            (BinaryOperator::Add, _) => left.moved(right, Congruence::plus),
+            (BinaryOperator::Subtract, _) => left.moved(right, Congruence::minus),
+            (BinaryOperator::Multiply, Some(factor)) => scaled(factor),
+            (BinaryOperator::ShiftLeft, Some(Congruence { stride: 0, base: shift @ 0..48 })) => {
+                scaled(Congruence::exactly(1_i64 << shift))
+            }
+            _ => Self::ANY_NUMBER,
+        };
+        if !right.targets.is_empty() {
+            if operator == BinaryOperator::Add {
+                result.join(&right.moved(left, Congruence::plus));
+            }
+            if operator != BinaryOperator::Add || !left.targets.is_empty() {
+                result.numbers = Some(Congruence::ANY);
+            }
+        }
+        match (integers, overflow) {
+            (IntegerModel::Machine, Overflow::Wraps) => result.map(|numbers| numbers.wrapped(width)),
+            _ => result,
+        }
+    }
+
+    pub(super) fn cast(&self, cast: Cast, (from, to): (u32, u32), pointer_width: u32, integers: IntegerModel) -> Self {
+        let is_integral = matches!(cast, Cast::Truncate | Cast::ZeroExtend | Cast::SignExtend);
+        if !is_integral || from == 1 || to == 1 || (to < pointer_width && !self.targets.is_empty()) {
+            return Self::ANY_NUMBER;
+        }
+        match (cast, integers) {
+            (Cast::Truncate, IntegerModel::Machine) => self.map(|numbers| numbers.wrapped(to)),
+            (Cast::ZeroExtend, IntegerModel::Machine) => {
+                let extend = |numbers: Congruence| match numbers.as_constant() {
+                    Some(0..) => numbers,
+                    _ => numbers.repeated(1_i128 << from.min(64)),
+                };
+                Self { targets: self.targets.clone(), numbers: self.numbers.map(extend) }
+            }
+            _ => self.clone(),
+        }
+    }
+}
+
+pub(super) fn join_numbers(numbers: &mut Option<Congruence>, more: Option<Congruence>) -> bool {
+    let Some(more) = more else { return false };
+    let joined = numbers.map_or(more, |numbers| numbers.join(more));
+    numbers.replace(joined) != Some(joined)
+}
+
+pub(super) fn join_targets(targets: &mut Targets, more: &[(ObjectId, Congruence)]) -> bool {
+    let known = targets.len();
+    let mut has_changed = false;
+    for &(object, offsets) in more {
+        match targets[..known].binary_search_by_key(&object, |target| target.0) {
+            Ok(index) => {
+                let joined = targets[index].1.join(offsets);
+                has_changed |= std::mem::replace(&mut targets[index].1, joined) != joined;
+            }
+            Err(_) => targets.push((object, offsets)),
+        }
+    }
+    if targets.len() > known {
+        targets.sort();
+    }
+    has_changed || targets.len() > known
+}

@@ -1,0 +1,40 @@
+//! Which objects can have several live instances.
+
+use cranelift_entity::EntitySet;
+use ipsmp_ir::{Instruction, Program, Storage};
+
+use crate::graphs::{CallGraph, blocks_on_cycles};
+use crate::points_to::{ObjectId, Origin, Place, PointsTo};
+
+pub(super) fn objects_with_many_instances(program: &Program, facts: &PointsTo) -> EntitySet<ObjectId> {
+    let recursive = CallGraph::of(program).recursive_functions();
+    let repeated_blocks = blocks_on_cycles(&program.functions[program.entry]);
+    let escaping = escaping_objects(program, facts);
+    let mut many = EntitySet::new();
+    for (id, object) in &facts.objects {
+        let Origin::Allocation(place) = object.origin else { continue };
+        let has_many = match place.instruction(program) {
+            // Each activation has its own variables, which serve as long as no other one can see the object.
+            Some(Instruction::Allocate { storage: Storage::Stack, .. }) => {
+                recursive.contains(place.function) && escaping.contains(id)
+            }
+            _ => place.function != program.entry || repeated_blocks.contains(place.block),
+        };
+        many.extend(has_many.then_some(id));
+    }
+    many
+}
+
+/// Those whose address is stored or passed to a call.
+fn escaping_objects(program: &Program, facts: &PointsTo) -> EntitySet<ObjectId> {
+    let mut escaping = EntitySet::new();
+    let stored = facts.objects.values().flat_map(|object| object.pointers.values().flatten());
+    escaping.extend(stored.map(|target| target.0));
+    for (place, instruction) in Place::all(program) {
+        if let Instruction::Call { arguments, .. } = instruction {
+            let passed = arguments.iter().flat_map(|argument| facts.targets(place.function, *argument));
+            escaping.extend(passed.map(|target| target.0));
+        }
+    }
+    escaping
+}

@@ -1,0 +1,16 @@
+//! Splits memory into regions, and each region into cells that variables can stand for.
+//!
+//! A region is one object that has a single instance at a time, or all the objects with many
+//! instances that some address may confuse. It goes by the id of one of its objects.
+
+mod instances;
+mod layout;
+mod region;
+mod state;
+mod survey;
+mod transfer;
+
+pub(crate) use layout::Piece;
+pub(crate) use region::Regions;
+pub(crate) use state::{IDENTITY_WIDTH, State};
+pub(crate) use transfer::Transfer;

@@ -1,0 +1,72 @@
+//! The variables that stand for memory.
+
+use std::rc::Rc;
+
+use ipsmp_ir::{SourceName, SourceType, Type, Variable, View};
+
+use super::layout::Piece;
+use super::region::{Region, Regions};
+use crate::points_to::ObjectId;
+
+/// The width of the number that says which object a value points into; 0 says none.
+pub(crate) const IDENTITY_WIDTH: u32 = 32;
+
+/// A part of memory. Each function that needs it has a variable for it.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum State {
+    /// The bits in a cell of a region.
+    Bits(ObjectId, usize),
+    /// Their provenance.
+    Identity(ObjectId, usize),
+    Size(ObjectId),
+    /// The identity of the latest object that has many instances.
+    LastIdentity,
+}
+
+impl State {
+    pub(crate) fn region(self) -> Option<ObjectId> {
+        match self {
+            Self::Bits(region, _) | Self::Identity(region, _) | Self::Size(region) => Some(region),
+            Self::LastIdentity => None,
+        }
+    }
+}
+
+impl Regions {
+    pub(crate) fn variable_for(&self, state: State, pointer_width: u32) -> Variable {
+        let Some(region) = state.region().map(|region| &self[region]) else {
+            return Variable::temporary(Type::Bits(IDENTITY_WIDTH), View::Signed);
+        };
+        let has_elements = region.layout.period.is_some() && !matches!(state, State::Size(_));
+        let ty = |element| match (region.has_many_instances, has_elements) {
+            (false, false) => Type::Bits(element),
+            (false, true) => Type::Array { index: pointer_width, element },
+            (true, false) => Type::Array { index: IDENTITY_WIDTH, element },
+            (true, true) => Type::Array { index: 2 * pointer_width, element },
+        };
+        match state {
+            State::Bits(_, index) => {
+                let cell = region.layout.cells[index];
+                // The bits of a pointer are only its offset, which the source cannot name.
+                let name = region.name_of(cell.piece).filter(|_| !cell.may_hold_pointer).map(Rc::new);
+                Variable { name, ..Variable::temporary(ty(cell.piece.width()), cell.piece.view) }
+            }
+            State::Size(_) => Variable::temporary(ty(pointer_width), View::Unsigned),
+            State::Identity(..) | State::LastIdentity => Variable::temporary(ty(IDENTITY_WIDTH), View::Signed),
+        }
+    }
+}
+
+impl Region {
+    /// A scalar is `a[2].x`. An array is `a`, or `a[].x` for one field of each element.
+    fn name_of(&self, piece: Piece) -> Option<SourceName> {
+        let name = self.name.as_ref()?;
+        let (mut path, _) = self.source_scalar(piece)?;
+        if let Some(period) = self.layout.period {
+            let SourceType::Array { element, .. } = &**self.source_type.as_ref()? else { return None };
+            let field = path.strip_prefix("[0]").filter(|_| element.size() == Some(period as u64))?;
+            path = if field.is_empty() { String::new() } else { format!("[]{field}") };
+        }
+        Some(SourceName { text: format!("{}{path}", name.text), ..name.clone() })
+    }
+}

@@ -1,0 +1,154 @@
+//! Finds the regions of a program, and how each is accessed.
+
+use std::rc::Rc;
+
+use cranelift_entity::{EntityRef, EntitySet, PrimaryMap};
+use ipsmp_ir::{
+    Expression, Fresh, Initial, Instruction, ObjectSource, Operand, Program, SourceType, Storage, Symbol, View,
+};
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
+
+use super::instances::objects_with_many_instances;
+use super::layout::Layout;
+use super::region::{Region, Regions};
+use super::transfer::{self, Transfer};
+use crate::points_to::{Congruence, ObjectId, Origin, Place, PointsTo, Span};
+
+impl Regions {
+    pub(crate) fn survey(program: &Program, facts: &PointsTo) -> Self {
+        let many = objects_with_many_instances(program, facts);
+        let mut regions = Self {
+            regions: facts.objects.keys().map(|_| Region { size: Some(0), ..Region::default() }).collect(),
+            region_of: merge_confused_objects(program, facts, &many),
+            transfers: FxHashMap::default(),
+            clobbered_indirectly: EntitySet::new(),
+        };
+        for object in facts.objects.keys() {
+            regions.add_object(program, facts, object, many.contains(object));
+        }
+        regions.borrow_names_of_pointers(program, facts);
+        let mut transfers = Vec::new();
+        let mut clobbered = Vec::new();
+        for (place, instruction) in Place::all(program) {
+            regions.record(program, facts, place, instruction);
+            transfers.extend(Transfer::new(&regions, facts, place, instruction).map(|transfer| (place, transfer)));
+            if let Instruction::Clobber { address, .. } = instruction {
+                clobbered.extend(facts.targets(place.function, *address).iter().map(|target| target.0));
+            }
+        }
+        let behind = facts.behind(clobbered.iter().copied());
+        regions.clobbered_indirectly.extend(behind.iter().map(|object| regions.region_of[*object]));
+        for object in clobbered.into_iter().chain(behind) {
+            let region = &mut regions.regions[regions.region_of[object]];
+            region.is_written |= !region.is_constant;
+        }
+        transfer::settle(&mut transfers, &mut regions.regions);
+        regions.transfers = transfers.into_iter().collect();
+        for region in regions.regions.values_mut().filter(|region| region.is_read) {
+            region.layout = Layout::of(region);
+        }
+        regions
+    }
+
+    fn add_object(&mut self, program: &Program, facts: &PointsTo, id: ObjectId, has_many_instances: bool) {
+        let object = &facts.objects[id];
+        let region = &mut self.regions[self.region_of[id]];
+        region.has_many_instances = has_many_instances;
+        region.size = region.size.zip(object.sizes.and_then(Congruence::as_constant)).map(|(old, new)| old.max(new));
+        region.pointers.extend(object.pointers.keys().map(|span| (*span, ())));
+        let source: &ObjectSource = match object.origin {
+            Origin::Symbol(Symbol::Function(_)) => return region.is_constant = true,
+            Origin::Symbol(Symbol::Global(global)) => {
+                let global = &program.globals[global];
+                region.is_constant = global.is_constant;
+                region.is_written = matches!(global.initial, Initial::Arbitrary(_));
+                &global.source
+            }
+            Origin::Allocation(place) => {
+                let Some(Instruction::Allocate { storage, contents, source, .. }) = place.instruction(program) else {
+                    return;
+                };
+                region.is_written = true;
+                region.starts_arbitrary |= *contents != Fresh::Zero;
+                region.owner = (*storage == Storage::Stack && !has_many_instances).then_some(place.function);
+                source
+            }
+        };
+        if !has_many_instances {
+            (region.name, region.source_type) = (source.name.clone(), source.layout.clone());
+        }
+    }
+
+    /// A heap object goes by the name of a pointer that points to nothing but its start.
+    fn borrow_names_of_pointers(&mut self, program: &Program, facts: &PointsTo) {
+        for (function, body) in &program.functions {
+            for (id, variable) in &body.variables {
+                let (Some(name), Some(element)) = (&variable.name, &variable.pointee) else { continue };
+                let &[(object, Congruence::ZERO)] = facts.targets(function, id.into()) else { continue };
+                let region = &mut self.regions[self.region_of[object]];
+                if region.name.is_none() && !region.has_many_instances {
+                    region.name = Some((**name).clone());
+                    region.source_type = Some(Rc::new(SourceType::Array { element: element.clone(), length: None }));
+                }
+            }
+        }
+    }
+
+    fn record(&mut self, program: &Program, facts: &PointsTo, place: Place, instruction: &Instruction) {
+        let function = &program.functions[place.function];
+        let mut each = |address: &Operand, change: &dyn Fn(&mut Region, Congruence)| {
+            for (region, starts) in self.group(facts.targets(place.function, *address)) {
+                change(&mut self.regions[region], starts);
+            }
+        };
+        let span = |starts, value: Operand| Span { starts, size: (function.type_of(value).width() / 8).into() };
+        match instruction {
+            Instruction::Load { target, address } => each(address, &|region, starts| {
+                region.is_read = true;
+                region.accesses.insert(span(starts, (*target).into()), function.variables[*target].view);
+            }),
+            Instruction::Store { address, value } => each(address, &|region, starts| {
+                let view = value.as_variable().map_or(View::Signed, |value| function.variables[value].view);
+                region.is_written = true;
+                region.accesses.entry(span(starts, *value)).or_insert(view);
+            }),
+            Instruction::CopyMemory { target, source, .. } => {
+                each(target, &|region, _| region.is_written = true);
+                each(source, &|region, _| region.is_read = true);
+            }
+            Instruction::FillMemory { target, .. } => each(target, &|region, _| region.is_written = true),
+            Instruction::Assign { value: Expression::ObjectSize(pointer), .. } => {
+                each(pointer, &|region, _| region.is_measured = true);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// An instance's identity does not tell which statement made it, so an address must not have to ask.
+fn merge_confused_objects(
+    program: &Program,
+    facts: &PointsTo,
+    many: &EntitySet<ObjectId>,
+) -> PrimaryMap<ObjectId, ObjectId> {
+    let mut classes = UnionFind::<usize>::new(facts.objects.len());
+    for (place, instruction) in Place::all(program) {
+        let addresses = match *instruction {
+            Instruction::Load { address, .. }
+            | Instruction::Store { address, .. }
+            | Instruction::Clobber { address, .. }
+            | Instruction::FillMemory { target: address, .. }
+            | Instruction::Assign { value: Expression::ObjectSize(address), .. } => [Some(address), None],
+            Instruction::CopyMemory { target, source, .. } => [Some(target), Some(source)],
+            _ => continue,
+        };
+        for address in addresses.into_iter().flatten() {
+            let objects = facts.targets(place.function, address).iter().map(|target| target.0);
+            let mut shared = objects.filter(|object| many.contains(*object));
+            let Some(first) = shared.next() else { continue };
+            shared.for_each(|other| _ = classes.union(first.index(), other.index()));
+        }
+    }
+    classes.into_labeling().into_iter().map(ObjectId::new).collect()
+}

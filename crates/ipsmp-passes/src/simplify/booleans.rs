@@ -1,0 +1,2 @@
+use ipsmp_ir::Program;
+pub(crate) fn narrow_booleans(_program: &mut Program) {}

@@ -1,0 +1,31 @@
+//! Copy propagation.
+
+use ipsmp_ir::{Expression, Function, Instruction, Operand, VariableId};
+
+use super::definitions::Definitions;
+
+/// A named variable gives way to its source only inside one block, so loop heads keep their names.
+pub(super) fn propagate_copies(function: &mut Function, definitions: &mut Definitions) {
+    let mut sources: Vec<Option<VariableId>> = vec![None; definitions.count()];
+    for (id, block) in &mut function.blocks {
+        let first = definitions.first_point(id);
+        let mut forward = |operand: &mut Operand, point, sources: &[Option<VariableId>]| {
+            let Operand::Variable(variable) = *operand else { return };
+            let copy = definitions.reaching(variable, point);
+            if let Some(Some(source)) = sources.get(copy)
+                && (copy >= first || function.variables[variable].name.is_none())
+                && definitions.reaching(*source, point) == definitions.reaching(*source, copy)
+            {
+                *operand = Operand::Variable(*source);
+            }
+        };
+        for (point, statement) in (first..).zip(&mut block.statements) {
+            statement.instruction.for_each_operand_mut(|operand| forward(operand, point, &sources));
+            if let Instruction::Assign { value: Expression::Copy(source), .. } = statement.instruction {
+                sources[point] = source.as_variable();
+            }
+        }
+        let last = first + block.statements.len();
+        block.terminator.for_each_operand_mut(|operand| forward(operand, last, &sources));
+    }
+}
