@@ -18,6 +18,7 @@
 //! A pointer is unequal to zero and to pointers into other objects. Any other use of a pointer's
 //! bits has an unknown result.
 
+mod c_bits;
 mod c_print;
 mod c_syntax;
 mod control_flow;
@@ -32,6 +33,7 @@ mod source;
 mod template;
 mod visit;
 
+pub use c_bits::CBits;
 pub use c_syntax::*;
 pub use control_flow::ControlFlow;
 pub use error::InputError;

@@ -5,7 +5,6 @@
 //! assumption, if it fails the ask is an assertion, and if the enclosing template says no, the ask is
 //! whatever that template is. [`rewrite`] then makes each ask act accordingly, and answer yes.
 
-mod c_value;
 mod purity;
 mod rewrite;
 mod role;

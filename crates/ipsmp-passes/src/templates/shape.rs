@@ -5,12 +5,11 @@ use std::rc::Rc;
 
 use cranelift_entity::SecondaryMap;
 use ipsmp_ir::{
-    BlockId, CExpression, Callee, Comparison, Constant, ControlFlow, Expression, Function, HoleId, Instruction,
+    BlockId, CBits, CExpression, Callee, Comparison, Constant, ControlFlow, Expression, Function, HoleId, Instruction,
     Operand, Program, Scalar, Symbol, Template, TemplateShape, Terminator, VariableId,
 };
 use rustc_hash::FxHashMap;
 
-use super::c_value::Bits;
 use super::purity::Purity;
 use super::shape_memory::{Contents, Memory, Place, Target, Value};
 
@@ -151,7 +150,7 @@ impl Reader<'_> {
             (Terminator::Switch { value, cases, otherwise }, _) => {
                 let value = bits(*value)?;
                 let test = |(case, next): &(Constant, BlockId)| {
-                    (value.compare(Comparison::Equal, &Bits::constant(*case)), *next)
+                    (value.compare(Comparison::Equal, &CBits::constant(*case)), *next)
                 };
                 (cases.iter().map(test).collect(), *otherwise)
             }
@@ -227,7 +226,7 @@ impl Reader<'_> {
         }
         let parameters = &self.program.holes[hole].parameters;
         let trees = values.iter().zip(parameters).map(|(value, parameter)| argument(value, parameter.scalar));
-        Some(Value::Bits(Bits::new(Rc::new(CExpression::Hole(hole, trees.collect::<Option<_>>()?)), 1)))
+        Some(Value::Bits(CBits::new(Rc::new(CExpression::Hole(hole, trees.collect::<Option<_>>()?)), 1)))
     }
 
     fn evaluate(&self, function: &Function, expression: &Expression, width: u32, state: &State) -> Option<Value> {
@@ -246,7 +245,7 @@ impl Reader<'_> {
                 return Some(Value::Pointer(Target::Named(Place::of(&self.program.globals[*global].source)?), 0));
             }
             Expression::Offset { base, bytes, indices } => {
-                let moved = state.read(*base).indexed(&Bits::new(CExpression::number((*bytes).into()), 64), 1)?;
+                let moved = state.read(*base).indexed(&CBits::new(CExpression::number((*bytes).into()), 64), 1)?;
                 return indices
                     .iter()
                     .try_fold(moved, |pointer, (index, scale)| pointer.indexed(&bits(index)?, *scale));
@@ -259,7 +258,7 @@ impl Reader<'_> {
 impl State {
     fn read(&self, operand: Operand) -> Value {
         match operand {
-            Operand::Constant(constant) => Value::Bits(Bits::constant(constant)),
+            Operand::Constant(constant) => Value::Bits(CBits::constant(constant)),
             Operand::Variable(variable) => self.values.get(&variable).cloned().unwrap_or(Value::Unknown),
         }
     }
@@ -300,7 +299,7 @@ impl Decision {
             Self::NeverReached => None,
             Self::Test(condition, then, otherwise) => match (then.to_value(budget)?, otherwise.to_value(budget)?) {
                 (Value::Bits(then), Value::Bits(otherwise)) => {
-                    let choice = Bits::new(condition.clone(), 1).choose(&then, &otherwise);
+                    let choice = CBits::new(condition.clone(), 1).choose(&then, &otherwise);
                     choice.is_within(MOST_NODES).then_some(Value::Bits(choice))
                 }
                 _ => None,

@@ -2,13 +2,11 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::{CExpression, ObjectSource, Scalar, SourceType, View};
-
-use super::c_value::Bits;
+use ipsmp_ir::{CBits, CExpression, ObjectSource, Scalar, SourceType, View};
 
 #[derive(Clone, PartialEq)]
 pub enum Value {
-    Bits(Bits),
+    Bits(CBits),
     Pointer(Target, u64),
     /// What memory holds from this offset on, copied without being read as one scalar.
     Bytes(Contents, u64),
@@ -93,12 +91,12 @@ impl Value {
                 Self::Pointer(Target::Named(Place { text: text.into(), layout, is_pointer: true }), 0)
             }
             None if scalar.view == View::Float => Self::Unknown,
-            None => Self::Bits(Bits::new(Rc::new(CExpression::Name { text: text.into(), scalar }), scalar.width)),
+            None => Self::Bits(CBits::new(Rc::new(CExpression::Name { text: text.into(), scalar }), scalar.width)),
         }
     }
 
     /// As a number. A pointer that has a name is one too, for tests against null.
-    pub fn bits(&self, width: u32) -> Option<Bits> {
+    pub fn bits(&self, width: u32) -> Option<CBits> {
         match self {
             Self::Bits(bits) => Some(bits.clone()),
             Self::Pointer(Target::Named(place), 0) if place.is_pointer => {
@@ -112,7 +110,7 @@ impl Value {
     pub fn scalar(self, size: u64) -> Self {
         let Self::Bytes(contents, offset) = &self else { return self };
         match contents {
-            Contents::Zero => Self::Bits(Bits::new(CExpression::number(0), size as u32 * 8)),
+            Contents::Zero => Self::Bits(CBits::new(CExpression::number(0), size as u32 * 8)),
             Contents::Named(place) => place.scalar(*offset, size).unwrap_or(self),
             Contents::Written(writes) => {
                 let end = offset + size;
@@ -129,7 +127,7 @@ impl Value {
     }
 
     /// The pointer moved by `index * scale` bytes.
-    pub fn indexed(self, index: &Bits, scale: i64) -> Option<Self> {
+    pub fn indexed(self, index: &CBits, scale: i64) -> Option<Self> {
         let Self::Pointer(target, offset) = self else { return None };
         let index = index.read(View::Signed);
         if let CExpression::Number { value, .. } = *index {

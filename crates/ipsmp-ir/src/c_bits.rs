@@ -2,18 +2,18 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::{BinaryOperator, CExpression, COperator, Cast, Comparison, Constant, Overflow, Scalar, View};
+use crate::{BinaryOperator, CExpression, COperator, Cast, Comparison, Constant, Overflow, Scalar, View};
 
 type Tree = Rc<CExpression>;
 
 /// The low `width` bits of a C expression's value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Bits {
+pub struct CBits {
     tree: Tree,
     width: u32,
 }
 
-impl Bits {
+impl CBits {
     pub fn new(tree: Tree, width: u32) -> Self {
         Self { tree, width }
     }
@@ -53,6 +53,11 @@ impl Bits {
             _ if self.tree.fits(scalar) => self.tree.clone(),
             (1, View::Signed) => Rc::new(CExpression::Negate(self.is_nonzero())),
             (1, _) => self.is_nonzero(),
+            (width @ ..64, View::Unsigned) if ![8, 16, 32].contains(&width) => Rc::new(CExpression::Binary(
+                COperator::BitAnd,
+                self.tree.clone(),
+                CExpression::number((1 << width) - 1),
+            )),
             _ => Rc::new(CExpression::Cast(scalar, self.tree.clone())),
         }
     }

@@ -1,0 +1,161 @@
+//! Formulas as C, with negations pushed down to the comparisons.
+
+use std::rc::Rc;
+
+use ipsmp_chc::{Integer, Operator, Sort, Term, TermMap};
+use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar};
+
+use super::Tree;
+use super::bit_vectors::BitVectors;
+use super::integers::Integers;
+
+/// The most nodes that a formula may have when it is written out.
+const MOST_NODES: u64 = 200_000;
+
+pub struct Translator {
+    integers: IntegerModel,
+    /// `None` for one that the source cannot name.
+    parameters: Vec<Option<Tree>>,
+    is_quantified: bool,
+}
+
+impl Translator {
+    pub fn new(integers: IntegerModel, parameters: Vec<Option<Tree>>) -> Self {
+        Self { integers, parameters, is_quantified: false }
+    }
+
+    pub fn exactly(&self, term: Term) -> Option<Tree> {
+        is_small(term).then(|| self.truth(term, &|_| None))?
+    }
+
+    /// A consequence of the term: what cannot be said is left out. A quantifier, which C lacks,
+    /// is written out if `with_quantifiers`.
+    pub fn weakened(&self, term: Term, with_quantifiers: bool) -> Tree {
+        let otherwise = |atom: Term| {
+            let quantified = with_quantifiers.then(|| self.quantified(atom)).flatten();
+            Some(quantified.unwrap_or_else(|| CExpression::boolean(true)))
+        };
+        let parts = term.conjuncts().into_iter().filter(|part| is_small(*part));
+        self.truth(Term::all(parts), &otherwise).unwrap_or_else(|| CExpression::boolean(true))
+    }
+
+    /// `otherwise` stands in for each literal that C cannot say.
+    fn truth(&self, term: Term, otherwise: &dyn Fn(Term) -> Option<Tree>) -> Option<Tree> {
+        let (atom, is_positive) = term.literal();
+        let is_conjunction = match atom.operator() {
+            Operator::And => is_positive,
+            Operator::Or => !is_positive,
+            _ => return self.literal(atom, is_positive).or_else(|| otherwise(term)),
+        };
+        let mut parts = match is_conjunction {
+            true => joined_bounds(term.conjuncts()),
+            false => joined_bounds((!term).conjuncts()).into_iter().map(|part| !part).collect(),
+        };
+        parts.sort_by_cached_key(|part| reading_order(*part));
+        let parts = parts.into_iter().map(|part| self.truth(part, otherwise)).collect::<Option<Vec<_>>>()?;
+        Some(if is_conjunction { CExpression::all(parts) } else { CExpression::any(parts) })
+    }
+
+    fn literal(&self, atom: Term, is_positive: bool) -> Option<Tree> {
+        let signed = |term: Term| self.truth(if is_positive { term } else { !term }, &|_| None);
+        let leaf = |term| self.leaf(term);
+        let integers = Integers { model: self.integers, widens: !self.is_quantified, leaf: &leaf };
+        let tree = match (atom.operator(), atom.operands()) {
+            (Operator::Boolean(value), _) => CExpression::boolean(*value),
+            (Operator::Marked(_), [inner]) => return signed(*inner),
+            (Operator::Ite, [condition, then, otherwise]) => {
+                return Some(CExpression::choice(self.leaf(*condition)?, signed(*then)?, signed(*otherwise)?));
+            }
+            (Operator::AtMost, [left, right]) if is_positive => return integers.at_most_zero(*left - *right),
+            (Operator::AtMost, [left, right]) => return integers.at_most_zero(*right + Term::integer(1) - *left),
+            (Operator::Equal, [left, right]) if left.sort() == Sort::Int => integers.is_zero(*left - *right)?,
+            (Operator::Equal, [left, right]) if left.sort() == Sort::Bool => {
+                CExpression::comparison(COperator::Equal, self.leaf(*left)?, self.leaf(*right)?)
+            }
+            (Operator::Equal | Operator::BitsLess { .. }, _) => BitVectors { leaf: &leaf }.comparison(atom)?,
+            _ => self.named(atom)?,
+        };
+        Some(if is_positive { tree } else { CExpression::negation(&tree) })
+    }
+
+    /// What arithmetic takes as given: conditions, parameters and elements of arrays.
+    fn leaf(&self, term: Term) -> Option<Tree> {
+        if term.sort() == Sort::Bool { self.truth(term, &|_| None) } else { self.named(term) }
+    }
+
+    fn named(&self, term: Term) -> Option<Tree> {
+        match (term.operator(), term.operands()) {
+            (Operator::Parameter(index), _) => self.parameters.get(*index as usize)?.clone(),
+            (Operator::Bound(index), _) if self.is_quantified => {
+                Some(Rc::new(CExpression::Name { text: self.bound_name(*index).into(), scalar: Scalar::INT }))
+            }
+            (Operator::Select, [array, index]) => {
+                let leaf = |term| self.leaf(term);
+                let index = match index.sort() {
+                    Sort::Int => Integers { model: self.integers, widens: false, leaf: &leaf }.value(*index)?,
+                    _ => BitVectors { leaf: &leaf }.value(*index)?.read_plainly(),
+                };
+                let CExpression::Name { text, scalar } = &*self.named(*array)? else { return None };
+                let (before, after) = text.split_once("[]").unwrap_or((text, ""));
+                Some(Rc::new(CExpression::Name { text: format!("{before}[{index}]{after}").into(), scalar: *scalar }))
+            }
+            _ => None,
+        }
+    }
+
+    /// `(forall k: conditions ==> claim)`, where the claim is what speaks of arrays.
+    fn quantified(&self, term: Term) -> Option<Tree> {
+        let (Operator::Forall, [variables @ .., body]) = (term.operator(), term.operands()) else { return None };
+        let inner = Self { integers: self.integers, parameters: self.parameters.clone(), is_quantified: true };
+        let names = variables.iter().map(|variable| Some(inner.named(*variable)?.to_string()));
+        let names = names.collect::<Option<Vec<_>>>()?.join(", ");
+        let reads_array = |part: &Term| Term::subterms([*part]).iter().any(|term| *term.operator() == Operator::Select);
+        let (claims, exceptions): (Vec<_>, Vec<_>) = body.disjuncts().into_iter().partition(reads_array);
+        let text = match claims.is_empty() || exceptions.is_empty() {
+            true => inner.leaf(*body)?.to_string(),
+            false => format!("{} ==> {}", inner.leaf(!Term::any(exceptions))?, inner.leaf(Term::any(claims))?),
+        };
+        Some(Rc::new(CExpression::Name { text: format!("(forall {names}: {text})").into(), scalar: Scalar::TRUTH }))
+    }
+
+    fn bound_name(&self, index: u32) -> String {
+        let is_taken = |name: &String| self.parameters.iter().flatten().any(|parameter| parameter.to_string() == *name);
+        let names = ["k", "m", "j"].map(String::from).into_iter().chain((1..).map(|number| format!("k{number}")));
+        names.filter(|name| !is_taken(name)).nth(index as usize).unwrap_or_default()
+    }
+}
+
+fn is_small(term: Term) -> bool {
+    let mut sizes = TermMap::<u64>::default();
+    for node in Term::subterms([term]) {
+        // C's division needs its operands more than once to round as SMT-LIB's does.
+        let copies = if matches!(node.operator(), Operator::Divide) { 2 } else { 1 };
+        let operands = node.operands().iter().map(|operand| sizes[operand]).sum::<u64>();
+        sizes.insert(node, (1 + copies * operands).min(MOST_NODES));
+    }
+    sizes[&term] < MOST_NODES
+}
+
+/// Turns `x <= k && x >= k` into `x == k`.
+fn joined_bounds(mut conjuncts: Vec<Term>) -> Vec<Term> {
+    let present: ipsmp_chc::TermSet = conjuncts.iter().copied().collect();
+    let mut joined = ipsmp_chc::TermSet::default();
+    for conjunct in &mut conjuncts {
+        if let (Operator::AtMost, &[value, bound]) = (conjunct.operator(), conjunct.operands())
+            && present.contains(&value.at_least(bound))
+        {
+            joined.insert(value.at_least(bound));
+            *conjunct = value.equals(bound);
+        }
+    }
+    conjuncts.retain(|conjunct| !joined.contains(conjunct));
+    conjuncts
+}
+
+/// Simple facts first, in the order of their variables, and a lower bound before an upper one.
+fn reading_order(term: Term) -> (bool, Vec<usize>, bool, Option<Integer>) {
+    let (atom, is_positive) = term.literal();
+    let is_compound = matches!(atom.operator(), Operator::And | Operator::Or | Operator::Ite | Operator::Forall);
+    let constant = atom.operands().last().and_then(|last| last.as_integer()).cloned();
+    (is_compound, term.parameter_indices(), is_positive, constant)
+}

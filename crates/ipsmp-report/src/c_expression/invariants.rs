@@ -1,0 +1,108 @@
+//! Loop invariants over the variables that the source can name at each loop.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use ipsmp_chc::{Conclusion, Definition, Origin, Parameter};
+use ipsmp_ir::{CExpression, Instruction, Location, Program, SourceName, View};
+use rustc_hash::FxHashMap;
+
+use super::formula::Translator;
+use super::{Tree, leaf, redundancy, spell};
+
+/// Holds each time that the loop's head is reached. It may say less than the proof needed.
+pub struct Invariant {
+    pub location: Location,
+    pub function: String,
+    pub expression: String,
+    /// False if it has a quantifier.
+    pub is_c: bool,
+}
+
+/// In source order. A loop of which there is nothing to say has none.
+pub fn invariants(program: &Program, conclusion: &Conclusion) -> Vec<Invariant> {
+    let Conclusion::Holds(proof) = conclusion else { return Vec::new() };
+    let mut loops = BTreeMap::<_, Vec<&Definition>>::new();
+    for definition in &proof.definitions {
+        if let Origin::Loop { location, function } = &definition.relation.origin
+            && location.file.is_some_and(|file| !program.files[file].is_runtime)
+        {
+            loops.entry((*location, function)).or_default().push(definition);
+        }
+    }
+    let locals = locals_by_function(program);
+    let describe = |((location, function), copies): ((Location, &Rc<str>), Vec<&Definition>)| {
+        let scope = Scope { location, function, locals: locals.get(function).map_or(&[], Vec::as_slice) };
+        let [whole, in_c] = [true, false].map(|with_quantifiers| {
+            let each = copies.iter().map(|copy| {
+                Translator::new(program.integers, scope.names(&copy.relation.parameters))
+                    .weakened(copy.body, with_quantifiers)
+            });
+            redundancy::remove(&CExpression::any(each), program.integers)
+        });
+        let expression = spell(program, &whole);
+        let invariant = Invariant { location, function: function.to_string(), expression, is_c: whole == in_c };
+        (*whole != CExpression::Boolean(true)).then_some(invariant)
+    };
+    loops.into_iter().filter_map(describe).collect()
+}
+
+/// What the source can see at the head of a loop.
+struct Scope<'a> {
+    location: Location,
+    function: &'a Rc<str>,
+    locals: &'a [&'a SourceName],
+}
+
+impl Scope<'_> {
+    fn names(&self, parameters: &[Parameter]) -> Vec<Option<Tree>> {
+        let mut visible: Vec<_> = self.locals.iter().filter(|local| self.covers(local)).collect();
+        visible.sort_by_key(|local| local.declared);
+        let innermost: FxHashMap<_, _> = visible.into_iter().map(|local| (root(local), local.declared)).collect();
+        let is_named = |name: &&SourceName| {
+            self.covers(name) && innermost.get(root(name)).is_none_or(|declared| *declared == name.declared)
+        };
+        let sources: Vec<_> = parameters.iter().map(|parameter| parameter.source.as_deref().filter(is_named)).collect();
+        let mut uses = FxHashMap::<&str, usize>::default();
+        sources.iter().flatten().for_each(|source| *uses.entry(&source.text).or_default() += 1);
+
+        let name = |(parameter, source): (&Parameter, Option<&SourceName>)| {
+            // A pointer is an offset here, and a name that two calls share could be either's.
+            let source = source.filter(|source| parameter.scalar.view != View::Pointer && uses[&*source.text] == 1)?;
+            Some(leaf(&source.text, parameter.scalar))
+        };
+        parameters.iter().zip(sources).map(name).collect()
+    }
+
+    fn covers(&self, name: &SourceName) -> bool {
+        name.function.as_ref().is_none_or(|function| function == self.function)
+            && (name.declared.file != self.location.file || name.declared.line <= self.location.line)
+            && name.scope_end.is_none_or(|end| self.location.line <= end)
+    }
+}
+
+/// The identifier that a path starts from.
+fn root(name: &SourceName) -> &str {
+    name.text.split(['.', '[', '-']).next().unwrap_or_default()
+}
+
+fn locals_by_function(program: &Program) -> FxHashMap<&Rc<str>, Vec<&SourceName>> {
+    let functions = program.functions.values();
+    let variables = functions
+        .clone()
+        .flat_map(|function| function.variables.values())
+        .filter_map(|variable| variable.name.as_deref());
+    let statements = functions.flat_map(|function| function.blocks.values()).flat_map(|block| &block.statements);
+    let objects = statements.filter_map(|statement| match &statement.instruction {
+        Instruction::Allocate { source, .. } => source.name.as_ref(),
+        _ => None,
+    });
+    let statics = program.globals.values().filter_map(|global| global.source.name.as_ref());
+    let mut locals = FxHashMap::<_, Vec<_>>::default();
+    for name in variables.chain(objects).chain(statics) {
+        if let Some(function) = &name.function {
+            locals.entry(function).or_default().push(name);
+        }
+    }
+    locals
+}
