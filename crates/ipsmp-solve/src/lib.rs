@@ -6,6 +6,7 @@
 mod check;
 mod derive;
 mod engines;
+mod guessing;
 mod options;
 mod polish;
 mod portfolio;

@@ -5,6 +5,8 @@ mod bitwise;
 mod booleans;
 mod floats;
 mod integers;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use ipsmp_ir::{Cast, Comparison, Constant, Expression, IntegerModel, Operand, Scalar, Type, View};

@@ -23,7 +23,9 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     }
     let is_small = features.size <= MOST_SMALL;
     let budget = Duration::from_millis(if is_small { 700 } else { 8000 });
-    let finish = |projection: &Projection, model: &Model| check::model(problem, Theory::Integers, projection.restore(original, model));
+    let finish = |projection: &Projection, model: &Model| {
+        check::model(problem, Theory::Integers, projection.restore(original, model))
+    };
     let linear = linearise(original);
 
     if !is_small && features.has_holes {
@@ -55,14 +57,20 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
         if let Some(model) = search.prove(Instant::now() + budget) {
             return finish(&projection, &model);
         }
-        if richness == first && let Some(invariants) = search.invariants(Instant::now() + budget / 2) {
+        if richness == first
+            && let Some(invariants) = search.invariants(Instant::now() + budget / 2)
+        {
             known = invariants;
             (task.share)(&projection.restore(original, &known));
         }
     }
     log::debug!("guessing is over");
     let lemmas = projection.restore(original, &known);
-    spacer::easiest_first(&Task { lemmas: Some(&lemmas), share: task.share, ..*task }, Theory::Integers, spacer::SEAHORN)
+    spacer::easiest_first(
+        &Task { lemmas: Some(&lemmas), share: task.share, ..*task },
+        Theory::Integers,
+        spacer::SEAHORN,
+    )
 }
 
 /// The clauses when every hole is true. Many properties do not depend on the holes at all.

@@ -1,7 +1,7 @@
 //! k-induction, strengthened by the invariants that other engines have proved.
 
+use ipsmp_chc::Term;
 use ipsmp_chc::transform::strengthen;
-use ipsmp_chc::{Term, Theory};
 use ipsmp_smt::{Satisfiability, Solver};
 
 use crate::check::{self, Checked};
@@ -29,8 +29,12 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
             Satisfiability::Unknown(reason) => return Err(format!("Z3 gave up: {reason}").into()),
             Satisfiability::Unsatisfiable => {
                 let inductive = original.clauses.iter().filter(|clause| clause.head.is_some());
-                let lemma_failures = lemmas.into_iter().flat_map(|lemmas| inductive.clone().map(|clause| lemmas.violation(clause)));
-                return check::exhaustion(task.problem, lemma_failures.chain([Term::any(early_failures), late_failure]));
+                let lemma_failures =
+                    lemmas.into_iter().flat_map(|lemmas| inductive.clone().map(|clause| lemmas.violation(clause)));
+                return check::exhaustion(
+                    task.problem,
+                    lemma_failures.chain([Term::any(early_failures), late_failure]),
+                );
             }
         }
     }

@@ -1,4 +1,6 @@
 //! The engines: one method a module. Each takes a task, and gives a checked answer or gives up.
 
 pub mod bmc;
+pub mod houdini;
+pub mod k_induction;
 pub mod spacer;

@@ -34,7 +34,10 @@ pub fn equations(states: &[&State], unknowns: &[Term], degree: usize) -> Vec<Ter
                 continue;
             };
             leading.push(monomial);
-            found.extend(equation(&combination, states[0]).filter(|equation| states.iter().all(|state| holds_in(state, *equation))));
+            found.extend(
+                equation(&combination, states[0])
+                    .filter(|equation| states.iter().all(|state| holds_in(state, *equation))),
+            );
         }
         if present == 1 {
             free_unknowns = independent.clone();
@@ -42,7 +45,8 @@ pub fn equations(states: &[&State], unknowns: &[Term], degree: usize) -> Vec<Ter
         if present == degree || independent.len() * free_unknowns.len() > MOST_MONOMIALS * MOST_MONOMIALS {
             break;
         }
-        monomials = independent.iter().flat_map(|monomial| free_unknowns.iter().map(|unknown| *monomial * *unknown)).collect();
+        monomials =
+            independent.iter().flat_map(|monomial| free_unknowns.iter().map(|unknown| *monomial * *unknown)).collect();
         monomials.sort_unstable();
         monomials.dedup();
         monomials.retain(|monomial| !leading.iter().any(|lower| divides(*lower, *monomial)));
@@ -82,7 +86,9 @@ impl Basis {
             }
         }
         let Some(pivot) = values.iter().position(|value| *value != 0) else {
-            return Some(self.monomials.iter().copied().chain([monomial]).zip(recipe).filter(|part| part.1 != 0).collect());
+            return Some(
+                self.monomials.iter().copied().chain([monomial]).zip(recipe).filter(|part| part.1 != 0).collect(),
+            );
         };
         let scale = inverse(values[pivot]);
         values.iter_mut().chain(&mut recipe).for_each(|value| *value = multiply(*value, scale));
@@ -95,13 +101,16 @@ impl Basis {
 /// The constant comes from a state, since it may be too large to read back.
 fn equation(combination: &[(Term, u64)], state: &State) -> Option<Term> {
     let variable_parts = combination.iter().filter(|part| !part.0.is_constant());
-    let fractions: Vec<(Term, Integer, Integer)> =
-        variable_parts.map(|(monomial, value)| fraction(*value).map(|(top, bottom)| (*monomial, top, bottom))).collect::<Option<_>>()?;
-    let common = fractions.iter().fold(Integer::ONE, |common, part| &common * &part.2 / Integer::from((&common).gcd(&part.2)));
+    let fractions: Vec<(Term, Integer, Integer)> = variable_parts
+        .map(|(monomial, value)| fraction(*value).map(|(top, bottom)| (*monomial, top, bottom)))
+        .collect::<Option<_>>()?;
+    let common =
+        fractions.iter().fold(Integer::ONE, |common, part| &common * &part.2 / Integer::from((&common).gcd(&part.2)));
     if common > Integer::from(LARGEST_COEFFICIENT) {
         return None;
     }
-    let left = Sum::combine(fractions.into_iter().map(|(monomial, top, bottom)| (monomial, top * &common / bottom))).into_term();
+    let left = Sum::combine(fractions.into_iter().map(|(monomial, top, bottom)| (monomial, top * &common / bottom)))
+        .into_term();
     Some(left.equals(Term::integer(value_in(state, left))))
 }
 
@@ -130,7 +139,9 @@ fn multiply(left: u64, right: u64) -> u64 {
 }
 
 fn inverse(value: u64) -> u64 {
-    (0..61).rev().fold(1, |power, bit| multiply(multiply(power, power), if (PRIME - 2) >> bit & 1 == 1 { value } else { 1 }))
+    (0..61)
+        .rev()
+        .fold(1, |power, bit| multiply(multiply(power, power), if (PRIME - 2) >> bit & 1 == 1 { value } else { 1 }))
 }
 
 #[cfg(test)]
@@ -142,7 +153,8 @@ mod tests {
     #[test]
     fn finds_the_sum_of_the_first_numbers_and_no_multiple_of_it() {
         let [count, sum, copy] = [0, 1, 2].map(|index| Term::parameter(index, Sort::Int));
-        let states: Vec<State> = (0..60i64).map(|n| [n, n * (n + 1) / 2, n + (1 << 40)].map(Integer::from).to_vec()).collect();
+        let states: Vec<State> =
+            (0..60i64).map(|n| [n, n * (n + 1) / 2, n + (1 << 40)].map(Integer::from).to_vec()).collect();
         let found = equations(&states.iter().collect::<Vec<_>>(), &[count, sum, copy], 3);
         let expected = [copy.equals(count + Term::integer(1i64 << 40)), (sum + sum).equals(count * count + count)];
         assert_eq!(found, expected);

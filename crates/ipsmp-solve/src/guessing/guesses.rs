@@ -77,8 +77,15 @@ impl<'a> Guesses<'a> {
     pub fn by_cases(&mut self, excluding: &State, is_relevant: impl Fn(Term) -> bool) -> Vec<Term> {
         let is_atom = |condition: &Term| !matches!(condition.operator(), Operator::And | Operator::Or | Operator::Ite);
         let conditions = self.vocabulary.conditions.iter().copied().filter(|_| self.richness.cases);
-        let cases: Vec<Term> = conditions.filter(is_atom).filter(|condition| is_relevant(*condition)).map(|condition| literal_in(excluding, condition)).collect();
-        cases.into_iter().flat_map(|case| self.within(case, Some(excluding)).into_iter().map(move |fact| case.implies(fact))).collect()
+        let cases: Vec<Term> = conditions
+            .filter(is_atom)
+            .filter(|condition| is_relevant(*condition))
+            .map(|condition| literal_in(excluding, condition))
+            .collect();
+        cases
+            .into_iter()
+            .flat_map(|case| self.within(case, Some(excluding)).into_iter().map(move |fact| case.implies(fact)))
+            .collect()
     }
 
     fn within(&mut self, case: Term, excluding: Option<&State>) -> Vec<Term> {
@@ -94,15 +101,21 @@ impl<'a> Guesses<'a> {
             let value = excluding.map(|state| value_in(state, *measure));
             // The first value is a likely bound too: many quantities only grow, or only shrink.
             let is_first = |end: &Integer| *end == spread.first;
-            let lower = Some(&spread.least).filter(|least| is_first(least)).or_else(|| bounds.range(..=&spread.least).next_back());
-            let upper = Some(&spread.most).filter(|most| is_first(most)).or_else(|| bounds.range((Included(&spread.most), Unbounded)).next());
+            let lower = Some(&spread.least)
+                .filter(|least| is_first(least))
+                .or_else(|| bounds.range(..=&spread.least).next_back());
+            let upper = Some(&spread.most)
+                .filter(|most| is_first(most))
+                .or_else(|| bounds.range((Included(&spread.most), Unbounded)).next());
             let lower = lower.filter(|lower| value.as_ref().is_none_or(|value| value < lower));
             let upper = upper.filter(|upper| value.as_ref().is_none_or(|value| value > upper));
             facts.extend(lower.map(|lower| measure.at_least(Term::integer(lower.clone()))));
             facts.extend(upper.map(|upper| measure.at_most(Term::integer(upper.clone()))));
             if self.richness.congruences && spread.step > Integer::ONE && spread.step <= LARGEST_MODULUS.into() {
                 let remainder = Term::integer((&spread.first).rem_euclid(&spread.step));
-                facts.extend(Some(measure.modulo(Term::integer(spread.step.clone())).equals(remainder)).filter(is_wanted));
+                facts.extend(
+                    Some(measure.modulo(Term::integer(spread.step.clone())).equals(remainder)).filter(is_wanted),
+                );
             }
         }
         facts
@@ -111,7 +124,8 @@ impl<'a> Guesses<'a> {
 
 impl Hull {
     fn catch_up(&mut self, samples: &[State], case: Term, vocabulary: &Vocabulary, degree: usize) {
-        let fresh: Vec<usize> = (self.examined..samples.len()).filter(|index| holds_in(&samples[*index], case)).collect();
+        let fresh: Vec<usize> =
+            (self.examined..samples.len()).filter(|index| holds_in(&samples[*index], case)).collect();
         self.examined = samples.len();
         for state in fresh.iter().map(|index| &samples[*index]) {
             self.include(state, vocabulary);
@@ -128,7 +142,8 @@ impl Hull {
                 let states: Vec<&State> = self.witnesses.iter().map(|index| &samples[*index]).collect();
                 self.equations = equations(&states, &vocabulary.integers, degree);
             }
-            let breaks_one = |index: &usize| self.equations.iter().any(|equation| !holds_in(&samples[*index], *equation));
+            let breaks_one =
+                |index: &usize| self.equations.iter().any(|equation| !holds_in(&samples[*index], *equation));
             news.extend(fresh.iter().copied().filter(breaks_one).take(8));
             if news.is_empty() {
                 return;
@@ -141,7 +156,12 @@ impl Hull {
         self.members += 1;
         if self.members == 1 {
             self.literals = vocabulary.conditions.iter().map(|condition| literal_in(state, *condition)).collect();
-            let spread = |value: Integer| Spread { first: value.clone(), least: value.clone(), most: value, step: Integer::ZERO };
+            let spread = |value: Integer| Spread {
+                first: value.clone(),
+                least: value.clone(),
+                most: value,
+                step: Integer::ZERO,
+            };
             self.spreads = values.map(spread).collect();
             return;
         }

@@ -93,8 +93,11 @@ impl Search<'_> {
     /// The inductive part of all plain guesses, whether or not the property needs them.
     pub fn invariants(&mut self, deadline: Instant) -> Option<Model> {
         loop {
-            let all: Vec<(RelationId, Term)> =
-                self.guesses.iter_mut().flat_map(|(id, guesses)| guesses.plain(None).into_iter().map(move |fact| (id, fact))).collect();
+            let all: Vec<(RelationId, Term)> = self
+                .guesses
+                .iter_mut()
+                .flat_map(|(id, guesses)| guesses.plain(None).into_iter().map(move |fact| (id, fact)))
+                .collect();
             let roots: Vec<usize> = all.into_iter().filter_map(|(relation, fact)| self.lemma(relation, fact)).collect();
             let model = self.close(&roots, false, deadline)?;
             if roots.iter().all(|root| self.lemmas[*root].is_alive) {
@@ -120,8 +123,10 @@ impl Search<'_> {
     }
 
     fn needed(&self, roots: &[usize], with_queries: bool) -> BTreeSet<usize> {
-        let queries = self.steps.iter().filter(|step| with_queries && step.goals.is_empty()).flat_map(|step| &step.uses);
-        let mut needed: BTreeSet<usize> = roots.iter().chain(queries).copied().filter(|root| self.lemmas[*root].is_alive).collect();
+        let queries =
+            self.steps.iter().filter(|step| with_queries && step.goals.is_empty()).flat_map(|step| &step.uses);
+        let mut needed: BTreeSet<usize> =
+            roots.iter().chain(queries).copied().filter(|root| self.lemmas[*root].is_alive).collect();
         loop {
             let before = needed.len();
             for step in &self.steps {
@@ -140,7 +145,9 @@ impl Search<'_> {
             .flat_map(|step| step.goals.iter().copied().map(Some).chain([None]).map(|goal| (step.clause, goal)))
             .collect();
         let open = self.system.clauses.iter().enumerate().filter_map(|(index, clause)| {
-            let is_open = |goal: &usize| Some(self.lemmas[*goal].relation) == clause.head_relation() && !proved.contains(&(index, Some(*goal)));
+            let is_open = |goal: &usize| {
+                Some(self.lemmas[*goal].relation) == clause.head_relation() && !proved.contains(&(index, Some(*goal)))
+            };
             let goals: Vec<usize> = needed.iter().copied().filter(is_open).collect();
             let is_open_query = with_queries && clause.head.is_none() && !proved.contains(&(index, None));
             (is_open_query || !goals.is_empty()).then_some((index, goals))
@@ -165,16 +172,23 @@ impl Search<'_> {
                 break false;
             }
             prover.lemmas.retain(|number| self.lemmas[*number].is_alive);
-            let assumptions: Vec<Term> = prover.lemmas.iter().map(|number| self.lemmas[*number].switch).chain([negated]).collect();
+            let assumptions: Vec<Term> =
+                prover.lemmas.iter().map(|number| self.lemmas[*number].switch).chain([negated]).collect();
             match prover.solver.check_assuming(&assumptions) {
                 Satisfiability::Unsatisfiable => {
                     let core: TermSet = prover.solver.core().into_iter().collect();
-                    let uses = prover.lemmas.iter().copied().filter(|number| core.contains(&self.lemmas[*number].switch)).collect();
+                    let uses = prover
+                        .lemmas
+                        .iter()
+                        .copied()
+                        .filter(|number| core.contains(&self.lemmas[*number].switch))
+                        .collect();
                     self.steps.push(Step { clause: index, goals, uses });
                     break true;
                 }
                 Satisfiability::Unknown(_) => {
-                    let hardest = goals.iter().copied().max_by_key(|goal| Term::subterms([self.lemmas[*goal].formula]).len());
+                    let hardest =
+                        goals.iter().copied().max_by_key(|goal| Term::subterms([self.lemmas[*goal].formula]).len());
                     hardest.into_iter().for_each(|goal| self.lemmas[goal].is_alive = false);
                     break hardest.is_some();
                 }
@@ -193,30 +207,50 @@ impl Search<'_> {
     }
 
     /// Adds instances of guesses that the model breaks, first those that bear on why the goal fails.
-    fn rule_out(&mut self, clause: &Clause, negated: Term, valuation: &mut Valuation<impl FnMut(Term) -> ipsmp_chc::Integer>, prover: &mut Prover) -> bool {
+    fn rule_out(
+        &mut self,
+        clause: &Clause,
+        negated: Term,
+        valuation: &mut Valuation<impl FnMut(Term) -> ipsmp_chc::Integer>,
+        prover: &mut Prover,
+    ) -> bool {
         let mut causes = valuation.causes(negated);
         causes.extend(valuation.causes(clause.constraint));
-        let used: Vec<usize> = (0..clause.premises.len()).filter(|index| valuation.holds(clause.premises[*index].guard)).collect();
-        let states: Vec<State> = used.iter().map(|index| valuation.state(&clause.premises[*index].atom.arguments)).collect();
+        let used: Vec<usize> =
+            (0..clause.premises.len()).filter(|index| valuation.holds(clause.premises[*index].guard)).collect();
+        let states: Vec<State> =
+            used.iter().map(|index| valuation.state(&clause.premises[*index].atom.arguments)).collect();
         for with_cases in [false, true] {
             let mut offers: Vec<(usize, usize, Term)> = Vec::new();
             for (&index, state) in used.iter().zip(&states) {
                 let atom = &clause.premises[index].atom;
-                let strangers = |fact: Term| fact.parameter_indices().iter().filter(|at| !causes.contains(&atom.arguments[**at])).count();
+                let strangers = |fact: Term| {
+                    fact.parameter_indices().iter().filter(|at| !causes.contains(&atom.arguments[**at])).count()
+                };
                 let guesses = &mut self.guesses[atom.relation];
                 let facts = if with_cases { guesses.by_cases(state, |_| true) } else { guesses.plain(Some(state)) };
                 let is_usable = |fact: &Term| {
-                    self.numbers.get(&(atom.relation, *fact)).is_none_or(|number| self.lemmas[*number].is_alive && !prover.instances.contains(&(index, *number)))
+                    self.numbers.get(&(atom.relation, *fact)).is_none_or(|number| {
+                        self.lemmas[*number].is_alive && !prover.instances.contains(&(index, *number))
+                    })
                 };
                 offers.extend(facts.into_iter().filter(is_usable).map(|fact| (strangers(fact), index, fact)));
             }
             offers.sort_by_cached_key(|(strangers, _, fact)| (*strangers, Term::subterms([*fact]).len()));
             let relevant = offers.partition_point(|offer| offer.0 == 0);
-            let room = if relevant > 0 { relevant.min(MOST_INSTANCES_A_ROUND) } else if with_cases { MOST_INSTANCES_A_ROUND } else { offers.len() };
+            let room = if relevant > 0 {
+                relevant.min(MOST_INSTANCES_A_ROUND)
+            } else if with_cases {
+                MOST_INSTANCES_A_ROUND
+            } else {
+                offers.len()
+            };
             for &(_, index, fact) in offers.iter().take(room) {
                 let premise = &clause.premises[index];
                 let Some(number) = self.lemma(premise.atom.relation, fact) else { continue };
-                prover.solver.assert(self.lemmas[number].switch.and(premise.guard).implies(fact.instantiate(&premise.atom.arguments)));
+                prover.solver.assert(
+                    self.lemmas[number].switch.and(premise.guard).implies(fact.instantiate(&premise.atom.arguments)),
+                );
                 prover.instances.insert((index, number));
                 prover.lemmas.insert(number);
             }

@@ -22,13 +22,20 @@ pub struct Simulation<'a> {
 impl<'a> Simulation<'a> {
     pub fn new(system: &'a System) -> Self {
         let clauses = system.clauses.iter().filter(|clause| clause.head.is_some());
-        let start = |clause: &Clause| clause.premises.first().filter(|premise| premise.guard.is_true()).map(|premise| premise.atom.relation);
+        let start = |clause: &Clause| {
+            clause.premises.first().filter(|premise| premise.guard.is_true()).map(|premise| premise.atom.relation)
+        };
         Self { clauses: clauses.map(|clause| (start(clause), clause)).collect(), random: fastrand::Rng::with_seed(1) }
     }
 
     /// Takes random walks of growing length from a state, or from the start, until about `work`
     /// terms have been evaluated.
-    pub fn run(&mut self, from: Option<(RelationId, &State)>, guesses: &mut PrimaryMap<RelationId, Guesses>, work: usize) {
+    pub fn run(
+        &mut self,
+        from: Option<(RelationId, &State)>,
+        guesses: &mut PrimaryMap<RelationId, Guesses>,
+        work: usize,
+    ) {
         let (mut done, mut walks, mut fruitless) = (0, 0, 0);
         while done < work && fruitless < MOST_FAILURES_IN_A_ROW * 4 {
             let mut here = from.map(|(relation, state)| (relation, state.clone()));
@@ -37,9 +44,11 @@ impl<'a> Simulation<'a> {
             fruitless += 1;
             while steps < 10 + 2 * walks && failures < MOST_FAILURES_IN_A_ROW && done < work {
                 let relation = here.as_ref().map(|here| here.0);
-                let options: Vec<&Clause> = self.clauses.iter().filter(|entry| entry.0 == relation).map(|entry| entry.1).collect();
+                let options: Vec<&Clause> =
+                    self.clauses.iter().filter(|entry| entry.0 == relation).map(|entry| entry.1).collect();
                 let Some(clause) = self.random.choice(options) else { break };
-                let Some((relation, state)) = self.step(clause, here.as_ref().map(|here| &here.1), guesses, &mut done) else {
+                let Some((relation, state)) = self.step(clause, here.as_ref().map(|here| &here.1), guesses, &mut done)
+                else {
                     failures += 1;
                     continue;
                 };
@@ -51,7 +60,13 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    fn step(&mut self, clause: &Clause, from: Option<&State>, guesses: &PrimaryMap<RelationId, Guesses>, work: &mut usize) -> Option<(RelationId, State)> {
+    fn step(
+        &mut self,
+        clause: &Clause,
+        from: Option<&State>,
+        guesses: &PrimaryMap<RelationId, Guesses>,
+        work: &mut usize,
+    ) -> Option<(RelationId, State)> {
         let mut inputs = self.random.fork();
         let mut is_known = true;
         let mut valuation = Valuation::new(|leaf: Term| {
@@ -65,12 +80,19 @@ impl<'a> Simulation<'a> {
                 continue;
             }
             let (arguments, samples) = (&premise.atom.arguments, &guesses[premise.atom.relation].samples);
+            let fixed: Vec<usize> =
+                (0..arguments.len()).filter(|index| !valuation.is_open(arguments[*index])).collect();
             let fixed: Vec<(usize, Integer)> =
-                (0..arguments.len()).filter_map(|index| (!valuation.is_open(arguments[index])).then(|| (index, valuation.value(arguments[index])))).collect();
+                fixed.into_iter().map(|index| (index, valuation.value(arguments[index]))).collect();
             let skipped = self.random.usize(..=samples.len().saturating_sub(MOST_MATCHES_TRIED));
-            let matches = samples[skipped..].iter().take(MOST_MATCHES_TRIED).filter(|state| fixed.iter().all(|(index, value)| state[*index] == *value));
+            let matches = samples[skipped..]
+                .iter()
+                .take(MOST_MATCHES_TRIED)
+                .filter(|state| fixed.iter().all(|(index, value)| state[*index] == *value));
             match from.filter(|_| position == 0).or_else(|| self.random.choice(matches.collect::<Vec<_>>())) {
-                Some(state) => arguments.iter().zip(state).for_each(|(argument, value)| valuation.suggest(*argument, value)),
+                Some(state) => {
+                    arguments.iter().zip(state).for_each(|(argument, value)| valuation.suggest(*argument, value))
+                }
                 None => fires = false,
             }
         }

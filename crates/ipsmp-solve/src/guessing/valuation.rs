@@ -102,14 +102,19 @@ fn compute(term: Term, value: &mut dyn FnMut(Term) -> Integer) -> Option<Integer
         }
         Operator::Equal if operands[0].sort().base().is_some() => (value(operands[0]) == value(operands[1])).into(),
         Operator::AtMost => (value(operands[0]) <= value(operands[1])).into(),
-        Operator::Sum { coefficients, constant } => {
-            coefficients.iter().zip(operands).fold(constant.clone(), |sum, (coefficient, operand)| sum + coefficient * value(*operand))
-        }
+        Operator::Sum { coefficients, constant } => coefficients
+            .iter()
+            .zip(operands)
+            .fold(constant.clone(), |sum, (coefficient, operand)| sum + coefficient * value(*operand)),
         Operator::Product => operands.iter().map(|operand| value(*operand)).product(),
         Operator::Divide | Operator::Modulo => {
             let divisor = Some(value(operands[1])).filter(|divisor| !divisor.is_zero())?;
             let dividend = value(operands[0]);
-            if *term.operator() == Operator::Divide { dividend.div_euclid(divisor) } else { dividend.rem_euclid(divisor).into() }
+            if *term.operator() == Operator::Divide {
+                dividend.div_euclid(divisor)
+            } else {
+                dividend.rem_euclid(divisor).into()
+            }
         }
         _ => return None,
     })

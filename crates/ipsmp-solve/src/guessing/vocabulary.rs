@@ -26,17 +26,22 @@ pub struct Vocabulary {
 
 pub fn vocabularies(system: &System) -> PrimaryMap<RelationId, Vocabulary> {
     let system = relax(system, &[Mark::Defined, Mark::InType, Mark::NoWrap]);
-    let mut found: PrimaryMap<RelationId, Vocabulary> = system.relations.values().map(|_| Vocabulary::default()).collect();
-    let mut conditions: Vec<BTreeSet<Term>> = system.clauses.iter().map(|clause| small_conditions(clause.terms())).collect();
+    let mut found: PrimaryMap<RelationId, Vocabulary> =
+        system.relations.values().map(|_| Vocabulary::default()).collect();
+    let mut conditions: Vec<BTreeSet<Term>> =
+        system.clauses.iter().map(|clause| small_conditions(clause.terms())).collect();
     // Conditions travel between relations through the clauses that mention both.
     for _ in 0..system.relations.len().clamp(2, 8) {
         for (clause, conditions) in system.clauses.iter().zip(&mut conditions).rev() {
             let mut seen = BTreeSet::new();
             let atoms = clause.premises.iter().map(|premise| &premise.atom).chain(&clause.head);
-            let atoms: Vec<&Atom> = atoms.filter(|atom| seen.insert(atom.relation) || clause.premises.len() < 8).collect();
+            let atoms: Vec<&Atom> =
+                atoms.filter(|atom| seen.insert(atom.relation) || clause.premises.len() < 8).collect();
             for atom in &atoms {
                 let mut instance = Rewriter::for_arguments(&renamings_only(atom));
-                conditions.extend(found[atom.relation].conditions.iter().map(|condition| instance.apply(*condition).literal().0));
+                conditions.extend(
+                    found[atom.relation].conditions.iter().map(|condition| instance.apply(*condition).literal().0),
+                );
             }
             for atom in atoms {
                 let known = &mut found[atom.relation].conditions;
@@ -57,7 +62,10 @@ impl Vocabulary {
         self.integers = formals.iter().copied().filter(|formal| formal.sort() == Sort::Int).collect();
         self.conditions.extend(formals.iter().filter(|formal| formal.sort() == Sort::Bool));
         for (index, &first) in self.integers.iter().enumerate() {
-            self.measures.entry(first).or_default().extend(constants.iter().filter(|_| constants.len() <= MOST_SHARED_CONSTANTS).cloned());
+            self.measures
+                .entry(first)
+                .or_default()
+                .extend(constants.iter().filter(|_| constants.len() <= MOST_SHARED_CONSTANTS).cloned());
             for &second in self.integers[..index].iter().filter(|_| self.integers.len() <= MOST_FOR_ALL_PAIRS) {
                 let (low, high) = (first.min(second), first.max(second));
                 self.measures.entry(low - high).or_default();
@@ -65,13 +73,16 @@ impl Vocabulary {
             }
         }
         for condition in &self.conditions {
-            if let (Operator::AtMost | Operator::Equal, [measure, limit]) = (condition.operator(), condition.operands()) && let Some(limit) = limit.as_integer() {
+            if let (Operator::AtMost | Operator::Equal, [measure, limit]) = (condition.operator(), condition.operands())
+                && let Some(limit) = limit.as_integer()
+            {
                 self.measures.entry(*measure).or_default().insert(limit.clone());
             }
         }
         for bounds in self.measures.values_mut() {
             bounds.insert(Integer::ZERO);
-            *bounds = bounds.iter().flat_map(|bound| [bound - Integer::ONE, bound.clone(), bound + Integer::ONE]).collect();
+            *bounds =
+                bounds.iter().flat_map(|bound| [bound - Integer::ONE, bound.clone(), bound + Integer::ONE]).collect();
         }
     }
 }
@@ -90,7 +101,10 @@ fn small_conditions(roots: impl Iterator<Item = Term>) -> BTreeSet<Term> {
 
 /// The atom's arguments, with unknowns in place of all but variables. Conditions then cannot grow as they travel.
 fn renamings_only(atom: &Atom) -> Vec<Term> {
-    atom.arguments.iter().map(|term| if term.is_variable() { *term } else { Term::fresh("other", term.sort()) }).collect()
+    atom.arguments
+        .iter()
+        .map(|term| if term.is_variable() { *term } else { Term::fresh("other", term.sort()) })
+        .collect()
 }
 
 /// Those of the conditions that speak only of the atom's arguments, as conditions on its parameters.
@@ -98,7 +112,7 @@ fn over_parameters(conditions: &BTreeSet<Term>, atom: &Atom) -> impl Iterator<It
     let mut rewriter = Rewriter::default();
     for (index, argument) in atom.arguments.iter().enumerate().rev() {
         let formal = Term::parameter(index, argument.sort());
-        let sum = (argument.sort() == Sort::Int).then(|| Sum::of(*argument)).unwrap_or_default();
+        let sum = if argument.sort() == Sort::Int { Sum::of(*argument) } else { Sum::default() };
         match &sum.addends[..] {
             [(variable, factor)] if factor.is_one() && !atom.arguments.contains(variable) => {
                 rewriter.bind(*variable, formal - Term::integer(sum.constant));

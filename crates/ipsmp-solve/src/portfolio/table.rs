@@ -2,7 +2,7 @@
 
 use crate::SolveOptions;
 use crate::check::Checked;
-use crate::engines::{bmc, spacer};
+use crate::engines::{bmc, houdini, k_induction, spacer};
 use crate::problem::Features;
 use crate::task::{GaveUp, Task};
 
@@ -19,11 +19,18 @@ pub struct Engine {
 
 pub const ENGINES: &[Engine] = &[
     Engine {
+        name: "houdini",
+        help: "guessed invariants, thinned by induction; then Spacer with those that were proved",
+        run: houdini::run,
+        share: |features, _| when(features.has_clauses, 5),
+        delay: 0,
+    },
+    Engine {
         name: "spacer-sliced",
         help: "Spacer on sliced clauses, seeded with the lemmas proved so far",
         run: spacer::tuned,
-        share: |features, _| when(features.has_clauses, 4),
-        delay: 0,
+        share: |features, _| when(features.has_clauses, 3),
+        delay: 5,
     },
     Engine {
         name: "bmc",
@@ -56,6 +63,13 @@ pub const ENGINES: &[Engine] = &[
         run: spacer::over_bit_vectors,
         share: |features, _| when(features.needs_bits, 2),
         delay: 50,
+    },
+    Engine {
+        name: "k-induction",
+        help: "k-induction, strengthened by the lemmas proved so far",
+        run: k_induction::run,
+        share: |features, _| when(features.has_clauses && !features.has_holes, 1),
+        delay: 200,
     },
     Engine { name: "spacer", help: "the paper's method: Spacer alone", run: spacer::plain, share: |_, _| 0, delay: 0 },
 ];

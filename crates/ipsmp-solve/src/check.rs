@@ -93,3 +93,45 @@ fn refute(formula: Term, what: &str) -> Result<(), String> {
         Satisfiability::Unknown(reason) => Err(format!("{what} could not be checked: {reason}")),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use ipsmp_chc::Sort;
+    use ipsmp_chc::smtlib::{parse_model, parse_system};
+
+    use super::*;
+
+    const COUNTER: &str = "(set-logic HORN) (declare-fun Inv (Int) Bool)
+        (assert (forall ((x Int)) (=> (= x 0) (Inv x))))
+        (assert (forall ((x Int) (y Int)) (=> (and (Inv x) (< x 9) (= y (+ x 1))) (Inv y))))
+        (assert (forall ((x Int)) (=> (and (Inv x) (> x 9)) false)))";
+
+    fn check(definition: &str) -> Result<(), String> {
+        let system = parse_system(COUNTER).unwrap();
+        satisfies(&system, &parse_model(&system, &format!("((define-fun Inv ((x Int)) Bool {definition}))")).unwrap())
+    }
+
+    #[test]
+    fn accepts_a_model() {
+        assert_eq!(check("(<= x 9)"), Ok(()));
+    }
+
+    #[test]
+    fn refuses_a_model_that_is_corrupted_at_any_clause() {
+        for (clause, definition) in ["(and (<= 1 x) (<= x 9))", "(<= x 8)", "(<= x 10)"].into_iter().enumerate() {
+            assert_eq!(check(definition), Err(format!("its answer failed the check at clause {clause}")));
+        }
+    }
+
+    #[test]
+    fn refuses_a_definition_that_captures_a_variable() {
+        let system = parse_system(COUNTER).unwrap();
+        for stray in [Term::fresh("stray", Sort::Int), Term::bound(0, Sort::Int), Term::parameter(1, Sort::Int)] {
+            let model = Model { definitions: [Term::parameter(0, Sort::Int).at_most(stray)].into_iter().collect() };
+            assert_eq!(
+                satisfies(&system, &model),
+                Err("its definition of Inv uses more than the parameters".to_owned())
+            );
+        }
+    }
+}
