@@ -72,6 +72,8 @@ impl Integers {
 
     fn and(self, left: &Value, right: &Value, effects: &mut Effects) -> Value {
         let width = left.ty.width();
+        // A constant's bits are exactly its own, whatever was known of them before it folded.
+        let right = &if right.term.is_constant() { self.value(right.term, width, None) } else { right.clone() };
         let shared = left.possible_bits & right.possible_bits & self.all_bits(width);
         if left.term == right.term {
             return left.clone();
