@@ -1,4 +1,24 @@
-//! Internal to ipsmp, with no stable API: answers in source terms.
+//! Internal to ipsmp: answers in source terms.
+//!
+//! In the driver, [`assemble`] turns a checked conclusion into an [`Outcome`], and the other public
+//! modules make its artifacts. An outcome is plain data, and renders itself anywhere as text, JSON,
+//! SARIF or HTML. Only the types that the `ipsmp` crate exports are stable.
 
+pub mod assemble;
 pub mod c_expression;
+mod executions;
+pub mod harness;
+mod html;
+mod json;
+mod outcome;
+mod sarif;
 pub mod solution;
+mod source_text;
+mod steps;
+pub mod sv_witness;
+mod text;
+mod values;
+mod wording;
+
+pub use outcome::*;
+pub use text::error_text;

@@ -1,0 +1,112 @@
+//! Makes outcomes, and carries them from the driver to its parent.
+//!
+//! These are functions and not methods because [`Outcome`] is part of the stable API.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::time::Duration;
+
+use ipsmp_chc::Conclusion;
+use ipsmp_ir::{Program, TemplateShape};
+use serde::{Deserialize, Serialize};
+
+use crate::outcome::{Artifact, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Verdict};
+use crate::steps::{is_in_runtime, position};
+use crate::{c_expression, executions};
+
+pub fn unknown(reason: String, integers: Integers) -> Outcome {
+    Outcome {
+        verdict: Verdict::Unknown,
+        reason: Some(reason),
+        integers,
+        engine: None,
+        seconds: 0.0,
+        predicates: Vec::new(),
+        invariants: Vec::new(),
+        violation: None,
+        inputs: Vec::new(),
+        trace: Vec::new(),
+        relies_on: Vec::new(),
+        forced: Vec::new(),
+        warnings: Vec::new(),
+        phases: Vec::new(),
+        sources: Vec::new(),
+        paths: BTreeMap::new(),
+        artifacts: BTreeMap::new(),
+    }
+}
+
+/// `program` is in the executable form.
+pub fn concluded(program: &Program, shapes: &[TemplateShape], conclusion: &Conclusion, integers: Integers) -> Outcome {
+    let verdict = match (conclusion, program.templates.is_empty()) {
+        (Conclusion::Unknown(reason), _) => return unknown(reason.clone(), integers),
+        (Conclusion::Holds(_), true) => Verdict::Safe,
+        (Conclusion::Holds(_), false) => Verdict::Realizable,
+        (Conclusion::Violated(_), true) => Verdict::Unsafe,
+        (Conclusion::Violated(_), false) => Verdict::Unrealizable,
+    };
+    let predicates = c_expression::predicates(program, shapes, conclusion).into_iter().map(|predicate| Predicate {
+        position: position(program, program.templates[predicate.template].location),
+        name: predicate.name,
+        parameters: predicate.parameters,
+        expression: predicate.expression,
+    });
+    let invariants = c_expression::invariants(program, conclusion).into_iter();
+    let invariants =
+        invariants.filter(|invariant| !is_in_runtime(program, invariant.location)).map(|invariant| Invariant {
+            position: position(program, invariant.location),
+            function: invariant.function,
+            expression: invariant.expression,
+        });
+    let mut outcome = Outcome {
+        verdict,
+        reason: None,
+        predicates: predicates.collect(),
+        invariants: invariants.collect(),
+        paths: program.files.values().map(|file| (file.name.clone(), file.path.clone())).collect(),
+        ..unknown(String::new(), integers)
+    };
+    if let Conclusion::Violated(witness) = conclusion {
+        executions::describe(&mut outcome, program, witness);
+    }
+    outcome
+}
+
+pub fn attach(outcome: &mut Outcome, artifact: Artifact, contents: Vec<u8>) {
+    outcome.artifacts.insert(artifact, contents);
+}
+
+pub fn phase_time(name: &str, time: Duration) -> PhaseTime {
+    PhaseTime { name: name.to_owned(), seconds: seconds(time) }
+}
+
+/// Rounded, so that reports do not show noise.
+pub fn seconds(time: Duration) -> f64 {
+    (time.as_secs_f64() * 1e4).round() / 1e4
+}
+
+pub fn public_position(position: ipsmp_ir::Position) -> Position {
+    Position { file: position.file, line: position.line, column: position.column }
+}
+
+/// An [`Outcome`] with the parts that its JSON leaves out, in a form that a binary format can carry.
+#[derive(Serialize, Deserialize)]
+pub struct Packed {
+    json: String,
+    paths: Vec<(String, OsString)>,
+    artifacts: BTreeMap<Artifact, Vec<u8>>,
+}
+
+impl Packed {
+    pub fn new(outcome: Outcome) -> Self {
+        let json = serde_json::to_string(&outcome).expect("an outcome has only strings for keys");
+        let paths = outcome.paths.into_iter().map(|(name, path)| (name, path.into())).collect();
+        Self { json, paths, artifacts: outcome.artifacts }
+    }
+
+    pub fn unpack(self) -> Outcome {
+        let outcome = serde_json::from_str(&self.json).expect("an outcome reads what it wrote");
+        let paths = self.paths.into_iter().map(|(name, path)| (name, path.into())).collect();
+        Outcome { paths, artifacts: self.artifacts, ..outcome }
+    }
+}

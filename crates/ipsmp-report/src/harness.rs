@@ -1,0 +1,87 @@
+//! A counterexample as C that, linked with the program, runs into the violation.
+
+mod c_text;
+mod functions;
+mod holes;
+mod start;
+mod unsteered;
+
+use std::path::Path;
+
+use ipsmp_ir::{Ending, ExternalRole, Failure, IntegerModel, Program, Witness};
+
+const SUPPORT: &str = include_str!("harness/support.c");
+const OVERFLOW_FLAGS: [&str; 2] = ["-fsanitize=signed-integer-overflow,shift-base", "-fsanitize-trap=all"];
+/// clang refuses by default what old C, and our front end, allow.
+const LENIENT_FLAGS: [&str; 4] =
+    ["-w", "-Wno-implicit-function-declaration", "-Wno-implicit-int", "-Wno-int-conversion"];
+
+/// How the program was read.
+pub struct Build<'a> {
+    pub entry: &'a str,
+    pub files: Vec<&'a Path>,
+    pub clang_arguments: &'a [String],
+}
+
+/// `program` is in the executable form. Whatever may keep the harness from its goal gets a warning.
+pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &mut Vec<String>) -> String {
+    if program.integers == IntegerModel::Math {
+        warnings
+            .push("the harness runs on machine integers, and misses the violation if a value does not fit".to_owned());
+    }
+    let mut flags = Vec::from_iter(unsteered::advise(program, witness, warnings));
+    flags.extend((program.pointer_width == 32).then(|| "-m32".to_owned()));
+    if witness.executions.last().is_some_and(|last| last.ending == Ending::Violates(Failure::Overflow)) {
+        flags.extend(OVERFLOW_FLAGS.map(str::to_owned));
+    }
+
+    let calls: Vec<_> = witness.executions.iter().map(|execution| functions::calls(program, execution)).collect();
+    let definitions = program.externals.iter().filter_map(|(id, external)| match external.role {
+        ExternalRole::Library => None,
+        // The C library's prints the assertion.
+        ExternalRole::Error if external.name.starts_with("__assert") => None,
+        ExternalRole::Nondet | ExternalRole::Unknown => {
+            let own: Vec<_> = calls.iter().map(|calls| calls.get(&id).map_or(&[][..], Vec::as_slice)).collect();
+            Some(functions::input_function(program, external, &own))
+        }
+        ExternalRole::Hole => Some(holes::hole_function(program, witness, external)),
+        _ => Some(functions::checking_function(external)),
+    });
+    let call_counts: Vec<_> = calls.iter().map(|calls| calls.values().map(Vec::len).sum()).collect();
+    let parts = [heading(witness, build, &flags), SUPPORT.to_owned()].into_iter().chain(definitions);
+    let parts = parts.chain([start::start(program, witness, &call_counts)]).chain(start::entry_call(
+        program,
+        witness,
+        build.entry,
+    ));
+    parts.map(|part| part + "\n").collect::<String>() + "#ifdef __cplusplus\n}\n#endif\n"
+}
+
+fn heading(witness: &Witness, build: &Build, flags: &[String]) -> String {
+    let is_cxx =
+        |file: &&Path| file.extension().is_some_and(|end| ["cpp", "cc", "cxx", "C"].iter().any(|cxx| end == *cxx));
+    let compiler = if build.files.iter().any(is_cxx) { "clang --driver-mode=g++" } else { "clang" };
+    let files = build.files.iter().map(|file| file.to_string_lossy().into_owned());
+    let words = LENIENT_FLAGS
+        .map(str::to_owned)
+        .into_iter()
+        .chain(flags.iter().chain(build.clang_arguments).cloned())
+        .chain(files);
+    let words = c_text::commented(&words.map(shell_word).collect::<Vec<_>>().join(" "));
+    let chain = match witness.executions.len() {
+        1 => "",
+        _ => "\n *\n * It first replays the executions that force the predicates to hold, each in a fresh process.",
+    };
+    format!(
+        "/* A counterexample found by ipsmp. Save it as harness.c and build it with the program:\n *\n \
+         *   {compiler} -g -I\"$(ipsmp --print-include-dir)\" {words} harness.c -lm\n *\n \
+         * The result runs into the violation.{chain}\n */\n"
+    )
+}
+
+fn shell_word(word: String) -> String {
+    match word.chars().all(|c| c.is_alphanumeric() || "-_=+,./:".contains(c)) && !word.is_empty() {
+        true => word,
+        false => format!("'{}'", word.replace('\'', r"'\''")),
+    }
+}

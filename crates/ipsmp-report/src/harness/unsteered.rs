@@ -1,0 +1,115 @@
+//! The choices that a harness cannot make: uninitialised memory, and those inside the C library.
+//!
+//! Most do not matter. To find out, the counterexample is replayed with other values for them.
+
+use std::collections::BTreeSet;
+
+use ipsmp_ir::{Choice, Counterexample, Ending, InputKind, InputSite, Patch, Program, Script, Shown, Witness};
+
+use super::functions::site_of;
+use crate::values;
+
+/// The byte that each setting of clang's `-ftrivial-auto-var-init` fills integers with.
+const FILLS: [(&str, u8); 2] = [("zero", 0), ("pattern", 0xaa)];
+/// With those, a sample of what memory may hold when nothing fills it.
+const OTHER_BYTES: [u8; 2] = [0x01, 0x55];
+const NAMES_IN_WARNING: usize = 5;
+
+/// The flag that gives uninitialised variables values that serve, if one is needed and there is one.
+pub(super) fn advise(program: &Program, witness: &Witness, warnings: &mut Vec<String>) -> Option<String> {
+    let from_library = |site: &InputSite| matches!(site.kind, InputKind::Library { .. });
+    if ![0, 1].into_iter().all(|byte| survives(program, witness, from_library, byte)) {
+        let choices = describe(program, witness, from_library);
+        warnings.push(format!("the harness may miss the violation: it cannot steer the C library ({choices})"));
+    }
+
+    let is_uninitialised = |site: &InputSite| matches!(site.kind, InputKind::Uninitialised { .. });
+    let serves = |byte| survives(program, witness, is_uninitialised, byte);
+    let fills: Vec<_> = FILLS.into_iter().filter(|(_, byte)| serves(*byte)).collect();
+    if fills.len() == FILLS.len() && OTHER_BYTES.into_iter().all(serves) {
+        return None;
+    }
+    let flag = fills.first().map(|(name, _)| format!("-ftrivial-auto-var-init={name}"));
+    let remedy = match &flag {
+        Some(flag) => format!("compile with {flag}, which gives local variables values that serve"),
+        None => "give them these values in the source".to_owned(),
+    };
+    let choices = describe(program, witness, is_uninitialised);
+    warnings.push(format!(
+        "the counterexample rests on uninitialised values, which a harness cannot set ({choices}); {remedy}"
+    ));
+    flag
+}
+
+/// Whether the same inputs still lead to the violation when every byte that these sites choose is `byte`.
+fn survives(program: &Program, witness: &Witness, is_varied: impl Fn(&InputSite) -> bool, byte: u8) -> bool {
+    let is_varied = |choice: &Choice| is_varied(&program.inputs[site_of(choice)]);
+    if !choices(witness).any(|choice| is_varied(choice) && is_read(choice)) {
+        return true;
+    }
+    let mut claim = Counterexample::default();
+    for execution in &witness.executions {
+        let mut script = Script::default();
+        execution.choices.iter().for_each(|choice| add_choice(&mut script, choice, is_varied(choice).then_some(byte)));
+        match &execution.ending {
+            Ending::Forces(point) => claim.forcing.push((script, point.clone())),
+            Ending::Violates(_) => claim.violating = script,
+        }
+    }
+    let steered = |witness| choices(witness).filter(|choice| !is_varied(choice)).map(site_of);
+    ipsmp_interp::replay(program, &claim).as_ref().is_ok_and(|replayed| steered(replayed).eq(steered(witness)))
+}
+
+fn add_choice(script: &mut Script, choice: &Choice, fill: Option<u8>) {
+    match choice {
+        Choice::Value { site, value: Shown::Number { value, scalar } } => {
+            let filled = fill.map(|byte| i128::from_le_bytes([byte; 16]) >> (128 - scalar.width.max(8)));
+            script.values.entry(*site).or_default().push(filled.unwrap_or(*value));
+        }
+        Choice::Value { site, .. } => script.values.entry(*site).or_default().push(0),
+        Choice::Contents { site, patches, .. } => {
+            let filled = fill.map(|byte| vec![Patch { offset: 0, width: 8, value: byte.into(), stride: Some(1) }]);
+            script.contents.entry(*site).or_default().push(filled.unwrap_or_else(|| patches.clone()));
+        }
+    }
+}
+
+fn describe(program: &Program, witness: &Witness, is_wanted: impl Fn(&InputSite) -> bool) -> String {
+    let mut seen = BTreeSet::new();
+    let wanted = choices(witness).filter(|choice| is_wanted(&program.inputs[site_of(choice)]) && is_read(choice));
+    let texts = wanted.filter(|choice| seen.insert(site_of(choice))).map(|choice| {
+        let site = &program.inputs[site_of(choice)];
+        let name = match &site.kind {
+            InputKind::Uninitialised { name: Some(name) } | InputKind::Library { function: name } => name,
+            _ => "memory",
+        };
+        let value = match choice {
+            Choice::Value { value, .. } => values::shown(value),
+            Choice::Contents { patches, .. } => {
+                let parts = patches
+                    .iter()
+                    .take(NAMES_IN_WARNING)
+                    .map(|patch| format!("{} at byte {}", patch.value, patch.offset));
+                format!("{{{}}}", shortened(parts.collect(), patches.len()))
+            }
+        };
+        program.describe(&format!("{name} = {value}"), site.location)
+    });
+    let texts: Vec<_> = texts.collect();
+    let count = texts.len();
+    shortened(texts, count)
+}
+
+fn shortened(mut texts: Vec<String>, count: usize) -> String {
+    texts.truncate(NAMES_IN_WARNING);
+    texts.extend((count > NAMES_IN_WARNING).then(|| "...".to_owned()));
+    texts.join(", ")
+}
+
+fn choices(witness: &Witness) -> impl Iterator<Item = &Choice> {
+    witness.executions.iter().flat_map(|execution| &execution.choices)
+}
+
+fn is_read(choice: &Choice) -> bool {
+    !matches!(choice, Choice::Contents { patches, .. } if patches.is_empty())
+}

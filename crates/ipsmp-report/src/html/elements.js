@@ -1,0 +1,36 @@
+// The data, the ways to make elements from it, and the page's heading.
+
+const byId = (id) => document.getElementById(id);
+const data = JSON.parse(byId("data").textContent);
+const { outcome } = data;
+
+// Strings among the children become text, never markup.
+function fill(node, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  for (const child of children) node.append(child);
+  return node;
+}
+
+const html = (tag, attributes, ...children) => fill(document.createElement(tag), attributes, children);
+const svg = (tag, attributes, ...children) =>
+  fill(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+
+// Unlike spreading into a call, this works for any number of children.
+function setChildren(node, children) {
+  node.replaceChildren();
+  return fill(node, {}, children);
+}
+
+// Moves the class `current` within a container.
+function markCurrent(container, node) {
+  container.querySelector(".current")?.classList.remove("current");
+  node?.classList.add("current");
+}
+
+const placeText = ({ file, line }) => (file ? `${file.split("/").pop()}:${line}` : "an unknown line");
+
+document.title = `${outcome.verdict}: ${data.files[0]?.name ?? "ipsmp"}`;
+fill(byId("verdict"), { class: outcome.verdict }, [outcome.verdict]);
+byId("summary").append(data.summary);
+byId("footnote").append(data.footnote);
+setChildren(byId("warnings"), outcome.warnings.map((warning) => html("li", {}, warning)));

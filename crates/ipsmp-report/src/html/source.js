@@ -1,0 +1,54 @@
+// The source files, with the answer beside their lines.
+
+const NOTES_PER_LINE = 4;
+const linesByFile = new Map();
+const notesByLine = new Map();
+
+for (const file of data.files) {
+  const lines = file.lines.map((text, index) => html("div", { class: "line", "data-line": index + 1 }, text));
+  linesByFile.set(file.name, lines);
+  byId("source").append(fill(html("section", {}, html("h2", {}, file.name)), {}, lines));
+}
+
+const lineAt = ({ file, line }) => linesByFile.get(file)?.[line - 1];
+
+function addNote(position, kind, label, text) {
+  const line = lineAt(position);
+  if (!line) return;
+  const notes = notesByLine.get(line) ?? [];
+  if (kind === "forced" && notes.length > NOTES_PER_LINE) return;
+  const isOverflow = kind === "forced" && notes.length === NOTES_PER_LINE;
+  const note = html("div", { class: `note ${kind}` }, html("b", {}, label), isOverflow ? "and further points" : text);
+  (notes.at(-1) ?? line).after(note);
+  notesByLine.set(line, [...notes, note]);
+}
+
+// Scrolls only the pane, and only if the node is out of sight or near an edge.
+function reveal(pane, node) {
+  if (!node) return;
+  const offset = node.getBoundingClientRect().top - pane.getBoundingClientRect().top;
+  const margin = Math.min(70, pane.clientHeight / 4);
+  if (offset < margin || offset > pane.clientHeight - margin) pane.scrollTop += offset - pane.clientHeight / 2;
+}
+
+function listFact(section, position, title, expression) {
+  const link = html("button", { class: "place" }, placeText(position));
+  link.onclick = () => reveal(byId("source"), lineAt(position));
+  section.append(html("p", {}, html("b", {}, title), link, html("code", {}, expression)));
+  section.hidden = false;
+}
+
+byId("predicates").firstChild.append(data.predicatesHeading);
+for (const predicate of outcome.predicates) {
+  const signature = `${predicate.name}(${predicate.parameters.join(", ")})`;
+  const [kind, label] = outcome.violation ? ["forced", `${signature} must include`] : ["holds", signature];
+  addNote(predicate, kind, label, predicate.expression);
+  listFact(byId("predicates"), predicate, signature, predicate.expression);
+}
+for (const invariant of outcome.invariants) {
+  addNote(invariant, "holds", "invariant", invariant.expression);
+  listFact(byId("invariants"), invariant, `in ${invariant.function}`, invariant.expression);
+}
+outcome.forced.forEach((point, index) => addNote(point, "forced", `[${index + 1}] forces ${point.predicate} at`, point.point));
+if (outcome.violation) addNote(outcome.violation, "fails", data.failure, "");
+reveal(byId("source"), byId("source").querySelector(".note"));

@@ -1,0 +1,86 @@
+// Steps through the executions of a counterexample.
+
+function listExecutions() {
+  const forcing = outcome.forced.map((point, index) => ({
+    title: `[${index + 1}] ${data.forcing[index]}`,
+    label: `[${index + 1}] ${point.predicate}: ${point.point}`,
+    position: point,
+    reliesOn: point.relies_on,
+    trace: point.trace,
+  }));
+  const { violation, relies_on: reliesOn, trace } = outcome;
+  return [...forcing, { title: `The execution in which ${data.failure}`, label: data.failure, position: violation, reliesOn, trace }];
+}
+
+// What the innermost open call has assigned up to a step. After omitted steps, older values may be stale.
+function valuesAt(trace, last) {
+  let calls = [];
+  for (const step of trace.slice(0, last + 1)) {
+    if (step.kind === "omitted") calls = [];
+    calls.length = step.depth + 1;
+    calls[step.depth] ??= new Map();
+    if (step.kind === "assignment") calls[step.depth].set(step.variable, step.value);
+  }
+  return [...calls.at(-1)];
+}
+
+function startStepper() {
+  const executions = listExecutions();
+  const boxes = outcome.verdict === "unrealizable" ? drawDerivation(executions, (index) => showExecution(index)) : [];
+  let [shown, current] = [0, 0];
+
+  function showExecution(index) {
+    if (!executions[index]) return;
+    shown = index;
+    const { title, trace } = executions[shown];
+    byId("execution").textContent = title;
+    markCurrent(byId("picture"), boxes[shown]);
+    reveal(byId("picture"), boxes[shown]);
+    document.querySelectorAll(".visited").forEach((line) => line.classList.remove("visited"));
+    const items = trace.map((step, number) => {
+      lineAt(step)?.classList.add("visited");
+      const style = `--depth: ${Math.min(step.depth, 8)}`;
+      const item = html("li", { class: step.kind, "data-line": step.line || "", style }, step.text);
+      item.onclick = () => showStep(number);
+      return item;
+    });
+    setChildren(byId("steps"), items);
+    showStep(0);
+  }
+
+  function showStep(number) {
+    const { trace } = executions[shown];
+    current = Math.max(0, Math.min(number, trace.length - 1));
+    const step = trace[current];
+    byId("counter").textContent = `step ${current + 1} of ${trace.length}`;
+    byId("first").disabled = byId("previous").disabled = current === 0;
+    byId("next").disabled = byId("last").disabled = current === trace.length - 1;
+    for (const [pane, node] of [[byId("steps"), byId("steps").children[current]], [byId("source"), lineAt(step)]]) {
+      markCurrent(pane, node);
+      reveal(pane, node);
+    }
+    lineAt(step)?.setAttribute("data-step", step.text);
+    const row = ([name, value]) => html("tr", { class: name === step.variable ? "current" : "" }, html("th", {}, name), html("td", {}, value));
+    setChildren(byId("values"), valuesAt(trace, current).map(row));
+  }
+
+  const actions = {
+    Home: (byId("first").onclick = () => showStep(0)),
+    ArrowLeft: (byId("previous").onclick = () => showStep(current - 1)),
+    ArrowRight: (byId("next").onclick = () => showStep(current + 1)),
+    End: (byId("last").onclick = () => showStep(Infinity)),
+    p: () => showExecution(shown - 1),
+    n: () => showExecution(shown + 1),
+  };
+  Object.assign(actions, { ArrowUp: actions.ArrowLeft, ArrowDown: actions.ArrowRight });
+  document.addEventListener("keydown", (event) => {
+    if (!Object.hasOwn(actions, event.key) || event.ctrlKey || event.altKey || event.metaKey) return;
+    event.preventDefault();
+    actions[event.key]();
+  });
+  byId("execution-keys").hidden = executions.length === 1;
+  byId("stepper").hidden = false;
+  showExecution(0);
+}
+
+if (outcome.violation) startStepper();

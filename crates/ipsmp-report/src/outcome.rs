@@ -1,0 +1,295 @@
+//! The result of a run, as plain data.
+//!
+//! The `ipsmp` crate exports these types, and their serialised form is the output of
+//! `--format json`. Unlike the rest of this crate they are stable: add to them, and change nothing.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+/// The answer to a problem, in the terms of its source.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The answer in a word.
+    pub verdict: Verdict,
+    /// Why the verdict is [`Verdict::Unknown`].
+    pub reason: Option<String>,
+    /// The meaning of arithmetic under which the verdict holds.
+    pub integers: Integers,
+    /// The engine that found the answer.
+    pub engine: Option<String>,
+    /// The wall time of the whole run.
+    pub seconds: f64,
+    /// One for each template: the solution, or the witness to unrealizability.
+    pub predicates: Vec<Predicate>,
+    /// The loop invariants of a proof.
+    pub invariants: Vec<Invariant>,
+    /// Where the violating execution ends.
+    pub violation: Option<Violation>,
+    /// What bodiless functions returned in the violating execution, in call order.
+    pub inputs: Vec<Input>,
+    /// The violating execution.
+    pub trace: Vec<Step>,
+    /// The indices in [`forced`](Self::forced) of the points that the violating execution assumes.
+    pub relies_on: Vec<usize>,
+    /// The points at which every solution would have to hold. Each relies only on earlier ones.
+    pub forced: Vec<ForcedPoint>,
+    /// What was assumed or left out along the way.
+    pub warnings: Vec<String>,
+    /// Where the time went, in order.
+    pub phases: Vec<PhaseTime>,
+    /// The files that the program came from, headers included, as far as the run got.
+    #[serde(skip)]
+    pub sources: Vec<PathBuf>,
+    /// Where to read each file that a [`Position`] names.
+    #[serde(skip)]
+    pub(crate) paths: BTreeMap<String, PathBuf>,
+    #[serde(skip)]
+    pub(crate) artifacts: BTreeMap<Artifact, Vec<u8>>,
+}
+
+impl Outcome {
+    /// The contents of an artifact that was asked for. If it does not apply to the verdict there is
+    /// none, and a warning says so.
+    pub fn artifact(&self, artifact: Artifact) -> Option<&[u8]> {
+        self.artifacts.get(&artifact).map(Vec::as_slice)
+    }
+}
+
+/// Every verdict but `Unknown` has been checked apart from the engine that found it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Verdict {
+    /// The program has no templates, and no execution violates the property.
+    Safe,
+    /// The program has no templates, and an execution violates the property.
+    Unsafe,
+    /// The holes can be filled so that no execution violates the property.
+    Realizable,
+    /// However the holes are filled, an execution violates the property.
+    Unrealizable,
+    /// A limit was reached, or the program does something that cannot be followed.
+    Unknown,
+}
+
+impl Verdict {
+    /// Whether the property holds (safe or realizable), if that is known.
+    pub fn holds(self) -> Option<bool> {
+        match self {
+            Self::Safe | Self::Realizable => Some(true),
+            Self::Unsafe | Self::Unrealizable => Some(false),
+            Self::Unknown => None,
+        }
+    }
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Safe => "safe",
+            Self::Unsafe => "unsafe",
+            Self::Realizable => "realizable",
+            Self::Unrealizable => "unrealizable",
+            Self::Unknown => "unknown",
+        })
+    }
+}
+
+/// The meaning of integer arithmetic.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Integers {
+    /// C as it runs: unsigned arithmetic wraps, and an execution ends at signed overflow.
+    #[default]
+    Machine,
+    /// Arithmetic never wraps, and inputs are unbounded.
+    Math,
+}
+
+/// A file that backs up a verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Artifact {
+    /// For `realizable`: the source file that holds the templates, with every hole filled.
+    Solution,
+    /// For `unsafe` and `unrealizable`: C that, linked with the program, runs into the violation.
+    Harness,
+    /// For `safe` and `realizable`: SMT-LIB in which every `check-sat` is `unsat`.
+    Certificate,
+    /// For `safe` and `unsafe`: an SV-COMP witness in format 2.0.
+    Witness,
+}
+
+impl fmt::Display for Artifact {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Solution => "solution",
+            Self::Harness => "harness",
+            Self::Certificate => "certificate",
+            Self::Witness => "witness",
+        })
+    }
+}
+
+/// A place in the source.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Position {
+    /// As it was given. Empty for bitcode without debug information.
+    pub file: String,
+    /// From 1; 0 if unknown.
+    pub line: u32,
+    /// In bytes, from 1; 0 if unknown.
+    pub column: u32,
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (self.file.as_str(), self.line) {
+            ("", _) => f.write_str("an unknown line"),
+            (file, 0) => f.write_str(file),
+            (file, line) => write!(f, "{file}:{line}"),
+        }
+    }
+}
+
+/// A template with its holes filled.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Predicate {
+    /// The name of the template.
+    pub name: String,
+    /// The names of its parameters.
+    pub parameters: Vec<String>,
+    /// The whole predicate, base cases included, as C over the parameters.
+    pub expression: String,
+    /// Of the template.
+    #[serde(flatten)]
+    pub position: Position,
+}
+
+/// A fact that holds whenever an execution is at the head of a loop.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Invariant {
+    /// Of the loop.
+    #[serde(flatten)]
+    pub position: Position,
+    /// The function that holds the loop.
+    pub function: String,
+    /// C over source names, with quantifiers where it speaks of whole arrays.
+    pub expression: String,
+}
+
+/// The end of an execution that violates the property.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Violation {
+    /// Of the assertion, not of the inside of an assert function.
+    #[serde(flatten)]
+    pub position: Position,
+    /// The function that holds it.
+    pub function: String,
+    /// What went wrong there.
+    pub kind: ViolationKind,
+}
+
+/// The ways to violate a property.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ViolationKind {
+    /// An assertion fails.
+    Assertion,
+    /// An error function is called.
+    ErrorCall,
+    /// Signed arithmetic overflows.
+    Overflow,
+}
+
+/// A value that a bodiless function returned.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Input {
+    /// The function called.
+    pub function: String,
+    /// In decimal.
+    pub value: String,
+    /// Of the call.
+    #[serde(flatten)]
+    pub position: Position,
+}
+
+/// One event of an execution. Those inside ipsmp's own headers and library models are left out.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Step {
+    /// Where it happens.
+    #[serde(flatten)]
+    pub position: Position,
+    /// What happens, for people to read.
+    pub text: String,
+    /// What happens, for programs to read.
+    pub kind: StepKind,
+    /// How many calls are open, beside that of the entry function.
+    pub depth: u32,
+    /// For an assignment, its target as a C expression.
+    pub variable: Option<String>,
+    /// For an assignment or an input, its value.
+    pub value: Option<String>,
+}
+
+/// The kinds of [`Step`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum StepKind {
+    /// A variable, or a part of one, gets a value.
+    Assignment,
+    /// The environment chooses a value.
+    Input,
+    /// A function is called.
+    Call,
+    /// A function returns.
+    Return,
+    /// A condition or a `switch` picks the next line.
+    Branch,
+    /// A predicate is assumed or asserted.
+    Predicate,
+    /// Stands for the middle of a long execution.
+    Omitted,
+    /// The last step of the violating execution.
+    Violation,
+}
+
+/// A point at which a hole must hold, because an execution asserts it there.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ForcedPoint {
+    /// The name of the template.
+    pub predicate: String,
+    /// The point, as C over the template's parameters.
+    pub point: String,
+    /// Of the assertion.
+    #[serde(flatten)]
+    pub position: Position,
+    /// The indices of the earlier points that the execution assumes.
+    pub relies_on: Vec<usize>,
+    /// The execution, up to the assertion.
+    pub trace: Vec<Step>,
+}
+
+/// The wall time of one phase of a run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PhaseTime {
+    /// For people to read: the phases may change between versions.
+    pub name: String,
+    /// How long it took.
+    pub seconds: f64,
+}

@@ -1,0 +1,128 @@
+//! Results for code scanners and editors: SARIF 2.1.0.
+
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
+use serde_json::{Value, json};
+
+use crate::outcome::{Outcome, Position, Step, StepKind, Verdict, Violation, ViolationKind};
+use crate::source_text::Sources;
+use crate::wording;
+
+const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
+const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+const RULES: [(&str, &str); 4] = [
+    ("assertion", "An assertion can fail."),
+    ("error-call", "An error function can be called."),
+    ("overflow", "Signed arithmetic can overflow."),
+    ("unrealizable", "No choice of the predicates makes the program correct."),
+];
+
+impl Outcome {
+    /// What `--format sarif` prints: a log with one result if the property is violated, and none otherwise.
+    pub fn to_sarif(&self) -> String {
+        let sources = Sources::new(&self.paths);
+        let rules = RULES.map(|(id, text)| {
+            json!({"id": id, "shortDescription": {"text": text}, "defaultConfiguration": {"level": "error"}})
+        });
+        // Without this, `unknown` would read as a clean bill of health.
+        let reason = self.reason.iter().map(|reason| ("error", format!("unknown: {reason}")));
+        let notifications = reason.chain(self.warnings.iter().map(|warning| ("warning", warning.clone())));
+        let notifications: Vec<_> =
+            notifications.map(|(level, text)| json!({"level": level, "message": message(&text)})).collect();
+        let results: Vec<_> = self.violation.iter().map(|violation| result(self, violation, &sources)).collect();
+        crate::json::pretty(&json!({
+            "$schema": SCHEMA,
+            "version": "2.1.0",
+            "runs": [{
+                "tool": {"driver": {"name": "ipsmp", "semanticVersion": env!("CARGO_PKG_VERSION"), "rules": rules}},
+                "invocations": [{
+                    "executionSuccessful": self.verdict != Verdict::Unknown,
+                    "toolExecutionNotifications": notifications,
+                }],
+                "columnKind": "unicodeCodePoints",
+                "results": results,
+                "properties": {
+                    "verdict": self.verdict,
+                    "integers": self.integers,
+                    "note": wording::footnote(self),
+                    "predicates": self.predicates,
+                    "invariants": self.invariants,
+                },
+            }],
+        }))
+    }
+}
+
+fn result(outcome: &Outcome, violation: &Violation, sources: &Sources) -> Value {
+    let rule = match (outcome.verdict, violation.kind) {
+        (Verdict::Unrealizable, _) => 3,
+        (_, ViolationKind::Assertion) => 0,
+        (_, ViolationKind::ErrorCall) => 1,
+        (_, ViolationKind::Overflow) => 2,
+    };
+    let ending = match outcome.verdict {
+        Verdict::Unrealizable => wording::conclusion(violation, &outcome.relies_on),
+        _ => wording::summary(outcome),
+    };
+    let mut flows = vec![code_flow(&ending, &outcome.trace, sources)];
+    let mut related = Vec::new();
+    for (index, point) in outcome.forced.iter().enumerate() {
+        let text = format!("[{}] {}", index + 1, wording::forcing(point));
+        flows.push(code_flow(&text, &point.trace, sources));
+        let mut place = location(&point.position, &text, sources);
+        place["id"] = json!(index + 1);
+        related.push(place);
+    }
+    json!({
+        "ruleId": RULES[rule].0,
+        "ruleIndex": rule,
+        "level": "error",
+        "message": message(&format!("{}: {}", outcome.verdict, wording::summary(outcome))),
+        "locations": [location(&violation.position, &ending, sources)],
+        "relatedLocations": related,
+        "codeFlows": flows,
+    })
+}
+
+fn code_flow(title: &str, trace: &[Step], sources: &Sources) -> Value {
+    let steps = trace.iter().map(|step| {
+        let importance = match step.kind {
+            StepKind::Input | StepKind::Predicate | StepKind::Violation => "essential",
+            StepKind::Branch => "unimportant",
+            _ => "important",
+        };
+        let location = location(&step.position, &step.text, sources);
+        json!({"location": location, "nestingLevel": step.depth, "importance": importance})
+    });
+    json!({"message": message(title), "threadFlows": [{"locations": steps.collect::<Vec<_>>()}]})
+}
+
+fn location(position: &Position, text: &str, sources: &Sources) -> Value {
+    let mut location = json!({"message": message(text)});
+    if !position.file.is_empty() {
+        let physical = &mut location["physicalLocation"];
+        physical["artifactLocation"] = json!({"uri": uri(sources.path(&position.file))});
+        if position.line > 0 {
+            physical["region"] = json!({"startLine": position.line});
+        }
+        if let Some(before) = sources.line(position).and_then(|line| Some(line.text[..line.offset?].chars().count())) {
+            physical["region"]["startColumn"] = json!(before + 1);
+        }
+    }
+    location
+}
+
+/// Relative to the current directory where it can be, as code scanners match paths against the repository.
+fn uri(path: &Path) -> String {
+    let current = std::env::current_dir().unwrap_or_default();
+    let path = path.strip_prefix(current).or(path.strip_prefix(".")).unwrap_or(path);
+    let scheme = if path.is_absolute() { "file://" } else { "" };
+    format!("{scheme}{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED_IN_PATHS))
+}
+
+/// In a message, braces mark placeholders and `](` a link.
+fn message(text: &str) -> Value {
+    json!({"text": text.replace('{', "{{").replace('}', "}}").replace("](", "] (")})
+}

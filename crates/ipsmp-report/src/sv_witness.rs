@@ -1,0 +1,247 @@
+//! SV-COMP witnesses, in format 2.0.
+
+mod columns;
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+use std::time::SystemTime;
+
+use ipsmp_chc::Conclusion;
+use ipsmp_ir::{Choice, Ending, Execution, Failure, InputKind, Location, Program, Scalar, Shown, View};
+use serde::Serialize;
+use sha2::{Digest, Sha256};
+
+use crate::source_text::SourceText;
+use crate::steps::is_in_runtime;
+use crate::{c_expression, values};
+
+pub struct Task<'a> {
+    pub files: Vec<&'a Path>,
+    /// As a property file states it.
+    pub specification: String,
+}
+
+/// An `invariant_set` for a proof, or a `violation_sequence` for a counterexample. The error says why there is none.
+pub fn witness(program: &Program, conclusion: &Conclusion, task: &Task) -> Result<String, String> {
+    let files = InputFiles::read(program, &task.files)?;
+    let (entry_type, content) = match conclusion {
+        Conclusion::Violated(witness) => {
+            let execution = witness.executions.last().expect("a witness ends in a violation");
+            ("violation_sequence", segments(program, execution, &files)?)
+        }
+        _ => ("invariant_set", invariants(program, conclusion, &files)),
+    };
+    let metadata = Metadata {
+        format_version: "2.0",
+        uuid: uuid::Uuid::new_v4().to_string(),
+        creation_time: humantime::format_rfc3339_seconds(SystemTime::now()).to_string(),
+        producer: Producer { name: "ipsmp", version: env!("CARGO_PKG_VERSION") },
+        task: TaskMetadata {
+            input_files: files.files.iter().map(|file| file.name.clone()).collect(),
+            input_file_hashes: files.files.iter().map(|file| (file.name.clone(), file.hash.clone())).collect(),
+            specification: task.specification.clone(),
+            data_model: if program.pointer_width == 32 { "ILP32" } else { "LP64" },
+            language: "C",
+        },
+    };
+    // Unquoted, the version would read as a number and the time as a date.
+    let options = serde_saphyr::ser_options! { quote_all: true };
+    serde_saphyr::to_string_with_options(&[Entry { entry_type, metadata, content }], options)
+        .map_err(|error| error.to_string())
+}
+
+fn invariants(program: &Program, conclusion: &Conclusion, files: &InputFiles) -> Vec<Item> {
+    let items = c_expression::invariants(program, conclusion)
+        .into_iter()
+        .filter(|invariant| invariant.is_c)
+        .filter_map(|invariant| {
+            let (file, start) = files.find(invariant.location)?;
+            // A loop made of jumps has no place for a loop invariant.
+            let place = file.place(columns::loop_keyword(&file.text, start)?, Some(invariant.function));
+            Some(Invariant {
+                r#type: "loop_invariant",
+                location: place,
+                value: invariant.expression,
+                format: "c_expression",
+            })
+        });
+    items.map(|invariant| Item::Invariant { invariant }).collect()
+}
+
+/// The result of every call of a bodiless function, and then the target.
+fn segments(program: &Program, execution: &Execution, files: &InputFiles) -> Result<Vec<Item>, String> {
+    let returned = |choice: &Choice| {
+        let Choice::Value { site, value: Shown::Number { value, scalar } } = choice else { return None };
+        let site = &program.inputs[*site];
+        let InputKind::Result(function) = site.kind else { return None };
+        let function = Some(&program.externals[function]).filter(|function| function.results.len() == 1)?;
+        let (file, start) = files.find(site.location)?;
+        let location = file.place(columns::end_of_call(&file.text, start, &function.name)?, None);
+        // Even without a value the waypoint stays: it counts the visits to its call.
+        let constraint =
+            result_constraint(*value, *scalar).map(|value| Constraint { value, format: "acsl_expression" });
+        Some(Waypoint { r#type: "function_return", action: "follow", constraint, location })
+    };
+    let frame = execution.stack.iter().find(|frame| !is_in_runtime(program, frame.location));
+    let target = frame.and_then(|frame| Some((frame, files.find(frame.location)?)));
+    let (frame, (file, mut start)) = target.ok_or("the violation is not on a line of an input file")?;
+    if execution.ending == Ending::Violates(Failure::Overflow) {
+        start = columns::start_of_full_expression(&file.text, start);
+    }
+    let location = file.place(start, Some(frame.function.clone()));
+    let target = Waypoint { r#type: "target", action: "follow", constraint: None, location };
+    let waypoints = execution.choices.iter().filter_map(returned).chain([target]);
+    Ok(waypoints.map(|waypoint| Item::Segment { segment: [Wrapped { waypoint }] }).collect())
+}
+
+fn result_constraint(value: i128, scalar: Scalar) -> Option<String> {
+    let constant = match scalar.view {
+        View::Float => {
+            let number =
+                if scalar.width == 32 { f32::from_bits(value as u32).into() } else { f64::from_bits(value as u64) };
+            number.is_finite().then(|| format!("{number:?}"))?
+        }
+        View::Pointer if value != 0 => return None,
+        // C has no constants wider than 64 bits.
+        _ if scalar.width > 64 && i64::try_from(value).is_err() || scalar.view == View::Unsigned && value < 0 => {
+            return None;
+        }
+        View::Unsigned if value > i32::MAX.into() => format!("{value}U"),
+        _ if value == i64::MIN.into() => format!("(-{} - 1)", i64::MAX),
+        _ => values::decimal(value, scalar),
+    };
+    Some(format!("\\result == {constant}"))
+}
+
+struct InputFiles<'a> {
+    program: &'a Program,
+    files: Vec<InputFile>,
+    /// For each of the program's files, its index in `files`.
+    indices: Vec<Option<usize>>,
+}
+
+struct InputFile {
+    name: String,
+    hash: String,
+    text: SourceText,
+}
+
+impl<'a> InputFiles<'a> {
+    fn read(program: &'a Program, paths: &[&Path]) -> Result<Self, String> {
+        let read = |path: &&Path| {
+            let name = path.display().to_string();
+            if !path.extension().is_some_and(|extension| extension == "c" || extension == "i") {
+                return Err(format!("the format is for C source, and {name} is not"));
+            }
+            let bytes = fs::read(path).map_err(|error| format!("cannot read {name}: {error}"))?;
+            Ok(InputFile { name, hash: format!("{:x}", Sha256::digest(&bytes)), text: SourceText::new(&bytes) })
+        };
+        let resolved: Vec<_> = paths.iter().map(|path| fs::canonicalize(path).ok()).collect();
+        let index = |path| {
+            fs::canonicalize(path).ok().and_then(|path| resolved.iter().position(|other| other.as_ref() == Some(&path)))
+        };
+        let indices = program.files.values().map(|file| index(&file.path)).collect();
+        Ok(Self { program, files: paths.iter().map(read).collect::<Result<_, _>>()?, indices })
+    }
+
+    /// A witness may only point into input files.
+    fn find(&self, location: Location) -> Option<(&InputFile, columns::Point)> {
+        let file = location.file.filter(|_| location.line > 0)?;
+        let point = |line| columns::Point { line, column: location.column };
+        if let [only] = self.files.as_slice()
+            && let Some(line) =
+                columns::physical_line(&only.text, &only.name, &self.program.files[file].name, location.line)
+        {
+            return Some((only, point(line)));
+        }
+        Some((&self.files[self.indices[file.as_u32() as usize]?], point(location.line)))
+    }
+}
+
+impl InputFile {
+    fn place(&self, point: columns::Point, function: Option<String>) -> Place {
+        Place {
+            file_name: self.name.clone(),
+            line: point.line,
+            column: Some(point.column).filter(|column| *column > 0),
+            function,
+        }
+    }
+}
+
+#[derive(Serialize)]
+struct Entry {
+    entry_type: &'static str,
+    metadata: Metadata,
+    content: Vec<Item>,
+}
+
+#[derive(Serialize)]
+struct Metadata {
+    format_version: &'static str,
+    uuid: String,
+    creation_time: String,
+    producer: Producer,
+    task: TaskMetadata,
+}
+
+#[derive(Serialize)]
+struct Producer {
+    name: &'static str,
+    version: &'static str,
+}
+
+#[derive(Serialize)]
+struct TaskMetadata {
+    input_files: Vec<String>,
+    input_file_hashes: BTreeMap<String, String>,
+    specification: String,
+    data_model: &'static str,
+    language: &'static str,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Item {
+    Invariant { invariant: Invariant },
+    Segment { segment: [Wrapped; 1] },
+}
+
+#[derive(Serialize)]
+struct Invariant {
+    r#type: &'static str,
+    location: Place,
+    value: String,
+    format: &'static str,
+}
+
+#[derive(Serialize)]
+struct Wrapped {
+    waypoint: Waypoint,
+}
+
+#[derive(Serialize)]
+struct Waypoint {
+    r#type: &'static str,
+    action: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    constraint: Option<Constraint>,
+    location: Place,
+}
+
+#[derive(Serialize)]
+struct Constraint {
+    value: String,
+    format: &'static str,
+}
+
+#[derive(Serialize)]
+struct Place {
+    file_name: String,
+    line: u32,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    column: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    function: Option<String>,
+}

@@ -1,0 +1,170 @@
+//! From the places that clang records to the characters that the witness format asks for.
+
+use crate::source_text::SourceText;
+
+/// Calls and statements are looked for across this many lines.
+const LINES_SEARCHED: u32 = 50;
+
+/// From 1; a column of 0 is unknown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Point {
+    pub line: u32,
+    pub column: u32,
+}
+
+/// `start`, if the keyword of a loop is there.
+pub(super) fn loop_keyword(text: &SourceText, start: Point) -> Option<Point> {
+    let tokens = tokens(text, start.line);
+    let (_, word) = tokens.iter().find(|(point, _)| *point == start)?;
+    [&b"for"[..], b"while", b"do"].contains(word).then_some(start)
+}
+
+/// The closing bracket of the call of `function` that begins at `start`. A call made by a macro has none.
+pub(super) fn end_of_call(text: &SourceText, start: Point, function: &str) -> Option<Point> {
+    let mut tokens = tokens(text, start.line).into_iter().skip_while(|(point, _)| *point < start);
+    tokens.next().filter(|(_, name)| *name == function.as_bytes())?;
+    let mut depth = 0;
+    tokens
+        .find(|(_, token)| {
+            depth += i32::from(*token == b"(") - i32::from(*token == b")");
+            depth <= 0
+        })
+        .and_then(|(point, token)| (token == b")" && depth == 0).then_some(point))
+}
+
+/// The start of the statement, or of the controlling expression, that holds the operator at `within`.
+pub(super) fn start_of_full_expression(text: &SourceText, within: Point) -> Point {
+    let mut tokens = tokens(text, within.line.saturating_sub(LINES_SEARCHED / 2).max(1));
+    tokens.retain(|(point, _)| *point <= within);
+    let is_keyword =
+        |index: usize| index > 0 && [&b"if"[..], b"while", b"for", b"switch"].contains(&tokens[index - 1].1);
+    // The closing brackets that are still to be matched, going backwards.
+    let mut closers = Vec::new();
+    let mut start = tokens.len().saturating_sub(1);
+    for index in (0..start).rev() {
+        match tokens[index].1 {
+            b")" => closers.push(index),
+            b"(" => match closers.pop() {
+                Some(closer) if is_keyword(index) => return tokens[closer + 1].0,
+                None if is_keyword(index) => break,
+                _ => {}
+            },
+            b";" | b"{" | b"}" | b"else" | b"do" if closers.is_empty() => break,
+            b":" if closers.is_empty() && !has_question_mark(&tokens[..index]) => break,
+            _ => {}
+        }
+        start = index;
+    }
+    tokens.get(start).map_or(within, |(point, _)| *point)
+}
+
+/// In the statement that these tokens end in; without one, a colon ends a label.
+fn has_question_mark(tokens: &[(Point, &[u8])]) -> bool {
+    tokens.iter().rev().take_while(|(_, token)| !matches!(*token, b";" | b"{" | b"}")).any(|(_, token)| *token == b"?")
+}
+
+/// The line of the file that its `#line` directives call `line` of `file`. `None` if it has no such
+/// directives, or if they give that name to no line or to several.
+pub(super) fn physical_line(text: &SourceText, own_name: &str, file: &str, line: u32) -> Option<u32> {
+    let (mut name, mut number, mut has_directives, mut found) = (own_name.to_owned(), 1, false, Vec::new());
+    for (physical, bytes) in (1..).zip(text.bytes_from(1)) {
+        if let Some((new_number, new_name)) = line_directive(bytes) {
+            (name, number, has_directives) = (new_name.unwrap_or(name), new_number, true);
+            continue;
+        }
+        if number == line && (name.ends_with(file) || file.ends_with(&name)) && !bytes.trim_ascii().is_empty() {
+            found.push(physical);
+        }
+        number = number.saturating_add(1);
+    }
+    (has_directives && found.len() == 1).then(|| found[0])
+}
+
+fn line_directive(line: &[u8]) -> Option<(u32, Option<String>)> {
+    let rest = String::from_utf8_lossy(line.trim_ascii_start().strip_prefix(b"#")?);
+    let number = rest.trim_start().trim_start_matches("line").split_whitespace().next()?.parse().ok()?;
+    Some((number, rest.split('"').nth(1).map(str::to_owned)))
+}
+
+/// Words, literals and single punctuation marks, from the start of a line on. Comments and directives are left out.
+fn tokens(text: &SourceText, first_line: u32) -> Vec<(Point, &[u8])> {
+    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$".contains(byte) || !byte.is_ascii();
+    let mut tokens = Vec::new();
+    let mut in_comment = false;
+    for (line, bytes) in (first_line..first_line.saturating_add(LINES_SEARCHED)).zip(text.bytes_from(first_line)) {
+        let mut index = 0;
+        while index < bytes.len() {
+            let rest = &bytes[index..];
+            let (length, is_token) = match rest {
+                [b'*', b'/', ..] if in_comment => (2, false),
+                _ if in_comment => (1, false),
+                [b'/', b'*', ..] => (2, false),
+                [b'/', b'/', ..] | [b'#', ..] => break,
+                [b'"' | b'\'', ..] => (literal_length(rest), true),
+                [first, ..] if is_word(first) => (rest.iter().take_while(|byte| is_word(byte)).count(), true),
+                _ => (1, !rest[0].is_ascii_whitespace()),
+            };
+            in_comment = if in_comment { length == 1 } else { rest.starts_with(b"/*") };
+            if is_token {
+                tokens.push((Point { line, column: index as u32 + 1 }, &rest[..length]));
+            }
+            index += length;
+        }
+    }
+    tokens
+}
+
+fn literal_length(text: &[u8]) -> usize {
+    let mut index = 1;
+    while index < text.len() && text[index] != text[0] {
+        index += if text[index] == b'\\' { 2 } else { 1 };
+    }
+    text.len().min(index + 1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The text without its marks, and the points of `@` and of `^`.
+    fn marked(source: &str) -> (SourceText, Point, Option<Point>) {
+        let point = |mark: char, other: char| {
+            let text = source.replace(other, "");
+            let before = &text[..text.find(mark)?];
+            let column = before.len() - before.rfind('\n').map_or(0, |index| index + 1) + 1;
+            Some(Point { line: before.matches('\n').count() as u32 + 1, column: column as u32 })
+        };
+        (SourceText::new(source.replace(['@', '^'], "").as_bytes()), point('@', '^').unwrap(), point('^', '@'))
+    }
+
+    #[test]
+    fn a_call_ends_at_its_own_bracket() {
+        for source in ["x = g(@f(^));", "@f (\")\", ')', /* ) */ (1), // )\n 2^) + f()", "@MACRO()", "g(@f)"] {
+            let (text, start, end) = marked(source);
+            assert_eq!(end_of_call(&text, start, "f"), end, "{source}");
+        }
+    }
+
+    #[test]
+    fn an_operator_belongs_to_its_statement_or_condition() {
+        for source in [
+            "a; ^x = f(y) * (z @+ 1);",
+            "if (^f(x) < y @+ 1) {}",
+            "if (f(x))\n  ^y =\n 1 @+ z;",
+            "for (i = 0; i < n; ^i@++) {}",
+            "{ case 1: ^x = c ? a : b @- 1; }",
+            "else /* ; */ ^return @-x;",
+            "; ^@++x;",
+        ] {
+            let (text, operator, start) = marked(source);
+            assert_eq!(Some(start_of_full_expression(&text, operator)), start, "{source}");
+        }
+    }
+
+    #[test]
+    fn line_directives_are_undone_where_that_is_unambiguous() {
+        let text = SourceText::new(b"a\n#line 7 \"old.c\"\nb\nc\n# 8\nd\n");
+        let line = |file, line| physical_line(&text, "new.c", file, line);
+        assert_eq!([line("new.c", 1), line("old.c", 7), line("old.c", 8)], [Some(1), Some(3), None]);
+    }
+}

@@ -1,0 +1,164 @@
+//! Results and errors for a terminal.
+
+mod excerpt;
+mod style;
+mod trace;
+
+use std::collections::BTreeMap;
+
+use annotate_snippets::{Group, Level};
+use style::{BAD, DOUBTFUL, FAINT, GOOD, HEADING, PLAIN, Page, VALUE, printable};
+
+use crate::outcome::{ForcedPoint, Outcome, Position, Verdict};
+use crate::source_text::Sources;
+use crate::values::count;
+use crate::wording;
+
+/// A longer chain shows the executions of this many points at each end.
+const POINTS_IN_FULL: usize = 3;
+/// And one line for each of this many more.
+const POINTS_IN_BRIEF: usize = 5;
+const LINE_WIDTH: usize = 100;
+
+impl Outcome {
+    /// What `--format text` prints, with ANSI colours if asked. Excerpts are read from the source files.
+    pub fn to_text(&self, colour: bool) -> String {
+        let mut page = Page::new(colour);
+        let sources = Sources::new(&self.paths);
+        let style = self.verdict.holds().map_or(DOUBTFUL, |holds| if holds { GOOD } else { BAD });
+        page.line(&[(style, &self.verdict.to_string()), (HEADING, ": "), (HEADING, &wording::summary(self))]);
+        chain(&mut page, &sources, &self.forced);
+        violation(&mut page, &sources, self);
+        predicates(&mut page, self);
+        invariants(&mut page, self);
+        page.blank();
+        for warning in &self.warnings {
+            page.line(&[(DOUBTFUL, "warning"), (PLAIN, ": "), (PLAIN, warning)]);
+        }
+        page.line(&[(FAINT, &wording::footnote(self))]);
+        page.text
+    }
+}
+
+/// An error message, shown on its source line.
+pub fn error_text(message: &str, position: Option<&Position>, help: Option<&str>, colour: bool) -> String {
+    let message = printable(message);
+    let (title, details) = message.trim_end().split_once('\n').unwrap_or((message.trim_end(), ""));
+    let mut group = Group::with_title(Level::ERROR.primary_title(title));
+    if let Some(position) = position {
+        group = excerpt::with_line(group, &Sources::new(&BTreeMap::new()), position, "");
+    }
+    if !details.is_empty() {
+        group = group.element(Level::NOTE.message(details));
+    }
+    excerpt::render(group.elements(help.map(|help| Level::HELP.message(printable(help)))), colour)
+}
+
+fn chain(page: &mut Page, sources: &Sources, points: &[ForcedPoint]) {
+    let listed = POINTS_IN_FULL + POINTS_IN_BRIEF;
+    let mut follows_listing = true;
+    for (index, point) in points.iter().enumerate() {
+        let from_an_end = index.min(points.len() - 1 - index);
+        let is_in_full = from_an_end < POINTS_IN_FULL;
+        if is_in_full || follows_listing {
+            page.blank();
+        }
+        follows_listing = is_in_full;
+        if from_an_end >= listed {
+            if index == listed {
+                page.line(&[(FAINT, &format!("... {}", count(points.len() - 2 * listed, "more point")))]);
+            }
+            continue;
+        }
+        let heading = format!("[{}] {}", index + 1, wording::forcing(point));
+        if is_in_full {
+            page.line(&[(HEADING, &heading)]);
+            page.text += &excerpt::excerpt(Level::NOTE, sources, &point.position, "forced here", page.colour);
+            page.line(&[(PLAIN, "  by this execution:")]);
+            trace::listing(page, sources, &point.trace, &point.position.file);
+        } else {
+            page.line(&[(HEADING, &heading), (FAINT, &format!("  ({})", point.position))]);
+        }
+    }
+}
+
+fn violation(page: &mut Page, sources: &Sources, outcome: &Outcome) {
+    let Some(violation) = &outcome.violation else { return };
+    if outcome.verdict == Verdict::Unrealizable {
+        page.blank();
+        page.line(&[(HEADING, &wording::conclusion(violation, &outcome.relies_on))]);
+    }
+    let label = wording::failure(violation.kind);
+    page.text += &excerpt::excerpt(Level::ERROR, sources, &violation.position, label, page.colour);
+    page.line(&[(PLAIN, "  in this execution:")]);
+    trace::listing(page, sources, &outcome.trace, &violation.position.file);
+}
+
+fn predicates(page: &mut Page, outcome: &Outcome) {
+    if outcome.predicates.is_empty() {
+        return;
+    }
+    page.blank();
+    page.line(&[(HEADING, wording::predicates_heading(outcome.verdict))]);
+    for predicate in &outcome.predicates {
+        let signature = format!("  {}({})", predicate.name, predicate.parameters.join(", "));
+        page.line(&[(PLAIN, &signature), (FAINT, &format!("  {}", predicate.position))]);
+        expression(page, &predicate.expression);
+    }
+}
+
+fn invariants(page: &mut Page, outcome: &Outcome) {
+    if outcome.invariants.is_empty() {
+        return;
+    }
+    page.blank();
+    page.line(&[(HEADING, "Loop invariants")]);
+    for invariant in &outcome.invariants {
+        page.line(&[(PLAIN, &format!("  in {}", invariant.function)), (FAINT, &format!("  {}", invariant.position))]);
+        expression(page, &invariant.expression);
+    }
+}
+
+fn expression(page: &mut Page, text: &str) {
+    for line in broken(text) {
+        page.line(&[(PLAIN, "    "), (VALUE, line)]);
+    }
+}
+
+/// A long expression, broken before each of its loosest connectives.
+fn broken(expression: &str) -> Vec<&str> {
+    let outside_brackets = |connective: &str| {
+        let mut depth = 0;
+        let is_break = |(index, byte): &(usize, u8)| {
+            depth += i32::from(*byte == b'(') - i32::from(*byte == b')');
+            depth == 0 && expression.as_bytes()[*index..].starts_with(connective.as_bytes())
+        };
+        expression.bytes().enumerate().filter(is_break).map(|(index, _)| index).collect::<Vec<_>>()
+    };
+    if expression.len() <= LINE_WIDTH {
+        return vec![expression];
+    }
+    let breaks = ["||", "&&"].into_iter().map(outside_brackets).find(|breaks| !breaks.is_empty()).unwrap_or_default();
+    let ends = breaks.iter().copied().chain([expression.len()]);
+    [0].iter().chain(&breaks).zip(ends).map(|(start, end)| expression[*start..end].trim_end()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_long_expressions_break_and_only_at_the_top() {
+        assert_eq!(broken("a || b"), ["a || b"]);
+        let long = "x".repeat(LINE_WIDTH);
+        assert_eq!(broken(&format!("(a || b) && {long}")), ["(a || b)", &format!("&& {long}")]);
+        assert_eq!(broken(&format!("a && b || {long}")), ["a && b", &format!("|| {long}")]);
+    }
+
+    #[test]
+    fn an_error_cannot_steer_the_terminal() {
+        let text = error_text("no file \x1b[2J.c\nsecond \x07line", None, Some("\x1b[1m"), false);
+        assert!(text.starts_with("error: no file") && text.contains("second"), "{text}");
+        assert!(!text.contains(['\x1b', '\x07']), "{text:?}");
+    }
+}

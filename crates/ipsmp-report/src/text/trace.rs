@@ -1,0 +1,91 @@
+//! An execution as a listing: each line that it runs, and what happens there.
+
+use super::style::{FAINT, MARGIN, PLAIN, Page, VALUE};
+use crate::outcome::{Position, Step, StepKind};
+use crate::source_text::Sources;
+use crate::values::count;
+
+/// A longer listing keeps its start, where the inputs are, and its end, where they take effect.
+const FIRST_ROWS: usize = 12;
+const LAST_ROWS: usize = 20;
+const SOURCE_WIDTH: usize = 52;
+const NOTES_PER_ROW: usize = 6;
+const DEEPEST_INDENT: u32 = 6;
+
+/// Steps that follow each other on one line.
+struct Row<'a> {
+    position: &'a Position,
+    steps: &'a [Step],
+}
+
+/// `file` is the one that the reader has in mind: only others are named.
+pub(super) fn listing(page: &mut Page, sources: &Sources, trace: &[Step], file: &str) {
+    let rows = rows(trace);
+    let is_folded = rows.len() > FIRST_ROWS + LAST_ROWS + 4;
+    let folded = if is_folded { FIRST_ROWS..rows.len() - LAST_ROWS } else { 0..0 };
+    let shown = rows.iter().enumerate().filter(|(index, _)| !folded.contains(index));
+    let shown: Vec<_> = shown.map(|(index, row)| (index, row, source(sources, row))).collect();
+    let margin = shown.iter().map(|(_, row, _)| row.position.line.to_string().len()).max().unwrap_or(0) + 2;
+    let width = shown.iter().map(|(_, _, source)| source.chars().count()).max().unwrap_or(0);
+    let gap = format!("{:>margin$} ", "...");
+
+    let mut current_file = file;
+    for (index, row, source) in shown {
+        if is_folded && index == folded.end {
+            page.line(&[(MARGIN, &gap), (FAINT, &folding_note(&rows[folded.clone()]))]);
+        }
+        if row.steps[0].kind == StepKind::Omitted {
+            page.line(&[(MARGIN, &gap), (FAINT, &row.steps[0].text)]);
+            continue;
+        }
+        if row.position.file != current_file && !row.position.file.is_empty() {
+            current_file = &row.position.file;
+            page.line(&[(MARGIN, &format!("{:>margin$} ", ":::")), (PLAIN, current_file)]);
+        }
+        let number = if row.position.line == 0 { String::new() } else { row.position.line.to_string() };
+        let source = if width == 0 { source } else { format!("{source:width$}   ") };
+        page.line(&[(MARGIN, &format!("{number:>margin$} | ")), (PLAIN, &source), (VALUE, &notes(row.steps))]);
+    }
+}
+
+fn rows(trace: &[Step]) -> Vec<Row<'_>> {
+    let share_row = |first: &Step, second: &Step| {
+        (&first.position.file, first.position.line, first.depth)
+            == (&second.position.file, second.position.line, second.depth)
+            && first.position.line != 0
+            && ![first.kind, second.kind].contains(&StepKind::Omitted)
+    };
+    trace.chunk_by(share_row).map(|steps| Row { position: &steps[0].position, steps }).collect()
+}
+
+fn folding_note(rows: &[Row]) -> String {
+    let steps = || rows.iter().flat_map(|row| row.steps);
+    let over = if steps().any(|step| step.kind == StepKind::Omitted) { "over " } else { "" };
+    format!("{over}{} folded; --emit-report and --format json show more", count(steps().count(), "step"))
+}
+
+fn source(sources: &Sources, row: &Row) -> String {
+    let Some(line) = sources.line(row.position) else { return String::new() };
+    let indent = "  ".repeat(row.steps[0].depth.min(DEEPEST_INDENT) as usize);
+    let text = indent + line.text.trim();
+    match text.chars().count() > SOURCE_WIDTH {
+        true => text.chars().take(SOURCE_WIDTH - 3).chain("...".chars()).collect(),
+        false => text,
+    }
+}
+
+/// The next row shows where a branch went, and an assignment shows the input that it stores.
+fn notes(steps: &[Step]) -> String {
+    let is_news = |(index, step): &(usize, &Step)| match step.kind {
+        StepKind::Branch => false,
+        StepKind::Input => {
+            !steps.get(index + 1).is_some_and(|next| next.kind == StepKind::Assignment && next.value == step.value)
+        }
+        _ => true,
+    };
+    let mut notes: Vec<_> = steps.iter().enumerate().filter(is_news).map(|(_, step)| step.text.as_str()).collect();
+    if notes.len() > NOTES_PER_ROW {
+        notes.splice(NOTES_PER_ROW / 2..notes.len() - NOTES_PER_ROW / 2, ["..."]);
+    }
+    notes.join(", ")
+}

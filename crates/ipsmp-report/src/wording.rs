@@ -1,0 +1,67 @@
+//! The sentences that the text, SARIF and HTML reports share.
+
+use crate::outcome::{ForcedPoint, Integers, Outcome, Verdict, Violation, ViolationKind};
+use crate::values::enumeration;
+
+/// More names than this do not fit in a headline.
+const NAMES_IN_SUMMARY: usize = 4;
+
+/// What the verdict means for this problem.
+pub(crate) fn summary(outcome: &Outcome) -> String {
+    let names: Vec<_> = outcome.predicates.iter().map(|predicate| predicate.name.clone()).collect();
+    let names =
+        if (1..=NAMES_IN_SUMMARY).contains(&names.len()) { enumeration(&names) } else { "the predicates".to_owned() };
+    match (outcome.verdict, &outcome.violation) {
+        (Verdict::Safe, _) => "no execution violates the property".to_owned(),
+        (Verdict::Realizable, _) => format!("with this choice of {names}, no execution violates the property"),
+        (Verdict::Unsafe, Some(violation)) => format!("{} at {}", failure(violation.kind), violation.position),
+        (Verdict::Unrealizable, _) => format!("no choice of {names} makes the program correct"),
+        _ => outcome.reason.clone().unwrap_or_default(),
+    }
+}
+
+/// Under what reading of C the verdict holds, and how it was found.
+pub(crate) fn footnote(outcome: &Outcome) -> String {
+    let integers = match outcome.integers {
+        Integers::Machine => "Machine",
+        Integers::Math => "Mathematical",
+    };
+    let time = match &outcome.engine {
+        Some(engine) => format!("Found by {engine} and checked in {:.2} s.", outcome.seconds),
+        None => format!("Stopped after {:.2} s.", outcome.seconds),
+    };
+    format!("{integers} integers; an execution ends at undefined behaviour. {time}")
+}
+
+pub(crate) fn failure(kind: ViolationKind) -> &'static str {
+    match kind {
+        ViolationKind::Assertion => "the assertion fails",
+        ViolationKind::ErrorCall => "the error is reached",
+        ViolationKind::Overflow => "signed arithmetic overflows",
+    }
+}
+
+pub(crate) fn forcing(point: &ForcedPoint) -> String {
+    let given =
+        if point.relies_on.is_empty() { String::new() } else { format!("Given {}, ", references(&point.relies_on)) };
+    let place = if point.point == "true" { String::new() } else { format!(" at {}", point.point) };
+    format!("{given}{} must hold{place}", point.predicate)
+}
+
+/// The last link of the chain that shows a problem unrealizable.
+pub(crate) fn conclusion(violation: &Violation, relies_on: &[usize]) -> String {
+    let failure = failure(violation.kind);
+    match relies_on {
+        [] => format!("Whatever fills the holes, {failure} at {}", violation.position),
+        _ => format!("But given {}, {failure} at {}", references(relies_on), violation.position),
+    }
+}
+
+pub(crate) fn predicates_heading(verdict: Verdict) -> &'static str {
+    if verdict == Verdict::Unrealizable { "So any solution would have to include" } else { "Predicates" }
+}
+
+/// Readers count forced points from 1.
+pub(crate) fn references(indices: &[usize]) -> String {
+    enumeration(&indices.iter().map(|index| format!("[{}]", index + 1)).collect::<Vec<_>>())
+}
