@@ -1,1 +1,48 @@
 //! A verifier and predicate synthesiser for C.
+//!
+//! Describe a [`Problem`], call [`verify`], and read the [`Outcome`]:
+//!
+//! ```no_run
+//! use std::time::Duration;
+//!
+//! use ipsmp::{Options, Problem, Verdict};
+//!
+//! let problem = Problem::new(["gauge.c"]).define("LIMIT=8");
+//! let outcome = ipsmp::verify(&problem, &Options::new().timeout(Duration::from_secs(10)))?;
+//! if outcome.verdict == Verdict::Realizable {
+//!     for predicate in &outcome.predicates {
+//!         println!("{}: {}", predicate.name, predicate.expression);
+//!     }
+//! }
+//! # Ok::<(), ipsmp::Error>(())
+//! ```
+//!
+//! Each call forks, and does its work in child processes that end before it returns. So a crash or a
+//! runaway solver cannot harm the caller, and calls from several threads run side by side. The
+//! library prints nothing; it logs through the `log` crate.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod artifacts;
+mod driver;
+mod error;
+mod installation;
+mod options;
+mod problem;
+mod property;
+mod run;
+mod task;
+mod text_file;
+
+pub use error::{Error, ErrorKind};
+pub use installation::{Engine, Versions, engines, include_directory, versions};
+pub use ipsmp_report::{
+    Artifact, ForcedPoint, Input, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Step, StepKind,
+    Verdict, Violation, ViolationKind,
+};
+pub use options::{Encoding, Options};
+pub use problem::{DataModel, ExternCalls, Problem};
+pub use property::{Property, Specification};
+pub use run::{Encoded, Progress, encode, verify, verify_with_progress};
+pub use task::Task;

@@ -1,0 +1,76 @@
+//! Makes the files that back up a verdict.
+
+use ipsmp_chc::Conclusion;
+use ipsmp_ir::Program;
+use ipsmp_report::{Artifact, Outcome, Verdict, assemble, harness, solution, sv_witness};
+
+use crate::options::Options;
+use crate::problem::Problem;
+use crate::property;
+
+/// A file that cannot be made costs a warning, and not the verdict.
+pub(crate) fn attach(
+    outcome: &mut Outcome,
+    problem: &Problem,
+    options: &Options,
+    program: &Program,
+    conclusion: &Conclusion,
+) {
+    let verdict = outcome.verdict;
+    for &artifact in options.artifacts.iter().filter(|artifact| verdicts_for(**artifact).contains(&verdict)) {
+        match make(artifact, problem, program, conclusion, &mut outcome.warnings) {
+            Ok(contents) => assemble::attach(outcome, artifact, contents),
+            Err(cause) => outcome.warnings.push(format!("there is no {artifact}: {cause}")),
+        }
+    }
+}
+
+/// A warning for each artifact that was asked for and does not go with the verdict.
+pub(crate) fn not_applicable(verdict: Verdict, options: &Options) -> impl Iterator<Item = String> {
+    options.artifacts.iter().filter(move |artifact| !verdicts_for(**artifact).contains(&verdict)).map(move |artifact| {
+        let verdicts: Vec<_> = verdicts_for(*artifact).iter().map(Verdict::to_string).collect();
+        format!("there is no {artifact}: the verdict is {verdict}, not {}", verdicts.join(" or "))
+    })
+}
+
+fn verdicts_for(artifact: Artifact) -> &'static [Verdict] {
+    match artifact {
+        Artifact::Solution => &[Verdict::Realizable],
+        Artifact::Harness => &[Verdict::Unsafe, Verdict::Unrealizable],
+        Artifact::Certificate => &[Verdict::Safe, Verdict::Realizable],
+        _ => &[Verdict::Safe, Verdict::Unsafe],
+    }
+}
+
+fn make(
+    artifact: Artifact,
+    problem: &Problem,
+    program: &Program,
+    conclusion: &Conclusion,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<u8>, String> {
+    let load = &problem.load;
+    match (artifact, conclusion) {
+        (Artifact::Solution, _) => solution::fill_holes(program, conclusion).map_err(|error| error.to_string()),
+        (Artifact::Certificate, Conclusion::Holds(proof)) => {
+            let missing = "the proof is not one by invariants; `--engine spacer` gives only such proofs";
+            proof.certificate.clone().map(String::into_bytes).ok_or_else(|| missing.to_owned())
+        }
+        (Artifact::Harness, Conclusion::Violated(witness)) => {
+            let build = harness::Build {
+                entry: &load.entry,
+                files: problem.files().collect(),
+                clang_arguments: &load.clang_arguments,
+            };
+            Ok(harness::harness(program, witness, &build, warnings).into_bytes())
+        }
+        _ => {
+            let specification = property::formula(&load.entry, &load.property);
+            if load.property == ipsmp_llvm::Property::Assertions {
+                warnings.push(format!("no property file was given, so the witness names {specification}"));
+            }
+            let task = sv_witness::Task { files: problem.files().collect(), specification };
+            sv_witness::witness(program, conclusion, &task).map(String::into_bytes)
+        }
+    }
+}

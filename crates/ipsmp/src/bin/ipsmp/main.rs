@@ -1,0 +1,64 @@
+//! The `ipsmp` command. It uses only the library's public API.
+
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod batch;
+mod inputs;
+mod manual;
+mod outputs;
+mod status;
+mod terminal;
+mod verify;
+
+use std::os::unix::ffi::OsStrExt;
+use std::panic;
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command, EncodeArguments};
+use clap::{CommandFactory, Parser};
+use ipsmp::{Error, ErrorKind};
+use status::Status;
+
+fn main() -> ExitCode {
+    env_logger::Builder::from_env(env_logger::Env::new().filter_or("IPSMP_LOG", "off")).init();
+    panic::set_hook(Box::new(|panic| {
+        let error =
+            Error::new(ErrorKind::Internal, format!("internal fault: ipsmp {} {panic}", env!("CARGO_PKG_VERSION")));
+        terminal::show_error(
+            &error.with_help("this is a bug in ipsmp; please report it with this message and the command"),
+        );
+    }));
+    let status = match panic::catch_unwind(|| run(Arguments::parse())) {
+        Ok(Ok(status)) => status,
+        Ok(Err(error)) => {
+            terminal::show_error(&error);
+            Status::of_error(&error)
+        }
+        Err(_) => Status::InternalFault,
+    };
+    ExitCode::from(status as u8)
+}
+
+fn run(arguments: Arguments) -> Result<Status, Error> {
+    let mut text = Vec::new();
+    match arguments.command {
+        Some(Command::Verify(arguments)) => return verify::run(&arguments),
+        Some(Command::Batch(arguments)) => return batch::run(&arguments),
+        Some(Command::Encode(arguments)) => text = encode(&arguments)?.into_bytes(),
+        Some(Command::Completions { shell }) => {
+            clap_complete::generate(shell, &mut Arguments::command(), "ipsmp", &mut text)
+        }
+        Some(Command::Manual) => text = manual::page(),
+        None => text = [ipsmp::include_directory()?.as_os_str().as_bytes(), b"\n"].concat(),
+    }
+    terminal::print(&text)?;
+    Ok(Status::Success)
+}
+
+fn encode(arguments: &EncodeArguments) -> Result<String, Error> {
+    let selection = inputs::select(&arguments.inputs)?;
+    let encoded = ipsmp::encode(&selection.problem, arguments.to.into(), &arguments.limits.options())?;
+    selection.warnings.iter().chain(&encoded.warnings).for_each(|warning| terminal::show_warning(warning));
+    Ok(encoded.text)
+}

@@ -1,0 +1,92 @@
+//! The child's side of a run: from files to an answer that is plain data.
+//!
+//! Terms are never freed and LLVM and Z3 may crash, so all of this happens in a process of its own.
+
+use std::ffi::OsString;
+use std::num::NonZeroUsize;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use ipsmp_ir::{InputError, Program, TemplateShape};
+use ipsmp_process::Sender;
+use ipsmp_report::assemble::{self, Packed};
+use ipsmp_report::{Artifact, Verdict};
+use ipsmp_solve::SolveOptions;
+use serde::{Deserialize, Serialize};
+
+use crate::artifacts;
+use crate::options::{Encoding, Options};
+use crate::problem::Problem;
+
+/// The engines stop this long before the time limit, or a twentieth of it if that is less, to say why they gave up.
+const TIME_TO_REPORT: Duration = Duration::from_millis(100);
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Message {
+    Phase { name: String, engines: Vec<String> },
+    Loaded { sources: Vec<OsString>, warnings: Vec<String> },
+    Verified(Packed),
+    Encoded(String),
+    Rejected(InputError),
+}
+
+pub(crate) fn verify(
+    problem: &Problem,
+    options: &Options,
+    deadline: Option<Instant>,
+    sender: &mut Sender<Message>,
+) -> Result<Message, InputError> {
+    let (program, shapes) = load(problem, sender)?;
+    let solved = ipsmp_solve::solve(&program, &solve_options(options, deadline), &mut |progress| {
+        announce(sender, progress.phase, &progress.engines);
+    })?;
+    announce(sender, "reporting", &[]);
+    let mut outcome = assemble::concluded(&program, &shapes, &solved.conclusion, problem.integer_model());
+    outcome.engine = (outcome.verdict != Verdict::Unknown).then_some(solved.engine);
+    outcome.warnings = solved.warnings;
+    artifacts::attach(&mut outcome, problem, options, &program, &solved.conclusion);
+    // The process is about to end, and freeing a large program takes time.
+    std::mem::forget(program);
+    Ok(Message::Verified(Packed::new(outcome)))
+}
+
+pub(crate) fn encode(
+    problem: &Problem,
+    encoding: Encoding,
+    sender: &mut Sender<Message>,
+) -> Result<Message, InputError> {
+    let (program, _) = load(problem, sender)?;
+    announce(sender, "encoding", &[]);
+    let system = ipsmp_solve::export(&program)?;
+    Ok(Message::Encoded(match encoding {
+        Encoding::Chc => ipsmp_chc::smtlib::horn_clauses(&system),
+        Encoding::Sygus => ipsmp_chc::smtlib::sygus(&system),
+    }))
+}
+
+/// The program in its executable form.
+fn load(problem: &Problem, sender: &mut Sender<Message>) -> Result<(Program, Vec<TemplateShape>), InputError> {
+    announce(sender, "compiling", &[]);
+    let ipsmp_llvm::Loaded { mut program, warnings, sources } = ipsmp_llvm::load(&problem.load)?;
+    sender.send(&Message::Loaded { sources: sources.into_iter().map(OsString::from).collect(), warnings });
+    announce(sender, "expanding templates", &[]);
+    let shapes = ipsmp_passes::expand_templates(&mut program)?;
+    Ok((program, shapes))
+}
+
+fn solve_options(options: &Options, deadline: Option<Instant>) -> SolveOptions {
+    let defaults = SolveOptions::default();
+    let margin = TIME_TO_REPORT.min(options.timeout.unwrap_or_default() / 20);
+    SolveOptions {
+        engine: options.engine.clone().unwrap_or(defaults.engine),
+        jobs: options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(defaults.jobs, NonZeroUsize::get),
+        deadline: deadline.map(|deadline| deadline - margin),
+        solver_command: options.solver_command.clone(),
+        wants_certificate: options.artifacts.contains(&Artifact::Certificate),
+    }
+}
+
+fn announce(sender: &mut Sender<Message>, phase: &str, engines: &[&str]) {
+    let engines = engines.iter().map(|engine| (*engine).to_owned()).collect();
+    sender.send(&Message::Phase { name: phase.to_owned(), engines });
+}

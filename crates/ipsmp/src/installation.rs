@@ -1,0 +1,46 @@
+//! What this build of ipsmp has.
+
+use std::path::PathBuf;
+
+use crate::error::Error;
+
+/// A folder that holds `ipsmp.h` and the other headers, for use with your own compiler.
+pub fn include_directory() -> Result<PathBuf, Error> {
+    ipsmp_llvm::include_directory().map_err(Error::from_input)
+}
+
+/// A value for [`Options::engine`](crate::Options::engine).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Engine {
+    /// Such as `spacer`.
+    pub name: &'static str,
+    /// What it does, in a line.
+    pub description: &'static str,
+}
+
+/// The engines to choose from.
+pub fn engines() -> Vec<Engine> {
+    ipsmp_solve::engine_names().into_iter().map(|(name, description)| Engine { name, description }).collect()
+}
+
+/// The versions of ipsmp and of the libraries that it has loaded.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Versions {
+    /// Such as `0.1.0`.
+    pub ipsmp: String,
+    /// Such as `19.1.7`.
+    pub llvm: String,
+    /// Such as `5.5.0`.
+    pub z3: String,
+}
+
+/// What `--version` prints.
+pub fn versions() -> Versions {
+    Versions {
+        ipsmp: env!("CARGO_PKG_VERSION").to_owned(),
+        llvm: ipsmp_llvm::llvm_version(),
+        z3: ipsmp_smt::version::z3_version(),
+    }
+}

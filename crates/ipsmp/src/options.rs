@@ -1,0 +1,67 @@
+//! How to solve.
+
+use std::collections::BTreeSet;
+use std::num::NonZeroUsize;
+use std::time::Duration;
+
+use ipsmp_report::Artifact;
+
+/// Limits, engines and the artifacts to make. None of these changes which verdict is right.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Options {
+    pub(crate) timeout: Option<Duration>,
+    pub(crate) memory_megabytes: Option<u64>,
+    pub(crate) jobs: Option<NonZeroUsize>,
+    pub(crate) engine: Option<String>,
+    pub(crate) solver_command: Option<String>,
+    pub(crate) artifacts: BTreeSet<Artifact>,
+}
+
+impl Options {
+    /// No limits, the `auto` engine on every core, and no artifacts.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Limits the wall time of the whole run, the compiler included.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout: Some(timeout), ..self }
+    }
+
+    /// Limits the memory of all the run's processes together, in units of 2²⁰ bytes.
+    pub fn memory_megabytes(self, megabytes: u64) -> Self {
+        Self { memory_megabytes: Some(megabytes), ..self }
+    }
+
+    /// How many engines run at once.
+    pub fn jobs(self, jobs: NonZeroUsize) -> Self {
+        Self { jobs: Some(jobs), ..self }
+    }
+
+    /// The name of one of the [`engines`](crate::engines).
+    pub fn engine(self, name: impl Into<String>) -> Self {
+        Self { engine: Some(name.into()), ..self }
+    }
+
+    /// Runs a CHC-COMP solver beside the engines. Its answers are checked like any other.
+    pub fn solver_command(self, command: impl Into<String>) -> Self {
+        Self { solver_command: Some(command.into()), ..self }
+    }
+
+    /// Asks for an artifact, which [`Outcome::artifact`](crate::Outcome::artifact) then gives.
+    pub fn artifact(mut self, artifact: Artifact) -> Self {
+        self.artifacts.insert(artifact);
+        self
+    }
+}
+
+/// The formats of other solvers, for [`encode`](crate::encode).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Encoding {
+    /// Horn clauses in CHC-COMP's format, where `sat` means safe or realizable.
+    Chc,
+    /// SyGuS-IF 2.1.
+    Sygus,
+}

@@ -1,0 +1,179 @@
+//! The caller's side of a run: starts the driver under its limits, and hears what becomes of it.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use ipsmp_process::{Ending, Limits, Sender};
+use ipsmp_report::{Outcome, PhaseTime, assemble};
+
+use crate::artifacts;
+use crate::driver::{self, Message};
+use crate::error::{Error, ErrorKind};
+use crate::options::{Encoding, Options};
+use crate::problem::Problem;
+
+/// What a run is doing now.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// For people to read: the phases may change between versions.
+    pub phase: String,
+    /// The engines that are running.
+    pub engines: Vec<String>,
+    /// The files that the program came from, headers included. Empty until it has been compiled.
+    pub sources: Vec<PathBuf>,
+}
+
+/// A problem in the format of other solvers.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Encoded {
+    /// The whole input for the solver.
+    pub text: String,
+    /// What was assumed along the way.
+    pub warnings: Vec<String>,
+}
+
+/// Decides a problem.
+///
+/// # Errors
+///
+/// Bad input and faults in ipsmp are errors. A limit that is reached is [`Verdict::Unknown`](crate::Verdict::Unknown).
+pub fn verify(problem: &Problem, options: &Options) -> Result<Outcome, Error> {
+    verify_with_progress(problem, options, |_| {})
+}
+
+/// Like [`verify`], and calls `on_progress` on this thread whenever the run turns to something new.
+/// The limits are not watched during that call, so keep it short.
+pub fn verify_with_progress(
+    problem: &Problem,
+    options: &Options,
+    mut on_progress: impl FnMut(&Progress),
+) -> Result<Outcome, Error> {
+    check_engine(options)?;
+    let mut run = Run::new(problem, options)?;
+    let deadline = run.limits.deadline;
+    let mut outcome = match run.supervise(|sender| driver::verify(problem, options, deadline, sender), &mut on_progress)
+    {
+        Ok(Message::Verified(packed)) => packed.unpack(),
+        Ok(_) => return Err(run.fault("gave the wrong kind of answer")),
+        Err(error) if error.kind() == ErrorKind::Limit => assemble::unknown(error.to_string(), problem.integer_model()),
+        Err(error) => return Err(error),
+    };
+    outcome.warnings.splice(0..0, run.warnings);
+    outcome.warnings.extend(artifacts::not_applicable(outcome.verdict, options));
+    outcome.phases = run.phases;
+    outcome.sources = run.progress.sources;
+    outcome.seconds = assemble::seconds(run.start.elapsed());
+    Ok(outcome)
+}
+
+/// Translates a problem for other solvers. Of the options, only the limits count.
+///
+/// # Errors
+///
+/// Bad input, a problem that the format cannot express, a limit that is reached, and faults in ipsmp.
+pub fn encode(problem: &Problem, encoding: Encoding, options: &Options) -> Result<Encoded, Error> {
+    let mut run = Run::new(problem, options)?;
+    let answer = run.supervise(|sender| driver::encode(problem, encoding, sender), &mut |_| {})?;
+    match answer {
+        Message::Encoded(text) => Ok(Encoded { text, warnings: run.warnings }),
+        _ => Err(run.fault("gave the wrong kind of answer")),
+    }
+}
+
+fn check_engine(options: &Options) -> Result<(), Error> {
+    let names: Vec<_> = crate::installation::engines().iter().map(|engine| engine.name).collect();
+    match &options.engine {
+        Some(name) if !names.contains(&name.as_str()) => Err(Error::input(format!("there is no engine `{name}`"))
+            .with_help(format!("the engines are {}", names.join(", ")))),
+        _ => Ok(()),
+    }
+}
+
+/// What is known of a run so far. It outlives a driver that is ended at a limit.
+struct Run<'a> {
+    options: &'a Options,
+    limits: Limits,
+    start: Instant,
+    progress: Progress,
+    phase_start: Instant,
+    phases: Vec<PhaseTime>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Run<'a> {
+    fn new(problem: &Problem, options: &'a Options) -> Result<Self, Error> {
+        problem.check()?;
+        let start = Instant::now();
+        let limits = Limits {
+            deadline: options.timeout.and_then(|timeout| start.checked_add(timeout)),
+            memory: options.memory_megabytes.map(|megabytes| megabytes.saturating_mul(1 << 20)),
+        };
+        let progress = Progress { phase: "starting".to_owned(), ..Progress::default() };
+        Ok(Self { options, limits, start, progress, phase_start: start, phases: Vec::new(), warnings: Vec::new() })
+    }
+
+    /// The driver's last message.
+    fn supervise(
+        &mut self,
+        driver: impl FnOnce(&mut Sender<Message>) -> Result<Message, ipsmp_ir::InputError>,
+        on_progress: &mut dyn FnMut(&Progress),
+    ) -> Result<Message, Error> {
+        let mut answer = None;
+        let body = |sender: &mut Sender<Message>| {
+            let last = driver(sender).unwrap_or_else(Message::Rejected);
+            sender.send(&last);
+        };
+        let ending = ipsmp_process::supervise(self.limits, body, |message| match message {
+            Message::Phase { name, engines } => {
+                self.enter_phase(name);
+                self.progress.engines = engines;
+                on_progress(&self.progress);
+            }
+            Message::Loaded { sources, warnings } => {
+                self.progress.sources = sources.into_iter().map(PathBuf::from).collect();
+                self.warnings = warnings;
+            }
+            last => answer = Some(last),
+        });
+        let result = match (answer, ending) {
+            (Some(Message::Rejected(error)), _) => Err(Error::from_input(error)),
+            (Some(answer), _) => Ok(answer),
+            (None, ending) => Err(self.unfinished(&ending)),
+        };
+        self.enter_phase(String::new());
+        result
+    }
+
+    fn enter_phase(&mut self, name: String) {
+        if name == self.progress.phase {
+            return;
+        }
+        let ended = std::mem::replace(&mut self.progress.phase, name);
+        let mut time = std::mem::replace(&mut self.phase_start, Instant::now()).elapsed();
+        // Solving and checking can take turns.
+        let earlier = self.phases.iter().position(|phase| phase.name == ended);
+        time += earlier.map_or(Duration::ZERO, |index| Duration::from_secs_f64(self.phases.remove(index).seconds));
+        self.phases.insert(earlier.unwrap_or(self.phases.len()), assemble::phase_time(&ended, time));
+    }
+
+    fn unfinished(&self, ending: &Ending) -> Error {
+        let cause = match (ending, self.options.timeout, self.options.memory_megabytes) {
+            (Ending::TimedOut, Some(timeout), _) => {
+                format!("the time limit of {} s was reached", timeout.as_secs_f64())
+            }
+            (Ending::OutOfMemory, _, Some(megabytes)) => format!("the memory limit of {megabytes} MB was reached"),
+            // Nothing of ours kills a driver without saying why, but the kernel does.
+            (Ending::Signal(9), ..) => "the run was killed, perhaps for want of memory,".to_owned(),
+            _ => return self.fault(&ending.to_string()),
+        };
+        Error::new(ErrorKind::Limit, format!("{cause} while {}", self.progress.phase))
+    }
+
+    fn fault(&self, what: &str) -> Error {
+        let version = env!("CARGO_PKG_VERSION");
+        Error::new(ErrorKind::Internal, format!("internal fault while {}: ipsmp {version} {what}", self.progress.phase))
+            .with_help("this is a bug in ipsmp; please report it with this message, the command and the input files")
+    }
+}

@@ -1,0 +1,55 @@
+//! Reads the small text files that describe problems.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::error::Error;
+
+/// Far above any real property, task or set file.
+const SIZE_LIMIT: u64 = 16 << 20;
+
+/// Follows a byte-order mark, takes what is not UTF-8 for Latin-1, and ends every line with LF.
+pub(crate) fn read(path: &Path, what: &str) -> Result<String, Error> {
+    let fault =
+        |cause: &dyn std::fmt::Display| Error::input(format!("cannot read the {what} {}: {cause}", path.display()));
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut bytes))
+        .map_err(|error| fault(&error))?;
+    if bytes.len() as u64 > SIZE_LIMIT {
+        return Err(fault(&format!("it is larger than {} MB", SIZE_LIMIT >> 20)));
+    }
+    let text = decode(&bytes).ok_or_else(|| fault(&"it is not text; save it as UTF-8"))?;
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+fn decode(bytes: &[u8]) -> Option<String> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let (pairs, []) = bytes.as_chunks() else { return None };
+        char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>().ok()
+    };
+    let text = match bytes {
+        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
+        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
+        _ => str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned),
+    };
+    (!text.contains('\0')).then(|| text.trim_start_matches('\u{feff}').to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::decode;
+
+    #[test]
+    fn marked_and_legacy_encodings_read_alike() {
+        for bytes in [&b"\xc3\xa9"[..], b"\xef\xbb\xbf\xc3\xa9", b"\xe9", b"\xff\xfe\xe9\0", b"\xfe\xff\0\xe9"] {
+            assert_eq!(decode(bytes).as_deref(), Some("é"));
+        }
+    }
+
+    #[test]
+    fn unmarked_or_truncated_wide_text_is_refused() {
+        assert_eq!((decode(b"a\0b\0"), decode(b"\xff\xfea")), (None, None));
+    }
+}
