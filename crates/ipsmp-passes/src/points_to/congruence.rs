@@ -17,7 +17,7 @@ impl Congruence {
     pub(crate) fn new(stride: i128, base: i128) -> Self {
         let is_too_large =
             stride.unsigned_abs() > Self::LARGEST || (stride == 0 && base.unsigned_abs() > Self::LARGEST);
-        let stride = gcd(stride, if is_too_large { 1 << 32 } else { 0 });
+        let stride = gcd(stride, if is_too_large { 1_i128 << 32 } else { 0 });
         Self { stride: stride as i64, base: base.checked_rem_euclid(stride).unwrap_or(base) as i64 }
     }
 
