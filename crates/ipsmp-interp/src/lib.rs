@@ -17,7 +17,7 @@ mod value;
 pub use code::{Action, Address, Code, Statement, register};
 pub use fuzz::{FuzzOutcome, Fuzzer};
 pub use machine::{Machine, Snapshot};
-pub use memory::{Byte, Environment, Memory, Part, Place};
+pub use memory::{Byte, Environment, Memory, Part, Place, Turn};
 pub use replay::{ReplayError, replay};
 pub use stop::Stop;
 pub use value::{Cause, Inexactness, ObjectId, Value};

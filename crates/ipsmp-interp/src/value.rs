@@ -35,6 +35,13 @@ impl Value {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ObjectId(pub(crate) u64);
 
+impl ObjectId {
+    /// Its place in the table.
+    pub(crate) fn index(self) -> usize {
+        self.0 as u32 as usize
+    }
+}
+
 /// Why a value is unknown, and the statement that made it so.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Inexactness {

@@ -38,7 +38,7 @@ pub struct Code<'p> {
     /// The registers that stand for parts of globals, and that some statement assigns.
     pub(crate) global_registers: Vec<VariableId>,
     /// The registers that some statement reads.
-    pub(crate) is_read: EntitySet<VariableId>,
+    pub is_read: EntitySet<VariableId>,
     live: Vec<OnceCell<Box<[VariableId]>>>,
     kept: Vec<OnceCell<Box<[VariableId]>>>,
 }

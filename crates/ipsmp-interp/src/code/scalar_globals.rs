@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::link::Draft;
 use super::register;
 use crate::integers::signed;
-use crate::memory::{Environment, Origin, Place};
+use crate::memory::{Environment, Origin, Place, Turn};
 use crate::value::{ObjectId, Value};
 
 /// Returns the new registers that some statement assigns.
@@ -98,7 +98,7 @@ fn promotable_places(draft: &Draft) -> Vec<Place> {
             let width = draft.registers[value].ty.width();
             match draft.memory.locate(address, (width / 8).into(), is_write) {
                 Ok(place) if width.is_multiple_of(8) => {
-                    drop(places.insert((place.object.0, place.offset, place.size), place))
+                    places.insert((place.object.0, place.offset, place.size), place);
                 }
                 _ => excluded.extend(address.object()),
             }
@@ -135,11 +135,11 @@ fn variable_for(draft: &Draft, place: Place) -> Variable {
 struct NoChoices;
 
 impl Environment for NoChoices {
-    fn open(&mut self, _site: InputId, _pointer: u64) -> u64 {
+    fn open(&mut self, _site: InputId, _pointer: u64) -> u32 {
         0
     }
 
-    fn choose(&mut self, _choice: u64, _offset: u64, _size: u64) -> Value {
+    fn choose(&mut self, _choice: Turn, _offset: u64, _size: u64) -> Value {
         Value::Number(0)
     }
 }

@@ -7,7 +7,7 @@ use ipsmp_ir::{InputId, IntegerModel, Patch, Program, Scalar, Script, View};
 
 use super::values::{Constants, Habit, Source, pick};
 use crate::integers::normalise_input;
-use crate::memory::Environment;
+use crate::memory::{Environment, Turn};
 use crate::value::Value;
 
 /// How many accepted values a site remembers.
@@ -121,15 +121,15 @@ impl Chooser {
 }
 
 impl Environment for Chooser {
-    fn open(&mut self, id: InputId, _pointer: u64) -> u64 {
+    fn open(&mut self, id: InputId, _pointer: u64) -> u32 {
         self.habit(id);
         let turns = &mut self.sites[id.as_u32() as usize].turns;
-        u64::from(id.as_u32()) << 32 | u64::from(std::mem::replace(turns, turns.saturating_add(1)))
+        std::mem::replace(turns, turns.saturating_add(1))
     }
 
-    fn choose(&mut self, choice: u64, offset: u64, size: u64) -> Value {
+    fn choose(&mut self, (site, turn): Turn, offset: u64, size: u64) -> Value {
         let scalar = Scalar { width: 8 * size as u32, view: View::Signed };
-        self.draw(InputId::from_u32((choice >> 32) as u32), scalar, Some((choice as u32, offset)))
+        self.draw(site, scalar, Some((turn, offset)))
     }
 }
 

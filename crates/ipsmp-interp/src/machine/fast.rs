@@ -33,12 +33,13 @@ impl Registers<'_> {
     }
 
     #[inline(always)]
-    fn copy(&mut self, target: u32, source: u32) {
+    fn copy(&mut self, target: u32, source: u32) -> Option<()> {
         let Slot { low, tag, .. } = *self.get(source);
         self.set(target, low, tag);
         if tag < 0 {
             self.set(target, low, tag).high = self.get(source).high;
         }
+        Some(())
     }
 
     #[inline(always)]
@@ -169,7 +170,7 @@ impl Machine<'_> {
             use Operation::*;
             attempt!(match operations[at] {
                 General => break,
-                Move([target, source]) => Some(registers.copy(target, source)),
+                Move([target, source]) => registers.copy(target, source),
                 Truncate(spare, it) => registers.unary(it, |value| wrap(value, spare)),
                 ZeroExtend(spare, it) => registers.unary(it, |value| natural(value, spare) as i64),
                 AddWrapping(spare, it) => registers.binary(it, |x, y| Some(wrap(x.wrapping_add(y), spare))),
@@ -206,7 +207,7 @@ impl Machine<'_> {
                 }
                 Choose([target, condition, then, otherwise]) => {
                     let holds = attempt!(registers.number(condition)) != 0;
-                    Some(registers.copy(target, if holds { then } else { otherwise }))
+                    registers.copy(target, if holds { then } else { otherwise })
                 }
                 Offset(spare, [target, base, index], scale, bytes) => {
                     let distance = attempt!(attempt!(registers.number(index)).checked_mul(scale.into()));

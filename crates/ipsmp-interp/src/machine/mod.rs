@@ -2,6 +2,7 @@
 
 mod evaluate;
 mod fast;
+mod serialise;
 mod stack;
 mod step;
 
@@ -56,7 +57,7 @@ impl<'c> Machine<'c> {
         memory.limit = self.state.memory.limit;
         for (id, global) in &code.program.globals {
             if let Initial::Arbitrary(site) = global.initial {
-                memory.clobber(code.global_objects[id], environment.open(site, 0), environment);
+                memory.clobber(code.global_objects[id], (site, environment.open(site, 0)), environment);
                 if global.is_constant {
                     memory.protect(code.global_objects[id]);
                 }

@@ -112,7 +112,7 @@ impl Machine<'_> {
                     Value::Unknown(why) => return Err(Stop::Inexact(why)),
                     _ => 0,
                 };
-                let choice = environment.open(site, pointer);
+                let choice = (site, environment.open(site, pointer));
                 if let Some(object) = address.object().filter(|object| self.state.memory.object(*object).is_some()) {
                     // The objects beyond this one stay as they are, which is one choice of many.
                     let leads_on = self.state.memory.wholes(object).iter().any(|(_, value)| value.object().is_some());
@@ -166,7 +166,7 @@ impl Machine<'_> {
         state.memory.check_limit(state.stack.weight())?;
         let choice = match fresh {
             Fresh::Zero => None,
-            Fresh::Arbitrary(site) => Some(environment.open(site, 0)),
+            Fresh::Arbitrary(site) => Some((site, environment.open(site, 0))),
         };
         let origin = if storage == Storage::Stack { Origin::Stack(state.address) } else { Origin::Heap(state.address) };
         // Offsets are signed, so no access reaches further.
@@ -184,9 +184,10 @@ impl Machine<'_> {
         }
         let place = self.state.memory.locate(address, 0, false)?;
         match self.state.memory.object(place.object).map(|object| object.origin) {
-            Some(Origin::Heap(_)) if place.offset == 0 => Ok(self.state.memory.release(place.object)),
-            _ => Err(Stop::InvalidAccess("freeing what was not allocated")),
+            Some(Origin::Heap(_)) if place.offset == 0 => self.state.memory.release(place.object),
+            _ => return Err(Stop::InvalidAccess("freeing what was not allocated")),
         }
+        Ok(())
     }
 
     pub(crate) fn callee(

@@ -3,22 +3,22 @@
 use ipsmp_ir::InputId;
 
 use super::contents::{Contents, number_from};
-use super::{Byte, Memory, Part};
+use super::{Byte, Memory, Part, Turn};
 use crate::code::Address;
 use crate::stop::Stop;
 use crate::value::{Cause, Inexactness, ObjectId, Value};
 
 /// Chooses the contents of memory that the program reads without having written it.
 pub trait Environment {
-    /// One execution of `site` leaves an object to the environment, which names this choice.
+    /// One execution of `site` leaves an object to the environment, which says which turn of the site it is.
     /// For a clobber, `pointer` is the offset that its address points at.
-    fn open(&mut self, site: InputId, pointer: u64) -> u64;
+    fn open(&mut self, site: InputId, pointer: u64) -> u32;
 
     /// Asked when these bytes are first read.
-    fn choose(&mut self, choice: u64, offset: u64, size: u64) -> Value;
+    fn choose(&mut self, choice: Turn, offset: u64, size: u64) -> Value;
 
     /// Whether a clobber overwrites the pointer in these bytes. It can only write a number there.
-    fn overwrites(&mut self, _choice: u64, _offset: u64, _size: u64) -> bool {
+    fn overwrites(&mut self, _choice: Turn, _offset: u64, _size: u64) -> bool {
         false
     }
 }
@@ -99,8 +99,9 @@ impl Memory {
 
     pub(crate) fn copy(&mut self, target: Place, source: Place, environment: &mut dyn Environment) -> Result<(), Stop> {
         if let Some(bytes) = self.contents(source.object).plain_range(source.offset, source.size).map(<[u8]>::to_vec) {
-            let copy =
-                |contents: &mut Contents| Some(contents.overwrite(target.offset, target.size)?.copy_from_slice(&bytes));
+            let copy = |contents: &mut Contents| {
+                contents.overwrite(target.offset, target.size).map(|range| range.copy_from_slice(&bytes))
+            };
             if self.change(target.object, copy).is_some() {
                 return Ok(());
             }
@@ -139,7 +140,9 @@ impl Memory {
     pub(crate) fn fill(&mut self, place: Place, byte: Byte) -> Result<(), Stop> {
         if let Byte::Plain(byte) = byte
             && self
-                .change(place.object, |contents| Some(contents.overwrite(place.offset, place.size)?.fill(byte)))
+                .change(place.object, |contents| {
+                    contents.overwrite(place.offset, place.size).map(|range| range.fill(byte))
+                })
                 .is_some()
         {
             return Ok(());
@@ -150,7 +153,7 @@ impl Memory {
     }
 
     /// Leaves a live object's contents to the environment, unless it is constant.
-    pub(crate) fn clobber(&mut self, id: ObjectId, choice: u64, environment: &mut dyn Environment) {
+    pub(crate) fn clobber(&mut self, id: ObjectId, choice: Turn, environment: &mut dyn Environment) {
         if !self.object(id).is_some_and(|object| object.is_writable) {
             return;
         }
@@ -182,7 +185,7 @@ impl Memory {
     fn choose_unchosen(&mut self, place: Place, environment: &mut dyn Environment) {
         let unchosen = self.bytes(place).filter(|byte| *byte == Byte::Unchosen).count() as u64;
         if unchosen == place.size {
-            let choice = self.contents(place.object).choice;
+            let choice = self.contents(place.object).choice.expect("only a choice leaves bytes unchosen");
             self.store(place, environment.choose(choice, place.offset, place.size));
         } else if unchosen > 0 {
             (0..place.size).for_each(|index| self.choose_unchosen(place.part(index, 1), environment));

@@ -1,5 +1,6 @@
 //! The bytes of one object.
 
+use ipsmp_ir::InputId;
 use rustc_hash::FxHashMap;
 
 use crate::integers::signed;
@@ -20,9 +21,12 @@ pub struct Contents {
     origins: Vec<i64>,
     /// Any other value that bytes cannot hold, by the offset of its first byte.
     cells: FxHashMap<u64, Part>,
-    /// Tells the environment which of its choices the unchosen bytes belong to.
-    pub choice: u64,
+    /// What the unchosen bytes belong to.
+    pub choice: Option<Turn>,
 }
+
+/// A site, and how often it had run before.
+pub type Turn = (InputId, u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Byte {
@@ -48,9 +52,9 @@ const POINTER_MARKS: u64 = ONES * POINTER as u64 + 0x0706_0504_0302_0100;
 
 impl Contents {
     /// With a `choice` its bytes are unchosen, and otherwise zero.
-    pub fn new(dense_size: usize, choice: Option<u64>) -> Self {
+    pub fn new(dense_size: usize, choice: Option<Turn>) -> Self {
         let plain = if choice.is_some() { ONES } else { 0 };
-        let mut contents = Self { plain, choice: choice.unwrap_or(0), ..Self::default() };
+        let mut contents = Self { plain, choice, ..Self::default() };
         contents.make_dense(dense_size);
         contents
     }
@@ -184,6 +188,24 @@ impl Contents {
         offsets.extend(self.cells.keys().filter(|offset| self.raw(**offset).1 == CELL));
         offsets.sort_unstable();
         offsets
+    }
+
+    /// Appends the bytes and marks, and gives the values that complete them. `None` if it is sparse.
+    pub fn serialise(&self, pointer_size: u64, output: &mut Vec<u8>) -> Option<Vec<Part>> {
+        output.push(self.plain as u8);
+        output.extend(self.bytes.len().to_le_bytes());
+        output.extend(&self.bytes);
+        output.extend(&self.marks);
+        let previous = std::iter::once(&0).chain(&self.marks);
+        let parts = (0..).zip(self.marks.iter().zip(previous)).filter_map(|(offset, (&mark, &previous))| match mark {
+            POINTER => {
+                let object = ObjectId(self.origins[(offset / pointer_size) as usize] as u64);
+                Some(Part { value: Value::Pointer { object, offset: 0 }, size: 0, index: 0 })
+            }
+            CELL.. if mark == CELL || previous != mark - 1 => Some(self.cells[&(offset - u64::from(mark - CELL))]),
+            _ => None,
+        });
+        self.far.is_empty().then(|| parts.collect())
     }
 
     fn set_cell(&mut self, offset: u64, size: u64, part: Part) {

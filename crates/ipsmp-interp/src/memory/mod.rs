@@ -7,7 +7,7 @@ use std::rc::Rc;
 
 pub use access::{Environment, Place};
 use contents::Contents;
-pub use contents::{Byte, Part};
+pub use contents::{Byte, Part, Turn};
 use ipsmp_ir::Symbol;
 
 use crate::code::Address;
@@ -58,7 +58,7 @@ impl Memory {
     }
 
     /// With a `choice` the environment gives the contents, which are otherwise zero.
-    pub(crate) fn allocate(&mut self, size: u64, origin: Origin, choice: Option<u64>) -> ObjectId {
+    pub(crate) fn allocate(&mut self, size: u64, origin: Origin, choice: Option<Turn>) -> ObjectId {
         let contents = Rc::new(Contents::new(if size <= EAGER_SIZE { size as usize } else { 0 }, choice));
         self.weight += OBJECT_WEIGHT + contents.weight();
         let mut object = Object { tag: 1 << 32 | self.objects.len() as i64, size, origin, is_writable: true, contents };
@@ -73,7 +73,7 @@ impl Memory {
     }
 
     pub(crate) fn release(&mut self, id: ObjectId) {
-        let object = &mut self.objects[id.0 as u32 as usize];
+        let object = &mut self.objects[id.index()];
         self.weight = self.weight.saturating_sub(OBJECT_WEIGHT + object.contents.weight());
         object.contents = self.nothing.clone();
         // An entry whose count is used up stays empty, so that no identifier comes twice.
@@ -84,12 +84,12 @@ impl Memory {
     }
 
     pub(crate) fn protect(&mut self, id: ObjectId) {
-        self.objects[id.0 as u32 as usize].is_writable = false;
+        self.objects[id.index()].is_writable = false;
     }
 
     /// `None` after its life.
     pub fn object(&self, id: ObjectId) -> Option<&Object> {
-        self.objects.get(id.0 as u32 as usize).filter(|object| object.tag == id.0 as i64)
+        self.objects.get(id.index()).filter(|object| object.tag == id.0 as i64)
     }
 
     /// About how many bytes the contents take.
@@ -121,13 +121,30 @@ impl Memory {
         Rc::get_mut(&mut object.contents)?.store_fast::<SIZE>(address.low as usize, value, self.pointer_size as usize)
     }
 
+    /// The objects of `initial` that have been written since.
+    pub(crate) fn changed_since(&self, initial: &Self) -> impl Iterator<Item = ObjectId> {
+        let pairs = self.objects.iter().zip(&initial.objects);
+        pairs.filter(|(now, then)| !Rc::ptr_eq(&now.contents, &then.contents)).map(|(now, _)| ObjectId(now.tag as u64))
+    }
+
+    /// Appends what a program can see of an object, and gives the values that complete that.
+    pub(crate) fn serialise(&self, id: ObjectId, output: &mut Vec<u8>) -> Option<Vec<Part>> {
+        let Some(object) = self.object(id) else {
+            output.push(0);
+            return Some(Vec::new());
+        };
+        output.push(1 + u8::from(matches!(object.origin, Origin::Heap(_))));
+        output.extend(object.size.to_le_bytes());
+        object.contents.serialise(self.pointer_size, output)
+    }
+
     fn contents(&self, id: ObjectId) -> &Contents {
-        &self.objects[id.0 as u32 as usize].contents
+        &self.objects[id.index()].contents
     }
 
     /// Changes the contents of a live object, and keeps the weight up to date.
     fn change<T>(&mut self, id: ObjectId, change: impl FnOnce(&mut Contents) -> T) -> T {
-        let object = &mut self.objects[id.0 as u32 as usize];
+        let object = &mut self.objects[id.index()];
         let contents = Rc::make_mut(&mut object.contents);
         let before = contents.weight();
         if contents.dense_size() == 0 {

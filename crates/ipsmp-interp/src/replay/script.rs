@@ -4,7 +4,7 @@ use ipsmp_ir::{Choice, InputId, InputKind, IntegerModel, Patch, Program, Scalar,
 use rustc_hash::FxHashMap;
 
 use crate::integers::{in_view, normalise, normalise_input};
-use crate::memory::Environment;
+use crate::memory::{Environment, Turn};
 use crate::value::Value;
 
 pub(super) struct Follower<'s> {
@@ -14,10 +14,10 @@ pub(super) struct Follower<'s> {
     pub turns: Vec<u32>,
     pub choices: Vec<Choice>,
     /// For each choice of contents, its index in `choices`.
-    noted: FxHashMap<u64, usize>,
+    noted: FxHashMap<Turn, usize>,
     /// For each choice of contents, the last patch without a stride that covers each byte, and
     /// the patches with one.
-    indexed: FxHashMap<u64, (FxHashMap<u64, usize>, Vec<usize>)>,
+    indexed: FxHashMap<Turn, (FxHashMap<u64, usize>, Vec<usize>)>,
 }
 
 impl<'s> Follower<'s> {
@@ -47,17 +47,17 @@ impl<'s> Follower<'s> {
         std::mem::replace(turns, turns.saturating_add(1))
     }
 
-    fn note(&mut self, choice: u64, site: InputId, pointer: u64) -> &mut Vec<Patch> {
+    fn note(&mut self, choice: Turn, pointer: u64) -> &mut Vec<Patch> {
         let index = *self.noted.entry(choice).or_insert(self.choices.len());
         if index == self.choices.len() {
-            self.choices.push(Choice::Contents { site, pointer, patches: Vec::new() });
+            self.choices.push(Choice::Contents { site: choice.0, pointer, patches: Vec::new() });
         }
         let Choice::Contents { patches, .. } = &mut self.choices[index] else { unreachable!("noted as contents") };
         patches
     }
 
-    fn patched(&mut self, choice: u64, offset: u64, size: u64) -> Option<i128> {
-        let patches = self.script.contents.get(&site_of(choice))?.get(choice as u32 as usize)?;
+    fn patched(&mut self, choice: Turn, offset: u64, size: u64) -> Option<i128> {
+        let patches = self.script.contents.get(&choice.0)?.get(choice.1 as usize)?;
         let (single, strided) = self.indexed.entry(choice).or_insert_with(|| index_patches(patches));
         // The winning patch at a byte, and which of its bytes that is.
         let source = |offset: u64| {
@@ -77,28 +77,24 @@ impl<'s> Follower<'s> {
 }
 
 impl Environment for Follower<'_> {
-    fn open(&mut self, site: InputId, pointer: u64) -> u64 {
-        let choice = u64::from(site.as_u32()) << 32 | u64::from(self.take_turn(site));
+    fn open(&mut self, site: InputId, pointer: u64) -> u32 {
+        let turn = self.take_turn(site);
         // A harness counts the calls of a function. Millions of unread locals are of no use to it.
         if self.choices.len() < 1 << 16 || !matches!(self.program.inputs[site].kind, InputKind::Uninitialised { .. }) {
-            self.note(choice, site, pointer);
+            self.note((site, turn), pointer);
         }
-        choice
+        turn
     }
 
-    fn choose(&mut self, choice: u64, offset: u64, size: u64) -> Value {
+    fn choose(&mut self, choice: Turn, offset: u64, size: u64) -> Value {
         let value = self.patched(choice, offset, size).unwrap_or(0);
-        self.note(choice, site_of(choice), 0).push(Patch { offset, width: 8 * size as u32, value, stride: None });
+        self.note(choice, 0).push(Patch { offset, width: 8 * size as u32, value, stride: None });
         Value::Number(value)
     }
 
-    fn overwrites(&mut self, choice: u64, offset: u64, size: u64) -> bool {
+    fn overwrites(&mut self, choice: Turn, offset: u64, size: u64) -> bool {
         self.patched(choice, offset, size).is_some()
     }
-}
-
-fn site_of(choice: u64) -> InputId {
-    InputId::from_u32((choice >> 32) as u32)
 }
 
 fn index_patches(patches: &[Patch]) -> (FxHashMap<u64, usize>, Vec<usize>) {

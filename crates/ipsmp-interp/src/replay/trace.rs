@@ -117,7 +117,7 @@ fn layout_of<'c>(machine: &Machine<'c>, id: ObjectId) -> Option<&'c SourceType> 
 fn object_name(machine: &Machine, id: ObjectId) -> Option<String> {
     let code = machine.code();
     let origin = machine.memory().object(id)?.origin;
-    let number = (id.0 as u32 as usize + 1).saturating_sub(code.initial_memory.table_size());
+    let number = (id.index() + 1).saturating_sub(code.initial_memory.table_size());
     Some(match (origin, code.source_of(origin).and_then(|source| source.name.as_ref())) {
         (_, Some(name)) => name.text.clone(),
         (Origin::Symbol(Symbol::Function(function)), _) => code.program.functions[function].name.to_string(),

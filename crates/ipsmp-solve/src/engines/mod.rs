@@ -1,6 +1,8 @@
 //! The engines: one method a module. Each takes a task, and gives a checked answer or gives up.
 
 pub mod bmc;
+pub mod explore;
+pub mod fuzz;
 pub mod houdini;
 pub mod k_induction;
 pub mod spacer;

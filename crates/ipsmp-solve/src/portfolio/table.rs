@@ -2,7 +2,7 @@
 
 use crate::SolveOptions;
 use crate::check::Checked;
-use crate::engines::{bmc, houdini, k_induction, spacer};
+use crate::engines::{bmc, explore, fuzz, houdini, k_induction, spacer};
 use crate::problem::Features;
 use crate::task::{GaveUp, Task};
 
@@ -18,6 +18,20 @@ pub struct Engine {
 }
 
 pub const ENGINES: &[Engine] = &[
+    Engine {
+        name: "fuzz",
+        help: "concrete runs on random inputs; a proof if there is only one execution",
+        run: fuzz::run,
+        share: |features, _| if features.has_holes { 1 } else { 4 },
+        delay: 0,
+    },
+    Engine {
+        name: "explore",
+        help: "symbolic execution, path by path; a proof if the paths run out",
+        run: explore::run,
+        share: |features, _| when(!features.has_holes, 6),
+        delay: 0,
+    },
     Engine {
         name: "houdini",
         help: "guessed invariants, thinned by induction; then Spacer with those that were proved",

@@ -1,0 +1,65 @@
+//! All that the explorer keeps of a path beside the machine's state.
+
+use ipsmp_interp::{Environment, Turn, Value};
+use ipsmp_ir::{InputId, Scalar, View};
+
+use super::path::{Map, Path, empty_map};
+use super::symbols::{Choice, Symbols};
+
+#[derive(Clone)]
+pub struct History {
+    pub path: Path,
+    /// How often each site has run.
+    turns: Map<InputId, u32>,
+    /// Whether it has done enough since it was last looked up to have met another path.
+    pub has_moved: bool,
+    /// How many more chances of a look-up to let pass, which keeps large states affordable.
+    pub skipped_lookups: usize,
+}
+
+/// Gives the machine an unknown for each choice.
+pub struct Chooser<'c> {
+    pub history: &'c mut History,
+    pub symbols: &'c mut Symbols,
+}
+
+impl History {
+    pub fn new() -> Self {
+        Self { path: Path::new(), turns: empty_map(), has_moved: false, skipped_lookups: 0 }
+    }
+
+    fn take_turn(&mut self, site: InputId) -> u32 {
+        let turn = self.turns.get(&site).copied().unwrap_or(0);
+        self.turns.insert_mut(site, turn + 1);
+        turn
+    }
+}
+
+impl Chooser<'_> {
+    pub fn input(&mut self, site: InputId, scalar: Scalar) -> Value {
+        let turn = self.history.take_turn(site);
+        self.unknown(Choice { site, turn, offset: None, scalar })
+    }
+
+    fn unknown(&mut self, choice: Choice) -> Value {
+        let (handle, assumption) = self.symbols.unknown(choice);
+        assumption.into_iter().for_each(|assumption| self.history.path.add(assumption, self.symbols));
+        self.history.has_moved = true;
+        Value::Symbolic { object: None, handle }
+    }
+}
+
+impl Environment for Chooser<'_> {
+    fn open(&mut self, site: InputId, _pointer: u64) -> u32 {
+        self.history.take_turn(site)
+    }
+
+    fn choose(&mut self, (site, turn): Turn, offset: u64, size: u64) -> Value {
+        self.unknown(Choice {
+            site,
+            turn,
+            offset: Some(offset),
+            scalar: Scalar { width: 8 * size as u32, view: View::Signed },
+        })
+    }
+}

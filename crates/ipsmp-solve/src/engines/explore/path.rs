@@ -1,0 +1,142 @@
+//! What is known on one path. Clones share their parts.
+
+use ipsmp_chc::{Operator, Rewriter, Sort, Term, TermMap, TermSet};
+use rpds::{HashTrieMap, List};
+use rustc_hash::FxBuildHasher;
+
+use super::atoms::{constant_for, membership, set_of_sort, solutions};
+use super::bounds::bounds;
+use super::set::Set;
+use super::symbols::Symbols;
+
+pub type Map<K, V> = HashTrieMap<K, V, archery::RcK, FxBuildHasher>;
+
+pub fn empty_map<K: std::hash::Hash + Eq, V>() -> Map<K, V> {
+    Map::new_with_hasher_and_ptr_kind(FxBuildHasher)
+}
+
+/// The path condition is that each variable lies in its set, and that every relation holds.
+#[derive(Clone)]
+pub struct Path {
+    /// For a term that is no variable, the set only repeats what relations say.
+    sets: Map<Term, Set>,
+    /// The constraints that sets cannot express, under each of their variables.
+    relations: Map<Term, List<Term>>,
+    /// Satisfies the path condition. A variable that it leaves out is zero.
+    model: Map<Term, Term>,
+}
+
+impl Path {
+    pub fn new() -> Self {
+        Self { sets: empty_map(), relations: empty_map(), model: empty_map() }
+    }
+
+    /// For a variable, all that is known apart from its relations.
+    pub fn set_of(&self, term: Term, symbols: &Symbols) -> Set {
+        let initial = || symbols.range_of(term).unwrap_or_else(|| set_of_sort(term.sort()));
+        self.sets.get(&term).cloned().unwrap_or_else(initial)
+    }
+
+    pub fn relations_of(&self, variable: Term) -> impl Iterator<Item = Term> {
+        self.relations.get(&variable).into_iter().flatten().copied()
+    }
+
+    /// A term without marks that is equal to this one on the path.
+    pub fn simplify(&self, root: Term, symbols: &Symbols) -> Term {
+        let fixed = |term: Term| Some(constant_for(self.sets.get(&term)?.single()?, term.sort()));
+        if root.operands().is_empty() {
+            return fixed(root).unwrap_or(root);
+        }
+        let mut known = TermMap::default();
+        Rewriter::default().apply_with(root, &mut |term| match term.operator() {
+            _ if term.is_constant() => term,
+            Operator::Marked(_) => term.operands()[0],
+            Operator::Not | Operator::AtMost | Operator::Equal | Operator::BitsLess { .. } => {
+                let (subject, wanted) = membership(term);
+                let possible = match subject.sort() {
+                    Sort::Int => bounds(subject, &|part| self.set_of(part, symbols), &mut known),
+                    _ => self.set_of(subject, symbols),
+                };
+                match possible.intersection(&wanted) {
+                    common if common.is_empty() => Term::boolean(false),
+                    common if common == possible => Term::boolean(true),
+                    _ => term,
+                }
+            }
+            _ => fixed(term).unwrap_or(term),
+        })
+    }
+
+    /// Adds a condition that the model satisfies.
+    pub fn add(&mut self, condition: Term, symbols: &Symbols) {
+        let parts = condition.conjuncts();
+        if parts.len() > 1 {
+            self.note_implied(condition, symbols);
+        }
+        for part in parts {
+            let variables = Term::variables([part]);
+            if let [variable] = variables[..]
+                && let Some(set) = solutions(part, variable)
+            {
+                self.narrow((variable, set), symbols);
+                continue;
+            }
+            self.note_implied(part, symbols);
+            for variable in variables {
+                self.relations
+                    .insert_mut(variable, self.relations.get(&variable).cloned().unwrap_or_default().push_front(part));
+            }
+        }
+    }
+
+    /// Remembers a consequence of the path condition.
+    pub fn note_implied(&mut self, condition: Term, symbols: &Symbols) {
+        self.narrow(membership(condition), symbols);
+    }
+
+    pub fn value_of(&self, variable: Term) -> Term {
+        self.model.get(&variable).copied().unwrap_or_else(|| Term::zero(variable.sort()))
+    }
+
+    /// Under the model, but for the variable `kept`.
+    pub fn evaluate(&self, root: Term, kept: Option<Term>) -> Term {
+        let value = |term: Term| if term.is_variable() && Some(term) != kept { self.value_of(term) } else { term };
+        Rewriter::default().apply_with(root, &mut { value })
+    }
+
+    pub fn assign(&mut self, values: &[(Term, Term)]) {
+        for &(variable, value) in values {
+            if self.value_of(variable) != value {
+                self.model.insert_mut(variable, value);
+            }
+        }
+    }
+
+    pub fn model(&self) -> impl Iterator<Item = (Term, Term)> {
+        self.model.iter().map(|(variable, value)| (*variable, *value))
+    }
+
+    /// Extends `variables` by all that they depend on, and gives the relations among them. Nothing
+    /// depends on anything through a variable that has only one value.
+    pub fn close(&self, variables: &mut Vec<Term>) -> Vec<Term> {
+        let mut seen: TermSet = variables.iter().copied().collect();
+        let (mut relations, mut next) = (Vec::new(), 0);
+        while let Some(&variable) = variables.get(next) {
+            next += 1;
+            if self.sets.get(&variable).is_some_and(|set| set.single().is_some()) {
+                continue;
+            }
+            for relation in self.relations_of(variable) {
+                if seen.insert(relation) {
+                    relations.push(relation);
+                    variables.extend(Term::variables([relation]).into_iter().filter(|other| seen.insert(*other)));
+                }
+            }
+        }
+        relations
+    }
+
+    fn narrow(&mut self, (term, set): (Term, Set), symbols: &Symbols) {
+        self.sets.insert_mut(term, self.set_of(term, symbols).intersection(&set));
+    }
+}
