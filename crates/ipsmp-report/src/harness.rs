@@ -12,13 +12,15 @@ use ipsmp_ir::{Ending, ExternalRole, Failure, IntegerModel, Program, Witness};
 
 const SUPPORT: &str = include_str!("harness/support.c");
 const OVERFLOW_FLAGS: [&str; 2] = ["-fsanitize=signed-integer-overflow,shift-base", "-fsanitize-trap=all"];
-/// clang refuses by default what old C, and our front end, allow.
-const LENIENT_FLAGS: [&str; 4] =
-    ["-w", "-Wno-implicit-function-declaration", "-Wno-implicit-int", "-Wno-int-conversion"];
+/// As the program was read: old C is allowed, and floats round at every step.
+const COMMON_FLAGS: [&str; 3] = ["-Wno-everything", "-fcommon", "-ffp-contract=off"];
+const ILP32_FLAGS: [&str; 3] = ["-m32", "-msse2", "-mfpmath=sse"];
 
 /// How the program was read.
 pub struct Build<'a> {
     pub entry: &'a str,
+    /// A call of one of these is the violation, whatever its body.
+    pub error_functions: Vec<&'a str>,
     pub files: Vec<&'a Path>,
     pub clang_arguments: &'a [String],
 }
@@ -30,10 +32,18 @@ pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &m
             .push("the harness runs on machine integers, and misses the violation if a value does not fit".to_owned());
     }
     let mut flags = Vec::from_iter(unsteered::advise(program, witness, warnings));
-    flags.extend((program.pointer_width == 32).then(|| "-m32".to_owned()));
-    if witness.executions.last().is_some_and(|last| last.ending == Ending::Violates(Failure::Overflow)) {
-        flags.extend(OVERFLOW_FLAGS.map(str::to_owned));
+    if program.pointer_width == 32 {
+        flags.extend(ILP32_FLAGS.map(str::to_owned));
     }
+    let mut watcher = None;
+    match witness.executions.last().map(|last| &last.ending) {
+        Some(Ending::Violates(Failure::Overflow)) => flags.extend(OVERFLOW_FLAGS.map(str::to_owned)),
+        Some(Ending::Violates(Failure::ErrorCall)) => {
+            watcher = functions::error_watcher(program, &build.error_functions)
+        }
+        _ => {}
+    }
+    flags.extend(watcher.is_some().then(|| "-finstrument-functions".to_owned()));
 
     let calls: Vec<_> = witness.executions.iter().map(|execution| functions::calls(program, execution)).collect();
     let definitions = program.externals.iter().filter_map(|(id, external)| match external.role {
@@ -48,7 +58,7 @@ pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &m
         _ => Some(functions::checking_function(external)),
     });
     let call_counts: Vec<_> = calls.iter().map(|calls| calls.values().map(Vec::len).sum()).collect();
-    let parts = [heading(witness, build, &flags), SUPPORT.to_owned()].into_iter().chain(definitions);
+    let parts = [heading(witness, build, &flags), SUPPORT.to_owned()].into_iter().chain(definitions).chain(watcher);
     let parts = parts.chain([start::start(program, witness, &call_counts)]).chain(start::entry_call(
         program,
         witness,
@@ -60,9 +70,9 @@ pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &m
 fn heading(witness: &Witness, build: &Build, flags: &[String]) -> String {
     let is_cxx =
         |file: &&Path| file.extension().is_some_and(|end| ["cpp", "cc", "cxx", "C"].iter().any(|cxx| end == *cxx));
-    let compiler = if build.files.iter().any(is_cxx) { "clang --driver-mode=g++" } else { "clang" };
+    let compiler = if build.files.iter().any(is_cxx) { "clang++-19" } else { "clang-19" };
     let files = build.files.iter().map(|file| file.to_string_lossy().into_owned());
-    let words = LENIENT_FLAGS
+    let words = COMMON_FLAGS
         .map(str::to_owned)
         .into_iter()
         .chain(flags.iter().chain(build.clang_arguments).cloned())

@@ -57,8 +57,13 @@ fn make(
             proof.certificate.clone().map(String::into_bytes).ok_or_else(|| missing.to_owned())
         }
         (Artifact::Harness, Conclusion::Violated(witness)) => {
+            let error_functions = match &load.property {
+                ipsmp_llvm::Property::UnreachCall { function } => vec![function.as_str()],
+                _ => vec!["reach_error", "__VERIFIER_error"],
+            };
             let build = harness::Build {
                 entry: &load.entry,
+                error_functions,
                 files: problem.files().collect(),
                 clang_arguments: &load.clang_arguments,
             };

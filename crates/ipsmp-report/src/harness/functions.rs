@@ -92,6 +92,22 @@ pub(super) fn checking_function(external: &External) -> String {
     definition(&external.name, "void", condition.as_slice(), statement.as_slice())
 }
 
+/// A hook for `-finstrument-functions`, unless the harness itself defines an error function. The
+/// program's own may do nothing, or go on as if all were well.
+pub(super) fn error_watcher(program: &Program, error_functions: &[&str]) -> Option<String> {
+    let is_defined_here = |name: &&str| program.externals.values().any(|external| external.name == *name);
+    if error_functions.iter().any(is_defined_here) {
+        return None;
+    }
+    let (mut declarations, mut tests) = (String::new(), Vec::new());
+    for (index, name) in error_functions.iter().map(|name| string(name)).enumerate() {
+        declarations += &format!("__attribute__((weak)) void ipsmp_error_{index}(void) __asm__({name});\n");
+        tests.push(format!("if (a0 == (void *)ipsmp_error_{index}) ipsmp_violation({name});"));
+    }
+    let hook = definition("__cyg_profile_func_enter", "void", &["void *"; 2], &tests);
+    Some(format!("{declarations}__attribute__((no_instrument_function)) {hook}"))
+}
+
 /// With its definition, if it needs one. A struct of the same scalars comes back in the same registers.
 fn result_type(external: &External) -> (String, String) {
     match external.results.as_slice() {
