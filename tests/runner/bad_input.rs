@@ -1,0 +1,96 @@
+//! Files as people save them give the same verdict, and files that cannot be read are refused by name.
+
+use std::ffi::OsStr;
+use std::fs;
+use std::os::unix::ffi::OsStrExt;
+
+use crate::support::{CLANG, SAFE, Scratch, UNSAFE, run};
+
+trials![
+    line_endings_marks_and_latin_1_change_nothing,
+    any_path_will_do,
+    keywords_of_smt_lib_are_ordinary_names,
+    utf_16_is_refused,
+    what_is_no_program_is_refused,
+    damaged_bitcode_is_refused,
+    bitcode_of_a_newer_llvm_is_refused,
+    an_error_is_shown_on_its_line,
+];
+
+fn line_endings_marks_and_latin_1_change_nothing() {
+    let latin_1 = [&b"/* caf\xe9 */"[..], UNSAFE.replace("42);", "42); // ?").as_bytes()].concat();
+    let latin_1: Vec<_> = latin_1.into_iter().map(|byte| if byte == b'?' { 0xe9 } else { byte }).collect();
+    for source in [UNSAFE.replace('\n', "\r\n").into_bytes(), format!("\u{feff}{UNSAFE}").into_bytes(), latin_1] {
+        let scratch = Scratch::with(&[]);
+        scratch.write("a.c", source);
+        scratch.ipsmp("verify a.c").exits(10).prints("fails at a.c:4").prints("4 |   assert(level != 42);");
+    }
+}
+
+fn any_path_will_do() {
+    for name in ["mes données/jauge é.c".as_bytes(), b"caf\xe9.c", b"./-a'$(b)\".c"].map(OsStr::from_bytes) {
+        let scratch = Scratch::with(&[]);
+        scratch.write(name, UNSAFE);
+        run(scratch.ipsmp_command("verify").arg(name)).exits(10).prints("level = 42");
+    }
+}
+
+fn keywords_of_smt_lib_are_ordinary_names() {
+    for name in ["let", "and", "select", "forall", "Int"] {
+        let scratch = Scratch::with(&[("a.c", &SAFE.replace("steps", name))]);
+        scratch.ipsmp("verify a.c --engine spacer --emit-certificate proof.smt2").exits(0).prints(name);
+        let answers = run(scratch.command("cvc5").args(["--incremental", "proof.smt2"])).exits(0).prints("unsat");
+        assert!(answers.stdout.lines().all(|line| line == "unsat"), "{answers}");
+    }
+}
+
+fn utf_16_is_refused() {
+    let scratch = Scratch::with(&[]);
+    scratch.write("a.c", format!("\u{feff}{SAFE}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    scratch.ipsmp("verify a.c").refuses("UTF-16");
+}
+
+fn what_is_no_program_is_refused() {
+    let scratch =
+        Scratch::with(&[("empty.c", ""), ("empty.bc", ""), ("folder.c/a.c", SAFE), ("a.c", SAFE), ("a.txt", SAFE)]);
+    scratch.ipsmp("verify missing.c").refuses("missing.c");
+    scratch.ipsmp("verify empty.c").refuses("empty");
+    scratch.ipsmp("verify empty.bc").refuses("empty.bc");
+    scratch.ipsmp("verify folder.c").refuses("folder.c");
+    scratch.ipsmp("verify a.txt").refuses("a.txt");
+    scratch.ipsmp("verify a.c --entry start").refuses("start");
+    scratch.ipsmp("verify a.c folder.c/a.c").refuses("main");
+}
+
+fn bitcode(scratch: &Scratch) -> Vec<u8> {
+    scratch.write("a.c", "int main(void) { return 0; }");
+    run(scratch.command(CLANG).args(["-c", "-emit-llvm", "a.c"])).exits(0);
+    scratch.ipsmp("verify a.bc").exits(0);
+    fs::read(scratch.path("a.bc")).unwrap()
+}
+
+fn damaged_bitcode_is_refused() {
+    let scratch = Scratch::with(&[("text.bc", SAFE), ("text.ll", SAFE)]);
+    let whole = bitcode(&scratch);
+    for length in [4, whole.len() / 2, whole.len() / 8 * 4] {
+        scratch.write("cut.bc", &whole[..length]);
+        scratch.ipsmp("verify cut.bc").refuses("cut.bc");
+    }
+    scratch.ipsmp("verify text.bc").refuses("text.bc");
+    scratch.ipsmp("verify text.ll").refuses("text.ll");
+}
+
+/// The Rust compiler is the one source of newer bitcode that every developer has.
+fn bitcode_of_a_newer_llvm_is_refused() {
+    let scratch = Scratch::with(&[("a.rs", "#[no_mangle] pub fn main(cell: &u8) -> u8 { *cell }")]);
+    let arguments = ["--crate-type=lib", "-O", "--emit=llvm-bc", "--out-dir"];
+    run(std::process::Command::new("rustc").args(arguments).arg(scratch.path("")).arg(scratch.path("a.rs"))).exits(0);
+    scratch.ipsmp("verify a.bc").refuses("a.bc").refuses("LLVM");
+}
+
+fn an_error_is_shown_on_its_line() {
+    let source =
+        "#include <ipsmp.h>\nbool PRED_TEMPLATE P(int x) { return synth(x); }\nint main(void) {\n  assume(!P(1));\n}\n";
+    let result = Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --format json");
+    assert_eq!(result.refuses("a.c:4").refuses("4 |   assume(!P(1));").refuses("^").stdout, "");
+}

@@ -1,0 +1,45 @@
+//! End-to-end tests, in one binary because each costs a link.
+//!
+//! Every file `<name>.<verdict>.c` (or `.cpp`) under `tests/cases` and `c-examples` is a test: see
+//! [`cases`]. The other modules test the command line, each listing its functions with [`trials!`].
+
+/// Defines a module's `trials()` from its test functions.
+macro_rules! trials {
+    ($($test:ident),* $(,)?) => {
+        pub fn trials() -> Vec<libtest_mimic::Trial> {
+            let module = module_path!().rsplit("::").next().unwrap();
+            vec![$(libtest_mimic::Trial::test(format!("{module}::{}", stringify!($test)), || {
+                $test();
+                Ok(())
+            })),*]
+        }
+    };
+}
+
+mod background;
+mod bad_input;
+mod batch;
+mod cases;
+mod command_line;
+mod library;
+mod limits;
+mod outputs;
+mod reports;
+mod support;
+mod sv_comp;
+
+fn main() -> std::process::ExitCode {
+    let groups = [
+        bad_input::trials,
+        batch::trials,
+        cases::trials,
+        command_line::trials,
+        library::trials,
+        limits::trials,
+        outputs::trials,
+        reports::trials,
+        sv_comp::trials,
+    ];
+    let trials = groups.iter().flat_map(|group| group()).collect();
+    libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit_code()
+}

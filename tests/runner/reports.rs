@@ -1,0 +1,166 @@
+//! What the text, JSON, SARIF and HTML reports say.
+
+use std::os::unix::fs::MetadataExt;
+
+use serde_json::{Value, json};
+
+use crate::support::{SAFE, Scratch, UNSAFE, column, run};
+
+trials![
+    json_has_every_field_whatever_the_verdict,
+    a_violation_is_blamed_on_the_caller_of_an_assert_function,
+    unrealizability_is_a_chain,
+    a_long_trace_is_folded,
+    the_runtime_stays_out_of_traces,
+    sarif_has_a_code_flow_for_each_execution,
+    sarif_tells_unknown_from_safe,
+    the_page_steps_through_a_derivation_and_keeps_text_as_text,
+    the_page_shows_invariants_beside_their_lines,
+];
+
+/// `Low` is forced at 1 and then at 2, and 2 is too much.
+const UNREALIZABLE: &str = "#include <ipsmp.h>
+bool PRED_TEMPLATE Low(int level) { return level == 0 || synth(level); }
+int main(void) {
+  int level = __VERIFIER_nondet_int(); // </script><script>document.title = 'broken'</script><!-- /* data */
+  assume(Low(level));
+  assert(level < 2);
+  level++;
+  assert(Low(level));
+}
+";
+
+fn json_has_every_field_whatever_the_verdict() {
+    let scratch = Scratch::with(&[("safe.c", SAFE), ("unsafe.c", UNSAFE)]);
+    let fields = |outcome: &Value, names: &str| {
+        names.split(' ').map(|name| outcome.get(name).expect(name).clone()).collect::<Value>()
+    };
+    let safe = scratch.ipsmp("verify safe.c --format json --engine spacer").json();
+    let expected = json!([1, "safe", null, "machine", "spacer", [], null, [], [], []]);
+    assert_eq!(
+        fields(&safe, "schema verdict reason integers engine predicates violation inputs trace warnings"),
+        expected
+    );
+    assert_eq!(fields(&safe["invariants"][0], "file line function"), json!(["safe.c", 4, "main"]));
+    assert!(safe["seconds"].is_f64() && safe["invariants"][0]["expression"].as_str().unwrap().contains("steps"));
+
+    let unsafe_ = scratch.ipsmp("verify unsafe.c --format json").json();
+    assert_eq!(fields(&unsafe_["violation"], "file line function"), json!(["unsafe.c", 4, "main"]));
+    assert_eq!(fields(&unsafe_["inputs"][0], "function value"), json!(["__VERIFIER_nondet_int", "42"]));
+    assert_eq!(
+        column(&unsafe_["trace"], "text"),
+        json!(["__VERIFIER_nondet_int() returns 42", "level = 42", "the assertion fails"])
+    );
+    assert_eq!(column(&unsafe_["trace"], "line"), json!([3, 3, 4]));
+}
+
+fn a_violation_is_blamed_on_the_caller_of_an_assert_function() {
+    let source = "void reach_error(void);\nvoid __VERIFIER_assert(int holds) { if (!holds) reach_error(); }\n\
+                  int main(void) {\n  __VERIFIER_assert(1);\n  __VERIFIER_assert(0);\n}\n";
+    Scratch::with(&[("a.c", source)]).ipsmp("verify a.c").exits(10).prints("at a.c:5");
+}
+
+fn unrealizability_is_a_chain() {
+    let scratch = Scratch::with(&[("a.c", UNREALIZABLE)]);
+    let outcome = scratch.ipsmp("verify a.c --format json").json();
+    assert_eq!(column(&outcome["forced"], "point"), json!(["level == 1", "level == 2"]));
+    assert_eq!(column(&outcome["forced"], "line"), json!([8, 8]));
+    assert_eq!((column(&outcome["forced"], "relies_on"), &outcome["relies_on"]), (json!([[], [0]]), &json!([1])));
+    let text = scratch
+        .ipsmp("verify a.c")
+        .prints("[1] Low must hold at level == 1")
+        .prints("[2] Given [1], Low must hold at level == 2");
+    text.prints("But given [2], the assertion fails at a.c:6").prints("an execution ends at undefined behaviour");
+}
+
+fn a_long_trace_is_folded() {
+    let source =
+        "#include <ipsmp.h>\nint main(void) {\n  int i = 0;\n  while (i < 300)\n    i++;\n  assert(i != 300);\n}\n";
+    let result =
+        Scratch::with(&[("a.c", source)]).ipsmp("verify a.c").prints("i = 0").prints("steps folded").prints("i = 300");
+    assert!(result.stdout.lines().count() < 60, "{result}");
+}
+
+fn the_runtime_stays_out_of_traces() {
+    let source = "#include <ipsmp.h>\n#include <string.h>\nint main(void) {\n  char text[] = \"ab\";\n  assert(strlen(text) != 2);\n}\n";
+    let files = column(&Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --format json").json()["trace"], "file");
+    assert!(files.as_array().unwrap().iter().all(|file| file == "a.c"), "{files}");
+}
+
+fn sarif_has_a_code_flow_for_each_execution() {
+    let scratch = Scratch::with(&[("é#1.c", &UNREALIZABLE.replace("  assert(level < 2)", "/*é*/assert(level < 2)"))]);
+    let log = scratch.ipsmp("verify é#1.c --format sarif").exits(10).json();
+    let result = &log["runs"][0]["results"][0];
+    assert_eq!((&log["version"], &result["ruleId"]), (&json!("2.1.0"), &json!("unrealizable")));
+    let place = json!({"artifactLocation": {"uri": "%C3%A9%231.c"}, "region": {"startLine": 6, "startColumn": 6}});
+    assert_eq!(result["locations"][0]["physicalLocation"], place);
+    let last_line = |flow: &Value| {
+        flow["threadFlows"][0]["locations"].as_array()?.last()?["location"]["physicalLocation"]["region"]["startLine"]
+            .as_u64()
+    };
+    assert_eq!(result["codeFlows"].as_array().unwrap().iter().filter_map(last_line).collect::<Vec<_>>(), [6, 8, 8]);
+}
+
+fn sarif_tells_unknown_from_safe() {
+    let scratch = Scratch::with(&[("a.c", SAFE)]);
+    for (option, is_successful) in [("", true), ("--timeout 0.000001", false)] {
+        let log = &scratch.ipsmp(&format!("verify a.c --format sarif {option}")).json()["runs"][0];
+        assert_eq!(
+            (&log["results"], &log["invocations"][0]["executionSuccessful"]),
+            (&json!([]), &json!(is_successful))
+        );
+    }
+}
+
+/// The value of a script's `observe()`, run in the report of a program in headless Chromium.
+fn observe_page(source: &str, script: &str) -> Value {
+    let scratch = Scratch::with(&[("a.c", source)]);
+    scratch.ipsmp("verify a.c --emit-report report.html");
+    let probe = format!(
+        "<script>const texts = (selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent);
+         const press = (key) => document.dispatchEvent(new KeyboardEvent('keydown', {{key}}));
+         {script}
+         document.body.textContent = 'OBSERVED' + JSON.stringify(observe()).replace(/[<>&]/g, (c) => '\\\\u00' + c.charCodeAt().toString(16)) + 'OBSERVED';</script>"
+    );
+    scratch.write("probed.html", scratch.read("report.html") + &probe);
+    let mut browser = scratch.command("timeout");
+    browser.arg("120").arg(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
+    browser.args([
+        "--headless",
+        "--disable-gpu",
+        "--disable-quic",
+        "--no-first-run",
+        "--disable-background-networking",
+    ]);
+    browser.args(["--disable-component-update", "--disable-sync", "--dump-dom"]);
+    browser.arg(format!("--user-data-dir={}", scratch.path("profile").display()));
+    // Chromium does not start as root with its sandbox on.
+    browser.args((scratch.path("a.c").metadata().unwrap().uid() == 0).then_some("--no-sandbox"));
+    let result = run(browser.arg(scratch.path("probed.html"))).exits(0);
+    serde_json::from_str(result.stdout.split("OBSERVED").nth(1).unwrap_or_default())
+        .unwrap_or_else(|_| panic!("{result}"))
+}
+
+fn the_page_steps_through_a_derivation_and_keeps_text_as_text() {
+    let script = "function observe() {
+        const state = () => [document.querySelector('.line.current').dataset.line, ...texts('#values td')].join();
+        const states = ['End', 'Home', 'ArrowRight', 'n', 'End', 'n', 'End', 'p'].map((key) => (press(key), state()));
+        return {states, title: document.title, line: texts('.line')[3], boxes: texts('svg .point'), arrows: texts('svg .edge').length};
+    }";
+    let expected = json!({
+        "states": ["8,1", "4", "4,0", "4", "8,2", "4", "6,2", "4"],
+        "title": "unrealizable: a.c",
+        "line": UNREALIZABLE.lines().nth(3),
+        "boxes": ["[1] Low: level == 1", "[2] Low: level == 2", "the assertion fails"],
+        "arrows": 2,
+    });
+    assert_eq!(observe_page(UNREALIZABLE, script), expected);
+}
+
+fn the_page_shows_invariants_beside_their_lines() {
+    let source = format!("{SAFE}bool PRED_TEMPLATE Even(int x) {{ return synth(x); }}\n")
+        .replace("  assert(", "  assert(Even(0)); assert(");
+    let source = source.replace("int main", "bool Even(int); int main");
+    let script = "const observe = () => [...document.querySelectorAll('.note')].map((note) => [note.previousSibling.dataset.line, note.firstChild.textContent]);";
+    assert_eq!(observe_page(&source, script), json!([["4", "invariant"], ["8", "Even(x)"]]));
+}
