@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 
 use ipsmp_chc::transform::is_nonlinear;
-use ipsmp_chc::{Encoding, Mark, Operator, Sort, Theory, encode};
-use ipsmp_ir::{IntegerModel, Program};
+use ipsmp_chc::{Encoding, Mark, Operator, Parameter, Sort, Theory, encode};
+use ipsmp_ir::{IntegerModel, Program, View};
 
 pub struct Problem<'a> {
     pub executable: &'a Program,
@@ -27,6 +27,8 @@ pub struct Features {
     pub is_nonlinear: bool,
     /// Floats or bitwise operations were approximated, which bit-vectors would not need.
     pub needs_bits: bool,
+    /// The bits of the widest parameter of any relation, where a `bool` has one.
+    pub widest_state: Option<u32>,
     /// The number of distinct terms.
     pub size: usize,
 }
@@ -75,6 +77,12 @@ impl Features {
         let basic = Self { has_holes: !program.holes.is_empty(), has_machine_integers, ..Self::default() };
         let Some(encoding) = encoding else { return basic };
         let terms = encoding.system.subterms();
+        let parameters = encoding.system.relations.values().flat_map(|relation| &relation.parameters);
+        let bits = |parameter: &Parameter| match parameter.sort {
+            Sort::Array(..) => u32::MAX,
+            _ if parameter.scalar.view == View::Boolean => 1,
+            _ => parameter.scalar.width,
+        };
         Self {
             has_clauses: true,
             has_arrays: terms.iter().any(|term| matches!(term.sort(), Sort::Array(..))),
@@ -83,6 +91,7 @@ impl Features {
             is_nonlinear: terms.iter().any(|term| is_nonlinear(*term)),
             needs_bits: has_machine_integers
                 && encoding.approximations.iter().any(|approximation| approximation.is_of_theory),
+            widest_state: parameters.map(bits).max(),
             size: terms.len(),
             ..basic
         }

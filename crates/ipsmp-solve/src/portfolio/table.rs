@@ -2,7 +2,7 @@
 
 use crate::SolveOptions;
 use crate::check::Checked;
-use crate::engines::{bmc, explore, fuzz, houdini, k_induction, spacer};
+use crate::engines::{bdd, bmc, explore, fuzz, houdini, k_induction, spacer};
 use crate::problem::Features;
 use crate::task::{GaveUp, Task};
 
@@ -84,6 +84,13 @@ pub const ENGINES: &[Engine] = &[
         run: k_induction::run,
         share: |features, _| when(features.has_clauses && !features.has_holes, 1),
         delay: 200,
+    },
+    Engine {
+        name: bdd::NAME,
+        help: "the paper's decision procedure for Boolean programs, which gives the least solution",
+        run: bdd::run,
+        share: |features, _| when(matches!(features.widest_state, Some(..=8)), 3),
+        delay: 10,
     },
     Engine { name: "spacer", help: "the paper's method: Spacer alone", run: spacer::plain, share: |_, _| 0, delay: 0 },
 ];

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::table::Engine;
 use crate::check::Evidence;
+use crate::engines::bdd;
 use crate::problem::Problem;
 use crate::task::{GaveUp, Task};
 use crate::{SolveOptions, polish};
@@ -47,7 +48,12 @@ pub fn work(
             let conclusion =
                 |model: &Model| Conclusion::Holds(polish::proof(&encoding.system, model, options.wants_certificate));
             sender.send(&Message::Decided(conclusion(&model)));
-            polish::simplify(encoding, &model, &mut |simpler| sender.send(&Message::Simplified(conclusion(simpler))));
+            // Dropping lemmas would lose the least solution.
+            if engine.name != bdd::NAME {
+                polish::simplify(encoding, &model, &mut |simpler| {
+                    sender.send(&Message::Simplified(conclusion(simpler)))
+                });
+            }
             (encoding, model)
         }),
     };
