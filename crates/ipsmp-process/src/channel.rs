@@ -27,6 +27,8 @@ pub(crate) struct Receiver<M> {
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Frame<M> {
+    /// From now on, the child dies with its parent.
+    Started,
     Message(M),
     Last(Ending),
 }
@@ -76,6 +78,12 @@ impl<M: DeserializeOwned> Receiver<M> {
         self.consumed += LENGTH_BYTES + body.len();
         let unreadable = |error| Frame::Last(Ending::Failed(format!("its message could not be decoded: {error}")));
         Some(postcard::from_bytes(body).unwrap_or_else(unreadable))
+    }
+}
+
+impl<M> Receiver<M> {
+    pub(crate) fn has_unread_bytes(&self) -> bool {
+        self.consumed < self.buffer.len()
     }
 
     /// The pipe, while more can come from it.

@@ -12,6 +12,7 @@ mod panics;
 mod supervisor;
 #[allow(unsafe_code)]
 mod system;
+mod tree;
 mod worker;
 
 pub use channel::Sender;

@@ -1,8 +1,7 @@
 //! Measures a tree of processes through `/proc`, and ends workers to keep it within a limit.
 
-use std::fs;
-
 use crate::system::{self, ProcessId};
+use crate::tree::{children, is_worker, read, tree};
 
 /// Ends the largest worker if the tree below `driver` uses more than `limit` bytes.
 /// Returns `false` if the driver and its own commands are too large even without workers.
@@ -55,21 +54,6 @@ fn end_worker(worker: ProcessId) {
     }
 }
 
-/// `root`, and then its descendants.
-fn tree(root: ProcessId) -> Vec<ProcessId> {
-    std::iter::once(root).chain(children(root).into_iter().flat_map(tree)).collect()
-}
-
-fn children(process: ProcessId) -> Vec<ProcessId> {
-    let threads = fs::read_dir(format!("/proc/{process}/task")).into_iter().flatten().flatten();
-    let lists: String = threads.filter_map(|thread| fs::read_to_string(thread.path().join("children")).ok()).collect();
-    lists.split_whitespace().filter_map(|child| child.parse().ok()).collect()
-}
-
-fn is_worker(process: ProcessId) -> bool {
-    read(process, "comm").is_some_and(|name| name.trim_end().as_bytes() == system::WORKER_NAME.to_bytes())
-}
-
 fn resident_bytes(process: ProcessId) -> Option<u64> {
     let pages: u64 = read(process, "statm")?.split(' ').nth(1)?.parse().ok()?;
     Some(pages * system::page_size())
@@ -80,8 +64,4 @@ fn proportional_bytes(process: ProcessId) -> Option<u64> {
     let summary = read(process, "smaps_rollup")?;
     let amount = summary.lines().find_map(|line| line.strip_prefix("Pss:"))?;
     Some(amount.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
-}
-
-fn read(process: ProcessId, file: &str) -> Option<String> {
-    fs::read_to_string(format!("/proc/{process}/{file}")).ok()
 }

@@ -10,8 +10,8 @@ use serde::de::DeserializeOwned;
 
 use crate::channel::{Frame, Receiver, Sender, channel};
 use crate::ending::Ending;
-use crate::panics;
 use crate::system::{self, ProcessId, Role};
+use crate::{panics, tree};
 
 /// A child process. It is killed when this handle is dropped, and when the thread that spawned it ends.
 pub struct Worker<M> {
@@ -32,6 +32,7 @@ pub enum Event<M> {
 }
 
 enum State {
+    Starting,
     Running,
     /// Ended, but messages may still wait.
     Draining(Ending),
@@ -52,12 +53,13 @@ impl<M: Serialize + DeserializeOwned> Worker<M> {
         let (mut sender, receiver) = channel()?;
         let Some(process) = system::fork(role)? else {
             drop(receiver);
+            sender.send_frame(&Frame::Started);
             let ending = panics::catch(|| body(&mut sender));
             sender.send_frame(&Frame::Last(ending));
             system::exit(0);
         };
         let end_notifier = system::end_notifier(process);
-        Ok(Self { process, role, receiver, end_notifier, state: State::Running, stays_on_its_thread: PhantomData })
+        Ok(Self { process, role, receiver, end_notifier, state: State::Starting, stays_on_its_thread: PhantomData })
     }
 }
 
@@ -66,18 +68,29 @@ impl<M> Worker<M> {
         self.process.unsigned_abs()
     }
 
-    /// Takes the worker off the processor. Processes that it has started run on.
+    /// Takes the worker and its external commands off the processor. Its own workers run on.
     pub fn pause(&self) {
-        system::signal(self.process, libc::SIGSTOP);
+        // Stopped before it has asked to die with its parent, it would stay for ever.
+        if matches!(self.state, State::Starting) && !self.receiver.has_unread_bytes() {
+            system::wait_readable(self.receiver.open_pipe().into_iter(), Duration::from_secs(5));
+        }
+        self.signal_with_commands(libc::SIGSTOP);
     }
 
     pub fn resume(&self) {
-        system::signal(self.process, libc::SIGCONT);
+        self.signal_with_commands(libc::SIGCONT);
     }
 
     /// Does not wait. Dropping does, so kill several workers first and they die side by side.
     pub fn kill(&self) {
-        system::signal(if self.role == Role::Driver { -self.process } else { self.process }, libc::SIGKILL);
+        match self.role {
+            Role::Driver => system::signal(-self.process, libc::SIGKILL),
+            Role::Worker => self.signal_with_commands(libc::SIGKILL),
+        }
+    }
+
+    fn signal_with_commands(&self, signal: libc::c_int) {
+        tree::with_commands(self.process).into_iter().for_each(|process| system::signal(process, signal));
     }
 }
 
@@ -113,7 +126,7 @@ pub fn wait_any<M: DeserializeOwned>(
 
 impl<M: DeserializeOwned> Worker<M> {
     fn is_running(&self) -> bool {
-        matches!(self.state, State::Running)
+        matches!(self.state, State::Starting | State::Running)
     }
 
     fn descriptors(&self) -> impl Iterator<Item = BorrowedFd<'_>> {
@@ -133,6 +146,12 @@ impl<M: DeserializeOwned> Worker<M> {
             return None;
         }
         let ending = match (self.receiver.next_frame(), &self.state) {
+            (Some(Frame::Started), state) => {
+                if matches!(state, State::Starting) {
+                    self.state = State::Running;
+                }
+                return self.take_event();
+            }
             (Some(Frame::Message(message)), _) => return Some(Event::Message(message)),
             (Some(Frame::Last(ending)), _) => ending,
             (None, State::Draining(ending)) => ending.clone(),

@@ -118,6 +118,18 @@ fn dropping_a_worker_ends_its_own_workers() {
 }
 
 #[test]
+fn a_workers_commands_pause_and_end_with_it() {
+    let mut worker = Worker::spawn(start_family).unwrap();
+    let Event::Message(family) = next(&mut worker) else { panic!("the worker ended") };
+    worker.pause();
+    await_state(family[3], "T");
+    worker.resume();
+    await_state(family[3], "S");
+    drop(worker);
+    family.into_iter().for_each(|process| await_state(process, "ZX"));
+}
+
+#[test]
 fn the_driver_and_its_workers_can_recurse_deeply() {
     fn descend(depth: u32) -> u32 {
         let frame = black_box([0u8; 4096]);
