@@ -23,6 +23,7 @@ mod cases;
 mod command_line;
 mod library;
 mod limits;
+mod other_solvers;
 mod outputs;
 mod reports;
 mod support;
@@ -36,6 +37,7 @@ fn main() -> std::process::ExitCode {
         command_line::trials,
         library::trials,
         limits::trials,
+        other_solvers::trials,
         outputs::trials,
         reports::trials,
         sv_comp::trials,

@@ -25,7 +25,7 @@ pub fn horn_clauses(system: &System) -> String {
     for clause in &system.clauses {
         text += &assertion(&with_variable_arguments(&system, clause), &names);
     }
-    text + "\n(check-sat)\n(exit)\n"
+    text + "\n(check-sat)\n"
 }
 
 /// Replaces `guard ⇒ P(x)` by `P_if(guard, x)`, which holds where the guard is false and where `P` holds.

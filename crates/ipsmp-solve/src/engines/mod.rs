@@ -3,6 +3,7 @@
 pub mod bdd;
 pub mod bmc;
 pub mod explore;
+pub mod external;
 pub mod fuzz;
 pub mod houdini;
 pub mod k_induction;

@@ -17,7 +17,7 @@ pub fn proof(system: &System, model: &Model, wants_certificate: bool) -> Proof {
     };
     Proof {
         definitions: system.relations.values().zip(model.definitions.values()).map(definition).collect(),
-        certificate: wants_certificate.then(|| format!("{system}")),
+        certificate: wants_certificate.then(|| ipsmp_chc::smtlib::certificate(system, model)),
     }
 }
 

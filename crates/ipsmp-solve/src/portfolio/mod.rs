@@ -10,7 +10,7 @@ use ipsmp_chc::Conclusion;
 use ipsmp_ir::InputError;
 
 use self::table::{ENGINES, Engine};
-use crate::engines::bdd;
+use crate::engines::{bdd, external};
 use crate::problem::Problem;
 use crate::{Progress, SolveOptions, Solved};
 
@@ -40,6 +40,7 @@ pub fn run(
     if chosen.is_empty() && options.engine != AUTO {
         return Err(InputError::new(format!("there is no engine named `{}`", options.engine)));
     }
+    external::check_options(options, chosen.iter().any(|(engine, _)| engine.name == external::NAME))?;
     if options.engine == bdd::NAME {
         bdd::check_fit(problem)?;
     }

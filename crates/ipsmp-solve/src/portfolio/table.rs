@@ -2,7 +2,7 @@
 
 use crate::SolveOptions;
 use crate::check::Checked;
-use crate::engines::{bdd, bmc, explore, fuzz, houdini, k_induction, spacer};
+use crate::engines::{bdd, bmc, explore, external, fuzz, houdini, k_induction, spacer};
 use crate::problem::Features;
 use crate::task::{GaveUp, Task};
 
@@ -18,6 +18,13 @@ pub struct Engine {
 }
 
 pub const ENGINES: &[Engine] = &[
+    Engine {
+        name: external::NAME,
+        help: "the CHC-COMP solver that --solver-command names",
+        run: external::run,
+        share: |_, options| when(options.solver_command.is_some(), 6),
+        delay: 0,
+    },
     Engine {
         name: "fuzz",
         help: "concrete runs on random inputs; a proof if there is only one execution",
