@@ -1,15 +1,30 @@
 //! Internal to ipsmp, with no stable API: compiles, links and lowers to the IR.
 
+mod compile;
+mod debug;
+mod llvm;
+mod lower;
+mod names;
 mod options;
+mod runtime;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+pub use compile::read_compile_commands;
 use ipsmp_ir::{InputError, Program};
 pub use options::{DataModel, ExternCalls, InputFile, LoadOptions, Property};
+pub use runtime::include_directory;
 
 /// Compiles and links the files, and lowers all that the entry function can reach.
-pub fn load(_options: &LoadOptions) -> Result<Loaded, InputError> {
-    Err(InputError::new("the front end is not written yet"))
+pub fn load(options: &LoadOptions) -> Result<Loaded, InputError> {
+    let context = llvm::new_context();
+    let linked = compile::compile_and_link(&context, options)?;
+    log::debug!("compiled and linked");
+    let (program, warnings) = lower::lower_program(&linked, options)?;
+    log::debug!("lowered {} functions", program.functions.len());
+    let mut sources: Vec<_> = options.files.iter().map(|file| file.path.clone()).collect();
+    sources.extend(program.files.values().filter(|file| !file.is_runtime).map(|file| file.path.clone()));
+    Ok(Loaded { program, warnings: [linked.warnings.clone(), warnings].concat(), sources })
 }
 
 #[derive(Clone, Debug)]
@@ -19,16 +34,6 @@ pub struct Loaded {
     pub warnings: Vec<String>,
     /// The user's files that the program came from, headers included: no output may replace one.
     pub sources: Vec<PathBuf>,
-}
-
-/// A lasting folder that holds `ipsmp.h` and our other headers.
-pub fn include_directory() -> Result<PathBuf, InputError> {
-    Err(InputError::new("the front end is not written yet"))
-}
-
-/// The files of a `compile_commands.json`, or of the one in a folder.
-pub fn read_compile_commands(_path: &Path) -> Result<Vec<InputFile>, InputError> {
-    Err(InputError::new("the front end is not written yet"))
 }
 
 /// The version of the LLVM library in use, such as `19.1.7`.

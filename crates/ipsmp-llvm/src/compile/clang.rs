@@ -1,0 +1,210 @@
+//! Running clang.
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output, Stdio};
+
+use ipsmp_ir::InputError;
+
+use super::diagnostics::{Diagnostic, FoldedOverflow, first_error, parse_diagnostics};
+use super::input::Source;
+use crate::names::is_library_function;
+use crate::options::{DataModel, InputFile, LoadOptions, Property};
+use crate::runtime::Overlay;
+
+const VERSION: &str = "19";
+const INSTALL: &str = "on Debian, run `apt-get install clang-19`; or set IPSMP_CLANG to the path of a clang 19";
+
+/// Before the user's arguments, which may undo them.
+const DEFAULTS: &[&str] = &["-fcommon", "-fbracket-depth=4096", "-ffp-contract=off"];
+
+/// After the user's arguments.
+const FIXED: &[&str] = &[
+    "-c",
+    "-emit-llvm",
+    "-g",
+    "-fstandalone-debug",
+    // No pass runs, and the program sees -O0. But only above -O0 does clang keep the bodies of C99
+    // inline functions, and describe the types of functions that are only declared.
+    "-O1",
+    "-Xclang=-disable-llvm-passes",
+    "-Xclang=-disable-lifetime-markers",
+    "-fno-strict-aliasing",
+    "-U__OPTIMIZE__",
+    "-D__NO_INLINE__",
+    // This also admits old C, which clang refuses through warnings that default to errors.
+    "-Wno-everything",
+    "-Wimplicit-function-declaration",
+    "-Wno-error=implicit-function-declaration",
+    "-fno-caret-diagnostics",
+    "-fno-color-diagnostics",
+    "-fno-crash-diagnostics",
+];
+
+/// The checks mark the signed operations, and keep clang from folding those that overflow.
+const OVERFLOW_CHECKS: &[&str] = &[
+    "-fsanitize=signed-integer-overflow,shift-base",
+    "-fsanitize-trap=all",
+    "-fno-sanitize-ignorelist",
+    "-Winteger-overflow",
+    "-Wshift-overflow",
+    "-Wshift-sign-overflow",
+    "-Wshift-negative-value",
+];
+
+pub struct Clang<'a> {
+    program: OsString,
+    overlay: Overlay,
+    options: &'a LoadOptions,
+}
+
+pub struct Compiled {
+    pub bitcode: Vec<u8>,
+    pub folded_overflows: Vec<FoldedOverflow>,
+}
+
+impl<'a> Clang<'a> {
+    pub fn find(options: &'a LoadOptions) -> Result<Self, InputError> {
+        let overlay = Overlay::new().map_err(|error| InputError::new(format!("cannot pass the headers to clang: {error}")))?;
+        let chosen = std::env::var_os("IPSMP_CLANG").filter(|name| !name.is_empty());
+        let program = match chosen {
+            Some(program) => check_version(program)?,
+            None => match search_path(&format!("clang-{VERSION}")) {
+                Some(program) => program.into(),
+                None if search_path("clang").is_some() => check_version("clang".into())?,
+                None => return Err(InputError::new(format!("clang-{VERSION} is not installed")).with_help(INSTALL)),
+            },
+        };
+        Ok(Self { program, overlay, options })
+    }
+
+    pub fn compile(&self, file: &InputFile, source: &Source) -> Result<Compiled, InputError> {
+        let mut remedies: Vec<String> = Vec::new();
+        loop {
+            let output = self.run_on(file, source, &remedies)?;
+            let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
+            let known = remedies.len();
+            for remedy in diagnostics.iter().filter_map(remedy) {
+                if !remedies.contains(&remedy) {
+                    remedies.push(remedy);
+                }
+            }
+            if remedies.len() == known {
+                let folded_overflows = diagnostics.iter().filter_map(Diagnostic::folded_overflow).collect();
+                return Ok(Compiled { bitcode: bitcode_of(output, &diagnostics, &file.path)?, folded_overflows });
+            }
+        }
+    }
+
+    /// Compiles files of library models for the program's target.
+    pub fn compile_models(&self, files: &[&str], triple: &str) -> Result<Vec<u8>, InputError> {
+        let text: String = files.iter().map(|file| format!("#include \"{}/{file}\"\n", Overlay::LIBRARY)).collect();
+        let mut command = self.command();
+        command.args(FIXED).args((!triple.is_empty()).then(|| format!("--target={triple}"))).args(["-fno-builtin", "-xc", "-"]);
+        let output = self.run(command, Some(text.as_bytes()))?;
+        let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
+        bitcode_of(output, &diagnostics, Path::new("the library models"))
+    }
+
+    fn command(&self) -> Command {
+        let mut command = Command::new(&self.program);
+        command.args(DEFAULTS).args(self.overlay.clang_arguments()).args(["-o", "-"]);
+        command
+    }
+
+    fn run_on(&self, file: &InputFile, source: &Source, remedies: &[String]) -> Result<Output, InputError> {
+        let mut command = self.command();
+        // Otherwise clang would put its own idea of `abs` in place of the program's definition.
+        command.arg("-fno-builtin").args(&file.clang_arguments).args(&self.options.clang_arguments);
+        command.args(FIXED).args(remedies);
+        if self.options.data_model == DataModel::Ilp32 {
+            // With SSE, `float` and `double` round as their types say.
+            command.args(["-m32", "-msse2", "-mfpmath=sse"]);
+        }
+        if self.options.property == Property::NoOverflow {
+            command.args(OVERFLOW_CHECKS);
+        }
+        let mut path = file.path.clone();
+        if let Some(directory) = &file.directory {
+            path = std::path::absolute(&path).unwrap_or(path);
+            command.current_dir(directory);
+        } else if matches!(path.as_os_str().as_bytes(), [b'-' | b'@', ..]) {
+            path = Path::new(".").join(path);
+        }
+        command.args(["-x", source.language]);
+        match &source.replacement {
+            None => {
+                command.arg(&path);
+                self.run(command, None)
+            }
+            Some(text) => {
+                let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+                command.arg("-iquote").arg(folder).arg("-");
+                let name: String = path.as_os_str().as_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
+                self.run(command, Some(&[format!("# 1 \"{name}\"\n").as_bytes(), text].concat()))
+            }
+        }
+    }
+
+    fn run(&self, mut command: Command, input: Option<&[u8]>) -> Result<Output, InputError> {
+        log::debug!("running {command:?}");
+        command.stdin(if input.is_some() { Stdio::piped() } else { Stdio::null() });
+        let run = |command: &mut Command| -> io::Result<Output> {
+            let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
+            if let Some((mut pipe, input)) = child.stdin.take().zip(input) {
+                // clang reads all of its input before it says much. If it ends first, its status tells why.
+                let _ = pipe.write_all(input);
+            }
+            child.wait_with_output()
+        };
+        run(&mut command).map_err(|error| {
+            let place = command.get_current_dir().map(|folder| format!(" in {}", folder.display())).unwrap_or_default();
+            InputError::new(format!("cannot run {}{place}: {error}", self.program.display()))
+        })
+    }
+}
+
+fn remedy(diagnostic: &Diagnostic) -> Option<String> {
+    // Old C calls `malloc` or `sqrt` undeclared, and relies on the compiler to know its type.
+    let returns_int = ["abort", "exit", "free", "printf", "puts", "rand"];
+    match diagnostic.undeclared_function() {
+        Some(name) => (is_library_function(name) && !returns_int.contains(&name)).then(|| "-fbuiltin".to_owned()),
+        None => diagnostic.remedy(include_str!("../../../../runtime/include/ipsmp.h")),
+    }
+}
+
+fn bitcode_of(output: Output, diagnostics: &[Diagnostic], path: &Path) -> Result<Vec<u8>, InputError> {
+    if output.status.success() && output.stdout.starts_with(b"BC") {
+        return Ok(output.stdout);
+    }
+    let said = String::from_utf8_lossy(&output.stderr);
+    if output.status.code().is_none() || said.contains("PLEASE submit a bug report") {
+        let help = "it may have run out of memory, or out of stack on deeply nested code";
+        return Err(InputError::new(format!("clang crashed on {}", path.display())).with_help(help));
+    }
+    Err(first_error(diagnostics).unwrap_or_else(|| {
+        let error = InputError::new(format!("clang made no bitcode of {} ({})", path.display(), output.status));
+        error.with_help(said.lines().next().unwrap_or("check the arguments for clang"))
+    }))
+}
+
+fn search_path(name: &str) -> Option<PathBuf> {
+    let folders = std::env::var_os("PATH").unwrap_or_else(|| "/usr/bin".into());
+    let found = std::env::split_paths(&folders).map(|folder| folder.join(name)).find(|path| path.is_file())?;
+    std::path::absolute(found).ok()
+}
+
+/// Only for a clang whose name does not tell its version, since asking takes as long as compiling.
+fn check_version(program: OsString) -> Result<OsString, InputError> {
+    let fault = |message: String| InputError::new(message).with_help(INSTALL);
+    let output = Command::new(&program).arg("--version").stdin(Stdio::null()).output();
+    let output = output.map_err(|error| fault(format!("cannot run {}: {error}", program.display())))?;
+    let text = String::from_utf8_lossy(&output.stdout);
+    match text.split_once("clang version ").and_then(|(_, rest)| rest.split('.').next()) {
+        Some(VERSION) => Ok(program),
+        Some(other) => Err(fault(format!("{} is clang {other}, but ipsmp needs clang {VERSION}", program.display()))),
+        None => Err(fault(format!("{} is not clang", program.display()))),
+    }
+}

@@ -1,0 +1,91 @@
+//! Reading what clang says.
+
+use ipsmp_ir::{InputError, Position};
+
+/// A place where clang computed a constant whose arithmetic may overflow.
+#[derive(Clone, Debug)]
+pub struct FoldedOverflow {
+    pub position: Position,
+    /// A negative value is shifted left, which need not overflow.
+    pub is_negative_shift: bool,
+}
+
+pub struct Diagnostic {
+    position: Option<Position>,
+    severity: &'static str,
+    message: String,
+}
+
+/// Lines such as `a.c:3:13: error: expected expression`.
+pub fn parse_diagnostics(output: &str) -> Vec<Diagnostic> {
+    let parse = |line: &str| {
+        let found = ["fatal error", "error", "warning", "note"].into_iter().filter_map(|severity| {
+            let (place, message) = line.split_once(&format!("{severity}: "))?;
+            (place.is_empty() || place.ends_with(": ")).then_some((place, severity, message))
+        });
+        let (place, severity, message) = found.min_by_key(|(place, ..)| place.len())?;
+        Some(Diagnostic { position: parse_position(place), severity, message: message.to_owned() })
+    };
+    output.lines().filter_map(parse).collect()
+}
+
+fn parse_position(place: &str) -> Option<Position> {
+    let mut parts = place.strip_suffix(": ")?.rsplitn(3, ':');
+    let (column, line) = (parts.next()?.parse().ok()?, parts.next()?.parse().ok()?);
+    Some(Position { file: parts.next()?.to_owned(), line, column })
+}
+
+impl Diagnostic {
+    fn is_error(&self) -> bool {
+        self.severity.ends_with("error")
+    }
+
+    /// The first name that it quotes.
+    fn subject(&self) -> Option<&str> {
+        self.message.split('\'').nth(1)
+    }
+
+    /// The function that was called without a declaration, if it says so.
+    pub fn undeclared_function(&self) -> Option<&str> {
+        self.subject().filter(|_| self.message.ends_with("[-Wimplicit-function-declaration]"))
+    }
+
+    /// An argument with which clang would accept what this complains of.
+    pub fn remedy(&self, header: &str) -> Option<String> {
+        if self.is_error() && self.message.contains("parameter of 'main'") || self.message.contains("for 'main'") {
+            // The parameters of `main` are inputs, of any type.
+            return Some("-ffreestanding".to_owned());
+        }
+        let is_clash = ["conflicting types for", "static declaration of", "redefinition of", "declaration of"];
+        let name = self.subject().filter(|_| self.is_error() && is_clash.iter().any(|start| self.message.starts_with(start)))?;
+        let name = if name.starts_with("__VERIFIER_nondet") { "__VERIFIER_nondet" } else { name };
+        header.lines().any(|line| line.strip_prefix("#ifndef IPSMP_OWN_") == Some(name)).then(|| format!("-DIPSMP_OWN_{name}"))
+    }
+
+    pub fn folded_overflow(&self) -> Option<FoldedOverflow> {
+        let (_, flag) = self.message.rsplit_once(" [-W")?;
+        let is_negative_shift = flag == "shift-negative-value]";
+        let is_overflow = ["integer-overflow]", "shift-overflow]", "shift-sign-overflow]"].contains(&flag);
+        let position = self.position.clone().filter(|_| is_overflow || is_negative_shift)?;
+        Some(FoldedOverflow { position, is_negative_shift })
+    }
+}
+
+/// The first error, with its notes and the next few errors as help.
+pub fn first_error(diagnostics: &[Diagnostic]) -> Option<InputError> {
+    const FURTHER_LINES: usize = 6;
+    let mut rest = diagnostics.iter().skip_while(|diagnostic| !diagnostic.is_error());
+    let first = rest.next()?;
+    let describe = |diagnostic: &Diagnostic| {
+        let place = diagnostic.position.as_ref().map(|position| format!("{position}: ")).unwrap_or_default();
+        format!("{place}{}: {}", diagnostic.severity, diagnostic.message)
+    };
+    let mut help: Vec<_> = rest.filter(|other| other.severity != "warning").take(FURTHER_LINES).map(describe).collect();
+    if first.message.starts_with("'bits/") || first.message.starts_with("'gnu/stubs-32.h'") {
+        help = vec!["the 32-bit C library's headers are missing; on Debian, install gcc-multilib and g++-multilib".into()];
+    } else if first.message.starts_with("bracket nesting level") {
+        help = vec!["this is ipsmp's limit on nesting".into()];
+    }
+    let help = (!help.is_empty()).then(|| help.join("\n"));
+    Some(InputError { message: first.message.clone(), position: first.position.clone(), help })
+}

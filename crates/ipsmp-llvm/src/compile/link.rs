@@ -1,0 +1,173 @@
+//! Compiling every input, and linking the results with the library models that they call.
+
+use std::path::Path;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use inkwell::context::Context;
+use ipsmp_ir::{InputError, Position};
+
+use super::clang::{Clang, Compiled};
+use super::diagnostics::FoldedOverflow;
+use super::input::{Input, read_input};
+use crate::llvm::{AttributePlace, Module, Value};
+use crate::options::{LoadOptions, Property};
+use crate::runtime::model_file;
+
+/// The attribute of each function that an optimiser may have changed.
+pub const OPTIMISED_MARK: &str = "ipsmp-optimised";
+
+pub struct Linked<'context> {
+    pub module: Module<'context>,
+    /// The functions that were bodiless until a library model was linked.
+    pub modelled: Vec<String>,
+    pub folded_overflows: Vec<FoldedOverflow>,
+    pub warnings: Vec<String>,
+}
+
+pub fn compile_and_link<'context>(context: &'context Context, options: &LoadOptions) -> Result<Linked<'context>, InputError> {
+    let inputs = options.files.iter().map(|file| read_input(&file.path)).collect::<Result<Vec<_>, _>>()?;
+    let has_source = inputs.iter().any(|input| matches!(input, Input::Source(_)));
+    let clang = has_source.then(|| Clang::find(options)).transpose()?;
+    let compiled = in_parallel(inputs.len(), |index| match (&inputs[index], &clang) {
+        (Input::Source(source), Some(clang)) => Some(clang.compile(&options.files[index], source)),
+        _ => None,
+    });
+
+    let (mut whole, mut folded_overflows, mut warnings) = (None::<Module>, Vec::new(), Vec::new());
+    for ((file, input), compiled) in options.files.iter().zip(&inputs).zip(compiled) {
+        let module = match (input, compiled.transpose()?) {
+            (Input::Module(contents), _) => read_module(context, &file.path, contents, options, &mut warnings)?,
+            (_, compiled) => {
+                let Some(Compiled { bitcode, folded_overflows: found }) = compiled else { continue };
+                folded_overflows.extend(found);
+                Module::parse(context, &bitcode).map_err(|message| unreadable(&file.path, &message))?
+            }
+        };
+        check_target(&module, &file.path, whole.as_ref())?;
+        match &whole {
+            Some(whole) => whole.link(module).map_err(|message| link_error(&file.path, &message))?,
+            None => whole = Some(module),
+        }
+    }
+    let module = whole.ok_or_else(|| InputError::new("there is no input file"))?;
+    let modelled = link_models(context, &module, clang, options)?;
+    let mut arguments = options.files.iter().flat_map(|file| &file.clang_arguments).chain(&options.clang_arguments);
+    if arguments.any(|argument| argument.trim_start_matches("-D").split('=').next() == Some("NDEBUG")) {
+        warnings.push("NDEBUG is defined, so the assertions of <assert.h> are not checked".to_owned());
+    }
+    Ok(Linked { module, modelled, folded_overflows, warnings })
+}
+
+/// Every thread has ended when this returns, so the caller may fork.
+fn in_parallel<T: Send + Sync>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    if count == 1 {
+        return vec![job(0)];
+    }
+    let results: Vec<OnceLock<T>> = (0..count).map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    let work = || {
+        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        for index in indices.take_while(|index| *index < count) {
+            results[index].get_or_init(|| job(index));
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..std::thread::available_parallelism().map_or(1, usize::from).min(count) {
+            // Without the thread, this one does its share.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
+        }
+        work();
+    });
+    results.into_iter().filter_map(OnceLock::into_inner).collect()
+}
+
+/// Reads a module that the user compiled.
+fn read_module<'context>(
+    context: &'context Context,
+    path: &Path,
+    contents: &[u8],
+    options: &LoadOptions,
+    warnings: &mut Vec<String>,
+) -> Result<Module<'context>, InputError> {
+    let name = path.display();
+    if options.property == Property::NoOverflow {
+        let error = InputError::new(format!("cannot check {name} for overflow: compiling has hidden some signed operations"));
+        return Err(error.with_help("pass the C source"));
+    }
+    let module = Module::parse(context, contents).map_err(|message| unreadable(path, &message))?;
+    module.verify().map_err(|message| {
+        InputError::new(format!("{name} is not a valid LLVM module: {}", message.lines().next().unwrap_or_default()))
+    })?;
+    // At -O0 clang gives every function one of these attributes, and otherwise only on request.
+    let has = |function: Value, attribute| function.has_attribute(AttributePlace::Function, attribute);
+    let is_plain = |function: Value| has(function, "optnone") || has(function, "alwaysinline");
+    let defined = || module.functions().filter(|function| !function.is_declaration());
+    let is_startup = |function: Value| ["__cxx_global", "_GLOBAL__", "__clang_call"].iter().any(|start| function.name().starts_with(start));
+    if defined().any(|function| !is_plain(function) && !is_startup(function)) {
+        defined().filter(|function| !has(*function, "optnone")).for_each(|function| module.mark(function, OPTIMISED_MARK));
+        warnings.push(format!(
+            "{name} is verified as optimised: the optimiser may have removed checks that follow undefined behaviour"
+        ));
+    }
+    Ok(module)
+}
+
+fn unreadable(path: &Path, message: &str) -> InputError {
+    let first = message.lines().next().unwrap_or_default();
+    let (place, cause) = first.split_once("error: ").unwrap_or(("", first));
+    let mut numbers = place.split(':').filter_map(|number| number.parse().ok());
+    let help = "ipsmp reads what LLVM 14 to 19 write; the file may be cut short, damaged, or from a newer LLVM";
+    let error = match numbers.next().zip(numbers.next()) {
+        Some((line, column)) => {
+            let position = Some(Position { file: path.display().to_string(), line, column });
+            InputError { position, ..InputError::new(format!("invalid LLVM assembly: {cause}")) }
+        }
+        None => InputError::new(format!("{} is truncated, damaged or too new as bitcode: {cause}", path.display())),
+    };
+    error.with_help(help)
+}
+
+fn check_target(module: &Module, path: &Path, earlier: Option<&Module>) -> Result<(), InputError> {
+    let (name, width) = (path.display(), module.layout().pointer_width());
+    if !module.layout().is_little_endian() || ![32, 64].contains(&width) {
+        let message = format!("{name} is for {}, which is not a little-endian 32-bit or 64-bit target", module.triple());
+        return Err(InputError::new(message));
+    }
+    match earlier.map(|earlier| earlier.layout().pointer_width()) {
+        Some(other) if other != width => {
+            let message = format!("{name} has {width}-bit pointers, but the files before it have {other}-bit ones");
+            Err(InputError::new(message).with_help("choose the --data-model that the bitcode was compiled for"))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn link_error(path: &Path, message: &str) -> InputError {
+    match message.split('\'').nth(1).filter(|_| message.contains("multiply defined")) {
+        Some(symbol) => InputError::new(format!("`{symbol}` is defined in {} and in an earlier file", path.display()))
+            .with_help("all files are linked into one program; pass only those of one executable"),
+        None => InputError::new(format!("cannot link {}: {message}", path.display())),
+    }
+}
+
+fn link_models<'context>(
+    context: &'context Context,
+    module: &Module<'context>,
+    clang: Option<Clang>,
+    options: &LoadOptions,
+) -> Result<Vec<String>, InputError> {
+    let bodiless = module.functions().filter(|function| function.is_declaration() && function.is_used());
+    let (names, mut files): (Vec<_>, Vec<_>) =
+        bodiless.filter_map(|function| Some((function.name().into_owned(), model_file(&function.name())?))).unzip();
+    if !files.is_empty() {
+        files.sort_unstable();
+        files.dedup();
+        let clang = clang.map_or_else(|| Clang::find(options), Ok)?;
+        let bitcode = clang.compile_models(&files, &module.triple())?;
+        let path = Path::new("the library models");
+        let models = Module::parse(context, &bitcode).map_err(|message| unreadable(path, &message))?;
+        module.link(models).map_err(|message| link_error(path, &message))?;
+    }
+    Ok(names)
+}

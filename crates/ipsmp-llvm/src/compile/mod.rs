@@ -1,0 +1,10 @@
+//! From the user's files to one linked module.
+
+mod clang;
+mod commands;
+mod diagnostics;
+mod input;
+mod link;
+
+pub use commands::read_compile_commands;
+pub(crate) use link::{Linked, OPTIMISED_MARK, compile_and_link};

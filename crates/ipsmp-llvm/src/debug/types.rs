@@ -1,0 +1,193 @@
+//! Source types.
+
+use std::rc::Rc;
+
+use ipsmp_ir::{Field, SourceType, View};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::llvm::{Node, NodeKind};
+
+/// A byte offset into an object of a source type, or into an array of them.
+#[derive(Clone, Copy)]
+pub struct Place {
+    pub ty: Node,
+    pub offset: i64,
+}
+
+impl Place {
+    pub fn start(ty: Node) -> Self {
+        Self { ty, offset: 0 }
+    }
+
+    pub fn moved(self, bytes: i64) -> Self {
+        Self { offset: self.offset.wrapping_add(bytes), ..self }
+    }
+}
+
+pub struct SourceTypes {
+    pointer_size: u64,
+    shapes: FxHashMap<Node, Rc<Shape>>,
+    layouts: FxHashMap<Node, Option<Rc<SourceType>>>,
+}
+
+/// One level of a type, without typedefs and qualifiers. Unlike a [`SourceType`] it can be cyclic.
+enum Shape {
+    Scalar { size: u64, view: View },
+    Pointer(Option<Node>),
+    Array { element: Node, lengths: Vec<Option<u64>> },
+    Record { size: u64, fields: Vec<(String, u64, Node)> },
+    Function,
+    Opaque,
+}
+
+/// DWARF's tags.
+mod tag {
+    pub const ARRAY: u16 = 0x01;
+    pub const ENUMERATION: u16 = 0x04;
+    pub const MEMBER: u16 = 0x0d;
+    pub const POINTER: u16 = 0x0f;
+    pub const REFERENCE: u16 = 0x10;
+    pub const INHERITANCE: u16 = 0x1c;
+    pub const POINTER_TO_MEMBER: u16 = 0x1f;
+    pub const RVALUE_REFERENCE: u16 = 0x42;
+}
+
+impl SourceTypes {
+    pub fn new(pointer_width: u32) -> Self {
+        Self { pointer_size: (pointer_width / 8).into(), shapes: FxHashMap::default(), layouts: FxHashMap::default() }
+    }
+
+    pub fn layout(&mut self, ty: Node) -> Option<Rc<SourceType>> {
+        if let Some(known) = self.layouts.get(&ty) {
+            return known.clone();
+        }
+        let layout = match &*self.shape(ty) {
+            Shape::Scalar { size, view } => Rc::new(SourceType::Scalar { size: *size, view: *view }),
+            // Not remembered, since the target may be a record that is still being laid out.
+            Shape::Pointer(target) => {
+                let target = target.and_then(|target| self.layout(target));
+                return Some(Rc::new(SourceType::Pointer { size: self.pointer_size, target }));
+            }
+            Shape::Array { element, lengths } => {
+                let wrap = |element, length: &Option<u64>| Rc::new(SourceType::Array { element, length: *length });
+                return Some(lengths.iter().rev().fold(self.layout(*element)?, wrap));
+            }
+            Shape::Record { size, fields } => {
+                self.layouts.insert(ty, None);
+                let fields = fields.iter().filter_map(|(name, offset, ty)| {
+                    Some(Field { name: name.clone(), offset: *offset, layout: self.layout(*ty)? })
+                });
+                Rc::new(SourceType::Record { size: *size, fields: fields.collect() })
+            }
+            Shape::Function | Shape::Opaque => return None,
+        };
+        self.layouts.insert(ty, Some(layout.clone()));
+        Some(layout)
+    }
+
+    /// `None` unless it is a scalar or a pointer.
+    pub fn view(&mut self, ty: Node) -> Option<View> {
+        match *self.shape(ty) {
+            Shape::Scalar { view, .. } => Some(view),
+            Shape::Pointer(_) => Some(View::Pointer),
+            _ => None,
+        }
+    }
+
+    /// What a pointer type points to.
+    pub fn target(&mut self, ty: Node) -> Option<Node> {
+        match *self.shape(ty) {
+            Shape::Pointer(target) => target,
+            _ => None,
+        }
+    }
+
+    /// The type of the scalar or pointer of `size` bytes at a place.
+    pub fn scalar_at(&mut self, place: Place, size: u64) -> Option<Node> {
+        let is_aligned = |own: u64| own == size && place.offset.checked_rem(size as i64) == Some(0);
+        match &*self.shape(place.ty) {
+            Shape::Scalar { size: own, .. } => is_aligned(*own).then_some(place.ty),
+            Shape::Pointer(_) => is_aligned(self.pointer_size).then_some(place.ty),
+            Shape::Array { element, .. } => self.scalar_at(Place { ty: *element, ..place }, size),
+            Shape::Record { size: own, fields } => {
+                let offset = place.offset.checked_rem_euclid(*own as i64)? as u64;
+                // Fields are in order, and those of a union share an offset.
+                let before = &fields[..fields.partition_point(|field| field.1 <= offset)];
+                let start = before.last()?.1;
+                let inside = |ty| Place { ty, offset: (offset - start) as i64 };
+                let candidates = &before[before.partition_point(|field| field.1 < start)..];
+                candidates.iter().find_map(|field| self.scalar_at(inside(field.2), size))
+            }
+            Shape::Function | Shape::Opaque => None,
+        }
+    }
+
+    /// Whether code that is given an object of this type can find a function in or through it.
+    pub fn leads_to_function(&mut self, ty: Node) -> bool {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![ty]);
+        while let Some(ty) = pending.pop() {
+            if seen.insert(ty) {
+                match &*self.shape(ty) {
+                    Shape::Function => return true,
+                    Shape::Pointer(target) => pending.extend(*target),
+                    Shape::Array { element, .. } => pending.push(*element),
+                    Shape::Record { fields, .. } => pending.extend(fields.iter().map(|field| field.2)),
+                    Shape::Scalar { .. } | Shape::Opaque => {}
+                }
+            }
+        }
+        false
+    }
+
+    fn shape(&mut self, ty: Node) -> Rc<Shape> {
+        if let Some(known) = self.shapes.get(&ty) {
+            return known.clone();
+        }
+        // What a typedef that refers to itself would see.
+        self.shapes.insert(ty, Rc::new(Shape::Opaque));
+        let shape = self.read_shape(ty).unwrap_or_else(|| Rc::new(Shape::Opaque));
+        self.shapes.insert(ty, shape.clone());
+        shape
+    }
+
+    fn read_shape(&mut self, ty: Node) -> Option<Rc<Shape>> {
+        let shape = match ty.kind() {
+            NodeKind::BasicType => {
+                let view = match ty.encoding().as_str() {
+                    "boolean" => View::Boolean,
+                    "float" => View::Float,
+                    "signed" | "signed_char" => View::Signed,
+                    "unsigned" | "unsigned_char" | "UTF" => View::Unsigned,
+                    _ => return None,
+                };
+                Shape::Scalar { size: ty.size(), view }
+            }
+            NodeKind::FunctionType => Shape::Function,
+            NodeKind::DerivedType => match ty.tag() {
+                tag::POINTER | tag::REFERENCE | tag::RVALUE_REFERENCE => Shape::Pointer(ty.base_type()),
+                tag::POINTER_TO_MEMBER => return None,
+                _ => return Some(self.shape(ty.base_type()?)),
+            },
+            NodeKind::CompositeType => match (ty.tag(), ty.base_type()) {
+                (tag::ENUMERATION, Some(base)) => return Some(self.shape(base)),
+                (tag::ENUMERATION, None) => Shape::Scalar { size: ty.size(), view: View::Signed },
+                (tag::ARRAY, element) => {
+                    let ranges = ty.elements().into_iter().filter(|range| range.kind() == NodeKind::Subrange);
+                    Shape::Array { element: element?, lengths: ranges.map(Node::count).collect() }
+                }
+                _ => {
+                    let mut fields: Vec<_> = ty.elements().into_iter().filter_map(read_field).collect();
+                    fields.sort_by_key(|field| field.1);
+                    Shape::Record { size: ty.size(), fields }
+                }
+            },
+            _ => return None,
+        };
+        Some(Rc::new(shape))
+    }
+}
+
+fn read_field(member: Node) -> Option<(String, u64, Node)> {
+    let is_field = member.kind() == NodeKind::DerivedType && [tag::MEMBER, tag::INHERITANCE].contains(&member.tag());
+    is_field.then(|| Some((member.name(), member.member_offset()?, member.base_type()?)))?
+}

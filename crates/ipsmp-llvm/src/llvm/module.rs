@@ -1,0 +1,126 @@
+//! Parsing and linking modules.
+
+use std::ffi::{CString, c_void};
+use std::iter::successors;
+use std::sync::Once;
+
+use inkwell::context::Context;
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext;
+use inkwell::llvm_sys::prelude::LLVMDiagnosticInfoRef;
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
+use inkwell::llvm_sys::target::LLVMGetModuleDataLayout;
+
+use super::types::{DataLayout, TypeKind, take_message};
+use super::value::Value;
+
+pub struct Module<'context>(inkwell::module::Module<'context>);
+
+// SAFETY, for this file: the handles come from the live context or module, and what LLVM takes over
+// is not used again.
+
+/// A context in which bad input is an error to return: LLVM's own reaction is to exit.
+pub fn new_context() -> Context {
+    extern "C" fn ignore(_: LLVMDiagnosticInfoRef, _: *mut c_void) {}
+    static OPTIONS: Once = Once::new();
+    // The upgrade verifies every module that has debug information, and aborts if one is broken.
+    OPTIONS.call_once(|| unsafe {
+        let arguments = [c"ipsmp".as_ptr(), c"-disable-auto-upgrade-debug-info".as_ptr()];
+        LLVMParseCommandLineOptions(arguments.len() as i32, arguments.as_ptr(), c"".as_ptr());
+    });
+    let context = Context::create();
+    unsafe { LLVMContextSetDiagnosticHandler(context.raw(), Some(ignore), std::ptr::null_mut()) };
+    context
+}
+
+impl<'context> Module<'context> {
+    /// Reads bitcode or assembly. An error starts with `:line:column:` where it has a place.
+    pub fn parse(context: &'context Context, contents: &[u8]) -> Result<Self, String> {
+        let (mut module, mut message) = (std::ptr::null_mut(), std::ptr::null_mut());
+        unsafe {
+            let buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(contents.as_ptr().cast(), contents.len(), c"".as_ptr());
+            if LLVMParseIRInContext(context.raw(), buffer, &mut module, &mut message) != 0 {
+                return Err(take_message(message));
+            }
+            // The C interface can read debug intrinsics, but not debug records.
+            LLVMSetIsNewDbgInfoFormat(module, 0);
+            Ok(Self(inkwell::module::Module::new(module)))
+        }
+    }
+
+    /// Checks a module that did not come from our own compiler. Faulty debug information is dropped.
+    pub fn verify(&self) -> Result<(), String> {
+        if self.0.verify().is_ok() {
+            return Ok(());
+        }
+        self.0.strip_debug_info();
+        self.0.verify().map_err(|message| message.to_string_lossy().into_owned())
+    }
+
+    pub fn link(&self, other: Self) -> Result<(), String> {
+        self.0.link_in_module(other.0).map_err(|message| message.to_string_lossy().into_owned())
+    }
+
+    pub fn layout(&self) -> DataLayout {
+        DataLayout(unsafe { LLVMGetModuleDataLayout(self.0.as_mut_ptr()) })
+    }
+
+    pub fn triple(&self) -> String {
+        self.0.get_triple().as_str().to_string_lossy().into_owned()
+    }
+
+    pub fn has_assembly(&self) -> bool {
+        let mut length = 0;
+        unsafe { LLVMGetModuleInlineAsm(self.0.as_mut_ptr(), &mut length) };
+        length > 0
+    }
+
+    pub fn functions(&self) -> impl Iterator<Item = Value> + use<> {
+        let first = Value::new(unsafe { LLVMGetFirstFunction(self.0.as_mut_ptr()) });
+        successors(first, |function| Value::new(unsafe { LLVMGetNextFunction(function.0) }))
+    }
+
+    pub fn function(&self, name: &str) -> Option<Value> {
+        Value::new(unsafe { LLVMGetNamedFunction(self.0.as_mut_ptr(), CString::new(name).ok()?.as_ptr()) })
+    }
+
+    /// The entries of one of LLVM's own arrays, such as `llvm.global_ctors`.
+    pub fn table(&self, name: &str) -> Vec<Value> {
+        let global = CString::new(name).ok();
+        let global = global.and_then(|name| Value::new(unsafe { LLVMGetNamedGlobal(self.0.as_mut_ptr(), name.as_ptr()) }));
+        let Some(array) = global.and_then(Value::initialiser) else { return Vec::new() };
+        (0..array.operand_count()).map(|index| array.operand(index)).collect()
+    }
+
+    /// Gives a function an attribute of our own, which lasts through linking.
+    pub fn mark(&self, function: Value, name: &str) {
+        unsafe {
+            let context = LLVMGetModuleContext(self.0.as_mut_ptr());
+            let attribute = LLVMCreateStringAttribute(context, name.as_ptr().cast(), name.len() as u32, c"".as_ptr(), 0);
+            LLVMAddAttributeAtIndex(function.0, u32::MAX, attribute);
+        }
+    }
+
+    /// Adds a function that calls `callee` with its fixed parameters.
+    pub fn add_wrapper(&self, callee: Value) -> Value {
+        let ty = callee.contents_type();
+        let mut types: Vec<_> = callee.parameters().map(|parameter| parameter.ty().0).collect();
+        let name = CString::new(format!("{}.wrapper", callee.name())).unwrap_or_default();
+        unsafe {
+            let context = LLVMGetModuleContext(self.0.as_mut_ptr());
+            let fixed = LLVMFunctionType(ty.result().0, types.as_mut_ptr(), types.len() as u32, 0);
+            let wrapper = Value(LLVMAddFunction(self.0.as_mut_ptr(), name.as_ptr(), fixed));
+            let builder = LLVMCreateBuilderInContext(context);
+            LLVMPositionBuilderAtEnd(builder, LLVMAppendBasicBlockInContext(context, wrapper.0, c"".as_ptr()));
+            let mut arguments: Vec<_> = wrapper.parameters().map(|parameter| parameter.0).collect();
+            let count = arguments.len() as u32;
+            let call = LLVMBuildCall2(builder, ty.0, callee.0, arguments.as_mut_ptr(), count, c"".as_ptr());
+            match ty.result().kind() {
+                TypeKind::Void => LLVMBuildRetVoid(builder),
+                _ => LLVMBuildRet(builder, call),
+            };
+            LLVMDisposeBuilder(builder);
+            wrapper
+        }
+    }
+}

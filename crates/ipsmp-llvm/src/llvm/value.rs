@@ -1,0 +1,347 @@
+//! Constants, globals, functions, blocks and instructions.
+
+use std::borrow::Cow;
+use std::iter::successors;
+
+pub use inkwell::llvm_sys::LLVMValueKind as ValueKind;
+use inkwell::llvm_sys::core::*;
+use inkwell::llvm_sys::prelude::{LLVMAttributeRef, LLVMBasicBlockRef, LLVMValueRef};
+use inkwell::llvm_sys::{LLVMAtomicRMWBinOp, LLVMIntPredicate, LLVMLinkage, LLVMOpcode};
+
+use super::types::{Type, TypeKind, take_message};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Value(pub(super) LLVMValueRef);
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct BasicBlock(LLVMBasicBlockRef);
+
+#[derive(Clone, Copy)]
+pub enum AttributePlace {
+    Function,
+    Result,
+    Parameter(usize),
+}
+
+// SAFETY, for this file: the handles are live (see the parent module), and of the stated kind.
+impl Value {
+    pub(super) fn new(raw: LLVMValueRef) -> Option<Self> {
+        (!raw.is_null()).then_some(Self(raw))
+    }
+
+    pub fn kind(self) -> ValueKind {
+        unsafe { LLVMGetValueKind(self.0) }
+    }
+
+    pub fn ty(self) -> Type {
+        Type(unsafe { LLVMTypeOf(self.0) })
+    }
+
+    pub fn name(&self) -> Cow<'_, str> {
+        let mut length = 0;
+        unsafe { String::from_utf8_lossy(bytes(LLVMGetValueName2(self.0, &mut length), length)) }
+    }
+
+    pub fn text(self) -> String {
+        unsafe { take_message(LLVMPrintValueToString(self.0)) }
+    }
+
+    /// `None` unless it is an instruction or a constant expression.
+    pub fn opcode(self) -> Option<LLVMOpcode> {
+        match self.kind() {
+            ValueKind::LLVMInstructionValueKind => Some(unsafe { LLVMGetInstructionOpcode(self.0) }),
+            ValueKind::LLVMConstantExprValueKind => Some(unsafe { LLVMGetConstOpcode(self.0) }),
+            _ => None,
+        }
+    }
+
+    pub fn is(self, opcode: LLVMOpcode) -> bool {
+        self.opcode() == Some(opcode)
+    }
+
+    pub fn is_function(self) -> bool {
+        self.kind() == ValueKind::LLVMFunctionValueKind
+    }
+
+    pub fn is_global_variable(self) -> bool {
+        self.kind() == ValueKind::LLVMGlobalVariableValueKind
+    }
+
+    pub fn is_constant(self) -> bool {
+        unsafe { LLVMIsConstant(self.0) != 0 }
+    }
+
+    /// Whether it is a constant whose bits are all zero.
+    pub fn is_zero(self) -> bool {
+        unsafe { LLVMIsNull(self.0) != 0 }
+    }
+
+    /// Of an instruction or a constant.
+    pub fn operand_count(self) -> usize {
+        unsafe { LLVMGetNumOperands(self.0) as usize }
+    }
+
+    /// Of an instruction or a constant.
+    pub fn operand(self, index: usize) -> Self {
+        assert!(index < self.operand_count());
+        Self(unsafe { LLVMGetOperand(self.0, index as u32) })
+    }
+
+    /// One for each use.
+    pub fn users(self) -> impl Iterator<Item = Self> {
+        let live = |raw: inkwell::llvm_sys::prelude::LLVMUseRef| (!raw.is_null()).then_some(raw);
+        successors(live(unsafe { LLVMGetFirstUse(self.0) }), move |&raw| live(unsafe { LLVMGetNextUse(raw) }))
+            .map(|raw| Self(unsafe { LLVMGetUser(raw) }))
+    }
+
+    pub fn is_used(self) -> bool {
+        self.users().next().is_some()
+    }
+
+    pub fn only_user(self) -> Option<Self> {
+        let mut users = self.users();
+        users.next().filter(|_| users.next().is_none())
+    }
+
+    /// Looks through aliases, and through casts from pointer to pointer.
+    pub fn resolved(mut self) -> Self {
+        while self.kind() == ValueKind::LLVMGlobalAliasValueKind
+            || self.is(LLVMOpcode::LLVMBitCast) && self.ty().kind() == TypeKind::Pointer
+        {
+            self = self.operand(0);
+        }
+        self
+    }
+}
+
+/// Constants.
+impl Value {
+    /// The signed reading of an integer constant, or of the bits of a floating one.
+    pub fn bits(self) -> Option<i128> {
+        match (self.kind(), self.ty().kind()) {
+            (ValueKind::LLVMConstantIntValueKind, TypeKind::Integer(..=64)) => {
+                Some(unsafe { LLVMConstIntGetSExtValue(self.0) }.into())
+            }
+            // The C interface has no getter for wider constants.
+            (ValueKind::LLVMConstantIntValueKind, _) => self.text().rsplit(' ').next()?.parse().ok(),
+            (ValueKind::LLVMConstantFPValueKind, TypeKind::Float(width)) => unsafe {
+                let integer = LLVMIntTypeInContext(LLVMGetTypeContext(self.ty().0), width);
+                Self(LLVMConstBitCast(self.0, integer)).bits()
+            },
+            _ => None,
+        }
+    }
+
+    /// Of a constant struct, array or vector.
+    pub fn element(self, index: u64) -> Option<Self> {
+        Self::new(unsafe { LLVMGetAggregateElement(self.0, index.try_into().ok()?) })
+    }
+
+    /// The text of a constant global that holds a C string.
+    pub fn string(self) -> Option<String> {
+        let contents = Some(self).filter(|global| global.is_read_only())?.initialiser()?;
+        if contents.kind() != ValueKind::LLVMConstantDataArrayValueKind || unsafe { LLVMIsConstantString(contents.0) } == 0 {
+            return None;
+        }
+        let mut length = 0;
+        let text = unsafe { bytes(LLVMGetAsString(contents.0, &mut length), length) };
+        Some(String::from_utf8_lossy(text.split(|byte| *byte == 0).next()?).into_owned())
+    }
+
+    pub fn is_read_only(self) -> bool {
+        self.is_global_variable() && unsafe { LLVMIsGlobalConstant(self.0) != 0 }
+    }
+
+    /// Of a global variable.
+    pub fn initialiser(self) -> Option<Self> {
+        Self::new(unsafe { LLVMGetInitializer(self.0) })
+    }
+
+    /// Of a global variable or a function: the type of what lies at its address.
+    pub fn contents_type(self) -> Type {
+        Type(unsafe { LLVMGlobalGetValueType(self.0) })
+    }
+
+    /// Of a global variable or a function.
+    pub fn is_declaration(self) -> bool {
+        unsafe { LLVMIsDeclaration(self.0) != 0 }
+    }
+
+    /// Of a global variable or a function: whether it is declared `weak` and may have no address.
+    pub fn may_be_absent(self) -> bool {
+        unsafe { LLVMGetLinkage(self.0) == LLVMLinkage::LLVMExternalWeakLinkage }
+    }
+}
+
+/// Functions and calls.
+impl Value {
+    pub fn parameters(self) -> impl Iterator<Item = Self> {
+        (0..unsafe { LLVMCountParams(self.0) }).map(move |index| Self(unsafe { LLVMGetParam(self.0, index) }))
+    }
+
+    pub fn blocks(self) -> impl Iterator<Item = BasicBlock> {
+        let live = |raw: LLVMBasicBlockRef| (!raw.is_null()).then_some(BasicBlock(raw));
+        successors(live(unsafe { LLVMGetFirstBasicBlock(self.0) }), move |block| {
+            live(unsafe { LLVMGetNextBasicBlock(block.0) })
+        })
+    }
+
+    pub fn instructions(self) -> impl Iterator<Item = Self> {
+        self.blocks().flat_map(BasicBlock::instructions)
+    }
+
+    pub fn is_call(self) -> bool {
+        matches!(self.opcode(), Some(LLVMOpcode::LLVMCall | LLVMOpcode::LLVMInvoke))
+    }
+
+    /// Of a call.
+    pub fn called(self) -> Self {
+        Self(unsafe { LLVMGetCalledValue(self.0) }).resolved()
+    }
+
+    /// `None` unless it is a direct call.
+    pub fn called_function(self) -> Option<Self> {
+        self.is_call().then(|| self.called()).filter(|callee| callee.is_function())
+    }
+
+    /// Whether it is a direct call of a function whose name starts so.
+    pub fn calls(self, prefix: &str) -> bool {
+        self.called_function().is_some_and(|callee| callee.name().starts_with(prefix))
+    }
+
+    /// Of a call.
+    pub fn called_type(self) -> Type {
+        Type(unsafe { LLVMGetCalledFunctionType(self.0) })
+    }
+
+    /// Of a call.
+    pub fn arguments(self) -> impl ExactSizeIterator<Item = Self> {
+        (0..unsafe { LLVMGetNumArgOperands(self.0) } as usize).map(move |index| self.operand(index))
+    }
+
+    /// Of a function or a call.
+    pub fn has_attribute(self, place: AttributePlace, name: &str) -> bool {
+        !self.attribute(place, name).is_null()
+    }
+
+    /// Of a function or a call: the type that an attribute such as `byval` carries.
+    pub fn attribute_type(self, parameter: usize, name: &str) -> Option<Type> {
+        let attribute = self.attribute(AttributePlace::Parameter(parameter), name);
+        (!attribute.is_null()).then(|| Type(unsafe { LLVMGetTypeAttributeValue(attribute) }))
+    }
+
+    fn attribute(self, place: AttributePlace, name: &str) -> LLVMAttributeRef {
+        let index = match place {
+            AttributePlace::Function => u32::MAX,
+            AttributePlace::Result => 0,
+            AttributePlace::Parameter(index) => index as u32 + 1,
+        };
+        unsafe {
+            match (LLVMGetEnumAttributeKindForName(name.as_ptr().cast(), name.len()), self.is_function()) {
+                (0, true) => LLVMGetStringAttributeAtIndex(self.0, index, name.as_ptr().cast(), name.len() as u32),
+                (0, false) => std::ptr::null_mut(),
+                (kind, true) => LLVMGetEnumAttributeAtIndex(self.0, index, kind),
+                (kind, false) => LLVMGetCallSiteEnumAttribute(self.0, index, kind),
+            }
+        }
+    }
+}
+
+/// Instructions.
+impl Value {
+    pub fn block(self) -> BasicBlock {
+        BasicBlock(unsafe { LLVMGetInstructionParent(self.0) })
+    }
+
+    pub fn next(self) -> Option<Self> {
+        Self::new(unsafe { LLVMGetNextInstruction(self.0) })
+    }
+
+    /// Of a terminator.
+    pub fn successors(self) -> impl Iterator<Item = BasicBlock> {
+        (0..unsafe { LLVMGetNumSuccessors(self.0) }).map(move |at| BasicBlock(unsafe { LLVMGetSuccessor(self.0, at) }))
+    }
+
+    /// Of a phi.
+    pub fn incoming(self) -> impl Iterator<Item = (BasicBlock, Self)> {
+        (0..self.operand_count())
+            .map(move |at| (BasicBlock(unsafe { LLVMGetIncomingBlock(self.0, at as u32) }), self.operand(at)))
+    }
+
+    /// Of an `alloca`.
+    pub fn allocated_type(self) -> Type {
+        Type(unsafe { LLVMGetAllocatedType(self.0) })
+    }
+
+    /// Of a `getelementptr`, constant or not.
+    pub fn indexed_type(self) -> Type {
+        Type(unsafe { LLVMGetGEPSourceElementType(self.0) })
+    }
+
+    /// Of an `extractvalue` or `insertvalue`.
+    pub fn indices(self) -> Vec<u32> {
+        unsafe { std::slice::from_raw_parts(LLVMGetIndices(self.0), LLVMGetNumIndices(self.0) as usize) }.to_vec()
+    }
+
+    /// Of a `shufflevector`; `None` for a lane that does not matter.
+    pub fn mask(self) -> impl Iterator<Item = Option<usize>> {
+        (0..unsafe { LLVMGetNumMaskElements(self.0) }).map(move |at| unsafe { LLVMGetMaskValue(self.0, at) }.try_into().ok())
+    }
+
+    /// Of an `icmp`.
+    pub fn predicate(self) -> LLVMIntPredicate {
+        unsafe { LLVMGetICmpPredicate(self.0) }
+    }
+
+    /// Of an `fcmp`: from the lowest, its bits allow equal, greater, less and unordered.
+    pub fn float_predicate(self) -> u32 {
+        unsafe { LLVMGetFCmpPredicate(self.0) as u32 }
+    }
+
+    /// Of an `atomicrmw`.
+    pub fn atomic_operator(self) -> LLVMAtomicRMWBinOp {
+        unsafe { LLVMGetAtomicRMWBinOp(self.0) }
+    }
+
+    /// Whether it is an instruction that promises no signed wrap.
+    pub fn is_nsw(self) -> bool {
+        use LLVMOpcode::*;
+        matches!(self.opcode(), Some(LLVMAdd | LLVMSub | LLVMMul | LLVMShl))
+            && !self.is_constant()
+            && unsafe { LLVMGetNSW(self.0) != 0 }
+    }
+
+    /// Whether it is an `or` whose operands share no bit.
+    pub fn is_disjoint(self) -> bool {
+        self.is(LLVMOpcode::LLVMOr) && unsafe { LLVMGetIsDisjoint(self.0) != 0 }
+    }
+
+    /// Of inline assembly.
+    pub fn assembly(self) -> String {
+        let mut length = 0;
+        String::from_utf8_lossy(unsafe { bytes(LLVMGetInlineAsmAsmString(self.0, &mut length), length) }).into_owned()
+    }
+}
+
+impl BasicBlock {
+    pub fn instructions(self) -> impl Iterator<Item = Value> {
+        successors(Value::new(unsafe { LLVMGetFirstInstruction(self.0) }), |instruction| instruction.next())
+    }
+
+    pub fn terminator(self) -> Value {
+        Value(unsafe { LLVMGetBasicBlockTerminator(self.0) })
+    }
+
+    pub fn jumps_here(self) -> impl Iterator<Item = Value> {
+        Value(unsafe { LLVMBasicBlockAsValue(self.0) }).users().filter(|user| !user.is_constant())
+    }
+
+    pub fn function(self) -> Value {
+        Value(unsafe { LLVMGetBasicBlockParent(self.0) })
+    }
+}
+
+/// The bytes that LLVM owns at `start`, which may be null when there are none.
+pub(super) unsafe fn bytes<'a>(start: *const std::ffi::c_char, length: usize) -> &'a [u8] {
+    if start.is_null() { &[] } else { unsafe { std::slice::from_raw_parts(start.cast(), length) } }
+}

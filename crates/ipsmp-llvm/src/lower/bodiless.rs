@@ -1,0 +1,180 @@
+//! Calls of bodiless functions: specifications, holes, inputs and unknown code.
+
+use ipsmp_ir::{
+    BinaryOperator, Comparison, ExternalRole, Hole, HoleParameter, InputKind, Instruction, Operand, Scalar, TemplateId,
+    Terminator, View,
+};
+
+use super::body::Body;
+use super::builder::{Lowered, read_as, unsupported};
+use super::floats::{GREATER, LESS, UNORDERED, float_comparison, require_float};
+use super::markers::{is_hole, truth_source};
+use super::pieces::Part;
+use super::roles::{Role, unmodelled_construct};
+use super::unit::function_name;
+use crate::llvm::{AttributePlace, Opcode, TypeKind, Value};
+use crate::options::{ExternCalls, Property};
+
+impl Body<'_, '_> {
+    pub fn call_bodiless(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
+        if let Some(template) = self.unit.templates.get(&self.function).copied().filter(|_| is_hole(call)) {
+            return self.ask_hole(call, callee, template);
+        }
+        match role {
+            Role::Assume | Role::Assert => self.specify(call, callee, role)?,
+            // Under a property that names something else, these end the execution as `abort` does.
+            Role::Error | Role::FailedAssertion => return Err(Terminator::Exit),
+            Role::Marker => {}
+            Role::Synth => return Err(unsupported("a call of `synth` through a pointer")),
+            Role::Nondet | Role::Unknown => return self.call_unknown(call, callee, role),
+            Role::Environment(least, most) => {
+                self.choose_result(call, callee)?;
+                return self.bound_result(call, least, most);
+            }
+            Role::ModelChoice => {
+                let parts = self.inputs(&InputKind::Library { function: function_name(self.function) }, &self.pieces(call.ty())?);
+                self.values.insert(call, parts);
+                return Ok(());
+            }
+            Role::ModelGap => return Err(unsupported(call.arguments().next().and_then(Value::string).unwrap_or_default())),
+            Role::Library(function) => return self.call_library(call, callee, function),
+            Role::Unmodelled => return Err(unsupported(unmodelled_construct(&function_name(callee)))),
+        }
+        // An undeclared function seems to return an `int`.
+        self.values.insert(call, Vec::new());
+        Ok(())
+    }
+
+    fn specify(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
+        let name = function_name(callee);
+        let arguments: Vec<_> = call.arguments().collect();
+        let mut condition = self.truth(*arguments.first().ok_or_else(|| unsupported(format!("`{name}` without a condition")))?)?;
+        // Without a prototype, an `__int128` comes in two halves.
+        if let [low, high] = arguments[..]
+            && [low, high].iter().all(|half| half.ty().kind() == TypeKind::Integer(64) && half.is(Opcode::LLVMLoad))
+            && callee.contents_type().parameter_count() == 0
+        {
+            let high = self.truth(high)?;
+            condition = self.builder.binary(BinaryOperator::Or, condition, high);
+        }
+        let is_checked = match self.unit.options.property {
+            Property::Assertions => true,
+            // By SV-COMP's convention it calls the error function.
+            Property::UnreachCall { .. } => name == "__VERIFIER_assert",
+            Property::NoOverflow => false,
+        };
+        let is_asserted = role == Role::Assert && (is_checked || self.takes_predicate(call));
+        self.builder.push(if is_asserted { Instruction::Assert(condition) } else { Instruction::Assume(condition) });
+        Ok(())
+    }
+
+    /// One bit that says whether a value is not zero.
+    fn truth(&mut self, value: Value) -> Lowered<Operand> {
+        let source = truth_source(value);
+        let source = if source.ty().kind() == TypeKind::Integer(1) { source } else { value };
+        let operand = self.operand(source)?;
+        if let TypeKind::Float(width) = source.ty().kind() {
+            require_float(source.ty())?;
+            return Ok(self.builder.compare_floats(float_comparison(LESS | GREATER | UNORDERED), operand, Operand::constant(0, width)));
+        }
+        Ok(operand.as_constant().map_or_else(|| self.builder.is_nonzero(operand), |constant| Operand::boolean(constant.value != 0)))
+    }
+
+    fn ask_hole(&mut self, call: Value, callee: Value, template: TemplateId) -> Lowered<()> {
+        let (mut arguments, mut parameters) = (Vec::new(), Vec::new());
+        for mut argument in call.arguments() {
+            let mut view = None;
+            while let Some(opcode @ (Opcode::LLVMZExt | Opcode::LLVMSExt | Opcode::LLVMFPExt)) = argument.opcode() {
+                view = Some(if opcode == Opcode::LLVMSExt { View::Signed } else { View::Unsigned }).filter(|_| opcode != Opcode::LLVMFPExt);
+                argument = argument.operand(0);
+            }
+            for Part { operand, .. } in self.parts(argument)? {
+                let (width, own) = (self.builder.width(operand), self.lane(argument.ty())?.view);
+                let view = if width == 1 { View::Boolean } else { view.or(self.builder.view(operand)).unwrap_or(own) };
+                arguments.push(read_as(operand, view));
+                parameters.push(HoleParameter { text: String::new(), scalar: Scalar { width, view } });
+            }
+        }
+        let external = self.unit.external_id(callee);
+        self.unit.externals[external].role = ExternalRole::Hole;
+        let hole = self.unit.holes.push(Hole { template, callee: function_name(callee), location: self.builder.location, parameters });
+        let target = self.builder.temporary(1, View::Boolean);
+        self.builder.push(Instruction::AskHole { target, hole, arguments });
+        if call.is_used() {
+            let answer = self.builder.resize(target.into(), self.lane(call.ty())?.width, View::Signed);
+            self.define(call, &[answer])?;
+        }
+        Ok(())
+    }
+
+    fn call_unknown(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
+        let (name, function) = (function_name(callee), self.unit.external_id(callee));
+        let pointers: Vec<_> = call.arguments().enumerate().filter(|(_, argument)| argument.ty().kind() == TypeKind::Pointer).collect();
+        if pointers.iter().any(|(_, argument)| self.may_lead_to_function(*argument)) {
+            return Err(unsupported(format!("a function pointer passed to the unknown function `{name}`")));
+        }
+        if role == Role::Unknown {
+            self.unit.assumed.insert(name);
+        }
+        if [call, callee].iter().any(|owner| owner.has_attribute(AttributePlace::Function, "noreturn")) {
+            return Err(Terminator::Exit);
+        }
+        for (index, argument) in pointers {
+            let is_result = call.attribute_type(index, "sret").is_some();
+            let may_write = self.unit.options.extern_calls == ExternCalls::Havoc && !argument.is_zero() && argument.string().is_none();
+            if is_result || may_write {
+                let mut address = self.operand(argument)?;
+                if let Some(ty) = call.attribute_type(index, "byval") {
+                    address = self.copy_argument(address, ty, None);
+                }
+                let site = self.unit.input(InputKind::Written { function, argument: index }, self.builder.location);
+                self.builder.push(Instruction::Clobber { address, site });
+            }
+        }
+        self.choose_result(call, callee)
+    }
+
+    fn may_lead_to_function(&mut self, pointer: Value) -> bool {
+        let pointer = pointer.resolved();
+        match pointer.opcode() {
+            Some(Opcode::LLVMSelect | Opcode::LLVMPHI) if (0..pointer.operand_count()).any(|at| pointer.operand(at).is_function()) => true,
+            // The address of a scalar field leads nowhere.
+            Some(Opcode::LLVMGetElementPtr) if self.is_scalar_field(pointer) => false,
+            _ => pointer.is_function() || self.place(pointer).is_some_and(|place| self.unit.types.leads_to_function(place.ty)),
+        }
+    }
+
+    fn is_scalar_field(&mut self, pointer: Value) -> bool {
+        let Some(place) = self.place(pointer).filter(|place| place.offset != 0) else { return false };
+        let scalar = [1, 2, 4, 8].into_iter().find_map(|size| self.unit.types.scalar_at(place, size));
+        scalar.is_some_and(|scalar| !self.unit.types.leads_to_function(scalar))
+    }
+
+    fn choose_result(&mut self, call: Value, callee: Value) -> Lowered<()> {
+        let external = self.unit.external_id(callee);
+        let mut pieces = self.pieces(call.ty())?;
+        if let ([piece], &[declared]) = (&mut pieces[..], &self.unit.externals[external].results[..])
+            && piece.width == declared.width
+        {
+            let is_known = declared.view != View::Signed || callee.subprogram().is_some() || self.unit.role(callee) != Role::Unknown;
+            piece.view = if is_known { declared.view } else { self.view_by_use(call).unwrap_or(declared.view) };
+        }
+        let parts = self.inputs(&InputKind::Result(external), &pieces);
+        self.values.insert(call, parts);
+        // Undeclared, or declared loosely, it still returns what its name says.
+        let is_boolean = callee.name() == "__VERIFIER_nondet_bool" && pieces.len() == 1 && pieces[0].width > 1;
+        if is_boolean { self.bound_result(call, 0, 1) } else { Ok(()) }
+    }
+
+    fn bound_result(&mut self, call: Value, least: i32, most: i32) -> Lowered<()> {
+        if matches!(call.ty().kind(), TypeKind::Integer(32..)) {
+            let result = self.operand(call)?;
+            let (least, most) = (self.builder.number(least.into(), result), self.builder.number(most.into(), result));
+            for (lower, upper) in [(least, result), (result, most)] {
+                let is_ordered = self.builder.compare(Comparison::SignedLessOrEqual, lower, upper);
+                self.builder.push(Instruction::Assume(is_ordered));
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,117 @@
+//! Calls, by what is called.
+
+use ipsmp_ir::{Callee, Failure, InputKind, Instruction, Operand, Terminator, View};
+
+use super::body::Body;
+use super::builder::{Lowered, unsupported};
+use super::markers::truth_source;
+use super::pieces::{Part, Piece, scalar_of};
+use super::roles::Role;
+use super::signature::refine_views;
+use super::unit::function_name;
+use crate::llvm::{AttributePlace, Type, TypeKind, Value, ValueKind};
+
+impl Body<'_, '_> {
+    pub fn lower_call(&mut self, call: Value) -> Lowered<()> {
+        let callee = call.called();
+        if callee.kind() == ValueKind::LLVMInlineAsmValueKind {
+            // Without code and without results it is only a barrier for the optimiser.
+            let is_barrier = callee.assembly().trim().is_empty() && !call.is_used() && call.arguments().len() == 0;
+            return if is_barrier { Ok(()) } else { Err(unsupported("inline assembly")) };
+        }
+        if !callee.is_function() {
+            return self.call_indirectly(call, callee);
+        }
+        if let Some(name) = callee.name().strip_prefix("llvm.") {
+            return self.lower_intrinsic(call, name);
+        }
+        let role = self.unit.role(callee);
+        if self.unit.is_error(callee) {
+            return Err(Terminator::Fail(if role == Role::FailedAssertion { Failure::Assertion } else { Failure::ErrorCall }));
+        }
+        let is_specification = matches!(role, Role::Assume | Role::Assert) && self.takes_predicate(call);
+        if callee.is_declaration() || is_specification || role == Role::Marker {
+            self.call_bodiless(call, callee, role)
+        } else {
+            self.call_directly(call, callee)
+        }
+    }
+
+    /// Whether the first argument is the result of a template.
+    pub fn takes_predicate(&self, call: Value) -> bool {
+        let source = call.arguments().next().and_then(|argument| truth_source(argument).called_function());
+        source.is_some_and(|function| self.unit.templates.contains_key(&function))
+    }
+
+    /// Old C lets the types at a call differ from the definition's.
+    fn call_directly(&mut self, call: Value, callee: Value) -> Lowered<()> {
+        let signature = self.unit.signature(callee)?;
+        let mismatch = || unsupported(format!("a call of `{}` whose types differ from its definition's", function_name(callee)));
+        let (mut given, mut arguments) = (call.arguments(), Vec::new());
+        for (index, (parameter, pieces)) in callee.parameters().zip(&signature.parameters).enumerate() {
+            let Some(argument) = given.next() else {
+                arguments.extend(self.inputs(&InputKind::Uninitialised { name: None }, pieces).iter().map(|part| part.operand));
+                continue;
+            };
+            let has_copy = |owner: Value| owner.attribute_type(index, "byval").is_some();
+            if has_copy(call) != has_copy(callee) && !self.function.name().ends_with(".wrapper") {
+                return Err(mismatch());
+            } else if argument.ty() == parameter.ty() {
+                arguments.extend(self.operands_as(argument, pieces)?);
+            } else {
+                let parts = self.parts(argument)?;
+                let parts = self.convert(&parts, argument.ty(), parameter.ty()).ok_or_else(mismatch)?;
+                arguments.extend(super::pieces::repack(&mut self.builder, &parts, pieces));
+            }
+        }
+        if callee.contents_type().is_variadic() {
+            arguments.push(self.pass_variadic(call, signature.parameters.len())?);
+        }
+        let callee_id = Callee::Direct(self.unit.function_id(callee));
+        let mut parts = self.push_call(callee_id, arguments, &signature.results);
+        let returned = callee.contents_type().result();
+        if call.is_used() && returned.kind() == TypeKind::Void {
+            parts = self.inputs(&InputKind::Uninitialised { name: None }, &self.pieces(call.ty())?);
+        } else if call.is_used() && returned != call.ty() {
+            parts = self.convert(&parts, returned, call.ty()).ok_or_else(mismatch)?;
+        }
+        self.values.insert(call, parts);
+        Ok(())
+    }
+
+    /// Between integers and pointers of any widths.
+    pub fn convert(&mut self, parts: &[Part], from: Type, to: Type) -> Option<Vec<Part>> {
+        let is_integral = |ty: Type| matches!(ty.kind(), TypeKind::Integer(_) | TypeKind::Pointer);
+        let (&[part], true) = (parts, is_integral(from) && is_integral(to)) else { return None };
+        let operand = match scalar_of(self.unit.layout, to)?.width {
+            1 => self.builder.is_nonzero(part.operand),
+            width => self.builder.resize(part.operand, width, self.builder.view(part.operand).unwrap_or(View::Signed)),
+        };
+        Some(vec![Part { offset: 0, operand }])
+    }
+
+    fn call_indirectly(&mut self, call: Value, pointer: Value) -> Lowered<()> {
+        let (callee, fixed) = (Callee::Indirect(self.operand(pointer)?), call.called_type().parameter_count());
+        let mut arguments = Vec::new();
+        for (index, argument) in call.arguments().enumerate().take(fixed) {
+            let mut pieces = self.pieces(argument.ty())?;
+            refine_views(&mut pieces, call, AttributePlace::Parameter(index), None, &mut self.unit.types);
+            arguments.extend(self.operands_as(argument, &pieces)?);
+        }
+        if call.arguments().len() > fixed {
+            arguments.push(self.pass_variadic(call, fixed)?);
+        }
+        let mut pieces = self.pieces(call.ty())?;
+        refine_views(&mut pieces, call, AttributePlace::Result, None, &mut self.unit.types);
+        let parts = self.push_call(callee, arguments, &pieces);
+        self.values.insert(call, parts);
+        Ok(())
+    }
+
+    fn push_call(&mut self, callee: Callee, arguments: Vec<Operand>, pieces: &[Piece]) -> Vec<Part> {
+        let results: Vec<_> = pieces.iter().map(|piece| self.builder.temporary(piece.width, piece.view)).collect();
+        let parts = pieces.iter().zip(&results).map(|(piece, result)| piece.holding(*result)).collect();
+        self.builder.push(Instruction::Call { callee, arguments, results });
+        parts
+    }
+}

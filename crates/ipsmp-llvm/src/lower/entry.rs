@@ -1,0 +1,58 @@
+//! The function where every execution starts.
+
+use ipsmp_ir::{Callee, Comparison, Function, FunctionId, InputError, InputKind, Instruction, Operand, Terminator, View};
+
+use super::builder::{Builder, unsupported};
+use super::library::{run_constructors, run_exit_handlers};
+use super::unit::{Unit, function_name};
+use crate::llvm::{Module, Value};
+
+pub fn find_entry(module: &Module, name: &str) -> Result<Value, InputError> {
+    if let Some(function) = module.function(name).filter(|function| !function.is_declaration()) {
+        return Ok(function);
+    }
+    let mut matches = module.functions().filter(|function| !function.is_declaration() && function_name(*function) == name);
+    match (matches.next(), matches.next()) {
+        (Some(function), None) => Ok(function),
+        (Some(first), Some(second)) => Err(InputError::new(format!("more than one function is called `{name}`"))
+            .with_help(format!("give --entry the symbol of one, such as {} or {}", first.name(), second.name()))),
+        (None, _) => Err(InputError::new(format!("the entry function `{name}` is not defined"))
+            .with_help("name another with --entry; it must not be static")),
+    }
+}
+
+/// Runs the constructors, calls the user's entry function with inputs, and exits. `obstacles`
+/// stand in the way of a proof, but not of a counterexample.
+pub fn wrap_entry(unit: &mut Unit, entry: Value, (id, lowered): (FunctionId, &Function), obstacles: &[String]) -> Function {
+    let mut builder = Builder::new("<start>".into(), Default::default());
+    if let Some(obstacle) = obstacles.first() {
+        let target = builder.temporary(1, View::Boolean);
+        let site = unit.input(InputKind::Library { function: "<start>".to_owned() }, builder.location);
+        builder.push(Instruction::Input { target, site });
+        let is_clear = builder.compare(Comparison::Equal, target.into(), Operand::boolean(false));
+        builder.require(is_clear, unsupported(obstacle.as_str()));
+    }
+    run_constructors(unit, &mut builder);
+    builder.location = lowered.location;
+    let mut arguments = Vec::new();
+    for (index, parameter) in lowered.parameters.iter().map(|parameter| &lowered.variables[*parameter]).enumerate() {
+        let name = parameter.name.as_ref().map_or_else(|| format!("parameter{}", index + 1), |name| name.text.clone());
+        let site = unit.input(InputKind::Parameter { name, index }, lowered.location);
+        let target = builder.temporary(parameter.ty.width(), parameter.view);
+        builder.push(Instruction::Input { target, site });
+        arguments.push(Operand::from(target));
+    }
+    if let [count, vector, ..] = arguments[..]
+        && entry.name() == "main"
+        && (builder.view(count), builder.view(vector)) == (Some(View::Signed), Some(View::Pointer))
+    {
+        let is_count = builder.compare(Comparison::SignedLess, builder.number(0, count), count);
+        let is_vector = builder.is_nonzero(vector);
+        [is_count, is_vector].into_iter().for_each(|condition| builder.push(Instruction::Assume(condition)));
+    }
+    let results = lowered.results.iter().map(|result| builder.declare(result.clone())).collect();
+    builder.push(Instruction::Call { callee: Callee::Direct(id), arguments, results });
+    run_exit_handlers(unit, &mut builder);
+    builder.terminate(Terminator::Exit);
+    builder.finish(Vec::new(), Vec::new())
+}

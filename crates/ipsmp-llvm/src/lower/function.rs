@@ -1,0 +1,175 @@
+//! Lowering one function: its parameters and locals, then its blocks.
+
+use std::cmp::Reverse;
+use std::rc::Rc;
+
+use ipsmp_ir::{Function, Instruction, Operand, Scalar, SourceName, Type, Variable, VariableId, View};
+
+use super::body::Body;
+use super::builder::{Builder, Lowered};
+use super::pieces::{Piece, address_step};
+use super::unit::{Unit, function_name};
+use crate::llvm::{BasicBlock, Node, Opcode, Value};
+
+/// Also returns the names of its parameters in the source.
+pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String>) {
+    let signature = match unit.signature(function) {
+        Ok(signature) => signature,
+        Err(ending) => {
+            let mut builder = Builder::new(function_name(function).into(), unit.files.of_function(function));
+            builder.terminate(ending);
+            return (builder.finish(Vec::new(), Vec::new()), Vec::new());
+        }
+    };
+    let results = signature.results.iter().map(|piece| Variable::temporary(Type::Bits(piece.width), piece.view)).collect();
+    let mut body = Body::new(unit, function, signature);
+    body.declare_slots();
+    let (parameters, names) = body.declare_parameters();
+    let entry = body.builder.current();
+    body.block_ids.insert(body.blocks[0], entry);
+    body.pending.push(Reverse(0));
+    // A block is reached only through lowered ones, so all that dominate it come first.
+    while let Some(Reverse(index)) = body.pending.pop() {
+        let block = body.blocks[index];
+        body.builder.enter(body.block_ids[&block]);
+        if let Err(ending) = body.lower_block(block) {
+            body.builder.terminate(ending);
+        }
+    }
+    (body.builder.finish(parameters, results), names)
+}
+
+impl Body<'_, '_> {
+    fn declare_slots(&mut self) {
+        for (slot, mut scalar) in self.slots.list.clone() {
+            let source = self.locals.at_address.get(&slot).copied();
+            if source.is_none() && scalar.view == View::Signed {
+                let mut loads = slot.users().filter(|user| user.is(Opcode::LLVMLoad));
+                scalar.view = loads.find_map(|load| self.view_by_use(load)).unwrap_or(View::Signed);
+            }
+            let variable = self.variable_for(source, scalar);
+            let variable = self.builder.declare(variable);
+            self.slot_variables.insert(slot, variable);
+            if self.slots.uninitialised.contains(&slot) {
+                self.make_arbitrary(variable);
+            }
+        }
+    }
+
+    fn declare_parameters(&mut self) -> (Vec<VariableId>, Vec<String>) {
+        let (mut parameters, mut names) = (Vec::new(), Vec::<String>::new());
+        let signature = self.signature.clone();
+        for (index, (parameter, pieces)) in self.function.parameters().zip(&signature.parameters).enumerate() {
+            let home = self.home_of(parameter);
+            let direct = self.locals.of_value.get(&parameter).or(self.locals.at_address.get(&parameter));
+            let source = home.and_then(|(local, _)| self.locals.at_address.get(&local)).or(direct).copied();
+            let slot = home.and_then(|(local, _)| self.slot_variables.get(&local).copied());
+            let name = source.map(Node::variable_name).filter(|name| !name.is_empty());
+            let name = name.unwrap_or_else(|| format!("parameter{}", index + 1));
+            let mut parts = Vec::new();
+            for piece in pieces {
+                let variable = match slot.filter(|slot| self.builder.variable(*slot).ty.width() == piece.width) {
+                    Some(slot) => slot,
+                    None => self.parameter_variable(source, home, *piece),
+                };
+                parameters.push(variable);
+                parts.push(piece.holding(variable));
+            }
+            if let Some(ty) = self.function.attribute_type(index, "byval") {
+                parts[0].operand = self.copy_argument(parts[0].operand, ty, Some(parameter));
+            }
+            self.values.insert(parameter, parts);
+            if names.last() != Some(&name) {
+                names.push(name);
+            }
+        }
+        if self.function.contents_type().is_variadic() {
+            let address = self.builder.temporary(self.pointer_width(), View::Pointer);
+            self.further_arguments = Some(address.into());
+            parameters.push(address);
+        }
+        (parameters, names)
+    }
+
+    /// The local, and the offset in it, to which unoptimised code at once stores a parameter.
+    fn home_of(&self, parameter: Value) -> Option<(Value, u64)> {
+        let user = parameter.only_user().filter(|_| !self.is_optimised)?;
+        let (stored, store) = if user.is(Opcode::LLVMZExt) { (user, user.only_user()?) } else { (parameter, user) };
+        if !store.is(Opcode::LLVMStore) || store.operand(0) != stored || store.block() != self.blocks[0] {
+            return None;
+        }
+        let (mut local, mut offset) = (store.operand(1).resolved(), 0);
+        while local.is(Opcode::LLVMGetElementPtr) {
+            offset += u64::try_from(address_step(self.unit.layout, local)?.bytes).ok()?;
+            local = local.operand(0).resolved();
+        }
+        let earlier = self.blocks[0].instructions().take_while(|instruction| *instruction != store);
+        let is_first = |local: Value| {
+            let accesses: Vec<_> = local.users().filter(|user| *user != store && user.block() == self.blocks[0]).collect();
+            !self.slot_variables.contains_key(&local) || accesses.is_empty() || !{ earlier }.any(|other| accesses.contains(&other))
+        };
+        (local.is(Opcode::LLVMAlloca) && is_first(local)).then_some((local, offset))
+    }
+
+    /// For a parameter that is not a slot: a scalar in optimised code, or a field of a struct.
+    fn parameter_variable(&mut self, source: Option<Node>, home: Option<(Value, u64)>, piece: Piece) -> VariableId {
+        let mut variable = self.variable_for(source.filter(|_| self.is_optimised), piece.scalar());
+        if let Some((source, (_, start))) = source.zip(home)
+            && let Some(layout) = source.base_type().and_then(|ty| self.unit.types.layout(ty))
+            && let Some((path, _)) = layout.scalar_at(start + piece.offset / 8, piece.width.div_ceil(8).into())
+            && let Some(name) = self.source_name(source).filter(|_| !path.is_empty())
+        {
+            variable.name = Some(Rc::new(SourceName { text: name.text + &path, ..name }));
+        }
+        self.builder.declare(variable)
+    }
+
+    fn lower_block(&mut self, block: BasicBlock) -> Lowered<()> {
+        let mut is_placed = false;
+        for instruction in block.instructions() {
+            if let Some(location) = self.unit.files.of_instruction(instruction) {
+                self.builder.location = location;
+                if !std::mem::replace(&mut is_placed, true) {
+                    self.builder.set_start(self.block_ids[&block], location);
+                }
+            }
+            if instruction.next().is_none() {
+                return self.lower_terminator(instruction);
+            }
+            if !self.is_overflow_check(instruction) {
+                self.lower_operation(instruction)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives a slot the one value that it has until it is written.
+    pub fn make_arbitrary(&mut self, target: VariableId) {
+        let name = self.builder.variable(target).name.clone();
+        let location = name.as_ref().map_or(self.builder.location, |name| name.declared);
+        let site = self.unit.input(ipsmp_ir::InputKind::Uninitialised { name: name.map(|name| name.text.clone()) }, location);
+        let resumed = std::mem::replace(&mut self.builder.location, location);
+        self.builder.push(Instruction::Input { target, site });
+        self.builder.location = resumed;
+    }
+
+    /// The variables of a phi, made when it is first met.
+    pub fn phi_variables(&mut self, phi: Value, first: Value) -> Lowered<Vec<(Piece, Operand)>> {
+        let mut pieces = self.pieces(phi.ty())?;
+        if !self.values.contains_key(&phi) {
+            let known = self.values.get(&first).and_then(|parts| self.builder.view(parts.first()?.operand));
+            let source = self.locals.of_value.get(&phi).copied().filter(|_| pieces.len() == 1);
+            let mut parts = Vec::new();
+            for piece in &pieces {
+                let mut scalar: Scalar = piece.scalar();
+                if scalar.view == View::Signed {
+                    scalar.view = known.filter(|view| *view == View::Unsigned).or_else(|| self.view_by_use(phi)).unwrap_or(View::Signed);
+                }
+                let variable = self.variable_for(source, scalar);
+                parts.push(piece.holding(self.builder.declare(variable)));
+            }
+            self.values.insert(phi, parts);
+        }
+        Ok(pieces.drain(..).zip(&self.values[&phi]).map(|(piece, part)| (piece, part.operand)).collect())
+    }
+}

@@ -1,0 +1,139 @@
+//! Global variables and their initial contents.
+
+use cranelift_entity::EntityRef;
+use ipsmp_ir::{Constant, Global, GlobalId, Initial, InitialScalar, InputKind, ObjectSource, Operand, Symbol};
+
+use super::builder::{Lowered, read_as, unsupported};
+use super::pieces::{Piece, address_step, scalar_of};
+use super::signature::refine_view;
+use super::unit::Unit;
+use crate::debug::Place;
+use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
+use crate::names::display_name;
+
+impl Unit<'_> {
+    /// Of a global variable or a function.
+    pub fn symbol(&mut self, value: Value) -> Lowered<Symbol> {
+        let mut new = Vec::new();
+        let symbol = self.name_symbol(value, &mut new)?;
+        // A global counts only together with all that it points to.
+        let mut lowered = Vec::new();
+        while let Some(global) = new.get(lowered.len()) {
+            match self.lower_global(*global, &mut new) {
+                Ok(global) => lowered.push(global),
+                Err(ending) => {
+                    self.global_ids.retain(|_, id| id.index() < self.globals.len());
+                    return Err(ending);
+                }
+            }
+        }
+        for global in lowered {
+            self.globals.push(global);
+        }
+        Ok(symbol)
+    }
+
+    fn name_symbol(&mut self, value: Value, new: &mut Vec<Value>) -> Lowered<Symbol> {
+        if !value.is_function() && !value.is_global_variable() {
+            return Err(unsupported(match value.kind() {
+                ValueKind::LLVMBlockAddressValueKind => "the address of a label".to_owned(),
+                _ => format!("the constant `{}`", value.text()),
+            }));
+        }
+        if value.may_be_absent() {
+            return Err(unsupported(format!("the address of the weak symbol `{}`", value.name())));
+        }
+        if value.is_function() {
+            return Ok(Symbol::Function(self.function_address(value)));
+        }
+        Ok(Symbol::Global(*self.global_ids.entry(value).or_insert_with(|| {
+            new.push(value);
+            GlobalId::new(self.globals.len() + new.len() - 1)
+        })))
+    }
+
+    fn lower_global(&mut self, global: Value, new: &mut Vec<Value>) -> Lowered<Global> {
+        let variable = global.source_variable();
+        let ty = variable.and_then(|variable| variable.base_type());
+        let mut source = ObjectSource {
+            name: variable.and_then(|variable| self.files.name_of(variable)),
+            layout: ty.and_then(|ty| self.types.layout(ty)),
+        };
+        let (name, size) = (global.name().into_owned(), self.layout.size(global.contents_type()));
+        if source.name.is_none() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') && !name.is_empty() {
+            let (text, declared) = (display_name(&name), Default::default());
+            source.name = Some(ipsmp_ir::SourceName { text, function: None, declared, scope_end: None });
+        }
+        let initial = match global.initialiser() {
+            Some(contents) => {
+                let mut scalars = Vec::new();
+                self.collect_scalars(contents, 0, ty.map(Place::start), &mut scalars, new)?;
+                Initial::Scalars(scalars)
+            }
+            // The C++ run time's tables are only pointed to.
+            None if name.starts_with("_ZTVN10__cxxabiv") || name == "__dso_handle" => Initial::Scalars(Vec::new()),
+            None if size == 0 => return Err(unsupported(format!("the external variable `{name}`, whose size is unknown"))),
+            None => Initial::Arbitrary(self.input(InputKind::ExternalGlobal { name }, Default::default())),
+        };
+        Ok(Global { source, size, is_constant: global.is_read_only(), initial })
+    }
+
+    fn collect_scalars(
+        &mut self,
+        constant: Value,
+        offset: u64,
+        place: Option<Place>,
+        scalars: &mut Vec<(u64, InitialScalar)>,
+        new: &mut Vec<Value>,
+    ) -> Lowered<()> {
+        if constant.is_zero() || matches!(constant.kind(), ValueKind::LLVMUndefValueValueKind | ValueKind::LLVMPoisonValueKind) {
+            return Ok(());
+        }
+        let ty = constant.ty();
+        let count = match ty.kind() {
+            TypeKind::Struct => ty.field_count().into(),
+            TypeKind::Array { length, .. } | TypeKind::Vector { length, .. } => length,
+            _ => {
+                let scalar = self.initial_scalar(constant, place.map(|place| place.moved(offset as i64)), new)?;
+                scalars.push((offset, scalar));
+                0
+            }
+        };
+        for index in 0..count {
+            let member = constant.element(index).zip(self.layout.member(ty, index));
+            let (element, (_, start)) = member.ok_or_else(|| strange_initialiser(constant))?;
+            self.collect_scalars(element, offset + start, place, scalars, new)?;
+        }
+        Ok(())
+    }
+
+    fn initial_scalar(&mut self, constant: Value, place: Option<Place>, new: &mut Vec<Value>) -> Lowered<InitialScalar> {
+        let scalar = scalar_of(self.layout, constant.ty()).ok_or_else(|| strange_initialiser(constant))?;
+        let mut piece = Piece { offset: 0, width: scalar.width.next_multiple_of(8), view: scalar.view };
+        refine_view(&mut piece, place, &mut self.types);
+        let number = |value: i128| {
+            let value = read_as(Operand::constant(value, scalar.width), piece.view).as_constant().map_or(value, |read| read.value);
+            Ok(InitialScalar::Number(Constant { value, width: piece.width }))
+        };
+        let (mut base, mut offset) = (constant.resolved(), 0_i64);
+        loop {
+            if let Some(value) = base.bits().or(base.is_zero().then_some(0)) {
+                return number(value.wrapping_add(offset.into()));
+            }
+            let is_whole = |value: Value| scalar_of(self.layout, value.ty()).is_some_and(|own| own.width == self.layout.pointer_width());
+            let step = match base.opcode() {
+                None => return Ok(InitialScalar::Address { symbol: self.name_symbol(base, new)?, offset }),
+                Some(Opcode::LLVMGetElementPtr) => address_step(self.layout, base).filter(|step| step.indices.is_empty()).map(|step| step.bytes),
+                Some(Opcode::LLVMIntToPtr | Opcode::LLVMPtrToInt) => (is_whole(base) && is_whole(base.operand(0))).then_some(0),
+                Some(Opcode::LLVMAdd) => base.operand(1).bits().map(|bytes| bytes as i64),
+                Some(_) => None,
+            };
+            offset = offset.wrapping_add(step.ok_or_else(|| strange_initialiser(constant))?);
+            base = base.operand(0).resolved();
+        }
+    }
+}
+
+fn strange_initialiser(constant: Value) -> ipsmp_ir::Terminator {
+    unsupported(format!("the initialiser `{}`", constant.text()))
+}

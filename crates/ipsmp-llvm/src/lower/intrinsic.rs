@@ -1,0 +1,144 @@
+//! LLVM's intrinsic functions.
+
+use ipsmp_ir::BinaryOperator::{self, *};
+use ipsmp_ir::{Expression, FloatOperator, Operand, Overflow, Terminator, View};
+
+use super::body::Body;
+use super::builder::{Builder, Lowered, unsupported};
+use super::floats::{GREATER, LESS, require_float};
+use super::roles::float_operator;
+use crate::llvm::Value;
+
+impl Body<'_, '_> {
+    /// `name` is what follows `llvm.`.
+    pub fn lower_intrinsic(&mut self, call: Value, name: &str) -> Lowered<()> {
+        let words: Vec<&str> = name.split('.').collect();
+        let arguments: Vec<Value> = call.arguments().collect();
+        match words[..] {
+            ["dbg", ..] => {
+                let slot = self.slots.uninitialised.contains(&call).then(|| arguments[0].described()).flatten();
+                slot.into_iter().for_each(|slot| self.make_arbitrary(self.slot_variables[&slot]));
+            }
+            ["lifetime" | "stackrestore" | "va_end" | "prefetch" | "donothing" | "sideeffect" | "var", ..]
+            | ["experimental", "noalias", ..]
+            | ["invariant", "end", ..] => {}
+            ["stacksave", ..] | ["invariant", "start", ..] | ["is", "constant", ..] => {
+                self.define(call, &[Operand::constant(0, self.lane(call.ty())?.width)])?;
+            }
+            ["expect" | "annotation" | "threadlocal" | "launder" | "strip" | "ssa", ..] | ["ptr", "annotation", ..] => {
+                let parts = self.parts(arguments[0])?;
+                self.values.insert(call, parts);
+            }
+            // The size is unknown.
+            ["objectsize", ..] => self.define(call, &[Operand::constant(-i128::from(arguments[1].is_zero()), self.lane(call.ty())?.width)])?,
+            ["assume"] => {
+                let condition = self.operand(arguments[0])?;
+                self.builder.require(condition, Terminator::Undefined);
+            }
+            ["trap" | "debugtrap"] => return Err(Terminator::Exit),
+            ["ubsantrap"] => return Err(Terminator::Undefined),
+            ["memcpy" | "memmove", ..] => drop(self.copy_memory(arguments[0], arguments[1], arguments[2])?),
+            ["memset", ..] => drop(self.fill_memory(arguments[0], arguments[1], arguments[2])?),
+            ["va_start", ..] => self.start_variadic(arguments[0])?,
+            ["va_copy", ..] => self.copy_variadic(arguments[0], arguments[1])?,
+            [operation, "with", "overflow", ty] if !ty.starts_with('v') => {
+                let (view, operator) = signed_operator(operation).ok_or_else(|| unknown_intrinsic(name))?;
+                let (left, right) = (self.operand(arguments[0])?, self.operand(arguments[1])?);
+                let results = if self.is_from_sanitiser(call) {
+                    let value = Expression::Binary { operator, overflow: Overflow::Violation, left, right };
+                    [self.builder.compute(value, self.builder.width(left), view), Operand::boolean(false)]
+                } else {
+                    self.builder.with_overflow(operator, view, left, right)?
+                };
+                self.define(call, &results)?;
+            }
+            ["vector", "reduce", operation, _] => {
+                let lanes = self.operands(arguments[0])?;
+                let combine = |whole, lane: &Operand| combine_lanes(&mut self.builder, operation, whole, *lane);
+                let result = lanes[1..].iter().try_fold(lanes[0], combine).ok_or_else(|| unknown_intrinsic(name))?;
+                self.define(call, &[result])?;
+            }
+            _ if arguments.is_empty() || self.lane(call.ty()).is_err() => return Err(unknown_intrinsic(name)),
+            _ => self.by_lane(call, &arguments, |body, lanes| {
+                let result = match body.integer_intrinsic(call, &words, lanes)? {
+                    Some(result) => Some(result),
+                    None => float_intrinsic(&mut body.builder, call, &words, lanes)?,
+                };
+                result.ok_or_else(|| unknown_intrinsic(name))
+            })?,
+        }
+        Ok(())
+    }
+
+    fn integer_intrinsic(&mut self, call: Value, words: &[&str], lanes: &[Operand]) -> Lowered<Option<Operand>> {
+        // Where the last argument is set, the least value or zero is not allowed.
+        let is_partial = !self.is_optimised && lanes.last() == Some(&Operand::boolean(true));
+        let (overflow, width) = (self.signed_overflow(), self.lane(call.ty())?.width);
+        let builder = &mut self.builder;
+        Ok(Some(match (words, lanes) {
+            (["abs", ..], &[value, _]) => builder.absolute(value, if is_partial { overflow } else { Overflow::Wraps }),
+            (["ctpop", ..], &[value]) => builder.count_ones(value),
+            ([name @ ("ctlz" | "cttz"), ..], &[value, _]) => {
+                if is_partial {
+                    let is_defined = builder.is_nonzero(value);
+                    builder.require(is_defined, Terminator::Undefined);
+                }
+                builder.count_zeros(value, *name == "ctlz")
+            }
+            (["bswap", ..], &[value]) => builder.reverse(value, 8),
+            (["bitreverse", ..], &[value]) => builder.reverse(value, 1),
+            ([name @ ("fshl" | "fshr"), ..], &[high, low, count]) => builder.funnel_shift(high, low, count, *name == "fshl"),
+            (["scmp", ..], &[left, right]) => builder.order(View::Signed, left, right, width),
+            (["ucmp", ..], &[left, right]) => builder.order(View::Unsigned, left, right, width),
+            ([operation, "sat", ..], &[left, right]) => match signed_operator(operation) {
+                Some((view, operator)) => builder.saturating(operator, view, left, right)?,
+                None => return Ok(None),
+            },
+            ([operation, _], &[left, right]) => return Ok(combine_lanes(builder, operation, left, right)),
+            _ => return Ok(None),
+        }))
+    }
+}
+
+fn float_intrinsic(builder: &mut Builder, call: Value, words: &[&str], lanes: &[Operand]) -> Lowered<Option<Operand>> {
+    let result = match (words, lanes) {
+        (["minnum", _], &[left, right]) => builder.float_extreme(LESS, left, right),
+        (["maxnum", _], &[left, right]) => builder.float_extreme(GREATER, left, right),
+        (["copysign", _], &[magnitude, sign]) => builder.copy_sign(magnitude, sign),
+        (["fmuladd", _], &[left, right, addend]) => {
+            let product = builder.float(FloatOperator::Multiply, &[left, right]);
+            builder.float(FloatOperator::Add, &[product, addend])
+        }
+        (["is", "fpclass", _], &[value, Operand::Constant(classes)]) => builder.is_in_classes(value, classes.value)?,
+        ([name, _], &[_]) if let Some(operator) = float_operator(name) => builder.float(operator, lanes),
+        _ => return Ok(None),
+    };
+    require_float(call.operand(0).ty()).map(|()| Some(result))
+}
+
+/// An operation that an intrinsic and a vector reduction name alike.
+pub fn combine_lanes(builder: &mut Builder, operation: &str, left: Operand, right: Operand) -> Option<Operand> {
+    Some(match operation {
+        "smin" => builder.minimum(View::Signed, left, right),
+        "umin" => builder.minimum(View::Unsigned, left, right),
+        "smax" => builder.maximum(View::Signed, left, right),
+        "umax" => builder.maximum(View::Unsigned, left, right),
+        "add" => builder.binary(Add, left, right),
+        "mul" => builder.binary(Multiply, left, right),
+        "and" => builder.binary(And, left, right),
+        "or" => builder.binary(Or, left, right),
+        "xor" => builder.binary(Xor, left, right),
+        _ => return None,
+    })
+}
+
+/// Reads a word such as `sadd`.
+fn signed_operator(word: &str) -> Option<(View, BinaryOperator)> {
+    let (sign, operation) = word.split_at_checked(1)?;
+    let operator = [("add", Add), ("sub", Subtract), ("mul", Multiply)].into_iter().find(|entry| entry.0 == operation)?.1;
+    Some((if sign == "s" { View::Signed } else { View::Unsigned }, operator))
+}
+
+fn unknown_intrinsic(name: &str) -> Terminator {
+    unsupported(format!("the intrinsic `llvm.{name}`"))
+}

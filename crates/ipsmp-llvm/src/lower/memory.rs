@@ -1,0 +1,266 @@
+//! Objects, addresses, loads and stores.
+
+use std::rc::Rc;
+
+use ipsmp_ir::{
+    BinaryOperator, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, Storage, VariableId, View,
+};
+
+use super::body::Body;
+use super::builder::{Lowered, read_as, unsupported};
+use super::intrinsic::combine_lanes;
+use super::markers::is_hole;
+use super::pieces::{Part, Piece, address_step, packed_fields};
+use super::signature::refine_view;
+use crate::llvm::{AtomicOperator, Opcode, Type, TypeKind, Value};
+
+impl Body<'_, '_> {
+    pub fn lower_alloca(&mut self, local: Value) -> Lowered<()> {
+        if self.slot_variables.contains_key(&local) {
+            return Ok(());
+        }
+        let element = i128::from(self.unit.layout.size(local.allocated_type()));
+        let size = match self.size_operand(local.operand(0))? {
+            Operand::Constant(count) => Operand::constant(count.value.wrapping_mul(element), count.width),
+            count => self.array_size(count, self.builder.number(element, count)),
+        };
+        let source = self.object_source(local);
+        let resumed = self.builder.location;
+        self.builder.location = source.name.as_ref().map_or(resumed, |name| name.declared);
+        let address = self.allocate(size, Storage::Stack, source);
+        self.builder.location = resumed;
+        self.define(local, &[address])
+    }
+
+    /// No object can be so large that the product wraps.
+    pub fn array_size(&mut self, count: Operand, element: Operand) -> Operand {
+        let largest = (1_i128 << (self.pointer_width() - 1)) - 1;
+        let (count, element) = if count.as_constant().is_some() { (element, count) } else { (count, element) };
+        let fits = match element {
+            Operand::Constant(element) => {
+                let most = self.builder.number(largest / element.value.max(1), count);
+                self.builder.compare(Comparison::UnsignedLessOrEqual, count, most)
+            }
+            Operand::Variable(_) => {
+                let [count, element] = [count, element].map(|factor| self.builder.resize(factor, 128, View::Unsigned));
+                let product = self.builder.binary(BinaryOperator::Multiply, count, element);
+                self.builder.compare(Comparison::UnsignedLessOrEqual, product, Operand::constant(largest, 128))
+            }
+        };
+        self.builder.push(Instruction::Assume(fits));
+        self.builder.binary(BinaryOperator::Multiply, count, element)
+    }
+
+    /// Makes an object with arbitrary contents.
+    pub fn allocate(&mut self, size: Operand, storage: Storage, source: ObjectSource) -> Operand {
+        let name = source.name.as_ref().map(|name| name.text.clone());
+        let site = self.unit.input(InputKind::Uninitialised { name }, self.builder.location);
+        self.allocate_with(size, storage, Fresh::Arbitrary(site), source)
+    }
+
+    pub fn allocate_with(&mut self, size: Operand, storage: Storage, contents: Fresh, source: ObjectSource) -> Operand {
+        let target = self.builder.temporary(self.pointer_width(), View::Pointer);
+        self.builder.push(Instruction::Allocate { target, size, storage, contents, source: Rc::new(source) });
+        target.into()
+    }
+
+    /// The callee's own copy of a `byval` argument.
+    pub fn copy_argument(&mut self, original: Operand, ty: Type, parameter: Option<Value>) -> Operand {
+        let size = Operand::constant(self.unit.layout.size(ty).into(), self.pointer_width());
+        let source = parameter.map(|parameter| self.object_source(parameter)).unwrap_or_default();
+        let target = self.allocate_with(size, Storage::Stack, Fresh::Zero, source);
+        self.builder.push(Instruction::CopyMemory { target, source: original, size });
+        target
+    }
+
+    pub fn lower_element_pointer(&mut self, pointer: Value) -> Lowered<()> {
+        let step = address_step(self.unit.layout, pointer).ok_or_else(|| unsupported("a vector of addresses"))?;
+        let base = self.operand(pointer.operand(0))?;
+        let indices = step.indices.iter().map(|(index, scale)| Ok((self.operand(*index)?, *scale))).collect::<Lowered<Vec<_>>>()?;
+        let bytes = if self.pointer_width() == 32 { (step.bytes as i32).into() } else { step.bytes };
+        let address = match indices.is_empty() {
+            true => self.builder.offset(base, bytes),
+            false => self.builder.compute(Expression::Offset { base, bytes, indices }, self.pointer_width(), View::Pointer),
+        };
+        self.define(pointer, &[address])
+    }
+
+    fn boolean_slot(&self, address: Value) -> Option<VariableId> {
+        let slot = self.slot_variables.get(&address).filter(|_| address.allocated_type().kind() == TypeKind::Integer(8))?;
+        (self.builder.variable(*slot).ty.width() == 1).then_some(*slot)
+    }
+
+    pub fn is_loaded_bit(&self, value: Value) -> bool {
+        value.is(Opcode::LLVMLoad) && self.boolean_slot(value.operand(0)).is_some()
+    }
+
+    pub fn is_stored_as_bit(&self, value: Value) -> bool {
+        value.users().all(|user| user.is(Opcode::LLVMStore) && self.boolean_slot(user.operand(1)).is_some())
+    }
+
+    pub fn lower_load(&mut self, load: Value) -> Lowered<()> {
+        let pointer = load.operand(0);
+        if let Some(&slot) = self.slot_variables.get(&pointer) {
+            let variable = self.builder.variable(slot);
+            let operand = match self.slots.direct_loads.contains(&load) {
+                true => slot.into(),
+                false => self.builder.compute(Expression::Copy(slot.into()), variable.ty.width(), variable.view),
+            };
+            return self.define(load, &[operand]);
+        }
+        let mut pieces = self.wanted_pieces(load).map_or_else(|| self.pieces(load.ty()), Ok)?;
+        let (address, place) = (self.operand(pointer)?, self.place(pointer));
+        let hint = if place.is_none() && pieces.len() == 1 { self.view_by_use(load) } else { None };
+        let mut parts = Vec::new();
+        for piece in &mut pieces {
+            refine_view(piece, place, &mut self.unit.types);
+            piece.view = hint.filter(|_| piece.view == View::Signed).unwrap_or(piece.view);
+            parts.push(piece.holding(self.load(address, *piece)?));
+        }
+        self.values.insert(load, parts);
+        Ok(())
+    }
+
+    /// How the one user of a load wants it cut, if it passes a packed struct.
+    fn wanted_pieces(&mut self, load: Value) -> Option<Vec<Piece>> {
+        let user = load.only_user()?;
+        if user.is(Opcode::LLVMRet) {
+            return Some(self.signature.results.clone());
+        }
+        let callee = user.called_function()?;
+        if self.unit.templates.contains_key(&self.function) && is_hole(user) {
+            return packed_fields(self.unit.layout, load.operand(0), load.ty());
+        }
+        let index = user.arguments().position(|argument| argument == load)?;
+        callee.parameters().nth(index).filter(|parameter| parameter.ty() == load.ty() && !callee.is_declaration())?;
+        Some(self.unit.signature(callee).ok()?.parameters[index].clone())
+    }
+
+    fn address_of(&mut self, base: Operand, bits: u64) -> Lowered<Operand> {
+        if !bits.is_multiple_of(8) {
+            return Err(unsupported("a vector of bits in memory"));
+        }
+        Ok(self.builder.offset(base, (bits / 8) as i64))
+    }
+
+    fn load(&mut self, base: Operand, piece: Piece) -> Lowered<Operand> {
+        let address = self.address_of(base, piece.offset)?;
+        let target = self.builder.temporary(piece.width.next_multiple_of(8), if piece.width == 1 { View::Unsigned } else { piece.view });
+        self.builder.push(Instruction::Load { target, address });
+        Ok(self.builder.resize(target.into(), piece.width, piece.view))
+    }
+
+    pub fn lower_store(&mut self, store: Value) -> Lowered<()> {
+        let (mut value, pointer) = (store.operand(0), store.operand(1));
+        if let Some(&slot) = self.slot_variables.get(&pointer) {
+            let is_boolean = self.boolean_slot(pointer).is_some();
+            let mut is_last_use = value.only_user().is_some();
+            if is_boolean && value.bits().is_none() {
+                value = value.operand(0);
+                is_last_use &= value.only_user().is_some();
+            }
+            let source = if is_boolean && value.is_constant() { Operand::boolean(!value.is_zero()) } else { self.operand(value)? };
+            if is_last_use && self.is_fresh(value) {
+                self.builder.assign_last_use(slot, source);
+            } else {
+                self.builder.assign(slot, source);
+            }
+            return Ok(());
+        }
+        let (parts, address) = (self.parts(value)?, self.operand(pointer)?);
+        for mut part in parts {
+            if let Operand::Constant(constant) = part.operand {
+                let mut piece = Piece { offset: part.offset, width: constant.width, view: View::Signed };
+                let place = if constant.value < 0 { self.place(pointer) } else { None };
+                refine_view(&mut piece, place, &mut self.unit.types);
+                part.operand = read_as(part.operand, piece.view);
+            }
+            self.store(address, part)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the value is held in a temporary that no other value shares.
+    fn is_fresh(&self, value: Value) -> bool {
+        use Opcode::*;
+        match value.opcode() {
+            Some(LLVMLoad) => !self.slot_variables.contains_key(&value.operand(0)),
+            Some(LLVMTrunc) => !self.is_loaded_bit(value.operand(0)),
+            Some(LLVMAdd | LLVMSub | LLVMMul | LLVMSDiv | LLVMUDiv | LLVMSRem | LLVMURem | LLVMAnd | LLVMOr | LLVMXor) => true,
+            Some(LLVMShl | LLVMLShr | LLVMAShr | LLVMICmp | LLVMSelect | LLVMZExt | LLVMSExt) => true,
+            _ => false,
+        }
+    }
+
+    pub fn store(&mut self, base: Operand, part: Part) -> Lowered<()> {
+        let address = self.address_of(base, part.offset)?;
+        let value = self.builder.resize(part.operand, self.builder.width(part.operand).next_multiple_of(8), View::Unsigned);
+        self.builder.push(Instruction::Store { address, value });
+        Ok(())
+    }
+
+    /// Returns the target.
+    pub fn copy_memory(&mut self, target: Value, source: Value, size: Value) -> Lowered<Operand> {
+        let (target, source, size) = (self.address(target)?, self.address(source)?, self.size_operand(size)?);
+        self.builder.push(Instruction::CopyMemory { target, source, size });
+        Ok(target)
+    }
+
+    /// Returns the target.
+    pub fn fill_memory(&mut self, target: Value, byte: Value, size: Value) -> Lowered<Operand> {
+        let (target, size) = (self.address(target)?, self.size_operand(size)?);
+        let byte = match self.operand(byte)? {
+            Operand::Constant(byte) => Operand::constant(byte.value & 0xff, 8),
+            byte => self.builder.resize(byte, 8, View::Unsigned),
+        };
+        self.builder.push(Instruction::FillMemory { target, byte, size });
+        Ok(target)
+    }
+
+    /// Of an argument that should be a pointer, though old C may pass an integer.
+    pub fn address(&mut self, value: Value) -> Lowered<Operand> {
+        let address = self.operand(value)?;
+        Ok(self.builder.resize(address, self.pointer_width(), View::Pointer))
+    }
+
+    /// The address of an atomic operation, what it holds, and the given operand.
+    fn load_atomic(&mut self, operation: Value, operand: usize) -> Lowered<(Operand, Operand, Operand)> {
+        let (address, value) = (self.operand(operation.operand(0))?, self.operand(operation.operand(operand))?);
+        let mut piece = self.pieces(operation.operand(operand).ty())?[0];
+        let place = self.place(operation.operand(0));
+        refine_view(&mut piece, place, &mut self.unit.types);
+        Ok((address, self.load(address, piece)?, value))
+    }
+
+    /// There is one thread, so an atomic operation is a plain one.
+    pub fn lower_atomic_update(&mut self, update: Value) -> Lowered<()> {
+        use AtomicOperator::*;
+        let (address, old, value) = self.load_atomic(update, 1)?;
+        let mut combine = |name| combine_lanes(&mut self.builder, name, old, value);
+        let new = match update.atomic_operator() {
+            LLVMAtomicRMWBinOpXchg => Some(value),
+            LLVMAtomicRMWBinOpAdd => combine("add"),
+            LLVMAtomicRMWBinOpAnd => combine("and"),
+            LLVMAtomicRMWBinOpOr => combine("or"),
+            LLVMAtomicRMWBinOpXor => combine("xor"),
+            LLVMAtomicRMWBinOpMax => combine("smax"),
+            LLVMAtomicRMWBinOpMin => combine("smin"),
+            LLVMAtomicRMWBinOpUMax => combine("umax"),
+            LLVMAtomicRMWBinOpUMin => combine("umin"),
+            LLVMAtomicRMWBinOpNand => combine("and").map(|both| self.builder.binary_with(BinaryOperator::Xor, both, -1)),
+            LLVMAtomicRMWBinOpSub => Some(self.builder.binary(BinaryOperator::Subtract, old, value)),
+            _ => None,
+        };
+        let operand = new.ok_or_else(|| unsupported("this atomic operation"))?;
+        self.store(address, Part { offset: 0, operand })?;
+        self.define(update, &[old])
+    }
+
+    pub fn lower_atomic_exchange(&mut self, exchange: Value) -> Lowered<()> {
+        let (address, old, expected) = self.load_atomic(exchange, 1)?;
+        let (is_expected, desired) = (self.builder.compare(Comparison::Equal, old, expected), self.operand(exchange.operand(2))?);
+        let operand = self.builder.choose(is_expected, desired, old);
+        self.store(address, Part { offset: 0, operand })?;
+        self.define(exchange, &[old, is_expected])
+    }
+}

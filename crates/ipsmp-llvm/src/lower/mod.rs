@@ -1,0 +1,29 @@
+//! From a linked LLVM module to the IR's lowered form.
+
+mod arithmetic;
+mod bodiless;
+mod body;
+mod builder;
+mod call;
+mod control;
+mod entry;
+mod floats;
+mod function;
+mod globals;
+mod integers;
+mod intrinsic;
+mod library;
+mod markers;
+mod memory;
+mod operation;
+mod overflow;
+mod pieces;
+mod program;
+mod roles;
+mod signature;
+mod slots;
+mod unit;
+mod variadic;
+mod views;
+
+pub use program::lower_program;

@@ -1,0 +1,107 @@
+//! Lowering all that the entry function and the templates can reach.
+
+use cranelift_entity::PrimaryMap;
+use ipsmp_ir::{Function, FunctionId, InputError, Program, Template};
+
+use super::entry::{find_entry, wrap_entry};
+use super::function::lower_function;
+use super::markers::find_templates;
+use super::unit::{Unit, function_name};
+use crate::compile::Linked;
+use crate::debug::SourceFiles;
+use crate::llvm::Value;
+use crate::options::{ExternCalls, LoadOptions};
+
+/// Also returns warnings.
+pub fn lower_program<'a>(linked: &'a Linked<'a>, options: &'a LoadOptions) -> Result<(Program, Vec<String>), InputError> {
+    let module = &linked.module;
+    let entry = find_entry(module, &options.entry)?;
+    let mut files = SourceFiles::new(&options.files);
+    let templates = find_templates(module, &mut files)?;
+    if templates.contains(&entry) {
+        let location = files.of_function(entry);
+        return Err(InputError {
+            message: format!("the entry function `{}` is a template", options.entry),
+            position: files.position(location),
+            help: Some("if an optimiser inlined a template here, mark that template with PRED_TEMPLATE".to_owned()),
+        });
+    }
+    let mut unit = Unit::new(options, module, files, &templates);
+    let negative_shifts = linked.folded_overflows.iter().filter(|folded| folded.is_negative_shift);
+    unit.negative_shifts = negative_shifts.map(|folded| (folded.position.line, folded.position.column)).collect();
+    let is_external = |function: &Value| match function.name() {
+        name if function.is_declaration() => !name.starts_with("llvm.") && !name.starts_with("__ipsmp_") || name == "__ipsmp_template",
+        name => linked.modelled.iter().any(|modelled| *modelled == name),
+    };
+    module.functions().filter(is_external).for_each(|function| _ = unit.external_id(function));
+
+    let mut functions = Functions::default();
+    let entry_id = unit.function_id(entry);
+    let template_ids: Vec<_> = templates.iter().map(|template| unit.function_id(*template)).collect();
+    functions.catch_up(&mut unit);
+    let start = wrap_entry(&mut unit, entry, (entry_id, &functions.lowered[entry_id]), &obstacles(linked));
+    functions.catch_up(&mut unit);
+
+    let templates = templates.iter().zip(template_ids).map(|(template, function)| Template {
+        name: function_name(*template),
+        location: functions.lowered[function].location,
+        parameters: functions.parameter_names[function].clone(),
+        function,
+    });
+    let warnings = assumption_warning(&unit).into_iter().collect();
+    let program = Program {
+        integers: options.integers,
+        pointer_width: unit.layout.pointer_width(),
+        files: unit.files.table,
+        templates: templates.collect(),
+        entry: functions.lowered.push(start),
+        functions: functions.lowered,
+        globals: unit.globals,
+        inputs: unit.inputs,
+        externals: unit.externals,
+        holes: unit.holes,
+    };
+    Ok((program, warnings))
+}
+
+#[derive(Default)]
+struct Functions {
+    lowered: PrimaryMap<FunctionId, Function>,
+    parameter_names: PrimaryMap<FunctionId, Vec<String>>,
+}
+
+impl Functions {
+    /// Lowers the functions named so far, and those that they name.
+    fn catch_up(&mut self, unit: &mut Unit) {
+        while let Some(function) = unit.functions.get(self.lowered.next_key()) {
+            let (lowered, names) = lower_function(unit, *function);
+            self.lowered.push(lowered);
+            self.parameter_names.push(names);
+        }
+    }
+}
+
+/// The overflows that clang warned of, but that left no check behind: those in initialisers.
+fn obstacles(linked: &Linked) -> Vec<String> {
+    let mut unseen: Vec<_> = linked.folded_overflows.iter().filter(|folded| !folded.is_negative_shift).collect();
+    if !unseen.is_empty() {
+        let checks = linked.module.functions().flat_map(Value::instructions).filter(|found| found.attachment("nosanitize").is_some());
+        for (_, line, column) in checks.filter_map(|check| Some(check.location()?.place())) {
+            unseen.retain(|folded| (folded.position.line, folded.position.column) != (line, column));
+        }
+    }
+    unseen.iter().map(|folded| format!("an overflow in a constant expression at {}", folded.position)).collect()
+}
+
+fn assumption_warning(unit: &Unit) -> Option<String> {
+    const MOST_NAMES: usize = 12;
+    let mut names = unit.assumed.iter().take(MOST_NAMES).map(String::as_str).collect::<Vec<_>>().join(", ");
+    if unit.assumed.len() > MOST_NAMES {
+        names += &format!(" and {} more", unit.assumed.len() - MOST_NAMES);
+    }
+    let effect = match unit.options.extern_calls {
+        ExternCalls::Havoc => "to write only through their pointer arguments",
+        ExternCalls::Pure => "to write nothing",
+    };
+    (!names.is_empty()).then(|| format!("functions without a body are assumed to return any value and {effect}: {names}"))
+}

@@ -1,0 +1,147 @@
+//! The tables of the program, which fill as functions name what is in them.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use cranelift_entity::{EntityRef, PrimaryMap};
+use ipsmp_ir::{
+    External, ExternalId, ExternalRole, FunctionId, Global, GlobalId, Hole, HoleId, InputId, InputKind, InputSite, Location,
+    Scalar, TemplateId, View,
+};
+use rustc_hash::FxHashMap;
+
+use super::builder::Lowered;
+use super::roles::{Role, role_of};
+use super::signature::Signature;
+use crate::debug::{SourceFiles, SourceTypes};
+use crate::llvm::{DataLayout, Module, Value};
+use crate::names::{display_name, plain_name};
+use crate::options::{LoadOptions, Property};
+
+pub struct Unit<'a> {
+    pub options: &'a LoadOptions,
+    pub module: &'a Module<'a>,
+    pub layout: DataLayout,
+    pub files: SourceFiles,
+    pub types: SourceTypes,
+    /// The functions named so far, each to be lowered in turn.
+    pub functions: PrimaryMap<FunctionId, Value>,
+    pub globals: PrimaryMap<GlobalId, Global>,
+    pub global_ids: FxHashMap<Value, GlobalId>,
+    pub inputs: PrimaryMap<InputId, InputSite>,
+    pub externals: PrimaryMap<ExternalId, External>,
+    pub templates: FxHashMap<Value, TemplateId>,
+    pub holes: PrimaryMap<HoleId, Hole>,
+    /// The unknown functions that reachable code calls.
+    pub assumed: BTreeSet<String>,
+    /// The lines and columns where a negative constant is shifted left.
+    pub negative_shifts: Vec<(u32, u32)>,
+    function_ids: FxHashMap<Value, FunctionId>,
+    external_ids: FxHashMap<Value, ExternalId>,
+    wrappers: FxHashMap<Value, Value>,
+    signatures: FxHashMap<Value, Lowered<Rc<Signature>>>,
+    roles: FxHashMap<Value, Role>,
+}
+
+impl<'a> Unit<'a> {
+    pub fn new(options: &'a LoadOptions, module: &'a Module<'a>, files: SourceFiles, templates: &[Value]) -> Self {
+        Self {
+            options,
+            module,
+            layout: module.layout(),
+            files,
+            types: SourceTypes::new(module.layout().pointer_width()),
+            functions: PrimaryMap::new(),
+            globals: PrimaryMap::new(),
+            global_ids: FxHashMap::default(),
+            inputs: PrimaryMap::new(),
+            externals: PrimaryMap::new(),
+            templates: templates.iter().enumerate().map(|(index, function)| (*function, TemplateId::new(index))).collect(),
+            holes: PrimaryMap::new(),
+            assumed: BTreeSet::new(),
+            negative_shifts: Vec::new(),
+            function_ids: FxHashMap::default(),
+            external_ids: FxHashMap::default(),
+            wrappers: FxHashMap::default(),
+            signatures: FxHashMap::default(),
+            roles: FxHashMap::default(),
+        }
+    }
+
+    /// Of a function with a body.
+    pub fn function_id(&mut self, function: Value) -> FunctionId {
+        *self.function_ids.entry(function).or_insert_with(|| self.functions.push(function))
+    }
+
+    /// What a pointer to `function` calls: a wrapper, if a direct call would be lowered specially.
+    pub fn function_address(&mut self, function: Value) -> FunctionId {
+        if !function.is_declaration() && !self.is_error(function) {
+            return self.function_id(function);
+        }
+        let wrapper = *self.wrappers.entry(function).or_insert_with(|| self.module.add_wrapper(function));
+        self.function_id(wrapper)
+    }
+
+    pub fn signature(&mut self, function: Value) -> Lowered<Rc<Signature>> {
+        let compute = || Signature::of(function, self.layout, &mut self.types).map(Rc::new);
+        self.signatures.entry(function).or_insert_with(compute).clone()
+    }
+
+    pub fn role(&mut self, function: Value) -> Role {
+        *self.roles.entry(function).or_insert_with(|| role_of(function))
+    }
+
+    /// Whether to call it violates the property, whatever its body.
+    pub fn is_error(&mut self, function: Value) -> bool {
+        match &self.options.property {
+            Property::Assertions => matches!(self.role(function), Role::Error | Role::FailedAssertion),
+            Property::UnreachCall { function: name } => plain_name(&function.name()) == name,
+            Property::NoOverflow => false,
+        }
+    }
+
+    pub fn input(&mut self, kind: InputKind, location: Location) -> InputId {
+        self.inputs.push(InputSite { kind, location })
+    }
+
+    pub fn external_id(&mut self, function: Value) -> ExternalId {
+        if let Some(known) = self.external_ids.get(&function) {
+            return *known;
+        }
+        let role = if function.is_declaration() { self.role(function).external() } else { ExternalRole::Library };
+        let mut external = External {
+            name: function.name().trim_start_matches('\u{1}').to_owned(),
+            role,
+            parameters: Vec::new(),
+            is_variadic: function.contents_type().is_variadic(),
+            results: Vec::new(),
+        };
+        if let Ok(signature) = self.signature(function) {
+            external.parameters = signature.parameters.iter().flatten().map(|piece| piece.scalar()).collect();
+            external.results = signature.results.iter().map(|piece| piece.scalar()).collect();
+        }
+        if let [result] = &mut external.results[..]
+            && result.view == View::Signed
+            && names_unsigned_type(&external.name)
+        {
+            result.view = View::Unsigned;
+        }
+        if matches!(role, ExternalRole::Assume | ExternalRole::Assert) && external.parameters.is_empty() {
+            (external.parameters, external.is_variadic) = (vec![Scalar { width: 32, view: View::Signed }], false);
+        }
+        let id = self.externals.push(external);
+        self.external_ids.insert(function, id);
+        id
+    }
+}
+
+/// As in the source.
+pub fn function_name(function: Value) -> String {
+    display_name(&function.name())
+}
+
+/// clang describes no declaration whose name is reserved, so there the name must tell.
+fn names_unsigned_type(function: &str) -> bool {
+    let ty = plain_name(function).strip_prefix("__VERIFIER_nondet_").unwrap_or_default();
+    ty.starts_with(['u', 'U']) || ["size_t", "sector_t", "pthread_t"].contains(&ty)
+}

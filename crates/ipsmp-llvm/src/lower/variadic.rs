@@ -1,0 +1,61 @@
+//! Variadic functions.
+//!
+//! clang expands `va_arg` for the target's calling convention. So the caller lays the further
+//! arguments out as x86 does on the stack, and `va_start` says that no register holds any.
+
+use ipsmp_ir::{Fresh, Instruction, ObjectSource, Operand, Storage};
+
+use super::body::Body;
+use super::builder::{Lowered, unsupported};
+use super::pieces::Part;
+use crate::llvm::Value;
+
+/// The `va_list` of x86-64: how far the integer and the float registers are used, then the stack.
+const INTEGER_REGISTERS_END: i128 = 48;
+const FLOAT_REGISTERS_END: i128 = 176;
+const LIST_SIZE: i128 = 24;
+
+impl Body<'_, '_> {
+    /// Returns the address of a call's arguments from `first` on.
+    pub fn pass_variadic(&mut self, call: Value, first: usize) -> Lowered<Operand> {
+        let (width, layout) = (self.pointer_width(), self.unit.layout);
+        let size_of = |index, argument: Value| layout.size(call.attribute_type(index, "byval").unwrap_or(argument.ty()));
+        let arguments: Vec<_> = call.arguments().enumerate().skip(first).collect();
+        let room = |&(index, argument): &(usize, Value)| size_of(index, argument).next_multiple_of((width / 8).into());
+        let size = Operand::constant(arguments.iter().map(room).sum::<u64>().into(), width);
+        let area = self.allocate_with(size, Storage::Stack, Fresh::Zero, ObjectSource::default());
+        let mut offset = 0;
+        for entry @ &(index, argument) in &arguments {
+            let target = self.builder.offset(area, offset as i64);
+            if call.attribute_type(index, "byval").is_some() {
+                let (source, size) = (self.operand(argument)?, Operand::constant(size_of(index, argument).into(), width));
+                self.builder.push(Instruction::CopyMemory { target, source, size });
+            } else {
+                self.parts(argument)?.into_iter().try_for_each(|part| self.store(target, part))?;
+            }
+            offset += room(entry);
+        }
+        Ok(area)
+    }
+
+    pub fn start_variadic(&mut self, list: Value) -> Lowered<()> {
+        let triple = self.unit.module.triple();
+        let is_x86 = ["x86_64-", "i386-", "i486-", "i586-", "i686-"].iter().any(|start| triple.starts_with(start));
+        let area = self.further_arguments.filter(|_| is_x86 && !triple.contains("windows") && !triple.ends_with("x32"));
+        let area = area.ok_or_else(|| unsupported(format!("`va_start` for the target {triple}")))?;
+        let list = self.operand(list)?;
+        if self.pointer_width() == 32 {
+            return self.store(list, Part { offset: 0, operand: area });
+        }
+        let registers = [INTEGER_REGISTERS_END, FLOAT_REGISTERS_END].map(|end| Operand::constant(end, 32));
+        let fields = [(0, registers[0]), (32, registers[1]), (64, area), (128, Operand::constant(0, 64))];
+        fields.into_iter().try_for_each(|(offset, operand)| self.store(list, Part { offset, operand }))
+    }
+
+    pub fn copy_variadic(&mut self, target: Value, source: Value) -> Lowered<()> {
+        let size = Operand::constant(if self.pointer_width() == 32 { 4 } else { LIST_SIZE }, self.pointer_width());
+        let (target, source) = (self.operand(target)?, self.operand(source)?);
+        self.builder.push(Instruction::CopyMemory { target, source, size });
+        Ok(())
+    }
+}

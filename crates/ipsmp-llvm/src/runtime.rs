@@ -1,0 +1,112 @@
+//! The headers and library models of `runtime/`, which the binary carries inside it.
+
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::io::{self, Write};
+use std::os::fd::AsRawFd;
+use std::path::{Path, PathBuf};
+
+use ipsmp_ir::InputError;
+use rustix::fs::{MemfdFlags, memfd_create};
+use serde_json::json;
+
+/// A lasting folder that holds `ipsmp.h` and our other headers.
+pub fn include_directory() -> Result<PathBuf, InputError> {
+    let absolute = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
+    let help = "set XDG_CACHE_HOME to a folder that you can write to";
+    let cache = absolute("XDG_CACHE_HOME").or_else(|| Some(absolute("HOME")?.join(".cache")));
+    let cache = cache.ok_or_else(|| InputError::new("there is no cache folder for the headers").with_help(help))?;
+    let mut hasher = DefaultHasher::new();
+    HEADERS.hash(&mut hasher);
+    let directory = cache.join(FOLDER).join(format!("{:016x}", hasher.finish()));
+    write_headers(&directory).map_err(|error| {
+        InputError::new(format!("cannot write the headers to {}: {error}", directory.display())).with_help(help)
+    })?;
+    Ok(directory)
+}
+
+macro_rules! embed {
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../../runtime/", $folder, "/", $name)))),*]
+    };
+}
+
+const HEADERS: &[(&str, &str)] = embed!["include":
+    "ipsmp.h",
+    "ipsmp/rules.h",
+    "seahorn/seahorn.h",
+    "seahorn/seasynth.h",
+];
+
+const MODELS: &[(&str, &str)] = embed!["library": "model.h", "ctype.c", "math.c", "stdlib.c", "string.c", "exit.c"];
+
+/// Every path of ours has this component, which is how reports know to hide it.
+const FOLDER: &str = "ipsmp-runtime";
+
+pub(crate) fn is_runtime(path: &Path) -> bool {
+    path.iter().any(|component| component == FOLDER)
+}
+
+/// The file of library models that defines a function, as a name for `#include`.
+pub(crate) fn model_file(function: &str) -> Option<&'static str> {
+    let defines = |line: &str| {
+        let head = line.strip_prefix("MODEL ").and_then(|rest| rest.split('(').next());
+        head.and_then(|head| head.rsplit([' ', '*']).next()) == Some(function)
+    };
+    MODELS.iter().find(|(_, text)| text.contains(function) && text.lines().any(defines)).map(|(name, _)| *name)
+}
+
+fn write_headers(directory: &Path) -> io::Result<()> {
+    for (name, text) in HEADERS {
+        let path = directory.join(name);
+        if fs::read(&path).is_ok_and(|found| found == text.as_bytes()) {
+            continue;
+        }
+        let parent = path.parent().unwrap_or(directory);
+        fs::create_dir_all(parent)?;
+        let mut file = tempfile::NamedTempFile::new_in(parent)?;
+        file.write_all(text.as_bytes())?;
+        file.persist(path)?;
+    }
+    Ok(())
+}
+
+/// Shows our files to clang from memory, so that a run writes nothing and can leave nothing behind.
+pub(crate) struct Overlay {
+    description: File,
+    /// Open for as long as clang may read them.
+    _files: Vec<File>,
+}
+
+impl Overlay {
+    pub const INCLUDE: &str = "/ipsmp-runtime/include";
+    pub const LIBRARY: &str = "/ipsmp-runtime/library";
+
+    pub fn new() -> io::Result<Self> {
+        let (mut files, mut roots) = (Vec::new(), Vec::new());
+        for (folder, table) in [(Self::INCLUDE, HEADERS), (Self::LIBRARY, MODELS)] {
+            for (name, text) in table {
+                let file = memory_file(text.as_bytes())?;
+                roots.push(json!({"type": "file", "name": format!("{folder}/{name}"), "external-contents": path_of(&file)}));
+                files.push(file);
+            }
+        }
+        let description = json!({"version": 0, "use-external-names": false, "roots": roots});
+        Ok(Self { description: memory_file(description.to_string().as_bytes())?, _files: files })
+    }
+
+    pub fn clang_arguments(&self) -> [String; 4] {
+        ["-ivfsoverlay".into(), path_of(&self.description), "-isystem".into(), Self::INCLUDE.into()]
+    }
+}
+
+/// A file that child processes inherit.
+fn memory_file(contents: &[u8]) -> io::Result<File> {
+    let mut file = File::from(memfd_create(FOLDER, MemfdFlags::empty())?);
+    file.write_all(contents)?;
+    Ok(file)
+}
+
+fn path_of(file: &File) -> String {
+    format!("/proc/self/fd/{}", file.as_raw_fd())
+}
