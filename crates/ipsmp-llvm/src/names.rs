@@ -31,8 +31,29 @@ fn without_suffix(symbol: &str) -> &str {
 /// Whether a standard says what the function does, so that it must not be taken as arbitrary.
 pub fn is_library_function(name: &str) -> bool {
     const PREFIXES: &[&str] = &[
-        "pthread_", "thrd_", "mtx_", "cnd_", "tss_", "sem_", "__isoc", "__cxa_", "__gxx_", "_Unwind_", "__atomic_", "__sync_",
-        "__kmpc_", "_ZSt", "_ZNS", "_ZNKS", "_ZN9__gnu_cxx", "_ZNK9__gnu_cxx", "_Znw", "_Zna", "_Zdl", "_Zda", "__ctype_",
+        "pthread_",
+        "thrd_",
+        "mtx_",
+        "cnd_",
+        "tss_",
+        "sem_",
+        "__isoc",
+        "__cxa_",
+        "__gxx_",
+        "_Unwind_",
+        "__atomic_",
+        "__sync_",
+        "__kmpc_",
+        "_ZSt",
+        "_ZNS",
+        "_ZNKS",
+        "_ZN9__gnu_cxx",
+        "_ZNK9__gnu_cxx",
+        "_Znw",
+        "_Zna",
+        "_Zdl",
+        "_Zda",
+        "__ctype_",
     ];
     let is_listed = |word: &str| match word.strip_suffix('~') {
         Some(stem) => matches!(name.strip_prefix(stem), Some("" | "f" | "l")),

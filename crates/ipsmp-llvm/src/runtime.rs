@@ -87,7 +87,9 @@ impl Overlay {
         for (folder, table) in [(Self::INCLUDE, HEADERS), (Self::LIBRARY, MODELS)] {
             for (name, text) in table {
                 let file = memory_file(text.as_bytes())?;
-                roots.push(json!({"type": "file", "name": format!("{folder}/{name}"), "external-contents": path_of(&file)}));
+                roots.push(
+                    json!({"type": "file", "name": format!("{folder}/{name}"), "external-contents": path_of(&file)}),
+                );
                 files.push(file);
             }
         }

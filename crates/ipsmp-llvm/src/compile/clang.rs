@@ -67,7 +67,8 @@ pub struct Compiled {
 
 impl<'a> Clang<'a> {
     pub fn find(options: &'a LoadOptions) -> Result<Self, InputError> {
-        let overlay = Overlay::new().map_err(|error| InputError::new(format!("cannot pass the headers to clang: {error}")))?;
+        let overlay =
+            Overlay::new().map_err(|error| InputError::new(format!("cannot pass the headers to clang: {error}")))?;
         let chosen = std::env::var_os("IPSMP_CLANG").filter(|name| !name.is_empty());
         let program = match chosen {
             Some(program) => check_version(program)?,
@@ -102,7 +103,11 @@ impl<'a> Clang<'a> {
     pub fn compile_models(&self, files: &[&str], triple: &str) -> Result<Vec<u8>, InputError> {
         let text: String = files.iter().map(|file| format!("#include \"{}/{file}\"\n", Overlay::LIBRARY)).collect();
         let mut command = self.command();
-        command.args(FIXED).args((!triple.is_empty()).then(|| format!("--target={triple}"))).args(["-fno-builtin", "-xc", "-"]);
+        command.args(FIXED).args((!triple.is_empty()).then(|| format!("--target={triple}"))).args([
+            "-fno-builtin",
+            "-xc",
+            "-",
+        ]);
         let output = self.run(command, Some(text.as_bytes()))?;
         let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
         bitcode_of(output, &diagnostics, Path::new("the library models"))

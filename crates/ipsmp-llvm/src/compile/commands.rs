@@ -13,7 +13,8 @@ pub fn read_compile_commands(path: &Path) -> Result<Vec<InputFile>, InputError> 
     let path = if path.is_dir() { path.join("compile_commands.json") } else { path.to_owned() };
     let name = path.display();
     let contents = std::fs::read(&path).map_err(|error| {
-        InputError::new(format!("cannot read {name}: {error}")).with_help("CMake writes it with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
+        InputError::new(format!("cannot read {name}: {error}"))
+            .with_help("CMake writes it with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
     })?;
     let entries: Vec<Entry> = serde_json::from_slice(contents.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&contents))
         .map_err(|error| InputError::new(format!("{name} is not a compilation database: {error}")))?;
@@ -27,7 +28,8 @@ pub fn read_compile_commands(path: &Path) -> Result<Vec<InputFile>, InputError> 
             continue;
         }
         let words = entry.arguments.or_else(|| shlex::split(&entry.command?));
-        let words = words.ok_or_else(|| InputError::new(format!("{name} has no readable command for {}", source.display())))?;
+        let words =
+            words.ok_or_else(|| InputError::new(format!("{name} has no readable command for {}", source.display())))?;
         let clang_arguments = meaningful_arguments(expand_response_files(words, &directory)?);
         files.push(InputFile { path: source, clang_arguments, directory: Some(directory) });
     }
@@ -48,8 +50,20 @@ struct Entry {
 const SOURCE_EXTENSIONS: &[&str] = &["c", "i", "cpp", "cc", "cxx", "c++", "C", "ii"];
 
 /// Their value is joined to them, or is the next word.
-const WITH_VALUE: &[&str] =
-    &["-I", "-D", "-U", "-isystem", "-iquote", "-idirafter", "-include", "-imacros", "-isysroot", "--sysroot", "--target", "-target"];
+const WITH_VALUE: &[&str] = &[
+    "-I",
+    "-D",
+    "-U",
+    "-isystem",
+    "-iquote",
+    "-idirafter",
+    "-include",
+    "-imacros",
+    "-isysroot",
+    "--sysroot",
+    "--target",
+    "-target",
+];
 
 /// The starts of the other arguments that change what a program means.
 const SWITCHES: &[&str] = &[
@@ -100,7 +114,10 @@ fn expand_response_files(words: Vec<String>, directory: &Path) -> Result<Vec<Str
         match word.strip_prefix('@').map(|name| directory.join(name)) {
             Some(path) => {
                 let listed = std::fs::read_to_string(&path).ok().and_then(|text| shlex::split(&text));
-                expanded.extend(listed.ok_or_else(|| InputError::new(format!("cannot read the arguments in {}", path.display())))?);
+                expanded.extend(
+                    listed
+                        .ok_or_else(|| InputError::new(format!("cannot read the arguments in {}", path.display())))?,
+                );
             }
             None => expanded.push(word),
         }

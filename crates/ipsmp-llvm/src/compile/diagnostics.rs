@@ -57,9 +57,14 @@ impl Diagnostic {
             return Some("-ffreestanding".to_owned());
         }
         let is_clash = ["conflicting types for", "static declaration of", "redefinition of", "declaration of"];
-        let name = self.subject().filter(|_| self.is_error() && is_clash.iter().any(|start| self.message.starts_with(start)))?;
+        let name = self
+            .subject()
+            .filter(|_| self.is_error() && is_clash.iter().any(|start| self.message.starts_with(start)))?;
         let name = if name.starts_with("__VERIFIER_nondet") { "__VERIFIER_nondet" } else { name };
-        header.lines().any(|line| line.strip_prefix("#ifndef IPSMP_OWN_") == Some(name)).then(|| format!("-DIPSMP_OWN_{name}"))
+        header
+            .lines()
+            .any(|line| line.strip_prefix("#ifndef IPSMP_OWN_") == Some(name))
+            .then(|| format!("-DIPSMP_OWN_{name}"))
     }
 
     pub fn folded_overflow(&self) -> Option<FoldedOverflow> {
@@ -82,7 +87,8 @@ pub fn first_error(diagnostics: &[Diagnostic]) -> Option<InputError> {
     };
     let mut help: Vec<_> = rest.filter(|other| other.severity != "warning").take(FURTHER_LINES).map(describe).collect();
     if first.message.starts_with("'bits/") || first.message.starts_with("'gnu/stubs-32.h'") {
-        help = vec!["the 32-bit C library's headers are missing; on Debian, install gcc-multilib and g++-multilib".into()];
+        help =
+            vec!["the 32-bit C library's headers are missing; on Debian, install gcc-multilib and g++-multilib".into()];
     } else if first.message.starts_with("bracket nesting level") {
         help = vec!["this is ipsmp's limit on nesting".into()];
     }

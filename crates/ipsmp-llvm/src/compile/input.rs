@@ -34,7 +34,11 @@ pub fn read_input(path: &Path) -> Result<Input, InputError> {
         Some("cpp" | "cc" | "cxx" | "c++" | "C") => Some("c++"),
         Some("ii") => Some("c++-cpp-output"),
         Some("bc" | "ll") => None,
-        _ => return Err(fault("is not a kind of file that ipsmp reads").with_help("inputs end in .c, .i, .cpp, .bc or .ll")),
+        _ => {
+            return Err(
+                fault("is not a kind of file that ipsmp reads").with_help("inputs end in .c, .i, .cpp, .bc or .ll")
+            );
+        }
     };
     let too_large = || fault(&format!("is larger than the limit of {} MB", SIZE_LIMIT >> 20));
     if metadata.len() > SIZE_LIMIT {
@@ -80,5 +84,7 @@ fn without_line_directives(contents: &[u8]) -> Option<Vec<u8>> {
         rest.first().is_some_and(u8::is_ascii_digit) && is_whole
     };
     let lines = || contents.split_inclusive(|byte| *byte == b'\n');
-    lines().any(is_directive).then(|| lines().map(|line| if is_directive(line) { b"\n" } else { line }).collect::<Vec<_>>().concat())
+    lines()
+        .any(is_directive)
+        .then(|| lines().map(|line| if is_directive(line) { b"\n" } else { line }).collect::<Vec<_>>().concat())
 }

@@ -10,7 +10,7 @@ use ipsmp_ir::{InputError, Position};
 use super::clang::{Clang, Compiled};
 use super::diagnostics::FoldedOverflow;
 use super::input::{Input, read_input};
-use crate::llvm::{AttributePlace, Module, Value};
+use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
 use crate::options::{LoadOptions, Property};
 use crate::runtime::model_file;
 
@@ -18,14 +18,17 @@ use crate::runtime::model_file;
 pub const OPTIMISED_MARK: &str = "ipsmp-optimised";
 
 pub struct Linked<'context> {
-    pub module: Module<'context>,
+    pub module: OwnedModule<'context>,
     /// The functions that were bodiless until a library model was linked.
     pub modelled: Vec<String>,
     pub folded_overflows: Vec<FoldedOverflow>,
     pub warnings: Vec<String>,
 }
 
-pub fn compile_and_link<'context>(context: &'context Context, options: &LoadOptions) -> Result<Linked<'context>, InputError> {
+pub fn compile_and_link<'context>(
+    context: &'context Context,
+    options: &LoadOptions,
+) -> Result<Linked<'context>, InputError> {
     let inputs = options.files.iter().map(|file| read_input(&file.path)).collect::<Result<Vec<_>, _>>()?;
     let has_source = inputs.iter().any(|input| matches!(input, Input::Source(_)));
     let clang = has_source.then(|| Clang::find(options)).transpose()?;
@@ -34,17 +37,17 @@ pub fn compile_and_link<'context>(context: &'context Context, options: &LoadOpti
         _ => None,
     });
 
-    let (mut whole, mut folded_overflows, mut warnings) = (None::<Module>, Vec::new(), Vec::new());
+    let (mut whole, mut folded_overflows, mut warnings) = (None::<OwnedModule>, Vec::new(), Vec::new());
     for ((file, input), compiled) in options.files.iter().zip(&inputs).zip(compiled) {
         let module = match (input, compiled.transpose()?) {
             (Input::Module(contents), _) => read_module(context, &file.path, contents, options, &mut warnings)?,
             (_, compiled) => {
                 let Some(Compiled { bitcode, folded_overflows: found }) = compiled else { continue };
                 folded_overflows.extend(found);
-                Module::parse(context, &bitcode).map_err(|message| unreadable(&file.path, &message))?
+                OwnedModule::parse(context, &bitcode).map_err(|message| unreadable(&file.path, &message))?
             }
         };
-        check_target(&module, &file.path, whole.as_ref())?;
+        check_target(module.get(), &file.path, whole.as_ref().map(OwnedModule::get))?;
         match &whole {
             Some(whole) => whole.link(module).map_err(|message| link_error(&file.path, &message))?,
             None => whole = Some(module),
@@ -89,23 +92,28 @@ fn read_module<'context>(
     contents: &[u8],
     options: &LoadOptions,
     warnings: &mut Vec<String>,
-) -> Result<Module<'context>, InputError> {
+) -> Result<OwnedModule<'context>, InputError> {
     let name = path.display();
     if options.property == Property::NoOverflow {
-        let error = InputError::new(format!("cannot check {name} for overflow: compiling has hidden some signed operations"));
+        let error =
+            InputError::new(format!("cannot check {name} for overflow: compiling has hidden some signed operations"));
         return Err(error.with_help("pass the C source"));
     }
-    let module = Module::parse(context, contents).map_err(|message| unreadable(path, &message))?;
+    let module = OwnedModule::parse(context, contents).map_err(|message| unreadable(path, &message))?;
     module.verify().map_err(|message| {
         InputError::new(format!("{name} is not a valid LLVM module: {}", message.lines().next().unwrap_or_default()))
     })?;
     // At -O0 clang gives every function one of these attributes, and otherwise only on request.
     let has = |function: Value, attribute| function.has_attribute(AttributePlace::Function, attribute);
     let is_plain = |function: Value| has(function, "optnone") || has(function, "alwaysinline");
-    let defined = || module.functions().filter(|function| !function.is_declaration());
-    let is_startup = |function: Value| ["__cxx_global", "_GLOBAL__", "__clang_call"].iter().any(|start| function.name().starts_with(start));
+    let defined = || module.get().functions().filter(|function| !function.is_declaration());
+    let is_startup = |function: Value| {
+        ["__cxx_global", "_GLOBAL__", "__clang_call"].iter().any(|start| function.name().starts_with(start))
+    };
     if defined().any(|function| !is_plain(function) && !is_startup(function)) {
-        defined().filter(|function| !has(*function, "optnone")).for_each(|function| module.mark(function, OPTIMISED_MARK));
+        defined()
+            .filter(|function| !has(*function, "optnone"))
+            .for_each(|function| module.get().mark(function, OPTIMISED_MARK));
         warnings.push(format!(
             "{name} is verified as optimised: the optimiser may have removed checks that follow undefined behaviour"
         ));
@@ -128,10 +136,11 @@ fn unreadable(path: &Path, message: &str) -> InputError {
     error.with_help(help)
 }
 
-fn check_target(module: &Module, path: &Path, earlier: Option<&Module>) -> Result<(), InputError> {
+fn check_target(module: Module, path: &Path, earlier: Option<Module>) -> Result<(), InputError> {
     let (name, width) = (path.display(), module.layout().pointer_width());
     if !module.layout().is_little_endian() || ![32, 64].contains(&width) {
-        let message = format!("{name} is for {}, which is not a little-endian 32-bit or 64-bit target", module.triple());
+        let message =
+            format!("{name} is for {}, which is not a little-endian 32-bit or 64-bit target", module.triple());
         return Err(InputError::new(message));
     }
     match earlier.map(|earlier| earlier.layout().pointer_width()) {
@@ -153,20 +162,20 @@ fn link_error(path: &Path, message: &str) -> InputError {
 
 fn link_models<'context>(
     context: &'context Context,
-    module: &Module<'context>,
+    module: &OwnedModule<'context>,
     clang: Option<Clang>,
     options: &LoadOptions,
 ) -> Result<Vec<String>, InputError> {
-    let bodiless = module.functions().filter(|function| function.is_declaration() && function.is_used());
+    let bodiless = module.get().functions().filter(|function| function.is_declaration() && function.is_used());
     let (names, mut files): (Vec<_>, Vec<_>) =
         bodiless.filter_map(|function| Some((function.name().into_owned(), model_file(&function.name())?))).unzip();
     if !files.is_empty() {
         files.sort_unstable();
         files.dedup();
         let clang = clang.map_or_else(|| Clang::find(options), Ok)?;
-        let bitcode = clang.compile_models(&files, &module.triple())?;
+        let bitcode = clang.compile_models(&files, &module.get().triple())?;
         let path = Path::new("the library models");
-        let models = Module::parse(context, &bitcode).map_err(|message| unreadable(path, &message))?;
+        let models = OwnedModule::parse(context, &bitcode).map_err(|message| unreadable(path, &message))?;
         module.link(models).map_err(|message| link_error(path, &message))?;
     }
     Ok(names)

@@ -60,7 +60,12 @@ impl SourceFiles {
             scope = block.parent_scope();
         }
         let function = scope.filter(|scope| scope.kind() == NodeKind::Subprogram).map(|scope| scope.name().into());
-        Some(SourceName { text, function, declared: Location { file: self.of_file(file), line, column: 0 }, scope_end: None })
+        Some(SourceName {
+            text,
+            function,
+            declared: Location { file: self.of_file(file), line, column: 0 },
+            scope_end: None,
+        })
     }
 
     fn of_file(&mut self, node: Option<Node>) -> Option<FileId> {

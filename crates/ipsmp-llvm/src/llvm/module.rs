@@ -1,20 +1,23 @@
 //! Parsing and linking modules.
 
-use std::ffi::{CString, c_void};
+use std::ffi::{CStr, CString, c_void};
 use std::iter::successors;
 use std::sync::Once;
 
 use inkwell::context::Context;
 use inkwell::llvm_sys::core::*;
 use inkwell::llvm_sys::ir_reader::LLVMParseIRInContext;
-use inkwell::llvm_sys::prelude::LLVMDiagnosticInfoRef;
+use inkwell::llvm_sys::prelude::{LLVMDiagnosticInfoRef, LLVMModuleRef};
 use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::llvm_sys::target::LLVMGetModuleDataLayout;
 
 use super::types::{DataLayout, TypeKind, take_message};
 use super::value::Value;
 
-pub struct Module<'context>(inkwell::module::Module<'context>);
+pub struct OwnedModule<'context>(inkwell::module::Module<'context>);
+
+#[derive(Clone, Copy)]
+pub struct Module(LLVMModuleRef);
 
 // SAFETY, for this file: the handles come from the live context or module, and what LLVM takes over
 // is not used again.
@@ -33,12 +36,13 @@ pub fn new_context() -> Context {
     context
 }
 
-impl<'context> Module<'context> {
+impl<'context> OwnedModule<'context> {
     /// Reads bitcode or assembly. An error starts with `:line:column:` where it has a place.
     pub fn parse(context: &'context Context, contents: &[u8]) -> Result<Self, String> {
         let (mut module, mut message) = (std::ptr::null_mut(), std::ptr::null_mut());
         unsafe {
-            let buffer = LLVMCreateMemoryBufferWithMemoryRangeCopy(contents.as_ptr().cast(), contents.len(), c"".as_ptr());
+            let buffer =
+                LLVMCreateMemoryBufferWithMemoryRangeCopy(contents.as_ptr().cast(), contents.len(), c"".as_ptr());
             if LLVMParseIRInContext(context.raw(), buffer, &mut module, &mut message) != 0 {
                 return Err(take_message(message));
             }
@@ -61,55 +65,56 @@ impl<'context> Module<'context> {
         self.0.link_in_module(other.0).map_err(|message| message.to_string_lossy().into_owned())
     }
 
-    pub fn layout(&self) -> DataLayout {
-        DataLayout(unsafe { LLVMGetModuleDataLayout(self.0.as_mut_ptr()) })
+    pub fn get(&self) -> Module {
+        Module(self.0.as_mut_ptr())
+    }
+}
+
+impl Module {
+    pub fn layout(self) -> DataLayout {
+        DataLayout(unsafe { LLVMGetModuleDataLayout(self.0) })
     }
 
-    pub fn triple(&self) -> String {
-        self.0.get_triple().as_str().to_string_lossy().into_owned()
+    pub fn triple(self) -> String {
+        unsafe { CStr::from_ptr(LLVMGetTarget(self.0)) }.to_string_lossy().into_owned()
     }
 
-    pub fn has_assembly(&self) -> bool {
-        let mut length = 0;
-        unsafe { LLVMGetModuleInlineAsm(self.0.as_mut_ptr(), &mut length) };
-        length > 0
-    }
-
-    pub fn functions(&self) -> impl Iterator<Item = Value> + use<> {
-        let first = Value::new(unsafe { LLVMGetFirstFunction(self.0.as_mut_ptr()) });
+    pub fn functions(self) -> impl Iterator<Item = Value> {
+        let first = Value::new(unsafe { LLVMGetFirstFunction(self.0) });
         successors(first, |function| Value::new(unsafe { LLVMGetNextFunction(function.0) }))
     }
 
-    pub fn function(&self, name: &str) -> Option<Value> {
-        Value::new(unsafe { LLVMGetNamedFunction(self.0.as_mut_ptr(), CString::new(name).ok()?.as_ptr()) })
+    pub fn function(self, name: &str) -> Option<Value> {
+        Value::new(unsafe { LLVMGetNamedFunction(self.0, CString::new(name).ok()?.as_ptr()) })
     }
 
     /// The entries of one of LLVM's own arrays, such as `llvm.global_ctors`.
-    pub fn table(&self, name: &str) -> Vec<Value> {
+    pub fn table(self, name: &str) -> Vec<Value> {
         let global = CString::new(name).ok();
-        let global = global.and_then(|name| Value::new(unsafe { LLVMGetNamedGlobal(self.0.as_mut_ptr(), name.as_ptr()) }));
+        let global = global.and_then(|name| Value::new(unsafe { LLVMGetNamedGlobal(self.0, name.as_ptr()) }));
         let Some(array) = global.and_then(Value::initialiser) else { return Vec::new() };
         (0..array.operand_count()).map(|index| array.operand(index)).collect()
     }
 
     /// Gives a function an attribute of our own, which lasts through linking.
-    pub fn mark(&self, function: Value, name: &str) {
+    pub fn mark(self, function: Value, name: &str) {
         unsafe {
-            let context = LLVMGetModuleContext(self.0.as_mut_ptr());
-            let attribute = LLVMCreateStringAttribute(context, name.as_ptr().cast(), name.len() as u32, c"".as_ptr(), 0);
+            let context = LLVMGetModuleContext(self.0);
+            let attribute =
+                LLVMCreateStringAttribute(context, name.as_ptr().cast(), name.len() as u32, c"".as_ptr(), 0);
             LLVMAddAttributeAtIndex(function.0, u32::MAX, attribute);
         }
     }
 
     /// Adds a function that calls `callee` with its fixed parameters.
-    pub fn add_wrapper(&self, callee: Value) -> Value {
+    pub fn add_wrapper(self, callee: Value) -> Value {
         let ty = callee.contents_type();
         let mut types: Vec<_> = callee.parameters().map(|parameter| parameter.ty().0).collect();
         let name = CString::new(format!("{}.wrapper", callee.name())).unwrap_or_default();
         unsafe {
-            let context = LLVMGetModuleContext(self.0.as_mut_ptr());
+            let context = LLVMGetModuleContext(self.0);
             let fixed = LLVMFunctionType(ty.result().0, types.as_mut_ptr(), types.len() as u32, 0);
-            let wrapper = Value(LLVMAddFunction(self.0.as_mut_ptr(), name.as_ptr(), fixed));
+            let wrapper = Value(LLVMAddFunction(self.0, name.as_ptr(), fixed));
             let builder = LLVMCreateBuilderInContext(context);
             LLVMPositionBuilderAtEnd(builder, LLVMAppendBasicBlockInContext(context, wrapper.0, c"".as_ptr()));
             let mut arguments: Vec<_> = wrapper.parameters().map(|parameter| parameter.0).collect();

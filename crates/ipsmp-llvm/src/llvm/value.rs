@@ -140,7 +140,9 @@ impl Value {
     /// The text of a constant global that holds a C string.
     pub fn string(self) -> Option<String> {
         let contents = Some(self).filter(|global| global.is_read_only())?.initialiser()?;
-        if contents.kind() != ValueKind::LLVMConstantDataArrayValueKind || unsafe { LLVMIsConstantString(contents.0) } == 0 {
+        if contents.kind() != ValueKind::LLVMConstantDataArrayValueKind
+            || unsafe { LLVMIsConstantString(contents.0) } == 0
+        {
             return None;
         }
         let mut length = 0;
@@ -285,7 +287,8 @@ impl Value {
 
     /// Of a `shufflevector`; `None` for a lane that does not matter.
     pub fn mask(self) -> impl Iterator<Item = Option<usize>> {
-        (0..unsafe { LLVMGetNumMaskElements(self.0) }).map(move |at| unsafe { LLVMGetMaskValue(self.0, at) }.try_into().ok())
+        (0..unsafe { LLVMGetNumMaskElements(self.0) })
+            .map(move |at| unsafe { LLVMGetMaskValue(self.0, at) }.try_into().ok())
     }
 
     /// Of an `icmp`.

@@ -35,7 +35,8 @@ impl Body<'_, '_> {
                 let own = self.lane(operation.ty()).map_or(View::Signed, |lane| lane.view);
                 let view = self.builder.view(then).or(self.builder.view(otherwise));
                 let view = view.or_else(|| self.view_by_use(operation).filter(|_| own == View::Signed)).unwrap_or(own);
-                let value = Expression::Choose { condition, then: read_as(then, view), otherwise: read_as(otherwise, view) };
+                let value =
+                    Expression::Choose { condition, then: read_as(then, view), otherwise: read_as(otherwise, view) };
                 Ok(self.builder.compute(value, self.builder.width(then), view))
             }
             (_, &[value]) => self.lower_cast(operation, opcode, value),
@@ -43,7 +44,13 @@ impl Body<'_, '_> {
         }
     }
 
-    fn lower_binary(&mut self, operation: Value, mut operator: BinaryOperator, left: Operand, mut right: Operand) -> Operand {
+    fn lower_binary(
+        &mut self,
+        operation: Value,
+        mut operator: BinaryOperator,
+        left: Operand,
+        mut right: Operand,
+    ) -> Operand {
         use BinaryOperator::*;
         let width = self.builder.width(left);
         if operation.is_disjoint() && width > 1 {
@@ -77,7 +84,11 @@ impl Body<'_, '_> {
             (Add | Subtract | Multiply | Xor, Some(constant)) if constant.value >= -(1 << (width / 2)) => operand,
             _ => read_as(operand, view),
         };
-        self.builder.compute(Expression::Binary { operator, overflow, left: read(left), right: read(right) }, width, view)
+        self.builder.compute(
+            Expression::Binary { operator, overflow, left: read(left), right: read(right) },
+            width,
+            view,
+        )
     }
 
     /// Too long a shift gives poison, which is harmless until it is used. Any value will do for it.
@@ -91,7 +102,8 @@ impl Body<'_, '_> {
 
     fn lower_comparison(&mut self, predicate: Predicate, left: Operand, right: Operand) -> Operand {
         use Predicate::*;
-        let view = predicate_view(predicate).or(self.builder.view(left)).or(self.builder.view(right)).unwrap_or(View::Signed);
+        let view =
+            predicate_view(predicate).or(self.builder.view(left)).or(self.builder.view(right)).unwrap_or(View::Signed);
         let (left, right) = (read_as(left, view), read_as(right, view));
         let (comparison, left, right) = match predicate {
             LLVMIntEQ => (Comparison::Equal, left, right),
@@ -145,7 +157,10 @@ impl Body<'_, '_> {
             _ if own != View::Signed => own,
             // Up to `int`, an extension is a promotion.
             Cast::ZeroExtend if width > 32 => self.view_by_use(operation).unwrap_or(View::Unsigned),
-            Cast::Truncate => self.view_by_use(operation).or(self.builder.view(value).filter(|view| *view == View::Unsigned)).unwrap_or(own),
+            Cast::Truncate => self
+                .view_by_use(operation)
+                .or(self.builder.view(value).filter(|view| *view == View::Unsigned))
+                .unwrap_or(own),
             _ => self.view_by_use(operation).unwrap_or(own),
         };
         if matches!(cast, Cast::ZeroExtend | Cast::UnsignedToFloat) {

@@ -32,11 +32,14 @@ impl Body<'_, '_> {
                 return self.bound_result(call, least, most);
             }
             Role::ModelChoice => {
-                let parts = self.inputs(&InputKind::Library { function: function_name(self.function) }, &self.pieces(call.ty())?);
+                let parts = self
+                    .inputs(&InputKind::Library { function: function_name(self.function) }, &self.pieces(call.ty())?);
                 self.values.insert(call, parts);
                 return Ok(());
             }
-            Role::ModelGap => return Err(unsupported(call.arguments().next().and_then(Value::string).unwrap_or_default())),
+            Role::ModelGap => {
+                return Err(unsupported(call.arguments().next().and_then(Value::string).unwrap_or_default()));
+            }
             Role::Library(function) => return self.call_library(call, callee, function),
             Role::Unmodelled => return Err(unsupported(unmodelled_construct(&function_name(callee)))),
         }
@@ -48,7 +51,8 @@ impl Body<'_, '_> {
     fn specify(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
         let name = function_name(callee);
         let arguments: Vec<_> = call.arguments().collect();
-        let mut condition = self.truth(*arguments.first().ok_or_else(|| unsupported(format!("`{name}` without a condition")))?)?;
+        let mut condition =
+            self.truth(*arguments.first().ok_or_else(|| unsupported(format!("`{name}` without a condition")))?)?;
         // Without a prototype, an `__int128` comes in two halves.
         if let [low, high] = arguments[..]
             && [low, high].iter().all(|half| half.ty().kind() == TypeKind::Integer(64) && half.is(Opcode::LLVMLoad))
@@ -75,9 +79,15 @@ impl Body<'_, '_> {
         let operand = self.operand(source)?;
         if let TypeKind::Float(width) = source.ty().kind() {
             require_float(source.ty())?;
-            return Ok(self.builder.compare_floats(float_comparison(LESS | GREATER | UNORDERED), operand, Operand::constant(0, width)));
+            return Ok(self.builder.compare_floats(
+                float_comparison(LESS | GREATER | UNORDERED),
+                operand,
+                Operand::constant(0, width),
+            ));
         }
-        Ok(operand.as_constant().map_or_else(|| self.builder.is_nonzero(operand), |constant| Operand::boolean(constant.value != 0)))
+        Ok(operand
+            .as_constant()
+            .map_or_else(|| self.builder.is_nonzero(operand), |constant| Operand::boolean(constant.value != 0)))
     }
 
     fn ask_hole(&mut self, call: Value, callee: Value, template: TemplateId) -> Lowered<()> {
@@ -85,7 +95,8 @@ impl Body<'_, '_> {
         for mut argument in call.arguments() {
             let mut view = None;
             while let Some(opcode @ (Opcode::LLVMZExt | Opcode::LLVMSExt | Opcode::LLVMFPExt)) = argument.opcode() {
-                view = Some(if opcode == Opcode::LLVMSExt { View::Signed } else { View::Unsigned }).filter(|_| opcode != Opcode::LLVMFPExt);
+                view = Some(if opcode == Opcode::LLVMSExt { View::Signed } else { View::Unsigned })
+                    .filter(|_| opcode != Opcode::LLVMFPExt);
                 argument = argument.operand(0);
             }
             for Part { operand, .. } in self.parts(argument)? {
@@ -97,7 +108,12 @@ impl Body<'_, '_> {
         }
         let external = self.unit.external_id(callee);
         self.unit.externals[external].role = ExternalRole::Hole;
-        let hole = self.unit.holes.push(Hole { template, callee: function_name(callee), location: self.builder.location, parameters });
+        let hole = self.unit.holes.push(Hole {
+            template,
+            callee: function_name(callee),
+            location: self.builder.location,
+            parameters,
+        });
         let target = self.builder.temporary(1, View::Boolean);
         self.builder.push(Instruction::AskHole { target, hole, arguments });
         if call.is_used() {
@@ -109,7 +125,8 @@ impl Body<'_, '_> {
 
     fn call_unknown(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
         let (name, function) = (function_name(callee), self.unit.external_id(callee));
-        let pointers: Vec<_> = call.arguments().enumerate().filter(|(_, argument)| argument.ty().kind() == TypeKind::Pointer).collect();
+        let pointers: Vec<_> =
+            call.arguments().enumerate().filter(|(_, argument)| argument.ty().kind() == TypeKind::Pointer).collect();
         if pointers.iter().any(|(_, argument)| self.may_lead_to_function(*argument)) {
             return Err(unsupported(format!("a function pointer passed to the unknown function `{name}`")));
         }
@@ -121,7 +138,9 @@ impl Body<'_, '_> {
         }
         for (index, argument) in pointers {
             let is_result = call.attribute_type(index, "sret").is_some();
-            let may_write = self.unit.options.extern_calls == ExternCalls::Havoc && !argument.is_zero() && argument.string().is_none();
+            let may_write = self.unit.options.extern_calls == ExternCalls::Havoc
+                && !argument.is_zero()
+                && argument.string().is_none();
             if is_result || may_write {
                 let mut address = self.operand(argument)?;
                 if let Some(ty) = call.attribute_type(index, "byval") {
@@ -137,10 +156,17 @@ impl Body<'_, '_> {
     fn may_lead_to_function(&mut self, pointer: Value) -> bool {
         let pointer = pointer.resolved();
         match pointer.opcode() {
-            Some(Opcode::LLVMSelect | Opcode::LLVMPHI) if (0..pointer.operand_count()).any(|at| pointer.operand(at).is_function()) => true,
+            Some(Opcode::LLVMSelect | Opcode::LLVMPHI)
+                if (0..pointer.operand_count()).any(|at| pointer.operand(at).is_function()) =>
+            {
+                true
+            }
             // The address of a scalar field leads nowhere.
             Some(Opcode::LLVMGetElementPtr) if self.is_scalar_field(pointer) => false,
-            _ => pointer.is_function() || self.place(pointer).is_some_and(|place| self.unit.types.leads_to_function(place.ty)),
+            _ => {
+                pointer.is_function()
+                    || self.place(pointer).is_some_and(|place| self.unit.types.leads_to_function(place.ty))
+            }
         }
     }
 
@@ -156,7 +182,9 @@ impl Body<'_, '_> {
         if let ([piece], &[declared]) = (&mut pieces[..], &self.unit.externals[external].results[..])
             && piece.width == declared.width
         {
-            let is_known = declared.view != View::Signed || callee.subprogram().is_some() || self.unit.role(callee) != Role::Unknown;
+            let is_known = declared.view != View::Signed
+                || callee.subprogram().is_some()
+                || self.unit.role(callee) != Role::Unknown;
             piece.view = if is_known { declared.view } else { self.view_by_use(call).unwrap_or(declared.view) };
         }
         let parts = self.inputs(&InputKind::Result(external), &pieces);

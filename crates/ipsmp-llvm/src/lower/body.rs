@@ -73,7 +73,8 @@ impl<'a, 'unit> Body<'a, 'unit> {
     /// Gives an instruction its scalars, one for each piece of its type.
     pub fn define(&mut self, instruction: Value, operands: &[Operand]) -> Lowered<()> {
         let pieces = self.pieces(instruction.ty())?;
-        self.values.insert(instruction, pieces.iter().zip(operands).map(|(piece, operand)| piece.holding(*operand)).collect());
+        self.values
+            .insert(instruction, pieces.iter().zip(operands).map(|(piece, operand)| piece.holding(*operand)).collect());
         Ok(())
     }
 
@@ -132,8 +133,12 @@ impl<'a, 'unit> Body<'a, 'unit> {
         let operand = match constant.kind() {
             // This is how clang folds a division by zero or too long a shift.
             ValueKind::LLVMPoisonValueKind if is_scalar && !self.is_optimised => return Err(Terminator::Undefined),
-            ValueKind::LLVMUndefValueValueKind if is_scalar => self.input(InputKind::Uninitialised { name: None }, pieces[0].scalar()),
-            ValueKind::LLVMUndefValueValueKind => return Ok(self.inputs(&InputKind::Uninitialised { name: None }, &pieces)),
+            ValueKind::LLVMUndefValueValueKind if is_scalar => {
+                self.input(InputKind::Uninitialised { name: None }, pieces[0].scalar())
+            }
+            ValueKind::LLVMUndefValueValueKind => {
+                return Ok(self.inputs(&InputKind::Uninitialised { name: None }, &pieces));
+            }
             ValueKind::LLVMPoisonValueKind => return zeros(),
             _ if constant.is_zero() => return zeros(),
             ValueKind::LLVMConstantExprValueKind => {

@@ -51,7 +51,13 @@ impl Builder {
 
     pub fn add_block(&mut self) -> BlockId {
         let (location, function) = (self.location, self.name.clone());
-        self.blocks.push(Block { statements: Vec::new(), terminator: Terminator::Exit, location, start: location, function })
+        self.blocks.push(Block {
+            statements: Vec::new(),
+            terminator: Terminator::Exit,
+            location,
+            start: location,
+            function,
+        })
     }
 
     pub fn current(&self) -> BlockId {
@@ -123,8 +129,10 @@ impl Builder {
         let newest = VariableId::new(self.variables.len() - 1);
         if source == newest.into()
             && self.variable(newest).name.is_none()
-            && let Some(Statement { instruction: Instruction::Assign { target: old, .. } | Instruction::Load { target: old, .. }, location }) =
-                self.blocks[self.current].statements.last_mut()
+            && let Some(Statement {
+                instruction: Instruction::Assign { target: old, .. } | Instruction::Load { target: old, .. },
+                location,
+            }) = self.blocks[self.current].statements.last_mut()
             && *old == newest
             && location.line == self.location.line
         {

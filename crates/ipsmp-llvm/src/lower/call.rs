@@ -27,7 +27,11 @@ impl Body<'_, '_> {
         }
         let role = self.unit.role(callee);
         if self.unit.is_error(callee) {
-            return Err(Terminator::Fail(if role == Role::FailedAssertion { Failure::Assertion } else { Failure::ErrorCall }));
+            return Err(Terminator::Fail(if role == Role::FailedAssertion {
+                Failure::Assertion
+            } else {
+                Failure::ErrorCall
+            }));
         }
         let is_specification = matches!(role, Role::Assume | Role::Assert) && self.takes_predicate(call);
         if callee.is_declaration() || is_specification || role == Role::Marker {
@@ -46,11 +50,14 @@ impl Body<'_, '_> {
     /// Old C lets the types at a call differ from the definition's.
     fn call_directly(&mut self, call: Value, callee: Value) -> Lowered<()> {
         let signature = self.unit.signature(callee)?;
-        let mismatch = || unsupported(format!("a call of `{}` whose types differ from its definition's", function_name(callee)));
+        let mismatch =
+            || unsupported(format!("a call of `{}` whose types differ from its definition's", function_name(callee)));
         let (mut given, mut arguments) = (call.arguments(), Vec::new());
         for (index, (parameter, pieces)) in callee.parameters().zip(&signature.parameters).enumerate() {
             let Some(argument) = given.next() else {
-                arguments.extend(self.inputs(&InputKind::Uninitialised { name: None }, pieces).iter().map(|part| part.operand));
+                arguments.extend(
+                    self.inputs(&InputKind::Uninitialised { name: None }, pieces).iter().map(|part| part.operand),
+                );
                 continue;
             };
             let has_copy = |owner: Value| owner.attribute_type(index, "byval").is_some();

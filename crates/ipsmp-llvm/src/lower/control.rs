@@ -15,7 +15,9 @@ impl Body<'_, '_> {
         let (from, successors) = (last.block(), last.successors().collect::<Vec<_>>());
         let terminator = match (last.opcode(), &successors[..]) {
             (Some(Opcode::LLVMRet), _) if last.operand_count() == 0 => Terminator::Return(Vec::new()),
-            (Some(Opcode::LLVMRet), _) => Terminator::Return(self.operands_as(last.operand(0), &self.signature.clone().results)?),
+            (Some(Opcode::LLVMRet), _) => {
+                Terminator::Return(self.operands_as(last.operand(0), &self.signature.clone().results)?)
+            }
             (Some(Opcode::LLVMUnreachable), _) => Terminator::Undefined,
             (Some(Opcode::LLVMBr), &[only]) => self.jump(from, only)?,
             (Some(Opcode::LLVMBr), &[passed, failed]) if self.is_overflow_check(last) => {
@@ -24,7 +26,9 @@ impl Body<'_, '_> {
             }
             (Some(Opcode::LLVMBr), &[then, otherwise]) => match self.operand(last.operand(0))? {
                 Operand::Constant(constant) => self.jump(from, if constant.value != 0 { then } else { otherwise })?,
-                condition => Terminator::Branch { condition, then: self.edge(from, then), otherwise: self.edge(from, otherwise) },
+                condition => {
+                    Terminator::Branch { condition, then: self.edge(from, then), otherwise: self.edge(from, otherwise) }
+                }
             },
             (Some(Opcode::LLVMSwitch), _) => self.lower_switch(last, &successors)?,
             // Throwing is unsupported, so no execution that we follow unwinds.
@@ -45,7 +49,8 @@ impl Body<'_, '_> {
         let value = self.operand(switch.operand(0))?;
         let view = self.builder.view(value).unwrap_or(View::Signed);
         let mut edges = FxHashMap::default();
-        let mut edge = |body: &mut Self, target| *edges.entry(target).or_insert_with(|| body.edge(switch.block(), target));
+        let mut edge =
+            |body: &mut Self, target| *edges.entry(target).or_insert_with(|| body.edge(switch.block(), target));
         let mut cases = Vec::new();
         for (index, target) in successors.iter().enumerate().skip(1) {
             let case = read_as(self.operand(switch.operand(2 * index))?, view);
@@ -56,7 +61,12 @@ impl Body<'_, '_> {
 
     /// clang marks each jump back to the head of a source loop with where the loop starts.
     fn place_loop_head(&mut self, last: Value, successors: &[BasicBlock]) -> Option<()> {
-        let start = last.attachment("llvm.loop")?.items().into_iter().flatten().find(|item| item.kind() == NodeKind::Location)?;
+        let start = last
+            .attachment("llvm.loop")?
+            .items()
+            .into_iter()
+            .flatten()
+            .find(|item| item.kind() == NodeKind::Location)?;
         let own = self.block_order[&last.block()];
         let head = successors.iter().find(|successor| self.block_order[*successor] <= own)?;
         self.builder.set_start(*self.block_ids.get(head)?, self.unit.files.of_location(start)?);
@@ -102,7 +112,8 @@ impl Body<'_, '_> {
             let sources = self.operands_as(value, &pieces)?;
             copies.extend(targets.iter().filter_map(|target| target.as_variable()).zip(sources));
         }
-        let positions: FxHashMap<Operand, usize> = copies.iter().enumerate().map(|(at, copy)| (copy.0.into(), at)).collect();
+        let positions: FxHashMap<Operand, usize> =
+            copies.iter().enumerate().map(|(at, copy)| (copy.0.into(), at)).collect();
         for (position, (target, source)) in copies.iter_mut().enumerate() {
             if positions.get(source).is_some_and(|written| *written < position) {
                 let (width, view) = (self.builder.width(*source), self.builder.variable(*target).view);

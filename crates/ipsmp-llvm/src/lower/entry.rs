@@ -1,17 +1,20 @@
 //! The function where every execution starts.
 
-use ipsmp_ir::{Callee, Comparison, Function, FunctionId, InputError, InputKind, Instruction, Operand, Terminator, View};
+use ipsmp_ir::{
+    Callee, Comparison, Function, FunctionId, InputError, InputKind, Instruction, Operand, Terminator, View,
+};
 
 use super::builder::{Builder, unsupported};
 use super::library::{run_constructors, run_exit_handlers};
 use super::unit::{Unit, function_name};
 use crate::llvm::{Module, Value};
 
-pub fn find_entry(module: &Module, name: &str) -> Result<Value, InputError> {
+pub fn find_entry(module: Module, name: &str) -> Result<Value, InputError> {
     if let Some(function) = module.function(name).filter(|function| !function.is_declaration()) {
         return Ok(function);
     }
-    let mut matches = module.functions().filter(|function| !function.is_declaration() && function_name(*function) == name);
+    let mut matches =
+        module.functions().filter(|function| !function.is_declaration() && function_name(*function) == name);
     match (matches.next(), matches.next()) {
         (Some(function), None) => Ok(function),
         (Some(first), Some(second)) => Err(InputError::new(format!("more than one function is called `{name}`"))
@@ -23,7 +26,12 @@ pub fn find_entry(module: &Module, name: &str) -> Result<Value, InputError> {
 
 /// Runs the constructors, calls the user's entry function with inputs, and exits. `obstacles`
 /// stand in the way of a proof, but not of a counterexample.
-pub fn wrap_entry(unit: &mut Unit, entry: Value, (id, lowered): (FunctionId, &Function), obstacles: &[String]) -> Function {
+pub fn wrap_entry(
+    unit: &mut Unit,
+    entry: Value,
+    (id, lowered): (FunctionId, &Function),
+    obstacles: &[String],
+) -> Function {
     let mut builder = Builder::new("<start>".into(), Default::default());
     if let Some(obstacle) = obstacles.first() {
         let target = builder.temporary(1, View::Boolean);

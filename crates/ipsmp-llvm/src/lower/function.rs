@@ -21,7 +21,8 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
             return (builder.finish(Vec::new(), Vec::new()), Vec::new());
         }
     };
-    let results = signature.results.iter().map(|piece| Variable::temporary(Type::Bits(piece.width), piece.view)).collect();
+    let results =
+        signature.results.iter().map(|piece| Variable::temporary(Type::Bits(piece.width), piece.view)).collect();
     let mut body = Body::new(unit, function, signature);
     body.declare_slots();
     let (parameters, names) = body.declare_parameters();
@@ -105,8 +106,11 @@ impl Body<'_, '_> {
         }
         let earlier = self.blocks[0].instructions().take_while(|instruction| *instruction != store);
         let is_first = |local: Value| {
-            let accesses: Vec<_> = local.users().filter(|user| *user != store && user.block() == self.blocks[0]).collect();
-            !self.slot_variables.contains_key(&local) || accesses.is_empty() || !{ earlier }.any(|other| accesses.contains(&other))
+            let accesses: Vec<_> =
+                local.users().filter(|user| *user != store && user.block() == self.blocks[0]).collect();
+            !self.slot_variables.contains_key(&local)
+                || accesses.is_empty()
+                || !{ earlier }.any(|other| accesses.contains(&other))
         };
         (local.is(Opcode::LLVMAlloca) && is_first(local)).then_some((local, offset))
     }
@@ -147,7 +151,8 @@ impl Body<'_, '_> {
     pub fn make_arbitrary(&mut self, target: VariableId) {
         let name = self.builder.variable(target).name.clone();
         let location = name.as_ref().map_or(self.builder.location, |name| name.declared);
-        let site = self.unit.input(ipsmp_ir::InputKind::Uninitialised { name: name.map(|name| name.text.clone()) }, location);
+        let site =
+            self.unit.input(ipsmp_ir::InputKind::Uninitialised { name: name.map(|name| name.text.clone()) }, location);
         let resumed = std::mem::replace(&mut self.builder.location, location);
         self.builder.push(Instruction::Input { target, site });
         self.builder.location = resumed;
@@ -163,7 +168,10 @@ impl Body<'_, '_> {
             for piece in &pieces {
                 let mut scalar: Scalar = piece.scalar();
                 if scalar.view == View::Signed {
-                    scalar.view = known.filter(|view| *view == View::Unsigned).or_else(|| self.view_by_use(phi)).unwrap_or(View::Signed);
+                    scalar.view = known
+                        .filter(|view| *view == View::Unsigned)
+                        .or_else(|| self.view_by_use(phi))
+                        .unwrap_or(View::Signed);
                 }
                 let variable = self.variable_for(source, scalar);
                 parts.push(piece.holding(self.builder.declare(variable)));

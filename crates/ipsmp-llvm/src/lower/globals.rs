@@ -60,7 +60,10 @@ impl Unit<'_> {
             layout: ty.and_then(|ty| self.types.layout(ty)),
         };
         let (name, size) = (global.name().into_owned(), self.layout.size(global.contents_type()));
-        if source.name.is_none() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') && !name.is_empty() {
+        if source.name.is_none()
+            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+            && !name.is_empty()
+        {
             let (text, declared) = (display_name(&name), Default::default());
             source.name = Some(ipsmp_ir::SourceName { text, function: None, declared, scope_end: None });
         }
@@ -72,7 +75,9 @@ impl Unit<'_> {
             }
             // The C++ run time's tables are only pointed to.
             None if name.starts_with("_ZTVN10__cxxabiv") || name == "__dso_handle" => Initial::Scalars(Vec::new()),
-            None if size == 0 => return Err(unsupported(format!("the external variable `{name}`, whose size is unknown"))),
+            None if size == 0 => {
+                return Err(unsupported(format!("the external variable `{name}`, whose size is unknown")));
+            }
             None => Initial::Arbitrary(self.input(InputKind::ExternalGlobal { name }, Default::default())),
         };
         Ok(Global { source, size, is_constant: global.is_read_only(), initial })
@@ -86,7 +91,9 @@ impl Unit<'_> {
         scalars: &mut Vec<(u64, InitialScalar)>,
         new: &mut Vec<Value>,
     ) -> Lowered<()> {
-        if constant.is_zero() || matches!(constant.kind(), ValueKind::LLVMUndefValueValueKind | ValueKind::LLVMPoisonValueKind) {
+        if constant.is_zero()
+            || matches!(constant.kind(), ValueKind::LLVMUndefValueValueKind | ValueKind::LLVMPoisonValueKind)
+        {
             return Ok(());
         }
         let ty = constant.ty();
@@ -107,12 +114,19 @@ impl Unit<'_> {
         Ok(())
     }
 
-    fn initial_scalar(&mut self, constant: Value, place: Option<Place>, new: &mut Vec<Value>) -> Lowered<InitialScalar> {
+    fn initial_scalar(
+        &mut self,
+        constant: Value,
+        place: Option<Place>,
+        new: &mut Vec<Value>,
+    ) -> Lowered<InitialScalar> {
         let scalar = scalar_of(self.layout, constant.ty()).ok_or_else(|| strange_initialiser(constant))?;
         let mut piece = Piece { offset: 0, width: scalar.width.next_multiple_of(8), view: scalar.view };
         refine_view(&mut piece, place, &mut self.types);
         let number = |value: i128| {
-            let value = read_as(Operand::constant(value, scalar.width), piece.view).as_constant().map_or(value, |read| read.value);
+            let value = read_as(Operand::constant(value, scalar.width), piece.view)
+                .as_constant()
+                .map_or(value, |read| read.value);
             Ok(InitialScalar::Number(Constant { value, width: piece.width }))
         };
         let (mut base, mut offset) = (constant.resolved(), 0_i64);
@@ -120,11 +134,17 @@ impl Unit<'_> {
             if let Some(value) = base.bits().or(base.is_zero().then_some(0)) {
                 return number(value.wrapping_add(offset.into()));
             }
-            let is_whole = |value: Value| scalar_of(self.layout, value.ty()).is_some_and(|own| own.width == self.layout.pointer_width());
+            let is_whole = |value: Value| {
+                scalar_of(self.layout, value.ty()).is_some_and(|own| own.width == self.layout.pointer_width())
+            };
             let step = match base.opcode() {
                 None => return Ok(InitialScalar::Address { symbol: self.name_symbol(base, new)?, offset }),
-                Some(Opcode::LLVMGetElementPtr) => address_step(self.layout, base).filter(|step| step.indices.is_empty()).map(|step| step.bytes),
-                Some(Opcode::LLVMIntToPtr | Opcode::LLVMPtrToInt) => (is_whole(base) && is_whole(base.operand(0))).then_some(0),
+                Some(Opcode::LLVMGetElementPtr) => {
+                    address_step(self.layout, base).filter(|step| step.indices.is_empty()).map(|step| step.bytes)
+                }
+                Some(Opcode::LLVMIntToPtr | Opcode::LLVMPtrToInt) => {
+                    (is_whole(base) && is_whole(base.operand(0))).then_some(0)
+                }
                 Some(Opcode::LLVMAdd) => base.operand(1).bits().map(|bytes| bytes as i64),
                 Some(_) => None,
             };

@@ -38,7 +38,13 @@ impl Builder {
     }
 
     /// The wrapped result, and whether it differs from the true one.
-    pub fn with_overflow(&mut self, operator: BinaryOperator, view: View, left: Operand, right: Operand) -> Lowered<[Operand; 2]> {
+    pub fn with_overflow(
+        &mut self,
+        operator: BinaryOperator,
+        view: View,
+        left: Operand,
+        right: Operand,
+    ) -> Lowered<[Operand; 2]> {
         let width = self.width(left);
         let wide = if operator == Multiply { 2 * width } else { width + 1 };
         if wide > 128 {
@@ -51,7 +57,13 @@ impl Builder {
         Ok([wrapped, self.compare(Comparison::NotEqual, restored, exact)])
     }
 
-    pub fn saturating(&mut self, operator: BinaryOperator, view: View, left: Operand, right: Operand) -> Lowered<Operand> {
+    pub fn saturating(
+        &mut self,
+        operator: BinaryOperator,
+        view: View,
+        left: Operand,
+        right: Operand,
+    ) -> Lowered<Operand> {
         let [wrapped, overflows] = self.with_overflow(operator, view, left, right)?;
         let least = -1_i128 << (self.width(left) - 1);
         let bound = match (view, operator) {
@@ -102,7 +114,10 @@ impl Builder {
     pub fn funnel_shift(&mut self, high: Operand, low: Operand, count: Operand, is_left: bool) -> Operand {
         let width = i128::from(self.width(high));
         let (count, rest) = match read_as(count, View::Unsigned) {
-            Operand::Constant(constant) => (self.number(constant.value.rem_euclid(width), high), self.number((-constant.value).rem_euclid(width), high)),
+            Operand::Constant(constant) => (
+                self.number(constant.value.rem_euclid(width), high),
+                self.number((-constant.value).rem_euclid(width), high),
+            ),
             count => {
                 let count = self.binary_with(UnsignedRemainder, count, width);
                 let rest = self.binary(Subtract, self.number(width, high), count);

@@ -30,7 +30,8 @@ impl Body<'_, '_> {
                 self.values.insert(call, parts);
             }
             // The size is unknown.
-            ["objectsize", ..] => self.define(call, &[Operand::constant(-i128::from(arguments[1].is_zero()), self.lane(call.ty())?.width)])?,
+            ["objectsize", ..] => self
+                .define(call, &[Operand::constant(-i128::from(arguments[1].is_zero()), self.lane(call.ty())?.width)])?,
             ["assume"] => {
                 let condition = self.operand(arguments[0])?;
                 self.builder.require(condition, Terminator::Undefined);
@@ -87,7 +88,9 @@ impl Body<'_, '_> {
             }
             (["bswap", ..], &[value]) => builder.reverse(value, 8),
             (["bitreverse", ..], &[value]) => builder.reverse(value, 1),
-            ([name @ ("fshl" | "fshr"), ..], &[high, low, count]) => builder.funnel_shift(high, low, count, *name == "fshl"),
+            ([name @ ("fshl" | "fshr"), ..], &[high, low, count]) => {
+                builder.funnel_shift(high, low, count, *name == "fshl")
+            }
             (["scmp", ..], &[left, right]) => builder.order(View::Signed, left, right, width),
             (["ucmp", ..], &[left, right]) => builder.order(View::Unsigned, left, right, width),
             ([operation, "sat", ..], &[left, right]) => match signed_operator(operation) {
@@ -135,7 +138,8 @@ pub fn combine_lanes(builder: &mut Builder, operation: &str, left: Operand, righ
 /// Reads a word such as `sadd`.
 fn signed_operator(word: &str) -> Option<(View, BinaryOperator)> {
     let (sign, operation) = word.split_at_checked(1)?;
-    let operator = [("add", Add), ("sub", Subtract), ("mul", Multiply)].into_iter().find(|entry| entry.0 == operation)?.1;
+    let operator =
+        [("add", Add), ("sub", Subtract), ("mul", Multiply)].into_iter().find(|entry| entry.0 == operation)?.1;
     Some((if sign == "s" { View::Signed } else { View::Unsigned }, operator))
 }
 

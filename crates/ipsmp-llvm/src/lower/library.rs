@@ -1,6 +1,8 @@
 //! The library functions that are lowered directly. The rest have models in `runtime/library`.
 
-use ipsmp_ir::{Callee, Comparison, Expression, Fresh, Instruction, ObjectSource, Operand, SourceType, Storage, Terminator, View};
+use ipsmp_ir::{
+    Callee, Comparison, Expression, Fresh, Instruction, ObjectSource, Operand, SourceType, Storage, Terminator, View,
+};
 
 use super::body::Body;
 use super::builder::{Builder, Lowered, unsupported};
@@ -21,12 +23,15 @@ impl Body<'_, '_> {
                 return Err(Terminator::Exit);
             }
             (Library::Allocate(index), _) => {
-                let (size, source) = (self.size_operand(*arguments.get(index).ok_or_else(mismatch)?)?, self.heap_source(call));
+                let (size, source) =
+                    (self.size_operand(*arguments.get(index).ok_or_else(mismatch)?)?, self.heap_source(call));
                 self.allocate(size, Storage::Heap, source)
             }
             (Library::AllocateZeroed, &[count, element]) => {
                 let size = match (self.size_operand(count)?, self.size_operand(element)?) {
-                    (Operand::Constant(count), Operand::Constant(element)) if count.value.max(element.value) < 1 << 15 => {
+                    (Operand::Constant(count), Operand::Constant(element))
+                        if count.value.max(element.value) < 1 << 15 =>
+                    {
                         Operand::constant(count.value * element.value, count.width)
                     }
                     (count, element) => self.array_size(count, element),
@@ -81,7 +86,8 @@ impl Body<'_, '_> {
             let (place, size) = (self.place(store.operand(1))?, (self.pointer_width() / 8).into());
             let pointer = self.unit.types.scalar_at(place, size)?;
             let element = self.unit.types.target(pointer).and_then(|target| self.unit.types.layout(target))?;
-            let is_single = call.arguments().len() == 1 && call.operand(0).bits().map(|size| size as u64) == element.size();
+            let is_single =
+                call.arguments().len() == 1 && call.operand(0).bits().map(|size| size as u64) == element.size();
             Some(if is_single { element } else { SourceType::Array { element, length: None }.into() })
         };
         ObjectSource { name: None, layout: layout() }
@@ -125,13 +131,20 @@ fn by_priority(unit: &Unit, table: &str) -> Vec<Value> {
 
 fn call_each(unit: &mut Unit, builder: &mut Builder, functions: impl Iterator<Item = Value>) {
     for function in functions {
-        match unit.signature(function).ok().filter(|signature| signature.parameters.is_empty() && !function.contents_type().is_variadic()) {
+        match unit
+            .signature(function)
+            .ok()
+            .filter(|signature| signature.parameters.is_empty() && !function.contents_type().is_variadic())
+        {
             Some(signature) => {
-                let results = signature.results.iter().map(|piece| builder.temporary(piece.width, piece.view)).collect();
+                let results =
+                    signature.results.iter().map(|piece| builder.temporary(piece.width, piece.view)).collect();
                 let callee = Callee::Direct(unit.function_address(function));
                 builder.push(Instruction::Call { callee, arguments: Vec::new(), results });
             }
-            None => builder.require(Operand::boolean(false), unsupported("a constructor or destructor with parameters")),
+            None => {
+                builder.require(Operand::boolean(false), unsupported("a constructor or destructor with parameters"))
+            }
         }
     }
 }

@@ -9,14 +9,16 @@ use crate::llvm::{Module, Opcode, Predicate, TypeKind, Value};
 use crate::names::display_name;
 
 /// The templates that have holes, in the module's order.
-pub fn find_templates(module: &Module, files: &mut SourceFiles) -> Result<Vec<Value>, InputError> {
+pub fn find_templates(module: Module, files: &mut SourceFiles) -> Result<Vec<Value>, InputError> {
     let annotations = module.table("llvm.global.annotations").into_iter().filter(|entry| entry.operand_count() > 1);
     let is_partial = |entry: &Value| annotation_text(entry.operand(1)).is_some_and(|text| text == "partial");
-    let mut marked: FxHashSet<Value> = annotations.filter(is_partial).map(|entry| entry.operand(0).resolved()).collect();
+    let mut marked: FxHashSet<Value> =
+        annotations.filter(is_partial).map(|entry| entry.operand(0).resolved()).collect();
     let uses = |role| {
         let functions = module.functions().filter(move |function| {
             // Sieves by name first, since a role takes longer to find.
-            ["synth", "__ipsmp_template"].iter().any(|name| function.name().contains(name)) && role_of(*function) == role
+            ["synth", "__ipsmp_template"].iter().any(|name| function.name().contains(name))
+                && role_of(*function) == role
         });
         functions.filter(move |function| role == Role::Marker || function.is_declaration()).flat_map(calls_of)
     };
@@ -30,12 +32,16 @@ pub fn find_templates(module: &Module, files: &mut SourceFiles) -> Result<Vec<Va
             help: Some("a hole belongs directly in a template: a function that is marked PRED_TEMPLATE".to_owned()),
         });
     }
-    Ok(module.functions().filter(|function| marked.contains(function) && function.instructions().any(is_hole)).collect())
+    Ok(module
+        .functions()
+        .filter(|function| marked.contains(function) && function.instructions().any(is_hole))
+        .collect())
 }
 
 /// Whether an instruction of a template asks a hole.
 pub fn is_hole(instruction: Value) -> bool {
-    let callee = instruction.called_function().filter(|callee| callee.is_declaration() && !callee.name().starts_with("llvm."));
+    let callee =
+        instruction.called_function().filter(|callee| callee.is_declaration() && !callee.name().starts_with("llvm."));
     match callee.map(role_of) {
         Some(Role::Synth) => true,
         Some(Role::Unknown) => instruction.ty().kind() == TypeKind::Integer(1),
@@ -60,7 +66,9 @@ pub fn truth_source(mut value: Value) -> Value {
 
 /// Old bitcode may reach a function through a cast.
 fn calls_of(function: Value) -> Vec<Value> {
-    let users = function.users().flat_map(|user| if user.is(Opcode::LLVMBitCast) { user.users().collect() } else { vec![user] });
+    let users = function
+        .users()
+        .flat_map(|user| if user.is(Opcode::LLVMBitCast) { user.users().collect() } else { vec![user] });
     users.filter(|user| user.called_function() == Some(function)).collect()
 }
 

@@ -3,7 +3,8 @@
 use std::rc::Rc;
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, Storage, VariableId, View,
+    BinaryOperator, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, Storage, VariableId,
+    View,
 };
 
 use super::body::Body;
@@ -76,17 +77,24 @@ impl Body<'_, '_> {
     pub fn lower_element_pointer(&mut self, pointer: Value) -> Lowered<()> {
         let step = address_step(self.unit.layout, pointer).ok_or_else(|| unsupported("a vector of addresses"))?;
         let base = self.operand(pointer.operand(0))?;
-        let indices = step.indices.iter().map(|(index, scale)| Ok((self.operand(*index)?, *scale))).collect::<Lowered<Vec<_>>>()?;
+        let indices = step
+            .indices
+            .iter()
+            .map(|(index, scale)| Ok((self.operand(*index)?, *scale)))
+            .collect::<Lowered<Vec<_>>>()?;
         let bytes = if self.pointer_width() == 32 { (step.bytes as i32).into() } else { step.bytes };
         let address = match indices.is_empty() {
             true => self.builder.offset(base, bytes),
-            false => self.builder.compute(Expression::Offset { base, bytes, indices }, self.pointer_width(), View::Pointer),
+            false => {
+                self.builder.compute(Expression::Offset { base, bytes, indices }, self.pointer_width(), View::Pointer)
+            }
         };
         self.define(pointer, &[address])
     }
 
     fn boolean_slot(&self, address: Value) -> Option<VariableId> {
-        let slot = self.slot_variables.get(&address).filter(|_| address.allocated_type().kind() == TypeKind::Integer(8))?;
+        let slot =
+            self.slot_variables.get(&address).filter(|_| address.allocated_type().kind() == TypeKind::Integer(8))?;
         (self.builder.variable(*slot).ty.width() == 1).then_some(*slot)
     }
 
@@ -145,7 +153,9 @@ impl Body<'_, '_> {
 
     fn load(&mut self, base: Operand, piece: Piece) -> Lowered<Operand> {
         let address = self.address_of(base, piece.offset)?;
-        let target = self.builder.temporary(piece.width.next_multiple_of(8), if piece.width == 1 { View::Unsigned } else { piece.view });
+        let target = self
+            .builder
+            .temporary(piece.width.next_multiple_of(8), if piece.width == 1 { View::Unsigned } else { piece.view });
         self.builder.push(Instruction::Load { target, address });
         Ok(self.builder.resize(target.into(), piece.width, piece.view))
     }
@@ -159,7 +169,11 @@ impl Body<'_, '_> {
                 value = value.operand(0);
                 is_last_use &= value.only_user().is_some();
             }
-            let source = if is_boolean && value.is_constant() { Operand::boolean(!value.is_zero()) } else { self.operand(value)? };
+            let source = if is_boolean && value.is_constant() {
+                Operand::boolean(!value.is_zero())
+            } else {
+                self.operand(value)?
+            };
             if is_last_use && self.is_fresh(value) {
                 self.builder.assign_last_use(slot, source);
             } else {
@@ -186,7 +200,9 @@ impl Body<'_, '_> {
         match value.opcode() {
             Some(LLVMLoad) => !self.slot_variables.contains_key(&value.operand(0)),
             Some(LLVMTrunc) => !self.is_loaded_bit(value.operand(0)),
-            Some(LLVMAdd | LLVMSub | LLVMMul | LLVMSDiv | LLVMUDiv | LLVMSRem | LLVMURem | LLVMAnd | LLVMOr | LLVMXor) => true,
+            Some(
+                LLVMAdd | LLVMSub | LLVMMul | LLVMSDiv | LLVMUDiv | LLVMSRem | LLVMURem | LLVMAnd | LLVMOr | LLVMXor,
+            ) => true,
             Some(LLVMShl | LLVMLShr | LLVMAShr | LLVMICmp | LLVMSelect | LLVMZExt | LLVMSExt) => true,
             _ => false,
         }
@@ -194,7 +210,8 @@ impl Body<'_, '_> {
 
     pub fn store(&mut self, base: Operand, part: Part) -> Lowered<()> {
         let address = self.address_of(base, part.offset)?;
-        let value = self.builder.resize(part.operand, self.builder.width(part.operand).next_multiple_of(8), View::Unsigned);
+        let value =
+            self.builder.resize(part.operand, self.builder.width(part.operand).next_multiple_of(8), View::Unsigned);
         self.builder.push(Instruction::Store { address, value });
         Ok(())
     }
@@ -247,7 +264,9 @@ impl Body<'_, '_> {
             LLVMAtomicRMWBinOpMin => combine("smin"),
             LLVMAtomicRMWBinOpUMax => combine("umax"),
             LLVMAtomicRMWBinOpUMin => combine("umin"),
-            LLVMAtomicRMWBinOpNand => combine("and").map(|both| self.builder.binary_with(BinaryOperator::Xor, both, -1)),
+            LLVMAtomicRMWBinOpNand => {
+                combine("and").map(|both| self.builder.binary_with(BinaryOperator::Xor, both, -1))
+            }
             LLVMAtomicRMWBinOpSub => Some(self.builder.binary(BinaryOperator::Subtract, old, value)),
             _ => None,
         };
@@ -258,7 +277,8 @@ impl Body<'_, '_> {
 
     pub fn lower_atomic_exchange(&mut self, exchange: Value) -> Lowered<()> {
         let (address, old, expected) = self.load_atomic(exchange, 1)?;
-        let (is_expected, desired) = (self.builder.compare(Comparison::Equal, old, expected), self.operand(exchange.operand(2))?);
+        let (is_expected, desired) =
+            (self.builder.compare(Comparison::Equal, old, expected), self.operand(exchange.operand(2))?);
         let operand = self.builder.choose(is_expected, desired, old);
         self.store(address, Part { offset: 0, operand })?;
         self.define(exchange, &[old, is_expected])

@@ -26,7 +26,9 @@ impl Body<'_, '_> {
             }
             Some(LLVMExtractValue) => self.extract_value(operation),
             Some(LLVMInsertValue) => self.insert_value(operation),
-            Some(opcode @ (LLVMExtractElement | LLVMInsertElement | LLVMShuffleVector)) => self.move_lanes(operation, opcode),
+            Some(opcode @ (LLVMExtractElement | LLVMInsertElement | LLVMShuffleVector)) => {
+                self.move_lanes(operation, opcode)
+            }
             Some(LLVMLandingPad) => Err(unsupported("a C++ exception")),
             Some(LLVMVAArg) => Err(unsupported("the `va_arg` instruction")),
             // A `_Bool` slot takes the bit itself.
@@ -54,7 +56,8 @@ impl Body<'_, '_> {
         let operands = operands.iter().map(|operand| self.operands(*operand)).collect::<Lowered<Vec<_>>>()?;
         let mut parts = Vec::new();
         for (index, piece) in self.pieces(operation.ty())?.into_iter().enumerate() {
-            let lanes: Vec<_> = operands.iter().filter_map(|lanes| lanes.get(index).or(lanes.first()).copied()).collect();
+            let lanes: Vec<_> =
+                operands.iter().filter_map(|lanes| lanes.get(index).or(lanes.first()).copied()).collect();
             parts.push(piece.holding(compute(self, &lanes)?));
         }
         self.values.insert(operation, parts);
@@ -82,7 +85,9 @@ impl Body<'_, '_> {
         let range = self.member_range(operation);
         let mut parts = self.base_parts(operation.operand(0))?;
         parts.retain(|part| !range.contains(&part.offset));
-        parts.extend(self.parts(operation.operand(1))?.iter().map(|part| Part { offset: part.offset + range.start, ..*part }));
+        parts.extend(
+            self.parts(operation.operand(1))?.iter().map(|part| Part { offset: part.offset + range.start, ..*part }),
+        );
         parts.sort_by_key(|part| part.offset);
         self.values.insert(operation, parts);
         Ok(())
@@ -105,14 +110,26 @@ impl Body<'_, '_> {
         let index = self.operand(operation.operand(operation.operand_count() - 1))?;
         let index = if index.as_constant().is_some() { index } else { self.builder.resize(index, 64, View::Unsigned) };
         let pick = |body: &mut Self, position: usize, then, otherwise| match index {
-            Operand::Constant(constant) => if constant.value == position as i128 { then } else { otherwise },
+            Operand::Constant(constant) => {
+                if constant.value == position as i128 {
+                    then
+                } else {
+                    otherwise
+                }
+            }
             Operand::Variable(_) => {
                 let is_here = body.builder.compare(Comparison::Equal, index, Operand::constant(position as i128, 64));
                 body.builder.choose(is_here, then, otherwise)
             }
         };
         let result = if opcode == Opcode::LLVMExtractElement {
-            vec![lanes.iter().enumerate().skip(1).fold(lanes[0], |found, (position, lane)| pick(self, position, *lane, found))]
+            vec![
+                lanes
+                    .iter()
+                    .enumerate()
+                    .skip(1)
+                    .fold(lanes[0], |found, (position, lane)| pick(self, position, *lane, found)),
+            ]
         } else {
             let inserted = self.operand(operation.operand(1))?;
             lanes.iter().enumerate().map(|(position, lane)| pick(self, position, inserted, *lane)).collect()

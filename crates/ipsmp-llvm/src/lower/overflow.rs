@@ -46,7 +46,8 @@ impl Body<'_, '_> {
     /// Ends the execution if the check is of constants and fails, since then no operation follows.
     pub fn check_folded_overflow(&mut self, branch: Value, failed: BasicBlock) -> Lowered<()> {
         let condition = branch.operand(0);
-        let fails = condition.is_zero() || condition.is(Opcode::LLVMPHI) && condition.incoming().any(|entry| entry.1.is_zero());
+        let fails =
+            condition.is_zero() || condition.is(Opcode::LLVMPHI) && condition.incoming().any(|entry| entry.1.is_zero());
         if !fails || trap_kind(failed).is_none() {
             return Ok(());
         }

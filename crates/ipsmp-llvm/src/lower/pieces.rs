@@ -84,7 +84,9 @@ fn collect(layout: DataLayout, ty: Type, offset: u64, pieces: &mut Vec<Piece>) -
 /// The type and the bit offset of a member. The lanes of a vector have no padding.
 pub fn member_in_bits(layout: DataLayout, ty: Type, index: u64) -> Option<(Type, u64)> {
     match ty.kind() {
-        TypeKind::Vector { element, .. } => Some((element, index * u64::from(scalar_of(layout, element).map_or(0, |lane| lane.width)))),
+        TypeKind::Vector { element, .. } => {
+            Some((element, index * u64::from(scalar_of(layout, element).map_or(0, |lane| lane.width))))
+        }
         _ => layout.member(ty, index).map(|(member, bytes)| (member, bytes * 8)),
     }
 }
@@ -104,7 +106,8 @@ pub fn packed_fields(layout: DataLayout, address: Value, ty: Type) -> Option<Vec
     for field in &mut fields {
         field.offset = field.offset.checked_sub(start)?;
     }
-    let is_inside = |field: &Piece| whole.iter().any(|piece| piece.offset <= field.offset && field.end() <= piece.end());
+    let is_inside =
+        |field: &Piece| whole.iter().any(|piece| piece.offset <= field.offset && field.end() <= piece.end());
     (!fields.is_empty() && fields.iter().all(is_inside)).then_some(fields)
 }
 
@@ -121,7 +124,9 @@ fn record_at(local: Value) -> Option<Type> {
 /// The type of a union shows one member, whose padding may be another's data.
 fn has_union(ty: Type) -> bool {
     match ty.kind() {
-        TypeKind::Struct => ty.name().starts_with("union.") || (0..ty.field_count()).any(|index| has_union(ty.field(index))),
+        TypeKind::Struct => {
+            ty.name().starts_with("union.") || (0..ty.field_count()).any(|index| has_union(ty.field(index)))
+        }
         TypeKind::Array { element, .. } => has_union(element),
         _ => false,
     }
@@ -166,7 +171,8 @@ pub fn repack(builder: &mut Builder, parts: &[Part], pieces: &[Piece]) -> Vec<Op
             }
             let mut bits = part.operand;
             if part.offset < piece.offset {
-                bits = builder.binary_with(BinaryOperator::UnsignedShiftRight, bits, (piece.offset - part.offset).into());
+                bits =
+                    builder.binary_with(BinaryOperator::UnsignedShiftRight, bits, (piece.offset - part.offset).into());
             }
             bits = builder.resize(bits, piece.width, View::Unsigned);
             if part.offset > piece.offset {

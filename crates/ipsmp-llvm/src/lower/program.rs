@@ -13,8 +13,8 @@ use crate::llvm::Value;
 use crate::options::{ExternCalls, LoadOptions};
 
 /// Also returns warnings.
-pub fn lower_program<'a>(linked: &'a Linked<'a>, options: &'a LoadOptions) -> Result<(Program, Vec<String>), InputError> {
-    let module = &linked.module;
+pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program, Vec<String>), InputError> {
+    let module = linked.module.get();
     let entry = find_entry(module, &options.entry)?;
     let mut files = SourceFiles::new(&options.files);
     let templates = find_templates(module, &mut files)?;
@@ -30,7 +30,9 @@ pub fn lower_program<'a>(linked: &'a Linked<'a>, options: &'a LoadOptions) -> Re
     let negative_shifts = linked.folded_overflows.iter().filter(|folded| folded.is_negative_shift);
     unit.negative_shifts = negative_shifts.map(|folded| (folded.position.line, folded.position.column)).collect();
     let is_external = |function: &Value| match function.name() {
-        name if function.is_declaration() => !name.starts_with("llvm.") && !name.starts_with("__ipsmp_") || name == "__ipsmp_template",
+        name if function.is_declaration() => {
+            !name.starts_with("llvm.") && !name.starts_with("__ipsmp_") || name == "__ipsmp_template"
+        }
         name => linked.modelled.iter().any(|modelled| *modelled == name),
     };
     module.functions().filter(is_external).for_each(|function| _ = unit.external_id(function));
@@ -85,7 +87,12 @@ impl Functions {
 fn obstacles(linked: &Linked) -> Vec<String> {
     let mut unseen: Vec<_> = linked.folded_overflows.iter().filter(|folded| !folded.is_negative_shift).collect();
     if !unseen.is_empty() {
-        let checks = linked.module.functions().flat_map(Value::instructions).filter(|found| found.attachment("nosanitize").is_some());
+        let checks = linked
+            .module
+            .get()
+            .functions()
+            .flat_map(Value::instructions)
+            .filter(|found| found.attachment("nosanitize").is_some());
         for (_, line, column) in checks.filter_map(|check| Some(check.location()?.place())) {
             unseen.retain(|folded| (folded.position.line, folded.position.column) != (line, column));
         }
@@ -103,5 +110,6 @@ fn assumption_warning(unit: &Unit) -> Option<String> {
         ExternCalls::Havoc => "to write only through their pointer arguments",
         ExternCalls::Pure => "to write nothing",
     };
-    (!names.is_empty()).then(|| format!("functions without a body are assumed to return any value and {effect}: {names}"))
+    (!names.is_empty())
+        .then(|| format!("functions without a body are assumed to return any value and {effect}: {names}"))
 }

@@ -55,7 +55,9 @@ pub fn role_of(function: Value) -> Role {
         "assume" | "__VERIFIER_assume" | "__SEA_assume" | "assume_abort_if_not" => Role::Assume,
         "assert" | "__VERIFIER_assert" | "sassert" => Role::Assert,
         "reach_error" | "__VERIFIER_error" => Role::Error,
-        "__assert_fail" | "__assert_perror_fail" | "__assert" | "__assert_rtn" | "__assert_func" => Role::FailedAssertion,
+        "__assert_fail" | "__assert_perror_fail" | "__assert" | "__assert_rtn" | "__assert_func" => {
+            Role::FailedAssertion
+        }
         "synth" => Role::Synth,
         "__ipsmp_template" => Role::Marker,
         name if name.starts_with("__VERIFIER_nondet") => Role::Nondet,
@@ -64,7 +66,9 @@ pub fn role_of(function: Value) -> Role {
             name if name.starts_with("__ipsmp_choose") => Role::ModelChoice,
             "rand" | "random" | "lrand48" => Role::Environment(0, i32::MAX),
             "getchar" | "getc" | "fgetc" => Role::Environment(-1, 255),
-            "abort" | "_exit" | "_Exit" | "quick_exit" | "_ZSt9terminatev" | "__cxa_pure_virtual" => library(Library::Abort),
+            "abort" | "_exit" | "_Exit" | "quick_exit" | "_ZSt9terminatev" | "__cxa_pure_virtual" => {
+                library(Library::Abort)
+            }
             "exit" => library(Library::Exit),
             "malloc" | "valloc" | "_Znwm" | "_Znwj" | "_Znam" | "_Znaj" => library(Library::Allocate(0)),
             "aligned_alloc" | "memalign" => library(Library::Allocate(1)),
@@ -78,8 +82,20 @@ pub fn role_of(function: Value) -> Role {
             "printf" | "vprintf" => library(Library::Output(Some(0))),
             "fprintf" | "vfprintf" | "dprintf" | "__printf_chk" => library(Library::Output(Some(1))),
             "__fprintf_chk" => library(Library::Output(Some(2))),
-            "puts" | "fputs" | "putchar" | "putc" | "fputc" | "fwrite" | "fflush" | "perror" | "setbuf" | "setvbuf" | "srand"
-            | "srandom" | "_ZNSt8ios_base4InitC1Ev" | "_ZNSt8ios_base4InitD1Ev" => library(Library::Output(None)),
+            "puts"
+            | "fputs"
+            | "putchar"
+            | "putc"
+            | "fputc"
+            | "fwrite"
+            | "fflush"
+            | "perror"
+            | "setbuf"
+            | "setvbuf"
+            | "srand"
+            | "srandom"
+            | "_ZNSt8ios_base4InitC1Ev"
+            | "_ZNSt8ios_base4InitD1Ev" => library(Library::Output(None)),
             name => match float_operator(name).or_else(|| float_operator(name.strip_suffix('f')?)) {
                 Some(operator) => library(Library::Float(operator)),
                 None if is_library_function(name) => Role::Unmodelled,
@@ -113,7 +129,9 @@ impl Role {
             Self::Marker => ExternalRole::Marker,
             Self::Nondet | Self::Environment(..) => ExternalRole::Nondet,
             Self::Unknown => ExternalRole::Unknown,
-            Self::FailedAssertion | Self::ModelChoice | Self::ModelGap | Self::Library(_) | Self::Unmodelled => ExternalRole::Library,
+            Self::FailedAssertion | Self::ModelChoice | Self::ModelGap | Self::Library(_) | Self::Unmodelled => {
+                ExternalRole::Library
+            }
         }
     }
 }

@@ -63,7 +63,13 @@ pub fn source_types(function: Value) -> Vec<Option<Node>> {
 }
 
 /// Tells signed integers from unsigned ones. `owner` is a function or a call.
-pub fn refine_views(pieces: &mut [Piece], owner: Value, place: AttributePlace, ty: Option<Node>, types: &mut SourceTypes) {
+pub fn refine_views(
+    pieces: &mut [Piece],
+    owner: Value,
+    place: AttributePlace,
+    ty: Option<Node>,
+    types: &mut SourceTypes,
+) {
     for piece in pieces.iter_mut().filter(|piece| piece.view == View::Signed) {
         if owner.has_attribute(place, "zeroext") {
             piece.view = View::Unsigned;
@@ -75,7 +81,8 @@ pub fn refine_views(pieces: &mut [Piece], owner: Value, place: AttributePlace, t
 
 /// Takes the view of an integer piece from the source type of the place where its value starts.
 pub fn refine_view(piece: &mut Piece, place: Option<Place>, types: &mut SourceTypes) {
-    let scalar = place.and_then(|place| types.scalar_at(place.moved(piece.offset as i64 / 8), u64::from(piece.width / 8)));
+    let scalar =
+        place.and_then(|place| types.scalar_at(place.moved(piece.offset as i64 / 8), u64::from(piece.width / 8)));
     match scalar.filter(|_| piece.view == View::Signed).and_then(|scalar| types.view(scalar)) {
         // Punned bytes can make it more than 1.
         Some(View::Boolean) => piece.view = View::Unsigned,

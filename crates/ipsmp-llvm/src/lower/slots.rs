@@ -44,8 +44,10 @@ impl Slots {
         let mut predecessors = vec![Vec::new(); blocks.len()];
         for (index, block) in blocks.iter().enumerate() {
             block.terminator().successors().for_each(|successor| predecessors[order[&successor]].push(index));
-            let numbered = |instruction| access(instruction).and_then(|(address, access)| Some((*numbers.get(&address)?, access)));
-            let accesses: Vec<_> = block.instructions().map(|instruction| (instruction, numbered(instruction))).collect();
+            let numbered =
+                |instruction| access(instruction).and_then(|(address, access)| Some((*numbers.get(&address)?, access)));
+            let accesses: Vec<_> =
+                block.instructions().map(|instruction| (instruction, numbered(instruction))).collect();
             for (number, access) in accesses.iter().filter_map(|entry| entry.1) {
                 slots.uninitialised.extend(usages[number].record(index, access));
             }
@@ -74,7 +76,8 @@ impl Slots {
                 if std::mem::replace(&mut visited[before], number) == number {
                     continue;
                 }
-                match usage.definitions.binary_search_by_key(&before, |entry| entry.0).map(|at| usage.definitions[at].1) {
+                match usage.definitions.binary_search_by_key(&before, |entry| entry.0).map(|at| usage.definitions[at].1)
+                {
                     Ok(Access::Declare(declaration)) => drop(self.uninitialised.insert(declaration)),
                     Ok(_) => {}
                     Err(_) => pending.push(before),
@@ -128,7 +131,9 @@ fn access(instruction: Value) -> Option<(Value, Access)> {
     match instruction.opcode()? {
         Opcode::LLVMLoad => Some((instruction.operand(0), Access::Load)),
         Opcode::LLVMStore => Some((instruction.operand(1), Access::Store)),
-        _ if instruction.calls("llvm.dbg.declare") => Some((instruction.operand(0).described()?, Access::Declare(instruction))),
+        _ if instruction.calls("llvm.dbg.declare") => {
+            Some((instruction.operand(0).described()?, Access::Declare(instruction)))
+        }
         _ => None,
     }
 }
@@ -140,7 +145,9 @@ fn may_stand_for_operand(instruction: Value) -> bool {
         Some(LLVMCall | LLVMInvoke) => {
             instruction.is_used() && instruction.called_function().is_some_and(Value::is_declaration)
         }
-        Some(LLVMAdd | LLVMSub | LLVMMul | LLVMAnd | LLVMOr | LLVMXor | LLVMSDiv | LLVMUDiv | LLVMSRem | LLVMURem) => false,
+        Some(LLVMAdd | LLVMSub | LLVMMul | LLVMAnd | LLVMOr | LLVMXor | LLVMSDiv | LLVMUDiv | LLVMSRem | LLVMURem) => {
+            false
+        }
         Some(LLVMShl | LLVMLShr | LLVMAShr | LLVMLoad | LLVMStore | LLVMBr | LLVMSwitch | LLVMRet | LLVMPHI) => false,
         _ => true,
     }
@@ -153,7 +160,8 @@ fn slot_scalar(local: Value, layout: DataLayout) -> Option<Scalar> {
         Some(Opcode::LLVMStore) => user.operand(0) != local && user.operand(0).ty() == ty,
         _ => user.calls("llvm.lifetime."),
     };
-    let scalar = scalar_of(layout, ty).filter(|_| local.operand(0).bits() == Some(1) && local.users().all(is_whole_access))?;
+    let scalar =
+        scalar_of(layout, ty).filter(|_| local.operand(0).bits() == Some(1) && local.users().all(is_whole_access))?;
 
     // clang keeps a `_Bool` in a byte.
     let is_bit = |value: Value| value.ty().kind() == TypeKind::Integer(1);

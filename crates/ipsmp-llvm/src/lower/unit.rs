@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use ipsmp_ir::{
-    External, ExternalId, ExternalRole, FunctionId, Global, GlobalId, Hole, HoleId, InputId, InputKind, InputSite, Location,
-    Scalar, TemplateId, View,
+    External, ExternalId, ExternalRole, FunctionId, Global, GlobalId, Hole, HoleId, InputId, InputKind, InputSite,
+    Location, Scalar, TemplateId, View,
 };
 use rustc_hash::FxHashMap;
 
@@ -20,7 +20,7 @@ use crate::options::{LoadOptions, Property};
 
 pub struct Unit<'a> {
     pub options: &'a LoadOptions,
-    pub module: &'a Module<'a>,
+    pub module: Module,
     pub layout: DataLayout,
     pub files: SourceFiles,
     pub types: SourceTypes,
@@ -44,7 +44,7 @@ pub struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
-    pub fn new(options: &'a LoadOptions, module: &'a Module<'a>, files: SourceFiles, templates: &[Value]) -> Self {
+    pub fn new(options: &'a LoadOptions, module: Module, files: SourceFiles, templates: &[Value]) -> Self {
         Self {
             options,
             module,
@@ -56,7 +56,11 @@ impl<'a> Unit<'a> {
             global_ids: FxHashMap::default(),
             inputs: PrimaryMap::new(),
             externals: PrimaryMap::new(),
-            templates: templates.iter().enumerate().map(|(index, function)| (*function, TemplateId::new(index))).collect(),
+            templates: templates
+                .iter()
+                .enumerate()
+                .map(|(index, function)| (*function, TemplateId::new(index)))
+                .collect(),
             holes: PrimaryMap::new(),
             assumed: BTreeSet::new(),
             negative_shifts: Vec::new(),

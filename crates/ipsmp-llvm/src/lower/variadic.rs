@@ -19,7 +19,8 @@ impl Body<'_, '_> {
     /// Returns the address of a call's arguments from `first` on.
     pub fn pass_variadic(&mut self, call: Value, first: usize) -> Lowered<Operand> {
         let (width, layout) = (self.pointer_width(), self.unit.layout);
-        let size_of = |index, argument: Value| layout.size(call.attribute_type(index, "byval").unwrap_or(argument.ty()));
+        let size_of =
+            |index, argument: Value| layout.size(call.attribute_type(index, "byval").unwrap_or(argument.ty()));
         let arguments: Vec<_> = call.arguments().enumerate().skip(first).collect();
         let room = |&(index, argument): &(usize, Value)| size_of(index, argument).next_multiple_of((width / 8).into());
         let size = Operand::constant(arguments.iter().map(room).sum::<u64>().into(), width);
@@ -28,7 +29,8 @@ impl Body<'_, '_> {
         for entry @ &(index, argument) in &arguments {
             let target = self.builder.offset(area, offset as i64);
             if call.attribute_type(index, "byval").is_some() {
-                let (source, size) = (self.operand(argument)?, Operand::constant(size_of(index, argument).into(), width));
+                let (source, size) =
+                    (self.operand(argument)?, Operand::constant(size_of(index, argument).into(), width));
                 self.builder.push(Instruction::CopyMemory { target, source, size });
             } else {
                 self.parts(argument)?.into_iter().try_for_each(|part| self.store(target, part))?;

@@ -21,7 +21,11 @@ impl Body<'_, '_> {
 
     fn place_within(&mut self, pointer: Value, depth: u32) -> Option<Place> {
         let (pointer, depth) = (pointer.resolved(), depth.checked_sub(1)?);
-        let variable = if pointer.is_global_variable() { pointer.source_variable() } else { self.locals.at_address.get(&pointer).copied() };
+        let variable = if pointer.is_global_variable() {
+            pointer.source_variable()
+        } else {
+            self.locals.at_address.get(&pointer).copied()
+        };
         if let Some(variable) = variable {
             return variable.base_type().map(Place::start);
         }
@@ -93,7 +97,9 @@ impl Body<'_, '_> {
     pub fn variable_for(&mut self, source: Option<Node>, scalar: Scalar) -> Variable {
         let mut variable = Variable::temporary(Type::Bits(scalar.width), scalar.view);
         let size = u64::from(scalar.width.div_ceil(8));
-        let ty = source.and_then(Node::base_type).and_then(|ty| self.unit.types.scalar_at(Place::start(ty), size).filter(|found| *found == ty));
+        let ty = source
+            .and_then(Node::base_type)
+            .and_then(|ty| self.unit.types.scalar_at(Place::start(ty), size).filter(|found| *found == ty));
         if let Some((source, ty)) = source.zip(ty) {
             variable.name = self.source_name(source).map(Rc::new);
             variable.pointee = self.unit.types.target(ty).and_then(|target| self.unit.types.layout(target));
