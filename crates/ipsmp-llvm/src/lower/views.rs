@@ -33,16 +33,11 @@ impl Body<'_, '_> {
             let bytes = address_step(self.unit.layout, pointer)?.bytes;
             return Some(self.place_within(pointer.operand(0), depth)?.moved(bytes));
         }
-        let ty = self.source_type_within(pointer, depth)?;
+        let ty = self.source_type(pointer, depth)?;
         self.unit.types.target(ty).map(Place::start)
     }
 
-    /// Of a scalar.
-    pub fn source_type(&mut self, value: Value) -> Option<Node> {
-        self.source_type_within(value, DEEPEST_CHAIN)
-    }
-
-    fn source_type_within(&mut self, value: Value, depth: u32) -> Option<Node> {
+    fn source_type(&mut self, value: Value, depth: u32) -> Option<Node> {
         if let Some(variable) = self.locals.of_value.get(&value).filter(|_| !value.is_constant()) {
             variable.base_type()
         } else if value.is(Opcode::LLVMLoad) {
