@@ -1,0 +1,54 @@
+/* <ctype.h>. A test gives the same non-zero value as glibc's, whose macros read a table of them. */
+#include "model.h"
+
+enum {
+  UPPER = 0x100, LOWER = 0x200, ALPHA = 0x400, DIGIT = 0x800, XDIGIT = 0x1000, SPACE = 0x2000,
+  PRINT = 0x4000, GRAPH = 0x8000, BLANK = 0x1, CNTRL = 0x2, PUNCT = 0x4, ALNUM = 0x8,
+};
+
+enum {
+  MARK = PRINT | GRAPH | PUNCT,
+  WORD = PRINT | GRAPH | ALNUM,
+};
+
+static const unsigned short classes[128 + 256] = {
+  [128 + 0 ... 128 + 8] = CNTRL,
+  [128 + '\t'] = CNTRL | SPACE | BLANK,
+  [128 + '\n' ... 128 + '\r'] = CNTRL | SPACE,
+  [128 + 14 ... 128 + 31] = CNTRL,
+  [128 + ' '] = PRINT | SPACE | BLANK,
+  [128 + '!' ... 128 + '/'] = MARK,
+  [128 + '0' ... 128 + '9'] = WORD | DIGIT | XDIGIT,
+  [128 + ':' ... 128 + '@'] = MARK,
+  [128 + 'A' ... 128 + 'F'] = WORD | ALPHA | UPPER | XDIGIT,
+  [128 + 'G' ... 128 + 'Z'] = WORD | ALPHA | UPPER,
+  [128 + '[' ... 128 + '`'] = MARK,
+  [128 + 'a' ... 128 + 'f'] = WORD | ALPHA | LOWER | XDIGIT,
+  [128 + 'g' ... 128 + 'z'] = WORD | ALPHA | LOWER,
+  [128 + '{' ... 128 + '~'] = MARK,
+  [128 + 127] = CNTRL,
+};
+
+static const unsigned short *class_table = classes + 128;
+
+MODEL const unsigned short **__ctype_b_loc(void) { return &class_table; }
+
+static int is_alpha(int c) { return is_upper(c) || is_lower(c); }
+static int is_graph(int c) { return c > ' ' && c <= '~'; }
+
+MODEL int isupper(int c) { return is_upper(c) ? UPPER : 0; }
+MODEL int islower(int c) { return is_lower(c) ? LOWER : 0; }
+MODEL int isalpha(int c) { return is_alpha(c) ? ALPHA : 0; }
+MODEL int isdigit(int c) { return is_digit(c) ? DIGIT : 0; }
+MODEL int isxdigit(int c) { return is_digit(c) || (lowered(c) >= 'a' && lowered(c) <= 'f') ? XDIGIT : 0; }
+MODEL int isspace(int c) { return is_space(c) ? SPACE : 0; }
+MODEL int isprint(int c) { return c == ' ' || is_graph(c) ? PRINT : 0; }
+MODEL int isgraph(int c) { return is_graph(c) ? GRAPH : 0; }
+MODEL int isblank(int c) { return c == ' ' || c == '\t' ? BLANK : 0; }
+MODEL int iscntrl(int c) { return (c >= 0 && c < ' ') || c == 127 ? CNTRL : 0; }
+MODEL int ispunct(int c) { return is_graph(c) && !is_alpha(c) && !is_digit(c) ? PUNCT : 0; }
+MODEL int isalnum(int c) { return is_alpha(c) || is_digit(c) ? ALNUM : 0; }
+MODEL int isascii(int c) { return c >= 0 && c <= 127; }
+MODEL int toascii(int c) { return c & 127; }
+MODEL int tolower(int c) { return lowered(c); }
+MODEL int toupper(int c) { return is_lower(c) ? c - 'a' + 'A' : c; }

@@ -1,0 +1,75 @@
+/* The functions of <math.h> that are exact and that ipsmp does not lower directly. */
+#include "model.h"
+
+/* In glibc's order. */
+enum { NOT_A_NUMBER, INFINITE, ZERO, SUBNORMAL, NORMAL };
+
+#define CLASS(x) __builtin_fpclassify(NOT_A_NUMBER, INFINITE, NORMAL, SUBNORMAL, ZERO, x)
+#define GREATER(x, y) (y != y || x > y ? x : y)
+#define LESSER(x, y) (y != y || x < y ? x : y)
+
+MODEL int __fpclassify(double x) { return CLASS(x); }
+MODEL int __fpclassifyf(float x) { return CLASS(x); }
+MODEL int isnan(double x) { return x != x; }
+MODEL int isnanf(float x) { return x != x; }
+MODEL int __isnan(double x) { return x != x; }
+MODEL int __isnanf(float x) { return x != x; }
+MODEL int isinf(double x) { return __builtin_isinf_sign(x); }
+MODEL int isinff(float x) { return __builtin_isinf_sign(x); }
+MODEL int __isinf(double x) { return __builtin_isinf_sign(x); }
+MODEL int __isinff(float x) { return __builtin_isinf_sign(x); }
+MODEL int finite(double x) { return __builtin_isfinite(x); }
+MODEL int finitef(float x) { return __builtin_isfinite(x); }
+MODEL int __finite(double x) { return __builtin_isfinite(x); }
+MODEL int __finitef(float x) { return __builtin_isfinite(x); }
+MODEL int __signbit(double x) { return __builtin_signbit(x); }
+MODEL int __signbitf(float x) { return __builtin_signbit(x); }
+
+MODEL double nan(const char *tag) { return __builtin_nan(""); }
+MODEL float nanf(const char *tag) { return __builtin_nanf(""); }
+MODEL double copysign(double x, double y) { return __builtin_copysign(x, y); }
+MODEL float copysignf(float x, float y) { return __builtin_copysignf(x, y); }
+MODEL double fmax(double x, double y) { return GREATER(x, y); }
+MODEL float fmaxf(float x, float y) { return GREATER(x, y); }
+MODEL double fmin(double x, double y) { return LESSER(x, y); }
+MODEL float fminf(float x, float y) { return LESSER(x, y); }
+MODEL double fdim(double x, double y) { return x <= y ? 0 : x - y; }
+MODEL float fdimf(float x, float y) { return x <= y ? 0 : x - y; }
+
+MODEL double modf(double x, double *whole) {
+  *whole = __builtin_trunc(x);
+  return __builtin_copysign(__builtin_isinf(x) ? 0 : x - *whole, x);
+}
+
+MODEL float modff(float x, float *whole) {
+  *whole = __builtin_truncf(x);
+  return __builtin_copysignf(__builtin_isinf(x) ? 0 : x - *whole, x);
+}
+
+/* C leaves the result open, not undefined, where it does not fit. */
+static double fitting(double whole, double least) {
+  if (!(whole >= least && whole < -least)) __ipsmp_unsupported("a rounding to an integer that does not fit");
+  return whole;
+}
+
+MODEL long lround(double x) { return fitting(__builtin_round(x), -__LONG_MAX__ - 1); }
+MODEL long lroundf(float x) { return fitting(__builtin_round(x), -__LONG_MAX__ - 1); }
+MODEL long lrint(double x) { return fitting(__builtin_rint(x), -__LONG_MAX__ - 1); }
+MODEL long lrintf(float x) { return fitting(__builtin_rint(x), -__LONG_MAX__ - 1); }
+MODEL long long llround(double x) { return fitting(__builtin_round(x), -__LONG_LONG_MAX__ - 1); }
+MODEL long long llrint(double x) { return fitting(__builtin_rint(x), -__LONG_LONG_MAX__ - 1); }
+
+/* Long division by doubling, in which every step is exact. */
+static double remainder_of(double x, double y) {
+  if (!__builtin_isfinite(x) || y != y || y == 0) return __builtin_nan("");
+  double rest = __builtin_fabs(x), divisor = __builtin_fabs(y), multiple = divisor;
+  if (rest < divisor) return x;
+  while (multiple * 2 <= rest) multiple *= 2;
+  for (;; multiple /= 2) {
+    if (multiple <= rest) rest -= multiple;
+    if (multiple == divisor) return __builtin_copysign(rest, x);
+  }
+}
+
+MODEL double fmod(double x, double y) { return remainder_of(x, y); }
+MODEL float fmodf(float x, float y) { return remainder_of(x, y); }

@@ -1,0 +1,90 @@
+/* <stdlib.h>, <errno.h> and <arpa/inet.h>. */
+#include "model.h"
+
+enum { OUT_OF_RANGE = 34 };
+
+typedef unsigned long long magnitude;
+typedef int comparison(const void *, const void *);
+
+MODEL int *__errno_location(void) { return &error_number; }
+
+static int digit_value(int c) { return is_digit(c) ? c - '0' : is_lower(lowered(c)) ? lowered(c) - 'a' + 10 : 36; }
+
+/* Reads a number of a type whose greatest value is `most`. The result has that type's low bits. */
+static magnitude read_number(const char *text, char **end, int base, magnitude most, int is_signed) {
+  if (base < 0 || base == 1 || base > 36) __ipsmp_unsupported("a number read in an invalid base");
+  const char *at = text;
+  while (is_space(*at)) at++;
+  int is_negative = *at == '-';
+  if (*at == '-' || *at == '+') at++;
+  if ((base == 0 || base == 16) && at[0] == '0' && lowered(at[1]) == 'x' && digit_value(at[2]) < 16) {
+    at += 2;
+    base = 16;
+  }
+  if (base == 0) base = *at == '0' ? 8 : 10;
+
+  const char *first = at;
+  magnitude value = 0, limit = most + (is_signed && is_negative);
+  int is_too_large = 0;
+  for (int digit; (digit = digit_value(*at)) < base; at++) {
+    if (value > (limit - digit) / base) is_too_large = 1;
+    else value = value * base + digit;
+  }
+  if (end) *end = (char *)(at == first ? text : at);
+  if (!is_too_large) return is_negative ? -value : value;
+  error_number = OUT_OF_RANGE;
+  return is_signed && is_negative ? -limit : limit;
+}
+
+MODEL int atoi(const char *text) { return read_number(text, 0, 10, __LONG_MAX__, 1); }
+MODEL long atol(const char *text) { return read_number(text, 0, 10, __LONG_MAX__, 1); }
+MODEL long long atoll(const char *text) { return read_number(text, 0, 10, __LONG_LONG_MAX__, 1); }
+MODEL long strtol(const char *text, char **end, int base) { return read_number(text, end, base, __LONG_MAX__, 1); }
+MODEL unsigned long strtoul(const char *text, char **end, int base) { return read_number(text, end, base, -1UL, 0); }
+MODEL magnitude strtoull(const char *text, char **end, int base) { return read_number(text, end, base, -1ULL, 0); }
+
+MODEL long long strtoll(const char *text, char **end, int base) {
+  return read_number(text, end, base, __LONG_LONG_MAX__, 1);
+}
+
+typedef struct { int quot, rem; } div_t;
+typedef struct { long quot, rem; } ldiv_t;
+typedef struct { long long quot, rem; } lldiv_t;
+
+MODEL div_t div(int a, int b) { return (div_t){a / b, a % b}; }
+MODEL ldiv_t ldiv(long a, long b) { return (ldiv_t){a / b, a % b}; }
+MODEL lldiv_t lldiv(long long a, long long b) { return (lldiv_t){a / b, a % b}; }
+
+MODEL int posix_memalign(void **result, size_t alignment, size_t size) {
+  *result = __builtin_malloc(size);
+  return 0;
+}
+
+/* Stable, as glibc's is. */
+MODEL void qsort(void *array, size_t count, size_t size, comparison *compare) {
+  char *first = array, *held = __builtin_alloca(size);
+  for (size_t sorted = 1; sorted < count; sorted++) {
+    for (char *at = first + sorted * size; at > first && compare(at - size, at) > 0; at -= size) {
+      __builtin_memcpy(held, at, size);
+      __builtin_memcpy(at, at - size, size);
+      __builtin_memcpy(at - size, held, size);
+    }
+  }
+}
+
+MODEL void *bsearch(const void *key, const void *array, size_t count, size_t size, comparison *compare) {
+  for (size_t low = 0, high = count; low < high;) {
+    size_t middle = low + (high - low) / 2;
+    char *element = (char *)array + middle * size;
+    int order = compare(key, element);
+    if (order == 0) return element;
+    if (order < 0) high = middle;
+    else low = middle + 1;
+  }
+  return 0;
+}
+
+MODEL unsigned htonl(unsigned value) { return __builtin_bswap32(value); }
+MODEL unsigned ntohl(unsigned value) { return __builtin_bswap32(value); }
+MODEL unsigned short htons(unsigned short value) { return __builtin_bswap16(value); }
+MODEL unsigned short ntohs(unsigned short value) { return __builtin_bswap16(value); }

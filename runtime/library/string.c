@@ -1,0 +1,154 @@
+/* <string.h> and <strings.h>. A comparison gives the difference of the first bytes that differ. */
+#include "model.h"
+
+typedef unsigned char byte;
+
+static size_t length_of(const char *text) {
+  size_t length = 0;
+  while (text[length]) length++;
+  return length;
+}
+
+static size_t length_within(const char *text, size_t most) {
+  size_t length = 0;
+  while (length < most && text[length]) length++;
+  return length;
+}
+
+/* Returns the end of the copy. */
+static char *copy_text(char *target, const char *source, size_t length) {
+  for (size_t i = 0; i < length; i++) target[i] = source[i];
+  target[length] = 0;
+  return target + length;
+}
+
+static char *duplicate(const char *text, size_t length) {
+  char *copy = __builtin_malloc(length + 1);
+  copy_text(copy, text, length);
+  return copy;
+}
+
+static int compare_bytes(const byte *left, const byte *right, size_t size) {
+  for (size_t i = 0; i < size; i++)
+    if (left[i] != right[i]) return left[i] - right[i];
+  return 0;
+}
+
+static int compare_text(const char *left, const char *right, size_t most, int ignores_case) {
+  for (size_t i = 0; i < most; i++) {
+    int a = (byte)left[i], b = (byte)right[i];
+    if (ignores_case) a = lowered(a), b = lowered(b);
+    if (a != b || !a) return a - b;
+  }
+  return 0;
+}
+
+static char *find_or_end(const char *text, char wanted) {
+  while (*text && *text != wanted) text++;
+  return (char *)text;
+}
+
+/* The length of the start whose characters all are, or all are not, in the set. */
+static size_t span(const char *text, const char *set, int is_inside) {
+  size_t length = 0;
+  while (text[length] && (*find_or_end(set, text[length]) != 0) == is_inside) length++;
+  return length;
+}
+
+static char *next_token(char *text, const char *separators, char **rest) {
+  if (!text) text = *rest;
+  text += span(text, separators, 1);
+  *rest = text + span(text, separators, 0);
+  if (!*text) return 0;
+  if (**rest) *(*rest)++ = 0;
+  return text;
+}
+
+MODEL size_t strlen(const char *text) { return length_of(text); }
+MODEL size_t strnlen(const char *text, size_t most) { return length_within(text, most); }
+
+MODEL int memcmp(const void *left, const void *right, size_t size) { return compare_bytes(left, right, size); }
+MODEL int bcmp(const void *left, const void *right, size_t size) { return compare_bytes(left, right, size); }
+MODEL int strcmp(const char *left, const char *right) { return compare_text(left, right, __SIZE_MAX__, 0); }
+MODEL int strcoll(const char *left, const char *right) { return compare_text(left, right, __SIZE_MAX__, 0); }
+MODEL int strncmp(const char *left, const char *right, size_t most) { return compare_text(left, right, most, 0); }
+MODEL int strcasecmp(const char *left, const char *right) { return compare_text(left, right, __SIZE_MAX__, 1); }
+MODEL int strncasecmp(const char *left, const char *right, size_t most) { return compare_text(left, right, most, 1); }
+
+MODEL char *stpcpy(char *target, const char *source) { return copy_text(target, source, length_of(source)); }
+MODEL char *strdup(const char *text) { return duplicate(text, length_of(text)); }
+MODEL char *strndup(const char *text, size_t most) { return duplicate(text, length_within(text, most)); }
+
+MODEL char *strcpy(char *target, const char *source) {
+  copy_text(target, source, length_of(source));
+  return target;
+}
+
+MODEL char *strncpy(char *target, const char *source, size_t size) {
+  size_t length = length_within(source, size);
+  for (size_t i = 0; i < size; i++) target[i] = i < length ? source[i] : 0;
+  return target;
+}
+
+MODEL char *strcat(char *target, const char *source) {
+  copy_text(target + length_of(target), source, length_of(source));
+  return target;
+}
+
+MODEL char *strncat(char *target, const char *source, size_t most) {
+  copy_text(target + length_of(target), source, length_within(source, most));
+  return target;
+}
+
+MODEL void *mempcpy(void *target, const void *source, size_t size) {
+  return (char *)__builtin_memcpy(target, source, size) + size;
+}
+
+MODEL void bcopy(const void *source, void *target, size_t size) { __builtin_memmove(target, source, size); }
+MODEL void bzero(void *target, size_t size) { __builtin_memset(target, 0, size); }
+MODEL void explicit_bzero(void *target, size_t size) { __builtin_memset(target, 0, size); }
+
+MODEL void *memchr(const void *start, int wanted, size_t size) {
+  const byte *bytes = start;
+  for (size_t i = 0; i < size; i++)
+    if (bytes[i] == (byte)wanted) return (void *)(bytes + i);
+  return 0;
+}
+
+MODEL char *strchr(const char *text, int wanted) {
+  char *found = find_or_end(text, wanted);
+  return *found == (char)wanted ? found : 0;
+}
+
+MODEL char *strrchr(const char *text, int wanted) {
+  const char *found = 0;
+  do {
+    if (*text == (char)wanted) found = text;
+  } while (*text++);
+  return (char *)found;
+}
+
+MODEL char *strstr(const char *text, const char *wanted) {
+  size_t length = length_of(wanted);
+  do {
+    if (!compare_text(text, wanted, length, 0)) return (char *)text;
+  } while (*text++);
+  return 0;
+}
+
+MODEL size_t strspn(const char *text, const char *set) { return span(text, set, 1); }
+MODEL size_t strcspn(const char *text, const char *set) { return span(text, set, 0); }
+
+MODEL char *strpbrk(const char *text, const char *set) {
+  text += span(text, set, 0);
+  return *text ? (char *)text : 0;
+}
+
+MODEL char *strtok_r(char *text, const char *separators, char **rest) { return next_token(text, separators, rest); }
+
+MODEL char *strtok(char *text, const char *separators) {
+  static char *rest;
+  return next_token(text, separators, &rest);
+}
+
+MODEL int ffs(int value) { return value ? __builtin_ctz(value) + 1 : 0; }
