@@ -17,10 +17,12 @@
 #if defined(__cplusplus) || (defined(__STDC_VERSION__) && __STDC_VERSION__ > 201710L)
 #define IPSMP_ANYTHING_ ...
 #define IPSMP_CONDITION_ bool
+#define IPSMP_INTEGER_ int
 #else
 /* Without a prototype an argument keeps its width, and a program may declare the function again. */
 #define IPSMP_ANYTHING_
 #define IPSMP_CONDITION_
+#define IPSMP_INTEGER_
 #ifdef __clang__
 #pragma clang diagnostic ignored "-Wstrict-prototypes"
 #if __has_warning("-Wdeprecated-non-prototype")
@@ -36,7 +38,8 @@
 extern "C" {
 #endif
 
-/* A program whose own declaration of one of these differs defines IPSMP_OWN_ and the name. */
+/* A program whose own declaration of one of these differs defines IPSMP_OWN_ and the name.
+ * The parentheses keep a program's macro of the same name from expanding. */
 
 #ifndef IPSMP_OWN_synth
 /* Inside a template, each call is a hole: an unknown relation over its arguments. */
@@ -44,33 +47,33 @@ bool synth(IPSMP_ANYTHING_) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN_assume
 /* Keeps only the executions in which the condition is not zero. */
-void assume(IPSMP_CONDITION_) IPSMP_DISTINCT_;
+void (assume)(IPSMP_CONDITION_) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN_assert
 /* The condition must never be zero here. */
 void assert(IPSMP_CONDITION_) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN_sassert
-void sassert(IPSMP_CONDITION_) IPSMP_DISTINCT_;
+void (sassert)(IPSMP_CONDITION_) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN___SEA_assume
-void __SEA_assume(bool) IPSMP_DISTINCT_;
+void (__SEA_assume)(bool) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN___VERIFIER_assume
-void __VERIFIER_assume(int) IPSMP_DISTINCT_;
+void (__VERIFIER_assume)(IPSMP_INTEGER_) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN___VERIFIER_assert
-void __VERIFIER_assert(int) IPSMP_DISTINCT_;
+void (__VERIFIER_assert)(IPSMP_INTEGER_) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN_assume_abort_if_not
-void assume_abort_if_not(int) IPSMP_DISTINCT_;
+void (assume_abort_if_not)(IPSMP_INTEGER_) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN_reach_error
 /* Must never be called. */
-void reach_error(void) IPSMP_DISTINCT_;
+void (reach_error)(void) IPSMP_DISTINCT_;
 #endif
 #ifndef IPSMP_OWN___VERIFIER_error
-void __VERIFIER_error(void) IPSMP_DISTINCT_;
+void (__VERIFIER_error)(void) IPSMP_DISTINCT_;
 #endif
 
 /* A call marks the calling function as a template. */
@@ -107,5 +110,6 @@ __extension__ unsigned __int128 __VERIFIER_nondet_uint128(void);
 #undef IPSMP_ANYTHING_
 #undef IPSMP_CONDITION_
 #undef IPSMP_DISTINCT_
+#undef IPSMP_INTEGER_
 
 #endif

@@ -33,6 +33,21 @@ static const unsigned short *class_table = classes + 128;
 
 MODEL const unsigned short **__ctype_b_loc(void) { return &class_table; }
 
+/* Optimised code reads `tolower` and `toupper` from tables too. */
+#define FOUR(map, c) map((c)), map((c + 1)), map((c + 2)), map((c + 3))
+#define SIXTEEN(map, c) FOUR(map, c), FOUR(map, c + 4), FOUR(map, c + 8), FOUR(map, c + 12)
+#define SIXTY_FOUR(map, c) SIXTEEN(map, c), SIXTEEN(map, c + 16), SIXTEEN(map, c + 32), SIXTEEN(map, c + 48)
+#define HALF(map, c) SIXTY_FOUR(map, c), SIXTY_FOUR(map, c + 64)
+#define TO_LOWER(c) (c >= 'A' && c <= 'Z' ? c + 32 : c)
+#define TO_UPPER(c) (c >= 'a' && c <= 'z' ? c - 32 : c)
+
+static const int lower_cases[] = {HALF(TO_LOWER, -128), HALF(TO_LOWER, 0), HALF(TO_LOWER, 128)};
+static const int upper_cases[] = {HALF(TO_UPPER, -128), HALF(TO_UPPER, 0), HALF(TO_UPPER, 128)};
+static const int *lower_table = lower_cases + 128, *upper_table = upper_cases + 128;
+
+MODEL const int **__ctype_tolower_loc(void) { return &lower_table; }
+MODEL const int **__ctype_toupper_loc(void) { return &upper_table; }
+
 static int is_alpha(int c) { return is_upper(c) || is_lower(c); }
 static int is_graph(int c) { return c > ' ' && c <= '~'; }
 
@@ -51,4 +66,4 @@ MODEL int isalnum(int c) { return is_alpha(c) || is_digit(c) ? ALNUM : 0; }
 MODEL int isascii(int c) { return c >= 0 && c <= 127; }
 MODEL int toascii(int c) { return c & 127; }
 MODEL int tolower(int c) { return lowered(c); }
-MODEL int toupper(int c) { return is_lower(c) ? c - 'a' + 'A' : c; }
+MODEL int toupper(int c) { return TO_UPPER(c); }

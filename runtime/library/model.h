@@ -17,6 +17,4 @@ static int is_upper(int c) { return c >= 'A' && c <= 'Z'; }
 static int is_lower(int c) { return c >= 'a' && c <= 'z'; }
 static int lowered(int c) { return is_upper(c) ? c - 'A' + 'a' : c; }
 
-static int error_number;
-
 #endif

@@ -6,6 +6,8 @@ enum { OUT_OF_RANGE = 34 };
 typedef unsigned long long magnitude;
 typedef int comparison(const void *, const void *);
 
+static int error_number;
+
 MODEL int *__errno_location(void) { return &error_number; }
 
 static int digit_value(int c) { return is_digit(c) ? c - '0' : is_lower(lowered(c)) ? lowered(c) - 'a' + 10 : 36; }

@@ -24,6 +24,9 @@ pub fn load(options: &LoadOptions) -> Result<Loaded, InputError> {
     log::debug!("lowered {} functions", program.functions.len());
     let mut sources: Vec<_> = options.files.iter().map(|file| file.path.clone()).collect();
     sources.extend(program.files.values().filter(|file| !file.is_runtime).map(|file| file.path.clone()));
+    sources.extend(linked.headers.iter().filter(|header| !runtime::is_runtime(header)).cloned());
+    sources.sort();
+    sources.dedup();
     Ok(Loaded { program, warnings: [linked.warnings.clone(), warnings].concat(), sources })
 }
 

@@ -1,6 +1,9 @@
 //! What the name of a function tells.
 
+use std::sync::LazyLock;
+
 use cpp_demangle::{DemangleOptions, Symbol};
+use rustc_hash::FxHashSet;
 
 /// The name in the source of a C function or of a C++ function outside any namespace or class.
 /// Any other name stays as it is, but for the suffix with which LLVM keeps static functions apart.
@@ -55,12 +58,13 @@ pub fn is_library_function(name: &str) -> bool {
         "_Zda",
         "__ctype_",
     ];
-    let is_listed = |word: &str| match word.strip_suffix('~') {
-        Some(stem) => matches!(name.strip_prefix(stem), Some("" | "f" | "l")),
-        None => word == name,
-    };
-    let list = include_str!("../../../runtime/library/names.txt").lines().filter(|line| !line.starts_with('#'));
+    static LISTED: LazyLock<FxHashSet<&str>> = LazyLock::new(|| {
+        let lines = include_str!("../../../runtime/library/names.txt").lines().filter(|line| !line.starts_with('#'));
+        lines.flat_map(str::split_whitespace).collect()
+    });
+    let stems = [Some(name), name.strip_suffix(['f', 'l'])];
     PREFIXES.iter().any(|prefix| name.starts_with(prefix))
         || name.starts_with("__") && name.ends_with("_chk")
-        || list.flat_map(str::split_whitespace).any(is_listed)
+        || LISTED.contains(name)
+        || stems.iter().flatten().any(|stem| LISTED.contains(&*format!("{stem}~")))
 }

@@ -5,8 +5,10 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, Write};
 use std::os::fd::AsRawFd;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
 
 use ipsmp_ir::InputError;
+use rustc_hash::FxHashMap;
 use rustix::fs::{MemfdFlags, memfd_create};
 use serde_json::json;
 
@@ -38,7 +40,9 @@ const HEADERS: &[(&str, &str)] = embed!["include":
     "seahorn/seasynth.h",
 ];
 
-const MODELS: &[(&str, &str)] = embed!["library": "model.h", "ctype.c", "math.c", "stdlib.c", "string.c", "exit.c"];
+const MODELS: &[(&str, &str)] = embed!["library":
+    "model.h", "ctype.c", "cxx.c", "exit.c", "math.c", "stdio.c", "stdlib.c", "string.c",
+];
 
 /// Every path of ours has this component, which is how reports know to hide it.
 const FOLDER: &str = "ipsmp-runtime";
@@ -49,11 +53,11 @@ pub(crate) fn is_runtime(path: &Path) -> bool {
 
 /// The file of library models that defines a function, as a name for `#include`.
 pub(crate) fn model_file(function: &str) -> Option<&'static str> {
-    let defines = |line: &str| {
-        let head = line.strip_prefix("MODEL ").and_then(|rest| rest.split('(').next());
-        head.and_then(|head| head.rsplit([' ', '*']).next()) == Some(function)
-    };
-    MODELS.iter().find(|(_, text)| text.contains(function) && text.lines().any(defines)).map(|(name, _)| *name)
+    static FILES: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
+        let defined = |line: &'static str| line.strip_prefix("MODEL ")?.split('(').next()?.rsplit([' ', '*']).next();
+        MODELS.iter().flat_map(|(file, text)| text.lines().filter_map(defined).map(move |name| (name, *file))).collect()
+    });
+    FILES.get(function).copied()
 }
 
 fn write_headers(directory: &Path) -> io::Result<()> {

@@ -8,7 +8,7 @@ use std::process::{Command, Output, Stdio};
 
 use ipsmp_ir::InputError;
 
-use super::diagnostics::{Diagnostic, FoldedOverflow, first_error, parse_diagnostics};
+use super::diagnostics::{Diagnostic, FoldedOverflow, first_error, listed_headers, parse_diagnostics};
 use super::input::Source;
 use crate::names::is_library_function;
 use crate::options::{DataModel, InputFile, LoadOptions, Property};
@@ -41,6 +41,8 @@ const FIXED: &[&str] = &[
     "-fno-caret-diagnostics",
     "-fno-color-diagnostics",
     "-fno-crash-diagnostics",
+    // Lists the headers.
+    "-H",
 ];
 
 /// The checks mark the signed operations, and keep clang from folding those that overflow.
@@ -62,6 +64,7 @@ pub struct Clang<'a> {
 
 pub struct Compiled {
     pub bitcode: Vec<u8>,
+    pub headers: Vec<PathBuf>,
     pub folded_overflows: Vec<FoldedOverflow>,
 }
 
@@ -94,7 +97,13 @@ impl<'a> Clang<'a> {
             }
             if remedies.len() == known {
                 let folded_overflows = diagnostics.iter().filter_map(Diagnostic::folded_overflow).collect();
-                return Ok(Compiled { bitcode: bitcode_of(output, &diagnostics, &file.path)?, folded_overflows });
+                let directory = file.directory.as_deref().unwrap_or(Path::new(""));
+                let headers = listed_headers(&output.stderr).map(|header| directory.join(header)).collect();
+                return Ok(Compiled {
+                    bitcode: bitcode_of(output, &diagnostics, &file.path)?,
+                    headers,
+                    folded_overflows,
+                });
             }
         }
     }
@@ -122,7 +131,11 @@ impl<'a> Clang<'a> {
     fn run_on(&self, file: &InputFile, source: &Source, remedies: &[String]) -> Result<Output, InputError> {
         let mut command = self.command();
         // Otherwise clang would put its own idea of `abs` in place of the program's definition.
-        command.arg("-fno-builtin").args(&file.clang_arguments).args(&self.options.clang_arguments);
+        command.arg("-fno-builtin").args(&file.clang_arguments);
+        match file.directory {
+            Some(_) => command.args(with_absolute_paths(&self.options.clang_arguments)),
+            None => command.args(&self.options.clang_arguments),
+        };
         command.args(FIXED).args(remedies);
         if self.options.data_model == DataModel::Ilp32 {
             // With SSE, `float` and `double` round as their types say.
@@ -171,6 +184,21 @@ impl<'a> Clang<'a> {
     }
 }
 
+/// Keeps the meaning of the user's arguments in another directory.
+fn with_absolute_paths(arguments: &[String]) -> Vec<OsString> {
+    const OPTIONS: [&str; 5] = ["-I", "-isystem", "-iquote", "-idirafter", "-include"];
+    let mut is_path = false;
+    let rewrite = |argument: &String| {
+        let option = if is_path { Some("") } else { OPTIONS.into_iter().find(|option| argument.starts_with(option)) };
+        is_path = OPTIONS.contains(&argument.as_str());
+        match option.and_then(|option| Some((option, Path::new(&argument[option.len()..]).canonicalize().ok()?))) {
+            Some((option, path)) => OsString::from_iter([option.as_ref(), path.as_os_str()]),
+            None => argument.into(),
+        }
+    };
+    arguments.iter().map(rewrite).collect()
+}
+
 fn remedy(diagnostic: &Diagnostic) -> Option<String> {
     // Old C calls `malloc` or `sqrt` undeclared, and relies on the compiler to know its type.
     let returns_int = ["abort", "exit", "free", "printf", "puts", "rand"];
@@ -191,7 +219,7 @@ fn bitcode_of(output: Output, diagnostics: &[Diagnostic], path: &Path) -> Result
     }
     Err(first_error(diagnostics).unwrap_or_else(|| {
         let error = InputError::new(format!("clang made no bitcode of {} ({})", path.display(), output.status));
-        error.with_help(said.lines().next().unwrap_or("check the arguments for clang"))
+        error.with_help(said.lines().find(|line| !line.starts_with('.')).unwrap_or("check the arguments for clang"))
     }))
 }
 

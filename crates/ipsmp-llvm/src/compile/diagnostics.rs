@@ -1,5 +1,9 @@
 //! Reading what clang says.
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
 use ipsmp_ir::{InputError, Position};
 
 /// A place where clang computed a constant whose arithmetic may overflow.
@@ -26,7 +30,17 @@ pub fn parse_diagnostics(output: &str) -> Vec<Diagnostic> {
         let (place, severity, message) = found.min_by_key(|(place, ..)| place.len())?;
         Some(Diagnostic { position: parse_position(place), severity, message: message.to_owned() })
     };
-    output.lines().filter_map(parse).collect()
+    output.lines().filter(|line| listed_header(line.as_bytes()).is_none()).filter_map(parse).collect()
+}
+
+/// What `-H` prints: a dot for each level of inclusion, and then the path.
+pub fn listed_headers(output: &[u8]) -> impl Iterator<Item = &Path> {
+    output.split(|byte| *byte == b'\n').filter_map(listed_header)
+}
+
+fn listed_header(line: &[u8]) -> Option<&Path> {
+    let depth = line.iter().take_while(|byte| **byte == b'.').count();
+    line[depth..].strip_prefix(b" ").filter(|_| depth > 0).map(|path| Path::new(OsStr::from_bytes(path)))
 }
 
 fn parse_position(place: &str) -> Option<Position> {

@@ -62,8 +62,10 @@ pub fn read_input(path: &Path) -> Result<Input, InputError> {
     match language {
         Some(_) if is_bitcode => Err(fault("holds bitcode").with_help("rename it to end in .bc")),
         Some(language) => {
-            // A pipe cannot be read twice.
-            let replacement = without_line_directives(&contents).or((!metadata.is_file()).then_some(contents));
+            // A pipe cannot be read twice, and clang takes `@name` for a file of arguments.
+            let is_awkward =
+                !metadata.is_file() || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"));
+            let replacement = without_line_directives(&contents).or(is_awkward.then_some(contents));
             Ok(Input::Source(Source { language, replacement }))
         }
         None if !is_bitcode && path.extension().is_some_and(|extension| extension == "bc") => {

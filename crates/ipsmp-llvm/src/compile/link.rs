@@ -1,13 +1,13 @@
 //! Compiling every input, and linking the results with the library models that they call.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use inkwell::context::Context;
 use ipsmp_ir::{InputError, Position};
 
-use super::clang::{Clang, Compiled};
+use super::clang::Clang;
 use super::diagnostics::FoldedOverflow;
 use super::input::{Input, read_input};
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
@@ -21,6 +21,7 @@ pub struct Linked<'context> {
     pub module: OwnedModule<'context>,
     /// The functions that were bodiless until a library model was linked.
     pub modelled: Vec<String>,
+    pub headers: Vec<PathBuf>,
     pub folded_overflows: Vec<FoldedOverflow>,
     pub warnings: Vec<String>,
 }
@@ -38,13 +39,15 @@ pub fn compile_and_link<'context>(
     });
 
     let (mut whole, mut folded_overflows, mut warnings) = (None::<OwnedModule>, Vec::new(), Vec::new());
+    let mut headers = Vec::new();
     for ((file, input), compiled) in options.files.iter().zip(&inputs).zip(compiled) {
         let module = match (input, compiled.transpose()?) {
             (Input::Module(contents), _) => read_module(context, &file.path, contents, options, &mut warnings)?,
             (_, compiled) => {
-                let Some(Compiled { bitcode, folded_overflows: found }) = compiled else { continue };
-                folded_overflows.extend(found);
-                OwnedModule::parse(context, &bitcode).map_err(|message| unreadable(&file.path, &message))?
+                let Some(compiled) = compiled else { continue };
+                folded_overflows.extend(compiled.folded_overflows);
+                headers.extend(compiled.headers);
+                OwnedModule::parse(context, &compiled.bitcode).map_err(|message| unreadable(&file.path, &message))?
             }
         };
         check_target(module.get(), &file.path, whole.as_ref().map(OwnedModule::get))?;
@@ -59,7 +62,7 @@ pub fn compile_and_link<'context>(
     if arguments.any(|argument| argument.trim_start_matches("-D").split('=').next() == Some("NDEBUG")) {
         warnings.push("NDEBUG is defined, so the assertions of <assert.h> are not checked".to_owned());
     }
-    Ok(Linked { module, modelled, folded_overflows, warnings })
+    Ok(Linked { module, modelled, headers, folded_overflows, warnings })
 }
 
 /// Every thread has ended when this returns, so the caller may fork.

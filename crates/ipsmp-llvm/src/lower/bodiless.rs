@@ -1,8 +1,8 @@
 //! Calls of bodiless functions: specifications, holes, inputs and unknown code.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, ExternalRole, Hole, HoleParameter, InputKind, Instruction, Operand, Scalar, TemplateId,
-    Terminator, View,
+    BinaryOperator, ExternalRole, Hole, HoleParameter, InputKind, Instruction, Operand, Scalar, TemplateId, Terminator,
+    View,
 };
 
 use super::body::Body;
@@ -197,11 +197,7 @@ impl Body<'_, '_> {
     fn bound_result(&mut self, call: Value, least: i32, most: i32) -> Lowered<()> {
         if matches!(call.ty().kind(), TypeKind::Integer(32..)) {
             let result = self.operand(call)?;
-            let (least, most) = (self.builder.number(least.into(), result), self.builder.number(most.into(), result));
-            for (lower, upper) in [(least, result), (result, most)] {
-                let is_ordered = self.builder.compare(Comparison::SignedLessOrEqual, lower, upper);
-                self.builder.push(Instruction::Assume(is_ordered));
-            }
+            self.builder.assume_within(result, least.into(), most.into());
         }
         Ok(())
     }

@@ -5,9 +5,10 @@ use ipsmp_ir::{Callee, Failure, InputKind, Instruction, Operand, Terminator, Vie
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
 use super::markers::truth_source;
-use super::pieces::{Part, Piece, scalar_of};
+use super::pieces::{Part, Piece, repack, scalar_of};
 use super::roles::Role;
 use super::signature::refine_views;
+use super::streams::is_standard_stream;
 use super::unit::function_name;
 use crate::llvm::{AttributePlace, Type, TypeKind, Value, ValueKind};
 
@@ -24,6 +25,10 @@ impl Body<'_, '_> {
         }
         if let Some(name) = callee.name().strip_prefix("llvm.") {
             return self.lower_intrinsic(call, name);
+        }
+        if is_standard_stream(call) {
+            let stream = self.operand(call.operand(0))?;
+            return self.define(call, &[stream]);
         }
         let role = self.unit.role(callee);
         if self.unit.is_error(callee) {
@@ -68,7 +73,7 @@ impl Body<'_, '_> {
             } else {
                 let parts = self.parts(argument)?;
                 let parts = self.convert(&parts, argument.ty(), parameter.ty()).ok_or_else(mismatch)?;
-                arguments.extend(super::pieces::repack(&mut self.builder, &parts, pieces));
+                arguments.extend(repack(&mut self.builder, &parts, pieces));
             }
         }
         if callee.contents_type().is_variadic() {

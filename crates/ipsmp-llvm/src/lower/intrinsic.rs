@@ -72,20 +72,15 @@ impl Body<'_, '_> {
     }
 
     fn integer_intrinsic(&mut self, call: Value, words: &[&str], lanes: &[Operand]) -> Lowered<Option<Operand>> {
-        // Where the last argument is set, the least value or zero is not allowed.
+        // Where the last argument is set, `abs` does not allow the least value.
         let is_partial = !self.is_optimised && lanes.last() == Some(&Operand::boolean(true));
         let (overflow, width) = (self.signed_overflow(), self.lane(call.ty())?.width);
         let builder = &mut self.builder;
         Ok(Some(match (words, lanes) {
             (["abs", ..], &[value, _]) => builder.absolute(value, if is_partial { overflow } else { Overflow::Wraps }),
             (["ctpop", ..], &[value]) => builder.count_ones(value),
-            ([name @ ("ctlz" | "cttz"), ..], &[value, _]) => {
-                if is_partial {
-                    let is_defined = builder.is_nonzero(value);
-                    builder.require(is_defined, Terminator::Undefined);
-                }
-                builder.count_zeros(value, *name == "ctlz")
-            }
+            // Zero is not undefined behaviour here: clang's own `ffs` counts first and tests later.
+            ([name @ ("ctlz" | "cttz"), ..], &[value, _]) => builder.count_zeros(value, *name == "ctlz"),
             (["bswap", ..], &[value]) => builder.reverse(value, 8),
             (["bitreverse", ..], &[value]) => builder.reverse(value, 1),
             ([name @ ("fshl" | "fshr"), ..], &[high, low, count]) => {

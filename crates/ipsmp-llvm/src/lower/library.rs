@@ -60,13 +60,9 @@ impl Body<'_, '_> {
                 let value = self.operand(value)?;
                 self.builder.float(operator, &[value])
             }
-            (Library::Output(format), _) => {
-                let format = format.and_then(|index| arguments.get(index)?.string()).unwrap_or_default();
-                return match (call.is_used(), stores_count(&format)) {
-                    (true, _) => Err(unsupported(format!("the result of `{name}`"))),
-                    (_, true) => Err(unsupported(format!("`%n` in the format of `{name}`"))),
-                    _ => Ok(()),
-                };
+            (Library::Output(format), _) => return self.print(call, &name, format),
+            (Library::Scan(format), _) if is_integer(call) => {
+                return self.scan(call, name.trim_start_matches("__isoc99_"), format);
             }
             _ => return Err(mismatch()),
         };
@@ -147,9 +143,4 @@ fn call_each(unit: &mut Unit, builder: &mut Builder, functions: impl Iterator<It
             }
         }
     }
-}
-
-fn stores_count(format: &str) -> bool {
-    let is_modifier = |letter: char| "0123456789$*.#-+ 'hlLjzt".contains(letter);
-    format.replace("%%", "").split('%').skip(1).any(|rest| rest.trim_start_matches(is_modifier).starts_with('n'))
 }

@@ -22,6 +22,7 @@ mod program;
 mod roles;
 mod signature;
 mod slots;
+mod streams;
 mod unit;
 mod variadic;
 mod views;

@@ -45,6 +45,8 @@ pub enum Library {
     Float(FloatOperator),
     /// Has no effect that the program can see. The format, if any, is the argument with this index.
     Output(Option<usize>),
+    /// The format is the argument with this index.
+    Scan(usize),
 }
 
 /// What a function would mean if it had no body.
@@ -81,6 +83,8 @@ pub fn role_of(function: Value) -> Role {
             "abs" | "labs" | "llabs" | "imaxabs" => library(Library::Absolute),
             "printf" | "vprintf" => library(Library::Output(Some(0))),
             "fprintf" | "vfprintf" | "dprintf" | "__printf_chk" => library(Library::Output(Some(1))),
+            "scanf" | "__isoc99_scanf" | "__isoc23_scanf" => library(Library::Scan(0)),
+            "fscanf" | "__isoc99_fscanf" | "__isoc23_fscanf" => library(Library::Scan(1)),
             "__fprintf_chk" => library(Library::Output(Some(2))),
             "puts"
             | "fputs"
