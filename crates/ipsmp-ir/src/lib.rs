@@ -32,6 +32,7 @@ mod program;
 mod source;
 mod template;
 mod visit;
+mod well_formed;
 
 pub use c_bits::CBits;
 pub use c_syntax::*;
@@ -44,6 +45,7 @@ pub use operator::*;
 pub use program::*;
 pub use source::*;
 pub use template::*;
+pub use well_formed::Form;
 
 /// Declares a typed index into one of the tables of a program.
 #[macro_export]

@@ -75,6 +75,7 @@ fn dispatch(
         });
         out.end(Terminator::Jump(after), next);
     }
-    out.stop_at_number(pointer, "a call through a pointer to an unknown or mismatched function");
+    let is_null = out.is_zero(pointer);
+    out.stop_at_number(is_null, "a call through a pointer to an unknown or mismatched function");
     out.block = after;
 }

@@ -6,12 +6,13 @@ use ipsmp_ir::{BlockId, Function, FunctionId, Instruction, Operand, Program, Sto
 use crate::builder::{Builder, empty_block};
 use crate::graphs::{CallGraph, blocks_on_cycles, callee_of, size};
 use crate::limits::{self, LimitExceeded};
+use crate::simplify::tidy_blocks;
 
 /// A program is inlined whole if the result has at most this many statements...
 const ALLOWANCE: usize = 50_000;
 /// ...plus this many for each of its own.
 const GROWTH: usize = 40;
-/// Otherwise a function with several calls is inlined only up to this size.
+/// Otherwise a function with several calls is inlined only up to this size, and if no call is left in it.
 const SMALL_FUNCTION: usize = 100;
 
 /// Leaves calls only to one function of each cycle, and to those that are too large to copy.
@@ -19,9 +20,9 @@ const SMALL_FUNCTION: usize = 100;
 pub(crate) fn inline(program: &mut Program) -> Result<(), LimitExceeded> {
     let graph = CallGraph::of(program);
     let own_size: usize = graph.post_order.iter().map(|function| size(&program.functions[*function])).sum();
-    let (mut kept, mut total) = choose_procedures(program, &graph, usize::MAX);
+    let (mut kept, mut total) = choose_procedures(program, &graph, None);
     if total > ALLOWANCE + GROWTH * own_size || limits::STATEMENTS.check(total).is_err() {
-        (kept, total) = choose_procedures(program, &graph, SMALL_FUNCTION);
+        (kept, total) = choose_procedures(program, &graph, Some(SMALL_FUNCTION));
     }
     limits::STATEMENTS.check(total)?;
     for function in &graph.post_order {
@@ -32,20 +33,30 @@ pub(crate) fn inline(program: &mut Program) -> Result<(), LimitExceeded> {
         false => Builder::rewriting(function, program.integers).function,
     };
     program.functions = program.functions.iter().map(rewrite).collect();
+    program.functions.values_mut().for_each(|function| _ = tidy_blocks(function));
     Ok(())
 }
 
 /// The functions that stay, and their total size once the others are inlined.
-fn choose_procedures(program: &Program, graph: &CallGraph, largest_copy: usize) -> (EntitySet<FunctionId>, usize) {
+fn choose_procedures(
+    program: &Program,
+    graph: &CallGraph,
+    largest_copy: Option<usize>,
+) -> (EntitySet<FunctionId>, usize) {
     let mut calls = SecondaryMap::<FunctionId, usize>::new();
     graph.callees.values().flatten().for_each(|callee| calls[*callee] += 1);
     let mut inlined_size = SecondaryMap::<FunctionId, usize>::new();
+    let mut has_calls = SecondaryMap::<FunctionId, bool>::new();
     let (mut kept, mut total) = (EntitySet::new(), 0_usize);
     for &id in &graph.post_order {
         let function = &program.functions[id];
         let own = size(function) + function.parameters.len();
         let size = graph.callees[id].iter().fold(own, |sum, callee| sum.saturating_add(inlined_size[*callee]));
-        if id == program.entry || graph.cycle_heads.contains(id) || (calls[id] > 1 && size > largest_copy) {
+        // Each copy of a call is another premise, and solvers bear those worse than any statement.
+        has_calls[id] = graph.callees[id].iter().any(|callee| has_calls[*callee]);
+        let is_costly = largest_copy.is_some_and(|largest| size > largest || has_calls[id]);
+        if id == program.entry || graph.cycle_heads.contains(id) || (calls[id] > 1 && is_costly) {
+            has_calls[id] = true;
             kept.insert(id);
             total = total.saturating_add(size);
         } else {

@@ -49,6 +49,9 @@ impl Lowering<'_> {
 
     pub(super) fn store(&mut self, address: &Address, values: &[(Piece, Value)]) {
         self.dereference(address, |this, region, starts| {
+            if this.regions[region].is_constant {
+                return this.out.stop(Terminator::Undefined);
+            }
             for &(piece, value) in values.iter().filter(|_| this.regions[region].is_read) {
                 for candidate in this.candidates(address, region, starts, piece) {
                     this.store_parts(region, &candidate, value);

@@ -1,9 +1,12 @@
 //! Address arithmetic, and the choice among the regions that an address may point into.
 
-use ipsmp_ir::{BinaryOperator, Operand, Terminator, View};
+use ipsmp_ir::{BinaryOperator, Comparison, Operand, Terminator, View};
 
 use super::context::{Lowering, NO_OBJECT, Sum, Value, identity_of};
 use crate::points_to::{Congruence, ObjectId, Targets};
+
+/// A field of a null pointer has an address below this.
+const NULL_PAGE: i64 = 4096;
 
 #[derive(Clone)]
 pub(super) struct Address {
@@ -85,9 +88,14 @@ impl Lowering<'_> {
     pub(super) fn dereference(&mut self, address: &Address, mut action: impl FnMut(&mut Self, ObjectId, Congruence)) {
         self.dispatch(address, |this, target| match target {
             Some((region, offsets)) => action(this, region, offsets),
-            // A field of null is as undefined as null itself.
-            None => this.out.stop_at_number(address.offset.root, "an access through a pointer to unknown memory"),
+            None => this.stop_at_number(address),
         });
+    }
+
+    pub(super) fn stop_at_number(&mut self, address: &Address) {
+        let number = self.wrapping_total(&address.offset);
+        let is_null = self.out.compare(Comparison::UnsignedLess, number, self.offset_constant(NULL_PAGE));
+        self.out.stop_at_number(is_null, "an access through an integer used as a pointer");
     }
 
     /// Builds `action` for each region, and with `None` for a plain number.

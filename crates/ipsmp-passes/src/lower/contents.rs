@@ -146,7 +146,15 @@ impl<'a> Lowering<'a> {
 
     pub(super) fn object_size(&mut self, pointer: Operand, width: u32) -> Operand {
         let (address, result) = (self.address(pointer), self.out.temporary(self.program.pointer_width, View::Unsigned));
-        self.dereference(&address, |this, id, _| {
+        self.dispatch(&address, |this, target| {
+            let Some((id, _)) = target else {
+                let is_null = this.out.is_zero(this.read(pointer).bits);
+                let (not_null, null) = (this.out.branch(is_null), this.out.block);
+                this.out.block = not_null;
+                this.stop_at_number(&address);
+                this.out.block = null;
+                return this.out.copy(result, this.offset_constant(0));
+            };
             let region = &this.regions[id];
             let size = match region.size {
                 Some(size) if !region.has_many_instances => this.offset_constant(size),

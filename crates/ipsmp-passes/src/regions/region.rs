@@ -30,7 +30,7 @@ pub(crate) struct Region {
     pub(crate) is_read: bool,
     /// False for a global that keeps its initial scalars.
     pub(crate) is_written: bool,
-    /// Unknown code leaves it alone.
+    /// A write to it is undefined, and unknown code leaves it alone.
     pub(crate) is_constant: bool,
     /// The program asks for the size of its objects.
     pub(crate) is_measured: bool,
@@ -41,6 +41,12 @@ pub(crate) struct Region {
     pub(super) pointers: BTreeMap<Span, ()>,
     pub(super) name: Option<SourceName>,
     pub(super) source_type: Option<Rc<SourceType>>,
+}
+
+impl Region {
+    pub(super) fn note_write(&mut self) {
+        self.is_written |= !self.is_constant;
+    }
 }
 
 impl Regions {

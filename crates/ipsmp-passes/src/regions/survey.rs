@@ -40,8 +40,7 @@ impl Regions {
         let behind = facts.behind(clobbered.iter().copied());
         regions.clobbered_indirectly.extend(behind.iter().map(|object| regions.region_of[*object]));
         for object in clobbered.into_iter().chain(behind) {
-            let region = &mut regions.regions[regions.region_of[object]];
-            region.is_written |= !region.is_constant;
+            regions.regions[regions.region_of[object]].note_write();
         }
         transfer::settle(&mut transfers, &mut regions.regions);
         regions.transfers = transfers.into_iter().collect();
@@ -110,14 +109,14 @@ impl Regions {
             }),
             Instruction::Store { address, value } => each(address, &|region, starts| {
                 let view = value.as_variable().map_or(View::Signed, |value| function.variables[value].view);
-                region.is_written = true;
+                region.note_write();
                 region.accesses.entry(span(starts, *value)).or_insert(view);
             }),
             Instruction::CopyMemory { target, source, .. } => {
-                each(target, &|region, _| region.is_written = true);
+                each(target, &|region, _| region.note_write());
                 each(source, &|region, _| region.is_read = true);
             }
-            Instruction::FillMemory { target, .. } => each(target, &|region, _| region.is_written = true),
+            Instruction::FillMemory { target, .. } => each(target, &|region, _| region.note_write()),
             Instruction::Assign { value: Expression::ObjectSize(pointer), .. } => {
                 each(pointer, &|region, _| region.is_measured = true);
             }

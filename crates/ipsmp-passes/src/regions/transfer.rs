@@ -38,6 +38,7 @@ impl Transfer {
         let sizes = facts.values(place.function, size).as_numbers().unwrap_or(Congruence::ANY);
         let is_whole = matches!(sides[..], [(region, Congruence::ZERO)] if source.is_none()
             && !regions[region].has_many_instances
+            && !regions[region].is_constant
             && regions[region].size.is_some_and(|size| sizes == Congruence::exactly(size)));
         Some(Self { sides, length: sizes.divisor(), is_loop: sizes.stride != 0, is_whole, accesses: BTreeMap::new() })
     }

@@ -6,12 +6,14 @@ mod copies;
 mod dead_code;
 mod definitions;
 mod dominators;
+mod procedures;
 mod tidy;
 
 use cranelift_entity::EntitySet;
 use ipsmp_ir::{Instruction, Program};
 
 pub(crate) use booleans::narrow_booleans;
+pub(crate) use procedures::trim_procedures;
 pub(crate) use tidy::tidy_blocks;
 
 use definitions::Definitions;

@@ -1,0 +1,8 @@
+// A _Bool's byte stays a byte where the program reads it as one.
+// flags: --engine bmc
+#include <ipsmp.h>
+
+int main(void) {
+  union { bool flag; unsigned char byte; } unset;
+  assert(unset.byte != 2);
+}

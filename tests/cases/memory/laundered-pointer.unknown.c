@@ -1,0 +1,9 @@
+// Arithmetic on a pointer's bits loses its object, so the write may go anywhere.
+// flags: --engine spacer
+#include <ipsmp.h>
+
+int main(void) {
+  int level = 0;
+  *(int *)((unsigned long)&level ^ 1 ^ 1) = 1;
+  assert(level == 0);
+}
