@@ -5,6 +5,7 @@ use ipsmp_interp::ReplayError;
 use ipsmp_ir::{Counterexample, Witness};
 use ipsmp_smt::{Satisfiability, Solver};
 
+use crate::instances::{ground_violations, is_quantified};
 use crate::problem::Problem;
 use crate::task::GaveUp;
 
@@ -76,11 +77,14 @@ pub fn satisfies(system: &System, model: &Model) -> Result<(), String> {
             return Err(format!("its definition of {} uses more than the parameters", relation.name));
         }
     }
-    system
-        .clauses
-        .iter()
-        .enumerate()
-        .try_for_each(|(index, clause)| refute(model.violation(clause), &format!("clause {index}")))
+    let has_quantifiers = Term::subterms(model.definitions.values().copied()).iter().any(is_quantified);
+    system.clauses.iter().enumerate().try_for_each(|(index, clause)| {
+        let what = format!("clause {index}");
+        if has_quantifiers && ground_violations(model, clause).into_iter().all(|part| refute(part, &what).is_ok()) {
+            return Ok(());
+        }
+        refute(model.violation(clause), &what)
+    })
 }
 
 fn refute(formula: Term, what: &str) -> Result<(), String> {

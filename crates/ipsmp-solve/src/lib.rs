@@ -3,10 +3,12 @@
 //! The portfolio forks a worker for each engine. An engine's answer is a claim until `check` has
 //! turned it into a `Checked`, which nothing else can make.
 
+mod arrays;
 mod check;
 mod derive;
 mod engines;
 mod guessing;
+mod instances;
 mod options;
 mod polish;
 mod portfolio;

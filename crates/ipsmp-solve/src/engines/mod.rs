@@ -1,5 +1,6 @@
 //! The engines: one method a module. Each takes a task, and gives a checked answer or gives up.
 
+pub mod arrays;
 pub mod bdd;
 pub mod bmc;
 pub mod explore;

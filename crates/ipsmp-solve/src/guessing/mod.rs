@@ -11,5 +11,7 @@ mod simulation;
 mod valuation;
 mod vocabulary;
 
+pub use equations::equations;
 pub use guesses::Richness;
 pub use houdini::Houdini;
+pub use valuation::{State, value_in};

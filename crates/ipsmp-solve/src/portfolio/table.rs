@@ -2,7 +2,7 @@
 
 use crate::SolveOptions;
 use crate::check::Checked;
-use crate::engines::{bdd, bmc, explore, external, fuzz, houdini, k_induction, spacer};
+use crate::engines::{arrays, bdd, bmc, explore, external, fuzz, houdini, k_induction, spacer};
 use crate::problem::Features;
 use crate::task::{GaveUp, Task};
 
@@ -45,6 +45,27 @@ pub const ENGINES: &[Engine] = &[
         run: houdini::run,
         share: |features, _| when(features.has_clauses, 5),
         delay: 0,
+    },
+    Engine {
+        name: "array-lemmas",
+        help: "guessed facts about ranges of cells, thinned by induction",
+        run: arrays::guess,
+        share: |features, _| when(features.has_arrays, 8),
+        delay: 0,
+    },
+    Engine {
+        name: "array-cells",
+        help: "the paper's array reduction, solved by Spacer",
+        run: arrays::track_cells,
+        share: |features, _| when(features.has_arrays, 3),
+        delay: 50,
+    },
+    Engine {
+        name: "spacer-quantified",
+        help: "Spacer with quantified generalisation",
+        run: arrays::quantified_spacer,
+        share: |features, _| when(features.has_arrays, 1),
+        delay: 100,
     },
     Engine {
         name: "spacer-sliced",

@@ -1,0 +1,52 @@
+//! Proofs that need a fact about every cell of an array.
+
+use ipsmp_chc::transform::{Projection, linearise, relax, strengthen};
+use ipsmp_chc::{Mark, Model, Theory};
+use ipsmp_smt::Setting::Flag;
+use ipsmp_smt::{SpacerAnswer, spacer};
+
+use super::spacer::{GLOBAL_GUIDANCE, Settings, easiest_first};
+use crate::arrays::{Loops, TrackedCells, needed_lemmas, observed_lemmas, prove};
+use crate::check::{self, Checked};
+use crate::task::{GaveUp, Task};
+
+const QUANTIFIED: Settings =
+    &[("spacer.q3.use_qgen", Flag(true)), ("spacer.ground_pobs", Flag(false)), ("spacer.mbqi", Flag(false))];
+
+/// Guessed lemmas: first those that the assertions need, then also those that short runs show.
+pub fn guess(task: &mut Task) -> Result<Checked, GaveUp> {
+    let system = &task.problem.encoding(Theory::Integers)?.system;
+    let loops = Loops::of(system);
+    let mut guesses = needed_lemmas(&loops);
+    let shared = task.lemmas.iter().flat_map(|lemmas| &lemmas.definitions);
+    guesses
+        .extend(shared.flat_map(|(relation, known)| known.conjuncts().into_iter().map(move |lemma| (relation, lemma))));
+    log::trace!("needed: {guesses:#?}");
+    let model = prove(system, &mut guesses.clone()).or_else(|| {
+        let observed = observed_lemmas(system, &loops);
+        log::trace!("observed: {observed:#?}");
+        guesses.extend(observed);
+        prove(system, &mut guesses)
+    });
+    check::model(task.problem, Theory::Integers, model.ok_or("no guess about the arrays was enough")?)
+}
+
+/// The paper's reduction, with one tracked cell and then with two.
+pub fn track_cells(task: &mut Task) -> Result<Checked, GaveUp> {
+    let original = &task.problem.encoding(Theory::Integers)?.system;
+    let known = task.lemmas.cloned().unwrap_or_else(|| Model::uniform(original, true));
+    let relaxed = relax(original, &[Mark::Defined]);
+    let projection = Projection::slice(&relaxed);
+    let sliced = projection.apply(&linearise(&strengthen(&relaxed, &known)));
+    for cells in [TrackedCells(1), TrackedCells(2)] {
+        if let SpacerAnswer::Model(model) = spacer(&cells.apply(&sliced), GLOBAL_GUIDANCE)? {
+            let model = projection.restore(original, &cells.restore(&sliced, &model));
+            return check::model(task.problem, Theory::Integers, known.and(&model));
+        }
+    }
+    Err("two cells of each array are too few for a proof".into())
+}
+
+pub fn quantified_spacer(task: &mut Task) -> Result<Checked, GaveUp> {
+    easiest_first(task, Theory::Integers, QUANTIFIED)
+}

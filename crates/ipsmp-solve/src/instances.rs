@@ -1,0 +1,118 @@
+//! Ground instances of quantified lemmas, at the indices that a formula reads.
+//!
+//! Z3 seldom finds these for indices with arithmetic in them. The choice of instances is only a
+//! heuristic: whichever are taken, they follow from the lemmas.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use dashu_int::ops::Abs;
+use ipsmp_chc::{Clause, Integer, Model, Operator, Rewriter, Sort, Sum, Term};
+
+/// An instance reads further indices, at which other lemmas may have something to say.
+const ROUNDS: usize = 2;
+const MOST_INDICES: usize = 48;
+const MOST_INSTANCES: usize = 256;
+
+/// One formula for each conjunct of the head. If all are unsatisfiable, the model satisfies the clause.
+pub fn ground_violations(model: &Model, clause: &Clause) -> Vec<Term> {
+    let (guards, lemmas): (Vec<Term>, Vec<Term>) = (clause.premises.iter())
+        .flat_map(|premise| model.holds(&premise.atom).conjuncts().into_iter().map(|lemma| (premise.guard, lemma)))
+        .unzip();
+    let conclusion = clause.head.as_ref().map_or(Term::boolean(false), |head| model.holds(head));
+    let (quantified, plain): (Vec<Term>, Vec<Term>) = conclusion.conjuncts().into_iter().partition(is_quantified);
+    let violation = |goal: Term| {
+        let (refutation, instances) = ground(clause.constraint, goal, &lemmas);
+        Term::all(guards.iter().zip(instances).map(|(guard, instance)| guard.implies(instance))).and(refutation)
+    };
+    quantified.into_iter().chain([Term::all(plain)]).filter(|goal| !goal.is_true()).map(violation).collect()
+}
+
+pub fn is_quantified(term: &Term) -> bool {
+    *term.operator() == Operator::Forall
+}
+
+/// `constraint` with a counterexample to `goal`, and for each lemma a conjunction of its instances.
+pub fn ground(constraint: Term, goal: Term, lemmas: &[Term]) -> (Term, Vec<Term>) {
+    let (variables, claim) = parts(goal);
+    let witnesses: Vec<_> = variables.iter().map(|variable| (*variable, Term::fresh("k", variable.sort()))).collect();
+    let refutation = constraint.and(!Rewriter::substituting(witnesses.iter().copied()).apply(claim));
+    let mut instances: Vec<Term> =
+        lemmas.iter().map(|lemma| if is_quantified(lemma) { refutation } else { *lemma }).collect();
+    let mut indices = Vec::new();
+    for _ in 0..ROUNDS {
+        let known = indices.len();
+        for index in indices_read(instances.iter().copied().chain([refutation])) {
+            if !indices.contains(&index) && (known == 0 || indices.len() < MOST_INDICES) {
+                indices.push(index);
+            }
+        }
+        instances = lemmas.iter().map(|lemma| instantiate(*lemma, &indices, &witnesses)).collect();
+    }
+    (refutation, instances)
+}
+
+/// Each once, in the order of their making.
+pub fn indices_read(roots: impl IntoIterator<Item = Term>) -> BTreeSet<Term> {
+    let reads = Term::subterms(roots).into_iter().filter(|term| *term.operator() == Operator::Select);
+    reads.map(|read| read.operands()[1]).filter(|index| index.sort() == Sort::Int).collect()
+}
+
+/// The bound variables and the body. Any other term has no variables.
+fn parts(term: Term) -> (&'static [Term], Term) {
+    match (term.operator(), term.operands()) {
+        (Operator::Forall, [variables @ .., body]) => (variables, *body),
+        _ => (&[], term),
+    }
+}
+
+fn instantiate(lemma: Term, indices: &[Term], witnesses: &[(Term, Term)]) -> Term {
+    let (variables, body) = parts(lemma);
+    let mut values: BTreeMap<Term, BTreeSet<Term>> = variables.iter().map(|bound| (*bound, BTreeSet::new())).collect();
+    for pattern in indices_read([body]).into_iter().filter(|_| !variables.is_empty()) {
+        for (variable, value) in indices.iter().flat_map(|index| solve(pattern, *index, variables)) {
+            values.entry(variable).or_default().insert(value);
+        }
+    }
+    let mut substitutions = vec![Vec::new()];
+    for (variable, mut values) in values {
+        if values.is_empty() && variable.sort() == Sort::Int {
+            values.extend(indices);
+        }
+        let witness = witnesses.iter().find(|witness| witness.0 == variable).map(|witness| witness.1);
+        let values: Vec<Term> = witness.into_iter().chain(values.into_iter().filter(|v| Some(*v) != witness)).collect();
+        let extend =
+            |known: &Vec<_>| values.iter().map(|value| [known, &[(variable, *value)][..]].concat()).collect::<Vec<_>>();
+        substitutions = substitutions.iter().flat_map(extend).take(MOST_INSTANCES).collect();
+    }
+    Term::all(substitutions.into_iter().map(|pairs| Rewriter::substituting(pairs).apply(body)))
+}
+
+/// Values of the variables that make `pattern` equal to `index`, if any do. In `row * 100 + column`,
+/// the row takes the multiples of 100.
+fn solve(pattern: Term, index: Term, variables: &[Term]) -> Vec<(Term, Term)> {
+    let mut unknowns = Sum::of(pattern).addends;
+    unknowns.retain(|addend| variables.contains(&addend.0));
+    unknowns.sort_by_key(|addend| (&addend.1).abs());
+    let mut rest = index - pattern + Sum::combine(unknowns.iter().cloned()).into_term();
+    if rest.has_free_bound_variable() {
+        return Vec::new();
+    }
+    let mut solution = Vec::new();
+    while let Some((variable, scale)) = unknowns.pop() {
+        let (quotient, remainder) = split_multiples(rest, &scale);
+        let fraction = if unknowns.is_empty() { remainder.divide(Term::integer(scale)) } else { Term::integer(0) };
+        solution.push((variable, quotient + fraction));
+        rest = remainder;
+    }
+    solution
+}
+
+/// `(quotient, remainder)` with `term == quotient * scale + remainder`.
+pub fn split_multiples(term: Term, scale: &Integer) -> (Term, Term) {
+    let Sum { addends, constant } = Sum::of(term);
+    let multiples = addends.into_iter().filter(|addend| (&addend.1 % scale).is_zero());
+    let quotient =
+        Sum { addends: multiples.map(|(term, factor)| (term, factor / scale)).collect(), constant: constant / scale };
+    let quotient = quotient.into_term();
+    (quotient, term - quotient * Term::integer(scale.clone()))
+}
