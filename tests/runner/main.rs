@@ -28,6 +28,7 @@ mod outputs;
 mod reports;
 mod support;
 mod sv_comp;
+mod toolchain;
 
 fn main() -> std::process::ExitCode {
     let groups = [
@@ -41,6 +42,7 @@ fn main() -> std::process::ExitCode {
         outputs::trials,
         reports::trials,
         sv_comp::trials,
+        toolchain::trials,
     ];
     let trials = groups.iter().flat_map(|group| group()).collect();
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit_code()
