@@ -28,6 +28,8 @@ pub(super) struct Run<'r, 'c> {
     machine: &'r mut Machine<'c>,
     follower: Follower<'r>,
     earlier: &'r Forced,
+    /// Its own place among the executions.
+    index: usize,
     goal: Option<&'r HolePoint>,
     asserts: Vec<HolePoint>,
     asserted: FxHashSet<HolePoint>,
@@ -47,12 +49,13 @@ impl<'r, 'c> Run<'r, 'c> {
         machine: &'r mut Machine<'c>,
         script: &'r Script,
         earlier: &'r Forced,
+        index: usize,
         goal: Option<&'r HolePoint>,
     ) -> Self {
         let mut follower = Follower::new(machine.code().program, script);
         machine.restart(&mut follower);
         let (asserts, asserted, relies_on, assumed) = Default::default();
-        Self { machine, follower, earlier, goal, asserts, asserted, relies_on, assumed, spent: 0 }
+        Self { machine, follower, earlier, index, goal, asserts, asserted, relies_on, assumed, spent: 0 }
     }
 
     /// Runs until the goal is forced or the property violated.
@@ -160,8 +163,9 @@ impl<'r, 'c> Run<'r, 'c> {
                     if is_goal {
                         return Err(stop);
                     }
-                } else if !self.asserted.contains(&point) && self.assumed.insert(point.clone()) {
-                    let source = *self.earlier.get(&point).ok_or(stop)?;
+                } else if self.assumed.insert(point.clone()) {
+                    let own = self.asserted.contains(&point).then_some(&self.index);
+                    let source = *own.or(self.earlier.get(&point)).ok_or(stop)?;
                     self.relies_on.push((point, source));
                 }
                 self.machine.advance();

@@ -25,7 +25,7 @@ pub fn replay(program: &Program, claim: &Counterexample) -> Result<Witness, Repl
         if forced.contains_key(goal) {
             continue;
         }
-        match Run::new(&mut machine, script, &forced, Some(goal)).execute() {
+        match Run::new(&mut machine, script, &forced, executions.len(), Some(goal)).execute() {
             Ok(last @ Execution { ending: Ending::Violates(_), .. }) => return Ok(needed_part(executions, last)),
             Ok(execution) => {
                 for point in &execution.asserts {
@@ -36,7 +36,7 @@ pub fn replay(program: &Program, claim: &Counterexample) -> Result<Witness, Repl
             Err(fault) => first_fault = first_fault.or(Some(fault)),
         }
     }
-    match Run::new(&mut machine, &claim.violating, &forced, None).execute() {
+    match Run::new(&mut machine, &claim.violating, &forced, executions.len(), None).execute() {
         Ok(last) => Ok(needed_part(executions, last)),
         Err(fault) => Err(first_fault.unwrap_or(fault)),
     }
