@@ -23,7 +23,7 @@ fn no_input_is_overwritten() {
     symlink("a.c", scratch.path("soft.c")).unwrap();
     fs::hard_link(scratch.path("a.c"), scratch.path("hard.c")).unwrap();
     for output in ["a.c", "./a.c", "soft.c", "hard.c", "limit.h"] {
-        scratch.ipsmp(&format!("verify a.c --timeout 60 --emit-report {output}")).refuses("would overwrite the input");
+        scratch.ipsmp(&format!("verify a.c --timeout 20 --emit-report {output}")).refuses("would overwrite the input");
     }
     scratch.ipsmp("verify a.c --property a.prp --emit-witness a.prp").refuses("would overwrite the input a.prp");
     files.iter().for_each(|(name, text)| assert_eq!(scratch.read(name), *text));
@@ -44,7 +44,7 @@ fn an_unwritable_output_is_refused_before_solving() {
     let scratch = Scratch::with(&[("a.c", ENDLESS), ("folder/b", "")]);
     symlink("circle", scratch.path("circle")).unwrap();
     for output in ["missing/out", "folder", "new/", "a.c/out", "circle"] {
-        let result = scratch.ipsmp(&format!("verify a.c --timeout 60 --emit-report {output}"));
+        let result = scratch.ipsmp(&format!("verify a.c --timeout 20 --emit-report {output}"));
         assert_eq!(result.refuses(&format!("cannot write --emit-report {output}")).stdout, "");
     }
 }

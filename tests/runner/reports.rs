@@ -10,6 +10,8 @@ trials![
     json_has_every_field_whatever_the_verdict,
     a_violation_is_blamed_on_the_caller_of_an_assert_function,
     unrealizability_is_a_chain,
+    a_point_forced_earlier_in_the_same_execution_is_in_the_chain,
+    steps_tell_parameters_and_locals_from_globals,
     a_long_trace_is_folded,
     the_runtime_stays_out_of_traces,
     sarif_has_a_code_flow_for_each_execution,
@@ -71,6 +73,25 @@ fn unrealizability_is_a_chain() {
         .prints("[1] Low must hold at level == 1")
         .prints("[2] Given [1], Low must hold at level == 2");
     text.prints("But given [2], the assertion fails at a.c:6").prints("an execution ends at undefined behaviour");
+}
+
+fn a_point_forced_earlier_in_the_same_execution_is_in_the_chain() {
+    let source = "#include <ipsmp.h>\nbool PRED_TEMPLATE P(unsigned x) { return synth(x); }\n\
+                  int main(void) {\n  assert(P(-1));\n  assume(P(-1));\n  reach_error();\n}\n";
+    let outcome = Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --format json").json();
+    assert_eq!((column(&outcome["forced"], "line"), &outcome["relies_on"]), (json!([4]), &json!([0])));
+    assert_eq!(column(&outcome["forced"][0]["trace"], "text"), json!(["asserts P(4294967295)"]));
+    assert!(outcome["predicates"][0]["expression"].as_str().unwrap().contains("4294967295"), "{outcome}");
+}
+
+fn steps_tell_parameters_and_locals_from_globals() {
+    let source = "#include <ipsmp.h>\nint total;\nvoid add(int amount) {\n  total += amount;\n}\n\
+                  void check(int start) {\n  assume(start == 2);\n  add(start);\n  assert(total != 2);\n}\n";
+    let trace = &Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --entry check --format json").json()["trace"];
+    let expected = ["start = 2", "calls add(2)", "amount = 2", "total = 2", "add returns", "the assertion fails"];
+    assert_eq!(column(trace, "text"), json!(expected));
+    assert_eq!(column(trace, "depth"), json!([0, 0, 1, 1, 1, 0]));
+    assert_eq!(column(trace, "is_local"), json!([true, false, true, false, false, false]));
 }
 
 fn a_long_trace_is_folded() {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use ipsmp_ir::{Choice, Ending, Event, Execution, Failure, Frame, HolePoint, InputKind, Program, Shown, Witness};
 
 use crate::outcome::{ForcedPoint, Input, Outcome, Position, Step, StepKind, Violation, ViolationKind};
+use crate::scopes::Scopes;
 use crate::steps::{is_in_runtime, plain_step, position, visible_steps};
 use crate::{values, wording};
 
@@ -13,22 +14,26 @@ const CHECKING_FUNCTIONS: [&str; 5] = ["assert", "sassert", "__VERIFIER_assert",
 
 pub(crate) fn describe(outcome: &mut Outcome, program: &Program, witness: &Witness) {
     let mut chain = Chain { program, points: Vec::new(), indices: BTreeMap::new() };
+    let scopes = Scopes::new(program);
     let mut needed_from = vec![BTreeSet::new(); witness.executions.len()];
     for (point, index) in witness.executions.iter().flat_map(|execution| &execution.relies_on) {
         needed_from[*index].insert(point);
     }
     for (execution, mut needed) in witness.executions.iter().zip(needed_from) {
-        let steps = visible_steps(program, &execution.steps);
-        if let Ending::Forces(point) = &execution.ending {
-            needed.remove(point);
-        }
+        let steps = visible_steps(program, &scopes, &execution.steps);
+        needed.retain(|point| {
+            !chain.indices.contains_key(point) && !matches!(&execution.ending, Ending::Forces(goal) if goal == *point)
+        });
         chain.add_points_forced_in_passing(execution, &steps, needed);
         let relies_on = chain.indices_of(execution.relies_on.iter().map(|(point, _)| point));
-        let trace = steps.into_iter().map(|(_, step)| step).collect();
+        let trace: Vec<_> = steps.into_iter().map(|(_, step)| step).collect();
         let frame = blamed_frame(program, execution);
         let place = frame.map(|frame| position(program, frame.location)).unwrap_or_default();
         match &execution.ending {
-            Ending::Forces(point) => chain.add(point, place, relies_on, trace),
+            Ending::Forces(point) => {
+                let assertion = trace.last().filter(|last| last.kind == StepKind::Predicate);
+                chain.add(point, assertion.map_or(place, |step| step.position.clone()), relies_on, trace);
+            }
             Ending::Violates(failure) => {
                 let function = frame.map(|frame| frame.function.clone()).unwrap_or_default();
                 let violation = Violation { position: place, function, kind: violation_kind(*failure) };
@@ -142,6 +147,7 @@ fn ending_in(mut trace: Vec<Step>, violation: &Violation) -> Vec<Step> {
     }
     let depth = trace.last().map_or(0, |last| match last.kind {
         StepKind::Call if !is_call_of_check(last) => last.depth + 1,
+        StepKind::Return => last.depth.saturating_sub(1),
         _ => last.depth,
     });
     if let Some(last) = trace.last_mut().filter(|last| last.kind == StepKind::Branch) {

@@ -12,8 +12,9 @@ use ipsmp_ir::{Ending, ExternalRole, Failure, IntegerModel, Program, Witness};
 
 const SUPPORT: &str = include_str!("harness/support.c");
 const OVERFLOW_FLAGS: [&str; 2] = ["-fsanitize=signed-integer-overflow,shift-base", "-fsanitize-trap=all"];
-/// As the program was read: old C is allowed, and floats round at every step.
-const COMMON_FLAGS: [&str; 3] = ["-Wno-everything", "-fcommon", "-ffp-contract=off"];
+/// As the program was read: old C is allowed, floats round at every step, and unreachable code needs no definitions.
+const COMMON_FLAGS: [&str; 5] =
+    ["-Wno-everything", "-fcommon", "-ffp-contract=off", "-ffunction-sections", "-Wl,--gc-sections"];
 const ILP32_FLAGS: [&str; 3] = ["-m32", "-msse2", "-mfpmath=sse"];
 
 /// How the program was read.

@@ -12,6 +12,7 @@ mod html;
 mod json;
 mod outcome;
 mod sarif;
+mod scopes;
 pub mod solution;
 mod source_text;
 mod steps;

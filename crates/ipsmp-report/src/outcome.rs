@@ -238,8 +238,10 @@ pub struct Step {
     pub kind: StepKind,
     /// How many calls are open, beside that of the entry function.
     pub depth: u32,
-    /// For an assignment, its target as a C expression.
+    /// What gets a value, as a C expression.
     pub variable: Option<String>,
+    /// Whether that belongs to the innermost call, and is not a global or a caller's variable.
+    pub is_local: bool,
     /// For an assignment or an input, its value.
     pub value: Option<String>,
 }

@@ -1,8 +1,9 @@
 //! The interpreter's events as steps in the user's own code.
 
-use ipsmp_ir::{self as ir, Event, InputKind, Location, Program};
+use ipsmp_ir::{self as ir, Event, InputKind, Location, Program, Shown};
 
 use crate::outcome::{Position, Step, StepKind};
+use crate::scopes::Scopes;
 use crate::values::{count, shown, shown_list};
 
 pub(crate) fn position(program: &Program, location: Location) -> Position {
@@ -15,47 +16,116 @@ pub(crate) fn is_in_runtime(program: &Program, location: Location) -> bool {
 }
 
 /// The steps to show, each with the index of the event behind it.
-pub(crate) fn visible_steps(program: &Program, events: &[ir::Step]) -> Vec<(usize, Step)> {
+pub(crate) fn visible_steps(program: &Program, scopes: &Scopes, events: &[ir::Step]) -> Vec<(usize, Step)> {
     let mut steps: Vec<(usize, Step)> = Vec::new();
-    let mut last_in_user_code = (Location::default(), 0);
+    let mut calls = OpenCalls::default();
     for (index, event) in events.iter().enumerate() {
-        if !is_in_runtime(program, event.location) {
-            last_in_user_code = (event.location, event.depth);
-        } else if !matches!(event.event, Event::Input { .. } | Event::Predicate { .. } | Event::Omitted { .. }) {
-            continue;
+        let previous = index.checked_sub(1).map(|index| &events[index].event);
+        let Some((location, depth)) = calls.follow(program, event, previous) else { continue };
+        let Some(mut step) = describe(program, &event.event, previous) else { continue };
+        // Events at depth 0 are those of the wrapper around the entry function.
+        (step.position, step.depth) = (position(program, location), depth.saturating_sub(1));
+        if let Some((variable, function)) = step.variable.as_ref().zip(calls.function()) {
+            step.is_local = scopes.is_local(function, variable);
         }
-        // What matters inside the runtime is shown at the call that led there.
-        let (location, depth) = last_in_user_code;
-        let Some(step) = describe(program, &event.event) else { continue };
-        let step = Step { position: position(program, location), depth, ..step };
         if steps.last().is_some_and(|(_, last)| last.kind == StepKind::Branch && on_one_line(last, &step)) {
             steps.pop();
         }
+        let parameters = if step.kind == StepKind::Call { parameter_steps(program, scopes, event) } else { Vec::new() };
         if step.kind != StepKind::Branch || step.position.line != 0 {
-            steps.push((index, step));
+            steps.extend([step].into_iter().chain(parameters).map(|step| (index, step)));
         }
     }
     name_branch_targets(&mut steps);
-    let outermost = steps.iter().filter(|(_, step)| step.kind != StepKind::Omitted).map(|(_, step)| step.depth).min();
-    steps.iter_mut().for_each(|(_, step)| step.depth = step.depth.saturating_sub(outermost.unwrap_or(0)));
     steps
 }
 
-pub(crate) fn plain_step(kind: StepKind, text: String) -> Step {
-    Step { position: Position::default(), text, kind, depth: 0, variable: None, value: None }
+/// Tells where each event of an execution is shown.
+#[derive(Default)]
+struct OpenCalls<'a> {
+    /// By depth. Unknown after omitted steps.
+    functions: Vec<Option<&'a str>>,
+    /// The latest location and the depth of each open call that is in the user's code.
+    in_user_code: Vec<(Location, u32)>,
+    /// The depth of the use of a predicate, while its template runs.
+    predicate_depth: Option<u32>,
 }
 
-fn describe(program: &Program, event: &Event) -> Option<Step> {
+impl<'a> OpenCalls<'a> {
+    /// The location and depth at which to show the event, if at all.
+    fn follow(&mut self, program: &Program, step: &'a ir::Step, previous: Option<&Event>) -> Option<(Location, u32)> {
+        if let Event::Omitted { .. } = step.event {
+            *self = Self::default();
+            return Some((step.location, step.depth));
+        }
+        if self.predicate_depth.is_some_and(|depth| step.depth > depth) {
+            return None;
+        }
+        let uses_predicate = matches!(previous, Some(Event::Predicate { .. }));
+        self.predicate_depth = uses_predicate.then_some(step.depth);
+        self.functions.resize(step.depth as usize + 1, None);
+        if let Event::Call { function, .. } = &step.event {
+            self.functions.push(Some(function));
+        }
+        let is_own = !is_in_runtime(program, step.location);
+        self.in_user_code
+            .truncate(self.in_user_code.partition_point(|(_, depth)| depth + u32::from(is_own) <= step.depth));
+        self.in_user_code.extend(is_own.then_some((step.location, step.depth)));
+        let is_shown = match step.event {
+            Event::Call { .. } if step.depth == 0 => false,
+            Event::Return { .. } if step.depth <= 1 => false,
+            // What matters inside the runtime is shown at the call that led there.
+            Event::Input { .. } => true,
+            _ => is_own || uses_predicate,
+        };
+        self.in_user_code.last().copied().filter(|_| is_shown)
+    }
+
+    fn function(&self) -> Option<&'a str> {
+        *self.functions.last()?
+    }
+}
+
+/// The interpreter binds parameters without an event.
+fn parameter_steps(program: &Program, scopes: &Scopes, call: &ir::Step) -> Vec<Step> {
+    let Event::Call { function, arguments } = &call.event else { return Vec::new() };
+    let Some(callee) = scopes.function(function).filter(|callee| !is_in_runtime(program, callee.location)) else {
+        return Vec::new();
+    };
+    let bind = |(parameter, argument): (&ir::VariableId, _)| {
+        let step = assignment(&callee.variables[*parameter].name.as_ref()?.text, argument);
+        Some(Step { position: position(program, callee.location), depth: call.depth, ..step })
+    };
+    callee.parameters.iter().zip(arguments).filter_map(bind).collect()
+}
+
+fn assignment(target: &str, value: &Shown) -> Step {
+    let value = shown(value);
+    let step = plain_step(StepKind::Assignment, format!("{target} = {value}"));
+    Step { variable: Some(target.to_owned()), value: Some(value), is_local: true, ..step }
+}
+
+pub(crate) fn plain_step(kind: StepKind, text: String) -> Step {
+    Step { position: Position::default(), text, kind, depth: 0, variable: None, value: None, is_local: false }
+}
+
+fn describe(program: &Program, event: &Event, previous: Option<&Event>) -> Option<Step> {
     Some(match event {
-        Event::Assign { target, value } => {
-            let value = shown(value);
-            let step = plain_step(StepKind::Assignment, format!("{target} = {value}"));
-            Step { variable: Some(target.clone()), value: Some(value), ..step }
+        Event::Assign { target, value } => assignment(target, value),
+        Event::Input { site, value } if let InputKind::Parameter { name, .. } = &program.inputs[*site].kind => {
+            Step { kind: StepKind::Input, ..assignment(name, value) }
         }
         Event::Input { site, value } => {
             let value = shown(value);
             let step = plain_step(StepKind::Input, input_text(program, &program.inputs[*site].kind, &value));
             Step { value: Some(value), ..step }
+        }
+        // The call of its template, which comes next, has the arguments in their own types.
+        Event::Predicate { .. } | Event::Hole { .. } => return None,
+        Event::Call { arguments, .. } if let Some(Event::Predicate { template, is_asserted, .. }) = previous => {
+            let verb = if *is_asserted { "asserts" } else { "assumes" };
+            let name = &program.templates[*template].name;
+            plain_step(StepKind::Predicate, format!("{verb} {name}({})", shown_list(arguments)))
         }
         Event::Call { function, arguments } => {
             plain_step(StepKind::Call, format!("calls {function}({})", shown_list(arguments)))
@@ -64,12 +134,6 @@ fn describe(program: &Program, event: &Event) -> Option<Step> {
             plain_step(StepKind::Return, format!("{function} returns {}", shown_list(results)).trim_end().to_owned())
         }
         Event::Branch { .. } | Event::Switch { .. } => plain_step(StepKind::Branch, "branches".to_owned()),
-        Event::Predicate { template, is_asserted, arguments } => {
-            let verb = if *is_asserted { "asserts" } else { "assumes" };
-            let name = &program.templates[*template].name;
-            plain_step(StepKind::Predicate, format!("{verb} {name}({})", shown_list(arguments)))
-        }
-        Event::Hole { .. } => return None,
         Event::Omitted { steps } => {
             plain_step(StepKind::Omitted, format!("{} omitted", count(*steps as usize, "step")))
         }

@@ -12,16 +12,19 @@ function listExecutions() {
   return [...forcing, { title: `The execution in which ${data.failure}`, label: data.failure, position: violation, reliesOn, trace }];
 }
 
-// What the innermost open call has assigned up to a step. After omitted steps, older values may be stale.
+// The variables of the innermost open call at a step, and then those of no call, as far as they have been assigned.
 function valuesAt(trace, last) {
-  let calls = [];
+  let [calls, shared] = [[], new Map()];
   for (const step of trace.slice(0, last + 1)) {
-    if (step.kind === "omitted") calls = [];
+    // Omitted steps may have changed anything.
+    if (step.kind === "omitted") [calls, shared] = [[], new Map()];
     calls.length = step.depth + 1;
     calls[step.depth] ??= new Map();
-    if (step.kind === "assignment") calls[step.depth].set(step.variable, step.value);
+    if (step.variable === null) continue;
+    const owner = step.is_local ? calls.at(-1) : calls.findLast((call) => call?.has(step.variable));
+    (owner ?? shared).set(step.variable, step.value);
   }
-  return [...calls.at(-1)];
+  return [...calls.at(-1), ...[...shared].filter(([name]) => !calls.at(-1).has(name))];
 }
 
 function startStepper() {

@@ -8,9 +8,10 @@ use crate::values::count;
 /// A longer listing keeps its start, where the inputs are, and its end, where they take effect.
 const FIRST_ROWS: usize = 12;
 const LAST_ROWS: usize = 20;
-const SOURCE_WIDTH: usize = 52;
+const SOURCE_WIDTH: usize = 60;
 const NOTES_PER_ROW: usize = 6;
-const DEEPEST_INDENT: u32 = 6;
+const DEEPEST_CALL: u32 = 6;
+const DEEPEST_INDENT: usize = 8;
 
 /// Steps that follow each other on one line.
 struct Row<'a> {
@@ -23,14 +24,14 @@ pub(super) fn listing(page: &mut Page, sources: &Sources, trace: &[Step], file: 
     let rows = rows(trace);
     let is_folded = rows.len() > FIRST_ROWS + LAST_ROWS + 4;
     let folded = if is_folded { FIRST_ROWS..rows.len() - LAST_ROWS } else { 0..0 };
-    let shown = rows.iter().enumerate().filter(|(index, _)| !folded.contains(index));
-    let shown: Vec<_> = shown.map(|(index, row)| (index, row, source(sources, row))).collect();
-    let margin = shown.iter().map(|(_, row, _)| row.position.line.to_string().len()).max().unwrap_or(0) + 2;
-    let width = shown.iter().map(|(_, _, source)| source.chars().count()).max().unwrap_or(0);
+    let shown: Vec<_> = rows.iter().enumerate().filter(|(index, _)| !folded.contains(index)).collect();
+    let lines = source_column(sources, &shown);
+    let margin = shown.iter().map(|(_, row)| row.position.line.to_string().len()).max().unwrap_or(0) + 2;
+    let width = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0);
     let gap = format!("{:>margin$} ", "...");
 
     let mut current_file = file;
-    for (index, row, source) in shown {
+    for ((index, row), source) in shown.into_iter().zip(lines) {
         if is_folded && index == folded.end {
             page.line(&[(MARGIN, &gap), (FAINT, &folding_note(&rows[folded.clone()]))]);
         }
@@ -64,21 +65,28 @@ fn folding_note(rows: &[Row]) -> String {
     format!("{over}{} folded; --emit-report and --format json show more", count(steps().count(), "step"))
 }
 
-fn source(sources: &Sources, row: &Row) -> String {
-    let Some(line) = sources.line(row.position) else { return String::new() };
-    let indent = "  ".repeat(row.steps[0].depth.min(DEEPEST_INDENT) as usize);
-    let text = indent + line.text.trim();
-    match text.chars().count() > SOURCE_WIDTH {
-        true => text.chars().take(SOURCE_WIDTH - 3).chain("...".chars()).collect(),
-        false => text,
-    }
+/// Each row's line, behind a dot for each open call, and without the indentation that all share.
+fn source_column(sources: &Sources, rows: &[(usize, &Row)]) -> Vec<String> {
+    let line = |row: &Row| sources.line(row.position).map(|line| line.text.replace('\t', "  ")).unwrap_or_default();
+    let lines: Vec<_> = rows.iter().map(|(_, row)| line(row)).collect();
+    let indent = |line: &String| line.len() - line.trim_start().len();
+    let shared = lines.iter().filter(|line| !line.is_empty()).map(indent).min().unwrap_or(0);
+    let cell = |((_, row), line): (&(usize, &Row), &String)| {
+        let calls = ". ".repeat(row.steps[0].depth.min(DEEPEST_CALL) as usize);
+        let text = calls + &" ".repeat(indent(line).saturating_sub(shared).min(DEEPEST_INDENT)) + line.trim();
+        match text.chars().count() > SOURCE_WIDTH {
+            true => text.chars().take(SOURCE_WIDTH - 3).chain("...".chars()).collect(),
+            false => text,
+        }
+    };
+    rows.iter().zip(&lines).map(cell).collect()
 }
 
 /// The next row shows where a branch went, and an assignment shows the input that it stores.
 fn notes(steps: &[Step]) -> String {
     let is_news = |(index, step): &(usize, &Step)| match step.kind {
         StepKind::Branch => false,
-        StepKind::Input => {
+        StepKind::Input if step.variable.is_none() => {
             !steps.get(index + 1).is_some_and(|next| next.kind == StepKind::Assignment && next.value == step.value)
         }
         _ => true,
