@@ -1,0 +1,82 @@
+"""Turns random programs into problems whose verdicts native runs have settled."""
+
+import subprocess
+from pathlib import Path
+from random import Random
+
+from generator import PRELUDE, Subject, generate
+from tools import Check, Verifier, run_natively
+
+# Each program goes through the default portfolio and through one of these, which use the encoder.
+CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc"]
+INTERPRETER_TIMEOUT = 60
+CSMITH_OPTIONS = """--concise --no-argc --no-packed-struct --no-volatiles --no-volatile-pointers --max-funcs 2
+    --max-block-depth 2 --max-block-size 3 --max-expr-complexity 4 --max-array-dim 2 --max-array-len-per-dim 3"""
+INCLUDE = Path(__file__).parent / "include"
+
+Results = dict[tuple[int, ...], int]
+
+
+def check_generated(seeds: range, verifier: Verifier, folder: Path) -> list[list[Check]]:
+    """The checks of each program. They share one native run and one run of the interpreter."""
+    is_narrow = Random(seeds.start).random() < 0.3
+    flags = ["--data-model", "ilp32" if is_narrow else "lp64"]
+    subjects = [generate(seed, 32 if is_narrow else 64) for seed in seeds]
+    calls = [subject.call(vector) for subject in subjects for vector in subject.vectors()]
+    sources = PRELUDE + "".join(subject.source for subject in subjects)
+
+    prints = "".join(f'  printf("%llu\\n", {call});\n' for call in calls)
+    native = write(
+        folder / f"native{seeds.start}.c", f"{sources}int printf(const char *, ...);\nint main() {{\n{prints}}}\n"
+    )
+    printed = iter(run_natively(native, ["-m32"] if is_narrow else [], INTERPRETER_TIMEOUT))
+    results = [{vector: next(printed) for vector in subject.vectors()} for subject in subjects]
+
+    pairs = zip(calls, (result for each in results for result in each.values()), strict=True)
+    asserts = "".join(f"  assert({call} == {result}ull);\n" for call, result in pairs)
+    concrete = write(folder / f"concrete{seeds.start}.c", f"#include <ipsmp.h>\n{sources}int main() {{\n{asserts}}}\n")
+    interpreted = verifier.check(concrete, "fuzz", flags, set(), INTERPRETER_TIMEOUT)
+
+    checks = []
+    for seed, subject, each in zip(seeds, subjects, results, strict=True):
+        text, violating = problem(subject, each, Random(seed))
+        source = write(folder / f"{subject.name}.c", text)
+        engines = ["auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)]] + ["explore"] * (seed % 4 == 0)
+        checks.append([interpreted, *(verifier.check(source, engine, flags, violating) for engine in engines)])
+    return checks
+
+
+def problem(subject: Subject, results: Results, random: Random) -> tuple[str, set[tuple[int, ...]]]:
+    """Asserts that the result is one of those seen, or of all but one; with the inputs that violate that."""
+    left_out = random.choice(list(results.values())) if random.random() < 0.5 else None
+    allowed = [f"result == {result}ull" for result in sorted(set(results.values())) if result != left_out]
+    lines = []
+    for index, each in enumerate(subject.inputs):
+        name, literal = f"value{index}", each.kind.literal
+        windows = " || ".join(f"({literal(low)} <= {name} && {name} <= {literal(high)})" for low, high in each.windows)
+        lines += [f"{each.kind.name} input{index}(void), {name} = input{index}();", f"assume({windows});"]
+    arguments = ", ".join(f"value{index}" for index in range(len(subject.inputs)))
+    lines += [f"unsigned long long result = {subject.name}({arguments});", f"assert({' || '.join(allowed) or 0});"]
+    body = "".join(f"  {line}\n" for line in lines)
+    violating = {vector for vector, result in results.items() if result == left_out}
+    return f"#include <ipsmp.h>\n{PRELUDE}{subject.source}int main() {{\n{body}}}\n", violating
+
+
+def check_csmith(seed: int, verifier: Verifier, folder: Path) -> list[list[Check]]:
+    """Nothing, if the program runs for long or has undefined behaviour."""
+    source = folder / f"csmith{seed}.c"
+    subprocess.run(["csmith", *CSMITH_OPTIONS.split(), "--seed", str(seed), "--output", source], cwd=folder, check=True)
+    try:
+        [checksum] = run_natively(source, [f"-I{INCLUDE}"], 0.5)
+    except subprocess.SubprocessError:
+        return []
+    is_safe = Random(seed).random() < 0.5
+    flags = [f"-I{INCLUDE}", f"-DEXPECTED={checksum}u", f"-DIS_SAFE={int(is_safe)}"]
+    violating: set[tuple[int, ...]] = set() if is_safe else {()}
+    engines = ["fuzz", "auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)]]
+    return [[verifier.check(source, engine, flags, violating) for engine in engines]]
+
+
+def write(path: Path, text: str) -> Path:
+    path.write_text(text)
+    return path

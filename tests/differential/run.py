@@ -1,0 +1,67 @@
+#!/usr/bin/env python3
+"""Differential testing: random programs run natively, in the interpreter and through the verifier.
+
+Exits with 1 if a verdict contradicts a native run or ipsmp crashes, and then keeps the programs.
+"""
+
+import argparse
+import re
+import shlex
+import shutil
+import sys
+import tempfile
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from campaigns import check_csmith, check_generated
+from tools import Check, Verifier
+
+BATCH = 20
+RESULTS = ["right", "unknown", "wrong", "crash"]
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
+    parser.add_argument("ipsmp", type=Path, help="the binary to test")
+    parser.add_argument("--programs", type=int, default=20, help="how many come from our own generator")
+    parser.add_argument("--csmith", type=int, default=3, help="how many come from Csmith")
+    parser.add_argument("--seed", type=int, default=0, help="of the first program of each kind")
+    parser.add_argument("--jobs", type=int, default=2, help="how many programs are tested at once")
+    parser.add_argument("--timeout", type=float, default=1, help="for each run of ipsmp, in seconds")
+    parser.add_argument("--keep", action="store_true", help="keep the programs, and list the unknown ones too")
+    options = parser.parse_args()
+
+    verifier = Verifier(options.ipsmp.resolve(), options.timeout)
+    folder = Path(tempfile.mkdtemp(prefix="ipsmp-differential-"))
+    seeds = range(options.seed, options.seed + options.programs)
+    with ThreadPoolExecutor(options.jobs) as pool:
+        batches = [seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)]
+        jobs = [pool.submit(check_generated, batch, verifier, folder) for batch in batches]
+        jobs += [pool.submit(check_csmith, options.seed + index, verifier, folder) for index in range(options.csmith)]
+        programs = [checks for job in jobs for checks in job.result()]
+
+    checks = [check for checks in programs for check in checks]
+    faults = [check for check in checks if check.result in ("wrong", "crash")]
+    listed = [check for check in checks if check.result != "right"] if options.keep else faults
+    for line in dict.fromkeys(f"{check.result}: {shlex.join(check.command)}\n  {check.detail}" for check in listed):
+        print(line)
+    print(f"{len(programs)} programs")
+    summarise(checks)
+    if not faults and not options.keep:
+        shutil.rmtree(folder)
+    return 1 if faults else 0
+
+
+def summarise(checks: list[Check]) -> None:
+    counts = Counter((check.engine, check.result) for check in checks)
+    print(f"{'engine':10}", *(f"{result:>8}" for result in RESULTS))
+    for engine in sorted({check.engine for check in checks}):
+        print(f"{engine:10}", *(f"{counts[engine, result]:8}" for result in RESULTS))
+    reasons = Counter(re.sub(r" at \S+:\d+", "", check.detail) for check in checks if check.result == "unknown")
+    for reason, count in reasons.most_common(8):
+        print(f"{count:6} unknown: {reason}")
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,64 @@
+"""Runs C programs natively and through ipsmp."""
+
+import json
+import os
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+
+CLANG = os.environ.get("IPSMP_CLANG", "clang-19")
+# Trapping needs no runtime library.
+SANITISED = ["-w", "-fsanitize=undefined", "-fsanitize-trap=undefined"]
+
+
+@dataclass(frozen=True)
+class Answer:
+    # `crash` if ipsmp gave no verdict.
+    verdict: str
+    reason: str = ""
+    inputs: list[int] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Check:
+    """One run of ipsmp, and how it compares with the native run."""
+
+    engine: str
+    # `right`, `unknown`, `wrong` or `crash`.
+    result: str
+    detail: str
+    command: list[str]
+
+
+@dataclass(frozen=True)
+class Verifier:
+    binary: Path
+    timeout: float
+
+    def check(
+        self, source: Path, engine: str, flags: list[str], violating: set[tuple[int, ...]], timeout: float | None = None
+    ) -> Check:
+        """`violating` holds every vector of inputs that violates the property."""
+        command = [str(self.binary), "verify", str(source), "--engine", engine, *flags]
+        answer = ask([*command, "--format", "json", "--jobs", "1", "--timeout", str(timeout or self.timeout)])
+        if answer.verdict in ("unknown", "crash"):
+            return Check(engine, answer.verdict, answer.reason, command)
+        is_right = tuple(answer.inputs) in violating if answer.verdict == "unsafe" else not violating
+        return Check(engine, "right" if is_right else "wrong", f"{answer.verdict} with inputs {answer.inputs}", command)
+
+
+def ask(command: list[str]) -> Answer:
+    finished = subprocess.run(command, capture_output=True, text=True, check=False)
+    if finished.returncode not in (0, 5, 10) or "panicked" in finished.stdout + finished.stderr:
+        return Answer("crash", f"exit {finished.returncode}: {(finished.stderr or finished.stdout).strip()[:500]}")
+    report = json.loads(finished.stdout)
+    inputs = [int(each["value"]) for each in report["inputs"] if each["function"].startswith("input")]
+    return Answer(report["verdict"], report["reason"] or "", inputs)
+
+
+def run_natively(source: Path, flags: list[str], timeout: float) -> list[int]:
+    """The numbers that the program prints. Raises if it is too slow or a sanitiser stops it."""
+    binary = source.with_suffix("")
+    subprocess.run([CLANG, *SANITISED, *flags, str(source), "-o", str(binary)], check=True)
+    finished = subprocess.run([binary], capture_output=True, text=True, timeout=timeout, check=True)
+    return [int(line) for line in finished.stdout.split()]
