@@ -1,0 +1,8 @@
+// flags: --engine explore
+// A path that cannot be followed leaves no proof.
+#include <ipsmp.h>
+
+int main(void) {
+  int cell;
+  if (__VERIFIER_nondet_int()) assert((unsigned long)&cell % 64 != 4);
+}
