@@ -7,9 +7,13 @@ use crate::compile;
 
 /// One value for each call of a bodiless function in the source, in the order of the calls.
 fn script(program: &Program, values: &[i128]) -> Script {
-    let mut sites: Vec<_> = program.inputs.iter().filter(|(_, site)| matches!(site.kind, InputKind::Result(_))).collect();
+    let mut sites: Vec<_> =
+        program.inputs.iter().filter(|(_, site)| matches!(site.kind, InputKind::Result(_))).collect();
     sites.sort_by_key(|(_, site)| site.location);
-    Script { values: sites.iter().zip(values).map(|((id, _), value)| (*id, vec![*value])).collect(), ..Script::default() }
+    Script {
+        values: sites.iter().zip(values).map(|((id, _), value)| (*id, vec![*value])).collect(),
+        ..Script::default()
+    }
 }
 
 fn run_in(integers: IntegerModel, source: &str, values: &[i128]) -> Result<Witness, ReplayError> {
@@ -41,7 +45,10 @@ fn a_corrupted_counterexample_is_refused() {
 #[test]
 fn inputs_are_brought_into_their_types() {
     let witness = run("int main() { assert(__VERIFIER_nondet_uchar() != 200); }", &[-56 + 512]).unwrap();
-    assert!(matches!(witness.executions[0].choices[..], [Choice::Value { value: Shown::Number { value: 200, .. }, .. }]));
+    assert!(matches!(
+        witness.executions[0].choices[..],
+        [Choice::Value { value: Shown::Number { value: 200, .. }, .. }]
+    ));
 }
 
 #[test]
