@@ -1,6 +1,7 @@
 """Turns random programs into problems whose verdicts native runs have settled."""
 
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from random import Random
 
@@ -9,7 +10,7 @@ from tools import Check, Verifier, run_natively
 
 # Each program goes through the default portfolio and through one of these, which use the encoder.
 CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc"]
-INTERPRETER_TIMEOUT = 60
+INTERPRETER_TIMEOUT = 30
 CSMITH_OPTIONS = """--concise --no-argc --no-packed-struct --no-volatiles --no-volatile-pointers --max-funcs 2
     --max-block-depth 2 --max-block-size 3 --max-expr-complexity 4 --max-array-dim 2 --max-array-len-per-dim 3"""
 INCLUDE = Path(__file__).parent / "include"
@@ -33,9 +34,9 @@ def check_generated(seeds: range, verifier: Verifier, folder: Path) -> list[list
     results = [{vector: next(printed) for vector in subject.vectors()} for subject in subjects]
 
     pairs = zip(calls, (result for each in results for result in each.values()), strict=True)
-    asserts = "".join(f"  assert({call} == {result}ull);\n" for call, result in pairs)
-    concrete = write(folder / f"concrete{seeds.start}.c", f"#include <ipsmp.h>\n{sources}int main() {{\n{asserts}}}\n")
-    interpreted = verifier.check(concrete, "fuzz", flags, set(), INTERPRETER_TIMEOUT)
+    tests = "".join(f"  assume({call} == {result}ull);\n" for call, result in pairs)
+    text = f"#include <ipsmp.h>\n{sources}int main() {{\n{tests}  assert(0);\n}}\n"
+    interpreted = interpret(write(folder / f"concrete{seeds.start}.c", text), verifier, flags)
 
     checks = []
     for seed, subject, each in zip(seeds, subjects, results, strict=True):
@@ -70,11 +71,18 @@ def check_csmith(seed: int, verifier: Verifier, folder: Path) -> list[list[Check
         [checksum] = run_natively(source, [f"-I{INCLUDE}"], 0.5)
     except subprocess.SubprocessError:
         return []
-    is_safe = Random(seed).random() < 0.5
-    flags = [f"-I{INCLUDE}", f"-DEXPECTED={checksum}u", f"-DIS_SAFE={int(is_safe)}"]
+    flags = [f"-I{INCLUDE}", f"-DEXPECTED={checksum}u"]
+    is_safe = Random(seed).random() < 0.7
     violating: set[tuple[int, ...]] = set() if is_safe else {()}
-    engines = ["fuzz", "auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)]]
-    return [[verifier.check(source, engine, flags, violating) for engine in engines]]
+    engines = ["auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)]]
+    checks = [verifier.check(source, engine, [*flags, f"-DIS_SAFE={int(is_safe)}"], violating) for engine in engines]
+    return [[interpret(source, verifier, [*flags, "-DIS_SAFE=0"]), *checks]]
+
+
+def interpret(source: Path, verifier: Verifier, flags: list[str]) -> Check:
+    """The program has no inputs, and fails exactly if it computes what it did natively. A run must show that."""
+    check = verifier.check(source, "fuzz", flags, {()}, INTERPRETER_TIMEOUT)
+    return replace(check, result="wrong") if check.result == "unknown" else check
 
 
 def write(path: Path, text: str) -> Path:
