@@ -2,6 +2,7 @@
 
 use super::names::RelationNames;
 use super::printer::Printer;
+use super::uniform_arrays::described_by_quantifiers;
 use crate::{Model, System};
 
 const HEADER: &str = "\
@@ -21,13 +22,13 @@ pub fn certificate(system: &System, model: &Model) -> String {
         let body = printer.term(model.definitions[id]);
         text += &format!("(define-fun {} {parameters} Bool\n  {body})\n", names.symbols[id]);
     }
-    for clause in &system.clauses {
+    for clause in system.clauses.iter().map(described_by_quantifiers) {
         let mut printer = Printer::new(&names);
         text += "\n(push 1)\n";
         for variable in clause.variables() {
             text += &format!("(declare-const {})\n", printer.declare(variable));
         }
-        text += &format!("(assert (not\n  {}))\n(check-sat)\n(pop 1)\n", printer.clause(clause));
+        text += &format!("(assert (not\n  {}))\n(check-sat)\n(pop 1)\n", printer.clause(&clause));
     }
     if system.clauses.is_empty() {
         text += "\n; There are no clauses, as no path leads to a violation.\n(assert false)\n(check-sat)\n";

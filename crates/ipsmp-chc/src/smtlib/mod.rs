@@ -12,6 +12,7 @@ mod s_expression;
 mod sygus;
 #[cfg(test)]
 mod tests;
+mod uniform_arrays;
 
 pub use certificate::certificate;
 pub use horn::horn_clauses;

@@ -2,10 +2,13 @@
 
 use super::names::RelationNames;
 use super::printer::Printer;
+use super::uniform_arrays::described_by_quantifiers;
 use crate::{Operator, Sort, System, Term};
 
 /// Each relation is a function to synthesise, with no grammar, and each clause is a constraint.
 pub fn sygus(system: &System) -> String {
+    let clauses = system.clauses.iter().map(described_by_quantifiers).collect();
+    let system = &System { relations: system.relations.clone(), clauses };
     let names = RelationNames::of(system);
     let subterms = system.subterms();
     let mut text = "; A solution means safe, or realizable.\n".to_owned();

@@ -86,6 +86,7 @@ fn every_operator_is_printed_as_it_is_folded() {
     let integers = [Term::integer(-7), Term::integer(2)];
     compare(integers, &|x, y| x.divide(y) * x - x.modulo(y) - y * Term::integer(3));
     compare(integers, &|x, y| x.less_than(y).ite(x, y));
+    compare(integers, &|x, y| Term::uniform(BaseSort::Int, x).store(x, y).select(y));
     compare(integers, &|x, y| Term::uniform(BaseSort::Int, integers[0]).store(x, y).select(y - Term::integer(9)));
 
     let bits = [Term::bits(0xf5, 8), Term::bits(3, 8)];
