@@ -19,7 +19,7 @@ VERSION = $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 INSTALL_PREFIX = $(if $(filter ~/%,$(PREFIX)),$(HOME)$(PREFIX:~%=%),$(PREFIX))
 PYTHON_TOOLS = $(TARGET)/python-tools
 
-.PHONY: example build program dependencies test lint install uninstall package bench help
+.PHONY: example build program dependencies test test-benchexec test-differential test-boolean lint install uninstall package bench help
 .DELETE_ON_ERROR:
 
 example: build ## Build, then solve an example (the default)
@@ -41,9 +41,19 @@ dependencies: ## Install clang and LLVM from Debian and a pinned Z3, where they 
 	@$(INSTALL_PACKAGES) build
 	@scripts/install-z3 >/dev/null
 
-test: dependencies ## Run all tests
+test: dependencies ## Run the tests
 	@$(INSTALL_PACKAGES) test
 	cargo test --locked --no-fail-fast
+
+test-benchexec: program $(PYTHON_TOOLS)/ready ## Run the SV-COMP definition under the real BenchExec
+	PATH="$(abspath $(PYTHON_TOOLS))/bin:$$PATH" sv-comp/check.py $(OUTPUT)
+
+test-differential: program ## Compare verdicts with native runs on 5,000 random programs (long)
+	@$(INSTALL_PACKAGES) test
+	tests/differential/run.py $(IPSMP) --programs 4700 --csmith 300
+
+test-boolean: dependencies ## Compare the BDD engine with Spacer and with enumeration on 2,000 programs (long)
+	IPSMP_BOOLEAN_PROGRAMS=2000 cargo test --locked --profile $(PROFILE) --test end-to-end boolean_programs
 
 lint: dependencies $(PYTHON_TOOLS)/ready ## Check formatting, lints and Python types
 	cargo fmt --check
