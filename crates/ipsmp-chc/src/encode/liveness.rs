@@ -1,5 +1,7 @@
 //! The variables whose values matter at each cut point.
 
+use std::collections::BinaryHeap;
+
 use cranelift_entity::{EntitySet, SecondaryMap};
 use ipsmp_ir::{BlockId, ControlFlow, Function, Instruction, Operand, VariableId};
 
@@ -12,8 +14,17 @@ pub(super) struct Liveness {
     pub crosses_blocks: EntitySet<VariableId>,
 }
 
+/// For one block, a bit for each variable of a batch.
+#[derive(Clone, Copy, Default)]
+struct Masks {
+    assigned: u128,
+    live: u128,
+    /// What its predecessors have been told.
+    passed_on: u128,
+}
+
 impl Liveness {
-    /// Walks back from each variable's reads, so the cost is the total length of all live ranges.
+    /// Walks back from the reads of 128 variables at a time, and only as far as one of them is live.
     pub fn of(function: &Function, flow: &ControlFlow, cuts: &CutPoints) -> Self {
         let mut read_in: SecondaryMap<VariableId, Vec<BlockId>> = SecondaryMap::new();
         let mut assigned_in: SecondaryMap<VariableId, Vec<BlockId>> = SecondaryMap::new();
@@ -41,22 +52,40 @@ impl Liveness {
         }
 
         let mut at: SecondaryMap<BlockId, Vec<VariableId>> = SecondaryMap::new();
-        let mut last_live: SecondaryMap<BlockId, Option<VariableId>> = SecondaryMap::new();
-        let mut last_assigned = last_live.clone();
-        for (variable, pending) in read_in.iter_mut() {
-            for block in &assigned_in[variable] {
-                last_assigned[*block] = Some(variable);
+        let ranks = flow.ranks();
+        let mut masks = vec![Masks::default(); flow.reverse_post_order.len()];
+        let read: Vec<VariableId> = read_in.keys().filter(|variable| !read_in[*variable].is_empty()).collect();
+        for batch in read.chunks(u128::BITS as usize) {
+            let mut touched = Vec::new();
+            let mut pending = BinaryHeap::new();
+            for (bit, &variable) in batch.iter().enumerate() {
+                for rank in assigned_in[variable].iter().map(|block| ranks[*block]) {
+                    masks[rank].assigned |= 1 << bit;
+                    touched.push(rank);
+                }
+                for rank in read_in[variable].iter().map(|block| ranks[*block]) {
+                    masks[rank].live |= 1 << bit;
+                    pending.push(rank);
+                }
             }
-            while let Some(block) = pending.pop() {
-                if last_live[block].replace(variable) == Some(variable) {
+            while let Some(rank) = pending.pop() {
+                let Masks { live, passed_on, .. } = masks[rank];
+                if live == passed_on {
                     continue;
                 }
-                if cuts.contains(block) {
-                    at[block].push(variable);
+                masks[rank].passed_on = live;
+                touched.push(rank);
+                for earlier in flow.predecessors[flow.reverse_post_order[rank]].iter().map(|block| ranks[*block]) {
+                    let news = live & !masks[earlier].assigned & !masks[earlier].live;
+                    masks[earlier].live |= news;
+                    pending.extend((news != 0).then_some(earlier));
                 }
-                pending.extend(
-                    flow.predecessors[block].iter().filter(|earlier| last_assigned[**earlier] != Some(variable)),
-                );
+            }
+            for rank in touched {
+                let (block, live) = (flow.reverse_post_order[rank], std::mem::take(&mut masks[rank]).live);
+                if live != 0 && cuts.contains(block) {
+                    at[block].extend((0..batch.len()).filter(|bit| live >> bit & 1 == 1).map(|bit| batch[bit]));
+                }
             }
         }
         Self { at, crosses_blocks }
