@@ -3,9 +3,8 @@
 //! The *points* of a function are numbered along its dominator tree: for each block its start, its
 //! statements and its terminator. So the points that a block dominates are one range.
 
-use cranelift_entity::EntityRef;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use ipsmp_ir::{BlockId, Function, VariableId};
-use rustc_hash::FxHashMap;
 
 use super::dominators::Dominators;
 use crate::groups::Groups;
@@ -29,7 +28,7 @@ pub(super) struct Definitions {
     assignments: Groups<usize>,
     merges: Vec<Merge>,
     /// For the variables that needed it: from which point on each definition is the one in force.
-    timelines: FxHashMap<VariableId, Vec<(usize, Definition)>>,
+    timelines: SecondaryMap<VariableId, Vec<(usize, Definition)>>,
     last_merged: Vec<Option<VariableId>>,
 }
 
@@ -64,7 +63,7 @@ impl Definitions {
             ranges,
             block_at,
             merges: Vec::new(),
-            timelines: FxHashMap::default(),
+            timelines: SecondaryMap::new(),
         }
     }
 
@@ -105,11 +104,10 @@ impl Definitions {
                 return last;
             }
         }
-        if !self.timelines.contains_key(&variable) {
-            let timeline = self.timeline(variable);
-            self.timelines.insert(variable, timeline);
+        if self.timelines[variable].is_empty() {
+            self.timelines[variable] = self.timeline(variable);
         }
-        let timeline = &self.timelines[&variable];
+        let timeline = &self.timelines[variable];
         timeline[timeline.partition_point(|(from, _)| *from <= point) - 1].1
     }
 

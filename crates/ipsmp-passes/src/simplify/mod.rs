@@ -20,6 +20,8 @@ use definitions::Definitions;
 
 /// Removing dead code empties branches, whose conditions then die. Deeper nests are left to the encoder.
 const DEAD_CODE_ROUNDS: usize = 3;
+/// Another round pays only if one block in this many lost its branch.
+const BLOCKS_FOR_EACH_LOST_BRANCH: usize = 500;
 
 pub(crate) fn simplify(program: &mut Program) {
     let mut used_sites = EntitySet::new();
@@ -32,7 +34,7 @@ pub(crate) fn simplify(program: &mut Program) {
             let mut definitions = Definitions::of(function);
             copies::propagate_copies(function, &mut definitions);
             sites = dead_code::remove_dead_code(function, &mut definitions, program.integers);
-            if !tidy_blocks(function) {
+            if tidy_blocks(function) <= function.blocks.len() / BLOCKS_FOR_EACH_LOST_BRANCH {
                 break;
             }
         }

@@ -8,9 +8,9 @@ use ipsmp_ir::{Block, BlockId, ControlFlow, Function, Operand, Terminator, Varia
 use crate::builder::empty_block;
 
 /// Leaves only reachable blocks, each as long as it can be, numbered in reverse post-order.
-/// Loop heads stay, with their positions. Tells whether a branch went away.
-pub(crate) fn tidy_blocks(function: &mut Function) -> bool {
-    let has_lost_branch = skip_empty_blocks(function);
+/// Loop heads stay, with their positions. Returns how many branches went away.
+pub(crate) fn tidy_blocks(function: &mut Function) -> usize {
+    let lost_branches = skip_empty_blocks(function);
     let flow = ControlFlow::of(function);
     let placeholder = empty_block(function.location, &function.name);
     let mut blocks = PrimaryMap::<BlockId, Block>::new();
@@ -34,13 +34,13 @@ pub(crate) fn tidy_blocks(function: &mut Function) -> bool {
         block.terminator.for_each_successor_mut(|next| *next = new_ids[*next].expect("successors are reachable"));
     }
     (function.blocks, function.entry) = (blocks, BlockId::new(0));
-    has_lost_branch
+    lost_branches
 }
 
-fn skip_empty_blocks(function: &mut Function) -> bool {
+fn skip_empty_blocks(function: &mut Function) -> usize {
     let flow = ControlFlow::of(function);
     let mut leads_to = SecondaryMap::<BlockId, Option<BlockId>>::with_capacity(function.blocks.len());
-    let mut has_lost_branch = false;
+    let mut lost_branches = 0;
     for &id in flow.reverse_post_order.iter().rev() {
         let block = &mut function.blocks[id];
         let (mut only, mut has_choice) = (None, false);
@@ -49,12 +49,13 @@ fn skip_empty_blocks(function: &mut Function) -> bool {
             has_choice |= only.replace(*next).is_some_and(|other| other != *next);
         });
         let Some(next) = only.filter(|_| !has_choice) else { continue };
-        has_lost_branch |= mem::replace(&mut block.terminator, Terminator::Jump(next)) != Terminator::Jump(next);
+        lost_branches += usize::from(block.terminator != Terminator::Jump(next));
+        block.terminator = Terminator::Jump(next);
         if block.statements.is_empty() && !flow.loop_heads.contains(id) {
             leads_to[id] = Some(next);
         }
     }
-    has_lost_branch
+    lost_branches
 }
 
 pub(super) fn drop_unused_variables(function: &mut Function) {
