@@ -95,26 +95,6 @@ impl COperator {
     }
 }
 
-impl Scalar {
-    /// A spelling that needs no header.
-    pub fn c_name(self) -> String {
-        let sign = if self.view == View::Signed { "" } else { "unsigned " };
-        match (self.view, self.width) {
-            (View::Boolean, _) => "_Bool".to_owned(),
-            (View::Float, 32) => "float".to_owned(),
-            (View::Float, _) => "double".to_owned(),
-            (View::Signed, 8) => "signed char".to_owned(),
-            (View::Signed, 32) => "int".to_owned(),
-            (_, 32) => "unsigned".to_owned(),
-            (_, 8) => "unsigned char".to_owned(),
-            (_, 16) => format!("{sign}short"),
-            (_, 64) => format!("{sign}long long"),
-            (_, 128) => format!("{sign}__int128"),
-            (_, width) => format!("{sign}_BitInt({width})"),
-        }
-    }
-}
-
 struct Bracketed<'a>(&'a CExpression, bool);
 
 impl fmt::Display for Bracketed<'_> {

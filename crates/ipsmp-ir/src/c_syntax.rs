@@ -125,10 +125,17 @@ impl CExpression {
             (Self::Boolean(true), ..) => then,
             (Self::Boolean(false), ..) => otherwise,
             _ if then == otherwise => then,
+            _ if are_truths && then == condition => Self::or(condition, otherwise),
+            _ if are_truths && otherwise == Self::negation(&condition) => Self::or(otherwise, then),
+            _ if are_truths && otherwise == condition => Self::and(condition, then),
+            _ if are_truths && then == Self::negation(&condition) => Self::and(then, otherwise),
             (_, Self::Boolean(true), _) if are_truths => Self::or(condition, otherwise),
             (_, Self::Boolean(false), _) if are_truths => Self::and(Self::negation(&condition), otherwise),
             (_, _, Self::Boolean(true)) if are_truths => Self::or(Self::negation(&condition), then),
             (_, _, Self::Boolean(false)) if are_truths => Self::and(condition, then),
+            (_, _, Self::Conditional(other, same, rest)) if *same == then => {
+                Self::choice(Self::or(condition, other.clone()), then, rest.clone())
+            }
             _ => {
                 let (then, otherwise) = Self::without_mixed_signs(then, otherwise);
                 Rc::new(Self::Conditional(condition, then, otherwise))
@@ -140,6 +147,12 @@ impl CExpression {
     pub fn comparison(operator: COperator, left: Rc<Self>, right: Rc<Self>) -> Rc<Self> {
         match (&*left, &*right) {
             (Self::Number { .. }, Self::Number { .. }) => {}
+            (_, Self::Not(inner))
+                if matches!(operator, COperator::Equal | COperator::NotEqual)
+                    && [&left, inner].iter().all(|side| side.scalar().view == View::Boolean) =>
+            {
+                return Self::negation(&Self::comparison(operator, left.clone(), inner.clone()));
+            }
             (Self::Number { .. }, _) => return Self::comparison(operator.mirrored(), right, left),
             (_, Self::Number { value: value @ (0 | 1), .. }) if left.scalar().view == View::Boolean => match operator {
                 COperator::Equal | COperator::NotEqual if (*value == 1) == (operator == COperator::Equal) => {
@@ -204,6 +217,25 @@ impl CExpression {
         }
     }
 
+    /// The same node over other operands, with constant truth values folded away.
+    pub fn map_operands(value: &Rc<Self>, mut map: impl FnMut(&Rc<Self>) -> Option<Rc<Self>>) -> Option<Rc<Self>> {
+        Some(match &**value {
+            Self::Boolean(_) | Self::Number { .. } | Self::Name { .. } => value.clone(),
+            Self::Not(only) => Self::negation(&map(only)?),
+            Self::Negate(only) => Rc::new(Self::Negate(map(only)?)),
+            Self::Complement(only) => Rc::new(Self::Complement(map(only)?)),
+            Self::Cast(scalar, only) => Rc::new(Self::Cast(*scalar, map(only)?)),
+            Self::Binary(operator @ (COperator::And | COperator::Or), left, right) => {
+                Self::junction(*operator, map(left)?, map(right)?)
+            }
+            Self::Binary(operator, left, right) => Rc::new(Self::Binary(*operator, map(left)?, map(right)?)),
+            Self::Conditional(condition, then, otherwise) => Self::choice(map(condition)?, map(then)?, map(otherwise)?),
+            Self::Hole(hole, arguments) => {
+                Rc::new(Self::Hole(*hole, arguments.iter().map(map).collect::<Option<_>>()?))
+            }
+        })
+    }
+
     /// The operands of a chain of `&&` or of `||`; otherwise the value itself.
     pub fn chain(value: &Rc<Self>, operator: COperator) -> Vec<Rc<Self>> {
         let (mut parts, mut waiting) = (Vec::new(), vec![value]);
@@ -246,50 +278,6 @@ impl CExpression {
             (true, true) => (left, right),
             (true, false) => (Self::converted(left, wider), right),
             (false, _) => (left, Self::converted(right, wider)),
-        }
-    }
-}
-
-/// C's rules for integer types.
-impl Scalar {
-    pub const TRUTH: Self = Self::new(1, View::Boolean);
-    pub const INT: Self = Self::new(32, View::Signed);
-
-    pub const fn new(width: u32, view: View) -> Self {
-        Self { width, view }
-    }
-
-    /// The narrowest type of this signedness, from `int` up, that is as wide.
-    pub fn rounded_up(self) -> Self {
-        Self { width: self.width.next_power_of_two().max(32), ..self }
-    }
-
-    pub fn promoted(self) -> Self {
-        match self.view {
-            View::Float => self,
-            _ if self.magnitude_bits() < 32 => Self::INT,
-            View::Pointer => Self { view: View::Unsigned, ..self },
-            _ => self,
-        }
-    }
-
-    /// The type that the usual arithmetic conversions give the two.
-    pub fn common(self, other: Self) -> Self {
-        let rank = |scalar: &Self| (scalar.view == View::Float, scalar.width, scalar.view == View::Unsigned);
-        std::cmp::max_by_key(self.promoted(), other.promoted(), rank)
-    }
-
-    /// Whether every value of `other` is one of this type.
-    pub fn holds(self, other: Self) -> bool {
-        self.magnitude_bits() >= other.magnitude_bits() && (self.view == View::Signed || other.view != View::Signed)
-    }
-
-    /// The bits of its greatest value.
-    pub fn magnitude_bits(self) -> u32 {
-        match self.view {
-            View::Boolean => 1,
-            View::Signed => self.width - 1,
-            _ => self.width,
         }
     }
 }

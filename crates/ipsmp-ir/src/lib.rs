@@ -21,6 +21,7 @@
 mod c_bits;
 mod c_print;
 mod c_syntax;
+mod c_types;
 mod control_flow;
 mod error;
 mod evidence;

@@ -52,6 +52,18 @@ pub struct SourceName {
     pub declared: Location,
     /// The last line of the block that declares it, if known.
     pub scope_end: Option<u32>,
+    pub spelling: Spelling,
+}
+
+/// What else it takes to write an expression over a variable as its author would.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Spelling {
+    #[default]
+    Plain,
+    /// A C++ reference, which the IR holds as a pointer.
+    Reference,
+    /// Its values have these names.
+    Enumeration(Rc<[(i128, String)]>),
 }
 
 /// The layout of a source type, with typedefs and qualifiers removed. Sizes are in bytes.

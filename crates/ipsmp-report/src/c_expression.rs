@@ -4,21 +4,21 @@ mod bit_vectors;
 mod formula;
 mod integers;
 mod invariants;
+mod junctions;
+pub(crate) mod names;
+mod points;
 mod ranges;
 mod redundancy;
 #[cfg(test)]
 mod tests;
 
-use std::collections::BTreeSet;
-use std::rc::Rc;
-
 use ipsmp_chc::{Conclusion, Origin};
-use ipsmp_ir::{CExpression, COperator, Ending, HoleId, Program, Scalar, TemplateId, TemplateShape, View, Witness};
+use ipsmp_ir::{CExpression, HoleId, Program, TemplateId, TemplateShape};
 
 use self::formula::Translator;
 pub use self::invariants::{Invariant, invariants};
-
-type Tree = Rc<CExpression>;
+use self::names::{Tree, leaf, spell, variables_of};
+use self::points::forced_points;
 
 /// A template with its holes filled: the solution, or the witness to unrealizability.
 pub struct Predicate {
@@ -45,7 +45,9 @@ pub fn predicates(program: &Program, shapes: &[TemplateShape], conclusion: &Conc
             .as_ref()
             .and_then(|body| fill(body, &|hole, arguments| fill_hole(program, conclusion, hole, arguments)));
         let expression = match whole {
-            Some(whole) => spell(program, &redundancy::remove(&whole, program.integers)),
+            Some(whole) => {
+                spell(program, &redundancy::remove(&whole, program.integers), &variables_of(program, shape.template))
+            }
             None => {
                 let fillings: Vec<_> = holes.iter().map(|(_, text)| text.as_str()).collect();
                 let parameters = template.parameters.join(", ");
@@ -65,7 +67,8 @@ pub(crate) fn fill_hole(program: &Program, conclusion: &Conclusion, hole: HoleId
             match proof.definitions.iter().find(|definition| definition.relation.origin == Origin::Hole(hole)) {
                 Some(definition) => {
                     let parameters = arguments.iter().cloned().map(Some).collect();
-                    Translator::new(program.integers, parameters).exactly(definition.body)
+                    let whole = Translator::new(program.integers, parameters).exactly(definition.body)?;
+                    Some(redundancy::remove(&whole, program.integers))
                 }
                 None => Some(CExpression::boolean(false)),
             }
@@ -75,90 +78,20 @@ pub(crate) fn fill_hole(program: &Program, conclusion: &Conclusion, hole: HoleId
     }
 }
 
-/// The text of an expression for the program's data model.
-pub(crate) fn spell(program: &Program, tree: &CExpression) -> String {
-    let text = tree.to_string();
-    if program.pointer_width == 64 { text } else { text.replace("__int128)", "_BitInt(128))") }
-}
-
-/// Any C expression of this type, as a leaf.
-pub(crate) fn leaf(text: &str, scalar: Scalar) -> Tree {
-    let mut depth = 0;
-    let is_postfix = text.replace("->", ".").chars().all(|letter| {
-        depth += i32::from(letter == '[') - i32::from(letter == ']');
-        depth > 0 || letter.is_alphanumeric() || "_$.]".contains(letter)
-    });
-    let text = if is_postfix { text.into() } else { format!("({text})").into() };
-    Rc::new(CExpression::Name { text, scalar })
-}
-
 fn hole_text(program: &Program, conclusion: &Conclusion, hole: HoleId) -> String {
     let parameters = &program.holes[hole].parameters;
     let arguments: Vec<_> = parameters.iter().map(|parameter| leaf(&parameter.text, parameter.scalar)).collect();
     match fill_hole(program, conclusion, hole, &arguments) {
-        Some(tree) => spell(program, &tree),
+        Some(tree) => spell(program, &tree, &variables_of(program, program.holes[hole].template)),
         None => "a formula that has no short form in C".to_owned(),
     }
 }
 
-/// A template's body with its holes replaced. They stand only under `&&`, `||` and `?:`.
+/// A template's body with its holes replaced.
 fn fill(body: &Tree, filling: &dyn Fn(HoleId, &[Tree]) -> Option<Tree>) -> Option<Tree> {
-    Some(match &**body {
-        CExpression::Hole(hole, arguments) => {
-            filling(*hole, &arguments.iter().map(|argument| fill(argument, filling)).collect::<Option<Vec<_>>>()?)?
-        }
-        CExpression::Not(value) => CExpression::negation(&fill(value, filling)?),
-        CExpression::Negate(value) => Rc::new(CExpression::Negate(fill(value, filling)?)),
-        CExpression::Complement(value) => Rc::new(CExpression::Complement(fill(value, filling)?)),
-        CExpression::Cast(scalar, value) => Rc::new(CExpression::Cast(*scalar, fill(value, filling)?)),
-        CExpression::Binary(operator, left, right) => match (operator, fill(left, filling)?, fill(right, filling)?) {
-            (COperator::And, left, right) => CExpression::and(left, right),
-            (COperator::Or, left, right) => CExpression::or(left, right),
-            (_, left, right) => Rc::new(CExpression::Binary(*operator, left, right)),
-        },
-        CExpression::Conditional(condition, then, otherwise) => {
-            CExpression::choice(fill(condition, filling)?, fill(then, filling)?, fill(otherwise, filling)?)
-        }
-        CExpression::Boolean(_) | CExpression::Number { .. } | CExpression::Name { .. } => body.clone(),
-    })
-}
-
-/// The points at which the witness forces the hole. Neighbours in the last argument make one range.
-fn forced_points(program: &Program, witness: &Witness, hole: HoleId, arguments: &[Tree]) -> Tree {
-    let points = witness.executions.iter().filter_map(|execution| match &execution.ending {
-        Ending::Forces(point) if point.hole == hole => Some(&point.arguments[..]),
-        _ => None,
-    });
-    let points: Vec<_> = points.collect::<BTreeSet<_>>().into_iter().collect();
-    let parameters = &program.holes[hole].parameters;
-    let compare = |operator, index: usize, value| {
-        CExpression::comparison(operator, arguments[index].clone(), literal(value, parameters[index].scalar))
-    };
-    let equal = |point: &[i128]| {
-        CExpression::all(point.iter().enumerate().map(|(index, value)| compare(COperator::Equal, index, *value)))
-    };
-    let counts = parameters.last().is_some_and(|last| last.scalar.view != View::Float && last.scalar.width < 128);
-    let follows = |one: &&[i128], next: &&[i128]| match (one.split_last(), next.split_last()) {
-        (Some((last, rest)), Some((next, same))) => counts && rest == same && last.checked_add(1) == Some(*next),
-        _ => false,
-    };
-    CExpression::any(points.chunk_by(follows).map(|run| match run {
-        [first, _, .., last] => {
-            let index = first.len() - 1;
-            let (from, to) = (first[index], last[index]);
-            let bounds = [compare(COperator::GreaterOrEqual, index, from), compare(COperator::LessOrEqual, index, to)];
-            CExpression::and(equal(&first[..index]), CExpression::all(bounds))
-        }
-        _ => CExpression::any(run.iter().map(|point| equal(point))),
-    }))
-}
-
-fn literal(value: i128, scalar: Scalar) -> Tree {
-    let float = |text: String| Rc::new(CExpression::Name { text: text.into(), scalar });
-    match (scalar.view, scalar.width) {
-        (View::Float, 32) => float(format!("{:?}f", f32::from_bits(value as u32))),
-        (View::Float, _) => float(format!("{:?}", f64::from_bits(value as u64))),
-        (View::Unsigned, 128) if value < 0 => Rc::new(CExpression::Number { value, scalar }),
-        _ => integers::literal(&value.into()),
+    let filled = CExpression::map_operands(body, |operand| fill(operand, filling))?;
+    match &*filled {
+        CExpression::Hole(hole, arguments) => filling(*hole, arguments),
+        _ => Some(filled),
     }
 }

@@ -7,10 +7,11 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use ipsmp_chc::Conclusion;
-use ipsmp_ir::{CExpression, Hole, HoleId, HoleParameter, InputError, Location, Program, View};
+use ipsmp_ir::{CExpression, Hole, HoleId, HoleParameter, InputError, Location, Program, Spelling, View};
 
 use self::tokens::{Call, Tokens};
-use crate::c_expression::{fill_hole, leaf, spell};
+use crate::c_expression::fill_hole;
+use crate::c_expression::names::{leaf, spell, variables_of};
 
 const BY_HAND: &str = "the solution is in the report, to be filled in by hand";
 
@@ -83,12 +84,13 @@ fn replacement(program: &Program, conclusion: &Conclusion, id: HoleId, call: &Ca
     };
     let arguments: Vec<_> = call.arguments.iter().zip(&hole.parameters).map(typed).collect();
     let filling = fill_hole(program, conclusion, id, &arguments)?;
+    let text = spell(program, &filling, &variables_of(program, hole.template));
     Some(match *filling {
         // The file need not know `true` and `false`.
         CExpression::Boolean(value) if call.stands_alone => u8::from(value).to_string(),
         CExpression::Boolean(value) => format!("({})", u8::from(value)),
-        _ if call.stands_alone => spell(program, &filling),
-        _ => format!("({})", spell(program, &filling)),
+        _ if call.stands_alone => text,
+        _ => format!("({text})"),
     })
 }
 
@@ -98,9 +100,14 @@ fn has_its_type(program: &Program, hole: &Hole, parameter: &HoleParameter, writt
     let mut namesakes =
         variables.filter(|variable| variable.name.as_ref().is_some_and(|name| name.text == written)).peekable();
     match namesakes.peek() {
-        None => written == parameter.text,
+        // In C++ a member may be a scoped enumeration too.
+        None => {
+            written == parameter.text && hole.location.file.is_some_and(|file| program.files[file].name.ends_with(".c"))
+        }
         Some(_) => namesakes.all(|variable| {
-            variable.view == parameter.scalar.view
+            // A scoped enumeration, whose values we do not name, cannot be compared with numbers.
+            variable.name.as_ref().is_some_and(|name| name.spelling != Spelling::Enumeration(Rc::default()))
+                && variable.view == parameter.scalar.view
                 && (variable.view == View::Boolean || variable.ty.width() == parameter.scalar.width)
         }),
     }

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use cranelift_entity::PrimaryMap;
-use ipsmp_ir::{FileId, Location, Position, SourceFile, SourceName};
+use ipsmp_ir::{FileId, Location, Position, SourceFile, SourceName, Spelling};
 use rustc_hash::FxHashMap;
 
+use super::types::spelling_of;
 use crate::llvm::{Node, NodeKind, Value};
 use crate::options::InputFile;
 use crate::runtime::is_runtime;
@@ -13,6 +14,8 @@ use crate::runtime::is_runtime;
 pub struct SourceFiles {
     pub table: PrimaryMap<FileId, SourceFile>,
     by_node: FxHashMap<Node, FileId>,
+    /// By type.
+    spellings: FxHashMap<Node, Spelling>,
     by_path: FxHashMap<PathBuf, FileId>,
     /// How the user wrote each input, by its canonical path.
     typed: FxHashMap<PathBuf, String>,
@@ -25,6 +28,7 @@ impl SourceFiles {
         Self {
             table: PrimaryMap::new(),
             by_node: FxHashMap::default(),
+            spellings: FxHashMap::default(),
             by_path: FxHashMap::default(),
             typed: typed.map(|input| (canonical(&input.path), input.path.display().to_string())).collect(),
             working_directory: canonical(Path::new(".")),
@@ -65,6 +69,9 @@ impl SourceFiles {
             function,
             declared: Location { file: self.of_file(file), line, column: 0 },
             scope_end: None,
+            spelling: variable
+                .base_type()
+                .map_or(Spelling::Plain, |ty| self.spellings.entry(ty).or_insert_with(|| spelling_of(ty)).clone()),
         })
     }
 

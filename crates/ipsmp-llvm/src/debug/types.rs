@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::{Field, SourceType, View};
+use ipsmp_ir::{Field, SourceType, Spelling, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::llvm::{Node, NodeKind};
@@ -185,6 +185,24 @@ impl SourceTypes {
         };
         Some(Rc::new(shape))
     }
+}
+
+pub fn spelling_of(ty: Node) -> Spelling {
+    const MOST_TYPEDEFS: usize = 32;
+    const MOST_ENUMERATORS: usize = 256;
+    let has_tag = |ty: &Node| matches!(ty.kind(), NodeKind::DerivedType | NodeKind::CompositeType);
+    for ty in std::iter::successors(Some(ty).filter(has_tag), |ty| ty.base_type().filter(has_tag)).take(MOST_TYPEDEFS) {
+        match ty.tag() {
+            tag::REFERENCE | tag::RVALUE_REFERENCE => return Spelling::Reference,
+            tag::ENUMERATION if ty.has_global_enumerators() && ty.elements().len() <= MOST_ENUMERATORS => {
+                return Spelling::Enumeration(ty.elements().into_iter().filter_map(Node::enumerator).collect());
+            }
+            tag::ENUMERATION => return Spelling::Enumeration(Rc::default()),
+            tag::POINTER | tag::POINTER_TO_MEMBER | tag::ARRAY => break,
+            _ => {}
+        }
+    }
+    Spelling::Plain
 }
 
 fn read_field(member: Node) -> Option<(String, u64, Node)> {

@@ -226,6 +226,17 @@ impl Node {
         unsafe { (LLVMDITypeGetFlags(self.raw) & excluded == 0).then(|| LLVMDITypeGetOffsetInBits(self.raw) / 8) }
     }
 
+    /// Of an enumeration: whether it is unscoped, and declared outside any function, class or namespace.
+    pub fn has_global_enumerators(self) -> bool {
+        self.child(1).is_none() && unsafe { LLVMDITypeGetFlags(self.raw) } & LLVMDIFlagEnumClass == 0
+    }
+
+    /// Of an enumerator: its value and its name. Only the printer gives the value.
+    pub fn enumerator(self) -> Option<(i128, String)> {
+        let value = self.value().text().rsplit_once("value: ")?.1.split([',', ')']).next()?.parse().ok()?;
+        Some((value, self.text_at(0)))
+    }
+
     /// Of a basic type: its DWARF encoding, such as `unsigned_char`. Only the printer gives it.
     pub fn encoding(self) -> String {
         let text = self.value().text();

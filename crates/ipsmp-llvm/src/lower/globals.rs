@@ -65,7 +65,13 @@ impl Unit<'_> {
             && !name.is_empty()
         {
             let (text, declared) = (display_name(&name), Default::default());
-            source.name = Some(ipsmp_ir::SourceName { text, function: None, declared, scope_end: None });
+            source.name = Some(ipsmp_ir::SourceName {
+                text,
+                function: None,
+                declared,
+                scope_end: None,
+                spelling: Default::default(),
+            });
         }
         let initial = match global.initialiser() {
             Some(contents) => {

@@ -90,14 +90,7 @@ struct Activation<'a> {
 impl Reader<'_> {
     fn read_template(&mut self, goal: Goal) -> Value {
         let function = &self.program.functions[self.template.function];
-        let parameters = function.parameters.iter().map(|parameter| {
-            let variable = &function.variables[*parameter];
-            let scalar = Scalar::new(variable.ty.width(), variable.view);
-            variable
-                .name
-                .as_ref()
-                .map_or(Value::Unknown, |name| Value::named(&name.text, scalar, variable.pointee.as_ref()))
-        });
+        let parameters = function.parameters.iter().map(|parameter| Value::parameter(&function.variables[*parameter]));
         self.visits = 0;
         self.call(function, parameters.collect(), Memory::default(), goal).unwrap_or(Value::Unknown)
     }

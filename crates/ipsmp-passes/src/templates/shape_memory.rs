@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::{CBits, CExpression, ObjectSource, Scalar, SourceType, View};
+use ipsmp_ir::{CBits, CExpression, ObjectSource, Scalar, SourceType, Spelling, Variable, View};
 
 #[derive(Clone, PartialEq)]
 pub enum Value {
@@ -84,7 +84,7 @@ impl Memory {
 
 impl Value {
     /// A variable, or a part of an object, by its name.
-    pub fn named(text: &str, scalar: Scalar, pointee: Option<&Rc<SourceType>>) -> Self {
+    fn named(text: &str, scalar: Scalar, pointee: Option<&Rc<SourceType>>) -> Self {
         match pointee {
             Some(element) => {
                 let layout = Rc::new(SourceType::Array { element: element.clone(), length: None });
@@ -92,6 +92,19 @@ impl Value {
             }
             None if scalar.view == View::Float => Self::Unknown,
             None => Self::Bits(CBits::new(Rc::new(CExpression::Name { text: text.into(), scalar }), scalar.width)),
+        }
+    }
+
+    pub fn parameter(variable: &Variable) -> Self {
+        match (&variable.name, &variable.pointee) {
+            (Some(name), Some(layout)) if name.spelling == Spelling::Reference => {
+                let place = Place { text: name.text.as_str().into(), layout: layout.clone(), is_pointer: false };
+                Self::Pointer(Target::Named(place), 0)
+            }
+            (Some(name), pointee) => {
+                Self::named(&name.text, Scalar::new(variable.ty.width(), variable.view), pointee.as_ref())
+            }
+            (None, _) => Self::Unknown,
         }
     }
 

@@ -3,7 +3,7 @@
 use ipsmp_chc::{Operator, Sort, Term};
 use ipsmp_ir::{BinaryOperator, CBits, Cast, Comparison, Constant, Overflow};
 
-use super::Tree;
+use super::names::Tree;
 
 pub struct BitVectors<'a> {
     pub leaf: &'a dyn Fn(Term) -> Option<Tree>,

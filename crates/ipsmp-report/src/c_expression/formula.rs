@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
-use ipsmp_chc::{Integer, Operator, Sort, Term, TermMap};
+use ipsmp_chc::{Operator, Rewriter, Sort, Sum, Term, TermMap};
 use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar};
 
-use super::Tree;
 use super::bit_vectors::BitVectors;
 use super::integers::Integers;
+use super::junctions;
+use super::names::Tree;
+use super::ranges::Ranges;
 
 /// The most nodes that a formula may have when it is written out.
 const MOST_NODES: u64 = 200_000;
@@ -47,11 +49,7 @@ impl Translator {
             Operator::Or => !is_positive,
             _ => return self.literal(atom, is_positive).or_else(|| otherwise(term)),
         };
-        let mut parts = match is_conjunction {
-            true => joined_bounds(term.conjuncts()),
-            false => joined_bounds((!term).conjuncts()).into_iter().map(|part| !part).collect(),
-        };
-        parts.sort_by_cached_key(|part| reading_order(*part));
+        let parts = if is_conjunction { junctions::conjuncts(term) } else { junctions::disjuncts(term) };
         let parts = parts.into_iter().map(|part| self.truth(part, otherwise)).collect::<Option<Vec<_>>>()?;
         Some(if is_conjunction { CExpression::all(parts) } else { CExpression::any(parts) })
     }
@@ -66,13 +64,19 @@ impl Translator {
             (Operator::Ite, [condition, then, otherwise]) => {
                 return Some(CExpression::choice(self.leaf(*condition)?, signed(*then)?, signed(*otherwise)?));
             }
+            (Operator::AtMost | Operator::Equal, _) if let Some(lifted) = with_choice_outside(atom) => {
+                return signed(lifted);
+            }
             (Operator::AtMost, [left, right]) if is_positive => return integers.at_most_zero(*left - *right),
             (Operator::AtMost, [left, right]) => return integers.at_most_zero(*right + Term::integer(1) - *left),
             (Operator::Equal, [left, right]) if left.sort() == Sort::Int => integers.is_zero(*left - *right)?,
             (Operator::Equal, [left, right]) if left.sort() == Sort::Bool => {
                 CExpression::comparison(COperator::Equal, self.leaf(*left)?, self.leaf(*right)?)
             }
-            (Operator::Equal | Operator::BitsLess { .. }, _) => BitVectors { leaf: &leaf }.comparison(atom)?,
+            (Operator::Equal | Operator::BitsLess { .. }, _) => {
+                let comparison = BitVectors { leaf: &leaf }.comparison(atom)?;
+                Ranges::default().of(&comparison).truth().map_or(comparison, CExpression::boolean)
+            }
             _ => self.named(atom)?,
         };
         Some(if is_positive { tree } else { CExpression::negation(&tree) })
@@ -125,6 +129,17 @@ impl Translator {
     }
 }
 
+/// `(c ? a : b) <= k` as `c ? a <= k : b <= k`, if the comparison has just one choice.
+fn with_choice_outside(atom: Term) -> Option<Term> {
+    let value = *atom.operands().first().filter(|value| value.sort() == Sort::Int)?;
+    let mut choices =
+        Sum::of(value).addends.into_iter().map(|addend| addend.0).filter(|term| *term.operator() == Operator::Ite);
+    let (choice, None) = (choices.next()?, choices.next()) else { return None };
+    let [then, otherwise] =
+        [1, 2].map(|branch| Rewriter::substituting([(choice, choice.operands()[branch])]).apply(atom));
+    Some(choice.operands()[0].ite(then, otherwise))
+}
+
 fn is_small(term: Term) -> bool {
     let mut sizes = TermMap::<u64>::default();
     for node in Term::subterms([term]) {
@@ -134,28 +149,4 @@ fn is_small(term: Term) -> bool {
         sizes.insert(node, (1 + copies * operands).min(MOST_NODES));
     }
     sizes[&term] < MOST_NODES
-}
-
-/// Turns `x <= k && x >= k` into `x == k`.
-fn joined_bounds(mut conjuncts: Vec<Term>) -> Vec<Term> {
-    let present: ipsmp_chc::TermSet = conjuncts.iter().copied().collect();
-    let mut joined = ipsmp_chc::TermSet::default();
-    for conjunct in &mut conjuncts {
-        if let (Operator::AtMost, &[value, bound]) = (conjunct.operator(), conjunct.operands())
-            && present.contains(&value.at_least(bound))
-        {
-            joined.insert(value.at_least(bound));
-            *conjunct = value.equals(bound);
-        }
-    }
-    conjuncts.retain(|conjunct| !joined.contains(conjunct));
-    conjuncts
-}
-
-/// Simple facts first, in the order of their variables, and a lower bound before an upper one.
-fn reading_order(term: Term) -> (bool, Vec<usize>, bool, Option<Integer>) {
-    let (atom, is_positive) = term.literal();
-    let is_compound = matches!(atom.operator(), Operator::And | Operator::Or | Operator::Ite | Operator::Forall);
-    let constant = atom.operands().last().and_then(|last| last.as_integer()).cloned();
-    (is_compound, term.parameter_indices(), is_positive, constant)
 }

@@ -6,7 +6,7 @@ use dashu_int::ops::{Abs, BitTest, RemEuclid};
 use ipsmp_chc::{Integer, Operator, Sum, Term};
 use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar, View};
 
-use super::Tree;
+use super::names::Tree;
 use super::ranges::{Range, Ranges};
 
 pub struct Integers<'a> {

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use ipsmp_chc::{Conclusion, Definition, Origin, Parameter};
-use ipsmp_ir::{CExpression, Instruction, Location, Program, SourceName, View};
+use ipsmp_ir::{CExpression, Instruction, Location, Program, SourceName, Spelling, View};
 use rustc_hash::FxHashMap;
 
 use super::formula::Translator;
-use super::{Tree, leaf, redundancy, spell};
+use super::names::{Tree, leaf, spell};
+use super::redundancy;
 
 /// Holds each time that the loop's head is reached. It may say less than the proof needed.
 pub struct Invariant {
@@ -40,7 +41,11 @@ pub fn invariants(program: &Program, conclusion: &Conclusion) -> Vec<Invariant> 
             });
             redundancy::remove(&CExpression::any(each), program.integers)
         });
-        let expression = spell(program, &whole);
+        let sources = copies
+            .iter()
+            .flat_map(|copy| &copy.relation.parameters)
+            .filter_map(|parameter| parameter.source.as_deref());
+        let expression = spell(program, &whole, &sources.filter(|source| scope.covers(source)).collect::<Vec<_>>());
         let invariant = Invariant { location, function: function.to_string(), expression, is_c: whole == in_c };
         (*whole != CExpression::Boolean(true)).then_some(invariant)
     };
@@ -60,7 +65,9 @@ impl Scope<'_> {
         visible.sort_by_key(|local| local.declared);
         let innermost: FxHashMap<_, _> = visible.into_iter().map(|local| (root(local), local.declared)).collect();
         let is_named = |name: &&SourceName| {
-            self.covers(name) && innermost.get(root(name)).is_none_or(|declared| *declared == name.declared)
+            self.covers(name)
+                && name.spelling != Spelling::Reference
+                && innermost.get(root(name)).is_none_or(|declared| *declared == name.declared)
         };
         let sources: Vec<_> = parameters.iter().map(|parameter| parameter.source.as_deref().filter(is_named)).collect();
         let mut uses = FxHashMap::<&str, usize>::default();

@@ -5,7 +5,7 @@ use ipsmp_chc::Integer;
 use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar, View};
 use rustc_hash::FxHashMap;
 
-use super::Tree;
+use super::names::Tree;
 
 /// Both ends belong to it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -2,9 +2,9 @@
 //! solution covers. It evaluates on intervals, and keeps whatever that leaves in doubt.
 
 use ipsmp_chc::Integer;
-use ipsmp_ir::{CExpression, COperator, IntegerModel};
+use ipsmp_ir::{CExpression, COperator, IntegerModel, View};
 
-use super::Tree;
+use super::names::Tree;
 use super::ranges::{Range, Ranges};
 
 /// Each part is tried against all the others, so longer chains stay as they are.
@@ -24,7 +24,7 @@ pub fn remove(tree: &Tree, integers: IntegerModel) -> Tree {
         let part = parts.remove(index);
         let is_needless = match operator {
             // A part may guard a division or a load in those after it.
-            _ if parts[index..].iter().any(can_trap) => false,
+            _ if has(&part, &is_pointer) || parts[index..].iter().any(|later| has(later, &can_trap)) => false,
             COperator::And => implies(&CExpression::all(parts.iter().cloned()), &part, integers),
             _ => implies(&part, &CExpression::any(parts.iter().cloned()), integers),
         };
@@ -36,20 +36,37 @@ pub fn remove(tree: &Tree, integers: IntegerModel) -> Tree {
     if operator == COperator::And { CExpression::all(parts) } else { CExpression::any(parts) }
 }
 
-fn can_trap(tree: &Tree) -> bool {
-    match &**tree {
-        CExpression::Name { text, .. } => text.contains(['*', '[', '>']),
-        CExpression::Binary(COperator::Divide | COperator::Remainder, _, by)
-            if !matches!(**by, CExpression::Number { .. }) =>
-        {
-            true
+fn has(tree: &Tree, is_wanted: &dyn Fn(&CExpression) -> bool) -> bool {
+    is_wanted(tree) || tree.operands().into_iter().any(|operand| has(operand, is_wanted))
+}
+
+fn is_pointer(node: &CExpression) -> bool {
+    matches!(node, CExpression::Name { scalar, .. } if scalar.view == View::Pointer)
+}
+
+/// Whether it divides or indexes by a variable.
+fn can_trap(node: &CExpression) -> bool {
+    match node {
+        CExpression::Name { text, .. } => text
+            .split('[')
+            .skip(1)
+            .any(|index| !index.trim_start_matches(|digit: char| digit.is_ascii_digit()).starts_with(']')),
+        CExpression::Binary(COperator::Divide | COperator::Remainder, _, by) => {
+            !matches!(**by, CExpression::Number { .. })
         }
-        _ => tree.operands().into_iter().any(can_trap),
+        _ => false,
     }
 }
 
 fn implies(premise: &Tree, conclusion: &Tree, integers: IntegerModel) -> bool {
     let facts = CExpression::chain(premise, COperator::And);
+    let covers_each_case = |fact: &Tree| {
+        let cases = CExpression::chain(fact, COperator::Or);
+        (2..=MOST_PARTS).contains(&cases.len()) && cases.iter().all(|case| implies(case, conclusion, integers))
+    };
+    if conclusion.is_within(MOST_PARTS) && facts.iter().any(covers_each_case) {
+        return true;
+    }
     let mut ranges = Ranges::new(integers);
     // Twice, so that `a == b && b == 0` reaches `a`.
     for fact in facts.iter().chain(&facts) {
@@ -72,8 +89,8 @@ fn implies(premise: &Tree, conclusion: &Tree, integers: IntegerModel) -> bool {
 fn narrow(ranges: &mut Ranges, operator: COperator, value: &Tree, bound: &Tree) {
     let common = value.scalar().common(bound.scalar());
     let (mut range, bound) = (ranges.of(value), ranges.of(bound));
-    let is_plain = common.view == ipsmp_ir::View::Signed
-        || (common.view == ipsmp_ir::View::Unsigned
+    let is_plain = common.view == View::Signed
+        || (common.view == View::Unsigned
             && bound.is_natural()
             && (range.is_natural() || (operator == COperator::Equal && ranges.integers == IntegerModel::Math)));
     if !is_plain || matches!(**value, CExpression::Number { .. }) {

@@ -5,8 +5,9 @@ use ipsmp_chc::{Sort, Term};
 use ipsmp_ir::{BinaryOperator, IntegerModel, Scalar, View};
 
 use super::formula::Translator;
+use super::names::{Tree, leaf};
 use super::ranges::Range;
-use super::{Tree, integers, leaf, redundancy};
+use super::{integers, redundancy};
 
 const VARIABLES: [(&str, Scalar); 6] = [
     ("x", Scalar::INT),
@@ -46,6 +47,12 @@ fn comparisons_read_as_people_write_them() {
     check(!(x.equals(number(1)).and(y.equals(number(2))).or(c.equals(number(3)))), "c != 3 && (x != 1 || y != 2)");
     check(u.at_least(number(0)).and(u.at_most(number(7))), "u <= 7");
     check(x.modulo(number(2)).equals(number(1)), "x % 2 != 0");
+    check(Term::any((1..5).map(|value| x.equals(number(value)))), "x > 0 && x <= 4");
+    check(
+        x.equals(y).or(c.at_most(number(3))).and(x.equals(y).or(u.at_most(number(4)))),
+        "x == y || (u <= 4 && c <= 3)",
+    );
+    check(x.less_than(y).ite(x + number(1), number(0)).at_most(y), "x < y || y >= 0");
     check(u.modulo(number(5)).equals(number(3)), "u % 5 == 3");
 }
 
