@@ -19,12 +19,14 @@ macro_rules! trials {
 mod background;
 mod bad_input;
 mod batch;
+mod boolean_programs;
 mod cases;
 mod command_line;
 mod library;
 mod limits;
 mod other_solvers;
 mod outputs;
+mod proof_rules;
 mod reports;
 mod support;
 mod sv_comp;
@@ -34,12 +36,14 @@ fn main() -> std::process::ExitCode {
     let groups = [
         bad_input::trials,
         batch::trials,
+        boolean_programs::trials,
         cases::trials,
         command_line::trials,
         library::trials,
         limits::trials,
         other_solvers::trials,
         outputs::trials,
+        proof_rules::trials,
         reports::trials,
         sv_comp::trials,
         toolchain::trials,
