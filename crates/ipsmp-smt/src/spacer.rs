@@ -1,7 +1,7 @@
 //! Z3's Horn solver, Spacer. Its answers are claims, to be checked.
 
 use ipsmp_chc::{Atom, Model, RelationId, Sort, System, Term};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{Ast, Dynamic};
 use z3::{AstKind, FuncDecl};
 use z3_sys::{Z3_mk_and, Z3_mk_implies};
@@ -86,7 +86,7 @@ impl Signature {
     fn of(system: &System) -> Self {
         let mut signature = Self { relations: FxHashMap::default(), by_name: FxHashMap::default() };
         let premises = system.clauses.iter().flat_map(|clause| &clause.premises);
-        let guarded: rustc_hash::FxHashSet<RelationId> =
+        let guarded: FxHashSet<RelationId> =
             premises.filter(|premise| !premise.guard.is_true()).map(|premise| premise.atom.relation).collect();
         for (id, relation) in system.relations.iter() {
             let is_guarded = guarded.contains(&id);
@@ -121,6 +121,8 @@ impl Signature {
     /// The answer is a conjunction of `∀x. R(x) = definition`.
     fn model(&self, system: &System, answer: &Dynamic) -> Option<Model> {
         let mut model = Model::uniform(system, true);
+        let underivable = system.underivable();
+        let relevant = relevant_relations(system, &underivable);
         for part in if is_named(answer, "and") { answer.children() } else { vec![answer.clone()] } {
             let part = ffi::binder(&part).map_or(part, |binder| binder.body);
             let (head, definition) = match &part.children()[..] {
@@ -128,7 +130,7 @@ impl Signature {
                 [head] if is_named(&part, "not") => (head.clone(), translate(Term::boolean(false))),
                 _ => (part, translate(Term::boolean(true))),
             };
-            let Some(id) = self.relation_of(&head) else { continue };
+            let Some(id) = self.relation_of(&head).filter(|id| relevant.contains(id)) else { continue };
             let guard = self.relations[&id].is_guarded.then(|| Term::boolean(true));
             let formals: Vec<Term> = guard.into_iter().chain(system.relations[id].formals()).collect();
             let mut scope = formals.clone();
@@ -137,7 +139,7 @@ impl Signature {
             }
             model.definitions[id] = lift(&definition, &scope)?;
         }
-        for id in system.underivable() {
+        for id in underivable {
             model.definitions[id] = Term::boolean(false);
         }
         Some(model)
@@ -184,6 +186,22 @@ impl Signature {
         done.insert(step.clone(), index);
         Some(index)
     }
+}
+
+/// Those that a query can depend on. Z3 defines the others with `∃`, and `true` does as well.
+fn relevant_relations(system: &System, underivable: &[RelationId]) -> FxHashSet<RelationId> {
+    let mut relevant = FxHashSet::default();
+    let mut waiting = vec![None];
+    while let Some(head) = waiting.pop() {
+        for (_, clause) in system.clauses_for(head).filter(|(_, clause)| !clause.constraint.is_false()) {
+            let mut premises = clause.premises.iter();
+            if !premises.any(|premise| premise.guard.is_true() && underivable.contains(&premise.atom.relation)) {
+                let used = clause.premises.iter().map(|premise| premise.atom.relation);
+                waiting.extend(used.filter(|relation| relevant.insert(*relation)).map(Some));
+            }
+        }
+    }
+    relevant
 }
 
 fn is_named(node: &Dynamic, name: &str) -> bool {
