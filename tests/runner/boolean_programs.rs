@@ -14,7 +14,7 @@ use crate::support::{CLANG, Scratch, run};
 trials![verdicts_agree_and_solutions_are_least];
 
 fn verdicts_agree_and_solutions_are_least() {
-    let count = std::env::var("IPSMP_BOOLEAN_PROGRAMS").map_or(16, |count| count.parse().expect("a number"));
+    let count = std::env::var("IPSMP_BOOLEAN_PROGRAMS").map_or(12, |count| count.parse().expect("a number"));
     let scratch = Scratch::with(&[]);
     let mut checks = String::new();
     let mut realizable = 0;

@@ -44,6 +44,11 @@ impl Program {
         // Every template is used, or the problem would not be one of synthesis.
         let variables = || std::array::from_fn(Expression::Variable);
         procedures[0].extend((0..PREDICATES).map(|predicate| Statement::AssertPredicate(predicate, variables())));
+        let [one, other] = [(); 2].map(|()| Expression::random(random, LOCALS, 1).into());
+        let mut client: Vec<_> = (0..LOCALS).map(Statement::Input).collect();
+        client.push(Statement::AssumePredicate(random.usize(..PREDICATES), variables()));
+        client.push(Statement::Assert(Expression::Binary("||", one, other)));
+        procedures[0].push(Statement::If(Expression::random(random, VARIABLES.len(), 1), client, Vec::new()));
         Self { base_cases, procedures }
     }
 }
@@ -60,7 +65,12 @@ impl Statement {
         vec![match random.u32(..if depth == 0 { 14 } else { 19 }) {
             0..3 => Self::Assign(variable, condition),
             3..5 => Self::Input(variable),
-            5..8 => Self::Call(variable, random.usize(..PROCEDURES), [condition, value(random)]),
+            5..8 => {
+                // Otherwise most recursions would never end.
+                let call =
+                    Self::Call(random.usize(..VARIABLES.len()), random.usize(..PROCEDURES), [condition, value(random)]);
+                return vec![Self::Input(variable), Self::If(Expression::Variable(variable), vec![call], Vec::new())];
+            }
             8 => Self::Assume(Expression::Binary("||", condition.into(), value(random).into())),
             9 => Self::Assert(Expression::Binary("||", condition.into(), value(random).into())),
             10..12 => Self::AssertPredicate(predicate, [condition, value(random), value(random)]),
