@@ -166,7 +166,7 @@ fn the_page_steps_through_a_derivation_and_keeps_text_as_text() {
     let script = "function observe() {
         const state = () => [document.querySelector('.line.current').dataset.line, ...texts('#values td')].join();
         const states = ['End', 'Home', 'ArrowRight', 'n', 'End', 'n', 'End', 'p'].map((key) => (press(key), state()));
-        return {states, title: document.title, line: texts('.line')[3], boxes: texts('svg .point'), arrows: texts('svg .edge').length};
+        return {states, title: document.title, line: texts('.line')[3], boxes: texts('.box code'), arrows: texts('svg .edge').length};
     }";
     let expected = json!({
         "states": ["8,1", "4", "4,0", "4", "8,2", "4", "6,2", "4"],

@@ -72,6 +72,8 @@ impl<'a> OpenCalls<'a> {
             .truncate(self.in_user_code.partition_point(|(_, depth)| depth + u32::from(is_own) <= step.depth));
         self.in_user_code.extend(is_own.then_some((step.location, step.depth)));
         let is_shown = match step.event {
+            // The macros in our headers have variables of their own.
+            Event::Assign { ref target, .. } if target.starts_with("ipsmp_") => false,
             Event::Call { .. } if step.depth == 0 => false,
             Event::Return { .. } if step.depth <= 1 => false,
             // What matters inside the runtime is shown at the call that led there.
@@ -93,7 +95,8 @@ fn parameter_steps(program: &Program, scopes: &Scopes, call: &ir::Step) -> Vec<S
         return Vec::new();
     };
     let bind = |(parameter, argument): (&ir::VariableId, _)| {
-        let step = assignment(&callee.variables[*parameter].name.as_ref()?.text, argument);
+        let name = callee.variables[*parameter].name.as_ref().filter(|name| name.text != "this")?;
+        let step = assignment(&name.text, argument);
         Some(Step { position: position(program, callee.location), depth: call.depth, ..step })
     };
     callee.parameters.iter().zip(arguments).filter_map(bind).collect()

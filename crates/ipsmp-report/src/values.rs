@@ -28,7 +28,7 @@ pub(crate) fn decimal(value: i128, scalar: Scalar) -> String {
 pub(crate) fn point(program: &Program, point: &HolePoint) -> String {
     let parameters = &program.holes[point.hole].parameters;
     let equations = parameters.iter().zip(&point.arguments).map(|(parameter, value)| {
-        let is_plain = parameter.text.chars().all(|c| c.is_alphanumeric() || "_.[]".contains(c));
+        let is_plain = parameter.text.replace("->", ".").chars().all(|c| c.is_alphanumeric() || "_.[]".contains(c));
         let text = if is_plain { parameter.text.clone() } else { format!("({})", parameter.text) };
         match (parameter.scalar.view, value) {
             (View::Boolean, 0) => format!("!{text}"),

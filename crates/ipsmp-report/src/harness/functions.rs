@@ -69,7 +69,7 @@ pub(super) fn input_function(program: &Program, external: &External, executions:
     if external.results.is_empty() {
         body.extend((!calls.is_empty()).then(|| "(void)call;".to_owned()));
     } else {
-        // A call that was not recorded gets the first entry.
+        body.push("/* The first is for calls that were not recorded. */".to_owned());
         let values: Vec<_> =
             [&Vec::new()].into_iter().chain(calls.iter().copied()).map(|call| returned(external, call)).collect();
         body.push(format!("static {}[] = {};", declarator(&result, "results"), list(&values)));

@@ -27,7 +27,10 @@ function markCurrent(container, node) {
   node?.classList.add("current");
 }
 
-const placeText = ({ file, line }) => (file ? `${file.split("/").pop()}:${line}` : "an unknown line");
+function placeText({ file, line }) {
+  if (!file) return "an unknown line";
+  return data.files.length === 1 && data.files[0].name === file ? `line ${line}` : `${file.split("/").pop()}:${line}`;
+}
 
 document.title = `${outcome.verdict}: ${data.files[0]?.name ?? "ipsmp"}`;
 fill(byId("verdict"), { class: outcome.verdict }, [outcome.verdict]);

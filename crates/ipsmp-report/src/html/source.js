@@ -18,7 +18,7 @@ function addNote(position, kind, label, text) {
   const notes = notesByLine.get(line) ?? [];
   if (kind === "forced" && notes.length > NOTES_PER_LINE) return;
   const isOverflow = kind === "forced" && notes.length === NOTES_PER_LINE;
-  const note = html("div", { class: `note ${kind}` }, html("b", {}, label), isOverflow ? "and further points" : text);
+  const note = html("div", { class: `note ${kind}` }, html("b", {}, isOverflow ? "and more" : label), isOverflow ? "" : text);
   (notes.at(-1) ?? line).after(note);
   notesByLine.set(line, [...notes, note]);
 }

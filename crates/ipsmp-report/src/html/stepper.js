@@ -29,7 +29,7 @@ function valuesAt(trace, last) {
 
 function startStepper() {
   const executions = listExecutions();
-  const boxes = outcome.verdict === "unrealizable" ? drawDerivation(executions, (index) => showExecution(index)) : [];
+  const highlight = outcome.verdict === "unrealizable" ? drawDerivation(executions, showExecution) : () => {};
   let [shown, current] = [0, 0];
 
   function showExecution(index) {
@@ -37,8 +37,7 @@ function startStepper() {
     shown = index;
     const { title, trace } = executions[shown];
     byId("execution").textContent = title;
-    markCurrent(byId("picture"), boxes[shown]);
-    reveal(byId("picture"), boxes[shown]);
+    highlight(shown);
     document.querySelectorAll(".visited").forEach((line) => line.classList.remove("visited"));
     const items = trace.map((step, number) => {
       lineAt(step)?.classList.add("visited");

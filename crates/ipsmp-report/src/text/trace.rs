@@ -9,7 +9,8 @@ use crate::values::count;
 const FIRST_ROWS: usize = 12;
 const LAST_ROWS: usize = 20;
 const SOURCE_WIDTH: usize = 60;
-const NOTES_PER_ROW: usize = 6;
+const NOTES_WIDTH: usize = 56;
+const NOTES_PER_ROW: usize = 12;
 const DEEPEST_CALL: u32 = 6;
 const DEEPEST_INDENT: usize = 8;
 
@@ -45,7 +46,15 @@ pub(super) fn listing(page: &mut Page, sources: &Sources, trace: &[Step], file: 
         }
         let number = if row.position.line == 0 { String::new() } else { row.position.line.to_string() };
         let source = if width == 0 { source } else { format!("{source:width$}   ") };
-        page.line(&[(MARGIN, &format!("{number:>margin$} | ")), (PLAIN, &source), (VALUE, &notes(row.steps))]);
+        let notes = wrapped(&notes(row.steps));
+        page.line(&[(MARGIN, &format!("{number:>margin$} | ")), (PLAIN, &source), (VALUE, &notes[0])]);
+        for more in &notes[1..] {
+            page.line(&[
+                (MARGIN, &format!("{:margin$} | ", "")),
+                (PLAIN, &" ".repeat(source.chars().count())),
+                (VALUE, more),
+            ]);
+        }
     }
 }
 
@@ -83,7 +92,7 @@ fn source_column(sources: &Sources, rows: &[(usize, &Row)]) -> Vec<String> {
 }
 
 /// The next row shows where a branch went, and an assignment shows the input that it stores.
-fn notes(steps: &[Step]) -> String {
+fn notes(steps: &[Step]) -> Vec<&str> {
     let is_news = |(index, step): &(usize, &Step)| match step.kind {
         StepKind::Branch => false,
         StepKind::Input if step.variable.is_none() => {
@@ -95,5 +104,20 @@ fn notes(steps: &[Step]) -> String {
     if notes.len() > NOTES_PER_ROW {
         notes.splice(NOTES_PER_ROW / 2..notes.len() - NOTES_PER_ROW / 2, ["..."]);
     }
-    notes.join(", ")
+    notes
+}
+
+/// At least one line.
+fn wrapped(notes: &[&str]) -> Vec<String> {
+    let mut lines = vec![notes.first().map_or_else(String::new, |first| (*first).to_owned())];
+    for note in notes.iter().skip(1) {
+        let last = lines.len() - 1;
+        if lines[last].len() + note.len() < NOTES_WIDTH {
+            lines[last] += &format!(", {note}");
+        } else {
+            lines[last].push(',');
+            lines.push((*note).to_owned());
+        }
+    }
+    lines
 }
