@@ -22,7 +22,8 @@ class Tool(BaseTool2):
         return str(tool_locator.find_executable("ipsmp"))
 
     def version(self, executable: str) -> str:
-        return str(self._version_from_tool(executable, line_prefix="ipsmp ")).split()[0]
+        text: str = self._version_from_tool(executable, line_prefix="ipsmp ")  # type: ignore[no-untyped-call]
+        return text.split()[0]
 
     def cmdline(
         self, executable: str, options: list[str], task: BaseTool2.Task, rlimits: BaseTool2.ResourceLimits

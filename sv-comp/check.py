@@ -1,0 +1,80 @@
+#!/usr/bin/env python3
+"""Runs ipsmp.xml under the real BenchExec on small tasks, and checks that table-generator shows all as correct.
+
+Usage: check.py FOLDER_OF_IPSMP
+"""
+
+import csv
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+FORBIDDEN = {"unreach-call": "call(reach_error())", "no-overflow": "overflow"}
+PROGRAM = """void reach_error(void) {}
+unsigned char __VERIFIER_nondet_uchar(void);
+int main(void) {
+  long count = 0, limit = __VERIFIER_nondet_uchar() %% 8;
+  while (count < limit) count++;
+  %s
+}
+"""
+# The last statement of each program, and whether unreach-call and no-overflow hold under ILP32.
+ENDINGS = [
+    ("if (count != limit) reach_error();", True, True),
+    ("if (count == 5) reach_error();", False, True),
+    ("if (count > 7) reach_error();", True, True),
+    ("if (sizeof(long) == 4) reach_error();", False, True),
+    ("return count + 2147483641;", True, False),
+    ("return count + 2147483640;", True, True),
+    ("if (count * 1000000000 == 0) reach_error();", False, False),
+    ("if (count + 4294967295u == 2) reach_error();", False, True),
+    ("return (count - 2147483647 - 1) / -1;", True, False),
+    ("if (count < 0) reach_error();", True, True),
+]
+
+
+def write_tasks(folder: Path) -> None:
+    for name in ("properties", "loops"):
+        (folder / name).mkdir(parents=True)
+    for name, forbidden in FORBIDDEN.items():
+        (folder / f"properties/{name}.prp").write_text(f"CHECK( init(main()), LTL(G ! {forbidden}) )\n")
+    for number, (ending, *verdicts) in enumerate(ENDINGS):
+        (folder / f"loops/{number}.c").write_text(PROGRAM % ending)
+        properties = "".join(
+            f"- {{property_file: ../properties/{name}.prp, expected_verdict: {str(holds).lower()}}}\n"
+            for name, holds in zip(FORBIDDEN, verdicts, strict=True)
+        )
+        (folder / f"loops/{number}.yml").write_text(
+            f"format_version: '2.0'\ninput_files: {number}.c\nproperties:\n{properties}"
+            "options: {language: C, data_model: ILP32}\n"
+        )
+
+
+def run_benchexec(folder: Path, tool_folder: Path) -> list[list[str]]:
+    """The rows of table-generator's table, without its three lines of heading."""
+    shutil.copy(HERE / "ipsmp.xml", folder)
+    shutil.copy(HERE / "table.xml", folder)
+    # Containers and limits need rights that a CI job seldom has.
+    unconfined = ["--no-container", "--timelimit=-1", "--memorylimit=-1", "--limitCores=-1"]
+    command = ["benchexec", "ipsmp.xml", "--tasks=loops", f"--tool-directory={tool_folder}", *unconfined]
+    for step in (command, ["table-generator", "--xml=table.xml", "--format=csv", "--no-diff"]):
+        subprocess.run(step, cwd=folder, env={**os.environ, "PYTHONPATH": str(HERE)}, check=True)
+    [table] = folder.rglob("table*.csv")
+    return list(csv.reader(table.read_text().splitlines(), delimiter="\t"))[3:]
+
+
+def main() -> int:
+    with tempfile.TemporaryDirectory() as name:
+        write_tasks(Path(name) / "sv-benchmarks/c")
+        rows = run_benchexec(Path(name), Path(sys.argv[1]).resolve())
+    correct = sum("correct" in row for row in rows)
+    print(f"{correct} of {len(rows)} tasks are correct")
+    return 0 if correct == len(rows) == len(ENDINGS) * len(FORBIDDEN) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
