@@ -64,6 +64,8 @@ int main() {
   std::vector<int> list;
   for (int i = 0; i < HIDE(5); i++) list.push_back(i * i);
   assert(list.size() == 5 && list.back() == 16);
+#ifndef __OPTIMIZE__
   std::cout << "total: " << total << std::endl;
+#endif
   reach_error();
 }

@@ -1,0 +1,7 @@
+#include <ipsmp.h>
+#include <stdio.h>
+
+int main(void) {
+  int x = 0;
+  if (scanf("%d", &x) == 1) assert(x != 77);
+}

@@ -1,0 +1,7 @@
+// mentions: the library function `cos`
+#include <ipsmp.h>
+#include <math.h>
+
+int main(void) {
+  assert(cos(0) == 1);
+}
