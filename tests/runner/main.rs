@@ -31,6 +31,7 @@ mod reports;
 mod support;
 mod sv_comp;
 mod toolchain;
+mod toolchains;
 
 fn main() -> std::process::ExitCode {
     let groups = [
@@ -46,6 +47,7 @@ fn main() -> std::process::ExitCode {
         proof_rules::trials,
         reports::trials,
         sv_comp::trials,
+        toolchains::trials,
         toolchain::trials,
     ];
     let trials = groups.iter().flat_map(|group| group()).collect();

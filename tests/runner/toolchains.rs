@@ -87,7 +87,8 @@ fn an_optimiser_keeps_equal_holes_apart() {
 
 fn bitcode_links_with_c_and_needs_no_debug_information() {
     let main = "#include <ipsmp.h>\nint half(int);\nint main(int x) { assume(x > 0); assert(half(x) < x + BIAS); }";
-    let scratch = Scratch::with(&[("main.c", main), ("half.c", "int half(int x) { return x / 2; }"), ("bad.c", UNSAFE)]);
+    let scratch =
+        Scratch::with(&[("main.c", main), ("half.c", "int half(int x) { return x / 2; }"), ("bad.c", UNSAFE)]);
     compile(&scratch, "half.c", "-c -emit-llvm");
     let plain = verify(&scratch, "half.bc", "main.c -DBIAS=0").exits(0);
     assert_eq!(plain.json()["warnings"], serde_json::json!([]));

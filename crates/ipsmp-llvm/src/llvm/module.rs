@@ -37,12 +37,12 @@ pub fn new_context() -> Context {
 }
 
 impl<'context> OwnedModule<'context> {
-    /// Reads bitcode or assembly. An error starts with `:line:column:` where it has a place.
+    /// Reads bitcode or assembly. An error starts with `module:line:column:` where it has a place.
     pub fn parse(context: &'context Context, contents: &[u8]) -> Result<Self, String> {
         let (mut module, mut message) = (std::ptr::null_mut(), std::ptr::null_mut());
         unsafe {
             let buffer =
-                LLVMCreateMemoryBufferWithMemoryRangeCopy(contents.as_ptr().cast(), contents.len(), c"".as_ptr());
+                LLVMCreateMemoryBufferWithMemoryRangeCopy(contents.as_ptr().cast(), contents.len(), c"module".as_ptr());
             if LLVMParseIRInContext(context.raw(), buffer, &mut module, &mut message) != 0 {
                 return Err(take_message(message));
             }

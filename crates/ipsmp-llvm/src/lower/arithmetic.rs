@@ -57,13 +57,13 @@ impl Body<'_, '_> {
             operator = Add;
         }
         let is_shift = matches!(operator, ShiftLeft | SignedShiftRight | UnsignedShiftRight);
-        if is_shift && self.is_optimised {
+        if is_shift && self.is_optimised && (right.as_constant().is_some() || self.is_speculative(operation)) {
             right = self.bounded_count(right);
         }
         let is_signed = operation.is_nsw() || operator == ShiftLeft && self.is_checked_shift(operation);
         let overflow = match operator {
             SignedDivide | SignedRemainder => self.signed_overflow(),
-            _ if is_signed && !self.is_optimised => self.signed_overflow(),
+            _ if is_signed && !self.is_speculative(operation) => self.signed_overflow(),
             _ => Overflow::Wraps,
         };
         let inherited = self.builder.view(left).or(self.builder.view(right).filter(|_| !is_shift));
@@ -92,7 +92,7 @@ impl Body<'_, '_> {
     }
 
     /// Too long a shift gives poison, which is harmless until it is used. Any value will do for it.
-    fn bounded_count(&mut self, count: Operand) -> Operand {
+    pub fn bounded_count(&mut self, count: Operand) -> Operand {
         let width = i128::from(self.builder.width(count));
         match count {
             Operand::Constant(constant) => self.builder.number(constant.value.rem_euclid(width), count),
@@ -149,7 +149,7 @@ impl Body<'_, '_> {
         let view = match cast {
             Cast::FloatToSigned | Cast::FloatToUnsigned => {
                 let view = if cast == Cast::FloatToSigned { View::Signed } else { View::Unsigned };
-                if self.is_optimised {
+                if self.is_speculative(operation) {
                     value = self.builder.zero_unless_fits(value, Scalar { width, view });
                 }
                 view

@@ -11,6 +11,7 @@ use super::builder::{Builder, Lowered, read_as, unsupported};
 use super::pieces::{Part, Piece, member_in_bits, pieces_of, repack, scalar_of};
 use super::signature::{Signature, is_optimised};
 use super::slots::Slots;
+use super::speculation::Speculation;
 use super::unit::{Unit, function_name};
 use crate::debug::Locals;
 use crate::llvm::{BasicBlock, Type, TypeKind, Value, ValueKind};
@@ -20,8 +21,10 @@ pub struct Body<'a, 'unit> {
     pub builder: Builder,
     pub function: Value,
     pub signature: Rc<Signature>,
-    /// An optimiser may have moved operations that overflow to where their result is not used.
     pub is_optimised: bool,
+    pub speculation: Speculation,
+    /// The bit that says whether a value is poison.
+    pub poison: FxHashMap<Value, VariableId>,
     pub locals: Locals,
     pub slots: Slots,
     pub slot_variables: FxHashMap<Value, VariableId>,
@@ -44,6 +47,8 @@ impl<'a, 'unit> Body<'a, 'unit> {
             function,
             signature,
             is_optimised: is_optimised(function),
+            speculation: if is_optimised(function) { Speculation::of(function) } else { Speculation::default() },
+            poison: FxHashMap::default(),
             locals: Locals::of(function),
             slots: Slots::of(&blocks, &block_order, unit.layout),
             slot_variables: FxHashMap::default(),

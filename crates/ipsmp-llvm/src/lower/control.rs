@@ -111,6 +111,8 @@ impl Body<'_, '_> {
             let (pieces, targets): (Vec<Piece>, Vec<Operand>) = self.phi_variables(phi, value)?.into_iter().unzip();
             let sources = self.operands_as(value, &pieces)?;
             copies.extend(targets.iter().filter_map(|target| target.as_variable()).zip(sources));
+            let is_poison = self.poison_of(value);
+            copies.extend(self.poison_variable(phi).map(|bit| (bit, is_poison)));
         }
         let positions: FxHashMap<Operand, usize> =
             copies.iter().enumerate().map(|(at, copy)| (copy.0.into(), at)).collect();

@@ -137,11 +137,13 @@ impl Body<'_, '_> {
                     self.builder.set_start(self.block_ids[&block], location);
                 }
             }
+            self.refuse_poison(instruction);
             if instruction.next().is_none() {
                 return self.lower_terminator(instruction);
             }
             if !self.is_overflow_check(instruction) {
                 self.lower_operation(instruction)?;
+                self.spread_poison(instruction)?;
             }
         }
         Ok(())

@@ -73,7 +73,7 @@ impl Body<'_, '_> {
 
     fn integer_intrinsic(&mut self, call: Value, words: &[&str], lanes: &[Operand]) -> Lowered<Option<Operand>> {
         // Where the last argument is set, `abs` does not allow the least value.
-        let is_partial = !self.is_optimised && lanes.last() == Some(&Operand::boolean(true));
+        let is_partial = !self.is_speculative(call) && lanes.last() == Some(&Operand::boolean(true));
         let (overflow, width) = (self.signed_overflow(), self.lane(call.ty())?.width);
         let builder = &mut self.builder;
         Ok(Some(match (words, lanes) {

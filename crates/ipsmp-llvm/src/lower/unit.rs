@@ -132,9 +132,10 @@ impl<'a> Unit<'a> {
         }
         if matches!(role, ExternalRole::Assume | ExternalRole::Assert) && external.parameters.is_empty() {
             // Without a prototype, a harness may read only as many bits as every call passes.
-let conditions = function.users().filter(|user| user.is_call()).filter_map(|call| call.arguments().next());
-let width = conditions.map(|condition| self.layout.size(condition.ty()).clamp(4, 8) as u32 * 8).min().unwrap_or(32);
-(external.parameters, external.is_variadic) = (vec![Scalar { width, view: View::Signed }], false);
+            let conditions = function.users().filter(|user| user.is_call()).filter_map(|call| call.arguments().next());
+            let width =
+                conditions.map(|condition| self.layout.size(condition.ty()).clamp(4, 8) as u32 * 8).min().unwrap_or(32);
+            (external.parameters, external.is_variadic) = (vec![Scalar { width, view: View::Signed }], false);
         }
         let id = self.externals.push(external);
         self.external_ids.insert(function, id);
