@@ -70,6 +70,7 @@ fn a_change_of_files_or_options_runs_a_task_again() {
     let source = "#include <ipsmp.h>\n#include \"limit.h\"\nint main(void) { assert(LIMIT < 5); }";
     let scratch = Scratch::with(&[("a.c", source), ("limit.h", "#define LIMIT 3")]);
     scratch.ipsmp("batch a.c").prints(" safe");
+    assert!(scratch.ipsmp("batch a.c --parallel 64").stderr.contains("1 of 1 results come from"));
     for option in ["--rerun", "--integers math", "--timeout 100"] {
         assert_eq!(scratch.ipsmp(&format!("batch a.c {option}")).stderr, "");
     }

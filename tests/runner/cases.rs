@@ -5,6 +5,7 @@
 //! | `// flags: …` | more arguments for `ipsmp verify`, which runs in the file's folder |
 //! | `// Line N: …` | in a rejected file, the line that the error must name |
 //! | `// mentions: …` | text that the result or the error must hold |
+//! | `// needs unbounded integers` | with `--integers math`, the harness may miss the violation |
 //!
 //! The evidence for a verdict is checked along with it, by other tools than ipsmp where there are any.
 
@@ -146,7 +147,7 @@ impl Case {
 }
 
 fn check_certificate(scratch: &Scratch, result: &Run) {
-    if result.stdout.contains("the proof is not one by invariants") {
+    if result.json()["verdict"] == "safe" && result.stdout.contains("the proof is not one by invariants") {
         return;
     }
     let checks = scratch.read("certificate.smt2").matches("(check-sat)").count();

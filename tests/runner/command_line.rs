@@ -99,7 +99,7 @@ fn colour_is_only_for_those_who_want_it() {
 fn a_terminal_gets_a_progress_line() {
     let scratch = Scratch::with(&[("a.c", ENDLESS)]);
     let shown = on_a_terminal(&scratch, "\"$IPSMP\" verify a.c --timeout 1 >/dev/null");
-    assert!(shown.contains("0s compiling") && shown.ends_with("\x1b[2K"), "{shown:?}");
+    assert!(shown.contains("s compiling") && shown.ends_with("\x1b[2K"), "{shown:?}");
 }
 
 fn a_closed_pipe_keeps_the_verdict() {

@@ -172,7 +172,7 @@ fn the_page_steps_through_a_derivation_and_keeps_text_as_text() {
         "states": ["8,1", "4", "4,0", "4", "8,2", "4", "6,2", "4"],
         "title": "unrealizable: a.c",
         "line": UNREALIZABLE.lines().nth(3),
-        "boxes": ["[1] Low: level == 1", "[2] Low: level == 2", "the assertion fails"],
+        "boxes": ["[1] Low: level=1", "[2] Low: level=2", "the assertion fails"],
         "arrows": 2,
     });
     assert_eq!(observe_page(UNREALIZABLE, script), expected);

@@ -75,6 +75,7 @@ fn unusable_tasks_and_properties_are_refused() {
         ("unreach-call", "termination", "no supported property"),
         ("unreach-call", "gone", "gone.prp"),
         ("ILP32", "ILP16", "must be ILP32 or LP64"),
+        ("ILP32", "", "has no data_model"),
         ("language: C", "language: Java", "its language is Java"),
         ("input_files", "files", "input_files"),
         ("options:", "options: [", "line"),

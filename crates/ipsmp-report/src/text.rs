@@ -18,6 +18,7 @@ use crate::wording;
 const POINTS_IN_FULL: usize = 3;
 /// And one line for each of this many more.
 const POINTS_IN_BRIEF: usize = 5;
+const WITNESS_LINES: usize = 12;
 const LINE_WIDTH: usize = 100;
 
 impl Outcome {
@@ -103,7 +104,8 @@ fn predicates(page: &mut Page, outcome: &Outcome) {
     for predicate in &outcome.predicates {
         let signature = format!("  {}({})", predicate.name, predicate.parameters.join(", "));
         page.line(&[(PLAIN, &signature), (FAINT, &format!("  {}", predicate.position))]);
-        expression(page, &predicate.expression);
+        // A solution is the answer, and is never cut. A witness only sums up the chain.
+        expression(page, &predicate.expression, outcome.violation.is_some().then_some(WITNESS_LINES));
     }
 }
 
@@ -115,13 +117,18 @@ fn invariants(page: &mut Page, outcome: &Outcome) {
     page.line(&[(HEADING, "Loop invariants")]);
     for invariant in &outcome.invariants {
         page.line(&[(PLAIN, &format!("  in {}", invariant.function)), (FAINT, &format!("  {}", invariant.position))]);
-        expression(page, &invariant.expression);
+        expression(page, &invariant.expression, None);
     }
 }
 
-fn expression(page: &mut Page, text: &str) {
-    for line in broken(text) {
+fn expression(page: &mut Page, text: &str, line_limit: Option<usize>) {
+    let lines = broken(text);
+    let shown = line_limit.filter(|limit| limit + 1 < lines.len()).unwrap_or(lines.len());
+    for line in &lines[..shown] {
         page.line(&[(PLAIN, "    "), (VALUE, line)]);
+    }
+    if shown < lines.len() {
+        page.line(&[(FAINT, &format!("    ... {}; --format json shows all", count(lines.len() - shown, "more line")))]);
     }
 }
 

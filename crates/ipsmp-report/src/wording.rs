@@ -5,6 +5,7 @@ use crate::values::enumeration;
 
 /// More names than this do not fit in a headline.
 const NAMES_IN_SUMMARY: usize = 4;
+const REFERENCES_LISTED: usize = 8;
 
 /// What the verdict means for this problem.
 pub(crate) fn summary(outcome: &Outcome) -> String {
@@ -63,5 +64,8 @@ pub(crate) fn predicates_heading(verdict: Verdict) -> &'static str {
 
 /// Readers count forced points from 1.
 pub(crate) fn references(indices: &[usize]) -> String {
-    enumeration(&indices.iter().map(|index| format!("[{}]", index + 1)).collect::<Vec<_>>())
+    let listed = if indices.len() > REFERENCES_LISTED { REFERENCES_LISTED - 1 } else { indices.len() };
+    let mut names: Vec<_> = indices[..listed].iter().map(|index| format!("[{}]", index + 1)).collect();
+    names.extend((listed < indices.len()).then(|| format!("{} more", indices.len() - listed)));
+    enumeration(&names)
 }

@@ -2,7 +2,7 @@
 
 use ipsmp_chc::Conclusion;
 use ipsmp_ir::Program;
-use ipsmp_report::{Artifact, Outcome, Verdict, assemble, harness, solution, sv_witness};
+use ipsmp_report::{Artifact, Integers, Outcome, Verdict, assemble, harness, solution, sv_witness};
 
 use crate::options::Options;
 use crate::problem::Problem;
@@ -73,6 +73,9 @@ fn make(
             let specification = property::formula(&load.entry, &load.property);
             if load.property == ipsmp_llvm::Property::Assertions {
                 warnings.push(format!("no property file was given, so the witness names {specification}"));
+            }
+            if problem.integer_model() == Integers::Math {
+                warnings.push("the witness is for mathematical integers, and a validator will read it as C".to_owned());
             }
             let task = sv_witness::Task { files: problem.files().collect(), specification };
             sv_witness::witness(program, conclusion, &task).map(String::into_bytes)

@@ -32,9 +32,14 @@ fn decode(bytes: &[u8]) -> Option<String> {
     let text = match bytes {
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
-        _ => str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(char::from).collect(), str::to_owned),
+        _ => str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(latin_1).collect(), str::to_owned),
     };
     (!text.contains('\0')).then(|| text.trim_start_matches('\u{feff}').to_owned())
+}
+
+/// Other code pages have letters where Latin-1 has control characters, which YAML forbids even in comments.
+fn latin_1(byte: u8) -> char {
+    if (0x80..0xa0).contains(&byte) { char::REPLACEMENT_CHARACTER } else { char::from(byte) }
 }
 
 #[cfg(test)]
@@ -46,6 +51,11 @@ mod tests {
         for bytes in [&b"\xc3\xa9"[..], b"\xef\xbb\xbf\xc3\xa9", b"\xe9", b"\xff\xfe\xe9\0", b"\xfe\xff\0\xe9"] {
             assert_eq!(decode(bytes).as_deref(), Some("é"));
         }
+    }
+
+    #[test]
+    fn other_code_pages_give_no_control_characters() {
+        assert_eq!(decode(b"# \x93a\x94").as_deref(), Some("# \u{fffd}a\u{fffd}"));
     }
 
     #[test]

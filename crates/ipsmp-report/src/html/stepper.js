@@ -3,7 +3,7 @@
 function listExecutions() {
   const forcing = outcome.forced.map((point, index) => ({
     title: `[${index + 1}] ${data.forcing[index]}`,
-    label: `[${index + 1}] ${point.predicate}: ${point.point}`,
+    label: `[${index + 1}] ${point.predicate}: ${point.point.replaceAll(" == ", "=").replaceAll(" && ", ", ")}`,
     position: point,
     reliesOn: point.relies_on,
     trace: point.trace,

@@ -30,7 +30,7 @@ pub fn run(arguments: &BatchArguments) -> Result<Status, Error> {
     let outputs: Vec<_> = csv.iter().chain(&json).chain([&journal_output]).collect();
     outputs::check_apart(&outputs, &found.files)?;
 
-    let options = options(arguments);
+    let options = arguments.solving.options().timeout(arguments.solving.limits.timeout.unwrap_or(DEFAULT_TIMEOUT));
     let mut journal = Journal::open(&arguments.journal, &options)?;
     let mut answers: Vec<_> = found.jobs.iter().map(|job| journal.answer(job).filter(|_| !arguments.rerun)).collect();
     let reused = answers.iter().flatten().count();
@@ -38,6 +38,8 @@ pub fn run(arguments: &BatchArguments) -> Result<Status, Error> {
         let journal = arguments.journal.display();
         terminal::show(&format!("{reused} of {} results come from {journal}; --rerun ignores them\n", answers.len()));
     }
+    // After the journal has seen the options, so that a batch can resume with another --parallel.
+    let options = options.jobs(jobs_for_each(arguments));
     run_missing(&found.jobs, &mut answers, &options, arguments.parallel, &mut journal)?;
 
     let answers: Vec<_> = answers.into_iter().flatten().collect();
@@ -51,14 +53,9 @@ pub fn run(arguments: &BatchArguments) -> Result<Status, Error> {
     Ok(results::status(&rows))
 }
 
-fn options(arguments: &BatchArguments) -> Options {
-    let solving = &arguments.solving;
+fn jobs_for_each(arguments: &BatchArguments) -> NonZeroUsize {
     let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    let fair_share = NonZeroUsize::new(cores / arguments.parallel).unwrap_or(NonZeroUsize::MIN);
-    solving
-        .options()
-        .timeout(solving.limits.timeout.unwrap_or(DEFAULT_TIMEOUT))
-        .jobs(solving.jobs.unwrap_or(fair_share))
+    arguments.solving.jobs.or(NonZeroUsize::new(cores / arguments.parallel)).unwrap_or(NonZeroUsize::MIN)
 }
 
 /// Fills the gaps in `answers`, and puts each new answer in the journal as it comes.

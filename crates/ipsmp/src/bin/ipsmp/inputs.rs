@@ -49,10 +49,15 @@ pub fn has_extension(path: &Path, extensions: &[&str]) -> bool {
 }
 
 pub fn configure_task(task: Task, reading: &Reading) -> Result<Problem, Error> {
-    if task.data_model.zip(data_model(reading)).is_some_and(|(stated, asked)| stated != asked) {
-        return Err(bad_input("--data-model contradicts the task file"));
+    match (task.data_model, data_model(reading)) {
+        (Some(stated), Some(asked)) if stated != asked => Err(bad_input("--data-model contradicts the task file")),
+        // Most tasks are for ILP32, so our default could silently give the wrong verdict.
+        (None, None) => {
+            Err(bad_input("the task file has no data_model among its options")
+                .with_help("add it, or give --data-model"))
+        }
+        _ => configure(task.problem, Some(task.specification), reading),
     }
-    configure(task.problem, Some(task.specification), reading)
 }
 
 pub fn configure(
