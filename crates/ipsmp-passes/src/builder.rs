@@ -59,7 +59,7 @@ impl Builder {
     /// Ends an execution that uses a plain number as an address.
     pub(crate) fn stop_at_number(&mut self, is_null: Operand, construct: &str) {
         let not_null = self.branch(is_null);
-        self.end(Terminator::Undefined, not_null);
+        self.end(Terminator::Unsupported("a use of a null pointer".into()), not_null);
         self.stop(Terminator::Unsupported(construct.into()));
     }
 

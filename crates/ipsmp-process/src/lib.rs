@@ -18,5 +18,5 @@ mod worker;
 pub use channel::Sender;
 pub use ending::Ending;
 pub use supervisor::{Limits, supervise};
-pub use system::{anonymous_file, die_with_parent};
+pub use system::{anonymous_file, die_with_parent, processor_time};
 pub use worker::{Event, Worker, wait_any};

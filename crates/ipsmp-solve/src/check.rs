@@ -49,6 +49,9 @@ pub fn counterexample(problem: &Problem, claim: &Counterexample) -> Result<Check
         Ok(witness) => Ok(Checked(Evidence::Witness(witness))),
         Err(ReplayError::Unsupported(construct)) => Err(GaveUp::Unsupported(construct)),
         Err(ReplayError::Refuted(reason)) => Err(GaveUp::Method(format!("a counterexample did not replay: {reason}"))),
+        Err(ReplayError::Undefined(fault)) => {
+            Err(GaveUp::Spurious(format!("undefined behaviour stands in the way: {fault}")))
+        }
         Err(other) => Err(GaveUp::Spurious(format!("a counterexample did not replay: {other}"))),
     }
 }

@@ -3,8 +3,10 @@
 use std::cell::OnceCell;
 
 use ipsmp_chc::transform::is_nonlinear;
-use ipsmp_chc::{Encoding, Mark, Operator, Parameter, Sort, Theory, encode};
+use ipsmp_chc::{Encoding, Operator, Parameter, Sort, Theory, encode};
 use ipsmp_ir::{IntegerModel, Program, View};
+
+const MOST_TERMS_OF_SMALL_CLAUSES: usize = 1500;
 
 pub struct Problem<'a> {
     pub executable: &'a Program,
@@ -22,15 +24,14 @@ pub struct Features {
     pub has_machine_integers: bool,
     pub has_clauses: bool,
     pub has_arrays: bool,
-    pub has_wraps: bool,
     pub has_remainders: bool,
     pub is_nonlinear: bool,
     /// Floats or bitwise operations were approximated, which bit-vectors would not need.
     pub needs_bits: bool,
     /// The bits of the widest parameter of any relation, where a `bool` has one.
     pub widest_state: Option<u32>,
-    /// The number of distinct terms.
-    pub size: usize,
+    /// Solver calls are slow, and few guesses concern the property.
+    pub is_large: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -86,13 +87,12 @@ impl Features {
         Self {
             has_clauses: true,
             has_arrays: terms.iter().any(|term| matches!(term.sort(), Sort::Array(..))),
-            has_wraps: terms.iter().any(|term| term.mark() == Some(Mark::NoWrap)),
             has_remainders: terms.iter().any(|term| matches!(term.operator(), Operator::Modulo | Operator::Divide)),
             is_nonlinear: terms.iter().any(|term| is_nonlinear(*term)),
             needs_bits: has_machine_integers
                 && encoding.approximations.iter().any(|approximation| approximation.is_of_theory),
             widest_state: parameters.map(bits).max(),
-            size: terms.len(),
+            is_large: terms.len() > MOST_TERMS_OF_SMALL_CLAUSES,
             ..basic
         }
     }

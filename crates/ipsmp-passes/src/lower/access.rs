@@ -50,7 +50,7 @@ impl Lowering<'_> {
     pub(super) fn store(&mut self, address: &Address, values: &[(Piece, Value)]) {
         self.dereference(address, |this, region, starts| {
             if this.regions[region].is_constant {
-                return this.out.stop(Terminator::Undefined);
+                return this.out.stop(Terminator::Unsupported("a write to a constant".into()));
             }
             for &(piece, value) in values.iter().filter(|_| this.regions[region].is_read) {
                 for candidate in this.candidates(address, region, starts, piece) {
@@ -69,7 +69,7 @@ impl Lowering<'_> {
         result.unwrap_or(Value::plain(Operand::constant(0, piece.width())))
     }
 
-    /// Ends the execution if the access lies outside the object wherever it falls.
+    /// An access that lies outside the object wherever it falls must be shown unreachable.
     fn candidates(&mut self, address: &Address, region: ObjectId, starts: Congruence, piece: Piece) -> Vec<Candidate> {
         let span = Span { starts: starts.plus(Congruence::exactly(piece.offset)), size: piece.size };
         let (layout, first) = (&self.regions[region].layout, span.starts.base);
@@ -97,7 +97,7 @@ impl Lowering<'_> {
             candidates.push(Candidate { is_chosen, parts });
         }
         if candidates.is_empty() {
-            self.out.stop(Terminator::Undefined);
+            self.out.stop(Terminator::Unsupported("an access outside its object".into()));
         }
         candidates
     }

@@ -37,8 +37,10 @@ fn search(task: &mut Task, theory: Theory) -> Result<Checked, GaveUp> {
             }
             let derivation =
                 unrolling.derivation(&solver.assignment(), is_wanted).ok_or("Z3's assignment has no refutation")?;
+            let is_unsupported =
+                derivation.inferences.last().is_some_and(|query| encoding.is_about_unsupported(query.clause));
             match check::derivation(task.problem, theory, &derivation) {
-                Err(reason @ GaveUp::Unsupported(_)) if unsupported.is_none() => unsupported = Some(reason),
+                Err(reason) if is_unsupported => unsupported = Some(reason),
                 outcome => return outcome,
             }
         }

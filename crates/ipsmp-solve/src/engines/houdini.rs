@@ -1,6 +1,6 @@
 //! Guessed invariants, from the cheapest kind to the richest; then Spacer with those that were proved.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use ipsmp_chc::transform::{Projection, linearise};
 use ipsmp_chc::{Model, Origin, System, Theory};
@@ -11,17 +11,18 @@ use crate::guessing::{Houdini, Richness};
 use crate::task::{GaveUp, Task};
 
 const PLAIN: Richness = Richness { degree: 1, congruences: false, cases: false };
-/// Clauses with more terms are large: their solver calls are slow, and few guesses concern the property.
-const MOST_SMALL: usize = 1500;
 
 pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let (problem, features) = (task.problem, task.problem.features);
     let original = &problem.encoding(Theory::Integers)?.system;
     let mut known = Model::uniform(original, true);
-    if let Ok(checked) = check::model(problem, Theory::Integers, known.clone()) {
+    // Z3 may never find the failure in non-linear clauses. There the search below starts with the same question.
+    if !features.is_nonlinear
+        && let Ok(checked) = check::model(problem, Theory::Integers, known.clone())
+    {
         return Ok(checked);
     }
-    let is_small = features.size <= MOST_SMALL;
+    let is_small = !features.is_large;
     let budget = Duration::from_millis(if is_small { 700 } else { 8000 });
     let finish = |projection: &Projection, model: &Model| {
         check::model(problem, Theory::Integers, projection.restore(original, model))
@@ -35,7 +36,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
         let houdini = Houdini::new(&system);
         for richness in [PLAIN, Richness { cases: true, ..PLAIN }] {
             log::debug!("guessing without holes: {richness:?}");
-            if let Some(model) = houdini.search(richness, &known, budget).prove(Instant::now() + budget) {
+            if let Some(model) = houdini.search(richness, &known, budget).prove(budget) {
                 return finish(&projection, &model);
             }
         }
@@ -53,12 +54,12 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     for (system, richness) in stages {
         log::debug!("guessing: {richness:?}");
         let houdini = Houdini::new(system);
-        let mut search = houdini.search(richness, &known, budget / 3);
-        if let Some(model) = search.prove(Instant::now() + budget) {
+        let mut search = houdini.search(richness, &known, budget);
+        if let Some(model) = search.prove(budget) {
             return finish(&projection, &model);
         }
         if richness == first
-            && let Some(invariants) = search.invariants(Instant::now() + budget / 2)
+            && let Some(invariants) = search.invariants(budget / 2)
         {
             known = invariants;
             (task.share)(&projection.restore(original, &known));

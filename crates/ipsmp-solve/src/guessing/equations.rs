@@ -5,6 +5,7 @@
 
 use dashu_int::ops::{Gcd, RemEuclid};
 use ipsmp_chc::{Integer, Sum, Term};
+use rustc_hash::FxHashMap;
 
 use super::valuation::{State, holds_in, value_in};
 
@@ -12,6 +13,8 @@ const PRIME: u64 = (1 << 61) - 1;
 const LARGEST_COEFFICIENT: i128 = 1 << 26;
 /// A degree is tried only if it brings the monomials to at most this many.
 const MOST_MONOMIALS: usize = 170;
+/// Among more unknowns, a long equation is nearly always chance, and costs a solver call to refute.
+const MOST_FOR_LONG_EQUATIONS: usize = 24;
 /// A non-linear equation needs this many more states than monomials, or it is probably chance.
 const SPARE_STATES: usize = 8;
 
@@ -22,6 +25,7 @@ pub fn equations(states: &[&State], unknowns: &[Term], degree: usize) -> Vec<Ter
     basis.add(Term::integer(1), vec![1; states.len()]);
     let (mut found, mut leading): (Vec<Term>, Vec<Term>) = (Vec::new(), Vec::new());
     let mut monomials = unknowns.to_vec();
+    let mut movements = FxHashMap::from_iter([(vec![0; states.len()], Term::integer(1))]);
     let mut free_unknowns = Vec::new();
     for present in 1..=degree {
         let mut independent = Vec::new();
@@ -29,11 +33,21 @@ pub fn equations(states: &[&State], unknowns: &[Term], degree: usize) -> Vec<Ter
             if present > 1 && basis.rows.len() + SPARE_STATES > states.len() {
                 return found;
             }
-            let Some(combination) = basis.add(monomial, column(monomial)) else {
+            let values = column(monomial);
+            // The basis would hide that two unknowns move together, if both depend on others.
+            let movement: Vec<u64> = values.iter().map(|value| (value + PRIME - values[0]) % PRIME).collect();
+            let twin = *movements.entry(movement).or_insert(monomial);
+            let pair = (twin != monomial).then(|| vec![(twin, PRIME - 1), (monomial, 1)]);
+            let Some(combination) = pair.or_else(|| basis.add(monomial, values)) else {
                 independent.push(monomial);
                 continue;
             };
             leading.push(monomial);
+            if unknowns.len() > MOST_FOR_LONG_EQUATIONS
+                && combination.iter().filter(|part| !part.0.is_constant()).count() > 3
+            {
+                continue;
+            }
             found.extend(
                 equation(&combination, states[0])
                     .filter(|equation| states.iter().all(|state| holds_in(state, *equation))),

@@ -73,15 +73,11 @@ impl<'a> Guesses<'a> {
         self.within(Term::boolean(true), excluding)
     }
 
-    /// The guesses with a case that are false in the state, for the cases that `is_relevant` accepts.
-    pub fn by_cases(&mut self, excluding: &State, is_relevant: impl Fn(Term) -> bool) -> Vec<Term> {
+    /// The guesses with a case that are false in the state.
+    pub fn by_cases(&mut self, excluding: &State) -> Vec<Term> {
         let is_atom = |condition: &Term| !matches!(condition.operator(), Operator::And | Operator::Or | Operator::Ite);
         let conditions = self.vocabulary.conditions.iter().copied().filter(|_| self.richness.cases);
-        let cases: Vec<Term> = conditions
-            .filter(is_atom)
-            .filter(|condition| is_relevant(*condition))
-            .map(|condition| literal_in(excluding, condition))
-            .collect();
+        let cases: Vec<Term> = conditions.filter(is_atom).map(|condition| literal_in(excluding, condition)).collect();
         cases
             .into_iter()
             .flat_map(|case| self.within(case, Some(excluding)).into_iter().map(move |fact| case.implies(fact)))

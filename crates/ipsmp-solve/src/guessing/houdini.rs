@@ -1,10 +1,11 @@
 //! Thins guesses by induction, starting from the property (Houdini, directed as in Sorcar).
 
 use std::collections::BTreeSet;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use cranelift_entity::PrimaryMap;
-use ipsmp_chc::{Clause, Model, RelationId, Sort, System, Term, TermSet};
+use ipsmp_chc::{Clause, Model, Operator, RelationId, Sort, System, Term, TermSet};
+use ipsmp_process::processor_time;
 use ipsmp_smt::{Satisfiability, Solver};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -86,12 +87,13 @@ struct Step {
 
 impl Search<'_> {
     /// A model of all the clauses, if the guesses hold one.
-    pub fn prove(&mut self, deadline: Instant) -> Option<Model> {
-        self.close(&[], true, deadline)
+    pub fn prove(&mut self, budget: Duration) -> Option<Model> {
+        self.close(&[], true, processor_time() + budget)
     }
 
     /// The inductive part of all plain guesses, whether or not the property needs them.
-    pub fn invariants(&mut self, deadline: Instant) -> Option<Model> {
+    pub fn invariants(&mut self, budget: Duration) -> Option<Model> {
+        let deadline = processor_time() + budget;
         loop {
             let all: Vec<(RelationId, Term)> = self
                 .guesses
@@ -107,7 +109,7 @@ impl Search<'_> {
     }
 
     /// Proves the roots that survive, the queries if asked, and all that those proofs use.
-    fn close(&mut self, roots: &[usize], with_queries: bool, deadline: Instant) -> Option<Model> {
+    fn close(&mut self, roots: &[usize], with_queries: bool, deadline: Duration) -> Option<Model> {
         loop {
             self.steps.retain(|step| step.uses.iter().all(|used| self.lemmas[*used].is_alive));
             let needed = self.needed(roots, with_queries);
@@ -157,7 +159,7 @@ impl Search<'_> {
     }
 
     /// Records a step, or refutes a goal. `None` if the search cannot go on.
-    fn discharge(&mut self, index: usize, goals: Vec<usize>, deadline: Instant) -> Option<()> {
+    fn discharge(&mut self, index: usize, goals: Vec<usize>, deadline: Duration) -> Option<()> {
         let clause = &self.system.clauses[index];
         let conclusion = Term::all(goals.iter().map(|goal| self.lemmas[*goal].formula));
         let negated = clause.head.as_ref().map_or(Term::boolean(true), |head| !conclusion.instantiate(&head.arguments));
@@ -168,13 +170,20 @@ impl Search<'_> {
             Prover { solver, instances: FxHashSet::default(), lemmas: BTreeSet::new() }
         });
         let goes_on = loop {
-            if Instant::now() > deadline {
+            if processor_time() > deadline {
                 break false;
             }
             prover.lemmas.retain(|number| self.lemmas[*number].is_alive);
             let assumptions: Vec<Term> =
                 prover.lemmas.iter().map(|number| self.lemmas[*number].switch).chain([negated]).collect();
-            match prover.solver.check_assuming(&assumptions) {
+            let answer = prover.solver.check_assuming(&assumptions);
+            log::trace!(
+                "{:.3?}: clause {index}, {} goals, {} lemmas: {answer:?}",
+                processor_time(),
+                goals.len(),
+                prover.lemmas.len()
+            );
+            match answer {
                 Satisfiability::Unsatisfiable => {
                     let core: TermSet = prover.solver.core().into_iter().collect();
                     let uses = prover
@@ -221,29 +230,26 @@ impl Search<'_> {
         let states: Vec<State> =
             used.iter().map(|index| valuation.state(&clause.premises[*index].atom.arguments)).collect();
         for with_cases in [false, true] {
-            let mut offers: Vec<(usize, usize, Term)> = Vec::new();
+            let mut offers: Vec<(Rank, usize, Term)> = Vec::new();
             for (&index, state) in used.iter().zip(&states) {
                 let atom = &clause.premises[index].atom;
-                let strangers = |fact: Term| {
-                    fact.parameter_indices().iter().filter(|at| !causes.contains(&atom.arguments[**at])).count()
-                };
+                let rank = |fact: Term| rank(fact, |at| causes.contains(&atom.arguments[at]));
                 let guesses = &mut self.guesses[atom.relation];
-                let facts = if with_cases { guesses.by_cases(state, |_| true) } else { guesses.plain(Some(state)) };
+                let facts = if with_cases { guesses.by_cases(state) } else { guesses.plain(Some(state)) };
                 let is_usable = |fact: &Term| {
                     self.numbers.get(&(atom.relation, *fact)).is_none_or(|number| {
                         self.lemmas[*number].is_alive && !prover.instances.contains(&(index, *number))
                     })
                 };
-                offers.extend(facts.into_iter().filter(is_usable).map(|fact| (strangers(fact), index, fact)));
+                offers.extend(facts.into_iter().filter(is_usable).map(|fact| (rank(fact), index, fact)));
             }
-            offers.sort_by_cached_key(|(strangers, _, fact)| (*strangers, Term::subterms([*fact]).len()));
-            let relevant = offers.partition_point(|offer| offer.0 == 0);
-            let room = if relevant > 0 {
-                relevant.min(MOST_INSTANCES_A_ROUND)
-            } else if with_cases {
-                MOST_INSTANCES_A_ROUND
-            } else {
-                offers.len()
+            offers.sort_by_key(|offer| offer.0);
+            let room = match offers.first() {
+                Some(&((0, is_involved, _), ..)) => {
+                    offers.partition_point(|offer| offer.0 < (0, is_involved, usize::MAX)).min(MOST_INSTANCES_A_ROUND)
+                }
+                _ if with_cases => MOST_INSTANCES_A_ROUND,
+                _ => offers.len(),
             };
             for &(_, index, fact) in offers.iter().take(room) {
                 let premise = &clause.premises[index];
@@ -283,4 +289,14 @@ impl Search<'_> {
         });
         self.lemmas[number].is_alive.then_some(number)
     }
+}
+
+/// How many parameters of a guess have no bearing on the goal; whether it would be hard to read; its size.
+type Rank = (usize, bool, usize);
+
+fn rank(fact: Term, is_cause: impl Fn(usize) -> bool) -> Rank {
+    let nodes = Term::subterms([fact]);
+    let strangers = nodes.iter().filter_map(|node| node.parameter_index()).filter(|index| !is_cause(*index)).count();
+    let junctions = nodes.iter().filter(|node| matches!(node.operator(), Operator::And | Operator::Or)).count();
+    (strangers, junctions > 1 || nodes.iter().any(|node| *node.operator() == Operator::Ite), nodes.len())
 }

@@ -10,6 +10,8 @@ use ipsmp_chc::{Definition, Encoding, Model, Proof, System, Term};
 pub use self::vacuity::find_vacuity;
 use crate::check;
 
+const FEW_LEMMAS: usize = 12;
+
 pub fn proof(system: &System, model: &Model, wants_certificate: bool) -> Proof {
     let definition = |(relation, body): (&ipsmp_chc::Relation, &Term)| Definition {
         relation: relation.clone(),
@@ -22,8 +24,11 @@ pub fn proof(system: &System, model: &Model, wants_certificate: bool) -> Proof {
 }
 
 /// Reports a shorter model, if there is one that passes the check.
-pub fn simplify(encoding: &Encoding, model: &Model, report: &mut dyn FnMut(&Model)) {
-    let mut simpler = lemmas::keep_needed(&encoding.system, model);
+pub fn simplify(encoding: &Encoding, model: &Model, is_large: bool, report: &mut dyn FnMut(&Model)) {
+    // Dropping lemmas costs several proofs of the clauses.
+    let count: usize = model.definitions.values().map(|definition| definition.conjuncts().len()).sum();
+    let mut simpler =
+        if is_large && count <= FEW_LEMMAS { model.clone() } else { lemmas::keep_needed(&encoding.system, model) };
     for (id, definition) in simpler.definitions.iter_mut() {
         *definition = formula::shorten(*definition, &encoding.system.relations[id], encoding.semantics);
     }

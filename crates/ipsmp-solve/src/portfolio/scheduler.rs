@@ -12,6 +12,8 @@ use crate::task::GaveUp;
 use crate::{Progress, SolveOptions, Solved};
 
 const TURN: Duration = Duration::from_millis(25);
+/// Counts as time already served, so that engines with larger shares go first.
+const HEAD_START: Duration = Duration::from_millis(100);
 /// Polishing may take this long, or as long as solving did.
 const LEAST_POLISHING: Duration = Duration::from_millis(1500);
 /// After a proof without invariants, engines that give them get this much longer.
@@ -26,7 +28,7 @@ pub fn race(
     let entrant = |&(engine, share): &(&'static Engine, u32)| Entrant {
         engine,
         share,
-        served: Duration::from_millis(engine.delay.into()),
+        served: Duration::from_millis(engine.delay.into()) + HEAD_START / share,
         worker: None,
         is_running: false,
     };

@@ -50,7 +50,7 @@ pub fn work(
             sender.send(&Message::Decided(conclusion(&model)));
             // Dropping lemmas would lose the least solution.
             if engine.name != bdd::NAME {
-                polish::simplify(encoding, &model, &mut |simpler| {
+                polish::simplify(encoding, &model, problem.features.is_large, &mut |simpler| {
                     sender.send(&Message::Simplified(conclusion(simpler)))
                 });
             }
