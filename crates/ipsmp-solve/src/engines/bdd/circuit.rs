@@ -6,20 +6,13 @@ use ipsmp_chc::{Integer, Operator, Sort, Term, TermMap};
 use ipsmp_ir::BinaryOperator;
 
 use super::fit::UNBOUNDED_BITS;
-use super::layout::Layout;
+use super::layout::{Layout, Stop};
 
 /// Least significant first. A truth value is one bit, and an integer ends with its sign.
 type Word = Vec<Bdd>;
 
-/// About 50 MB for one BDD.
-const MOST_NODES: usize = 4_000_000;
-
-pub fn within_limit(bdd: Bdd) -> Result<Bdd, &'static str> {
-    if bdd.size() <= MOST_NODES { Ok(bdd) } else { Err("its BDDs grew too large") }
-}
-
 /// The bits of the roots and of everything under them.
-pub fn build(roots: impl IntoIterator<Item = Term>, layout: &Layout) -> Result<TermMap<Word>, &'static str> {
+pub fn build(roots: impl IntoIterator<Item = Term>, layout: &Layout) -> Result<TermMap<Word>, Stop> {
     let gates = Gates { zero: layout.all.mk_false() };
     let mut words = TermMap::<Word>::default();
     for term in Term::subterms(roots) {
@@ -33,9 +26,9 @@ pub fn build(roots: impl IntoIterator<Item = Term>, layout: &Layout) -> Result<T
                 };
                 gates.resized(&bits.iter().map(|bit| layout.all.mk_var(*bit)).collect::<Word>(), width, false)
             }
-            (None, _) => gates.apply(term, &operands).ok_or("it met an operation that has no circuit")?,
+            (None, _) => gates.apply(term, &operands).ok_or(Stop::Failed("it met an operation that has no circuit"))?,
         };
-        words.insert(term, word.into_iter().map(within_limit).collect::<Result<_, _>>()?);
+        words.insert(term, word.into_iter().map(|bit| layout.charge(bit)).collect::<Result<_, _>>()?);
     }
     Ok(words)
 }

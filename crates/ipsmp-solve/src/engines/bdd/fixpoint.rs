@@ -6,8 +6,7 @@ use biodivine_lib_bdd::{Bdd, BddVariable};
 use cranelift_entity::PrimaryMap;
 use ipsmp_chc::{RelationId, System};
 
-use super::circuit::within_limit;
-use super::layout::{Layout, StateBit};
+use super::layout::{Layout, StateBit, Stop};
 use super::rule::{Product, Rule, links};
 
 /// A rule that has fed itself this often, or twice or four times as often and so on, tries to leap.
@@ -33,7 +32,7 @@ pub struct Growth {
 }
 
 impl Fixpoint {
-    pub fn compute(system: &System, layout: &Layout, rules: &[Rule], may_leap: bool) -> Result<Self, &'static str> {
+    pub fn compute(system: &System, layout: &Layout, rules: &[Rule], may_leap: bool) -> Result<Self, Stop> {
         let histories = system.relations.keys().map(|_| Vec::new()).collect();
         let mut fixpoint = Self { histories, reached_query: None, has_leapt: false, nothing: layout.all.mk_false() };
         let mut users: PrimaryMap<RelationId, Vec<usize>> = system.relations.keys().map(|_| Vec::new()).collect();
@@ -58,7 +57,7 @@ impl Fixpoint {
                 fixpoint.reached_query = Some(index);
                 break;
             };
-            let mut set = within_limit(fixpoint.set(head).or(&image))?;
+            let mut set = layout.charge(fixpoint.set(head).or(&image))?;
             if set.iff(fixpoint.set(head)).is_true() {
                 continue;
             }
@@ -106,10 +105,11 @@ impl Fixpoint {
     /// counter of `n` bits takes `n` rounds and not `2^n`. `None` if the rule has no small step.
     fn leap(&self, rule: &Rule, head: RelationId, set: &Bdd, layout: &Layout) -> Option<Bdd> {
         let premises = &rule.clause.premises;
-        let own = premises.iter().position(|premise| premise.atom.relation == head && premise.guard.is_true())?;
+        let own = premises.iter().position(|premise| premise.atom.relation == head)?;
         let is_small = |bdd: &Bdd| bdd.size() <= MOST_STEP_NODES;
         let mut start = links(&premises[own].atom, &rule.words, layout, |bit| bit.before).into_iter();
-        let start = start.try_fold(layout.all.mk_true(), |all, link| Some(all.and(&link)).filter(is_small))?;
+        let start = start
+            .try_fold(rule.words[&premises[own].guard][0].clone(), |all, link| Some(all.and(&link)).filter(is_small))?;
         let others = rule.relations().enumerate().map(|(index, relation)| (index != own).then(|| self.set(relation)));
         let mut step = rule.conclude(rule.body(start, others).ok()?).ok().filter(is_small)?;
 
@@ -117,12 +117,12 @@ impl Fixpoint {
         let (before, between, now): (Pick, Pick, Pick) = (|bit| bit.before, |bit| bit.between, |bit| bit.now);
         let renaming = |from: Pick, to: Pick| {
             let equal = |bit| layout.all.mk_var(from(bit)).iff(&layout.all.mk_var(to(bit)));
-            Product::new(layout.state(head).map(equal).collect(), layout.state(head).map(from))
+            Product::new(layout, layout.state(head).map(equal).collect(), layout.state(head).map(from))
         };
         let [to_start, to_middle, from_middle] =
             [renaming(now, before), renaming(now, between), renaming(before, between)];
         let join = |first: Bdd, second: Bdd, meeting: Pick| {
-            Product::new(vec![second], layout.state(head).map(meeting)).apply(first).ok()
+            Product::new(layout, vec![second], layout.state(head).map(meeting)).apply(first).ok()
         };
 
         let mut set = set.clone();

@@ -51,6 +51,8 @@ impl Writer<'_> {
             self.shortest(&one.not()).or(self.shortest(&other.not()))
         } else if let Some(count) = counting(set, &used) {
             count
+        } else if let Some((rest, tie)) = tied_parameter(set, &used) {
+            self.shortest(&rest).and(self.shortest(&tie))
         } else if self.searches && used.len() <= MOST_SEARCHED {
             used.iter()
                 .map(|parameter| self.split(set, parameter))
@@ -92,6 +94,27 @@ fn factors(set: &Bdd, used: &[&Parameter]) -> Option<(Bdd, Bdd)> {
         let inside = fixed([bits(&used[..part.start]), bits(&used[part.end..])].concat());
         let outside = fixed(bits(&used[part]));
         inside.and(&outside).iff(set).is_true().then_some((inside, outside))
+    })
+}
+
+/// The set without one Boolean, and that Boolean's tie to one other, such as `a == b` or `!a || b`,
+/// if the two together are the set.
+fn tied_parameter(set: &Bdd, used: &[&Parameter]) -> Option<(Bdd, Bdd)> {
+    let booleans: Vec<_> =
+        used.iter().filter(|parameter| parameter.bits.len() == 1).map(|parameter| parameter.bits[0]).collect();
+    booleans.iter().rev().filter(|_| used.len() > 2).find_map(|own| {
+        let rest = set.var_exists(*own);
+        let narrower = [true, false]
+            .map(|value| set.var_restrict(*own, value))
+            .into_iter()
+            .find(|case| !case.iff(&rest).is_true())?;
+        let settled = narrower.necessary_clause()?;
+        let excluded = rest.and_not(&narrower).necessary_clause()?;
+        let other = booleans.iter().find(|other| {
+            settled.get_value(**other).is_some_and(|value| excluded.get_value(**other) == Some(!value))
+        })?;
+        let tie = set.exists_trigger(|bit| bit != *own && bit != *other);
+        rest.and(&tie).iff(set).is_true().then_some((rest, tie))
     })
 }
 

@@ -1,7 +1,8 @@
 //! The order of the variables, on which the size of every BDD depends.
 //!
-//! What stands for one source variable, in all relations and clauses, makes one *group*. Groups that
-//! meet in small terms are then drawn together, by the FORCE heuristic of Aloul, Markov and Sakallah.
+//! What stands for one source variable, in all relations and clauses, makes one *group*. No one order
+//! of the groups suits all programs, so there are three: with the elements of arrays interleaved;
+//! as declared; and with those that meet in small terms drawn together, by the FORCE heuristic.
 
 use std::collections::BTreeSet;
 
@@ -20,13 +21,40 @@ pub struct Group {
     pub parameters: Vec<(RelationId, usize)>,
 }
 
-pub fn groups_in_order(system: &System) -> Vec<Group> {
-    let mut grouping = Grouping::of(system);
+/// The groups, and different orders of their indices that are worth a try.
+pub fn groups_and_orders(system: &System) -> (Vec<Group>, Vec<Vec<usize>>) {
+    let grouping = Grouping::of(system);
     let links = grouping.links(system);
-    // Inputs that choose what happens do best before the state, unless a link draws them away.
-    let mut order: Vec<usize> = (0..grouping.groups.len()).collect();
-    order.sort_by_key(|group| !grouping.groups[*group].parameters.is_empty());
-    draw_together(order, &links).into_iter().map(|group| std::mem::take(&mut grouping.groups[group])).collect()
+    let groups = grouping.groups;
+    let declared: Vec<usize> = (0..groups.len()).filter(|group| !groups[*group].parameters.is_empty()).collect();
+    let mut interleaved = declared.clone();
+    interleaved.sort_by_cached_key(|group| {
+        let (relation, index) = groups[*group].parameters[0];
+        let name = &system.relations[relation].parameters[index].name;
+        name.rsplit(|letter: char| !letter.is_ascii_digit()).find_map(|digits| digits.parse::<u32>().ok())
+    });
+    let [declared, interleaved] = [declared, interleaved].map(|state| with_inputs(&state, groups.len(), &links));
+    let drawn = draw_together(declared.clone(), &links);
+    let mut orders = vec![interleaved];
+    for order in [declared, drawn] {
+        orders.extend((!orders.contains(&order)).then_some(order));
+    }
+    (groups, orders)
+}
+
+/// Puts each input just before the first state that it is linked to, or else before all.
+fn with_inputs(state: &[usize], count: usize, links: &[Vec<usize>]) -> Vec<usize> {
+    let mut places = vec![None; count];
+    state.iter().enumerate().for_each(|(place, group)| places[*group] = Some(place));
+    let mut nearest = vec![(usize::MAX, None); count];
+    for link in links {
+        if let Some(first) = link.iter().filter_map(|group| places[*group]).min() {
+            link.iter().for_each(|group| nearest[*group] = nearest[*group].min((link.len(), Some(first))));
+        }
+    }
+    let mut order: Vec<usize> = (0..count).collect();
+    order.sort_by_key(|group| (places[*group].or(nearest[*group].1), places[*group].is_some()));
+    order
 }
 
 struct Grouping {

@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::fit::UNBOUNDED_BITS;
 use super::fixpoint::Fixpoint;
-use super::layout::Layout;
+use super::layout::{Layout, Stop};
 use super::rule::Rule;
 
-pub fn derive(layout: &Layout, rules: &[Rule], fixpoint: &Fixpoint, query: usize) -> Result<Derivation, &'static str> {
+pub fn derive(layout: &Layout, rules: &[Rule], fixpoint: &Fixpoint, query: usize) -> Result<Derivation, Stop> {
     let mut deriver = Deriver { layout, rules, fixpoint, derived: FxHashMap::default(), derivation: <_>::default() };
     deriver.infer(query, usize::MAX, layout.all.mk_true())?;
     Ok(deriver.derivation)
@@ -29,12 +29,13 @@ struct Deriver<'a> {
 
 impl Deriver<'_> {
     /// Adds an instance of a clause that meets `goal` and uses only what was known before `time`.
-    fn infer(&mut self, clause: usize, time: usize, goal: Bdd) -> Result<usize, &'static str> {
+    fn infer(&mut self, clause: usize, time: usize, goal: Bdd) -> Result<usize, Stop> {
         let rule = &self.rules[clause];
         let goal =
             rule.clause.constraint.conjuncts().iter().fold(goal, |goal, conjunct| goal.and(&rule.words[conjunct][0]));
         let sets = rule.relations().map(|relation| Some(self.fixpoint.set_before(relation, time)));
-        let valuation = rule.body(goal, sets)?.first_valuation().ok_or("a step of its counterexample was lost")?;
+        let valuation =
+            rule.body(goal, sets)?.first_valuation().ok_or(Stop::Failed("a step of its counterexample was lost"))?;
         let values = rule.variables.iter().map(|variable| (*variable, self.value(*variable, &valuation))).collect();
         let needed = rule.clause.premises.iter().map(|premise| {
             rule.words[&premise.guard][0].eval_in(&valuation).then(|| self.point(rule, &premise.atom, &valuation))
@@ -46,7 +47,7 @@ impl Deriver<'_> {
         Ok(self.derivation.inferences.len() - 1)
     }
 
-    fn conclude(&mut self, point: Point) -> Result<usize, &'static str> {
+    fn conclude(&mut self, point: Point) -> Result<usize, Stop> {
         if let Some(inference) = self.derived.get(&point) {
             return Ok(*inference);
         }
