@@ -12,6 +12,7 @@ trials![
     unrealizability_is_a_chain,
     a_point_forced_earlier_in_the_same_execution_is_in_the_chain,
     steps_tell_parameters_and_locals_from_globals,
+    what_a_bodiless_function_wrote_shows_where_it_is_read,
     a_long_trace_is_folded,
     the_runtime_stays_out_of_traces,
     sarif_has_a_code_flow_for_each_execution,
@@ -92,6 +93,14 @@ fn steps_tell_parameters_and_locals_from_globals() {
     assert_eq!(column(trace, "text"), json!(expected));
     assert_eq!(column(trace, "depth"), json!([0, 0, 1, 1, 1, 0]));
     assert_eq!(column(trace, "is_local"), json!([true, false, true, false, false, false]));
+}
+
+fn what_a_bodiless_function_wrote_shows_where_it_is_read() {
+    let source = "#include <ipsmp.h>\nvoid sample(int *);\nint main(void) {\n  int level = 0;\n  sample(&level);\n\
+                  assume(level > 0);\n  assert(level != 5);\n}\n";
+    let trace = &Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --format json").json()["trace"];
+    let expected = ["level = 0", "sample() may write through &level", "level = 5", "the assertion fails"];
+    assert_eq!((column(trace, "text"), column(trace, "line")), (json!(expected), json!([4, 5, 6, 7])));
 }
 
 fn a_long_trace_is_folded() {

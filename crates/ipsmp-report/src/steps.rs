@@ -146,7 +146,9 @@ fn describe(program: &Program, event: &Event, previous: Option<&Event>) -> Optio
 fn input_text(program: &Program, kind: &InputKind, value: &str) -> String {
     match kind {
         InputKind::Result(function) => format!("{}() returns {value}", program.externals[*function].name),
-        InputKind::Written { function, .. } => format!("{}() writes {value}", program.externals[*function].name),
+        InputKind::Written { function, .. } => {
+            format!("{}() may write through {value}", program.externals[*function].name)
+        }
         InputKind::Parameter { name, .. } | InputKind::ExternalGlobal { name } => format!("{name} starts as {value}"),
         InputKind::Uninitialised { name } => {
             format!("uninitialised {} holds {value}", name.as_deref().unwrap_or("memory"))

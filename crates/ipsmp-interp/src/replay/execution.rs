@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ReplayError;
 use super::script::Follower;
-use super::trace::{event_before, events_after, step_here};
+use super::trace::{event_before, events_after, loaded_part, step_here};
 use crate::code::Action;
 use crate::machine::{Machine, Snapshot};
 use crate::stop::Stop;
@@ -128,6 +128,8 @@ impl<'r, 'c> Run<'r, 'c> {
         if let Some(event) = event_before(self.machine) {
             record(step_here(self.machine, event));
         }
+        let loaded = loaded_part(self.machine);
+        self.follower.has_chosen_contents = false;
         self.machine.fuel = 0;
         let result = self.machine.step(&mut self.follower).or_else(|stop| self.decide(stop));
         self.spent -= self.machine.fuel;
@@ -139,7 +141,8 @@ impl<'r, 'c> Run<'r, 'c> {
         }
         let depth_after = self.machine.calls().len();
         if depth_after <= depth {
-            for event in events_after(self.machine, &statement.action) {
+            let found = loaded.filter(|_| self.follower.has_chosen_contents).and_then(|part| part.event(self.machine));
+            for event in found.into_iter().chain(events_after(self.machine, &statement.action)) {
                 record(Step { location: statement.location, depth: depth_after as u32, event });
             }
         }

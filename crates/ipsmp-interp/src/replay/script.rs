@@ -13,6 +13,8 @@ pub(super) struct Follower<'s> {
     /// How often each site has run.
     pub turns: Vec<u32>,
     pub choices: Vec<Choice>,
+    /// Set whenever a read of memory finds contents that the environment chose.
+    pub has_chosen_contents: bool,
     /// For each choice of contents, its index in `choices`.
     noted: FxHashMap<Turn, usize>,
     /// For each choice of contents, the last patch without a stride that covers each byte, and
@@ -23,7 +25,15 @@ pub(super) struct Follower<'s> {
 impl<'s> Follower<'s> {
     pub fn new(program: &'s Program, script: &'s Script) -> Self {
         let turns = vec![0; program.inputs.len()];
-        Self { program, script, turns, choices: Vec::new(), noted: FxHashMap::default(), indexed: FxHashMap::default() }
+        Self {
+            program,
+            script,
+            turns,
+            choices: Vec::new(),
+            has_chosen_contents: false,
+            noted: FxHashMap::default(),
+            indexed: FxHashMap::default(),
+        }
     }
 
     pub fn input(&mut self, site: InputId, scalar: Scalar) -> Value {
@@ -88,6 +98,7 @@ impl Environment for Follower<'_> {
 
     fn choose(&mut self, choice: Turn, offset: u64, size: u64) -> Value {
         let value = self.patched(choice, offset, size).unwrap_or(0);
+        self.has_chosen_contents = true;
         self.note(choice, 0).push(Patch { offset, width: 8 * size as u32, value, stride: None });
         Value::Number(value)
     }

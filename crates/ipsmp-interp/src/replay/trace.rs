@@ -35,6 +35,11 @@ pub(super) fn event_before(machine: &Machine) -> Option<Event> {
             let (target, view) = part_name(machine, object, offset, (machine.code().width(*value) / 8).into())?;
             Event::Assign { target, value: show(*value, view) }
         }
+        Action::Do(Instruction::Clobber { address, site }) => {
+            let Value::Pointer { object, offset } = machine.read(*address) else { return None };
+            part_name(machine, object, offset, 1)?;
+            Event::Input { site: *site, value: show(*address, None) }
+        }
         Action::End(Terminator::Branch { condition, .. }) => {
             Event::Branch { taken: machine.read(*condition) != Value::Number(0) }
         }
@@ -46,6 +51,30 @@ pub(super) fn event_before(machine: &Machine) -> Option<Event> {
         }
         _ => return None,
     })
+}
+
+/// What a load reads. Contents that the environment chose are known only once read, so they are shown there.
+pub(super) struct LoadedPart {
+    object: ObjectId,
+    offset: i64,
+    target: ipsmp_ir::VariableId,
+}
+
+/// Before the current statement runs, as its target may be its address.
+pub(super) fn loaded_part(machine: &Machine) -> Option<LoadedPart> {
+    let Action::Do(Instruction::Load { target, address }) = machine.statement().action else { return None };
+    let Value::Pointer { object, offset } = machine.read(address) else { return None };
+    Some(LoadedPart { object, offset, target })
+}
+
+impl LoadedPart {
+    /// After the load.
+    pub fn event(&self, machine: &Machine) -> Option<Event> {
+        let scalar = machine.code().scalar(self.target);
+        let (name, view) = part_name(machine, self.object, self.offset, (scalar.width / 8).into())?;
+        let scalar = Scalar { view: view.unwrap_or(scalar.view), ..scalar };
+        Some(Event::Assign { target: name, value: shown(machine, machine.read(self.target.into()), scalar, None) })
+    }
 }
 
 /// What the statement that has just run assigned. For a return, that is the call.
