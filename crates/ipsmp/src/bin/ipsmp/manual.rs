@@ -25,7 +25,8 @@ fn render(page: &mut Vec<u8>) -> io::Result<()> {
     for subcommand in command.get_subcommands() {
         let mut section = Vec::new();
         let part = Man::new(subcommand.clone());
-        part.render_synopsis_section(&mut section)?;
+        let usage = subcommand.clone().render_usage().to_string().replace("Usage: ", "").replace('-', "\\-");
+        writeln!(section, "\n.SH SYNOPSIS\n{usage}")?;
         part.render_description_section(&mut section)?;
         part.render_options_section(&mut section)?;
         let subsections = String::from_utf8_lossy(&section).replace("\n.SH ", "\n.SS ");
