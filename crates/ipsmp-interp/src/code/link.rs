@@ -42,13 +42,14 @@ impl<'p> Code<'p> {
     pub fn new(program: &'p Program) -> Self {
         let mut draft = Draft::new(program);
         let mut routines: PrimaryMap<_, _> = program.functions.values().map(|function| draft.add(function)).collect();
-        let global_registers = promote_scalar_globals(&mut draft);
+        let mut global_registers = promote_scalar_globals(&mut draft);
         let reads = shorten(&mut draft);
         mark_recursive(&draft, &mut routines);
         let mut statements = Vec::new();
         for (function, body) in std::mem::take(&mut draft.bodies) {
             routines[function].blocks = lay_out(function, body, &mut statements);
         }
+        global_registers.retain(|global| reads[*global] > 0);
         let mut is_read = EntitySet::new();
         is_read.extend(draft.registers.keys().filter(|register| reads[*register] > 0));
         // The fast path masks register numbers instead of checking them.

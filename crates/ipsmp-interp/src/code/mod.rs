@@ -35,7 +35,7 @@ pub struct Code<'p> {
     pub(crate) initial_registers: Vec<Slot>,
     pub(crate) initial_memory: Memory,
     pub(crate) global_objects: PrimaryMap<GlobalId, ObjectId>,
-    /// The registers that stand for parts of globals, and that some statement assigns.
+    /// The registers that stand for parts of globals, and that are both assigned and read.
     pub(crate) global_registers: Vec<VariableId>,
     /// The registers that some statement reads.
     pub is_read: EntitySet<VariableId>,

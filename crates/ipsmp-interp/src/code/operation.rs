@@ -196,11 +196,9 @@ fn for_expression(code: &Code, target: VariableId, expression: &Expression) -> O
         Expression::Cast { cast, value } => {
             let (from, registers) = (code.width(value), [target, number(value)]);
             match cast {
-                Cast::ZeroExtend if from == 1 => Operation::Move(registers),
-                Cast::ZeroExtend if !is_math && from < 64 && from < width => {
-                    Operation::ZeroExtend(spare(from)?, registers)
-                }
-                Cast::ZeroExtend if is_math => Operation::Truncate(0, registers),
+                // A move would not do where the number stays as it is: a symbolic value has a width.
+                Cast::ZeroExtend if from == 1 || is_math => Operation::Truncate(0, registers),
+                Cast::ZeroExtend if from < 64 && from < width => Operation::ZeroExtend(spare(from)?, registers),
                 Cast::SignExtend if from > 1 => Operation::Truncate(0, registers),
                 Cast::Truncate => Operation::Truncate(spare(width)?, registers),
                 _ => return None,

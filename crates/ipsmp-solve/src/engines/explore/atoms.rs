@@ -16,6 +16,13 @@ pub fn membership(literal: Term) -> (Term, Set) {
     (subject, if is_positive { set } else { set.complement() })
 }
 
+/// The commonest kind of condition, which needs no walk: a literal about one variable.
+pub fn simple_membership(condition: Term) -> Option<(Term, Set)> {
+    let atom = condition.literal().0;
+    let is_flat = atom.operands().iter().all(|operand| operand.operands().is_empty());
+    is_flat.then(|| membership(condition)).filter(|(subject, _)| subject.is_variable())
+}
+
 /// The values of `variable` that satisfy a condition, if that is easy to see.
 pub fn solutions(condition: Term, variable: Term) -> Option<Set> {
     solve(condition, variable, MOST_CASE_SPLITS, &mut 256)

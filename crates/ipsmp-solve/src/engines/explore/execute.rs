@@ -7,6 +7,7 @@ use ipsmp_ir::{
     View,
 };
 
+use super::atoms::{has_set, number_of, simple_membership};
 use super::search::{End, Search};
 
 /// Unknowns are split into their values, if they have at most this many together: where they meet
@@ -39,7 +40,7 @@ impl Search<'_> {
             }
             Action::Do(Instruction::Assert(condition)) | Action::End(Terminator::Branch { condition, .. }) => {
                 let term = self.symbolic(condition)?.term;
-                if !self.split_unknown([term], 2, FEW_VALUES)? {
+                if simple_membership(term).is_some() || !self.split_unknown([term], 2, FEW_VALUES)? {
                     let outcome = self.decide(term)?;
                     self.machine.write(register(condition), Value::Number(outcome.into()));
                 }
@@ -141,10 +142,10 @@ impl Search<'_> {
         let sizes = unknowns.iter().map(|unknown| (path.set_of(*unknown, &self.symbols).size(), *unknown));
         let are_few = sizes.clone().fold(1, |product, (size, _)| size.saturating_mul(product)) <= most_values;
         match sizes.min() {
-            Some((_, unknown)) if are_few && unknowns.len() >= fewest && super::atoms::has_set(unknown.sort()) => {
+            Some((_, unknown)) if are_few && unknowns.len() >= fewest && has_set(unknown.sort()) => {
                 let value = path.value_of(unknown);
                 self.decide(unknown.equals(value))?;
-                Ok(super::atoms::number_of(value).is_some())
+                Ok(number_of(value).is_some())
             }
             _ => Ok(false),
         }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use ipsmp_chc::{Term, TermMap};
 use ipsmp_smt::{Satisfiability, Solver};
 
-use super::atoms::{constant_for, has_set, lies_in, solutions};
+use super::atoms::{constant_for, has_set, lies_in, simple_membership, solutions};
 use super::path::Path;
 use super::symbols::Symbols;
 
@@ -36,6 +36,13 @@ pub struct Oracle {
 
 impl Oracle {
     pub fn ask(&mut self, path: &Path, condition: Term, symbols: &Symbols, timeout: Duration) -> Answer {
+        if let Some((variable, set)) = simple_membership(condition)
+            && path.relations_of(variable).next().is_none()
+        {
+            let number = path.set_of(variable, symbols).intersection(&set).simplest();
+            let value = number.map(|number| constant_for(number, variable.sort()));
+            return value.map_or(Answer::Impossible, |value| Answer::Possible([(variable, value)].into()));
+        }
         let mut variables = Term::variables([condition]);
         for &variable in variables.iter().rev().take(MOST_MOVED) {
             let is_alone = variables.len() == 1 && path.relations_of(variable).next().is_none();

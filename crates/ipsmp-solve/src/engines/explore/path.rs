@@ -4,7 +4,7 @@ use ipsmp_chc::{Operator, Rewriter, Sort, Term, TermMap, TermSet};
 use rpds::{HashTrieMap, List};
 use rustc_hash::FxBuildHasher;
 
-use super::atoms::{constant_for, membership, set_of_sort, solutions};
+use super::atoms::{constant_for, membership, number_of, set_of_sort, simple_membership, solutions};
 use super::bounds::bounds;
 use super::set::Set;
 use super::symbols::Symbols;
@@ -47,6 +47,9 @@ impl Path {
         if root.operands().is_empty() {
             return fixed(root).unwrap_or(root);
         }
+        if let Some((variable, wanted)) = simple_membership(root) {
+            return decided(root, &self.set_of(variable, symbols), &wanted);
+        }
         let mut known = TermMap::default();
         Rewriter::default().apply_with(root, &mut |term| match term.operator() {
             _ if term.is_constant() => term,
@@ -57,11 +60,7 @@ impl Path {
                     Sort::Int => bounds(subject, &|part| self.set_of(part, symbols), &mut known),
                     _ => self.set_of(subject, symbols),
                 };
-                match possible.intersection(&wanted) {
-                    common if common.is_empty() => Term::boolean(false),
-                    common if common == possible => Term::boolean(true),
-                    _ => term,
-                }
+                decided(term, &possible, &wanted)
             }
             _ => fixed(term).unwrap_or(term),
         })
@@ -69,6 +68,9 @@ impl Path {
 
     /// Adds a condition that the model satisfies.
     pub fn add(&mut self, condition: Term, symbols: &Symbols) {
+        if let Some(membership) = simple_membership(condition) {
+            return self.narrow(membership, symbols);
+        }
         let parts = condition.conjuncts();
         if parts.len() > 1 {
             self.note_implied(condition, symbols);
@@ -96,6 +98,12 @@ impl Path {
 
     pub fn value_of(&self, variable: Term) -> Term {
         self.model.get(&variable).copied().unwrap_or_else(|| Term::zero(variable.sort()))
+    }
+
+    /// `None` if the condition divides by zero under the model.
+    pub fn holds_in_model(&self, condition: Term) -> Option<bool> {
+        let simple = |(variable, set): (Term, Set)| Some(set.contains(number_of(self.value_of(variable))?));
+        simple_membership(condition).and_then(simple).or_else(|| self.evaluate(condition, None).as_boolean())
     }
 
     /// Under the model, but for the variable `kept`.
@@ -138,5 +146,14 @@ impl Path {
 
     fn narrow(&mut self, (term, set): (Term, Set), symbols: &Symbols) {
         self.sets.insert_mut(term, self.set_of(term, symbols).intersection(&set));
+    }
+}
+
+/// The condition that its subject, which has one of the `possible` values, has a `wanted` one.
+fn decided(condition: Term, possible: &Set, wanted: &Set) -> Term {
+    match possible.intersection(wanted) {
+        common if common.is_empty() => Term::boolean(false),
+        common if common == *possible => Term::boolean(true),
+        _ => condition,
     }
 }

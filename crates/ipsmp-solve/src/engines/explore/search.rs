@@ -153,7 +153,7 @@ impl<'c> Search<'c> {
     }
 
     fn holds_in_model(&self, condition: Term) -> Result<bool, End> {
-        let truth = self.history.path.evaluate(condition, None).as_boolean();
+        let truth = self.history.path.holds_in_model(condition);
         truth.ok_or(End::Stopped(Stop::Unsupported(Some("a condition that has no value"))))
     }
 

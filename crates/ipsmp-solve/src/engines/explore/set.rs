@@ -45,6 +45,10 @@ impl Set {
         self.0.is_empty()
     }
 
+    pub fn contains(&self, number: i128) -> bool {
+        self.0.iter().any(|(low, high)| (*low..=*high).contains(&number))
+    }
+
     /// Its one member.
     pub fn single(&self) -> Option<i128> {
         if let [(low, high)] = *self.0 { (low == high).then_some(low) } else { None }
