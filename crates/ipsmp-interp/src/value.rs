@@ -54,16 +54,18 @@ pub enum Cause {
     PointerBits,
     MixedWidths,
     HugeInteger,
+    LibraryFunction,
 }
 
 impl Cause {
-    const ALL: [Self; 3] = [Self::PointerBits, Self::MixedWidths, Self::HugeInteger];
+    const ALL: [Self; 4] = [Self::PointerBits, Self::MixedWidths, Self::HugeInteger, Self::LibraryFunction];
 
     pub(crate) fn text(self) -> &'static str {
         match self {
             Self::PointerBits => "a use of a pointer's numeric value",
             Self::MixedWidths => "an access to part of a mathematical integer that is outside its type's range",
             Self::HugeInteger => "a mathematical integer of more than 128 bits",
+            Self::LibraryFunction => "a library function that has no model",
         }
     }
 }

@@ -124,6 +124,9 @@ pub enum InputKind {
     ExternalGlobal { name: String },
     /// A choice inside a library model, which no harness can steer.
     Library { function: String },
+    /// What a library function without a model returns or writes. A proof takes it as arbitrary,
+    /// but a counterexample may not depend on it.
+    Unmodelled { function: String },
 }
 
 /// A function that is declared and never defined.

@@ -154,6 +154,7 @@ fn input_text(program: &Program, kind: &InputKind, value: &str) -> String {
             format!("uninitialised {} holds {value}", name.as_deref().unwrap_or("memory"))
         }
         InputKind::Library { function } => format!("{function}() chooses {value}"),
+        InputKind::Unmodelled { function } => format!("calls {function}()"),
     }
 }
 

@@ -1,4 +1,5 @@
 // mentions: the library function `cos`
+// flags: --engine spacer
 #include <ipsmp.h>
 #include <math.h>
 

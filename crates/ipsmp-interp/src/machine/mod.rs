@@ -8,7 +8,7 @@ mod step;
 
 use cranelift_entity::EntityRef;
 pub(crate) use fast::Probe;
-use ipsmp_ir::{HolePoint, Initial, Instruction, Location, Operand, Terminator, VariableId};
+use ipsmp_ir::{HolePoint, Initial, InputKind, Instruction, Location, Operand, Terminator, VariableId};
 use stack::Stack;
 
 use crate::code::{Action, Address, Code, Statement, register};
@@ -162,7 +162,16 @@ impl<'c> Machine<'c> {
             (Stop::Unsupported(None), Action::End(Terminator::Unsupported(what))) => what,
             (Stop::Inexact(why), _) => {
                 let origin = &self.code.statements[why.origin as usize];
-                return self.code.program.describe(why.cause.text(), self.shown_location(origin.location));
+                let program = self.code.program;
+                let what = match &origin.action {
+                    Action::Do(Instruction::Input { site, .. } | Instruction::Clobber { site, .. })
+                        if let InputKind::Unmodelled { function } = &program.inputs[*site].kind =>
+                    {
+                        &format!("the library function `{function}`")
+                    }
+                    _ => why.cause.text(),
+                };
+                return program.describe(what, self.shown_location(origin.location));
             }
             (Stop::MemoryExhausted, _) => "the interpreter's memory limit",
             (Stop::AssumptionFailed, _) => "a false assumption",

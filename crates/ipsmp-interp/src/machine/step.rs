@@ -1,13 +1,16 @@
 //! The whole meaning of each statement.
 
-use ipsmp_ir::{Callee, Failure, Fresh, FunctionId, Instruction, Operand, Storage, Symbol, Terminator, VariableId};
+use ipsmp_ir::{
+    Callee, Failure, Fresh, FunctionId, InputId, InputKind, Instruction, Operand, Storage, Symbol, Terminator,
+    VariableId,
+};
 
 use super::Machine;
 use crate::code::Action;
 use crate::integers::{in_view, normalise};
 use crate::memory::{Byte, Environment, Origin, Part, Place};
 use crate::stop::Stop;
-use crate::value::Value;
+use crate::value::{Cause, Inexactness, Value};
 
 /// The bytes of bulk work that burn one unit of fuel.
 const BYTES_PER_FUEL: u64 = 16;
@@ -57,11 +60,22 @@ impl Machine<'_> {
         Ok(target.as_u32())
     }
 
+    fn unmodelled(&self, site: InputId) -> Option<Inexactness> {
+        let is_unmodelled = matches!(self.code.program.inputs[site].kind, InputKind::Unmodelled { .. });
+        is_unmodelled.then_some(Inexactness { cause: Cause::LibraryFunction, origin: self.state.address })
+    }
+
     fn execute(&mut self, instruction: &Instruction, environment: &mut dyn Environment) -> Result<(), Stop> {
         match *instruction {
             Instruction::Assign { target, ref value } => {
                 let value = self.evaluate(value, self.code.width(target.into()))?;
                 self.write(target, value);
+            }
+            Instruction::Input { target, site } if let Some(why) = self.unmodelled(site) => {
+                self.write(target, Value::Unknown(why))
+            }
+            Instruction::Clobber { site, .. } if let Some(why) = self.unmodelled(site) => {
+                return Err(Stop::Inexact(why));
             }
             Instruction::Input { target, site } => return Err(Stop::Input { target, site }),
             Instruction::Assume(condition) if self.number(condition)? == 0 => return Err(Stop::AssumptionFailed),

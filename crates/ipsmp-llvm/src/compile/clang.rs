@@ -31,6 +31,7 @@ const FIXED: &[&str] = &[
     "-O1",
     "-Xclang=-disable-llvm-passes",
     "-Xclang=-disable-lifetime-markers",
+    "-Xclang=-no-emit-llvm-uselists",
     "-fno-strict-aliasing",
     "-U__OPTIMIZE__",
     "-D__NO_INLINE__",
@@ -201,7 +202,7 @@ fn with_absolute_paths(arguments: &[String]) -> Vec<OsString> {
 
 fn remedy(diagnostic: &Diagnostic) -> Option<String> {
     // Old C calls `malloc` or `sqrt` undeclared, and relies on the compiler to know its type.
-    let returns_int = ["abort", "exit", "free", "printf", "puts", "rand"];
+    let returns_int = ["abs", "free", "printf", "puts", "putchar", "rand", "scanf", "srand"];
     match diagnostic.undeclared_function() {
         Some(name) => (is_library_function(name) && !returns_int.contains(&name)).then(|| "-fbuiltin".to_owned()),
         None => diagnostic.remedy(include_str!("../../../../runtime/include/ipsmp.h")),

@@ -122,6 +122,27 @@ impl SourceTypes {
         }
     }
 
+    /// Whether a place is in a record, and in none of the fields that we list.
+    pub fn has_bit_field_at(&mut self, place: Place) -> bool {
+        match &*self.shape(place.ty) {
+            Shape::Array { element, .. } => self.has_bit_field_at(Place { ty: *element, ..place }),
+            Shape::Record { size, fields } => {
+                let offset = place.offset.checked_rem_euclid(*size as i64).unwrap_or(0) as u64;
+                let mut holds = |field: &&(String, u64, Node)| {
+                    field.1 <= offset
+                        && self
+                            .layout(field.2)
+                            .and_then(|layout| layout.size())
+                            .is_none_or(|size| offset < field.1 + size)
+                };
+                let holders: Vec<_> = fields.iter().filter(&mut holds).collect();
+                let mut inside = holders.iter().map(|field| Place { ty: field.2, offset: (offset - field.1) as i64 });
+                holders.is_empty() || inside.any(|place| self.has_bit_field_at(place))
+            }
+            _ => false,
+        }
+    }
+
     /// Whether code that is given an object of this type can find a function in or through it.
     pub fn leads_to_function(&mut self, ty: Node) -> bool {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![ty]);

@@ -48,13 +48,19 @@ impl Body<'_, '_> {
         &mut self,
         operation: Value,
         mut operator: BinaryOperator,
-        left: Operand,
+        mut left: Operand,
         mut right: Operand,
     ) -> Operand {
         use BinaryOperator::*;
         let width = self.builder.width(left);
         if operation.is_disjoint() && width > 1 {
             operator = Add;
+        }
+        let shifted = operation.operand(0);
+        if operator == SignedShiftRight
+            && self.is_unbounded_bit_field(if shifted.is(Opcode::LLVMShl) { shifted.operand(0) } else { shifted })
+        {
+            left = self.builder.wrapped(left, View::Signed);
         }
         let is_shift = matches!(operator, ShiftLeft | SignedShiftRight | UnsignedShiftRight);
         if is_shift && self.is_optimised && (right.as_constant().is_some() || self.is_speculative(operation)) {

@@ -19,6 +19,16 @@ impl Builder {
         }
     }
 
+    /// The machine integer with the same low bits as a mathematical one.
+    pub fn wrapped(&mut self, value: Operand, view: View) -> Operand {
+        let width = self.width(value);
+        let bias = if view == View::Signed { 1 << (width - 1) } else { 0 };
+        let raised = self.binary_with(Add, value, bias);
+        let low = self.binary_with(And, raised, (1 << width) - 1);
+        let (right, overflow) = (self.number(bias, value), Overflow::Wraps);
+        self.compute(Expression::Binary { operator: Subtract, overflow, left: low, right }, width, view)
+    }
+
     pub fn minimum(&mut self, view: View, left: Operand, right: Operand) -> Operand {
         let is_less = self.is_less(view, left, right);
         self.choose(is_less, read_as(left, view), read_as(right, view))

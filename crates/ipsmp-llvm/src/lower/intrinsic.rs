@@ -59,6 +59,13 @@ impl Body<'_, '_> {
                 let result = lanes[1..].iter().try_fold(lanes[0], combine).ok_or_else(|| unknown_intrinsic(name))?;
                 self.define(call, &[result])?;
             }
+            [
+                "sin" | "cos" | "tan" | "pow" | "powi" | "exp" | "exp2" | "exp10" | "log" | "log2" | "log10" | "fma"
+                | "ldexp",
+                ..,
+            ] => {
+                self.approximate(call, words[0], 0..0)?;
+            }
             _ if arguments.is_empty() || self.lane(call.ty()).is_err() => return Err(unknown_intrinsic(name)),
             _ => self.by_lane(call, &arguments, |body, lanes| {
                 let result = match body.integer_intrinsic(call, &words, lanes)? {

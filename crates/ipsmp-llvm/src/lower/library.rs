@@ -1,13 +1,17 @@
 //! The library functions that are lowered directly. The rest have models in `runtime/library`.
 
+use std::ops::Range;
+
 use ipsmp_ir::{
-    Callee, Comparison, Expression, Fresh, Instruction, ObjectSource, Operand, SourceType, Storage, Terminator, View,
+    Callee, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, SourceType, Storage,
+    Terminator, View,
 };
 
 use super::body::Body;
 use super::builder::{Builder, Lowered, unsupported};
 use super::floats::require_float;
 use super::roles::Library;
+use super::streams::stores_count;
 use super::unit::{Unit, function_name};
 use crate::llvm::{Opcode, TypeKind, Value};
 
@@ -60,10 +64,16 @@ impl Body<'_, '_> {
                 let value = self.operand(value)?;
                 self.builder.float(operator, &[value])
             }
-            (Library::Output(format), _) => return self.print(call, &name, format),
+
             (Library::Scan(format), _) if is_integer(call) => {
                 return self.scan(call, name.trim_start_matches("__isoc99_"), format);
             }
+
+            (Library::Print { format, .. }, _) if arguments.get(format).is_some_and(|format| stores_count(*format)) => {
+                return Err(unsupported(format!("`%n` in the format of `{name}`")));
+            }
+            (Library::Print { to_buffer, .. }, _) => return self.approximate(call, &name, 0..to_buffer.into()),
+            (Library::Writes(first, end), _) => return self.approximate(call, &name, first..end),
             _ => return Err(mismatch()),
         };
         if !call.is_used() {
@@ -73,6 +83,20 @@ impl Body<'_, '_> {
             return Err(mismatch());
         }
         self.define(call, &[result])
+    }
+
+    /// Lets a proof go on past a function that has no model. `written` are indices of arguments.
+    pub fn approximate(&mut self, call: Value, name: &str, written: Range<usize>) -> Lowered<()> {
+        let kind = InputKind::Unmodelled { function: name.trim_start_matches("__isoc99_").to_owned() };
+        for argument in call.arguments().take(written.end).skip(written.start) {
+            let (address, site) = (self.address(argument)?, self.unit.input(kind.clone(), self.builder.location));
+            self.builder.push(Instruction::Clobber { address, site });
+        }
+        if call.is_used() {
+            let parts = self.inputs(&kind, &self.pieces(call.ty())?);
+            self.values.insert(call, parts);
+        }
+        Ok(())
     }
 
     /// Takes a new object to be an array of what the pointer that receives it points to.

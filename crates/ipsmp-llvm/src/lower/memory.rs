@@ -125,6 +125,9 @@ impl Body<'_, '_> {
             piece.view = hint.filter(|_| piece.view == View::Signed).unwrap_or(piece.view);
             parts.push(piece.holding(self.load(address, *piece)?));
         }
+        if self.is_unbounded_bit_field(load) {
+            parts[0].operand = self.builder.wrapped(parts[0].operand, View::Unsigned);
+        }
         self.values.insert(load, parts);
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use ipsmp_ir::{ExternalRole, FloatOperator};
 
-use crate::llvm::Value;
+use crate::llvm::{TypeKind, Value};
 use crate::names::{is_library_function, plain_name};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,16 +43,22 @@ pub enum Library {
     FillMemory,
     Absolute,
     Float(FloatOperator),
-    /// Has no effect that the program can see. The format, if any, is the argument with this index.
-    Output(Option<usize>),
+    /// `printf` and its kin; `format` is the index of an argument, and the buffer is the first.
+    Print {
+        format: usize,
+        to_buffer: bool,
+    },
     /// The format is the argument with this index.
     Scan(usize),
+    /// Has no model, but writes only through the arguments from the first index to before the second.
+    Writes(usize, usize),
 }
 
 /// What a function would mean if it had no body.
 pub fn role_of(function: Value) -> Role {
     let symbol = function.name();
     let library = Role::Library;
+    let print = |format, to_buffer| library(Library::Print { format, to_buffer });
     match plain_name(&symbol) {
         "assume" | "__VERIFIER_assume" | "__SEA_assume" | "assume_abort_if_not" => Role::Assume,
         "assert" | "__VERIFIER_assert" | "sassert" => Role::Assert,
@@ -81,11 +87,21 @@ pub fn role_of(function: Value) -> Role {
             "memcpy" | "memmove" | "__memcpy_chk" | "__memmove_chk" => library(Library::CopyMemory),
             "memset" | "__memset_chk" => library(Library::FillMemory),
             "abs" | "labs" | "llabs" | "imaxabs" => library(Library::Absolute),
-            "printf" | "vprintf" => library(Library::Output(Some(0))),
-            "fprintf" | "vfprintf" | "dprintf" | "__printf_chk" => library(Library::Output(Some(1))),
+            "printf" | "vprintf" => print(0, false),
+            "fprintf" | "vfprintf" | "dprintf" | "__printf_chk" => print(1, false),
             "scanf" | "__isoc99_scanf" | "__isoc23_scanf" => library(Library::Scan(0)),
             "fscanf" | "__isoc99_fscanf" | "__isoc23_fscanf" => library(Library::Scan(1)),
-            "__fprintf_chk" => library(Library::Output(Some(2))),
+            "sprintf" | "vsprintf" => print(1, true),
+            "snprintf" | "vsnprintf" | "swprintf" => print(2, true),
+            "__sprintf_chk" => print(3, true),
+            "__snprintf_chk" => print(4, true),
+            "strftime" => library(Library::Writes(0, 1)),
+            "sscanf" | "__isoc99_sscanf" | "__isoc23_sscanf" => library(Library::Writes(2, usize::MAX)),
+            "frexp" | "frexpf" => library(Library::Writes(1, 2)),
+            "atof" | "feof" | "ferror" | "fileno" | "fseek" | "ftell" | "rewind" | "clearerr" => {
+                library(Library::Writes(0, 0))
+            }
+            "__fprintf_chk" => print(2, false),
             "puts"
             | "fputs"
             | "putchar"
@@ -99,14 +115,21 @@ pub fn role_of(function: Value) -> Role {
             | "srand"
             | "srandom"
             | "_ZNSt8ios_base4InitC1Ev"
-            | "_ZNSt8ios_base4InitD1Ev" => library(Library::Output(None)),
+            | "_ZNSt8ios_base4InitD1Ev" => library(Library::Writes(0, 0)),
             name => match float_operator(name).or_else(|| float_operator(name.strip_suffix('f')?)) {
                 Some(operator) => library(Library::Float(operator)),
+                None if is_library_function(name) && is_numeric(function) => library(Library::Writes(0, 0)),
                 None if is_library_function(name) => Role::Unmodelled,
                 None => Role::Unknown,
             },
         },
     }
+}
+
+/// Whether it maps numbers to a float, as most of `<math.h>` does.
+fn is_numeric(function: Value) -> bool {
+    let is_number = |parameter: Value| matches!(parameter.ty().kind(), TypeKind::Integer(_) | TypeKind::Float(_));
+    matches!(function.contents_type().result().kind(), TypeKind::Float(_)) && function.parameters().all(is_number)
 }
 
 /// By the name that `<math.h>` and LLVM's intrinsics share.

@@ -3,23 +3,11 @@
 use ipsmp_ir::{Comparison, InputKind, Instruction, Operand, Scalar, Terminator, View};
 
 use super::body::Body;
-use super::builder::{Lowered, unsupported};
+use super::builder::Lowered;
 
 use crate::llvm::Value;
 
 impl Body<'_, '_> {
-    /// Output changes nothing that the program can see. `format` is the index of that argument.
-    pub fn print(&mut self, call: Value, name: &str, format: Option<usize>) -> Lowered<()> {
-        let format = format.and_then(|index| call.arguments().nth(index)?.string()).unwrap_or_default();
-        if call.is_used() {
-            Err(unsupported(format!("the result of `{name}`")))
-        } else if conversions(&format).any(|(_, letter)| letter == 'n') {
-            Err(unsupported(format!("`%n` in the format of `{name}`")))
-        } else {
-            Ok(())
-        }
-    }
-
     /// `scanf` of numbers and characters: it stores any values in any number of its first targets.
     pub fn scan(&mut self, call: Value, name: &str, format: usize) -> Lowered<()> {
         let text = call.arguments().nth(format).and_then(Value::string);
@@ -27,8 +15,9 @@ impl Body<'_, '_> {
             let stored = conversions(&text).filter(|(modifiers, _)| !modifiers.starts_with('*'));
             stored.map(|(modifiers, letter)| scanned_scalar(modifiers, letter, self.pointer_width())).collect()
         });
-        let scalars = scalars.filter(|scalars| scalars.len() < call.arguments().len() - format);
-        let scalars = scalars.ok_or_else(|| unsupported(format!("this format of `{name}`")))?;
+        let Some(scalars) = scalars.filter(|scalars| scalars.len() < call.arguments().len() - format) else {
+            return self.approximate(call, name, format + 1..usize::MAX);
+        };
 
         let kind = InputKind::Library { function: name.to_owned() };
         let count = self.input(kind.clone(), Scalar { width: 32, view: View::Signed });
@@ -60,6 +49,11 @@ pub fn is_standard_stream(mut value: Value) -> bool {
         value = value.operand(0);
     }
     value.is_global_variable() && ["_ZSt4cout", "_ZSt4cerr", "_ZSt4clog"].contains(&&*value.name())
+}
+
+/// Whether a format for `printf` is a constant with `%n`.
+pub fn stores_count(format: Value) -> bool {
+    format.string().is_some_and(|text| conversions(&text).any(|(_, letter)| letter == 'n'))
 }
 
 /// The flags, widths and length of each conversion in a format, and its letter.

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::{ObjectSource, Scalar, SourceName, Type, Variable, View};
+use ipsmp_ir::{IntegerModel, ObjectSource, Scalar, SourceName, Type, Variable, View};
 
 use super::body::Body;
 use super::pieces::address_step;
 use super::signature::source_types;
 use crate::debug::Place;
-use crate::llvm::{Node, Opcode, Predicate, Value, ValueKind};
+use crate::llvm::{Node, Opcode, Predicate, TypeKind, Value, ValueKind};
 
 /// How many pointers are followed back to one whose type is known.
 const DEEPEST_CHAIN: u32 = 64;
@@ -49,6 +49,18 @@ impl Body<'_, '_> {
         } else {
             *source_types(value.called_function()?).first()?
         }
+    }
+
+    /// Whether a value is the storage of bit-fields, under mathematical integers. The shifts that
+    /// extract a field rely on wrapping.
+    pub fn is_unbounded_bit_field(&mut self, value: Value) -> bool {
+        use Opcode::*;
+        let extracts = |user: Value| matches!(user.opcode(), Some(LLVMAnd | LLVMShl | LLVMLShr | LLVMAShr));
+        self.unit.options.integers == IntegerModel::Math
+            && value.is(LLVMLoad)
+            && matches!(value.ty().kind(), TypeKind::Integer(..=64))
+            && value.only_user().is_some_and(extracts)
+            && self.place(value.operand(0)).is_some_and(|place| self.unit.types.has_bit_field_at(place))
     }
 
     /// The view of an integer, as far as its first use tells.

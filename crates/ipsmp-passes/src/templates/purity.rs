@@ -148,7 +148,7 @@ fn describe_input(program: &Program, site: &InputSite) -> Option<String> {
         InputKind::Uninitialised { .. } => return None,
         InputKind::Result(function) | InputKind::Written { function, .. } => &program.externals[*function].name,
         InputKind::Parameter { name, .. } | InputKind::ExternalGlobal { name } => name,
-        InputKind::Library { function } => function,
+        InputKind::Library { function } | InputKind::Unmodelled { function } => function,
     };
     Some(format!("takes an input from `{name}`"))
 }

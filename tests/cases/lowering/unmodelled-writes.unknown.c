@@ -1,0 +1,10 @@
+// mentions: the library function `sprintf`
+// flags: --engine spacer
+#include <ipsmp.h>
+#include <stdio.h>
+
+int main(void) {
+  char text[4] = "no";
+  sprintf(text, "%d", 7);
+  assert(text[0] == '7');
+}
