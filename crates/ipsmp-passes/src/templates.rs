@@ -8,6 +8,7 @@
 mod purity;
 mod rewrite;
 mod role;
+mod scene;
 mod shape;
 mod shape_memory;
 mod symbols;
@@ -21,9 +22,8 @@ use ipsmp_ir::{
 };
 
 use self::purity::Purity;
-use self::world::Scene;
-
-const USE_RULE: &str = "the result of a template may only be assumed or asserted";
+use self::role::USE_RULE;
+use self::scene::Scene;
 
 /// Checks the rules of templates, and replaces each use of one by assumed and asserted holes.
 /// The result has one shape for each template, in order.

@@ -7,12 +7,15 @@
 use ipsmp_ir::{Callee, ControlFlow, InputError, Instruction, Operand, Variable, VariableId};
 use rustc_hash::FxHashSet;
 
-use super::USE_RULE;
+use super::scene::Scene;
 use super::symbols::{Decisions, Point, Symbols};
-use super::world::{Ending, Scene, Step, World};
+use super::world::{Ending, Step, World};
 
+pub const USE_RULE: &str = "the result of a template may only be assumed or asserted";
 /// For one ask. Real ones take a few dozen.
 const STEP_LIMIT: usize = 50_000;
+/// Looking for a single ending gives up early: if there is none, it would read all the rest of the function.
+const MOST_FORKS_AHEAD: usize = 32;
 
 pub struct Ask {
     pub point: Point,
@@ -75,7 +78,6 @@ impl Explorer<'_> {
         if let Some(ending) = self.only_ending(no.clone(), Decisions::default()) {
             return Ok(Ask { point, ending, guard: Guard::Always });
         }
-        self.steps = 0;
         let paths = self.compare(no, yes, Decisions::default())?;
         let ending = match decisive_ending(&paths)? {
             Some(ending) => ending,
@@ -91,13 +93,15 @@ impl Explorer<'_> {
 
     /// The ending that every path of the world comes to, if there is one.
     fn only_ending(&mut self, world: World, decisions: Decisions) -> Option<Ending> {
-        let mut found = None;
+        let (mut found, mut forks, mut steps) = (None, 0..MOST_FORKS_AHEAD, 0..STEP_LIMIT);
         let mut waiting = vec![(world, decisions)];
         while let Some((mut world, mut decisions)) = waiting.pop() {
             let ending = loop {
-                match self.step(&mut world, &decisions).ok()? {
+                steps.next()?;
+                match world.step(self.scene, &mut self.symbols, &decisions) {
                     Step::Moved => {}
                     Step::Needs(symbol) => {
+                        forks.next()?;
                         waiting.push((world.clone(), decided(&decisions, symbol, true)));
                         decisions.insert(symbol, false);
                     }
@@ -132,10 +136,7 @@ impl Explorer<'_> {
                     return Ok(Paths::Fork(symbol, then.into(), otherwise.into()));
                 }
                 Step::Ends(ending) => {
-                    let steps = self.steps;
                     let regardless = self.only_ending(other.clone(), decisions) == Some(ending);
-                    // A look ahead that finds nothing may be long, and says nothing of the ask's size.
-                    self.steps = steps + (self.steps - steps) / 100;
                     return if is_no || regardless {
                         Ok(Paths::End { ending, regardless })
                     } else {

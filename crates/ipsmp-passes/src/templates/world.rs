@@ -1,83 +1,10 @@
 //! One execution from an ask onwards, with a given answer, run on symbols a step at a time.
 
-use std::cell::OnceCell;
-use std::collections::BTreeSet;
-
-use cranelift_entity::{EntitySet, SecondaryMap};
-use ipsmp_ir::{
-    Block, BlockId, Callee, Cast, ControlFlow, Expression, FunctionId, InputKind, Instruction, Operand, Overflow,
-    Program, Storage, Terminator, VariableId,
-};
+use ipsmp_ir::{Callee, Cast, Expression, Instruction, Operand, Overflow, Terminator, VariableId};
 use rustc_hash::FxHashMap;
 
+use super::scene::Scene;
 use super::symbols::{Decisions, Point, Source, Symbols, truth_value};
-
-/// The program that worlds run in.
-pub struct Scene<'a> {
-    pub program: &'a Program,
-    pub predicates: &'a BTreeSet<FunctionId>,
-    ranks: SecondaryMap<FunctionId, OnceCell<SecondaryMap<BlockId, usize>>>,
-}
-
-impl<'a> Scene<'a> {
-    pub fn new(program: &'a Program, predicates: &'a BTreeSet<FunctionId>) -> Self {
-        let mut ranks = SecondaryMap::new();
-        ranks.resize(program.functions.len());
-        Self { program, predicates, ranks }
-    }
-
-    /// If the instruction is an ask, the variable that takes the answer.
-    pub fn answer_of(&self, instruction: &Instruction) -> Option<VariableId> {
-        match instruction {
-            Instruction::AskHole { target, .. } => Some(*target),
-            Instruction::Call { callee: Callee::Direct(callee), results, .. } if self.predicates.contains(callee) => {
-                Some(results[0])
-            }
-            _ => None,
-        }
-    }
-
-    fn declares_local(&self, instruction: &Instruction) -> bool {
-        match instruction {
-            Instruction::Input { site, .. } => {
-                matches!(self.program.inputs[*site].kind, InputKind::Uninitialised { .. })
-            }
-            _ => matches!(instruction, Instruction::Allocate { storage: Storage::Stack, .. }),
-        }
-    }
-
-    pub fn block(&self, point: Point) -> &'a Block {
-        &self.program.functions[point.function].blocks[point.block]
-    }
-
-    fn rank(&self, point: Point) -> (usize, usize) {
-        let ranks = || ControlFlow::of(&self.program.functions[point.function]).ranks();
-        (self.ranks[point.function].get_or_init(ranks)[point.block], point.index)
-    }
-
-    /// Whether some path from `start` reads the variable before it assigns it.
-    fn is_live(&self, variable: VariableId, start: Point) -> bool {
-        let mut seen = EntitySet::<BlockId>::new();
-        let mut waiting = vec![start];
-        while let Some(point) = waiting.pop() {
-            let block = self.block(point);
-            let mut is_read = false;
-            let is_assigned = block.statements[point.index..].iter().any(|statement| {
-                statement.instruction.for_each_operand(|operand| is_read |= operand == variable.into());
-                statement.instruction.targets().contains(&variable)
-            });
-            if !is_assigned {
-                block.terminator.for_each_operand(|operand| is_read |= operand == variable.into());
-                let unseen = block.terminator.successors().into_iter().filter(|next| seen.insert(*next));
-                waiting.extend(unseen.map(|block| Point { block, index: 0, ..point }));
-            }
-            if is_read {
-                return true;
-            }
-        }
-        false
-    }
-}
 
 #[derive(Clone)]
 pub struct World {
