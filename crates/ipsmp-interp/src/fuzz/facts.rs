@@ -1,88 +1,86 @@
-//! The hole points that runs have forced, and how.
+//! The hole points that runs have forced, and how. Points are numbered as they are found.
 
-use std::collections::BTreeSet;
+use ipsmp_ir::{HoleId, HolePoint};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use ipsmp_ir::{HoleId, HolePoint, Script};
-use rustc_hash::FxHashMap;
+use super::chooser::Drawn;
 
-use super::chooser::{Drawn, script_of};
-
-/// Bounds the memory: choices and assumptions kept, and points.
+/// Bounds the memory: the choices and points that are kept.
 const CAPACITY: usize = 1 << 20;
 
 #[derive(Default)]
 pub(super) struct Facts {
-    points: Vec<Fact>,
+    /// Each with the run that forced it.
+    points: Vec<(HolePoint, usize)>,
     indices: FxHashMap<HolePoint, usize>,
     by_hole: FxHashMap<HoleId, Vec<usize>>,
-    /// The choices of each run that forced something, and the points that it assumed.
-    runs: Vec<(Vec<Drawn>, Vec<usize>)>,
+    /// The choices and the fuel of each run that forced something.
+    runs: Vec<(Vec<Drawn>, i64)>,
     size: usize,
-}
-
-struct Fact {
-    point: HolePoint,
-    run: usize,
-    /// How many points the run had assumed by then.
-    assumed: usize,
 }
 
 /// What one run has done with holes.
 #[derive(Default)]
 pub(super) struct Usage {
     pub assumed: Vec<usize>,
-    /// The new points, each with the length of `assumed` at the time.
-    forced: FxHashMap<HolePoint, usize>,
+    /// Those that it could not assume before.
+    forced: FxHashSet<HolePoint>,
+    /// The run ends when it forces this point, and may only assume earlier ones.
+    goal: Option<usize>,
 }
 
 impl Usage {
-    pub fn assume(&mut self, facts: &Facts, point: &HolePoint) -> bool {
-        let index = facts.indices.get(point);
-        self.assumed.extend(index.filter(|index| self.assumed.last() != Some(index)));
-        index.is_some() || self.forced.contains_key(point)
+    pub fn aiming_at(goal: Option<usize>) -> Self {
+        Self { goal, ..Self::default() }
     }
 
-    pub fn force(&mut self, facts: &Facts, point: HolePoint) {
-        if self.forced.len() < CAPACITY && !facts.indices.contains_key(&point) {
-            self.forced.entry(point).or_insert(self.assumed.len());
+    /// Says whether the point holds.
+    pub fn assume(&mut self, facts: &Facts, point: &HolePoint) -> bool {
+        let index = self.known(facts, point);
+        self.assumed.extend(index.filter(|index| self.assumed.last() != Some(index)));
+        index.is_some() || self.forced.contains(point)
+    }
+
+    /// Says whether the point is the goal.
+    pub fn force(&mut self, facts: &Facts, point: HolePoint) -> bool {
+        let is_goal = self.goal.is_some_and(|goal| facts.points[goal].0 == point);
+        if self.forced.len() < CAPACITY && self.known(facts, &point).is_none() {
+            self.forced.insert(point);
         }
+        is_goal
+    }
+
+    fn known(&self, facts: &Facts, point: &HolePoint) -> Option<usize> {
+        facts.indices.get(point).copied().filter(|index| self.goal.is_none_or(|goal| *index < goal))
     }
 }
 
 impl Facts {
-    pub fn absorb(&mut self, usage: Usage, log: &[Drawn]) {
+    pub fn absorb(&mut self, usage: Usage, log: &[Drawn], fuel: i64) {
         if usage.forced.is_empty() || self.size > CAPACITY {
             return;
         }
-        self.size += usage.forced.len() + usage.assumed.len() + log.len();
-        for (point, assumed) in usage.forced {
+        self.size += usage.forced.len() + log.len();
+        for point in usage.forced {
             if !self.indices.contains_key(&point) {
                 self.indices.insert(point.clone(), self.points.len());
                 self.by_hole.entry(point.hole).or_default().push(self.points.len());
-                self.points.push(Fact { point, run: self.runs.len(), assumed });
+                self.points.push((point, self.runs.len()));
             }
         }
-        self.runs.push((log.to_vec(), usage.assumed));
+        self.runs.push((log.to_vec(), fuel));
     }
 
     /// The arguments of some forced point, more often a new one.
     pub fn sample(&self, hole: HoleId, rng: &mut fastrand::Rng) -> Option<&[i128]> {
         let points = self.by_hole.get(&hole)?;
         let first = if rng.bool() { points.len().saturating_sub(4) } else { 0 };
-        Some(&self.points[points[rng.usize(first..points.len())]].point.arguments)
+        Some(&self.points[points[rng.usize(first..points.len())]].0.arguments)
     }
 
-    /// The executions that force these points, in an order in which they can run.
-    pub fn derivation(&self, assumed: &[usize]) -> Vec<(Script, HolePoint)> {
-        let mut needed = BTreeSet::new();
-        let mut pending = assumed.to_vec();
-        while let Some(index) = pending.pop() {
-            if needed.insert(index) {
-                let fact = &self.points[index];
-                pending.extend(&self.runs[fact.run].1[..fact.assumed]);
-            }
-        }
-        let facts = needed.into_iter().map(|index| &self.points[index]);
-        facts.map(|fact| (script_of(&self.runs[fact.run].0), fact.point.clone())).collect()
+    /// A point, with the choices and the fuel of the run that forced it.
+    pub fn origin(&self, index: usize) -> (&HolePoint, &[Drawn], i64) {
+        let (point, run) = &self.points[index];
+        (point, &self.runs[*run].0, self.runs[*run].1)
     }
 }

@@ -223,9 +223,9 @@ impl<'c> Fuzzer<'c> {
 /// Draws what follows from a run that has ended or been given up.
 fn conclude(runner: &mut Runner, stop: Stop, facts: &mut Facts) -> Option<FuzzOutcome> {
     if let Stop::Violation(_) = stop {
-        return Some(FuzzOutcome::Violation(shrink::shrink(runner, facts)));
+        return Some(FuzzOutcome::Violation(shrink::counterexample(runner, facts)));
     }
-    facts.absorb(std::mem::take(&mut runner.usage), &runner.chooser.log);
+    facts.absorb(std::mem::take(&mut runner.usage), &runner.chooser.log, runner.spent);
     // With holes, a proof would also have to fill them.
     if stop == Stop::Paused || !runner.is_inevitable() || !runner.machine.code().program.holes.is_empty() {
         return None;

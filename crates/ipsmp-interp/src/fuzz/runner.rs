@@ -2,9 +2,9 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::{Counterexample, HolePoint};
+use ipsmp_ir::HolePoint;
 
-use super::chooser::{Chooser, Plan, script_of};
+use super::chooser::{Chooser, Plan};
 use super::facts::{Facts, Usage};
 use super::values::Constants;
 use crate::code::Code;
@@ -57,10 +57,6 @@ impl<'c> Runner<'c> {
         self.chooser.log.len() == self.ignored && self.machine.is_exhaustive()
     }
 
-    pub fn counterexample(&self, facts: &Facts) -> Counterexample {
-        Counterexample { forcing: facts.derivation(&self.usage.assumed), violating: script_of(&self.chooser.log) }
-    }
-
     fn decide(&mut self, stop: Stop, facts: &Facts) -> Result<(), Stop> {
         match stop {
             _ if self.chooser.log.len() > MOST_CHOICES && !matches!(stop, Stop::Violation(_)) => {
@@ -74,7 +70,9 @@ impl<'c> Runner<'c> {
             Stop::Hole { is_asserted } => {
                 let point = self.machine.hole_point()?;
                 if is_asserted {
-                    self.usage.force(facts, point);
+                    if self.usage.force(facts, point) {
+                        return Err(stop);
+                    }
                 } else if !self.usage.assume(facts, &point) {
                     self.refused = Some(point);
                     return Err(Stop::AssumptionFailed);

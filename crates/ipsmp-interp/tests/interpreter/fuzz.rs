@@ -36,6 +36,12 @@ fn counterexamples_are_shrunk() {
 }
 
 #[test]
+fn idle_turns_are_dropped() {
+    let source = "int main() { for (int step = 0;;) { if (input() == 3 + step) step++; assert(step < 3); } }";
+    assert_eq!(violation(source), [3, 4, 5]);
+}
+
+#[test]
 fn a_site_may_repeat_its_value() {
     let source = "int main() { int turns = 0; while (input()) turns++; assert(turns < 1500); }";
     assert!(violation(source).len() > 1500);
