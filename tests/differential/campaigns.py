@@ -9,7 +9,7 @@ from generator import PRELUDE, Subject, generate
 from tools import Check, Verifier, run_natively
 
 # Each program goes through the default portfolio and through one of these, which use the encoder.
-CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc"]
+CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc", "bmc-bits", "bmc"]
 INTERPRETER_TIMEOUT = 30
 CSMITH_OPTIONS = """--concise --no-argc --no-packed-struct --no-volatiles --no-volatile-pointers --max-funcs 2
     --max-block-depth 2 --max-block-size 3 --max-expr-complexity 4 --max-array-dim 2 --max-array-len-per-dim 3"""

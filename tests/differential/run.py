@@ -28,7 +28,7 @@ def main() -> int:
     parser.add_argument("--csmith", type=int, default=3, help="how many come from Csmith")
     parser.add_argument("--seed", type=int, default=0, help="of the first program of each kind")
     parser.add_argument("--jobs", type=int, default=2, help="how many programs are tested at once")
-    parser.add_argument("--timeout", type=float, default=1, help="for each run of ipsmp, in seconds")
+    parser.add_argument("--timeout", type=float, default=0.5, help="for each run of ipsmp, in seconds")
     parser.add_argument("--keep", action="store_true", help="keep the programs, and list the unknown ones too")
     options = parser.parse_args()
 

@@ -14,10 +14,10 @@ mod replay;
 mod stop;
 mod value;
 
-pub use code::{Action, Address, Code, Statement, register};
+pub use code::{Action, Code, Statement, register};
 pub use fuzz::{FuzzOutcome, Fuzzer};
 pub use machine::{Machine, Snapshot};
 pub use memory::{Byte, Environment, Memory, Part, Place, Turn};
 pub use replay::{ReplayError, replay};
 pub use stop::Stop;
-pub use value::{Cause, Inexactness, ObjectId, Value};
+pub use value::{Address, Cause, Inexactness, ObjectId, Value};

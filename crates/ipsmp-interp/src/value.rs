@@ -1,6 +1,7 @@
 //! What a register or a memory cell holds.
 
-use crate::code::Address;
+/// The index of a statement in linked code.
+pub type Address = u32;
 
 /// A machine integer is kept sign-extended, except that one bit is 0 or 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

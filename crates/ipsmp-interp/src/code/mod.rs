@@ -3,6 +3,7 @@
 //! Every variable, constant and scalar global has a register of its own, so a call sets up no
 //! frame. Only a function that can be active twice saves its live registers around its calls.
 
+mod draft;
 mod link;
 mod liveness;
 mod operation;
@@ -19,10 +20,7 @@ use ipsmp_ir::{
 pub(crate) use operation::{Fork, Operation, SwitchTable};
 
 use crate::memory::{Memory, Origin};
-use crate::value::{ObjectId, Slot};
-
-/// An index into [`Code::statements`].
-pub type Address = u32;
+use crate::value::{Address, ObjectId, Slot};
 
 pub struct Code<'p> {
     pub program: &'p Program,

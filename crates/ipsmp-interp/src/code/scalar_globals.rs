@@ -8,7 +8,7 @@ use ipsmp_ir::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::link::Draft;
+use super::draft::Draft;
 use super::register;
 use crate::integers::signed;
 use crate::memory::{Environment, Origin, Place, Turn};

@@ -3,7 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use ipsmp_ir::{Block, Cast, Expression, Instruction, Operand, VariableId};
 
-use super::link::Draft;
+use super::draft::Draft;
 use super::register;
 
 /// How many statements may lie between a copy and its use.

@@ -1,7 +1,7 @@
 //! What runs have seen: the outcomes of each comparison, and how near it came to its other outcome.
 
-use crate::code::Address;
 use crate::machine::Probe;
+use crate::value::Address;
 
 /// The operands of a comparison.
 pub(super) type Operands = (i64, i64);

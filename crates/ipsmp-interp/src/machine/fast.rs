@@ -3,8 +3,8 @@
 use ipsmp_ir::Comparison;
 
 use super::Machine;
-use crate::code::{Address, Fork, Operation};
-use crate::value::Slot;
+use crate::code::{Fork, Operation};
+use crate::value::{Address, Slot};
 
 /// Watches the decisions of an execution.
 pub(crate) trait Probe {

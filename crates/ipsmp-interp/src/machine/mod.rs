@@ -11,11 +11,11 @@ pub(crate) use fast::Probe;
 use ipsmp_ir::{HolePoint, Initial, InputKind, Instruction, Location, Operand, Terminator, VariableId};
 use stack::Stack;
 
-use crate::code::{Action, Address, Code, Statement, register};
+use crate::code::{Action, Code, Statement, register};
 use crate::integers::in_view;
 use crate::memory::{Environment, Memory};
 use crate::stop::Stop;
-use crate::value::{Slot, Value};
+use crate::value::{Address, Slot, Value};
 
 pub struct Machine<'c> {
     code: &'c Code<'c>,

@@ -3,10 +3,10 @@
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{FunctionId, Instruction, Operand, Terminator, VariableId};
 
-use crate::code::{Action, Address, Code, register};
+use crate::code::{Action, Code, register};
 use crate::memory::Memory;
 use crate::stop::Stop;
-use crate::value::{ObjectId, Slot};
+use crate::value::{Address, ObjectId, Slot};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stack {

@@ -4,9 +4,8 @@ use ipsmp_ir::InputId;
 
 use super::contents::{Contents, number_from};
 use super::{Byte, Memory, Part, Turn};
-use crate::code::Address;
 use crate::stop::Stop;
-use crate::value::{Cause, Inexactness, ObjectId, Value};
+use crate::value::{Address, Cause, Inexactness, ObjectId, Value};
 
 /// Chooses the contents of memory that the program reads without having written it.
 pub trait Environment {

@@ -10,9 +10,8 @@ use contents::Contents;
 pub use contents::{Byte, Part, Turn};
 use ipsmp_ir::Symbol;
 
-use crate::code::Address;
 use crate::stop::Stop;
-use crate::value::{ObjectId, Slot};
+use crate::value::{Address, ObjectId, Slot};
 
 /// Objects up to this size get their buffers at once.
 const EAGER_SIZE: u64 = 4096;

@@ -10,8 +10,8 @@ use ipsmp_ir::{
 use super::atoms::{has_set, number_of, simple_membership};
 use super::search::{End, Search};
 
-/// Unknowns are split into their values, if they have at most this many together: where they meet
-/// in a condition, and where they are multiplied.
+/// Unknowns are split into their values, if they have at most this many together: in a condition
+/// that is more than a bound, and where they are multiplied.
 const FEW_VALUES: u128 = 64;
 const FEW_VALUES_IF_NONLINEAR: u128 = 1 << 20;
 
@@ -40,7 +40,7 @@ impl Search<'_> {
             }
             Action::Do(Instruction::Assert(condition)) | Action::End(Terminator::Branch { condition, .. }) => {
                 let term = self.symbolic(condition)?.term;
-                if simple_membership(term).is_some() || !self.split_unknown([term], 2, FEW_VALUES)? {
+                if simple_membership(term).is_some() || !self.split_unknown([term], FEW_VALUES)? {
                     let outcome = self.decide(term)?;
                     self.machine.write(register(condition), Value::Number(outcome.into()));
                 }
@@ -68,7 +68,7 @@ impl Search<'_> {
             ) if self.is_symbolic(size) => {
                 // Splitting an unknown tries small sizes first, which splitting the size would not.
                 let term = self.symbolic(size)?.term;
-                if !self.split_unknown([term], 1, u128::MAX)? {
+                if !self.split_unknown([term], u128::MAX)? {
                     self.fix(size)?;
                 }
             }
@@ -100,7 +100,7 @@ impl Search<'_> {
         }
         let values = operands.iter().map(|operand| self.symbolic(*operand)).collect::<Result<Vec<_>, _>>()?;
         if is_nonlinear(expression, &values)
-            && self.split_unknown(values.iter().map(|value| value.term), 1, FEW_VALUES_IF_NONLINEAR)?
+            && self.split_unknown(values.iter().map(|value| value.term), FEW_VALUES_IF_NONLINEAR)?
         {
             return Ok(None);
         }
@@ -130,19 +130,14 @@ impl Search<'_> {
         self.with_effects(|semantics, effects| semantics.compare(comparison, left, right, effects))
     }
 
-    /// Fixes one of the terms' unknowns, if there are at least `fewest` and they have few values.
-    fn split_unknown(
-        &mut self,
-        terms: impl IntoIterator<Item = Term>,
-        fewest: usize,
-        most_values: u128,
-    ) -> Result<bool, End> {
+    /// Fixes one of the terms' unknowns, if together they have at most `most_values`.
+    fn split_unknown(&mut self, terms: impl IntoIterator<Item = Term>, most_values: u128) -> Result<bool, End> {
         let path = &self.history.path;
         let unknowns = Term::variables(terms);
         let sizes = unknowns.iter().map(|unknown| (path.set_of(*unknown, &self.symbols).size(), *unknown));
         let are_few = sizes.clone().fold(1, |product, (size, _)| size.saturating_mul(product)) <= most_values;
         match sizes.min() {
-            Some((_, unknown)) if are_few && unknowns.len() >= fewest && has_set(unknown.sort()) => {
+            Some((_, unknown)) if are_few && has_set(unknown.sort()) => {
                 let value = path.value_of(unknown);
                 self.decide(unknown.equals(value))?;
                 Ok(number_of(value).is_some())
