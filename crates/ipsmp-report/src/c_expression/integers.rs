@@ -139,7 +139,7 @@ impl Integers<'_> {
     }
 
     fn sum(&self, sum: &Sum) -> Option<Tree> {
-        let constant = (!sum.constant.is_zero() || sum.addends.is_empty()).then(|| (None, &sum.constant));
+        let constant = (!sum.constant.is_zero() || sum.addends.is_empty()).then_some((None, &sum.constant));
         let mut addends: Vec<_> =
             sum.addends.iter().map(|(term, factor)| (Some(*term), factor)).chain(constant).collect();
         addends.sort_by_cached_key(|(term, factor)| {
