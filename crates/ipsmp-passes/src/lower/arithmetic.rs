@@ -34,6 +34,13 @@ impl Lowering<'_> {
                 left,
                 right,
             } if has_pointer => self.add_or_subtract(operator, overflow, self.read(left), self.read(right)),
+            Expression::Compare {
+                comparison: comparison @ (Comparison::Equal | Comparison::NotEqual),
+                left,
+                right,
+            } if has_pointer && self.is_pointer_and_null(left, right) => {
+                Value::plain(Operand::boolean(comparison == Comparison::NotEqual))
+            }
             Expression::Compare { comparison, left, right } if has_pointer => {
                 Value::plain(self.compare(comparison, self.read(left), self.read(right)))
             }
@@ -103,6 +110,12 @@ impl Lowering<'_> {
         let is_plain = self.out.is_zero(left.identity);
         let exact = self.out.choose(is_plain, of_bits, of_offsets);
         self.out.unless(are_apart, "an ordering of pointers into different objects", exact)
+    }
+
+    fn is_pointer_and_null(&self, left: Operand, right: Operand) -> bool {
+        let is_null = |operand: Operand| operand.as_constant().is_some_and(|constant| constant.value == 0);
+        let is_pointer = |operand| self.facts.values(self.function, operand).numbers.is_none();
+        (is_null(left) && is_pointer(right)) || (is_null(right) && is_pointer(left))
     }
 
     /// A plain number other than zero, which might be any object's address.

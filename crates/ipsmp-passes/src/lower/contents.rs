@@ -21,10 +21,10 @@ impl<'a> Lowering<'a> {
                 Some(Initial::Arbitrary(site)) => self.choose_contents(id, None, *site),
                 Some(Initial::Scalars(scalars)) => self.initialise_global(id, scalars),
                 // No identity is used twice, so each instance finds its elements untouched.
-                None if region.has_many_instances && region.layout.period.is_some() => match region.starts_arbitrary {
-                    true => _ = self.havoc(id, None, None),
-                    false => self.fill_cells(id, None, ZERO_BYTE),
-                },
+                None if region.has_many_instances && region.layout.period.is_some() && region.starts_arbitrary => {
+                    self.havoc(id, None, None);
+                }
+                None if region.has_many_instances => self.fill_cells(id, None, ZERO_BYTE),
                 None => {}
             }
         }
@@ -75,11 +75,9 @@ impl<'a> Lowering<'a> {
                     let own = constant.value as u128 & (u128::MAX >> (128 - constant.width));
                     bytes |= if distance < 0 { own >> (-8 * distance) } else { own << (8 * distance) };
                 }
-                InitialScalar::Address { symbol, offset } if (distance, size) == (0, piece.size) => {
-                    return Value {
-                        identity: identity_of(self.facts.object_of(symbol)),
-                        bits: self.offset_constant(offset),
-                    };
+                InitialScalar::Address { symbol, offset } if distance <= 0 && piece.size <= distance + size => {
+                    let bits = self.constant_from_bytes((offset >> (-8 * distance)) as u128, piece);
+                    return Value { identity: identity_of(self.facts.object_of(symbol)), bits };
                 }
                 InitialScalar::Address { .. } => {
                     return Value::plain(

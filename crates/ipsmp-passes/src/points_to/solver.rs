@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use ipsmp_ir::{Callee, Expression, FunctionId, Instruction, Operand, Program, Symbol, Terminator, VariableId};
+use ipsmp_ir::{
+    Callee, Expression, FunctionId, Instruction, IntegerModel, Operand, Program, Symbol, Terminator, VariableId,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::congruence::{Congruence, Span};
@@ -131,8 +133,9 @@ impl<'a> Solver<'a> {
                 });
                 let Some(distance) = distance else { return Values::default() };
                 let mut moved = values(base).map(|offsets| offsets.plus(distance));
-                // A plain number may wrap on the way.
-                moved.numbers = moved.numbers.map(|_| Congruence::ANY);
+                if integers == IntegerModel::Machine {
+                    moved.numbers = moved.numbers.map(|numbers| numbers.wrapped(width));
+                }
                 moved
             }
             Expression::ObjectSize(pointer) => {
