@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ipsmp_chc::{Operator, RelationId, Rewriter, Sort, Term};
+use ipsmp_chc::{Operator, RelationId, Rewriter, Sort, System, Term};
 
 use super::acceleration::{Sweep, in_every_turn};
 use super::induction::Lemmas;
@@ -15,7 +15,7 @@ const MOST_NODES: usize = 1500;
 /// What each relation must satisfy when it is entered. Bound variables stand free in the formulas.
 type Claims = BTreeMap<RelationId, Vec<Term>>;
 
-pub fn needed_lemmas(loops: &Loops) -> Lemmas {
+pub fn needed_lemmas(_: &System, loops: &Loops) -> Lemmas {
     let mut search = Search { loops, lemmas: Lemmas::new() };
     search.sequence(&loops.outermost, Claims::new(), Mode::Outermost);
     for the_loop in loops.all() {

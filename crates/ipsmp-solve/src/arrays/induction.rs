@@ -15,15 +15,15 @@ pub type Lemmas = BTreeSet<(RelationId, Term)>;
 /// A model of all the clauses, made of those guesses that its proof uses.
 ///
 /// A guess is put to the test only once a proof has used it. Those that fail are removed.
-pub fn prove(system: &System, guesses: &mut Lemmas) -> Option<Model> {
+pub fn prove(system: &System, mut guesses: Lemmas) -> Option<Model> {
     let mut proofs = BTreeMap::<(usize, Term), Lemmas>::new();
     'search: loop {
         let mut needed = Lemmas::new();
         let mut goals = vec![(None, Term::boolean(false))];
         while let Some((relation, goal)) = goals.pop() {
             for (index, clause) in system.clauses_for(relation) {
-                if !proofs.get(&(index, goal)).is_some_and(|used| used.is_subset(guesses)) {
-                    let Some(used) = support(clause, goal, guesses) else {
+                if !proofs.get(&(index, goal)).is_some_and(|used| used.is_subset(&guesses)) {
+                    let Some(used) = support(clause, goal, &guesses) else {
                         log::trace!("clause {index} does not keep {goal}");
                         guesses.remove(&(relation?, goal));
                         continue 'search;

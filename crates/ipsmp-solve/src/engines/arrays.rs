@@ -6,27 +6,26 @@ use ipsmp_smt::Setting::Flag;
 use ipsmp_smt::{SpacerAnswer, spacer};
 
 use super::spacer::{GLOBAL_GUIDANCE, Settings, easiest_first};
-use crate::arrays::{Loops, TrackedCells, needed_lemmas, observed_lemmas, prove};
+use crate::arrays::{Lemmas, Loops, TrackedCells, linked_lemmas, needed_lemmas, observed_lemmas, prove};
 use crate::check::{self, Checked};
 use crate::task::{GaveUp, Task};
 
 const QUANTIFIED: Settings =
     &[("spacer.q3.use_qgen", Flag(true)), ("spacer.ground_pobs", Flag(false)), ("spacer.mbqi", Flag(false))];
 
-/// Guessed lemmas: first those that the assertions need, then also those that short runs show.
+/// Guessed lemmas, the cheapest kind first.
 pub fn guess(task: &mut Task) -> Result<Checked, GaveUp> {
     let system = &task.problem.encoding(Theory::Integers)?.system;
     let loops = Loops::of(system);
-    let mut guesses = needed_lemmas(&loops);
-    let shared = task.lemmas.iter().flat_map(|lemmas| &lemmas.definitions);
-    guesses
-        .extend(shared.flat_map(|(relation, known)| known.conjuncts().into_iter().map(move |lemma| (relation, lemma))));
-    log::trace!("needed: {guesses:#?}");
-    let model = prove(system, &mut guesses.clone()).or_else(|| {
-        let observed = observed_lemmas(system, &loops);
-        log::trace!("observed: {observed:#?}");
-        guesses.extend(observed);
-        prove(system, &mut guesses)
+    let mut guesses = Lemmas::new();
+    for (relation, known) in task.lemmas.iter().flat_map(|lemmas| &lemmas.definitions) {
+        guesses.extend(known.conjuncts().into_iter().map(|lemma| (relation, lemma)));
+    }
+    let model = [needed_lemmas, linked_lemmas, observed_lemmas].into_iter().find_map(|source| {
+        let known = guesses.len();
+        guesses.extend(source(system, &loops));
+        log::trace!("guesses: {guesses:#?}");
+        (guesses.len() > known || known == 0).then(|| prove(system, guesses.clone()))?
     });
     check::model(task.problem, Theory::Integers, model.ok_or("no guess about the arrays was enough")?)
 }

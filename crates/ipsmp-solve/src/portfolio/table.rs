@@ -50,7 +50,7 @@ pub const ENGINES: &[Engine] = &[
         name: "array-lemmas",
         help: "guessed facts about ranges of cells, thinned by induction",
         run: arrays::guess,
-        share: |features, _| when(features.has_arrays, 8),
+        share: |features, _| when(features.has_arrays, 6),
         delay: 0,
     },
     Engine {
