@@ -1,10 +1,14 @@
 //! Sparse conditional constant propagation (Wegman and Zadeck).
 
+use std::collections::BTreeMap;
+
 use cranelift_entity::{EntityRef, EntitySet};
-use ipsmp_ir::{BlockId, Constant, Expression, Function, Instruction, IntegerModel, Operand, Terminator};
+use ipsmp_ir::{
+    BlockId, Constant, Expression, Function, Instruction, IntegerModel, Operand, Statement, Terminator, VariableId,
+};
 use rustc_hash::FxHashSet;
 
-use super::definitions::{Definition, Definitions, ON_ENTRY};
+use super::definitions::{Definition, Definitions, Merge, ON_ENTRY};
 use crate::fold::{fold, signed};
 use crate::groups::Groups;
 
@@ -22,7 +26,14 @@ pub(super) fn propagate_constants(function: &mut Function, integers: IntegerMode
     };
     propagation.values[ON_ENTRY] = Known::Varying;
     propagation.solve(function, &dependencies);
+    let restated = propagation.restatements(function, &dependencies);
     propagation.rewrite(function);
+    for ((id, target), constant) in restated {
+        let (block, value) = (&mut function.blocks[id], Expression::Copy(Operand::Constant(constant)));
+        block
+            .statements
+            .push(Statement { instruction: Instruction::Assign { target, value }, location: block.location });
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -183,6 +194,30 @@ impl Propagation {
             }
             other => other,
         }
+    }
+
+    /// A constant that waits through a loop to be merged with other values is assigned again just
+    /// before that, so that the loop's relation does without the variable.
+    fn restatements(
+        &mut self,
+        function: &Function,
+        dependencies: &Dependencies,
+    ) -> BTreeMap<(BlockId, VariableId), Constant> {
+        let mut restated = BTreeMap::new();
+        for &(merge, incoming) in function.blocks.keys().flat_map(|block| &dependencies.outgoing[block.index()]) {
+            let (Known::Varying, Known::Constant(constant)) = (self.values[merge], self.values[incoming]) else {
+                continue;
+            };
+            let Some(Merge { block, variable }) = self.definitions.as_merge(merge) else { continue };
+            let before = self.definitions.immediate_dominator(block);
+            let end = self.definitions.first_point(before) + function.blocks[before].statements.len();
+            if self.definitions.may_cross_loop_head(incoming, before)
+                && self.definitions.reaching(variable, end) == incoming
+            {
+                restated.insert((before, variable), constant);
+            }
+        }
+        restated
     }
 
     fn rewrite(&mut self, function: &mut Function) {

@@ -18,7 +18,7 @@ pub(super) const ON_ENTRY: Definition = 0;
 #[derive(Clone, Copy)]
 pub(super) struct Merge {
     pub(super) block: BlockId,
-    variable: VariableId,
+    pub(super) variable: VariableId,
 }
 
 pub(super) struct Definitions {
@@ -84,6 +84,19 @@ impl Definitions {
 
     pub(super) fn as_merge(&self, definition: Definition) -> Option<Merge> {
         Some(self.merges[definition.checked_sub(self.block_at.len())?])
+    }
+
+    pub(super) fn immediate_dominator(&self, block: BlockId) -> BlockId {
+        BlockId::new(self.dominators.parents[block.index()])
+    }
+
+    /// Whether a loop head may lie between a definition and the end of a block that it reaches.
+    pub(super) fn may_cross_loop_head(&self, definition: Definition, block: BlockId) -> bool {
+        let first = self
+            .as_merge(definition)
+            .map_or_else(|| self.block_at[definition].index() + 1, |merge| merge.block.index());
+        let heads = &self.dominators.loop_heads;
+        heads.get(heads.partition_point(|head| *head < first)).is_some_and(|head| *head <= block.index())
     }
 
     /// What flows into a merge from each predecessor.

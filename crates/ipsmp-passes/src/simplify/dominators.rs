@@ -10,6 +10,8 @@ pub(super) struct Dominators {
     /// The immediate dominator of each block; the entry is its own.
     pub(super) parents: Vec<usize>,
     pub(super) frontiers: Groups<usize>,
+    /// In order.
+    pub(super) loop_heads: Vec<usize>,
 }
 
 impl Dominators {
@@ -33,7 +35,8 @@ impl Dominators {
                 }
             }
         }
-        Self { predecessors, parents, frontiers: Groups::new(count, &frontiers) }
+        let loop_heads = (1..count).filter(|block| predecessors[*block][0] >= *block).collect();
+        Self { predecessors, parents, loop_heads, frontiers: Groups::new(count, &frontiers) }
     }
 }
 
