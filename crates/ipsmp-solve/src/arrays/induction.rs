@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use ipsmp_chc::{Clause, Model, RelationId, Sort, System, Term};
-use ipsmp_smt::{Satisfiability, Solver};
+use ipsmp_smt::{Satisfiability, Setting, Solver};
 
 use crate::instances::ground;
 
-const QUERY_TIME: Duration = Duration::from_millis(400);
+/// In Z3's own units, so that a busy machine loses no lemma. The time is for where Z3 does not count its work.
+const QUERY_WORK: u32 = 1_000_000;
+const QUERY_TIME: Duration = Duration::from_secs(3);
 
 pub type Lemmas = BTreeSet<(RelationId, Term)>;
 
@@ -54,11 +56,13 @@ fn support(clause: &Clause, goal: Term, guesses: &Lemmas) -> Option<Lemmas> {
     let (refutation, instances) = ground(clause.constraint, goal, &lemmas);
     let mut solver = Solver::incremental();
     solver.set_timeout(Some(QUERY_TIME));
+    solver.set(&[("rlimit", Setting::Number(QUERY_WORK))]);
     solver.assert(refutation);
     let switches: Vec<Term> = offers.iter().map(|_| Term::fresh("guess", Sort::Bool)).collect();
     for ((switch, (premise, _)), instance) in switches.iter().zip(&offers).zip(instances) {
         solver.assert(switch.and(premise.guard).implies(instance));
     }
-    let core = (solver.check_assuming(&switches) == Satisfiability::Unsatisfiable).then(|| solver.core())?;
+    let answer = solver.check_assuming(&switches);
+    let core = (answer == Satisfiability::Unsatisfiable).then(|| solver.core())?;
     Some(switches.iter().zip(offers).filter(|(switch, _)| core.contains(switch)).map(|(_, (_, guess))| guess).collect())
 }
