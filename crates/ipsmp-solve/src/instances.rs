@@ -8,8 +8,6 @@ use std::collections::{BTreeMap, BTreeSet};
 use dashu_int::ops::Abs;
 use ipsmp_chc::{Clause, Integer, Model, Operator, Rewriter, Sort, Sum, Term};
 
-/// An instance reads further indices, at which other lemmas may have something to say.
-const ROUNDS: usize = 2;
 const MOST_INDICES: usize = 48;
 const MOST_INSTANCES: usize = 256;
 
@@ -36,19 +34,18 @@ pub fn ground(constraint: Term, goal: Term, lemmas: &[Term]) -> (Term, Vec<Term>
     let (variables, claim) = parts(goal);
     let witnesses: Vec<_> = variables.iter().map(|variable| (*variable, Term::fresh("k", variable.sort()))).collect();
     let refutation = constraint.and(!Rewriter::substituting(witnesses.iter().copied()).apply(claim));
-    let mut instances: Vec<Term> =
-        lemmas.iter().map(|lemma| if is_quantified(lemma) { refutation } else { *lemma }).collect();
-    let mut indices = Vec::new();
-    for _ in 0..ROUNDS {
-        let known = indices.len();
-        for index in indices_read(instances.iter().copied().chain([refutation])) {
-            if !indices.contains(&index) && (known == 0 || indices.len() < MOST_INDICES) {
-                indices.push(index);
-            }
-        }
-        instances = lemmas.iter().map(|lemma| instantiate(*lemma, &indices, &witnesses)).collect();
-    }
-    (refutation, instances)
+    let indices = relevant_indices(refutation, lemmas, &witnesses);
+    (refutation, lemmas.iter().map(|lemma| instantiate(*lemma, &indices, &witnesses)).collect())
+}
+
+/// Those that `formula` reads, and then those that the lemmas read when they speak of these.
+pub fn relevant_indices(formula: Term, lemmas: &[Term], witnesses: &[(Term, Term)]) -> Vec<Term> {
+    let plain = lemmas.iter().copied().filter(|lemma| !is_quantified(lemma));
+    let mut indices: Vec<Term> = indices_read(plain.chain([formula])).into_iter().collect();
+    let further = indices_read(lemmas.iter().map(|lemma| instantiate(*lemma, &indices, witnesses)));
+    let further: Vec<Term> = further.into_iter().filter(|index| !indices.contains(index)).collect();
+    indices.extend(further.into_iter().take(MOST_INDICES.saturating_sub(indices.len())));
+    indices
 }
 
 /// Each once, in the order of their making.
@@ -58,7 +55,7 @@ pub fn indices_read(roots: impl IntoIterator<Item = Term>) -> BTreeSet<Term> {
 }
 
 /// The bound variables and the body. Any other term has no variables.
-fn parts(term: Term) -> (&'static [Term], Term) {
+pub fn parts(term: Term) -> (&'static [Term], Term) {
     match (term.operator(), term.operands()) {
         (Operator::Forall, [variables @ .., body]) => (variables, *body),
         _ => (&[], term),
@@ -66,6 +63,12 @@ fn parts(term: Term) -> (&'static [Term], Term) {
 }
 
 fn instantiate(lemma: Term, indices: &[Term], witnesses: &[(Term, Term)]) -> Term {
+    let instance = |pairs| Rewriter::substituting(pairs).apply(parts(lemma).1);
+    Term::all(substitutions(lemma, indices, witnesses).into_iter().map(instance))
+}
+
+/// Values for the lemma's variables: the goal's own, and those at which it reads one of the indices.
+pub fn substitutions(lemma: Term, indices: &[Term], witnesses: &[(Term, Term)]) -> Vec<Vec<(Term, Term)>> {
     let (variables, body) = parts(lemma);
     let mut values: BTreeMap<Term, BTreeSet<Term>> = variables.iter().map(|bound| (*bound, BTreeSet::new())).collect();
     for pattern in indices_read([body]).into_iter().filter(|_| !variables.is_empty()) {
@@ -84,7 +87,7 @@ fn instantiate(lemma: Term, indices: &[Term], witnesses: &[(Term, Term)]) -> Ter
             |known: &Vec<_>| values.iter().map(|value| [known, &[(variable, *value)][..]].concat()).collect::<Vec<_>>();
         substitutions = substitutions.iter().flat_map(extend).take(MOST_INSTANCES).collect();
     }
-    Term::all(substitutions.into_iter().map(|pairs| Rewriter::substituting(pairs).apply(body)))
+    substitutions
 }
 
 /// Values of the variables that make `pattern` equal to `index`, if any do. In `row * 100 + column`,

@@ -1,5 +1,6 @@
 //! What follows a checked proof: shorter definitions, and warnings. None of it changes the verdict.
 
+mod certificate;
 mod formula;
 mod lemmas;
 mod vacuity;
@@ -19,7 +20,7 @@ pub fn proof(system: &System, model: &Model, wants_certificate: bool) -> Proof {
     };
     Proof {
         definitions: system.relations.values().zip(model.definitions.values()).map(definition).collect(),
-        certificate: wants_certificate.then(|| ipsmp_chc::smtlib::certificate(system, model)),
+        certificate: wants_certificate.then(|| certificate::certificate(system, model)),
     }
 }
 
