@@ -199,7 +199,8 @@ impl<'a> Solver<'a> {
             let Origin::Symbol(Symbol::Function(callee)) = self.facts.objects[object].origin else { continue };
             self.watch(object, step);
             for (parameter, argument) in self.program.functions[callee].parameters.iter().zip(arguments) {
-                self.assign(callee, *parameter, &self.facts.values(caller, *argument).into_owned());
+                let values = self.facts.values(caller, *argument).into_owned();
+                self.assign(callee, *parameter, &values);
             }
             for (result, values) in results.iter().zip(self.facts.results[callee].clone()) {
                 self.assign(caller, *result, &values);
