@@ -189,7 +189,13 @@ fn overflows_that_clang_hides_are_found() {
         ("if (x < 0 && x > -9) x <<= 2; char c = x; c++; x = (unsigned)x << (1 << 2);", "safe"),
     ] {
         scratch.write("main.c", format!("int main(int x) {{ {statement} }}"));
-        assert_eq!(verify(&scratch, "main.c", "--property overflow.prp").json()["verdict"], verdict, "{statement}");
+        // Other engines would go on looking for a violation until the time limit.
+        let engine = if verdict == "unknown" { "spacer" } else { "auto" };
+        assert_eq!(
+            verify(&scratch, "main.c", &format!("--property overflow.prp --engine {engine}")).json()["verdict"],
+            verdict,
+            "{statement}"
+        );
     }
 }
 

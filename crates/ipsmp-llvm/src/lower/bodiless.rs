@@ -125,8 +125,12 @@ impl Body<'_, '_> {
 
     fn call_unknown(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
         let (name, function) = (function_name(callee), self.unit.external_id(callee));
+        let as_pointer = |argument: Value| match argument.opcode() {
+            Some(Opcode::LLVMPtrToInt) => Some(argument.operand(0)),
+            _ => (argument.ty().kind() == TypeKind::Pointer).then_some(argument),
+        };
         let pointers: Vec<_> =
-            call.arguments().enumerate().filter(|(_, argument)| argument.ty().kind() == TypeKind::Pointer).collect();
+            call.arguments().enumerate().filter_map(|(index, argument)| Some((index, as_pointer(argument)?))).collect();
         if pointers.iter().any(|(_, argument)| self.may_lead_to_function(*argument)) {
             return Err(unsupported(format!("a function pointer passed to the unknown function `{name}`")));
         }

@@ -101,9 +101,8 @@ impl Slots {
             needed_until.insert(*instruction, (position, last));
             match access {
                 Some((number, Access::Load)) => {
-                    if last <= next_write.get(number).copied().unwrap_or(accesses.len()) {
-                        self.direct_loads.insert(*instruction);
-                    }
+                    let is_direct = last <= next_write.get(number).copied().unwrap_or(accesses.len());
+                    self.direct_loads.extend(is_direct.then_some(*instruction));
                 }
                 Some((number, _)) => drop(next_write.insert(*number, position)),
                 None => {}

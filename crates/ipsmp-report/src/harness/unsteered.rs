@@ -26,7 +26,12 @@ pub(super) fn advise(program: &Program, witness: &Witness, warnings: &mut Vec<St
     let is_uninitialised = |site: &InputSite| matches!(site.kind, InputKind::Uninitialised { .. });
     let serves = |byte| survives(program, witness, is_uninitialised, byte);
     let fills: Vec<_> = FILLS.into_iter().filter(|(_, byte)| serves(*byte)).collect();
-    if fills.len() == FILLS.len() && OTHER_BYTES.into_iter().all(serves) {
+    // A variable that is declared again would keep its old value, which no fill has tried.
+    let mut declared = BTreeSet::new();
+    let mut values = choices(witness).filter(|choice| matches!(choice, Choice::Value { .. }));
+    let is_redeclared =
+        values.any(|choice| is_uninitialised(&program.inputs[site_of(choice)]) && !declared.insert(site_of(choice)));
+    if !is_redeclared && fills.len() == FILLS.len() && OTHER_BYTES.into_iter().all(serves) {
         return None;
     }
     let flag = fills.first().map(|(name, _)| format!("-ftrivial-auto-var-init={name}"));
