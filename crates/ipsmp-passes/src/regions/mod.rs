@@ -8,9 +8,10 @@ mod layout;
 mod region;
 mod state;
 mod survey;
+mod table;
 mod transfer;
 
 pub(crate) use layout::Piece;
-pub(crate) use region::Regions;
 pub(crate) use state::{IDENTITY_WIDTH, State};
+pub(crate) use table::Regions;
 pub(crate) use transfer::Transfer;

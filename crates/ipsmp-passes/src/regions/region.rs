@@ -1,24 +1,17 @@
-//! What is known of each region.
+//! What is known of one region.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use cranelift_entity::{EntitySet, PrimaryMap};
 use ipsmp_ir::{FunctionId, SourceName, SourceType, View};
-use rustc_hash::FxHashMap;
 
-use super::layout::Layout;
-use super::transfer::Transfer;
-use crate::points_to::{Congruence, ObjectId, Place, Span, Targets};
+use super::layout::{Cell, Layout, Piece};
+use crate::points_to::{Congruence, Span, gcd};
 
-pub(crate) struct Regions {
-    pub(super) regions: PrimaryMap<ObjectId, Region>,
-    pub(super) region_of: PrimaryMap<ObjectId, ObjectId>,
-    /// How each copy and fill is done.
-    pub(crate) transfers: FxHashMap<Place, Transfer>,
-    /// The regions that unknown code reaches through a stored pointer.
-    pub(crate) clobbered_indirectly: EntitySet<ObjectId>,
-}
+/// An access may choose among this many scalars; with more, the region is made of arrays.
+const MOST_CHOICES: i64 = 32;
+/// A choice among constants needs no invariant, so it is worth having for longer tables.
+const MOST_CONSTANT_CHOICES: i64 = 512;
 
 #[derive(Default)]
 pub(crate) struct Region {
@@ -44,39 +37,54 @@ pub(crate) struct Region {
 }
 
 impl Region {
+    /// Cuts it into cells, so that every access covers whole ones.
+    pub(super) fn cut(&self) -> Layout {
+        let strides = || self.accesses.keys().map(|span| span.starts.stride).filter(|stride| *stride != 0);
+        let most = if self.is_written { MOST_CHOICES } else { MOST_CONSTANT_CHOICES };
+        let is_small = strides().all(|stride| self.size.is_some_and(|size| size / stride <= most));
+        let period = (!is_small).then(|| strides().fold(0, gcd) as i64);
+        let mut pieces = Vec::new();
+        for (&span, &view) in &self.accesses {
+            let Some(period) = period else {
+                pieces.extend(self.starts_of(span).map(|offset| Piece { offset, size: span.size, view }));
+                continue;
+            };
+            let (mut offset, mut left) = (span.starts.base.rem_euclid(period), span.size);
+            while left > 0 {
+                let size = left.min(period - offset);
+                pieces.push(Piece { offset, size, view: if size == span.size { view } else { View::Unsigned } });
+                (offset, left) = (0, left - size);
+            }
+        }
+        let cell = |mut piece: Piece| {
+            let starts = Congruence::exactly(piece.offset).repeated(period.unwrap_or(0));
+            let may_hold_pointer = Span { starts, size: piece.size }.overlapping(&self.pointers).next().is_some();
+            piece.view = match self.source_scalar(piece) {
+                _ if may_hold_pointer => View::Signed,
+                Some((_, view)) => view,
+                None => piece.view,
+            };
+            Cell { piece, may_hold_pointer }
+        };
+        Layout { period, cells: Piece::partition(&pieces).into_iter().map(cell).collect() }
+    }
+
     pub(super) fn note_write(&mut self) {
         self.is_written |= !self.is_constant;
     }
-}
 
-impl Regions {
-    pub(crate) fn iter(&self) -> impl Iterator<Item = (ObjectId, &Region)> {
-        self.regions.iter().filter(|(id, _)| self.region_of[*id] == *id)
+    pub(crate) fn may_hold_pointer(&self) -> bool {
+        !self.pointers.is_empty()
     }
 
-    pub(crate) fn of(&self, object: ObjectId) -> ObjectId {
-        self.region_of[object]
+    /// The starts at which `span` lies inside the region, whose size must be known if there is a stride.
+    pub(crate) fn starts_of(&self, span: Span) -> impl Iterator<Item = i64> + use<> {
+        let last = self.size.unwrap_or(i64::MAX) - span.size;
+        let next = move |start: &i64| (span.starts.stride != 0).then_some(start + span.starts.stride);
+        std::iter::successors(Some(span.starts.base), next).take_while(move |start| (0..=last).contains(start))
     }
 
-    /// The regions of `targets`, each once.
-    pub(crate) fn group(&self, targets: &[(ObjectId, Congruence)]) -> Targets {
-        let mut grouped: Targets = targets.iter().map(|(object, offsets)| (self.of(*object), *offsets)).collect();
-        grouped.sort_unstable();
-        grouped.dedup_by(|next, kept| {
-            let is_same = next.0 == kept.0;
-            if is_same {
-                kept.1 = kept.1.join(next.1);
-            }
-            is_same
-        });
-        grouped
-    }
-}
-
-impl std::ops::Index<ObjectId> for Regions {
-    type Output = Region;
-
-    fn index(&self, object: ObjectId) -> &Region {
-        &self.regions[self.of(object)]
+    pub(super) fn source_scalar(&self, piece: Piece) -> Option<(String, View)> {
+        self.source_type.as_ref()?.scalar_at(piece.offset as u64, piece.size as u64)
     }
 }

@@ -5,7 +5,8 @@ use std::rc::Rc;
 use ipsmp_ir::{SourceName, SourceType, Type, Variable, View};
 
 use super::layout::Piece;
-use super::region::{Region, Regions};
+use super::region::Region;
+use super::table::Regions;
 use crate::points_to::ObjectId;
 
 /// The width of the number that says which object a value points into; 0 says none.

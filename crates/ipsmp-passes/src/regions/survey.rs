@@ -10,10 +10,10 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use super::instances::objects_with_many_instances;
-use super::layout::Layout;
-use super::region::{Region, Regions};
+use super::region::Region;
+use super::table::Regions;
 use super::transfer::{self, Transfer};
-use crate::points_to::{Congruence, ObjectId, Origin, Place, PointsTo, Span};
+use crate::points_to::{Congruence, ObjectId, Origin, Place, PointsTo, Span, Targets};
 
 impl Regions {
     pub(crate) fn survey(program: &Program, facts: &PointsTo) -> Self {
@@ -32,7 +32,7 @@ impl Regions {
         let mut clobbered = Vec::new();
         for (place, instruction) in Place::all(program) {
             regions.record(program, facts, place, instruction);
-            transfers.extend(Transfer::new(&regions, facts, place, instruction).map(|transfer| (place, transfer)));
+            transfers.extend(regions.transfer(facts, place, instruction).map(|transfer| (place, transfer)));
             if let Instruction::Clobber { address, .. } = instruction {
                 clobbered.extend(facts.targets(place.function, *address).iter().map(|target| target.0));
             }
@@ -45,7 +45,7 @@ impl Regions {
         transfer::settle(&mut transfers, &mut regions.regions);
         regions.transfers = transfers.into_iter().collect();
         for region in regions.regions.values_mut().filter(|region| region.is_read) {
-            region.layout = Layout::of(region);
+            region.layout = region.cut();
         }
         regions
     }
@@ -92,6 +92,22 @@ impl Regions {
                 }
             }
         }
+    }
+
+    fn transfer(&self, facts: &PointsTo, place: Place, instruction: &Instruction) -> Option<Transfer> {
+        let (target, source, size) = match *instruction {
+            Instruction::CopyMemory { target, source, size } => (target, Some(source), size),
+            Instruction::FillMemory { target, size, .. } => (target, None, size),
+            _ => return None,
+        };
+        let side = |address| self.group(facts.targets(place.function, address));
+        let sides: Targets = source.into_iter().chain([target]).flat_map(side).collect();
+        let sizes = facts.values(place.function, size).as_numbers().unwrap_or(Congruence::ANY);
+        let is_whole = matches!(sides[..], [(region, Congruence::ZERO)] if source.is_none()
+            && !self[region].has_many_instances
+            && !self[region].is_constant
+            && self[region].size.is_some_and(|size| sizes == Congruence::exactly(size)));
+        Some(Transfer::new(sides, sizes, is_whole))
     }
 
     fn record(&mut self, program: &Program, facts: &PointsTo, place: Place, instruction: &Instruction) {

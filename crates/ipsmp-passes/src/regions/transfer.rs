@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 
 use cranelift_entity::PrimaryMap;
-use ipsmp_ir::{Instruction, View};
+use ipsmp_ir::View;
 
 use super::layout::Piece;
-use super::region::{Region, Regions};
-use crate::points_to::{Congruence, ObjectId, Place, PointsTo, Span, Targets, gcd};
+use super::region::Region;
+use crate::points_to::{Congruence, ObjectId, Place, Span, Targets, gcd};
 
 /// With more elements than this, a transfer is a loop.
 const MOST_ELEMENTS: i64 = 1024;
@@ -27,20 +27,8 @@ pub(crate) struct Transfer {
 }
 
 impl Transfer {
-    pub(super) fn new(regions: &Regions, facts: &PointsTo, place: Place, instruction: &Instruction) -> Option<Self> {
-        let (target, source, size) = match *instruction {
-            Instruction::CopyMemory { target, source, size } => (target, Some(source), size),
-            Instruction::FillMemory { target, size, .. } => (target, None, size),
-            _ => return None,
-        };
-        let side = |address| regions.group(facts.targets(place.function, address));
-        let sides: Targets = source.into_iter().chain([target]).flat_map(side).collect();
-        let sizes = facts.values(place.function, size).as_numbers().unwrap_or(Congruence::ANY);
-        let is_whole = matches!(sides[..], [(region, Congruence::ZERO)] if source.is_none()
-            && !regions[region].has_many_instances
-            && !regions[region].is_constant
-            && regions[region].size.is_some_and(|size| sizes == Congruence::exactly(size)));
-        Some(Self { sides, length: sizes.divisor(), is_loop: sizes.stride != 0, is_whole, accesses: BTreeMap::new() })
+    pub(super) fn new(sides: Targets, sizes: Congruence, is_whole: bool) -> Self {
+        Self { sides, length: sizes.divisor(), is_loop: sizes.stride != 0, is_whole, accesses: BTreeMap::new() }
     }
 
     pub(crate) fn pieces(&self) -> Vec<Piece> {
