@@ -19,7 +19,7 @@ use crate::options::{Encoding, Options};
 use crate::problem::Problem;
 
 /// The engines stop this long before the time limit, or a twentieth of it if that is less, to say why they gave up.
-const TIME_TO_REPORT: Duration = Duration::from_millis(100);
+const TIME_TO_REPORT: Duration = Duration::from_millis(250);
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Message {

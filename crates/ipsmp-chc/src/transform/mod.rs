@@ -4,11 +4,13 @@
 //! refutation is always the same: the original clauses are instantiated along the same tree. The
 //! way back for a model is the identity, unless the transformation returns one.
 
+mod accelerate;
 mod linearise;
 mod project;
 mod relax;
 mod strengthen;
 
+pub use accelerate::accelerate;
 pub use linearise::{is_nonlinear, linearise};
 pub use project::Projection;
 pub use relax::{relax, without_marks};

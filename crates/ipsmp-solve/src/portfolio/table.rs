@@ -100,6 +100,13 @@ pub const ENGINES: &[Engine] = &[
         delay: 50,
     },
     Engine {
+        name: "spacer-accelerated",
+        help: "Spacer, with loops that only add constants taken in one step",
+        run: spacer::accelerated,
+        share: |features, _| when(features.has_clauses && !features.is_large, 2),
+        delay: 60,
+    },
+    Engine {
         name: "spacer-bits",
         help: "Spacer over bit-vectors",
         run: spacer::over_bit_vectors,
