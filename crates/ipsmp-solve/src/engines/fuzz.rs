@@ -7,6 +7,8 @@ use ipsmp_interp::{Code, FuzzOutcome, Fuzzer};
 use crate::check::{self, Checked};
 use crate::task::{GaveUp, Task};
 
+pub const NAME: &str = "fuzz";
+
 pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let code = Code::new(task.problem.executable);
     let mut fuzzer = Fuzzer::new(&code, 0);

@@ -7,6 +7,7 @@ use ipsmp_process::{Ending, Event, Worker, wait_any};
 
 use super::table::Engine;
 use super::worker::{Message, work};
+use crate::engines::fuzz;
 use crate::problem::Problem;
 use crate::task::GaveUp;
 use crate::{Progress, SolveOptions, Solved};
@@ -18,6 +19,7 @@ const HEAD_START: Duration = Duration::from_millis(100);
 const LEAST_POLISHING: Duration = Duration::from_millis(1500);
 /// After a proof without invariants, engines that give them get this much longer.
 const WAIT_FOR_INVARIANTS: Duration = Duration::from_millis(150);
+const LAST_RANDOM_RUNS: Duration = Duration::from_secs(1);
 
 pub fn race(
     problem: &Problem,
@@ -157,6 +159,12 @@ impl Race<'_> {
         let name = self.entrants.remove(index).engine.name;
         log::debug!("{name} gives up: {reason}");
         self.failures.push((reason, name));
+        // Random runs never give up, so something must end them once a proof is out of reach.
+        let is_blocked = self.failures.iter().any(|failure| !matches!(failure.0, GaveUp::Method(_)));
+        if is_blocked && self.leader.is_none() && self.entrants.iter().all(|entrant| entrant.engine.name == fuzz::NAME)
+        {
+            self.end_within(LAST_RANDOM_RUNS.max(self.started.elapsed()));
+        }
     }
 
     fn decide(&mut self, engine: &'static str, conclusion: Conclusion) {
@@ -177,15 +185,22 @@ impl Race<'_> {
         } else {
             WAIT_FOR_INVARIANTS
         };
-        self.deadline =
-            Some(self.options.deadline.map_or(decided + allowance, |deadline| deadline.min(decided + allowance)));
+        self.end_within(allowance);
         self.leader = Some(Leader { engine, conclusion, warnings: Vec::new(), decided });
+    }
+
+    fn end_within(&mut self, time: Duration) {
+        let end = Instant::now() + time;
+        self.deadline = Some(self.options.deadline.map_or(end, |deadline| deadline.min(end)));
     }
 
     fn outcome(self) -> Solved {
         let phase = |name: &str, time: Duration| (name.to_owned(), time);
         let Some(Leader { engine, conclusion, warnings, decided }) = self.leader else {
-            let conclusion = Conclusion::Unknown(reason(&self.failures, !self.entrants.is_empty()));
+            let conclusion = Conclusion::Unknown(reason(
+                &self.failures,
+                !self.entrants.is_empty() && self.deadline == self.options.deadline,
+            ));
             let phases = vec![phase("solve and check", self.started.elapsed())];
             return Solved { conclusion, engine: self.options.engine.clone(), warnings: Vec::new(), phases };
         };

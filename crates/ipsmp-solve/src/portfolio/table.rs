@@ -26,7 +26,7 @@ pub const ENGINES: &[Engine] = &[
         delay: 0,
     },
     Engine {
-        name: "fuzz",
+        name: fuzz::NAME,
         help: "concrete runs on random inputs; a proof if there is only one execution",
         run: fuzz::run,
         share: |features, _| if features.has_holes { 1 } else { 4 },
