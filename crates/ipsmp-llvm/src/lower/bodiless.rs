@@ -140,7 +140,14 @@ impl Body<'_, '_> {
         if [call, callee].iter().any(|owner| owner.has_attribute(AttributePlace::Function, "noreturn")) {
             return Err(Terminator::Exit);
         }
-        for (index, argument) in pointers {
+        // An integer as wide as a pointer may hold an address that was cast earlier.
+        let address_type = TypeKind::Integer(self.pointer_width());
+        let may_be_address = |argument: Value| argument.ty().kind() == address_type && !argument.is_constant();
+        let integers = call
+            .arguments()
+            .enumerate()
+            .filter(|(_, argument)| as_pointer(*argument).is_none() && may_be_address(*argument));
+        for (index, argument) in pointers.into_iter().chain(integers) {
             let is_result = call.attribute_type(index, "sret").is_some();
             let may_write = self.unit.options.extern_calls == ExternCalls::Havoc
                 && !argument.is_zero()
