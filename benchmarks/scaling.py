@@ -6,7 +6,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
@@ -74,14 +73,13 @@ FAMILIES: dict[str, Callable[[int], Iterator[str]]] = {
 
 
 def measure(command: list[str]) -> tuple[float, float]:
-    """The seconds that a command takes, and the peak megabytes of its largest process."""
-    start = time.perf_counter()
+    """The processor seconds that a command takes, and the peak megabytes of its largest process."""
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
         process.returncode = os.waitstatus_to_exitcode(status)
     if process.returncode != 0:
         sys.exit(f"{' '.join(command)} ended with {process.returncode}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    return usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024
 
 
 def main() -> None:
