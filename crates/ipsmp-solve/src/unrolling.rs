@@ -2,7 +2,7 @@
 //!
 //! Each level holds at most one fact of each relation. A region that starts at a cut point continues
 //! from the level just before, by substitution, so constants fold. Holes, summaries and
-//! pre-conditions may use a fact of any earlier level.
+//! pre-conditions may use any fact made earlier, in the same level too.
 
 use std::collections::BTreeMap;
 
@@ -42,6 +42,20 @@ struct Step {
     variables: Vec<Term>,
     /// For each premise: its guard, and the levels that may supply it, each with the condition.
     premises: Vec<(Term, Vec<(usize, Term)>)>,
+}
+
+/// Where a fact stands, in an order in which facts can be derived.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    level: usize,
+    is_query: bool,
+    relation: Option<RelationId>,
+}
+
+impl Place {
+    fn new(level: usize, relation: Option<RelationId>) -> Self {
+        Self { level, is_query: relation.is_none(), relation }
+    }
 }
 
 impl<'a> Unrolling<'a> {
@@ -87,10 +101,15 @@ impl<'a> Unrolling<'a> {
     /// Adds a level. Returns the queries that may fire there, each with the condition.
     pub fn extend(&mut self) -> Vec<(usize, Term)> {
         let mut level = Level::default();
-        // The clauses of one region share their variables, and so the work.
+        // Within one execution, the clauses of a region share their variables, and so the work.
         let mut renamings: FxHashMap<Option<&Atom>, Rewriter> = FxHashMap::default();
         let mut queries = Vec::new();
-        for (index, clause) in self.system.clauses.iter().enumerate() {
+        let mut order: Vec<(usize, &Clause)> = self.system.clauses.iter().enumerate().collect();
+        order.sort_by_key(|(_, clause)| Place::new(0, clause.head_relation()));
+        for (index, clause) in order {
+            if !self.is_linear {
+                renamings.clear();
+            }
             let start = continued(self.system, clause);
             let previous = start.and_then(|start| self.levels.last()?.facts.get(&start.relation));
             let can_start =
@@ -105,7 +124,7 @@ impl<'a> Unrolling<'a> {
                     .flat_map(|(start, fact)| start.arguments.iter().copied().zip(fact.arguments.iter().copied()));
                 Rewriter::substituting(pairs.filter(|pair| pair.0.is_variable()))
             });
-            let Some((step, arguments)) = self.step(index, previous, renaming) else { continue };
+            let Some((step, arguments)) = self.step(index, previous, &level, renaming) else { continue };
             match clause.head_relation() {
                 None => queries.push((index, step.fires)),
                 Some(relation) => add_fact(&mut level, relation, step.fires, arguments),
@@ -126,14 +145,13 @@ impl<'a> Unrolling<'a> {
             self.levels[level].steps.iter().filter(is_match).find(|step| assignment.holds(step.fires))
         };
         let last = (0..self.levels.len()).find(|level| firing(*level, None).is_some())?;
-        type Place = (usize, Option<RelationId>);
         let mut used: BTreeMap<Place, (&Step, Vec<Option<Place>>)> = BTreeMap::new();
-        let mut pending = vec![(last, None)];
+        let mut pending = vec![Place::new(last, None)];
         while let Some(place) = pending.pop() {
             if used.contains_key(&place) {
                 continue;
             }
-            let step = firing(place.0, place.1)?;
+            let step = firing(place.level, place.relation)?;
             let sources = step.premises.iter().zip(&self.system.clauses[step.clause].premises).map(
                 |((guard, options), premise)| {
                     let level = options
@@ -141,7 +159,7 @@ impl<'a> Unrolling<'a> {
                         .filter(|_| assignment.holds(*guard))
                         .find(|option| assignment.holds(option.1))?
                         .0;
-                    Some((level, Some(premise.atom.relation)))
+                    Some(Place::new(level, Some(premise.atom.relation)))
                 },
             );
             let sources: Vec<Option<Place>> = sources.collect();
@@ -161,7 +179,13 @@ impl<'a> Unrolling<'a> {
         Some(Derivation { inferences: used.values().map(inference).collect() })
     }
 
-    fn step(&self, index: usize, previous: Option<&Fact>, renaming: &mut Rewriter) -> Option<(Step, Vec<Term>)> {
+    fn step(
+        &self,
+        index: usize,
+        previous: Option<&Fact>,
+        level: &Level,
+        renaming: &mut Rewriter,
+    ) -> Option<(Step, Vec<Term>)> {
         let clause = &self.system.clauses[index];
         let variables = self.variables[index].iter().map(|variable| renaming.rename(*variable)).collect();
         let mut fires = renaming.apply(clause.constraint);
@@ -176,7 +200,10 @@ impl<'a> Unrolling<'a> {
             let options: Vec<(usize, Term)> = match previous.filter(|_| position == 0) {
                 Some(fact) => vec![(self.levels.len() - 1, supplies(fact))],
                 None => {
-                    let facts = self.levels.iter().map(|level| level.facts.get(&premise.atom.relation)).enumerate();
+                    // The facts of relations that come before the head are complete.
+                    let is_complete = clause.head_relation().is_none_or(|head| premise.atom.relation < head);
+                    let levels = self.levels.iter().chain(is_complete.then_some(level));
+                    let facts = levels.map(|level| level.facts.get(&premise.atom.relation)).enumerate();
                     facts.filter_map(|(level, fact)| Some((level, supplies(fact?)))).collect()
                 }
             };

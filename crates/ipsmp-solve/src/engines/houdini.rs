@@ -55,12 +55,15 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
         log::debug!("guessing: {richness:?}");
         let houdini = Houdini::new(system);
         let mut search = houdini.search(richness, &known, budget);
-        if let Some(model) = search.prove(budget) {
+        if let Some(model) = search.prove(if richness.cases && is_small { budget * 3 } else { budget }) {
             return finish(&projection, &model);
         }
-        if richness == first
-            && let Some(invariants) = search.invariants(budget / 2)
-        {
+        let invariants = match is_small {
+            _ if richness != first => None,
+            true => search.invariants(budget / 2),
+            false => search.tried_invariants(budget / 16),
+        };
+        if let Some(invariants) = invariants {
             known = invariants;
             (task.share)(&projection.restore(original, &known));
         }

@@ -91,6 +91,12 @@ impl Search<'_> {
         self.close(&[], true, processor_time() + budget)
     }
 
+    /// The inductive part of the guesses that the search has written down.
+    pub fn tried_invariants(&mut self, budget: Duration) -> Option<Model> {
+        let roots: Vec<usize> = (0..self.lemmas.len()).collect();
+        self.close(&roots, false, processor_time() + budget)
+    }
+
     /// The inductive part of all plain guesses, whether or not the property needs them.
     pub fn invariants(&mut self, budget: Duration) -> Option<Model> {
         let deadline = processor_time() + budget;
