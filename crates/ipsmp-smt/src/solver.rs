@@ -42,13 +42,13 @@ impl Solver {
         Self::wrap(RawSolver::simple())
     }
 
-    /// An incremental solver that suits formulas made of these nodes.
+    /// A solver for many checks of formulas made of these nodes. It gives no cores.
     pub fn incremental_for(nodes: &[Term]) -> Self {
-        let content = Content::of(nodes);
-        if content.bits && !content.floats && !content.arrays {
-            Self::wrap(RawSolver::for_logic("QF_BV"))
-        } else {
-            Self::incremental()
+        match Content::of(nodes) {
+            // Starting afresh each time beats Z3's incremental theory of floats.
+            Content { floats: true, arrays: false, .. } => Self::wrap(RawSolver::from_tactics(&["qffp"])),
+            Content { bits: true, floats: false, arrays: false, .. } => Self::wrap(RawSolver::for_logic("QF_BV")),
+            _ => Self::incremental(),
         }
     }
 

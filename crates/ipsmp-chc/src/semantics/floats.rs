@@ -1,6 +1,6 @@
 //! Floats, in the theory of bit-vectors.
 
-use ipsmp_ir::{Cast, FloatComparison, FloatOperator};
+use ipsmp_ir::{Cast, FloatComparison};
 
 use super::bit_vectors;
 use super::value::{Effects, Value};
@@ -49,8 +49,9 @@ fn to_integer(cast: Cast, float: Term, width: u32, effects: &mut Effects) -> Val
     let constant = |value: f64| Term::float_near(value, float.sort().width());
     let is_signed = cast == Cast::FloatToSigned;
     let end = 2f64.powi(width as i32 - i32::from(is_signed));
-    let whole = Term::float_arithmetic(FloatOperator::Truncate, &[float]);
+    let least = if is_signed { -end } else { 0.0 };
     effects.assumed.push(float.float_less(constant(end)));
-    effects.assumed.push(!whole.float_less(constant(if is_signed { -end } else { 0.0 })));
+    // Where one less than the least integer rounds back to it, no float lies between the two.
+    effects.assumed.push(constant(least - 1.0).float_less(float).or(float.float_equal(constant(least))));
     bit_vectors::resize(float.convert(cast, width), is_signed, width)
 }
