@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::PrimaryMap;
 use ipsmp_chc::transform::relax;
-use ipsmp_chc::{Atom, Integer, Mark, Operator, Relation, RelationId, Rewriter, Sort, Sum, System, Term, TermMap};
+use ipsmp_chc::{
+    Atom, Clause, Integer, Mark, Operator, Relation, RelationId, Rewriter, Sort, Sum, System, Term, TermMap,
+};
 
 /// Larger conditions are left out.
 const MOST_NODES: u32 = 40;
@@ -29,7 +31,14 @@ pub fn vocabularies(system: &System) -> PrimaryMap<RelationId, Vocabulary> {
     let mut found: PrimaryMap<RelationId, Vocabulary> =
         system.relations.values().map(|_| Vocabulary::default()).collect();
     let mut conditions: Vec<BTreeSet<Term>> =
-        system.clauses.iter().map(|clause| small_conditions(clause.terms())).collect();
+        system.clauses.iter().map(|clause| small_conditions(clause, &[])).collect();
+    // A condition on a clause's results may be large as a term, and yet small over the head's parameters.
+    for clause in &system.clauses {
+        let Some(head) = &clause.head else { continue };
+        let known = &mut found[head.relation].conditions;
+        let room = MOST_CONDITIONS.saturating_sub(known.len());
+        known.extend(over_parameters(&small_conditions(clause, &head.arguments), head).take(room));
+    }
     // Conditions travel between relations through the clauses that mention both.
     for _ in 0..system.relations.len().clamp(2, 8) {
         for (clause, conditions) in system.clauses.iter().zip(&mut conditions).rev() {
@@ -87,16 +96,17 @@ impl Vocabulary {
     }
 }
 
-/// The Boolean subterms that are small as trees, and free of arrays.
-fn small_conditions(roots: impl Iterator<Item = Term>) -> BTreeSet<Term> {
-    let mut sizes: TermMap<u32> = TermMap::default();
+/// The Boolean subterms that are small as trees, and free of arrays. Each of `leaves` counts as one node.
+fn small_conditions(clause: &Clause, leaves: &[Term]) -> BTreeSet<Term> {
+    let mut sizes: TermMap<u32> =
+        leaves.iter().filter(|leaf| leaf.sort().base().is_some()).map(|leaf| (*leaf, 1)).collect();
     let is_wanted = |term: &Term| {
         let own = if term.sort().base().is_some() { 1 } else { MOST_NODES };
         let size = term.operands().iter().fold(own, |size: u32, operand| size.saturating_add(sizes[operand]));
-        sizes.insert(*term, size);
+        let size = *sizes.entry(*term).or_insert(size);
         size <= MOST_NODES && term.sort() == Sort::Bool && term.literal().1 && !term.is_constant()
     };
-    Term::subterms(roots).into_iter().filter(is_wanted).collect()
+    Term::subterms(clause.terms()).into_iter().filter(is_wanted).collect()
 }
 
 /// The atom's arguments, with unknowns in place of all but variables. Conditions then cannot grow as they travel.
