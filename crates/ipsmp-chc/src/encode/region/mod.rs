@@ -1,17 +1,21 @@
 //! Symbolic execution of one acyclic region.
 
+mod instructions;
+mod variables;
+
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use ipsmp_ir::{
-    Block, BlockId, Callee, Comparison, ContentsCell, Failure, Function, FunctionId, HoleId, InputKind, Instruction,
-    Location, Operand, Program, Scalar, Terminator, Variable, VariableId, View,
+    Block, BlockId, Comparison, Failure, Function, FunctionId, Location, Operand, Program, Terminator, Variable,
+    VariableId, View,
 };
 use rustc_hash::FxHashMap;
 
+use self::variables::name_of;
 use super::environment::Environment;
 use super::paths::{Path, Paths};
-use super::record::{Approximation, Cell, Check, CheckKind, Event, EventKind};
+use super::record::{Approximation, Check, CheckKind, Event};
 use super::relations::{Procedure, Relations};
 use crate::{Atom, Effects, RelationId, Semantics, Term, Value};
 
@@ -182,66 +186,6 @@ impl Executor<'_> {
         self.terminator(&block.terminator)
     }
 
-    fn instruction(&mut self, instruction: &Instruction) -> Option<()> {
-        match instruction {
-            Instruction::Assign { target, value } => {
-                let (variable, mut effects) = (&self.function.variables[*target], Effects::default());
-                let value = self.semantics.evaluate(
-                    value,
-                    (variable.ty, variable.view),
-                    &mut |operand| self.read(operand),
-                    &mut effects,
-                );
-                self.effects = effects;
-                self.write(*target, value);
-            }
-            Instruction::Input { target, site } => {
-                let variable = &self.function.variables[*target];
-                let name = match &self.program.inputs[*site].kind {
-                    InputKind::Parameter { name, .. } if variable.name.is_none() => name,
-                    _ if variable.name.is_none() => "input",
-                    _ => name_of(variable),
-                };
-                let (value, term) = self.semantics.input(name, variable.ty, variable.view, &mut self.effects);
-                self.record(EventKind::Input { site: *site, value: term, scalar: scalar_of(variable) });
-                self.write(*target, value);
-            }
-            Instruction::Arbitrary { target, reason } => {
-                self.note_approximation(reason.as_deref(), false);
-                self.write_unknown(*target, &self.function.variables[*target]);
-            }
-            Instruction::Assume(condition) => {
-                let term = self.read(*condition).term;
-                if condition.as_variable().is_some() {
-                    self.note_check(CheckKind::Assumption(term));
-                }
-                self.effects.assumed.push(term);
-            }
-            Instruction::Assert(condition) => {
-                self.note_check(CheckKind::Assertion);
-                self.fail_if(!self.read(*condition).term)?;
-            }
-            Instruction::Call { callee: Callee::Direct(callee), arguments, results } => {
-                self.call(*callee, arguments, results)?
-            }
-            Instruction::AssumeHole { hole, arguments } => {
-                let point = self.hole_point(*hole, arguments)?;
-                self.rely_on(point);
-            }
-            Instruction::AssertHole { hole, arguments } => {
-                let point = self.hole_point(*hole, arguments)?;
-                self.region.forcings.push(point);
-            }
-            Instruction::NoteContents { site, cells } => {
-                let cells = cells.iter().map(|cell| self.cell(cell)).collect();
-                self.record(EventKind::Contents { site: *site, cells });
-            }
-            Instruction::NotePredicate { .. } => {}
-            other => panic!("not in the flat form: {other:?}"),
-        }
-        Some(())
-    }
-
     fn terminator(&mut self, terminator: &Terminator) -> Option<()> {
         match terminator {
             Terminator::Jump(target) => self.go(Term::boolean(true), *target),
@@ -315,38 +259,6 @@ impl Executor<'_> {
         effects.overflow.map_or(Some(()), |overflow| self.fail_if(overflow))
     }
 
-    fn call(&mut self, id: FunctionId, arguments: &[Operand], results: &[VariableId]) -> Option<()> {
-        let (callee, procedure) = (&self.program.functions[id], &self.relations.procedures[&id]);
-        let views = callee.parameters.iter().map(|parameter| callee.variables[*parameter].view);
-        let mut arguments = self.canonical(arguments, views)?;
-        if let Some(relation) = procedure.precondition {
-            self.region.forcings.push(self.point(relation, arguments.clone()));
-        }
-        arguments
-            .extend(results.iter().zip(&callee.results).map(|(target, result)| self.write_unknown(*target, result)));
-        self.rely_on(self.point(procedure.summary.expect("only the entry has no summary"), arguments));
-        Some(())
-    }
-
-    fn hole_point(&mut self, hole: HoleId, arguments: &[Operand]) -> Option<Point> {
-        let views = self.program.holes[hole].parameters.iter().map(|parameter| parameter.scalar.view);
-        let arguments = self.canonical(arguments, views)?;
-        Some(self.point(self.relations.holes[hole], arguments))
-    }
-
-    fn point(&self, relation: RelationId, arguments: Vec<Term>) -> Point {
-        Point { path: self.path, position: self.events.len(), atom: Atom { relation, arguments } }
-    }
-
-    fn rely_on(&mut self, point: Point) {
-        self.region.premises.push(point);
-        self.record(EventKind::Premise);
-    }
-
-    fn record(&mut self, kind: EventKind) {
-        self.events.push(Event { guard: self.region.paths.condition(self.path), kind });
-    }
-
     fn note_approximation(&mut self, reason: Option<&str>, is_of_theory: bool) {
         let approximation =
             |reason: &str| Approximation { reason: reason.to_owned(), location: self.location, is_of_theory };
@@ -357,63 +269,4 @@ impl Executor<'_> {
         let (start, reached) = (self.region.start.clone(), self.region.paths.condition(self.path));
         self.region.checks.push(Check { location: self.location, start, reached, kind });
     }
-
-    fn cell(&mut self, cell: &ContentsCell) -> Cell {
-        let variable = &self.function.variables[cell.value];
-        let mut term = |operand, view| self.semantics.canonical(&self.read(operand), view, &mut self.effects);
-        Cell {
-            offset: cell.offset,
-            value: term(cell.value.into(), variable.view),
-            scalar: scalar_of(variable),
-            elements: cell.elements.map(|elements| (term(elements.first, View::Signed), elements.stride)),
-        }
-    }
-
-    fn canonical(&mut self, operands: &[Operand], views: impl Iterator<Item = View>) -> Option<Vec<Term>> {
-        let term =
-            |(operand, view): (&Operand, View)| self.semantics.canonical(&self.read(*operand), view, &mut self.effects);
-        let terms = operands.iter().zip(views).map(term).collect();
-        self.apply_effects()?;
-        Some(terms)
-    }
-
-    fn settled(&mut self, operand: Operand, view: View) -> Value {
-        self.semantics.settle(self.read(operand), view, &mut self.effects)
-    }
-
-    fn read(&self, operand: Operand) -> Value {
-        let id = match operand {
-            Operand::Constant(constant) => return self.semantics.constant(constant),
-            Operand::Variable(id) => id,
-        };
-        self.block_locals.get(&id).or_else(|| self.environment.get(id)).cloned().unwrap_or_else(|| {
-            let Variable { ty, view, .. } = self.function.variables[id];
-            self.semantics.read(Term::zero(self.semantics.sort(ty, view)), ty, view)
-        })
-    }
-
-    fn write(&mut self, target: VariableId, value: Value) {
-        let value = self.semantics.settle(value, self.function.variables[target].view, &mut self.effects);
-        if self.procedure.liveness.crosses_blocks.contains(target) {
-            self.environment.set(target, value);
-        } else {
-            self.block_locals.insert(target, value);
-        }
-    }
-
-    /// Assigns any value of the type of `like`, and returns its term.
-    fn write_unknown(&mut self, target: VariableId, like: &Variable) -> Term {
-        let term = Term::fresh(name_of(&self.function.variables[target]), self.semantics.sort(like.ty, like.view));
-        let value = self.semantics.read_unknown(term, like.ty, like.view, &mut self.effects);
-        self.write(target, value);
-        term
-    }
-}
-
-fn name_of(variable: &Variable) -> &str {
-    variable.name.as_ref().map_or("temporary", |name| &name.text)
-}
-
-fn scalar_of(variable: &Variable) -> Scalar {
-    Scalar { width: variable.ty.width(), view: variable.view }
 }
