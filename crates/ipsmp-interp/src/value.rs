@@ -33,7 +33,7 @@ impl Value {
 }
 
 /// Names one object for a whole execution, though its place in the table is used again.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ObjectId(pub(crate) u64);
 
 impl ObjectId {

@@ -83,7 +83,11 @@ fn lay_out(function: FunctionId, body: Vec<(BlockId, Block)>, statements: &mut V
     let mut addresses = SecondaryMap::<BlockId, Address>::new();
     let mut starts = Vec::new();
     let mut blocks = body.into_iter().peekable();
-    while let Some((id, block)) = blocks.next() {
+    while let Some((id, mut block)) = blocks.next() {
+        // Nothing can follow `for (;;);`, so runs need not spend their fuel there.
+        if block.statements.is_empty() && block.terminator == Terminator::Jump(id) {
+            block.terminator = Terminator::Exit;
+        }
         addresses[id] = statements.len() as Address;
         starts.push(addresses[id]);
         let falls_through = !block.statements.is_empty()

@@ -9,7 +9,7 @@ use super::{Action, Address, Code, Routine, register};
 
 impl Code<'_> {
     /// The locals that may be read from this statement on, before they are assigned; in order.
-    pub(crate) fn live_before(&self, address: Address) -> &[VariableId] {
+    pub fn live_before(&self, address: Address) -> &[VariableId] {
         self.live[address as usize].get_or_init(|| {
             let routine = &self.routines[self.statements[address as usize].function];
             let live_in = routine.live_in.get_or_init(|| self.live_at_block_starts(routine));
@@ -30,7 +30,7 @@ impl Code<'_> {
     }
 
     /// The caller's locals that must survive the call at this address.
-    pub(crate) fn kept_across(&self, call: Address) -> &[VariableId] {
+    pub fn kept_across(&self, call: Address) -> &[VariableId] {
         self.kept[call as usize].get_or_init(|| {
             let results = self.statements[call as usize].action.targets();
             self.live_before(call + 1).iter().copied().filter(|local| !results.contains(local)).collect()

@@ -26,7 +26,7 @@ pub struct Code<'p> {
     pub program: &'p Program,
     pub statements: Vec<Statement>,
     pub registers: PrimaryMap<VariableId, Variable>,
-    pub(crate) routines: PrimaryMap<FunctionId, Routine>,
+    pub routines: PrimaryMap<FunctionId, Routine>,
     /// The fast way to run each statement.
     pub(crate) operations: Vec<Operation>,
     pub(crate) switches: Vec<SwitchTable>,
@@ -34,7 +34,7 @@ pub struct Code<'p> {
     pub(crate) initial_memory: Memory,
     pub(crate) global_objects: PrimaryMap<GlobalId, ObjectId>,
     /// The registers that stand for parts of globals, and that are both assigned and read.
-    pub(crate) global_registers: Vec<VariableId>,
+    pub global_registers: Vec<VariableId>,
     /// The registers that some statement reads.
     pub is_read: EntitySet<VariableId>,
     live: Vec<OnceCell<Box<[VariableId]>>>,
@@ -53,7 +53,7 @@ pub enum Action {
     End(Terminator),
 }
 
-pub(crate) struct Routine {
+pub struct Routine {
     /// The address of each block, the entry first, and then the end.
     pub blocks: Vec<Address>,
     pub locals: Range<u32>,

@@ -141,7 +141,14 @@ impl<'c> Fuzzer<'c> {
         let stop = self.long.advance(STRIDE, &self.facts, &mut ());
         let goes_on = stop == Stop::Paused && (self.long.spent < fuel || self.long.is_inevitable());
         self.long_fuel = goes_on.then_some(fuel);
-        if goes_on { None } else { conclude(&mut self.long, stop, &mut self.facts) }
+        if !goes_on {
+            return conclude(&mut self.long, stop, &mut self.facts);
+        }
+        // A run that forces a point is made again later, without leaps.
+        if self.long.machine.code().program.holes.is_empty() {
+            self.long.leap();
+        }
+        None
     }
 
     fn run_short(&mut self) -> Option<FuzzOutcome> {

@@ -8,7 +8,7 @@ use super::chooser::{Chooser, Plan};
 use super::facts::{Facts, Usage};
 use super::values::Constants;
 use crate::code::Code;
-use crate::machine::{Machine, Probe};
+use crate::machine::{Leaper, Machine, Probe};
 use crate::stop::Stop;
 
 /// A run is given up after this many choices: nobody could use its counterexample.
@@ -25,12 +25,21 @@ pub(super) struct Runner<'c> {
     pub spent: i64,
     /// The inputs so far whose values nothing reads.
     ignored: usize,
+    leaper: Leaper,
 }
 
 impl<'c> Runner<'c> {
     pub fn new(code: &'c Code<'c>, constants: Rc<Constants>, memory_limit: usize) -> Self {
         let (machine, chooser) = (Machine::new(code, memory_limit), Chooser::new(code.program, constants));
-        Self { machine, chooser, usage: Usage::default(), refused: None, spent: 0, ignored: 0 }
+        Self {
+            machine,
+            chooser,
+            usage: Usage::default(),
+            refused: None,
+            spent: 0,
+            ignored: 0,
+            leaper: Leaper::default(),
+        }
     }
 
     pub fn begin(&mut self, plan: Plan) {
@@ -50,6 +59,13 @@ impl<'c> Runner<'c> {
         };
         self.spent += fuel - self.machine.fuel;
         stop
+    }
+
+    /// Skips rounds of the current loop, if it is a simple one.
+    pub fn leap(&mut self) {
+        self.machine.fuel = 0;
+        self.leaper.attempt(&mut self.machine, &mut self.chooser);
+        self.spent -= self.machine.fuel;
     }
 
     /// Whether every execution of the program begins as this one has.

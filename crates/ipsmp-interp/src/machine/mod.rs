@@ -2,6 +2,7 @@
 
 mod evaluate;
 mod fast;
+mod leap;
 mod serialise;
 mod stack;
 mod step;
@@ -9,6 +10,7 @@ mod step;
 use cranelift_entity::EntityRef;
 pub(crate) use fast::Probe;
 use ipsmp_ir::{HolePoint, Initial, InputKind, Instruction, Location, Operand, Terminator, VariableId};
+pub(crate) use leap::Leaper;
 use stack::Stack;
 
 use crate::code::{Action, Code, Statement, register};

@@ -10,7 +10,7 @@ use crate::code::Action;
 use crate::integers::{in_view, normalise};
 use crate::memory::{Byte, Environment, Origin, Part, Place};
 use crate::stop::Stop;
-use crate::value::{Cause, Inexactness, Value};
+use crate::value::{Cause, Inexactness, ObjectId, Value};
 
 /// The bytes of bulk work that burn one unit of fuel.
 const BYTES_PER_FUEL: u64 = 16;
@@ -210,12 +210,22 @@ impl Machine<'_> {
         arguments: &[Operand],
         results: &[VariableId],
     ) -> Result<FunctionId, Stop> {
-        let place = match callee {
-            Callee::Direct(function) => return Ok(function),
-            Callee::Indirect(target) => self.state.memory.locate(self.read(target), 0, false)?,
-        };
-        let Some(Origin::Symbol(Symbol::Function(id))) = self.state.memory.object(place.object).map(|it| it.origin)
-        else {
+        match callee {
+            Callee::Direct(function) => Ok(function),
+            Callee::Indirect(target) => {
+                self.function_at(self.state.memory.locate(self.read(target), 0, false)?.object, arguments, results)
+            }
+        }
+    }
+
+    /// The function that this object is, if it fits the call.
+    pub fn function_at(
+        &self,
+        object: ObjectId,
+        arguments: &[Operand],
+        results: &[VariableId],
+    ) -> Result<FunctionId, Stop> {
+        let Some(Origin::Symbol(Symbol::Function(id))) = self.state.memory.object(object).map(|it| it.origin) else {
             return Err(Stop::Unsupported(Some("a call of something that is not a function")));
         };
         let function = &self.code.program.functions[id];

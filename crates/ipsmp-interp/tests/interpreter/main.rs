@@ -1,6 +1,7 @@
 //! The interpreter and its drivers, on programs written in C.
 
 mod fuzz;
+mod leaps;
 mod replay;
 
 use ipsmp_ir::{IntegerModel, Program};
