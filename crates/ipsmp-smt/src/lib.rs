@@ -2,6 +2,7 @@
 //!
 //! Z3 keeps threads for its timeouts, so a process that has solved anything should not fork.
 
+mod decider;
 mod ffi;
 mod lift;
 mod solver;
@@ -9,6 +10,7 @@ mod spacer;
 mod translate;
 pub mod version;
 
+pub use decider::Decider;
 pub use ffi::Setting;
-pub use solver::{Assignment, Satisfiability, Solver, is_valid};
+pub use solver::{Assignment, Satisfiability, Solver};
 pub use spacer::{Fact, SpacerAnswer, spacer};

@@ -1,8 +1,9 @@
-//! Satisfiability of terms.
+//! Satisfiability of terms, by Z3.
 
+use std::cell::RefCell;
 use std::time::Duration;
 
-use ipsmp_chc::{Operator, Sort, Term};
+use ipsmp_chc::{Rewriter, Term};
 use rustc_hash::FxHashMap;
 use z3::ast::Dynamic;
 
@@ -24,16 +25,11 @@ pub enum Satisfiability {
 }
 
 /// A model of the last satisfiable check.
-pub struct Assignment(RawModel);
+pub struct Assignment(Values);
 
-/// Whether Z3 proves the formula within the time.
-pub fn is_valid(formula: Term, timeout: Duration) -> bool {
-    formula.as_boolean().unwrap_or_else(|| {
-        let mut solver = Solver::incremental();
-        solver.set_timeout(Some(timeout));
-        solver.assert(!formula);
-        solver.check() == Satisfiability::Unsatisfiable
-    })
+enum Values {
+    OfZ3(RawModel),
+    Listed(RefCell<Rewriter>),
 }
 
 impl Solver {
@@ -42,28 +38,9 @@ impl Solver {
         Self::wrap(RawSolver::simple())
     }
 
-    /// A solver for many checks of formulas made of these nodes. It gives no cores.
-    pub fn incremental_for(nodes: &[Term]) -> Self {
-        match Content::of(nodes) {
-            // Starting afresh each time beats Z3's incremental theory of floats.
-            Content { floats: true, arrays: false, .. } => Self::wrap(RawSolver::from_tactics(&["qffp"])),
-            Content { bits: true, floats: false, arrays: false, .. } => Self::wrap(RawSolver::for_logic("QF_BV")),
-            _ => Self::incremental(),
-        }
-    }
-
-    /// For one hard formula, which is asserted. It preprocesses more, and gives no cores.
-    pub fn once(formula: Term) -> Self {
-        let content = Content::of(&Term::subterms([formula]));
-        let mut solver = match content {
-            Content { quantifiers: true, .. } => Self::incremental(),
-            Content { floats: true, arrays: false, .. } => Self::wrap(RawSolver::from_tactics(&["qffp"])),
-            Content { bits: true, floats: false, arrays: false, .. } => Self::wrap(RawSolver::from_tactics(&["qfbv"])),
-            Content { bits: true, floats: false, .. } => Self::wrap(RawSolver::from_tactics(&["qfaufbv"])),
-            _ => Self::incremental(),
-        };
-        solver.assert(formula);
-        solver
+    /// Runs one of Z3's tactics from scratch at each check, and gives no cores.
+    pub(crate) fn with_tactic(name: &str) -> Self {
+        Self::wrap(RawSolver::from_tactic(name))
     }
 
     pub fn set(&mut self, settings: &[(&str, Setting)]) {
@@ -105,7 +82,7 @@ impl Solver {
 
     /// Only after a satisfiable check.
     pub fn assignment(&self) -> Assignment {
-        Assignment(self.raw.model())
+        Assignment(Values::OfZ3(self.raw.model()))
     }
 
     /// Only after an unsatisfiable check: assumptions that are enough for that.
@@ -121,12 +98,21 @@ impl Solver {
 }
 
 impl Assignment {
-    /// A constant, or stores of constants into a uniform array. What Z3 cannot write so is zero.
+    pub(crate) fn listed(values: Rewriter) -> Self {
+        Self(Values::Listed(values.into()))
+    }
+
+    /// A constant, or stores of constants into a uniform array. What cannot be written so is zero.
     pub fn value(&self, term: Term) -> Term {
         if term.is_constant() {
             return term;
         }
-        self.0.evaluate(&translate(term)).and_then(|value| lift(&value, &[])).unwrap_or_else(|| Term::zero(term.sort()))
+        let value = match &self.0 {
+            Values::OfZ3(model) => model.evaluate(&translate(term)).and_then(|value| lift(&value, &[])),
+            Values::Listed(values) => Some(values.borrow_mut().evaluate(term))
+                .filter(|value| value.is_constant() || value.array_entries().is_some()),
+        };
+        value.unwrap_or_else(|| Term::zero(term.sort()))
     }
 
     pub fn holds(&self, formula: Term) -> bool {
@@ -136,26 +122,5 @@ impl Assignment {
     /// Each variable with its value.
     pub fn values(&self, variables: &[Term]) -> Vec<(Term, Term)> {
         variables.iter().map(|variable| (*variable, self.value(*variable))).collect()
-    }
-}
-
-#[derive(Default)]
-struct Content {
-    bits: bool,
-    floats: bool,
-    arrays: bool,
-    quantifiers: bool,
-}
-
-impl Content {
-    fn of(nodes: &[Term]) -> Self {
-        let mut content = Self::default();
-        for node in nodes {
-            content.bits |= matches!(node.sort(), Sort::Bits(_));
-            content.floats |= matches!(node.sort(), Sort::Float(_));
-            content.arrays |= matches!(node.sort(), Sort::Array(..));
-            content.quantifiers |= *node.operator() == Operator::Forall;
-        }
-        content
     }
 }

@@ -1,9 +1,9 @@
 //! The checker. Nothing else can make a [`Checked`], and nothing else becomes a verdict.
 
-use ipsmp_chc::{Derivation, Model, System, Term, Theory};
+use ipsmp_chc::{Derivation, Inference, Model, System, Term, Theory};
 use ipsmp_interp::ReplayError;
 use ipsmp_ir::{Counterexample, Witness};
-use ipsmp_smt::{Satisfiability, Solver};
+use ipsmp_smt::{Assignment, Decider, Satisfiability};
 
 use crate::instances::{ground_violations, is_quantified};
 use crate::problem::Problem;
@@ -66,6 +66,28 @@ pub fn exhaustion(problem: &Problem, impossible: impl IntoIterator<Item = Term>)
     Ok(Checked(Evidence::Exhaustion))
 }
 
+/// Like [`exhaustion`], for one formula that no solver has seen yet. Gives its model if it has one.
+pub fn exhaustion_unless(problem: &Problem, failure: Term) -> Result<Result<Checked, Assignment>, GaveUp> {
+    solve(failure)?.map_or_else(|| exhaustion(problem, []).map(Ok), |assignment| Ok(Err(assignment)))
+}
+
+/// Decides clauses that have no relation: each is solved as first encoded, and its model is replayed.
+pub fn without_relations(problem: &Problem, theory: Theory) -> Result<Checked, GaveUp> {
+    let system = &problem.encoding(theory)?.system;
+    assert!(system.relations.is_empty());
+    let mut obstacle = None;
+    for (index, clause) in system.clauses.iter().enumerate() {
+        let Some(assignment) = solve(clause.constraint)? else { continue };
+        let inference =
+            Inference { clause: index, values: assignment.values(&clause.variables()), premises: Vec::new() };
+        match derivation(problem, theory, &Derivation { inferences: vec![inference] }) {
+            Ok(checked) => return Ok(checked),
+            Err(reason) => obstacle = obstacle.max(Some(reason)),
+        }
+    }
+    obstacle.map_or_else(|| Ok(Checked(Evidence::Model(theory, Model::uniform(system, true)))), Err)
+}
+
 /// Checks each clause in a fresh solver.
 pub fn satisfies(system: &System, model: &Model) -> Result<(), String> {
     if model.definitions.len() != system.relations.len() {
@@ -91,13 +113,23 @@ pub fn satisfies(system: &System, model: &Model) -> Result<(), String> {
 }
 
 fn refute(formula: Term, what: &str) -> Result<(), String> {
-    if formula.is_false() {
-        return Ok(());
+    match solve(formula) {
+        Ok(None) => Ok(()),
+        Ok(Some(_)) => Err(format!("its answer failed the check at {what}")),
+        Err(reason) => Err(format!("{what} could not be checked, as {reason}")),
     }
-    match Solver::once(formula).check() {
-        Satisfiability::Unsatisfiable => Ok(()),
-        Satisfiability::Satisfiable => Err(format!("its answer failed the check at {what}")),
-        Satisfiability::Unknown(reason) => Err(format!("{what} could not be checked: {reason}")),
+}
+
+/// In a fresh solver.
+fn solve(formula: Term) -> Result<Option<Assignment>, String> {
+    if formula.is_false() {
+        return Ok(None);
+    }
+    let mut solver = Decider::once(formula);
+    match solver.check_assuming(&[]) {
+        Satisfiability::Unsatisfiable => Ok(None),
+        Satisfiability::Satisfiable => Ok(Some(solver.assignment())),
+        Satisfiability::Unknown(reason) => Err(format!("the solver gave up: {reason}")),
     }
 }
 

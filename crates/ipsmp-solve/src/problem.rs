@@ -3,8 +3,8 @@
 use std::cell::OnceCell;
 
 use ipsmp_chc::transform::is_nonlinear;
-use ipsmp_chc::{Encoding, Operator, Parameter, Sort, Theory, encode};
-use ipsmp_ir::{IntegerModel, Program, View};
+use ipsmp_chc::{Encoding, Mark, Parameter, Sort, Theory, encode};
+use ipsmp_ir::{Instruction, IntegerModel, Program, Storage, View};
 
 const MOST_TERMS_OF_SMALL_CLAUSES: usize = 1500;
 
@@ -17,14 +17,16 @@ pub struct Problem<'a> {
     bit_vectors: OnceCell<Encoding>,
 }
 
-/// What decides which engines are worth their time. All but the first two describe the clauses over integers.
+/// What decides which engines are worth their time. All but the first three describe the clauses over integers.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Features {
     pub has_holes: bool,
     pub has_machine_integers: bool,
+    pub has_heap: bool,
     pub has_clauses: bool,
     pub has_arrays: bool,
-    pub has_remainders: bool,
+    /// Some value may wrap around.
+    pub has_wraps: bool,
     pub is_nonlinear: bool,
     /// Floats or bitwise operations were approximated, which bit-vectors would not need.
     pub needs_bits: bool,
@@ -75,7 +77,11 @@ impl<'a> Problem<'a> {
 impl Features {
     fn of(program: &Program, encoding: Option<&Encoding>) -> Self {
         let has_machine_integers = program.integers == IntegerModel::Machine;
-        let basic = Self { has_holes: !program.holes.is_empty(), has_machine_integers, ..Self::default() };
+        let blocks = program.functions.values().flat_map(|function| function.blocks.values());
+        let has_heap = blocks
+            .flat_map(|block| &block.statements)
+            .any(|statement| matches!(statement.instruction, Instruction::Allocate { storage: Storage::Heap, .. }));
+        let basic = Self { has_holes: !program.holes.is_empty(), has_machine_integers, has_heap, ..Self::default() };
         let Some(encoding) = encoding else { return basic };
         let terms = encoding.system.subterms();
         let parameters = encoding.system.relations.values().flat_map(|relation| &relation.parameters);
@@ -87,7 +93,7 @@ impl Features {
         Self {
             has_clauses: true,
             has_arrays: terms.iter().any(|term| matches!(term.sort(), Sort::Array(..))),
-            has_remainders: terms.iter().any(|term| matches!(term.operator(), Operator::Modulo | Operator::Divide)),
+            has_wraps: terms.iter().any(|term| term.mark() == Some(Mark::NoWrap)),
             is_nonlinear: terms.iter().any(|term| is_nonlinear(*term)),
             needs_bits: has_machine_integers
                 && encoding.approximations.iter().any(|approximation| approximation.is_of_theory),

@@ -14,8 +14,16 @@ pub struct Task<'a> {
     /// Invariants of the clauses over [`Theory::Integers`] that other engines proved before this one
     /// started. A model that uses them must include them.
     pub lemmas: Option<&'a Model>,
-    /// Offers such invariants to the engines that start later.
-    pub share: &'a mut dyn FnMut(&Model),
+    pub notify: &'a mut dyn FnMut(Notice),
+}
+
+/// What an engine tells the portfolio while it goes on.
+#[derive(Serialize, Deserialize)]
+pub enum Notice {
+    /// Invariants, for the engines that start later.
+    Lemmas(Model),
+    /// Its likeliest means are spent, so the others should get most of its time.
+    Fading,
 }
 
 /// Why an engine has no answer.

@@ -6,8 +6,8 @@
 
 use std::collections::BTreeMap;
 
-use ipsmp_chc::{Atom, Clause, Derivation, Inference, Origin, RelationId, Rewriter, Sort, System, Term};
-use ipsmp_smt::Assignment;
+use ipsmp_chc::{Atom, Clause, Derivation, Inference, Origin, RelationId, Rewriter, Sort, System, Term, TermSet};
+use ipsmp_smt::{Assignment, Decider};
 use rustc_hash::FxHashMap;
 
 use crate::derive::equal;
@@ -86,6 +86,19 @@ impl<'a> Unrolling<'a> {
             is_elsewhere = is_elsewhere.and(!is_here);
         }
         Self { levels: vec![level], ..Self::new(system) }
+    }
+
+    /// A solver for its formulas. Beside the clauses' own terms, these equate arguments with those of facts.
+    pub fn decider(&self) -> Decider {
+        let premises = self.system.clauses.iter().flat_map(|clause| &clause.premises);
+        let is_substituted = |atom: &Atom| {
+            let distinct: TermSet = atom.arguments.iter().copied().filter(|argument| argument.is_variable()).collect();
+            is_cut_point(self.system, atom.relation) && distinct.len() == atom.arguments.len()
+        };
+        let equated = premises.map(|premise| &premise.atom).filter(|atom| !is_substituted(atom));
+        let equations =
+            equated.map(|atom| equal(&atom.arguments, &self.system.relations[atom.relation].fresh_arguments()));
+        Decider::incremental_for(&Term::subterms(self.system.clauses.iter().flat_map(Clause::terms).chain(equations)))
     }
 
     pub fn depth(&self) -> usize {

@@ -4,8 +4,11 @@ use std::ops::{Add, Mul, Neg, Sub};
 
 use dashu_int::ops::{DivEuclid, RemEuclid};
 
-use super::{Operator, Sort, Sum, Term};
+use super::{Mark, Operator, Sort, Sum, Term};
 use crate::Integer;
+
+/// Shared subterms are visited again and again, so the search for needless wraps must be shallow.
+const DEEPEST_REDUCTION: u32 = 3;
 
 impl Term {
     pub fn integer(value: impl Into<Integer>) -> Self {
@@ -84,9 +87,7 @@ impl Term {
         if *by < Integer::ZERO {
             return self.modulo(-divisor);
         }
-        let sum = Sum::of(self);
-        let parts = sum.addends.into_iter().map(|(term, coefficient)| (term.without_modulo(by), coefficient % by));
-        let reduced = Sum::combine(parts.chain([(Self::integer(1), sum.constant % by)])).into_term();
+        let reduced = self.reduced(by, DEEPEST_REDUCTION);
         if let Some(value) = reduced.as_integer() {
             return Self::integer(value.rem_euclid(by));
         }
@@ -95,13 +96,26 @@ impl Term {
             .unwrap_or_else(|| Self::intern(Operator::Modulo, &[reduced, divisor], Sort::Int))
     }
 
-    /// A term that is congruent to this one modulo `modulus`.
-    fn without_modulo(self, modulus: &Integer) -> Self {
+    /// A term that is congruent to this one, without the remainders and wraps that make no difference.
+    fn reduced(self, modulus: &Integer, depth: u32) -> Self {
+        let sum = Sum::of(self);
+        let parts =
+            sum.addends.into_iter().map(|(term, factor)| (term.reduced_addend(modulus, depth), factor % modulus));
+        Sum::combine(parts.chain([(Self::integer(1), sum.constant % modulus)])).into_term()
+    }
+
+    fn reduced_addend(self, modulus: &Integer, depth: u32) -> Self {
+        let is_multiple = |term: Term| term.as_integer().is_some_and(|number| (number % modulus).is_zero());
+        let deeper = |term: Term| depth.checked_sub(1).map_or(term, |depth| term.reduced(modulus, depth));
         match (self.operator(), self.operands()) {
-            (Operator::Modulo, [inner, by])
-                if by.as_integer().is_some_and(|by| !by.is_zero() && (by % modulus).is_zero()) =>
-            {
-                *inner
+            (Operator::Modulo, &[inner, by]) if is_multiple(by) && by != Self::integer(0) => deeper(inner),
+            (Operator::Ite, &[fits, plain, wrapped]) if fits.mark() == Some(Mark::NoWrap) && depth > 0 => {
+                let cases = if *wrapped.operator() == Operator::Ite { &wrapped.operands()[1..] } else { &[wrapped] };
+                let is_congruent = |case: &Term| is_multiple(case.reduced(modulus, 0) - plain.reduced(modulus, 0));
+                if cases.iter().all(is_congruent) { deeper(plain) } else { self }
+            }
+            (Operator::Product, factors) if depth > 0 => {
+                factors.iter().fold(Self::integer(1), |product, factor| product * deeper(*factor))
             }
             _ => self,
         }

@@ -198,6 +198,11 @@ impl Term {
         self.0.sort
     }
 
+    /// How many terms this thread has made.
+    pub fn count() -> usize {
+        STORE.with(|store| store.borrow().nodes.len())
+    }
+
     /// Dense, and greater than the ids of its operands.
     pub fn id(self) -> u32 {
         self.0.id

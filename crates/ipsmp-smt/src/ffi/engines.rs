@@ -50,19 +50,9 @@ impl RawSolver {
         Self::own(call!(Z3_mk_simple_solver))
     }
 
-    pub fn for_logic(logic: &str) -> Self {
-        let logic = symbol(logic);
-        Self::own(call!(Z3_mk_solver_for_logic, logic))
-    }
-
-    /// Runs the tactics in order, from scratch at each check.
-    pub fn from_tactics(names: &[&str]) -> Self {
-        let named = |name: &&str| {
-            let name = CString::new(*name).expect("names hold no zero byte");
-            Tactic::own(call!(Z3_mk_tactic, name.as_ptr()))
-        };
-        let chain = |first: Tactic, second: Tactic| Tactic::own(call!(Z3_tactic_and_then, first.0, second.0));
-        let tactic = names.iter().map(named).reduce(chain).expect("there is a tactic");
+    pub fn from_tactic(name: &str) -> Self {
+        let name = CString::new(name).expect("names hold no zero byte");
+        let tactic = Tactic::own(call!(Z3_mk_tactic, name.as_ptr()));
         Self::own(call!(Z3_mk_solver_from_tactic, tactic.0))
     }
 

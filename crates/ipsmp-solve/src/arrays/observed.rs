@@ -26,10 +26,8 @@ pub fn observed_lemmas(system: &System, loops: &Loops) -> Lemmas {
             integers.iter().flat_map(|x| [x.at_least(zero), x.at_least(one), x.at_most(zero)]).collect();
         if let Some(samples) = samples.get(&the_loop.head).filter(|_| integers.len() <= MOST_INTEGERS) {
             let states: Vec<State> = samples.iter().map(|sample| sample.iter().map(number).collect()).collect();
-            let pairs = integers.iter().flat_map(|low| integers.iter().map(|high| low.at_most(*high)));
-            found.extend(pairs.collect::<Vec<_>>());
-            found.retain(|fact| states.iter().all(|state| value_in(state, *fact).is_one()));
-            found.extend(equations(&thinned(&states), &integers, 3));
+            found.extend(integers.iter().flat_map(|low| integers.iter().map(|high| low.at_most(*high))));
+            found = scalar_facts(the_loop, &states, &integers, &found);
             let is_array = |formal: &&Term| formal.sort() == Sort::Array(BaseSort::Int, BaseSort::Int);
             let cells = Cells {
                 samples,
@@ -42,6 +40,22 @@ pub fn observed_lemmas(system: &System, loops: &Loops) -> Lemmas {
         lemmas.extend(found.into_iter().filter(|fact| !fact.is_constant()).map(|fact| (the_loop.head, fact)));
     }
     lemmas
+}
+
+/// The candidates and equations that hold always, or from the second turn on: the first often sets things up.
+fn scalar_facts(the_loop: &Loop, states: &[State], integers: &[Term], candidates: &[Term]) -> Vec<Term> {
+    let facts_where = |case: Term| -> Vec<Term> {
+        let states: Vec<State> = states.iter().filter(|state| value_in(state, case).is_one()).cloned().collect();
+        let holding =
+            candidates.iter().copied().filter(|fact| states.iter().all(|state| value_in(state, *fact).is_one()));
+        if states.is_empty() { Vec::new() } else { holding.chain(equations(&thinned(&states), integers, 3)).collect() }
+    };
+    let mut facts = facts_where(Term::boolean(true));
+    for is_later in the_loop.counters.keys().map(|counter| counter.at_least(Term::integer(1))) {
+        let is_new = |fact: &Term| states.iter().any(|state| value_in(state, *fact).is_zero());
+        facts.extend(facts_where(is_later).into_iter().filter(is_new).map(|fact| is_later.implies(fact)));
+    }
+    facts
 }
 
 fn number(value: &Term) -> Integer {

@@ -1,7 +1,8 @@
 //! Proofs that need a fact about every cell of an array.
 
 use ipsmp_chc::transform::{Projection, linearise, relax, strengthen};
-use ipsmp_chc::{Mark, Model, Theory};
+use ipsmp_chc::{Integer, Mark, Model, Sort, System, Term, Theory};
+use ipsmp_ir::View;
 use ipsmp_smt::Setting::Flag;
 use ipsmp_smt::{SpacerAnswer, spacer};
 
@@ -13,21 +14,42 @@ use crate::task::{GaveUp, Task};
 const QUANTIFIED: Settings =
     &[("spacer.q3.use_qgen", Flag(true)), ("spacer.ground_pobs", Flag(false)), ("spacer.mbqi", Flag(false))];
 
-/// Guessed lemmas, the cheapest kind first.
+/// Guessed lemmas. An unsigned index counts up only if it does not wrap, so the first guesses suppose that nothing does.
 pub fn guess(task: &mut Task) -> Result<Checked, GaveUp> {
     let system = &task.problem.encoding(Theory::Integers)?.system;
-    let loops = Loops::of(system);
-    let mut guesses = Lemmas::new();
-    for (relation, known) in task.lemmas.iter().flat_map(|lemmas| &lemmas.definitions) {
-        guesses.extend(known.conjuncts().into_iter().map(|lemma| (relation, lemma)));
+    let mut known = index_limits(system);
+    let has_unsigned = !known.is_empty();
+    for (relation, lemmas) in task.lemmas.iter().flat_map(|lemmas| &lemmas.definitions) {
+        known.extend(lemmas.conjuncts().into_iter().map(|lemma| (relation, lemma)));
     }
-    let model = [needed_lemmas, linked_lemmas, observed_lemmas].into_iter().find_map(|source| {
-        let known = guesses.len();
-        guesses.extend(source(system, &loops));
-        log::trace!("guesses: {guesses:#?}");
-        (guesses.len() > known || known == 0).then(|| prove(system, guesses.clone()))?
-    });
+    let without_wraps = has_unsigned.then(|| relax(system, &[Mark::NoWrap]));
+    let model = without_wraps.iter().chain([system]).find_map(|guide| guess_from(system, guide, known.clone()));
     check::model(task.problem, Theory::Integers, model.ok_or("no guess about the arrays was enough")?)
+}
+
+/// The cheapest kind first.
+fn guess_from(system: &System, guide: &System, mut guesses: Lemmas) -> Option<Model> {
+    let loops = Loops::of(guide);
+    [needed_lemmas, linked_lemmas, observed_lemmas].into_iter().enumerate().find_map(|(index, source)| {
+        let known = guesses.len();
+        guesses.extend(source(guide, &loops));
+        log::trace!("guesses: {guesses:#?}");
+        (guesses.len() > known || index == 0).then(|| prove(system, guesses.clone()))?
+    })
+}
+
+/// That each unsigned parameter is small enough to be an index, or to be multiplied without a wrap.
+fn index_limits(system: &System) -> Lemmas {
+    let mut limits = Lemmas::new();
+    for (id, relation) in &system.relations {
+        for (parameter, formal) in relation.parameters.iter().zip(relation.formals()) {
+            if parameter.sort == Sort::Int && parameter.scalar.view == View::Unsigned {
+                let widths = [32, parameter.scalar.width - 1].into_iter().filter(|bits| *bits < parameter.scalar.width);
+                limits.extend(widths.map(|bits| (id, formal.less_than(Term::integer(Integer::ONE << bits as usize)))));
+            }
+        }
+    }
+    limits
 }
 
 /// The paper's reduction, with one tracked cell and then with two.

@@ -2,65 +2,118 @@
 
 use std::time::{Duration, Instant};
 
-use ipsmp_chc::{Model, Term, Theory};
-use ipsmp_smt::{Satisfiability, Solver};
+use ipsmp_chc::{Encoding, System, Term, Theory};
+use ipsmp_smt::{Assignment, Decider, Satisfiability};
 
 use crate::check::{self, Checked};
+use crate::problem::Problem;
 use crate::task::{GaveUp, Task};
 use crate::unrolling::Unrolling;
 
+/// While checks take less than this, fewer of them reach a deep bug sooner.
+const QUICK_CHECK: Duration = Duration::from_millis(200);
+/// How many terms may be made to see whether all executions end by their constants alone.
+const MOST_TERMS_OF_LOOKAHEAD: usize = 200_000;
+
 pub fn over_integers(task: &mut Task) -> Result<Checked, GaveUp> {
-    search(task, Theory::Integers)
+    search(task.problem, Theory::Integers)
 }
 
 pub fn over_bit_vectors(task: &mut Task) -> Result<Checked, GaveUp> {
-    search(task, Theory::BitVectors)
+    search(task.problem, Theory::BitVectors)
 }
 
-fn search(task: &mut Task, theory: Theory) -> Result<Checked, GaveUp> {
-    let encoding = task.problem.encoding(theory)?;
-    let mut unrolling = Unrolling::new(&encoding.system);
-    let mut solver = Solver::incremental_for(&encoding.system.subterms());
-    let mut refuted = Vec::new();
-    // Once an unsupported construct is reached, only a real violation can still give a verdict.
-    let mut unsupported: Option<GaveUp> = None;
-    let mut stride = 1;
+struct Search<'a> {
+    problem: &'a Problem<'a>,
+    theory: Theory,
+    encoding: &'a Encoding,
+    unrolling: Unrolling<'a>,
+    /// Once an unsupported construct is reached, only a real violation can still give a verdict.
+    unsupported: Option<GaveUp>,
+}
+
+fn search(problem: &Problem, theory: Theory) -> Result<Checked, GaveUp> {
+    let encoding = problem.encoding(theory)?;
+    let system = &encoding.system;
+    if system.relations.is_empty() {
+        return check::without_relations(problem, theory);
+    }
+    let mut search = Search { problem, theory, encoding, unrolling: Unrolling::new(system), unsupported: None };
+    let is_linear = search.unrolling.is_linear;
+    let mut solver = search.unrolling.decider();
+    let (mut refuted, mut stride, mut known_length) = (Vec::new(), 1, None);
+    let begun = Instant::now();
     loop {
         let started = Instant::now();
-        let queries: Vec<(usize, Term)> = (0..stride).flat_map(|_| unrolling.extend()).collect();
-        loop {
-            let is_wanted = |clause: usize| unsupported.is_none() || !encoding.is_about_unsupported(clause);
-            let goal = Term::any(queries.iter().filter(|query| is_wanted(query.0)).map(|query| query.1));
-            if !is_satisfiable(&mut solver, goal)? {
-                refuted.push(goal);
-                break;
-            }
-            let derivation =
-                unrolling.derivation(&solver.assignment(), is_wanted).ok_or("Z3's assignment has no refutation")?;
-            let is_unsupported =
-                derivation.inferences.last().is_some_and(|query| encoding.is_about_unsupported(query.clause));
-            match check::derivation(task.problem, theory, &derivation) {
-                Err(reason) if is_unsupported => unsupported = Some(reason),
-                outcome => return outcome,
+        let queries: Vec<(usize, Term)> = (0..stride).flat_map(|_| search.unrolling.extend()).collect();
+        // The checker would only solve the last formula again, so it goes first.
+        if is_linear && search.unrolling.frontier().is_false() && search.unsupported.is_none() {
+            match check::exhaustion_unless(problem, Term::any(refuted.clone()).or(search.goal(&queries)))? {
+                Ok(checked) => return Ok(checked),
+                Err(assignment) if let Some(outcome) = search.replay(&assignment) => return outcome,
+                Err(_) => {}
             }
         }
-        log::debug!("bmc {theory:?}: none within {} steps", unrolling.depth());
-        if unrolling.is_linear && !is_satisfiable(&mut solver, unrolling.frontier())? {
-            return match unsupported {
-                Some(reason) => Err(reason),
-                None if encoding.system.relations.is_empty() => {
-                    check::model(task.problem, theory, Model::uniform(&encoding.system, true))
-                }
-                None => check::exhaustion(task.problem, [Term::any(refuted).or(unrolling.frontier())]),
-            };
+        while is_satisfiable(&mut solver, search.goal(&queries))? {
+            if let Some(outcome) = search.replay(&solver.assignment()) {
+                return outcome;
+            }
         }
-        // While the checks are cheap, fewer of them reach a deep bug sooner.
-        let growth = if started.elapsed() < Duration::from_millis(200) { 2 } else { 6 };
-        stride = if unrolling.is_linear { (unrolling.depth() / growth).max(1) } else { 1 };
+        refuted.push(search.goal(&queries));
+        let (depth, frontier) = (search.unrolling.depth(), search.unrolling.frontier());
+        log::debug!("bmc {theory:?}: none within {depth} steps");
+        if !is_linear {
+            continue;
+        }
+        if !is_satisfiable(&mut solver, frontier)? {
+            return search
+                .unsupported
+                .map_or_else(|| check::exhaustion(problem, [Term::any(refuted).or(frontier)]), Err);
+        }
+        let length =
+            (begun.elapsed() > QUICK_CHECK).then(|| *known_length.get_or_insert_with(|| length(system))).flatten();
+        let growth = if started.elapsed() < QUICK_CHECK { 2 } else { 6 };
+        stride = length.map_or(depth / growth, |length| length.saturating_sub(depth)).max(1);
     }
 }
 
-fn is_satisfiable(solver: &mut Solver, goal: Term) -> Result<bool, GaveUp> {
+impl Search<'_> {
+    fn is_wanted(&self, clause: usize) -> bool {
+        self.unsupported.is_none() || !self.encoding.is_about_unsupported(clause)
+    }
+
+    fn goal(&self, queries: &[(usize, Term)]) -> Term {
+        Term::any(queries.iter().filter(|query| self.is_wanted(query.0)).map(|query| query.1))
+    }
+
+    /// `None` if the search goes on, as the execution ends at an unsupported construct.
+    fn replay(&mut self, assignment: &Assignment) -> Option<Result<Checked, GaveUp>> {
+        let Some(derivation) = self.unrolling.derivation(assignment, |clause| self.is_wanted(clause)) else {
+            return Some(Err("the solver's assignment has no refutation".into()));
+        };
+        let is_unsupported =
+            derivation.inferences.last().is_some_and(|query| self.encoding.is_about_unsupported(query.clause));
+        match check::derivation(self.problem, self.theory, &derivation) {
+            Err(reason) if is_unsupported => self.unsupported = Some(reason),
+            outcome => return Some(outcome),
+        }
+        None
+    }
+}
+
+/// The number of steps after which every execution has ended, if no solver is needed to see that.
+fn length(system: &System) -> Option<usize> {
+    let (mut unrolling, limit) = (Unrolling::new(system), Term::count() + MOST_TERMS_OF_LOOKAHEAD);
+    while Term::count() + unrolling.depth() < limit {
+        unrolling.extend();
+        if unrolling.frontier().is_false() {
+            return Some(unrolling.depth());
+        }
+    }
+    None
+}
+
+fn is_satisfiable(solver: &mut Decider, goal: Term) -> Result<bool, GaveUp> {
     if goal.is_false() {
         return Ok(false);
     }
@@ -70,6 +123,6 @@ fn is_satisfiable(solver: &mut Solver, goal: Term) -> Result<bool, GaveUp> {
             solver.assert(!goal);
             Ok(false)
         }
-        Satisfiability::Unknown(reason) => Err(format!("Z3 gave up: {reason}").into()),
+        Satisfiability::Unknown(reason) => Err(format!("the solver gave up: {reason}").into()),
     }
 }

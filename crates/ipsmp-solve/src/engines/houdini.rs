@@ -1,5 +1,6 @@
 //! Guessed invariants, from the cheapest kind to the richest; then Spacer with those that were proved.
 
+use std::cell::LazyCell;
 use std::time::Duration;
 
 use ipsmp_chc::transform::{Projection, linearise};
@@ -8,9 +9,42 @@ use ipsmp_chc::{Model, Origin, System, Theory};
 use super::spacer;
 use crate::check::{self, Checked};
 use crate::guessing::{Houdini, Richness};
-use crate::task::{GaveUp, Task};
+use crate::problem::Features;
+use crate::task::{GaveUp, Notice, Task};
 
-const PLAIN: Richness = Richness { degree: 1, congruences: false, cases: false };
+const PLAIN: Richness = Richness { degree: 1, congruences: false, cases: false, wraps: false, sampling: 1 };
+const SMALL_BUDGET: Duration = Duration::from_millis(700);
+const LARGE_BUDGET: Duration = Duration::from_secs(8);
+
+/// One search. It runs on the exact clauses if it has products to guess, and else on their linear form.
+struct Stage {
+    richness: Richness,
+    /// As a multiple of the budget.
+    time: u32,
+    applies: fn(&Features) -> bool,
+}
+
+/// The invariants of the first that applies are kept for the others, and for other engines.
+const STAGES: &[Stage] = &[
+    Stage { richness: PLAIN, time: 1, applies: |it| it.is_large },
+    Stage { richness: Richness { cases: true, ..PLAIN }, time: 1, applies: |it| it.is_large },
+    Stage { richness: Richness { congruences: true, ..PLAIN }, time: 1, applies: |it| !it.is_large },
+    Stage { richness: Richness { degree: 2, ..PLAIN }, time: 1, applies: |it| !it.is_large && it.is_nonlinear },
+    Stage { richness: Richness { degree: 6, ..PLAIN }, time: 1, applies: |it| !it.is_large && it.is_nonlinear },
+    Stage { richness: Richness { congruences: true, cases: true, ..PLAIN }, time: 3, applies: |it| !it.is_large },
+    Stage { richness: Richness { degree: 2, ..PLAIN }, time: 1, applies: |it| !it.is_large && !it.is_nonlinear },
+    Stage { richness: Richness { wraps: true, ..PLAIN }, time: 1, applies: |it| !it.is_large && it.has_wraps },
+    Stage {
+        richness: Richness { degree: 3, wraps: true, ..PLAIN },
+        time: 1,
+        applies: |it| !it.is_large && it.has_wraps,
+    },
+    Stage {
+        richness: Richness { degree: 3, sampling: 12, ..PLAIN },
+        time: 1,
+        applies: |it| !it.is_large && !it.has_holes,
+    },
+];
 
 pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let (problem, features) = (task.problem, task.problem.features);
@@ -22,62 +56,58 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     {
         return Ok(checked);
     }
-    let is_small = !features.is_large;
-    let budget = Duration::from_millis(if is_small { 700 } else { 8000 });
-    let finish = |projection: &Projection, model: &Model| {
-        check::model(problem, Theory::Integers, projection.restore(original, model))
-    };
     let linear = linearise(original);
-
-    if !is_small && features.has_holes {
-        let without_holes = without_holes(&linear);
-        let projection = Projection::slice(&without_holes);
-        let system = projection.apply(&without_holes);
-        let houdini = Houdini::new(&system);
-        for richness in [PLAIN, Richness { cases: true, ..PLAIN }] {
-            log::debug!("guessing without holes: {richness:?}");
-            if let Some(model) = houdini.search(richness, &known, budget).prove(budget) {
-                return finish(&projection, &model);
-            }
-        }
+    if features.is_large
+        && features.has_holes
+        && let Some(model) = prove_without_holes(&linear)
+    {
+        return check::model(problem, Theory::Integers, model);
     }
 
-    let projection = if is_small { Projection::uniform(original, true) } else { Projection::slice(&linear) };
-    let (system, exact) = (projection.apply(&linear), projection.apply(original));
-    let first = Richness { congruences: is_small, ..PLAIN };
-    let mut stages = vec![(&system, first), (&system, Richness { cases: true, ..first })];
-    if is_small && features.is_nonlinear {
-        stages.splice(1..1, [2, 6].map(|degree| (&exact, Richness { degree, ..PLAIN })));
-    } else if is_small {
-        stages.push((&exact, Richness { degree: 2, ..PLAIN }));
-    }
-    for (system, richness) in stages {
-        log::debug!("guessing: {richness:?}");
-        let houdini = Houdini::new(system);
-        let mut search = houdini.search(richness, &known, budget);
-        if let Some(model) = search.prove(if richness.cases && is_small { budget * 3 } else { budget }) {
-            return finish(&projection, &model);
+    let projection = if features.is_large { Projection::slice(&linear) } else { Projection::uniform(original, true) };
+    let systems = [&linear, original].map(|system| projection.apply(system));
+    let searchers = systems.each_ref().map(|system| LazyCell::new(move || Houdini::new(system)));
+    let budget = if features.is_large { LARGE_BUDGET } else { SMALL_BUDGET };
+    for (index, stage) in STAGES.iter().filter(|stage| (stage.applies)(&features)).enumerate() {
+        log::debug!("guessing: {:?}", stage.richness);
+        let mut search = searchers[usize::from(stage.richness.degree > 1)].search(stage.richness, &known, budget);
+        if let Some(model) = search.prove(budget * stage.time) {
+            return check::model(problem, Theory::Integers, projection.restore(original, &model));
         }
-        let invariants = match is_small {
-            _ if richness != first => None,
-            true => search.invariants(budget / 2),
-            false => search.tried_invariants(budget / 16),
+        let invariants = match index {
+            0 if features.is_large => search.tried_invariants(budget / 16),
+            0 => search.invariants(budget / 2),
+            _ => None,
         };
         if let Some(invariants) = invariants {
             known = invariants;
-            (task.share)(&projection.restore(original, &known));
+            (task.notify)(Notice::Lemmas(projection.restore(original, &known)));
         }
     }
     log::debug!("guessing is over");
+    (task.notify)(Notice::Fading);
     let lemmas = projection.restore(original, &known);
     spacer::easiest_first(
-        &Task { lemmas: Some(&lemmas), share: task.share, ..*task },
+        &Task { lemmas: Some(&lemmas), notify: task.notify, ..*task },
         Theory::Integers,
         spacer::SEAHORN,
     )
 }
 
-/// The clauses when every hole is true. Many properties do not depend on the holes at all.
+/// Many properties do not depend on the holes at all.
+fn prove_without_holes(linear: &System) -> Option<Model> {
+    let whole = without_holes(linear);
+    let projection = Projection::slice(&whole);
+    let (system, known) = (projection.apply(&whole), Model::uniform(linear, true));
+    let houdini = Houdini::new(&system);
+    let model = [PLAIN, Richness { cases: true, ..PLAIN }].into_iter().find_map(|richness| {
+        log::debug!("guessing without holes: {richness:?}");
+        houdini.search(richness, &known, LARGE_BUDGET).prove(LARGE_BUDGET)
+    });
+    Some(projection.restore(linear, &model?))
+}
+
+/// The clauses when every hole is true.
 fn without_holes(system: &System) -> System {
     let mut system = system.clone();
     let relations = &system.relations;

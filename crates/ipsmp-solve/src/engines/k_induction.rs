@@ -2,7 +2,7 @@
 
 use ipsmp_chc::Term;
 use ipsmp_chc::transform::strengthen;
-use ipsmp_smt::{Satisfiability, Solver};
+use ipsmp_smt::Satisfiability;
 
 use crate::check::{self, Checked};
 use crate::task::{GaveUp, Task};
@@ -17,7 +17,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     if !step.is_linear {
         return Err("it needs a program without procedures and holes".into());
     }
-    let mut solver = Solver::incremental_for(&system.subterms());
+    let mut solver = step.decider();
     let failure = |queries: Vec<(usize, Term)>| Term::any(queries.into_iter().map(|query| query.1));
     let mut early_failures = Vec::new();
     loop {
@@ -26,7 +26,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
         let late_failure = failure(step.extend());
         match solver.check_assuming(&[late_failure]) {
             Satisfiability::Satisfiable => log::debug!("not {}-inductive", base.depth()),
-            Satisfiability::Unknown(reason) => return Err(format!("Z3 gave up: {reason}").into()),
+            Satisfiability::Unknown(reason) => return Err(format!("the solver gave up: {reason}").into()),
             Satisfiability::Unsatisfiable => {
                 let inductive = original.clauses.iter().filter(|clause| clause.head.is_some());
                 let lemma_failures =

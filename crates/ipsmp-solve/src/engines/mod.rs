@@ -8,4 +8,6 @@ pub mod external;
 pub mod fuzz;
 pub mod houdini;
 pub mod k_induction;
+pub mod pdr;
+pub mod shapes;
 pub mod spacer;

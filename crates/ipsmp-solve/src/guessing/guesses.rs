@@ -2,7 +2,7 @@
 
 use std::ops::Bound::{Included, Unbounded};
 
-use dashu_int::ops::{Gcd, RemEuclid};
+use dashu_int::ops::{BitTest, Gcd, RemEuclid};
 use ipsmp_chc::{Integer, Operator, Term, TermMap};
 use rustc_hash::FxHashSet;
 
@@ -11,6 +11,8 @@ use super::valuation::{State, holds_in, value_in};
 use super::vocabulary::Vocabulary;
 
 const LARGEST_MODULUS: u32 = 1 << 12;
+/// A sample with a larger value may have wrapped around.
+const MOST_BITS_WITHOUT_WRAP: usize = 24;
 /// More samples than this make no better equations, unless they break one.
 const MOST_SAMPLES_FOR_EQUATIONS: usize = 260;
 
@@ -22,6 +24,10 @@ pub struct Richness {
     pub congruences: bool,
     /// Facts that hold only where one of the program's conditions does.
     pub cases: bool,
+    /// Equations hold only modulo the size of the unsigned type, in which they may wrap around.
+    pub wraps: bool,
+    /// How long the first samples are sought, as a multiple of the usual time.
+    pub sampling: usize,
 }
 
 pub struct Guesses<'a> {
@@ -87,12 +93,19 @@ impl<'a> Guesses<'a> {
     fn within(&mut self, case: Term, excluding: Option<&State>) -> Vec<Term> {
         let hull = self.hulls.entry(case).or_default();
         let degree = if case.is_true() { self.richness.degree } else { 1 };
-        hull.catch_up(&self.samples, case, self.vocabulary, degree);
+        let modulus = self.vocabulary.modulus.filter(|_| self.richness.wraps);
+        hull.catch_up(&self.samples, case, self.vocabulary, degree, modulus.is_some());
         if hull.members == 0 {
             return vec![Term::boolean(false)];
         }
         let is_wanted = |fact: &Term| excluding.is_none_or(|state| !holds_in(state, *fact));
-        let mut facts: Vec<Term> = hull.equations.iter().chain(&hull.literals).copied().filter(is_wanted).collect();
+        let weakened = |equation: &Term| match (modulus, equation.operands()) {
+            (Some(modulus), &[left, right]) => Some((left - right).modulo(modulus).equals(Term::integer(0)))
+                .filter(|congruence| self.samples.iter().all(|sample| holds_in(sample, *congruence))),
+            _ => Some(*equation),
+        };
+        let equations = hull.equations.iter().filter_map(weakened);
+        let mut facts: Vec<Term> = equations.chain(hull.literals.iter().copied()).filter(is_wanted).collect();
         for ((measure, bounds), spread) in self.vocabulary.measures.iter().zip(&hull.spreads) {
             let value = excluding.map(|state| value_in(state, *measure));
             // The first value is a likely bound too: many quantities only grow, or only shrink.
@@ -119,13 +132,15 @@ impl<'a> Guesses<'a> {
 }
 
 impl Hull {
-    fn catch_up(&mut self, samples: &[State], case: Term, vocabulary: &Vocabulary, degree: usize) {
-        let fresh: Vec<usize> =
+    fn catch_up(&mut self, samples: &[State], case: Term, vocabulary: &Vocabulary, degree: usize, may_wrap: bool) {
+        let mut fresh: Vec<usize> =
             (self.examined..samples.len()).filter(|index| holds_in(&samples[*index], case)).collect();
         self.examined = samples.len();
         for state in fresh.iter().map(|index| &samples[*index]) {
             self.include(state, vocabulary);
         }
+        fresh
+            .retain(|index| !may_wrap || samples[*index].iter().all(|value| value.bit_len() <= MOST_BITS_WITHOUT_WRAP));
         let is_first = self.witnesses.is_empty();
         let wants_more = degree > 1 && self.witnesses.len() < MOST_SAMPLES_FOR_EQUATIONS;
         let mut news: Vec<usize> = match is_first || wants_more {

@@ -43,7 +43,11 @@ impl<'a> Houdini<'a> {
             provers: FxHashMap::default(),
             steps: Vec::new(),
         };
-        search.simulation.run(None, &mut search.guesses, WORK_OF_FIRST_SIMULATION * richness.degree);
+        search.simulation.run(
+            None,
+            &mut search.guesses,
+            WORK_OF_FIRST_SIMULATION * richness.degree * richness.sampling,
+        );
         search
     }
 }

@@ -7,6 +7,7 @@ use ipsmp_chc::transform::relax;
 use ipsmp_chc::{
     Atom, Clause, Integer, Mark, Operator, Relation, RelationId, Rewriter, Sort, Sum, System, Term, TermMap,
 };
+use ipsmp_ir::View;
 
 /// Larger conditions are left out.
 const MOST_NODES: u32 = 40;
@@ -20,6 +21,8 @@ const MOST_CONDITIONS: usize = 600;
 #[derive(Default)]
 pub struct Vocabulary {
     pub integers: Vec<Term>,
+    /// The number of values of the narrowest unsigned parameter that is at least an `int`.
+    pub modulus: Option<Term>,
     /// Without leading negations.
     pub conditions: BTreeSet<Term>,
     /// Integer terms worth bounding, each with its possible bounds.
@@ -69,6 +72,9 @@ impl Vocabulary {
     fn complete(&mut self, relation: &Relation, constants: &BTreeSet<Integer>) {
         let formals = relation.formals();
         self.integers = formals.iter().copied().filter(|formal| formal.sort() == Sort::Int).collect();
+        let scalars = relation.parameters.iter().filter(|parameter| parameter.sort == Sort::Int).map(|it| it.scalar);
+        let widths = scalars.filter(|scalar| scalar.view == View::Unsigned && scalar.width >= 32).map(|it| it.width);
+        self.modulus = widths.min().map(|width| Term::integer(Integer::ONE << width as usize));
         self.conditions.extend(formals.iter().filter(|formal| formal.sort() == Sort::Bool));
         for (index, &first) in self.integers.iter().enumerate() {
             self.measures

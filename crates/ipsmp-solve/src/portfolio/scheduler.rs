@@ -9,12 +9,14 @@ use super::table::Engine;
 use super::worker::{Message, work};
 use crate::engines::fuzz;
 use crate::problem::Problem;
-use crate::task::GaveUp;
+use crate::task::{GaveUp, Notice};
 use crate::{Progress, SolveOptions, Solved};
 
 const TURN: Duration = Duration::from_millis(25);
 /// Counts as time already served, so that engines with larger shares go first.
 const HEAD_START: Duration = Duration::from_millis(100);
+/// Divides the share of an engine whose likeliest means are spent.
+const FADING: u32 = 3;
 /// Polishing may take this long, or as long as solving did.
 const LEAST_POLISHING: Duration = Duration::from_millis(1500);
 /// After a proof without invariants, engines that give them get this much longer.
@@ -140,8 +142,11 @@ impl Race<'_> {
         let name = self.entrants[index].engine.name;
         let leader = self.leader.as_mut().filter(|leader| leader.engine == name);
         match (event, leader) {
-            (Event::Message(Message::Lemmas(lemmas)), _) => {
+            (Event::Message(Message::Notice(Notice::Lemmas(lemmas))), _) => {
                 self.lemmas = Some(self.lemmas.as_ref().map_or_else(|| lemmas.clone(), |known| known.and(&lemmas)));
+            }
+            (Event::Message(Message::Notice(Notice::Fading)), _) => {
+                self.entrants[index].share = self.entrants[index].share.div_ceil(FADING);
             }
             (Event::Message(Message::Decided(conclusion)), _) => self.decide(name, conclusion),
             (Event::Message(Message::Simplified(conclusion)), Some(leader)) => leader.conclusion = conclusion,

@@ -2,7 +2,7 @@
 
 use crate::SolveOptions;
 use crate::check::Checked;
-use crate::engines::{arrays, bdd, bmc, explore, external, fuzz, houdini, k_induction, spacer};
+use crate::engines::{arrays, bdd, bmc, explore, external, fuzz, houdini, k_induction, pdr, shapes, spacer};
 use crate::problem::Features;
 use crate::task::{GaveUp, Task};
 
@@ -22,35 +22,46 @@ pub const ENGINES: &[Engine] = &[
         name: external::NAME,
         help: "the CHC-COMP solver that --solver-command names",
         run: external::run,
-        share: |_, options| when(options.solver_command.is_some(), 6),
+        share: |_, options| when(options.solver_command.is_some(), 12),
         delay: 0,
     },
     Engine {
         name: fuzz::NAME,
         help: "concrete runs on random inputs; a proof if there is only one execution",
         run: fuzz::run,
-        share: |features, _| if features.has_holes { 1 } else { 4 },
+        share: |features, _| if features.has_holes { 2 } else { 6 },
         delay: 0,
     },
     Engine {
         name: "explore",
         help: "symbolic execution, path by path; a proof if the paths run out",
         run: explore::run,
-        share: |features, _| when(!features.has_holes, 6),
+        share: |features, _| when(!features.has_holes, 12),
         delay: 0,
     },
     Engine {
         name: "houdini",
         help: "guessed invariants, thinned by induction; then Spacer with those that were proved",
         run: houdini::run,
-        share: |features, _| when(features.has_clauses, 5),
+        share: |features, _| {
+            when(features.has_clauses, if features.has_arrays || features.needs_bits { 8 } else { 14 })
+        },
         delay: 0,
+    },
+    Engine {
+        name: "shapes",
+        help: "shape analysis, for lists and trees of any size",
+        run: shapes::run,
+        share: |features, _| {
+            when(features.has_machine_integers && !features.has_holes, if features.has_heap { 10 } else { 3 })
+        },
+        delay: 3,
     },
     Engine {
         name: "array-lemmas",
         help: "guessed facts about ranges of cells, thinned by induction",
         run: arrays::guess,
-        share: |features, _| when(features.has_arrays, 6),
+        share: |features, _| when(features.has_arrays, 16),
         delay: 0,
     },
     Engine {
@@ -58,27 +69,38 @@ pub const ENGINES: &[Engine] = &[
         help: "the paper's array reduction, solved by Spacer",
         run: arrays::track_cells,
         share: |features, _| when(features.has_arrays, 3),
-        delay: 50,
+        delay: 25,
     },
     Engine {
         name: "spacer-quantified",
         help: "Spacer with quantified generalisation",
         run: arrays::quantified_spacer,
         share: |features, _| when(features.has_arrays, 1),
-        delay: 100,
+        delay: 50,
     },
     Engine {
         name: "spacer-sliced",
         help: "Spacer on sliced clauses, seeded with the lemmas proved so far",
         run: spacer::tuned,
-        share: |features, _| when(features.has_clauses, 3),
-        delay: 5,
+        share: |features, _| when(features.has_clauses, if features.has_holes { 6 } else { 3 }),
+        delay: 3,
     },
     Engine {
         name: "bmc",
         help: "bounded model checking over integers",
         run: bmc::over_integers,
-        share: |features, _| when(features.has_clauses, if features.needs_bits { 1 } else { 3 }),
+        share: |features, _| {
+            when(
+                features.has_clauses,
+                if features.needs_bits {
+                    1
+                } else if features.has_holes {
+                    6
+                } else {
+                    4
+                },
+            )
+        },
         delay: 0,
     },
     Engine {
@@ -86,46 +108,65 @@ pub const ENGINES: &[Engine] = &[
         help: "bounded model checking over bit-vectors and floats",
         run: bmc::over_bit_vectors,
         share: |features, _| {
-            let share =
-                if features.needs_bits { 6 } else { 1 + when(features.is_nonlinear || features.has_remainders, 2) };
+            let is_suited = features.needs_bits || features.widest_state.is_none();
+            let share = if is_suited {
+                14
+            } else if features.has_holes {
+                2
+            } else {
+                5
+            };
             when(features.has_clauses && features.has_machine_integers, share)
         },
-        delay: 20,
+        delay: 10,
+    },
+    Engine {
+        name: "pdr-bits",
+        help: "property-directed reachability on single bits",
+        run: pdr::run,
+        share: |features, _| {
+            let fits = features.widest_state.is_some()
+                && features.has_machine_integers
+                && !features.has_holes
+                && !features.has_arrays;
+            when(fits, if features.needs_bits { 10 } else { 2 })
+        },
+        delay: 15,
     },
     Engine {
         name: "spacer-global",
         help: "Spacer with global guidance",
         run: spacer::guided,
-        share: |features, _| when(features.has_clauses, 2),
-        delay: 50,
+        share: |features, _| when(features.has_clauses, if features.has_holes { 4 } else { 2 }),
+        delay: 25,
     },
     Engine {
         name: "spacer-accelerated",
         help: "Spacer, with loops that only add constants taken in one step",
         run: spacer::accelerated,
         share: |features, _| when(features.has_clauses && !features.is_large, 2),
-        delay: 60,
+        delay: 30,
     },
     Engine {
         name: "spacer-bits",
         help: "Spacer over bit-vectors",
         run: spacer::over_bit_vectors,
-        share: |features, _| when(features.needs_bits, 2),
-        delay: 50,
+        share: |features, _| when(features.needs_bits, if features.has_holes { 4 } else { 1 }),
+        delay: 25,
     },
     Engine {
         name: "k-induction",
         help: "k-induction, strengthened by the lemmas proved so far",
         run: k_induction::run,
-        share: |features, _| when(features.has_clauses && !features.has_holes, 1),
-        delay: 200,
+        share: |features, _| when(features.has_clauses && !features.has_holes, 2),
+        delay: 100,
     },
     Engine {
         name: bdd::NAME,
         help: "the paper's decision procedure for Boolean programs, which gives the least solution",
         run: bdd::run,
-        share: |features, _| when(matches!(features.widest_state, Some(..=8)), 3),
-        delay: 10,
+        share: |features, _| when(matches!(features.widest_state, Some(..=8)), if features.has_holes { 6 } else { 3 }),
+        delay: 5,
     },
     Engine { name: "spacer", help: "the paper's method: Spacer alone", run: spacer::plain, share: |_, _| 0, delay: 0 },
 ];

@@ -8,12 +8,12 @@ use super::table::Engine;
 use crate::check::Evidence;
 use crate::engines::bdd;
 use crate::problem::Problem;
-use crate::task::{GaveUp, Task};
+use crate::task::{GaveUp, Notice, Task};
 use crate::{SolveOptions, polish};
 
 #[derive(Serialize, Deserialize)]
 pub enum Message {
-    Lemmas(Model),
+    Notice(Notice),
     GaveUp(GaveUp),
     /// Checked. A proof is followed by polishing, which the parent may cut short.
     Decided(Conclusion),
@@ -30,8 +30,8 @@ pub fn work(
     lemmas: Option<&Model>,
     sender: &mut Sender<Message>,
 ) {
-    let mut share = |lemmas: &Model| sender.send(&Message::Lemmas(lemmas.clone()));
-    let checked = match (engine.run)(&mut Task { problem, options, lemmas, share: &mut share }) {
+    let mut notify = |notice: Notice| sender.send(&Message::Notice(notice));
+    let checked = match (engine.run)(&mut Task { problem, options, lemmas, notify: &mut notify }) {
         Ok(checked) => checked,
         Err(reason) => return sender.send(&Message::GaveUp(reason)),
     };

@@ -97,7 +97,6 @@ impl Symbols {
 
     /// About how many bytes these tables and all terms take.
     pub fn weight(&self) -> usize {
-        let terms = Term::fresh("newest", Sort::Bool).id() as usize;
-        self.values.len() * (size_of::<Value>() + 32) + self.choices.len() * 160 + terms * 256
+        self.values.len() * (size_of::<Value>() + 32) + self.choices.len() * 160 + Term::count() * 256
     }
 }

@@ -21,7 +21,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     match consult(&command, &task.problem.encoding(theory)?.system)? {
         Answer::Model(model) => check::model(task.problem, theory, model),
         Answer::PartialModel(part) => {
-            let seeded = Task { lemmas: Some(&part), share: &mut |_| {}, ..*task };
+            let seeded = Task { lemmas: Some(&part), notify: &mut |_| {}, ..*task };
             spacer::easiest_first(&seeded, theory, spacer::SEAHORN)
         }
         // Refutations have no common format, so one is found again here.

@@ -1,0 +1,58 @@
+//! Satisfiability of terms over bits.
+
+use ipsmp_chc::{BaseSort, Operator, Rewriter, Sort, Term};
+
+use crate::blast::Blaster;
+use crate::circuit::Bit;
+use crate::cnf::Cnf;
+use crate::reads::ArrayFree;
+
+/// CaDiCaL needs some hundred bytes for each gate.
+const MOST_GATES: usize = 8_000_000;
+
+pub struct BitSolver {
+    arrays: ArrayFree,
+    blaster: Blaster,
+    cnf: Cnf,
+}
+
+/// Whether a [`BitSolver`] takes formulas that are made of these nodes.
+pub fn can_blast(nodes: &[Term]) -> bool {
+    nodes.iter().all(|node| match (node.operator(), node.sort()) {
+        (_, Sort::Int | Sort::Array(BaseSort::Int, _) | Sort::Array(_, BaseSort::Int)) => false,
+        (Operator::Forall | Operator::Bound(_) | Operator::Parameter(_), _) => false,
+        (Operator::Equal, _) => node.operands()[0].sort().base().is_some(),
+        _ => true,
+    })
+}
+
+impl Default for BitSolver {
+    fn default() -> Self {
+        Self { arrays: ArrayFree::default(), blaster: Blaster::default(), cnf: Cnf::new(&[]) }
+    }
+}
+
+impl BitSolver {
+    pub fn assert(&mut self, formula: Term) {
+        let bit = self.bit(formula);
+        self.cnf.add_clause(&self.blaster.circuit, &[bit]);
+    }
+
+    /// Whether it is satisfiable; `None` if the circuit is too large.
+    pub fn check_assuming(&mut self, assumptions: &[Term]) -> Option<bool> {
+        let bits: Vec<Bit> = assumptions.iter().map(|assumption| self.bit(*assumption)).collect();
+        let fits = self.blaster.circuit.gates().len() <= MOST_GATES;
+        fits.then(|| self.cnf.solve(&self.blaster.circuit, &bits, None))
+    }
+
+    /// After a satisfiable check: the values of the variables. Those left out are zero.
+    pub fn assignment(&mut self) -> Rewriter {
+        let mut values = Rewriter::substituting(self.blaster.values(|input| self.cnf.value(input).unwrap_or(false)));
+        self.arrays.complete(&mut values);
+        values
+    }
+
+    fn bit(&mut self, formula: Term) -> Bit {
+        self.blaster.bit(self.arrays.apply(formula))
+    }
+}

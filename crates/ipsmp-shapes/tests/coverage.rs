@@ -1,0 +1,131 @@
+//! Random programs over lists: whatever a concrete run reaches, the abstract states must reach too.
+
+use fastrand::Rng;
+use ipsmp_interp::{Address, Code, Environment, Machine, Stop, Turn, Value};
+use ipsmp_ir::{InputId, Program};
+use ipsmp_llvm::{InputFile, LoadOptions};
+use ipsmp_shapes::{Direction, Numbers, Precision, cover};
+
+const PRELUDE: &str = "
+    void *calloc(unsigned long, unsigned long); int input(void); int seen;
+    typedef struct node { struct node *next, *prev; int data; } Node;
+    Node *make(int data) { Node *node = calloc(1, sizeof(Node)); node->data = data; return node; }";
+
+fn compile(source: &str) -> Program {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("test.c");
+    std::fs::write(&path, source).unwrap();
+    let options = LoadOptions { files: vec![InputFile::new(path)], ..LoadOptions::default() };
+    let mut program = ipsmp_llvm::load(&options).unwrap().program;
+    ipsmp_passes::expand_templates(&mut program).unwrap();
+    program
+}
+
+/// An expression, and the condition under which it is defined.
+fn path(random: &mut Rng, longest: usize) -> (String, String) {
+    let (mut text, mut guard) = (["a", "b", "c"][random.usize(..3)].to_owned(), "1".to_owned());
+    for _ in 0..random.usize(..=longest) {
+        guard += &format!(" && {text}");
+        text += ["->next", "->next", "->prev"][random.usize(..3)];
+    }
+    (text, guard)
+}
+
+fn probe(random: &mut Rng) -> String {
+    let ((left, first), (right, second)) = (path(random, 5), path(random, 2));
+    let test = match random.u8(..3) {
+        0 => format!("{second} && {left} == {right}"),
+        1 => format!("{left} && {left}->data == {}", random.u8(..4)),
+        _ => format!("{left} && {left}->data < n"),
+    };
+    format!("if ({first} && {test}) seen = 0;\n")
+}
+
+fn building(random: &mut Rng) -> String {
+    let data = ["0", "1", "2", "n", "n++ % 2", "input() ? 1 : 2"][random.usize(..6)];
+    let step = [
+        "c->next = a; a = c;",
+        "b->next = c; b = c;",
+        "b->next = c; c->prev = b; b = c;",
+        "c->next = a; a->prev = c; a = c;",
+        "c->next = a; b->next = c; c->prev = b; a->prev = c; b = c;",
+        "b->next = c; c->prev = a; b = c;",
+        "b->next = c; c->prev = input() ? c : make(3); b = c;",
+        "b->prev = c; c->next = b; b = c;",
+    ];
+    format!("while (input()) {{ c = make({data}); {} }}\n", step[random.usize(..step.len())])
+}
+
+fn change(random: &mut Rng) -> String {
+    let ((target, first), (source, second)) = (path(random, 1), path(random, 2));
+    let walker = ["a", "b", "c"][random.usize(..3)];
+    match random.u8(..6) {
+        0 | 1 => format!("if ({first} && {second}) {target} = {source};\n"),
+        2 => format!("if ({first} && {target}) {target}->data = {};\n", random.u8(..4)),
+        3 => "for (c = 0; a && input(); ) { b = a->next; a->next = c; c = a; a = b; }\n".to_owned(),
+        _ => {
+            let field = ["next", "prev"][random.usize(..2)];
+            format!("while ({walker} && input()) {{ {walker} = {walker}->{field}; {} }}\n", probe(random))
+        }
+    }
+}
+
+fn program(random: &mut Rng) -> String {
+    let mut body: String = (0..random.usize(1..3)).map(|_| building(random)).collect();
+    for _ in 0..random.usize(1..5) {
+        body += &change(random);
+        body += "while (input());\n";
+    }
+    body.extend((0..8).map(|_| format!("if (input()) {{ {} return 0; }}\n", probe(random))));
+    format!("{PRELUDE} int main() {{ int n = 0; Node *a = make(0), *b = a, *c = 0;\n{body} }}")
+}
+
+struct Zeroes;
+
+impl Environment for Zeroes {
+    fn open(&mut self, _: InputId, _: u64) -> u32 {
+        0
+    }
+
+    fn choose(&mut self, _: Turn, _: u64, _: u64) -> Value {
+        Value::Number(0)
+    }
+}
+
+fn run(code: &Code, random: &mut Rng, mut visit: impl FnMut(Address)) {
+    let mut machine = Machine::new(code, 1 << 24);
+    machine.restart(&mut Zeroes);
+    let eagerness = random.u8(2..7);
+    for _ in 0..3000 {
+        visit(machine.address());
+        match machine.step(&mut Zeroes) {
+            Ok(()) => {}
+            Err(Stop::Input { .. }) => machine.supply(Value::Number(random.u8(..eagerness).into())),
+            Err(stop) => return assert_eq!(stop, Stop::Finished),
+        }
+    }
+}
+
+#[test]
+fn concrete_runs_stay_within_the_covered_statements() {
+    let count = std::env::var("IPSMP_SHAPE_PROGRAMS").map_or(40, |count| count.parse().unwrap());
+    let mut informative = 0;
+    for seed in 0..count {
+        let mut random = Rng::with_seed(seed);
+        let source = program(&mut random);
+        let program = compile(&source);
+        let code = Code::new(&program);
+        let direction = if random.bool() { Direction::Lower } else { Direction::Higher };
+        let numbers = if random.bool() { Numbers::ByOwnConstants } else { Numbers::ByAllConstants(1) };
+        let Ok(reached) = cover(&code, Precision { direction, numbers, most_unnamed: 6, most_steps: 50_000 }) else {
+            continue;
+        };
+        informative += u64::from(reached.len() < code.statements.len());
+        for _ in 0..200 {
+            run(&code, &mut random, |at| {
+                assert!(reached.contains(&at), "{:?} was missed in {source}", code.statements[at as usize].location)
+            });
+        }
+    }
+    assert!(informative > count / 3, "only {informative} of {count} programs have a statement that was ruled out");
+}

@@ -1,0 +1,58 @@
+//! Satisfiability by the solver that suits the formulas: CaDiCaL for bits, and Z3 for the rest.
+
+use ipsmp_chc::{Operator, Sort, Term};
+use ipsmp_sat::{BitSolver, can_blast};
+
+use crate::solver::{Assignment, Satisfiability, Solver};
+
+pub enum Decider {
+    Z3(Solver),
+    Bits(Box<BitSolver>),
+}
+
+impl Decider {
+    /// For many checks of formulas that are made of these nodes.
+    pub fn incremental_for(nodes: &[Term]) -> Self {
+        if can_blast(nodes) { Self::Bits(Box::default()) } else { Self::Z3(Solver::incremental()) }
+    }
+
+    /// For one hard formula, which is asserted.
+    pub fn once(formula: Term) -> Self {
+        let nodes = Term::subterms([formula]);
+        let has_bits = nodes.iter().any(|node| matches!(node.sort(), Sort::Bits(_)));
+        let is_beyond_bits =
+            |node: &Term| *node.operator() == Operator::Forall || matches!(node.sort(), Sort::Float(_));
+        let mut decider = match Self::incremental_for(&nodes) {
+            Self::Z3(_) if has_bits && !nodes.iter().any(is_beyond_bits) => Self::Z3(Solver::with_tactic("qfaufbv")),
+            decider => decider,
+        };
+        decider.assert(formula);
+        decider
+    }
+
+    pub fn assert(&mut self, formula: Term) {
+        match self {
+            Self::Z3(solver) => solver.assert(formula),
+            Self::Bits(solver) => solver.assert(formula),
+        }
+    }
+
+    pub fn check_assuming(&mut self, assumptions: &[Term]) -> Satisfiability {
+        match self {
+            Self::Z3(solver) => solver.check_assuming(assumptions),
+            Self::Bits(solver) => match solver.check_assuming(assumptions) {
+                Some(true) => Satisfiability::Satisfiable,
+                Some(false) => Satisfiability::Unsatisfiable,
+                None => Satisfiability::Unknown("the circuit is too large".to_owned()),
+            },
+        }
+    }
+
+    /// Only after a satisfiable check.
+    pub fn assignment(&mut self) -> Assignment {
+        match self {
+            Self::Z3(solver) => solver.assignment(),
+            Self::Bits(solver) => Assignment::listed(solver.assignment()),
+        }
+    }
+}
