@@ -1,5 +1,7 @@
 //! Drops what nothing can reach, and numbers the rest so that equal states tend to be written alike.
 
+use std::rc::Rc;
+
 use crate::forest::{Exit, Storage};
 use crate::state::{State, Value};
 
@@ -17,7 +19,7 @@ impl State {
         for value in self.values_mut() {
             match value {
                 Value::Pointer { object, .. } => *object = numbers[*object],
-                Value::Folded(forest) => forest.rename_exits(|Exit { object, is_marked }| Exit {
+                Value::Folded(forest) => Rc::make_mut(forest).rename_exits(|Exit { object, is_marked }| Exit {
                     object: numbers[object],
                     is_marked: is_marked && points_back[object],
                 }),

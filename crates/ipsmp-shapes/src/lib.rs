@@ -9,6 +9,7 @@ mod evaluate;
 mod fold;
 mod forest;
 mod landmarks;
+mod loop_heads;
 mod memory;
 mod open;
 mod runner;

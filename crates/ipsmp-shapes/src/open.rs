@@ -25,7 +25,7 @@ impl State {
             let object = state.add_node(forest, last, |offset| Value::Back { offset });
             let link = Field::Link(Exit { object, is_marked: state.points_back(object) }, forest.kinds[last].entry);
             if let Some(rest) = cut_before(forest, exit, last, &link) {
-                *state.cell_mut(position) = Value::Folded(rest);
+                *state.cell_mut(position) = Value::Folded(rest.into());
                 cases.push(state);
             }
         }
@@ -54,7 +54,7 @@ impl State {
             }
             Field::Own(offset) => Value::Pointer { object: own, offset },
             Field::Parent(offset) => parent(offset),
-            Field::Child(ref roots) => Value::Folded(forest.subtrees(roots)),
+            Field::Child(ref roots) => Value::Folded(forest.subtrees(roots).into()),
         });
         self.objects.push(node);
         own

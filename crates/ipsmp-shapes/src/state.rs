@@ -1,6 +1,7 @@
 //! Abstract states.
 
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 use ipsmp_interp::Address;
 use ipsmp_ir::VariableId;
@@ -39,7 +40,7 @@ pub enum Value {
     /// Only in memory: bytes of which nothing is known.
     Anything,
     /// Only in memory: the one pointer from outside to the root of one of these trees.
-    Folded(Forest),
+    Folded(Rc<Forest>),
     /// Only in memory: a pointer into the folded node that has the marked link to this object.
     Back {
         offset: i64,
@@ -81,7 +82,7 @@ impl State {
     }
 
     pub fn forests_mut(&mut self) -> impl Iterator<Item = &mut Forest> {
-        self.values_mut().filter_map(|value| if let Value::Folded(forest) = value { Some(forest) } else { None })
+        self.values_mut().filter_map(|value| if let Value::Folded(forest) = value { Some(Rc::make_mut(forest)) } else { None })
     }
 
     /// Whether it is no variable, and no register points into it.

@@ -117,13 +117,16 @@ fn concrete_runs_stay_within_the_covered_statements() {
         let code = Code::new(&program);
         let direction = if random.bool() { Direction::Lower } else { Direction::Higher };
         let numbers = if random.bool() { Numbers::ByOwnConstants } else { Numbers::ByAllConstants(1) };
-        let Ok(reached) = cover(&code, Precision { direction, numbers, most_unnamed: 6, most_steps: 50_000 }) else {
+        let Ok(reached) = cover(
+            &code,
+            Precision { direction, numbers, patience: random.u32(..4), most_unnamed: 6, most_steps: 50_000 },
+        ) else {
             continue;
         };
-        informative += u64::from(reached.len() < code.statements.len());
+        informative += u64::from(reached.contains(&false));
         for _ in 0..200 {
             run(&code, &mut random, |at| {
-                assert!(reached.contains(&at), "{:?} was missed in {source}", code.statements[at as usize].location)
+                assert!(reached[at as usize], "{:?} was missed in {source}", code.statements[at as usize].location)
             });
         }
     }

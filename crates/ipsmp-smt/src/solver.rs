@@ -1,9 +1,10 @@
 //! Satisfiability of terms, by Z3.
 
 use std::cell::RefCell;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ipsmp_chc::{Rewriter, Term};
+use ipsmp_process::processor_time;
 use rustc_hash::FxHashMap;
 use z3::ast::Dynamic;
 
@@ -14,6 +15,7 @@ use crate::translate::translate;
 pub struct Solver {
     raw: RawSolver,
     assumptions: Vec<Term>,
+    timeout: Option<Duration>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,8 +49,9 @@ impl Solver {
         self.raw.set(settings);
     }
 
-    /// For each check.
+    /// For each check, in processor time.
     pub fn set_timeout(&mut self, timeout: Option<Duration>) {
+        self.timeout = timeout;
         let milliseconds = timeout.and_then(|timeout| timeout.as_millis().max(1).try_into().ok()).unwrap_or(u32::MAX);
         self.set(&[("timeout", Setting::Number(milliseconds))]);
     }
@@ -73,7 +76,7 @@ impl Solver {
     pub fn check_assuming(&mut self, assumptions: &[Term]) -> Satisfiability {
         self.assumptions = assumptions.to_vec();
         let nodes: Vec<Dynamic> = assumptions.iter().map(|assumption| translate(*assumption)).collect();
-        match self.raw.check(&nodes) {
+        match self.check_for_own_time(&nodes) {
             Ok(true) => Satisfiability::Satisfiable,
             Ok(false) => Satisfiability::Unsatisfiable,
             Err(reason) => Satisfiability::Unknown(reason),
@@ -92,8 +95,21 @@ impl Solver {
         core.unwrap_or_else(|| self.assumptions.clone())
     }
 
+    /// Z3's timeout runs on while the portfolio pauses this process, so a check may deserve another try.
+    fn check_for_own_time(&mut self, nodes: &[Dynamic]) -> Result<bool, String> {
+        let Some(timeout) = self.timeout else { return self.raw.check(nodes) };
+        let start = processor_time();
+        loop {
+            let attempt = Instant::now();
+            let answer = self.raw.check(nodes);
+            if answer.is_ok() || attempt.elapsed() < timeout || processor_time() - start > timeout * 3 / 4 {
+                return answer;
+            }
+        }
+    }
+
     fn wrap(raw: RawSolver) -> Self {
-        Self { raw, assumptions: Vec::new() }
+        Self { raw, assumptions: Vec::new(), timeout: None }
     }
 }
 

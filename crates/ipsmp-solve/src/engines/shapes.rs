@@ -9,11 +9,13 @@ use crate::task::{GaveUp, Notice, Task};
 const FIRST: Precision = Precision {
     direction: Direction::Lower,
     numbers: Numbers::ByOwnConstants,
+    patience: 8,
     most_unnamed: 5,
     most_steps: 30_000_000,
 };
-const ATTEMPTS: [Precision; 5] = [
+const ATTEMPTS: [Precision; 6] = [
     FIRST,
+    Precision { patience: 64, ..FIRST },
     Precision { direction: Direction::Higher, ..FIRST },
     Precision { numbers: Numbers::ByAllConstants(0), ..FIRST },
     Precision { numbers: Numbers::ByAllConstants(32), ..FIRST },

@@ -11,9 +11,10 @@ use super::atoms::{has_set, number_of, simple_membership};
 use super::search::{End, Search};
 
 /// Unknowns are split into their values, if they have at most this many together: in a condition
-/// that is more than a bound, and where they are multiplied.
+/// that is more than a bound, where they are multiplied, and once in so many steps on terms.
 const FEW_VALUES: u128 = 64;
 const FEW_VALUES_IF_NONLINEAR: u128 = 1 << 20;
+const LONG_ON_TERMS: u32 = 4099;
 
 /// A value as a term, whether or not the machine holds it as one.
 pub type Symbolic = ipsmp_chc::Value;
@@ -99,8 +100,13 @@ impl Search<'_> {
             return self.evaluate_with_pointers(expression, scalar.width);
         }
         let values = operands.iter().map(|operand| self.symbolic(*operand)).collect::<Result<Vec<_>, _>>()?;
-        if is_nonlinear(expression, &values)
-            && self.split_unknown(values.iter().map(|value| value.term), FEW_VALUES_IF_NONLINEAR)?
+        self.history.symbolic_steps = self.history.symbolic_steps.wrapping_add(1);
+        let few = match is_nonlinear(expression, &values) {
+            true => Some(FEW_VALUES_IF_NONLINEAR),
+            false => self.history.symbolic_steps.is_multiple_of(LONG_ON_TERMS).then_some(FEW_VALUES),
+        };
+        if let Some(few) = few
+            && self.split_unknown(values.iter().map(|value| value.term), few)?
         {
             return Ok(None);
         }

@@ -15,6 +15,8 @@ pub struct History {
     pub has_moved: bool,
     /// How many more chances of a look-up to let pass, which keeps large states affordable.
     pub skipped_lookups: usize,
+    /// How many statements it has run on terms.
+    pub symbolic_steps: u32,
 }
 
 /// Gives the machine an unknown for each choice.
@@ -25,7 +27,7 @@ pub struct Chooser<'c> {
 
 impl History {
     pub fn new() -> Self {
-        Self { path: Path::new(), turns: empty_map(), has_moved: false, skipped_lookups: 0 }
+        Self { path: Path::new(), turns: empty_map(), has_moved: false, skipped_lookups: 0, symbolic_steps: 0 }
     }
 
     fn take_turn(&mut self, site: InputId) -> u32 {

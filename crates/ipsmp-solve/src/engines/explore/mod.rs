@@ -15,6 +15,7 @@ mod pointers;
 mod search;
 mod set;
 mod symbols;
+mod tables;
 mod visited;
 
 use ipsmp_chc::{Semantics, Term, Theory};

@@ -1,5 +1,7 @@
 //! What is known on one path. Clones share their parts.
 
+use std::cell::RefCell;
+
 use ipsmp_chc::{Operator, Rewriter, Sort, Term, TermMap, TermSet};
 use rpds::{HashTrieMap, List};
 use rustc_hash::FxBuildHasher;
@@ -24,11 +26,22 @@ pub struct Path {
     relations: Map<Term, List<Term>>,
     /// Satisfies the path condition. A variable that it leaves out is zero.
     model: Map<Term, Term>,
+    simplified: Memo,
+}
+
+/// What has been simplified since a set last changed. A copy starts empty, as most copies change a set at once.
+#[derive(Default)]
+struct Memo(RefCell<Rewriter>);
+
+impl Clone for Memo {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
 }
 
 impl Path {
     pub fn new() -> Self {
-        Self { sets: empty_map(), relations: empty_map(), model: empty_map() }
+        Self { sets: empty_map(), relations: empty_map(), model: empty_map(), simplified: Memo::default() }
     }
 
     /// For a variable, all that is known apart from its relations.
@@ -51,7 +64,7 @@ impl Path {
             return decided(root, &self.set_of(variable, symbols), &wanted);
         }
         let mut known = TermMap::default();
-        Rewriter::default().apply_with(root, &mut |term| match term.operator() {
+        self.simplified.0.borrow_mut().apply_with(root, &mut |term| match term.operator() {
             _ if term.is_constant() => term,
             Operator::Marked(_) => term.operands()[0],
             Operator::Not | Operator::AtMost | Operator::Equal | Operator::BitsLess { .. } => {
@@ -145,6 +158,7 @@ impl Path {
     }
 
     fn narrow(&mut self, (term, set): (Term, Set), symbols: &Symbols) {
+        self.simplified = Memo::default();
         self.sets.insert_mut(term, self.set_of(term, symbols).intersection(&set));
     }
 }

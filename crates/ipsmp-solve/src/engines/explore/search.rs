@@ -11,6 +11,7 @@ use super::frontier::{Frontier, Waiting};
 use super::history::{Chooser, History};
 use super::oracle::{Answer, Oracle};
 use super::symbols::Symbols;
+use super::tables::Tables;
 use super::visited::Visited;
 
 /// A path runs until it has burnt this much, and then lets others have a turn.
@@ -54,6 +55,7 @@ pub struct Search<'c> {
     pub is_partial: bool,
     frontier: Frontier,
     visited: Visited,
+    tables: Tables,
     /// The outcomes of symbolic decisions that some path has taken.
     taken: FxHashSet<(Address, bool)>,
     /// The machine's fuel at the last fork or the start of the turn.
@@ -71,6 +73,7 @@ impl<'c> Search<'c> {
             is_partial: false,
             frontier: Frontier::default(),
             visited: Visited::default(),
+            tables: Tables::default(),
             taken: FxHashSet::default(),
             last_fuel: 0,
             turns: 0,
@@ -104,7 +107,7 @@ impl<'c> Search<'c> {
     /// Picks an outcome of the condition. If the other is possible too, another path runs the
     /// current statement again and takes that.
     pub fn decide(&mut self, condition: Term) -> Result<bool, End> {
-        let condition = self.history.path.simplify(condition, &self.symbols);
+        let condition = self.simplest(condition);
         if let Some(outcome) = condition.as_boolean() {
             return Ok(outcome);
         }
@@ -131,7 +134,7 @@ impl<'c> Search<'c> {
 
     /// Goes on only where the condition holds.
     pub fn assume(&mut self, condition: Term) -> Result<(), End> {
-        let condition = self.history.path.simplify(condition, &self.symbols);
+        let condition = self.simplest(condition);
         match condition.as_boolean() {
             Some(true) => Ok(()),
             Some(false) => Err(End::Covered),
@@ -141,6 +144,11 @@ impl<'c> Search<'c> {
             }
             None => self.establish(condition, FIRST_TIMEOUT),
         }
+    }
+
+    fn simplest(&mut self, condition: Term) -> Term {
+        let path = &self.history.path;
+        path.simplify(self.tables.plain(path.simplify(condition, &self.symbols), &self.symbols), &self.symbols)
     }
 
     fn establish(&mut self, condition: Term, timeout: Duration) -> Result<(), End> {
