@@ -9,7 +9,7 @@ from generator import PRELUDE, Subject, generate
 from tools import Check, Verifier, run_natively
 
 # Each program goes through the default portfolio and through one of these, which use the encoder.
-CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc", "bmc-bits", "bmc"]
+CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc", "bmc-bits", "pdr-bits"]
 INTERPRETER_TIMEOUT = 30
 CSMITH_OPTIONS = """--concise --no-argc --no-packed-struct --no-volatiles --no-volatile-pointers --max-funcs 2
     --max-block-depth 2 --max-block-size 3 --max-expr-complexity 4 --max-array-dim 2 --max-array-len-per-dim 3"""
@@ -42,7 +42,7 @@ def check_generated(seeds: range, verifier: Verifier, folder: Path) -> list[list
     for seed, subject, each in zip(seeds, subjects, results, strict=True):
         text, violating = problem(subject, each, Random(seed))
         source = write(folder / f"{subject.name}.c", text)
-        engines = ["auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)]] + ["explore"] * (seed % 4 == 0)
+        engines = ["auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)], *[["explore"], ["shapes"], []][seed % 3]]
         checks.append([interpreted, *(verifier.check(source, engine, flags, violating) for engine in engines)])
     return checks
 

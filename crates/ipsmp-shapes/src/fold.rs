@@ -91,7 +91,8 @@ impl State {
             }
         }
         kinds.extend(entries.into_iter().map(|entry| Kind { entry, node: node.clone() }));
-        *self.cell_mut(ties.above) = Value::Folded(Forest::new(&kinds, &roots).expect("the object's tree is finite").into());
+        *self.cell_mut(ties.above) =
+            Value::Folded(Forest::new(&kinds, &roots).expect("the object's tree is finite").into());
         for value in ties.backward.iter().copied() {
             let value = self.cell_mut(value);
             if let Value::Pointer { offset, .. } = *value {

@@ -78,7 +78,8 @@ pub fn cover(code: &Code, precision: Precision) -> Result<Vec<bool>, String> {
 fn forget_dead_registers(state: &mut State, code: &Code, globals: &FxHashSet<VariableId>) {
     let callers = state.frames.iter().filter_map(|frame| frame.call).map(|call| code.kept_across(call));
     let locals: Vec<&[VariableId]> = callers.chain([code.live_before(state.address)]).collect();
-    let is_live = |register| locals.iter().any(|live| live.binary_search(&register).is_ok()) || globals.contains(&register);
+    let is_live =
+        |register| locals.iter().any(|live| live.binary_search(&register).is_ok()) || globals.contains(&register);
     state.registers.retain(|register, _| is_live(*register));
 }
 

@@ -82,7 +82,8 @@ impl State {
     }
 
     pub fn forests_mut(&mut self) -> impl Iterator<Item = &mut Forest> {
-        self.values_mut().filter_map(|value| if let Value::Folded(forest) = value { Some(Rc::make_mut(forest)) } else { None })
+        self.values_mut()
+            .filter_map(|value| if let Value::Folded(forest) = value { Some(Rc::make_mut(forest)) } else { None })
     }
 
     /// Whether it is no variable, and no register points into it.

@@ -7,7 +7,7 @@ use ipsmp_llvm::{InputFile, LoadOptions};
 use ipsmp_shapes::{Direction, Numbers, Precision, cover};
 
 const PRELUDE: &str = "
-    void *calloc(unsigned long, unsigned long); int input(void); int seen;
+    void *calloc(unsigned long, unsigned long); void free(void *); int input(void); int seen;
     typedef struct node { struct node *next, *prev; int data; } Node;
     Node *make(int data) { Node *node = calloc(1, sizeof(Node)); node->data = data; return node; }";
 
@@ -41,8 +41,18 @@ fn probe(random: &mut Rng) -> String {
     format!("if ({first} && {test}) seen = 0;\n")
 }
 
+/// A statement of its own for each way in which a path may begin.
+fn census(path: &str, field: &str, depth: usize) -> String {
+    let Some(depth) = depth.checked_sub(1) else { return "seen = 0;".to_owned() };
+    let rest = census(&format!("{path}->{field}"), field, depth);
+    format!(
+        "if (!{path}) seen = 0; else if ({path} == c) seen = 0;
+         else if ({path}->data == 0) {{ {rest} }} else if ({path}->data == 1) {{ {rest} }} else {{ {rest} }}\n"
+    )
+}
+
 fn building(random: &mut Rng) -> String {
-    let data = ["0", "1", "2", "n", "n++ % 2", "input() ? 1 : 2"][random.usize(..6)];
+    let data = ["0", "1", "2", "n < 2 ? n++ : n", "n = !n", "input() ? 1 : 2"][random.usize(..6)];
     let step = [
         "c->next = a; a = c;",
         "b->next = c; b = c;",
@@ -59,9 +69,13 @@ fn building(random: &mut Rng) -> String {
 fn change(random: &mut Rng) -> String {
     let ((target, first), (source, second)) = (path(random, 1), path(random, 2));
     let walker = ["a", "b", "c"][random.usize(..3)];
-    match random.u8(..6) {
+    match random.u8(..8) {
         0 | 1 => format!("if ({first} && {second}) {target} = {source};\n"),
         2 => format!("if ({first} && {target}) {target}->data = {};\n", random.u8(..4)),
+        4 => "for (c = 0; a && a != b && input(); ) { Node *old = a; a = a->next; if (a) a->prev = 0; free(old); }\n"
+            .to_owned(),
+        5 => "for (c = 0; b && a != b && input(); ) { Node *old = b; b = b->prev; if (b) b->next = 0; free(old); }\n"
+            .to_owned(),
         3 => "for (c = 0; a && input(); ) { b = a->next; a->next = c; c = a; a = b; }\n".to_owned(),
         _ => {
             let field = ["next", "prev"][random.usize(..2)];
@@ -71,12 +85,15 @@ fn change(random: &mut Rng) -> String {
 }
 
 fn program(random: &mut Rng) -> String {
-    let mut body: String = (0..random.usize(1..3)).map(|_| building(random)).collect();
-    for _ in 0..random.usize(1..5) {
+    let mut body = building(random);
+    for _ in 0..random.usize(..3) {
         body += &change(random);
         body += "while (input());\n";
     }
-    body.extend((0..8).map(|_| format!("if (input()) {{ {} return 0; }}\n", probe(random))));
+    for (start, field) in [("a", "next"), ("a", "prev"), ("b", "next"), ("b", "prev")] {
+        body += &format!("if (!input()) {{ {} return 0; }}\n", census(start, field, 3));
+    }
+    body.extend((0..4).map(|_| format!("if (input()) {{ {} return 0; }}\n", probe(random))));
     format!("{PRELUDE} int main() {{ int n = 0; Node *a = make(0), *b = a, *c = 0;\n{body} }}")
 }
 
@@ -115,11 +132,11 @@ fn concrete_runs_stay_within_the_covered_statements() {
         let source = program(&mut random);
         let program = compile(&source);
         let code = Code::new(&program);
-        let direction = if random.bool() { Direction::Lower } else { Direction::Higher };
+        let direction = if random.u8(..4) > 0 { Direction::Lower } else { Direction::Higher };
         let numbers = if random.bool() { Numbers::ByOwnConstants } else { Numbers::ByAllConstants(1) };
         let Ok(reached) = cover(
             &code,
-            Precision { direction, numbers, patience: random.u32(..4), most_unnamed: 6, most_steps: 50_000 },
+            Precision { direction, numbers, patience: random.u32(..4), most_unnamed: 6, most_steps: 200_000 },
         ) else {
             continue;
         };

@@ -1,10 +1,12 @@
 //! Guessed invariants, from the cheapest kind to the richest; then Spacer with those that were proved.
 
 use std::cell::LazyCell;
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use ipsmp_chc::transform::{Projection, linearise};
 use ipsmp_chc::{Model, Origin, System, Theory};
+use ipsmp_process::processor_time;
 
 use super::spacer;
 use crate::check::{self, Checked};
@@ -15,6 +17,8 @@ use crate::task::{GaveUp, Notice, Task};
 const PLAIN: Richness = Richness { degree: 1, congruences: false, cases: false, wraps: false, sampling: 1 };
 const SMALL_BUDGET: Duration = Duration::from_millis(700);
 const LARGE_BUDGET: Duration = Duration::from_secs(8);
+/// A search that ran out of time gets so many times as much, once all have had their turn. With holes Spacer is the better bet.
+const SECOND_TRY: u32 = 5;
 
 /// One search. It runs on the exact clauses if it has products to guess, and else on their linear form.
 struct Stage {
@@ -28,7 +32,7 @@ struct Stage {
 const STAGES: &[Stage] = &[
     Stage { richness: PLAIN, time: 1, applies: |it| it.is_large },
     Stage { richness: Richness { cases: true, ..PLAIN }, time: 1, applies: |it| it.is_large },
-    Stage { richness: Richness { congruences: true, ..PLAIN }, time: 1, applies: |it| !it.is_large },
+    Stage { richness: Richness { congruences: true, ..PLAIN }, time: 3, applies: |it| !it.is_large },
     Stage { richness: Richness { degree: 2, ..PLAIN }, time: 1, applies: |it| !it.is_large && it.is_nonlinear },
     Stage { richness: Richness { degree: 6, ..PLAIN }, time: 1, applies: |it| !it.is_large && it.is_nonlinear },
     Stage { richness: Richness { congruences: true, cases: true, ..PLAIN }, time: 3, applies: |it| !it.is_large },
@@ -68,11 +72,19 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let systems = [&linear, original].map(|system| projection.apply(system));
     let searchers = systems.each_ref().map(|system| LazyCell::new(move || Houdini::new(system)));
     let budget = if features.is_large { LARGE_BUDGET } else { SMALL_BUDGET };
-    for (index, stage) in STAGES.iter().filter(|stage| (stage.applies)(&features)).enumerate() {
-        log::debug!("guessing: {:?}", stage.richness);
-        let mut search = searchers[usize::from(stage.richness.degree > 1)].search(stage.richness, &known, budget);
-        if let Some(model) = search.prove(budget * stage.time) {
+    let stages = STAGES.iter().filter(|stage| (stage.applies)(&features));
+    let mut pending: VecDeque<(Richness, u32, bool)> = stages.map(|stage| (stage.richness, stage.time, true)).collect();
+    for index in 0.. {
+        let Some((richness, time, is_first_try)) = pending.pop_front() else { break };
+        log::debug!("guessing: {richness:?}");
+        let query_time = if is_first_try { budget } else { budget * SECOND_TRY };
+        let mut search = searchers[usize::from(richness.degree > 1)].search(richness, &known, query_time);
+        let start = processor_time();
+        if let Some(model) = search.prove(budget * time) {
             return check::model(problem, Theory::Integers, projection.restore(original, &model));
+        }
+        if is_first_try && !features.has_holes && processor_time() - start > budget * time {
+            pending.push_back((richness, time * SECOND_TRY, false));
         }
         let invariants = match index {
             0 if features.is_large => search.tried_invariants(budget / 16),

@@ -190,7 +190,9 @@ impl Race<'_> {
         } else {
             WAIT_FOR_INVARIANTS
         };
-        self.end_within(allowance);
+        // The verdict must not be lost to the time limit for the sake of a better proof.
+        let left = self.options.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(decided));
+        self.end_within(allowance.min(left / 2));
         self.leader = Some(Leader { engine, conclusion, warnings: Vec::new(), decided });
     }
 

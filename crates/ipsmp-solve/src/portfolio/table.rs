@@ -53,7 +53,10 @@ pub const ENGINES: &[Engine] = &[
         help: "shape analysis, for lists and trees of any size",
         run: shapes::run,
         share: |features, _| {
-            when(features.has_machine_integers && !features.has_holes, if features.has_heap || features.is_large { 10 } else { 3 })
+            when(
+                features.has_machine_integers && !features.has_holes,
+                if features.has_heap || features.is_large { 10 } else { 3 },
+            )
         },
         delay: 3,
     },
