@@ -8,7 +8,7 @@ use crate::cnf::Cnf;
 use crate::reads::ArrayFree;
 
 /// CaDiCaL needs some hundred bytes for each gate.
-const MOST_GATES: usize = 8_000_000;
+const MOST_GATES: usize = 4_000_000;
 
 pub struct BitSolver {
     arrays: ArrayFree,
