@@ -55,7 +55,7 @@ impl Runner<'_, '_> {
         Ok(match value {
             Value::Known(number) => Value::Known(integers::normalise(IntegerModel::Machine, number, width)),
             Value::Anything => self.any_number(width),
-            _ if width % 8 != 0 => self.any_number(width),
+            _ if !width.is_multiple_of(8) => self.any_number(width),
             value => value,
         })
     }

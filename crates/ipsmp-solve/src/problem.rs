@@ -30,7 +30,7 @@ pub struct Features {
     pub is_nonlinear: bool,
     /// Floats or bitwise operations were approximated, which bit-vectors would not need.
     pub needs_bits: bool,
-    /// The bits of the widest parameter of any relation, where a `bool` has one.
+    /// The bits of the widest parameter of any relation, where a `bool` has one. `None` if there is no state.
     pub widest_state: Option<u32>,
     /// Solver calls are slow, and few guesses concern the property.
     pub is_large: bool,

@@ -170,3 +170,24 @@ impl Mul for Term {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Rewriter;
+
+    #[test]
+    fn a_remainder_drops_only_the_wraps_that_it_cannot_see() {
+        let [x, y] = ["x", "y"].map(|name| Term::fresh(name, Sort::Int));
+        let number = |value: i32| Term::integer(value);
+        let wrapped = |term: Term| term.less_than(number(8)).marked(Mark::NoWrap).ite(term, term.modulo(number(8)));
+        let term = wrapped(x + y) * wrapped(x + number(3)) + y;
+        assert_eq!(term.modulo(number(4)), ((x + y) * (x + number(3)) + y).modulo(number(4)));
+        for (modulus, first, second) in
+            (2..17).flat_map(|modulus| (0..64).map(move |both| (modulus, both / 8, both % 8)))
+        {
+            let mut values = Rewriter::substituting([(x, number(first)), (y, number(second))]);
+            assert_eq!(values.apply(term.modulo(number(modulus))), values.apply(term).modulo(number(modulus)));
+        }
+    }
+}

@@ -1,7 +1,6 @@
 //! Guessed invariants, from the cheapest kind to the richest; then Spacer with those that were proved.
 
 use std::cell::LazyCell;
-use std::collections::VecDeque;
 use std::time::Duration;
 
 use ipsmp_chc::transform::{Projection, linearise};
@@ -17,7 +16,7 @@ use crate::task::{GaveUp, Notice, Task};
 const PLAIN: Richness = Richness { degree: 1, congruences: false, cases: false, wraps: false, sampling: 1 };
 const SMALL_BUDGET: Duration = Duration::from_millis(700);
 const LARGE_BUDGET: Duration = Duration::from_secs(8);
-/// A search that ran out of time gets so many times as much, once all have had their turn. With holes Spacer is the better bet.
+/// A search that ran out of time gets so many times as much, once all have had their turn.
 const SECOND_TRY: u32 = 5;
 
 /// One search. It runs on the exact clauses if it has products to guess, and else on their linear form.
@@ -28,7 +27,6 @@ struct Stage {
     applies: fn(&Features) -> bool,
 }
 
-/// The invariants of the first that applies are kept for the others, and for other engines.
 const STAGES: &[Stage] = &[
     Stage { richness: PLAIN, time: 1, applies: |it| it.is_large },
     Stage { richness: Richness { cases: true, ..PLAIN }, time: 1, applies: |it| it.is_large },
@@ -71,20 +69,37 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let projection = if features.is_large { Projection::slice(&linear) } else { Projection::uniform(original, true) };
     let systems = [&linear, original].map(|system| projection.apply(system));
     let searchers = systems.each_ref().map(|system| LazyCell::new(move || Houdini::new(system)));
+    let searcher = |richness: Richness| &*searchers[usize::from(richness.degree > 1)];
+    let restore = |model: &Model| projection.restore(original, model);
+    if let Some(model) = guess(searcher, features, &mut known, |lemmas| (task.notify)(Notice::Lemmas(restore(lemmas))))
+    {
+        return check::model(problem, Theory::Integers, restore(&model));
+    }
+    log::debug!("guessing is over");
+    (task.notify)(Notice::Fading);
+    let seeded = Task { lemmas: Some(&restore(&known)), notify: task.notify, ..*task };
+    spacer::easiest_first(&seeded, Theory::Integers, spacer::SEAHORN)
+}
+
+/// Goes through the stages. `known` grows by the invariants of the first, which are also passed to `share`.
+fn guess<'a>(
+    searcher: impl Fn(Richness) -> &'a Houdini<'a>,
+    features: Features,
+    known: &mut Model,
+    mut share: impl FnMut(&Model),
+) -> Option<Model> {
     let budget = if features.is_large { LARGE_BUDGET } else { SMALL_BUDGET };
-    let stages = STAGES.iter().filter(|stage| (stage.applies)(&features));
-    let mut pending: VecDeque<(Richness, u32, bool)> = stages.map(|stage| (stage.richness, stage.time, true)).collect();
-    for index in 0.. {
-        let Some((richness, time, is_first_try)) = pending.pop_front() else { break };
-        log::debug!("guessing: {richness:?}");
-        let query_time = if is_first_try { budget } else { budget * SECOND_TRY };
-        let mut search = searchers[usize::from(richness.degree > 1)].search(richness, &known, query_time);
+    let mut unfinished = Vec::new();
+    for (index, stage) in STAGES.iter().filter(|stage| (stage.applies)(&features)).enumerate() {
+        log::debug!("guessing: {:?}", stage.richness);
+        let mut search = searcher(stage.richness).search(stage.richness, known, budget);
         let start = processor_time();
-        if let Some(model) = search.prove(budget * time) {
-            return check::model(problem, Theory::Integers, projection.restore(original, &model));
+        if let Some(model) = search.prove(budget * stage.time) {
+            return Some(model);
         }
-        if is_first_try && !features.has_holes && processor_time() - start > budget * time {
-            pending.push_back((richness, time * SECOND_TRY, false));
+        // With holes, Spacer is the better bet.
+        if !features.has_holes && processor_time() - start > budget * stage.time {
+            unfinished.push(stage);
         }
         let invariants = match index {
             0 if features.is_large => search.tried_invariants(budget / 16),
@@ -92,18 +107,14 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
             _ => None,
         };
         if let Some(invariants) = invariants {
-            known = invariants;
-            (task.notify)(Notice::Lemmas(projection.restore(original, &known)));
+            share(&invariants);
+            *known = invariants;
         }
     }
-    log::debug!("guessing is over");
-    (task.notify)(Notice::Fading);
-    let lemmas = projection.restore(original, &known);
-    spacer::easiest_first(
-        &Task { lemmas: Some(&lemmas), notify: task.notify, ..*task },
-        Theory::Integers,
-        spacer::SEAHORN,
-    )
+    let budget = budget * SECOND_TRY;
+    unfinished
+        .into_iter()
+        .find_map(|stage| searcher(stage.richness).search(stage.richness, known, budget).prove(budget * stage.time))
 }
 
 /// Many properties do not depend on the holes at all.

@@ -52,11 +52,10 @@ pub const ENGINES: &[Engine] = &[
         name: "shapes",
         help: "shape analysis, for lists and trees of any size",
         run: shapes::run,
-        share: |features, _| {
-            when(
-                features.has_machine_integers && !features.has_holes,
-                if features.has_heap || features.is_large { 10 } else { 3 },
-            )
+        share: |features, _| match features {
+            _ if features.has_holes || !features.has_machine_integers => 0,
+            Features { has_heap: true, .. } | Features { is_large: true, .. } => 10,
+            _ => 3,
         },
         delay: 3,
     },
@@ -92,17 +91,11 @@ pub const ENGINES: &[Engine] = &[
         name: "bmc",
         help: "bounded model checking over integers",
         run: bmc::over_integers,
-        share: |features, _| {
-            when(
-                features.has_clauses,
-                if features.needs_bits {
-                    1
-                } else if features.has_holes {
-                    6
-                } else {
-                    4
-                },
-            )
+        share: |features, _| match features {
+            Features { has_clauses: false, .. } => 0,
+            Features { needs_bits: true, .. } => 1,
+            Features { has_holes: true, .. } => 6,
+            _ => 4,
         },
         delay: 0,
     },
@@ -110,16 +103,11 @@ pub const ENGINES: &[Engine] = &[
         name: "bmc-bits",
         help: "bounded model checking over bit-vectors and floats",
         run: bmc::over_bit_vectors,
-        share: |features, _| {
-            let is_suited = features.needs_bits || features.widest_state.is_none();
-            let share = if is_suited {
-                14
-            } else if features.has_holes {
-                2
-            } else {
-                5
-            };
-            when(features.has_clauses && features.has_machine_integers, share)
+        share: |features, _| match features {
+            _ if !features.has_clauses || !features.has_machine_integers => 0,
+            Features { needs_bits: true, .. } | Features { widest_state: None, .. } => 14,
+            Features { has_holes: true, .. } => 2,
+            _ => 5,
         },
         delay: 10,
     },
@@ -127,12 +115,11 @@ pub const ENGINES: &[Engine] = &[
         name: "pdr-bits",
         help: "property-directed reachability on single bits",
         run: pdr::run,
-        share: |features, _| {
-            let fits = features.widest_state.is_some()
-                && features.has_machine_integers
-                && !features.has_holes
-                && !features.has_arrays;
-            when(fits, if features.needs_bits { 10 } else { 2 })
+        share: |features, _| match features {
+            _ if features.has_holes || features.has_arrays || !features.has_machine_integers => 0,
+            Features { widest_state: None, .. } => 0,
+            Features { needs_bits: true, .. } => 10,
+            _ => 2,
         },
         delay: 15,
     },

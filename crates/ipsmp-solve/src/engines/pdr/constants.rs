@@ -1,5 +1,6 @@
 //! Finds the bits that never change, by running the circuit on values that may be unknown.
 
+use cranelift_entity::EntitySet;
 use ipsmp_chc::System;
 use ipsmp_sat::{Bit, Gate};
 
@@ -13,30 +14,25 @@ pub fn find(system: &System) -> Constants {
     let gates = transitions.circuit().gates();
     let (mut constants, mut values) = (Constants::new(), vec![None; gates.len()]);
     transitions.places.values().for_each(|place| values[place.is_here.node()] = Some(false));
+    let mut is_reached = EntitySet::new();
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for (node, gate) in gates.iter().enumerate().filter(|(_, gate)| **gate != Gate::Input) {
             values[node] = evaluate(gate, |bit| value_of(&values, bit));
         }
         for (clause, own) in system.clauses.iter().zip(&transitions.moves) {
-            let Some(relation) = clause.head_relation().filter(|_| value_of(&values, own.fires) != Some(false)) else {
-                continue;
-            };
-            let results = own.results.iter().map(|result| value_of(&values, *result));
-            let is_first =
-                values[transitions.places[relation].is_here.node()].is_some() && constants[relation].is_empty();
-            let joined: Vec<Ternary> = if is_first {
-                results.collect()
-            } else {
-                results.zip(&constants[relation]).map(|(new, old)| agreed(new, *old)).collect()
-            };
-            has_changed |= is_first || joined != constants[relation];
-            constants[relation] = joined;
-            if own.results.is_empty() {
-                values[transitions.places[relation].is_here.node()] = None;
+            let may_fire = value_of(&values, own.fires) != Some(false);
+            let Some(relation) = clause.head_relation().filter(|_| may_fire) else { continue };
+            let results: Vec<Ternary> = own.results.iter().map(|result| value_of(&values, *result)).collect();
+            if is_reached.insert(relation) {
+                (constants[relation], has_changed) = (results.clone(), true);
+            }
+            for (known, result) in constants[relation].iter_mut().zip(results) {
+                has_changed |= *known != agreed(*known, result);
+                *known = agreed(*known, result);
             }
         }
-        for (relation, place) in transitions.places.iter().filter(|(relation, _)| !constants[*relation].is_empty()) {
+        for (relation, place) in transitions.places.iter().filter(|(relation, _)| is_reached.contains(*relation)) {
             values[place.is_here.node()] = None;
             place.bits.iter().zip(&constants[relation]).for_each(|(bit, value)| values[bit.node()] = *value);
         }
