@@ -119,7 +119,7 @@ pub const ENGINES: &[Engine] = &[
             _ if features.has_holes || features.has_arrays || !features.has_machine_integers => 0,
             Features { widest_state: None, .. } => 0,
             Features { needs_bits: true, .. } => 10,
-            _ => 2,
+            _ => 3,
         },
         delay: 15,
     },

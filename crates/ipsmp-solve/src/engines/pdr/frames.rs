@@ -7,8 +7,7 @@ use rustc_hash::FxHashSet;
 use super::transitions::{Cube, Literal, Step, Transitions};
 
 /// Queries are many and easy, so CaDiCaL's means for hard ones only cost time.
-const OPTIONS: &[(&str, i32)] =
-    &[("lucky", 0), ("walk", 0), ("inprocessing", 0), ("rephase", 0), ("stabilize", 0), ("phase", 0)];
+const OPTIONS: &[(&str, i32)] = &[("lucky", 0), ("walk", 0), ("inprocessing", 0), ("rephase", 0), ("stabilize", 0)];
 
 pub struct Frames<'t> {
     transitions: &'t Transitions<'t>,

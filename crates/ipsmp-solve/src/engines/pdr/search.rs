@@ -9,6 +9,9 @@ use rustc_hash::FxHashMap;
 use super::frames::Frames;
 use super::transitions::{Cube, Step, Transitions};
 
+/// A cube is widened no further once so many of its literals in a row had to stay.
+const MOST_FAILURES: u32 = 3;
+
 pub enum Outcome {
     /// The states outside these cubes are an invariant, and none of them fails.
     Unreachable(Vec<Cube>),
@@ -79,11 +82,15 @@ impl Search<'_> {
     fn learn(&mut self, mut cube: Cube, mut frame: usize) -> usize {
         let mut order = cube.literals.clone();
         order.sort_by_key(|(index, _)| self.uses.get(&(cube.relation, *index)).copied());
+        let mut failures = 0;
         for doubtful in order {
-            if let Ok(position) = cube.literals.binary_search(&doubtful) {
+            if failures < MOST_FAILURES
+                && let Ok(position) = cube.literals.binary_search(&doubtful)
+            {
                 let mut wider = cube.clone();
                 wider.literals.remove(position);
-                cube = self.frames.unentered(&wider, frame - 1).unwrap_or(cube);
+                (cube, failures) =
+                    self.frames.unentered(&wider, frame - 1).map_or((cube, failures + 1), |wider| (wider, 0));
             }
         }
         while frame < self.frames.last()
