@@ -16,8 +16,9 @@ use crate::task::{GaveUp, Notice, Task};
 const PLAIN: Richness = Richness { degree: 1, congruences: false, cases: false, wraps: false, sampling: 1 };
 const SMALL_BUDGET: Duration = Duration::from_millis(700);
 const LARGE_BUDGET: Duration = Duration::from_secs(8);
-/// A search that ran out of time gets so many times as much, once all have had their turn.
+/// Multiples of a stage's time. One that ran out of it is tried again once all have had their turn.
 const SECOND_TRY: u32 = 5;
+const ONLY_TRY: u32 = 3;
 
 /// One search. It runs on the exact clauses if it has products to guess, and else on their linear form.
 struct Stage {
@@ -93,12 +94,13 @@ fn guess<'a>(
     for (index, stage) in STAGES.iter().filter(|stage| (stage.applies)(&features)).enumerate() {
         log::debug!("guessing: {:?}", stage.richness);
         let mut search = searcher(stage.richness).search(stage.richness, known, budget);
+        // With holes, Spacer is a better bet than a second try, so the first is longer.
+        let time = budget * stage.time * if features.has_holes && !features.is_large { ONLY_TRY } else { 1 };
         let start = processor_time();
-        if let Some(model) = search.prove(budget * stage.time) {
+        if let Some(model) = search.prove(time) {
             return Some(model);
         }
-        // With holes, Spacer is the better bet.
-        if !features.has_holes && processor_time() - start > budget * stage.time {
+        if !features.has_holes && processor_time() - start > time {
             unfinished.push(stage);
         }
         let invariants = match index {
