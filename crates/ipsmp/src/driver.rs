@@ -7,6 +7,7 @@ use std::num::NonZeroUsize;
 use std::thread;
 use std::time::{Duration, Instant};
 
+use ipsmp_chc::{Conclusion, Proof};
 use ipsmp_ir::{InputError, Program, TemplateShape};
 use ipsmp_process::Sender;
 use ipsmp_report::assemble::{self, Packed};
@@ -23,8 +24,16 @@ const TIME_TO_REPORT: Duration = Duration::from_millis(250);
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Message {
-    Phase { name: String, engines: Vec<String> },
-    Loaded { sources: Vec<OsString>, warnings: Vec<String> },
+    Phase {
+        name: String,
+        engines: Vec<String>,
+    },
+    Loaded {
+        sources: Vec<OsString>,
+        warnings: Vec<String>,
+    },
+    /// The answer if a limit is reached before it has been written out in full.
+    Provisional(Packed),
     Verified(Packed),
     Encoded(String),
     Rejected(InputError),
@@ -41,6 +50,15 @@ pub(crate) fn verify(
         announce(sender, progress.phase, &progress.engines);
     })?;
     announce(sender, "reporting", &[]);
+    // With templates, the predicates are the answer.
+    if matches!(solved.conclusion, Conclusion::Holds(_)) && program.templates.is_empty() {
+        let mut bare =
+            assemble::concluded(&program, &[], &Conclusion::Holds(Proof::default()), problem.integer_model());
+        bare.engine = Some(solved.engine.clone());
+        bare.warnings = solved.warnings.clone();
+        bare.warnings.push("a limit was reached before the proof's invariants and files were written".to_owned());
+        sender.send(&Message::Provisional(Packed::new(bare)));
+    }
     let mut outcome = assemble::concluded(&program, &shapes, &solved.conclusion, problem.integer_model());
     outcome.engine = (outcome.verdict != Verdict::Unknown).then_some(solved.engine);
     outcome.warnings = solved.warnings;

@@ -61,9 +61,11 @@ fn factor(parts: &mut Vec<Term>) -> Option<()> {
     let mut counts = BTreeMap::<Term, usize>::new();
     parts.iter().flat_map(|part| part.disjuncts()).for_each(|option| *counts.entry(option).or_default() += 1);
     let (shared, _) = counts.into_iter().filter(|(_, count)| *count > 1).max_by_key(|(_, count)| *count)?;
-    let sharing = parts.extract_if(.., |part| part.disjuncts().contains(&shared));
-    let rest =
-        Term::all(sharing.map(|part| Term::any(part.disjuncts().into_iter().filter(|option| *option != shared))));
+    // Collected first: `Term::all` stops at a false operand, and would leave the later ones among the parts.
+    let sharing: Vec<Term> = parts.extract_if(.., |part| part.disjuncts().contains(&shared)).collect();
+    let rest = Term::all(
+        sharing.into_iter().map(|part| Term::any(part.disjuncts().into_iter().filter(|option| *option != shared))),
+    );
     parts.push(shared.or(rest));
     Some(())
 }

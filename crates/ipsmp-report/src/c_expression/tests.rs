@@ -57,6 +57,13 @@ fn comparisons_read_as_people_write_them() {
 }
 
 #[test]
+fn a_part_that_is_also_a_shared_disjunct_absorbs_the_others() {
+    let [x, y, u, ..] = integer_variables();
+    let shared = x.equals(y);
+    check(Term::all([shared, shared.or(u.equals(number(1))), shared.or(u.equals(number(7)))]), "x == y");
+}
+
+#[test]
 fn only_what_could_overflow_is_widened() {
     let [x, y, u, c, s, w] = integer_variables();
     check((c + s).equals(x), "x == c + s");
