@@ -99,9 +99,10 @@ impl Term {
     /// A term that is congruent to this one, without the remainders and wraps that make no difference.
     fn reduced(self, modulus: &Integer, depth: u32) -> Self {
         let sum = Sum::of(self);
-        let parts =
-            sum.addends.into_iter().map(|(term, factor)| (term.reduced_addend(modulus, depth), factor % modulus));
-        Sum::combine(parts.chain([(Self::integer(1), sum.constant % modulus)])).into_term()
+        let parts = sum.addends.into_iter().map(|(term, factor)| (term.reduced_addend(modulus, depth), factor));
+        let whole = Sum::combine(parts.chain([(Self::integer(1), sum.constant)]));
+        let parts = whole.addends.into_iter().chain([(Self::integer(1), whole.constant)]);
+        Sum::combine(parts.map(|(term, factor)| (term, factor % modulus))).into_term()
     }
 
     fn reduced_addend(self, modulus: &Integer, depth: u32) -> Self {
