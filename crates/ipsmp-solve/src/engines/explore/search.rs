@@ -148,7 +148,9 @@ impl<'c> Search<'c> {
 
     fn simplest(&mut self, condition: Term) -> Term {
         let path = &self.history.path;
-        path.simplify(self.tables.plain(path.simplify(condition, &self.symbols), &self.symbols), &self.symbols)
+        let simplified = path.simplify(condition, &self.symbols);
+        let plain = self.tables.plain(simplified, &self.symbols);
+        if plain == simplified { plain } else { path.simplify(plain, &self.symbols) }
     }
 
     fn establish(&mut self, condition: Term, timeout: Duration) -> Result<(), End> {
