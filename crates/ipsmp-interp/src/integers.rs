@@ -74,6 +74,12 @@ pub fn compare(comparison: Comparison, width: u32, left: i128, right: i128) -> b
     }
 }
 
+/// For two pointers into one object. An offset of -1 lies below it, whichever way the addresses are read.
+pub fn compare_offsets(comparison: Comparison, left: i64, right: i64) -> bool {
+    let place = |offset: i64| i128::from(offset) - i128::from(i64::MIN);
+    compare(comparison, 128, place(left), place(right))
+}
+
 /// A truncation or an extension.
 pub fn resize(model: IntegerModel, cast: Cast, from: u32, to: u32, value: i128) -> i128 {
     match (model, cast) {

@@ -24,6 +24,24 @@ pub enum BinaryOperator {
     Xor,
 }
 
+impl BinaryOperator {
+    pub const ALL: [Self; 13] = [
+        Self::Add,
+        Self::Subtract,
+        Self::Multiply,
+        Self::SignedDivide,
+        Self::SignedRemainder,
+        Self::UnsignedDivide,
+        Self::UnsignedRemainder,
+        Self::ShiftLeft,
+        Self::SignedShiftRight,
+        Self::UnsignedShiftRight,
+        Self::And,
+        Self::Or,
+        Self::Xor,
+    ];
+}
+
 /// What happens when the result on signed operands does not fit. It applies to `Add`, `Subtract`,
 /// `Multiply`, `ShiftLeft`, and to the least value divided (or reduced) by -1; only to machine integers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -61,7 +61,7 @@ impl Blaster {
     }
 
     fn variable(&mut self, variable: Term) -> Word {
-        let inputs: Word = (0..width(variable)).map(|_| self.circuit.input()).collect();
+        let inputs: Word = (0..variable.sort().bit_count()).map(|_| self.circuit.input()).collect();
         self.inputs.push((variable, inputs.clone()));
         if matches!(variable.sort(), Sort::Float(_)) { self.floats(variable).canonical(&inputs) } else { inputs }
     }
@@ -78,21 +78,23 @@ impl Blaster {
             (Operator::Ite, [condition, then, otherwise]) => circuit.choose_word(condition[0], then, otherwise),
             (Operator::Equal, [left, right]) => vec![circuit.equal(left, right)],
             (Operator::Marked(_), [only]) => only.to_vec(),
-            (Operator::Bits(value), _) => constant(*value as i128, width(term)),
+            (Operator::Bits(value), _) => constant(*value as i128, term.sort().bit_count()),
             (Operator::BitsBinary(operator), [left, right]) => circuit.binary(*operator, left, right),
             (Operator::BitsLess { signed }, [left, right]) => vec![circuit.less(*signed, left, right)],
-            (Operator::Extract { low }, [only]) => only[*low as usize..][..width(term)].to_vec(),
+            (Operator::Extract { low }, [only]) => only[*low as usize..][..term.sort().bit_count()].to_vec(),
             (Operator::Extend { signed }, [only]) => {
-                resized(only, if *signed { top(only) } else { Bit::FALSE }, width(term))
+                resized(only, if *signed { top(only) } else { Bit::FALSE }, term.sort().bit_count())
             }
-            (Operator::Float(bits), _) => self.floats(term).canonical(&constant((*bits).into(), width(term))),
+            (Operator::Float(bits), _) => {
+                self.floats(term).canonical(&constant((*bits).into(), term.sort().bit_count()))
+            }
             (Operator::FloatArithmetic(operator), _) => self.floats(term).apply(*operator, &operands),
             (Operator::FloatLess, [left, right]) => vec![operand_floats().less(left, right)],
             (Operator::FloatEqual, [left, right]) => vec![operand_floats().equal(left, right)],
             (Operator::IsNan, [only]) => vec![operand_floats().is_nan(only)],
             (Operator::FloatFromBits, [only]) => self.floats(term).canonical(only),
             (Operator::Convert(Cast::FloatToSigned | Cast::FloatToUnsigned), [only]) => {
-                operand_floats().to_integer(only, width(term))
+                operand_floats().to_integer(only, term.sort().bit_count())
             }
             (Operator::Convert(Cast::FloatToFloat), [only]) => self.floats(term).of_float(only),
             (Operator::Convert(cast), [only]) => self.floats(term).of_integer(*cast == Cast::SignedToFloat, only),
@@ -101,10 +103,6 @@ impl Blaster {
     }
 
     fn floats(&self, example: Term) -> Floats<'_> {
-        Floats::new(&self.circuit, width(example))
+        Floats::new(&self.circuit, example.sort().bit_count())
     }
-}
-
-fn width(term: Term) -> usize {
-    if term.sort() == Sort::Bool { 1 } else { term.sort().width() as usize }
 }

@@ -6,25 +6,6 @@ use ipsmp_ir::{BinaryOperator, Cast, FloatOperator};
 
 use crate::{Bit, BitSolver, Blaster, Gate};
 
-const BINARY: [BinaryOperator; 13] = {
-    use BinaryOperator::*;
-    [
-        Add,
-        Subtract,
-        Multiply,
-        SignedDivide,
-        SignedRemainder,
-        UnsignedDivide,
-        UnsignedRemainder,
-        ShiftLeft,
-        SignedShiftRight,
-        UnsignedShiftRight,
-        And,
-        Or,
-        Xor,
-    ]
-};
-
 /// Runs of equal bits, and neighbours of an earlier value, reach the corners of rounding and carrying.
 fn awkward(random: &mut Rng, sort: Sort, earlier: &mut u128) -> Term {
     let width = sort.width();
@@ -98,7 +79,9 @@ fn agrees_with_folding(sort: Sort, rounds: usize, build: impl Fn(Term, Term) -> 
 fn integer_circuits_compute_what_terms_fold_to() {
     for width in [3, 8, 33, 128] {
         let (sort, rounds) = (Sort::Bits(width), 4);
-        BINARY.into_iter().for_each(|operator| agrees_with_folding(sort, rounds, |x, y| x.bits_binary(operator, y)));
+        BinaryOperator::ALL
+            .into_iter()
+            .for_each(|operator| agrees_with_folding(sort, rounds, |x, y| x.bits_binary(operator, y)));
         for is_signed in [false, true] {
             agrees_with_folding(sort, rounds, |x, y| x.bits_less(is_signed, y));
             agrees_with_folding(sort, rounds, |x, _| x.extract(1, 2).extend(is_signed, 9));

@@ -138,8 +138,7 @@ impl Runner<'_, '_> {
                 (_, Value::Pointer { object, offset }, Value::Pointer { object: other, offset: end })
                     if object == other =>
                 {
-                    let place = |offset: i64| i128::from(offset) - i128::from(i64::MIN);
-                    Some(integers::compare(comparison, 128, place(offset), place(end)))
+                    Some(integers::compare_offsets(comparison, offset, end))
                 }
                 (
                     Equal | NotEqual,

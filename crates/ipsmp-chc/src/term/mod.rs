@@ -306,6 +306,11 @@ impl Sort {
         }
     }
 
+    /// Its width, where a Boolean has one bit.
+    pub fn bit_count(self) -> usize {
+        if self == Self::Bool { 1 } else { self.width() as usize }
+    }
+
     /// Of a bit-vector or a float.
     pub fn width(self) -> u32 {
         match self {

@@ -128,9 +128,7 @@ impl Machine<'_> {
         let holds = match (comparison, left, right) {
             (_, Number(left), Number(right)) => integers::compare(comparison, width, left, right),
             (_, Pointer { object, offset: left }, Pointer { object: other, offset: right }) if object == other => {
-                // An offset of -1 lies below the object, whichever way the addresses are read.
-                let place = |offset: i64| i128::from(offset) - i128::from(i64::MIN);
-                integers::compare(comparison, 128, place(left), place(right))
+                integers::compare_offsets(comparison, left, right)
             }
             (Equal | NotEqual, Pointer { .. } | Number(0), Pointer { .. } | Number(0)) => comparison == NotEqual,
             (UnsignedLess | UnsignedLessOrEqual, Number(0), Pointer { .. }) => true,

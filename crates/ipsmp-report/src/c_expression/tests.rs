@@ -139,22 +139,6 @@ impl Generator {
     }
 
     fn bits(&mut self, depth: u32, width: u32) -> Term {
-        use BinaryOperator::*;
-        const OPERATORS: [BinaryOperator; 13] = [
-            Add,
-            Subtract,
-            Multiply,
-            SignedDivide,
-            SignedRemainder,
-            UnsignedDivide,
-            UnsignedRemainder,
-            ShiftLeft,
-            SignedShiftRight,
-            UnsignedShiftRight,
-            And,
-            Or,
-            Xor,
-        ];
         match self.random.u8(..if depth == 0 { 3 } else { 8 }) {
             0 => Term::bits(self.random.i128(-3..9) as u128, width),
             1 | 2 => {
@@ -168,9 +152,9 @@ impl Generator {
             }
             3 => self.formula(depth - 1).ite(self.bits(depth - 1, width), self.bits(depth - 1, width)),
             4 => self.bits(depth - 1, width).extract(1, self.random.u32(1..7)).extend(self.random.bool(), width),
-            _ => {
-                self.bits(depth - 1, width).bits_binary(OPERATORS[self.random.usize(..13)], self.bits(depth - 1, width))
-            }
+            _ => self
+                .bits(depth - 1, width)
+                .bits_binary(BinaryOperator::ALL[self.random.usize(..13)], self.bits(depth - 1, width)),
         }
     }
 

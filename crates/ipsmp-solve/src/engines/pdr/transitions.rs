@@ -135,7 +135,7 @@ impl Place {
     fn new(blaster: &mut Blaster, state: &[Term], constants: &[Option<bool>]) -> Self {
         let mut bits = Vec::new();
         for variable in state {
-            let indices = bits.len()..bits.len() + width(*variable);
+            let indices = bits.len()..bits.len() + variable.sort().bit_count();
             let bit = |index: usize| {
                 constants.get(index).copied().flatten().map_or_else(|| blaster.circuit.input(), Bit::constant)
             };
@@ -153,19 +153,15 @@ impl Place {
     }
 }
 
-fn width(term: Term) -> usize {
-    if term.sort() == Sort::Bool { 1 } else { term.sort().width() as usize }
-}
-
 /// One test under a mask for each parameter.
 fn formula(formals: &[Term], literals: &[Literal]) -> Term {
     let mut start = 0;
     Term::all(formals.iter().map(|&formal| {
-        let own = literals.iter().filter(|(index, _)| (start..start + width(formal)).contains(index));
+        let own = literals.iter().filter(|(index, _)| (start..start + formal.sort().bit_count()).contains(index));
         let (mask, value) = own.fold((0, 0), |(mask, value): (u128, u128), (index, is_set)| {
             (mask | 1 << (index - start), value | u128::from(*is_set) << (index - start))
         });
-        start += width(formal);
+        start += formal.sort().bit_count();
         match formal.sort() {
             _ if mask == 0 => Term::boolean(true),
             Sort::Bool => formal.equals(Term::boolean(value == 1)),
