@@ -38,8 +38,10 @@ MODEL const unsigned short **__ctype_b_loc(void) { return &class_table; }
 #define SIXTEEN(map, c) FOUR(map, c), FOUR(map, c + 4), FOUR(map, c + 8), FOUR(map, c + 12)
 #define SIXTY_FOUR(map, c) SIXTEEN(map, c), SIXTEEN(map, c + 16), SIXTEEN(map, c + 32), SIXTEEN(map, c + 48)
 #define HALF(map, c) SIXTY_FOUR(map, c), SIXTY_FOUR(map, c + 64)
-#define TO_LOWER(c) (c >= 'A' && c <= 'Z' ? c + 32 : c)
-#define TO_UPPER(c) (c >= 'a' && c <= 'z' ? c - 32 : c)
+/* glibc takes a negative `char` for its byte, but for the one that equals EOF. */
+#define AS_BYTE(c) (c >= -128 && c < -1 ? c + 256 : c)
+#define TO_LOWER(c) (c >= 'A' && c <= 'Z' ? c + 32 : AS_BYTE(c))
+#define TO_UPPER(c) (c >= 'a' && c <= 'z' ? c - 32 : AS_BYTE(c))
 
 static const int lower_cases[] = {HALF(TO_LOWER, -128), HALF(TO_LOWER, 0), HALF(TO_LOWER, 128)};
 static const int upper_cases[] = {HALF(TO_UPPER, -128), HALF(TO_UPPER, 0), HALF(TO_UPPER, 128)};
@@ -65,5 +67,5 @@ MODEL int ispunct(int c) { return is_graph(c) && !is_alpha(c) && !is_digit(c) ? 
 MODEL int isalnum(int c) { return is_alpha(c) || is_digit(c) ? ALNUM : 0; }
 MODEL int isascii(int c) { return c >= 0 && c <= 127; }
 MODEL int toascii(int c) { return c & 127; }
-MODEL int tolower(int c) { return lowered(c); }
+MODEL int tolower(int c) { return TO_LOWER(c); }
 MODEL int toupper(int c) { return TO_UPPER(c); }

@@ -5,8 +5,19 @@
 enum { NOT_A_NUMBER, INFINITE, ZERO, SUBNORMAL, NORMAL };
 
 #define CLASS(x) __builtin_fpclassify(NOT_A_NUMBER, INFINITE, NORMAL, SUBNORMAL, ZERO, x)
-#define GREATER(x, y) (y != y || x > y ? x : y)
-#define LESSER(x, y) (y != y || x < y ? x : y)
+/* ipsmp leaves the sign and the payload of a computed NaN open, and not those of a constant one. */
+static double any_nan(void) {
+  double infinity = __builtin_inf();
+  return infinity - infinity;
+}
+
+static void require_no_payload(const char *tag) {
+  if (*tag) __ipsmp_unsupported("a NaN with a payload");
+}
+
+/* Reports an overflow of finite operands. */
+#define DIFFERENCE(x, y) \
+  (x <= y ? 0 : (__builtin_isinf(x - y) && !__builtin_isinf(x) && !__builtin_isinf(y) && (__ipsmp_errno = OUT_OF_RANGE), x - y))
 
 MODEL int __fpclassify(double x) { return CLASS(x); }
 MODEL int __fpclassifyf(float x) { return CLASS(x); }
@@ -25,16 +36,16 @@ MODEL int __finitef(float x) { return __builtin_isfinite(x); }
 MODEL int __signbit(double x) { return __builtin_signbit(x); }
 MODEL int __signbitf(float x) { return __builtin_signbit(x); }
 
-MODEL double nan(const char *tag) { return __builtin_nan(""); }
-MODEL float nanf(const char *tag) { return __builtin_nanf(""); }
+MODEL double nan(const char *tag) { return require_no_payload(tag), __builtin_nan(""); }
+MODEL float nanf(const char *tag) { return require_no_payload(tag), __builtin_nanf(""); }
 MODEL double copysign(double x, double y) { return __builtin_copysign(x, y); }
 MODEL float copysignf(float x, float y) { return __builtin_copysignf(x, y); }
-MODEL double fmax(double x, double y) { return GREATER(x, y); }
-MODEL float fmaxf(float x, float y) { return GREATER(x, y); }
-MODEL double fmin(double x, double y) { return LESSER(x, y); }
-MODEL float fminf(float x, float y) { return LESSER(x, y); }
-MODEL double fdim(double x, double y) { return x <= y ? 0 : x - y; }
-MODEL float fdimf(float x, float y) { return x <= y ? 0 : x - y; }
+MODEL double fmax(double x, double y) { return __builtin_fmax(x, y); }
+MODEL float fmaxf(float x, float y) { return __builtin_fmaxf(x, y); }
+MODEL double fmin(double x, double y) { return __builtin_fmin(x, y); }
+MODEL float fminf(float x, float y) { return __builtin_fminf(x, y); }
+MODEL double fdim(double x, double y) { return DIFFERENCE(x, y); }
+MODEL float fdimf(float x, float y) { return DIFFERENCE(x, y); }
 
 MODEL double modf(double x, double *whole) {
   *whole = __builtin_trunc(x);
@@ -61,7 +72,11 @@ MODEL long long llrint(double x) { return fitting(__builtin_rint(x), -__LONG_LON
 
 /* Long division by doubling, in which every step is exact. */
 static double remainder_of(double x, double y) {
-  if (!__builtin_isfinite(x) || y != y || y == 0) return __builtin_nan("");
+  if (x != x || y != y) return any_nan();
+  if (__builtin_isinf(x) || y == 0) {
+    __ipsmp_errno = OUT_OF_DOMAIN;
+    return any_nan();
+  }
   double rest = __builtin_fabs(x), divisor = __builtin_fabs(y), multiple = divisor;
   if (rest < divisor) return x;
   while (multiple * 2 <= rest) multiple *= 2;

@@ -1,14 +1,8 @@
-/* <stdlib.h>, <errno.h> and <arpa/inet.h>. */
+/* <stdlib.h> and <arpa/inet.h>. */
 #include "model.h"
-
-enum { OUT_OF_RANGE = 34 };
 
 typedef unsigned long long magnitude;
 typedef int comparison(const void *, const void *);
-
-static int error_number;
-
-MODEL int *__errno_location(void) { return &error_number; }
 
 static int digit_value(int c) { return is_digit(c) ? c - '0' : is_lower(lowered(c)) ? lowered(c) - 'a' + 10 : 36; }
 
@@ -34,7 +28,7 @@ static magnitude read_number(const char *text, char **end, int base, magnitude m
   }
   if (end) *end = (char *)(at == first ? text : at);
   if (!is_too_large) return is_negative ? -value : value;
-  error_number = OUT_OF_RANGE;
+  __ipsmp_errno = OUT_OF_RANGE;
   return is_signed && is_negative ? -limit : limit;
 }
 
@@ -58,6 +52,7 @@ MODEL ldiv_t ldiv(long a, long b) { return (ldiv_t){a / b, a % b}; }
 MODEL lldiv_t lldiv(long long a, long long b) { return (lldiv_t){a / b, a % b}; }
 
 MODEL int posix_memalign(void **result, size_t alignment, size_t size) {
+  if (alignment < sizeof(void *) || alignment & (alignment - 1)) return INVALID;
   *result = __builtin_malloc(size);
   return 0;
 }

@@ -1,4 +1,4 @@
-//! What solving hands to reporting. All of it has been checked.
+//! What solving hands to reporting. All of it has passed the checker.
 
 use ipsmp_ir::Witness;
 use serde::{Deserialize, Serialize};
@@ -15,13 +15,32 @@ pub enum Conclusion {
     Unknown(String),
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+/// What a proof rests on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Basis {
+    /// A model of the clauses, checked clause by clause.
+    Invariants,
+    /// The formulas that an engine took to be unsatisfiable, checked again.
+    Queries,
+    /// An engine's word.
+    Trusted,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Proof {
+    pub basis: Basis,
     /// One for each relation. A hole that no execution uses has none, and anything fills it. Empty
     /// if the proof went through all executions one by one, which only a program without holes allows.
     pub definitions: Vec<Definition>,
     /// SMT-LIB, if it was asked for and the proof is a model of the clauses.
     pub certificate: Option<String>,
+}
+
+impl Proof {
+    /// One that shows nothing but what it rests on.
+    pub fn bare(basis: Basis) -> Self {
+        Self { basis, definitions: Vec::new(), certificate: None }
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -30,7 +30,7 @@ pub struct Relation {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Origin {
     Hole(HoleId),
-    /// The states at a loop head. Inlining can give one source loop several relations.
+    /// The states at the head of a source loop. Inlining can give it several relations, which together cover every visit.
     Loop {
         location: Location,
         function: Rc<str>,
@@ -43,7 +43,7 @@ pub enum Origin {
     Summary {
         function: Rc<str>,
     },
-    /// Made by a transformation, or read from text.
+    /// A cut point of which the source can say nothing; or made by a transformation, or read from text.
     Auxiliary,
 }
 

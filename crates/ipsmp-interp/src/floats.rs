@@ -2,9 +2,9 @@
 
 use std::cmp::Ordering;
 
-use ipsmp_ir::{Cast, FloatComparison, FloatOperator};
+use ipsmp_ir::{Cast, FloatComparison, FloatOperator, IntegerModel};
 
-use crate::integers::{signed, unsigned};
+use crate::integers::{normalise, signed, unsigned};
 
 /// Single precision goes through double: its 53 bits are enough for the second rounding of each
 /// of these operators to give the correctly rounded result.
@@ -34,6 +34,19 @@ pub fn compare(comparison: FloatComparison, width: u32, left: i128, right: i128)
         Some(Ordering::Equal) => comparison.equal,
         Some(Ordering::Greater) => comparison.greater,
         None => comparison.unordered,
+    }
+}
+
+/// A cast from or to a float, of a number as the machine keeps it. `None` if the result does not fit.
+pub fn cast(model: IntegerModel, cast: Cast, from: u32, to: u32, value: i128) -> Option<i128> {
+    match cast {
+        Cast::UnsignedToFloat if model == IntegerModel::Math => convert(Cast::SignedToFloat, from, to, value),
+        Cast::UnsignedToFloat => convert(cast, from, to, unsigned(value, from) as i128),
+        Cast::SignedToFloat if from == 1 => convert(cast, from, to, -value),
+        Cast::FloatToSigned | Cast::FloatToUnsigned => {
+            convert(cast, from, to, value).map(|whole| normalise(model, whole, to))
+        }
+        _ => convert(cast, from, to, value),
     }
 }
 

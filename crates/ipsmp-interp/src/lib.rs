@@ -15,7 +15,7 @@ mod stop;
 mod value;
 
 pub use code::{Action, Code, Statement, register};
-pub use fuzz::{FuzzOutcome, Fuzzer};
+pub use fuzz::{FuzzOutcome, Fuzzer, Sampler};
 pub use machine::{Machine, Snapshot};
 pub use memory::{Byte, Environment, Memory, Part, Place, Turn};
 pub use replay::{ReplayError, replay};

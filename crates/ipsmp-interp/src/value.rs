@@ -22,6 +22,11 @@ pub enum Value {
 }
 
 impl Value {
+    /// Whether it is a pointer, or was computed from one.
+    pub(crate) fn may_be_address(self) -> bool {
+        self.object().is_some() || matches!(self, Self::Unknown(Inexactness { cause: Cause::PointerBits, .. }))
+    }
+
     /// The object that it points into.
     pub fn object(self) -> Option<ObjectId> {
         match self {
@@ -55,18 +60,21 @@ pub enum Cause {
     PointerBits,
     MixedWidths,
     HugeInteger,
-    LibraryFunction,
+    Unmodelled,
+    LibraryVariable,
 }
 
 impl Cause {
-    const ALL: [Self; 4] = [Self::PointerBits, Self::MixedWidths, Self::HugeInteger, Self::LibraryFunction];
+    const ALL: [Self; 5] =
+        [Self::PointerBits, Self::MixedWidths, Self::HugeInteger, Self::Unmodelled, Self::LibraryVariable];
 
     pub(crate) fn text(self) -> &'static str {
         match self {
             Self::PointerBits => "a use of a pointer's numeric value",
             Self::MixedWidths => "an access to part of a mathematical integer that is outside its type's range",
             Self::HugeInteger => "a mathematical integer of more than 128 bits",
-            Self::LibraryFunction => "a library function that has no model",
+            Self::Unmodelled => "a construct that has no exact model",
+            Self::LibraryVariable => "a variable of the library",
         }
     }
 }

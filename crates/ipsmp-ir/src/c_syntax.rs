@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::{HoleId, Scalar, View};
+use crate::{FloatOperator, HoleId, Scalar, View};
 
 /// Means what a C compiler makes of it, with promotions and the usual arithmetic conversions.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -64,6 +64,17 @@ impl COperator {
         })
     }
 
+    /// `None` unless C has an infix operator for it.
+    pub fn of_float(operator: FloatOperator) -> Option<Self> {
+        Some(match operator {
+            FloatOperator::Add => Self::Add,
+            FloatOperator::Subtract => Self::Subtract,
+            FloatOperator::Multiply => Self::Multiply,
+            FloatOperator::Divide => Self::Divide,
+            _ => return None,
+        })
+    }
+
     /// For a comparison, the one that means the same with its sides swapped.
     pub fn mirrored(self) -> Self {
         match self {
@@ -83,6 +94,20 @@ impl CExpression {
         Rc::new(Self::Number { value, scalar: Scalar::new(bits, View::Signed).rounded_up() })
     }
 
+    /// The literal of a `float` or a `double`. `None` for a NaN.
+    pub fn float(bits: i128, width: u32) -> Option<Rc<Self>> {
+        let (number, suffix) =
+            if width == 32 { (f32::from_bits(bits as u32).into(), "f") } else { (f64::from_bits(bits as u64), "") };
+        let text = match number.abs() {
+            size if size.is_nan() => return None,
+            f64::INFINITY => format!("__builtin_inf{suffix}()"),
+            size if width == 32 => format!("{:?}f", size as f32),
+            size => format!("{size:?}"),
+        };
+        let size = Rc::new(Self::Name { text: text.into(), scalar: Scalar::new(width, View::Float) });
+        Some(if number.is_sign_negative() { Rc::new(Self::Negate(size)) } else { size })
+    }
+
     pub fn boolean(value: bool) -> Rc<Self> {
         Rc::new(Self::Boolean(value))
     }
@@ -91,7 +116,8 @@ impl CExpression {
     pub fn negation(value: &Rc<Self>) -> Rc<Self> {
         match &**value {
             Self::Boolean(value) => Self::boolean(!value),
-            Self::Not(inner) => inner.clone(),
+            Self::Not(inner) if inner.scalar().view == View::Boolean => inner.clone(),
+            Self::Not(inner) => Rc::new(Self::Binary(COperator::NotEqual, inner.clone(), Self::number(0))),
             Self::Binary(COperator::And, left, right) => Self::or(Self::negation(left), Self::negation(right)),
             Self::Binary(COperator::Or, left, right) => Self::and(Self::negation(left), Self::negation(right)),
             Self::Binary(operator, left, right) if left.scalar().view != View::Float => match operator.opposite() {

@@ -23,7 +23,13 @@ pub struct Function {
     pub blocks: PrimaryMap<BlockId, Block>,
     /// Nothing jumps to it.
     pub entry: BlockId,
+    /// The source loops of which some copy is reached, but was simplified until it is no loop.
+    pub folded_loops: Vec<Location>,
 }
+
+/// One copy of a source function's body after inlining, and so one place that calls it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Activation(pub u32);
 
 impl Function {
     pub fn type_of(&self, operand: Operand) -> Type {
@@ -44,11 +50,16 @@ pub struct Variable {
     pub name: Option<Rc<SourceName>>,
     /// For a named pointer, the type that it points to.
     pub pointee: Option<Rc<SourceType>>,
+    /// After inlining, the copy of its function that a local belongs to.
+    pub activation: Option<Activation>,
+    /// It misses some assignments to the source variable, so it has that variable's value only where
+    /// the source reads it.
+    pub may_be_stale: bool,
 }
 
 impl Variable {
     pub fn temporary(ty: Type, view: View) -> Self {
-        Self { ty, view, name: None, pointee: None }
+        Self { ty, view, name: None, pointee: None, activation: None, may_be_stale: false }
     }
 }
 
@@ -99,6 +110,26 @@ pub struct Block {
     pub start: Location,
     /// The source function that it came from, which inlining keeps.
     pub function: Rc<str>,
+    /// After inlining, the copy of that function.
+    pub activation: Option<Activation>,
+    /// It is the head of a loop as the source has it. An optimiser's loops, and our own, are not.
+    pub heads_source_loop: bool,
+}
+
+impl Block {
+    /// A block that does nothing, and belongs to no loop of the source.
+    pub fn empty(start: Location, function: Rc<str>, activation: Option<Activation>) -> Self {
+        let (statements, terminator) = (Vec::new(), Terminator::Undefined);
+        Self { statements, terminator, location: start, start, function, activation, heads_source_loop: false }
+    }
+
+    /// An empty block that stands in the same place in the source.
+    pub fn without_code(&self) -> Self {
+        Self {
+            heads_source_loop: self.heads_source_loop,
+            ..Self::empty(self.start, self.function.clone(), self.activation)
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

@@ -120,7 +120,8 @@ pub enum Instruction {
         size: Operand,
     },
     /// Not in the flat form: unknown code may write anything to the objects that it can reach from
-    /// `address`, constants excepted. A value without provenance reaches none.
+    /// `address`, constants excepted. A number from outside the program reaches none, but one that
+    /// was computed from a pointer's bits may reach that pointer's object.
     Clobber {
         address: Operand,
         site: InputId,
@@ -222,8 +223,8 @@ pub enum Expression {
         bytes: i64,
         indices: Vec<(Operand, i64)>,
     },
-    /// Not in the flat form: the size in bytes of the object pointed into, for `realloc`.
-    ObjectSize(Operand),
+    /// Not in the flat form: a fact about the object that the operand points into.
+    Object(ObjectProperty, Operand),
 
     /// Flat form only.
     Select {
@@ -238,4 +239,14 @@ pub enum Expression {
     },
     /// Flat form only: the array that holds this value everywhere.
     Uniform(Operand),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ObjectProperty {
+    /// In bytes, and 0 for null. Any other operand must be fit for an access.
+    Size,
+    /// One bit, which is clear only for an object whose life has ended.
+    IsAlive,
+    /// One bit: it is a global that the program declares and never defines.
+    IsExternal,
 }

@@ -12,11 +12,16 @@
 //! A value is a string of 1 to 128 bits. The operation says how to read them (signed, unsigned or
 //! IEEE 754); one bit is a Boolean. Before the flat form a value also has a *provenance*: the
 //! object or function that it points into, if any, and its bits are then the offset from there. No
-//! object has a numeric address, so no verdict depends on where objects lie. Provenance passes
-//! through copies, memory, [`Expression::Offset`], adding or subtracting a plain number, and casts
-//! that keep at least the pointer width. Pointers into one object compare and subtract by offset.
-//! A pointer is unequal to zero and to pointers into other objects. Any other use of a pointer's
-//! bits has an unknown result.
+//! object has a numeric address, so no verdict depends on where objects lie.
+//!
+//! - Provenance passes through copies, memory, [`Expression::Offset`], and truncations and zero
+//!   extensions that keep at least the pointer width.
+//! - It passes through adding or subtracting a plain number only if the result lies in the object or
+//!   just past its end. Integer arithmetic is defined elsewhere too, and may give any address there.
+//! - Pointers into one object compare and subtract by offset.
+//! - A pointer is unequal to zero, and to pointers into other objects. But the end of one object may
+//!   be the start of another, and an object may lie where a dead one lay: then both answers are possible.
+//! - Any other use of a pointer's bits has an unknown result.
 
 mod c_bits;
 mod c_print;
@@ -34,6 +39,7 @@ mod source;
 mod template;
 mod visit;
 mod well_formed;
+mod wide_text;
 
 pub use c_bits::CBits;
 pub use c_syntax::*;
@@ -47,6 +53,7 @@ pub use program::*;
 pub use source::*;
 pub use template::*;
 pub use well_formed::Form;
+pub use wide_text::WideEncoding;
 
 /// Declares a typed index into one of the tables of a program.
 #[macro_export]

@@ -118,7 +118,7 @@ impl Display for Expression {
             Self::Choose { .. } => write!(f, "Choose"),
             Self::Float { operator, .. } => write!(f, "Float{operator:?}"),
             Self::FloatCompare { comparison, .. } => write!(f, "{comparison:?}"),
-            Self::ObjectSize(_) => write!(f, "ObjectSize"),
+            Self::Object(property, _) => write!(f, "Object{property:?}"),
             Self::Select { .. } => write!(f, "Select"),
             Self::Update { .. } => write!(f, "Update"),
             Self::Uniform(_) => write!(f, "Uniform"),

@@ -41,6 +41,15 @@ impl Program {
         Some(Position { file, line: location.line, column: location.column })
     }
 
+    /// Whether the name of a variable at file scope means that variable at a place in the source, unless
+    /// a local hides it. Each of several files may have a static one of that name.
+    pub fn is_meant_at(&self, variable: &SourceName, place: Location) -> bool {
+        let names = self.globals.values().filter_map(|global| global.source.name.as_ref());
+        let namesakes = names.filter(|other| other.function.is_none() && other.text == variable.root());
+        let is_local = variable.declared.file == place.file;
+        namesakes.filter(|other| !is_local || other.declared.file == place.file).count() <= 1
+    }
+
     /// `what`, followed by its file and line where they are known.
     pub fn describe(&self, what: &str, location: Location) -> String {
         match self.position(location) {
@@ -124,9 +133,11 @@ pub enum InputKind {
     ExternalGlobal { name: String },
     /// A choice inside a library model, which no harness can steer.
     Library { function: String },
-    /// What a library function without a model returns or writes. A proof takes it as arbitrary,
-    /// but a counterexample may not depend on it.
-    Unmodelled { function: String },
+    /// A value that C leaves open or that a device gives, which no harness can steer.
+    Unspecified { construct: String },
+    /// What a construct without an exact model, such as a library function, gives or writes. A proof
+    /// takes it as arbitrary, but a counterexample may not depend on it.
+    Unmodelled { construct: String },
 }
 
 /// A function that is declared and never defined.

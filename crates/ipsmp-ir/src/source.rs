@@ -55,6 +55,18 @@ pub struct SourceName {
     pub spelling: Spelling,
 }
 
+impl SourceName {
+    /// The identifier that its text starts from.
+    pub fn root(&self) -> &str {
+        root_of(&self.text)
+    }
+}
+
+/// The identifier that a path such as `gauge.cells[2]` or `*level` starts from.
+pub fn root_of(path: &str) -> &str {
+    path.trim_start_matches(['*', '(']).split(['.', '[', '-', ')']).next().unwrap_or_default()
+}
+
 /// What else it takes to write an expression over a variable as its author would.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Spelling {

@@ -10,7 +10,7 @@ macro_rules! expression_operands {
         match $expression {
             Expression::Copy(value)
             | Expression::Cast { value, .. }
-            | Expression::ObjectSize(value)
+            | Expression::Object(_, value)
             | Expression::Uniform(value) => $visit(value),
             Expression::Binary { left, right, .. }
             | Expression::Compare { left, right, .. }

@@ -102,7 +102,7 @@ impl Checker<'_> {
             Expression::Address(_) => {
                 self.only_in(Form::Executable).and(require(result == pointer, "it gives a pointer"))
             }
-            Expression::Offset { base, .. } | Expression::ObjectSize(base) => {
+            Expression::Offset { base, .. } | Expression::Object(_, base) => {
                 self.only_in(Form::Executable).and(self.have(pointer, &[base]))
             }
             Expression::Select { array, index } => self.have(array_of(index, result.width()), &[array.into()]),

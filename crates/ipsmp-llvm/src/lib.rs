@@ -1,5 +1,6 @@
 //! Internal to ipsmp, with no stable API: compiles, links and lowers to the IR.
 
+mod catalogue;
 mod compile;
 mod debug;
 mod llvm;

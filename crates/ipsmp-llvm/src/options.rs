@@ -1,6 +1,7 @@
 //! What to load, and how to read it.
 
-use std::path::PathBuf;
+use std::fmt;
+use std::path::{Path, PathBuf};
 
 use ipsmp_ir::IntegerModel;
 
@@ -33,17 +34,74 @@ impl Default for LoadOptions {
 }
 
 /// C, C++, bitcode or LLVM assembly, told apart by the extension.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq)]
 pub struct InputFile {
     pub path: PathBuf,
     pub clang_arguments: Vec<String>,
     /// Where clang runs, if not in the current directory. `path` does not depend on it.
     pub directory: Option<PathBuf>,
+    /// What a build compiles it as, whatever its extension.
+    pub language: Option<Language>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Language {
+    C,
+    PreprocessedC,
+    Cxx,
+    PreprocessedCxx,
+}
+
+impl Language {
+    pub const ALL: [Self; 4] = [Self::C, Self::PreprocessedC, Self::Cxx, Self::PreprocessedCxx];
+
+    pub fn of_file(path: &Path) -> Option<Self> {
+        Some(match path.extension()?.to_str()? {
+            "c" => Self::C,
+            "i" => Self::PreprocessedC,
+            "cpp" | "cc" | "cxx" | "c++" | "C" => Self::Cxx,
+            "ii" => Self::PreprocessedCxx,
+            _ => return None,
+        })
+    }
+
+    /// As clang's `-x` takes it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::C => "c",
+            Self::PreprocessedC => "cpp-output",
+            Self::Cxx => "c++",
+            Self::PreprocessedCxx => "c++-cpp-output",
+        }
+    }
+}
+
+/// The keys in the journals of `ipsmp batch` are hashes of this text. So a field that is newer than
+/// they are shows only where it is set.
+impl fmt::Debug for InputFile {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("InputFile");
+        fields
+            .field("path", &self.path)
+            .field("clang_arguments", &self.clang_arguments)
+            .field("directory", &self.directory);
+        self.language.iter().for_each(|language| _ = fields.field("language", language));
+        fields.finish()
+    }
 }
 
 impl InputFile {
     pub fn new(path: impl Into<PathBuf>) -> Self {
         Self { path: path.into(), ..Self::default() }
+    }
+
+    /// `None` unless it is source.
+    pub fn source_language(&self) -> Option<Language> {
+        self.language.or_else(|| Language::of_file(&self.path))
+    }
+
+    pub fn is_cxx(&self) -> bool {
+        matches!(self.source_language(), Some(Language::Cxx | Language::PreprocessedCxx))
     }
 }
 

@@ -41,7 +41,7 @@ const HEADERS: &[(&str, &str)] = embed!["include":
 ];
 
 const MODELS: &[(&str, &str)] = embed!["library":
-    "model.h", "ctype.c", "cxx.c", "exit.c", "math.c", "stdio.c", "stdlib.c", "string.c",
+    "model.h", "ctype.c", "cxx.c", "errno.c", "exit.c", "math.c", "posix.c", "random.c", "stdio.c", "stdlib.c", "string.c",
 ];
 
 /// Every path of ours has this component, which is how reports know to hide it.
@@ -107,12 +107,12 @@ impl Overlay {
 }
 
 /// A file that child processes inherit.
-fn memory_file(contents: &[u8]) -> io::Result<File> {
+pub(crate) fn memory_file(contents: &[u8]) -> io::Result<File> {
     let mut file = File::from(memfd_create(FOLDER, MemfdFlags::empty())?);
     file.write_all(contents)?;
     Ok(file)
 }
 
-fn path_of(file: &File) -> String {
+pub(crate) fn path_of(file: &File) -> String {
     format!("/proc/self/fd/{}", file.as_raw_fd())
 }

@@ -25,14 +25,16 @@ impl Builder {
             variables: model.variables.clone(),
             parameters: model.parameters.clone(),
             results: model.results.clone(),
-            blocks: model.blocks.values().map(|block| empty_block(block.start, &block.function)).collect(),
+            blocks: model.blocks.values().map(Block::without_code).collect(),
+            folded_loops: model.folded_loops.clone(),
             ..*model
         };
         Self { block: function.entry, location: function.location, function, integers }
     }
 
     pub(crate) fn new_block(&mut self) -> BlockId {
-        let block = empty_block(self.location, &self.function.blocks[self.block].function);
+        let current = &self.function.blocks[self.block];
+        let block = Block::empty(self.location, current.function.clone(), current.activation);
         self.function.blocks.push(block)
     }
 
@@ -169,9 +171,4 @@ impl Builder {
             Operand::Constant(_) => View::Signed,
         }
     }
-}
-
-pub(crate) fn empty_block(start: Location, function: &Rc<str>) -> Block {
-    let function = function.clone();
-    Block { statements: Vec::new(), terminator: Terminator::Undefined, location: start, start, function }
 }

@@ -1,9 +1,12 @@
 //! Inlining, from the top down, so that its cost is the size of its result.
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
-use ipsmp_ir::{BlockId, Function, FunctionId, Instruction, Operand, Program, Storage, Terminator, VariableId};
+use ipsmp_ir::{
+    Activation, Block, BlockId, Function, FunctionId, Instruction, Operand, Program, Statement, Storage, Terminator,
+    Variable, VariableId,
+};
 
-use crate::builder::{Builder, empty_block};
+use crate::builder::Builder;
 use crate::graphs::{CallGraph, blocks_on_cycles, callee_of, size};
 use crate::limits::{self, LimitExceeded};
 use crate::simplify::tidy_blocks;
@@ -26,10 +29,12 @@ pub(crate) fn inline(program: &mut Program) -> Result<(), LimitExceeded> {
     }
     limits::STATEMENTS.check(total)?;
     for function in &graph.post_order {
+        free_locals(&mut program.functions[*function]);
         move_repeated_allocations_to_heap(&mut program.functions[*function]);
     }
+    let mut activations = 0;
     let rewrite = |(id, function): (FunctionId, &Function)| match kept.contains(id) {
-        true => Expansion::run(program, &kept, id),
+        true => Expansion::run(program, &kept, id, &mut activations),
         false => Builder::rewriting(function, program.integers).function,
     };
     program.functions = program.functions.iter().map(rewrite).collect();
@@ -66,6 +71,28 @@ fn choose_procedures(
     (kept, total)
 }
 
+/// Marks where locals may be dead, which the returns no longer show once they are jumps. One that
+/// is not made on every path is marked at once: from here on `Free` says only "may be dead".
+fn free_locals(function: &mut Function) {
+    let end_of = |statement: &Statement| match statement.instruction {
+        Instruction::Allocate { target, storage: Storage::Stack, .. } => {
+            Some(Statement { instruction: Instruction::Free(target.into()), location: statement.location })
+        }
+        _ => None,
+    };
+    let at_returns: Vec<_> = function.blocks[function.entry].statements.iter().filter_map(end_of).collect();
+    for (id, block) in &mut function.blocks {
+        if id != function.entry {
+            let at_once: Vec<_> =
+                block.statements.iter().enumerate().filter_map(|(at, step)| Some((at, end_of(step)?))).collect();
+            at_once.into_iter().rev().for_each(|(at, end)| block.statements.insert(at + 1, end));
+        }
+        if matches!(block.terminator, Terminator::Return(_)) {
+            block.statements.extend(at_returns.iter().cloned());
+        }
+    }
+}
+
 /// Afterwards a stack allocation ends the life of its previous object, in whatever loop inlining puts it.
 fn move_repeated_allocations_to_heap(function: &mut Function) {
     let repeated = blocks_on_cycles(function);
@@ -83,6 +110,8 @@ struct Expansion<'a> {
     kept: &'a EntitySet<FunctionId>,
     out: Builder,
     waiting: Vec<Instance>,
+    /// How many there are so far, in the whole program.
+    activations: &'a mut u32,
 }
 
 /// A copy of a function whose variables and blocks are reserved.
@@ -111,10 +140,18 @@ impl Instance {
 }
 
 impl<'a> Expansion<'a> {
-    fn run(program: &'a Program, kept: &'a EntitySet<FunctionId>, root: FunctionId) -> Function {
-        let out = Builder::rewriting(&program.functions[root], program.integers);
+    fn run(
+        program: &'a Program,
+        kept: &'a EntitySet<FunctionId>,
+        root: FunctionId,
+        activations: &'a mut u32,
+    ) -> Function {
+        let mut out = Builder::rewriting(&program.functions[root], program.integers);
+        *activations += 1;
+        out.function.variables.values_mut().for_each(|variable| variable.activation = Some(Activation(*activations)));
+        out.function.blocks.values_mut().for_each(|block| block.activation = Some(Activation(*activations)));
         let waiting = vec![Instance { function: root, first_variable: 0, first_block: 0, caller: None }];
-        let mut expansion = Self { program, kept, out, waiting };
+        let mut expansion = Self { program, kept, out, waiting, activations };
         while let Some(instance) = expansion.waiting.pop() {
             for block in program.functions[instance.function].blocks.keys() {
                 expansion.copy_block(&instance, block);
@@ -155,8 +192,10 @@ impl<'a> Expansion<'a> {
         let Function { variables, blocks, .. } = &mut self.out.function;
         let caller = Some((after, results));
         let instance = Instance { function: id, first_variable: variables.len(), first_block: blocks.len(), caller };
-        callee.variables.values().for_each(|variable| _ = variables.push(variable.clone()));
-        callee.blocks.values().for_each(|block| _ = blocks.push(empty_block(block.start, &block.function)));
+        *self.activations += 1;
+        let activation = Some(Activation(*self.activations));
+        callee.variables.values().for_each(|variable| _ = variables.push(Variable { activation, ..variable.clone() }));
+        callee.blocks.values().for_each(|block| _ = blocks.push(Block { activation, ..block.without_code() }));
         for (parameter, argument) in callee.parameters.iter().zip(arguments) {
             self.out.copy(instance.variable(*parameter), *argument);
         }

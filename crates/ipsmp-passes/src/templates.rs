@@ -10,6 +10,7 @@ mod rewrite;
 mod role;
 mod scene;
 mod shape;
+mod shape_floats;
 mod shape_memory;
 mod symbols;
 mod world;

@@ -6,18 +6,20 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::time::Duration;
 
-use ipsmp_chc::Conclusion;
-use ipsmp_ir::{Program, TemplateShape};
+use ipsmp_chc::{Basis, Conclusion};
+use ipsmp_ir::Program;
 use serde::{Deserialize, Serialize};
 
-use crate::outcome::{Artifact, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Verdict};
-use crate::steps::{is_in_runtime, position};
-use crate::{c_expression, executions};
+use crate::c_expression::Printed;
+use crate::executions;
+use crate::outcome::{Artifact, Evidence, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Verdict};
+use crate::steps::position;
 
 pub fn unknown(reason: String, integers: Integers) -> Outcome {
     Outcome {
         verdict: Verdict::Unknown,
         reason: Some(reason),
+        evidence: None,
         integers,
         engine: None,
         seconds: 0.0,
@@ -37,7 +39,7 @@ pub fn unknown(reason: String, integers: Integers) -> Outcome {
 }
 
 /// `program` is in the executable form.
-pub fn concluded(program: &Program, shapes: &[TemplateShape], conclusion: &Conclusion, integers: Integers) -> Outcome {
+pub fn concluded(program: &Program, printed: Printed, conclusion: &Conclusion, integers: Integers) -> Outcome {
     let verdict = match (conclusion, program.templates.is_empty()) {
         (Conclusion::Unknown(reason), _) => return unknown(reason.clone(), integers),
         (Conclusion::Holds(_), true) => Verdict::Safe,
@@ -45,22 +47,29 @@ pub fn concluded(program: &Program, shapes: &[TemplateShape], conclusion: &Concl
         (Conclusion::Violated(_), true) => Verdict::Unsafe,
         (Conclusion::Violated(_), false) => Verdict::Unrealizable,
     };
-    let predicates = c_expression::predicates(program, shapes, conclusion).into_iter().map(|predicate| Predicate {
+    let predicates = printed.predicates.into_iter().map(|predicate| Predicate {
         position: position(program, program.templates[predicate.template].location),
         name: predicate.name,
         parameters: predicate.parameters,
         expression: predicate.expression,
     });
-    let invariants = c_expression::invariants(program, conclusion).into_iter();
-    let invariants =
-        invariants.filter(|invariant| !is_in_runtime(program, invariant.location)).map(|invariant| Invariant {
-            position: position(program, invariant.location),
-            function: invariant.function,
-            expression: invariant.expression,
-        });
+    let invariants = printed.invariants.into_iter().map(|invariant| Invariant {
+        position: position(program, invariant.location),
+        function: invariant.function,
+        expression: invariant.expression,
+    });
+    let evidence = match conclusion {
+        Conclusion::Holds(proof) => match proof.basis {
+            Basis::Invariants => Evidence::Invariants,
+            Basis::Queries => Evidence::Queries,
+            Basis::Trusted => Evidence::Trusted,
+        },
+        _ => Evidence::Replayed,
+    };
     let mut outcome = Outcome {
         verdict,
         reason: None,
+        evidence: Some(evidence),
         predicates: predicates.collect(),
         invariants: invariants.collect(),
         paths: program.files.values().map(|file| (file.name.clone(), file.path.clone())).collect(),

@@ -1,6 +1,7 @@
 //! Solutions and invariants as short C that means, to a C compiler, what was proved.
 
 mod bit_vectors;
+pub(crate) mod floats;
 mod formula;
 mod integers;
 mod invariants;
@@ -20,6 +21,19 @@ pub use self::invariants::{Invariant, invariants};
 use self::names::{Tree, leaf, spell, variables_of};
 use self::points::forced_points;
 
+/// All the C that a report shows.
+#[derive(Default)]
+pub struct Printed {
+    pub predicates: Vec<Predicate>,
+    pub invariants: Vec<Invariant>,
+}
+
+impl Printed {
+    pub fn of(program: &Program, shapes: &[TemplateShape], conclusion: &Conclusion) -> Self {
+        Self { predicates: predicates(program, shapes, conclusion), invariants: invariants(program, conclusion) }
+    }
+}
+
 /// A template with its holes filled: the solution, or the witness to unrealizability.
 pub struct Predicate {
     pub template: TemplateId,
@@ -27,6 +41,8 @@ pub struct Predicate {
     pub parameters: Vec<String>,
     /// The whole predicate, base cases included.
     pub expression: String,
+    /// False if it is a call of the template, with the holes in a comment.
+    pub is_spelled_out: bool,
     /// What fills each hole, over the template's parameters.
     pub holes: Vec<(HoleId, String)>,
 }
@@ -44,6 +60,7 @@ pub fn predicates(program: &Program, shapes: &[TemplateShape], conclusion: &Conc
             .body
             .as_ref()
             .and_then(|body| fill(body, &|hole, arguments| fill_hole(program, conclusion, hole, arguments)));
+        let is_spelled_out = whole.is_some();
         let expression = match whole {
             Some(whole) => {
                 spell(program, &redundancy::remove(&whole, program.integers), &variables_of(program, shape.template))
@@ -55,7 +72,7 @@ pub fn predicates(program: &Program, shapes: &[TemplateShape], conclusion: &Conc
             }
         };
         let (name, parameters) = (template.name.clone(), template.parameters.clone());
-        Predicate { template: shape.template, name, parameters, expression, holes }
+        Predicate { template: shape.template, name, parameters, expression, is_spelled_out, holes }
     };
     shapes.iter().map(describe).collect()
 }
@@ -76,6 +93,13 @@ pub(crate) fn fill_hole(program: &Program, conclusion: &Conclusion, hole: HoleId
         Conclusion::Violated(witness) => Some(forced_points(program, witness, hole, arguments)),
         Conclusion::Unknown(_) => None,
     }
+}
+
+/// What fills a hole, over parameters called `a0`, `a1` and so on. `None` if C cannot say it.
+pub fn hole_over_positions(program: &Program, conclusion: &Conclusion, hole: HoleId) -> Option<String> {
+    let parameters = program.holes[hole].parameters.iter().enumerate();
+    let arguments: Vec<_> = parameters.map(|(index, parameter)| leaf(&format!("a{index}"), parameter.scalar)).collect();
+    fill_hole(program, conclusion, hole, &arguments).map(|tree| spell(program, &tree, &[]))
 }
 
 fn hole_text(program: &Program, conclusion: &Conclusion, hole: HoleId) -> String {

@@ -23,6 +23,8 @@ pub struct Build<'a> {
     /// A call of one of these is the violation, whatever its body.
     pub error_functions: Vec<&'a str>,
     pub files: Vec<&'a Path>,
+    /// Whether one of them is C++.
+    pub is_cxx: bool,
     pub clang_arguments: &'a [String],
 }
 
@@ -69,9 +71,7 @@ pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &m
 }
 
 fn heading(witness: &Witness, build: &Build, flags: &[String]) -> String {
-    let is_cxx =
-        |file: &&Path| file.extension().is_some_and(|end| ["cpp", "cc", "cxx", "C"].iter().any(|cxx| end == *cxx));
-    let compiler = if build.files.iter().any(is_cxx) { "clang++-19" } else { "clang-19" };
+    let compiler = if build.is_cxx { "clang++-19" } else { "clang-19" };
     let files = build.files.iter().map(|file| file.to_string_lossy().into_owned());
     let words = COMMON_FLAGS
         .map(str::to_owned)

@@ -17,6 +17,9 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// Why the verdict is [`Verdict::Unknown`].
     pub reason: Option<String>,
+    /// What the verdict rests on; `None` if it is [`Verdict::Unknown`].
+    #[serde(default)]
+    pub evidence: Option<Evidence>,
     /// The meaning of arithmetic under which the verdict holds.
     pub integers: Integers,
     /// The engine that found the answer.
@@ -59,7 +62,23 @@ impl Outcome {
     }
 }
 
-/// Every verdict but `Unknown` has been checked apart from the engine that found it.
+/// What a verdict rests on, beside the compiler and ipsmp's reading of its output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Evidence {
+    /// A counterexample, which the interpreter has run.
+    Replayed,
+    /// Invariants, which a fresh solver has checked clause by clause.
+    Invariants,
+    /// The formulas that an engine found unsatisfiable, which a fresh solver has checked again. That they
+    /// cover the program is the engine's word.
+    Queries,
+    /// An engine's word that it has covered every execution.
+    Trusted,
+}
+
+/// The answer in a word. [`Outcome::evidence`] says how far it has been checked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]

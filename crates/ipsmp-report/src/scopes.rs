@@ -1,6 +1,6 @@
 //! Finds functions and their local variables by the names that a trace gives them.
 
-use ipsmp_ir::{Function, Instruction, Program};
+use ipsmp_ir::{Function, Instruction, Program, root_of};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) struct Scopes<'a> {
@@ -21,7 +21,7 @@ impl<'a> Scopes<'a> {
                 _ => None,
             });
             let names = function.variables.values().filter_map(|variable| variable.name.as_deref()).chain(objects);
-            scopes.locals.extend(names.map(|name| (&*function.name, root(&name.text))));
+            scopes.locals.extend(names.map(|name| (&*function.name, name.root())));
         }
         scopes
     }
@@ -32,10 +32,6 @@ impl<'a> Scopes<'a> {
 
     /// `target` is a variable or a part of one, such as `gauge.cells[2]`.
     pub fn is_local(&self, function: &str, target: &str) -> bool {
-        self.locals.contains(&(function, root(target)))
+        self.locals.contains(&(function, root_of(target)))
     }
-}
-
-fn root(target: &str) -> &str {
-    target.split(['.', '[']).next().unwrap_or(target)
 }

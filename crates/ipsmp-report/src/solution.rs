@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use ipsmp_chc::Conclusion;
-use ipsmp_ir::{CExpression, Hole, HoleId, HoleParameter, InputError, Location, Program, Spelling, View};
+use ipsmp_ir::{CExpression, Hole, HoleId, HoleParameter, InputError, Location, Program, Spelling, View, WideEncoding};
 
 use self::tokens::{Call, Tokens};
 use crate::c_expression::fill_hole;
@@ -35,6 +35,8 @@ pub fn fill_holes(program: &Program, conclusion: &Conclusion) -> Result<Vec<u8>,
     let source =
         std::fs::read(&file.path).map_err(|error| InputError::new(format!("cannot read {}: {error}", file.name)))?;
 
+    let encoding = WideEncoding::of(&source);
+    let source = WideEncoding::narrowed(source).ok_or_else(|| InputError::new(format!("{} has changed", file.name)))?;
     let tokens = Tokens::of(&source);
     let mut edits: Vec<(Range<usize>, String)> = Vec::new();
     for (location, holes) in &holes {
@@ -55,7 +57,10 @@ pub fn fill_holes(program: &Program, conclusion: &Conclusion) -> Result<Vec<u8>,
     for (bytes, text) in edits {
         filled.splice(bytes, text.into_bytes());
     }
-    Ok(filled)
+    Ok(match encoding {
+        Some(encoding) => encoding.encode(&String::from_utf8_lossy(&filled)),
+        None => filled,
+    })
 }
 
 /// The compiler places all that a macro expands to at the macro's name. So the calls are the one at
@@ -78,7 +83,8 @@ fn replacement(program: &Program, conclusion: &Conclusion, id: HoleId, call: &Ca
         let written = leaf(text, parameter.scalar);
         match parameter.scalar.view {
             _ if has_its_type(program, hole, parameter, text) => written,
-            View::Boolean => Rc::new(CExpression::Not(Rc::new(CExpression::Not(written)))),
+            // Whatever the argument's own type is, only this comparison makes a truth value of it.
+            View::Boolean => leaf(&format!("{written} != 0"), parameter.scalar),
             _ => Rc::new(CExpression::Cast(parameter.scalar, written)),
         }
     };

@@ -6,6 +6,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use ipsmp_ir::WideEncoding;
+
 use crate::outcome::Position;
 
 /// Files by the names that positions give them.
@@ -49,7 +51,7 @@ pub(crate) struct Line {
 impl SourceText {
     fn read(path: &Path) -> Option<Self> {
         // Reading a pipe a second time would block.
-        let bytes = path.is_file().then(|| fs::read(path).ok())??;
+        let bytes = WideEncoding::narrowed(path.is_file().then(|| fs::read(path).ok())??)?;
         (!bytes.contains(&0)).then(|| Self::new(&bytes))
     }
 

@@ -154,7 +154,8 @@ fn input_text(program: &Program, kind: &InputKind, value: &str) -> String {
             format!("uninitialised {} holds {value}", name.as_deref().unwrap_or("memory"))
         }
         InputKind::Library { function } => format!("{function}() chooses {value}"),
-        InputKind::Unmodelled { function } => format!("calls {function}()"),
+        InputKind::Unspecified { construct } => format!("{construct} gives {value}"),
+        InputKind::Unmodelled { construct } => format!("uses {construct}"),
     }
 }
 

@@ -8,7 +8,8 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use ipsmp_chc::Conclusion;
-use ipsmp_ir::{Choice, Ending, Execution, Failure, InputKind, Location, Program, Scalar, Shown, View};
+use ipsmp_interp::floats::decode;
+use ipsmp_ir::{CExpression, Choice, Execution, InputKind, Location, Program, Scalar, Shown, View, WideEncoding};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
@@ -57,7 +58,7 @@ fn invariants(program: &Program, conclusion: &Conclusion, files: &InputFiles) ->
         .filter(|invariant| invariant.is_c)
         .filter_map(|invariant| {
             let (file, start) = files.find(invariant.location)?;
-            // A loop made of jumps has no place for a loop invariant.
+            // A loop made of jumps has no place for one.
             let place = file.place(columns::loop_keyword(&file.text, start)?, Some(invariant.function));
             Some(Invariant {
                 r#type: "loop_invariant",
@@ -78,40 +79,36 @@ fn segments(program: &Program, execution: &Execution, files: &InputFiles) -> Res
         let function = Some(&program.externals[function]).filter(|function| function.results.len() == 1)?;
         let (file, start) = files.find(site.location)?;
         let location = file.place(columns::end_of_call(&file.text, start, &function.name)?, None);
-        // Even without a value the waypoint stays: it counts the visits to its call.
-        let constraint =
-            result_constraint(*value, *scalar).map(|value| Constraint { value, format: "acsl_expression" });
+        let constraint = Some(Constraint { value: result_constraint(*value, *scalar), format: "acsl_expression" });
         Some(Waypoint { r#type: "function_return", action: "follow", constraint, location })
     };
     let frame = execution.stack.iter().find(|frame| !is_in_runtime(program, frame.location));
     let target = frame.and_then(|frame| Some((frame, files.find(frame.location)?)));
-    let (frame, (file, mut start)) = target.ok_or("the violation is not on a line of an input file")?;
-    if execution.ending == Ending::Violates(Failure::Overflow) {
-        start = columns::start_of_full_expression(&file.text, start);
-    }
-    let location = file.place(start, Some(frame.function.clone()));
+    let (frame, (file, within)) = target.ok_or("the violation is not on a line of an input file")?;
+    let location = file.place(columns::start_of_full_expression(&file.text, within), Some(frame.function.clone()));
     let target = Waypoint { r#type: "target", action: "follow", constraint: None, location };
     let waypoints = execution.choices.iter().filter_map(returned).chain([target]);
     Ok(waypoints.map(|waypoint| Item::Segment { segment: [Wrapped { waypoint }] }).collect())
 }
 
-fn result_constraint(value: i128, scalar: Scalar) -> Option<String> {
-    let constant = match scalar.view {
-        View::Float => {
-            let number =
-                if scalar.width == 32 { f32::from_bits(value as u32).into() } else { f64::from_bits(value as u64) };
-            number.is_finite().then(|| format!("{number:?}"))?
+/// The format allows only a comparison with a constant. Where that cannot single out the value, it holds of more.
+fn result_constraint(value: i128, scalar: Scalar) -> String {
+    let comparison = match scalar.view {
+        View::Float => match decode(value, scalar.width) {
+            number if number.is_nan() => "!= 0".to_owned(),
+            f64::INFINITY => format!("> {:?}", f64::MAX),
+            f64::NEG_INFINITY => format!("< {:?}", f64::MIN),
+            number => format!("== {number:?}"),
+        },
+        View::Pointer if value != 0 => "!= 0".to_owned(),
+        _ if scalar.width > 64 && (i64::try_from(value).is_err() || scalar.view == View::Unsigned && value < 0) => {
+            format!("== {}", CExpression::Number { value, scalar: scalar.rounded_up() })
         }
-        View::Pointer if value != 0 => return None,
-        // C has no constants wider than 64 bits.
-        _ if scalar.width > 64 && i64::try_from(value).is_err() || scalar.view == View::Unsigned && value < 0 => {
-            return None;
-        }
-        View::Unsigned if value > i32::MAX.into() => format!("{value}U"),
-        _ if value == i64::MIN.into() => format!("(-{} - 1)", i64::MAX),
-        _ => values::decimal(value, scalar),
+        View::Unsigned if value > i32::MAX.into() => format!("== {value}U"),
+        _ if value == i64::MIN.into() => format!("== (-{} - 1)", i64::MAX),
+        _ => format!("== {}", values::decimal(value, scalar)),
     };
-    Some(format!("\\result == {constant}"))
+    format!("\\result {comparison}")
 }
 
 struct InputFiles<'a> {
@@ -135,7 +132,11 @@ impl<'a> InputFiles<'a> {
                 return Err(format!("the format is for C source, and {name} is not"));
             }
             let bytes = fs::read(path).map_err(|error| format!("cannot read {name}: {error}"))?;
-            Ok(InputFile { name, hash: format!("{:x}", Sha256::digest(&bytes)), text: SourceText::new(&bytes) })
+            Ok(InputFile {
+                name,
+                hash: format!("{:x}", Sha256::digest(&bytes)),
+                text: SourceText::new(&WideEncoding::narrowed(bytes).unwrap_or_default()),
+            })
         };
         let resolved: Vec<_> = paths.iter().map(|path| fs::canonicalize(path).ok()).collect();
         let index = |path| {
@@ -161,12 +162,12 @@ impl<'a> InputFiles<'a> {
 
 impl InputFile {
     fn place(&self, point: columns::Point, function: Option<String>) -> Place {
-        Place {
-            file_name: self.name.clone(),
-            line: point.line,
-            column: Some(point.column).filter(|column| *column > 0),
-            function,
-        }
+        // clang counts bytes, and the format counts characters.
+        let column = self
+            .text
+            .line(point.line, point.column)
+            .and_then(|line| Some(line.text[..line.offset?].chars().count() as u32 + 1));
+        Place { file_name: self.name.clone(), line: point.line, column, function }
     }
 }
 

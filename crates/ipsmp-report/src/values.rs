@@ -2,6 +2,9 @@
 
 use ipsmp_ir::{HolePoint, Program, Scalar, Shown, View};
 
+use crate::c_expression::floats::has_bits;
+use crate::c_expression::names::leaf;
+
 pub(crate) fn shown(value: &Shown) -> String {
     match value {
         Shown::Number { value: 0, scalar: Scalar { view: View::Pointer, .. } } => "NULL".to_owned(),
@@ -33,6 +36,7 @@ pub(crate) fn point(program: &Program, point: &HolePoint) -> String {
         match (parameter.scalar.view, value) {
             (View::Boolean, 0) => format!("!{text}"),
             (View::Boolean, _) => text,
+            (View::Float, _) => has_bits(&leaf(&parameter.text, parameter.scalar), *value).to_string(),
             _ => format!("{text} == {}", decimal(*value, parameter.scalar)),
         }
     });

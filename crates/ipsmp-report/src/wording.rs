@@ -1,6 +1,6 @@
 //! The sentences that the text, SARIF and HTML reports share.
 
-use crate::outcome::{ForcedPoint, Integers, Outcome, Verdict, Violation, ViolationKind};
+use crate::outcome::{Evidence, ForcedPoint, Integers, Outcome, Verdict, Violation, ViolationKind};
 use crate::values::enumeration;
 
 /// More names than this do not fit in a headline.
@@ -28,10 +28,21 @@ pub(crate) fn footnote(outcome: &Outcome) -> String {
         Integers::Math => "Mathematical",
     };
     let time = match &outcome.engine {
-        Some(engine) => format!("Found by {engine} and checked in {:.2} s.", outcome.seconds),
+        Some(engine) => {
+            format!("Found by {engine} in {:.2} s{}.", outcome.seconds, outcome.evidence.map_or("", evidence))
+        }
         None => format!("Stopped after {:.2} s.", outcome.seconds),
     };
     format!("{integers} integers; an execution ends at undefined behaviour. {time}")
+}
+
+fn evidence(evidence: Evidence) -> &'static str {
+    match evidence {
+        Evidence::Replayed => ", and replayed in the interpreter",
+        Evidence::Invariants => ", and checked clause by clause",
+        Evidence::Queries => ", and its solver queries checked again",
+        Evidence::Trusted => ", and taken on its word: there is no proof to check",
+    }
 }
 
 pub(crate) fn failure(kind: ViolationKind) -> &'static str {

@@ -2,9 +2,9 @@
 
 use ipsmp_interp::integers::{self, Fault};
 use ipsmp_ir::IntegerModel::Machine;
-use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, Operand, Overflow};
+use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, ObjectProperty, Operand, Overflow};
 
-use crate::forest::Range;
+use crate::forest::{Range, Storage};
 use crate::runner::{Pause, Runner, whole_type};
 use crate::state::Value;
 
@@ -37,20 +37,53 @@ impl Runner<'_, '_> {
                 }
                 Ok(self.advance(base, distance, width))
             }
-            Expression::ObjectSize(pointer) => match self.read(pointer) {
+            Expression::Object(ObjectProperty::IsAlive, pointer) => {
+                Ok(Value::Known((self.storage_at(pointer) != Some(Storage::Ended)).into()))
+            }
+            Expression::Object(ObjectProperty::IsExternal, pointer) => {
+                let is_external =
+                    matches!(self.storage_at(pointer), Some(Storage::Static(id)) if self.start.is_external(id));
+                Ok(Value::Known(is_external.into()))
+            }
+            Expression::Object(ObjectProperty::Size, pointer) => match self.read(pointer) {
                 Value::Known(0) => Ok(Value::Known(0)),
                 value => {
                     let object = self.live_object(&value)?.0;
                     Ok(Value::Known(integers::normalise(Machine, self.state.objects[object].size.into(), width)))
                 }
             },
-            // The rest compute with floats.
-            _ => Ok(self.any_number(width)),
+            Expression::Cast { .. } | Expression::Float { .. } | Expression::FloatCompare { .. } => {
+                Ok(self.any_number(width))
+            }
+            Expression::Address(_) | Expression::Select { .. } | Expression::Update { .. } | Expression::Uniform(_) => {
+                unreachable!("not in linked code")
+            }
         }
     }
 
     pub fn is_true(&mut self, condition: Operand) -> Result<bool, Pause> {
         Ok(self.exactly(condition)?.ok_or(POINTER_BITS)? != 0)
+    }
+
+    fn storage_at(&mut self, pointer: Operand) -> Option<Storage> {
+        let Value::Pointer { object, .. } = self.read(pointer) else { return None };
+        Some(self.state.objects[object].storage)
+    }
+
+    /// An integer sum is a pointer only while it stays with its object.
+    fn add_to_address(&mut self, base: Operand, distance: i128, width: u32) -> Result<Value, Pause> {
+        let sum = self.advance(base, distance, width);
+        let (object, offset) = self.live_object(&sum).or(Err(POINTER_BITS))?;
+        (offset as u64 <= self.state.objects[object].size).then_some(sum).ok_or(POINTER_BITS)
+    }
+
+    /// Whether pointers into two different objects may still be one address.
+    fn may_coincide(&self, first: (usize, i64), second: (usize, i64)) -> bool {
+        [(first, second), (second, first)].into_iter().any(|((one, end), (other, start))| {
+            let (one, other) = (&self.state.objects[one], &self.state.objects[other]);
+            let abuts = start == 0 && end != 0 && one.size == end as u64;
+            abuts || one.storage == Storage::Ended && !matches!(other.storage, Storage::Static(_))
+        })
     }
 
     fn advance(&mut self, base: Operand, distance: i128, width: u32) -> Value {
@@ -75,9 +108,9 @@ impl Runner<'_, '_> {
         let [left, right] = operands;
         let (Some(first), Some(second)) = (self.range(left)?, self.range(right)?) else {
             return match (operator, self.read(left), self.read(right)) {
-                (Add, _, Value::Known(distance)) => Ok(self.advance(left, distance, width)),
-                (Add, Value::Known(distance), _) => Ok(self.advance(right, distance, width)),
-                (Subtract, _, Value::Known(distance)) => Ok(self.advance(left, distance.wrapping_neg(), width)),
+                (Add, _, Value::Known(distance)) => self.add_to_address(left, distance, width),
+                (Add, Value::Known(distance), _) => self.add_to_address(right, distance, width),
+                (Subtract, _, Value::Known(distance)) => self.add_to_address(left, distance.wrapping_neg(), width),
                 (Subtract, Value::Pointer { object, offset }, Value::Pointer { object: other, offset: start })
                     if object == other =>
                 {
@@ -117,7 +150,8 @@ impl Runner<'_, '_> {
 
     fn resize(&mut self, cast: Cast, operand: Operand, width: u32) -> Result<Value, Pause> {
         let Some((low, high)) = self.range(operand)? else {
-            let keeps_pointer = width >= self.start.code().program.pointer_width && width <= 64;
+            let keeps_pointer =
+                (self.start.code().program.pointer_width..=64).contains(&width) && cast != Cast::SignExtend;
             return if keeps_pointer { Ok(self.advance(operand, 0, width)) } else { Err(POINTER_BITS) };
         };
         let from = self.width(operand);
@@ -139,6 +173,11 @@ impl Runner<'_, '_> {
                     if object == other =>
                 {
                     Some(integers::compare_offsets(comparison, offset, end))
+                }
+                (_, Value::Pointer { object, offset }, Value::Pointer { object: other, offset: end })
+                    if self.may_coincide((object, offset), (other, end)) =>
+                {
+                    None
                 }
                 (
                     Equal | NotEqual,

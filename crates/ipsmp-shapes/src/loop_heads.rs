@@ -47,10 +47,8 @@ impl LoopHeads {
 
     /// `ranges` are from before the state was rounded.
     pub fn add(&mut self, state: State, ranges: &[Range]) {
-        let mut outline = state.clone();
-        let forests: Vec<Forest> = outline.forests_mut().map(std::mem::take).collect();
-        let exits = forests.iter().map(|forest| forest.exits.clone()).collect();
-        let place = *self.places.entry((outline, exits)).or_insert(self.entries.len());
+        let (key, forests) = split(&state);
+        let place = *self.places.entry(key).or_insert(self.entries.len());
         let mut has_grown = place == self.entries.len();
         if has_grown {
             let ranges = ranges.iter().map(|range| (if self.patience > 0 { *range } else { EVERYTHING }, 1)).collect();
@@ -79,13 +77,39 @@ impl LoopHeads {
     pub fn take(&mut self) -> Option<State> {
         let entry = &mut self.entries[self.queue.pop_front()?];
         entry.is_queued = false;
-        let mut state = entry.state.clone();
-        for (value, ((low, high), _)) in state.registers.values().zip(&entry.ranges) {
+        Some(entry.narrowed())
+    }
+
+    pub fn states(&self) -> impl Iterator<Item = State> {
+        self.entries.iter().map(Entry::narrowed)
+    }
+
+    /// Whether a kept state stands for all that this one does. It takes what [`Self::add`] takes.
+    pub fn covers(&self, state: &State, ranges: &[Range]) -> bool {
+        let (key, forests) = split(state);
+        let Some(entry) = self.places.get(&key).map(|place| &self.entries[*place]) else { return false };
+        let (_, known) = split(&entry.state);
+        known.iter().zip(&forests).all(|(known, new)| known == new || known.union(new) == *known)
+            && entry.ranges.iter().zip(ranges).all(|((known, _), new)| known.0 <= new.0 && new.1 <= known.1)
+    }
+}
+
+impl Entry {
+    fn narrowed(&self) -> State {
+        let mut state = self.state.clone();
+        for (value, ((low, high), _)) in state.registers.values().zip(&self.ranges) {
             if let Value::Unknown(index) = *value {
                 let class = &mut state.unknowns[index];
                 *class = (class.0.max(*low), class.1.min(*high));
             }
         }
-        Some(state)
+        state
     }
+}
+
+/// What a state is looked up by, and its forests.
+fn split(state: &State) -> ((State, Vec<Exits>), Vec<Forest>) {
+    let mut outline = state.clone();
+    let forests: Vec<Forest> = outline.forests_mut().map(std::mem::take).collect();
+    ((outline, forests.iter().map(|forest| forest.exits.clone()).collect()), forests)
 }

@@ -5,6 +5,7 @@ use ipsmp_ir::{IntegerModel, VariableId};
 use rustc_hash::FxHashSet;
 
 use crate::fold::Direction;
+use crate::forest::Range;
 use crate::landmarks::{Landmarks, Numbers};
 use crate::loop_heads::{LoopHeads, ranges_of};
 use crate::runner::{Pause, Runner, Undecided};
@@ -28,51 +29,90 @@ pub fn cover(code: &Code, precision: Precision) -> Result<Vec<bool>, String> {
     }
     let mut start = Machine::new(code, usize::MAX);
     start.restart(&mut Undecided);
-    let landmarks = Landmarks::new(&start, precision.numbers);
-    let globals = code.global_registers.iter().copied().collect();
-    let frames = vec![Frame { call: None, objects: Vec::new() }];
-    let mut running = vec![State { address: start.address(), frames, ..State::default() }];
-    let (mut heads, mut reached) = (LoopHeads::new(precision.patience), vec![false; code.statements.len()]);
-    // Dead registers slow every step, and so does looking for them.
-    let mut crowd = 10;
-    for steps in 0..precision.most_steps {
-        let Some(mut state) = running.pop().or_else(|| heads.take()) else {
-            log::debug!("shapes: {steps} steps, {} states", heads.count());
-            return Ok(reached);
-        };
-        let statement = &code.statements[state.address as usize];
-        reached[state.address as usize] = true;
-        match (Runner { state: &mut state, start: &mut start }).step() {
-            Ok(false) => {
-                if state.registers.len() > crowd {
-                    forget_dead_registers(&mut state, code, &globals);
-                    crowd = crowd.max(2 * state.registers.len());
+    let first =
+        State { address: start.address(), frames: vec![Frame { call: None, objects: Vec::new() }], ..State::default() };
+    let mut search = Search {
+        landmarks: Landmarks::new(&start, precision.numbers),
+        globals: code.global_registers.iter().copied().collect(),
+        reached: vec![false; code.statements.len()],
+        steps_left: precision.most_steps,
+        crowd: FIRST_CROWD,
+        start,
+        precision,
+    };
+    let (mut heads, mut next) = (LoopHeads::new(precision.patience), Some(first.clone()));
+    while let Some(state) = next {
+        search.run(state, &mut |state, ranges| heads.add(state, ranges))?;
+        next = heads.take();
+    }
+    log::debug!("shapes: {} steps, {} states", precision.most_steps - search.steps_left, heads.count());
+
+    // The proof is that these states are closed, however the search came by them.
+    let mut is_closed = true;
+    search.steps_left = precision.most_steps;
+    for state in std::iter::once(first).chain(heads.states()) {
+        search.run(state, &mut |state, ranges| is_closed &= heads.covers(&state, ranges))?;
+    }
+    if is_closed { Ok(search.reached) } else { Err("its states failed the check that they are closed".to_owned()) }
+}
+
+/// Dead registers slow every step, but finding them costs time too. So they are dropped only once a state
+/// has this many registers, and from then on when it has twice as many as were last found alive.
+const FIRST_CROWD: usize = 10;
+
+struct Search<'c> {
+    start: Machine<'c>,
+    precision: Precision,
+    landmarks: Landmarks,
+    globals: FxHashSet<VariableId>,
+    reached: Vec<bool>,
+    steps_left: usize,
+    crowd: usize,
+}
+
+impl Search<'_> {
+    /// Follows every execution of a state to the next loop head. `arrive` gets each state there, with
+    /// the ranges of its registers before they were rounded.
+    fn run(&mut self, state: State, arrive: &mut dyn FnMut(State, &[Range])) -> Result<(), String> {
+        let (code, mut running) = (self.start.code(), vec![state]);
+        while let Some(mut state) = running.pop() {
+            self.steps_left = self.steps_left.checked_sub(1).ok_or("there are too many shapes")?;
+            let statement = &code.statements[state.address as usize];
+            self.reached[state.address as usize] = true;
+            match (Runner { state: &mut state, start: &mut self.start }).step() {
+                Ok(false) => {
+                    if state.registers.len() > self.crowd {
+                        forget_dead_registers(&mut state, code, &self.globals);
+                        self.crowd = self.crowd.max(2 * state.registers.len());
+                    }
+                    running.push(state);
                 }
-                running.push(state);
-            }
-            Ok(true) => {
-                forget_dead_registers(&mut state, code, &globals);
-                let ranges = ranges_of(&state);
-                generalise(&mut state, &landmarks, precision.direction);
-                if (0..state.objects.len()).filter(|object| state.is_unnamed(*object)).count() > precision.most_unnamed
-                {
-                    return Err(code.program.describe("the heap is not made of lists and trees", statement.location));
+                Ok(true) => {
+                    forget_dead_registers(&mut state, code, &self.globals);
+                    let ranges = ranges_of(&state);
+                    generalise(&mut state, &self.landmarks, self.precision.direction);
+                    let unnamed = (0..state.objects.len()).filter(|object| state.is_unnamed(*object));
+                    if unnamed.count() > self.precision.most_unnamed {
+                        return Err(code
+                            .program
+                            .describe("the heap is not made of lists and trees", statement.location));
+                    }
+                    arrive(state, &ranges);
                 }
-                heads.add(state, &ranges);
-            }
-            Err(Pause::Split { unknown, at }) => {
-                let mut upper = state.clone();
-                (state.unknowns[unknown].1, upper.unknowns[unknown].0) = (at - 1, at);
-                running.extend([upper, state]);
-            }
-            Err(Pause::Open(position)) => running.extend(state.open(position)),
-            Err(Pause::Ends) => {}
-            Err(Pause::Meets(what)) => {
-                return Err(code.program.describe(&format!("it cannot rule out {what}"), statement.location));
+                Err(Pause::Split { unknown, at }) => {
+                    let mut upper = state.clone();
+                    (state.unknowns[unknown].1, upper.unknowns[unknown].0) = (at - 1, at);
+                    running.extend([upper, state]);
+                }
+                Err(Pause::Open(position)) => running.extend(state.open(position)),
+                Err(Pause::Ends) => {}
+                Err(Pause::Meets(what)) => {
+                    return Err(code.program.describe(&format!("it cannot rule out {what}"), statement.location));
+                }
             }
         }
+        Ok(())
     }
-    Err("there are too many shapes".to_owned())
 }
 
 fn forget_dead_registers(state: &mut State, code: &Code, globals: &FxHashSet<VariableId>) {

@@ -1,9 +1,11 @@
 //! The checker. Nothing else can make a [`Checked`], and nothing else becomes a verdict.
 
-use ipsmp_chc::{Derivation, Inference, Model, System, Term, Theory};
+use std::time::{Duration, Instant};
+
+use ipsmp_chc::{Basis, Derivation, Inference, Model, System, Term, Theory};
 use ipsmp_interp::ReplayError;
 use ipsmp_ir::{Counterexample, Witness};
-use ipsmp_smt::{Assignment, Decider, Satisfiability};
+use ipsmp_smt::{Assignment, Decider, Satisfiability, Solver};
 
 use crate::instances::{ground_violations, is_quantified};
 use crate::problem::Problem;
@@ -14,7 +16,7 @@ pub struct Checked(Evidence);
 pub enum Evidence {
     Model(Theory, Model),
     /// Every execution was covered, without invariants.
-    Exhaustion,
+    Exhaustion(Basis),
     Witness(Witness),
 }
 
@@ -59,11 +61,43 @@ pub fn counterexample(problem: &Problem, claim: &Counterexample) -> Result<Check
 /// Checks a proof that covers all executions, and that rests on each of these formulas being
 /// unsatisfiable. It gives no predicates, so a program with holes cannot use it.
 pub fn exhaustion(problem: &Problem, impossible: impl IntoIterator<Item = Term>) -> Result<Checked, GaveUp> {
+    trusted(problem)?;
+    impossible.into_iter().try_for_each(|formula| refute(formula, "a step of its proof"))?;
+    Ok(Checked(Evidence::Exhaustion(Basis::Queries)))
+}
+
+/// Like [`exhaustion`], for a proof that also rests on steps that no solver has seen. They are mostly
+/// easy, but may be many. Those that are not checked within `time` are trusted, and the verdict says so.
+pub fn exhaustion_with_steps(
+    problem: &Problem,
+    impossible: impl IntoIterator<Item = Term>,
+    steps: Option<&[Term]>,
+    time: Duration,
+) -> Result<Checked, GaveUp> {
+    const BATCH: usize = 64;
+    let (checked, deadline) = (exhaustion(problem, impossible)?, Instant::now() + time);
+    let (Some(steps), mut solver) = (steps, None) else { return trusted(problem) };
+    for batch in steps.chunks(BATCH) {
+        let Some(left) = deadline.checked_duration_since(Instant::now()) else { return trusted(problem) };
+        let solver = solver.get_or_insert_with(Solver::incremental);
+        solver.set_timeout(Some(left));
+        solver.push();
+        solver.assert(Term::any(batch.iter().copied()));
+        match solver.check() {
+            Satisfiability::Unsatisfiable => solver.pop(),
+            Satisfiability::Satisfiable => return Err("its answer failed the check at a step on intervals".into()),
+            Satisfiability::Unknown(_) => return trusted(problem),
+        }
+    }
+    Ok(checked)
+}
+
+/// Takes an engine's word that it has covered all executions. The verdict says so.
+pub fn trusted(problem: &Problem) -> Result<Checked, GaveUp> {
     if problem.features.has_holes {
         return Err("covering all executions gives no predicates".into());
     }
-    impossible.into_iter().try_for_each(|formula| refute(formula, "a step of its proof"))?;
-    Ok(Checked(Evidence::Exhaustion))
+    Ok(Checked(Evidence::Exhaustion(Basis::Trusted)))
 }
 
 /// Like [`exhaustion`], for one formula that no solver has seen yet. Gives its model if it has one.

@@ -16,8 +16,6 @@ mod problem;
 mod task;
 mod unrolling;
 
-use std::time::Instant;
-
 use ipsmp_chc::System;
 use ipsmp_ir::{InputError, Program};
 pub use options::*;
@@ -31,13 +29,11 @@ pub fn solve(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Solved, InputError> {
     ipsmp_smt::version::check_z3_version().map_err(|error| InputError::new(error.to_string()))?;
-    let started = Instant::now();
+
     progress(Progress { phase: "encoding", engines: Vec::new() });
     let problem = Problem::new(program);
-    let encoded = started.elapsed();
-    let mut solved = portfolio::run(&problem, options, progress)?;
-    solved.phases.insert(0, ("encode".to_owned(), encoded));
-    Ok(solved)
+    let solved = portfolio::run(&problem, options, progress)?;
+    Ok(Solved { flat: problem.into_flat(), ..solved })
 }
 
 /// The clauses of a program in the executable form, for other solvers: over integers if that is

@@ -1,8 +1,9 @@
 //! What a caller asks of the solver, and what it gets back.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use ipsmp_chc::Conclusion;
+use ipsmp_ir::Program;
 
 #[derive(Clone, Debug)]
 pub struct SolveOptions {
@@ -36,6 +37,6 @@ pub struct Solved {
     /// The engine that found the answer, or the one asked for if none did.
     pub engine: String,
     pub warnings: Vec<String>,
-    /// Wall time by phase, in order.
-    pub phases: Vec<(String, Duration)>,
+    /// The flat form, unless the program was too large for one.
+    pub flat: Option<Program>,
 }

@@ -54,6 +54,10 @@ impl<'a> Problem<'a> {
         self.flat.as_ref().map_err(String::clone)
     }
 
+    pub fn into_flat(self) -> Option<Program> {
+        self.flat.ok()
+    }
+
     /// The clauses as first encoded. Every model is checked against one of these two.
     pub fn encoding(&self, theory: Theory) -> Result<&Encoding, String> {
         let cell = match theory {

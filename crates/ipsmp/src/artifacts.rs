@@ -64,6 +64,7 @@ fn make(
             let build = harness::Build {
                 entry: &load.entry,
                 error_functions,
+                is_cxx: load.files.iter().any(ipsmp_llvm::InputFile::is_cxx),
                 files: problem.files().collect(),
                 clang_arguments: &load.clang_arguments,
             };

@@ -7,17 +7,18 @@ use std::num::NonZeroUsize;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use ipsmp_chc::{Conclusion, Proof};
+use ipsmp_chc::Conclusion;
 use ipsmp_ir::{InputError, Program, TemplateShape};
 use ipsmp_process::Sender;
 use ipsmp_report::assemble::{self, Packed};
+use ipsmp_report::c_expression::Printed;
 use ipsmp_report::{Artifact, Verdict};
 use ipsmp_solve::SolveOptions;
 use serde::{Deserialize, Serialize};
 
-use crate::artifacts;
 use crate::options::{Encoding, Options};
 use crate::problem::Problem;
+use crate::{artifacts, second_opinion};
 
 /// The engines stop this long before the time limit, or a twentieth of it if that is less, to say why they gave up.
 const TIME_TO_REPORT: Duration = Duration::from_millis(250);
@@ -37,6 +38,8 @@ pub(crate) enum Message {
     Verified(Packed),
     Encoded(String),
     Rejected(InputError),
+    /// A fault in ipsmp itself, by which there is no answer.
+    Fault(String),
 }
 
 pub(crate) fn verify(
@@ -45,6 +48,7 @@ pub(crate) fn verify(
     deadline: Option<Instant>,
     sender: &mut Sender<Message>,
 ) -> Result<Message, InputError> {
+    let start = Instant::now();
     let (program, shapes) = load(problem, sender)?;
     let solved = ipsmp_solve::solve(&program, &solve_options(options, deadline), &mut |progress| {
         announce(sender, progress.phase, &progress.engines);
@@ -52,19 +56,22 @@ pub(crate) fn verify(
     announce(sender, "reporting", &[]);
     // With templates, the predicates are the answer.
     if matches!(solved.conclusion, Conclusion::Holds(_)) && program.templates.is_empty() {
-        let mut bare =
-            assemble::concluded(&program, &[], &Conclusion::Holds(Proof::default()), problem.integer_model());
+        let mut bare = assemble::concluded(&program, Printed::default(), &solved.conclusion, problem.integer_model());
         bare.engine = Some(solved.engine.clone());
         bare.warnings = solved.warnings.clone();
         bare.warnings.push("a limit was reached before the proof's invariants and files were written".to_owned());
         sender.send(&Message::Provisional(Packed::new(bare)));
     }
-    let mut outcome = assemble::concluded(&program, &shapes, &solved.conclusion, problem.integer_model());
+    let printed = Printed::of(&program, &shapes, &solved.conclusion);
+    if let Err(finding) = second_opinion::ask(&program, &solved, &printed, start.elapsed()) {
+        return Ok(Message::Fault(format!("had an answer from {}, but {finding}", solved.engine)));
+    }
+    let mut outcome = assemble::concluded(&program, printed, &solved.conclusion, problem.integer_model());
     outcome.engine = (outcome.verdict != Verdict::Unknown).then_some(solved.engine);
     outcome.warnings = solved.warnings;
     artifacts::attach(&mut outcome, problem, options, &program, &solved.conclusion);
     // The process is about to end, and freeing a large program takes time.
-    std::mem::forget(program);
+    std::mem::forget((program, solved.flat));
     Ok(Message::Verified(Packed::new(outcome)))
 }
 

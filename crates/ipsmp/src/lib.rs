@@ -32,14 +32,15 @@ mod options;
 mod problem;
 mod property;
 mod run;
+mod second_opinion;
 mod task;
 mod text_file;
 
 pub use error::{Error, ErrorKind};
 pub use installation::{Engine, Versions, engines, include_directory, versions};
 pub use ipsmp_report::{
-    Artifact, ForcedPoint, Input, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Step, StepKind,
-    Verdict, Violation, ViolationKind,
+    Artifact, Evidence, ForcedPoint, Input, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Step,
+    StepKind, Verdict, Violation, ViolationKind,
 };
 pub use options::{Encoding, Options};
 pub use problem::{DataModel, ExternCalls, Problem};

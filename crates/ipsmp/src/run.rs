@@ -139,6 +139,7 @@ impl<'a> Run<'a> {
         });
         let result = match (answer, ending) {
             (Some(Message::Rejected(error)), _) => Err(Error::from_input(error)),
+            (Some(Message::Fault(what)), _) => Err(self.fault(&what)),
             (Some(Message::Provisional(packed)), Ending::TimedOut | Ending::OutOfMemory) => {
                 Ok(Message::Verified(packed))
             }

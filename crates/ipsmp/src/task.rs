@@ -64,7 +64,7 @@ impl Task {
         let text = text_file::read(path, "set file")?;
         let mut files = Vec::new();
         for (number, pattern) in (1..).zip(text.lines().map(str::trim)) {
-            if pattern.is_empty() || pattern.starts_with('#') {
+            if pattern.is_empty() || pattern.starts_with('#') || pattern.starts_with("//") {
                 continue;
             }
             let matches = expand(path, pattern)?;

@@ -4,6 +4,8 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use ipsmp_ir::WideEncoding;
+
 use crate::error::Error;
 
 /// Far above any real property, task or set file.
@@ -25,14 +27,9 @@ pub(crate) fn read(path: &Path, what: &str) -> Result<String, Error> {
 }
 
 fn decode(bytes: &[u8]) -> Option<String> {
-    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
-        let (pairs, []) = bytes.as_chunks() else { return None };
-        char::decode_utf16(pairs.iter().copied().map(unit)).collect::<Result<String, _>>().ok()
-    };
-    let text = match bytes {
-        [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
-        [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
-        _ => str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(latin_1).collect(), str::to_owned),
+    let text = match WideEncoding::of(bytes) {
+        Some(encoding) => encoding.decode(bytes)?,
+        None => str::from_utf8(bytes).map_or_else(|_| bytes.iter().copied().map(latin_1).collect(), str::to_owned),
     };
     (!text.contains('\0')).then(|| text.trim_start_matches('\u{feff}').to_owned())
 }
@@ -59,7 +56,7 @@ mod tests {
     }
 
     #[test]
-    fn unmarked_or_truncated_wide_text_is_refused() {
-        assert_eq!((decode(b"a\0b\0"), decode(b"\xff\xfea")), (None, None));
+    fn binary_data_and_truncated_wide_text_are_refused() {
+        assert_eq!((decode(b"a\0\0b"), decode(b"\xff\xfea")), (None, None));
     }
 }

@@ -58,6 +58,8 @@ pub struct Check {
     pub location: Location,
     /// What holds where its region starts.
     pub start: Option<Atom>,
+    /// The holes that are assumed on the way from there, each with the condition under which it is.
+    pub assumed: Vec<(Term, Atom)>,
     /// Holds whenever an execution comes to it.
     pub reached: Term,
     pub kind: CheckKind,

@@ -1,11 +1,11 @@
 //! The relations of a program: holes, cut points, pre-conditions and summaries.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::{EntitySet, PrimaryMap};
 use ipsmp_ir::{
-    BlockId, Callee, ControlFlow, Expression, Function, FunctionId, HoleId, Instruction, Overflow, Program, Scalar,
-    Terminator, Type, Variable, VariableId,
+    BlockId, Callee, ControlFlow, Expression, Function, FunctionId, HoleId, Instruction, Location, Overflow, Program,
+    Scalar, Terminator, Type, Variable, VariableId,
 };
 use rustc_hash::FxHashMap;
 
@@ -35,7 +35,8 @@ pub(super) struct Procedure {
 
 impl Relations {
     pub fn declare(program: &Program, semantics: Semantics, system: &mut System) -> Self {
-        let mut declarer = Declarer { semantics, system };
+        let folded_loops = program.functions.values().flat_map(|function| &function.folded_loops).copied().collect();
+        let mut declarer = Declarer { semantics, system, folded_loops };
         let holes = program.holes.keys().map(|hole| declarer.hole(program, hole)).collect();
         let callers = callers(program);
         let mut needs_context: Vec<FunctionId> =
@@ -56,6 +57,7 @@ impl Relations {
 struct Declarer<'a> {
     semantics: Semantics,
     system: &'a mut System,
+    folded_loops: BTreeSet<Location>,
 }
 
 impl Declarer<'_> {
@@ -80,7 +82,7 @@ impl Declarer<'_> {
 
         let argument = |&id: &VariableId| {
             let parameter = self.parameter(&function.variables[id], "argument");
-            match assigned.contains(id) {
+            match assigned.contains(id) || function.variables[id].may_be_stale {
                 true => Parameter { name: format!("{}_on_entry", parameter.name), source: None, ..parameter },
                 false => parameter,
             }
@@ -106,9 +108,18 @@ impl Declarer<'_> {
                 |variable: &VariableId| assigned.contains(*variable) || !function.parameters.contains(variable);
             let variables: Vec<VariableId> = liveness.at[id].iter().copied().filter(is_listed).collect();
             let live = variables.iter().map(|variable| self.parameter(&function.variables[*variable], "temporary"));
-            let parameters = arguments.iter().cloned().chain(live).collect();
+            // A local of another call of the same function has the same name, and is not the one meant here.
+            let in_view = |(parameter, variable): (Parameter, &VariableId)| {
+                let is_own = function.variables[*variable].activation.is_none_or(|own| Some(own) == block.activation);
+                Parameter { source: parameter.source.filter(|_| is_own), ..parameter }
+            };
+            let parameters = arguments.iter().cloned().chain(live).zip(function.parameters.iter().chain(&variables));
+            let parameters = parameters.map(in_view).collect();
             let (kind, origin) = match flow.loop_heads.contains(id) {
-                true => ("loop", Origin::Loop { location: block.start, function: block.function.clone() }),
+                true if block.heads_source_loop && !self.folded_loops.contains(&block.start) => {
+                    ("loop", Origin::Loop { location: block.start, function: block.function.clone() })
+                }
+                true => ("loop", Origin::Auxiliary),
                 false => ("line", Origin::Auxiliary),
             };
             at.insert(

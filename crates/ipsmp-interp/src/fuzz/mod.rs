@@ -7,6 +7,7 @@ mod coverage;
 mod facts;
 mod mutate;
 mod runner;
+mod sample;
 mod shrink;
 mod values;
 
@@ -23,6 +24,8 @@ use values::{Constants, Habit, Source};
 
 use crate::code::Code;
 use crate::stop::Stop;
+
+pub use sample::Sampler;
 
 const SHORT_FUEL: i64 = 1 << 13;
 /// How far the long run goes between looks at the clock.

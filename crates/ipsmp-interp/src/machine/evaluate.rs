@@ -1,12 +1,16 @@
 //! Expressions over numbers, pointers and unknown values.
 
-use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, Failure, FloatOperator, IntegerModel, Operand, Overflow};
+use ipsmp_ir::{
+    BinaryOperator, Cast, Comparison, Expression, Failure, FloatOperator, Initial, IntegerModel, ObjectProperty,
+    Operand, Overflow, Symbol,
+};
 
 use super::Machine;
 use crate::floats;
-use crate::integers::{self, Fault, normalise, unsigned};
+use crate::integers::{self, Fault, normalise};
+use crate::memory::Origin;
 use crate::stop::Stop;
-use crate::value::{Cause, Inexactness, Value};
+use crate::value::{Cause, Inexactness, ObjectId, Value};
 
 impl Machine<'_> {
     pub(super) fn evaluate(&mut self, expression: &Expression, width: u32) -> Result<Value, Stop> {
@@ -25,7 +29,7 @@ impl Machine<'_> {
             Expression::Choose { condition, then, otherwise } => Ok(match self.concrete(condition)? {
                 Value::Number(0) => self.read(otherwise),
                 Value::Number(_) => self.read(then),
-                unknown => unknown,
+                unknown => Value::Unknown(self.inexactness([unknown, self.read(then), self.read(otherwise)])),
             }),
             Expression::Float { operator, ref operands } => {
                 let (left, right) = (self.number(operands[0])?, self.number(operands[operands.len() - 1])?);
@@ -38,7 +42,14 @@ impl Machine<'_> {
                 Ok(Value::Number(holds.into()))
             }
             Expression::Offset { base, bytes, ref indices } => self.offset(width, base, bytes, indices),
-            Expression::ObjectSize(pointer) => {
+            Expression::Object(ObjectProperty::IsAlive, pointer) => {
+                let is_alive = self.read(pointer).object().is_none_or(|id| self.state.memory.object(id).is_some());
+                Ok(Value::Number(is_alive.into()))
+            }
+            Expression::Object(ObjectProperty::IsExternal, pointer) => {
+                Ok(Value::Number(self.read(pointer).object().is_some_and(|id| self.is_external(id)).into()))
+            }
+            Expression::Object(ObjectProperty::Size, pointer) => {
                 let start = match self.read(pointer) {
                     Value::Number(0) => return Ok(Value::Number(0)),
                     other => other.object().map_or(other, |object| Value::Pointer { object, offset: 0 }),
@@ -53,11 +64,23 @@ impl Machine<'_> {
         }
     }
 
-    /// Why a result of these operands is unknown.
-    pub(super) fn inexactness(&self, operands: impl IntoIterator<Item = Value>) -> Inexactness {
+    /// Why a result of these operands is unknown. The cause tells whether an address went into it.
+    pub(super) fn inexactness<const COUNT: usize>(&self, operands: [Value; COUNT]) -> Inexactness {
         let inherited =
-            operands.into_iter().find_map(|value| if let Value::Unknown(why) = value { Some(why) } else { None });
-        inherited.unwrap_or(Inexactness { cause: Cause::PointerBits, origin: self.state.address })
+            operands.iter().find_map(|value| if let Value::Unknown(why) = value { Some(*why) } else { None });
+        let own =
+            Inexactness { cause: Cause::PointerBits, origin: inherited.map_or(self.state.address, |why| why.origin) };
+        inherited.filter(|_| !operands.into_iter().any(Value::may_be_address)).unwrap_or(own)
+    }
+
+    /// Whether it is a global that the program never defines.
+    pub fn is_external(&self, id: ObjectId) -> bool {
+        match self.state.memory.object(id).map(|object| object.origin) {
+            Some(Origin::Symbol(Symbol::Global(global))) => {
+                matches!(self.code.program.globals[global].initial, Initial::Arbitrary(_))
+            }
+            _ => false,
+        }
     }
 
     fn model(&self) -> IntegerModel {
@@ -88,10 +111,11 @@ impl Machine<'_> {
         match (operator, left, right) {
             (_, Number(left), Number(right)) => apply(overflow, left, right).map(Number),
             (Add | Subtract, Pointer { object, offset }, Number(distance))
-            | (Add, Number(distance), Pointer { object, offset }) => {
-                let offset = apply(Overflow::Wraps, offset.into(), distance)?;
-                Ok(i64::try_from(offset)
-                    .map_or(Value::Unknown(self.inexactness([])), |offset| Pointer { object, offset }))
+            | (Add, Number(distance), Pointer { object, offset })
+                if let Ok(moved) = apply(Overflow::Wraps, offset.into(), distance)
+                    && self.state.memory.spans(object, moved) =>
+            {
+                Ok(Pointer { object, offset: moved as i64 })
             }
             (Subtract, Pointer { object, offset }, Pointer { object: other, offset: start }) if object == other => {
                 apply(Overflow::Wraps, offset.into(), start.into()).map(Number)
@@ -122,13 +146,26 @@ impl Machine<'_> {
         }
     }
 
-    fn compare(&self, comparison: Comparison, width: u32, left: Value, right: Value) -> Value {
+    /// Whether pointers into two different objects may still be one address.
+    fn may_coincide(&self, first: (ObjectId, i64), second: (ObjectId, i64)) -> bool {
+        let memory = &self.state.memory;
+        let abuts = |(id, end): (ObjectId, i64), (_, start): (ObjectId, i64)| {
+            start == 0 && end != 0 && memory.object(id).is_some_and(|object| object.size == end as u64)
+        };
+        abuts(first, second) || abuts(second, first) || memory.may_share_place(first.0, second.0)
+    }
+
+    fn compare(&mut self, comparison: Comparison, width: u32, left: Value, right: Value) -> Value {
         use Comparison::*;
         use Value::{Number, Pointer};
         let holds = match (comparison, left, right) {
             (_, Number(left), Number(right)) => integers::compare(comparison, width, left, right),
             (_, Pointer { object, offset: left }, Pointer { object: other, offset: right }) if object == other => {
                 integers::compare_offsets(comparison, left, right)
+            }
+            (Equal | NotEqual, Pointer { object, offset: left }, Pointer { object: other, offset: right }) => {
+                self.state.is_exhaustive &= !self.may_coincide((object, left), (other, right));
+                comparison == NotEqual
             }
             (Equal | NotEqual, Pointer { .. } | Number(0), Pointer { .. } | Number(0)) => comparison == NotEqual,
             (UnsignedLess | UnsignedLessOrEqual, Number(0), Pointer { .. }) => true,
@@ -141,7 +178,7 @@ impl Machine<'_> {
     fn resize(&self, cast: Cast, from: u32, to: u32, value: Value) -> Result<Value, Stop> {
         Ok(match value {
             Value::Number(number) => Value::Number(integers::resize(self.model(), cast, from, to, number)),
-            Value::Pointer { object, offset } if to >= self.code.program.pointer_width => {
+            Value::Pointer { object, offset } if to >= self.code.program.pointer_width && cast != Cast::SignExtend => {
                 Value::Pointer { object, offset: normalise(self.model(), offset.into(), to) as i64 }
             }
             other => Value::Unknown(self.inexactness([other])),
@@ -149,16 +186,10 @@ impl Machine<'_> {
     }
 
     fn convert(&mut self, cast: Cast, from: u32, to: u32, value: i128) -> Result<Value, Stop> {
-        let (cast, value) = match cast {
-            Cast::UnsignedToFloat if self.model() == IntegerModel::Math => (Cast::SignedToFloat, value),
-            Cast::UnsignedToFloat => (cast, unsigned(value, from) as i128),
-            Cast::SignedToFloat if from == 1 => (cast, -value),
-            _ => (cast, value),
-        };
-        let result =
-            floats::convert(cast, from, to, value).ok_or(Stop::Undefined("a float that does not fit its new type"))?;
+        let result = floats::cast(self.model(), cast, from, to, value)
+            .ok_or(Stop::Undefined("a float that does not fit its new type"))?;
         Ok(match cast {
-            Cast::FloatToSigned | Cast::FloatToUnsigned => Value::Number(normalise(self.model(), result, to)),
+            Cast::FloatToSigned | Cast::FloatToUnsigned => Value::Number(result),
             _ => self.computed_float(result, to),
         })
     }
@@ -170,14 +201,21 @@ impl Machine<'_> {
 
     fn offset(&self, width: u32, base: Operand, bytes: i64, indices: &[(Operand, i64)]) -> Result<Value, Stop> {
         let apply = |operator, left, right| self.binary(operator, Overflow::Wraps, width, left, right);
-        let mut sum = apply(BinaryOperator::Add, self.concrete(base)?, Value::Number(bytes.into()))?;
+        let mut distance = Value::Number(bytes.into());
         for &(index, scale) in indices {
             let mut term = self.resize(Cast::SignExtend, self.code.width(index), width, self.concrete(index)?)?;
             if scale != 1 {
                 term = apply(BinaryOperator::Multiply, term, Value::Number(scale.into()))?;
             }
-            sum = apply(BinaryOperator::Add, sum, term)?;
+            distance = apply(BinaryOperator::Add, distance, term)?;
         }
-        Ok(sum)
+        // Unlike an integer sum, this may only leave its object by undefined behaviour.
+        let Value::Pointer { object, offset } = self.concrete(base)? else {
+            return apply(BinaryOperator::Add, self.concrete(base)?, distance);
+        };
+        Ok(match apply(BinaryOperator::Add, Value::Number(offset.into()), distance)? {
+            Value::Number(moved) if let Ok(offset) = i64::try_from(moved) => Value::Pointer { object, offset },
+            other => Value::Unknown(self.inexactness([other, self.read(base)])),
+        })
     }
 }

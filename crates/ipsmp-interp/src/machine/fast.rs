@@ -98,6 +98,8 @@ impl Registers<'_> {
             let is_pointer_or_null = |slot: &Slot| slot.tag > 0 || slot.tag | slot.low == 0;
             match comparison {
                 _ if !is_pointer_or_null(left) || !is_pointer_or_null(right) => return None,
+                // Whether two objects may share an address depends on the memory.
+                _ if left.tag != right.tag && left.tag != 0 && right.tag != 0 => return None,
                 Equal | NotEqual => (left.tag == right.tag && left.low == right.low) == (comparison == Equal),
                 _ if left.tag != right.tag => return None,
                 SignedLess | UnsignedLess => left.low < right.low,

@@ -15,9 +15,9 @@ use stack::Stack;
 
 use crate::code::{Action, Code, Statement, register};
 use crate::integers::in_view;
-use crate::memory::{Environment, Memory};
+use crate::memory::{Byte, Environment, Memory, Part, Place};
 use crate::stop::Stop;
-use crate::value::{Address, Slot, Value};
+use crate::value::{Address, Cause, Inexactness, Slot, Value};
 
 pub struct Machine<'c> {
     code: &'c Code<'c>,
@@ -59,7 +59,16 @@ impl<'c> Machine<'c> {
         memory.limit = self.state.memory.limit;
         for (id, global) in &code.program.globals {
             if let Initial::Arbitrary(site) = global.initial {
-                memory.clobber(code.global_objects[id], (site, environment.open(site, 0)), environment);
+                let object = code.global_objects[id];
+                memory.clobber(object, (site, environment.open(site, 0)), environment);
+                if matches!(code.program.inputs[site].kind, InputKind::Unmodelled { .. }) {
+                    let value = Value::Unknown(Inexactness { cause: Cause::LibraryVariable, origin: Address::MAX });
+                    // It fails only for want of memory, which the first step then finds too.
+                    _ = memory.fill(
+                        Place { object, offset: 0, size: global.size },
+                        Byte::Part(Part { value, size: 1, index: 0 }),
+                    );
+                }
                 if global.is_constant {
                     memory.protect(code.global_objects[id]);
                 }
@@ -139,7 +148,7 @@ impl<'c> Machine<'c> {
     }
 
     /// Whether the machine has left every choice to its driver. It settles the bits of a NaN itself,
-    /// and lets a clobber change one object where it may change many.
+    /// lets a clobber change one object where it may change many, and keeps all objects apart.
     pub fn is_exhaustive(&self) -> bool {
         self.state.is_exhaustive
     }
@@ -163,13 +172,13 @@ impl<'c> Machine<'c> {
             (Stop::Undefined(what) | Stop::InvalidAccess(what) | Stop::Unsupported(Some(what)), _) => what,
             (Stop::Unsupported(None), Action::End(Terminator::Unsupported(what))) => what,
             (Stop::Inexact(why), _) => {
-                let origin = &self.code.statements[why.origin as usize];
+                let origin = self.code.statements.get(why.origin as usize).unwrap_or(self.statement());
                 let program = self.code.program;
                 let what = match &origin.action {
                     Action::Do(Instruction::Input { site, .. } | Instruction::Clobber { site, .. })
-                        if let InputKind::Unmodelled { function } = &program.inputs[*site].kind =>
+                        if let InputKind::Unmodelled { construct } = &program.inputs[*site].kind =>
                     {
-                        &format!("the library function `{function}`")
+                        construct
                     }
                     _ => why.cause.text(),
                 };

@@ -16,6 +16,7 @@ impl Machine<'_> {
         let mut writer =
             Writer { output, symbolic, pending, numbers: FxHashMap::default(), symbols: initial.table_size() };
         writer.count(state.address as usize);
+        writer.output.extend(state.memory.heap_history());
         writer.count(state.stack.frames.len());
         for frame in &state.stack.frames {
             writer.count(frame.call as usize);
@@ -64,7 +65,7 @@ impl Writer<'_> {
             Value::Number(number) => self.output.extend(number.to_le_bytes()),
             Value::Pointer { offset, .. } => self.output.extend(offset.to_le_bytes()),
             Value::Symbolic { handle, .. } => (self.symbolic)(handle, self.output),
-            Value::Unknown(_) => {}
+            Value::Unknown(why) => self.output.push(why.cause as u8),
         }
     }
 

@@ -14,6 +14,8 @@ use crate::value::{Cause, Inexactness, ObjectId, Value};
 
 /// The bytes of bulk work that burn one unit of fuel.
 const BYTES_PER_FUEL: u64 = 16;
+/// A run ends where code without a model writes to a larger object, as each unknown byte costs memory.
+const MOST_UNKNOWN_BYTES: u64 = 1 << 16;
 
 impl Machine<'_> {
     /// Runs one statement.
@@ -62,7 +64,7 @@ impl Machine<'_> {
 
     fn unmodelled(&self, site: InputId) -> Option<Inexactness> {
         let is_unmodelled = matches!(self.code.program.inputs[site].kind, InputKind::Unmodelled { .. });
-        is_unmodelled.then_some(Inexactness { cause: Cause::LibraryFunction, origin: self.state.address })
+        is_unmodelled.then_some(Inexactness { cause: Cause::Unmodelled, origin: self.state.address })
     }
 
     fn execute(&mut self, instruction: &Instruction, environment: &mut dyn Environment) -> Result<(), Stop> {
@@ -74,8 +76,8 @@ impl Machine<'_> {
             Instruction::Input { target, site } if let Some(why) = self.unmodelled(site) => {
                 self.write(target, Value::Unknown(why))
             }
-            Instruction::Clobber { site, .. } if let Some(why) = self.unmodelled(site) => {
-                return Err(Stop::Inexact(why));
+            Instruction::Clobber { address, site } if let Some(why) = self.unmodelled(site) => {
+                self.forget_contents(self.read(address), why)?;
             }
             Instruction::Input { target, site } => return Err(Stop::Input { target, site }),
             Instruction::Assume(condition) if self.number(condition)? == 0 => return Err(Stop::AssumptionFailed),
@@ -123,14 +125,13 @@ impl Machine<'_> {
                 let address = self.read(address);
                 let pointer = match address {
                     Value::Pointer { offset, .. } => offset as u64,
-                    Value::Unknown(why) => return Err(Stop::Inexact(why)),
+                    Value::Unknown(why) if address.may_be_address() => return Err(Stop::Inexact(why)),
                     _ => 0,
                 };
                 let choice = (site, environment.open(site, pointer));
                 if let Some(object) = address.object().filter(|object| self.state.memory.object(*object).is_some()) {
                     // The objects beyond this one stay as they are, which is one choice of many.
-                    let leads_on = self.state.memory.wholes(object).iter().any(|(_, value)| value.object().is_some());
-                    self.state.is_exhaustive &= !leads_on;
+                    self.state.is_exhaustive &= !self.leads_on(object);
                     self.state.memory.clobber(object, choice, environment);
                 }
             }
@@ -140,6 +141,27 @@ impl Machine<'_> {
             | Instruction::NoteContents { .. } => unreachable!("not in the executable form, or run by the caller"),
         }
         Ok(())
+    }
+
+    /// Whether a live object holds a pointer, or what may be the bits of one.
+    fn leads_on(&self, object: ObjectId) -> bool {
+        self.state.memory.wholes(object).iter().any(|(_, value)| value.may_be_address())
+    }
+
+    /// Makes the bytes of an object unknown, so that the run can go on until it depends on them.
+    fn forget_contents(&mut self, address: Value, why: Inexactness) -> Result<(), Stop> {
+        let object = match address {
+            Value::Number(_) | Value::Unknown(_) if !address.may_be_address() => return Ok(()),
+            other => other.object().ok_or(Stop::Inexact(why))?,
+        };
+        let memory = &self.state.memory;
+        let size = memory.object(object).map_or(0, |object| object.size);
+        let Ok(place) = memory.locate(Value::Pointer { object, offset: 0 }, size, true) else { return Ok(()) };
+        if size > MOST_UNKNOWN_BYTES || self.leads_on(object) {
+            return Err(Stop::Inexact(why));
+        }
+        self.fuel -= size as i64;
+        self.state.memory.fill(place, Byte::Part(Part { value: Value::Unknown(why), size: 1, index: 0 }))
     }
 
     /// The value of an operand that the execution depends on.

@@ -70,19 +70,21 @@ impl Memory {
             return Some(value);
         }
         let mut plain = [0; 16];
-        let mut cause = None;
+        let (mut cause, mut inherited) = (None, None);
         for (byte, target) in self.bytes(place).zip(&mut plain) {
             match byte {
                 Byte::Plain(byte) => *target = byte,
                 Byte::Part(Part { value: Value::Symbolic { object: None, .. }, .. }) => return None,
                 Byte::Part(Part { value: Value::Number(_), .. }) => cause = Some(Cause::MixedWidths),
-                Byte::Part(Part { value: Value::Unknown(why), .. }) => cause = Some(why.cause),
+                Byte::Part(Part { value: Value::Unknown(why), .. }) if why.cause != Cause::PointerBits => {
+                    inherited = Some(why)
+                }
                 Byte::Part(_) | Byte::Unchosen => cause = Some(Cause::PointerBits),
             }
         }
         Some(match cause {
             Some(cause) => Value::Unknown(Inexactness { cause, origin }),
-            None => Value::Number(number_from(&plain[..place.size as usize])),
+            None => inherited.map_or_else(|| Value::Number(number_from(&plain[..place.size as usize])), Value::Unknown),
         })
     }
 

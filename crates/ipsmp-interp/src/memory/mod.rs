@@ -28,6 +28,9 @@ pub struct Memory {
     /// Shared by all objects that have no contents.
     nothing: Rc<Contents>,
     pointer_size: u64,
+    has_freed: bool,
+    /// Whether a heap object was made after another was freed, and so may lie where that one did.
+    has_recycled: bool,
     weight: usize,
     /// In bytes, for the weight.
     pub(crate) limit: usize,
@@ -53,13 +56,23 @@ pub enum Origin {
 impl Memory {
     pub(crate) fn new(pointer_size: u64) -> Self {
         let nothing = Rc::default();
-        Self { objects: Vec::new(), vacant: Vec::new(), nothing, pointer_size, weight: 0, limit: usize::MAX }
+        Self {
+            objects: Vec::new(),
+            vacant: Vec::new(),
+            nothing,
+            pointer_size,
+            has_freed: false,
+            has_recycled: false,
+            weight: 0,
+            limit: usize::MAX,
+        }
     }
 
     /// With a `choice` the environment gives the contents, which are otherwise zero.
     pub(crate) fn allocate(&mut self, size: u64, origin: Origin, choice: Option<Turn>) -> ObjectId {
         let contents = Rc::new(Contents::new(if size <= EAGER_SIZE { size as usize } else { 0 }, choice));
         self.weight += OBJECT_WEIGHT + contents.weight();
+        self.has_recycled |= self.has_freed && matches!(origin, Origin::Heap(_));
         let mut object = Object { tag: 1 << 32 | self.objects.len() as i64, size, origin, is_writable: true, contents };
         let Some(index) = self.vacant.pop() else {
             self.objects.push(object);
@@ -75,6 +88,7 @@ impl Memory {
         let object = &mut self.objects[id.index()];
         self.weight = self.weight.saturating_sub(OBJECT_WEIGHT + object.contents.weight());
         object.contents = self.nothing.clone();
+        self.has_freed |= matches!(object.origin, Origin::Heap(_));
         // An entry whose count is used up stays empty, so that no identifier comes twice.
         if object.tag >> 32 < i32::MAX.into() {
             self.vacant.push(id.0 as u32);
@@ -89,6 +103,29 @@ impl Memory {
     /// `None` after its life.
     pub fn object(&self, id: ObjectId) -> Option<&Object> {
         self.objects.get(id.index()).filter(|object| object.tag == id.0 as i64)
+    }
+
+    /// Whether the offset lies in a live object or just past its end.
+    pub fn spans(&self, id: ObjectId, offset: i128) -> bool {
+        self.object(id).is_some_and(|object| (0..=object.size.into()).contains(&offset))
+    }
+
+    /// Whether one of two different objects is dead, and the other may lie where it did.
+    pub fn may_share_place(&self, first: ObjectId, second: ObjectId) -> bool {
+        match (self.object(first), self.object(second)) {
+            (Some(_), Some(_)) => false,
+            (None, None) => true,
+            (Some(live), None) | (None, Some(live)) => match live.origin {
+                Origin::Symbol(_) => false,
+                Origin::Stack(_) => true,
+                Origin::Heap(_) => self.has_recycled,
+            },
+        }
+    }
+
+    /// What [`Self::may_share_place`] remembers of the past.
+    pub(crate) fn heap_history(&self) -> [u8; 2] {
+        [self.has_freed.into(), self.has_recycled.into()]
     }
 
     /// About how many bytes the contents take.

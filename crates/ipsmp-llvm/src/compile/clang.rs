@@ -1,18 +1,20 @@
 //! Running clang.
 
 use std::ffi::OsString;
+use std::fs::File;
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-use ipsmp_ir::InputError;
+use ipsmp_ir::{InputError, WideEncoding};
 
 use super::diagnostics::{Diagnostic, FoldedOverflow, first_error, listed_headers, parse_diagnostics};
+use super::flags::remove_option;
 use super::input::Source;
-use crate::names::is_library_function;
+use crate::catalogue::is_library_name;
 use crate::options::{DataModel, InputFile, LoadOptions, Property};
-use crate::runtime::Overlay;
+use crate::runtime::{Overlay, memory_file, path_of};
 
 const VERSION: &str = "19";
 const INSTALL: &str = "on Debian, run `apt-get install clang-19`; or set IPSMP_CLANG to the path of a clang 19";
@@ -39,6 +41,8 @@ const FIXED: &[&str] = &[
     "-Wno-everything",
     "-Wimplicit-function-declaration",
     "-Wno-error=implicit-function-declaration",
+    // Flags of gcc that clang passes over.
+    "-Wignored-optimization-argument",
     "-fno-caret-diagnostics",
     "-fno-color-diagnostics",
     "-fno-crash-diagnostics",
@@ -67,6 +71,39 @@ pub struct Compiled {
     pub bitcode: Vec<u8>,
     pub headers: Vec<PathBuf>,
     pub folded_overflows: Vec<FoldedOverflow>,
+    pub warnings: Vec<String>,
+}
+
+/// What one run of clang on a file has beyond the fixed arguments, as earlier runs showed it to need.
+struct Attempt {
+    /// From the file's build.
+    arguments: Vec<String>,
+    remedies: Vec<String>,
+    /// Headers converted to UTF-8, which are open for as long as clang may read them.
+    converted: Vec<File>,
+    warnings: Vec<String>,
+}
+
+impl Attempt {
+    /// Tells whether there is something new to try.
+    fn learn(&mut self, diagnostic: &Diagnostic, directory: &Path) -> bool {
+        if let Some(index) = diagnostic.refused_argument(&self.arguments) {
+            let refused = remove_option(&mut self.arguments, index).join(" ");
+            self.warnings.push(format!("clang refuses the build's `{refused}`, so the program is read without it"));
+            return true;
+        }
+        if let Some(header) =
+            diagnostic.wide_header().filter(|header| !self.remedies.iter().any(|known| known.contains(header)))
+        {
+            let text = std::fs::read(directory.join(header)).ok().and_then(WideEncoding::narrowed);
+            let Some(copy) = text.and_then(|text| memory_file(&text).ok()) else { return false };
+            self.remedies.extend(["-Xclang=-remap-file".to_owned(), format!("-Xclang={header};{}", path_of(&copy))]);
+            self.converted.push(copy);
+            return true;
+        }
+        let new = remedy(diagnostic).filter(|remedy| !self.remedies.contains(remedy));
+        new.map(|remedy| self.remedies.push(remedy)).is_some()
+    }
 }
 
 impl<'a> Clang<'a> {
@@ -86,41 +123,38 @@ impl<'a> Clang<'a> {
     }
 
     pub fn compile(&self, file: &InputFile, source: &Source) -> Result<Compiled, InputError> {
-        let mut remedies: Vec<String> = Vec::new();
+        let directory = file.directory.as_deref().unwrap_or(Path::new(""));
+        let (arguments, (remedies, converted, mut warnings)) =
+            (file.clang_arguments.clone(), <(_, _, Vec<_>)>::default());
+        if source.has_acsl {
+            warnings.push(format!("the ACSL annotations in the comments of {} are not checked", file.path.display()));
+        }
+        let mut attempt = Attempt { arguments, remedies, converted, warnings };
         loop {
-            let output = self.run_on(file, source, &remedies)?;
+            let output = self.run_on(file, source, &attempt)?;
             let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
-            let known = remedies.len();
-            for remedy in diagnostics.iter().filter_map(remedy) {
-                if !remedies.contains(&remedy) {
-                    remedies.push(remedy);
-                }
-            }
-            if remedies.len() == known {
+            if diagnostics.iter().filter(|diagnostic| attempt.learn(diagnostic, directory)).count() == 0 {
                 let folded_overflows = diagnostics.iter().filter_map(Diagnostic::folded_overflow).collect();
-                let directory = file.directory.as_deref().unwrap_or(Path::new(""));
                 let headers = listed_headers(&output.stderr).map(|header| directory.join(header)).collect();
-                return Ok(Compiled {
-                    bitcode: bitcode_of(output, &diagnostics, &file.path)?,
-                    headers,
-                    folded_overflows,
-                });
+                let bitcode = module_of(output, &diagnostics, &file.path)?;
+                return Ok(Compiled { bitcode, headers, folded_overflows, warnings: attempt.warnings });
             }
         }
     }
 
-    /// Compiles files of library models for the program's target.
-    pub fn compile_models(&self, files: &[&str], triple: &str) -> Result<Vec<u8>, InputError> {
-        let text: String = files.iter().map(|file| format!("#include \"{}/{file}\"\n", Overlay::LIBRARY)).collect();
+    /// Compiles files of library models for the program's target, without the functions named in `left_out`.
+    pub fn compile_models(&self, files: &[&str], left_out: &[String], triple: &str) -> Result<Vec<u8>, InputError> {
+        let renamed = left_out.iter().map(|name| format!("#define {name} __ipsmp_unused_{name}\n"));
+        let included = files.iter().map(|file| format!("#include \"{}/{file}\"\n", Overlay::LIBRARY));
         let mut command = self.command();
-        command.args(FIXED).args((!triple.is_empty()).then(|| format!("--target={triple}"))).args([
-            "-fno-builtin",
-            "-xc",
-            "-",
-        ]);
-        let output = self.run(command, Some(text.as_bytes()))?;
+        command.args(FIXED).args((!triple.is_empty()).then(|| format!("--target={triple}")));
+        command.args(["-S", "-fno-builtin", "-xc", "-"]);
+        let output = self.run(command, Some(renamed.chain(included).collect::<String>().as_bytes()))?;
         let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
-        bitcode_of(output, &diagnostics, Path::new("the library models"))
+        let assembly = module_of(output, &diagnostics, Path::new("the library models"))?;
+        // These flags record such things as the size of `wchar_t`. The program's may differ, and no model cares.
+        let lines = assembly.split_inclusive(|byte| *byte == b'\n');
+        Ok(lines.filter(|line| !line.starts_with(b"!llvm.module.flags")).flatten().copied().collect())
     }
 
     fn command(&self) -> Command {
@@ -129,15 +163,15 @@ impl<'a> Clang<'a> {
         command
     }
 
-    fn run_on(&self, file: &InputFile, source: &Source, remedies: &[String]) -> Result<Output, InputError> {
+    fn run_on(&self, file: &InputFile, source: &Source, attempt: &Attempt) -> Result<Output, InputError> {
         let mut command = self.command();
         // Otherwise clang would put its own idea of `abs` in place of the program's definition.
-        command.arg("-fno-builtin").args(&file.clang_arguments);
+        command.arg("-fno-builtin").args(&attempt.arguments);
         match file.directory {
             Some(_) => command.args(with_absolute_paths(&self.options.clang_arguments)),
             None => command.args(&self.options.clang_arguments),
         };
-        command.args(FIXED).args(remedies);
+        command.args(FIXED).args(&attempt.remedies);
         if self.options.data_model == DataModel::Ilp32 {
             // With SSE, `float` and `double` round as their types say.
             command.args(["-m32", "-msse2", "-mfpmath=sse"]);
@@ -152,7 +186,7 @@ impl<'a> Clang<'a> {
         } else if matches!(path.as_os_str().as_bytes(), [b'-' | b'@', ..]) {
             path = Path::new(".").join(path);
         }
-        command.args(["-x", source.language]);
+        command.args(["-x", source.language.name()]);
         match &source.replacement {
             None => {
                 command.arg(&path);
@@ -202,15 +236,15 @@ fn with_absolute_paths(arguments: &[String]) -> Vec<OsString> {
 
 fn remedy(diagnostic: &Diagnostic) -> Option<String> {
     // Old C calls `malloc` or `sqrt` undeclared, and relies on the compiler to know its type.
-    let returns_int = ["abs", "free", "printf", "puts", "putchar", "rand", "scanf", "srand"];
+    let returns_int = ["abort", "abs", "exit", "free", "printf", "puts", "putchar", "rand", "scanf", "srand"];
     match diagnostic.undeclared_function() {
-        Some(name) => (is_library_function(name) && !returns_int.contains(&name)).then(|| "-fbuiltin".to_owned()),
+        Some(name) => (is_library_name(name) && !returns_int.contains(&name)).then(|| "-fbuiltin".to_owned()),
         None => diagnostic.remedy(include_str!("../../../../runtime/include/ipsmp.h")),
     }
 }
 
-fn bitcode_of(output: Output, diagnostics: &[Diagnostic], path: &Path) -> Result<Vec<u8>, InputError> {
-    if output.status.success() && output.stdout.starts_with(b"BC") {
+fn module_of(output: Output, diagnostics: &[Diagnostic], path: &Path) -> Result<Vec<u8>, InputError> {
+    if output.status.success() && (output.stdout.starts_with(b"BC") || output.stdout.starts_with(b"; ModuleID")) {
         return Ok(output.stdout);
     }
     let said = String::from_utf8_lossy(&output.stderr);

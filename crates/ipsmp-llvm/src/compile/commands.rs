@@ -1,37 +1,43 @@
 //! Reading a `compile_commands.json`.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
-use ipsmp_ir::InputError;
+use ipsmp_ir::{InputError, WideEncoding};
 use serde::Deserialize;
 
-use crate::options::InputFile;
+use super::flags::interpret;
+use crate::options::{InputFile, Language};
+
+/// Deeper than this, files of arguments surely name each other in a circle.
+const DEEPEST_RESPONSE_FILE: usize = 32;
 
 /// The C and C++ files of a `compile_commands.json`, or of the one in a folder. A file that is
 /// compiled more than once counts once, with its first command.
 pub fn read_compile_commands(path: &Path) -> Result<Vec<InputFile>, InputError> {
     let path = if path.is_dir() { path.join("compile_commands.json") } else { path.to_owned() };
     let name = path.display();
-    let contents = std::fs::read(&path).map_err(|error| {
+    let contents = read_text(&path).map_err(|error| {
         InputError::new(format!("cannot read {name}: {error}"))
             .with_help("CMake writes it with -DCMAKE_EXPORT_COMPILE_COMMANDS=ON")
     })?;
-    let entries: Vec<Entry> = serde_json::from_slice(contents.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&contents))
+    let entries: Vec<Entry> = serde_json::from_slice(&contents)
         .map_err(|error| InputError::new(format!("{name} is not a compilation database: {error}")))?;
-
     let mut files: Vec<InputFile> = Vec::new();
     for entry in entries {
         let directory = path.parent().unwrap_or(Path::new("")).join(entry.directory);
         let source = directory.join(entry.file);
-        let is_source = source.extension().is_some_and(|found| SOURCE_EXTENSIONS.iter().any(|known| found == *known));
-        if !is_source || files.iter().any(|file| file.path == source) {
+        if files.iter().any(|file| file.path == source) {
             continue;
         }
         let words = entry.arguments.or_else(|| shlex::split(&entry.command?));
-        let words =
-            words.ok_or_else(|| InputError::new(format!("{name} has no readable command for {}", source.display())))?;
-        let clang_arguments = meaningful_arguments(expand_response_files(words, &directory)?);
-        files.push(InputFile { path: source, clang_arguments, directory: Some(directory) });
+        match read_command(words, &source, directory) {
+            Ok(file) => files.extend(file.source_language().is_some().then_some(file)),
+            // Assemblers and the compilers of other languages have commands of their own kind.
+            Err(_) if Language::of_file(&source).is_none() => {}
+            Err(cause) => {
+                return Err(InputError::new(format!("the command for {} in {name} {cause}", source.display())));
+            }
+        }
     }
     if files.is_empty() {
         return Err(InputError::new(format!("{name} lists no C or C++ file")));
@@ -47,80 +53,52 @@ struct Entry {
     command: Option<String>,
 }
 
-const SOURCE_EXTENSIONS: &[&str] = &["c", "i", "cpp", "cc", "cxx", "c++", "C", "ii"];
-
-/// Their value is joined to them, or is the next word.
-const WITH_VALUE: &[&str] = &[
-    "-I",
-    "-D",
-    "-U",
-    "-isystem",
-    "-iquote",
-    "-idirafter",
-    "-include",
-    "-imacros",
-    "-isysroot",
-    "--sysroot",
-    "--target",
-    "-target",
-];
-
-/// The starts of the other arguments that change what a program means.
-const SWITCHES: &[&str] = &[
-    "-std=",
-    "-ansi",
-    "-nostdinc",
-    "-pthread",
-    "-m32",
-    "-m64",
-    "-mms-bitfields",
-    "-fwrapv",
-    "-fno-wrapv",
-    "-fno-strict-overflow",
-    "-fsigned-char",
-    "-funsigned-char",
-    "-fno-signed-char",
-    "-fshort-enums",
-    "-fshort-wchar",
-    "-fpack-struct",
-    "-ffreestanding",
-    "-fgnu89-inline",
-    "-fms-extensions",
-    "-fno-exceptions",
-    "-fno-rtti",
-];
-
-/// Picks what to keep, since the rest may be for another compiler, write files or load plugins.
-fn meaningful_arguments(words: Vec<String>) -> Vec<String> {
-    let mut kept = Vec::new();
-    let mut words = words.into_iter().filter(|word| word != "-Xclang");
-    while let Some(word) = words.next() {
-        if ["-o", "-MF", "-MT", "-MQ", "-include-pch"].contains(&word.as_str()) {
-            words.next();
-        } else if WITH_VALUE.contains(&word.as_str()) {
-            kept.extend(words.next().map(|value| [word, value]).into_iter().flatten());
-        } else if let Some(list) = word.strip_prefix("-Wp,") {
-            kept.extend(meaningful_arguments(list.split(',').map(str::to_owned).collect()));
-        } else if WITH_VALUE.iter().chain(SWITCHES).any(|start| word.starts_with(start)) {
-            kept.push(word);
-        }
-    }
-    kept
+fn read_command(words: Option<Vec<String>>, source: &Path, directory: PathBuf) -> Result<InputFile, String> {
+    let meaning = interpret(&expand_response_files(words.ok_or("is missing or unreadable")?, &directory, 0)?)?;
+    let wanted = resolved(source);
+    let input = meaning.inputs.iter().find(|(word, _)| resolved(&directory.join(word)) == wanted);
+    let (_, language) = input.ok_or("does not name that file")?;
+    Ok(InputFile {
+        path: source.to_owned(),
+        clang_arguments: meaning.arguments,
+        directory: Some(directory),
+        language: *language,
+    })
 }
 
-fn expand_response_files(words: Vec<String>, directory: &Path) -> Result<Vec<String>, InputError> {
+/// A file that is yet to be generated has no canonical path.
+fn resolved(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| {
+        let mut plain = PathBuf::new();
+        for component in std::path::absolute(path).as_deref().unwrap_or(path).components() {
+            if component == Component::ParentDir { _ = plain.pop() } else { plain.push(component) }
+        }
+        plain
+    })
+}
+
+fn expand_response_files(words: Vec<String>, directory: &Path, depth: usize) -> Result<Vec<String>, String> {
     let mut expanded = Vec::new();
     for word in words {
-        match word.strip_prefix('@').map(|name| directory.join(name)) {
-            Some(path) => {
-                let listed = std::fs::read_to_string(&path).ok().and_then(|text| shlex::split(&text));
-                expanded.extend(
-                    listed
-                        .ok_or_else(|| InputError::new(format!("cannot read the arguments in {}", path.display())))?,
-                );
-            }
-            None => expanded.push(word),
+        let Some(path) = word.strip_prefix('@').map(|name| directory.join(name)) else {
+            expanded.push(word);
+            continue;
+        };
+        let fault = |cause: &dyn std::fmt::Display| format!("takes arguments from {}: {cause}", path.display());
+        if depth == DEEPEST_RESPONSE_FILE {
+            return Err(fault(&"it includes itself"));
         }
+        let text = read_text(&path).map_err(|error| fault(&error))?;
+        let listed = shlex::split(&String::from_utf8_lossy(&text).replace('\r', ""))
+            .ok_or_else(|| fault(&"a quote is not closed"))?;
+        expanded.extend(expand_response_files(listed, directory, depth + 1)?);
     }
     Ok(expanded)
+}
+
+/// Without a byte-order mark, and as UTF-8 if it was wider.
+fn read_text(path: &Path) -> std::io::Result<Vec<u8>> {
+    let damaged = || std::io::Error::other("it is cut short or damaged as UTF-16 or UTF-32");
+    let text = WideEncoding::narrowed(std::fs::read(path)?).ok_or_else(damaged)?;
+    Ok(text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&text).to_vec())
 }

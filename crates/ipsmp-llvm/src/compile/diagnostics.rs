@@ -64,6 +64,38 @@ impl Diagnostic {
         self.subject().filter(|_| self.message.ends_with("[-Wimplicit-function-declaration]"))
     }
 
+    /// The header that clang cannot read, if this says that one is in UTF-16 or UTF-32.
+    pub fn wide_header(&self) -> Option<&str> {
+        let (_, rest) = self.message.split_once("byte order mark detected in '").filter(|_| self.is_error())?;
+        Some(rest.rsplit_once('\'')?.0)
+    }
+
+    /// The place in `arguments` of one that this says clang cannot use.
+    pub fn refused_argument(&self, arguments: &[String]) -> Option<usize> {
+        const COMPLAINTS: [&str; 7] =
+            ["unknown", "unsupported", "not support", "invalid", "not allowed", "only allowed", "cannot be specified"];
+        if self.position.is_some()
+            || self.severity == "note"
+            || !COMPLAINTS.iter().any(|word| self.message.contains(word))
+        {
+            return None;
+        }
+        // A message names an option, its value, or both, and may go on to name the target or a better spelling.
+        let complaint = self.message.split("; did you mean").next()?.split(" for target ").next()?;
+        let quoted = || complaint.split('\'').skip(1).step_by(2).filter(|text| !text.is_empty());
+        let find = |matches: &dyn Fn(&str, &str) -> bool| {
+            quoted().find_map(|text| arguments.iter().position(|word| matches(word, text)))
+        };
+        let is_target =
+            |word: &str, _: &str| complaint.starts_with("unknown target triple") && word.starts_with("--target=");
+        find(&|word, text| {
+            text.starts_with('-')
+                && (word.trim_start_matches("-Xclang=") == text || text.ends_with('=') && word.starts_with(text))
+        })
+        .or_else(|| find(&|word, text| word == text || word.split_once('=').is_some_and(|(_, value)| value == text)))
+        .or_else(|| find(&is_target))
+    }
+
     /// An argument with which clang would accept what this complains of.
     pub fn remedy(&self, header: &str) -> Option<String> {
         if self.is_error() && self.message.contains("parameter of 'main'") || self.message.contains("for 'main'") {

@@ -2,9 +2,10 @@
 
 use std::fs;
 use std::io::Read;
-use std::path::Path;
 
-use ipsmp_ir::InputError;
+use ipsmp_ir::{InputError, WideEncoding};
+
+use crate::options::{InputFile, Language};
 
 const SIZE_LIMIT: u64 = 256 << 20;
 
@@ -15,42 +16,37 @@ pub enum Input {
 }
 
 pub struct Source {
-    /// As clang's `-x` takes it.
-    pub language: &'static str,
+    pub language: Language,
+    /// Whether a comment in it looks like an annotation for Frama-C.
+    pub has_acsl: bool,
     /// What to compile, where that is not the file as it stands.
     pub replacement: Option<Vec<u8>>,
 }
 
-pub fn read_input(path: &Path) -> Result<Input, InputError> {
+pub fn read_input(file: &InputFile) -> Result<Input, InputError> {
+    let (path, language) = (&file.path, file.source_language());
     let fault = |cause: &str| InputError::new(format!("{} {cause}", path.display()));
     let unreadable = |error| InputError::new(format!("cannot read {}: {error}", path.display()));
     let metadata = fs::metadata(path).map_err(unreadable)?;
     if metadata.is_dir() {
         return Err(fault("is a directory").with_help("name the source files, or pass a compile_commands.json with -p"));
     }
-    let language = match path.extension().and_then(|extension| extension.to_str()) {
-        Some("c") => Some("c"),
-        Some("i") => Some("cpp-output"),
-        Some("cpp" | "cc" | "cxx" | "c++" | "C") => Some("c++"),
-        Some("ii") => Some("c++-cpp-output"),
-        Some("bc" | "ll") => None,
-        _ => {
-            return Err(
-                fault("is not a kind of file that ipsmp reads").with_help("inputs end in .c, .i, .cpp, .bc or .ll")
-            );
-        }
-    };
+    if language.is_none() && !path.extension().is_some_and(|extension| extension == "bc" || extension == "ll") {
+        return Err(fault("is not a kind of file that ipsmp reads").with_help("inputs end in .c, .i, .cpp, .bc or .ll"));
+    }
     let too_large = || fault(&format!("is larger than the limit of {} MB", SIZE_LIMIT >> 20));
     if metadata.len() > SIZE_LIMIT {
         return Err(too_large());
     }
     let mut contents = Vec::new();
     fs::File::open(path).and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut contents)).map_err(unreadable)?;
+    let is_wide = WideEncoding::of(&contents).is_some();
     match contents[..] {
         _ if contents.len() as u64 > SIZE_LIMIT => return Err(too_large()),
         [] => return Err(fault("is empty")),
-        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] | [0, 1..=0x7f, 0, 1..=0x7f, ..] => {
-            return Err(fault("is encoded as UTF-16 or UTF-32").with_help("save it as UTF-8"));
+        _ if is_wide => {
+            let damaged = || fault("is cut short or damaged as UTF-16 or UTF-32").with_help("save it again, as UTF-8");
+            contents = WideEncoding::narrowed(contents).ok_or_else(damaged)?;
         }
         [0x7f, b'E', b'L', b'F', ..] => {
             return Err(fault("is machine code").with_help("pass the source, or bitcode from `clang -c -emit-llvm`"));
@@ -63,16 +59,27 @@ pub fn read_input(path: &Path) -> Result<Input, InputError> {
         Some(_) if is_bitcode => Err(fault("holds bitcode").with_help("rename it to end in .bc")),
         Some(language) => {
             // A pipe cannot be read twice, and clang takes `@name` for a file of arguments.
-            let is_awkward =
-                !metadata.is_file() || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"));
+            let has_acsl = has_acsl(&contents);
+            let is_awkward = is_wide
+                || !metadata.is_file()
+                || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"));
             let replacement = without_line_directives(&contents).or(is_awkward.then_some(contents));
-            Ok(Input::Source(Source { language, replacement }))
+            Ok(Input::Source(Source { language, has_acsl, replacement }))
         }
         None if !is_bitcode && path.extension().is_some_and(|extension| extension == "bc") => {
             Err(fault("is not LLVM bitcode").with_help("make bitcode with `clang -c -emit-llvm`"))
         }
         None => Ok(Input::Module(contents)),
     }
+}
+
+fn has_acsl(contents: &[u8]) -> bool {
+    const CLAUSES: [&str; 6] = ["assert ", "requires ", "ensures ", "assigns ", "check ", "loop "];
+    let mut pieces = contents.split(|byte| *byte == b'@').peekable();
+    std::iter::from_fn(|| Some((pieces.next()?, *pieces.peek()?))).any(|(before, after)| {
+        (before.ends_with(b"//") || before.ends_with(b"/*"))
+            && CLAUSES.iter().any(|clause| after.trim_ascii_start().starts_with(clause.as_bytes()))
+    })
 }
 
 /// Blanks `#line 7` and `# 7 "a.c"`, if there are any. Results then name lines of the file that

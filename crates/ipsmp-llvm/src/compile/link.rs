@@ -10,12 +10,16 @@ use ipsmp_ir::{InputError, Position};
 use super::clang::Clang;
 use super::diagnostics::FoldedOverflow;
 use super::input::{Input, read_input};
+use crate::catalogue::is_namesake;
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
 use crate::options::{LoadOptions, Property};
 use crate::runtime::model_file;
 
 /// The attribute of each function that an optimiser may have changed.
 pub const OPTIMISED_MARK: &str = "ipsmp-optimised";
+
+/// The attribute of each function in a module with such functions. The optimiser edits their calls, wherever they are.
+pub const OPTIMISED_MODULE_MARK: &str = "ipsmp-optimised-module";
 
 pub struct Linked<'context> {
     pub module: OwnedModule<'context>,
@@ -30,7 +34,7 @@ pub fn compile_and_link<'context>(
     context: &'context Context,
     options: &LoadOptions,
 ) -> Result<Linked<'context>, InputError> {
-    let inputs = options.files.iter().map(|file| read_input(&file.path)).collect::<Result<Vec<_>, _>>()?;
+    let inputs = options.files.iter().map(read_input).collect::<Result<Vec<_>, _>>()?;
     let has_source = inputs.iter().any(|input| matches!(input, Input::Source(_)));
     let clang = has_source.then(|| Clang::find(options)).transpose()?;
     let compiled = in_parallel(inputs.len(), |index| match (&inputs[index], &clang) {
@@ -47,6 +51,9 @@ pub fn compile_and_link<'context>(
                 let Some(compiled) = compiled else { continue };
                 folded_overflows.extend(compiled.folded_overflows);
                 headers.extend(compiled.headers);
+                for warning in compiled.warnings {
+                    warnings.extend((!warnings.contains(&warning)).then_some(warning));
+                }
                 OwnedModule::parse(context, &compiled.bitcode).map_err(|message| unreadable(&file.path, &message))?
             }
         };
@@ -59,7 +66,9 @@ pub fn compile_and_link<'context>(
     let module = whole.ok_or_else(|| InputError::new("there is no input file"))?;
     let modelled = link_models(context, &module, clang, options)?;
     let mut arguments = options.files.iter().flat_map(|file| &file.clang_arguments).chain(&options.clang_arguments);
-    if arguments.any(|argument| argument.trim_start_matches("-D").split('=').next() == Some("NDEBUG")) {
+    if arguments.any(|argument| {
+        argument.trim_start_matches("-D").trim_start_matches("--define-macro=").split('=').next() == Some("NDEBUG")
+    }) {
         warnings.push("NDEBUG is defined, so the assertions of <assert.h> are not checked".to_owned());
     }
     Ok(Linked { module, modelled, headers, folded_overflows, warnings })
@@ -114,6 +123,7 @@ fn read_module<'context>(
         ["__cxx_global", "_GLOBAL__", "__clang_call"].iter().any(|start| function.name().starts_with(start))
     };
     if defined().any(|function| !is_plain(function) && !is_startup(function)) {
+        defined().for_each(|function| module.get().mark(function, OPTIMISED_MODULE_MARK));
         defined()
             .filter(|function| !has(*function, "optnone"))
             .for_each(|function| module.get().mark(function, OPTIMISED_MARK));
@@ -170,13 +180,17 @@ fn link_models<'context>(
     options: &LoadOptions,
 ) -> Result<Vec<String>, InputError> {
     let bodiless = module.get().functions().filter(|function| function.is_declaration() && function.is_used());
-    let (names, mut files): (Vec<_>, Vec<_>) =
-        bodiless.filter_map(|function| Some((function.name().into_owned(), model_file(&function.name())?))).unzip();
+    let (namesakes, bodiless): (Vec<_>, Vec<_>) = bodiless.partition(|function| is_namesake(*function));
+    let namesakes: Vec<_> = namesakes.iter().map(|function| function.name().into_owned()).collect();
+    let (names, mut files): (Vec<_>, Vec<_>) = bodiless
+        .into_iter()
+        .filter_map(|function| Some((function.name().into_owned(), model_file(&function.name())?)))
+        .unzip();
     if !files.is_empty() {
         files.sort_unstable();
         files.dedup();
         let clang = clang.map_or_else(|| Clang::find(options), Ok)?;
-        let bitcode = clang.compile_models(&files, &module.get().triple())?;
+        let bitcode = clang.compile_models(&files, &namesakes, &module.get().triple())?;
         let path = Path::new("the library models");
         let models = OwnedModule::parse(context, &bitcode).map_err(|message| unreadable(path, &message))?;
         module.link(models).map_err(|message| link_error(path, &message))?;

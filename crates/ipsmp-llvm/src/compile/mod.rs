@@ -3,8 +3,9 @@
 mod clang;
 mod commands;
 mod diagnostics;
+mod flags;
 mod input;
 mod link;
 
 pub use commands::read_compile_commands;
-pub(crate) use link::{Linked, OPTIMISED_MARK, compile_and_link};
+pub(crate) use link::{Linked, OPTIMISED_MARK, OPTIMISED_MODULE_MARK, compile_and_link};

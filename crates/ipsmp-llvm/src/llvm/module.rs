@@ -12,7 +12,7 @@ use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::llvm_sys::target::LLVMGetModuleDataLayout;
 
 use super::types::{DataLayout, TypeKind, take_message};
-use super::value::Value;
+use super::value::{Value, bytes};
 
 pub struct OwnedModule<'context>(inkwell::module::Module<'context>);
 
@@ -88,11 +88,30 @@ impl Module {
         Value::new(unsafe { LLVMGetNamedFunction(self.0, CString::new(name).ok()?.as_ptr()) })
     }
 
+    pub fn globals(self) -> impl Iterator<Item = Value> {
+        let first = Value::new(unsafe { LLVMGetFirstGlobal(self.0) });
+        successors(first, |global| Value::new(unsafe { LLVMGetNextGlobal(global.0) }))
+    }
+
+    pub fn global(self, name: &str) -> Option<Value> {
+        Value::new(unsafe { LLVMGetNamedGlobal(self.0, CString::new(name).ok()?.as_ptr()) })
+    }
+
+    /// Declares an undefined global of one byte.
+    pub fn declare_byte(self, name: &str) -> Value {
+        let name = CString::new(name).unwrap_or_default();
+        Value(unsafe { LLVMAddGlobal(self.0, LLVMInt8TypeInContext(LLVMGetModuleContext(self.0)), name.as_ptr()) })
+    }
+
+    /// The assembly that stands outside functions.
+    pub fn assembly(self) -> String {
+        let mut length = 0;
+        String::from_utf8_lossy(unsafe { bytes(LLVMGetModuleInlineAsm(self.0, &mut length), length) }).into_owned()
+    }
+
     /// The entries of one of LLVM's own arrays, such as `llvm.global_ctors`.
     pub fn table(self, name: &str) -> Vec<Value> {
-        let global = CString::new(name).ok();
-        let global = global.and_then(|name| Value::new(unsafe { LLVMGetNamedGlobal(self.0, name.as_ptr()) }));
-        let Some(array) = global.and_then(Value::initialiser) else { return Vec::new() };
+        let Some(array) = self.global(name).and_then(Value::initialiser) else { return Vec::new() };
         (0..array.operand_count()).map(|index| array.operand(index)).collect()
     }
 

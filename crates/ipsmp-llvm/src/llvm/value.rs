@@ -140,6 +140,9 @@ impl Value {
     /// The text of a constant global that holds a C string.
     pub fn string(self) -> Option<String> {
         let contents = Some(self).filter(|global| global.is_read_only())?.initialiser()?;
+        if contents.is_zero() {
+            return Some(String::new());
+        }
         if contents.kind() != ValueKind::LLVMConstantDataArrayValueKind
             || unsafe { LLVMIsConstantString(contents.0) } == 0
         {
@@ -169,6 +172,18 @@ impl Value {
         unsafe { LLVMIsDeclaration(self.0) != 0 }
     }
 
+    /// Of a global variable or a function; empty if it names none.
+    pub fn section(self) -> String {
+        let name = unsafe { LLVMGetSection(self.0) };
+        if name.is_null() { String::new() } else { unsafe { std::ffi::CStr::from_ptr(name) }.to_string_lossy().into() }
+    }
+
+    /// Of a global variable: whether the linker may give it the address of another with the same contents.
+    pub fn may_be_merged(self) -> bool {
+        self.is_read_only()
+            && unsafe { LLVMGetUnnamedAddress(self.0) == inkwell::llvm_sys::LLVMUnnamedAddr::LLVMGlobalUnnamedAddr }
+    }
+
     /// Of a global variable or a function: whether it is declared `weak` and may have no address.
     pub fn may_be_absent(self) -> bool {
         unsafe { LLVMGetLinkage(self.0) == LLVMLinkage::LLVMExternalWeakLinkage }
@@ -179,6 +194,11 @@ impl Value {
 impl Value {
     pub fn parameters(self) -> impl Iterator<Item = Self> {
         (0..unsafe { LLVMCountParams(self.0) }).map(move |index| Self(unsafe { LLVMGetParam(self.0, index) }))
+    }
+
+    /// `None` unless it is a parameter.
+    pub fn owner(self) -> Option<Self> {
+        (self.kind() == ValueKind::LLVMArgumentValueKind).then(|| Self(unsafe { LLVMGetParamParent(self.0) }))
     }
 
     pub fn blocks(self) -> impl Iterator<Item = BasicBlock> {
@@ -230,6 +250,16 @@ impl Value {
     pub fn attribute_type(self, parameter: usize, name: &str) -> Option<Type> {
         let attribute = self.attribute(AttributePlace::Parameter(parameter), name);
         (!attribute.is_null()).then(|| Type(unsafe { LLVMGetTypeAttributeValue(attribute) }))
+    }
+
+    /// Of a function: the value of an attribute such as `target-features`; empty if it has none.
+    pub fn attribute_text(self, name: &str) -> String {
+        let (attribute, mut length) = (self.attribute(AttributePlace::Function, name), 0);
+        if attribute.is_null() || unsafe { LLVMIsStringAttribute(attribute) } == 0 {
+            return String::new();
+        }
+        let text = unsafe { bytes(LLVMGetStringAttributeValue(attribute, &mut length), length as usize) };
+        String::from_utf8_lossy(text).into_owned()
     }
 
     fn attribute(self, place: AttributePlace, name: &str) -> LLVMAttributeRef {
@@ -317,6 +347,29 @@ impl Value {
     /// Whether it is an `or` whose operands share no bit.
     pub fn is_disjoint(self) -> bool {
         self.is(LLVMOpcode::LLVMOr) && unsafe { LLVMGetIsDisjoint(self.0) != 0 }
+    }
+
+    /// Whether it is a volatile load, store or atomic operation.
+    pub fn is_volatile(self) -> bool {
+        use LLVMOpcode::{LLVMAtomicCmpXchg, LLVMAtomicRMW, LLVMLoad, LLVMStore};
+        matches!(self.opcode(), Some(LLVMLoad | LLVMStore | LLVMAtomicRMW | LLVMAtomicCmpXchg))
+            && unsafe { LLVMGetVolatile(self.0) != 0 }
+    }
+
+    /// Whether it is a `cmpxchg` that may fail though the values are equal.
+    pub fn is_weak(self) -> bool {
+        self.is(LLVMOpcode::LLVMAtomicCmpXchg) && unsafe { LLVMGetWeak(self.0) != 0 }
+    }
+
+    /// Whether it is a `getelementptr` that promises to stay with its object.
+    pub fn is_in_bounds(self) -> bool {
+        self.is(LLVMOpcode::LLVMGetElementPtr) && unsafe { LLVMIsInBounds(self.0) != 0 }
+    }
+
+    /// Whether it is an instruction that need not follow IEEE 754.
+    pub fn has_fast_math_flags(self) -> bool {
+        self.kind() == ValueKind::LLVMInstructionValueKind
+            && unsafe { LLVMCanValueUseFastMathFlags(self.0) != 0 && LLVMGetFastMathFlags(self.0) != 0 }
     }
 
     /// Of inline assembly.

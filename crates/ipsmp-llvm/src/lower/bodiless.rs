@@ -1,8 +1,8 @@
 //! Calls of bodiless functions: specifications, holes, inputs and unknown code.
 
 use ipsmp_ir::{
-    BinaryOperator, ExternalRole, Hole, HoleParameter, InputKind, Instruction, Operand, Scalar, TemplateId, Terminator,
-    View,
+    BinaryOperator, Callee, ExternalRole, Hole, HoleParameter, InputKind, Instruction, Operand, Scalar, TemplateId,
+    Terminator, View,
 };
 
 use super::body::Body;
@@ -20,16 +20,32 @@ impl Body<'_, '_> {
         if let Some(template) = self.unit.templates.get(&self.function).copied().filter(|_| is_hole(call)) {
             return self.ask_hole(call, callee, template);
         }
+        let construct = || call.arguments().next().and_then(Value::string).unwrap_or_default();
         match role {
             Role::Assume | Role::Assert => self.specify(call, callee, role)?,
             // Under a property that names something else, these end the execution as `abort` does.
             Role::Error | Role::FailedAssertion => return Err(Terminator::Exit),
-            Role::Marker => {}
+            Role::Marker | Role::Ignored => {}
+            Role::Foreign => {
+                return Err(unsupported(format!("another verifier's function `{}`", function_name(callee))));
+            }
+            Role::NondetBytes => {
+                let function = self.unit.external_id(callee);
+                self.choose_bytes(call, InputKind::Written { function, argument: 0 })?;
+            }
+            Role::ModelBytes => {
+                self.choose_bytes(call, InputKind::Library { function: function_name(self.function) })?
+            }
+            Role::ModelApproximation => {
+                return self.approximate_result(call, &InputKind::Unmodelled { construct: construct() });
+            }
             Role::Synth => return Err(unsupported("a call of `synth` through a pointer")),
             Role::Nondet | Role::Unknown => return self.call_unknown(call, callee, role),
-            Role::Environment(least, most) => {
+            Role::Random => return self.draw(call, callee),
+            Role::NextCharacter => {
                 self.choose_result(call, callee)?;
-                return self.bound_result(call, least, most);
+                self.approximate_errno(&function_name(callee))?;
+                return self.bound_result(call, -1, 255);
             }
             Role::ModelChoice => {
                 let parts = self
@@ -37,9 +53,7 @@ impl Body<'_, '_> {
                 self.values.insert(call, parts);
                 return Ok(());
             }
-            Role::ModelGap => {
-                return Err(unsupported(call.arguments().next().and_then(Value::string).unwrap_or_default()));
-            }
+            Role::ModelGap => return Err(unsupported(construct())),
             Role::Library(function) => return self.call_library(call, callee, function),
             Role::Unmodelled => return Err(unsupported(unmodelled_construct(&function_name(callee)))),
         }
@@ -123,36 +137,53 @@ impl Body<'_, '_> {
         Ok(())
     }
 
+    /// A random number is an input. In a program that sets seeds, their model has the last word.
+    fn draw(&mut self, call: Value, callee: Value) -> Lowered<()> {
+        self.choose_result(call, callee)?;
+        self.bound_result(call, 0, i32::MAX)?;
+        let Some(model) = self.unit.module.function("__ipsmp_draw").filter(|_| call.is_used()) else { return Ok(()) };
+        let (input, result) = (self.operand(call)?, self.builder.temporary(32, View::Signed));
+        let arguments = vec![self.builder.resize(input, 32, View::Signed)];
+        let callee = Callee::Direct(self.unit.function_id(model));
+        self.builder.push(Instruction::Call { callee, arguments, results: vec![result] });
+        let result = self.builder.resize(result.into(), self.builder.width(input), View::Signed);
+        self.define(call, &[result])
+    }
+
+    /// Whether it is a pointer to what may change, or an integer that may hold one.
+    pub fn may_be_written_through(&self, argument: Value) -> bool {
+        match argument.ty().kind() {
+            TypeKind::Pointer => !argument.is_zero() && argument.string().is_none(),
+            kind => kind == TypeKind::Integer(self.pointer_width()) && argument.bits().is_none(),
+        }
+    }
+
     fn call_unknown(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
         let (name, function) = (function_name(callee), self.unit.external_id(callee));
         let as_pointer = |argument: Value| match argument.opcode() {
             Some(Opcode::LLVMPtrToInt) => Some(argument.operand(0)),
             _ => (argument.ty().kind() == TypeKind::Pointer).then_some(argument),
         };
-        let pointers: Vec<_> =
-            call.arguments().enumerate().filter_map(|(index, argument)| Some((index, as_pointer(argument)?))).collect();
-        if pointers.iter().any(|(_, argument)| self.may_lead_to_function(*argument)) {
+        if call.arguments().filter_map(as_pointer).any(|pointer| self.may_lead_to_function(pointer)) {
             return Err(unsupported(format!("a function pointer passed to the unknown function `{name}`")));
         }
-        if role == Role::Unknown {
-            self.unit.assumed.insert(name);
+        let has =
+            |attribute| [call, callee].iter().any(|owner| owner.has_attribute(AttributePlace::Function, attribute));
+        if has("returns_twice") {
+            return Err(unsupported(format!("a non-local jump (`{name}`)")));
         }
-        if [call, callee].iter().any(|owner| owner.has_attribute(AttributePlace::Function, "noreturn")) {
+        let may_write = self.unit.options.extern_calls == ExternCalls::Havoc;
+        if role == Role::Unknown {
+            self.unit.assumed.insert(name.clone());
+            // It may call the library.
+            may_write.then(|| self.approximate_errno(&name)).transpose()?;
+        }
+        if has("noreturn") {
             return Err(Terminator::Exit);
         }
-        // An integer as wide as a pointer may hold an address that was cast earlier.
-        let address_type = TypeKind::Integer(self.pointer_width());
-        let may_be_address = |argument: Value| argument.ty().kind() == address_type && !argument.is_constant();
-        let integers = call
-            .arguments()
-            .enumerate()
-            .filter(|(_, argument)| as_pointer(*argument).is_none() && may_be_address(*argument));
-        for (index, argument) in pointers.into_iter().chain(integers) {
-            let is_result = call.attribute_type(index, "sret").is_some();
-            let may_write = self.unit.options.extern_calls == ExternCalls::Havoc
-                && !argument.is_zero()
-                && argument.string().is_none();
-            if is_result || may_write {
+        for (index, argument) in call.arguments().enumerate() {
+            let argument = as_pointer(argument).unwrap_or(argument);
+            if call.attribute_type(index, "sret").is_some() || may_write && self.may_be_written_through(argument) {
                 let mut address = self.operand(argument)?;
                 if let Some(ty) = call.attribute_type(index, "byval") {
                     address = self.copy_argument(address, ty, None);

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Lowered, read_as, unsupported};
 use super::pieces::{Part, Piece, member_in_bits, pieces_of, repack, scalar_of};
-use super::signature::{Signature, is_optimised};
+use super::signature::{Signature, is_optimised, may_hold_unused_poison};
 use super::slots::Slots;
 use super::speculation::Speculation;
 use super::unit::{Unit, function_name};
@@ -137,7 +137,9 @@ impl<'a, 'unit> Body<'a, 'unit> {
         let zeros = || Ok(pieces.iter().map(|piece| piece.holding(Operand::constant(0, piece.width))).collect());
         let operand = match constant.kind() {
             // This is how clang folds a division by zero or too long a shift.
-            ValueKind::LLVMPoisonValueKind if is_scalar && !self.is_optimised => return Err(Terminator::Undefined),
+            ValueKind::LLVMPoisonValueKind if is_scalar && !may_hold_unused_poison(self.function) => {
+                return Err(Terminator::Undefined);
+            }
             ValueKind::LLVMUndefValueValueKind if is_scalar => {
                 self.input(InputKind::Uninitialised { name: None }, pieces[0].scalar())
             }

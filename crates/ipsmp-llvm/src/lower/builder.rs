@@ -5,7 +5,7 @@ use std::rc::Rc;
 use cranelift_entity::{EntityRef, PrimaryMap};
 use ipsmp_ir::{
     BinaryOperator, Block, BlockId, Cast, Comparison, Constant, Expression, Function, Instruction, Location, Operand,
-    Overflow, Statement, Terminator, Type, Variable, VariableId, View,
+    Overflow, Scalar, Statement, Terminator, Type, Variable, VariableId, View,
 };
 
 /// An error is the terminator with which the current block ends early.
@@ -46,18 +46,12 @@ impl Builder {
 
     pub fn finish(self, parameters: Vec<VariableId>, results: Vec<Variable>) -> Function {
         let (variables, entry) = (self.variables.into_iter().collect(), BlockId::new(0));
-        Function { name: self.name, location: self.start, variables, parameters, results, blocks: self.blocks, entry }
+        let (name, location, blocks) = (self.name, self.start, self.blocks);
+        Function { name, location, variables, parameters, results, blocks, entry, folded_loops: Vec::new() }
     }
 
     pub fn add_block(&mut self) -> BlockId {
-        let (location, function) = (self.location, self.name.clone());
-        self.blocks.push(Block {
-            statements: Vec::new(),
-            terminator: Terminator::Exit,
-            location,
-            start: location,
-            function,
-        })
+        self.blocks.push(Block { terminator: Terminator::Exit, ..Block::empty(self.location, self.name.clone(), None) })
     }
 
     pub fn current(&self) -> BlockId {
@@ -109,6 +103,11 @@ impl Builder {
             Operand::Variable(variable) => self.variable(variable).ty.width(),
             Operand::Constant(constant) => constant.width,
         }
+    }
+
+    /// A constant counts as signed.
+    pub fn scalar(&self, operand: Operand) -> Scalar {
+        Scalar::new(self.width(operand), self.view(operand).unwrap_or(View::Signed))
     }
 
     /// `None` for a constant.

@@ -38,6 +38,11 @@ impl Body<'_, '_> {
                 Failure::ErrorCall
             }));
         }
+        if callee.is_declaration()
+            && let Some(replacement) = self.replacement_of(callee)?
+        {
+            return self.call_directly(call, replacement);
+        }
         let is_specification = matches!(role, Role::Assume | Role::Assert) && self.takes_predicate(call);
         if callee.is_declaration() || is_specification || role == Role::Marker {
             self.call_bodiless(call, callee, role)

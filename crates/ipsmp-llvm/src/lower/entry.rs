@@ -5,7 +5,7 @@ use ipsmp_ir::{
 };
 
 use super::builder::{Builder, unsupported};
-use super::library::{run_constructors, run_exit_handlers};
+use super::start_up::{run_constructors, run_exit_handlers};
 use super::unit::{Unit, function_name};
 use crate::llvm::{Module, Value};
 

@@ -1,6 +1,8 @@
 //! Floating-point operations that the IR lacks, from those that it has.
 
-use ipsmp_ir::{BinaryOperator, Comparison, Expression, FloatComparison, FloatOperator, Operand, Scalar, View};
+use ipsmp_ir::{
+    BinaryOperator, Comparison, Expression, FloatComparison, FloatOperator, Operand, Scalar, Terminator, View,
+};
 
 use super::builder::{Builder, Lowered, read_as, unsupported};
 use crate::llvm::{Type, TypeKind};
@@ -33,9 +35,12 @@ impl Builder {
         self.compute(Expression::FloatCompare { comparison, left, right }, 1, View::Boolean)
     }
 
+    fn float_constant(&self, value: f64, like: Operand) -> Operand {
+        self.number(if self.width(like) == 32 { (value as f32).to_bits().into() } else { value.to_bits().into() }, like)
+    }
+
     fn relates(&mut self, left: Operand, relations: u32, right: f64) -> Operand {
-        let bits = if self.width(left) == 32 { (right as f32).to_bits().into() } else { right.to_bits().into() };
-        self.compare_floats(float_comparison(relations), left, self.number(bits, left))
+        self.compare_floats(float_comparison(relations), left, self.float_constant(right, left))
     }
 
     /// A conversion that does not fit gives poison, which is harmless until it is used.
@@ -49,12 +54,29 @@ impl Builder {
         self.choose(fits, value, self.number(0, value))
     }
 
-    /// The lesser or greater operand; a NaN gives way to the other.
+    /// The lesser or greater operand. A NaN gives way to the other, and of two zeros either may win.
     pub fn float_extreme(&mut self, relation: u32, left: Operand, right: Operand) -> Operand {
         let is_left = self.compare_floats(float_comparison(relation), left, right);
         let is_right_nan = self.relates(right, UNORDERED, 0.0);
         let is_left = self.binary(BinaryOperator::Or, is_left, is_right_nan);
-        self.choose(is_left, left, right)
+        let (chosen, result) = (self.choose(is_left, left, right), self.temporary(self.width(left), View::Float));
+        self.assign(result, chosen);
+
+        let are_equal = self.compare_floats(float_comparison(EQUAL), left, right);
+        let signs = [left, right].map(|operand| self.has_sign(operand));
+        let signs_differ = self.binary(BinaryOperator::Xor, signs[0], signs[1]);
+        let condition = self.binary(BinaryOperator::And, are_equal, signs_differ);
+        let (then, otherwise) = (self.add_block(), self.add_block());
+        self.terminate(Terminator::Branch { condition, then, otherwise });
+        self.enter(then);
+        // The sign of a computed NaN is open, and unlike an input it may stand in a template.
+        let infinity = self.float_constant(f64::INFINITY, left);
+        let any_sign = self.float(FloatOperator::Subtract, &[infinity, infinity]);
+        let zero = self.copy_sign(left, any_sign);
+        self.assign(result, zero);
+        self.terminate(Terminator::Jump(otherwise));
+        self.enter(otherwise);
+        result.into()
     }
 
     fn has_sign(&mut self, value: Operand) -> Operand {

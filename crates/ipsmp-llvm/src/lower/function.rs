@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use ipsmp_ir::{Function, Instruction, Operand, Scalar, SourceName, Type, Variable, VariableId, View};
+use ipsmp_ir::{ControlFlow, Function, Instruction, Operand, Scalar, SourceName, Type, Variable, VariableId, View};
 
 use super::body::Body;
 use super::builder::{Builder, Lowered};
@@ -37,7 +37,12 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
             body.builder.terminate(ending);
         }
     }
-    (body.builder.finish(parameters, results), names)
+    let mut lowered = body.builder.finish(parameters, results);
+    // The optimiser rotates and unrolls loops, and its variables are the source's only now and then.
+    if !body.is_optimised {
+        ControlFlow::of(&lowered).loop_heads.iter().for_each(|head| lowered.blocks[head].heads_source_loop = true);
+    }
+    (lowered, names)
 }
 
 impl Body<'_, '_> {
@@ -124,6 +129,8 @@ impl Body<'_, '_> {
             && let Some(name) = self.source_name(source).filter(|_| !path.is_empty())
         {
             variable.name = Some(Rc::new(SourceName { text: name.text + &path, ..name }));
+            // The program assigns to the struct in memory.
+            variable.may_be_stale = true;
         }
         self.builder.declare(variable)
     }
@@ -143,6 +150,7 @@ impl Body<'_, '_> {
             }
             if !self.is_overflow_check(instruction) {
                 self.lower_operation(instruction)?;
+                self.loosen_float(instruction);
                 self.spread_poison(instruction)?;
             }
         }

@@ -7,6 +7,7 @@ use super::builder::{Lowered, read_as, unsupported};
 use super::pieces::{Piece, address_step, scalar_of};
 use super::signature::refine_view;
 use super::unit::Unit;
+use crate::catalogue::{is_library_variable, is_linker_symbol};
 use crate::debug::Place;
 use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
 use crate::names::display_name;
@@ -46,6 +47,12 @@ impl Unit<'_> {
         if value.is_function() {
             return Ok(Symbol::Function(self.function_address(value)));
         }
+        if value.is_declaration() && is_linker_symbol(&value.name()) {
+            return Err(unsupported(format!("the linker's symbol `{}`", value.name())));
+        }
+        // The linker makes one object of the equal string literals of all files.
+        let literal = value.initialiser().filter(|_| value.may_be_merged() && value.name().starts_with(".str"));
+        let value = literal.map_or(value, |contents| *self.literals.entry(contents).or_insert(value));
         Ok(Symbol::Global(*self.global_ids.entry(value).or_insert_with(|| {
             new.push(value);
             GlobalId::new(self.globals.len() + new.len() - 1)
@@ -81,6 +88,17 @@ impl Unit<'_> {
             }
             // The C++ run time's tables are only pointed to.
             None if name.starts_with("_ZTVN10__cxxabiv") || name == "__dso_handle" => Initial::Scalars(Vec::new()),
+            None if ["stdin", "stdout", "stderr"].contains(&&*name) => {
+                let stream = self.module.declare_byte(&format!("_IO_{name}"));
+                Initial::Scalars(vec![(
+                    0,
+                    InitialScalar::Address { symbol: self.name_symbol(stream, new)?, offset: 0 },
+                )])
+            }
+            None if is_library_variable(&name) => {
+                let construct = format!("the library variable `{}`", display_name(&name));
+                Initial::Arbitrary(self.input(InputKind::Unmodelled { construct }, Default::default()))
+            }
             None if size == 0 => {
                 return Err(unsupported(format!("the external variable `{name}`, whose size is unknown")));
             }
@@ -104,6 +122,13 @@ impl Unit<'_> {
         }
         let ty = constant.ty();
         let count = match ty.kind() {
+            // The lanes of such a vector are packed, and those of an array are not.
+            TypeKind::Vector { element, .. }
+                if scalar_of(self.layout, element)
+                    .is_none_or(|lane| u64::from(lane.width) != 8 * self.layout.size(element)) =>
+            {
+                return Err(strange_initialiser(constant));
+            }
             TypeKind::Struct => ty.field_count().into(),
             TypeKind::Array { length, .. } | TypeKind::Vector { length, .. } => length,
             _ => {

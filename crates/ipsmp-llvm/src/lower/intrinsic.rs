@@ -1,13 +1,13 @@
 //! LLVM's intrinsic functions.
 
 use ipsmp_ir::BinaryOperator::{self, *};
-use ipsmp_ir::{Expression, FloatOperator, Operand, Overflow, Terminator, View};
+use ipsmp_ir::{Expression, FloatOperator, InputKind, Instruction, Operand, Overflow, Terminator, View};
 
 use super::body::Body;
 use super::builder::{Builder, Lowered, unsupported};
 use super::floats::{GREATER, LESS, require_float};
 use super::roles::float_operator;
-use crate::llvm::Value;
+use crate::llvm::{TypeKind, Value};
 
 impl Body<'_, '_> {
     /// `name` is what follows `llvm.`.
@@ -29,15 +29,26 @@ impl Body<'_, '_> {
                 let parts = self.parts(arguments[0])?;
                 self.values.insert(call, parts);
             }
-            // The size is unknown.
-            ["objectsize", ..] => self
-                .define(call, &[Operand::constant(-i128::from(arguments[1].is_zero()), self.lane(call.ty())?.width)])?,
+            // Whether the compiler can tell the size depends on how it optimises.
+            ["objectsize", ..] => {
+                self.approximate_result(
+                    call,
+                    &InputKind::Unmodelled { construct: "`__builtin_object_size`".to_owned() },
+                )?;
+            }
             ["assume"] => {
                 let condition = self.operand(arguments[0])?;
                 self.builder.require(condition, Terminator::Undefined);
             }
             ["trap" | "debugtrap"] => return Err(Terminator::Exit),
             ["ubsantrap"] => return Err(Terminator::Undefined),
+            ["memcpy" | "memmove", ..]
+                if arguments[3].ty().kind() == TypeKind::Integer(1) && !arguments[3].is_zero() =>
+            {
+                let (target, size) = (self.address(arguments[0])?, self.size_operand(arguments[2])?);
+                let source = self.volatile_source(arguments[1], size)?;
+                self.builder.push(Instruction::CopyMemory { target, source, size });
+            }
             ["memcpy" | "memmove", ..] => drop(self.copy_memory(arguments[0], arguments[1], arguments[2])?),
             ["memset", ..] => drop(self.fill_memory(arguments[0], arguments[1], arguments[2])?),
             ["va_start", ..] => self.start_variadic(arguments[0])?,
@@ -54,9 +65,7 @@ impl Body<'_, '_> {
                 self.define(call, &results)?;
             }
             ["vector", "reduce", operation, _] => {
-                let lanes = self.operands(arguments[0])?;
-                let combine = |whole, lane: &Operand| combine_lanes(&mut self.builder, operation, whole, *lane);
-                let result = lanes[1..].iter().try_fold(lanes[0], combine).ok_or_else(|| unknown_intrinsic(name))?;
+                let result = self.reduce(operation, &arguments)?.ok_or_else(|| unknown_intrinsic(name))?;
                 self.define(call, &[result])?;
             }
             [
@@ -64,7 +73,10 @@ impl Body<'_, '_> {
                 | "ldexp",
                 ..,
             ] => {
-                self.approximate(call, words[0], 0..0)?;
+                self.approximate_result(
+                    call,
+                    &InputKind::Unmodelled { construct: format!("the library function `{}`", words[0]) },
+                )?;
             }
             _ if arguments.is_empty() || self.lane(call.ty()).is_err() => return Err(unknown_intrinsic(name)),
             _ => self.by_lane(call, &arguments, |body, lanes| {
@@ -76,6 +88,21 @@ impl Body<'_, '_> {
             })?,
         }
         Ok(())
+    }
+
+    /// Combines all lanes of all arguments in order. A sum or product of floats has a first value before its vector.
+    fn reduce(&mut self, operation: &str, arguments: &[Value]) -> Lowered<Option<Operand>> {
+        let lanes = arguments.iter().map(|argument| self.operands(*argument)).collect::<Lowered<Vec<_>>>()?.concat();
+        if operation.starts_with('f') {
+            require_float(arguments[0].ty())?;
+        }
+        Ok(lanes[1..].iter().try_fold(lanes[0], |whole, lane| match operation {
+            "fadd" => Some(self.builder.float(FloatOperator::Add, &[whole, *lane])),
+            "fmul" => Some(self.builder.float(FloatOperator::Multiply, &[whole, *lane])),
+            "fmin" => Some(self.builder.float_extreme(LESS, whole, *lane)),
+            "fmax" => Some(self.builder.float_extreme(GREATER, whole, *lane)),
+            _ => combine_lanes(&mut self.builder, operation, whole, *lane),
+        }))
     }
 
     fn integer_intrinsic(&mut self, call: Value, words: &[&str], lanes: &[Operand]) -> Lowered<Option<Operand>> {

@@ -1,48 +1,36 @@
 //! The library functions that are lowered directly. The rest have models in `runtime/library`.
 
-use std::ops::Range;
-
 use ipsmp_ir::{
-    Callee, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, SourceType, Storage,
-    Terminator, View,
+    Expression, FloatOperator, Fresh, InputKind, Instruction, ObjectSource, Operand, Scalar, Storage, Terminator, View,
 };
 
 use super::body::Body;
-use super::builder::{Builder, Lowered, unsupported};
-use super::floats::require_float;
-use super::roles::Library;
-use super::streams::stores_count;
-use super::unit::{Unit, function_name};
-use crate::llvm::{Opcode, TypeKind, Value};
+use super::builder::{Lowered, unsupported};
+use super::floats::{LESS, float_comparison, require_float};
+use super::formats::may_store_count;
+use super::roles::{Ending, Library, unversioned};
+use super::start_up::run_exit_handlers;
+use super::unit::function_name;
+use crate::catalogue::Arguments;
+use crate::llvm::{TypeKind, Value};
+
+/// Linux's `EDOM`.
+const OUT_OF_DOMAIN: i128 = 33;
 
 impl Body<'_, '_> {
     pub fn call_library(&mut self, call: Value, callee: Value, function: Library) -> Lowered<()> {
         let (name, arguments) = (function_name(callee), call.arguments().collect::<Vec<_>>());
+        let name = unversioned(&name);
         let mismatch = || unsupported(format!("a call of `{name}` with the wrong types"));
         let is_integer = |value: Value| matches!(value.ty().kind(), TypeKind::Integer(_));
         let result = match (function, &arguments[..]) {
             (Library::Abort, _) => return Err(Terminator::Exit),
-            (Library::Exit, _) => {
-                run_exit_handlers(self.unit, &mut self.builder);
-                return Err(Terminator::Exit);
-            }
+            (Library::Exit, _) => return self.exit(),
             (Library::Allocate(index), _) => {
-                let (size, source) =
-                    (self.size_operand(*arguments.get(index).ok_or_else(mismatch)?)?, self.heap_source(call));
-                self.allocate(size, Storage::Heap, source)
+                self.allocate_on_heap(call, *arguments.get(index).ok_or_else(mismatch)?)?
             }
-            (Library::AllocateZeroed, &[count, element]) => {
-                let size = match (self.size_operand(count)?, self.size_operand(element)?) {
-                    (Operand::Constant(count), Operand::Constant(element))
-                        if count.value.max(element.value) < 1 << 15 =>
-                    {
-                        Operand::constant(count.value * element.value, count.width)
-                    }
-                    (count, element) => self.array_size(count, element),
-                };
-                let source = self.heap_source(call);
-                self.allocate_with(size, Storage::Heap, Fresh::Zero, source)
-            }
+            (Library::AllocateAligned, &[alignment, size]) => self.allocate_aligned(call, alignment, size)?,
+            (Library::AllocateZeroed, &[count, element]) => self.allocate_zeroed(call, count, element)?,
             (Library::AllocateOnStack, &[size]) => {
                 let size = self.size_operand(size)?;
                 self.allocate(size, Storage::Stack, ObjectSource::default())
@@ -59,21 +47,15 @@ impl Body<'_, '_> {
                 let value = self.operand(value)?;
                 self.builder.absolute(value, self.signed_overflow())
             }
-            (Library::Float(operator), &[value]) if value.ty() == call.ty() => {
-                require_float(value.ty())?;
-                let value = self.operand(value)?;
-                self.builder.float(operator, &[value])
+            (Library::Float(operator), &[value]) if value.ty() == call.ty() => self.float_function(operator, value)?,
+            (Library::Scan(format), _) if is_integer(call) => return self.scan(call, name, format),
+            (Library::Print { format, to_buffer, ending }, _) => {
+                let counts = arguments.get(format).is_some_and(|format| may_store_count(*format));
+                let written = [counts.then_some(Arguments::from(format + 1)), to_buffer.then_some(Arguments::only(0))];
+                self.approximate(call, name, written.into_iter().flatten().fold(Arguments::default(), Arguments::and))?;
+                return self.end_after_message(ending, *arguments.first().ok_or_else(mismatch)?);
             }
-
-            (Library::Scan(format), _) if is_integer(call) => {
-                return self.scan(call, name.trim_start_matches("__isoc99_"), format);
-            }
-
-            (Library::Print { format, .. }, _) if arguments.get(format).is_some_and(|format| stores_count(*format)) => {
-                return Err(unsupported(format!("`%n` in the format of `{name}`")));
-            }
-            (Library::Print { to_buffer, .. }, _) => return self.approximate(call, &name, 0..to_buffer.into()),
-            (Library::Writes(first, end), _) => return self.approximate(call, &name, first..end),
+            (Library::Approximated(written), _) => return self.approximate(call, name, written),
             _ => return Err(mismatch()),
         };
         if !call.is_used() {
@@ -85,86 +67,81 @@ impl Body<'_, '_> {
         self.define(call, &[result])
     }
 
-    /// Lets a proof go on past a function that has no model. `written` are indices of arguments.
-    pub fn approximate(&mut self, call: Value, name: &str, written: Range<usize>) -> Lowered<()> {
-        let kind = InputKind::Unmodelled { function: name.trim_start_matches("__isoc99_").to_owned() };
-        for argument in call.arguments().take(written.end).skip(written.start) {
-            let (address, site) = (self.address(argument)?, self.unit.input(kind.clone(), self.builder.location));
-            self.builder.push(Instruction::Clobber { address, site });
+    fn exit(&mut self) -> Lowered<()> {
+        run_exit_handlers(self.unit, &mut self.builder);
+        Err(Terminator::Exit)
+    }
+
+    fn end_after_message(&mut self, ending: Ending, status: Value) -> Lowered<()> {
+        match ending {
+            Ending::Returns => {}
+            Ending::Exits => return self.exit(),
+            Ending::ExitsUnlessZero => {
+                let status = self.operand(status)?;
+                let exits = self.builder.is_nonzero(status);
+                self.when(exits, Self::exit);
+            }
         }
+        Ok(())
+    }
+
+    fn float_function(&mut self, operator: FloatOperator, argument: Value) -> Lowered<Operand> {
+        require_float(argument.ty())?;
+        let value = self.operand(argument)?;
+        if operator == FloatOperator::SquareRoot && self.unit.errno.is_some() {
+            let is_negative = self.builder.compare_floats(float_comparison(LESS), value, self.builder.number(0, value));
+            self.when(is_negative, |body| body.set_errno(|_| Operand::constant(OUT_OF_DOMAIN, 32)));
+        }
+        Ok(self.builder.float(operator, &[value]))
+    }
+
+    /// Lets a proof go on past a library function that has no model.
+    pub fn approximate(&mut self, call: Value, name: &str, written: Arguments) -> Lowered<()> {
+        let kind = InputKind::Unmodelled { construct: format!("the library function `{name}`") };
+        for (_, argument) in call.arguments().enumerate().filter(|(index, _)| written.contains(*index)) {
+            if self.may_be_written_through(argument) {
+                let (address, site) = (self.address(argument)?, self.unit.input(kind.clone(), self.builder.location));
+                self.builder.push(Instruction::Clobber { address, site });
+            }
+        }
+        self.approximate_errno(name)?;
+        self.approximate_result(call, &kind)
+    }
+
+    pub fn approximate_result(&mut self, call: Value, kind: &InputKind) -> Lowered<()> {
         if call.is_used() {
-            let parts = self.inputs(&kind, &self.pieces(call.ty())?);
+            let parts = self.inputs(kind, &self.pieces(call.ty())?);
             self.values.insert(call, parts);
         }
         Ok(())
     }
 
-    /// Takes a new object to be an array of what the pointer that receives it points to.
-    fn heap_source(&mut self, call: Value) -> ObjectSource {
-        let mut layout = || {
-            let store = call.users().find(|user| user.is(Opcode::LLVMStore) && user.operand(0) == call)?;
-            let (place, size) = (self.place(store.operand(1))?, (self.pointer_width() / 8).into());
-            let pointer = self.unit.types.scalar_at(place, size)?;
-            let element = self.unit.types.target(pointer).and_then(|target| self.unit.types.layout(target))?;
-            let is_single =
-                call.arguments().len() == 1 && call.operand(0).bits().map(|size| size as u64) == element.size();
-            Some(if is_single { element } else { SourceType::Array { element, length: None }.into() })
-        };
-        ObjectSource { name: None, layout: layout() }
+    /// C lets a function set `errno` even where it succeeds.
+    pub fn approximate_errno(&mut self, function: &str) -> Lowered<()> {
+        self.set_errno(|body| {
+            body.input(InputKind::Unmodelled { construct: format!("`errno` after `{function}`") }, Scalar::INT)
+        })
     }
 
-    fn reallocate(&mut self, call: Value, old: Value, size: Value) -> Lowered<Operand> {
-        let (old, size, source) = (self.address(old)?, self.size_operand(size)?, self.heap_source(call));
-        let new = self.allocate(size, Storage::Heap, source);
-        let condition = self.builder.compare(Comparison::NotEqual, old, self.builder.number(0, old));
-        let (then, otherwise) = (self.builder.add_block(), self.builder.add_block());
-        self.builder.terminate(Terminator::Branch { condition, then, otherwise });
-        self.builder.enter(then);
-        let old_size = self.builder.compute(Expression::ObjectSize(old), self.pointer_width(), View::Unsigned);
-        let kept = self.builder.minimum(View::Unsigned, old_size, size);
-        self.builder.push(Instruction::CopyMemory { target: new, source: old, size: kept });
-        self.builder.push(Instruction::Free(old));
-        self.builder.terminate(Terminator::Jump(otherwise));
-        self.builder.enter(otherwise);
-        Ok(new)
-    }
-}
-
-/// Runs what `atexit` registered, and then the destructors.
-pub fn run_exit_handlers(unit: &mut Unit, builder: &mut Builder) {
-    let destructors = by_priority(unit, "llvm.global_dtors").into_iter().rev();
-    let handlers = unit.module.function("__ipsmp_run_exit_handlers").into_iter().chain(destructors);
-    call_each(unit, builder, handlers);
-}
-
-pub fn run_constructors(unit: &mut Unit, builder: &mut Builder) {
-    let constructors = by_priority(unit, "llvm.global_ctors");
-    call_each(unit, builder, constructors.into_iter());
-}
-
-fn by_priority(unit: &Unit, table: &str) -> Vec<Value> {
-    let mut entries = unit.module.table(table);
-    entries.retain(|entry| entry.operand_count() > 1);
-    entries.sort_by_key(|entry| entry.operand(0).bits());
-    entries.iter().map(|entry| entry.operand(1).resolved()).filter(|function| function.is_function()).collect()
-}
-
-fn call_each(unit: &mut Unit, builder: &mut Builder, functions: impl Iterator<Item = Value>) {
-    for function in functions {
-        match unit
-            .signature(function)
-            .ok()
-            .filter(|signature| signature.parameters.is_empty() && !function.contents_type().is_variadic())
-        {
-            Some(signature) => {
-                let results =
-                    signature.results.iter().map(|piece| builder.temporary(piece.width, piece.view)).collect();
-                let callee = Callee::Direct(unit.function_address(function));
-                builder.push(Instruction::Call { callee, arguments: Vec::new(), results });
-            }
-            None => {
-                builder.require(Operand::boolean(false), unsupported("a constructor or destructor with parameters"))
-            }
+    /// Does nothing in a program that never looks at it.
+    pub fn set_errno(&mut self, value: impl FnOnce(&mut Self) -> Operand) -> Lowered<()> {
+        if let Some(errno) = self.unit.errno {
+            let address = Expression::Address(self.unit.symbol(errno)?);
+            let (address, value) = (self.builder.compute(address, self.pointer_width(), View::Pointer), value(self));
+            self.builder.push(Instruction::Store { address, value });
         }
+        Ok(())
+    }
+
+    /// Makes inputs of the bytes that the first two arguments give: their start and their number.
+    pub fn choose_bytes(&mut self, call: Value, kind: InputKind) -> Lowered<()> {
+        let [start, size, ..] = call.arguments().collect::<Vec<_>>()[..] else {
+            return Err(unsupported("a request for arbitrary bytes without their place and number"));
+        };
+        let (target, size) = (self.address(start)?, self.size_operand(size)?);
+        let contents = Fresh::Arbitrary(self.unit.input(kind, self.builder.location));
+        let source = self.allocate_with(size, Storage::Stack, contents, ObjectSource::default());
+        self.builder.push(Instruction::CopyMemory { target, source, size });
+        Ok(())
     }
 }

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, Storage, VariableId,
-    View,
+    BinaryOperator, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, Overflow, Storage,
+    VariableId, View,
 };
 
 use super::body::Body;
@@ -13,6 +13,7 @@ use super::intrinsic::combine_lanes;
 use super::markers::is_hole;
 use super::pieces::{Part, Piece, address_step, packed_fields};
 use super::signature::refine_view;
+use super::views::predicate_view;
 use crate::llvm::{AtomicOperator, Opcode, Type, TypeKind, Value};
 
 impl Body<'_, '_> {
@@ -33,11 +34,18 @@ impl Body<'_, '_> {
         self.define(local, &[address])
     }
 
-    /// No object can be so large that the product wraps.
+    /// Goes on only with an array that [fits](Self::array_fits).
     pub fn array_size(&mut self, count: Operand, element: Operand) -> Operand {
+        let fits = self.array_fits(count, element);
+        self.builder.push(Instruction::Assume(fits));
+        self.builder.binary(BinaryOperator::Multiply, count, element)
+    }
+
+    /// Whether an object can be so large.
+    pub fn array_fits(&mut self, count: Operand, element: Operand) -> Operand {
         let largest = (1_i128 << (self.pointer_width() - 1)) - 1;
         let (count, element) = if count.as_constant().is_some() { (element, count) } else { (count, element) };
-        let fits = match element {
+        match element {
             Operand::Constant(element) => {
                 let most = self.builder.number(largest / element.value.max(1), count);
                 self.builder.compare(Comparison::UnsignedLessOrEqual, count, most)
@@ -47,9 +55,7 @@ impl Body<'_, '_> {
                 let product = self.builder.binary(BinaryOperator::Multiply, count, element);
                 self.builder.compare(Comparison::UnsignedLessOrEqual, product, Operand::constant(largest, 128))
             }
-        };
-        self.builder.push(Instruction::Assume(fits));
-        self.builder.binary(BinaryOperator::Multiply, count, element)
+        }
     }
 
     /// Makes an object with arbitrary contents.
@@ -85,11 +91,31 @@ impl Body<'_, '_> {
         let bytes = if self.pointer_width() == 32 { (step.bytes as i32).into() } else { step.bytes };
         let address = match indices.is_empty() {
             true => self.builder.offset(base, bytes),
+            false if self.may_wrap_around(pointer) => {
+                let (width, origin) = (self.pointer_width(), self.builder.number(0, base));
+                let right =
+                    self.builder.compute(Expression::Offset { base: origin, bytes, indices }, width, View::Signed);
+                let sum =
+                    Expression::Binary { operator: BinaryOperator::Add, overflow: Overflow::Wraps, left: base, right };
+                self.builder.compute(sum, width, View::Pointer)
+            }
             false => {
                 self.builder.compute(Expression::Offset { base, bytes, indices }, self.pointer_width(), View::Pointer)
             }
         };
         self.define(pointer, &[address])
+    }
+
+    /// Under `-fwrapv` a pointer may leave its object, and a program may test for that. The optimiser
+    /// drops `inbounds` from much else, so there only an ordering counts as such a test.
+    fn may_wrap_around(&self, pointer: Value) -> bool {
+        let may_test = |user: Value| match user.opcode() {
+            Some(Opcode::LLVMICmp) => predicate_view(user.predicate()).is_some() || !self.is_optimised,
+            Some(Opcode::LLVMLoad | Opcode::LLVMGetElementPtr) => false,
+            Some(Opcode::LLVMStore) => user.operand(0) == pointer && !self.is_optimised,
+            _ => !self.is_optimised,
+        };
+        !pointer.is_in_bounds() && pointer.users().any(may_test)
     }
 
     fn boolean_slot(&self, address: Value) -> Option<VariableId> {
@@ -123,7 +149,7 @@ impl Body<'_, '_> {
         for piece in &mut pieces {
             refine_view(piece, place, &mut self.unit.types);
             piece.view = hint.filter(|_| piece.view == View::Signed).unwrap_or(piece.view);
-            parts.push(piece.holding(self.load(address, *piece)?));
+            parts.push(piece.holding(self.read(load, address, *piece)?));
         }
         if self.is_unbounded_bit_field(load) {
             parts[0].operand = self.builder.wrapped(parts[0].operand, View::Unsigned);
@@ -154,7 +180,7 @@ impl Body<'_, '_> {
         Ok(self.builder.offset(base, (bits / 8) as i64))
     }
 
-    fn load(&mut self, base: Operand, piece: Piece) -> Lowered<Operand> {
+    pub fn load(&mut self, base: Operand, piece: Piece) -> Lowered<Operand> {
         let address = self.address_of(base, piece.offset)?;
         let target = self
             .builder
@@ -249,7 +275,7 @@ impl Body<'_, '_> {
         let mut piece = self.pieces(operation.operand(operand).ty())?[0];
         let place = self.place(operation.operand(0));
         refine_view(&mut piece, place, &mut self.unit.types);
-        Ok((address, self.load(address, piece)?, value))
+        Ok((address, self.read(operation, address, piece)?, value))
     }
 
     /// There is one thread, so an atomic operation is a plain one.
@@ -280,8 +306,12 @@ impl Body<'_, '_> {
 
     pub fn lower_atomic_exchange(&mut self, exchange: Value) -> Lowered<()> {
         let (address, old, expected) = self.load_atomic(exchange, 1)?;
-        let (is_expected, desired) =
+        let (mut is_expected, desired) =
             (self.builder.compare(Comparison::Equal, old, expected), self.operand(exchange.operand(2))?);
+        if exchange.is_weak() {
+            let fails = self.machine_choice("a weak compare-and-exchange, which may fail for no reason,");
+            is_expected = self.builder.choose(fails, Operand::boolean(false), is_expected);
+        }
         let operand = self.builder.choose(is_expected, desired, old);
         self.store(address, Part { offset: 0, operand })?;
         self.define(exchange, &[old, is_expected])

@@ -3,7 +3,7 @@
 use ipsmp_ir::{Comparison, Operand, View};
 
 use super::body::Body;
-use super::builder::{Lowered, unsupported};
+use super::builder::{Lowered, read_as, unsupported};
 use super::pieces::{Part, member_in_bits, repack};
 use crate::llvm::{Opcode, Value, ValueKind};
 
@@ -19,7 +19,8 @@ impl Body<'_, '_> {
             Some(LLVMAtomicRMW) => self.lower_atomic_update(operation),
             Some(LLVMAtomicCmpXchg) => self.lower_atomic_exchange(operation),
             Some(LLVMCall) => self.lower_call(operation),
-            Some(LLVMFreeze | LLVMBitCast) => {
+            Some(LLVMFreeze) => self.lower_freeze(operation),
+            Some(LLVMBitCast) => {
                 let parts = self.parts(operation.operand(0))?;
                 self.values.insert(operation, parts);
                 Ok(())
@@ -108,7 +109,11 @@ impl Body<'_, '_> {
             return self.define(operation, &chosen);
         }
         let index = self.operand(operation.operand(operation.operand_count() - 1))?;
-        let index = if index.as_constant().is_some() { index } else { self.builder.resize(index, 64, View::Unsigned) };
+        let index = if index.as_constant().is_some() {
+            read_as(index, View::Unsigned)
+        } else {
+            self.builder.resize(index, 64, View::Unsigned)
+        };
         let pick = |body: &mut Self, position: usize, then, otherwise| match index {
             Operand::Constant(constant) => {
                 if constant.value == position as i128 {

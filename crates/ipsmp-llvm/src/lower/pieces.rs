@@ -91,6 +91,24 @@ pub fn member_in_bits(layout: DataLayout, ty: Type, index: u64) -> Option<(Type,
     }
 }
 
+/// Like [`packed_fields`], with a piece for each gap between them. So no bit is lost, even where the
+/// struct only seems to be what is moved, or is one member of a union.
+pub fn packed_fields_and_padding(layout: DataLayout, address: Value, ty: Type) -> Option<Vec<Piece>> {
+    let (fields, mut pieces) = (packed_fields(layout, address, ty)?, Vec::new());
+    for whole in pieces_of(layout, ty).ok()? {
+        let mut next = whole.offset;
+        let end = Piece { offset: whole.end(), width: 0, view: View::Unsigned };
+        for field in
+            fields.iter().copied().filter(|field| (whole.offset..whole.end()).contains(&field.offset)).chain([end])
+        {
+            pieces.extend([Piece { offset: next, width: (field.offset - next) as u32, view: View::Unsigned }, field]);
+            next = field.end();
+        }
+    }
+    pieces.retain(|piece| piece.width > 0);
+    pieces.iter().all(|piece| piece.offset.is_multiple_of(8)).then_some(pieces)
+}
+
 /// The fields in a value of type `ty` that is moved to or from `address`, if that is in a struct.
 pub fn packed_fields(layout: DataLayout, address: Value, ty: Type) -> Option<Vec<Piece>> {
     let (mut base, mut start) = (address.resolved(), 0);
@@ -117,11 +135,15 @@ fn record_at(local: Value) -> Option<Type> {
         let ty = Some(local).filter(|local| local.is(Opcode::LLVMAlloca))?.allocated_type();
         (ty.kind() == TypeKind::Struct && !ty.name().is_empty()).then_some(ty)
     };
-    let copies = || local.users().filter(|user| local.is(Opcode::LLVMAlloca) && user.calls("llvm.memcpy"));
+    // clang's own temporary is copied once, and loaded or stored once. A variable of the program is used more.
+    let is_temporary = local.is(Opcode::LLVMAlloca)
+        && (local.allocated_type().kind() == TypeKind::Struct || local.users().count() == 2);
+    let copies = || local.users().filter(|user| is_temporary && user.calls("llvm.memcpy"));
     own(local).or_else(|| copies().find_map(|copy| own(copy.operand(0)).or_else(|| own(copy.operand(1)))))
 }
 
-/// The type of a union shows one member, whose padding may be another's data.
+/// The type of a union shows one member, and the program may use another. Linking can change the
+/// name, so this only keeps values whole that are better left so.
 fn has_union(ty: Type) -> bool {
     match ty.kind() {
         TypeKind::Struct => {

@@ -3,12 +3,12 @@
 //! Without it an overflow would wrap, and could lead to a violation that the source cannot reach.
 
 use ipsmp_ir::BinaryOperator::{Add, Multiply, Or, SignedShiftRight, Subtract};
-use ipsmp_ir::{Comparison, Operand, Terminator, VariableId, View};
+use ipsmp_ir::{Comparison, InputKind, Operand, Terminator, VariableId, View};
 
 use super::body::Body;
 use super::builder::Lowered;
 use super::speculation::relied_operands;
-use crate::llvm::{Opcode, TypeKind, Value};
+use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
 
 impl Body<'_, '_> {
     /// Whether the operation must go on, with any result, where C's would be undefined.
@@ -54,6 +54,18 @@ impl Body<'_, '_> {
             .filter(|bit| bit.as_constant().is_none())
             .reduce(|left, right| self.builder.binary(Or, left, right));
         self.builder.assign(target, any.unwrap_or(Operand::boolean(false)));
+        Ok(())
+    }
+
+    /// `freeze` gives any one value in place of poison.
+    pub fn lower_freeze(&mut self, freeze: Value) -> Lowered<()> {
+        let (value, parts) = (freeze.operand(0), self.parts(freeze.operand(0))?);
+        self.values.insert(freeze, parts);
+        let is_poison =
+            if value.kind() == ValueKind::LLVMPoisonValueKind { Operand::boolean(true) } else { self.poison_of(value) };
+        if is_poison != Operand::boolean(false) {
+            self.replace_if(is_poison, freeze, &InputKind::Uninitialised { name: None });
+        }
         Ok(())
     }
 

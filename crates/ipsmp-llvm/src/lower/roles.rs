@@ -2,8 +2,9 @@
 
 use ipsmp_ir::{ExternalRole, FloatOperator};
 
+use crate::catalogue::{Arguments, is_library_name, is_namesake, written_arguments};
 use crate::llvm::{TypeKind, Value};
-use crate::names::{is_library_function, plain_name};
+use crate::names::plain_name;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -16,10 +17,22 @@ pub enum Role {
     Synth,
     Marker,
     Nondet,
-    /// Returns any `int` from the first bound to the second, and does nothing else.
-    Environment(i32, i32),
+    /// Makes inputs of as many bytes as its second argument says, from where its first points.
+    NondetBytes,
+    /// `rand`.
+    Random,
+    /// `getchar`.
+    NextCharacter,
+    /// It means something only where there are threads.
+    Ignored,
+    /// A function of another verifier, whose meaning we do not know.
+    Foreign,
     /// What a library model calls for an arbitrary value.
     ModelChoice,
+    /// Like [`Self::NondetBytes`], for a library model.
+    ModelBytes,
+    /// What a library model calls for a value that it cannot tell; its argument says of what.
+    ModelApproximation,
     /// What a library model calls to give up; its argument says on what.
     ModelGap,
     Library(Library),
@@ -35,6 +48,7 @@ pub enum Library {
     Exit,
     /// The size is the argument with this index.
     Allocate(usize),
+    AllocateAligned,
     AllocateZeroed,
     AllocateOnStack,
     Reallocate,
@@ -47,83 +61,120 @@ pub enum Library {
     Print {
         format: usize,
         to_buffer: bool,
+        ending: Ending,
     },
     /// The format is the argument with this index.
     Scan(usize),
-    /// Has no model, but writes only through the arguments from the first index to before the second.
-    Writes(usize, usize),
+    /// Has no model, but writes only through these arguments.
+    Approximated(Arguments),
 }
+
+/// What follows a message. The status is the first argument.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ending {
+    Returns,
+    Exits,
+    ExitsUnlessZero,
+}
+
+/// The names of SV-COMP, SeaHorn, CBMC, ESBMC, KLEE, SMACK and Frama-C start with these.
+const VERIFIER_PREFIXES: &[&str] = &[
+    "__VERIFIER_",
+    "__SEA_",
+    "sea_is_",
+    "__CPROVER_",
+    "__ESBMC_",
+    "klee_",
+    "__klee_",
+    "__SMACK_",
+    "Frama_C_",
+    "__FC_",
+    "__fc_",
+    "__e_acsl_",
+];
 
 /// What a function would mean if it had no body.
 pub fn role_of(function: Value) -> Role {
     let symbol = function.name();
-    let library = Role::Library;
-    let print = |format, to_buffer| library(Library::Print { format, to_buffer });
-    match plain_name(&symbol) {
-        "assume" | "__VERIFIER_assume" | "__SEA_assume" | "assume_abort_if_not" => Role::Assume,
-        "assert" | "__VERIFIER_assert" | "sassert" => Role::Assert,
-        "reach_error" | "__VERIFIER_error" => Role::Error,
-        "__assert_fail" | "__assert_perror_fail" | "__assert" | "__assert_rtn" | "__assert_func" => {
-            Role::FailedAssertion
-        }
-        "synth" => Role::Synth,
-        "__ipsmp_template" => Role::Marker,
-        name if name.starts_with("__VERIFIER_nondet") => Role::Nondet,
-        _ => match symbol.trim_start_matches('\u{1}') {
+    let name = symbol.trim_start_matches('\u{1}');
+    match specification_role(plain_name(name)) {
+        Some(role) => role,
+        None if is_namesake(function) => Role::Unknown,
+        None => match name {
             "__ipsmp_unsupported" => Role::ModelGap,
-            name if name.starts_with("__ipsmp_choose") => Role::ModelChoice,
-            "rand" | "random" | "lrand48" => Role::Environment(0, i32::MAX),
-            "getchar" | "getc" | "fgetc" => Role::Environment(-1, 255),
-            "abort" | "_exit" | "_Exit" | "quick_exit" | "_ZSt9terminatev" | "__cxa_pure_virtual" => {
-                library(Library::Abort)
+            "__ipsmp_approximate" => Role::ModelApproximation,
+            "__ipsmp_choose_bytes" => Role::ModelBytes,
+            _ if name.starts_with("__ipsmp_choose") => Role::ModelChoice,
+            "rand" | "random" | "lrand48" => Role::Random,
+            "getchar" | "getc" | "fgetc" | "getchar_unlocked" | "getc_unlocked" | "fgetc_unlocked" => {
+                Role::NextCharacter
             }
-            "exit" => library(Library::Exit),
-            "malloc" | "valloc" | "_Znwm" | "_Znwj" | "_Znam" | "_Znaj" => library(Library::Allocate(0)),
-            "aligned_alloc" | "memalign" => library(Library::Allocate(1)),
-            "calloc" => library(Library::AllocateZeroed),
-            "alloca" => library(Library::AllocateOnStack),
-            "realloc" => library(Library::Reallocate),
-            "free" | "_ZdlPv" | "_ZdaPv" | "_ZdlPvm" | "_ZdlPvj" | "_ZdaPvm" | "_ZdaPvj" => library(Library::Free),
-            "memcpy" | "memmove" | "__memcpy_chk" | "__memmove_chk" => library(Library::CopyMemory),
-            "memset" | "__memset_chk" => library(Library::FillMemory),
-            "abs" | "labs" | "llabs" | "imaxabs" => library(Library::Absolute),
-            "printf" | "vprintf" => print(0, false),
-            "fprintf" | "vfprintf" | "dprintf" | "__printf_chk" => print(1, false),
-            "scanf" | "__isoc99_scanf" | "__isoc23_scanf" => library(Library::Scan(0)),
-            "fscanf" | "__isoc99_fscanf" | "__isoc23_fscanf" => library(Library::Scan(1)),
-            "sprintf" | "vsprintf" => print(1, true),
-            "snprintf" | "vsnprintf" | "swprintf" => print(2, true),
-            "__sprintf_chk" => print(3, true),
-            "__snprintf_chk" => print(4, true),
-            "strftime" => library(Library::Writes(0, 1)),
-            "sscanf" | "__isoc99_sscanf" | "__isoc23_sscanf" => library(Library::Writes(2, usize::MAX)),
-            "frexp" | "frexpf" => library(Library::Writes(1, 2)),
-            "atof" | "feof" | "ferror" | "fileno" | "fseek" | "ftell" | "rewind" | "clearerr" => {
-                library(Library::Writes(0, 0))
-            }
-            "__fprintf_chk" => print(2, false),
-            "puts"
-            | "fputs"
-            | "putchar"
-            | "putc"
-            | "fputc"
-            | "fwrite"
-            | "fflush"
-            | "perror"
-            | "setbuf"
-            | "setvbuf"
-            | "srand"
-            | "srandom"
-            | "_ZNSt8ios_base4InitC1Ev"
-            | "_ZNSt8ios_base4InitD1Ev" => library(Library::Writes(0, 0)),
-            name => match float_operator(name).or_else(|| float_operator(name.strip_suffix('f')?)) {
-                Some(operator) => library(Library::Float(operator)),
-                None if is_library_function(name) && is_numeric(function) => library(Library::Writes(0, 0)),
-                None if is_library_function(name) => Role::Unmodelled,
-                None => Role::Unknown,
-            },
+            _ if let Some(library) = library_role(unversioned(name)) => Role::Library(library),
+            _ if !is_library_name(name) => Role::Unknown,
+            _ if is_numeric(function) => Role::Library(Library::Approximated(Arguments::default())),
+            _ => Role::Unmodelled,
         },
     }
+}
+
+fn specification_role(name: &str) -> Option<Role> {
+    let in_dialect = VERIFIER_PREFIXES.iter().find_map(|prefix| name.strip_prefix(prefix));
+    Some(match (name, in_dialect) {
+        ("assume" | "assume_abort_if_not", _) | (_, Some("assume")) => Role::Assume,
+        // E-ACSL's takes a description of the assertion, which only its run time can read.
+        ("__e_acsl_assert", _) => Role::Foreign,
+        ("assert" | "sassert", _) | (_, Some("assert" | "precondition" | "postcondition")) => Role::Assert,
+        ("reach_error" | "__VERIFIER_error", _) => Role::Error,
+        ("__assert_fail" | "__assert_perror_fail" | "__assert" | "__assert_rtn" | "__assert_func", _) => {
+            Role::FailedAssertion
+        }
+        ("synth", _) => Role::Synth,
+        ("__ipsmp_template", _) => Role::Marker,
+        ("__VERIFIER_nondet_memory" | "klee_make_symbolic", _) => Role::NondetBytes,
+        (_, Some(rest)) if rest.starts_with("nondet") => Role::Nondet,
+        ("__VERIFIER_atomic_begin" | "__VERIFIER_atomic_end", _) => Role::Ignored,
+        (_, Some(_)) => Role::Foreign,
+        (_, None) => return None,
+    })
+}
+
+fn library_role(name: &str) -> Option<Library> {
+    let print = |format, to_buffer| Library::Print { format, to_buffer, ending: Ending::Returns };
+    let report = |format, ending| Library::Print { format, to_buffer: false, ending };
+    Some(match name {
+        "abort" | "_exit" | "_Exit" | "quick_exit" | "_ZSt9terminatev" | "__cxa_pure_virtual" => Library::Abort,
+        "exit" => Library::Exit,
+        "malloc" | "valloc" | "_Znwm" | "_Znwj" | "_Znam" | "_Znaj" => Library::Allocate(0),
+        "aligned_alloc" | "memalign" => Library::AllocateAligned,
+        "calloc" => Library::AllocateZeroed,
+        "alloca" => Library::AllocateOnStack,
+        "realloc" => Library::Reallocate,
+        "free" | "_ZdlPv" | "_ZdaPv" | "_ZdlPvm" | "_ZdlPvj" | "_ZdaPvm" | "_ZdaPvj" => Library::Free,
+        "memcpy" | "memmove" | "__memcpy_chk" | "__memmove_chk" => Library::CopyMemory,
+        "memset" | "__memset_chk" => Library::FillMemory,
+        "abs" | "labs" | "llabs" | "imaxabs" => Library::Absolute,
+        "printf" | "vprintf" | "wprintf" | "warn" | "warnx" | "vwarn" | "vwarnx" => print(0, false),
+        "fprintf" | "vfprintf" | "fwprintf" | "dprintf" | "vdprintf" | "syslog" | "vsyslog" | "__printf_chk" => {
+            print(1, false)
+        }
+        "__fprintf_chk" | "__vfprintf_chk" | "__syslog_chk" => print(2, false),
+        "sprintf" | "vsprintf" => print(1, true),
+        "snprintf" | "vsnprintf" | "swprintf" => print(2, true),
+        "__sprintf_chk" | "__vsprintf_chk" => print(3, true),
+        "__snprintf_chk" | "__vsnprintf_chk" => print(4, true),
+        "err" | "errx" | "verr" | "verrx" => report(1, Ending::Exits),
+        "error" => report(2, Ending::ExitsUnlessZero),
+        "error_at_line" => report(4, Ending::ExitsUnlessZero),
+        "scanf" => Library::Scan(0),
+        "fscanf" => Library::Scan(1),
+        _ if let Some(written) = written_arguments(name) => Library::Approximated(written),
+        _ => Library::Float(float_operator(name).or_else(|| float_operator(name.strip_suffix('f')?))?),
+    })
+}
+
+/// glibc's headers rename `scanf` and others by the version of C.
+pub fn unversioned(name: &str) -> &str {
+    ["__isoc99_", "__isoc23_"].iter().find_map(|prefix| name.strip_prefix(prefix)).unwrap_or(name)
 }
 
 /// Whether it maps numbers to a float, as most of `<math.h>` does.
@@ -153,12 +204,16 @@ impl Role {
             Self::Assert => ExternalRole::Assert,
             Self::Error => ExternalRole::Error,
             Self::Synth => ExternalRole::Hole,
-            Self::Marker => ExternalRole::Marker,
-            Self::Nondet | Self::Environment(..) => ExternalRole::Nondet,
-            Self::Unknown => ExternalRole::Unknown,
-            Self::FailedAssertion | Self::ModelChoice | Self::ModelGap | Self::Library(_) | Self::Unmodelled => {
-                ExternalRole::Library
-            }
+            Self::Marker | Self::Ignored => ExternalRole::Marker,
+            Self::Nondet | Self::NondetBytes | Self::Random | Self::NextCharacter => ExternalRole::Nondet,
+            Self::Unknown | Self::Foreign => ExternalRole::Unknown,
+            Self::FailedAssertion
+            | Self::ModelChoice
+            | Self::ModelBytes
+            | Self::ModelApproximation
+            | Self::ModelGap
+            | Self::Library(_)
+            | Self::Unmodelled => ExternalRole::Library,
         }
     }
 }

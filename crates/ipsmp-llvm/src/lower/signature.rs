@@ -3,8 +3,8 @@
 use ipsmp_ir::View;
 
 use super::builder::Lowered;
-use super::pieces::{Piece, packed_fields, pieces_of};
-use crate::compile::OPTIMISED_MARK;
+use super::pieces::{Piece, packed_fields_and_padding, pieces_of};
+use crate::compile::{OPTIMISED_MARK, OPTIMISED_MODULE_MARK};
 use crate::debug::{Place, SourceTypes};
 use crate::llvm::{AttributePlace, DataLayout, Node, Opcode, Value};
 
@@ -26,15 +26,16 @@ impl Signature {
         let loaded = returned.filter(|last| last.operand_count() == 1).map(|last| last.operand(0));
         let is_scalar = source_type(0).is_some_and(|ty| types.view(ty).is_some());
         let loaded = loaded.filter(|value| may_split && !is_scalar && value.is(Opcode::LLVMLoad));
-        let fields = loaded.and_then(|load| packed_fields(layout, load.operand(0), result_type));
+        let fields = loaded.and_then(|load| packed_fields_and_padding(layout, load.operand(0), result_type));
         let mut results = fields.map_or_else(|| pieces_of(layout, result_type), Ok)?;
         refine_views(&mut results, function, AttributePlace::Result, source_type(0), types);
 
         let mut parameters = Vec::new();
         for (index, parameter) in function.parameters().enumerate() {
             let store = parameter.only_user().filter(|user| may_split && user.is(Opcode::LLVMStore));
-            let store = store.filter(|store| store.operand(0) == parameter);
-            let fields = store.and_then(|store| packed_fields(layout, store.operand(1), parameter.ty()));
+            let is_scalar = source_type(index + 1).is_some_and(|ty| types.view(ty).is_some());
+            let store = store.filter(|store| store.operand(0) == parameter && !is_scalar);
+            let fields = store.and_then(|store| packed_fields_and_padding(layout, store.operand(1), parameter.ty()));
             let mut pieces = fields.map_or_else(|| pieces_of(layout, parameter.ty()), Ok)?;
             refine_views(&mut pieces, function, AttributePlace::Parameter(index), source_type(index + 1), types);
             parameters.push(pieces);
@@ -45,6 +46,11 @@ impl Signature {
 
 pub fn is_optimised(function: Value) -> bool {
     function.has_attribute(AttributePlace::Function, OPTIMISED_MARK)
+}
+
+/// Whether a `poison` in it may be one that the optimiser put in place of a value that nothing uses.
+pub fn may_hold_unused_poison(function: Value) -> bool {
+    function.has_attribute(AttributePlace::Function, OPTIMISED_MODULE_MARK)
 }
 
 /// Of the result, and then of each parameter if they line up with LLVM's.

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 
 use super::roles::{Role, role_of};
-use crate::llvm::{BasicBlock, Opcode, TypeKind, Value};
+use crate::llvm::{AttributePlace, BasicBlock, Opcode, TypeKind, Value};
 
 /// How many instructions are followed from each operation.
 const SEARCH_STEPS: usize = 600;
@@ -18,6 +18,8 @@ pub struct Speculation {
     pub sources: FxHashSet<Value>,
     /// Those, and the scalars that their poison can spread to.
     pub tainted: FxHashSet<Value>,
+    /// Whether the function makes a call that could free memory.
+    pub may_free: bool,
 }
 
 impl Speculation {
@@ -32,7 +34,8 @@ impl Speculation {
                 pending.extend(value.users().filter(|user| spreads(*user)));
             }
         }
-        Self { sources, tainted }
+        let may_free = function.instructions().any(|call| call.is_call() && !call.calls("llvm."));
+        Self { sources, tainted, may_free }
     }
 }
 
@@ -71,7 +74,10 @@ pub fn relied_operands(operation: Value) -> Vec<Value> {
         Some(LLVMBr | LLVMSwitch | LLVMRet | LLVMLoad) if operation.operand_count() > 0 => vec![operation.operand(0)],
         Some(LLVMStore) => vec![operation.operand(0), operation.operand(1)],
         Some(LLVMSDiv | LLVMUDiv | LLVMSRem | LLVMURem) => vec![operation.operand(1)],
-        Some(LLVMCall | LLVMInvoke) if !operation.calls("llvm.") => operation.arguments().collect(),
+        Some(LLVMCall | LLVMInvoke) if !operation.calls("llvm.") => {
+            let is_defined = |index: usize| operation.has_attribute(AttributePlace::Parameter(index), "noundef");
+            operation.arguments().enumerate().filter(|(index, _)| is_defined(*index)).map(|entry| entry.1).collect()
+        }
         _ => Vec::new(),
     }
 }

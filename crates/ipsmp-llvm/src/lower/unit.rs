@@ -1,5 +1,6 @@
 //! The tables of the program, which fill as functions name what is in them.
 
+use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -13,6 +14,7 @@ use rustc_hash::FxHashMap;
 use super::builder::Lowered;
 use super::roles::{Role, role_of};
 use super::signature::Signature;
+use crate::catalogue::is_library_variable;
 use crate::debug::{SourceFiles, SourceTypes};
 use crate::llvm::{DataLayout, Module, Value};
 use crate::names::{display_name, plain_name};
@@ -36,6 +38,15 @@ pub struct Unit<'a> {
     pub assumed: BTreeSet<String>,
     /// The lines and columns where a negative constant is shifted left.
     pub negative_shifts: Vec<(u32, u32)>,
+    /// The variable behind `errno`, if the program looks at it.
+    pub errno: Option<Value>,
+    /// Whether the program declares a variable that neither it nor the library defines.
+    pub has_external_variables: bool,
+    /// Whether the program names a function that frees memory.
+    pub frees: bool,
+    pub destructors: OnceCell<Vec<Value>>,
+    /// The first string literal with each text, by its contents.
+    pub literals: FxHashMap<Value, Value>,
     function_ids: FxHashMap<Value, FunctionId>,
     external_ids: FxHashMap<Value, ExternalId>,
     wrappers: FxHashMap<Value, Value>,
@@ -64,12 +75,26 @@ impl<'a> Unit<'a> {
             holes: PrimaryMap::new(),
             assumed: BTreeSet::new(),
             negative_shifts: Vec::new(),
+            errno: module.global("__ipsmp_errno").filter(|_| module.function("__errno_location").is_some()),
+            has_external_variables: module
+                .globals()
+                .any(|global| global.is_declaration() && !is_library_variable(&global.name())),
+            frees: module.functions().any(|function| {
+                ["free", "realloc", "_Zdl", "_Zda"].iter().any(|start| function.name().starts_with(start))
+            }),
+            destructors: OnceCell::new(),
+            literals: FxHashMap::default(),
             function_ids: FxHashMap::default(),
             external_ids: FxHashMap::default(),
             wrappers: FxHashMap::default(),
             signatures: FxHashMap::default(),
             roles: FxHashMap::default(),
         }
+    }
+
+    pub fn is_x86(&self) -> bool {
+        let triple = self.module.triple();
+        ["x86_64-", "i386-", "i486-", "i586-", "i686-"].iter().any(|start| triple.starts_with(start))
     }
 
     /// Of a function with a body.

@@ -42,7 +42,7 @@ impl Body<'_, '_> {
 
     pub fn start_variadic(&mut self, list: Value) -> Lowered<()> {
         let triple = self.unit.module.triple();
-        let is_x86 = ["x86_64-", "i386-", "i486-", "i586-", "i686-"].iter().any(|start| triple.starts_with(start));
+        let is_x86 = self.unit.is_x86();
         let area = self.further_arguments.filter(|_| is_x86 && !triple.contains("windows") && !triple.ends_with("x32"));
         let area = area.ok_or_else(|| unsupported(format!("`va_start` for the target {triple}")))?;
         let list = self.operand(list)?;

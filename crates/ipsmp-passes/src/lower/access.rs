@@ -105,10 +105,10 @@ impl Lowering<'_> {
     /// The instances of a region share its arrays, each in its own range of indices.
     pub(super) fn element_index(&mut self, instance: Option<Operand>, element: Operand) -> Operand {
         let Some(identity) = instance else { return element };
-        let width = self.program.pointer_width;
-        let identity = self.out.resize(identity, 2 * width, View::Signed);
-        let first = self.out.exact(BinaryOperator::Multiply, identity, Operand::constant(1 << width, 2 * width));
-        let element = self.out.resize(element, 2 * width, View::Signed);
+        let (span, width) = (1 << self.program.pointer_width, IDENTITY_WIDTH + self.program.pointer_width);
+        let identity = self.out.resize(identity, width, View::Signed);
+        let first = self.out.exact(BinaryOperator::Multiply, identity, Operand::constant(span, width));
+        let element = self.out.resize(element, width, View::Signed);
         self.out.exact(BinaryOperator::Add, first, element)
     }
 

@@ -47,7 +47,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn offset(&mut self, base: Operand, bytes: i64, indices: &[(Operand, i64)]) -> (Value, Option<Sum>) {
-        let Address { identity, offset: mut sum, .. } = self.address(base);
+        let Address { identity, offset: mut sum, may_be_number, .. } = self.address(base);
         sum.root = self.out.snapshot(sum.root);
         sum.constant += i128::from(bytes);
         for &(index, scale) in indices {
@@ -55,7 +55,12 @@ impl Lowering<'_> {
             let index = self.out.resize(index, self.program.pointer_width, View::Signed);
             sum.terms.push((self.out.snapshot(index), scale));
         }
-        let bits = if identity == NO_OBJECT { self.wrapping_total(&sum) } else { self.divide(&sum, 0, 1) };
+        let mut bits = self.divide(&sum, 0, 1);
+        if may_be_number {
+            // Unlike an offset, a plain address may pass the greatest signed number.
+            let (is_plain, wrapped) = (self.out.is_zero(identity), self.wrapping_total(&sum));
+            bits = self.out.choose(is_plain, wrapped, bits);
+        }
         // A long run of `p += i` would otherwise repeat all its terms at each step.
         (Value { identity, bits }, (sum.terms.len() <= 4).then_some(sum))
     }

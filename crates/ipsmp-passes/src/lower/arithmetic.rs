@@ -1,6 +1,8 @@
 //! Expressions on values that may be pointers.
 
-use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, Instruction, Operand, Overflow, VariableId, View};
+use ipsmp_ir::{
+    BinaryOperator, Cast, Comparison, Expression, Instruction, ObjectProperty, Operand, Overflow, VariableId, View,
+};
 
 use super::context::{Lowering, NO_OBJECT, Sum, Value, identity_of};
 
@@ -20,7 +22,10 @@ impl Lowering<'_> {
                 (value, sum) = self.offset(base, bytes, indices);
                 value
             }
-            Expression::ObjectSize(pointer) => Value::plain(self.object_size(pointer, width)),
+            Expression::Object(ObjectProperty::Size, pointer) => Value::plain(self.object_size(pointer, width, true)),
+            // The flat form lets an access to a dead object go on.
+            Expression::Object(ObjectProperty::IsAlive, _) => Value::plain(Operand::boolean(true)),
+            Expression::Object(ObjectProperty::IsExternal, pointer) => Value::plain(self.is_external(pointer)),
             Expression::Copy(value) => {
                 sum = value.as_variable().and_then(|source| self.sums.get(&source)).cloned();
                 self.read(value)
@@ -33,18 +38,11 @@ impl Lowering<'_> {
                 overflow,
                 left,
                 right,
-            } if has_pointer => self.add_or_subtract(operator, overflow, self.read(left), self.read(right)),
-            Expression::Compare {
-                comparison: comparison @ (Comparison::Equal | Comparison::NotEqual),
-                left,
-                right,
-            } if has_pointer && self.is_pointer_and_null(left, right) => {
-                Value::plain(Operand::boolean(comparison == Comparison::NotEqual))
-            }
+            } if has_pointer => self.add_or_subtract(operator, overflow, left, right),
             Expression::Compare { comparison, left, right } if has_pointer => {
-                Value::plain(self.compare(comparison, self.read(left), self.read(right)))
+                Value::plain(self.compare(comparison, left, right))
             }
-            Expression::Cast { cast: cast @ (Cast::Truncate | Cast::ZeroExtend | Cast::SignExtend), value }
+            Expression::Cast { cast: cast @ (Cast::Truncate | Cast::ZeroExtend), value }
                 if has_pointer && width >= self.program.pointer_width =>
             {
                 self.resize_pointer(cast, self.read(value), width)
@@ -75,53 +73,48 @@ impl Lowering<'_> {
         }
     }
 
-    fn add_or_subtract(&mut self, operator: BinaryOperator, overflow: Overflow, left: Value, right: Value) -> Value {
-        let exact = Expression::Binary { operator, overflow, left: left.bits, right: right.bits };
-        let bits = self.out.compute(self.out.width(left.bits), View::Signed, exact);
-        let right_is_pointer = self.out.is_not_zero(right.identity);
-        let (clashes, otherwise) = if operator == BinaryOperator::Add {
-            let left_is_pointer = self.out.is_not_zero(left.identity);
-            (left_is_pointer, self.out.choose(left_is_pointer, NO_OBJECT, right.identity))
+    /// The result is a pointer only if it stays with its object. Further off it could be any address.
+    fn add_or_subtract(
+        &mut self,
+        operator: BinaryOperator,
+        overflow: Overflow,
+        left: Operand,
+        right: Operand,
+    ) -> Value {
+        let (first, second, width) = (self.read(left), self.read(right), self.out.width(left));
+        let (is_first_plain, is_second_plain) = (self.out.is_zero(first.identity), self.out.is_zero(second.identity));
+        let mut moved = self.out.choose(is_second_plain, first.identity, NO_OBJECT);
+        let mut size = self.object_size(left, width, false);
+        let is_number = if operator == BinaryOperator::Add {
+            let second_size = self.object_size(right, width, false);
+            moved = self.out.choose(is_first_plain, second.identity, moved);
+            size = self.out.choose(is_first_plain, second_size, size);
+            self.out.and(is_first_plain, is_second_plain)
         } else {
-            (self.out.compare(Comparison::NotEqual, left.identity, right.identity), NO_OBJECT)
+            self.out.compare(Comparison::Equal, first.identity, second.identity)
         };
-        let is_unknown = self.out.and(right_is_pointer, clashes);
-        let bits = self.out.unless(is_unknown, "arithmetic between pointers into different objects", bits);
-        let identity = self.out.choose(right_is_pointer, otherwise, left.identity);
-        Value { identity, bits }
+        let offset = self.out.binary(operator, first.bits, second.bits);
+        let is_inside = self.out.compare(Comparison::UnsignedLessOrEqual, offset, size);
+        let identity = self.out.choose(is_inside, moved, NO_OBJECT);
+        let is_pointer = self.out.is_not_zero(identity);
+        let is_known = self.out.or(is_number, is_pointer);
+        let is_lost = self.out.is_zero(is_known);
+        let [left, right] = [first.bits, second.bits]
+            .map(|bits| self.out.unless(is_lost, "arithmetic that takes an address out of its object", bits));
+        Value {
+            identity,
+            bits: self.out.compute(width, View::Signed, Expression::Binary { operator, overflow, left, right }),
+        }
     }
 
-    fn compare(&mut self, comparison: Comparison, left: Value, right: Value) -> Operand {
-        let of_bits = self.out.compare(comparison, left.bits, right.bits);
-        let are_apart = self.out.compare(Comparison::NotEqual, left.identity, right.identity);
-        let of_offsets = match comparison {
-            Comparison::Equal | Comparison::NotEqual => {
-                let exact = self.out.choose(are_apart, Operand::boolean(comparison == Comparison::NotEqual), of_bits);
-                let (first, second) = (self.is_wild(left), self.is_wild(right));
-                let is_wild = self.out.or(first, second);
-                let is_unknown = self.out.and(are_apart, is_wild);
-                return self.out.unless(is_unknown, "a comparison of a pointer with a number", exact);
-            }
-            // An offset just before its object is negative, and the address is still the lower one.
-            Comparison::UnsignedLess | Comparison::SignedLess => Comparison::SignedLess,
-            Comparison::UnsignedLessOrEqual | Comparison::SignedLessOrEqual => Comparison::SignedLessOrEqual,
-        };
-        let of_offsets = self.out.compare(of_offsets, left.bits, right.bits);
-        let is_plain = self.out.is_zero(left.identity);
-        let exact = self.out.choose(is_plain, of_bits, of_offsets);
-        self.out.unless(are_apart, "an ordering of pointers into different objects", exact)
-    }
-
-    fn is_pointer_and_null(&self, left: Operand, right: Operand) -> bool {
-        let is_null = |operand: Operand| operand.as_constant().is_some_and(|constant| constant.value == 0);
-        let is_pointer = |operand| self.facts.values(self.function, operand).numbers.is_none();
-        (is_null(left) && is_pointer(right)) || (is_null(right) && is_pointer(left))
-    }
-
-    /// A plain number other than zero, which might be any object's address.
-    fn is_wild(&mut self, value: Value) -> Operand {
-        let (is_plain, is_set) = (self.out.is_zero(value.identity), self.out.is_not_zero(value.bits));
-        self.out.and(is_plain, is_set)
+    fn is_external(&mut self, pointer: Operand) -> Operand {
+        let (regions, identity) = (self.regions, self.read(pointer).identity);
+        let external =
+            self.facts.targets(self.function, pointer).iter().filter(|(object, _)| regions[*object].is_external);
+        external.fold(Operand::boolean(false), |any, (object, _)| {
+            let is_there = self.may_point_into(identity, *object);
+            self.out.or(any, is_there)
+        })
     }
 
     fn resize_pointer(&mut self, cast: Cast, value: Value, width: u32) -> Value {

@@ -17,6 +17,9 @@ impl<'a> Lowering<'a> {
     pub(super) fn initialise_memory(&mut self) {
         self.set(State::LastIdentity, None, Operand::constant(self.facts.objects.len() as i128, IDENTITY_WIDTH));
         for (id, region) in self.regions.iter() {
+            if region.is_death_watched && region.has_many_instances {
+                self.set(State::MayBeDead(id), None, Operand::boolean(false));
+            }
             match self.initial(id) {
                 Some(Initial::Arbitrary(site)) => self.choose_contents(id, None, *site),
                 Some(Initial::Scalars(scalars)) => self.initialise_global(id, scalars),
@@ -123,7 +126,10 @@ impl<'a> Lowering<'a> {
         });
         let size = self.read_number(size);
         let size = self.out.resize(size, self.program.pointer_width, View::Unsigned);
-        if region.is_measured {
+        if region.is_death_watched && !region.has_many_instances {
+            self.set(State::MayBeDead(id), None, Operand::boolean(false));
+        }
+        if region.is_measured && region.has_mixed_sizes {
             self.set(State::Size(id), instance, size);
         }
         match (contents, region.layout.period.filter(|_| region.has_many_instances)) {
@@ -142,20 +148,33 @@ impl<'a> Lowering<'a> {
         Value { identity: instance.unwrap_or(identity_of(object)), bits: self.offset_constant(0) }
     }
 
-    pub(super) fn object_size(&mut self, pointer: Operand, width: u32) -> Operand {
+    pub(super) fn release(&mut self, pointer: Operand) {
+        let (regions, identity) = (self.regions, self.read(pointer).identity);
+        let targets = regions.group(self.facts.targets(self.function, pointer));
+        for (id, _) in targets.into_iter().filter(|(id, _)| regions[*id].is_death_watched) {
+            let (is_there, was_dead) = (self.may_point_into(identity, id), self.get(State::MayBeDead(id), None));
+            let is_dead = self.out.or(was_dead, is_there);
+            self.set(State::MayBeDead(id), None, is_dead);
+        }
+    }
+
+    /// Zero for null. Another plain number is unsupported if it `is_accessed`, and else gives zero too.
+    pub(super) fn object_size(&mut self, pointer: Operand, width: u32, is_accessed: bool) -> Operand {
         let (address, result) = (self.address(pointer), self.out.temporary(self.program.pointer_width, View::Unsigned));
         self.dispatch(&address, |this, target| {
             let Some((id, _)) = target else {
-                let is_null = this.out.is_zero(this.read(pointer).bits);
-                let (not_null, null) = (this.out.branch(is_null), this.out.block);
-                this.out.block = not_null;
-                this.stop_at_number(&address);
-                this.out.block = null;
+                if is_accessed {
+                    let is_null = this.out.is_zero(this.read(pointer).bits);
+                    let (not_null, null) = (this.out.branch(is_null), this.out.block);
+                    this.out.block = not_null;
+                    this.stop_at_number(&address);
+                    this.out.block = null;
+                }
                 return this.out.copy(result, this.offset_constant(0));
             };
             let region = &this.regions[id];
             let size = match region.size {
-                Some(size) if !region.has_many_instances => this.offset_constant(size),
+                Some(size) if !region.has_mixed_sizes => this.offset_constant(size),
                 _ => this.get(State::Size(id), region.has_many_instances.then_some(address.identity)),
             };
             this.out.copy(result, size);
@@ -170,8 +189,9 @@ impl<'a> Lowering<'a> {
         let forgotten = objects.clone().map(|object| regions.of(object));
         let forgotten = forgotten.filter(|id| address.may_be_number && regions.clobbered_indirectly.contains(*id));
         let behind = self.facts.behind(objects).into_iter().map(|object| regions.of(object));
-        for id in behind.chain(forgotten).filter(|id| !regions[*id].is_constant).collect::<BTreeSet<_>>() {
-            self.havoc(id, None, Some("what an unknown function writes through a stored pointer"));
+        let indirect = behind.chain(forgotten).chain(regions.exposed.iter().copied());
+        for id in indirect.filter(|id| !regions[*id].is_constant).collect::<BTreeSet<_>>() {
+            self.havoc(id, None, Some("what an unknown function writes through a stored or computed pointer"));
         }
         self.dispatch(&address, |this, target| match target.map(|(id, _)| (id, &regions[id])) {
             Some((id, region)) if region.has_many_instances && region.layout.period.is_some() => {

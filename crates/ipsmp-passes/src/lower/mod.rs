@@ -3,6 +3,7 @@
 mod access;
 mod addresses;
 mod arithmetic;
+mod comparisons;
 mod contents;
 mod context;
 mod interface;

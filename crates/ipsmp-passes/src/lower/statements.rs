@@ -66,7 +66,8 @@ impl Lowering<'_> {
             Instruction::Call { callee: Callee::Direct(callee), ref arguments, ref results } => {
                 self.call(callee, arguments, results);
             }
-            Instruction::Free(_) | Instruction::NotePredicate { .. } => {}
+            Instruction::Free(pointer) => self.release(pointer),
+            Instruction::NotePredicate { .. } => {}
             _ => self.on_numbers(instruction.clone()),
         }
         instruction.targets().iter().for_each(|target| _ = self.sums.remove(target));

@@ -29,6 +29,10 @@ impl Congruence {
         (self.stride == 0).then_some(self.base)
     }
 
+    pub(crate) fn contains(self, value: i64) -> bool {
+        self.join(Self::exactly(value)) == self
+    }
+
     /// The largest number that divides every member.
     pub(crate) fn divisor(self) -> i64 {
         gcd(self.stride, self.base) as i64
@@ -110,19 +114,15 @@ pub(crate) fn gcd(first: impl Into<i128>, second: impl Into<i128>) -> i128 {
 mod tests {
     use super::*;
 
-    fn contains(set: Congruence, value: i64) -> bool {
-        set.join(Congruence::exactly(value)) == set
-    }
-
     #[test]
     fn arithmetic_covers_every_pair_of_members() {
         let sets: Vec<_> = (0..7).flat_map(|stride| (-5..6).map(move |base| Congruence::new(stride, base))).collect();
         let members = |set: Congruence| (-2..3).map(move |step| set.base + step * set.stride);
         for (&left, &right) in sets.iter().flat_map(|left| sets.iter().map(move |right| (left, right))) {
             for (first, second) in members(left).flat_map(|first| members(right).map(move |second| (first, second))) {
-                assert!(contains(left.plus(right), first + second) && contains(left.minus(right), first - second));
-                assert!(contains(left.times(right), first * second) && contains(left.join(right), second));
-                assert!(contains(left.wrapped(3), first << 61 >> 61));
+                assert!(left.plus(right).contains(first + second) && left.minus(right).contains(first - second));
+                assert!(left.times(right).contains(first * second) && left.join(right).contains(second));
+                assert!(left.wrapped(3).contains(first << 61 >> 61));
                 let (one, other) = (Span { starts: left, size: 1 }, Span { starts: right, size: 2 });
                 assert!(one.overlaps(other) || !(second..second + 2).contains(&first));
             }

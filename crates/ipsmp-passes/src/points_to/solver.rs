@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 
 use ipsmp_ir::{
-    Callee, Expression, FunctionId, Instruction, IntegerModel, Operand, Program, Symbol, Terminator, VariableId,
+    Callee, Expression, FunctionId, Instruction, IntegerModel, ObjectProperty, Operand, Program, Symbol, Terminator,
+    VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -138,7 +139,7 @@ impl<'a> Solver<'a> {
                 }
                 moved
             }
-            Expression::ObjectSize(pointer) => {
+            Expression::Object(ObjectProperty::Size, pointer) => {
                 let mut sizes = values(pointer).numbers.map(|_| Congruence::ZERO);
                 for (object, _) in self.facts.targets(function, *pointer).to_vec() {
                     self.watch(object, step);

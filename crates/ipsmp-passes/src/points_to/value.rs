@@ -72,13 +72,12 @@ impl Values {
             }
             _ => Self::ANY_NUMBER,
         };
-        if !right.targets.is_empty() {
-            if operator == BinaryOperator::Add {
-                result.join(&right.moved(left, Congruence::plus));
-            }
-            if operator != BinaryOperator::Add || !left.targets.is_empty() {
-                result.numbers = Some(Congruence::ANY);
-            }
+        if operator == BinaryOperator::Add && !right.targets.is_empty() {
+            result.join(&right.moved(left, Congruence::plus));
+        }
+        // A sum that leaves its object is any number.
+        if !left.targets.is_empty() || !right.targets.is_empty() {
+            result.numbers = Some(Congruence::ANY);
         }
         match (integers, overflow) {
             (IntegerModel::Machine, Overflow::Wraps) => result.map(|numbers| numbers.wrapped(width)),
@@ -88,7 +87,8 @@ impl Values {
 
     pub(super) fn cast(&self, cast: Cast, (from, to): (u32, u32), pointer_width: u32, integers: IntegerModel) -> Self {
         let is_integral = matches!(cast, Cast::Truncate | Cast::ZeroExtend | Cast::SignExtend);
-        if !is_integral || from == 1 || to == 1 || (to < pointer_width && !self.targets.is_empty()) {
+        let loses_provenance = (to < pointer_width || cast == Cast::SignExtend) && !self.targets.is_empty();
+        if !is_integral || from == 1 || to == 1 || loses_provenance {
             return Self::ANY_NUMBER;
         }
         match (cast, integers) {

@@ -10,6 +10,8 @@ pub(super) fn objects_with_many_instances(program: &Program, facts: &PointsTo) -
     let recursive = CallGraph::of(program).recursive_functions();
     let repeated_blocks = blocks_on_cycles(&program.functions[program.entry]);
     let escaping = escaping_objects(program, facts);
+    let mut returned = EntitySet::new();
+    returned.extend(facts.results.values().flatten().flat_map(|result| &result.targets).map(|target| target.0));
     let mut many = EntitySet::new();
     for (id, object) in &facts.objects {
         let Origin::Allocation(place) = object.origin else { continue };
@@ -17,6 +19,7 @@ pub(super) fn objects_with_many_instances(program: &Program, facts: &PointsTo) -
             // Each activation has its own variables, which serve as long as no other one can see the object.
             Some(Instruction::Allocate { storage: Storage::Stack, .. }) => {
                 recursive.contains(place.function) && escaping.contains(id)
+                    || returned.contains(id) && place.function != program.entry
             }
             _ => place.function != program.entry || repeated_blocks.contains(place.block),
         };

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use ipsmp_ir::{FunctionId, SourceName, SourceType, View};
+use ipsmp_ir::{Activation, FunctionId, SourceName, SourceType, View};
 
 use super::layout::{Cell, Layout, Piece};
 use crate::points_to::{Congruence, Span, gcd};
@@ -20,6 +20,8 @@ pub(crate) struct Region {
     pub(crate) owner: Option<FunctionId>,
     /// Of its largest object, if all sizes are constant.
     pub(crate) size: Option<i64>,
+    /// Whether its objects differ in size.
+    pub(crate) has_mixed_sizes: bool,
     pub(crate) is_read: bool,
     /// False for a global that keeps its initial scalars.
     pub(crate) is_written: bool,
@@ -27,12 +29,18 @@ pub(crate) struct Region {
     pub(crate) is_constant: bool,
     /// The program asks for the size of its objects.
     pub(crate) is_measured: bool,
+    /// Its address is compared with that of an object that could take its place after its death.
+    pub(crate) is_death_watched: bool,
+    /// The program declares it, and never defines it.
+    pub(crate) is_external: bool,
     /// Some of its objects start with arbitrary contents.
     pub(crate) starts_arbitrary: bool,
     pub(crate) layout: Layout,
     pub(super) accesses: BTreeMap<Span, View>,
     pub(super) pointers: BTreeMap<Span, ()>,
     pub(super) name: Option<SourceName>,
+    /// Of the local that the name belongs to.
+    pub(super) activation: Option<Activation>,
     pub(super) source_type: Option<Rc<SourceType>>,
 }
 

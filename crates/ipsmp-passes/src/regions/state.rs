@@ -9,8 +9,9 @@ use super::region::Region;
 use super::table::Regions;
 use crate::points_to::ObjectId;
 
-/// The width of the number that says which object a value points into; 0 says none.
-pub(crate) const IDENTITY_WIDTH: u32 = 32;
+/// The width of the number that says which object a value points into; 0 says none. A counter of
+/// this width is taken never to wrap, which would take centuries of allocating.
+pub(crate) const IDENTITY_WIDTH: u32 = 64;
 
 /// A part of memory. Each function that needs it has a variable for it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -20,6 +21,8 @@ pub(crate) enum State {
     /// Their provenance.
     Identity(ObjectId, usize),
     Size(ObjectId),
+    /// One bit: the object may be dead. With many instances, any one of them may be.
+    MayBeDead(ObjectId),
     /// The identity of the latest object that has many instances.
     LastIdentity,
 }
@@ -27,7 +30,9 @@ pub(crate) enum State {
 impl State {
     pub(crate) fn region(self) -> Option<ObjectId> {
         match self {
-            Self::Bits(region, _) | Self::Identity(region, _) | Self::Size(region) => Some(region),
+            Self::Bits(region, _) | Self::Identity(region, _) | Self::Size(region) | Self::MayBeDead(region) => {
+                Some(region)
+            }
             Self::LastIdentity => None,
         }
     }
@@ -43,16 +48,21 @@ impl Regions {
             (false, false) => Type::Bits(element),
             (false, true) => Type::Array { index: pointer_width, element },
             (true, false) => Type::Array { index: IDENTITY_WIDTH, element },
-            (true, true) => Type::Array { index: 2 * pointer_width, element },
+            (true, true) => Type::Array { index: IDENTITY_WIDTH + pointer_width, element },
         };
         match state {
             State::Bits(_, index) => {
                 let cell = region.layout.cells[index];
                 // The bits of a pointer are only its offset, which the source cannot name.
                 let name = region.name_of(cell.piece).filter(|_| !cell.may_hold_pointer).map(Rc::new);
-                Variable { name, ..Variable::temporary(ty(cell.piece.width()), cell.piece.view) }
+                Variable {
+                    name,
+                    activation: region.activation,
+                    ..Variable::temporary(ty(cell.piece.width()), cell.piece.view)
+                }
             }
             State::Size(_) => Variable::temporary(ty(pointer_width), View::Unsigned),
+            State::MayBeDead(_) => Variable::temporary(Type::BOOLEAN, View::Boolean),
             State::Identity(..) | State::LastIdentity => Variable::temporary(ty(IDENTITY_WIDTH), View::Signed),
         }
     }

@@ -4,11 +4,13 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap};
 use ipsmp_ir::{
-    Expression, Fresh, Initial, Instruction, ObjectSource, Operand, Program, SourceType, Storage, Symbol, View,
+    BinaryOperator, Comparison, Expression, Fresh, Initial, Instruction, ObjectProperty, ObjectSource, Operand,
+    Program, SourceType, Storage, Symbol, View,
 };
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
+use super::exposure::exposed_objects;
 use super::instances::objects_with_many_instances;
 use super::region::Region;
 use super::table::Regions;
@@ -23,17 +25,19 @@ impl Regions {
             region_of: merge_confused_objects(program, facts, &many),
             transfers: FxHashMap::default(),
             clobbered_indirectly: EntitySet::new(),
+            exposed: Vec::new(),
         };
         for object in facts.objects.keys() {
             regions.add_object(program, facts, object, many.contains(object));
         }
         regions.borrow_names_of_pointers(program, facts);
         let mut transfers = Vec::new();
-        let mut clobbered = Vec::new();
+        let (mut clobbered, mut has_clobbers) = (Vec::new(), false);
         for (place, instruction) in Place::all(program) {
             regions.record(program, facts, place, instruction);
             transfers.extend(regions.transfer(facts, place, instruction).map(|transfer| (place, transfer)));
             if let Instruction::Clobber { address, .. } = instruction {
+                has_clobbers = true;
                 clobbered.extend(facts.targets(place.function, *address).iter().map(|target| target.0));
             }
         }
@@ -47,28 +51,56 @@ impl Regions {
         for region in regions.regions.values_mut().filter(|region| region.is_read) {
             region.layout = region.cut();
         }
+        if has_clobbers {
+            regions.expose(facts, exposed_objects(program, facts, &regions));
+        }
         regions
+    }
+
+    fn expose(&mut self, facts: &PointsTo, objects: Vec<ObjectId>) {
+        let behind = facts.behind(objects.iter().copied());
+        self.exposed = objects.into_iter().chain(behind).map(|object| self.region_of[object]).collect();
+        self.exposed.sort_unstable();
+        self.exposed.dedup();
+        self.exposed.iter().for_each(|region| self.regions[*region].note_write());
+    }
+
+    /// Notes the objects whose death could make two pointers into different objects equal.
+    fn watch_deaths(&mut self, facts: &PointsTo, sides: [&[(ObjectId, Congruence)]; 2]) {
+        let is_mortal = |object: &ObjectId| matches!(facts.objects[*object].origin, Origin::Allocation(_));
+        let [left, right] = sides.map(|side| side.iter().map(|target| target.0).filter(is_mortal));
+        let (Some(first), Some(_)) = (left.clone().next(), right.clone().next()) else { return };
+        let both = left.chain(right);
+        if self[first].has_many_instances || both.clone().any(|object| object != first) {
+            both.for_each(|object| self.regions[self.region_of[object]].is_death_watched = true);
+        }
     }
 
     fn add_object(&mut self, program: &Program, facts: &PointsTo, id: ObjectId, has_many_instances: bool) {
         let object = &facts.objects[id];
         let region = &mut self.regions[self.region_of[id]];
         region.has_many_instances = has_many_instances;
-        region.size = region.size.zip(object.sizes.and_then(Congruence::as_constant)).map(|(old, new)| old.max(new));
+        let size = object.sizes.and_then(Congruence::as_constant);
+        region.has_mixed_sizes |=
+            size.is_none_or(|size| size == 0 || region.size.is_some_and(|old| old != 0 && old != size));
+        region.size = region.size.zip(size).map(|(old, new)| old.max(new));
         region.pointers.extend(object.pointers.keys().map(|span| (*span, ())));
         let source: &ObjectSource = match object.origin {
             Origin::Symbol(Symbol::Function(_)) => return region.is_constant = true,
             Origin::Symbol(Symbol::Global(global)) => {
                 let global = &program.globals[global];
                 region.is_constant = global.is_constant;
-                region.is_written = matches!(global.initial, Initial::Arbitrary(_));
+                region.is_external = matches!(global.initial, Initial::Arbitrary(_));
+                region.is_written = region.is_external;
                 &global.source
             }
             Origin::Allocation(place) => {
-                let Some(Instruction::Allocate { storage, contents, source, .. }) = place.instruction(program) else {
+                let Some(Instruction::Allocate { target, storage, contents, source, .. }) = place.instruction(program)
+                else {
                     return;
                 };
                 region.is_written = true;
+                region.activation = program.functions[place.function].variables[*target].activation;
                 region.starts_arbitrary |= *contents != Fresh::Zero;
                 region.owner = (*storage == Storage::Stack && !has_many_instances).then_some(place.function);
                 source
@@ -87,7 +119,7 @@ impl Regions {
                 let &[(object, Congruence::ZERO)] = facts.targets(function, id.into()) else { continue };
                 let region = &mut self.regions[self.region_of[object]];
                 if region.name.is_none() && !region.has_many_instances {
-                    region.name = Some((**name).clone());
+                    (region.name, region.activation) = (Some((**name).clone()), variable.activation);
                     region.source_type = Some(Rc::new(SourceType::Array { element: element.clone(), length: None }));
                 }
             }
@@ -133,15 +165,35 @@ impl Regions {
                 each(source, &|region, _| region.is_read = true);
             }
             Instruction::FillMemory { target, .. } => each(target, &|region, _| region.note_write()),
-            Instruction::Assign { value: Expression::ObjectSize(pointer), .. } => {
-                each(pointer, &|region, _| region.is_measured = true);
+            Instruction::Assign {
+                value: Expression::Compare { comparison: Comparison::Equal | Comparison::NotEqual, left, right },
+                ..
+            } => {
+                self.watch_deaths(facts, [left, right].map(|side| facts.targets(place.function, *side)));
+            }
+            Instruction::Assign { value, .. } => {
+                measured(value)
+                    .iter()
+                    .flatten()
+                    .for_each(|pointer| each(pointer, &|region, _| region.is_measured = true));
             }
             _ => {}
         }
     }
 }
 
-/// An instance's identity does not tell which statement made it, so an address must not have to ask.
+/// The operands of which, if they are pointers, the expression needs the size of the object.
+fn measured(expression: &Expression) -> [Option<Operand>; 2] {
+    match *expression {
+        Expression::Object(ObjectProperty::Size, pointer) => [Some(pointer), None],
+        Expression::Binary { operator: BinaryOperator::Add, left, right, .. } => [Some(left), Some(right)],
+        Expression::Binary { operator: BinaryOperator::Subtract, left, .. } => [Some(left), None],
+        _ => [None, None],
+    }
+}
+
+/// Puts into one region all the objects with many instances that one address may point into. Their
+/// identities come from one counter, so at run time nothing tells which statement made which.
 fn merge_confused_objects(
     program: &Program,
     facts: &PointsTo,
@@ -153,8 +205,8 @@ fn merge_confused_objects(
             Instruction::Load { address, .. }
             | Instruction::Store { address, .. }
             | Instruction::Clobber { address, .. }
-            | Instruction::FillMemory { target: address, .. }
-            | Instruction::Assign { value: Expression::ObjectSize(address), .. } => [Some(address), None],
+            | Instruction::FillMemory { target: address, .. } => [Some(address), None],
+            Instruction::Assign { ref value, .. } => measured(value),
             Instruction::CopyMemory { target, source, .. } => [Some(target), Some(source)],
             _ => continue,
         };

@@ -14,6 +14,8 @@ pub(super) fn propagate_copies(function: &mut Function, definitions: &mut Defini
             let copy = definitions.reaching(variable, point);
             if let Some(Some(source)) = sources.get(copy)
                 && (copy >= first || function.variables[variable].name.is_none())
+                // An invariant would name it at the loop's head, where the source's variable has moved on.
+                && !(function.variables[*source].may_be_stale && function.variables[*source].name.is_some() && definitions.may_cross_loop_head(copy, id))
                 && definitions.reaching(*source, point) == definitions.reaching(*source, copy)
             {
                 *operand = Operand::Variable(*source);

@@ -27,7 +27,11 @@ pub(super) fn remove_dead_code(
                     used_sites.extend(cells.first().map(|_| *site));
                 }
                 Instruction::Assign { target, value } if is_copy_of(value, *target) => return false,
-                _ => return is_needed(point),
+                removed if !is_needed(point) => {
+                    removed.targets().iter().for_each(|target| function.variables[*target].may_be_stale = true);
+                    return false;
+                }
+                _ => {}
             }
             true
         });

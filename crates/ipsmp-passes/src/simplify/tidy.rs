@@ -5,14 +5,12 @@ use std::mem;
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use ipsmp_ir::{Block, BlockId, ControlFlow, Function, Operand, Terminator, VariableId};
 
-use crate::builder::empty_block;
-
 /// Leaves only reachable blocks, each as long as it can be, numbered in reverse post-order.
 /// Loop heads stay, with their positions. Returns how many branches went away.
 pub(crate) fn tidy_blocks(function: &mut Function) -> usize {
     let lost_branches = skip_empty_blocks(function);
     let flow = ControlFlow::of(function);
-    let placeholder = empty_block(function.location, &function.name);
+    let placeholder = Block::empty(function.location, function.name.clone(), None);
     let mut blocks = PrimaryMap::<BlockId, Block>::new();
     let mut new_ids = SecondaryMap::<BlockId, Option<BlockId>>::with_capacity(function.blocks.len());
     for &id in &flow.reverse_post_order {
@@ -43,6 +41,9 @@ fn skip_empty_blocks(function: &mut Function) -> usize {
     let mut lost_branches = 0;
     for &id in flow.reverse_post_order.iter().rev() {
         let block = &mut function.blocks[id];
+        if !flow.loop_heads.contains(id) && mem::take(&mut block.heads_source_loop) {
+            function.folded_loops.push(block.start);
+        }
         let (mut only, mut has_choice) = (None, false);
         block.terminator.for_each_successor_mut(|next| {
             *next = leads_to[*next].unwrap_or(*next);

@@ -148,7 +148,10 @@ fn describe_input(program: &Program, site: &InputSite) -> Option<String> {
         InputKind::Uninitialised { .. } => return None,
         InputKind::Result(function) | InputKind::Written { function, .. } => &program.externals[*function].name,
         InputKind::Parameter { name, .. } | InputKind::ExternalGlobal { name } => name,
-        InputKind::Library { function } | InputKind::Unmodelled { function } => function,
+        InputKind::Library { function } => function,
+        InputKind::Unspecified { construct } | InputKind::Unmodelled { construct } => {
+            return Some(format!("depends on {construct}"));
+        }
     };
     Some(format!("takes an input from `{name}`"))
 }

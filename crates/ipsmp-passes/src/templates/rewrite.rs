@@ -152,5 +152,5 @@ impl GuardBuilder<'_> {
 
 /// A new block of the same source function as `other`.
 fn like(other: &Block, statements: Vec<Statement>, terminator: Terminator, location: Location) -> Block {
-    Block { statements, terminator, location, start: location, function: other.function.clone() }
+    Block { statements, terminator, ..Block::empty(location, other.function.clone(), other.activation) }
 }

@@ -6,11 +6,12 @@ use std::rc::Rc;
 use cranelift_entity::SecondaryMap;
 use ipsmp_ir::{
     BlockId, CBits, CExpression, Callee, Comparison, Constant, ControlFlow, Expression, Function, HoleId, Instruction,
-    Operand, Program, Scalar, Symbol, Template, TemplateShape, Terminator, VariableId,
+    ObjectSource, Operand, Program, Scalar, Symbol, Template, TemplateShape, Terminator, VariableId, View,
 };
 use rustc_hash::FxHashMap;
 
 use super::purity::Purity;
+use super::shape_floats;
 use super::shape_memory::{Contents, Memory, Place, Target, Value};
 
 type Tree = Rc<CExpression>;
@@ -46,7 +47,11 @@ pub fn describe_templates(program: &mut Program, purity: &Purity) -> Vec<Templat
 }
 
 fn argument(value: &Value, scalar: Scalar) -> Option<Tree> {
-    Some(value.bits(scalar.width)?.read(scalar.view))
+    if scalar.view == View::Float {
+        value.float(scalar.width)
+    } else {
+        Some(value.bits(scalar.width)?.read(scalar.view))
+    }
 }
 
 struct Reader<'a> {
@@ -139,7 +144,15 @@ impl Reader<'_> {
         let bits = |operand| state.read(operand).bits(function.type_of(operand).width());
         let (tests, otherwise) = match (&block.terminator, activation.goal) {
             (Terminator::Jump(next), _) => (Vec::new(), *next),
-            (Terminator::Branch { condition, then, otherwise }, _) => (vec![(bits(*condition)?, *then)], *otherwise),
+            (Terminator::Branch { condition, then, otherwise }, _) => match bits(*condition) {
+                Some(condition) => (vec![(condition, *then)], *otherwise),
+                // A test that C cannot say does no harm if the goal does not depend on it.
+                None => {
+                    let sides = [*then, *otherwise].map(|side| self.enter(activation, side, state.clone()));
+                    let [Some(then), Some(otherwise)] = sides else { return None };
+                    return Decision::whichever(then, otherwise).ok();
+                }
+            },
             (Terminator::Switch { value, cases, otherwise }, _) => {
                 let value = bits(*value)?;
                 let test = |(case, next): &(Constant, BlockId)| {
@@ -206,7 +219,11 @@ impl Reader<'_> {
             }
             _ => None,
         };
-        let value = value.filter(|value| !matches!(value, Value::Bits(bits) if !bits.is_within(MOST_NODES)));
+        let value = value.filter(|value| match value {
+            Value::Bits(bits) => bits.is_within(MOST_NODES),
+            Value::Float(tree) => tree.is_within(MOST_NODES),
+            _ => true,
+        });
         state.values.extend(instruction.targets().first().map(|target| (*target, value.unwrap_or(Value::Unknown))));
         Some(())
     }
@@ -222,20 +239,41 @@ impl Reader<'_> {
         Some(Value::Bits(CBits::new(Rc::new(CExpression::Hole(hole, trees.collect::<Option<_>>()?)), 1)))
     }
 
+    /// Whether the global's name means that global beside the template's parameters. A helper may see others.
+    fn can_name(&self, global: &ObjectSource) -> bool {
+        global.name.as_ref().is_some_and(|name| {
+            !self.template.parameters.contains(&name.text)
+                && match &name.function {
+                    Some(function) => **function == self.template.name,
+                    None => self.program.is_meant_at(name, self.template.location),
+                }
+        })
+    }
+
     fn evaluate(&self, function: &Function, expression: &Expression, width: u32, state: &State) -> Option<Value> {
         let bits = |operand: &Operand| state.read(*operand).bits(function.type_of(*operand).width());
+        let float = |operand: &Operand| state.read(*operand).float(function.type_of(*operand).width());
         Some(Value::Bits(match expression {
             Expression::Copy(value) => return Some(state.read(*value)),
             Expression::Binary { operator, overflow, left, right } => {
                 bits(left)?.binary(*operator, *overflow, &bits(right)?)
             }
             Expression::Compare { comparison, left, right } => bits(left)?.compare(*comparison, &bits(right)?),
-            Expression::Cast { cast, value } => bits(value)?.cast(*cast, width)?,
+            Expression::Cast { cast, value } => {
+                return shape_floats::convert(*cast, &state.read(*value), (function.type_of(*value).width(), width));
+            }
+            Expression::Float { operator, operands } => {
+                return shape_floats::operate(*operator, &operands.iter().map(float).collect::<Option<Vec<_>>>()?);
+            }
+            Expression::FloatCompare { comparison, left, right } => {
+                CBits::new(shape_floats::compare(*comparison, &float(left)?, &float(right)?), 1)
+            }
             Expression::Choose { condition, then, otherwise } => {
                 bits(condition)?.choose(&bits(then)?, &bits(otherwise)?)
             }
             Expression::Address(Symbol::Global(global)) => {
-                return Some(Value::Pointer(Target::Named(Place::of(&self.program.globals[*global].source)?), 0));
+                let source = Some(&self.program.globals[*global].source).filter(|source| self.can_name(source))?;
+                return Some(Value::Pointer(Target::Named(Place::of(source)?), 0));
             }
             Expression::Offset { base, bytes, indices } => {
                 let moved = state.read(*base).indexed(&CBits::new(CExpression::number((*bytes).into()), 64), 1)?;
@@ -258,17 +296,28 @@ impl State {
 }
 
 impl Decision {
+    fn same(one: &Rc<Self>, other: &Rc<Self>) -> bool {
+        Rc::ptr_eq(one, other) || matches!((&**one, &**other), (Self::Value(one), Self::Value(other)) if one == other)
+    }
+
+    /// The one that serves for both sides of a test, or else both again.
+    fn whichever(then: Rc<Self>, otherwise: Rc<Self>) -> Result<Rc<Self>, [Rc<Self>; 2]> {
+        match (&*then, &*otherwise) {
+            _ if Self::same(&then, &otherwise) => Ok(then),
+            (_, Self::NeverReached) => Ok(then),
+            (Self::NeverReached, _) => Ok(otherwise),
+            _ => Err([then, otherwise]),
+        }
+    }
+
     /// Turns the jumps of `&&` and `||` back into those operators.
     fn test(condition: Tree, then: Rc<Self>, otherwise: Rc<Self>) -> Rc<Self> {
-        let same = |one: &Rc<Self>, other: &Rc<Self>| {
-            Rc::ptr_eq(one, other)
-                || matches!((&**one, &**other), (Self::Value(one), Self::Value(other)) if one == other)
+        let [then, otherwise] = match Self::whichever(then, otherwise) {
+            Ok(either) => return either,
+            Err(both) => both,
         };
-        let (and, or, not) = (CExpression::and, CExpression::or, CExpression::negation);
+        let (and, or, not, same) = (CExpression::and, CExpression::or, CExpression::negation, Self::same);
         match (&*then, &*otherwise) {
-            _ if same(&then, &otherwise) => then,
-            (_, Self::NeverReached) => then,
-            (Self::NeverReached, _) => otherwise,
             (Self::Test(inner, yes, no), _) if same(no, &otherwise) => {
                 Self::test(and(condition, inner.clone()), yes.clone(), otherwise)
             }

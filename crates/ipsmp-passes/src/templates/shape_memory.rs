@@ -7,7 +7,10 @@ use ipsmp_ir::{CBits, CExpression, ObjectSource, Scalar, SourceType, Spelling, V
 #[derive(Clone, PartialEq)]
 pub enum Value {
     Bits(CBits),
+    Float(Rc<CExpression>),
     Pointer(Target, u64),
+    /// One of the nameless pieces that a struct is passed in.
+    Piece,
     /// What memory holds from this offset on, copied without being read as one scalar.
     Bytes(Contents, u64),
     /// It has no C expression, which matters only if the result depends on it.
@@ -71,8 +74,7 @@ impl Memory {
         let write = Write { offset, size, value };
         match &mut self.0[index] {
             Contents::Written(writes) => Rc::make_mut(writes).push(write),
-            // The nameless pieces that a struct is passed in.
-            Contents::Named(_) if write.value == Value::Unknown => {}
+            Contents::Named(_) if write.value == Value::Piece => {}
             contents => {
                 let before = Write { offset: 0, size: u64::MAX, value: Value::Bytes(contents.clone(), 0) };
                 *contents = Contents::Written(Rc::new(vec![before, write]));
@@ -90,7 +92,8 @@ impl Value {
                 let layout = Rc::new(SourceType::Array { element: element.clone(), length: None });
                 Self::Pointer(Target::Named(Place { text: text.into(), layout, is_pointer: true }), 0)
             }
-            None if scalar.view == View::Float => Self::Unknown,
+            None if scalar.view == View::Float && scalar.width > 64 => Self::Unknown,
+            None if scalar.view == View::Float => Self::Float(Rc::new(CExpression::Name { text: text.into(), scalar })),
             None => Self::Bits(CBits::new(Rc::new(CExpression::Name { text: text.into(), scalar }), scalar.width)),
         }
     }
@@ -104,7 +107,7 @@ impl Value {
             (Some(name), pointee) => {
                 Self::named(&name.text, Scalar::new(variable.ty.width(), variable.view), pointee.as_ref())
             }
-            (None, _) => Self::Unknown,
+            (None, _) => Self::Piece,
         }
     }
 
@@ -116,6 +119,14 @@ impl Value {
                 Self::named(&place.text, Scalar::new(width, View::Pointer), None).bits(width)
             }
             _ => None,
+        }
+    }
+
+    /// As a float. A constant is only bits until it is used as one.
+    pub fn float(&self, width: u32) -> Option<Rc<CExpression>> {
+        match self {
+            Self::Float(tree) => Some(tree.clone()),
+            other => CExpression::float(other.bits(width)?.as_number()?, width),
         }
     }
 

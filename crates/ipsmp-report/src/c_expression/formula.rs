@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use ipsmp_chc::{Operator, Rewriter, Sort, Sum, Term, TermMap};
-use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar};
+use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar, View, root_of};
 
 use super::bit_vectors::BitVectors;
 use super::integers::Integers;
-use super::junctions;
 use super::names::Tree;
 use super::ranges::Ranges;
+use super::{floats, junctions};
 
 /// The most nodes that a formula may have when it is written out.
 const MOST_NODES: u64 = 200_000;
@@ -67,6 +67,14 @@ impl Translator {
             (Operator::AtMost | Operator::Equal, _) if let Some(lifted) = with_choice_outside(atom) => {
                 return signed(lifted);
             }
+            (Operator::AtMost | Operator::Equal, [left, right])
+                if let Some(fact) = self.about_float(atom, *left, *right) =>
+            {
+                fact
+            }
+            (_, [first, ..]) if matches!(first.sort(), Sort::Float(_)) => {
+                floats::comparison(atom, &|term| self.named(term))?
+            }
             (Operator::AtMost, [left, right]) if is_positive => return integers.at_most_zero(*left - *right),
             (Operator::AtMost, [left, right]) => return integers.at_most_zero(*right + Term::integer(1) - *left),
             (Operator::Equal, [left, right]) if left.sort() == Sort::Int => integers.is_zero(*left - *right)?,
@@ -84,7 +92,20 @@ impl Translator {
 
     /// What arithmetic takes as given: conditions, parameters and elements of arrays.
     fn leaf(&self, term: Term) -> Option<Tree> {
-        if term.sort() == Sort::Bool { self.truth(term, &|_| None) } else { self.named(term) }
+        if term.sort() == Sort::Bool {
+            return self.truth(term, &|_| None);
+        }
+        self.named(term).map(|named| if named.scalar().view == View::Float { floats::bits_of(&named) } else { named })
+    }
+
+    /// A comparison of a float's bits with a constant, as one of the float itself.
+    fn about_float(&self, atom: Term, bits: Term, constant: Term) -> Option<Tree> {
+        let number = i128::try_from(constant.as_integer()?).ok()?;
+        let float = self.named(bits).filter(|named| named.scalar().view == View::Float)?;
+        match atom.operator() {
+            Operator::Equal => (number >> float.scalar().width == 0).then(|| floats::has_bits(&float, number)),
+            _ => floats::has_bits_at_most(&float, number),
+        }
     }
 
     fn named(&self, term: Term) -> Option<Tree> {
@@ -123,7 +144,8 @@ impl Translator {
     }
 
     fn bound_name(&self, index: u32) -> String {
-        let is_taken = |name: &String| self.parameters.iter().flatten().any(|parameter| parameter.to_string() == *name);
+        let is_taken =
+            |name: &String| self.parameters.iter().flatten().any(|parameter| root_of(&parameter.to_string()) == name);
         let names = ["k", "m", "j"].map(String::from).into_iter().chain((1..).map(|number| format!("k{number}")));
         names.filter(|name| !is_taken(name)).nth(index as usize).unwrap_or_default()
     }

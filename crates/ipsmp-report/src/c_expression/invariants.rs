@@ -33,7 +33,7 @@ pub fn invariants(program: &Program, conclusion: &Conclusion) -> Vec<Invariant> 
     }
     let locals = locals_by_function(program);
     let describe = |((location, function), copies): ((Location, &Rc<str>), Vec<&Definition>)| {
-        let scope = Scope { location, function, locals: locals.get(function).map_or(&[], Vec::as_slice) };
+        let scope = Scope { program, location, function, locals: locals.get(function).map_or(&[], Vec::as_slice) };
         let [whole, in_c] = [true, false].map(|with_quantifiers| {
             let each = copies.iter().map(|copy| {
                 Translator::new(program.integers, scope.names(&copy.relation.parameters))
@@ -45,6 +45,7 @@ pub fn invariants(program: &Program, conclusion: &Conclusion) -> Vec<Invariant> 
             .iter()
             .flat_map(|copy| &copy.relation.parameters)
             .filter_map(|parameter| parameter.source.as_deref());
+        let sources = sources.chain(scope.locals.iter().copied());
         let expression = spell(program, &whole, &sources.filter(|source| scope.covers(source)).collect::<Vec<_>>());
         let invariant = Invariant { location, function: function.to_string(), expression, is_c: whole == in_c };
         (*whole != CExpression::Boolean(true)).then_some(invariant)
@@ -54,6 +55,7 @@ pub fn invariants(program: &Program, conclusion: &Conclusion) -> Vec<Invariant> 
 
 /// What the source can see at the head of a loop.
 struct Scope<'a> {
+    program: &'a Program,
     location: Location,
     function: &'a Rc<str>,
     locals: &'a [&'a SourceName],
@@ -63,22 +65,36 @@ impl Scope<'_> {
     fn names(&self, parameters: &[Parameter]) -> Vec<Option<Tree>> {
         let mut visible: Vec<_> = self.locals.iter().filter(|local| self.covers(local)).collect();
         visible.sort_by_key(|local| local.declared);
-        let innermost: FxHashMap<_, _> = visible.into_iter().map(|local| (root(local), local.declared)).collect();
+        let innermost: FxHashMap<_, _> = visible.into_iter().map(|local| (local.root(), local.declared)).collect();
         let is_named = |name: &&SourceName| {
             self.covers(name)
                 && name.spelling != Spelling::Reference
-                && innermost.get(root(name)).is_none_or(|declared| *declared == name.declared)
+                && innermost
+                    .get(name.root())
+                    .is_none_or(|declared| name.function.is_some() && *declared == name.declared)
+                && self.is_unique(name)
         };
         let sources: Vec<_> = parameters.iter().map(|parameter| parameter.source.as_deref().filter(is_named)).collect();
         let mut uses = FxHashMap::<&str, usize>::default();
         sources.iter().flatten().for_each(|source| *uses.entry(&source.text).or_default() += 1);
 
         let name = |(parameter, source): (&Parameter, Option<&SourceName>)| {
-            // A pointer is an offset here, and a name that two calls share could be either's.
+            // A pointer is an offset here, and of two variables with one name either could be meant.
             let source = source.filter(|source| parameter.scalar.view != View::Pointer && uses[&*source.text] == 1)?;
             Some(leaf(&source.text, parameter.scalar))
         };
         parameters.iter().zip(sources).map(name).collect()
+    }
+
+    /// Lines cannot tell which of two variables that are declared on one line is the visible one.
+    fn is_unique(&self, name: &SourceName) -> bool {
+        match name.function {
+            Some(_) => {
+                self.locals.iter().filter(|other| other.text == name.root() && other.declared == name.declared).count()
+                    <= 1
+            }
+            None => self.program.is_meant_at(name, self.location),
+        }
     }
 
     fn covers(&self, name: &SourceName) -> bool {
@@ -86,11 +102,6 @@ impl Scope<'_> {
             && (name.declared.file != self.location.file || name.declared.line <= self.location.line)
             && name.scope_end.is_none_or(|end| self.location.line <= end)
     }
-}
-
-/// The identifier that a path starts from.
-fn root(name: &SourceName) -> &str {
-    name.text.split(['.', '[', '-']).next().unwrap_or_default()
 }
 
 fn locals_by_function(program: &Program) -> FxHashMap<&Rc<str>, Vec<&SourceName>> {

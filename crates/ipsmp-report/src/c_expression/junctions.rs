@@ -77,7 +77,9 @@ fn in_reading_order(mut parts: Vec<Term>) -> Vec<Term> {
         let is_compound = matches!(atom.operator(), Operator::And | Operator::Or | Operator::Ite | Operator::Forall);
         let variables = part.parameter_indices();
         let constant = atom.operands().last().and_then(|last| last.as_integer());
-        (is_compound, variables.last().copied(), variables.len(), variables, is_positive, constant)
+        // C evaluates in order, so what may guard an index comes before the read.
+        let reads_array = Term::subterms([*part]).iter().any(|term| *term.operator() == Operator::Select);
+        (reads_array, is_compound, variables.last().copied(), variables.len(), variables, is_positive, constant)
     });
     parts
 }

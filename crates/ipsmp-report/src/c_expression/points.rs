@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use ipsmp_ir::{CExpression, COperator, Ending, HoleId, Program, Scalar, View, Witness};
 
-use super::integers;
 use super::names::Tree;
+use super::{floats, integers};
 
 /// The points of the hole that the witness needs. Neighbours in the last argument make one range.
 pub fn forced_points(program: &Program, witness: &Witness, hole: HoleId, arguments: &[Tree]) -> Tree {
@@ -17,8 +17,10 @@ pub fn forced_points(program: &Program, witness: &Witness, hole: HoleId, argumen
     let points = points.filter(|point| point.hole == hole).map(|point| &point.arguments[..]);
     let points: Vec<_> = points.collect::<BTreeSet<_>>().into_iter().collect();
     let parameters = &program.holes[hole].parameters;
-    let compare = |operator, index: usize, value| {
-        CExpression::comparison(operator, arguments[index].clone(), literal(value, parameters[index].scalar))
+    let compare = |operator, index: usize, value| match parameters[index].scalar {
+        // Floats make no ranges, so this is an equation.
+        Scalar { view: View::Float, .. } => floats::has_bits(&arguments[index], value),
+        scalar => CExpression::comparison(operator, arguments[index].clone(), literal(value, scalar)),
     };
     let equal = |point: &[i128]| {
         CExpression::all(point.iter().enumerate().map(|(index, value)| compare(COperator::Equal, index, *value)))
@@ -40,10 +42,7 @@ pub fn forced_points(program: &Program, witness: &Witness, hole: HoleId, argumen
 }
 
 fn literal(value: i128, scalar: Scalar) -> Tree {
-    let float = |text: String| Rc::new(CExpression::Name { text: text.into(), scalar });
     match (scalar.view, scalar.width) {
-        (View::Float, 32) => float(format!("{:?}f", f32::from_bits(value as u32))),
-        (View::Float, _) => float(format!("{:?}", f64::from_bits(value as u64))),
         (View::Unsigned, 128) if value < 0 => Rc::new(CExpression::Number { value, scalar }),
         _ => integers::literal(&value.into()),
     }

@@ -23,8 +23,7 @@ pub fn remove(tree: &Tree, integers: IntegerModel) -> Tree {
     while index < parts.len() && (2..=MOST_PARTS).contains(&parts.len()) {
         let part = parts.remove(index);
         let is_needless = match operator {
-            // A part may guard a division or a load in those after it.
-            _ if has(&part, &is_pointer) || parts[index..].iter().any(|later| has(later, &can_trap)) => false,
+            _ if has(&part, &is_pointer) || may_guard(&part, &parts[index..], integers) => false,
             COperator::And => implies(&CExpression::all(parts.iter().cloned()), &part, integers),
             _ => implies(&part, &CExpression::any(parts.iter().cloned()), integers),
         };
@@ -44,16 +43,47 @@ fn is_pointer(node: &CExpression) -> bool {
     matches!(node, CExpression::Name { scalar, .. } if scalar.view == View::Pointer)
 }
 
-/// Whether it divides or indexes by a variable.
-fn can_trap(node: &CExpression) -> bool {
+/// Whether some later part may be undefined where this one would have ended the evaluation.
+fn may_guard(part: &Tree, later: &[Tree], integers: IntegerModel) -> bool {
+    // What the part itself reads at once, it cannot guard.
+    let first = std::iter::successors(Some(part), |node| node.operands().first().copied()).last();
+    let followed = first.and_then(|leaf| pointer_in(leaf));
+    let is_partial = |node: &CExpression| match pointer_in(node) {
+        Some(pointer) => Some(pointer) != followed,
+        None => may_be_undefined(node, integers),
+    };
+    later.iter().any(|part| has(part, &is_partial))
+}
+
+/// For a path through a pointer or an index, its text up to the last such step.
+fn pointer_in(node: &CExpression) -> Option<&str> {
+    let CExpression::Name { text, .. } = node else { return None };
+    let last_step = text.rfind("->").max(text.rfind(']')).or(text.contains('*').then_some(text.len()))?;
+    Some(&text[..last_step])
+}
+
+fn may_be_undefined(node: &CExpression, integers: IntegerModel) -> bool {
+    let (ranges, scalar) = (Ranges::new(integers), node.scalar());
+    let may_overflow = |exact: Option<Range>| {
+        integers == IntegerModel::Machine
+            && scalar.view == View::Signed
+            && !exact.is_some_and(|exact| Range::of_type(scalar).holds(&exact))
+    };
     match node {
-        CExpression::Name { text, .. } => text
-            .split('[')
-            .skip(1)
-            .any(|index| !index.trim_start_matches(|digit: char| digit.is_ascii_digit()).starts_with(']')),
-        CExpression::Binary(COperator::Divide | COperator::Remainder, _, by) => {
-            !matches!(**by, CExpression::Number { .. })
-        }
+        _ if scalar.view == View::Float => false,
+        CExpression::Cast(_, value) => value.scalar().view == View::Float,
+        CExpression::Negate(value) => may_overflow(Range::only(0).apply(COperator::Subtract, &ranges.of(value))),
+        CExpression::Binary(operator, left, right) => match operator {
+            COperator::Add | COperator::Subtract | COperator::Multiply => {
+                may_overflow(ranges.of(left).apply(*operator, &ranges.of(right)))
+            }
+            COperator::Divide | COperator::Remainder => ranges.of(right).low < Integer::ONE,
+            COperator::ShiftLeft | COperator::ShiftRight => {
+                let amounts = Range { low: Integer::ZERO, high: (scalar.width - 1).into() };
+                !amounts.holds(&ranges.of(right)) || *operator == COperator::ShiftLeft && may_overflow(None)
+            }
+            _ => false,
+        },
         _ => false,
     }
 }

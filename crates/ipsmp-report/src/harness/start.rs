@@ -5,11 +5,6 @@ use ipsmp_ir::{Choice, Execution, Initial, InputId, InputKind, Program, Shown, V
 use super::c_text::{block, constant, identifier, list, string, type_name, writes};
 use super::functions::site_of;
 
-/// The C library defines these, and needs them as they are.
-const LIBRARY_VARIABLES: [&str; 9] =
-    ["stdin", "stdout", "stderr", "environ", "optarg", "optind", "opterr", "optopt", "__dso_handle"];
-/// C++'s type information and standard library.
-const LIBRARY_PREFIXES: [&str; 4] = ["_ZT", "_ZSt", "_ZNSt", "_IO_"];
 /// For an array of unknown length.
 const SMALLEST_VARIABLE: u64 = 16;
 
@@ -44,9 +39,7 @@ fn external_variables(program: &Program) -> impl Iterator<Item = (InputId, &str,
     program.globals.values().filter_map(|global| {
         let Initial::Arbitrary(site) = global.initial else { return None };
         let InputKind::ExternalGlobal { name } = &program.inputs[site].kind else { return None };
-        let is_library = LIBRARY_VARIABLES.contains(&name.as_str())
-            || LIBRARY_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
-        (!is_library).then_some((site, name.as_str(), global.size))
+        Some((site, name.as_str(), global.size))
     })
 }
 

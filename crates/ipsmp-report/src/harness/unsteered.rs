@@ -17,10 +17,13 @@ const NAMES_IN_WARNING: usize = 5;
 
 /// The flag that gives uninitialised variables values that serve, if one is needed and there is one.
 pub(super) fn advise(program: &Program, witness: &Witness, warnings: &mut Vec<String>) -> Option<String> {
-    let from_library = |site: &InputSite| matches!(site.kind, InputKind::Library { .. });
-    if ![0, 1].into_iter().all(|byte| survives(program, witness, from_library, byte)) {
-        let choices = describe(program, witness, from_library);
-        warnings.push(format!("the harness may miss the violation: it cannot steer the C library ({choices})"));
+    let from_library: fn(&InputSite) -> bool = |site| matches!(site.kind, InputKind::Library { .. });
+    let is_unspecified: fn(&InputSite) -> bool = |site| matches!(site.kind, InputKind::Unspecified { .. });
+    for (is_varied, source) in [(from_library, "the C library"), (is_unspecified, "the machine")] {
+        if ![0, 1].into_iter().all(|byte| survives(program, witness, is_varied, byte)) {
+            let choices = describe(program, witness, is_varied);
+            warnings.push(format!("the harness may miss the violation: it cannot steer {source} ({choices})"));
+        }
     }
 
     let is_uninitialised = |site: &InputSite| matches!(site.kind, InputKind::Uninitialised { .. });
@@ -85,7 +88,9 @@ fn describe(program: &Program, witness: &Witness, is_wanted: impl Fn(&InputSite)
     let texts = wanted.filter(|choice| seen.insert(site_of(choice))).map(|choice| {
         let site = &program.inputs[site_of(choice)];
         let name = match &site.kind {
-            InputKind::Uninitialised { name: Some(name) } | InputKind::Library { function: name } => name,
+            InputKind::Uninitialised { name: Some(name) }
+            | InputKind::Library { function: name }
+            | InputKind::Unspecified { construct: name } => name,
             _ => "memory",
         };
         let value = match choice {

@@ -12,11 +12,12 @@ pub(super) struct Point {
     pub column: u32,
 }
 
-/// `start`, if the keyword of a loop is there.
+/// `start`, if a `for` or a `while` is there. The format states an invariant before the loop's condition,
+/// and for a `do` that is not where ours holds.
 pub(super) fn loop_keyword(text: &SourceText, start: Point) -> Option<Point> {
     let tokens = tokens(text, start.line);
     let (_, word) = tokens.iter().find(|(point, _)| *point == start)?;
-    [&b"for"[..], b"while", b"do"].contains(word).then_some(start)
+    [&b"for"[..], b"while"].contains(word).then_some(start)
 }
 
 /// The closing bracket of the call of `function` that begins at `start`. A call made by a macro has none.
@@ -32,7 +33,7 @@ pub(super) fn end_of_call(text: &SourceText, start: Point, function: &str) -> Op
         .and_then(|(point, token)| (token == b")" && depth == 0).then_some(point))
 }
 
-/// The start of the statement, or of the controlling expression, that holds the operator at `within`.
+/// The start of the statement, declaration or controlling expression that holds the token at `within`.
 pub(super) fn start_of_full_expression(text: &SourceText, within: Point) -> Point {
     let mut tokens = tokens(text, within.line.saturating_sub(LINES_SEARCHED / 2).max(1));
     tokens.retain(|(point, _)| *point <= within);
@@ -49,6 +50,7 @@ pub(super) fn start_of_full_expression(text: &SourceText, within: Point) -> Poin
                 None if is_keyword(index) => break,
                 _ => {}
             },
+            b"{" | b"}" if is_in_initialiser(&tokens[..=index]) => {}
             b";" | b"{" | b"}" | b"else" | b"do" if closers.is_empty() => break,
             b":" if closers.is_empty() && !has_question_mark(&tokens[..index]) => break,
             _ => {}
@@ -56,6 +58,28 @@ pub(super) fn start_of_full_expression(text: &SourceText, within: Point) -> Poin
         start = index;
     }
     tokens.get(start).map_or(within, |(point, _)| *point)
+}
+
+/// Whether the last of the tokens is a brace of an initialiser or a compound literal, and not of a block.
+fn is_in_initialiser(tokens: &[(Point, &[u8])]) -> bool {
+    let words: Vec<&[u8]> = tokens.iter().map(|token| token.1).collect();
+    let opener_of = |closer: usize, (open, close): (&[u8], &[u8])| {
+        let mut depth = 0;
+        (0..=closer).rev().find(|at| {
+            depth += i32::from(words[*at] == close) - i32::from(words[*at] == open);
+            depth <= 0
+        })
+    };
+    let Some(brace) = opener_of(words.len() - 1, (b"{", b"}")) else { return false };
+    let Some(before) = words[..brace].iter().rposition(|word| *word != b"{") else { return false };
+    match words[before] {
+        b"=" | b"," => true,
+        // A block follows the brackets after a keyword or a function's name. A type in brackets follows neither.
+        b")" => opener_of(before, (b"(", b")")).and_then(|open| words[..open].last()).is_some_and(|word| {
+            *word == b"return" || !word.iter().any(|byte| byte.is_ascii_alphanumeric() || b"_)".contains(byte))
+        }),
+        _ => false,
+    }
 }
 
 /// In the statement that these tokens end in; without one, a colon ends a label.
@@ -98,6 +122,12 @@ fn tokens(text: &SourceText, first_line: u32) -> Vec<(Point, &[u8])> {
             let (length, is_token) = match rest {
                 [b'*', b'/', ..] if in_comment => (2, false),
                 _ if in_comment => (1, false),
+                [b'*', b'/', b'*' | b'/', ..] => (1, true),
+                // The first line was inside a comment.
+                [b'*', b'/', ..] => {
+                    tokens.clear();
+                    (2, false)
+                }
                 [b'/', b'*', ..] => (2, false),
                 [b'/', b'/', ..] | [b'#', ..] => break,
                 [b'"' | b'\'', ..] => (literal_length(rest), true),
@@ -155,6 +185,12 @@ mod tests {
             "{ case 1: ^x = c ? a : b @- 1; }",
             "else /* ; */ ^return @-x;",
             "; ^@++x;",
+            "a; ^int v[2] = {1, a @+ 2};",
+            "{ ^struct s t = {{1, 2}, {.b = {a @+ 2}}};",
+            "int f(int a) { ^return (struct s){1, a @+ 2}.b;",
+            "if (a) { b; } ^c @+= 1;",
+            "; ^a == 1 ? @fail() : (void)0;",
+            "a comment */ ^@fail();",
         ] {
             let (text, operator, start) = marked(source);
             assert_eq!(Some(start_of_full_expression(&text, operator)), start, "{source}");

@@ -18,7 +18,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     loop {
         match fuzzer.run_for(SLICE) {
             Some(FuzzOutcome::Violation(claim)) => return check::counterexample(task.problem, &claim),
-            Some(FuzzOutcome::OnlyExecutionIsSafe) => return check::exhaustion(task.problem, []),
+            Some(FuzzOutcome::OnlyExecutionIsSafe) => return check::trusted(task.problem),
             Some(FuzzOutcome::Stuck(what)) => return Err(format!("the only execution ends at {what}").into()),
             None if !fuzzer.is_on_only_execution() && !std::mem::replace(&mut has_faded, true) => {
                 (task.notify)(Notice::Fading)

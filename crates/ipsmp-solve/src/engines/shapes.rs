@@ -24,15 +24,15 @@ const ATTEMPTS: [Precision; 6] = [
 
 pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let code = Code::new(task.problem.executable);
-    let mut obstacle = String::new();
+    let (mut obstacle, mut has_faded) = (String::new(), false);
     let differs_without_heap =
         |it: &Precision| it.direction == FIRST.direction && it.most_unnamed == FIRST.most_unnamed;
     for precision in ATTEMPTS.into_iter().filter(|it| task.problem.features.has_heap || differs_without_heap(it)) {
         match cover(&code, precision) {
-            Ok(_) => return check::exhaustion(task.problem, []),
+            Ok(_) => return check::trusted(task.problem),
             Err(reason) => obstacle = reason,
         }
-        if precision.numbers != FIRST.numbers {
+        if precision.numbers != FIRST.numbers && !std::mem::replace(&mut has_faded, true) {
             (task.notify)(Notice::Fading);
         }
         log::debug!("shapes with {precision:?}: {obstacle}");

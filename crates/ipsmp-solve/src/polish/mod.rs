@@ -6,7 +6,7 @@ mod lemmas;
 mod vacuity;
 
 use ipsmp_chc::transform::without_marks;
-use ipsmp_chc::{Definition, Encoding, Model, Proof, System, Term};
+use ipsmp_chc::{Basis, Definition, Encoding, Model, Proof, System, Term};
 
 pub use self::vacuity::find_vacuity;
 use crate::check;
@@ -19,6 +19,7 @@ pub fn proof(system: &System, model: &Model, wants_certificate: bool) -> Proof {
         body: without_marks(*body),
     };
     Proof {
+        basis: Basis::Invariants,
         definitions: system.relations.values().zip(model.definitions.values()).map(definition).collect(),
         certificate: wants_certificate.then(|| certificate::certificate(system, model)),
     }

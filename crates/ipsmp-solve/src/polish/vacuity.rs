@@ -19,8 +19,12 @@ pub fn find_vacuity(problem: &Problem, proof: Option<(&Encoding, Model)>, warn: 
     let program = problem.executable;
     let line_of = |location: Location| Location { column: 0, ..location };
     let is_users = |location: &Location| location.file.is_some_and(|file| !program.files[file].is_runtime);
-    let reached =
-        |check: &Check| check.start.as_ref().map_or(check.reached, |start| model.holds(start).and(check.reached));
+    let reached = |check: &Check| {
+        // A hole that is filled with `false` is the one that makes a proof dull, and the cheapest to follow.
+        let refused = check.assumed.iter().filter(|(_, hole)| model.definitions[hole.relation].is_false());
+        let start = check.start.iter().map(|start| model.holds(start));
+        Term::all(start.chain(refused.map(|(guard, _)| !*guard)).chain([check.reached]))
+    };
 
     // For each line, the ways to reach its assertions, or to reach and to pass its assumptions.
     let mut assertions: BTreeMap<Location, Vec<Term>> = BTreeMap::new();

@@ -76,7 +76,6 @@ struct Leader {
     engine: &'static str,
     conclusion: Conclusion,
     warnings: Vec<String>,
-    decided: Instant,
 }
 
 impl Race<'_> {
@@ -193,7 +192,7 @@ impl Race<'_> {
         // The verdict must not be lost to the time limit for the sake of a better proof.
         let left = self.options.deadline.map_or(Duration::MAX, |deadline| deadline.saturating_duration_since(decided));
         self.end_within(allowance.min(left / 2));
-        self.leader = Some(Leader { engine, conclusion, warnings: Vec::new(), decided });
+        self.leader = Some(Leader { engine, conclusion, warnings: Vec::new() });
     }
 
     fn end_within(&mut self, time: Duration) {
@@ -202,17 +201,15 @@ impl Race<'_> {
     }
 
     fn outcome(self) -> Solved {
-        let phase = |name: &str, time: Duration| (name.to_owned(), time);
-        let Some(Leader { engine, conclusion, warnings, decided }) = self.leader else {
+        let Some(Leader { engine, conclusion, warnings }) = self.leader else {
             let conclusion = Conclusion::Unknown(reason(
                 &self.failures,
                 !self.entrants.is_empty() && self.deadline == self.options.deadline,
             ));
-            let phases = vec![phase("solve and check", self.started.elapsed())];
-            return Solved { conclusion, engine: self.options.engine.clone(), warnings: Vec::new(), phases };
+
+            return Solved { conclusion, engine: self.options.engine.clone(), warnings: Vec::new(), flat: None };
         };
-        let phases = vec![phase("solve and check", decided - self.started), phase("simplify", decided.elapsed())];
-        Solved { conclusion, engine: engine.to_owned(), warnings, phases }
+        Solved { conclusion, engine: engine.to_owned(), warnings, flat: None }
     }
 }
 

@@ -40,8 +40,8 @@ pub fn work(
             sender.send(&Message::Decided(Conclusion::Violated(witness)));
             return sender.send(&Message::Finished);
         }
-        Evidence::Exhaustion => {
-            sender.send(&Message::Decided(Conclusion::Holds(Proof::default())));
+        Evidence::Exhaustion(basis) => {
+            sender.send(&Message::Decided(Conclusion::Holds(Proof::bare(basis))));
             None
         }
         Evidence::Model(theory, model) => problem.encoding(theory).ok().map(|encoding| {

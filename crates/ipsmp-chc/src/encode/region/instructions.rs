@@ -54,6 +54,7 @@ impl Executor<'_> {
             }
             Instruction::AssumeHole { hole, arguments } => {
                 let point = self.hole_point(*hole, arguments)?;
+                self.assumed_holes.push((self.region.paths.condition(self.path), point.atom.clone()));
                 self.rely_on(point);
             }
             Instruction::AssertHole { hole, arguments } => {

@@ -61,6 +61,7 @@ pub(super) fn execute(program: &Program, relations: &Relations, id: FunctionId, 
         semantics: relations.semantics,
         region,
         events: Vec::new(),
+        assumed_holes: Vec::new(),
         arguments: Vec::new(),
         path: Path::START,
         environment: Environment::for_variables(function.variables.len()),
@@ -91,6 +92,8 @@ struct Executor<'a> {
     semantics: Semantics,
     region: Region,
     events: Vec<Event>,
+    /// So far, each with the condition under which it is assumed.
+    assumed_holes: Vec<(Term, Atom)>,
     /// What the function was called with.
     arguments: Vec<Term>,
     path: Path,
@@ -267,6 +270,12 @@ impl Executor<'_> {
 
     fn note_check(&mut self, kind: CheckKind) {
         let (start, reached) = (self.region.start.clone(), self.region.paths.condition(self.path));
-        self.region.checks.push(Check { location: self.location, start, reached, kind });
+        self.region.checks.push(Check {
+            location: self.location,
+            start,
+            assumed: self.assumed_holes.clone(),
+            reached,
+            kind,
+        });
     }
 }

@@ -94,9 +94,7 @@ impl Search<'_> {
         let is_number = |operand: &Operand| {
             matches!(self.machine.read(*operand), Value::Number(_) | Value::Symbolic { object: None, .. })
         };
-        if !operands.iter().all(is_number)
-            || matches!(expression, Expression::Offset { .. } | Expression::ObjectSize(_))
-        {
+        if !operands.iter().all(is_number) || matches!(expression, Expression::Offset { .. } | Expression::Object(..)) {
             return self.evaluate_with_pointers(expression, scalar.width);
         }
         let values = operands.iter().map(|operand| self.symbolic(*operand)).collect::<Result<Vec<_>, _>>()?;

@@ -12,11 +12,14 @@ mod history;
 mod oracle;
 mod path;
 mod pointers;
+mod prunings;
 mod search;
 mod set;
 mod symbols;
 mod tables;
 mod visited;
+
+use std::time::Duration;
 
 use ipsmp_chc::{Semantics, Term, Theory};
 use ipsmp_interp::Code;
@@ -28,6 +31,8 @@ use crate::task::{GaveUp, Task};
 
 /// How many pruned branches one fresh solver checks together.
 const BATCH: usize = 16;
+/// How long the steps on intervals are checked, before the rest are trusted.
+const TIME_FOR_PRUNINGS: Duration = Duration::from_millis(500);
 
 pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let (problem, program) = (task.problem, task.problem.executable);
@@ -62,9 +67,9 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     match gap {
         Some(reason) => Err(reason),
         None if search.is_partial => Err("it had to leave out some executions".into()),
-        None => check::exhaustion(
-            problem,
-            search.oracle.refuted.chunks(BATCH).map(|batch| Term::any(batch.iter().copied())),
-        ),
+        None => {
+            let refuted = search.oracle.refuted.chunks(BATCH).map(|batch| Term::any(batch.iter().copied()));
+            check::exhaustion_with_steps(problem, refuted, search.symbols.prunings.take().formulas(), TIME_FOR_PRUNINGS)
+        }
     }
 }

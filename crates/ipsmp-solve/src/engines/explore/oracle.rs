@@ -36,19 +36,23 @@ pub struct Oracle {
 
 impl Oracle {
     pub fn ask(&mut self, path: &Path, condition: Term, symbols: &Symbols, timeout: Duration) -> Answer {
+        let pruned = || {
+            path.note_pruned(condition, symbols);
+            Answer::Impossible
+        };
         if let Some((variable, set)) = simple_membership(condition)
             && path.relations_of(variable).next().is_none()
         {
             let number = path.set_of(variable, symbols).intersection(&set).simplest();
             let value = number.map(|number| constant_for(number, variable.sort()));
-            return value.map_or(Answer::Impossible, |value| Answer::Possible([(variable, value)].into()));
+            return value.map_or_else(pruned, |value| Answer::Possible([(variable, value)].into()));
         }
         let mut variables = Term::variables([condition]);
         for &variable in variables.iter().rev().take(MOST_MOVED) {
             let is_alone = variables.len() == 1 && path.relations_of(variable).next().is_none();
             match move_one(path, condition, variable, symbols) {
                 Some(Some(value)) => return Answer::Possible([(variable, value)].into()),
-                Some(None) if is_alone => return Answer::Impossible,
+                Some(None) if is_alone => return pruned(),
                 _ => {}
             }
         }

@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::atoms::{constant_for, membership, number_of, set_of_sort, simple_membership, solutions};
 use super::bounds::bounds;
+use super::prunings::Step;
 use super::set::Set;
 use super::symbols::Symbols;
 
@@ -61,7 +62,7 @@ impl Path {
             return fixed(root).unwrap_or(root);
         }
         if let Some((variable, wanted)) = simple_membership(root) {
-            return decided(root, &self.set_of(variable, symbols), &wanted);
+            return self.decided(root, &self.set_of(variable, symbols), &wanted, symbols);
         }
         let mut known = TermMap::default();
         self.simplified.0.borrow_mut().apply_with(root, &mut |term| match term.operator() {
@@ -73,7 +74,7 @@ impl Path {
                     Sort::Int => bounds(subject, &|part| self.set_of(part, symbols), &mut known),
                     _ => self.set_of(subject, symbols),
                 };
-                decided(term, &possible, &wanted)
+                self.decided(term, &possible, &wanted, symbols)
             }
             _ => fixed(term).unwrap_or(term),
         })
@@ -82,7 +83,7 @@ impl Path {
     /// Adds a condition that the model satisfies.
     pub fn add(&mut self, condition: Term, symbols: &Symbols) {
         if let Some(membership) = simple_membership(condition) {
-            return self.narrow(membership, symbols);
+            return self.narrow(condition, membership, symbols);
         }
         let parts = condition.conjuncts();
         if parts.len() > 1 {
@@ -93,7 +94,7 @@ impl Path {
             if let [variable] = variables[..]
                 && let Some(set) = solutions(part, variable)
             {
-                self.narrow((variable, set), symbols);
+                self.narrow(part, (variable, set), symbols);
                 continue;
             }
             self.note_implied(part, symbols);
@@ -106,7 +107,7 @@ impl Path {
 
     /// Remembers a consequence of the path condition.
     pub fn note_implied(&mut self, condition: Term, symbols: &Symbols) {
-        self.narrow(membership(condition), symbols);
+        self.narrow(condition, membership(condition), symbols);
     }
 
     pub fn value_of(&self, variable: Term) -> Term {
@@ -157,17 +158,34 @@ impl Path {
         relations
     }
 
-    fn narrow(&mut self, (term, set): (Term, Set), symbols: &Symbols) {
-        self.simplified = Memo::default();
-        self.sets.insert_mut(term, self.set_of(term, symbols).intersection(&set));
+    /// Keeps for the checker that the sets of its terms leave no room for a condition.
+    pub fn note_pruned(&self, condition: Term, symbols: &Symbols) {
+        symbols.prunings.borrow_mut().record(|| {
+            let known = |term: Term| Some((term, self.sets.get(&term).cloned().or_else(|| symbols.range_of(term))?));
+            Step { condition, sets: Term::subterms([condition]).into_iter().filter_map(known).collect() }
+        });
     }
-}
 
-/// The condition that its subject, which has one of the `possible` values, has a `wanted` one.
-fn decided(condition: Term, possible: &Set, wanted: &Set) -> Term {
-    match possible.intersection(wanted) {
-        common if common.is_empty() => Term::boolean(false),
-        common if common == *possible => Term::boolean(true),
-        _ => condition,
+    /// Learns from a condition that a term lies in a set.
+    fn narrow(&mut self, condition: Term, (term, set): (Term, Set), symbols: &Symbols) {
+        let before = self.set_of(term, symbols);
+        let after = before.intersection(&set);
+        if after != before {
+            let excluded = || vec![(term, before.clone()), (term, after.complement())];
+            symbols.prunings.borrow_mut().record(|| Step { condition, sets: excluded() });
+        }
+        self.simplified = Memo::default();
+        self.sets.insert_mut(term, after);
+    }
+
+    /// The condition that its subject, which has one of the `possible` values, has a `wanted` one.
+    fn decided(&self, condition: Term, possible: &Set, wanted: &Set, symbols: &Symbols) -> Term {
+        let holds = match possible.intersection(wanted) {
+            common if common.is_empty() => false,
+            common if common == *possible => true,
+            _ => return condition,
+        };
+        self.note_pruned(if holds { !condition } else { condition }, symbols);
+        Term::boolean(holds)
     }
 }

@@ -1,7 +1,7 @@
 //! Symbolic offsets, and memory that holds parts of symbolic values.
 
 use ipsmp_chc::Term;
-use ipsmp_interp::{Byte, Cause, Part, Stop, Value};
+use ipsmp_interp::{Byte, Cause, Inexactness, ObjectId, Part, Stop, Value};
 use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, IntegerModel, Operand, Overflow, Type, VariableId, View};
 
 use super::execute::Symbolic;
@@ -29,13 +29,25 @@ impl Search<'_> {
                 }
                 (object_of(self, base), sum)
             }
-            Expression::Binary { operator, left, right, .. } => {
+            Expression::Binary { operator, overflow, left, right } => {
                 let object = match (operator, object_of(self, left), object_of(self, right)) {
                     (Add | Subtract, object, None) | (Add, None, object) => object,
                     (Subtract, first, second) if first == second => None,
                     _ => return Err(self.inexact(Cause::PointerBits)),
                 };
-                (object, self.binary(operator, self.symbolic(left)?, self.symbolic(right)?)?)
+                let result = self.binary(operator, self.symbolic(left)?, self.symbolic(right)?)?;
+                if let Some(object) = object
+                    && !self.spans(object, &result)?
+                {
+                    let lost =
+                        Value::Unknown(Inexactness { cause: Cause::PointerBits, origin: self.machine.address() });
+                    return if overflow == Overflow::Wraps {
+                        Ok(Some(lost))
+                    } else {
+                        Err(self.inexact(Cause::PointerBits))
+                    };
+                }
+                (object, result)
             }
             Expression::Compare { comparison, left, right } => {
                 (None, Symbolic::boolean(self.compare_pointers(comparison, left, right)?))
@@ -61,11 +73,32 @@ impl Search<'_> {
             return self.compare(by_offset, &first, &second);
         }
         let mut is_exact = matches!(comparison, Equal | NotEqual);
+        if let ([Some(one), Some(other)], true) = (objects, is_exact) {
+            let abuts = self.abuts((one, &first), &second)?.or(self.abuts((other, &second), &first)?);
+            self.is_partial |= self.machine.memory().may_share_place(one, other) || self.decide(abuts)?;
+        }
         for (number, _) in [first, second].iter().zip(objects).filter(|(_, object)| object.is_none()) {
             let is_null = self.compare(Equal, number, &self.constant(0, number.ty.width()))?;
             is_exact &= self.decide(is_null)?;
         }
         if is_exact { Ok(Term::boolean(comparison == NotEqual)) } else { Err(self.inexact(Cause::PointerBits)) }
+    }
+
+    /// Decides whether the offset lies in a live object or just past its end.
+    fn spans(&mut self, object: ObjectId, offset: &Symbolic) -> Result<bool, End> {
+        let Some(size) = self.machine.memory().object(object).map(|object| object.size) else { return Ok(false) };
+        let is_inside =
+            self.compare(Comparison::UnsignedLessOrEqual, offset, &self.constant(size.into(), offset.ty.width()))?;
+        self.decide(is_inside)
+    }
+
+    /// The condition that one offset is the end of its object, and the other a start.
+    fn abuts(&mut self, (object, end): (ObjectId, &Symbolic), start: &Symbolic) -> Result<Term, End> {
+        let Some(size @ 1..) = self.machine.memory().object(object).map(|object| object.size) else {
+            return Ok(Term::boolean(false));
+        };
+        let is_end = self.compare(Comparison::Equal, end, &self.constant(size.into(), end.ty.width()))?;
+        Ok(is_end.and(self.compare(Comparison::Equal, start, &self.constant(0, start.ty.width()))?))
     }
 
     /// Makes the address of an access concrete; other paths take its other values.

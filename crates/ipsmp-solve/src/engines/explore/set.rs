@@ -8,7 +8,7 @@ pub const ABOVE_ALL: i128 = i128::MAX;
 const LARGEST_END: i128 = 1 << 120;
 
 /// In order, apart and not empty; both ends are included.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Set(Rc<[(i128, i128)]>);
 
 /// A number that may be the end of a range.

@@ -1,9 +1,12 @@
 //! The symbolic values that the machine holds by handle, and the unknowns that stand for choices.
 
+use std::cell::RefCell;
+
 use ipsmp_chc::{Effects, Semantics, Sort, Term, TermMap, Value};
 use ipsmp_ir::{InputId, IntegerModel, Patch, Scalar, Script, Type, View};
 use rustc_hash::FxHashMap;
 
+use super::prunings::Prunings;
 use super::set::Set;
 
 /// One choice of the environment. Paths that make the same choice share its unknown, and so they
@@ -19,6 +22,8 @@ pub struct Choice {
 
 pub struct Symbols {
     pub semantics: Semantics,
+    /// Here because every step on sets has the symbols at hand.
+    pub prunings: RefCell<Prunings>,
     values: Vec<Value>,
     /// The last handle made for each term, which is used again if all else agrees.
     handles: TermMap<u32>,
@@ -29,7 +34,7 @@ pub struct Symbols {
 impl Symbols {
     pub fn new(semantics: Semantics) -> Self {
         let (values, handles, unknowns, choices) = Default::default();
-        Self { semantics, values, handles, unknowns, choices }
+        Self { semantics, prunings: RefCell::default(), values, handles, unknowns, choices }
     }
 
     pub fn value(&self, handle: u32) -> &Value {

@@ -1,0 +1,197 @@
+//! Which names belong to the C and C++ libraries, and so must not be taken to behave arbitrarily.
+
+use std::sync::LazyLock;
+
+use rustc_hash::FxHashMap;
+
+use crate::llvm::Value;
+
+const FUNCTION_PREFIXES: &[&str] = &[
+    "pthread_",
+    "__isoc",
+    "__cxa_",
+    "__gxx_",
+    "_Unwind_",
+    "__atomic_",
+    "__sync_",
+    "__kmpc_",
+    "omp_",
+    "_ZSt",
+    "_ZNS",
+    "_ZNKS",
+    "_ZN9__gnu_cxx",
+    "_ZNK9__gnu_cxx",
+    "_Znw",
+    "_Zna",
+    "_Zdl",
+    "_Zda",
+    "__ctype_",
+    "__aeabi_",
+    "stdc_",
+];
+
+/// What the compiler calls by itself, and what only some versions of the C library declare.
+const OTHER_FUNCTIONS: &[&str] = &[
+    "__mulsc3",
+    "__muldc3",
+    "__mulxc3",
+    "__multc3",
+    "__divsc3",
+    "__divdc3",
+    "__divxc3",
+    "__divtc3",
+    "__dynamic_cast",
+    "__sysv_signal",
+    "__errno",
+    "sigsetjmp",
+    "gets",
+    "strlcat",
+    "strlcpy",
+    "wcslcat",
+    "wcslcpy",
+    "free_sized",
+    "free_aligned_sized",
+    "memset_explicit",
+    "getentropy",
+    "posix_close",
+    "qsort_s",
+    "sig2str",
+    "str2sig",
+];
+
+/// The linker and the C library give these their values.
+const VARIABLES: &[&str] = &[
+    "environ",
+    "__environ",
+    "optarg",
+    "optind",
+    "opterr",
+    "optopt",
+    "timezone",
+    "daylight",
+    "tzname",
+    "signgam",
+    "getdate_err",
+    "program_invocation_name",
+    "program_invocation_short_name",
+    "error_message_count",
+    "in6addr_any",
+    "in6addr_loopback",
+    "__libc_single_threaded",
+];
+const VARIABLE_PREFIXES: &[&str] = &["_IO_", "_ZT", "_ZSt", "_ZNSt"];
+
+/// Whether some library function has this name.
+pub fn is_library_name(name: &str) -> bool {
+    let is_wide_float = |ending: &&str| name.strip_suffix(*ending).is_some_and(|stem| DECLARED.contains_key(stem));
+    DECLARED.contains_key(name)
+        || FUNCTION_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+        || OTHER_FUNCTIONS.contains(&name)
+        || name.starts_with("__") && name.ends_with("_chk")
+        || ["f32", "f32x", "f64", "f64x", "f128"].iter().any(is_wide_float)
+}
+
+/// Whether a bodiless function is the program's own, though a library has one of that name too.
+pub fn is_namesake(function: Value) -> bool {
+    let Some(&Some(expected)) = DECLARED.get(&*function.name()) else { return false };
+    let ty = function.contents_type();
+    let is_prototyped = !ty.is_variadic() || ty.parameter_count() > 0;
+    if is_prototyped {
+        // The calling convention may pass a struct in two parts, or add a pointer for the result.
+        let passes_struct =
+            ["inet_", "sig", "hsearch", "mallinfo", "imaxdiv"].iter().any(|start| function.name().starts_with(start));
+        return ty.parameter_count() != expected && !passes_struct;
+    }
+    let mut calls = function.users().filter(|user| user.called_function() == Some(function));
+    calls.any(|call| call.arguments().len() < expected)
+}
+
+/// Whether the library gives this undefined variable its value.
+pub fn is_library_variable(name: &str) -> bool {
+    VARIABLES.contains(&name) || VARIABLE_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+}
+
+/// Whether the linker defines this name as a place in or between other objects.
+pub fn is_linker_symbol(name: &str) -> bool {
+    ["_end", "_etext", "_edata", "__bss_start", "__executable_start"].contains(&name)
+        || ["__start_", "__stop_", "__init_array_", "__fini_array_"].iter().any(|prefix| name.starts_with(prefix))
+}
+
+/// Some arguments of a call, by their indices.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Arguments {
+    /// One bit for each; the last stands for all from there on.
+    bits: u32,
+}
+
+impl Arguments {
+    pub const fn only(index: usize) -> Self {
+        Self { bits: 1 << index }
+    }
+
+    pub const fn from(first: usize) -> Self {
+        Self { bits: u32::MAX << first }
+    }
+
+    pub const fn and(self, other: Self) -> Self {
+        Self { bits: self.bits | other.bits }
+    }
+
+    pub fn contains(self, index: usize) -> bool {
+        self.bits >> index.min(31) & 1 == 1
+    }
+}
+
+/// If the function is one that is approximated, the arguments that it may write through.
+pub fn written_arguments(name: &str) -> Option<Arguments> {
+    static LISTED: LazyLock<FxHashMap<&str, Arguments>> = LazyLock::new(|| {
+        let parse = |index: &str| match index.strip_suffix("..") {
+            Some(first) => first.parse().ok().map(Arguments::from),
+            None => index.parse().ok().map(Arguments::only),
+        };
+        let entries = words(include_str!("../../../runtime/library/approximated.txt"));
+        let entries = entries.map(|entry| entry.split_once(':').unwrap_or((entry, "")));
+        entries
+            .map(|(name, list)| (name, list.split(',').filter_map(parse).fold(Arguments::default(), Arguments::and)))
+            .collect()
+    });
+    LISTED.get(name).copied()
+}
+
+/// Each with its number of parameters, unless ISO C reserves the name.
+static DECLARED: LazyLock<FxHashMap<&str, Option<usize>>> = LazyLock::new(|| {
+    let (mut functions, mut count) = (FxHashMap::default(), None);
+    for word in words(include_str!("../../../runtime/library/declared.txt")) {
+        match word.strip_prefix('[') {
+            Some(heading) => count = heading.trim_end_matches(']').parse().ok(),
+            None => _ = functions.insert(word, count),
+        }
+    }
+    functions
+});
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.lines().filter(|line| !line.starts_with('#')).flat_map(str::split_whitespace)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_approximated_function_is_declared_with_the_arguments_that_it_writes() {
+        for entry in words(include_str!("../../../runtime/library/approximated.txt")) {
+            let (name, list) = entry.split_once(':').unwrap_or((entry, ""));
+            assert!(is_library_name(name), "{name}");
+            let fixed = list.split(',').filter_map(|index| index.parse::<usize>().ok());
+            let count = DECLARED.get(name).copied().flatten();
+            assert!(fixed.max().zip(count).is_none_or(|(last, count)| last < count), "{entry}");
+        }
+    }
+
+    #[test]
+    fn a_range_of_arguments_has_no_end() {
+        let written = written_arguments("sscanf").unwrap();
+        assert_eq!([1, 2, 40].map(|index| written.contains(index)), [false, true, true]);
+    }
+}

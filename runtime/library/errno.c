@@ -1,0 +1,4 @@
+/* <errno.h>. */
+#include "model.h"
+
+MODEL int *__errno_location(void) { return &__ipsmp_errno; }
