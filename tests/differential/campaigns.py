@@ -6,10 +6,12 @@ from pathlib import Path
 from random import Random
 
 from generator import PRELUDE, Subject, generate
-from tools import Check, Verifier, run_natively
+from projects import HEADERS, INPUTS, generate_project
+from tools import Check, Verifier, compile_to_bitcode, run_natively
 
 # Each program goes through the default portfolio and through one of these, which use the encoder.
 CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc", "bmc-bits", "pdr-bits"]
+PROJECT_ENGINES = ["auto", "auto", "bmc-bits", "bmc", "houdini", "explore"]
 INTERPRETER_TIMEOUT = 30
 CSMITH_OPTIONS = """--concise --no-argc --no-packed-struct --no-volatiles --no-volatile-pointers --max-funcs 2
     --max-block-depth 2 --max-block-size 3 --max-expr-complexity 4 --max-array-dim 2 --max-array-len-per-dim 3"""
@@ -61,6 +63,53 @@ def problem(subject: Subject, results: Results, random: Random) -> tuple[str, se
     body = "".join(f"  {line}\n" for line in lines)
     violating = {vector for vector, result in results.items() if result == left_out}
     return f"#include <ipsmp.h>\n{PRELUDE}{subject.source}int main() {{\n{body}}}\n", violating
+
+
+def check_projects(seeds: range, verifier: Verifier, folder: Path) -> list[list[Check]]:
+    """The checks of each program: as C, and as bitcode with and without optimisation. They share their builds."""
+    projects = [generate_project(seed) for seed in seeds]
+    first, second = (HEADERS + "".join(project.files[side] for project in projects) for side in (0, 1))
+    shared = write(folder / f"projects{seeds.start}-second.c", second)
+    prints = "".join(f'  printf("%llu\\n", {project.name}({x}));\n' for project in projects for x in INPUTS)
+    native = write(folder / f"projects{seeds.start}-native.c", f"{first}int main() {{\n{prints}}}\n")
+    printed = iter(run_natively(native, [str(shared)], INTERPRETER_TIMEOUT))
+    entries = [
+        project_entry(project.name, [next(printed) for _ in INPUTS], Random(seed))
+        for seed, project in zip(seeds, projects, strict=True)
+    ]
+    whole = write(folder / f"projects{seeds.start}-first.c", first + "".join(text for text, _ in entries))
+    forms = [[compile_to_bitcode(file, level) for file in (whole, shared)] for level in ("-O0", "-O2")]
+
+    checks = []
+    for seed, project, (entry, violating) in zip(seeds, projects, entries, strict=True):
+        texts = {"first": project.files[0] + entry, "second": project.files[1]}
+        sources = [write(folder / f"{project.name}-{side}.c", HEADERS + text) for side, text in texts.items()]
+        engines = Random(seed).sample(PROJECT_ENGINES, 3)
+        checks.append(
+            [
+                verifier.check(main, engine, [str(other), "--entry", f"check_{project.name}"], violating)
+                for (main, other), engine in zip([sources, *forms], engines, strict=True)
+            ]
+        )
+    return checks
+
+
+def project_entry(name: str, results: list[int], random: Random) -> tuple[str, set[tuple[int, ...]]]:
+    """Asserts that each result is the native one, or that one of them is not; with the inputs that violate that."""
+    x = random.choice(INPUTS)
+    agrees = " || ".join(f"(x == {each} && result == {results[each]}ull)" for each in INPUTS)
+    is_safe = random.random() < 0.5
+    fails = f"!({agrees})" if is_safe else f"x == {x} && result == {results[x]}ull"
+    text = f"""unsigned input0(void);
+void reach_error(void);
+void check_{name}(void) {{
+  unsigned x = input0();
+  if (x >= {len(INPUTS)}) return;
+  unsigned long long result = {name}(x);
+  if ({fails}) reach_error();
+}}
+"""
+    return text, set() if is_safe else {(x,)}
 
 
 def check_csmith(seed: int, verifier: Verifier, folder: Path) -> list[list[Check]]:

@@ -14,7 +14,7 @@ from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from campaigns import check_csmith, check_generated
+from campaigns import check_csmith, check_generated, check_projects
 from tools import Check, Verifier
 
 BATCH = 20
@@ -24,7 +24,8 @@ RESULTS = ["right", "unknown", "wrong", "crash"]
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     parser.add_argument("ipsmp", type=Path, help="the binary to test")
-    parser.add_argument("--programs", type=int, default=20, help="how many come from our own generator")
+    parser.add_argument("--programs", type=int, default=20, help="how many test arithmetic, loops and memory")
+    parser.add_argument("--projects", type=int, default=20, help="how many test linking, addresses and the library")
     parser.add_argument("--csmith", type=int, default=3, help="how many come from Csmith")
     parser.add_argument("--seed", type=int, default=0, help="of the first program of each kind")
     parser.add_argument("--jobs", type=int, default=2, help="how many programs are tested at once")
@@ -34,10 +35,12 @@ def main() -> int:
 
     verifier = Verifier(options.ipsmp.resolve(), options.timeout)
     folder = Path(tempfile.mkdtemp(prefix="ipsmp-differential-"))
-    seeds = range(options.seed, options.seed + options.programs)
     with ThreadPoolExecutor(options.jobs) as pool:
-        batches = [seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)]
-        jobs = [pool.submit(check_generated, batch, verifier, folder) for batch in batches]
+        jobs = [
+            pool.submit(campaign, batch, verifier, folder)
+            for campaign, count in [(check_generated, options.programs), (check_projects, options.projects)]
+            for batch in batches(range(options.seed, options.seed + count))
+        ]
         jobs += [pool.submit(check_csmith, options.seed + index, verifier, folder) for index in range(options.csmith)]
         programs = [checks for job in jobs for checks in job.result()]
 
@@ -51,6 +54,10 @@ def main() -> int:
     if not faults and not options.keep:
         shutil.rmtree(folder)
     return 1 if faults else 0
+
+
+def batches(seeds: range) -> list[range]:
+    return [seeds[start : start + BATCH] for start in range(0, len(seeds), BATCH)]
 
 
 def summarise(checks: list[Check]) -> None:

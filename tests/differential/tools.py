@@ -56,6 +56,12 @@ def ask(command: list[str]) -> Answer:
     return Answer(report["verdict"], report["reason"] or "", inputs)
 
 
+def compile_to_bitcode(source: Path, optimisation: str) -> Path:
+    bitcode = source.with_suffix(f".{optimisation.lstrip('-')}.bc")
+    subprocess.run([CLANG, "-w", optimisation, "-c", "-emit-llvm", str(source), "-o", str(bitcode)], check=True)
+    return bitcode
+
+
 def run_natively(source: Path, flags: list[str], timeout: float) -> list[int]:
     """The numbers that the program prints. Raises if it is too slow or a sanitiser stops it."""
     binary = source.with_suffix("")

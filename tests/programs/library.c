@@ -48,6 +48,7 @@ static void check_numbers(void) {
     letters += !!isalpha(c), marks += !!ispunct(c);
     assert(!isspace(c) == !(isspace)(c) && !isxdigit(c) == !(isxdigit)(c) && !iscntrl(c) == !(iscntrl)(c));
   }
+  assert(tolower(HIDE(-23)) == 233 && toupper(HIDE(EOF)) == EOF);
   assert(letters == 52 && marks == 32 && (toupper)(HIDE('a')) == 'A' && (tolower)(HIDE('[')) == '[');
 }
 
@@ -60,6 +61,8 @@ static void check_heap(void) {
   assert(cells[1] == 0 && cells[3] == 9 && bsearch(&key, cells, 4, sizeof *cells, ascending) == cells + 2);
   void (*release)(void *) = HIDE(&free);
   release(cells);
+  void *aligned;
+  assert(posix_memalign(&aligned, HIDE(2), 8) == EINVAL && !HIDE(realloc(malloc(1), HIDE(0))));
   int count = HIDE(3), grid[count][count];
   grid[2][1] = 7;
   assert(sizeof grid == 36 && (&grid[0][0])[7] == 7);

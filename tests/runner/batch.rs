@@ -1,9 +1,10 @@
 //! `ipsmp batch`.
 
 use serde_json::{Value, json};
+use sha2::{Digest, Sha256};
 
 use crate::background::{Search, signal, wait_for};
-use crate::support::{ENDLESS, SAFE, Scratch, UNSAFE, column};
+use crate::support::{ENDLESS, SAFE, Scratch, UNSAFE, column, repository};
 use crate::sv_comp::{UNREACH_CALL, program, task};
 
 trials![
@@ -12,6 +13,7 @@ trials![
     an_interrupted_batch_loses_no_result,
     a_change_of_files_or_options_runs_a_task_again,
     only_a_journal_is_appended_to,
+    a_journal_of_version_1_is_reused_with_a_warning,
 ];
 
 fn results(scratch: &Scratch) -> Value {
@@ -26,7 +28,7 @@ fn tasks_are_scored_as_in_sv_comp() {
     {
         scratch.write(format!("{name}.yml"), task(file, expected));
     }
-    scratch.write("right.set", "# The labels of these are right.\r\n[ab].yml\r\n\r\na.yml");
+    scratch.write("right.set", "# The labels of these are right.\r\n// Both of them.\r\n[ab].yml\r\n\r\na.yml");
     scratch.ipsmp("batch right.set").exits(0).prints("Of 2: 2 correct, 0 wrong").prints("Score 3 of 3");
 
     scratch.ipsmp("batch . --parallel 2 --json out.json --csv out.csv").exits(10).prints("Score -45 of 6");
@@ -83,4 +85,26 @@ fn only_a_journal_is_appended_to() {
     scratch.ipsmp("batch a.c --journal notes").refuses("it is some other file");
     scratch.ipsmp("batch a.c --journal future").refuses("its format is 99");
     assert_eq!(scratch.read("notes"), "mine\n");
+}
+
+fn a_journal_of_version_1_is_reused_with_a_warning() {
+    let stored = |name: &str| std::fs::read_to_string(repository("tests/stored/journal-1").join(name)).unwrap();
+    let (mut journal, settings) = (stored("ipsmp-batch.jsonl"), stored("settings.txt"));
+    // A key covers the versions of LLVM and Z3, which may be others here.
+    let (versions, tasks) = settings.split_once('\n').unwrap();
+    let key = |versions: &str, task| format!("{:x}", Sha256::digest(format!("{versions} {task}")));
+    for task in tasks.lines() {
+        journal = journal.replace(&key(versions, task), &key(&format!("{:?}", ipsmp::versions()), task));
+    }
+    let scratch = Scratch::with(&[]);
+    // It was made in a folder `/tasks`, and names each source by its whole path too.
+    let journal = journal.replace("/tasks/", &scratch.path("").to_string_lossy());
+    scratch.write("ipsmp-batch.jsonl", &journal);
+    ["a.safe.c", "b.unsafe.c"].into_iter().for_each(|name| scratch.write(name, stored(name)));
+    let result = scratch.ipsmp("batch a.safe.c b.unsafe.c").exits(0).prints("2 correct");
+    assert!(result.stderr.contains("2 of 2 results come from"), "{result}");
+    assert!(result.stderr.contains("2 of them are verdicts of an earlier release"), "{result}");
+    assert_eq!(scratch.read("ipsmp-batch.jsonl"), journal);
+    scratch.ipsmp("batch a.safe.c b.unsafe.c --rerun").exits(0);
+    assert!(!scratch.ipsmp("batch a.safe.c b.unsafe.c").stderr.contains("earlier release"));
 }

@@ -5,6 +5,9 @@
 //! | `// flags: …` | more arguments for `ipsmp verify`, which runs in the file's folder |
 //! | `// Line N: …` | in a rejected file, the line that the error must name |
 //! | `// mentions: …` | text that the result or the error must hold |
+//! | `// omits: …` | text that the result must not hold |
+//! | `// as bitcode: …` | flags for clang; its bitcode must get the same verdict |
+//! | `// never the opposite with: …` | arguments for one more run, which may also answer `unknown` |
 //! | `// needs unbounded integers` | with `--integers math`, the harness may miss the violation |
 //!
 //! The evidence for a verdict is checked along with it, by other tools than ipsmp where there are any.
@@ -15,7 +18,7 @@ use std::process::Command;
 
 use libtest_mimic::Trial;
 
-use crate::support::{IPSMP, Run, Scratch, repository, run};
+use crate::support::{IPSMP, Run, Scratch, compile, repository, run};
 
 const VERDICTS: [(&str, i32); 6] =
     [("safe", 0), ("realizable", 0), ("unsafe", 10), ("unrealizable", 10), ("unknown", 5), ("rejected", 2)];
@@ -56,7 +59,7 @@ struct Case {
 impl Case {
     /// `None` for a file that others include or link. A misspelt verdict must not drop a test.
     fn read(path: PathBuf) -> Option<Self> {
-        path.extension().filter(|extension| ["c", "cpp", "i", "ll"].iter().any(|known| extension == known))?;
+        path.extension().filter(|extension| ["c", "cpp", "i", "ii", "ll"].iter().any(|known| extension == known))?;
         let named = Path::new(path.file_stem()?).extension()?;
         let known = VERDICTS.into_iter().find(|(verdict, _)| named == *verdict);
         let (verdict, status) = known.unwrap_or_else(|| panic!("{} names no verdict", path.display()));
@@ -83,6 +86,17 @@ impl Case {
                 result.stdout.contains(text) || result.stderr.contains(text),
                 "expected `{text}`, and got {result}"
             );
+        }
+        for text in self.comments("omits:") {
+            assert!(!result.stdout.contains(text), "did not expect `{text}`, and got {result}");
+        }
+        for flags in self.comments("as bitcode:") {
+            compile(&scratch, &self.path, &format!("-w -c -emit-llvm -o case.bc {flags}"));
+            run(&mut self.verify(&scratch.path("case.bc"))).exits(self.status);
+        }
+        for flags in self.comments("never the opposite with:") {
+            let other = run(self.verify(&self.path).args(flags.split_whitespace()));
+            assert!([self.status, 5].contains(&other.status), "with {flags}: {other}");
         }
         if self.verdict == "rejected" {
             return self.check_rejection(result);

@@ -20,6 +20,7 @@ mod background;
 mod bad_input;
 mod batch;
 mod boolean_programs;
+mod builds;
 mod cases;
 mod command_line;
 mod library;
@@ -32,12 +33,14 @@ mod support;
 mod sv_comp;
 mod toolchain;
 mod toolchains;
+mod witness_format;
 
 fn main() -> std::process::ExitCode {
     let groups = [
         bad_input::trials,
         batch::trials,
         boolean_programs::trials,
+        builds::trials,
         cases::trials,
         command_line::trials,
         library::trials,

@@ -8,6 +8,7 @@ use crate::support::{SAFE, Scratch, UNSAFE, column, run};
 
 trials![
     json_has_every_field_whatever_the_verdict,
+    a_verdict_says_what_it_rests_on,
     a_violation_is_blamed_on_the_caller_of_an_assert_function,
     unrealizability_is_a_chain,
     a_point_forced_earlier_in_the_same_execution_is_in_the_chain,
@@ -55,6 +56,21 @@ fn json_has_every_field_whatever_the_verdict() {
         json!(["__VERIFIER_nondet_int() returns 42", "level = 42", "the assertion fails"])
     );
     assert_eq!(column(&unsafe_["trace"], "line"), json!([3, 3, 4]));
+}
+
+fn a_verdict_says_what_it_rests_on() {
+    let inductive = SAFE.replace("if (steps < 10) steps++;", "{ assert(steps <= 10); if (steps < 10) steps++; }");
+    let scratch = Scratch::with(&[("safe.c", &inductive), ("unsafe.c", UNSAFE)]);
+    for (arguments, evidence, words) in [
+        ("unsafe.c", json!("replayed"), "replayed in the interpreter"),
+        ("safe.c --engine spacer", json!("invariants"), "checked clause by clause"),
+        ("safe.c --engine k-induction --timeout 60", json!("queries"), "its solver queries checked again"),
+        ("safe.c --engine shapes", json!("trusted"), "there is no proof to check"),
+        ("safe.c --timeout 0.000001", json!(null), "Stopped after"),
+    ] {
+        assert_eq!(scratch.ipsmp(&format!("verify {arguments} --format json")).json().get("evidence"), Some(&evidence));
+        scratch.ipsmp(&format!("verify {arguments}")).prints(words);
+    }
 }
 
 fn a_violation_is_blamed_on_the_caller_of_an_assert_function() {

@@ -93,6 +93,19 @@ impl Scratch {
     }
 }
 
+/// Runs clang as a user would, with our headers.
+pub fn compile(scratch: &Scratch, source: impl AsRef<Path>, arguments: &str) {
+    let mut print = scratch.ipsmp_command("--print-include-dir");
+    let include = run(print.env("XDG_CACHE_HOME", scratch.path("cache"))).exits(0).stdout;
+    let mut clang = scratch.command(CLANG);
+    run(clang.args(["-I", include.trim()]).arg(source.as_ref()).args(arguments.split_whitespace())).exits(0);
+}
+
+/// As Windows tools save text.
+pub fn utf_16(text: &str) -> Vec<u8> {
+    format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
 pub fn run(command: &mut Command) -> Run {
     Run::new(command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}")))
 }

@@ -3,7 +3,8 @@
 use serde_json::{Value, json};
 use sha2::{Digest, Sha256};
 
-use crate::support::Scratch;
+use crate::support::{Scratch, repository};
+use crate::witness_format;
 
 trials![
     only_the_named_function_is_the_violation,
@@ -12,6 +13,8 @@ trials![
     a_violation_witness_has_every_input_and_the_target,
     an_overflow_witness_points_at_the_statement,
     a_correctness_witness_has_its_invariants_at_loop_keywords,
+    a_do_loop_gets_no_invariant_that_holds_only_at_its_top,
+    columns_count_characters_and_every_result_has_a_constraint,
 ];
 
 pub const UNREACH_CALL: &str = "CHECK( init(main()), LTL(G ! call(reach_error())) )";
@@ -91,6 +94,7 @@ fn witness(source: &str, property: &str, status: i32) -> Value {
         .ipsmp(&format!("verify a.c --data-model ilp32 --property {property}.prp --emit-witness witness.yml"))
         .exits(status);
     let [entry]: [Value; 1] = serde_saphyr::from_str(&scratch.read("witness.yml")).unwrap();
+    witness_format::validate(&entry);
     let task = json!({
         "input_files": ["a.c"],
         "input_file_hashes": {"a.c": format!("{:x}", Sha256::digest(source))},
@@ -134,6 +138,8 @@ int main(void) {
 fn an_overflow_witness_points_at_the_statement() {
     let source = "int main(void) {\n  int x = 2147483647;\n  if (x) x = 2 * (x + 1);\n}\n";
     assert_eq!(waypoints(&witness(source, "no-overflow", 10)), json!([["target", 3, 10, null]]));
+    let entry = witness(&stored("overflow-in-an-initialiser.c"), "no-overflow", 10);
+    assert_eq!(waypoints(&entry)[1], json!(["target", 5, 3, null]));
 }
 
 fn a_correctness_witness_has_its_invariants_at_loop_keywords() {
@@ -150,4 +156,23 @@ int main(void) {
     assert_eq!((&entry["entry_type"], &invariant["type"]), (&json!("invariant_set"), &json!("loop_invariant")));
     assert_eq!(invariant["location"], json!({"file_name": "a.c", "line": 5, "column": 3, "function": "main"}));
     assert!(invariant["value"].as_str().unwrap().contains("count"), "{invariant}");
+}
+
+fn stored(name: &str) -> String {
+    std::fs::read_to_string(repository("tests/witnesses").join(name)).unwrap()
+}
+
+fn a_do_loop_gets_no_invariant_that_holds_only_at_its_top() {
+    assert_eq!(witness(&stored("do-loop.c"), "unreach-call", 0)["content"], json!([]));
+}
+
+fn columns_count_characters_and_every_result_has_a_constraint() {
+    let expected = json!([
+        ["function_return", 8, 49, "\\result == -2147483648"],
+        ["function_return", 8, 88, "\\result != 0"],
+        ["function_return", 9, 45, "\\result == 4294967295U"],
+        ["function_return", 9, 84, "\\result != 0"],
+        ["target", 10, 3, null],
+    ]);
+    assert_eq!(waypoints(&witness(&stored("columns.c"), "unreach-call", 10)), expected);
 }

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::support::{CLANG, Run, SAFE, Scratch, UNSAFE, repository, run};
+use crate::support::{Run, SAFE, Scratch, UNSAFE, compile, repository, run};
 
 trials![
     programs_compute_what_they_do_natively,
@@ -22,14 +22,6 @@ trials![
 fn sources(folder: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path());
     paths.filter(|path| path.extension().is_some_and(|extension| extension == "c" || extension == "cpp")).collect()
-}
-
-/// Runs clang as a user would, with our headers.
-fn compile(scratch: &Scratch, source: impl AsRef<Path>, arguments: &str) {
-    let mut print = scratch.ipsmp_command("--print-include-dir");
-    let include = run(print.env("XDG_CACHE_HOME", scratch.path("cache"))).exits(0).stdout;
-    let mut clang = scratch.command(CLANG);
-    run(clang.args(["-I", include.trim()]).arg(source.as_ref()).args(arguments.split_whitespace())).exits(0);
 }
 
 fn verify(scratch: &Scratch, file: impl AsRef<Path>, arguments: &str) -> Run {

@@ -18,6 +18,6 @@ pub use code::{Action, Code, Statement, register};
 pub use fuzz::{FuzzOutcome, Fuzzer, Sampler};
 pub use machine::{Machine, Snapshot};
 pub use memory::{Byte, Environment, Memory, Part, Place, Turn};
-pub use replay::{ReplayError, replay};
+pub use replay::{ReplayError, ReplayLimits, replay};
 pub use stop::Stop;
 pub use value::{Address, Cause, Inexactness, ObjectId, Value};

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use ipsmp_chc::{Basis, Derivation, Inference, Model, System, Term, Theory};
-use ipsmp_interp::ReplayError;
+use ipsmp_interp::{ReplayError, ReplayLimits};
 use ipsmp_ir::{Counterexample, Witness};
 use ipsmp_smt::{Assignment, Decider, Satisfiability, Solver};
 
@@ -47,7 +47,7 @@ pub fn derivation(problem: &Problem, theory: Theory, derivation: &Derivation) ->
 
 /// Replays a counterexample in the interpreter.
 pub fn counterexample(problem: &Problem, claim: &Counterexample) -> Result<Checked, GaveUp> {
-    match ipsmp_interp::replay(problem.executable, claim) {
+    match ipsmp_interp::replay(problem.executable, claim, ReplayLimits::default()) {
         Ok(witness) => Ok(Checked(Evidence::Witness(witness))),
         Err(ReplayError::Unsupported(construct)) => Err(GaveUp::Unsupported(construct)),
         Err(ReplayError::Refuted(reason)) => Err(GaveUp::Method(format!("a counterexample did not replay: {reason}"))),

@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use ipsmp_ir::{Ending, Event, Execution, Frame, HolePoint, Script, Step, Terminator};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ReplayError;
 use super::script::Follower;
 use super::trace::{event_before, events_after, loaded_part, step_here};
+use super::{ReplayError, ReplayLimits};
 use crate::code::Action;
 use crate::machine::{Leaper, Machine, Snapshot};
 use crate::stop::Stop;
@@ -16,8 +16,7 @@ use crate::stop::Stop;
 const KEPT_STEPS: usize = 2000;
 /// The fuel for which the end is traced. An execution that needs no more is traced in one go.
 const TRACED_FUEL: i64 = 4000;
-/// A wrong claim may never end. This is some 30 seconds of work.
-const FUEL_LIMIT: i64 = 1 << 32;
+
 /// Of a deep recursion, the innermost and the outermost frames are kept.
 const KEPT_FRAMES: usize = 100;
 
@@ -59,7 +58,7 @@ impl<'r, 'c> Run<'r, 'c> {
     }
 
     /// Runs until the goal is forced or the property violated.
-    pub fn execute(&mut self) -> Result<Execution, ReplayError> {
+    pub fn execute(&mut self, limits: ReplayLimits) -> Result<Execution, ReplayError> {
         let mut steps = Vec::new();
         let mut stop = Stop::Paused;
         while stop == Stop::Paused && steps.len() < KEPT_STEPS && self.spent < TRACED_FUEL {
@@ -67,7 +66,11 @@ impl<'r, 'c> Run<'r, 'c> {
         }
         let head_fuel = self.spent;
         let (mut checkpoints, mut leaper, mut leapt) = (VecDeque::new(), Leaper::default(), 0u64);
-        while stop == Stop::Paused && self.spent < FUEL_LIMIT {
+        while stop == Stop::Paused && self.spent < limits.fuel {
+            if size_of_val(&self.follower.choices[..]) > limits.memory / 2 {
+                stop = Stop::MemoryExhausted;
+                break;
+            }
             self.machine.fuel = 0;
             let skipped = leaper.attempt(self.machine, &mut self.follower);
             self.spent -= self.machine.fuel;

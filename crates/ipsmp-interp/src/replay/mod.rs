@@ -11,12 +11,26 @@ use serde::{Deserialize, Serialize};
 use crate::code::Code;
 use crate::machine::Machine;
 
-const MEMORY_LIMIT: usize = 3 << 30;
+/// A wrong claim may never end, so each of its executions is given up at these.
+#[derive(Clone, Copy, Debug)]
+pub struct ReplayLimits {
+    /// About one for each jump, call and return.
+    pub fuel: i64,
+    /// In bytes.
+    pub memory: usize,
+}
+
+impl Default for ReplayLimits {
+    /// The fuel lasts some 30 seconds.
+    fn default() -> Self {
+        Self { fuel: 1 << 32, memory: 3 << 30 }
+    }
+}
 
 /// Runs each execution of a claim on the executable form, and says what it saw.
-pub fn replay(program: &Program, claim: &Counterexample) -> Result<Witness, ReplayError> {
+pub fn replay(program: &Program, claim: &Counterexample, limits: ReplayLimits) -> Result<Witness, ReplayError> {
     let code = Code::new(program);
-    let mut machine = Machine::new(&code, MEMORY_LIMIT);
+    let mut machine = Machine::new(&code, limits.memory);
     let mut forced = Forced::default();
     let mut executions = Vec::new();
     // An execution that fails forces nothing, and matters only if the last one then fails too.
@@ -25,7 +39,7 @@ pub fn replay(program: &Program, claim: &Counterexample) -> Result<Witness, Repl
         if forced.contains_key(goal) {
             continue;
         }
-        match Run::new(&mut machine, script, &forced, executions.len(), Some(goal)).execute() {
+        match Run::new(&mut machine, script, &forced, executions.len(), Some(goal)).execute(limits) {
             Ok(last @ Execution { ending: Ending::Violates(_), .. }) => return Ok(needed_part(executions, last)),
             Ok(execution) => {
                 for point in &execution.asserts {
@@ -36,7 +50,7 @@ pub fn replay(program: &Program, claim: &Counterexample) -> Result<Witness, Repl
             Err(fault) => first_fault = first_fault.or(Some(fault)),
         }
     }
-    match Run::new(&mut machine, &claim.violating, &forced, executions.len(), None).execute() {
+    match Run::new(&mut machine, &claim.violating, &forced, executions.len(), None).execute(limits) {
         Ok(last) => Ok(needed_part(executions, last)),
         Err(fault) => Err(first_fault.unwrap_or(fault)),
     }

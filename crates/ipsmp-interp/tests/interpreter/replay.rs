@@ -18,7 +18,7 @@ fn script(program: &Program, values: &[i128]) -> Script {
 
 fn run_in(integers: IntegerModel, source: &str, values: &[i128]) -> Result<Witness, ReplayError> {
     let program = compile(source, integers);
-    replay(&program, &Counterexample { forcing: Vec::new(), violating: script(&program, values) })
+    replay(&program, &Counterexample { forcing: Vec::new(), violating: script(&program, values) }, Default::default())
 }
 
 fn run(source: &str, values: &[i128]) -> Result<Witness, ReplayError> {
@@ -68,7 +68,11 @@ fn undefined_behaviour_is_no_counterexample() {
     );
     let faults = ["overflow", "by zero", "outside", "has ended", "has ended", "constant", "shift"];
     for (which, fault) in (1..).zip(faults) {
-        let outcome = replay(&program, &Counterexample { forcing: Vec::new(), violating: script(&program, &[which]) });
+        let outcome = replay(
+            &program,
+            &Counterexample { forcing: Vec::new(), violating: script(&program, &[which]) },
+            Default::default(),
+        );
         let Err(ReplayError::Undefined(why)) = outcome else { panic!("{fault}: {outcome:?}") };
         assert!(why.contains(fault) && why.ends_with(&format!("test.c:{}", which + 2)), "{why}");
     }
@@ -106,9 +110,9 @@ fn uninitialised_memory_follows_the_patches() {
         Patch { offset: 8, width: 16, value: 0x0901, stride: None },
     ];
     let mut claim = Counterexample::default();
-    assert!(matches!(replay(&program, &claim), Err(ReplayError::Refuted(_))));
+    assert!(matches!(replay(&program, &claim, Default::default()), Err(ReplayError::Refuted(_))));
     claim.violating.contents = program.inputs.keys().map(|site| (site, vec![patches.clone()])).collect();
-    assert!(replay(&program, &claim).is_ok());
+    assert!(replay(&program, &claim, Default::default()).is_ok());
 }
 
 #[test]
@@ -153,7 +157,9 @@ fn holes_hold_only_where_they_were_forced() {
     let program = compile(source, IntegerModel::Machine);
     let hole = program.holes.keys().next().unwrap();
     let force = |mode, x, forced| (script(&program, &[mode, x]), HolePoint { hole, arguments: vec![forced] });
-    let check = |forcing| replay(&program, &Counterexample { forcing, violating: script(&program, &[2, 13]) });
+    let check = |forcing| {
+        replay(&program, &Counterexample { forcing, violating: script(&program, &[2, 13]) }, Default::default())
+    };
 
     let witness = check(vec![force(0, 5, 5), force(0, 3, 3), force(1, 3, 13)]).unwrap();
     let sources = |index: usize| witness.executions[index].relies_on.iter().map(|it| it.1).collect::<Vec<_>>();

@@ -2,6 +2,8 @@
 //!
 //! Most do not matter. To find out, the counterexample is replayed with other values for them.
 
+use ipsmp_interp::ReplayLimits;
+use ipsmp_ir::Event;
 use std::collections::BTreeSet;
 
 use ipsmp_ir::{Choice, Counterexample, Ending, InputKind, InputSite, Patch, Program, Script, Shown, Witness};
@@ -14,6 +16,8 @@ const FILLS: [(&str, u8); 2] = [("zero", 0), ("pattern", 0xaa)];
 /// With those, a sample of what memory may hold when nothing fills it.
 const OTHER_BYTES: [u8; 2] = [0x01, 0x55];
 const NAMES_IN_WARNING: usize = 5;
+/// Other values may keep the program from ending. They get this much fuel, and twice what the counterexample took.
+const SPARE_FUEL: i64 = 1 << 18;
 
 /// The flag that gives uninitialised variables values that serve, if one is needed and there is one.
 pub(super) fn advise(program: &Program, witness: &Witness, warnings: &mut Vec<String>) -> Option<String> {
@@ -65,7 +69,13 @@ fn survives(program: &Program, witness: &Witness, is_varied: impl Fn(&InputSite)
         }
     }
     let steered = |witness| choices(witness).filter(|choice| !is_varied(choice)).map(site_of);
-    ipsmp_interp::replay(program, &claim).as_ref().is_ok_and(|replayed| steered(replayed).eq(steered(witness)))
+    let steps = witness.executions.iter().flat_map(|execution| &execution.steps);
+    let lengths = steps.map(|step| if let Event::Omitted { steps } = step.event { steps } else { 1 });
+    let most = ReplayLimits::default();
+    let fuel = SPARE_FUEL.saturating_add_unsigned(lengths.fold(0, u64::saturating_add).saturating_mul(2));
+    ipsmp_interp::replay(program, &claim, ReplayLimits { fuel: fuel.min(most.fuel), ..most })
+        .as_ref()
+        .is_ok_and(|replayed| steered(replayed).eq(steered(witness)))
 }
 
 fn add_choice(script: &mut Script, choice: &Choice, fill: Option<u8>) {

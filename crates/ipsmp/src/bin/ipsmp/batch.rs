@@ -38,6 +38,10 @@ pub fn run(arguments: &BatchArguments) -> Result<Status, Error> {
         let journal = arguments.journal.display();
         terminal::show(&format!("{reused} of {} results come from {journal}; --rerun ignores them\n", answers.len()));
     }
+    let doubtful = answers.iter().flatten().filter(|answer| answer.is_doubtful()).count();
+    if doubtful > 0 {
+        terminal::show(&format!("{doubtful} of them are verdicts of an earlier release, which gave some wrong ones\n"));
+    }
     // After the journal has seen the options, so that a batch can resume with another --parallel.
     let options = options.jobs(jobs_for_each(arguments));
     run_missing(&found.jobs, &mut answers, &options, arguments.parallel, &mut journal)?;

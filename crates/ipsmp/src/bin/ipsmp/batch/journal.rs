@@ -9,7 +9,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use ipsmp::{Error, ErrorKind, Options, Verdict};
+use ipsmp::{Error, ErrorKind, Evidence, Options, Verdict};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -32,6 +32,7 @@ pub struct Answer {
     /// `None` after an error.
     pub verdict: Option<Verdict>,
     pub engine: Option<String>,
+    evidence: Option<Evidence>,
     /// The reason for `unknown`, or the error.
     pub reason: Option<String>,
     pub seconds: f64,
@@ -68,8 +69,8 @@ impl Answer {
                     .filter(|path| problem.files().all(|file| file != *path))
                     .map(|path| fingerprint(path)),
             );
-            let (verdict, seconds) = (Some(outcome.verdict), outcome.seconds);
-            Ok(Self { verdict, engine: outcome.engine, reason: outcome.reason, seconds, sources, error: None })
+            let ipsmp::Outcome { verdict, engine, evidence, reason, seconds, .. } = outcome;
+            Ok(Self { verdict: Some(verdict), engine, evidence, reason, seconds, sources, error: None })
         };
         job.problem.as_ref().map_err(Error::clone).and_then(run).unwrap_or_else(|error| Self {
             reason: Some(error.to_string()),
@@ -77,6 +78,11 @@ impl Answer {
             error: Some(error.kind()),
             ..Self::default()
         })
+    }
+
+    /// The releases that recorded no evidence gave some wrong verdicts.
+    pub fn is_doubtful(&self) -> bool {
+        self.evidence.is_none() && self.verdict.is_some_and(|verdict| verdict != Verdict::Unknown)
     }
 
     pub fn sources(&self) -> impl Iterator<Item = PathBuf> {
