@@ -19,7 +19,7 @@ fn compile(source: &str) -> Program {
     let clang_arguments = ["-includeipsmp.h", "-Dinput=__VERIFIER_nondet_int"].map(String::from).into();
     let options = LoadOptions { files: vec![InputFile::new(path)], clang_arguments, ..LoadOptions::default() };
     let mut program = ipsmp_llvm::load(&options).unwrap().program;
-    ipsmp_passes::expand_templates(&mut program).unwrap();
+    ipsmp_passes::instrument(&mut program).unwrap();
     program
 }
 

@@ -5,9 +5,9 @@
 //! at random, and the path explorer with symbolic values.
 
 mod code;
-pub mod floats;
+
 mod fuzz;
-pub mod integers;
+
 mod machine;
 mod memory;
 mod replay;

@@ -1,6 +1,6 @@
 //! The reasons why the machine hands control back.
 
-use ipsmp_ir::{Failure, InputId, VariableId};
+use ipsmp_ir::{Failure, InputId, MemoryFault, UndefinedBehaviour, VariableId};
 
 use crate::value::Inexactness;
 
@@ -25,10 +25,8 @@ pub enum Stop {
     Finished,
     AssumptionFailed,
     Violation(Failure),
-    /// Undefined behaviour other than in the use of memory.
-    Undefined(&'static str),
-    /// Undefined behaviour in the use of memory.
-    InvalidAccess(&'static str),
+    Undefined(UndefinedBehaviour),
+    InvalidAccess(MemoryFault),
     /// With no text, the statement names the construct.
     Unsupported(Option<&'static str>),
     Inexact(Inexactness),

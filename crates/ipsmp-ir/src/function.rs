@@ -5,7 +5,7 @@ use std::rc::Rc;
 use cranelift_entity::PrimaryMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Instruction, Location, Operand, SourceName, SourceType};
+use crate::{Failure, Instruction, Location, Operand, SourceName, SourceType};
 
 crate::index_type!(FunctionId, "function");
 crate::index_type!(BlockId, "block");
@@ -32,6 +32,10 @@ pub struct Function {
 pub struct Activation(pub u32);
 
 impl Function {
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.values().flat_map(|block| &block.statements).map(|statement| &statement.instruction)
+    }
+
     pub fn type_of(&self, operand: Operand) -> Type {
         match operand {
             Operand::Variable(variable) => self.variables[variable].ty,
@@ -41,7 +45,7 @@ impl Function {
 }
 
 /// May be assigned many times, and is assigned before any read whose value matters.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Variable {
     pub ty: Type,
     /// For an array, the view of its elements.
@@ -157,7 +161,7 @@ pub enum Terminator {
     Exit,
     /// The execution ends at undefined behaviour.
     Undefined,
-    /// The property is violated.
+    /// The specification is violated.
     Fail(Failure),
     /// A construct that we cannot follow, named here. A proof must show it unreachable.
     Unsupported(Rc<str>),
@@ -173,12 +177,4 @@ impl Terminator {
             Self::Return(_) | Self::Exit | Self::Undefined | Self::Fail(_) | Self::Unsupported(_) => Vec::new(),
         }
     }
-}
-
-/// The ways to violate the property.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Failure {
-    Assertion,
-    ErrorCall,
-    Overflow,
 }

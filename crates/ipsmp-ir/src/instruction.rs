@@ -5,8 +5,8 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    BinaryOperator, Cast, Comparison, FloatComparison, FloatOperator, FunctionId, HoleId, InputId, ObjectSource,
-    Overflow, Symbol, TemplateId, VariableId,
+    BinaryOperator, Cast, Comparison, Failure, FloatComparison, FloatOperator, FunctionId, HoleId, InputId,
+    ObjectSource, Overflow, Symbol, TemplateId, VariableId,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,8 +55,8 @@ pub enum Instruction {
     },
     /// Ends the execution quietly unless the one-bit operand holds.
     Assume(Operand),
-    /// [`Failure::Assertion`](crate::Failure::Assertion) unless the one-bit operand holds.
-    Assert(Operand),
+    /// Fails in this way unless the one-bit operand holds.
+    Assert(Operand, Failure),
     /// The arguments and results match a direct callee's in number and width.
     Call {
         callee: Callee,
@@ -97,6 +97,9 @@ pub enum Instruction {
     },
     /// Not in the flat form: ends a heap object's life. Null is ignored.
     Free(Operand),
+    /// Not in the flat form: ends a stack object's life before its function returns. Null is ignored, and
+    /// so is an object whose life has ended.
+    EndLifetime(Operand),
     /// Not in the flat form.
     Load {
         target: VariableId,
@@ -141,6 +144,23 @@ pub enum Instruction {
     },
 }
 
+/// The pattern of the instructions that flattening removes. Unlike a wildcard, it does not take in a new one.
+#[macro_export]
+macro_rules! not_in_flat_form {
+    () => {
+        $crate::Instruction::AskHole { .. }
+            | $crate::Instruction::Call { callee: $crate::Callee::Indirect(_), .. }
+            | $crate::Instruction::Allocate { .. }
+            | $crate::Instruction::Free(_)
+            | $crate::Instruction::EndLifetime(_)
+            | $crate::Instruction::Load { .. }
+            | $crate::Instruction::Store { .. }
+            | $crate::Instruction::CopyMemory { .. }
+            | $crate::Instruction::FillMemory { .. }
+            | $crate::Instruction::Clobber { .. }
+    };
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Callee {
     Direct(FunctionId),
@@ -150,8 +170,10 @@ pub enum Callee {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Storage {
-    /// Lives until its function returns.
+    /// Lives until [`Instruction::EndLifetime`], or until its function returns.
     Stack,
+    /// Only after inlining: a stack object that is made in a loop, as by `alloca`, and whose end nothing marks.
+    RepeatedStack,
     /// Lives until it is freed.
     Heap,
 }
@@ -174,7 +196,7 @@ pub struct ContentsCell {
 }
 
 /// Element `first + i` of an array lies `i * stride` bytes after the cell's offset.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Elements {
     pub first: Operand,
     pub stride: u64,
@@ -247,6 +269,8 @@ pub enum ObjectProperty {
     Size,
     /// One bit, which is clear only for an object whose life has ended.
     IsAlive,
+    /// Like `IsAlive`, but always set in the flat form, where a load from a dead object goes on. It costs nothing.
+    AllowsLoad,
     /// One bit: it is a global that the program declares and never defines.
     IsExternal,
 }

@@ -3,8 +3,9 @@
 //! A [`Program`] is a set of control-flow graphs over mutable variables. A source variable is one
 //! IR variable, so invariants and traces keep their names. It comes in three forms:
 //!
-//! 1. *lowered*, from the front end: templates are still functions that call holes;
-//! 2. *executable*, after template expansion: the reference that the interpreter runs;
+//! 1. *lowered*, from the front end: templates are still functions that call holes, and the checks
+//!    of the [`Specification`] are only named;
+//! 2. *executable*, after instrumentation: the reference that the interpreter runs;
 //! 3. *flat*, after inlining and memory elimination: the input of the clause encoder.
 //!
 //! # Values
@@ -21,38 +22,46 @@
 //! - Pointers into one object compare and subtract by offset.
 //! - A pointer is unequal to zero, and to pointers into other objects. But the end of one object may
 //!   be the start of another, and an object may lie where a dead one lay: then both answers are possible.
+//! - A pointer is above zero. The interpreter knows that, and the other memory models leave it open.
 //! - Any other use of a pointer's bits has an unknown result.
 
-mod c_bits;
-mod c_print;
-mod c_syntax;
-mod c_types;
+mod back_translation;
 mod control_flow;
+mod effects;
 mod error;
+pub mod eval;
 mod evidence;
+mod fault;
 mod function;
 mod instruction;
+mod liveness;
 mod operator;
-mod print;
 mod program;
+mod scalar;
 mod source;
+mod specification;
 mod template;
+mod text;
+mod verifier;
 mod visit;
-mod well_formed;
 mod wide_text;
 
-pub use c_bits::CBits;
-pub use c_syntax::*;
+pub use back_translation::*;
 pub use control_flow::ControlFlow;
+pub use effects::*;
 pub use error::InputError;
 pub use evidence::*;
+pub use fault::*;
 pub use function::*;
 pub use instruction::*;
+pub use liveness::Uses;
 pub use operator::*;
 pub use program::*;
 pub use source::*;
+pub use specification::*;
 pub use template::*;
-pub use well_formed::Form;
+pub use text::ParseError;
+pub use verifier::Form;
 pub use wide_text::WideEncoding;
 
 /// Declares a typed index into one of the tables of a program.
@@ -63,5 +72,9 @@ macro_rules! index_type {
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub struct $name(u32);
         cranelift_entity::entity_impl!($name, $prefix);
+        impl $name {
+            /// What comes before its number in text.
+            pub const PREFIX: &str = $prefix;
+        }
     };
 }

@@ -44,13 +44,15 @@ impl BinaryOperator {
 
 /// What happens when the result on signed operands does not fit. It applies to `Add`, `Subtract`,
 /// `Multiply`, `ShiftLeft`, and to the least value divided (or reduced) by -1; only to machine integers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Overflow {
+    #[default]
     Wraps,
+    /// Lowered form only: it wraps, and is unsigned arithmetic that the source has written. The front end
+    /// can tell so only where a sanitiser marks it.
+    WrapsInSource,
     /// The execution ends.
     Undefined,
-    /// [`Failure::Overflow`](crate::Failure::Overflow).
-    Violation,
     /// Flat form only: arithmetic on offsets, which fits in every defined execution and so needs
     /// neither a wrap nor a check. With `SignedDivide` it also promises that nothing remains.
     Impossible,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Constant, FileId, Function, FunctionId, Hole, HoleId, Location, Position, Scalar, SourceFile, SourceName,
-    SourceType, Template, TemplateId,
+    SourceType, Specification, Template, TemplateId,
 };
 
 crate::index_type!(GlobalId, "global");
@@ -19,6 +19,7 @@ pub struct Program {
     pub integers: IntegerModel,
     /// 32 or 64.
     pub pointer_width: u32,
+    pub specification: Specification,
     pub files: PrimaryMap<FileId, SourceFile>,
     pub functions: PrimaryMap<FunctionId, Function>,
     /// Has no parameters and no callers: the front end wraps the user's entry function in one that

@@ -1,8 +1,6 @@
 //! Templates and their holes.
 
-use std::rc::Rc;
-
-use crate::{CExpression, FunctionId, Location, Scalar};
+use crate::{FunctionId, Location, Scalar};
 
 crate::index_type!(TemplateId, "template");
 crate::index_type!(HoleId, "hole");
@@ -30,17 +28,8 @@ pub struct Hole {
 
 #[derive(Clone, Debug)]
 pub struct HoleParameter {
-    /// The argument as a C expression over the template's parameters; template expansion sets it.
+    /// The argument as a C expression over the template's parameters, once the template is decompiled.
     pub text: String,
     /// Of the argument as written, before any promotion or conversion that keeps its value.
     pub scalar: Scalar,
-}
-
-/// What a template computes, for reports.
-#[derive(Clone, Debug)]
-pub struct TemplateShape {
-    pub template: TemplateId,
-    /// Over the template's parameter names, with its holes as leaves. `None` if the template does
-    /// something that one C expression of a readable size cannot say.
-    pub body: Option<Rc<CExpression>>,
 }

@@ -1,4 +1,4 @@
-//! What each step reads and writes.
+//! The variables that each step reads and assigns. [`Effects`](crate::Effects) has all else that it does.
 //!
 //! The `_mut` visitors also show an array or a cell of a note as an operand. These must stay variables.
 
@@ -42,7 +42,8 @@ macro_rules! instruction_operands {
             Instruction::Assign { value, .. } => expression_operands!(value, $visit, $variable),
             Instruction::Input { .. } | Instruction::Arbitrary { .. } => {}
             Instruction::Assume(operand)
-            | Instruction::Assert(operand)
+            | Instruction::Assert(operand, _)
+            | Instruction::EndLifetime(operand)
             | Instruction::Free(operand)
             | Instruction::Allocate { size: operand, .. }
             | Instruction::Load { address: operand, .. }
@@ -77,7 +78,11 @@ macro_rules! terminator_operands {
         match $terminator {
             Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => $visit(value),
             Terminator::Return(values) => IntoIterator::into_iter(values).for_each($visit),
-            _ => {}
+            Terminator::Jump(_)
+            | Terminator::Exit
+            | Terminator::Undefined
+            | Terminator::Fail(_)
+            | Terminator::Unsupported(_) => {}
         }
     };
 }
@@ -92,7 +97,18 @@ macro_rules! targets {
             | Instruction::Load { target, .. }
             | Instruction::Arbitrary { target, .. } => $one(target),
             Instruction::Call { results, .. } => results,
-            _ => $none,
+            Instruction::Assume(_)
+            | Instruction::Assert(..)
+            | Instruction::AssumeHole { .. }
+            | Instruction::AssertHole { .. }
+            | Instruction::NotePredicate { .. }
+            | Instruction::Free(_)
+            | Instruction::EndLifetime(_)
+            | Instruction::Store { .. }
+            | Instruction::CopyMemory { .. }
+            | Instruction::FillMemory { .. }
+            | Instruction::Clobber { .. }
+            | Instruction::NoteContents { .. } => $none,
         }
     };
 }

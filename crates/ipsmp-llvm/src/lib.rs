@@ -13,7 +13,7 @@ use std::path::PathBuf;
 
 pub use compile::read_compile_commands;
 use ipsmp_ir::{InputError, Program};
-pub use options::{DataModel, ExternCalls, InputFile, LoadOptions, Property};
+pub use options::{DataModel, ExternCalls, InputFile, LoadOptions};
 pub use runtime::include_directory;
 
 /// Compiles and links the files, and lowers all that the entry function can reach.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use ipsmp_ir::IntegerModel;
+use ipsmp_ir::{IntegerModel, Specification};
 
 #[derive(Clone, Debug)]
 pub struct LoadOptions {
@@ -16,7 +16,7 @@ pub struct LoadOptions {
     pub data_model: DataModel,
     pub integers: IntegerModel,
     pub extern_calls: ExternCalls,
-    pub property: Property,
+    pub specification: Specification,
 }
 
 impl Default for LoadOptions {
@@ -28,7 +28,7 @@ impl Default for LoadOptions {
             data_model: DataModel::default(),
             integers: IntegerModel::default(),
             extern_calls: ExternCalls::default(),
-            property: Property::default(),
+            specification: Specification::default(),
         }
     }
 }
@@ -120,16 +120,4 @@ pub enum ExternCalls {
     Havoc,
     /// Nothing.
     Pure,
-}
-
-/// What counts as a violation.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub enum Property {
-    /// A failed assertion or a call of an error function.
-    #[default]
-    Assertions,
-    /// A call of this function.
-    UnreachCall { function: String },
-    /// Signed overflow.
-    NoOverflow,
 }

@@ -160,6 +160,10 @@ impl Builder {
         self.compute(width, view, Expression::Cast { cast, value })
     }
 
+    pub(crate) fn constant_like(&self, value: i128, like: Operand) -> Operand {
+        Operand::constant(value, self.width(like))
+    }
+
     pub(crate) fn width(&self, value: Operand) -> u32 {
         self.function.type_of(value).width()
     }

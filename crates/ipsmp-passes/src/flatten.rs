@@ -8,8 +8,36 @@ use crate::graphs::size;
 use crate::indirect_calls::resolve_indirect_calls;
 use crate::inline::inline;
 use crate::limits::LimitExceeded;
-use crate::lower::lower_memory;
+use crate::memory::eliminate_memory;
 use crate::simplify::{narrow_booleans, simplify, trim_procedures};
+
+pub struct Pass {
+    pub name: &'static str,
+    /// The form of its result.
+    pub form: Form,
+    pub run: fn(&mut Program) -> Result<(), LimitExceeded>,
+}
+
+/// Wraps a pass that has no limit.
+macro_rules! infallible {
+    ($pass:ident) => {
+        |program| {
+            $pass(program);
+            Ok(())
+        }
+    };
+}
+
+/// In the order in which they run.
+pub const PASSES: &[Pass] = &[
+    Pass { name: "simplify", form: Form::Executable, run: infallible!(simplify) },
+    Pass { name: "resolve-indirect-calls", form: Form::Executable, run: resolve_indirect_calls },
+    Pass { name: "inline", form: Form::Executable, run: inline },
+    Pass { name: "eliminate-memory", form: Form::Flat, run: eliminate_memory },
+    Pass { name: "simplify-flat", form: Form::Flat, run: infallible!(simplify) },
+    Pass { name: "trim-procedures", form: Form::Flat, run: infallible!(trim_procedures) },
+    Pass { name: "narrow-booleans", form: Form::Flat, run: infallible!(narrow_booleans) },
+];
 
 /// Removes memory, pointers and most calls from a program in the executable form.
 ///
@@ -17,29 +45,13 @@ use crate::simplify::{narrow_booleans, simplify, trim_procedures};
 /// lifetime are broken, and at the `Arbitrary` instructions that give a reason.
 pub fn flatten(program: &Program) -> Result<Program, LimitExceeded> {
     let mut program = program.clone();
-    let mut start = Instant::now();
-    let mut finish = |pass: &str, form: Form, program: &Program| {
-        log::debug!(
-            "{pass}: {:.1?}, {} statements",
-            start.elapsed(),
-            program.functions.values().map(size).sum::<usize>()
-        );
-        debug_assert_eq!(program.check(form), Ok(()), "after {pass}");
-        start = Instant::now();
-    };
-    finish("copying", Form::Executable, &program);
-    simplify(&mut program);
-    finish("simplifying each function", Form::Executable, &program);
-    resolve_indirect_calls(&mut program)?;
-    inline(&mut program)?;
-    finish("inlining", Form::Executable, &program);
-    lower_memory(&mut program)?;
-    finish("lowering memory", Form::Flat, &program);
-    simplify(&mut program);
-    trim_procedures(&mut program);
-    finish("simplifying", Form::Flat, &program);
-    narrow_booleans(&mut program);
-    finish("narrowing Booleans", Form::Flat, &program);
-    log::trace!("the flat program:\n{program}");
+    for pass in PASSES {
+        let start = Instant::now();
+        (pass.run)(&mut program)?;
+        let statements = || program.functions.values().map(size).sum::<usize>();
+        log::debug!("{}: {:.1?}, {} statements", pass.name, start.elapsed(), statements());
+        debug_assert_eq!(program.check(pass.form), Ok(()), "after {}", pass.name);
+    }
+    log::trace!("the flat form:\n{program}");
     Ok(program)
 }

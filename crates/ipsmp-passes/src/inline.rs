@@ -2,12 +2,12 @@
 
 use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
 use ipsmp_ir::{
-    Activation, Block, BlockId, Function, FunctionId, Instruction, Operand, Program, Statement, Storage, Terminator,
-    Variable, VariableId,
+    Activation, Block, BlockId, Function, FunctionId, Instruction, Operand, Program, Terminator, Variable, VariableId,
 };
 
 use crate::builder::Builder;
-use crate::graphs::{CallGraph, blocks_on_cycles, callee_of, size};
+use crate::graphs::{CallGraph, callee_of, size};
+use crate::lifetimes::mark_ends;
 use crate::limits::{self, LimitExceeded};
 use crate::simplify::tidy_blocks;
 
@@ -28,10 +28,7 @@ pub(crate) fn inline(program: &mut Program) -> Result<(), LimitExceeded> {
         (kept, total) = choose_procedures(program, &graph, Some(SMALL_FUNCTION));
     }
     limits::STATEMENTS.check(total)?;
-    for function in &graph.post_order {
-        free_locals(&mut program.functions[*function]);
-        move_repeated_allocations_to_heap(&mut program.functions[*function]);
-    }
+    graph.post_order.iter().for_each(|function| mark_ends(&mut program.functions[*function]));
     let mut activations = 0;
     let rewrite = |(id, function): (FunctionId, &Function)| match kept.contains(id) {
         true => Expansion::run(program, &kept, id, &mut activations),
@@ -69,40 +66,6 @@ fn choose_procedures(
         }
     }
     (kept, total)
-}
-
-/// Marks where locals may be dead, which the returns no longer show once they are jumps. One that
-/// is not made on every path is marked at once: from here on `Free` says only "may be dead".
-fn free_locals(function: &mut Function) {
-    let end_of = |statement: &Statement| match statement.instruction {
-        Instruction::Allocate { target, storage: Storage::Stack, .. } => {
-            Some(Statement { instruction: Instruction::Free(target.into()), location: statement.location })
-        }
-        _ => None,
-    };
-    let at_returns: Vec<_> = function.blocks[function.entry].statements.iter().filter_map(end_of).collect();
-    for (id, block) in &mut function.blocks {
-        if id != function.entry {
-            let at_once: Vec<_> =
-                block.statements.iter().enumerate().filter_map(|(at, step)| Some((at, end_of(step)?))).collect();
-            at_once.into_iter().rev().for_each(|(at, end)| block.statements.insert(at + 1, end));
-        }
-        if matches!(block.terminator, Terminator::Return(_)) {
-            block.statements.extend(at_returns.iter().cloned());
-        }
-    }
-}
-
-/// Afterwards a stack allocation ends the life of its previous object, in whatever loop inlining puts it.
-fn move_repeated_allocations_to_heap(function: &mut Function) {
-    let repeated = blocks_on_cycles(function);
-    for (_, block) in function.blocks.iter_mut().filter(|(id, _)| repeated.contains(*id)) {
-        for statement in &mut block.statements {
-            if let Instruction::Allocate { storage, .. } = &mut statement.instruction {
-                *storage = Storage::Heap;
-            }
-        }
-    }
 }
 
 struct Expansion<'a> {

@@ -1,4 +1,6 @@
 //! Internal to ipsmp, with no stable API: transformations of the IR.
+//!
+//! [`instrument`] leads from the lowered form to the executable one, and [`flatten`] on to the flat one.
 
 mod builder;
 mod flatten;
@@ -7,13 +9,14 @@ mod graphs;
 mod groups;
 mod indirect_calls;
 mod inline;
+mod instrument;
+mod lifetimes;
 mod limits;
-mod lower;
+mod memory;
 mod points_to;
 mod regions;
 mod simplify;
-mod templates;
 
-pub use flatten::flatten;
+pub use flatten::{PASSES, Pass, flatten};
+pub use instrument::{CHECKS, CheckPass, Purity, check_templates, instrument};
 pub use limits::LimitExceeded;
-pub use templates::expand_templates;

@@ -13,8 +13,9 @@ mod redundancy;
 #[cfg(test)]
 mod tests;
 
+use crate::c::{CExpression, TemplateBody};
 use ipsmp_chc::{Conclusion, Origin};
-use ipsmp_ir::{CExpression, HoleId, Program, TemplateId, TemplateShape};
+use ipsmp_ir::{HoleId, Program, TemplateId};
 
 use self::formula::Translator;
 pub use self::invariants::{Invariant, invariants};
@@ -29,8 +30,8 @@ pub struct Printed {
 }
 
 impl Printed {
-    pub fn of(program: &Program, shapes: &[TemplateShape], conclusion: &Conclusion) -> Self {
-        Self { predicates: predicates(program, shapes, conclusion), invariants: invariants(program, conclusion) }
+    pub fn of(program: &Program, bodies: &[TemplateBody], conclusion: &Conclusion) -> Self {
+        Self { predicates: predicates(program, bodies, conclusion), invariants: invariants(program, conclusion) }
     }
 }
 
@@ -48,23 +49,25 @@ pub struct Predicate {
 }
 
 /// One for each template; none if nothing is known.
-pub fn predicates(program: &Program, shapes: &[TemplateShape], conclusion: &Conclusion) -> Vec<Predicate> {
+pub fn predicates(program: &Program, bodies: &[TemplateBody], conclusion: &Conclusion) -> Vec<Predicate> {
     if matches!(conclusion, Conclusion::Unknown(_)) {
         return Vec::new();
     }
-    let describe = |shape: &TemplateShape| {
-        let template = &program.templates[shape.template];
-        let own_holes = program.holes.keys().filter(|hole| program.holes[*hole].template == shape.template);
+    let describe = |decompiled: &TemplateBody| {
+        let template = &program.templates[decompiled.template];
+        let own_holes = program.holes.keys().filter(|hole| program.holes[*hole].template == decompiled.template);
         let holes: Vec<_> = own_holes.map(|hole| (hole, hole_text(program, conclusion, hole))).collect();
-        let whole = shape
+        let whole = decompiled
             .body
             .as_ref()
             .and_then(|body| fill(body, &|hole, arguments| fill_hole(program, conclusion, hole, arguments)));
         let is_spelled_out = whole.is_some();
         let expression = match whole {
-            Some(whole) => {
-                spell(program, &redundancy::remove(&whole, program.integers), &variables_of(program, shape.template))
-            }
+            Some(whole) => spell(
+                program,
+                &redundancy::remove(&whole, program.integers),
+                &variables_of(program, decompiled.template),
+            ),
             None => {
                 let fillings: Vec<_> = holes.iter().map(|(_, text)| text.as_str()).collect();
                 let parameters = template.parameters.join(", ");
@@ -72,9 +75,9 @@ pub fn predicates(program: &Program, shapes: &[TemplateShape], conclusion: &Conc
             }
         };
         let (name, parameters) = (template.name.clone(), template.parameters.clone());
-        Predicate { template: shape.template, name, parameters, expression, is_spelled_out, holes }
+        Predicate { template: decompiled.template, name, parameters, expression, is_spelled_out, holes }
     };
-    shapes.iter().map(describe).collect()
+    bodies.iter().map(describe).collect()
 }
 
 /// What fills a hole that is given these arguments. `None` if C cannot say it.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ipsmp_ir::{Choice, Ending, Event, Execution, Failure, Frame, HolePoint, InputKind, Program, Shown, Witness};
 
-use crate::outcome::{ForcedPoint, Input, Outcome, Position, Step, StepKind, Violation, ViolationKind};
+use crate::outcome::{ForcedPoint, Input, Outcome, Position, Step, StepKind, Violation};
 use crate::scopes::Scopes;
 use crate::steps::{is_in_runtime, plain_step, position, visible_steps};
 use crate::{values, wording};
@@ -36,7 +36,7 @@ pub(crate) fn describe(outcome: &mut Outcome, program: &Program, witness: &Witne
             }
             Ending::Violates(failure) => {
                 let function = frame.map(|frame| frame.function.clone()).unwrap_or_default();
-                let violation = Violation { position: place, function, kind: violation_kind(*failure) };
+                let violation = violation(program, *failure, place, function);
                 outcome.trace = ending_in(trace, &violation);
                 outcome.violation = Some(violation);
                 outcome.inputs = inputs(program, execution);
@@ -124,17 +124,22 @@ fn asserted(event: &Event) -> Option<&HolePoint> {
 fn blamed_frame<'a>(program: &Program, execution: &'a Execution) -> Option<&'a Frame> {
     let in_user_code = || execution.stack.iter().filter(|frame| !is_in_runtime(program, frame.location));
     let is_check = |frame: &Frame| {
-        execution.ending != Ending::Violates(Failure::Overflow) && CHECKING_FUNCTIONS.contains(&frame.function.as_str())
+        !matches!(execution.ending, Ending::Violates(Failure::Check(_)))
+            && CHECKING_FUNCTIONS.contains(&frame.function.as_str())
     };
     in_user_code().find(|frame| !is_check(frame)).or(in_user_code().next()).or(execution.stack.first())
 }
 
-fn violation_kind(failure: Failure) -> ViolationKind {
-    match failure {
-        Failure::Assertion => ViolationKind::Assertion,
-        Failure::ErrorCall => ViolationKind::ErrorCall,
-        Failure::Overflow => ViolationKind::Overflow,
-    }
+fn violation(program: &Program, failure: Failure, position: Position, function: String) -> Violation {
+    let (name, message) = match failure {
+        Failure::Assertion => ("assertion", "the assertion fails"),
+        Failure::ErrorCall => ("error-call", "the error is reached"),
+        Failure::Check(check) => {
+            let check = &program.specification.checks[check];
+            (check.name.as_str(), check.message.as_str())
+        }
+    };
+    Violation::new(position, function, name.to_owned(), message.to_owned())
 }
 
 /// Drops the inside of an assert function, so that the trace ends where the violation is reported.
@@ -153,7 +158,7 @@ fn ending_in(mut trace: Vec<Step>, violation: &Violation) -> Vec<Step> {
     if let Some(last) = trace.last_mut().filter(|last| last.kind == StepKind::Branch) {
         last.text = format!("goes on to line {}", violation.position.line);
     }
-    let step = plain_step(StepKind::Violation, wording::failure(violation.kind).to_owned());
+    let step = plain_step(StepKind::Violation, violation.message.clone());
     trace.push(Step { position: violation.position.clone(), depth, ..step });
     trace
 }

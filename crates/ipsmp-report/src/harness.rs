@@ -8,10 +8,10 @@ mod unsteered;
 
 use std::path::Path;
 
-use ipsmp_ir::{Ending, ExternalRole, Failure, IntegerModel, Program, Witness};
+use ipsmp_ir::{Ending, Errors, ExternalRole, Failure, IntegerModel, Program, Witness};
 
 const SUPPORT: &str = include_str!("harness/support.c");
-const OVERFLOW_FLAGS: [&str; 2] = ["-fsanitize=signed-integer-overflow,shift-base", "-fsanitize-trap=all"];
+
 /// As the program was read: old C is allowed, floats round at every step, and unreachable code needs no definitions.
 const COMMON_FLAGS: [&str; 5] =
     ["-Wno-everything", "-fcommon", "-ffp-contract=off", "-ffunction-sections", "-Wl,--gc-sections"];
@@ -20,8 +20,7 @@ const ILP32_FLAGS: [&str; 3] = ["-m32", "-msse2", "-mfpmath=sse"];
 /// How the program was read.
 pub struct Build<'a> {
     pub entry: &'a str,
-    /// A call of one of these is the violation, whatever its body.
-    pub error_functions: Vec<&'a str>,
+
     pub files: Vec<&'a Path>,
     /// Whether one of them is C++.
     pub is_cxx: bool,
@@ -40,9 +39,16 @@ pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &m
     }
     let mut watcher = None;
     match witness.executions.last().map(|last| &last.ending) {
-        Some(Ending::Violates(Failure::Overflow)) => flags.extend(OVERFLOW_FLAGS.map(str::to_owned)),
+        Some(Ending::Violates(Failure::Check(check))) => {
+            let sanitisers = program.specification.checks[*check].sanitisers.join(",");
+            flags.extend([format!("-fsanitize={sanitisers}"), "-fsanitize-trap=all".to_owned()]);
+        }
         Some(Ending::Violates(Failure::ErrorCall)) => {
-            watcher = functions::error_watcher(program, &build.error_functions)
+            let names = match &program.specification.errors {
+                Errors::CallOf(function) => vec![function.as_str()],
+                Errors::Assertions | Errors::None => vec!["reach_error", "__VERIFIER_error"],
+            };
+            watcher = functions::error_watcher(program, &names)
         }
         _ => {}
     }
@@ -90,9 +96,8 @@ fn heading(witness: &Witness, build: &Build, flags: &[String]) -> String {
     )
 }
 
+/// An argument cannot hold a null byte, which is all that `shlex` refuses. It would also quote every flag with a value.
 fn shell_word(word: String) -> String {
-    match word.chars().all(|c| c.is_alphanumeric() || "-_=+,./:".contains(c)) && !word.is_empty() {
-        true => word,
-        false => format!("'{}'", word.replace('\'', r"'\''")),
-    }
+    let is_plain = word.starts_with('-') && word.chars().all(|c| c.is_ascii_alphanumeric() || "-_=,".contains(c));
+    if is_plain { word } else { shlex::try_quote(&word).map_or_else(|_| String::new(), String::from) }
 }

@@ -31,7 +31,7 @@ impl Outcome {
             "footnote": wording::footnote(self),
             "predicatesHeading": wording::predicates_heading(self.verdict),
             "forcing": self.forced.iter().map(wording::forcing).collect::<Vec<_>>(),
-            "failure": self.violation.as_ref().map(|violation| wording::failure(violation.kind)),
+            "failure": self.violation.as_ref().map(|violation| violation.message.as_str()),
         });
         // With no `<` in it, the data can neither close its element nor open a comment.
         let data = data.to_string().replace('<', "\\u003c");

@@ -5,6 +5,7 @@
 //! SARIF or HTML. Only the types that the `ipsmp` crate exports are stable.
 
 pub mod assemble;
+pub mod c;
 pub mod c_expression;
 mod executions;
 pub mod harness;
@@ -19,6 +20,7 @@ mod steps;
 pub mod sv_witness;
 mod text;
 mod values;
+mod violation;
 mod wording;
 
 pub use outcome::*;

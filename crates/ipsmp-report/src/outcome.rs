@@ -3,6 +3,7 @@
 //! The `ipsmp` crate exports these types, and their serialised form is the output of
 //! `--format json`. Unlike the rest of this crate they are stable: add to them, and change nothing.
 
+pub use crate::violation::{Violation, ViolationKind};
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
@@ -203,32 +204,6 @@ pub struct Invariant {
     pub function: String,
     /// C over source names, with quantifiers where it speaks of whole arrays.
     pub expression: String,
-}
-
-/// The end of an execution that violates the property.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Violation {
-    /// Of the assertion, not of the inside of an assert function.
-    #[serde(flatten)]
-    pub position: Position,
-    /// The function that holds it.
-    pub function: String,
-    /// What went wrong there.
-    pub kind: ViolationKind,
-}
-
-/// The ways to violate a property.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum ViolationKind {
-    /// An assertion fails.
-    Assertion,
-    /// An error function is called.
-    ErrorCall,
-    /// Signed arithmetic overflows.
-    Overflow,
 }
 
 /// A value that a bodiless function returned.

@@ -6,12 +6,13 @@ use std::path::Path;
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use serde_json::{Value, json};
 
-use crate::outcome::{Outcome, Position, Step, StepKind, Verdict, Violation, ViolationKind};
+use crate::outcome::{Outcome, Position, Step, StepKind, Verdict, Violation};
 use crate::source_text::Sources;
 use crate::wording;
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
+/// Always listed. A violation of another check adds its own rule.
 const RULES: [(&str, &str); 4] = [
     ("assertion", "An assertion can fail."),
     ("error-call", "An error function can be called."),
@@ -23,9 +24,13 @@ impl Outcome {
     /// What `--format sarif` prints: a log with one result if the property is violated, and none otherwise.
     pub fn to_sarif(&self) -> String {
         let sources = Sources::new(&self.paths);
-        let rules = RULES.map(|(id, text)| {
+        let mut rules = RULES.to_vec();
+        let own = self.violation.as_ref().map(|violation| (violation.name.as_str(), violation.message.as_str()));
+        rules.extend(own.filter(|own| RULES.iter().all(|rule| rule.0 != own.0)));
+        let rules = rules.into_iter().map(|(id, text)| {
             json!({"id": id, "shortDescription": {"text": text}, "defaultConfiguration": {"level": "error"}})
         });
+        let rules: Vec<_> = rules.collect();
         // Without this, `unknown` would read as a clean bill of health.
         let reason = self.reason.iter().map(|reason| ("error", format!("unknown: {reason}")));
         let notifications = reason.chain(self.warnings.iter().map(|warning| ("warning", warning.clone())));
@@ -56,12 +61,7 @@ impl Outcome {
 }
 
 fn result(outcome: &Outcome, violation: &Violation, sources: &Sources) -> Value {
-    let rule = match (outcome.verdict, violation.kind) {
-        (Verdict::Unrealizable, _) => 3,
-        (_, ViolationKind::Assertion) => 0,
-        (_, ViolationKind::ErrorCall) => 1,
-        (_, ViolationKind::Overflow) => 2,
-    };
+    let rule = if outcome.verdict == Verdict::Unrealizable { "unrealizable" } else { &violation.name };
     let ending = match outcome.verdict {
         Verdict::Unrealizable => wording::conclusion(violation, &outcome.relies_on),
         _ => wording::summary(outcome),
@@ -76,8 +76,8 @@ fn result(outcome: &Outcome, violation: &Violation, sources: &Sources) -> Value 
         related.push(place);
     }
     json!({
-        "ruleId": RULES[rule].0,
-        "ruleIndex": rule,
+        "ruleId": rule,
+        "ruleIndex": RULES.iter().position(|listed| listed.0 == rule).unwrap_or(RULES.len()),
         "level": "error",
         "message": message(&format!("{}: {}", outcome.verdict, wording::summary(outcome))),
         "locations": [location(&violation.position, &ending, sources)],

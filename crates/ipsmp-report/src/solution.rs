@@ -7,9 +7,10 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use ipsmp_chc::Conclusion;
-use ipsmp_ir::{CExpression, Hole, HoleId, HoleParameter, InputError, Location, Program, Spelling, View, WideEncoding};
+use ipsmp_ir::{Hole, HoleId, HoleParameter, InputError, Location, Program, Spelling, View, WideEncoding};
 
 use self::tokens::{Call, Tokens};
+use crate::c::CExpression;
 use crate::c_expression::fill_hole;
 use crate::c_expression::names::{leaf, spell, variables_of};
 

@@ -8,11 +8,12 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use ipsmp_chc::Conclusion;
-use ipsmp_interp::floats::decode;
-use ipsmp_ir::{CExpression, Choice, Execution, InputKind, Location, Program, Scalar, Shown, View, WideEncoding};
+use ipsmp_ir::eval::floats::decode;
+use ipsmp_ir::{Choice, Execution, InputKind, Location, Program, Scalar, Shown, View, WideEncoding};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
+use crate::c::CExpression;
 use crate::source_text::SourceText;
 use crate::steps::is_in_runtime;
 use crate::{c_expression, values};

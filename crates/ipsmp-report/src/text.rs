@@ -7,12 +7,12 @@ mod trace;
 use std::collections::BTreeMap;
 
 use annotate_snippets::{Group, Level};
-use style::{BAD, DOUBTFUL, FAINT, GOOD, HEADING, PLAIN, Page, VALUE, printable};
 
 use crate::outcome::{ForcedPoint, Outcome, Position, Verdict};
 use crate::source_text::Sources;
 use crate::values::count;
 use crate::wording;
+use style::{BAD, DOUBTFUL, FAINT, GOOD, HEADING, PLAIN, Page, VALUE, printable};
 
 /// A longer chain shows the executions of this many points at each end.
 const POINTS_IN_FULL: usize = 3;
@@ -89,7 +89,7 @@ fn violation(page: &mut Page, sources: &Sources, outcome: &Outcome) {
         page.blank();
         page.line(&[(HEADING, &wording::conclusion(violation, &outcome.relies_on))]);
     }
-    let label = wording::failure(violation.kind);
+    let label = violation.message.as_str();
     page.text += &excerpt::excerpt(Level::ERROR, sources, &violation.position, label, page.colour);
     page.line(&[(PLAIN, "  in this execution:")]);
     trace::listing(page, sources, &outcome.trace, &violation.position.file);

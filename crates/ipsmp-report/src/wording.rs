@@ -1,6 +1,6 @@
 //! The sentences that the text, SARIF and HTML reports share.
 
-use crate::outcome::{Evidence, ForcedPoint, Integers, Outcome, Verdict, Violation, ViolationKind};
+use crate::outcome::{Evidence, ForcedPoint, Integers, Outcome, Verdict, Violation};
 use crate::values::enumeration;
 
 /// More names than this do not fit in a headline.
@@ -15,7 +15,7 @@ pub(crate) fn summary(outcome: &Outcome) -> String {
     match (outcome.verdict, &outcome.violation) {
         (Verdict::Safe, _) => "no execution violates the property".to_owned(),
         (Verdict::Realizable, _) => format!("with this choice of {names}, no execution violates the property"),
-        (Verdict::Unsafe, Some(violation)) => format!("{} at {}", failure(violation.kind), violation.position),
+        (Verdict::Unsafe, Some(violation)) => format!("{} at {}", violation.message, violation.position),
         (Verdict::Unrealizable, _) => format!("no choice of {names} makes the program correct"),
         _ => outcome.reason.clone().unwrap_or_default(),
     }
@@ -45,14 +45,6 @@ fn evidence(evidence: Evidence) -> &'static str {
     }
 }
 
-pub(crate) fn failure(kind: ViolationKind) -> &'static str {
-    match kind {
-        ViolationKind::Assertion => "the assertion fails",
-        ViolationKind::ErrorCall => "the error is reached",
-        ViolationKind::Overflow => "signed arithmetic overflows",
-    }
-}
-
 pub(crate) fn forcing(point: &ForcedPoint) -> String {
     let given =
         if point.relies_on.is_empty() { String::new() } else { format!("Given {}, ", references(&point.relies_on)) };
@@ -62,7 +54,7 @@ pub(crate) fn forcing(point: &ForcedPoint) -> String {
 
 /// The last link of the chain that shows a problem unrealizable.
 pub(crate) fn conclusion(violation: &Violation, relies_on: &[usize]) -> String {
-    let failure = failure(violation.kind);
+    let failure = &violation.message;
     match relies_on {
         [] => format!("Whatever fills the holes, {failure} at {}", violation.position),
         _ => format!("But given {}, {failure} at {}", references(relies_on), violation.position),

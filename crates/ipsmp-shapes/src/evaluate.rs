@@ -1,7 +1,7 @@
 //! Expressions over ranges and pointers.
 
-use ipsmp_interp::integers::{self, Fault};
 use ipsmp_ir::IntegerModel::Machine;
+use ipsmp_ir::eval::integers::{self, Fault};
 use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, ObjectProperty, Operand, Overflow};
 
 use crate::forest::{Range, Storage};
@@ -9,7 +9,6 @@ use crate::runner::{Pause, Runner, whole_type};
 use crate::state::Value;
 
 const POINTER_BITS: Pause = Pause::Meets("a use of a pointer's numeric value");
-const OVERFLOW: Pause = Pause::Meets("an overflow");
 
 impl Runner<'_, '_> {
     pub fn evaluate(&mut self, expression: &Expression, width: u32) -> Result<Value, Pause> {
@@ -37,7 +36,7 @@ impl Runner<'_, '_> {
                 }
                 Ok(self.advance(base, distance, width))
             }
-            Expression::Object(ObjectProperty::IsAlive, pointer) => {
+            Expression::Object(ObjectProperty::IsAlive | ObjectProperty::AllowsLoad, pointer) => {
                 Ok(Value::Known((self.storage_at(pointer) != Some(Storage::Ended)).into()))
             }
             Expression::Object(ObjectProperty::IsExternal, pointer) => {
@@ -127,11 +126,10 @@ impl Runner<'_, '_> {
         match (self.exactly(left)?, self.exactly(right)?) {
             (Some(left), Some(right)) => match integers::binary(Machine, operator, overflow, width, left, right) {
                 Ok(number) => Ok(Value::Known(number)),
-                Err(Fault::Overflow) if overflow == Overflow::Violation => Err(OVERFLOW),
-                Err(Fault::Overflow | Fault::DivisionByZero | Fault::ShiftTooFar) => Err(Pause::Ends),
+                Err(Fault::Undefined(_)) => Err(Pause::Ends),
                 Err(Fault::TooLarge) => Err(Pause::Meets("a huge integer")),
             },
-            _ if overflow == Overflow::Violation => Err(OVERFLOW),
+
             _ => Ok(self.any_number(width)),
         }
     }
@@ -141,7 +139,7 @@ impl Runner<'_, '_> {
         let within = (exact.0.max(least), exact.1.min(most));
         match overflow {
             _ if within == exact => Ok(self.state.number(exact)),
-            Overflow::Violation => Err(OVERFLOW),
+
             Overflow::Undefined if within.0 > within.1 => Err(Pause::Ends),
             Overflow::Undefined => Ok(self.state.number(within)),
             _ => Ok(self.any_number(width)),

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use ipsmp_interp::{Action, Machine, integers, register};
+use ipsmp_interp::{Action, Machine, register};
+use ipsmp_ir::eval::integers;
 use ipsmp_ir::{Comparison, Expression, Instruction, IntegerModel, Operand, Terminator, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 

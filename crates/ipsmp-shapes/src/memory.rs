@@ -1,13 +1,13 @@
 //! Reads and writes of objects that are not folded.
 
-use ipsmp_interp::{Place, integers};
-use ipsmp_ir::{IntegerModel, Operand};
+use ipsmp_interp::{Place, Stop};
+use ipsmp_ir::eval::integers;
+use ipsmp_ir::{IntegerModel, MemoryFault, Operand};
 
 use crate::forest::{Cell, Storage};
 use crate::runner::{Pause, Runner, Undecided};
 use crate::state::Value;
 
-const INVALID: Pause = Pause::Meets("an invalid access");
 const LONGEST_COPY: u64 = 4096;
 
 /// Bytes inside a live object.
@@ -24,7 +24,9 @@ impl Runner<'_, '_> {
             Value::Pointer { object, offset } if self.state.objects[object].storage != Storage::Ended => {
                 Ok((object, offset))
             }
-            _ => Err(INVALID),
+            Value::Pointer { .. } => Err(Pause::Faults(MemoryFault::UseAfterLifetime)),
+            Value::Known(0..ipsmp_ir::NULL_PAGE) => Err(Pause::Faults(MemoryFault::NullAccess)),
+            _ => Err(Pause::Meets("an access through a number")),
         }
     }
 
@@ -33,13 +35,14 @@ impl Runner<'_, '_> {
         let (object, offset) = self.live_object(&pointer)?;
         let node = &self.state.objects[object];
         if let Storage::Static(object) = node.storage {
-            self.start
-                .memory()
-                .locate(ipsmp_interp::Value::Pointer { object, offset }, size, is_write)
-                .or(Err(INVALID))?;
+            let pointer = ipsmp_interp::Value::Pointer { object, offset };
+            if let Err(Stop::InvalidAccess(fault)) = self.start.memory().locate(pointer, size, is_write) {
+                return Err(Pause::Faults(fault));
+            }
         }
         let start = offset as u64;
-        Ok(Span { object, start, end: start.checked_add(size).filter(|end| *end <= node.size).ok_or(INVALID)? })
+        let end = start.checked_add(size).filter(|end| *end <= node.size);
+        Ok(Span { object, start, end: end.ok_or(Pause::Faults(MemoryFault::OutOfBounds))? })
     }
 
     pub fn load(&mut self, span: Span, width: u32) -> Result<Value, Pause> {

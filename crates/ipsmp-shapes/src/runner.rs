@@ -1,7 +1,7 @@
 //! What running a statement on an abstract state needs: the state, and the interpreter's start.
 
 use ipsmp_interp::{Environment, Machine, ObjectId, Turn, register};
-use ipsmp_ir::{InputId, Operand};
+use ipsmp_ir::{InputId, MemoryFault, Operand};
 
 use crate::forest::{Range, Storage};
 use crate::state::{Position, State, Value};
@@ -25,6 +25,8 @@ pub enum Pause {
     Ends,
     /// There is no proof, as an execution may meet this.
     Meets(&'static str),
+    /// There is no proof, as an execution may misuse memory in this way.
+    Faults(MemoryFault),
 }
 
 /// Leaves unwritten memory open.

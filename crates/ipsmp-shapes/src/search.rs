@@ -78,6 +78,7 @@ impl Search<'_> {
         while let Some(mut state) = running.pop() {
             self.steps_left = self.steps_left.checked_sub(1).ok_or("there are too many shapes")?;
             let statement = &code.statements[state.address as usize];
+            let alarm = |what| code.program.describe(&format!("it cannot rule out {what}"), statement.location);
             self.reached[state.address as usize] = true;
             match (Runner { state: &mut state, start: &mut self.start }).step() {
                 Ok(false) => {
@@ -106,9 +107,8 @@ impl Search<'_> {
                 }
                 Err(Pause::Open(position)) => running.extend(state.open(position)),
                 Err(Pause::Ends) => {}
-                Err(Pause::Meets(what)) => {
-                    return Err(code.program.describe(&format!("it cannot rule out {what}"), statement.location));
-                }
+                Err(Pause::Meets(what)) => return Err(alarm(what)),
+                Err(Pause::Faults(fault)) => return Err(alarm(fault.text())),
             }
         }
         Ok(())

@@ -1,7 +1,8 @@
 //! Statements, as the interpreter runs them but on abstract states.
 
-use ipsmp_interp::{Action, Address, integers};
-use ipsmp_ir::{Callee, Fresh, Instruction, IntegerModel, Operand, Terminator, VariableId, View};
+use ipsmp_interp::{Action, Address};
+use ipsmp_ir::eval::integers;
+use ipsmp_ir::{Callee, Fresh, Instruction, IntegerModel, MemoryFault, Operand, Terminator, VariableId, View};
 
 use crate::forest::Storage;
 use crate::memory::Span;
@@ -72,15 +73,16 @@ impl Runner<'_, '_> {
     fn perform(&mut self, instruction: &Instruction) -> Result<(), Pause> {
         match *instruction {
             Instruction::Assume(condition) => self.is_true(condition)?.then_some(()).ok_or(Pause::Ends),
-            Instruction::Assert(condition) => self.is_true(condition)?.then_some(()).ok_or(VIOLATION),
+            Instruction::Assert(condition, _) => self.is_true(condition)?.then_some(()).ok_or(VIOLATION),
             Instruction::NotePredicate { .. } => Ok(()),
             Instruction::Free(address) => match self.read(address) {
                 Value::Known(0) => Ok(()),
                 Value::Pointer { object, offset: 0 } if self.state.objects[object].storage == Storage::Heap => {
                     self.release(&[object])
                 }
-                _ => Err(Pause::Meets("an invalid call of `free`")),
+                _ => Err(Pause::Faults(MemoryFault::InvalidFree)),
             },
+            Instruction::EndLifetime(address) => self.end_lifetime(address),
             Instruction::Store { address, value } => {
                 let span = self.locate(address, self.width(value).div_ceil(8).into(), true)?;
                 let value = self.read(value);
@@ -100,8 +102,26 @@ impl Runner<'_, '_> {
                 let is_zero = self.read(byte) == Value::Known(0);
                 self.store(span, if is_zero { Value::Known(0) } else { Value::Anything })
             }
-            _ => Err(Pause::Meets("a hole, or unknown code that writes to memory")),
+            Instruction::Clobber { .. } => Err(Pause::Meets("unknown code that writes to memory")),
+            Instruction::AssumeHole { .. } | Instruction::AssertHole { .. } => Err(Pause::Meets("a hole")),
+            Instruction::Assign { .. }
+            | Instruction::Input { .. }
+            | Instruction::Allocate { .. }
+            | Instruction::Load { .. }
+            | Instruction::Call { .. } => unreachable!("it has a result"),
+            Instruction::AskHole { .. } | Instruction::Arbitrary { .. } | Instruction::NoteContents { .. } => {
+                unreachable!("not in the executable form")
+            }
         }
+    }
+
+    fn end_lifetime(&mut self, address: Operand) -> Result<(), Pause> {
+        let Value::Pointer { object, .. } = self.read(address) else { return Ok(()) };
+        if self.state.frames.last().is_some_and(|frame| frame.objects.contains(&object)) {
+            self.release(&[object])?;
+            self.state.frames.iter_mut().for_each(|frame| frame.objects.retain(|own| *own != object));
+        }
+        Ok(())
     }
 
     fn size(&mut self, operand: Operand) -> Result<u64, Pause> {
@@ -109,7 +129,7 @@ impl Runner<'_, '_> {
     }
 
     fn allocate(&mut self, size: Operand, storage: ipsmp_ir::Storage, contents: Fresh) -> Result<Value, Pause> {
-        let (size, is_local) = (self.size(size)?, storage == ipsmp_ir::Storage::Stack);
+        let (size, is_local) = (self.size(size)?, storage != ipsmp_ir::Storage::Heap);
         let object = self.state.add_object(if is_local { Storage::Stack } else { Storage::Heap }, size);
         if let Some(frame) = self.state.frames.last_mut().filter(|_| is_local) {
             frame.objects.push(object);

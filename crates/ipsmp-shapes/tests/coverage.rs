@@ -17,7 +17,7 @@ fn compile(source: &str) -> Program {
     std::fs::write(&path, source).unwrap();
     let options = LoadOptions { files: vec![InputFile::new(path)], ..LoadOptions::default() };
     let mut program = ipsmp_llvm::load(&options).unwrap().program;
-    ipsmp_passes::expand_templates(&mut program).unwrap();
+    ipsmp_passes::instrument(&mut program).unwrap();
     program
 }
 

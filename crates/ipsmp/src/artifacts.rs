@@ -7,6 +7,7 @@ use ipsmp_report::{Artifact, Integers, Outcome, Verdict, assemble, harness, solu
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::property;
+use crate::property::Property;
 
 /// A file that cannot be made costs a warning, and not the verdict.
 pub(crate) fn attach(
@@ -38,7 +39,8 @@ fn verdicts_for(artifact: Artifact) -> &'static [Verdict] {
         Artifact::Solution => &[Verdict::Realizable],
         Artifact::Harness => &[Verdict::Unsafe, Verdict::Unrealizable],
         Artifact::Certificate => &[Verdict::Safe, Verdict::Realizable],
-        _ => &[Verdict::Safe, Verdict::Unsafe],
+        Artifact::Witness => &[Verdict::Safe, Verdict::Unsafe],
+        _ => &[],
     }
 }
 
@@ -57,22 +59,18 @@ fn make(
             proof.certificate.clone().map(String::into_bytes).ok_or_else(|| missing.to_owned())
         }
         (Artifact::Harness, Conclusion::Violated(witness)) => {
-            let error_functions = match &load.property {
-                ipsmp_llvm::Property::UnreachCall { function } => vec![function.as_str()],
-                _ => vec!["reach_error", "__VERIFIER_error"],
-            };
             let build = harness::Build {
                 entry: &load.entry,
-                error_functions,
+
                 is_cxx: load.files.iter().any(ipsmp_llvm::InputFile::is_cxx),
                 files: problem.files().collect(),
                 clang_arguments: &load.clang_arguments,
             };
             Ok(harness::harness(program, witness, &build, warnings).into_bytes())
         }
-        _ => {
-            let specification = property::formula(&load.entry, &load.property);
-            if load.property == ipsmp_llvm::Property::Assertions {
+        (Artifact::Witness, _) => {
+            let specification = property::formula(&load.entry, &problem.property);
+            if problem.property == Property::Assertions {
                 warnings.push(format!("no property file was given, so the witness names {specification}"));
             }
             if problem.integer_model() == Integers::Math {
@@ -81,5 +79,6 @@ fn make(
             let task = sv_witness::Task { files: problem.files().collect(), specification };
             sv_witness::witness(program, conclusion, &task).map(String::into_bytes)
         }
+        _ => Err("it does not go with this verdict".to_owned()),
     }
 }

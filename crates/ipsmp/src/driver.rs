@@ -8,9 +8,10 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use ipsmp_chc::Conclusion;
-use ipsmp_ir::{InputError, Program, TemplateShape};
+use ipsmp_ir::{BackTranslation, InputError, Program, Witness};
 use ipsmp_process::Sender;
 use ipsmp_report::assemble::{self, Packed};
+use ipsmp_report::c::{TemplateBody, decompile_templates};
 use ipsmp_report::c_expression::Printed;
 use ipsmp_report::{Artifact, Verdict};
 use ipsmp_solve::SolveOptions;
@@ -49,7 +50,7 @@ pub(crate) fn verify(
     sender: &mut Sender<Message>,
 ) -> Result<Message, InputError> {
     let start = Instant::now();
-    let (program, shapes) = load(problem, sender)?;
+    let Instrumented { program, bodies, .. } = load(problem, sender)?;
     let solved = ipsmp_solve::solve(&program, &solve_options(options, deadline), &mut |progress| {
         announce(sender, progress.phase, &progress.engines);
     })?;
@@ -62,7 +63,7 @@ pub(crate) fn verify(
         bare.warnings.push("a limit was reached before the proof's invariants and files were written".to_owned());
         sender.send(&Message::Provisional(Packed::new(bare)));
     }
-    let printed = Printed::of(&program, &shapes, &solved.conclusion);
+    let printed = Printed::of(&program, &bodies, &solved.conclusion);
     if let Err(finding) = second_opinion::ask(&program, &solved, &printed, start.elapsed()) {
         return Ok(Message::Fault(format!("had an answer from {}, but {finding}", solved.engine)));
     }
@@ -80,7 +81,7 @@ pub(crate) fn encode(
     encoding: Encoding,
     sender: &mut Sender<Message>,
 ) -> Result<Message, InputError> {
-    let (program, _) = load(problem, sender)?;
+    let program = load(problem, sender)?.program;
     announce(sender, "encoding", &[]);
     let system = ipsmp_solve::export(&program)?;
     Ok(Message::Encoded(match encoding {
@@ -89,14 +90,23 @@ pub(crate) fn encode(
     }))
 }
 
-/// The program in its executable form.
-fn load(problem: &Problem, sender: &mut Sender<Message>) -> Result<(Program, Vec<TemplateShape>), InputError> {
+struct Instrumented {
+    /// In the executable form.
+    program: Program,
+    /// Of the templates.
+    bodies: Vec<TemplateBody>,
+    back: BackTranslation<'static, Witness>,
+}
+
+fn load(problem: &Problem, sender: &mut Sender<Message>) -> Result<Instrumented, InputError> {
     announce(sender, "compiling", &[]);
-    let ipsmp_llvm::Loaded { mut program, warnings, sources } = ipsmp_llvm::load(&problem.load)?;
+    let ipsmp_llvm::Loaded { mut program, warnings, sources } = ipsmp_llvm::load(&problem.load_options()?)?;
     sender.send(&Message::Loaded { sources: sources.into_iter().map(OsString::from).collect(), warnings });
     announce(sender, "expanding templates", &[]);
-    let shapes = ipsmp_passes::expand_templates(&mut program)?;
-    Ok((program, shapes))
+    let purity = ipsmp_passes::check_templates(&program)?;
+    let bodies = decompile_templates(&mut program, &|helper| purity.writes_through_parameters(helper));
+    let back = ipsmp_passes::instrument(&mut program)?;
+    Ok(Instrumented { program, bodies, back })
 }
 
 fn solve_options(options: &Options, deadline: Option<Instant>) -> SolveOptions {

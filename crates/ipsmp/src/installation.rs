@@ -24,6 +24,21 @@ pub fn engines() -> Vec<Engine> {
     ipsmp_solve::engine_names().into_iter().map(|(name, description)| Engine { name, description }).collect()
 }
 
+/// A value for [`Problem::check`](crate::Problem::check).
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Check {
+    /// Such as `overflow`.
+    pub name: &'static str,
+    /// What happens at a violation.
+    pub description: &'static str,
+}
+
+/// The checks to choose from.
+pub fn checks() -> Vec<Check> {
+    ipsmp_passes::CHECKS.iter().map(|check| Check { name: check.name, description: check.message }).collect()
+}
+
 /// The versions of ipsmp and of the libraries that it has loaded.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -37,7 +37,7 @@ mod task;
 mod text_file;
 
 pub use error::{Error, ErrorKind};
-pub use installation::{Engine, Versions, engines, include_directory, versions};
+pub use installation::{Check, Engine, Versions, checks, engines, include_directory, versions};
 pub use ipsmp_report::{
     Artifact, Evidence, ForcedPoint, Input, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Step,
     StepKind, Verdict, Violation, ViolationKind,

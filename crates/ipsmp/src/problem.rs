@@ -1,19 +1,55 @@
 //! What to verify.
 
+use std::collections::BTreeSet;
+use std::fmt;
 use std::path::{Path, PathBuf};
 
-use ipsmp_ir::IntegerModel;
+use ipsmp_ir::{Errors, InputError, IntegerModel};
 use ipsmp_llvm::{InputFile, LoadOptions};
+use ipsmp_passes::CheckPass;
 use ipsmp_report::Integers;
 
 use crate::error::Error;
 use crate::property::{Property, Specification};
 
 /// A program, how to read it, and the property to check: all that decides which verdict is right.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[must_use]
 pub struct Problem {
+    /// Without its specification, which follows from the other fields.
     pub(crate) load: LoadOptions,
+    pub(crate) property: Property,
+    checks: BTreeSet<String>,
+}
+
+/// The keys in the journals of `ipsmp batch` are hashes of this text. So it keeps the form that it was released
+/// with, and a newer setting shows only where it is used.
+impl fmt::Debug for Problem {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let LoadOptions { files, clang_arguments, entry, data_model, integers, extern_calls, specification: _ } =
+            &self.load;
+        let property = fmt::from_fn(|f| match &self.property {
+            Property::UnreachCall(function) => f.debug_struct("UnreachCall").field("function", function).finish(),
+            other => other.fmt(f),
+        });
+        let load = fmt::from_fn(|f| {
+            f.debug_struct("LoadOptions")
+                .field("files", files)
+                .field("clang_arguments", clang_arguments)
+                .field("entry", entry)
+                .field("data_model", data_model)
+                .field("integers", integers)
+                .field("extern_calls", extern_calls)
+                .field("property", &property)
+                .finish()
+        });
+        let mut fields = f.debug_struct("Problem");
+        fields.field("load", &load);
+        if !self.checks.is_empty() {
+            fields.field("checks", &self.checks);
+        }
+        fields.finish()
+    }
 }
 
 /// The widths of `long` and of pointers.
@@ -41,13 +77,18 @@ pub enum ExternCalls {
 impl Problem {
     /// The program that these `.c`, `.i`, `.cpp`, `.bc` and `.ll` files make when they are linked.
     pub fn new(files: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
-        Self { load: LoadOptions { files: files.into_iter().map(InputFile::new).collect(), ..LoadOptions::default() } }
+        Self::of_files(files.into_iter().map(InputFile::new).collect())
+    }
+
+    fn of_files(files: Vec<InputFile>) -> Self {
+        let load = LoadOptions { files, ..LoadOptions::default() };
+        Self { load, property: Property::default(), checks: BTreeSet::new() }
     }
 
     /// The files of a `compile_commands.json`, or of the one in a folder, each with its own flags.
     pub fn from_compile_commands(path: impl AsRef<Path>) -> Result<Self, Error> {
         let files = ipsmp_llvm::read_compile_commands(path.as_ref()).map_err(Error::from_input)?;
-        Ok(Self { load: LoadOptions { files, ..LoadOptions::default() } })
+        Ok(Self::of_files(files))
     }
 
     /// Links one more file.
@@ -115,11 +156,13 @@ impl Problem {
 
     /// [`Property::Assertions`] by default.
     pub fn property(mut self, property: Property) -> Self {
-        self.load.property = match property {
-            Property::Assertions => ipsmp_llvm::Property::Assertions,
-            Property::UnreachCall(function) => ipsmp_llvm::Property::UnreachCall { function },
-            Property::NoOverflow => ipsmp_llvm::Property::NoOverflow,
-        };
+        self.property = property;
+        self
+    }
+
+    /// Adds one of the [`checks`](crate::checks) to what counts as a violation.
+    pub fn check(mut self, name: impl Into<String>) -> Self {
+        self.checks.insert(name.into());
         self
     }
 
@@ -135,13 +178,35 @@ impl Problem {
         }
     }
 
-    pub(crate) fn check(&self) -> Result<(), Error> {
+    /// With the specification.
+    pub(crate) fn load_options(&self) -> Result<LoadOptions, InputError> {
         if self.load.files.is_empty() {
-            return Err(Error::input("there is no file to verify"));
+            return Err(InputError::new("there is no file to verify"));
         }
-        if self.load.property == ipsmp_llvm::Property::NoOverflow && self.load.integers == IntegerModel::Math {
-            return Err(Error::input("no-overflow needs machine integers: mathematical ones never overflow"));
+        let (errors, implied) = match &self.property {
+            Property::Assertions => (Errors::Assertions, None),
+            Property::UnreachCall(function) => (Errors::CallOf(function.clone()), None),
+            Property::NoOverflow => (Errors::None, Some("overflow")),
+        };
+        let names: BTreeSet<_> = self.checks.iter().map(String::as_str).chain(implied).collect();
+        let checks = names.iter().map(|name| Ok(CheckPass::named(name)?.check())).collect::<Result<_, _>>()?;
+        if let Some(name) = names.first().filter(|_| self.load.integers == IntegerModel::Math) {
+            return Err(InputError::new(format!("checking for {name} needs machine integers, not mathematical ones")));
         }
-        Ok(())
+        Ok(LoadOptions { specification: ipsmp_ir::Specification { errors, checks }, ..self.load.clone() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_text_that_journals_hash_is_as_released() {
+        let text = |property| format!("{:?}", Problem::new(["a.c"]).property(property));
+        assert!(
+            text(Property::UnreachCall("f".into())).ends_with("Havoc, property: UnreachCall { function: \"f\" } } }")
+        );
+        assert!(text(Property::NoOverflow).ends_with("extern_calls: Havoc, property: NoOverflow } }"));
     }
 }

@@ -77,11 +77,11 @@ fn parse(line: &str) -> Result<Specification, String> {
 }
 
 /// The property as a `.prp` file states it. The nearest that SV-COMP has to assertions is `reach_error`.
-pub(crate) fn formula(entry: &str, property: &ipsmp_llvm::Property) -> String {
+pub(crate) fn formula(entry: &str, property: &Property) -> String {
     let forbidden = match property {
-        ipsmp_llvm::Property::Assertions => "call(reach_error())".to_owned(),
-        ipsmp_llvm::Property::UnreachCall { function } => format!("call({function}())"),
-        ipsmp_llvm::Property::NoOverflow => "overflow".to_owned(),
+        Property::Assertions => "call(reach_error())".to_owned(),
+        Property::UnreachCall(function) => format!("call({function}())"),
+        Property::NoOverflow => "overflow".to_owned(),
     };
     format!("CHECK( init({entry}()), LTL(G ! {forbidden}) )")
 }
@@ -103,7 +103,7 @@ mod tests {
 
     #[test]
     fn a_printed_property_reads_back() {
-        let text = formula("main", &ipsmp_llvm::Property::NoOverflow);
+        let text = formula("main", &Property::NoOverflow);
         assert_eq!(read(&text), Ok(("main".to_owned(), Property::NoOverflow)));
     }
 

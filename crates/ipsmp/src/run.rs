@@ -104,7 +104,7 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(problem: &Problem, options: &'a Options) -> Result<Self, Error> {
-        problem.check()?;
+        problem.load_options().map_err(Error::from_input)?;
         let start = Instant::now();
         let limits = Limits {
             deadline: options.timeout.and_then(|timeout| start.checked_add(timeout)),

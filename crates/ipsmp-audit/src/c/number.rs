@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use dashu_int::IBig;
-use ipsmp_interp::floats;
+use ipsmp_ir::eval::floats;
 use ipsmp_ir::{IntegerModel, Scalar, View};
 
 /// What C leaves undefined.

@@ -6,7 +6,7 @@
 mod values;
 
 use ipsmp_interp::Stop;
-use ipsmp_interp::integers::{in_view, normalise, normalise_input};
+use ipsmp_ir::eval::integers::{in_view, normalise, normalise_input};
 use ipsmp_ir::{
     BlockId, Callee, Function, InputId, InputKind, Instruction, Location, Operand, Program, Scalar, Terminator,
     VariableId,
@@ -178,8 +178,10 @@ impl<'p> Run<'p> {
                 }
             }
             Instruction::Assume(condition) if self.number(*condition)? == 0 => return Err(Ending::Cut),
-            Instruction::Assert(condition) if self.read(*condition).number() == Some(0) => return Err(Ending::Fails),
-            Instruction::Assume(_) | Instruction::Assert(_) | Instruction::NotePredicate { .. } => {}
+            Instruction::Assert(condition, _) if self.read(*condition).number() == Some(0) => {
+                return Err(Ending::Fails);
+            }
+            Instruction::Assume(_) | Instruction::Assert(_, _) | Instruction::NotePredicate { .. } => {}
             Instruction::AssumeHole { hole, arguments } | Instruction::AssertHole { hole, arguments } => {
                 let point = course.points.get(self.points_passed).ok_or(Ending::GoesOn)?;
                 let expected = program.holes[*hole].parameters.iter().zip(&point.arguments);
@@ -201,7 +203,7 @@ impl<'p> Run<'p> {
                 );
                 self.frames.push(frame);
             }
-            other => unreachable!("not in the flat form: {other}"),
+            ipsmp_ir::not_in_flat_form!() => unreachable!("not in the flat form: {instruction}"),
         }
         Ok(None)
     }

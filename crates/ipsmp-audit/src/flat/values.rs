@@ -3,9 +3,9 @@
 use std::cell::{OnceCell, RefCell};
 use std::rc::Rc;
 
-use ipsmp_interp::floats;
-use ipsmp_interp::integers::{self, Fault};
-use ipsmp_ir::{Cast, Expression, IntegerModel, Operand, Overflow, Patch, Type};
+use ipsmp_ir::eval::floats;
+use ipsmp_ir::eval::integers::{self, Fault};
+use ipsmp_ir::{Cast, Expression, IntegerModel, Operand, Patch, Type};
 use rpds::RedBlackTreeMap;
 use rustc_hash::FxHashMap;
 
@@ -101,8 +101,7 @@ pub fn evaluate(
                 match both(left, right)
                     .map(|(left, right)| integers::binary(model, *operator, *overflow, width, left, right))
                 {
-                    Some(Err(Fault::Overflow)) if *overflow == Overflow::Violation => return Err(Ending::Fails),
-                    Some(Err(Fault::Overflow | Fault::DivisionByZero | Fault::ShiftTooFar)) => return Err(Ending::Cut),
+                    Some(Err(Fault::Undefined(_))) => return Err(Ending::Cut),
                     result => result.and_then(Result::ok),
                 }
             }

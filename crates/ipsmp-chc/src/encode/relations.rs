@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::{EntitySet, PrimaryMap};
 use ipsmp_ir::{
-    BlockId, Callee, ControlFlow, Expression, Function, FunctionId, HoleId, Instruction, Location, Overflow, Program,
-    Scalar, Terminator, Type, Variable, VariableId,
+    BlockId, Callee, ControlFlow, Function, FunctionId, HoleId, Instruction, IntegerModel, Location, Program, Scalar,
+    Terminator, Type, Variable, VariableId,
 };
 use rustc_hash::FxHashMap;
 
@@ -39,8 +39,11 @@ impl Relations {
         let mut declarer = Declarer { semantics, system, folded_loops };
         let holes = program.holes.keys().map(|hole| declarer.hole(program, hole)).collect();
         let callers = callers(program);
-        let mut needs_context: Vec<FunctionId> =
-            callers.keys().copied().filter(|function| has_obligations(&program.functions[*function])).collect();
+        let mut needs_context: Vec<FunctionId> = callers
+            .keys()
+            .copied()
+            .filter(|function| has_obligations(&program.functions[*function], program.integers))
+            .collect();
         let mut has_context = EntitySet::new();
         while let Some(function) = needs_context.pop() {
             if has_context.insert(function) {
@@ -76,9 +79,9 @@ impl Declarer<'_> {
     fn procedure(&mut self, function: &Function, is_called: bool, has_context: bool) -> Procedure {
         let flow = ControlFlow::of(function);
         let cut_points = CutPoints::of(function, &flow);
-        let liveness = Liveness::of(function, &flow, &cut_points);
+        let liveness = Liveness::of(function, &flow, &cut_points, self.semantics.integers);
         let mut assigned = EntitySet::new();
-        assigned.extend(instructions(function).flat_map(Instruction::targets).copied());
+        assigned.extend(function.instructions().flat_map(Instruction::targets).copied());
 
         let argument = |&id: &VariableId| {
             let parameter = self.parameter(&function.variables[id], "argument");
@@ -149,7 +152,7 @@ fn callers(program: &Program) -> BTreeMap<FunctionId, Vec<FunctionId>> {
     let mut callers = BTreeMap::from([(program.entry, Vec::new())]);
     let mut pending = vec![program.entry];
     while let Some(caller) = pending.pop() {
-        for instruction in instructions(&program.functions[caller]) {
+        for instruction in program.functions[caller].instructions() {
             if let Instruction::Call { callee: Callee::Direct(callee), .. } = instruction {
                 pending.extend((!callers.contains_key(callee)).then_some(*callee));
                 callers.entry(*callee).or_default().push(caller);
@@ -159,22 +162,18 @@ fn callers(program: &Program) -> BTreeMap<FunctionId, Vec<FunctionId>> {
     callers
 }
 
-fn has_obligations(function: &Function) -> bool {
-    let is_obligation = |instruction: &Instruction| {
-        matches!(
-            instruction,
-            Instruction::Assert(_)
-                | Instruction::AssertHole { .. }
-                | Instruction::Assign { value: Expression::Binary { overflow: Overflow::Violation, .. }, .. }
-        )
+/// Whether it matters for which arguments the function is called.
+fn has_obligations(function: &Function, integers: IntegerModel) -> bool {
+    let ends_badly = |terminator: &Terminator| match terminator {
+        Terminator::Fail(_) | Terminator::Unsupported(_) => true,
+        Terminator::Jump(_)
+        | Terminator::Branch { .. }
+        | Terminator::Switch { .. }
+        | Terminator::Return(_)
+        | Terminator::Exit
+        | Terminator::Undefined => false,
     };
-    instructions(function).any(is_obligation)
-        || function
-            .blocks
-            .values()
-            .any(|block| matches!(block.terminator, Terminator::Fail(_) | Terminator::Unsupported(_)))
-}
-
-fn instructions(function: &Function) -> impl Iterator<Item = &Instruction> {
-    function.blocks.values().flat_map(|block| &block.statements).map(|statement| &statement.instruction)
+    let mut effects = function.instructions().map(|instruction| instruction.effects(integers));
+    effects.any(|effects| effects.may_fail.is_some() || effects.forces_hole)
+        || function.blocks.values().any(|block| ends_badly(&block.terminator))
 }

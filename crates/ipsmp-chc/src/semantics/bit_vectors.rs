@@ -24,7 +24,7 @@ pub(super) fn binary(
         Add | Subtract | Multiply | And | Or | Xor => {}
     }
     let result = left.bits_binary(operator, right);
-    if matches!(overflow, Overflow::Undefined | Overflow::Violation) {
+    if overflow == Overflow::Undefined {
         effects.require_fit(fits(operator, left, right, result), overflow);
     }
     result

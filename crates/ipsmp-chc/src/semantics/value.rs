@@ -26,8 +26,7 @@ pub struct Value {
 pub struct Effects {
     /// The execution goes on only where these hold.
     pub assumed: Vec<Term>,
-    /// Where this holds too, overflow violates the property.
-    pub overflow: Option<Term>,
+
     /// The value is an over-approximation, because of this.
     pub approximated: Option<&'static str>,
 }
@@ -76,8 +75,7 @@ impl Effects {
     pub(super) fn require_fit(&mut self, fits: Term, overflow: Overflow) {
         match overflow {
             Overflow::Undefined => self.assumed.push(fits.marked(Mark::Defined)),
-            Overflow::Violation => self.overflow = Some(!fits),
-            Overflow::Wraps | Overflow::Impossible => {}
+            Overflow::Wraps | Overflow::WrapsInSource | Overflow::Impossible => {}
         }
     }
 }

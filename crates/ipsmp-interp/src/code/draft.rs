@@ -3,6 +3,7 @@
 use std::cell::OnceCell;
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
+use ipsmp_ir::eval::integers::normalise;
 use ipsmp_ir::{
     Block, BlockId, ControlFlow, Expression, Function, FunctionId, GlobalId, Initial, InitialScalar, Instruction,
     Operand, Program, Symbol, Type, Variable, VariableId, View,
@@ -10,7 +11,6 @@ use ipsmp_ir::{
 use rustc_hash::FxHashMap;
 
 use super::Routine;
-use crate::integers::normalise;
 use crate::memory::{Memory, Origin, Place};
 use crate::value::{ObjectId, Slot, Value};
 

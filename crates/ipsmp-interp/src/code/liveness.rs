@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ipsmp_ir::{Operand, VariableId};
+use ipsmp_ir::{Operand, Uses, VariableId};
 use rustc_hash::FxHashSet;
 
 use super::{Action, Address, Code, Routine, register};
@@ -37,39 +37,17 @@ impl Code<'_> {
         })
     }
 
-    /// Follows one local at a time back from its uses, so the work is the size of the answer.
     fn live_at_block_starts(&self, routine: &Routine) -> Vec<Vec<VariableId>> {
-        let block_count = routine.blocks.len() - 1;
-        let index = |local: VariableId| (local.as_u32() - routine.locals.start) as usize;
-        let mut predecessors = vec![Vec::new(); block_count];
-        let mut readers = vec![Vec::new(); routine.locals.len()];
-        let mut writers = vec![Vec::new(); routine.locals.len()];
-        for block in 0..block_count {
+        let mut predecessors = vec![Vec::new(); routine.blocks.len() - 1];
+        let mut uses = Uses::new(routine.locals.start as usize..routine.locals.end as usize);
+        for block in 0..predecessors.len() {
             self.successors(routine, block).into_iter().for_each(|next| predecessors[next].push(block));
             for statement in &self.statements[routine.span(block)] {
-                statement.action.for_each_operand(|operand| {
-                    if let Some(local) = routine.local(operand).filter(|it| writers[index(*it)].last() != Some(&block))
-                    {
-                        readers[index(local)].push(block);
-                    }
-                });
-                let targets = statement.action.targets().iter().filter_map(|target| routine.local((*target).into()));
-                targets.for_each(|local| writers[index(local)].push(block));
+                statement.action.for_each_operand(|operand| uses.read(block, operand));
+                uses.assign(block, statement.action.targets());
             }
         }
-        let mut live_in = vec![Vec::new(); block_count];
-        let mut assigns = vec![None; block_count];
-        for (local, (mut pending, writers)) in routine.locals.clone().zip(readers.into_iter().zip(writers)) {
-            let local = VariableId::from_u32(local);
-            writers.into_iter().for_each(|block| assigns[block] = Some(local));
-            while let Some(block) = pending.pop() {
-                if live_in[block].last() != Some(&local) {
-                    live_in[block].push(local);
-                    pending.extend(predecessors[block].iter().filter(|before| assigns[**before] != Some(local)));
-                }
-            }
-        }
-        live_in
+        uses.live_in(&predecessors, |_| true)
     }
 
     fn successors(&self, routine: &Routine, block: usize) -> Vec<usize> {

@@ -4,13 +4,13 @@
 //! does nothing, and the machine runs the statement itself. So only that knows the whole meaning.
 
 use cranelift_entity::SecondaryMap;
+use ipsmp_ir::eval::integers::normalise;
 use ipsmp_ir::{
     BinaryOperator, Callee, Cast, Comparison, Expression, FunctionId, Instruction, IntegerModel, Operand, Overflow,
     Terminator, VariableId,
 };
 
 use super::{Action, Address, Code, register};
-use crate::integers::normalise;
 
 /// Registers come in the order target, left, right. A `u8` is 64 less the width of the operands.
 #[derive(Clone, Copy, Debug)]
@@ -169,7 +169,7 @@ fn for_instruction(code: &Code, instruction: &Instruction) -> Option<Operation> 
     };
     Some(match *instruction {
         Instruction::Assign { target, ref value } => for_expression(code, target, value)?,
-        Instruction::Assume(condition) | Instruction::Assert(condition) => Operation::Require(number(condition)),
+        Instruction::Assume(condition) | Instruction::Assert(condition, _) => Operation::Require(number(condition)),
         Instruction::Load { target, address } => {
             Operation::Load(size(target.into())?, [target.as_u32(), number(address)])
         }

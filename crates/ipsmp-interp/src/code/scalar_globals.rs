@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use ipsmp_ir::eval::integers::signed;
 use ipsmp_ir::{
     Expression, Initial, InputId, Instruction, Operand, SourceName, Symbol, Type, Variable, VariableId, View,
 };
@@ -10,7 +11,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::draft::Draft;
 use super::register;
-use crate::integers::signed;
 use crate::memory::{Environment, Origin, Place, Turn};
 use crate::value::{ObjectId, Value};
 

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use fastrand::Rng;
+use ipsmp_ir::eval::integers::normalise_input;
 use ipsmp_ir::{InputId, IntegerModel, Patch, Program, Scalar, Script, View};
 
 use super::values::{Constants, Habit, Source, pick};
-use crate::integers::normalise_input;
 use crate::memory::{Environment, Turn};
 use crate::value::Value;
 

@@ -14,16 +14,16 @@ mod values;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
-use chooser::{Drawn, Plan};
-use coverage::{Coverage, Operands};
-use facts::Facts;
 use fastrand::Rng;
 use ipsmp_ir::Counterexample;
-use runner::Runner;
-use values::{Constants, Habit, Source};
 
 use crate::code::Code;
 use crate::stop::Stop;
+use chooser::{Drawn, Plan};
+use coverage::{Coverage, Operands};
+use facts::Facts;
+use runner::Runner;
+use values::{Constants, Habit, Source};
 
 pub use sample::Sampler;
 

@@ -56,7 +56,7 @@ pub(super) fn steer(log: &[Drawn], refused: &[i128], forced: &[i128], rng: &mut 
     for (refused, forced) in refused.iter().zip(forced).rev() {
         let shows = |index: &usize| {
             let width = log[*index].scalar.width;
-            crate::integers::wrap(values[*index], width) == crate::integers::wrap(*refused, width)
+            ipsmp_ir::eval::integers::wrap(values[*index], width) == ipsmp_ir::eval::integers::wrap(*refused, width)
         };
         if let Some(position) = free.iter().rposition(shows) {
             values[free.remove(position)] = *forced;

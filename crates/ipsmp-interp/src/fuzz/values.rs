@@ -1,10 +1,10 @@
 //! Where random inputs come from.
 
 use fastrand::Rng;
+use ipsmp_ir::eval::floats;
 use ipsmp_ir::{Expression, Instruction, Operand, Scalar, Terminator, View};
 
 use crate::code::{Action, Code, register};
-use crate::floats;
 use crate::value::Value;
 
 /// The numbers that the program mentions.

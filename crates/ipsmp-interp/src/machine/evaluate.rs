@@ -1,13 +1,13 @@
 //! Expressions over numbers, pointers and unknown values.
 
+use ipsmp_ir::eval::floats;
+use ipsmp_ir::eval::integers::{self, Fault, normalise};
 use ipsmp_ir::{
-    BinaryOperator, Cast, Comparison, Expression, Failure, FloatOperator, Initial, IntegerModel, ObjectProperty,
-    Operand, Overflow, Symbol,
+    BinaryOperator, Cast, Comparison, Expression, FloatOperator, Initial, IntegerModel, ObjectProperty, Operand,
+    Overflow, Symbol, UndefinedBehaviour,
 };
 
 use super::Machine;
-use crate::floats;
-use crate::integers::{self, Fault, normalise};
 use crate::memory::Origin;
 use crate::stop::Stop;
 use crate::value::{Cause, Inexactness, ObjectId, Value};
@@ -42,7 +42,7 @@ impl Machine<'_> {
                 Ok(Value::Number(holds.into()))
             }
             Expression::Offset { base, bytes, ref indices } => self.offset(width, base, bytes, indices),
-            Expression::Object(ObjectProperty::IsAlive, pointer) => {
+            Expression::Object(ObjectProperty::IsAlive | ObjectProperty::AllowsLoad, pointer) => {
                 let is_alive = self.read(pointer).object().is_none_or(|id| self.state.memory.object(id).is_some());
                 Ok(Value::Number(is_alive.into()))
             }
@@ -105,8 +105,7 @@ impl Machine<'_> {
         use BinaryOperator::*;
         use Value::{Number, Pointer};
         let apply = |overflow, left: i128, right: i128| {
-            integers::binary(self.model(), operator, overflow, width, left, right)
-                .map_err(|fault| self.fault(fault, overflow))
+            integers::binary(self.model(), operator, overflow, width, left, right).map_err(|fault| self.fault(fault))
         };
         match (operator, left, right) {
             (_, Number(left), Number(right)) => apply(overflow, left, right).map(Number),
@@ -136,12 +135,9 @@ impl Machine<'_> {
         }
     }
 
-    fn fault(&self, fault: Fault, overflow: Overflow) -> Stop {
+    fn fault(&self, fault: Fault) -> Stop {
         match fault {
-            Fault::Overflow if overflow == Overflow::Violation => Stop::Violation(Failure::Overflow),
-            Fault::Overflow => Stop::Undefined("a signed overflow"),
-            Fault::DivisionByZero => Stop::Undefined("a division by zero"),
-            Fault::ShiftTooFar => Stop::Undefined("a shift by the width of its type or more"),
+            Fault::Undefined(behaviour) => Stop::Undefined(behaviour),
             Fault::TooLarge => Stop::Inexact(Inexactness { cause: Cause::HugeInteger, origin: self.state.address }),
         }
     }
@@ -187,7 +183,7 @@ impl Machine<'_> {
 
     fn convert(&mut self, cast: Cast, from: u32, to: u32, value: i128) -> Result<Value, Stop> {
         let result = floats::cast(self.model(), cast, from, to, value)
-            .ok_or(Stop::Undefined("a float that does not fit its new type"))?;
+            .ok_or(Stop::Undefined(UndefinedBehaviour::FloatOutOfRange))?;
         Ok(match cast {
             Cast::FloatToSigned | Cast::FloatToUnsigned => Value::Number(result),
             _ => self.computed_float(result, to),

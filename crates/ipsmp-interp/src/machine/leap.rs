@@ -83,7 +83,10 @@ impl Machine<'_> {
             }
             Action::Do(ref instruction) => matches!(
                 instruction,
-                Instruction::Assign { .. } | Instruction::Load { .. } | Instruction::Assume(_) | Instruction::Assert(_)
+                Instruction::Assign { .. }
+                    | Instruction::Load { .. }
+                    | Instruction::Assume(_)
+                    | Instruction::Assert(_, _)
             ),
             Action::End(_) => true,
         };

@@ -14,10 +14,10 @@ pub(crate) use leap::Leaper;
 use stack::Stack;
 
 use crate::code::{Action, Code, Statement, register};
-use crate::integers::in_view;
 use crate::memory::{Byte, Environment, Memory, Part, Place};
 use crate::stop::Stop;
 use crate::value::{Address, Cause, Inexactness, Slot, Value};
+use ipsmp_ir::eval::integers::in_view;
 
 pub struct Machine<'c> {
     code: &'c Code<'c>,
@@ -169,7 +169,9 @@ impl<'c> Machine<'c> {
     /// What stopped the machine, with its file and line.
     pub fn describe(&self, stop: Stop) -> String {
         let what = match (stop, &self.statement().action) {
-            (Stop::Undefined(what) | Stop::InvalidAccess(what) | Stop::Unsupported(Some(what)), _) => what,
+            (Stop::Undefined(behaviour), _) => behaviour.text(),
+            (Stop::InvalidAccess(fault), _) => fault.text(),
+            (Stop::Unsupported(Some(what)), _) => what,
             (Stop::Unsupported(None), Action::End(Terminator::Unsupported(what))) => what,
             (Stop::Inexact(why), _) => {
                 let origin = self.code.statements.get(why.origin as usize).unwrap_or(self.statement());

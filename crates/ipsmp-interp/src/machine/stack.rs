@@ -72,6 +72,14 @@ impl Stack {
         Some(frame.call + 1)
     }
 
+    /// Does nothing unless it is a live object of the innermost call.
+    pub fn end_lifetime(&mut self, object: ObjectId, memory: &mut Memory) {
+        let first = self.frames.last().map_or(0, |frame| frame.objects as usize);
+        if let Some(index) = self.objects[first..].iter().rposition(|own| *own == object) {
+            memory.release(self.objects.remove(first + index));
+        }
+    }
+
     /// In bytes.
     pub fn weight(&self) -> usize {
         size_of_val(&self.frames[..]) + size_of_val(&self.saved[..]) + size_of_val(&self.objects[..])

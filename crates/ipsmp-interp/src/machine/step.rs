@@ -1,13 +1,13 @@
 //! The whole meaning of each statement.
 
+use ipsmp_ir::eval::integers::{in_view, normalise};
 use ipsmp_ir::{
-    Callee, Failure, Fresh, FunctionId, InputId, InputKind, Instruction, Operand, Storage, Symbol, Terminator,
-    VariableId,
+    Callee, Fresh, FunctionId, InputId, InputKind, Instruction, MemoryFault, Operand, Storage, Symbol, Terminator,
+    UndefinedBehaviour, VariableId,
 };
 
 use super::Machine;
 use crate::code::Action;
-use crate::integers::{in_view, normalise};
 use crate::memory::{Byte, Environment, Origin, Part, Place};
 use crate::stop::Stop;
 use crate::value::{Cause, Inexactness, ObjectId, Value};
@@ -55,7 +55,7 @@ impl Machine<'_> {
                 return next.ok_or(Stop::Finished);
             }
             Terminator::Exit => return Err(Stop::Finished),
-            Terminator::Undefined => return Err(Stop::Undefined("an undefined operation")),
+            Terminator::Undefined => return Err(Stop::Undefined(UndefinedBehaviour::Unreachable)),
             Terminator::Fail(failure) => return Err(Stop::Violation(*failure)),
             Terminator::Unsupported(_) => return Err(Stop::Unsupported(None)),
         };
@@ -81,10 +81,10 @@ impl Machine<'_> {
             }
             Instruction::Input { target, site } => return Err(Stop::Input { target, site }),
             Instruction::Assume(condition) if self.number(condition)? == 0 => return Err(Stop::AssumptionFailed),
-            Instruction::Assert(condition) if self.number(condition)? == 0 => {
-                return Err(Stop::Violation(Failure::Assertion));
+            Instruction::Assert(condition, failure) if self.number(condition)? == 0 => {
+                return Err(Stop::Violation(failure));
             }
-            Instruction::Assume(_) | Instruction::Assert(_) | Instruction::NotePredicate { .. } => {}
+            Instruction::Assume(_) | Instruction::Assert(_, _) | Instruction::NotePredicate { .. } => {}
             Instruction::AssumeHole { .. } => return Err(Stop::Hole { is_asserted: false }),
             Instruction::AssertHole { .. } => return Err(Stop::Hole { is_asserted: true }),
             Instruction::Allocate { target, size, storage, contents, .. } => {
@@ -92,6 +92,11 @@ impl Machine<'_> {
                 self.write(target, pointer);
             }
             Instruction::Free(address) => self.free(self.read(address))?,
+            Instruction::EndLifetime(address) => {
+                if let Some(object) = self.read(address).object() {
+                    self.state.stack.end_lifetime(object, &mut self.state.memory);
+                }
+            }
             Instruction::Load { target, address } => {
                 let width = self.code.width(target.into());
                 let place = self.locate(address, width.div_ceil(8).into(), false)?;
@@ -176,7 +181,7 @@ impl Machine<'_> {
     fn size(&self, operand: Operand) -> Result<u64, Stop> {
         let scalar = ipsmp_ir::Scalar { width: self.code.width(operand), view: ipsmp_ir::View::Unsigned };
         let size = in_view(self.code.program.integers, self.number(operand)?, scalar);
-        u64::try_from(size).map_err(|_| Stop::InvalidAccess("a size that is negative or too large"))
+        u64::try_from(size).map_err(|_| Stop::InvalidAccess(MemoryFault::InvalidSize))
     }
 
     fn locate(&self, address: Operand, size: u64, is_write: bool) -> Result<Place, Stop> {
@@ -204,10 +209,10 @@ impl Machine<'_> {
             Fresh::Zero => None,
             Fresh::Arbitrary(site) => Some((site, environment.open(site, 0))),
         };
-        let origin = if storage == Storage::Stack { Origin::Stack(state.address) } else { Origin::Heap(state.address) };
+        let origin = if storage != Storage::Heap { Origin::Stack(state.address) } else { Origin::Heap(state.address) };
         // Offsets are signed, so no access reaches further.
         let object = state.memory.allocate(size.min(i64::MAX as u64), origin, choice);
-        if storage == Storage::Stack {
+        if storage != Storage::Heap {
             state.stack.objects.push(object);
         }
         self.fuel -= 8;
@@ -221,7 +226,7 @@ impl Machine<'_> {
         let place = self.state.memory.locate(address, 0, false)?;
         match self.state.memory.object(place.object).map(|object| object.origin) {
             Some(Origin::Heap(_)) if place.offset == 0 => self.state.memory.release(place.object),
-            _ => return Err(Stop::InvalidAccess("freeing what was not allocated")),
+            _ => return Err(Stop::InvalidAccess(MemoryFault::InvalidFree)),
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Checked reads and writes.
 
-use ipsmp_ir::InputId;
+use ipsmp_ir::{InputId, MemoryFault, NULL_PAGE};
 
 use super::contents::{Contents, number_from};
 use super::{Byte, Memory, Part, Turn};
@@ -44,18 +44,17 @@ impl Memory {
     pub fn locate(&self, address: Value, size: u64, is_write: bool) -> Result<Place, Stop> {
         let (id, offset) = match address {
             Value::Pointer { object, offset } => (object, offset as u64),
-            // A field of a null pointer has a small address.
-            Value::Number(0..4096) => return Err(Stop::InvalidAccess("an access through a null pointer")),
+            Value::Number(0..NULL_PAGE) => return Err(Stop::InvalidAccess(MemoryFault::NullAccess)),
             Value::Number(_) => return Err(Stop::Unsupported(Some("an access through an integer used as a pointer"))),
             Value::Symbolic { .. } => return Err(Stop::Symbolic),
             Value::Unknown(why) => return Err(Stop::Inexact(why)),
         };
-        let object = self.object(id).ok_or(Stop::InvalidAccess("an access to an object whose life has ended"))?;
+        let object = self.object(id).ok_or(Stop::InvalidAccess(MemoryFault::UseAfterLifetime))?;
         if offset.checked_add(size).is_none_or(|end| end > object.size) {
-            return Err(Stop::InvalidAccess("an access outside its object"));
+            return Err(Stop::InvalidAccess(MemoryFault::OutOfBounds));
         }
         if is_write && !object.is_writable {
-            return Err(Stop::InvalidAccess("a write to a constant"));
+            return Err(Stop::InvalidAccess(MemoryFault::WriteToConstant));
         }
         Ok(Place { object: id, offset, size })
     }

@@ -1,9 +1,9 @@
 //! The bytes of one object.
 
 use ipsmp_ir::InputId;
+use ipsmp_ir::eval::integers::signed;
 use rustc_hash::FxHashMap;
 
-use crate::integers::signed;
 use crate::value::{Cause, Inexactness, ObjectId, Slot, Value};
 
 /// Beside each byte lies a mark that says what the byte is, so a plain store overwrites anything

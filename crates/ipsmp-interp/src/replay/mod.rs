@@ -4,12 +4,12 @@ mod execution;
 mod script;
 mod trace;
 
-use execution::{Forced, Run};
 use ipsmp_ir::{Counterexample, Ending, Execution, Program, Witness};
 use serde::{Deserialize, Serialize};
 
 use crate::code::Code;
 use crate::machine::Machine;
+use execution::{Forced, Run};
 
 /// A wrong claim may never end, so each of its executions is given up at these.
 #[derive(Clone, Copy, Debug)]

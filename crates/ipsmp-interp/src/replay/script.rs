@@ -1,9 +1,9 @@
 //! An environment that follows a [`Script`], and notes the choices that were used.
 
+use ipsmp_ir::eval::integers::{in_view, normalise, normalise_input};
 use ipsmp_ir::{Choice, InputId, InputKind, IntegerModel, Patch, Program, Scalar, Script, Shown};
 use rustc_hash::FxHashMap;
 
-use crate::integers::{in_view, normalise, normalise_input};
 use crate::memory::{Environment, Turn};
 use crate::value::Value;
 

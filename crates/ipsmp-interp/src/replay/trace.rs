@@ -1,9 +1,9 @@
 //! Tells each statement that a machine runs in the terms of the source.
 
+use ipsmp_ir::eval::integers::in_view;
 use ipsmp_ir::{Event, Instruction, Operand, Scalar, Shown, SourceType, Step, Symbol, Terminator, View};
 
 use crate::code::{Action, register};
-use crate::integers::in_view;
 use crate::machine::Machine;
 use crate::memory::Origin;
 use crate::value::{ObjectId, Value};

@@ -17,6 +17,6 @@ fn compile(source: &str, integers: IntegerModel) -> Program {
     let options =
         LoadOptions { files: vec![InputFile::new(path)], clang_arguments, integers, ..LoadOptions::default() };
     let mut program = ipsmp_llvm::load(&options).unwrap().program;
-    ipsmp_passes::expand_templates(&mut program).unwrap();
+    ipsmp_passes::instrument(&mut program).unwrap();
     program
 }

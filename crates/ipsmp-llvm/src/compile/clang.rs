@@ -13,7 +13,7 @@ use super::diagnostics::{Diagnostic, FoldedOverflow, first_error, listed_headers
 use super::flags::remove_option;
 use super::input::Source;
 use crate::catalogue::is_library_name;
-use crate::options::{DataModel, InputFile, LoadOptions, Property};
+use crate::options::{DataModel, InputFile, LoadOptions};
 use crate::runtime::{Overlay, memory_file, path_of};
 
 const VERSION: &str = "19";
@@ -32,7 +32,6 @@ const FIXED: &[&str] = &[
     // inline functions, and describe the types of functions that are only declared.
     "-O1",
     "-Xclang=-disable-llvm-passes",
-    "-Xclang=-disable-lifetime-markers",
     "-Xclang=-no-emit-llvm-uselists",
     "-fno-strict-aliasing",
     "-U__OPTIMIZE__",
@@ -50,16 +49,14 @@ const FIXED: &[&str] = &[
     "-H",
 ];
 
-/// The checks mark the signed operations, and keep clang from folding those that overflow.
-const OVERFLOW_CHECKS: &[&str] = &[
-    "-fsanitize=signed-integer-overflow,shift-base",
-    "-fsanitize-trap=all",
-    "-fno-sanitize-ignorelist",
-    "-Winteger-overflow",
-    "-Wshift-overflow",
-    "-Wshift-sign-overflow",
-    "-Wshift-negative-value",
-];
+/// Marking where locals end puts a switch at the end of each scope that is left by a jump.
+const WITHOUT_SCOPES: &str = "-Xclang=-disable-lifetime-markers";
+/// A sanitiser's checks are read as marks, and need no run-time library.
+const WITH_SANITISERS: &[&str] = &["-fsanitize-trap=all", "-fno-sanitize-ignorelist"];
+/// The sanitiser that marks signed operations. It does not see those in initialisers, but these warnings do.
+const SIGNED_SANITISER: &str = "signed-integer-overflow";
+const FOLDING_WARNINGS: &[&str] =
+    &["-Winteger-overflow", "-Wshift-overflow", "-Wshift-sign-overflow", "-Wshift-negative-value"];
 
 pub struct Clang<'a> {
     program: OsString,
@@ -148,7 +145,7 @@ impl<'a> Clang<'a> {
         let included = files.iter().map(|file| format!("#include \"{}/{file}\"\n", Overlay::LIBRARY));
         let mut command = self.command();
         command.args(FIXED).args((!triple.is_empty()).then(|| format!("--target={triple}")));
-        command.args(["-S", "-fno-builtin", "-xc", "-"]);
+        command.args([WITHOUT_SCOPES, "-S", "-fno-builtin", "-xc", "-"]);
         let output = self.run(command, Some(renamed.chain(included).collect::<String>().as_bytes()))?;
         let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
         let assembly = module_of(output, &diagnostics, Path::new("the library models"))?;
@@ -176,8 +173,13 @@ impl<'a> Clang<'a> {
             // With SSE, `float` and `double` round as their types say.
             command.args(["-m32", "-msse2", "-mfpmath=sse"]);
         }
-        if self.options.property == Property::NoOverflow {
-            command.args(OVERFLOW_CHECKS);
+        let specification = &self.options.specification;
+        for sanitiser in specification.sanitisers() {
+            command.arg(format!("-fsanitize={sanitiser}")).args(WITH_SANITISERS);
+            command.args(if sanitiser == SIGNED_SANITISER { FOLDING_WARNINGS } else { &[] });
+        }
+        if !specification.checks.values().any(|check| check.needs_scopes) {
+            command.arg(WITHOUT_SCOPES);
         }
         let mut path = file.path.clone();
         if let Some(directory) = &file.directory {

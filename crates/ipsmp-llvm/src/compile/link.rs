@@ -12,7 +12,7 @@ use super::diagnostics::FoldedOverflow;
 use super::input::{Input, read_input};
 use crate::catalogue::is_namesake;
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
-use crate::options::{LoadOptions, Property};
+use crate::options::LoadOptions;
 use crate::runtime::model_file;
 
 /// The attribute of each function that an optimiser may have changed.
@@ -106,9 +106,11 @@ fn read_module<'context>(
     warnings: &mut Vec<String>,
 ) -> Result<OwnedModule<'context>, InputError> {
     let name = path.display();
-    if options.property == Property::NoOverflow {
-        let error =
-            InputError::new(format!("cannot check {name} for overflow: compiling has hidden some signed operations"));
+    if let Some(check) = options.specification.checks.values().find(|check| !check.sanitisers.is_empty()) {
+        let error = InputError::new(format!(
+            "cannot check {name} for {}: compiling has hidden some of the operations to check",
+            check.name
+        ));
         return Err(error.with_help("pass the C source"));
     }
     let module = OwnedModule::parse(context, contents).map_err(|message| unreadable(path, &message))?;

@@ -68,8 +68,8 @@ impl Body<'_, '_> {
         }
         let is_signed = operation.is_nsw() || operator == ShiftLeft && self.is_checked_shift(operation);
         let overflow = match operator {
-            SignedDivide | SignedRemainder => self.signed_overflow(),
-            _ if is_signed && !self.is_speculative(operation) => self.signed_overflow(),
+            SignedDivide | SignedRemainder => Overflow::Undefined,
+            _ if is_signed && !self.is_speculative(operation) => Overflow::Undefined,
             _ => Overflow::Wraps,
         };
         let inherited = self.builder.view(left).or(self.builder.view(right).filter(|_| !is_shift));

@@ -1,8 +1,8 @@
 //! Calls of bodiless functions: specifications, holes, inputs and unknown code.
 
 use ipsmp_ir::{
-    BinaryOperator, Callee, ExternalRole, Hole, HoleParameter, InputKind, Instruction, Operand, Scalar, TemplateId,
-    Terminator, View,
+    BinaryOperator, Callee, Errors, ExternalRole, Failure, Hole, HoleParameter, InputKind, Instruction, Operand,
+    Scalar, TemplateId, Terminator, View,
 };
 
 use super::body::Body;
@@ -13,7 +13,7 @@ use super::pieces::Part;
 use super::roles::{Role, unmodelled_construct};
 use super::unit::function_name;
 use crate::llvm::{AttributePlace, Opcode, TypeKind, Value};
-use crate::options::{ExternCalls, Property};
+use crate::options::ExternCalls;
 
 impl Body<'_, '_> {
     pub fn call_bodiless(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
@@ -75,14 +75,18 @@ impl Body<'_, '_> {
             let high = self.truth(high)?;
             condition = self.builder.binary(BinaryOperator::Or, condition, high);
         }
-        let is_checked = match self.unit.options.property {
-            Property::Assertions => true,
+        let is_checked = match self.unit.options.specification.errors {
+            Errors::Assertions => true,
             // By SV-COMP's convention it calls the error function.
-            Property::UnreachCall { .. } => name == "__VERIFIER_assert",
-            Property::NoOverflow => false,
+            Errors::CallOf(_) => name == "__VERIFIER_assert",
+            Errors::None => false,
         };
         let is_asserted = role == Role::Assert && (is_checked || self.takes_predicate(call));
-        self.builder.push(if is_asserted { Instruction::Assert(condition) } else { Instruction::Assume(condition) });
+        self.builder.push(if is_asserted {
+            Instruction::Assert(condition, Failure::Assertion)
+        } else {
+            Instruction::Assume(condition)
+        });
         Ok(())
     }
 

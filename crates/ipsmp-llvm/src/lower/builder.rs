@@ -129,7 +129,10 @@ impl Builder {
         if source == newest.into()
             && self.variable(newest).name.is_none()
             && let Some(Statement {
-                instruction: Instruction::Assign { target: old, .. } | Instruction::Load { target: old, .. },
+                instruction:
+                    Instruction::Assign { target: old, .. }
+                    | Instruction::Load { target: old, .. }
+                    | Instruction::Allocate { target: old, .. },
                 location,
             }) = self.blocks[self.current].statements.last_mut()
             && *old == newest

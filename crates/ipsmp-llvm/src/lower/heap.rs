@@ -1,14 +1,13 @@
 //! `malloc` and its kin.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, Instruction, ObjectProperty, ObjectSource, Operand, SourceType,
-    Storage, View,
+    BinaryOperator, Comparison, Errors, Expression, Fresh, Instruction, ObjectProperty, ObjectSource, Operand,
+    SourceType, Storage, View,
 };
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
 use crate::llvm::{Opcode, Value};
-use crate::options::Property;
 
 /// Linux's `ENOMEM`.
 const OUT_OF_MEMORY: i128 = 12;
@@ -38,7 +37,7 @@ impl Body<'_, '_> {
         {
             return Ok(allocate(self, Operand::constant(count.value * element.value, count.width)));
         }
-        if self.unit.options.property != Property::Assertions {
+        if self.unit.options.specification.errors != Errors::Assertions {
             let size = self.array_size(count, element);
             return Ok(allocate(self, size));
         }

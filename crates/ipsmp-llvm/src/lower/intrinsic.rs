@@ -1,7 +1,8 @@
 //! LLVM's intrinsic functions.
 
-use ipsmp_ir::BinaryOperator::{self, *};
-use ipsmp_ir::{Expression, FloatOperator, InputKind, Instruction, Operand, Overflow, Terminator, View};
+use ipsmp_ir::BinaryOperator::*;
+use ipsmp_ir::BinaryOperator::{self};
+use ipsmp_ir::{FloatOperator, InputKind, Instruction, Operand, Overflow, Terminator, View};
 
 use super::body::Body;
 use super::builder::{Builder, Lowered, unsupported};
@@ -19,7 +20,10 @@ impl Body<'_, '_> {
                 let slot = self.slots.uninitialised.contains(&call).then(|| arguments[0].described()).flatten();
                 slot.into_iter().for_each(|slot| self.make_arbitrary(self.slot_variables[&slot]));
             }
-            ["lifetime" | "stackrestore" | "va_end" | "prefetch" | "donothing" | "sideeffect" | "var", ..]
+            ["lifetime", "start", ..] => self.start_lifetime(arguments[1])?,
+            ["lifetime", "end", ..] => self.end_lifetime(arguments[1])?,
+            ["stackrestore", ..] => self.restore_stack(arguments[0])?,
+            ["va_end" | "prefetch" | "donothing" | "sideeffect" | "var", ..]
             | ["experimental", "noalias", ..]
             | ["invariant", "end", ..] => {}
             ["stacksave", ..] | ["invariant", "start", ..] | ["is", "constant", ..] => {
@@ -57,8 +61,7 @@ impl Body<'_, '_> {
                 let (view, operator) = signed_operator(operation).ok_or_else(|| unknown_intrinsic(name))?;
                 let (left, right) = (self.operand(arguments[0])?, self.operand(arguments[1])?);
                 let results = if self.is_from_sanitiser(call) {
-                    let value = Expression::Binary { operator, overflow: Overflow::Violation, left, right };
-                    [self.builder.compute(value, self.builder.width(left), view), Operand::boolean(false)]
+                    [self.marked_operation(operator, view, left, right), Operand::boolean(false)]
                 } else {
                     self.builder.with_overflow(operator, view, left, right)?
                 };
@@ -108,10 +111,11 @@ impl Body<'_, '_> {
     fn integer_intrinsic(&mut self, call: Value, words: &[&str], lanes: &[Operand]) -> Lowered<Option<Operand>> {
         // Where the last argument is set, `abs` does not allow the least value.
         let is_partial = !self.is_speculative(call) && lanes.last() == Some(&Operand::boolean(true));
-        let (overflow, width) = (self.signed_overflow(), self.lane(call.ty())?.width);
+        let overflow = if is_partial { Overflow::Undefined } else { Overflow::Wraps };
+        let width = self.lane(call.ty())?.width;
         let builder = &mut self.builder;
         Ok(Some(match (words, lanes) {
-            (["abs", ..], &[value, _]) => builder.absolute(value, if is_partial { overflow } else { Overflow::Wraps }),
+            (["abs", ..], &[value, _]) => builder.absolute(value, overflow),
             (["ctpop", ..], &[value]) => builder.count_ones(value),
             // Zero is not undefined behaviour here: clang's own `ffs` counts first and tests later.
             ([name @ ("ctlz" | "cttz"), ..], &[value, _]) => builder.count_zeros(value, *name == "ctlz"),

@@ -1,7 +1,8 @@
 //! The library functions that are lowered directly. The rest have models in `runtime/library`.
 
 use ipsmp_ir::{
-    Expression, FloatOperator, Fresh, InputKind, Instruction, ObjectSource, Operand, Scalar, Storage, Terminator, View,
+    Expression, FloatOperator, Fresh, InputKind, Instruction, ObjectSource, Operand, Overflow, Scalar, Storage,
+    Terminator, View,
 };
 
 use super::body::Body;
@@ -45,7 +46,7 @@ impl Body<'_, '_> {
             (Library::FillMemory, &[target, byte, size, ..]) => self.fill_memory(target, byte, size)?,
             (Library::Absolute, &[value]) if is_integer(value) && value.ty() == call.ty() => {
                 let value = self.operand(value)?;
-                self.builder.absolute(value, self.signed_overflow())
+                self.builder.absolute(value, Overflow::Undefined)
             }
             (Library::Float(operator), &[value]) if value.ty() == call.ty() => self.float_function(operator, value)?,
             (Library::Scan(format), _) if is_integer(call) => return self.scan(call, name, format),

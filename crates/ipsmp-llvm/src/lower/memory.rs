@@ -21,6 +21,14 @@ impl Body<'_, '_> {
         if self.slot_variables.contains_key(&local) {
             return Ok(());
         }
+        let address = match self.has_scope(local) {
+            true => self.builder.temporary(self.pointer_width(), View::Pointer).into(),
+            false => self.allocate_local(local)?,
+        };
+        self.define(local, &[address])
+    }
+
+    pub fn allocate_local(&mut self, local: Value) -> Lowered<Operand> {
         let element = i128::from(self.unit.layout.size(local.allocated_type()));
         let size = match self.size_operand(local.operand(0))? {
             Operand::Constant(count) => Operand::constant(count.value.wrapping_mul(element), count.width),
@@ -31,7 +39,7 @@ impl Body<'_, '_> {
         self.builder.location = source.name.as_ref().map_or(resumed, |name| name.declared);
         let address = self.allocate(size, Storage::Stack, source);
         self.builder.location = resumed;
-        self.define(local, &[address])
+        Ok(address)
     }
 
     /// Goes on only with an array that [fits](Self::array_fits).

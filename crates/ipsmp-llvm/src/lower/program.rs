@@ -54,6 +54,7 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
     let program = Program {
         integers: options.integers,
         pointer_width: unit.layout.pointer_width(),
+        specification: options.specification.clone(),
         files: unit.files.table,
         templates: templates.collect(),
         entry: functions.lowered.push(start),

@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use ipsmp_ir::{
-    External, ExternalId, ExternalRole, FunctionId, Global, GlobalId, Hole, HoleId, InputId, InputKind, InputSite,
-    Location, Scalar, TemplateId, View,
+    Errors, External, ExternalId, ExternalRole, FunctionId, Global, GlobalId, Hole, HoleId, InputId, InputKind,
+    InputSite, Location, Scalar, TemplateId, View,
 };
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,7 @@ use crate::catalogue::is_library_variable;
 use crate::debug::{SourceFiles, SourceTypes};
 use crate::llvm::{DataLayout, Module, Value};
 use crate::names::{display_name, plain_name};
-use crate::options::{LoadOptions, Property};
+use crate::options::LoadOptions;
 
 pub struct Unit<'a> {
     pub options: &'a LoadOptions,
@@ -122,10 +122,10 @@ impl<'a> Unit<'a> {
 
     /// Whether to call it violates the property, whatever its body.
     pub fn is_error(&mut self, function: Value) -> bool {
-        match &self.options.property {
-            Property::Assertions => matches!(self.role(function), Role::Error | Role::FailedAssertion),
-            Property::UnreachCall { function: name } => plain_name(&function.name()) == name,
-            Property::NoOverflow => false,
+        match &self.options.specification.errors {
+            Errors::Assertions => matches!(self.role(function), Role::Error | Role::FailedAssertion),
+            Errors::CallOf(name) => plain_name(&function.name()) == name,
+            Errors::None => false,
         }
     }
 

@@ -14,7 +14,7 @@ impl Body<'_, '_> {
         let (is_open, kind) = if access.is_volatile() && self.may_be_external(base) {
             (self.ask_about(ObjectProperty::IsExternal, address), device_read(base))
         } else if self.may_be_hoisted(access, base) {
-            let is_alive = self.ask_about(ObjectProperty::IsAlive, address);
+            let is_alive = self.ask_about(ObjectProperty::AllowsLoad, address);
             let construct = "a read of an object whose life has ended".to_owned();
             (self.negation(is_alive), InputKind::Unmodelled { construct })
         } else {

@@ -104,7 +104,21 @@ impl<'a> Solver<'a> {
             }
             Instruction::CopyMemory { target, source, size } => self.copy(step, *target, *source, *size),
             Instruction::Call { callee, arguments, results } => self.call(step, *callee, arguments, results),
-            other => other.targets().iter().for_each(|target| self.assign(function, *target, &Values::ANY_NUMBER)),
+            Instruction::Input { target, .. }
+            | Instruction::AskHole { target, .. }
+            | Instruction::Arbitrary { target, .. } => self.assign(function, *target, &Values::ANY_NUMBER),
+            // None of these puts a pointer anywhere.
+            Instruction::Store { .. }
+            | Instruction::FillMemory { .. }
+            | Instruction::Clobber { .. }
+            | Instruction::Free(_)
+            | Instruction::EndLifetime(_)
+            | Instruction::Assume(_)
+            | Instruction::Assert(..)
+            | Instruction::AssumeHole { .. }
+            | Instruction::AssertHole { .. }
+            | Instruction::NotePredicate { .. }
+            | Instruction::NoteContents { .. } => {}
         }
     }
 
@@ -147,7 +161,16 @@ impl<'a> Solver<'a> {
                 }
                 Values::numbers(sizes)
             }
-            _ => Values::ANY_NUMBER,
+            Expression::Object(
+                ObjectProperty::IsAlive | ObjectProperty::AllowsLoad | ObjectProperty::IsExternal,
+                _,
+            )
+            | Expression::Compare { .. }
+            | Expression::Float { .. }
+            | Expression::FloatCompare { .. }
+            | Expression::Select { .. }
+            | Expression::Update { .. }
+            | Expression::Uniform(_) => Values::ANY_NUMBER,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Which objects can have several live instances.
 
 use cranelift_entity::EntitySet;
-use ipsmp_ir::{Instruction, Program, Storage};
+use ipsmp_ir::{Expression, Instruction, ObjectProperty, Program, Storage};
 
 use crate::graphs::{CallGraph, blocks_on_cycles};
 use crate::points_to::{ObjectId, Origin, Place, PointsTo};
@@ -12,12 +12,14 @@ pub(super) fn objects_with_many_instances(program: &Program, facts: &PointsTo) -
     let escaping = escaping_objects(program, facts);
     let mut returned = EntitySet::new();
     returned.extend(facts.results.values().flatten().flat_map(|result| &result.targets).map(|target| target.0));
+    let asked = objects_asked_if_alive(program, facts);
     let mut many = EntitySet::new();
     for (id, object) in &facts.objects {
         let Origin::Allocation(place) = object.origin else { continue };
         let has_many = match place.instruction(program) {
             // Each activation has its own variables, which serve as long as no other one can see the object.
-            Some(Instruction::Allocate { storage: Storage::Stack, .. }) => {
+            // But if the program can tell a dead instance from the live one, each needs an identity of its own.
+            Some(Instruction::Allocate { storage: Storage::Stack, .. }) if !asked.contains(id) => {
                 recursive.contains(place.function) && escaping.contains(id)
                     || returned.contains(id) && place.function != program.entry
             }
@@ -26,6 +28,16 @@ pub(super) fn objects_with_many_instances(program: &Program, facts: &PointsTo) -
         many.extend(has_many.then_some(id));
     }
     many
+}
+
+fn objects_asked_if_alive(program: &Program, facts: &PointsTo) -> EntitySet<ObjectId> {
+    let mut asked = EntitySet::new();
+    for (place, instruction) in Place::all(program) {
+        if let Instruction::Assign { value: Expression::Object(ObjectProperty::IsAlive, pointer), .. } = instruction {
+            asked.extend(facts.targets(place.function, *pointer).iter().map(|target| target.0));
+        }
+    }
+    asked
 }
 
 /// Those whose address is stored or passed to a call.

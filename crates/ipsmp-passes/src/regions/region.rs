@@ -31,6 +31,9 @@ pub(crate) struct Region {
     pub(crate) is_measured: bool,
     /// Its address is compared with that of an object that could take its place after its death.
     pub(crate) is_death_watched: bool,
+    pub(crate) is_asked_if_alive: bool,
+    /// Some of its objects may die at any time, as nothing marks where they do.
+    pub(crate) has_unmarked_ends: bool,
     /// The program declares it, and never defines it.
     pub(crate) is_external: bool,
     /// Some of its objects start with arbitrary contents.

@@ -23,6 +23,8 @@ pub(crate) enum State {
     Size(ObjectId),
     /// One bit: the object may be dead. With many instances, any one of them may be.
     MayBeDead(ObjectId),
+    /// One bit for each instance: its life has ended.
+    HasEnded(ObjectId),
     /// The identity of the latest object that has many instances.
     LastIdentity,
 }
@@ -30,9 +32,11 @@ pub(crate) enum State {
 impl State {
     pub(crate) fn region(self) -> Option<ObjectId> {
         match self {
-            Self::Bits(region, _) | Self::Identity(region, _) | Self::Size(region) | Self::MayBeDead(region) => {
-                Some(region)
-            }
+            Self::Bits(region, _)
+            | Self::Identity(region, _)
+            | Self::Size(region)
+            | Self::MayBeDead(region)
+            | Self::HasEnded(region) => Some(region),
             Self::LastIdentity => None,
         }
     }
@@ -43,7 +47,7 @@ impl Regions {
         let Some(region) = state.region().map(|region| &self[region]) else {
             return Variable::temporary(Type::Bits(IDENTITY_WIDTH), View::Signed);
         };
-        let has_elements = region.layout.period.is_some() && !matches!(state, State::Size(_));
+        let has_elements = region.layout.period.is_some() && !matches!(state, State::Size(_) | State::HasEnded(_));
         let ty = |element| match (region.has_many_instances, has_elements) {
             (false, false) => Type::Bits(element),
             (false, true) => Type::Array { index: pointer_width, element },
@@ -62,6 +66,7 @@ impl Regions {
                 }
             }
             State::Size(_) => Variable::temporary(ty(pointer_width), View::Unsigned),
+            State::HasEnded(_) => Variable::temporary(ty(1), View::Boolean),
             State::MayBeDead(_) => Variable::temporary(Type::BOOLEAN, View::Boolean),
             State::Identity(..) | State::LastIdentity => Variable::temporary(ty(IDENTITY_WIDTH), View::Signed),
         }

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap};
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, Initial, Instruction, ObjectProperty, ObjectSource, Operand,
-    Program, SourceType, Storage, Symbol, View,
+    Access, AccessKind, BinaryOperator, Comparison, Expression, Fresh, Initial, Instruction, ObjectProperty,
+    ObjectSource, Operand, Program, SourceType, Storage, Symbol, View,
 };
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -36,9 +36,9 @@ impl Regions {
         for (place, instruction) in Place::all(program) {
             regions.record(program, facts, place, instruction);
             transfers.extend(regions.transfer(facts, place, instruction).map(|transfer| (place, transfer)));
-            if let Instruction::Clobber { address, .. } = instruction {
+            for access in instruction.effects(program.integers).accesses().filter(|it| it.kind == AccessKind::Havoc) {
                 has_clobbers = true;
-                clobbered.extend(facts.targets(place.function, *address).iter().map(|target| target.0));
+                clobbered.extend(facts.targets(place.function, access.address).iter().map(|target| target.0));
             }
         }
         let behind = facts.behind(clobbered.iter().copied());
@@ -101,6 +101,7 @@ impl Regions {
                 };
                 region.is_written = true;
                 region.activation = program.functions[place.function].variables[*target].activation;
+                region.has_unmarked_ends |= *storage == Storage::RepeatedStack;
                 region.starts_arbitrary |= *contents != Fresh::Zero;
                 region.owner = (*storage == Storage::Stack && !has_many_instances).then_some(place.function);
                 source
@@ -150,34 +151,28 @@ impl Regions {
             }
         };
         let span = |starts, value: Operand| Span { starts, size: (function.type_of(value).width() / 8).into() };
-        match instruction {
-            Instruction::Load { target, address } => each(address, &|region, starts| {
-                region.is_read = true;
-                region.accesses.insert(span(starts, (*target).into()), function.variables[*target].view);
-            }),
-            Instruction::Store { address, value } => each(address, &|region, starts| {
-                let view = value.as_variable().map_or(View::Signed, |value| function.variables[value].view);
-                region.note_write();
-                region.accesses.entry(span(starts, *value)).or_insert(view);
-            }),
-            Instruction::CopyMemory { target, source, .. } => {
-                each(target, &|region, _| region.note_write());
-                each(source, &|region, _| region.is_read = true);
-            }
-            Instruction::FillMemory { target, .. } => each(target, &|region, _| region.note_write()),
-            Instruction::Assign {
-                value: Expression::Compare { comparison: Comparison::Equal | Comparison::NotEqual, left, right },
-                ..
-            } => {
-                self.watch_deaths(facts, [left, right].map(|side| facts.targets(place.function, *side)));
-            }
-            Instruction::Assign { value, .. } => {
-                measured(value)
-                    .iter()
-                    .flatten()
-                    .for_each(|pointer| each(pointer, &|region, _| region.is_measured = true));
-            }
-            _ => {}
+        for Access { kind, address, value } in instruction.effects(program.integers).accesses() {
+            let view =
+                value.and_then(Operand::as_variable).map_or(View::Signed, |value| function.variables[value].view);
+            each(&address, &|region, starts| match kind {
+                AccessKind::Read => {
+                    region.is_read = true;
+                    region.accesses.extend(value.map(|value| (span(starts, value), view)));
+                }
+                AccessKind::Write => {
+                    region.note_write();
+                    value.into_iter().for_each(|value| _ = region.accesses.entry(span(starts, value)).or_insert(view));
+                }
+                AccessKind::Havoc | AccessKind::End => {}
+            });
+        }
+        let Instruction::Assign { value, .. } = instruction else { return };
+        measured(value).iter().flatten().for_each(|pointer| each(pointer, &|region, _| region.is_measured = true));
+        if let Expression::Object(ObjectProperty::IsAlive, pointer) = value {
+            each(pointer, &|region, _| region.is_asked_if_alive = true);
+        }
+        if let Expression::Compare { comparison: Comparison::Equal | Comparison::NotEqual, left, right } = value {
+            self.watch_deaths(facts, [left, right].map(|side| facts.targets(place.function, *side)));
         }
     }
 }
@@ -192,8 +187,8 @@ fn measured(expression: &Expression) -> [Option<Operand>; 2] {
     }
 }
 
-/// Puts into one region all the objects with many instances that one address may point into. Their
-/// identities come from one counter, so at run time nothing tells which statement made which.
+/// Puts into one region all the objects with many instances that one address may point into. Their identities
+/// come from one counter, so an access could not tell from an identity which of their regions to go to.
 fn merge_confused_objects(
     program: &Program,
     facts: &PointsTo,
@@ -201,16 +196,9 @@ fn merge_confused_objects(
 ) -> PrimaryMap<ObjectId, ObjectId> {
     let mut classes = UnionFind::<usize>::new(facts.objects.len());
     for (place, instruction) in Place::all(program) {
-        let addresses = match *instruction {
-            Instruction::Load { address, .. }
-            | Instruction::Store { address, .. }
-            | Instruction::Clobber { address, .. }
-            | Instruction::FillMemory { target: address, .. } => [Some(address), None],
-            Instruction::Assign { ref value, .. } => measured(value),
-            Instruction::CopyMemory { target, source, .. } => [Some(target), Some(source)],
-            _ => continue,
-        };
-        for address in addresses.into_iter().flatten() {
+        let accesses = instruction.effects(program.integers).accesses().filter(|it| it.kind != AccessKind::End);
+        let measured = if let Instruction::Assign { value, .. } = instruction { measured(value) } else { [None; 2] };
+        for address in accesses.map(|access| access.address).chain(measured.into_iter().flatten()) {
             let objects = facts.targets(place.function, address).iter().map(|target| target.0);
             let mut shared = objects.filter(|object| many.contains(*object));
             let Some(first) = shared.next() else { continue };

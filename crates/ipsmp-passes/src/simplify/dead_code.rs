@@ -1,11 +1,8 @@
 //! Removes assignments that nothing depends on.
 
-use ipsmp_ir::{
-    BinaryOperator, Cast, Expression, Function, InputId, Instruction, IntegerModel, Operand, Overflow, VariableId,
-};
+use ipsmp_ir::{Expression, Function, InputId, Instruction, IntegerModel, Operand, VariableId};
 
 use super::definitions::{Definition, Definitions, ON_ENTRY};
-use crate::fold::signed;
 
 /// Inputs and notes stay. Returns the sites whose choices matter here.
 pub(super) fn remove_dead_code(
@@ -77,31 +74,8 @@ fn find_needed(function: &Function, definitions: &mut Definitions, integers: Int
     needed
 }
 
+/// A note of contents stays as long as its site does.
 fn has_effect(instruction: &Instruction, integers: IntegerModel) -> bool {
-    match instruction {
-        Instruction::Assign { value, .. } => may_end_execution(value, integers),
-        Instruction::Input { .. } | Instruction::Arbitrary { .. } | Instruction::NotePredicate { .. } => false,
-        _ => true,
-    }
-}
-
-fn may_end_execution(expression: &Expression, integers: IntegerModel) -> bool {
-    use BinaryOperator::*;
-    let (operator, overflow, right) = match *expression {
-        Expression::Binary { operator, overflow, right, .. } => (operator, overflow, right),
-        Expression::Cast { cast, .. } => return matches!(cast, Cast::FloatToSigned | Cast::FloatToUnsigned),
-        _ => return false,
-    };
-    let is_checked = integers == IntegerModel::Machine && matches!(overflow, Overflow::Undefined | Overflow::Violation);
-    let constant = right.as_constant().map(|constant| (signed(constant, integers), i128::from(constant.width)));
-    let is_bad_shift = constant.is_none_or(|(amount, width)| !(0..width).contains(&amount));
-    match operator {
-        Add | Subtract | Multiply => is_checked,
-        SignedDivide | SignedRemainder | UnsignedDivide | UnsignedRemainder => {
-            constant.is_none_or(|(divisor, _)| divisor == 0 || divisor == -1)
-        }
-        ShiftLeft => is_checked || is_bad_shift,
-        SignedShiftRight | UnsignedShiftRight => is_bad_shift,
-        And | Or | Xor => false,
-    }
+    let effects = instruction.effects(integers);
+    !effects.is_removable() || effects.is_note && effects.input.is_some()
 }

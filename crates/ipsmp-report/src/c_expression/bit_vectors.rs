@@ -1,9 +1,10 @@
 //! Bit-vector terms as C, in unsigned arithmetic wherever they wrap.
 
 use ipsmp_chc::{Operator, Sort, Term};
-use ipsmp_ir::{BinaryOperator, CBits, Cast, Comparison, Constant, Overflow};
+use ipsmp_ir::{BinaryOperator, Cast, Comparison, Constant, Overflow};
 
 use super::names::Tree;
+use crate::c::CBits;
 
 pub struct BitVectors<'a> {
     pub leaf: &'a dyn Fn(Term) -> Option<Tree>,

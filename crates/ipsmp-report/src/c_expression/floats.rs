@@ -3,15 +3,16 @@
 use std::rc::Rc;
 
 use ipsmp_chc::{Operator, Term};
-use ipsmp_ir::{CExpression, COperator, FloatOperator, Scalar, View};
+use ipsmp_ir::{FloatOperator, Scalar, View};
 
 use super::integers::literal;
 use super::names::Tree;
+use crate::c::{CExpression, COperator, type_name};
 
 /// The bits of a float, as an unsigned number.
 pub fn bits_of(float: &Tree) -> Tree {
     let scalar = Scalar::new(float.scalar().width, View::Unsigned);
-    Rc::new(CExpression::Name { text: format!("__builtin_bit_cast({}, {float})", scalar.c_name()).into(), scalar })
+    Rc::new(CExpression::Name { text: format!("__builtin_bit_cast({}, {float})", type_name(scalar)).into(), scalar })
 }
 
 /// That a float has exactly these bits.

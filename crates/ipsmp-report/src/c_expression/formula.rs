@@ -3,13 +3,14 @@
 use std::rc::Rc;
 
 use ipsmp_chc::{Operator, Rewriter, Sort, Sum, Term, TermMap};
-use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar, View, root_of};
+use ipsmp_ir::{IntegerModel, Scalar, View, root_of};
 
 use super::bit_vectors::BitVectors;
 use super::integers::Integers;
 use super::names::Tree;
 use super::ranges::Ranges;
 use super::{floats, junctions};
+use crate::c::{CExpression, COperator};
 
 /// The most nodes that a formula may have when it is written out.
 const MOST_NODES: u64 = 200_000;

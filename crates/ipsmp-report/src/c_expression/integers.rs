@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use dashu_int::ops::{Abs, BitTest, RemEuclid};
 use ipsmp_chc::{Integer, Operator, Sum, Term};
-use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar, View};
+use ipsmp_ir::{IntegerModel, Scalar, View};
 
 use super::names::Tree;
 use super::ranges::{Range, Ranges};
+use crate::c::{CExpression, COperator};
 
 pub struct Integers<'a> {
     pub model: IntegerModel,

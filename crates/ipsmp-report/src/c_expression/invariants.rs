@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use ipsmp_chc::{Conclusion, Definition, Origin, Parameter};
-use ipsmp_ir::{CExpression, Instruction, Location, Program, SourceName, Spelling, View};
+use ipsmp_ir::{Instruction, Location, Program, SourceName, Spelling, View};
 use rustc_hash::FxHashMap;
 
 use super::formula::Translator;
 use super::names::{Tree, leaf, spell};
 use super::redundancy;
+use crate::c::CExpression;
 
 /// Holds each time that the loop's head is reached. It may say less than the proof needed.
 pub struct Invariant {

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::{CExpression, Program, Scalar, SourceName, Spelling, TemplateId};
+use ipsmp_ir::{Program, Scalar, SourceName, Spelling, TemplateId};
+
+use crate::c::CExpression;
 
 pub type Tree = Rc<CExpression>;
 

@@ -3,10 +3,11 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use ipsmp_ir::{CExpression, COperator, Ending, HoleId, Program, Scalar, View, Witness};
+use ipsmp_ir::{Ending, HoleId, Program, Scalar, View, Witness};
 
 use super::names::Tree;
 use super::{floats, integers};
+use crate::c::{CExpression, COperator};
 
 /// The points of the hole that the witness needs. Neighbours in the last argument make one range.
 pub fn forced_points(program: &Program, witness: &Witness, hole: HoleId, arguments: &[Tree]) -> Tree {

@@ -2,10 +2,11 @@
 
 use dashu_int::ops::{Abs, BitTest};
 use ipsmp_chc::Integer;
-use ipsmp_ir::{CExpression, COperator, IntegerModel, Scalar, View};
+use ipsmp_ir::{IntegerModel, Scalar, View};
 use rustc_hash::FxHashMap;
 
 use super::names::Tree;
+use crate::c::{CExpression, COperator};
 
 /// Both ends belong to it.
 #[derive(Clone, Debug, PartialEq, Eq)]

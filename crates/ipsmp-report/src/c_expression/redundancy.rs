@@ -2,10 +2,11 @@
 //! solution covers. It evaluates on intervals, and keeps whatever that leaves in doubt.
 
 use ipsmp_chc::Integer;
-use ipsmp_ir::{CExpression, COperator, IntegerModel, View};
+use ipsmp_ir::{IntegerModel, View};
 
 use super::names::Tree;
 use super::ranges::{Range, Ranges};
+use crate::c::{CExpression, COperator};
 
 /// Each part is tried against all the others, so longer chains stay as they are.
 const MOST_PARTS: usize = 48;

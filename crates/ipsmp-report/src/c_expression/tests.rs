@@ -8,6 +8,7 @@ use super::formula::Translator;
 use super::names::{Tree, leaf};
 use super::ranges::Range;
 use super::{integers, redundancy};
+use crate::c::type_name;
 
 const VARIABLES: [(&str, Scalar); 6] = [
     ("x", Scalar::INT),
@@ -85,7 +86,7 @@ fn a_base_case_goes_only_if_the_solution_covers_it() {
     let [x, y, ..] = integer_variables();
     let simplified = |base, solution| {
         let [base, solution] = [base, solution].map(|term| translate(IntegerModel::Machine, term));
-        redundancy::remove(&ipsmp_ir::CExpression::or(base, solution), IntegerModel::Machine).to_string()
+        redundancy::remove(&crate::c::CExpression::or(base, solution), IntegerModel::Machine).to_string()
     };
     assert_eq!(simplified(x.equals(number(0)).and(y.at_least(number(1))), x.at_most(y)), "x <= y");
     assert_eq!(simplified(x.equals(number(0)), x.at_most(y)), "x == 0 || x <= y");
@@ -169,7 +170,7 @@ impl Generator {
 #[test]
 fn printed_c_computes_what_the_term_means() {
     let mut generator = Generator { random: fastrand::Rng::with_seed(1), uses_bits: false };
-    let parameters = VARIABLES.map(|(name, scalar)| format!("{} {name}", scalar.c_name())).join(", ");
+    let parameters = VARIABLES.map(|(name, scalar)| format!("{} {name}", type_name(scalar))).join(", ");
     let (mut functions, mut calls, mut texts) = (String::new(), String::new(), Vec::new());
     for index in 0..600 {
         generator.uses_bits = index % 2 == 1;

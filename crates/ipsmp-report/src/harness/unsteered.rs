@@ -2,11 +2,10 @@
 //!
 //! Most do not matter. To find out, the counterexample is replayed with other values for them.
 
-use ipsmp_interp::ReplayLimits;
-use ipsmp_ir::Event;
 use std::collections::BTreeSet;
 
-use ipsmp_ir::{Choice, Counterexample, Ending, InputKind, InputSite, Patch, Program, Script, Shown, Witness};
+use ipsmp_interp::ReplayLimits;
+use ipsmp_ir::{Choice, Counterexample, Ending, Event, InputKind, InputSite, Patch, Program, Script, Shown, Witness};
 
 use super::functions::site_of;
 use crate::values;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use ipsmp_chc::{Check, CheckKind, Encoding, Model, Term, Theory};
-use ipsmp_ir::{Instruction, Location};
+use ipsmp_ir::{Failure, Instruction, Location};
 use ipsmp_smt::{Satisfiability, Solver};
 
 use crate::problem::Problem;
@@ -32,7 +32,8 @@ pub fn find_vacuity(problem: &Problem, proof: Option<(&Encoding, Model)>, warn: 
     for statement in
         program.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.statements)
     {
-        if matches!(statement.instruction, Instruction::Assert(condition) if condition.as_variable().is_some()) {
+        if matches!(statement.instruction, Instruction::Assert(condition, Failure::Assertion) if condition.as_variable().is_some())
+        {
             assertions.entry(line_of(statement.location)).or_default();
         }
     }

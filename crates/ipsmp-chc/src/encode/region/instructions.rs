@@ -1,7 +1,8 @@
 //! What each instruction adds to a region.
 
 use ipsmp_ir::{
-    Callee, ContentsCell, FunctionId, HoleId, InputKind, Instruction, Operand, Scalar, Variable, VariableId, View,
+    Callee, ContentsCell, Failure, FunctionId, HoleId, InputKind, Instruction, Operand, Scalar, Variable, VariableId,
+    View,
 };
 
 use super::variables::name_of;
@@ -45,8 +46,11 @@ impl Executor<'_> {
                 }
                 self.effects.assumed.push(term);
             }
-            Instruction::Assert(condition) => {
-                self.note_check(CheckKind::Assertion);
+            Instruction::Assert(condition, failure) => {
+                // Nobody is misled by a check that they did not write, and that nothing reaches.
+                if *failure == Failure::Assertion {
+                    self.note_check(CheckKind::Assertion);
+                }
                 self.fail_if(!self.read(*condition).term)?;
             }
             Instruction::Call { callee: Callee::Direct(callee), arguments, results } => {
@@ -66,7 +70,7 @@ impl Executor<'_> {
                 self.record(EventKind::Contents { site: *site, cells });
             }
             Instruction::NotePredicate { .. } => {}
-            other => panic!("not in the flat form: {other:?}"),
+            ipsmp_ir::not_in_flat_form!() => panic!("not in the flat form: {instruction}"),
         }
         Some(())
     }

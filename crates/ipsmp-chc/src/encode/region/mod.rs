@@ -259,7 +259,7 @@ impl Executor<'_> {
         for condition in effects.assumed {
             self.path = self.region.paths.extend(self.path, condition)?;
         }
-        effects.overflow.map_or(Some(()), |overflow| self.fail_if(overflow))
+        Some(())
     }
 
     fn note_approximation(&mut self, reason: Option<&str>, is_of_theory: bool) {

@@ -1,19 +1,22 @@
 //! Statements whose operands are symbolic.
 
 use ipsmp_chc::{Effects, Semantics, Term};
-use ipsmp_interp::{Action, Cause, Inexactness, Stop, Value, integers, register};
+use ipsmp_interp::{Action, Cause, Inexactness, Stop, Value, register};
+use ipsmp_ir::eval::integers;
 use ipsmp_ir::{
-    BinaryOperator, Callee, Comparison, Constant, Expression, Failure, Instruction, Operand, Scalar, Terminator, Type,
-    View,
+    BinaryOperator, Callee, Comparison, Constant, Expression, Instruction, Operand, Scalar, Terminator, Type, View,
 };
 
 use super::atoms::{has_set, number_of, simple_membership};
 use super::search::{End, Search};
 
-/// Unknowns are split into their values, if they have at most this many together: in a condition
-/// that is more than a bound, where they are multiplied, and once in so many steps on terms.
+/// Trying each value of an unknown is often cheaper than solving. It is done for a condition that is more than
+/// a bound, if its unknowns have at most this many values together.
 const FEW_VALUES: u128 = 64;
+/// The same for a product of unknowns, which solvers find far harder.
 const FEW_VALUES_IF_NONLINEAR: u128 = 1 << 20;
+/// It is also tried after this many symbolic steps, so that terms do not grow without end. A prime, so
+/// that it does not fall on the same statement in every round of a loop.
 const LONG_ON_TERMS: u32 = 4099;
 
 /// A value as a term, whether or not the machine holds it as one.
@@ -39,7 +42,7 @@ impl Search<'_> {
                 self.assume(self.symbolic(condition)?.term)?;
                 self.machine.advance();
             }
-            Action::Do(Instruction::Assert(condition)) | Action::End(Terminator::Branch { condition, .. }) => {
+            Action::Do(Instruction::Assert(condition, _)) | Action::End(Terminator::Branch { condition, .. }) => {
                 let term = self.symbolic(condition)?.term;
                 if simple_membership(term).is_some() || !self.split_unknown([term], FEW_VALUES)? {
                     let outcome = self.decide(term)?;
@@ -82,7 +85,20 @@ impl Search<'_> {
                 | Instruction::Free(address)
                 | Instruction::Call { callee: Callee::Indirect(address), .. },
             ) => self.fix_address(address, 0)?,
-            _ => unreachable!("the machine needs no help with this statement"),
+            Action::Do(
+                Instruction::Input { .. }
+                | Instruction::Call { callee: Callee::Direct(_), .. }
+                | Instruction::AskHole { .. }
+                | Instruction::AssumeHole { .. }
+                | Instruction::AssertHole { .. }
+                | Instruction::NotePredicate { .. }
+                | Instruction::Allocate { .. }
+                | Instruction::EndLifetime(_)
+                | Instruction::Clobber { .. }
+                | Instruction::Arbitrary { .. }
+                | Instruction::NoteContents { .. },
+            )
+            | Action::End(_) => unreachable!("the machine needs no help with this statement"),
         }
         Ok(())
     }
@@ -116,7 +132,7 @@ impl Search<'_> {
         Ok(Some(self.held(result)))
     }
 
-    /// Computes a result, and follows up on what that assumes and on its overflow.
+    /// Computes a result, and goes on only where it is defined.
     pub fn with_effects<T>(&mut self, compute: impl FnOnce(Semantics, &mut Effects) -> T) -> Result<T, End> {
         let mut effects = Effects::default();
         let result = compute(self.semantics(), &mut effects);
@@ -124,10 +140,7 @@ impl Search<'_> {
             return Err(End::Approximated(what));
         }
         effects.assumed.into_iter().try_for_each(|condition| self.assume(condition))?;
-        match effects.overflow {
-            Some(overflows) if self.decide(overflows)? => Err(End::Stopped(Stop::Violation(Failure::Overflow))),
-            _ => Ok(result),
-        }
+        Ok(result)
     }
 
     pub fn compare(&mut self, comparison: Comparison, left: &Symbolic, right: &Symbolic) -> Result<Term, End> {

@@ -2,7 +2,9 @@
 
 use ipsmp_chc::Term;
 use ipsmp_interp::{Byte, Cause, Inexactness, ObjectId, Part, Stop, Value};
-use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, IntegerModel, Operand, Overflow, Type, VariableId, View};
+use ipsmp_ir::{
+    BinaryOperator, Cast, Comparison, Expression, IntegerModel, MemoryFault, Operand, Overflow, Type, VariableId, View,
+};
 
 use super::execute::Symbolic;
 use super::search::{End, Search};
@@ -114,7 +116,7 @@ impl Search<'_> {
             }
         }
         Err(End::Stopped(match object {
-            Some(_) => Stop::InvalidAccess("an access outside its object"),
+            Some(_) => Stop::InvalidAccess(MemoryFault::OutOfBounds),
             None => Stop::Unsupported(Some("an access through an integer used as a pointer")),
         }))
     }

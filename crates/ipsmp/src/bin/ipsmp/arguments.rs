@@ -166,6 +166,9 @@ pub struct Reading {
     /// Check SV-COMP's unreach-call or no-overflow, in place of assertions and error calls
     #[arg(long, value_name = "FILE.prp", help_heading = "Input")]
     pub property: Option<PathBuf>,
+    /// Also count these as violations; separate them by commas
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = checks(), help_heading = "Input")]
+    pub check: Vec<String>,
 }
 
 #[derive(Args)]
@@ -251,6 +254,12 @@ impl Solving {
         let options = self.jobs.into_iter().fold(self.limits.options().engine(&self.engine), Options::jobs);
         self.solver_command.iter().fold(options, Options::solver_command)
     }
+}
+
+fn checks() -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        ipsmp::checks().into_iter().map(|check| PossibleValue::new(check.name).help(check.description)),
+    )
 }
 
 fn engines() -> PossibleValuesParser {

@@ -72,6 +72,7 @@ pub fn configure(
     }
     problem = specification.into_iter().fold(problem, Problem::specification);
     problem = reading.entry.iter().fold(problem, Problem::entry);
+    problem = reading.check.iter().fold(problem, Problem::check);
     problem = reading.include.iter().fold(problem, Problem::include);
     problem = reading.define.iter().fold(problem, Problem::define);
     problem = reading.clang_arg.iter().fold(problem, Problem::clang_argument);

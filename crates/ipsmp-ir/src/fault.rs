@@ -1,0 +1,51 @@
+//! The ways in which an execution can leave what C defines.
+
+/// An address below this, without provenance, is a null pointer or one of its fields.
+pub const NULL_PAGE: i128 = 4096;
+
+/// Undefined behaviour other than in the use of memory. The execution ends there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum UndefinedBehaviour {
+    SignedOverflow,
+    DivisionByZero,
+    ShiftTooFar,
+    FloatOutOfRange,
+    /// At [`Terminator::Undefined`](crate::Terminator::Undefined).
+    Unreachable,
+}
+
+/// Undefined behaviour in the use of memory.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MemoryFault {
+    NullAccess,
+    OutOfBounds,
+    UseAfterLifetime,
+    WriteToConstant,
+    InvalidFree,
+    InvalidSize,
+}
+
+impl UndefinedBehaviour {
+    pub const fn text(self) -> &'static str {
+        match self {
+            Self::SignedOverflow => "a signed overflow",
+            Self::DivisionByZero => "a division by zero",
+            Self::ShiftTooFar => "a shift by the width of its type or more",
+            Self::FloatOutOfRange => "a float that does not fit its new type",
+            Self::Unreachable => "an undefined operation",
+        }
+    }
+}
+
+impl MemoryFault {
+    pub const fn text(self) -> &'static str {
+        match self {
+            Self::NullAccess => "an access through a null pointer",
+            Self::OutOfBounds => "an access outside its object",
+            Self::UseAfterLifetime => "an access to an object whose life has ended",
+            Self::WriteToConstant => "a write to a constant",
+            Self::InvalidFree => "freeing what was not allocated",
+            Self::InvalidSize => "a size that is negative or too large",
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! The syntax of every construct, in the notation of [`syntax!`].
+
+use super::parser::Parser;
+use super::printer::Printer;
+use super::syntax::Syntax;
+use crate::*;
+
+// The program's tables.
+syntax! {
+    Program {
+        (Self { integers, pointer_width, entry, specification, files, globals, inputs, externals, templates, holes, functions }) => [
+            "program" "entry" entry "pointers" pointer_width (? "integers" integers) specification
+            files globals inputs externals templates holes functions "\n"
+        ],
+    }
+    IntegerModel {
+        (Self::Machine) => ["machine"],
+        (Self::Math) => ["math"],
+    }
+    Specification {
+        (Self { errors, checks }) => [(? "errors" errors) checks],
+    }
+    Errors {
+        (Self::Assertions) => ["assertions"],
+        (Self::CallOf(function)) => ["call_of" function],
+        (Self::None) => ["none"],
+    }
+    Check {
+        (Self { name, message, sanitisers, needs_scopes }) => [
+            name (? message) (? "sanitisers" sanitisers) (? "needs_scopes" needs_scopes)
+        ],
+    }
+    Global {
+        (Self { source, size, is_constant, initial }) => [(? "constant" is_constant) size "bytes" "=" initial source],
+    }
+    Initial {
+        (Self::Scalars(scalars)) => [scalars],
+        (Self::Arbitrary(site)) => [site],
+    }
+    InitialScalar {
+        (Self::Number(constant)) => [constant],
+        (Self::Address { symbol, offset }) => ["address" symbol (? "+" offset)],
+    }
+    Symbol {
+        (Self::Global(global)) => [global],
+        (Self::Function(function)) => [function],
+    }
+    InputSite {
+        (Self { kind, location }) => [kind (? location)],
+    }
+    InputKind {
+        (Self::Result(function)) => ["result_of" function],
+        (Self::Written { function, argument }) => ["written_by" function "through" argument],
+        (Self::Parameter { name, index }) => ["parameter" index name],
+        (Self::Uninitialised { name }) => ["uninitialised" (? name)],
+        (Self::ExternalGlobal { name }) => ["external_global" name],
+        (Self::Library { function }) => ["library" function],
+        (Self::Unspecified { construct }) => ["unspecified" construct],
+        (Self::Unmodelled { construct }) => ["unmodelled" construct],
+    }
+    External {
+        (Self { name, role, parameters, is_variadic, results }) => [
+            role name parameters (? "variadic" is_variadic) (? "returns" results)
+        ],
+    }
+    ExternalRole {
+        (Self::Nondet) => ["nondet"],
+        (Self::Unknown) => ["unknown"],
+        (Self::Library) => ["library"],
+        (Self::Assume) => ["assume"],
+        (Self::Assert) => ["assert"],
+        (Self::Error) => ["error"],
+        (Self::Hole) => ["hole"],
+        (Self::Marker) => ["marker"],
+    }
+    Template {
+        (Self { name, location, parameters, function }) => [name parameters "=" function (? location)],
+    }
+    Hole {
+        (Self { template, callee, location, parameters }) => [callee parameters "in" template (? location)],
+    }
+    HoleParameter {
+        (Self { text, scalar }) => [scalar (? text)],
+    }
+}
+
+// Functions.
+syntax! {
+    Function {
+        (Self { name, location, variables, parameters, results, blocks, entry, folded_loops }) => [
+            name parameters (? "returns" results) "from" entry (? "folded_loops" folded_loops) (? location)
+            "{" variables blocks "\n" "}"
+        ],
+    }
+    Variable {
+        (Self { ty, view, name, pointee, activation, may_be_stale }) => [
+            ty view (? name) (? "points_to" pointee) (? "activation" activation) (? "stale" may_be_stale)
+        ],
+    }
+    Activation {
+        (Self(number)) => [number],
+    }
+    View {
+        (Self::Signed) => ["signed"],
+        (Self::Unsigned) => ["unsigned"],
+        (Self::Boolean) => ["boolean"],
+        (Self::Float) => ["float"],
+        (Self::Pointer) => ["pointer"],
+    }
+    Block {
+        (Self { statements, terminator, location, start, function, activation, heads_source_loop }) => [
+            (? "loop" heads_source_loop) (? "in" function) (? "activation" activation) (? start)
+            "{" (* statements) "\n" terminator (? location) "\n" "}"
+        ],
+    }
+    Statement {
+        (Self { instruction, location }) => [instruction (? location)],
+    }
+    Terminator {
+        (Self::Jump(target)) => ["jump" target],
+        (Self::Branch { condition, then, otherwise }) => ["branch" condition "," then "," otherwise],
+        (Self::Switch { value, cases, otherwise }) => ["switch" value cases "else" otherwise],
+        (Self::Return(values)) => ["return" (? values)],
+        (Self::Exit) => ["exit"],
+        (Self::Undefined) => ["undefined"],
+        (Self::Fail(failure)) => ["fail" failure],
+        (Self::Unsupported(construct)) => ["unsupported" construct],
+    }
+    Failure {
+        (Self::Assertion) => ["assertion"],
+        (Self::ErrorCall) => ["error_call"],
+        (Self::Check(check)) => [check],
+    }
+}
+
+// Instructions.
+syntax! {
+    Instruction {
+        (Self::Assign { target, value }) => [target "=" value],
+        (Self::Input { target, site }) => [target "=" "input" site],
+        (Self::Assume(condition)) => ["assume" condition],
+        (Self::Assert(condition, failure)) => ["assert" condition (? "else" failure)],
+        (Self::Call { callee, arguments, results }) => ["call" callee arguments (? "giving" results)],
+        (Self::AskHole { target, hole, arguments }) => [target "=" "ask_hole" hole arguments],
+        (Self::AssumeHole { hole, arguments }) => ["assume_hole" hole arguments],
+        (Self::AssertHole { hole, arguments }) => ["assert_hole" hole arguments],
+        (Self::NotePredicate { template, is_asserted, arguments }) => [
+            "note_predicate" template arguments (? "asserted" is_asserted)
+        ],
+        (Self::Allocate { target, size, storage, contents, source }) => [
+            target "=" "allocate" storage size "holding" contents source
+        ],
+        (Self::Free(address)) => ["free" address],
+        (Self::EndLifetime(address)) => ["end_lifetime" address],
+        (Self::Load { target, address }) => [target "=" "load" address],
+        (Self::Store { address, value }) => ["store" address "," value],
+        (Self::CopyMemory { target, source, size }) => ["copy_memory" target "," source "," size],
+        (Self::FillMemory { target, byte, size }) => ["fill_memory" target "," byte "," size],
+        (Self::Clobber { address, site }) => ["havoc_memory" address "," site],
+        (Self::Arbitrary { target, reason }) => [target "=" "havoc" (? reason)],
+        (Self::NoteContents { site, cells }) => ["note_contents" site cells],
+    }
+    Operand {
+        (Self::Variable(variable)) => [variable],
+        (Self::Constant(constant)) => [constant],
+    }
+    Callee {
+        (Self::Direct(function)) => [function],
+        (Self::Indirect(pointer)) => [pointer],
+    }
+    Storage {
+        (Self::Stack) => ["stack"],
+        (Self::RepeatedStack) => ["repeated_stack"],
+        (Self::Heap) => ["heap"],
+    }
+    Fresh {
+        (Self::Zero) => ["zero"],
+        (Self::Arbitrary(site)) => [site],
+    }
+    ContentsCell {
+        (Self { offset, value, elements }) => [offset ":" value (? "from" elements)],
+    }
+    Elements {
+        (Self { first, stride }) => [first "stride" stride],
+    }
+    Expression {
+        (Self::Copy(value)) => [value],
+        (Self::Binary { operator, overflow, left, right }) => [operator left "," right (? "overflow" overflow)],
+        (Self::Compare { comparison, left, right }) => [comparison left "," right],
+        (Self::Cast { cast, value }) => [cast value],
+        (Self::Choose { condition, then, otherwise }) => ["if" condition "then" then "else" otherwise],
+        (Self::Float { operator, operands }) => [operator operands],
+        (Self::FloatCompare { comparison, left, right }) => ["fcmp" comparison left "," right],
+        (Self::Address(symbol)) => ["address" symbol],
+        (Self::Offset { base, bytes, indices }) => ["offset" base (? "+" bytes) (? "scaled" indices)],
+        (Self::Object(property, pointer)) => [property pointer],
+        (Self::Select { array, index }) => ["select" array "," index],
+        (Self::Update { array, index, value }) => ["update" array "," index "," value],
+        (Self::Uniform(value)) => ["constant_array" value],
+    }
+    ObjectProperty {
+        (Self::Size) => ["size_of"],
+        (Self::IsAlive) => ["is_alive"],
+        (Self::AllowsLoad) => ["allows_load"],
+        (Self::IsExternal) => ["is_external"],
+    }
+}
+
+// Operators, mostly under LLVM's names.
+syntax! {
+    BinaryOperator {
+        (Self::Add) => ["add"],
+        (Self::Subtract) => ["sub"],
+        (Self::Multiply) => ["mul"],
+        (Self::SignedDivide) => ["sdiv"],
+        (Self::SignedRemainder) => ["srem"],
+        (Self::UnsignedDivide) => ["udiv"],
+        (Self::UnsignedRemainder) => ["urem"],
+        (Self::ShiftLeft) => ["shl"],
+        (Self::SignedShiftRight) => ["ashr"],
+        (Self::UnsignedShiftRight) => ["lshr"],
+        (Self::And) => ["and"],
+        (Self::Or) => ["or"],
+        (Self::Xor) => ["xor"],
+    }
+    Overflow {
+        (Self::Wraps) => ["wraps"],
+        (Self::WrapsInSource) => ["wraps_in_source"],
+        (Self::Undefined) => ["undefined"],
+        (Self::Impossible) => ["impossible"],
+    }
+    Comparison {
+        (Self::Equal) => ["eq"],
+        (Self::NotEqual) => ["ne"],
+        (Self::SignedLess) => ["slt"],
+        (Self::SignedLessOrEqual) => ["sle"],
+        (Self::UnsignedLess) => ["ult"],
+        (Self::UnsignedLessOrEqual) => ["ule"],
+    }
+    Cast {
+        (Self::Truncate) => ["trunc"],
+        (Self::ZeroExtend) => ["zext"],
+        (Self::SignExtend) => ["sext"],
+        (Self::FloatToSigned) => ["fptosi"],
+        (Self::FloatToUnsigned) => ["fptoui"],
+        (Self::SignedToFloat) => ["sitofp"],
+        (Self::UnsignedToFloat) => ["uitofp"],
+        (Self::FloatToFloat) => ["fptofp"],
+    }
+    FloatOperator {
+        (Self::Add) => ["fadd"],
+        (Self::Subtract) => ["fsub"],
+        (Self::Multiply) => ["fmul"],
+        (Self::Divide) => ["fdiv"],
+        (Self::Negate) => ["fneg"],
+        (Self::Absolute) => ["fabs"],
+        (Self::SquareRoot) => ["fsqrt"],
+        (Self::Floor) => ["ffloor"],
+        (Self::Ceiling) => ["fceil"],
+        (Self::Truncate) => ["ftrunc"],
+        (Self::Round) => ["fround"],
+        (Self::RoundEven) => ["froundeven"],
+    }
+    FloatComparison {
+        (Self { less, equal, greater, unordered }) => [
+            (? "less" less) (? "equal" equal) (? "greater" greater) (? "unordered" unordered)
+        ],
+    }
+}
+
+// What the source says.
+syntax! {
+    SourceFile {
+        (Self { name, path, is_runtime }) => [name (? "at" path) (? "runtime" is_runtime)],
+    }
+    ObjectSource {
+        (Self { name, layout }) => [(? name) (? "layout" layout)],
+    }
+    SourceName {
+        (Self { text, function, declared, scope_end, spelling }) => [
+            text (? "in" function) (? "declared" declared) (? "until" scope_end) (? "spelled" spelling)
+        ],
+    }
+    Spelling {
+        (Self::Plain) => ["plain"],
+        (Self::Reference) => ["reference"],
+        (Self::Enumeration(names)) => [names],
+    }
+    SourceType {
+        (Self::Scalar { size, view }) => ["scalar" size view],
+        (Self::Pointer { size, target }) => ["pointer" size (? "to" target)],
+        (Self::Array { element, length }) => ["array" (? length) "of" element],
+        (Self::Record { size, fields }) => ["record" size fields],
+    }
+    Field {
+        (Self { name, offset, layout }) => [offset ":" name layout],
+    }
+}

@@ -1,0 +1,69 @@
+//! What clang's sanitisers show of the source.
+//!
+//! Their own checks are dropped. They serve only to mark what plain code hides: which left shifts are
+//! signed, which constants overflowed, and which wrapping operations are the source's own.
+
+use ipsmp_ir::{BinaryOperator, Expression, Operand, Overflow, Terminator, View};
+
+use super::body::Body;
+use super::builder::{Lowered, unsupported};
+use crate::llvm::{BasicBlock, Opcode, Value};
+
+/// The argument of `llvm.ubsantrap` for a shift.
+const SHIFT_TRAP: i128 = 20;
+
+impl Body<'_, '_> {
+    fn has_sanitisers(&self) -> bool {
+        self.unit.options.specification.sanitisers().next().is_some()
+    }
+
+    /// The operation that a sanitiser has replaced by one that also says whether it overflowed.
+    pub fn marked_operation(&mut self, operator: BinaryOperator, view: View, left: Operand, right: Operand) -> Operand {
+        let overflow = if view == View::Signed { Overflow::Undefined } else { Overflow::WrapsInSource };
+        self.builder.compute(Expression::Binary { operator, overflow, left, right }, self.builder.width(left), view)
+    }
+
+    pub fn is_from_sanitiser(&self, instruction: Value) -> bool {
+        self.has_sanitisers() && instruction.attachment("nosanitize").is_some()
+    }
+
+    /// Whether the instruction serves only one of the sanitiser's checks.
+    pub fn is_overflow_check(&self, instruction: Value) -> bool {
+        let is_operation = instruction.is_call() || instruction.is(Opcode::LLVMExtractValue);
+        !is_operation && self.is_from_sanitiser(instruction)
+    }
+
+    /// Whether a check guards this left shift.
+    pub fn is_checked_shift(&self, shift: Value) -> bool {
+        if !self.has_sanitisers() || shift.is_constant() {
+            return false;
+        }
+        let is_guard = |branch: Value| {
+            branch.location() == shift.location() && branch.successors().nth(1).and_then(trap_kind) == Some(SHIFT_TRAP)
+        };
+        shift.block().instructions().next() == Some(shift) && shift.block().jumps_here().any(is_guard)
+    }
+
+    /// Ends the execution if the check is of constants and fails, since then no operation follows.
+    pub fn check_folded_overflow(&mut self, branch: Value, failed: BasicBlock) -> Lowered<()> {
+        let condition = branch.operand(0);
+        let fails =
+            condition.is_zero() || condition.is(Opcode::LLVMPHI) && condition.incoming().any(|entry| entry.1.is_zero());
+        if !fails || trap_kind(failed).is_none() {
+            return Ok(());
+        }
+        // The sanitiser also objects to any shift of a negative value.
+        let position = self.unit.files.position(self.builder.location).map(|position| (position.line, position.column));
+        if position.is_some_and(|position| self.unit.negative_shifts.contains(&position)) {
+            return Err(unsupported("a left shift of a negative constant"));
+        }
+        // Any operation that overflows can stand for the one that clang has folded.
+        let [greatest, one] = [i32::MAX, 1].map(|value| Operand::constant(value.into(), 32));
+        self.marked_operation(BinaryOperator::Add, View::Signed, greatest, one);
+        Err(Terminator::Undefined)
+    }
+}
+
+fn trap_kind(block: BasicBlock) -> Option<i128> {
+    block.instructions().next().filter(|first| first.calls("llvm.ubsantrap"))?.operand(0).bits()
+}

@@ -1,0 +1,24 @@
+//! Instrumentation: turns a program's specification into ordinary assertions, assumptions and holes.
+//!
+//! It is the one stage between the front end and the engines, which therefore know of no property.
+
+mod checks;
+mod templates;
+
+use ipsmp_ir::{BackTranslation, Form, InputError, Program, Witness};
+
+pub use self::checks::{CHECKS, CheckPass};
+pub use self::templates::{Purity, check_templates};
+
+/// From the lowered form to the executable one.
+pub fn instrument(program: &mut Program) -> Result<BackTranslation<'static, Witness>, InputError> {
+    debug_assert_eq!(program.check(Form::Lowered), Ok(()));
+    log::trace!("the lowered form:\n{program}");
+    let checks = checks::Selection::of(&program.specification)?;
+    // Templates come first, as their rules forbid assertions in them.
+    let back = templates::expand(program, &|instruction| checks.concerns(instruction))?;
+    let back = back.then(checks.insert(program));
+    debug_assert_eq!(program.check(Form::Executable), Ok(()));
+    log::trace!("the executable form:\n{program}");
+    Ok(back)
+}
