@@ -4,12 +4,11 @@
 //! give an rpath to the programs that depend on it. So they link against a stand-in that has Z3's function names and,
 //! as its soname, the real library's absolute path. The linker records the soname, and the loader opens that path.
 
-use std::env;
 use std::error::Error;
 use std::ffi::c_uint;
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
+use std::{env, fs};
 
 #[path = "src/version/requirement.rs"]
 mod requirement;
@@ -64,6 +63,7 @@ fn data_folder() -> Option<PathBuf> {
     chosen.map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".local/share")))
 }
 
+#[allow(unsafe_code)]
 fn version_of(library: &Path) -> Result<[c_uint; 3], libloading::Error> {
     type GetVersion = unsafe extern "C" fn(&mut c_uint, &mut c_uint, &mut c_uint, &mut c_uint);
     let [mut major, mut minor, mut patch, mut revision] = [0; 4];

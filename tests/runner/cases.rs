@@ -11,6 +11,7 @@
 //! | `// needs unbounded integers` | with `--integers math`, the harness may miss the violation |
 //!
 //! The evidence for a verdict is checked along with it, by other tools than ipsmp where there are any.
+//! Each violation is also looked for in the clauses, where it must not be lost.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -18,35 +19,21 @@ use std::process::Command;
 
 use libtest_mimic::Trial;
 
-use crate::support::{IPSMP, Run, Scratch, compile, repository, run};
+use crate::support::{IPSMP, Run, Scratch, comments, compile, file_trial, files_below, run};
 
 const VERDICTS: [(&str, i32); 6] =
     [("safe", 0), ("realizable", 0), ("unsafe", 10), ("unrealizable", 10), ("unknown", 5), ("rejected", 2)];
 /// Only there so that a regression fails, and does not hang.
 const TIMEOUT: &str = "120";
+/// Clauses that have lost a violation are mostly trivial, so a false proof would come at once.
+const CLAUSE_ENGINE: [&str; 4] = ["--engine", "houdini", "--timeout", "2"];
 const ABORTED: i32 = 128 + 6;
 /// By an illegal instruction or a breakpoint, depending on the machine.
 const TRAPPED: [i32; 2] = [128 + 4, 128 + 5];
 
 pub fn trials() -> Vec<Trial> {
-    let mut files = Vec::new();
-    ["tests/cases", "c-examples"].iter().for_each(|folder| walk(&repository(folder), &mut files));
-    files.sort();
-    let trial = |path: PathBuf| {
-        let name = path.strip_prefix(repository("")).unwrap().display().to_string();
-        let case = Case::read(path)?;
-        Some(Trial::test(name, move || {
-            case.check();
-            Ok(())
-        }))
-    };
-    files.into_iter().filter_map(trial).collect()
-}
-
-fn walk(folder: &Path, files: &mut Vec<PathBuf>) {
-    for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
-        if path.is_dir() { walk(&path, files) } else { files.push(path) }
-    }
+    let trial = |path: PathBuf| Case::read(path.clone()).map(|case| file_trial(&path, "", move || case.check()));
+    ["tests/cases", "c-examples"].into_iter().flat_map(files_below).filter_map(trial).collect()
 }
 
 struct Case {
@@ -95,7 +82,7 @@ impl Case {
             run(&mut self.verify(&scratch.path("case.bc"))).exits(self.status);
         }
         for flags in self.comments("never the opposite with:") {
-            let other = run(self.verify(&self.path).args(flags.split_whitespace()));
+            let other = run(&mut self.verify_with(&self.path, &Vec::from_iter(flags.split_whitespace())));
             assert!([self.status, 5].contains(&other.status), "with {flags}: {other}");
         }
         if self.verdict == "rejected" {
@@ -104,7 +91,10 @@ impl Case {
         assert_eq!(result.json()["verdict"], self.verdict);
         match self.status {
             0 => check_certificate(&scratch, &result),
-            10 => self.check_harness(&scratch, &result),
+            10 => {
+                self.check_harness(&scratch, &result);
+                self.check_clauses();
+            }
             _ => assert!(result.json()["reason"].is_string(), "{result}"),
         }
         if self.verdict == "realizable" {
@@ -113,19 +103,34 @@ impl Case {
     }
 
     fn comments(&self, key: &str) -> impl Iterator<Item = &str> {
-        self.source.lines().filter_map(move |line| {
-            Some(line.strip_prefix("// ").or(line.strip_prefix("; "))?.strip_prefix(key)?.trim())
-        })
+        comments(&self.source, key)
     }
 
     fn verify(&self, file: &Path) -> Command {
-        let mut command = Command::new(IPSMP);
-        let flags: Vec<_> = self.comments("flags:").flat_map(str::split_whitespace).collect();
-        command.current_dir(self.path.parent().unwrap()).args(["verify", "--format", "json"]).arg(file).args(&flags);
-        if !flags.contains(&"--timeout") {
-            command.args(["--timeout", TIMEOUT]);
+        self.verify_with(file, &[])
+    }
+
+    /// Each flag in `overrides` is followed by its value, and replaces the file's own.
+    fn verify_with(&self, file: &Path, overrides: &[&str]) -> Command {
+        let mut flags: Vec<_> = self.comments("flags:").flat_map(str::split_whitespace).collect();
+        for flag in overrides.iter().step_by(2) {
+            if let Some(at) = flags.iter().position(|own| own == flag) {
+                flags.drain(at..at + 2);
+            }
         }
+        flags.extend(overrides);
+        if !flags.contains(&"--timeout") {
+            flags.extend(["--timeout", TIMEOUT]);
+        }
+        let mut command = Command::new(IPSMP);
+        command.current_dir(self.path.parent().unwrap()).args(["verify", "--format", "json"]).arg(file).args(flags);
         command
+    }
+
+    /// The first answer wins, and that is mostly from an engine that needs neither flattening nor the encoder.
+    fn check_clauses(&self) {
+        let result = run(&mut self.verify_with(&self.path, &CLAUSE_ENGINE));
+        assert!([10, 5].contains(&result.status), "with {CLAUSE_ENGINE:?}: {result}");
     }
 
     fn check_rejection(&self, result: Run) {
@@ -148,11 +153,11 @@ impl Case {
         }
         let replay = run(scratch.command("timeout").arg(TIMEOUT).arg(&files[1]));
         let is_reached = match result.json()["violation"]["kind"].as_str() {
-            Some("overflow") => TRAPPED.contains(&replay.status),
-            _ => {
+            Some("assertion" | "error-call") => {
                 replay.status == ABORTED
                     && ["the violation is reached", "Assertion"].iter().any(|text| replay.stderr.contains(text))
             }
+            _ => TRAPPED.contains(&replay.status),
         };
         let may_not_fit =
             result.json()["integers"] == "math" && self.comments("needs unbounded integers").next().is_some();

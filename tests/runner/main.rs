@@ -1,7 +1,7 @@
 //! End-to-end tests, in one binary because each costs a link.
 //!
 //! Every file `<name>.<verdict>.c` (or `.cpp`) under `tests/cases` and `c-examples` is a test: see
-//! [`cases`]. The other modules test the command line, each listing its functions with [`trials!`].
+//! [`cases`]. [`engines`] and [`ir`] also read their tests from files. The other modules test the command line, each listing its functions with [`trials!`].
 
 /// Defines a module's `trials()` from its test functions.
 macro_rules! trials {
@@ -23,6 +23,10 @@ mod boolean_programs;
 mod builds;
 mod cases;
 mod command_line;
+mod engines;
+mod front_end;
+mod installation;
+mod ir;
 mod library;
 mod limits;
 mod other_solvers;
@@ -31,8 +35,6 @@ mod proof_rules;
 mod reports;
 mod support;
 mod sv_comp;
-mod toolchain;
-mod toolchains;
 mod witness_format;
 
 fn main() -> std::process::ExitCode {
@@ -42,6 +44,8 @@ fn main() -> std::process::ExitCode {
         boolean_programs::trials,
         builds::trials,
         cases::trials,
+        engines::trials,
+        ir::trials,
         command_line::trials,
         library::trials,
         limits::trials,
@@ -50,8 +54,8 @@ fn main() -> std::process::ExitCode {
         proof_rules::trials,
         reports::trials,
         sv_comp::trials,
-        toolchains::trials,
-        toolchain::trials,
+        front_end::trials,
+        installation::trials,
     ];
     let trials = groups.iter().flat_map(|group| group()).collect();
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit_code()

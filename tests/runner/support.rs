@@ -5,6 +5,7 @@ use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
+use libtest_mimic::Trial;
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -39,6 +40,30 @@ int main(void) {
 /// A path from the top of the repository.
 pub fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).unwrap().join(path)
+}
+
+/// All the files below a folder of the repository, in order.
+pub fn files_below(folder: impl AsRef<Path>) -> Vec<PathBuf> {
+    let mut paths: Vec<_> =
+        fs::read_dir(repository("").join(folder)).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths.into_iter().flat_map(|path| if path.is_dir() { files_below(path) } else { vec![path] }).collect()
+}
+
+/// A test that is named after a file of the repository.
+pub fn file_trial(path: &Path, suffix: &str, test: impl FnOnce() + Send + 'static) -> Trial {
+    let name = format!("{}{suffix}", path.strip_prefix(repository("")).unwrap().display());
+    Trial::test(name, move || {
+        test();
+        Ok(())
+    })
+}
+
+/// What follows `key` in each comment line that starts with it.
+pub fn comments<'a>(source: &'a str, key: &str) -> impl Iterator<Item = &'a str> {
+    source
+        .lines()
+        .filter_map(move |line| Some(line.strip_prefix("// ").or(line.strip_prefix("; "))?.strip_prefix(key)?.trim()))
 }
 
 pub struct Scratch(TempDir);

@@ -1,7 +1,8 @@
 //! Random runs of the executable form, which test the verdict and the printed C.
 
-use ipsmp_interp::{Action, Code, Sampler, Stop, Value};
-use ipsmp_ir::{HolePoint, Instruction, Operand, Script};
+use ipsmp_interp::random::Sampler;
+use ipsmp_interp::{Action, Code, Stop, Value};
+use ipsmp_ir::{HolePoint, Instruction, Operand, TestVector};
 
 use crate::c::{Evaluator, Failure};
 use crate::names::{Scope, State};
@@ -12,7 +13,7 @@ const FUEL: i64 = 3000;
 
 /// What one run did.
 pub struct Course {
-    pub script: Script,
+    pub script: TestVector,
     /// Those that it assumed or asserted, in order.
     pub points: Vec<HolePoint>,
     pub ending: Stop,

@@ -5,9 +5,8 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntitySet, PrimaryMap};
 use ipsmp_ir::{HoleId, Location, Scalar, SourceName};
+use ipsmp_term::{Sort, Term};
 use serde::{Deserialize, Serialize};
-
-use crate::{Sort, Term};
 
 ipsmp_ir::index_type!(RelationId, "relation");
 
@@ -105,6 +104,20 @@ pub struct Inference {
 }
 
 impl System {
+    /// Whether no clause assumes a hole or calls a procedure, so that a derivation is a sequence of steps.
+    pub fn is_linear(&self) -> bool {
+        self.clauses.iter().all(|clause| clause.premises.len() == usize::from(self.continued(clause).is_some()))
+    }
+
+    /// The cut point that the clause starts from, if it does.
+    pub fn continued<'a>(&self, clause: &'a Clause) -> Option<&'a Atom> {
+        clause.premises.first().map(|premise| &premise.atom).filter(|atom| self.is_cut_point(atom.relation))
+    }
+
+    pub fn is_cut_point(&self, relation: RelationId) -> bool {
+        matches!(self.relations[relation].origin, Origin::Loop { .. } | Origin::Auxiliary)
+    }
+
     /// Every node of every clause once, operands first.
     pub fn subterms(&self) -> Vec<Term> {
         Term::subterms(self.clauses.iter().flat_map(Clause::terms))

@@ -1,12 +1,12 @@
 //! Internal to ipsmp, with no stable API: runs the IR and replays counterexamples.
 //!
 //! [`Code`] is the executable form made ready to run, and a [`Machine`] runs it. The machine makes
-//! no choices: it stops, and its driver answers. [`replay`] answers from a counterexample, a [`Fuzzer`]
-//! at random, and the path explorer with symbolic values.
+//! no choices: it stops, and its driver answers. [`replay`] answers from a counterexample, [`random`]
+//! at random, and symbolic execution with symbolic values.
 
 mod code;
 
-mod fuzz;
+pub mod random;
 
 mod machine;
 mod memory;
@@ -15,8 +15,8 @@ mod stop;
 mod value;
 
 pub use code::{Action, Code, Statement, register};
-pub use fuzz::{FuzzOutcome, Fuzzer, Sampler};
-pub use machine::{Machine, Snapshot};
+
+pub use machine::{Accelerator, Machine, Snapshot};
 pub use memory::{Byte, Environment, Memory, Part, Place, Turn};
 pub use replay::{ReplayError, ReplayLimits, replay};
 pub use stop::Stop;

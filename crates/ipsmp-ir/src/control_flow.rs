@@ -1,4 +1,4 @@
-//! The shape of a function's control-flow graph.
+//! The order, the edges and the loops of a control-flow graph.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 

@@ -67,7 +67,7 @@ impl Instruction {
         match *self {
             Self::Assign { ref value, .. } => Effects { may_be_undefined: value.may_be_undefined(integers), ..none },
             Self::Input { site, .. } => Effects { input: Some(site), ..none },
-            Self::Arbitrary { .. } => none,
+            Self::Havoc { .. } => none,
             Self::Assume(_) | Self::AssumeHole { .. } => Effects { assumes: true, ..none },
             Self::Assert(_, failure) => Effects { may_fail: Some(failure), ..none },
             Self::AssertHole { .. } => Effects { forces_hole: true, ..none },
@@ -94,7 +94,7 @@ impl Instruction {
                 effects.accesses[1] = Some(Access { kind: AccessKind::Read, address: source, value: None });
                 effects
             }
-            Self::Clobber { address, site } => {
+            Self::HavocMemory { address, site } => {
                 Effects { input: Some(site), ..Effects::of_access(AccessKind::Havoc, address, None) }
             }
         }
@@ -120,7 +120,7 @@ impl Expression {
             | Self::Offset { .. }
             | Self::Select { .. }
             | Self::Update { .. }
-            | Self::Uniform(_) => false,
+            | Self::ConstantArray(_) => false,
         }
     }
 }

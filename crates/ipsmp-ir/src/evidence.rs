@@ -9,7 +9,7 @@ use crate::{Failure, HoleId, InputId, Location, Scalar, TemplateId};
 /// The environment's choices in one execution. Each site has its own queue, with one entry for
 /// each time that it runs. Whatever is left unsaid is zero.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Script {
+pub struct TestVector {
     pub values: BTreeMap<InputId, Vec<i128>>,
     pub contents: BTreeMap<InputId, Vec<Vec<Patch>>>,
 }
@@ -30,8 +30,8 @@ pub struct Patch {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counterexample {
     /// Each runs until it has forced its point.
-    pub forcing: Vec<(Script, HolePoint)>,
-    pub violating: Script,
+    pub forcing: Vec<(TestVector, HolePoint)>,
+    pub violating: TestVector,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ pub struct HolePoint {
 
 /// A counterexample that the interpreter has confirmed.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Witness {
+pub struct Replay {
     /// In an order in which they can run. Only the last ends in a violation.
     pub executions: Vec<Execution>,
 }
@@ -81,7 +81,7 @@ pub enum Choice {
         site: InputId,
         value: Shown,
     },
-    /// Patches without a stride. For a clobber, `pointer` is the offset that its address points at.
+    /// Patches without a stride. For a havoc, `pointer` is the offset that its address points at.
     Contents {
         site: InputId,
         pointer: u64,

@@ -125,18 +125,18 @@ pub enum Instruction {
     /// Not in the flat form: unknown code may write anything to the objects that it can reach from
     /// `address`, constants excepted. A number from outside the program reaches none, but one that
     /// was computed from a pointer's bits may reach that pointer's object.
-    Clobber {
+    HavocMemory {
         address: Operand,
         site: InputId,
     },
 
     /// Flat form only: any value of the target's type. With a `reason` it stands for something that
     /// we do not model exactly, and a report names it when a counterexample fails to replay.
-    Arbitrary {
+    Havoc {
         target: VariableId,
         reason: Option<Rc<str>>,
     },
-    /// Flat form only, and does nothing: the way back for memory. It stands for one execution of
+    /// Flat form only, and does nothing: back-translation for memory. It stands for one execution of
     /// `site`, and tells which variables now hold the contents that the environment chose.
     NoteContents {
         site: InputId,
@@ -157,7 +157,7 @@ macro_rules! not_in_flat_form {
             | $crate::Instruction::Store { .. }
             | $crate::Instruction::CopyMemory { .. }
             | $crate::Instruction::FillMemory { .. }
-            | $crate::Instruction::Clobber { .. }
+            | $crate::Instruction::HavocMemory { .. }
     };
 }
 
@@ -260,7 +260,7 @@ pub enum Expression {
         value: Operand,
     },
     /// Flat form only: the array that holds this value everywhere.
-    Uniform(Operand),
+    ConstantArray(Operand),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -113,7 +113,7 @@ pub enum Symbol {
 /// A point where the environment chooses a value or the contents of memory.
 ///
 /// Copies of an instruction share its site, and no pass after the executable form removes or adds
-/// an execution of one. So a [`Script`](crate::Script) found on the flat form fits the executable one.
+/// an execution of one. So a [`TestVector`](crate::TestVector) found on the flat form fits the executable one.
 #[derive(Clone, Debug)]
 pub struct InputSite {
     pub kind: InputKind,

@@ -79,7 +79,7 @@ impl Checker<'_> {
                 require(widths.eq(arguments.iter().map(|value| self.width(*value))), "arguments fit the hole")
             }
             Instruction::Input { .. } | Instruction::NotePredicate { .. } => Ok(()),
-            Instruction::Arbitrary { .. } | Instruction::NoteContents { .. } => self.only_in(Form::Flat),
+            Instruction::Havoc { .. } | Instruction::NoteContents { .. } => self.only_in(Form::Flat),
             Instruction::Load { target, address } => self.access(*address, (*target).into()),
             Instruction::Store { address, value } => self.access(*address, *value),
             Instruction::Allocate { target, .. } => self.has_memory().and(self.have(pointer, &[(*target).into()])),
@@ -90,7 +90,7 @@ impl Checker<'_> {
             | Instruction::Free(address)
             | Instruction::EndLifetime(address)
             | Instruction::FillMemory { target: address, .. }
-            | Instruction::Clobber { address, .. } => self.has_memory().and(self.have(pointer, &[*address])),
+            | Instruction::HavocMemory { address, .. } => self.has_memory().and(self.have(pointer, &[*address])),
         }
     }
 
@@ -138,7 +138,7 @@ impl Checker<'_> {
                 require(result == array_of(index, self.width(value)), "the index and the value fit the array")?;
                 self.have(result, &[array.into()])
             }
-            Expression::Uniform(value) => require(
+            Expression::ConstantArray(value) => require(
                 matches!(result, Type::Array { element, .. } if element == self.width(value)),
                 "it gives an array",
             ),

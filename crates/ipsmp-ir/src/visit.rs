@@ -11,7 +11,7 @@ macro_rules! expression_operands {
             Expression::Copy(value)
             | Expression::Cast { value, .. }
             | Expression::Object(_, value)
-            | Expression::Uniform(value) => $visit(value),
+            | Expression::ConstantArray(value) => $visit(value),
             Expression::Binary { left, right, .. }
             | Expression::Compare { left, right, .. }
             | Expression::FloatCompare { left, right, .. } => [left, right].into_iter().for_each($visit),
@@ -40,14 +40,14 @@ macro_rules! instruction_operands {
     ($instruction:expr, $visit:ident, $variable:ident) => {
         match $instruction {
             Instruction::Assign { value, .. } => expression_operands!(value, $visit, $variable),
-            Instruction::Input { .. } | Instruction::Arbitrary { .. } => {}
+            Instruction::Input { .. } | Instruction::Havoc { .. } => {}
             Instruction::Assume(operand)
             | Instruction::Assert(operand, _)
             | Instruction::EndLifetime(operand)
             | Instruction::Free(operand)
             | Instruction::Allocate { size: operand, .. }
             | Instruction::Load { address: operand, .. }
-            | Instruction::Clobber { address: operand, .. } => $visit(operand),
+            | Instruction::HavocMemory { address: operand, .. } => $visit(operand),
             Instruction::Call { callee, arguments, .. } => {
                 if let Callee::Indirect(target) = callee {
                     $visit(target);
@@ -95,7 +95,7 @@ macro_rules! targets {
             | Instruction::AskHole { target, .. }
             | Instruction::Allocate { target, .. }
             | Instruction::Load { target, .. }
-            | Instruction::Arbitrary { target, .. } => $one(target),
+            | Instruction::Havoc { target, .. } => $one(target),
             Instruction::Call { results, .. } => results,
             Instruction::Assume(_)
             | Instruction::Assert(..)
@@ -107,7 +107,7 @@ macro_rules! targets {
             | Instruction::Store { .. }
             | Instruction::CopyMemory { .. }
             | Instruction::FillMemory { .. }
-            | Instruction::Clobber { .. }
+            | Instruction::HavocMemory { .. }
             | Instruction::NoteContents { .. } => $none,
         }
     };

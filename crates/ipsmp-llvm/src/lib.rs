@@ -3,6 +3,7 @@
 mod catalogue;
 mod compile;
 mod debug;
+#[allow(unsafe_code)]
 mod llvm;
 mod lower;
 mod names;

@@ -99,7 +99,7 @@ impl Builder {
 
     pub(crate) fn arbitrary(&mut self, width: u32, view: View, reason: Option<&str>) -> VariableId {
         let target = self.temporary(width, view);
-        self.emit(Instruction::Arbitrary { target, reason: reason.map(Rc::from) });
+        self.emit(Instruction::Havoc { target, reason: reason.map(Rc::from) });
         target
     }
 

@@ -42,7 +42,7 @@ pub const PASSES: &[Pass] = &[
 /// Removes memory, pointers and most calls from a program in the executable form.
 ///
 /// The result has every execution of the original. It has more only where an object's bounds or
-/// lifetime are broken, and at the `Arbitrary` instructions that give a reason.
+/// lifetime are broken, and at the `Havoc` instructions that give a reason.
 pub fn flatten(program: &Program) -> Result<Program, LimitExceeded> {
     let mut program = program.clone();
     for pass in PASSES {

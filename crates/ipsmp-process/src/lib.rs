@@ -3,8 +3,6 @@
 //! Children are forked and never `exec`, so they start at once with all that the parent has computed, and any program
 //! can host them. [`supervise`] runs a *driver* under limits; the driver starts [`Worker`]s and external commands.
 
-#![deny(unsafe_code)]
-
 mod channel;
 mod ending;
 mod memory;

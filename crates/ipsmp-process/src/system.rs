@@ -1,12 +1,18 @@
-//! The Linux system calls. All `unsafe` code of the crate is here.
+//! The Linux system calls. All `unsafe` code of the crate is here: forking, and signals, which `rustix` leaves out.
 
 use std::ffi::{CStr, c_int};
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd};
+use std::os::fd::{BorrowedFd, OwnedFd};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{MemfdFlags, OFlags, fcntl_setfl, memfd_create};
+use rustix::io::retry_on_intr;
+use rustix::process::{self, Pid, PidfdFlags, Resource, Signal, WaitId, WaitIdOptions, WaitOptions};
+use rustix::time::{ClockId, clock_gettime};
 
 use crate::ending::Ending;
 
@@ -31,7 +37,7 @@ pub fn die_with_parent(command: &mut Command) -> &mut Command {
     // SAFETY: the closure makes only async-signal-safe calls.
     unsafe {
         command.pre_exec(move || {
-            signal_on_parent_death(parent, libc::SIGKILL);
+            signal_on_parent_death(parent, Signal::KILL);
             Ok(())
         })
     }
@@ -39,8 +45,7 @@ pub fn die_with_parent(command: &mut Command) -> &mut Command {
 
 /// A file in memory that has no name, and so cannot be left behind.
 pub fn anonymous_file() -> io::Result<File> {
-    // SAFETY: the name is a C string, and nothing else owns the new descriptor.
-    unsafe { check(libc::memfd_create(c"ipsmp".as_ptr(), libc::MFD_CLOEXEC)).map(|file| File::from_raw_fd(file)) }
+    Ok(memfd_create("ipsmp", MemfdFlags::CLOEXEC)?.into())
 }
 
 /// Returns the child's id in the parent. In the child it returns `None`, and the caller must end with [`exit`].
@@ -49,11 +54,14 @@ pub(crate) fn fork(role: Role) -> io::Result<Option<ProcessId>> {
     // Children log. Were another thread to hold this lock now, nobody in the child would ever release it.
     let standard_error = io::stderr().lock();
     // SAFETY: glibc keeps its allocator and its other state usable in the child of a threaded program.
-    let child = check(unsafe { libc::fork() })?;
+    let child = unsafe { libc::fork() };
+    if child < 0 {
+        return Err(io::Error::last_os_error());
+    }
     drop(standard_error);
     if role == Role::Driver {
-        // SAFETY: takes no pointers. Both sides call it, so the group exists whichever runs first.
-        unsafe { libc::setpgid(child, child) };
+        // Both sides do it, so the group exists whichever runs first.
+        _ = process::setpgid(Pid::from_raw(child), Pid::from_raw(child));
     }
     if child != 0 {
         return Ok(Some(child));
@@ -80,21 +88,20 @@ fn set_up_child(parent: u32, role: Role) {
                 libc::signal(libc::SIGTTIN, libc::SIG_IGN);
                 libc::signal(libc::SIGTTOU, libc::SIG_IGN);
                 // Orphans stay below the driver, where their memory is counted.
-                libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1 as libc::c_ulong);
+                _ = process::set_child_subreaper(Some(process::getpid()));
                 libc::signal(libc::SIGHUP, kill_own_group as *const () as libc::sighandler_t);
-                signal_on_parent_death(parent, libc::SIGHUP);
+                signal_on_parent_death(parent, Signal::HUP);
             }
             Role::Worker => {
-                libc::prctl(libc::PR_SET_NAME, WORKER_NAME.as_ptr());
-                signal_on_parent_death(parent, libc::SIGKILL);
+                _ = rustix::thread::set_name(WORKER_NAME);
+                signal_on_parent_death(parent, Signal::KILL);
             }
         }
     }
 }
 
-fn signal_on_parent_death(parent: u32, signal: c_int) {
-    // SAFETY: takes no pointers.
-    unsafe { libc::prctl(libc::PR_SET_PDEATHSIG, signal as libc::c_ulong) };
+fn signal_on_parent_death(parent: u32, signal: Signal) {
+    _ = process::set_parent_process_death_signal(Some(signal));
     if std::os::unix::process::parent_id() != parent {
         exit(1);
     }
@@ -114,69 +121,47 @@ pub(crate) fn signal(process: ProcessId, signal: c_int) {
 
 /// A descriptor that becomes readable when the process ends, where the kernel offers one.
 pub(crate) fn end_notifier(process: ProcessId) -> Option<OwnedFd> {
-    // SAFETY: takes no pointers, and nothing else owns the new descriptor.
-    unsafe { check(libc::syscall(libc::SYS_pidfd_open, process, 0) as c_int).ok().map(|id| OwnedFd::from_raw_fd(id)) }
+    process::pidfd_open(Pid::from_raw(process)?, PidfdFlags::empty()).ok()
 }
 
 /// How the child ended, if it has. It is not reaped, so its id cannot yet pass to another process.
 pub(crate) fn peek_ending(child: ProcessId) -> Option<Ending> {
-    let options = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
-    // SAFETY: all zeros is a valid `siginfo_t`, and `waitid` fills in the fields that are read.
-    let (process, code, status) = unsafe {
-        let mut information: libc::siginfo_t = std::mem::zeroed();
-        if let Err(error) = check(libc::waitid(libc::P_PID, child as libc::id_t, &mut information, options)) {
-            return Some(Ending::Failed(format!("its exit status was lost: {error}")));
-        }
-        (information.si_pid(), information.si_code, information.si_status())
+    let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+    let status = match process::waitid(WaitId::Pid(Pid::from_raw(child)?), options) {
+        Ok(status) => status?,
+        Err(error) => return Some(Ending::Failed(format!("its exit status was lost: {error}"))),
     };
-    (process != 0).then_some(match (code, status) {
-        (libc::CLD_EXITED, status) => Ending::Exited(status),
-        (_, MEMORY_SIGNAL) => Ending::OutOfMemory,
-        (_, signal) => Ending::Signal(signal),
-    })
+    match status.terminating_signal() {
+        Some(MEMORY_SIGNAL) => Some(Ending::OutOfMemory),
+        Some(signal) => Some(Ending::Signal(signal)),
+        None => status.exit_status().map(Ending::Exited),
+    }
 }
 
 pub(crate) fn reap(child: ProcessId) {
-    // SAFETY: the status pointer may be null.
-    let wait = || check(unsafe { libc::waitpid(child, std::ptr::null_mut(), 0) });
-    while wait().is_err_and(|error| error.kind() == io::ErrorKind::Interrupted) {}
+    _ = retry_on_intr(|| process::waitpid(Pid::from_raw(child), WaitOptions::empty()));
 }
 
 pub(crate) fn set_nonblocking(descriptor: BorrowedFd<'_>) -> io::Result<()> {
-    // SAFETY: takes no pointers, and the descriptor is open.
-    check(unsafe { libc::fcntl(descriptor.as_raw_fd(), libc::F_SETFL, libc::O_NONBLOCK) }).map(drop)
+    Ok(fcntl_setfl(descriptor, OFlags::NONBLOCK)?)
 }
 
 /// Sleeps until a descriptor is readable, the timeout passes or a signal arrives.
 pub(crate) fn wait_readable<'a>(descriptors: impl Iterator<Item = BorrowedFd<'a>>, timeout: Duration) {
-    let mut requests: Vec<_> =
-        descriptors.map(|file| libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 }).collect();
-    let milliseconds = c_int::try_from(timeout.as_micros().div_ceil(1000)).unwrap_or(c_int::MAX);
-    // SAFETY: the pointer and the length describe `requests`.
-    unsafe { libc::poll(requests.as_mut_ptr(), requests.len() as libc::nfds_t, milliseconds) };
+    let mut requests: Vec<_> = descriptors.map(|file| PollFd::from_borrowed_fd(file, PollFlags::IN)).collect();
+    _ = poll(&mut requests, Timespec::try_from(timeout).ok().as_ref());
 }
 
 pub(crate) fn page_size() -> u64 {
-    // SAFETY: takes no pointers.
-    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as u64 }
+    rustix::param::page_size() as u64
 }
 
 /// The limit that `ulimit -v` sets, in bytes.
 pub(crate) fn address_space_limit() -> u64 {
-    let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
-    // SAFETY: the pointer is to a live `rlimit`.
-    unsafe { libc::getrlimit(libc::RLIMIT_AS, &mut limit) };
-    limit.rlim_cur
-}
-
-fn check(result: c_int) -> io::Result<c_int> {
-    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+    process::getrlimit(Resource::As).current.unwrap_or(u64::MAX)
 }
 
 /// The processor time that this process has used. Unlike the clock, it stands still during a pause.
-pub fn processor_time() -> std::time::Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the pointer is to a live `timespec`.
-    unsafe { libc::clock_gettime(libc::CLOCK_PROCESS_CPUTIME_ID, &mut time) };
-    std::time::Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+pub fn processor_time() -> Duration {
+    clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default()
 }

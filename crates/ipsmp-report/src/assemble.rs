@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::time::Duration;
 
-use ipsmp_chc::{Basis, Conclusion};
+use ipsmp_check::{Basis, Conclusion};
 use ipsmp_ir::Program;
 use serde::{Deserialize, Serialize};
 
@@ -59,7 +59,7 @@ pub fn concluded(program: &Program, printed: Printed, conclusion: &Conclusion, i
         expression: invariant.expression,
     });
     let evidence = match conclusion {
-        Conclusion::Holds(proof) => match proof.basis {
+        Conclusion::Holds(proof) => match proof.basis() {
             Basis::Invariants => Evidence::Invariants,
             Basis::Queries => Evidence::Queries,
             Basis::Trusted => Evidence::Trusted,
@@ -75,8 +75,8 @@ pub fn concluded(program: &Program, printed: Printed, conclusion: &Conclusion, i
         paths: program.files.values().map(|file| (file.name.clone(), file.path.clone())).collect(),
         ..unknown(String::new(), integers)
     };
-    if let Conclusion::Violated(witness) = conclusion {
-        executions::describe(&mut outcome, program, witness);
+    if let Conclusion::Violated(replay) = conclusion {
+        executions::describe(&mut outcome, program, replay);
     }
     outcome
 }

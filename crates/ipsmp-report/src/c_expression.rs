@@ -14,7 +14,8 @@ mod redundancy;
 mod tests;
 
 use crate::c::{CExpression, TemplateBody};
-use ipsmp_chc::{Conclusion, Origin};
+use ipsmp_chc::Origin;
+use ipsmp_check::Conclusion;
 use ipsmp_ir::{HoleId, Program, TemplateId};
 
 use self::formula::Translator;
@@ -35,7 +36,7 @@ impl Printed {
     }
 }
 
-/// A template with its holes filled: the solution, or the witness to unrealizability.
+/// A template with its holes filled: the solution, or the replay to unrealizability.
 pub struct Predicate {
     pub template: TemplateId,
     pub name: String,
@@ -84,7 +85,7 @@ pub fn predicates(program: &Program, bodies: &[TemplateBody], conclusion: &Concl
 pub(crate) fn fill_hole(program: &Program, conclusion: &Conclusion, hole: HoleId, arguments: &[Tree]) -> Option<Tree> {
     match conclusion {
         Conclusion::Holds(proof) => {
-            match proof.definitions.iter().find(|definition| definition.relation.origin == Origin::Hole(hole)) {
+            match proof.definitions().iter().find(|definition| definition.relation.origin == Origin::Hole(hole)) {
                 Some(definition) => {
                     let parameters = arguments.iter().cloned().map(Some).collect();
                     let whole = Translator::new(program.integers, parameters).exactly(definition.body)?;
@@ -93,7 +94,7 @@ pub(crate) fn fill_hole(program: &Program, conclusion: &Conclusion, hole: HoleId
                 None => Some(CExpression::boolean(false)),
             }
         }
-        Conclusion::Violated(witness) => Some(forced_points(program, witness, hole, arguments)),
+        Conclusion::Violated(replay) => Some(forced_points(program, replay, hole, arguments)),
         Conclusion::Unknown(_) => None,
     }
 }

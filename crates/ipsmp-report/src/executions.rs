@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipsmp_ir::{Choice, Ending, Event, Execution, Failure, Frame, HolePoint, InputKind, Program, Shown, Witness};
+use ipsmp_ir::{Choice, Ending, Event, Execution, Failure, Frame, HolePoint, InputKind, Program, Replay, Shown};
 
 use crate::outcome::{ForcedPoint, Input, Outcome, Position, Step, StepKind, Violation};
 use crate::scopes::Scopes;
@@ -12,14 +12,14 @@ use crate::{values, wording};
 /// A failure inside one of these is the fault of its caller.
 const CHECKING_FUNCTIONS: [&str; 5] = ["assert", "sassert", "__VERIFIER_assert", "reach_error", "__VERIFIER_error"];
 
-pub(crate) fn describe(outcome: &mut Outcome, program: &Program, witness: &Witness) {
+pub(crate) fn describe(outcome: &mut Outcome, program: &Program, replay: &Replay) {
     let mut chain = Chain { program, points: Vec::new(), indices: BTreeMap::new() };
     let scopes = Scopes::new(program);
-    let mut needed_from = vec![BTreeSet::new(); witness.executions.len()];
-    for (point, index) in witness.executions.iter().flat_map(|execution| &execution.relies_on) {
+    let mut needed_from = vec![BTreeSet::new(); replay.executions.len()];
+    for (point, index) in replay.executions.iter().flat_map(|execution| &execution.relies_on) {
         needed_from[*index].insert(point);
     }
-    for (execution, mut needed) in witness.executions.iter().zip(needed_from) {
+    for (execution, mut needed) in replay.executions.iter().zip(needed_from) {
         let steps = visible_steps(program, &scopes, &execution.steps);
         needed.retain(|point| {
             !chain.indices.contains_key(point) && !matches!(&execution.ending, Ending::Forces(goal) if goal == *point)

@@ -8,7 +8,7 @@ mod unsteered;
 
 use std::path::Path;
 
-use ipsmp_ir::{Ending, Errors, ExternalRole, Failure, IntegerModel, Program, Witness};
+use ipsmp_ir::{Ending, Errors, ExternalRole, Failure, IntegerModel, Program, Replay};
 
 const SUPPORT: &str = include_str!("harness/support.c");
 
@@ -28,17 +28,17 @@ pub struct Build<'a> {
 }
 
 /// `program` is in the executable form. Whatever may keep the harness from its goal gets a warning.
-pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &mut Vec<String>) -> String {
+pub fn harness(program: &Program, replay: &Replay, build: &Build, warnings: &mut Vec<String>) -> String {
     if program.integers == IntegerModel::Math {
         warnings
             .push("the harness runs on machine integers, and misses the violation if a value does not fit".to_owned());
     }
-    let mut flags = Vec::from_iter(unsteered::advise(program, witness, warnings));
+    let mut flags = Vec::from_iter(unsteered::advise(program, replay, warnings));
     if program.pointer_width == 32 {
         flags.extend(ILP32_FLAGS.map(str::to_owned));
     }
     let mut watcher = None;
-    match witness.executions.last().map(|last| &last.ending) {
+    match replay.executions.last().map(|last| &last.ending) {
         Some(Ending::Violates(Failure::Check(check))) => {
             let sanitisers = program.specification.checks[*check].sanitisers.join(",");
             flags.extend([format!("-fsanitize={sanitisers}"), "-fsanitize-trap=all".to_owned()]);
@@ -54,7 +54,7 @@ pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &m
     }
     flags.extend(watcher.is_some().then(|| "-finstrument-functions".to_owned()));
 
-    let calls: Vec<_> = witness.executions.iter().map(|execution| functions::calls(program, execution)).collect();
+    let calls: Vec<_> = replay.executions.iter().map(|execution| functions::calls(program, execution)).collect();
     let definitions = program.externals.iter().filter_map(|(id, external)| match external.role {
         ExternalRole::Library => None,
         // The C library's prints the assertion.
@@ -63,20 +63,20 @@ pub fn harness(program: &Program, witness: &Witness, build: &Build, warnings: &m
             let own: Vec<_> = calls.iter().map(|calls| calls.get(&id).map_or(&[][..], Vec::as_slice)).collect();
             Some(functions::input_function(program, external, &own))
         }
-        ExternalRole::Hole => Some(holes::hole_function(program, witness, external)),
+        ExternalRole::Hole => Some(holes::hole_function(program, replay, external)),
         _ => Some(functions::checking_function(external)),
     });
     let call_counts: Vec<_> = calls.iter().map(|calls| calls.values().map(Vec::len).sum()).collect();
-    let parts = [heading(witness, build, &flags), SUPPORT.to_owned()].into_iter().chain(definitions).chain(watcher);
-    let parts = parts.chain([start::start(program, witness, &call_counts)]).chain(start::entry_call(
+    let parts = [heading(replay, build, &flags), SUPPORT.to_owned()].into_iter().chain(definitions).chain(watcher);
+    let parts = parts.chain([start::start(program, replay, &call_counts)]).chain(start::entry_call(
         program,
-        witness,
+        replay,
         build.entry,
     ));
     parts.map(|part| part + "\n").collect::<String>() + "#ifdef __cplusplus\n}\n#endif\n"
 }
 
-fn heading(witness: &Witness, build: &Build, flags: &[String]) -> String {
+fn heading(replay: &Replay, build: &Build, flags: &[String]) -> String {
     let compiler = if build.is_cxx { "clang++-19" } else { "clang-19" };
     let files = build.files.iter().map(|file| file.to_string_lossy().into_owned());
     let words = COMMON_FLAGS
@@ -85,7 +85,7 @@ fn heading(witness: &Witness, build: &Build, flags: &[String]) -> String {
         .chain(flags.iter().chain(build.clang_arguments).cloned())
         .chain(files);
     let words = c_text::commented(&words.map(shell_word).collect::<Vec<_>>().join(" "));
-    let chain = match witness.executions.len() {
+    let chain = match replay.executions.len() {
         1 => "",
         _ => "\n *\n * It first replays the executions that force the predicates to hold, each in a fresh process.",
     };

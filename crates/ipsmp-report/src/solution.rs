@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::rc::Rc;
 
-use ipsmp_chc::Conclusion;
+use ipsmp_check::Conclusion;
 use ipsmp_ir::{Hole, HoleId, HoleParameter, InputError, Location, Program, Spelling, View, WideEncoding};
 
 use self::tokens::{Call, Tokens};

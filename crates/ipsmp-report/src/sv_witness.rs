@@ -7,7 +7,7 @@ use std::fs;
 use std::path::Path;
 use std::time::SystemTime;
 
-use ipsmp_chc::Conclusion;
+use ipsmp_check::Conclusion;
 use ipsmp_ir::eval::floats::decode;
 use ipsmp_ir::{Choice, Execution, InputKind, Location, Program, Scalar, Shown, View, WideEncoding};
 use serde::Serialize;
@@ -28,8 +28,8 @@ pub struct Task<'a> {
 pub fn witness(program: &Program, conclusion: &Conclusion, task: &Task) -> Result<String, String> {
     let files = InputFiles::read(program, &task.files)?;
     let (entry_type, content) = match conclusion {
-        Conclusion::Violated(witness) => {
-            let execution = witness.executions.last().expect("a witness ends in a violation");
+        Conclusion::Violated(replay) => {
+            let execution = replay.executions.last().expect("a replay ends in a violation");
             ("violation_sequence", segments(program, execution, &files)?)
         }
         _ => ("invariant_set", invariants(program, conclusion, &files)),

@@ -104,7 +104,7 @@ fn predicates(page: &mut Page, outcome: &Outcome) {
     for predicate in &outcome.predicates {
         let signature = format!("  {}({})", predicate.name, predicate.parameters.join(", "));
         page.line(&[(PLAIN, &signature), (FAINT, &format!("  {}", predicate.position))]);
-        // A solution is the answer, and is never cut. A witness only sums up the chain.
+        // A solution is the answer, and is never cut. A replay only sums up the chain.
         expression(page, &predicate.expression, outcome.violation.is_some().then_some(WITNESS_LINES));
     }
 }

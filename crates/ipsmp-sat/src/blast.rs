@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use ipsmp_chc::{Operator, Sort, Term, TermMap};
 use ipsmp_ir::Cast;
+use ipsmp_term::{Operator, Sort, Term, TermMap};
 
 use crate::circuit::{Bit, Circuit};
 use crate::floats::Floats;

@@ -1,6 +1,6 @@
 //! Takes arrays out of terms: each read becomes a choice among the writes and reads before it.
 
-use ipsmp_chc::{Operator, Rewriter, Sort, Term, TermMap};
+use ipsmp_term::{Operator, Rewriter, Sort, Term, TermMap};
 use rustc_hash::FxHashMap;
 
 /// Arrays must not be compared.

@@ -1,6 +1,6 @@
 //! Satisfiability of terms over bits.
 
-use ipsmp_chc::{BaseSort, Operator, Rewriter, Sort, Term};
+use ipsmp_term::{BaseSort, Operator, Rewriter, Sort, Term};
 
 use crate::blast::Blaster;
 use crate::circuit::Bit;

@@ -1,8 +1,8 @@
 //! Circuits against the constant folding of terms, which uses the processor's own arithmetic.
 
 use fastrand::Rng;
-use ipsmp_chc::{BaseSort, Rewriter, Sort, Term};
 use ipsmp_ir::{BinaryOperator, Cast, FloatOperator};
+use ipsmp_term::{BaseSort, Rewriter, Sort, Term};
 
 use crate::{Bit, BitSolver, Blaster, Gate};
 

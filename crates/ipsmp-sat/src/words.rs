@@ -30,7 +30,7 @@ fn reversed(word: &[Bit]) -> Word {
 }
 
 impl Circuit {
-    pub(crate) fn binary(&self, operator: BinaryOperator, left: &[Bit], right: &[Bit]) -> Word {
+    pub fn binary(&self, operator: BinaryOperator, left: &[Bit], right: &[Bit]) -> Word {
         use BinaryOperator::*;
         let bitwise = |gate: fn(&Self, Bit, Bit) -> Bit| {
             left.iter().zip(right).map(|(left, right)| gate(self, *left, *right)).collect()
@@ -65,7 +65,7 @@ impl Circuit {
         self.is_zero(&self.binary(BinaryOperator::Xor, left, right))
     }
 
-    pub(crate) fn less(&self, is_signed: bool, left: &[Bit], right: &[Bit]) -> Bit {
+    pub fn less(&self, is_signed: bool, left: &[Bit], right: &[Bit]) -> Bit {
         left.iter().zip(right).enumerate().fold(Bit::FALSE, |below, (index, (own, other))| {
             let is_sign = is_signed && index == left.len() - 1;
             self.majority(own.negated_if(!is_sign), other.negated_if(is_sign), below)

@@ -1,7 +1,7 @@
 //! Satisfiability by the solver that suits the formulas: CaDiCaL for bits, and Z3 for the rest.
 
-use ipsmp_chc::{Operator, Sort, Term};
 use ipsmp_sat::{BitSolver, can_blast};
+use ipsmp_term::{Operator, Sort, Term};
 
 use crate::solver::{Assignment, Satisfiability, Solver};
 

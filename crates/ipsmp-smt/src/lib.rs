@@ -3,11 +3,13 @@
 //! Z3 keeps threads for its timeouts, so a process that has solved anything should not fork.
 
 mod decider;
+#[allow(unsafe_code)]
 mod ffi;
 mod lift;
 mod solver;
 mod spacer;
 mod translate;
+#[allow(unsafe_code)]
 pub mod version;
 
 pub use decider::Decider;

@@ -1,7 +1,7 @@
 //! Z3's values and lemmas as terms. What has no term gives `None`; nothing here is trusted.
 
-use ipsmp_chc::{Integer, Operator, Rewriter, Sort, Term};
 use ipsmp_ir::BinaryOperator;
+use ipsmp_term::{Integer, Operator, Rewriter, Sort, Term};
 use rustc_hash::FxHashMap;
 use z3::ast::{Ast, Dynamic};
 use z3::{AstKind, SortKind};

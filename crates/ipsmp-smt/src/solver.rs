@@ -3,8 +3,8 @@
 use std::cell::RefCell;
 use std::time::{Duration, Instant};
 
-use ipsmp_chc::{Rewriter, Term};
 use ipsmp_process::processor_time;
+use ipsmp_term::{Rewriter, Term};
 use rustc_hash::FxHashMap;
 use z3::ast::Dynamic;
 

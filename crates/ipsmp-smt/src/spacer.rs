@@ -1,6 +1,7 @@
 //! Z3's Horn solver, Spacer. Its answers are claims, to be checked.
 
-use ipsmp_chc::{Atom, Model, RelationId, Sort, System, Term};
+use ipsmp_chc::{Atom, Model, RelationId, System};
+use ipsmp_term::{Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
 use z3::ast::{Ast, Dynamic};
 use z3::{AstKind, FuncDecl};

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use ipsmp_chc::{Operator, Sort, Term, TermMap};
 use ipsmp_ir::{BinaryOperator, Cast, FloatOperator};
+use ipsmp_term::{Operator, Sort, Term, TermMap};
 use z3::ast::Dynamic;
 use z3_sys::*;
 
@@ -48,7 +48,7 @@ pub(crate) fn sort(sort: Sort) -> z3::Sort {
 fn node(term: Term, operands: &[Dynamic]) -> Dynamic {
     let own_sort = || sort(term.sort());
     let pair = |make: ffi::MakeBinary| binary(make, &operands[0], &operands[1]);
-    let integer = |value: &ipsmp_chc::Integer| ffi::numeral(value.to_string(), &own_sort());
+    let integer = |value: &ipsmp_term::Integer| ffi::numeral(value.to_string(), &own_sort());
     match term.operator() {
         Operator::Variable(_) | Operator::Parameter(_) | Operator::Bound(_) => {
             Dynamic::new_const(format!("t{}", term.id()), &own_sort())

@@ -1,9 +1,9 @@
 //! What a caller asks of the solver, and what it gets back.
 
-use std::time::Instant;
-
-use ipsmp_chc::Conclusion;
+use ipsmp_check::Conclusion;
 use ipsmp_ir::Program;
+
+use crate::Budget;
 
 #[derive(Clone, Debug)]
 pub struct SolveOptions {
@@ -11,8 +11,7 @@ pub struct SolveOptions {
     pub engine: String,
     /// How many workers run at once.
     pub jobs: usize,
-    /// When to give up with `unknown`. Leave the caller some time to report after it.
-    pub deadline: Option<Instant>,
+    pub budget: Budget,
     /// A CHC-COMP solver to run beside our engines.
     pub solver_command: Option<String>,
     pub wants_certificate: bool,
@@ -20,7 +19,13 @@ pub struct SolveOptions {
 
 impl Default for SolveOptions {
     fn default() -> Self {
-        Self { engine: "auto".to_owned(), jobs: 2, deadline: None, solver_command: None, wants_certificate: false }
+        Self {
+            engine: "auto".to_owned(),
+            jobs: 2,
+            budget: Budget::new(None, None, None),
+            solver_command: None,
+            wants_certificate: false,
+        }
     }
 }
 

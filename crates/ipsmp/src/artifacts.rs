@@ -1,6 +1,6 @@
 //! Makes the files that back up a verdict.
 
-use ipsmp_chc::Conclusion;
+use ipsmp_check::Conclusion;
 use ipsmp_ir::Program;
 use ipsmp_report::{Artifact, Integers, Outcome, Verdict, assemble, harness, solution, sv_witness};
 
@@ -56,9 +56,9 @@ fn make(
         (Artifact::Solution, _) => solution::fill_holes(program, conclusion).map_err(|error| error.to_string()),
         (Artifact::Certificate, Conclusion::Holds(proof)) => {
             let missing = "the proof is not one by invariants; `--engine spacer` gives only such proofs";
-            proof.certificate.clone().map(String::into_bytes).ok_or_else(|| missing.to_owned())
+            proof.certificate().map(Vec::from).ok_or_else(|| missing.to_owned())
         }
-        (Artifact::Harness, Conclusion::Violated(witness)) => {
+        (Artifact::Harness, Conclusion::Violated(replay)) => {
             let build = harness::Build {
                 entry: &load.entry,
 
@@ -66,7 +66,7 @@ fn make(
                 files: problem.files().collect(),
                 clang_arguments: &load.clang_arguments,
             };
-            Ok(harness::harness(program, witness, &build, warnings).into_bytes())
+            Ok(harness::harness(program, replay, &build, warnings).into_bytes())
         }
         (Artifact::Witness, _) => {
             let specification = property::formula(&load.entry, &problem.property);

@@ -5,24 +5,21 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use ipsmp_chc::Conclusion;
-use ipsmp_ir::{BackTranslation, InputError, Program, Witness};
+use ipsmp_check::Conclusion;
+use ipsmp_ir::{BackTranslation, InputError, Program, Replay};
 use ipsmp_process::Sender;
 use ipsmp_report::assemble::{self, Packed};
 use ipsmp_report::c::{TemplateBody, decompile_templates};
 use ipsmp_report::c_expression::Printed;
 use ipsmp_report::{Artifact, Verdict};
-use ipsmp_solve::SolveOptions;
+use ipsmp_solve::{Budget, SolveOptions};
 use serde::{Deserialize, Serialize};
 
 use crate::options::{Encoding, Options};
 use crate::problem::Problem;
 use crate::{artifacts, second_opinion};
-
-/// The engines stop this long before the time limit, or a twentieth of it if that is less, to say why they gave up.
-const TIME_TO_REPORT: Duration = Duration::from_millis(250);
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Message {
@@ -50,10 +47,11 @@ pub(crate) fn verify(
     sender: &mut Sender<Message>,
 ) -> Result<Message, InputError> {
     let start = Instant::now();
-    let Instrumented { program, bodies, .. } = load(problem, sender)?;
-    let solved = ipsmp_solve::solve(&program, &solve_options(options, deadline), &mut |progress| {
-        announce(sender, progress.phase, &progress.engines);
-    })?;
+    let Instrumented { program, bodies, back } = load(problem, sender)?;
+    let solving = solve_options(options, deadline);
+    let mut solved =
+        ipsmp_solve::solve(&program, &solving, &mut |progress| announce(sender, progress.phase, &progress.engines))?;
+    solved.conclusion = solved.conclusion.translated(&back);
     announce(sender, "reporting", &[]);
     // With templates, the predicates are the answer.
     if matches!(solved.conclusion, Conclusion::Holds(_)) && program.templates.is_empty() {
@@ -64,7 +62,7 @@ pub(crate) fn verify(
         sender.send(&Message::Provisional(Packed::new(bare)));
     }
     let printed = Printed::of(&program, &bodies, &solved.conclusion);
-    if let Err(finding) = second_opinion::ask(&program, &solved, &printed, start.elapsed()) {
+    if let Err(finding) = second_opinion::ask(&program, &solved, &printed, start.elapsed(), &solving.budget) {
         return Ok(Message::Fault(format!("had an answer from {}, but {finding}", solved.engine)));
     }
     let mut outcome = assemble::concluded(&program, printed, &solved.conclusion, problem.integer_model());
@@ -83,10 +81,11 @@ pub(crate) fn encode(
 ) -> Result<Message, InputError> {
     let program = load(problem, sender)?.program;
     announce(sender, "encoding", &[]);
-    let system = ipsmp_solve::export(&program)?;
+    let forms = ipsmp_check::Problem::new(&program, Default::default());
+    let system = &forms.encoding(forms.exact_theory()).map_err(InputError::new)?.system;
     Ok(Message::Encoded(match encoding {
-        Encoding::Chc => ipsmp_chc::smtlib::horn_clauses(&system),
-        Encoding::Sygus => ipsmp_chc::smtlib::sygus(&system),
+        Encoding::Chc => ipsmp_chc::smtlib::horn_clauses(system),
+        Encoding::Sygus => ipsmp_chc::smtlib::sygus(system),
     }))
 }
 
@@ -95,7 +94,7 @@ struct Instrumented {
     program: Program,
     /// Of the templates.
     bodies: Vec<TemplateBody>,
-    back: BackTranslation<'static, Witness>,
+    back: BackTranslation<'static, Replay>,
 }
 
 fn load(problem: &Problem, sender: &mut Sender<Message>) -> Result<Instrumented, InputError> {
@@ -111,11 +110,11 @@ fn load(problem: &Problem, sender: &mut Sender<Message>) -> Result<Instrumented,
 
 fn solve_options(options: &Options, deadline: Option<Instant>) -> SolveOptions {
     let defaults = SolveOptions::default();
-    let margin = TIME_TO_REPORT.min(options.timeout.unwrap_or_default() / 20);
+
     SolveOptions {
         engine: options.engine.clone().unwrap_or(defaults.engine),
         jobs: options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(defaults.jobs, NonZeroUsize::get),
-        deadline: deadline.map(|deadline| deadline - margin),
+        budget: Budget::new(options.timeout, deadline, options.memory_bytes()),
         solver_command: options.solver_command.clone(),
         wants_certificate: options.artifacts.contains(&Artifact::Certificate),
     }

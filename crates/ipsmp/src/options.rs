@@ -54,6 +54,10 @@ impl Options {
         self.artifacts.insert(artifact);
         self
     }
+
+    pub(crate) fn memory_bytes(&self) -> Option<u64> {
+        self.memory_megabytes.map(|megabytes| megabytes.saturating_mul(1 << 20))
+    }
 }
 
 /// The formats of other solvers, for [`encode`](crate::encode).

@@ -108,7 +108,7 @@ impl<'a> Run<'a> {
         let start = Instant::now();
         let limits = Limits {
             deadline: options.timeout.and_then(|timeout| start.checked_add(timeout)),
-            memory: options.memory_megabytes.map(|megabytes| megabytes.saturating_mul(1 << 20)),
+            memory: options.memory_bytes(),
         };
         let progress = Progress { phase: "starting".to_owned(), ..Progress::default() };
         Ok(Self { options, limits, start, progress, phase_start: start, phases: Vec::new(), warnings: Vec::new() })

@@ -1,5 +1,6 @@
 // The second loop leaves out one cell, so the same guesses must fail.
 // flags: --engine array-lemmas
+// mentions: no guess about the arrays was enough
 #include <ipsmp.h>
 
 int main(void) {

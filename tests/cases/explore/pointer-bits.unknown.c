@@ -1,4 +1,5 @@
 // flags: --engine explore
+// mentions: a path ends at a use of a pointer's numeric value
 // A path that cannot be followed leaves no proof.
 #include <ipsmp.h>
 

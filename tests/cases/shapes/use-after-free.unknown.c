@@ -1,5 +1,5 @@
 // flags: --engine shapes
-// mentions: an invalid access
+// mentions: it cannot rule out an access to an object whose life has ended
 #include <ipsmp.h>
 #include <stdlib.h>
 

@@ -163,7 +163,7 @@ impl<'p> Run<'p> {
                 let value = course.script.values.get(site).and_then(|values| values.get(turn)).ok_or(Ending::GoesOn)?;
                 return Ok(Some(Value::Number(normalise_input(program.integers, *value, scalar(*target)))));
             }
-            Instruction::Arbitrary { target, .. } => return Ok(Some(Value::open(function.variables[*target].ty))),
+            Instruction::Havoc { target, .. } => return Ok(Some(Value::open(function.variables[*target].ty))),
             Instruction::NoteContents { site, cells } => {
                 let turn = self.next_turn(*site);
                 let Some(patches) = course.script.contents.get(site).and_then(|turns| turns.get(turn)) else {

@@ -79,7 +79,7 @@ pub fn evaluate(
                 return Ok(number(condition)
                     .map_or(Value::Unknown, |holds| read(*if holds != 0 { then } else { otherwise }).0));
             }
-            Expression::Uniform(value) => {
+            Expression::ConstantArray(value) => {
                 return Ok(Value::Array(Rc::new(Array { default: number(value), ..Array::default() })));
             }
             Expression::Update { array: old, index, value } => {

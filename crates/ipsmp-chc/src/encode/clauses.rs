@@ -1,27 +1,32 @@
-//! The clauses that leave a region: one for each relation that it concludes.
+//! The clauses that leave a large block: one for each relation that it concludes.
 
 use std::collections::BTreeMap;
 
+use ipsmp_term::{Sort, Term};
+
+use super::large_block::{LargeBlock, Point};
 use super::paths::Path;
 use super::record::ClauseRecord;
-use super::region::{Point, Region};
-use crate::{Atom, Clause, Premise, RelationId, Sort, Term};
+use crate::{Atom, Clause, Premise, RelationId};
 
-pub(super) fn leaving(region: &Region) -> Vec<(Clause, ClauseRecord)> {
+/// Comparing every forcing with every later one is quadratic, so only so many of the last ones are compared.
+const MOST_COMPARED: usize = 16;
+
+pub(super) fn leaving(large: &LargeBlock) -> Vec<(Clause, ClauseRecord)> {
     let ending = |path: Path, head: Option<Atom>| {
-        let exit = Exit { path, position: region.events.len(), taken: region.paths.condition(path) };
-        clause(region, &[exit], head)
+        let exit = Exit { path, position: large.events.len(), taken: large.paths.condition(path) };
+        clause(large, &[exit], head)
     };
-    let mut clauses: Vec<_> = region.endings.iter().map(|(path, head)| ending(*path, head.clone())).collect();
-    if let Some(path) = region.unsupported {
+    let mut clauses: Vec<_> = large.endings.iter().map(|(path, head)| ending(*path, head.clone())).collect();
+    if let Some(path) = large.unsupported {
         let (query, record) = ending(path, None);
         clauses.push((query, ClauseRecord { is_about_unsupported: true, ..record }));
     }
     let mut forcings: BTreeMap<RelationId, Vec<&Point>> = BTreeMap::new();
-    for point in &region.forcings {
+    for point in &large.forcings {
         forcings.entry(point.atom.relation).or_default().push(point);
     }
-    clauses.extend(forcings.values().map(|points| forcing(region, points)));
+    clauses.extend(forcings.values().map(|points| forcing(large, points)));
     clauses
 }
 
@@ -33,12 +38,12 @@ struct Exit {
 }
 
 /// One execution may force a relation several times. A free choice says which time the clause is about.
-fn forcing(region: &Region, points: &[&Point]) -> (Clause, ClauseRecord) {
+fn forcing(large: &LargeBlock, points: &[&Point]) -> (Clause, ClauseRecord) {
     let exit = |(index, point): (usize, &&Point)| {
-        let is_last_chance = points.len() - index <= 16
-            && points[index + 1..].iter().all(|later| region.paths.plainly_exclude(point.path, later.path));
+        let is_last_chance = points.len() - index <= MOST_COMPARED
+            && points[index + 1..].iter().all(|later| large.paths.plainly_exclude(point.path, later.path));
         let chosen = if is_last_chance { Term::boolean(true) } else { Term::fresh("stop", Sort::Bool) };
-        Exit { path: point.path, position: point.position, taken: region.paths.condition(point.path).and(chosen) }
+        Exit { path: point.path, position: point.position, taken: large.paths.condition(point.path).and(chosen) }
     };
     let exits: Vec<Exit> = points.iter().enumerate().map(exit).collect();
     let mut head = points[points.len() - 1].atom.clone();
@@ -47,29 +52,29 @@ fn forcing(region: &Region, points: &[&Point]) -> (Clause, ClauseRecord) {
             *merged = exit.taken.ite(*own, *merged);
         }
     }
-    clause(region, &exits, Some(head))
+    clause(large, &exits, Some(head))
 }
 
-fn clause(region: &Region, exits: &[Exit], head: Option<Atom>) -> (Clause, ClauseRecord) {
-    let start = region.start.iter().map(|atom| (Premise { guard: Term::boolean(true), atom: atom.clone() }, None));
+fn clause(large: &LargeBlock, exits: &[Exit], head: Option<Atom>) -> (Clause, ClauseRecord) {
+    let start = large.start.iter().map(|atom| (Premise { guard: Term::boolean(true), atom: atom.clone() }, None));
     let (mut premises, mut positions): (Vec<_>, Vec<_>) = start.unzip();
     let (mut later_exits, mut has_left) = (exits, Term::boolean(false));
-    for point in &region.premises {
+    for point in &large.premises {
         while let [exit, rest @ ..] = later_exits
             && exit.position <= point.position
         {
             (later_exits, has_left) = (rest, has_left.or(exit.taken));
         }
-        if later_exits.iter().all(|exit| region.paths.plainly_exclude(point.path, exit.path)) {
+        if later_exits.iter().all(|exit| large.paths.plainly_exclude(point.path, exit.path)) {
             continue;
         }
-        let is_on_the_way = later_exits.iter().all(|exit| region.paths.is_prefix(point.path, exit.path));
-        let reached = if is_on_the_way { Term::boolean(true) } else { region.paths.condition(point.path) };
+        let is_on_the_way = later_exits.iter().all(|exit| large.paths.is_prefix(point.path, exit.path));
+        let reached = if is_on_the_way { Term::boolean(true) } else { large.paths.condition(point.path) };
         premises.push(Premise { guard: reached.and(!has_left), atom: point.atom.clone() });
         positions.push(Some(point.position));
     }
     let record = ClauseRecord {
-        events: region.events.clone(),
+        events: large.events.clone(),
         exits: exits.iter().map(|exit| (exit.position, exit.taken)).collect(),
         premises: positions,
         is_about_unsupported: false,

@@ -1,10 +1,10 @@
-//! Where a function is cut into acyclic regions.
+//! Where a function is cut into large blocks.
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use ipsmp_ir::{BlockId, ControlFlow, Function};
 
-/// A block that more regions reach is cut too. Otherwise a row of optional loops would be quadratic.
-const MOST_REGIONS_OF_A_BLOCK: usize = 4;
+/// A block that is reached from more cut points is cut too. Otherwise a row of optional loops would be quadratic.
+const MOST_CUT_POINTS_BEFORE: usize = 4;
 
 pub(super) struct CutPoints {
     /// The entry first.
@@ -17,21 +17,21 @@ impl CutPoints {
     pub fn of(function: &Function, flow: &ControlFlow) -> Self {
         let ranks = flow.ranks();
         let mut cuts = Self { blocks: Vec::new(), is_cut: EntitySet::new(), ranks };
-        let mut regions: SecondaryMap<BlockId, Vec<BlockId>> = SecondaryMap::new();
+        let mut reached_from: SecondaryMap<BlockId, Vec<BlockId>> = SecondaryMap::new();
         for &block in &flow.reverse_post_order {
-            let mut own = std::mem::take(&mut regions[block]);
+            let mut own = std::mem::take(&mut reached_from[block]);
             let successors = function.blocks[block].terminator.successors();
-            let is_crowded = own.len() > MOST_REGIONS_OF_A_BLOCK && !successors.is_empty();
+            let is_crowded = own.len() > MOST_CUT_POINTS_BEFORE && !successors.is_empty();
             if block == function.entry || flow.loop_heads.contains(block) || is_crowded {
                 cuts.blocks.push(block);
                 cuts.is_cut.insert(block);
                 own = vec![block];
             }
             for successor in successors {
-                let theirs = &mut regions[successor];
-                for region in &own {
-                    if theirs.len() <= MOST_REGIONS_OF_A_BLOCK && !theirs.contains(region) {
-                        theirs.push(*region);
+                let theirs = &mut reached_from[successor];
+                for large in &own {
+                    if theirs.len() <= MOST_CUT_POINTS_BEFORE && !theirs.contains(large) {
+                        theirs.push(*large);
                     }
                 }
             }
@@ -43,7 +43,7 @@ impl CutPoints {
         self.is_cut.contains(block)
     }
 
-    /// Within a region, every edge leads to a higher rank.
+    /// Within a large block, every edge leads to a higher rank.
     pub fn rank(&self, block: BlockId) -> usize {
         self.ranks[block]
     }

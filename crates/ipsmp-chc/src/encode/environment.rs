@@ -5,8 +5,9 @@ use std::rc::Rc;
 
 use cranelift_entity::EntityRef;
 use ipsmp_ir::VariableId;
+use ipsmp_term::Term;
 
-use crate::{Term, Value};
+use crate::Value;
 
 const BITS_PER_LEVEL: u32 = 4;
 const FAN_OUT: usize = 1 << BITS_PER_LEVEL;

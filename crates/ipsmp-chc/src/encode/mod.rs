@@ -1,17 +1,18 @@
 //! The large-block encoder: from the flat form to Horn clauses.
 //!
-//! The acyclic region from each cut point is executed symbolically, with states merged where paths
-//! join, so its terms are linear in its size. The clauses that leave a region share those terms.
+//! A *large block* is the acyclic code from one cut point to the next ones: Beyer, Cimatti, Griggio, Keremoglu and
+//! Sebastiani, "Software Model Checking via Large-Block Encoding", FMCAD 2009. It is executed symbolically, with
+//! states merged where paths join, so its terms are linear in its size. The clauses that leave it share those terms.
 
+mod back_translation;
 mod clauses;
 mod cut_points;
 mod environment;
+mod large_block;
 mod liveness;
 mod paths;
 mod record;
-mod region;
 mod relations;
-mod way_back;
 
 use ipsmp_ir::Program;
 
@@ -40,13 +41,13 @@ pub fn encode(program: &Program, theory: Theory) -> Encoding {
         Encoding { system, semantics, approximations: Vec::new(), checks: Vec::new(), records: Vec::new() };
     for (function, procedure) in &relations.procedures {
         for &start in &procedure.cut_points.blocks {
-            let region = region::execute(program, &relations, *function, start);
-            for (clause, record) in clauses::leaving(&region) {
+            let large = large_block::execute(program, &relations, *function, start);
+            for (clause, record) in clauses::leaving(&large) {
                 encoding.system.clauses.push(clause);
                 encoding.records.push(record);
             }
-            encoding.checks.extend(region.checks);
-            encoding.approximations.extend(region.approximations);
+            encoding.checks.extend(large.checks);
+            encoding.approximations.extend(large.approximations);
         }
     }
     encoding

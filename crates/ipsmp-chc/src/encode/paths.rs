@@ -3,7 +3,7 @@
 //! When paths join, their common prefix is factored out. Values are then chosen by the branch that
 //! parted them, and not by everything that came before.
 
-use crate::{Operator, Term, TermMap};
+use ipsmp_term::{Operator, Term, TermMap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Path(usize);

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use ipsmp_ir::{InputId, Location, Scalar};
+use ipsmp_term::Term;
 
-use crate::{Atom, Term};
+use crate::Atom;
 
-/// Something that happens in a region where `guard` holds. Events are listed in an order that
+/// Something that happens in a large block where `guard` holds. Events are listed in an order that
 /// every execution follows; an event's index is its *position*.
 pub(super) struct Event {
     pub guard: Term,
@@ -40,7 +41,7 @@ pub(super) struct ClauseRecord {
     pub events: Rc<[Event]>,
     /// The clause's execution stops before the position of the first exit whose condition holds.
     pub exits: Vec<(usize, Term)>,
-    /// The position of each premise. One without a position is where the region starts.
+    /// The position of each premise. One without a position is where the large block starts.
     pub premises: Vec<Option<usize>>,
     pub is_about_unsupported: bool,
 }
@@ -53,10 +54,10 @@ pub struct Approximation {
     pub is_of_theory: bool,
 }
 
-/// An assertion or assumption of the program, in one region.
+/// An assertion or assumption of the program, in one large block.
 pub struct Check {
     pub location: Location,
-    /// What holds where its region starts.
+    /// What holds where its large block starts.
     pub start: Option<Atom>,
     /// The holes that are assumed on the way from there, each with the condition under which it is.
     pub assumed: Vec<(Term, Atom)>,

@@ -1,9 +1,9 @@
 //! Machine integers as bit-vectors.
 
 use ipsmp_ir::{BinaryOperator, Comparison, Overflow};
+use ipsmp_term::Term;
 
 use super::value::{Effects, Value};
-use crate::Term;
 
 pub(super) fn binary(
     operator: BinaryOperator,

@@ -2,10 +2,10 @@
 
 use dashu_int::ops::DivEuclid;
 use ipsmp_ir::{BinaryOperator, Comparison, Overflow};
+use ipsmp_term::{Integer, Interval, Sort, Term, power_of_two};
 
 use super::integers::Integers;
-use super::value::{Effects, Range, Value, power_of_two};
-use crate::{Integer, Sort, Term};
+use super::value::{Effects, Value};
 
 /// Two unknown values are combined bit by bit if they can share at most this many.
 const MOST_SHARED_BITS: u32 = 4;
@@ -28,7 +28,7 @@ impl Integers {
             _ => self.in_view(left, operator != BinaryOperator::UnsignedShiftRight),
         };
         let is_possible = |by: &u32| {
-            let is_in_range = |range: &Range| range.contains(&Range::spanning([(*by).into()]));
+            let is_in_range = |range: &Interval| range.contains(&Interval::spanning([(*by).into()]));
             amount.range.as_ref().is_none_or(is_in_range) && !amount.term.equals(Term::integer(*by)).is_false()
         };
         let mut result: Option<Value> = None;
@@ -62,9 +62,9 @@ impl Integers {
         };
         // If all three terms are the numbers themselves, so is the result, and its bits bound it.
         let is_number =
-            |value: &Value| value.range.as_ref().is_some_and(|range| Range::of_type(width, false).contains(range));
+            |value: &Value| value.range.as_ref().is_some_and(|range| Interval::of_type(width, false).contains(range));
         let range = match [left, right, &both].into_iter().all(is_number) {
-            true => Some(Range { low: Integer::ZERO, high: (possible_bits & self.all_bits(width)).into() }),
+            true => Some(Interval { low: Integer::ZERO, high: (possible_bits & self.all_bits(width)).into() }),
             false => term.range,
         };
         Value { possible_bits, ..self.value(term.term, width, range) }
@@ -100,7 +100,7 @@ impl Integers {
         };
         Value {
             possible_bits: shared,
-            ..self.value(term, width, Some(Range { low: Integer::ZERO, high: shared.into() }))
+            ..self.value(term, width, Some(Interval { low: Integer::ZERO, high: shared.into() }))
         }
     }
 
@@ -124,13 +124,13 @@ impl Integers {
         while rest != 0 {
             let low = rest.trailing_zeros();
             let end = low + (rest >> low).trailing_ones();
-            let is_top = value.range.as_ref().is_some_and(|range| Range::of_type(end, false).contains(range));
+            let is_top = value.range.as_ref().is_some_and(|range| Interval::of_type(end, false).contains(range));
             let above = value.term.divide(Term::integer(power_of_two(low)));
             let run = if is_top { above } else { above.modulo(Term::integer(power_of_two(end - low))) };
             sum = sum + run * Term::integer(power_of_two(low));
             rest = rest.checked_shr(end).and_then(|upper| upper.checked_shl(end)).unwrap_or(0);
         }
-        self.value(sum, width, Some(Range { low: Integer::ZERO, high: mask.into() }))
+        self.value(sum, width, Some(Interval { low: Integer::ZERO, high: mask.into() }))
     }
 
     fn shift_by(self, operator: BinaryOperator, value: &Value, by: u32) -> Value {
@@ -144,7 +144,7 @@ impl Integers {
         let range = value
             .range
             .as_ref()
-            .map(|range| Range { low: (&range.low).div_euclid(&factor), high: (&range.high).div_euclid(&factor) });
+            .map(|range| Interval { low: (&range.low).div_euclid(&factor), high: (&range.high).div_euclid(&factor) });
         self.value(value.term.divide(Term::integer(factor)), width, range)
     }
 }

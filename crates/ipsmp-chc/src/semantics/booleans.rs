@@ -1,9 +1,9 @@
 //! Operators on one bit.
 
 use ipsmp_ir::{BinaryOperator, Comparison};
+use ipsmp_term::Term;
 
 use super::value::Effects;
-use crate::Term;
 
 pub(super) fn binary(operator: BinaryOperator, left: Term, right: Term, effects: &mut Effects) -> Term {
     use BinaryOperator::*;

@@ -1,10 +1,10 @@
 //! Floats, in the theory of bit-vectors.
 
 use ipsmp_ir::{Cast, FloatComparison};
+use ipsmp_term::{Operator, Sort, Term};
 
 use super::bit_vectors;
 use super::value::{Effects, Value};
-use crate::{Operator, Sort, Term};
 
 /// SMT-LIB cannot ask for the bits of a float, since a NaN has many: they are a constrained unknown.
 pub(super) fn bits_of(value: &Value, effects: &mut Effects) -> Term {

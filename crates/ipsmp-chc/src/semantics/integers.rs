@@ -2,9 +2,9 @@
 
 use dashu_int::ops::{Abs, BitTest, DivEuclid, RemEuclid};
 use ipsmp_ir::{BinaryOperator, Comparison, Overflow, View};
+use ipsmp_term::{Integer, Interval, Mark, Term, power_of_two};
 
-use super::value::{Effects, Range, Value, power_of_two};
-use crate::{Integer, Mark, Term};
+use super::value::{Effects, Value};
 
 /// An unwrapped product is wrapped once its range is this many times wider than its type.
 const WIDEST_UNWRAPPED: usize = 8;
@@ -23,12 +23,12 @@ impl Integers {
     }
 
     pub fn read(self, term: Term, width: u32, view: View) -> Value {
-        self.value(term, width, Some(Range::of_type(width, view == View::Signed)))
+        self.value(term, width, Some(Interval::of_type(width, view == View::Signed)))
     }
 
     /// A value from its term and bounds, with the bits that follow from them.
-    pub fn value(self, term: Term, width: u32, range: Option<Range>) -> Value {
-        let exact = term.as_integer().map(|number| Range { low: number.clone(), high: number.clone() });
+    pub fn value(self, term: Term, width: u32, range: Option<Interval>) -> Value {
+        let exact = term.as_integer().map(|number| Interval { low: number.clone(), high: number.clone() });
         let range = exact.or(range.filter(|_| self.wraps));
         let possible_bits = match &range {
             Some(range) if range.low == range.high && (self.wraps || range.low.bit_len() < 127) => {
@@ -52,7 +52,7 @@ impl Integers {
     pub fn in_view(self, value: &Value, is_signed: bool) -> Value {
         let Some(range) = &value.range else { return value.clone() };
         let width = value.ty.width();
-        let limits = Range::of_type(width, is_signed);
+        let limits = Interval::of_type(width, is_signed);
         if limits.contains(range) {
             return value.clone();
         }
@@ -62,7 +62,7 @@ impl Integers {
         let unwound = |turns: &Integer| value.term - Term::integer(turns * &modulus);
         if fewest == most {
             let shift = &most * &modulus;
-            let range = Range { low: &range.low - &shift, high: &range.high - &shift };
+            let range = Interval { low: &range.low - &shift, high: &range.high - &shift };
             return Value { term: unwound(&most), range: Some(range), ..*value };
         }
         let wrapped = if fewest < Integer::NEG_ONE || most > Integer::ONE {
@@ -81,7 +81,7 @@ impl Integers {
         let is_narrower = width < value.ty.width();
         if width == 1 {
             let is_whole =
-                !self.wraps || value.range.as_ref().is_some_and(|range| Range::of_type(1, false).contains(range));
+                !self.wraps || value.range.as_ref().is_some_and(|range| Interval::of_type(1, false).contains(range));
             let bit = if is_whole { value.term } else { value.term.modulo(Term::integer(2)) };
             return Value::boolean(!bit.equals(Term::integer(0)));
         }
@@ -142,20 +142,20 @@ impl Integers {
             let is_huge = (&range.high - &range.low).bit_len() > WIDEST_UNWRAPPED * width as usize;
             return if is_huge { self.in_view(&exact, false) } else { exact };
         }
-        let limits = Range::of_type(width, true);
+        let limits = Interval::of_type(width, true);
         effects.require_fit(range.fits(exact.term, &limits), overflow);
         self.value(exact.term, width, Some(range.clipped(&limits)))
     }
 
     pub fn add(self, left: &Value, right: &Value) -> Value {
-        self.combine(left.term + right.term, left, right, |a, b| Range {
+        self.combine(left.term + right.term, left, right, |a, b| Interval {
             low: &a.low + &b.low,
             high: &a.high + &b.high,
         })
     }
 
     pub fn subtract(self, left: &Value, right: &Value) -> Value {
-        self.combine(left.term - right.term, left, right, |a, b| Range {
+        self.combine(left.term - right.term, left, right, |a, b| Interval {
             low: &a.low - &b.high,
             high: &a.high - &b.low,
         })
@@ -163,11 +163,17 @@ impl Integers {
 
     pub fn multiply(self, left: &Value, right: &Value) -> Value {
         self.combine(left.term * right.term, left, right, |a, b| {
-            Range::spanning([&a.low * &b.low, &a.low * &b.high, &a.high * &b.low, &a.high * &b.high])
+            Interval::spanning([&a.low * &b.low, &a.low * &b.high, &a.high * &b.low, &a.high * &b.high])
         })
     }
 
-    fn combine(self, term: Term, left: &Value, right: &Value, bounds: impl Fn(&Range, &Range) -> Range) -> Value {
+    fn combine(
+        self,
+        term: Term,
+        left: &Value,
+        right: &Value,
+        bounds: impl Fn(&Interval, &Interval) -> Interval,
+    ) -> Value {
         let range = left.range.as_ref().zip(right.range.as_ref()).map(|(left, right)| bounds(left, right));
         self.value(term, left.ty.width(), range)
     }
@@ -189,14 +195,14 @@ impl Integers {
             effects.require_fit(!is_least.and(self.equal(right, &self.constant(Integer::NEG_ONE, width))), overflow);
         }
         let is_natural = |value: &Value| self.at_most_terms(&self.constant(Integer::ZERO, width), value);
-        let largest = |range: &Range| (&range.low).abs().max((&range.high).abs());
+        let largest = |range: &Interval| (&range.low).abs().max((&range.high).abs());
         if matches!(operator, BinaryOperator::SignedDivide | BinaryOperator::UnsignedDivide) {
             let rounds_down = is_natural(left).or(Term::boolean(overflow == Overflow::Impossible));
             let quotient = rounds_down.ite(dividend.divide(divisor), -(-dividend).divide(divisor));
             let exact = self.combine(quotient, left, right, |a, b| match b.low > Integer::ZERO {
-                true => Range::spanning([&a.low / &b.low, &a.low / &b.high, &a.high / &b.low, &a.high / &b.high]),
-                false if b.low.is_zero() => Range::spanning([a.low.clone(), a.high.clone(), Integer::ZERO]),
-                false => Range { low: -largest(a), high: largest(a) },
+                true => Interval::spanning([&a.low / &b.low, &a.low / &b.high, &a.high / &b.low, &a.high / &b.high]),
+                false if b.low.is_zero() => Interval::spanning([a.low.clone(), a.high.clone(), Integer::ZERO]),
+                false => Interval { low: -largest(a), high: largest(a) },
             });
             let must_fit = operator == BinaryOperator::SignedDivide && overflow != Overflow::Wraps;
             return self.checked(exact, if must_fit { Overflow::Impossible } else { Overflow::Wraps }, effects);
@@ -206,8 +212,8 @@ impl Integers {
         let remainder = is_natural(left).or(natural.equals(zero)).ite(natural, natural - magnitude);
         let value = self.combine(remainder, left, right, |a, b| {
             let limit = (largest(b) - Integer::ONE).max(Integer::ZERO);
-            Range::spanning([a.low.clone(), a.high.clone(), Integer::ZERO])
-                .clipped(&Range { low: -&limit, high: limit })
+            Interval::spanning([a.low.clone(), a.high.clone(), Integer::ZERO])
+                .clipped(&Interval { low: -&limit, high: limit })
         });
         Value { is_zero: Some(natural.equals(zero)), ..value }
     }
@@ -220,8 +226,8 @@ impl Integers {
             return left.term.equals(right.term);
         };
         let width = left.ty.width();
-        let is_ready = |value: &Value, range: &Range, is_signed| {
-            !value.term.is_constant() && Range::of_type(width, is_signed).contains(range)
+        let is_ready = |value: &Value, range: &Interval, is_signed| {
+            !value.term.is_constant() && Interval::of_type(width, is_signed).contains(range)
         };
         let readiness = |is_signed| {
             u8::from(is_ready(left, left_range, is_signed)) + u8::from(is_ready(right, right_range, is_signed))

@@ -13,8 +13,8 @@ use ipsmp_ir::{Cast, Comparison, Constant, Expression, IntegerModel, Operand, Sc
 use serde::{Deserialize, Serialize};
 
 use self::integers::Integers;
-pub use self::value::{Effects, Range, Value};
-use crate::{BaseSort, Mark, Operator, Sort, Term};
+pub use self::value::{Effects, Value};
+use ipsmp_term::{BaseSort, Mark, Operator, Sort, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Theory {
@@ -179,7 +179,7 @@ impl Semantics {
                 let index = self.canonical(&read(index), View::Signed, effects);
                 Value { term: array.term.store(index, self.canonical(&read(value), array.view, effects)), ..array }
             }
-            Expression::Uniform(value) => {
+            Expression::ConstantArray(value) => {
                 let Sort::Array(index, _) = self.sort(ty, view) else { panic!("a uniform value is an array") };
                 self.read(Term::uniform(index, self.canonical(&read(value), view, effects)), ty, view)
             }

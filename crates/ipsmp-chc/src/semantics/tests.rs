@@ -4,9 +4,9 @@ use cranelift_entity::EntityRef;
 use fastrand::Rng;
 use ipsmp_ir::BinaryOperator::*;
 use ipsmp_ir::{Overflow, VariableId};
+use ipsmp_term::Rewriter;
 
 use super::*;
-use crate::Rewriter;
 
 const WIDTHS: [u32; 3] = [1, 4, 7];
 const INPUTS: [(u32, View); 4] = [(4, View::Signed), (4, View::Unsigned), (7, View::Signed), (7, View::Unsigned)];

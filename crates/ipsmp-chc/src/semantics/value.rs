@@ -1,8 +1,7 @@
 //! Symbolic values, with what is cheaply known about them.
 
 use ipsmp_ir::{Overflow, Type, View};
-
-use crate::{Integer, Mark, Sort, Term};
+use ipsmp_term::{Interval, Mark, Sort, Term};
 
 /// A value of the IR. What it knows of its term holds on the path where it was computed.
 #[derive(Clone, Debug, PartialEq)]
@@ -12,7 +11,7 @@ pub struct Value {
     pub term: Term,
     pub ty: Type,
     /// Bounds of the term; only for machine integers of sort `Int`.
-    pub range: Option<Range>,
+    pub range: Option<Interval>,
     /// For an array, the view in which its elements are stored.
     pub(super) view: View,
     /// The bits that may be set. With mathematical integers the top bit stands for all above it.
@@ -29,13 +28,6 @@ pub struct Effects {
 
     /// The value is an over-approximation, because of this.
     pub approximated: Option<&'static str>,
-}
-
-/// Both ends included.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Range {
-    pub low: Integer,
-    pub high: Integer,
 }
 
 impl Value {
@@ -78,43 +70,4 @@ impl Effects {
             Overflow::Wraps | Overflow::WrapsInSource | Overflow::Impossible => {}
         }
     }
-}
-
-impl Range {
-    pub fn of_type(width: u32, is_signed: bool) -> Self {
-        let low = if is_signed { -power_of_two(width - 1) } else { Integer::ZERO };
-        Self { high: &low + power_of_two(width) - Integer::ONE, low }
-    }
-
-    /// The least range that holds all the values; there must be one.
-    pub fn spanning<const N: usize>(values: [Integer; N]) -> Self {
-        let mut values = values;
-        values.sort();
-        Self { low: values[0].clone(), high: values[N - 1].clone() }
-    }
-
-    pub fn contains(&self, other: &Self) -> bool {
-        self.low <= other.low && other.high <= self.high
-    }
-
-    pub fn hull(&self, other: &Self) -> Self {
-        Self { low: (&self.low).min(&other.low).clone(), high: (&self.high).max(&other.high).clone() }
-    }
-
-    /// The part that lies in `limits`. If there is none, the path is dead and any range will do.
-    pub(super) fn clipped(&self, limits: &Self) -> Self {
-        let clip = |end: &Integer| end.clamp(&limits.low, &limits.high).clone();
-        Self { low: clip(&self.low), high: clip(&self.high) }
-    }
-
-    /// Says that a term in this range lies in `limits`.
-    pub(super) fn fits(&self, term: Term, limits: &Self) -> Term {
-        let above = (self.low < limits.low).then(|| term.at_least(Term::integer(limits.low.clone())));
-        let below = (self.high > limits.high).then(|| term.at_most(Term::integer(limits.high.clone())));
-        Term::all(above.into_iter().chain(below))
-    }
-}
-
-pub(super) fn power_of_two(exponent: u32) -> Integer {
-    Integer::ONE << exponent as usize
 }

@@ -1,9 +1,9 @@
 //! SMT-LIB's theory functions, applied to terms. Each gives `None` for an unknown name or wrong operands.
 
 use ipsmp_ir::BinaryOperator;
+use ipsmp_term::{Sort, Term};
 
 use super::operators::BITS_OPERATORS;
-use crate::{Sort, Term};
 
 pub(super) const WIDEST_BIT_VECTOR: u32 = 128;
 

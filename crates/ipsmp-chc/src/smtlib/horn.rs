@@ -4,12 +4,13 @@
 //! system is brought to that form by adding relations; its own keep their meaning, so a model needs no way back.
 
 use ipsmp_ir::{Scalar, View};
+use ipsmp_term::{Sort, Term, TermSet};
 use rustc_hash::FxHashMap;
 
 use super::names::RelationNames;
 use super::operators::{chain, sort_text};
 use super::printer::{Printer, binder_list};
-use crate::{Atom, Clause, Origin, Parameter, Premise, Relation, RelationId, Sort, System, Term, TermSet};
+use crate::{Atom, Clause, Origin, Parameter, Premise, Relation, RelationId, System};
 
 /// The problem is `sat` exactly if the system has a model.
 pub fn horn_clauses(system: &System) -> String {

@@ -1,8 +1,7 @@
 //! How SMT-LIB spells sorts, constants and operators.
 
 use ipsmp_ir::{BinaryOperator, Cast, FloatOperator};
-
-use crate::{Integer, Operator, Sort, Term};
+use ipsmp_term::{Integer, Operator, Sort, Term};
 
 pub(super) const BITS_OPERATORS: [(BinaryOperator, &str); 13] = [
     (BinaryOperator::Add, "bvadd"),

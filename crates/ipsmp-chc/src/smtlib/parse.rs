@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 
 use ipsmp_ir::{Scalar, View};
+use ipsmp_term::{Sort, Term};
 use rustc_hash::FxHashMap;
 
 use super::names::RelationNames;
 use super::reader::{self, Reader};
 use super::s_expression::Expression::{self, Word};
 use super::s_expression::{self, ParseError, Parsed};
-use crate::{Atom, Clause, Model, Origin, Parameter, Premise, Relation, RelationId, Sort, System, Term};
+use crate::{Atom, Clause, Model, Origin, Parameter, Premise, Relation, RelationId, System};
 
 /// Reads the `define-fun`s that a solver prints for [`horn_clauses`](super::horn_clauses), in a list or bare.
 ///

@@ -2,9 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use ipsmp_term::{Operator, Term, TermMap};
+
 use super::names::{RelationNames, VariableNames};
 use super::operators::{application, chain, node_text, sort_text};
-use crate::{Atom, Clause, Operator, Relation, Term, TermMap};
+use crate::{Atom, Clause, Relation};
 
 /// A deeper expression is bound too, which keeps lines readable and the copying of text linear.
 const DEEPEST_EXPRESSION: usize = 12;

@@ -1,11 +1,11 @@
 //! Terms from S-expressions, over Booleans, integers, bit-vectors and arrays.
 
+use ipsmp_term::{Integer, Operator, Sort, Term};
 use rustc_hash::FxHashMap;
 
 use super::functions::{self, WIDEST_BIT_VECTOR};
 use super::s_expression::Expression::{self, List, Word};
 use super::s_expression::{ParseError, Parsed};
-use crate::{Integer, Operator, Sort, Term};
 
 /// Gives meaning to the functions that the text itself declares or defines. `None` means that there is no such one.
 pub(super) type UserFunctions<'a> = dyn FnMut(&str, &[Term]) -> Option<Parsed<Term>> + 'a;

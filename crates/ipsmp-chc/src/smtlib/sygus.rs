@@ -1,9 +1,11 @@
 //! The clauses as a problem in SyGuS-IF 2.1.
 
+use ipsmp_term::{Operator, Sort, Term};
+
 use super::names::RelationNames;
 use super::printer::Printer;
 use super::uniform_arrays::described_by_quantifiers;
-use crate::{Operator, Sort, System, Term};
+use crate::System;
 
 /// Each relation is a function to synthesise, with no grammar, and each clause is a constraint.
 pub fn sygus(system: &System) -> String {

@@ -1,7 +1,9 @@
 //! The text itself. What real solvers make of it is tested in `ipsmp-solve`.
 
+use ipsmp_term::{Integer, Rewriter, Sort, Term};
+
 use super::*;
-use crate::{Clause, Integer, Model, Rewriter, Sort, System, Term};
+use crate::{Clause, Model, System};
 
 const COUNTER: &str = "
     (declare-fun Inv (Int Bool) Bool)
@@ -27,8 +29,8 @@ fn query(constraint: Term) -> System {
 fn a_system_is_read_with_its_guards() {
     let system = counter();
     let guards = |clause: &Clause| clause.premises.iter().map(|premise| premise.guard.variable_name()).collect();
-    let shapes: Vec<(Vec<_>, bool)> = system.clauses.iter().map(|it| (guards(it), it.head.is_some())).collect();
-    assert_eq!(shapes, [(vec![], true), (vec![Some("b".into())], true), (vec![None], false), (vec![None], false)]);
+    let outlines: Vec<(Vec<_>, bool)> = system.clauses.iter().map(|it| (guards(it), it.head.is_some())).collect();
+    assert_eq!(outlines, [(vec![], true), (vec![Some("b".into())], true), (vec![None], false), (vec![None], false)]);
 }
 
 #[test]

@@ -1,6 +1,8 @@
 //! Arrays that hold one computed value everywhere. cvc5 takes `as const` of literals only.
 
-use crate::{Clause, Operator, Rewriter, Sort, Term};
+use ipsmp_term::{Operator, Rewriter, Sort, Term};
+
+use crate::Clause;
 
 /// An equivalent clause, in which a quantified condition describes each such array.
 pub(super) fn described_by_quantifiers(clause: &Clause) -> Clause {

@@ -1,7 +1,11 @@
-//! Lets one clause take many turns of a loop that only adds constants.
+//! Loop acceleration: lets one clause take many turns of a loop that only adds constants.
+//!
+//! See Hojjat, Iosif, Konečný, Kuncak and Rümmer, "Accelerating Interpolants", ATVA 2012.
+
+use ipsmp_term::{Mark, Operator, Rewriter, Sort, Sum, Term, TermSet};
 
 use super::without_marks;
-use crate::{Clause, Mark, Operator, Rewriter, Sort, Sum, System, Term, TermSet};
+use crate::{Clause, System};
 
 /// Each combination of a loop's branches is accelerated on its own.
 const MOST_BRANCHES: usize = 4;

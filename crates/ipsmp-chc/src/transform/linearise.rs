@@ -1,6 +1,8 @@
 //! Abstracts products and quotients of unknowns, on which Spacer gives up.
 
-use crate::{Operator, Rewriter, Sort, System, Term};
+use ipsmp_term::{Operator, Rewriter, Sort, Term};
+
+use crate::System;
 
 pub fn is_nonlinear(term: Term) -> bool {
     match term.operator() {
@@ -13,8 +15,8 @@ pub fn is_nonlinear(term: Term) -> bool {
 /// Replaces each non-linear operation with an unknown that keeps its sign and simple bounds.
 pub fn linearise(system: &System) -> System {
     let mut rewriter = Rewriter::default();
-    let mut facts = crate::TermMap::default();
-    let mut unknowns = crate::TermMap::default();
+    let mut facts = ipsmp_term::TermMap::default();
+    let mut unknowns = ipsmp_term::TermMap::default();
     let mut finish = |term: Term| {
         if !is_nonlinear(term) {
             return term;
@@ -28,7 +30,7 @@ pub fn linearise(system: &System) -> System {
     let mut linear = system.map_terms(|term| rewriter.apply_with(term, &mut finish));
     for clause in &mut linear.clauses {
         let mut pending = clause.variables();
-        let mut known = crate::TermSet::default();
+        let mut known = ipsmp_term::TermSet::default();
         while let Some(variable) = pending.pop() {
             if let Some(fact) = facts.get(&variable).filter(|fact| known.insert(**fact)) {
                 pending.extend(Term::variables([*fact]));

@@ -1,8 +1,10 @@
 //! Drops parameters of relations. Whichever are dropped, a model of the rest is a model of the whole.
 
 use cranelift_entity::PrimaryMap;
+use ipsmp_ir::{BackTranslation, Fidelity};
+use ipsmp_term::{Mark, Term, TermMap, TermSet};
 
-use crate::{Atom, Clause, Mark, Model, RelationId, System, Term, TermMap, TermSet};
+use crate::{Atom, Clause, Model, RelationId, System};
 
 /// For each parameter of each relation, whether it stays.
 #[derive(Clone, Debug, PartialEq)]
@@ -53,12 +55,15 @@ impl Projection {
         projected
     }
 
-    /// The way back, to a model of `original`.
-    pub fn restore(&self, original: &System, model: &Model) -> Model {
-        let restore = |(id, definition): (RelationId, &Term)| {
-            definition.instantiate(&self.select(id, &original.relations[id].formals()))
-        };
-        Model { definitions: model.definitions.iter().map(restore).collect() }
+    /// From the models of [`Self::apply`] to those of `original`.
+    pub fn back_translation(&self, original: &System) -> BackTranslation<'static, Model> {
+        let kept: Vec<_> =
+            original.relations.iter().map(|(id, relation)| self.select(id, &relation.formals())).collect();
+        BackTranslation::of(Fidelity::Over, move |model: Model| {
+            let definitions =
+                model.definitions.values().zip(&kept).map(|(definition, kept)| definition.instantiate(kept));
+            Model { definitions: definitions.collect() }
+        })
     }
 
     /// Those of a relation's arguments that stay.

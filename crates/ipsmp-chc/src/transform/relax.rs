@@ -1,6 +1,8 @@
 //! Leaves out the conditions that ordinary executions meet anyway.
 
-use crate::{Mark, Rewriter, System, Term};
+use ipsmp_term::{Mark, Rewriter, Term};
+
+use crate::System;
 
 /// Takes the conditions with these marks as true.
 pub fn relax(system: &System, marks: &[Mark]) -> System {

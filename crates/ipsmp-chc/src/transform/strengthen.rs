@@ -2,7 +2,7 @@
 
 use crate::{Clause, Model, System};
 
-/// The way back for a model is its intersection with `invariants`.
+/// A model of the result, together with `invariants`, is one of `system`.
 pub fn strengthen(system: &System, invariants: &Model) -> System {
     let clause = |clause: &Clause| Clause { constraint: invariants.body(clause), ..clause.clone() };
     System { relations: system.relations.clone(), clauses: system.clauses.iter().map(clause).collect() }

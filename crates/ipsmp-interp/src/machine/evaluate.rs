@@ -58,7 +58,10 @@ impl Machine<'_> {
                 let size = memory.object(memory.locate(start, 0, false)?.object).map_or(0, |object| object.size);
                 Ok(Value::Number(normalise(self.model(), size.into(), width)))
             }
-            Expression::Address(_) | Expression::Select { .. } | Expression::Update { .. } | Expression::Uniform(_) => {
+            Expression::Address(_)
+            | Expression::Select { .. }
+            | Expression::Update { .. }
+            | Expression::ConstantArray(_) => {
                 unreachable!("not in linked code")
             }
         }

@@ -1,16 +1,16 @@
 //! The interpreter. It runs until it needs a decision, and leaves that to its driver.
 
+mod accelerate;
 mod evaluate;
 mod fast;
-mod leap;
 mod serialise;
 mod stack;
 mod step;
 
+pub use accelerate::Accelerator;
 use cranelift_entity::EntityRef;
 pub(crate) use fast::Probe;
 use ipsmp_ir::{HolePoint, Initial, InputKind, Instruction, Location, Operand, Terminator, VariableId};
-pub(crate) use leap::Leaper;
 use stack::Stack;
 
 use crate::code::{Action, Code, Statement, register};
@@ -60,7 +60,7 @@ impl<'c> Machine<'c> {
         for (id, global) in &code.program.globals {
             if let Initial::Arbitrary(site) = global.initial {
                 let object = code.global_objects[id];
-                memory.clobber(object, (site, environment.open(site, 0)), environment);
+                memory.havoc_memory(object, (site, environment.open(site, 0)), environment);
                 if matches!(code.program.inputs[site].kind, InputKind::Unmodelled { .. }) {
                     let value = Value::Unknown(Inexactness { cause: Cause::LibraryVariable, origin: Address::MAX });
                     // It fails only for want of memory, which the first step then finds too.
@@ -148,7 +148,7 @@ impl<'c> Machine<'c> {
     }
 
     /// Whether the machine has left every choice to its driver. It settles the bits of a NaN itself,
-    /// lets a clobber change one object where it may change many, and keeps all objects apart.
+    /// lets a havoc change one object where it may change many, and keeps all objects apart.
     pub fn is_exhaustive(&self) -> bool {
         self.state.is_exhaustive
     }
@@ -177,7 +177,7 @@ impl<'c> Machine<'c> {
                 let origin = self.code.statements.get(why.origin as usize).unwrap_or(self.statement());
                 let program = self.code.program;
                 let what = match &origin.action {
-                    Action::Do(Instruction::Input { site, .. } | Instruction::Clobber { site, .. })
+                    Action::Do(Instruction::Input { site, .. } | Instruction::HavocMemory { site, .. })
                         if let InputKind::Unmodelled { construct } = &program.inputs[*site].kind =>
                     {
                         construct

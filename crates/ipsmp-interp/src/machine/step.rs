@@ -76,7 +76,7 @@ impl Machine<'_> {
             Instruction::Input { target, site } if let Some(why) = self.unmodelled(site) => {
                 self.write(target, Value::Unknown(why))
             }
-            Instruction::Clobber { address, site } if let Some(why) = self.unmodelled(site) => {
+            Instruction::HavocMemory { address, site } if let Some(why) = self.unmodelled(site) => {
                 self.forget_contents(self.read(address), why)?;
             }
             Instruction::Input { target, site } => return Err(Stop::Input { target, site }),
@@ -126,7 +126,7 @@ impl Machine<'_> {
                     self.fuel -= (size / BYTES_PER_FUEL) as i64;
                 }
             }
-            Instruction::Clobber { address, site } => {
+            Instruction::HavocMemory { address, site } => {
                 let address = self.read(address);
                 let pointer = match address {
                     Value::Pointer { offset, .. } => offset as u64,
@@ -137,12 +137,12 @@ impl Machine<'_> {
                 if let Some(object) = address.object().filter(|object| self.state.memory.object(*object).is_some()) {
                     // The objects beyond this one stay as they are, which is one choice of many.
                     self.state.is_exhaustive &= !self.leads_on(object);
-                    self.state.memory.clobber(object, choice, environment);
+                    self.state.memory.havoc_memory(object, choice, environment);
                 }
             }
             Instruction::Call { .. }
             | Instruction::AskHole { .. }
-            | Instruction::Arbitrary { .. }
+            | Instruction::Havoc { .. }
             | Instruction::NoteContents { .. } => unreachable!("not in the executable form, or run by the caller"),
         }
         Ok(())

@@ -10,13 +10,13 @@ use crate::value::{Address, Cause, Inexactness, ObjectId, Value};
 /// Chooses the contents of memory that the program reads without having written it.
 pub trait Environment {
     /// One execution of `site` leaves an object to the environment, which says which turn of the site it is.
-    /// For a clobber, `pointer` is the offset that its address points at.
+    /// For a havoc, `pointer` is the offset that its address points at.
     fn open(&mut self, site: InputId, pointer: u64) -> u32;
 
     /// Asked when these bytes are first read.
     fn choose(&mut self, choice: Turn, offset: u64, size: u64) -> Value;
 
-    /// Whether a clobber overwrites the pointer in these bytes. It can only write a number there.
+    /// Whether a havoc overwrites the pointer in these bytes. It can only write a number there.
     fn overwrites(&mut self, _choice: Turn, _offset: u64, _size: u64) -> bool {
         false
     }
@@ -153,7 +153,7 @@ impl Memory {
     }
 
     /// Leaves a live object's contents to the environment, unless it is constant.
-    pub(crate) fn clobber(&mut self, id: ObjectId, choice: Turn, environment: &mut dyn Environment) {
+    pub(crate) fn havoc_memory(&mut self, id: ObjectId, choice: Turn, environment: &mut dyn Environment) {
         if !self.object(id).is_some_and(|object| object.is_writable) {
             return;
         }

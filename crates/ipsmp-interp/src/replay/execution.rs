@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use ipsmp_ir::{Ending, Event, Execution, Frame, HolePoint, Script, Step, Terminator};
+use ipsmp_ir::{Ending, Event, Execution, Frame, HolePoint, Step, Terminator, TestVector};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::script::Follower;
 use super::trace::{event_before, events_after, loaded_part, step_here};
 use super::{ReplayError, ReplayLimits};
 use crate::code::Action;
-use crate::machine::{Leaper, Machine, Snapshot};
+use crate::machine::{Accelerator, Machine, Snapshot};
 use crate::stop::Stop;
 
 /// How many steps a long trace keeps at each end.
@@ -46,7 +46,7 @@ struct Checkpoint {
 impl<'r, 'c> Run<'r, 'c> {
     pub fn new(
         machine: &'r mut Machine<'c>,
-        script: &'r Script,
+        script: &'r TestVector,
         earlier: &'r Forced,
         index: usize,
         goal: Option<&'r HolePoint>,
@@ -65,19 +65,19 @@ impl<'r, 'c> Run<'r, 'c> {
             stop = self.trace_statement(|step| steps.push(step));
         }
         let head_fuel = self.spent;
-        let (mut checkpoints, mut leaper, mut leapt) = (VecDeque::new(), Leaper::default(), 0u64);
+        let (mut checkpoints, mut accelerator, mut accelerated) = (VecDeque::new(), Accelerator::default(), 0u64);
         while stop == Stop::Paused && self.spent < limits.fuel {
             if size_of_val(&self.follower.choices[..]) > limits.memory / 2 {
                 stop = Stop::MemoryExhausted;
                 break;
             }
             self.machine.fuel = 0;
-            let skipped = leaper.attempt(self.machine, &mut self.follower);
+            let skipped = accelerator.attempt(self.machine, &mut self.follower);
             self.spent -= self.machine.fuel;
             if let Some(jumps) = skipped {
-                // The end is traced without leaps.
+                // The end is traced without acceleration.
                 checkpoints.clear();
-                leapt = leapt.saturating_add(jumps);
+                accelerated = accelerated.saturating_add(jumps);
             }
             let snapshot = self.machine.snapshot();
             checkpoints.push_front(Checkpoint { snapshot, turns: self.follower.turns.clone(), spent: self.spent });
@@ -92,19 +92,19 @@ impl<'r, 'c> Run<'r, 'c> {
         let index = checkpoints.iter().position(is_early).unwrap_or(checkpoints.len().saturating_sub(1));
         if let Some(checkpoint) = checkpoints.remove(index) {
             drop(checkpoints);
-            self.trace_tail(checkpoint, head_fuel, leapt, &mut steps);
+            self.trace_tail(checkpoint, head_fuel, accelerated, &mut steps);
         }
         Ok(Execution { choices, steps, relies_on, asserts, ending, stack })
     }
 
     /// Runs the last part again. A jump that is not traced counts as one omitted step.
-    fn trace_tail(&mut self, checkpoint: Checkpoint, head_fuel: i64, leapt: u64, steps: &mut Vec<Step>) {
+    fn trace_tail(&mut self, checkpoint: Checkpoint, head_fuel: i64, accelerated: u64, steps: &mut Vec<Step>) {
         let tail_start = self.spent - TRACED_FUEL;
         self.machine.restore(checkpoint.snapshot);
         self.follower.rewind(checkpoint.turns);
         self.spent = checkpoint.spent;
         let mut stop = if tail_start > self.spent { self.run_for(tail_start - self.spent) } else { Stop::Paused };
-        let mut omitted = leapt.saturating_add((self.spent - head_fuel) as u64);
+        let mut omitted = accelerated.saturating_add((self.spent - head_fuel) as u64);
         let mut tail = VecDeque::new();
         while stop == Stop::Paused {
             stop = self.trace_statement(|step| tail.push_back(step));

@@ -4,7 +4,7 @@ mod execution;
 mod script;
 mod trace;
 
-use ipsmp_ir::{Counterexample, Ending, Execution, Program, Witness};
+use ipsmp_ir::{Counterexample, Ending, Execution, Program, Replay};
 use serde::{Deserialize, Serialize};
 
 use crate::code::Code;
@@ -28,7 +28,7 @@ impl Default for ReplayLimits {
 }
 
 /// Runs each execution of a claim on the executable form, and says what it saw.
-pub fn replay(program: &Program, claim: &Counterexample, limits: ReplayLimits) -> Result<Witness, ReplayError> {
+pub fn replay(program: &Program, claim: &Counterexample, limits: ReplayLimits) -> Result<Replay, ReplayError> {
     let code = Code::new(program);
     let mut machine = Machine::new(&code, limits.memory);
     let mut forced = Forced::default();
@@ -57,7 +57,7 @@ pub fn replay(program: &Program, claim: &Counterexample, limits: ReplayLimits) -
 }
 
 /// Drops the executions that the last does not rely on.
-fn needed_part(mut executions: Vec<Execution>, last: Execution) -> Witness {
+fn needed_part(mut executions: Vec<Execution>, last: Execution) -> Replay {
     executions.push(last);
     let mut is_needed = vec![false; executions.len()];
     is_needed[executions.len() - 1] = true;
@@ -72,7 +72,7 @@ fn needed_part(mut executions: Vec<Execution>, last: Execution) -> Witness {
     for (_, source) in executions.iter_mut().flat_map(|execution| &mut execution.relies_on) {
         *source = kept.partition_point(|index| index < source);
     }
-    Witness { executions }
+    Replay { executions }
 }
 
 /// Why a claim is no counterexample. Each text names the construct and its line.

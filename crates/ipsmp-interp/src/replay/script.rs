@@ -1,7 +1,7 @@
-//! An environment that follows a [`Script`], and notes the choices that were used.
+//! An environment that follows a [`TestVector`], and notes the choices that were used.
 
 use ipsmp_ir::eval::integers::{in_view, normalise, normalise_input};
-use ipsmp_ir::{Choice, InputId, InputKind, IntegerModel, Patch, Program, Scalar, Script, Shown};
+use ipsmp_ir::{Choice, InputId, InputKind, IntegerModel, Patch, Program, Scalar, Shown, TestVector};
 use rustc_hash::FxHashMap;
 
 use crate::memory::{Environment, Turn};
@@ -9,7 +9,7 @@ use crate::value::Value;
 
 pub(super) struct Follower<'s> {
     program: &'s Program,
-    script: &'s Script,
+    script: &'s TestVector,
     /// How often each site has run.
     pub turns: Vec<u32>,
     pub choices: Vec<Choice>,
@@ -23,7 +23,7 @@ pub(super) struct Follower<'s> {
 }
 
 impl<'s> Follower<'s> {
-    pub fn new(program: &'s Program, script: &'s Script) -> Self {
+    pub fn new(program: &'s Program, script: &'s TestVector) -> Self {
         let turns = vec![0; program.inputs.len()];
         Self {
             program,

@@ -35,7 +35,7 @@ pub(super) fn event_before(machine: &Machine) -> Option<Event> {
             let (target, view) = part_name(machine, object, offset, (machine.code().width(*value) / 8).into())?;
             Event::Assign { target, value: show(*value, view) }
         }
-        Action::Do(Instruction::Clobber { address, site }) => {
+        Action::Do(Instruction::HavocMemory { address, site }) => {
             let Value::Pointer { object, offset } = machine.read(*address) else { return None };
             part_name(machine, object, offset, 1)?;
             Event::Input { site: *site, value: show(*address, None) }

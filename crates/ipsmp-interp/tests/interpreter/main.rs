@@ -1,7 +1,6 @@
 //! The interpreter and its drivers, on programs written in C.
 
-mod fuzz;
-mod leaps;
+mod acceleration;
 mod replay;
 
 use ipsmp_ir::{IntegerModel, Program};

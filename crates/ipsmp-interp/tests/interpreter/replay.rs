@@ -1,37 +1,38 @@
 use ipsmp_interp::{ReplayError, replay};
 use ipsmp_ir::{
-    Choice, Counterexample, Ending, Event, HolePoint, InputKind, IntegerModel, Patch, Program, Script, Shown, Witness,
+    Choice, Counterexample, Ending, Event, HolePoint, InputKind, IntegerModel, Patch, Program, Replay, Shown,
+    TestVector,
 };
 
 use crate::compile;
 
 /// One value for each call of a bodiless function in the source, in the order of the calls.
-fn script(program: &Program, values: &[i128]) -> Script {
+fn script(program: &Program, values: &[i128]) -> TestVector {
     let mut sites: Vec<_> =
         program.inputs.iter().filter(|(_, site)| matches!(site.kind, InputKind::Result(_))).collect();
     sites.sort_by_key(|(_, site)| site.location);
-    Script {
+    TestVector {
         values: sites.iter().zip(values).map(|((id, _), value)| (*id, vec![*value])).collect(),
-        ..Script::default()
+        ..TestVector::default()
     }
 }
 
-fn run_in(integers: IntegerModel, source: &str, values: &[i128]) -> Result<Witness, ReplayError> {
+fn run_in(integers: IntegerModel, source: &str, values: &[i128]) -> Result<Replay, ReplayError> {
     let program = compile(source, integers);
     replay(&program, &Counterexample { forcing: Vec::new(), violating: script(&program, values) }, Default::default())
 }
 
-fn run(source: &str, values: &[i128]) -> Result<Witness, ReplayError> {
+fn run(source: &str, values: &[i128]) -> Result<Replay, ReplayError> {
     run_in(IntegerModel::Machine, source, values)
 }
 
-fn assignments(witness: &Witness) -> Vec<String> {
+fn assignments(replay: &Replay) -> Vec<String> {
     let shown = |event: &Event| match event {
         Event::Assign { target, value: Shown::Number { value, .. } } => Some(format!("{target} = {value}")),
         Event::Assign { target, value: Shown::Pointer(value) } => Some(format!("{target} = {value}")),
         _ => None,
     };
-    witness.executions.last().unwrap().steps.iter().filter_map(|step| shown(&step.event)).collect()
+    replay.executions.last().unwrap().steps.iter().filter_map(|step| shown(&step.event)).collect()
 }
 
 #[test]
@@ -44,9 +45,9 @@ fn a_corrupted_counterexample_is_refused() {
 
 #[test]
 fn inputs_are_brought_into_their_types() {
-    let witness = run("int main() { assert(__VERIFIER_nondet_uchar() != 200); }", &[-56 + 512]).unwrap();
+    let replay = run("int main() { assert(__VERIFIER_nondet_uchar() != 200); }", &[-56 + 512]).unwrap();
     assert!(matches!(
-        witness.executions[0].choices[..],
+        replay.executions[0].choices[..],
         [Choice::Value { value: Shown::Number { value: 200, .. }, .. }]
     ));
 }
@@ -139,11 +140,11 @@ fn traces_name_variables_and_parts_of_objects() {
 fn a_long_trace_keeps_its_head_and_tail() {
     let source = "int depth(int n) { return n ? 1 + depth(n - 1) : 0; }
         int main() { int first = 1, deep = depth(1000000), last = deep + first; assert(last != 1000001); }";
-    let witness = run(source, &[]).unwrap();
-    let steps = &witness.executions[0].steps;
+    let replay = run(source, &[]).unwrap();
+    let steps = &replay.executions[0].steps;
     assert!(steps.len() < 5000);
     assert_eq!(steps.iter().filter(|step| matches!(step.event, Event::Omitted { .. })).count(), 1);
-    let assignments = assignments(&witness);
+    let assignments = assignments(&replay);
     assert_eq!((&assignments[0][..], &assignments[assignments.len() - 1][..]), ("first = 1", "last = 1000001"));
 }
 
@@ -161,10 +162,10 @@ fn holes_hold_only_where_they_were_forced() {
         replay(&program, &Counterexample { forcing, violating: script(&program, &[2, 13]) }, Default::default())
     };
 
-    let witness = check(vec![force(0, 5, 5), force(0, 3, 3), force(1, 3, 13)]).unwrap();
-    let sources = |index: usize| witness.executions[index].relies_on.iter().map(|it| it.1).collect::<Vec<_>>();
+    let replay = check(vec![force(0, 5, 5), force(0, 3, 3), force(1, 3, 13)]).unwrap();
+    let sources = |index: usize| replay.executions[index].relies_on.iter().map(|it| it.1).collect::<Vec<_>>();
     assert_eq!([sources(0), sources(1), sources(2)], [vec![], vec![0], vec![1]]);
-    assert!(matches!(witness.executions[2].ending, Ending::Violates(_)));
+    assert!(matches!(replay.executions[2].ending, Ending::Violates(_)));
 
     assert!(check(vec![]).is_err(), "nothing is forced");
     assert!(check(vec![force(0, 13, 13)]).is_err(), "an assumption fails");

@@ -156,8 +156,8 @@ syntax! {
         (Self::Store { address, value }) => ["store" address "," value],
         (Self::CopyMemory { target, source, size }) => ["copy_memory" target "," source "," size],
         (Self::FillMemory { target, byte, size }) => ["fill_memory" target "," byte "," size],
-        (Self::Clobber { address, site }) => ["havoc_memory" address "," site],
-        (Self::Arbitrary { target, reason }) => [target "=" "havoc" (? reason)],
+        (Self::HavocMemory { address, site }) => ["havoc_memory" address "," site],
+        (Self::Havoc { target, reason }) => [target "=" "havoc" (? reason)],
         (Self::NoteContents { site, cells }) => ["note_contents" site cells],
     }
     Operand {
@@ -196,7 +196,7 @@ syntax! {
         (Self::Object(property, pointer)) => [property pointer],
         (Self::Select { array, index }) => ["select" array "," index],
         (Self::Update { array, index, value }) => ["update" array "," index "," value],
-        (Self::Uniform(value)) => ["constant_array" value],
+        (Self::ConstantArray(value)) => ["constant_array" value],
     }
     ObjectProperty {
         (Self::Size) => ["size_of"],

@@ -26,12 +26,12 @@ impl Place {
 
 pub struct SourceTypes {
     pointer_size: u64,
-    shapes: FxHashMap<Node, Rc<Shape>>,
+    forms: FxHashMap<Node, Rc<Form>>,
     layouts: FxHashMap<Node, Option<Rc<SourceType>>>,
 }
 
 /// One level of a type, without typedefs and qualifiers. Unlike a [`SourceType`] it can be cyclic.
-enum Shape {
+enum Form {
     Scalar { size: u64, view: View },
     Pointer(Option<Node>),
     Array { element: Node, lengths: Vec<Option<u64>> },
@@ -54,32 +54,32 @@ mod tag {
 
 impl SourceTypes {
     pub fn new(pointer_width: u32) -> Self {
-        Self { pointer_size: (pointer_width / 8).into(), shapes: FxHashMap::default(), layouts: FxHashMap::default() }
+        Self { pointer_size: (pointer_width / 8).into(), forms: FxHashMap::default(), layouts: FxHashMap::default() }
     }
 
     pub fn layout(&mut self, ty: Node) -> Option<Rc<SourceType>> {
         if let Some(known) = self.layouts.get(&ty) {
             return known.clone();
         }
-        let layout = match &*self.shape(ty) {
-            Shape::Scalar { size, view } => Rc::new(SourceType::Scalar { size: *size, view: *view }),
+        let layout = match &*self.form(ty) {
+            Form::Scalar { size, view } => Rc::new(SourceType::Scalar { size: *size, view: *view }),
             // Not remembered, since the target may be a record that is still being laid out.
-            Shape::Pointer(target) => {
+            Form::Pointer(target) => {
                 let target = target.and_then(|target| self.layout(target));
                 return Some(Rc::new(SourceType::Pointer { size: self.pointer_size, target }));
             }
-            Shape::Array { element, lengths } => {
+            Form::Array { element, lengths } => {
                 let wrap = |element, length: &Option<u64>| Rc::new(SourceType::Array { element, length: *length });
                 return Some(lengths.iter().rev().fold(self.layout(*element)?, wrap));
             }
-            Shape::Record { size, fields } => {
+            Form::Record { size, fields } => {
                 self.layouts.insert(ty, None);
                 let fields = fields.iter().filter_map(|(name, offset, ty)| {
                     Some(Field { name: name.clone(), offset: *offset, layout: self.layout(*ty)? })
                 });
                 Rc::new(SourceType::Record { size: *size, fields: fields.collect() })
             }
-            Shape::Function | Shape::Opaque => return None,
+            Form::Function | Form::Opaque => return None,
         };
         self.layouts.insert(ty, Some(layout.clone()));
         Some(layout)
@@ -87,17 +87,17 @@ impl SourceTypes {
 
     /// `None` unless it is a scalar or a pointer.
     pub fn view(&mut self, ty: Node) -> Option<View> {
-        match *self.shape(ty) {
-            Shape::Scalar { view, .. } => Some(view),
-            Shape::Pointer(_) => Some(View::Pointer),
+        match *self.form(ty) {
+            Form::Scalar { view, .. } => Some(view),
+            Form::Pointer(_) => Some(View::Pointer),
             _ => None,
         }
     }
 
     /// What a pointer type points to.
     pub fn target(&mut self, ty: Node) -> Option<Node> {
-        match *self.shape(ty) {
-            Shape::Pointer(target) => target,
+        match *self.form(ty) {
+            Form::Pointer(target) => target,
             _ => None,
         }
     }
@@ -105,11 +105,11 @@ impl SourceTypes {
     /// The type of the scalar or pointer of `size` bytes at a place.
     pub fn scalar_at(&mut self, place: Place, size: u64) -> Option<Node> {
         let is_aligned = |own: u64| own == size && place.offset.checked_rem(size as i64) == Some(0);
-        match &*self.shape(place.ty) {
-            Shape::Scalar { size: own, .. } => is_aligned(*own).then_some(place.ty),
-            Shape::Pointer(_) => is_aligned(self.pointer_size).then_some(place.ty),
-            Shape::Array { element, .. } => self.scalar_at(Place { ty: *element, ..place }, size),
-            Shape::Record { size: own, fields } => {
+        match &*self.form(place.ty) {
+            Form::Scalar { size: own, .. } => is_aligned(*own).then_some(place.ty),
+            Form::Pointer(_) => is_aligned(self.pointer_size).then_some(place.ty),
+            Form::Array { element, .. } => self.scalar_at(Place { ty: *element, ..place }, size),
+            Form::Record { size: own, fields } => {
                 let offset = place.offset.checked_rem_euclid(*own as i64)? as u64;
                 // Fields are in order, and those of a union share an offset.
                 let before = &fields[..fields.partition_point(|field| field.1 <= offset)];
@@ -118,15 +118,15 @@ impl SourceTypes {
                 let candidates = &before[before.partition_point(|field| field.1 < start)..];
                 candidates.iter().find_map(|field| self.scalar_at(inside(field.2), size))
             }
-            Shape::Function | Shape::Opaque => None,
+            Form::Function | Form::Opaque => None,
         }
     }
 
     /// Whether a place is in a record, and in none of the fields that we list.
     pub fn has_bit_field_at(&mut self, place: Place) -> bool {
-        match &*self.shape(place.ty) {
-            Shape::Array { element, .. } => self.has_bit_field_at(Place { ty: *element, ..place }),
-            Shape::Record { size, fields } => {
+        match &*self.form(place.ty) {
+            Form::Array { element, .. } => self.has_bit_field_at(Place { ty: *element, ..place }),
+            Form::Record { size, fields } => {
                 let offset = place.offset.checked_rem_euclid(*size as i64).unwrap_or(0) as u64;
                 let mut holds = |field: &&(String, u64, Node)| {
                     field.1 <= offset
@@ -148,31 +148,31 @@ impl SourceTypes {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![ty]);
         while let Some(ty) = pending.pop() {
             if seen.insert(ty) {
-                match &*self.shape(ty) {
-                    Shape::Function => return true,
-                    Shape::Pointer(target) => pending.extend(*target),
-                    Shape::Array { element, .. } => pending.push(*element),
-                    Shape::Record { fields, .. } => pending.extend(fields.iter().map(|field| field.2)),
-                    Shape::Scalar { .. } | Shape::Opaque => {}
+                match &*self.form(ty) {
+                    Form::Function => return true,
+                    Form::Pointer(target) => pending.extend(*target),
+                    Form::Array { element, .. } => pending.push(*element),
+                    Form::Record { fields, .. } => pending.extend(fields.iter().map(|field| field.2)),
+                    Form::Scalar { .. } | Form::Opaque => {}
                 }
             }
         }
         false
     }
 
-    fn shape(&mut self, ty: Node) -> Rc<Shape> {
-        if let Some(known) = self.shapes.get(&ty) {
+    fn form(&mut self, ty: Node) -> Rc<Form> {
+        if let Some(known) = self.forms.get(&ty) {
             return known.clone();
         }
         // What a typedef that refers to itself would see.
-        self.shapes.insert(ty, Rc::new(Shape::Opaque));
-        let shape = self.read_shape(ty).unwrap_or_else(|| Rc::new(Shape::Opaque));
-        self.shapes.insert(ty, shape.clone());
-        shape
+        self.forms.insert(ty, Rc::new(Form::Opaque));
+        let form = self.read_form(ty).unwrap_or_else(|| Rc::new(Form::Opaque));
+        self.forms.insert(ty, form.clone());
+        form
     }
 
-    fn read_shape(&mut self, ty: Node) -> Option<Rc<Shape>> {
-        let shape = match ty.kind() {
+    fn read_form(&mut self, ty: Node) -> Option<Rc<Form>> {
+        let form = match ty.kind() {
             NodeKind::BasicType => {
                 let view = match ty.encoding().as_str() {
                     "boolean" => View::Boolean,
@@ -181,30 +181,30 @@ impl SourceTypes {
                     "unsigned" | "unsigned_char" | "UTF" => View::Unsigned,
                     _ => return None,
                 };
-                Shape::Scalar { size: ty.size(), view }
+                Form::Scalar { size: ty.size(), view }
             }
-            NodeKind::FunctionType => Shape::Function,
+            NodeKind::FunctionType => Form::Function,
             NodeKind::DerivedType => match ty.tag() {
-                tag::POINTER | tag::REFERENCE | tag::RVALUE_REFERENCE => Shape::Pointer(ty.base_type()),
+                tag::POINTER | tag::REFERENCE | tag::RVALUE_REFERENCE => Form::Pointer(ty.base_type()),
                 tag::POINTER_TO_MEMBER => return None,
-                _ => return Some(self.shape(ty.base_type()?)),
+                _ => return Some(self.form(ty.base_type()?)),
             },
             NodeKind::CompositeType => match (ty.tag(), ty.base_type()) {
-                (tag::ENUMERATION, Some(base)) => return Some(self.shape(base)),
-                (tag::ENUMERATION, None) => Shape::Scalar { size: ty.size(), view: View::Signed },
+                (tag::ENUMERATION, Some(base)) => return Some(self.form(base)),
+                (tag::ENUMERATION, None) => Form::Scalar { size: ty.size(), view: View::Signed },
                 (tag::ARRAY, element) => {
                     let ranges = ty.elements().into_iter().filter(|range| range.kind() == NodeKind::Subrange);
-                    Shape::Array { element: element?, lengths: ranges.map(Node::count).collect() }
+                    Form::Array { element: element?, lengths: ranges.map(Node::count).collect() }
                 }
                 _ => {
                     let mut fields: Vec<_> = ty.elements().into_iter().filter_map(read_field).collect();
                     fields.sort_by_key(|field| field.1);
-                    Shape::Record { size: ty.size(), fields }
+                    Form::Record { size: ty.size(), fields }
                 }
             },
             _ => return None,
         };
-        Some(Rc::new(shape))
+        Some(Rc::new(form))
     }
 }
 

@@ -291,32 +291,38 @@ impl Value {
 
     /// Of a terminator.
     pub fn successors(self) -> impl Iterator<Item = BasicBlock> {
+        assert!(!unsafe { LLVMIsATerminatorInst(self.0) }.is_null());
         (0..unsafe { LLVMGetNumSuccessors(self.0) }).map(move |at| BasicBlock(unsafe { LLVMGetSuccessor(self.0, at) }))
     }
 
     /// Of a phi.
     pub fn incoming(self) -> impl Iterator<Item = (BasicBlock, Self)> {
+        assert!(self.is(LLVMOpcode::LLVMPHI));
         (0..self.operand_count())
             .map(move |at| (BasicBlock(unsafe { LLVMGetIncomingBlock(self.0, at as u32) }), self.operand(at)))
     }
 
     /// Of an `alloca`.
     pub fn allocated_type(self) -> Type {
+        assert!(self.is(LLVMOpcode::LLVMAlloca));
         Type(unsafe { LLVMGetAllocatedType(self.0) })
     }
 
     /// Of a `getelementptr`, constant or not.
     pub fn indexed_type(self) -> Type {
+        assert!(self.is(LLVMOpcode::LLVMGetElementPtr));
         Type(unsafe { LLVMGetGEPSourceElementType(self.0) })
     }
 
     /// Of an `extractvalue` or `insertvalue`.
     pub fn indices(self) -> Vec<u32> {
+        assert!(self.is(LLVMOpcode::LLVMExtractValue) || self.is(LLVMOpcode::LLVMInsertValue));
         unsafe { std::slice::from_raw_parts(LLVMGetIndices(self.0), LLVMGetNumIndices(self.0) as usize) }.to_vec()
     }
 
     /// Of a `shufflevector`; `None` for a lane that does not matter.
     pub fn mask(self) -> impl Iterator<Item = Option<usize>> {
+        assert!(self.is(LLVMOpcode::LLVMShuffleVector));
         (0..unsafe { LLVMGetNumMaskElements(self.0) })
             .map(move |at| unsafe { LLVMGetMaskValue(self.0, at) }.try_into().ok())
     }
@@ -333,6 +339,7 @@ impl Value {
 
     /// Of an `atomicrmw`.
     pub fn atomic_operator(self) -> LLVMAtomicRMWBinOp {
+        assert!(self.is(LLVMOpcode::LLVMAtomicRMW));
         unsafe { LLVMGetAtomicRMWBinOp(self.0) }
     }
 

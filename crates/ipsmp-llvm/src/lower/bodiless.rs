@@ -193,7 +193,7 @@ impl Body<'_, '_> {
                     address = self.copy_argument(address, ty, None);
                 }
                 let site = self.unit.input(InputKind::Written { function, argument: index }, self.builder.location);
-                self.builder.push(Instruction::Clobber { address, site });
+                self.builder.push(Instruction::HavocMemory { address, site });
             }
         }
         self.choose_result(call, callee)

@@ -102,7 +102,7 @@ impl Body<'_, '_> {
         for (_, argument) in call.arguments().enumerate().filter(|(index, _)| written.contains(*index)) {
             if self.may_be_written_through(argument) {
                 let (address, site) = (self.address(argument)?, self.unit.input(kind.clone(), self.builder.location));
-                self.builder.push(Instruction::Clobber { address, site });
+                self.builder.push(Instruction::HavocMemory { address, site });
             }
         }
         self.approximate_errno(name)?;

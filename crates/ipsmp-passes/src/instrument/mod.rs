@@ -5,13 +5,13 @@
 mod checks;
 mod templates;
 
-use ipsmp_ir::{BackTranslation, Form, InputError, Program, Witness};
+use ipsmp_ir::{BackTranslation, Form, InputError, Program, Replay};
 
 pub use self::checks::{CHECKS, CheckPass};
 pub use self::templates::{Purity, check_templates};
 
 /// From the lowered form to the executable one.
-pub fn instrument(program: &mut Program) -> Result<BackTranslation<'static, Witness>, InputError> {
+pub fn instrument(program: &mut Program) -> Result<BackTranslation<'static, Replay>, InputError> {
     debug_assert_eq!(program.check(Form::Lowered), Ok(()));
     log::trace!("the lowered form:\n{program}");
     let checks = checks::Selection::of(&program.specification)?;

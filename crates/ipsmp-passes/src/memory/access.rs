@@ -195,7 +195,7 @@ impl Lowering<'_> {
         let array = self.state_to_write(state);
         let new = match (index, self.out.function.variables[array].ty) {
             (Some(index), _) => Expression::Update { array, index, value },
-            (None, Type::Array { .. }) => Expression::Uniform(value),
+            (None, Type::Array { .. }) => Expression::ConstantArray(value),
             (None, Type::Bits(_)) => Expression::Copy(value),
         };
         self.out.assign(array, new);

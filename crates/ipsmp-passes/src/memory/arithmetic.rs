@@ -55,7 +55,7 @@ impl Lowering<'_> {
             | Expression::FloatCompare { .. }
             | Expression::Select { .. }
             | Expression::Update { .. }
-            | Expression::Uniform(_) => {
+            | Expression::ConstantArray(_) => {
                 self.on_numbers(Instruction::Assign { target, value: expression.clone() });
                 return None;
             }

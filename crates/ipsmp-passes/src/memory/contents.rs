@@ -168,12 +168,12 @@ impl<'a> Lowering<'a> {
         self.out.resize(result.into(), width, View::Unsigned)
     }
 
-    pub(super) fn clobber(&mut self, pointer: Operand, site: InputId) {
+    pub(super) fn havoc_memory(&mut self, pointer: Operand, site: InputId) {
         let (address, regions) = (self.address(pointer), self.regions);
         let objects = self.facts.targets(self.function, pointer).iter().map(|target| target.0);
-        // An earlier clobber may have left a pointer in place that we then took for a plain number.
+        // An earlier havoc may have left a pointer in place that we then took for a plain number.
         let forgotten = objects.clone().map(|object| regions.of(object));
-        let forgotten = forgotten.filter(|id| address.may_be_number && regions.clobbered_indirectly.contains(*id));
+        let forgotten = forgotten.filter(|id| address.may_be_number && regions.havocked_indirectly.contains(*id));
         let behind = self.facts.behind(objects).into_iter().map(|object| regions.of(object));
         let indirect = behind.chain(forgotten).chain(regions.exposed.iter().copied());
         for id in indirect.filter(|id| !regions[*id].is_constant).collect::<BTreeSet<_>>() {
@@ -222,7 +222,7 @@ impl<'a> Lowering<'a> {
                 Some(_) => self.out.temporary(cell.piece.width(), cell.piece.view),
                 None => self.state_to_write(State::Bits(id, index)),
             };
-            self.out.emit(Instruction::Arbitrary { target, reason: reason.map(Into::into) });
+            self.out.emit(Instruction::Havoc { target, reason: reason.map(Into::into) });
             if instance.is_some() {
                 self.set(State::Bits(id, index), instance, target.into());
             }

@@ -62,7 +62,7 @@ impl Lowering<'_> {
             Instruction::FillMemory { target, byte, size } => {
                 self.fill_memory(&self.regions.transfers[&place], target, byte, size);
             }
-            Instruction::Clobber { address, site } => self.clobber(address, site),
+            Instruction::HavocMemory { address, site } => self.havoc_memory(address, site),
             Instruction::Call { callee: Callee::Direct(callee), ref arguments, ref results } => {
                 self.call(callee, arguments, results);
             }
@@ -75,7 +75,7 @@ impl Lowering<'_> {
             | Instruction::AssertHole { .. } => self.on_numbers(instruction.clone()),
             Instruction::Call { callee: Callee::Indirect(_), .. }
             | Instruction::AskHole { .. }
-            | Instruction::Arbitrary { .. }
+            | Instruction::Havoc { .. }
             | Instruction::NoteContents { .. } => unreachable!("not after inlining: {instruction}"),
         }
         instruction.targets().iter().for_each(|target| _ = self.sums.remove(target));

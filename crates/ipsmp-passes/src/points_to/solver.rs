@@ -106,11 +106,11 @@ impl<'a> Solver<'a> {
             Instruction::Call { callee, arguments, results } => self.call(step, *callee, arguments, results),
             Instruction::Input { target, .. }
             | Instruction::AskHole { target, .. }
-            | Instruction::Arbitrary { target, .. } => self.assign(function, *target, &Values::ANY_NUMBER),
+            | Instruction::Havoc { target, .. } => self.assign(function, *target, &Values::ANY_NUMBER),
             // None of these puts a pointer anywhere.
             Instruction::Store { .. }
             | Instruction::FillMemory { .. }
-            | Instruction::Clobber { .. }
+            | Instruction::HavocMemory { .. }
             | Instruction::Free(_)
             | Instruction::EndLifetime(_)
             | Instruction::Assume(_)
@@ -170,7 +170,7 @@ impl<'a> Solver<'a> {
             | Expression::FloatCompare { .. }
             | Expression::Select { .. }
             | Expression::Update { .. }
-            | Expression::Uniform(_) => Values::ANY_NUMBER,
+            | Expression::ConstantArray(_) => Values::ANY_NUMBER,
         }
     }
 

@@ -24,7 +24,7 @@ impl Regions {
             regions: facts.objects.keys().map(|_| Region { size: Some(0), ..Region::default() }).collect(),
             region_of: merge_confused_objects(program, facts, &many),
             transfers: FxHashMap::default(),
-            clobbered_indirectly: EntitySet::new(),
+            havocked_indirectly: EntitySet::new(),
             exposed: Vec::new(),
         };
         for object in facts.objects.keys() {
@@ -32,18 +32,18 @@ impl Regions {
         }
         regions.borrow_names_of_pointers(program, facts);
         let mut transfers = Vec::new();
-        let (mut clobbered, mut has_clobbers) = (Vec::new(), false);
+        let (mut havocked, mut has_havocs) = (Vec::new(), false);
         for (place, instruction) in Place::all(program) {
             regions.record(program, facts, place, instruction);
             transfers.extend(regions.transfer(facts, place, instruction).map(|transfer| (place, transfer)));
             for access in instruction.effects(program.integers).accesses().filter(|it| it.kind == AccessKind::Havoc) {
-                has_clobbers = true;
-                clobbered.extend(facts.targets(place.function, access.address).iter().map(|target| target.0));
+                has_havocs = true;
+                havocked.extend(facts.targets(place.function, access.address).iter().map(|target| target.0));
             }
         }
-        let behind = facts.behind(clobbered.iter().copied());
-        regions.clobbered_indirectly.extend(behind.iter().map(|object| regions.region_of[*object]));
-        for object in clobbered.into_iter().chain(behind) {
+        let behind = facts.behind(havocked.iter().copied());
+        regions.havocked_indirectly.extend(behind.iter().map(|object| regions.region_of[*object]));
+        for object in havocked.into_iter().chain(behind) {
             regions.regions[regions.region_of[object]].note_write();
         }
         transfer::settle(&mut transfers, &mut regions.regions);
@@ -51,7 +51,7 @@ impl Regions {
         for region in regions.regions.values_mut().filter(|region| region.is_read) {
             region.layout = region.cut();
         }
-        if has_clobbers {
+        if has_havocs {
             regions.expose(facts, exposed_objects(program, facts, &regions));
         }
         regions

@@ -13,7 +13,7 @@ pub(crate) struct Regions {
     /// How each copy and fill is done.
     pub(crate) transfers: FxHashMap<Place, Transfer>,
     /// The regions that unknown code reaches through a stored pointer.
-    pub(crate) clobbered_indirectly: EntitySet<ObjectId>,
+    pub(crate) havocked_indirectly: EntitySet<ObjectId>,
     /// The regions that unknown code may reach through a number that was made of a pointer's bits.
     pub(crate) exposed: Vec<ObjectId>,
 }

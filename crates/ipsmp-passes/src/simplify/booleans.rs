@@ -122,7 +122,7 @@ impl Flows {
                     }
                 }
                 Instruction::Input { target, .. } if is_boolean(target) => {}
-                Instruction::Arbitrary { target, .. } if is_boolean(target) => self.chosen.push(slot(target)),
+                Instruction::Havoc { target, .. } if is_boolean(target) => self.chosen.push(slot(target)),
                 Instruction::NoteContents { .. } => {}
                 other => {
                     self.wide.extend(other.targets().iter().map(slot));

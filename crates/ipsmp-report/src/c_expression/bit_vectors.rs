@@ -1,7 +1,7 @@
 //! Bit-vector terms as C, in unsigned arithmetic wherever they wrap.
 
-use ipsmp_chc::{Operator, Sort, Term};
 use ipsmp_ir::{BinaryOperator, Cast, Comparison, Constant, Overflow};
+use ipsmp_term::{Operator, Sort, Term};
 
 use super::names::Tree;
 use crate::c::CBits;

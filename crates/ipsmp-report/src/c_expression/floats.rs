@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use ipsmp_chc::{Operator, Term};
 use ipsmp_ir::{FloatOperator, Scalar, View};
+use ipsmp_term::{Operator, Term};
 
 use super::integers::literal;
 use super::names::Tree;

@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use ipsmp_chc::{Operator, Rewriter, Sort, Sum, Term, TermMap};
 use ipsmp_ir::{IntegerModel, Scalar, View, root_of};
+use ipsmp_term::{Operator, Rewriter, Sort, Sum, Term, TermMap};
 
 use super::bit_vectors::BitVectors;
 use super::integers::Integers;
 use super::names::Tree;
-use super::ranges::Ranges;
+use super::ranges::{InC, Ranges};
 use super::{floats, junctions};
 use crate::c::{CExpression, COperator};
 

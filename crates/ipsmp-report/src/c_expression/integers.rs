@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use dashu_int::ops::{Abs, BitTest, RemEuclid};
-use ipsmp_chc::{Integer, Operator, Sum, Term};
 use ipsmp_ir::{IntegerModel, Scalar, View};
+use ipsmp_term::{Integer, Interval, Operator, Sum, Term};
 
 use super::names::Tree;
-use super::ranges::{Range, Ranges};
+use super::ranges::{InC, Ranges};
 use crate::c::{CExpression, COperator};
 
 pub struct Integers<'a> {
@@ -81,7 +81,7 @@ impl Integers<'_> {
         let value = self.sum(&value)?;
         let constant = literal(&constant);
         if value.scalar().view == View::Boolean {
-            let holds_at = |bit| Range::only(bit).compare(operator, &Ranges::default().of(&constant)) == Some(true);
+            let holds_at = |bit| Interval::only(bit).compare(operator, &Ranges::default().of(&constant)) == Some(true);
             return Some(CExpression::choice(
                 value,
                 CExpression::boolean(holds_at(1)),
@@ -109,7 +109,7 @@ impl Integers<'_> {
         // With mathematical integers an unsigned variable can be negative, and would be ordered last.
         let common = left.scalar().common(right.scalar());
         if self.model == IntegerModel::Math && operator != COperator::Equal && common.view == View::Unsigned {
-            left = CExpression::converted(left, Range::of_type(common).signed_type());
+            left = CExpression::converted(left, Interval::of_scalar(common).signed_type());
         }
         CExpression::comparison(operator, left, right)
     }
@@ -118,12 +118,14 @@ impl Integers<'_> {
     fn divisibility(&self, operator: COperator, term: Term, constant: &Integer) -> Option<Tree> {
         let (Operator::Modulo, &[value, by]) = (term.operator(), term.operands()) else { return None };
         let by = by.as_integer().filter(|by| **by > Integer::ONE && self.wrapping_type(by).is_none())?;
-        let (zero, last) = (Range::only(0), Range::only(by - Integer::ONE));
-        let rest = Range { low: Integer::ONE, high: last.high.clone() };
-        let holds = |range: &Range| range.compare(operator, &Range::only(constant.clone()));
+        let (zero, last) = (Interval::only(0), Interval::only(by - Integer::ONE));
+        let rest = Interval { low: Integer::ONE, high: last.high.clone() };
+        let holds = |range: &Interval| range.compare(operator, &Interval::only(constant.clone()));
         let (remainder, is_equal) = match (holds(&zero), holds(&rest)) {
             (Some(at_zero), Some(elsewhere)) if at_zero != elsewhere => (Integer::ZERO, at_zero),
-            _ if operator == COperator::Equal && rest.holds(&Range::only(constant.clone())) => (constant.clone(), true),
+            _ if operator == COperator::Equal && rest.contains(&Interval::only(constant.clone())) => {
+                (constant.clone(), true)
+            }
             _ => return None,
         };
         let plain = self.value(value)?;
@@ -213,9 +215,9 @@ impl Integers<'_> {
             .expect("an arithmetic operator")
             .hull(&left_range)
             .hull(&right_range);
-        if self.widens && !Range::of_type(left.scalar().common(right.scalar())).holds(&needed) {
+        if self.widens && !Interval::of_scalar(left.scalar().common(right.scalar())).contains(&needed) {
             let unsigned = [left.scalar(), right.scalar()].into_iter().filter(|scalar| scalar.view == View::Unsigned);
-            let wide = unsigned.fold(needed, |needed, scalar| needed.hull(&Range::of_type(scalar))).signed_type();
+            let wide = unsigned.fold(needed, |needed, scalar| needed.hull(&Interval::of_scalar(scalar))).signed_type();
             // A suffix on a literal reads better than a cast.
             let is_literal = |tree: &Tree| matches!(**tree, CExpression::Number { .. });
             let takes_right = if wide.width <= 64 { is_literal(&right) } else { is_literal(&left) };

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use ipsmp_chc::{Conclusion, Definition, Origin, Parameter};
+use ipsmp_chc::{Origin, Parameter};
+use ipsmp_check::{Conclusion, Definition};
 use ipsmp_ir::{Instruction, Location, Program, SourceName, Spelling, View};
 use rustc_hash::FxHashMap;
 
@@ -25,7 +26,7 @@ pub struct Invariant {
 pub fn invariants(program: &Program, conclusion: &Conclusion) -> Vec<Invariant> {
     let Conclusion::Holds(proof) = conclusion else { return Vec::new() };
     let mut loops = BTreeMap::<_, Vec<&Definition>>::new();
-    for definition in &proof.definitions {
+    for definition in proof.definitions() {
         if let Origin::Loop { location, function } = &definition.relation.origin
             && location.file.is_some_and(|file| !program.files[file].is_runtime)
         {

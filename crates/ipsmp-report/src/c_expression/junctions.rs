@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipsmp_chc::{Integer, Operator, Term, TermSet};
+use ipsmp_term::{Integer, Operator, Term, TermSet};
 
 /// Looking for a shared disjunct again and again is quadratic.
 const MOST_FACTORED: usize = 200;

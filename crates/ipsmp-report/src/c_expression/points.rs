@@ -1,17 +1,17 @@
-//! The witness to unrealizability as C: the points at which a hole is forced to hold.
+//! The replay to unrealizability as C: the points at which a hole is forced to hold.
 
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use ipsmp_ir::{Ending, HoleId, Program, Scalar, View, Witness};
+use ipsmp_ir::{Ending, HoleId, Program, Replay, Scalar, View};
 
 use super::names::Tree;
 use super::{floats, integers};
 use crate::c::{CExpression, COperator};
 
-/// The points of the hole that the witness needs. Neighbours in the last argument make one range.
-pub fn forced_points(program: &Program, witness: &Witness, hole: HoleId, arguments: &[Tree]) -> Tree {
-    let points = witness.executions.iter().flat_map(|execution| {
+/// The points of the hole that the replay needs. Neighbours in the last argument make one range.
+pub fn forced_points(program: &Program, replay: &Replay, hole: HoleId, arguments: &[Tree]) -> Tree {
+    let points = replay.executions.iter().flat_map(|execution| {
         let last = if let Ending::Forces(point) = &execution.ending { Some(point) } else { None };
         execution.relies_on.iter().map(|(point, _)| point).chain(last)
     });

@@ -1,66 +1,51 @@
 //! The values that a C expression can take, as intervals.
 
 use dashu_int::ops::{Abs, BitTest};
-use ipsmp_chc::Integer;
 use ipsmp_ir::{IntegerModel, Scalar, View};
+use ipsmp_term::{Integer, Interval};
 use rustc_hash::FxHashMap;
 
 use super::names::Tree;
 use crate::c::{CExpression, COperator};
 
-/// Both ends belong to it.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Range {
-    pub low: Integer,
-    pub high: Integer,
-}
-
 /// Evaluates expressions, given what is known of some of their parts.
 #[derive(Default)]
 pub struct Ranges {
     pub integers: IntegerModel,
-    pub known: FxHashMap<Tree, Range>,
+    pub known: FxHashMap<Tree, Interval>,
 }
 
 /// With mathematical integers a value of this many bits stands for infinity: no literal comes near.
 const UNBOUNDED_BITS: u32 = 4096;
 
-impl Range {
-    pub fn only(value: impl Into<Integer>) -> Self {
-        let value = value.into();
-        Self { low: value.clone(), high: value }
-    }
-
-    pub fn of_type(scalar: Scalar) -> Self {
-        let end = Integer::ONE << scalar.magnitude_bits() as usize;
-        Self { low: if scalar.view == View::Signed { -&end } else { Integer::ZERO }, high: end - Integer::ONE }
-    }
-
-    pub fn holds(&self, other: &Self) -> bool {
-        self.low <= other.low && other.high <= self.high
-    }
-
-    pub fn is_natural(&self) -> bool {
-        self.low >= Integer::ZERO
-    }
-
-    pub fn hull(&self, other: &Self) -> Self {
-        Self { low: (&self.low).min(&other.low).clone(), high: (&self.high).max(&other.high).clone() }
-    }
-
+/// C's operators and types, on intervals.
+pub trait InC: Sized {
     /// The narrowest signed type that holds it.
-    pub fn signed_type(&self) -> Scalar {
+    fn signed_type(&self) -> Scalar;
+
+    /// Whether it is all non-zero, or all zero.
+    fn truth(&self) -> Option<bool>;
+
+    /// The results of an arithmetic operator on unbounded integers; `None` for other operators.
+    fn apply(&self, operator: COperator, other: &Self) -> Option<Self>;
+
+    /// Whether a comparison holds for all values of the two, or for none.
+    fn compare(&self, operator: COperator, other: &Self) -> Option<bool>;
+
+    fn of_truth(truth: Option<bool>) -> Self;
+}
+
+impl InC for Interval {
+    fn signed_type(&self) -> Scalar {
         let bits = self.high.bit_len().max((&self.low + Integer::ONE).bit_len());
         Scalar::new(bits as u32 + 1, View::Signed).rounded_up()
     }
 
-    /// Whether it is all non-zero, or all zero.
-    pub fn truth(&self) -> Option<bool> {
-        if self.holds(&Self::only(0)) { (self.low == self.high).then_some(false) } else { Some(true) }
+    fn truth(&self) -> Option<bool> {
+        if self.contains(&Self::only(0)) { (self.low == self.high).then_some(false) } else { Some(true) }
     }
 
-    /// The results of an arithmetic operator on unbounded integers; `None` for other operators.
-    pub fn apply(&self, operator: COperator, other: &Self) -> Option<Self> {
+    fn apply(&self, operator: COperator, other: &Self) -> Option<Self> {
         let corners = |apply: fn(&Integer, &Integer) -> Integer| {
             let results = [&self.low, &self.high].map(|left| [&other.low, &other.high].map(|right| apply(left, right)));
             results.into_iter().flatten().map(Self::only).reduce(|one, other| one.hull(&other))
@@ -83,8 +68,7 @@ impl Range {
         }
     }
 
-    /// Whether a comparison holds for all values of the two, or for none.
-    pub fn compare(&self, operator: COperator, other: &Self) -> Option<bool> {
+    fn compare(&self, operator: COperator, other: &Self) -> Option<bool> {
         let always = |operator| match operator {
             COperator::Less => self.high < other.low,
             COperator::LessOrEqual => self.high <= other.low,
@@ -97,7 +81,7 @@ impl Range {
     }
 
     fn of_truth(truth: Option<bool>) -> Self {
-        truth.map_or(Self::of_type(Scalar::TRUTH), |truth| Self::only(u8::from(truth)))
+        truth.map_or(Self::of_scalar(Scalar::TRUTH), |truth| Self::only(u8::from(truth)))
     }
 }
 
@@ -106,7 +90,7 @@ impl Ranges {
         Self { integers, known: FxHashMap::default() }
     }
 
-    pub fn of(&self, tree: &Tree) -> Range {
+    pub fn of(&self, tree: &Tree) -> Interval {
         if !self.known.is_empty()
             && let Some(known) = self.known.get(tree)
         {
@@ -115,27 +99,27 @@ impl Ranges {
         let scalar = tree.scalar();
         let any = || match self.integers {
             IntegerModel::Math if scalar.view != View::Boolean => {
-                Range::of_type(Scalar::new(UNBOUNDED_BITS, View::Signed))
+                Interval::of_scalar(Scalar::new(UNBOUNDED_BITS, View::Signed))
             }
-            _ => Range::of_type(scalar),
+            _ => Interval::of_scalar(scalar),
         };
         let exact = self.without_wrapping(tree);
-        exact.filter(|exact| Range::of_type(scalar).holds(exact)).unwrap_or_else(any)
+        exact.filter(|exact| Interval::of_scalar(scalar).contains(exact)).unwrap_or_else(any)
     }
 
-    fn without_wrapping(&self, tree: &Tree) -> Option<Range> {
+    fn without_wrapping(&self, tree: &Tree) -> Option<Interval> {
         let truth = |tree| self.of(tree).truth();
         Some(match &**tree {
-            CExpression::Boolean(value) => Range::of_truth(Some(*value)),
-            CExpression::Number { value, scalar } if scalar.view == View::Signed => Range::only(*value),
-            CExpression::Number { value, .. } => Range::only(*value as u128),
+            CExpression::Boolean(value) => Interval::of_truth(Some(*value)),
+            CExpression::Number { value, scalar } if scalar.view == View::Signed => Interval::only(*value),
+            CExpression::Number { value, .. } => Interval::only(*value as u128),
             CExpression::Name { .. } | CExpression::Hole(..) | CExpression::Complement(_) => return None,
-            CExpression::Not(value) => Range::of_truth(truth(value).map(|truth| !truth)),
-            CExpression::Negate(value) => Range::only(0).apply(COperator::Subtract, &self.of(value))?,
+            CExpression::Not(value) => Interval::of_truth(truth(value).map(|truth| !truth)),
+            CExpression::Negate(value) => Interval::only(0).apply(COperator::Subtract, &self.of(value))?,
             CExpression::Cast(_, value) => self.of(value),
             CExpression::Binary(operator @ (COperator::And | COperator::Or), left, right) => {
                 let (decisive, left, right) = (Some(*operator == COperator::Or), truth(left), truth(right));
-                Range::of_truth(if left == decisive || right == decisive { decisive } else { left.and(right) })
+                Interval::of_truth(if left == decisive || right == decisive { decisive } else { left.and(right) })
             }
             CExpression::Binary(operator, left, right) => {
                 let common = left.scalar().common(right.scalar());
@@ -144,7 +128,7 @@ impl Ranges {
                     || (common.view == View::Unsigned && left.is_natural() && right.is_natural());
                 match operator.opposite() {
                     _ if !keeps_values => return None,
-                    Some(_) => Range::of_truth(left.compare(*operator, &right)),
+                    Some(_) => Interval::of_truth(left.compare(*operator, &right)),
                     None => left.apply(*operator, &right)?,
                 }
             }

@@ -1,11 +1,11 @@
 //! Drops the parts of a predicate that others make needless, such as a base case that the hole's
 //! solution covers. It evaluates on intervals, and keeps whatever that leaves in doubt.
 
-use ipsmp_chc::Integer;
 use ipsmp_ir::{IntegerModel, View};
+use ipsmp_term::{Integer, Interval};
 
 use super::names::Tree;
-use super::ranges::{Range, Ranges};
+use super::ranges::{InC, Ranges};
 use crate::c::{CExpression, COperator};
 
 /// Each part is tried against all the others, so longer chains stay as they are.
@@ -65,23 +65,23 @@ fn pointer_in(node: &CExpression) -> Option<&str> {
 
 fn may_be_undefined(node: &CExpression, integers: IntegerModel) -> bool {
     let (ranges, scalar) = (Ranges::new(integers), node.scalar());
-    let may_overflow = |exact: Option<Range>| {
+    let may_overflow = |exact: Option<Interval>| {
         integers == IntegerModel::Machine
             && scalar.view == View::Signed
-            && !exact.is_some_and(|exact| Range::of_type(scalar).holds(&exact))
+            && !exact.is_some_and(|exact| Interval::of_scalar(scalar).contains(&exact))
     };
     match node {
         _ if scalar.view == View::Float => false,
         CExpression::Cast(_, value) => value.scalar().view == View::Float,
-        CExpression::Negate(value) => may_overflow(Range::only(0).apply(COperator::Subtract, &ranges.of(value))),
+        CExpression::Negate(value) => may_overflow(Interval::only(0).apply(COperator::Subtract, &ranges.of(value))),
         CExpression::Binary(operator, left, right) => match operator {
             COperator::Add | COperator::Subtract | COperator::Multiply => {
                 may_overflow(ranges.of(left).apply(*operator, &ranges.of(right)))
             }
             COperator::Divide | COperator::Remainder => ranges.of(right).low < Integer::ONE,
             COperator::ShiftLeft | COperator::ShiftRight => {
-                let amounts = Range { low: Integer::ZERO, high: (scalar.width - 1).into() };
-                !amounts.holds(&ranges.of(right)) || *operator == COperator::ShiftLeft && may_overflow(None)
+                let amounts = Interval { low: Integer::ZERO, high: (scalar.width - 1).into() };
+                !amounts.contains(&ranges.of(right)) || *operator == COperator::ShiftLeft && may_overflow(None)
             }
             _ => false,
         },
@@ -110,8 +110,8 @@ fn implies(premise: &Tree, conclusion: &Tree, integers: IntegerModel) -> bool {
         }
     }
     for fact in facts {
-        ranges.known.insert(CExpression::negation(&fact), Range::only(0));
-        ranges.known.insert(fact, Range::only(1));
+        ranges.known.insert(CExpression::negation(&fact), Interval::only(0));
+        ranges.known.insert(fact, Interval::only(1));
     }
     ranges.of(conclusion).truth() == Some(true)
 }

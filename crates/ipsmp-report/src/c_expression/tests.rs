@@ -1,12 +1,11 @@
 use std::fmt::Write;
 use std::process::Command;
 
-use ipsmp_chc::{Sort, Term};
 use ipsmp_ir::{BinaryOperator, IntegerModel, Scalar, View};
+use ipsmp_term::{Interval, Sort, Term};
 
 use super::formula::Translator;
 use super::names::{Tree, leaf};
-use super::ranges::Range;
 use super::{integers, redundancy};
 use crate::c::type_name;
 
@@ -161,7 +160,7 @@ impl Generator {
 
     /// Near zero or near an end of the type.
     fn value(&mut self, scalar: Scalar) -> i128 {
-        let Range { low, high } = Range::of_type(scalar);
+        let Interval { low, high } = Interval::of_scalar(scalar);
         let [low, high] = [low, high].map(|end| i128::try_from(end).expect("at most 64 bits"));
         ([low, 0, 0, high][self.random.usize(..4)] + self.random.i128(-3..4)).clamp(low, high)
     }

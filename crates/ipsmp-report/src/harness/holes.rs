@@ -5,12 +5,12 @@
 
 use std::collections::BTreeSet;
 
-use ipsmp_ir::{Ending, External, HolePoint, Program, Scalar, View, Witness};
+use ipsmp_ir::{Ending, External, HolePoint, Program, Replay, Scalar, View};
 
 use super::c_text::{commented, constant, definition, storage_width, string, type_name};
 use crate::values;
 
-pub(super) fn hole_function(program: &Program, witness: &Witness, external: &External) -> String {
+pub(super) fn hole_function(program: &Program, replay: &Replay, external: &External) -> String {
     let is_own = |point: &&HolePoint| {
         let callee = &program.holes[point.hole].callee;
         external.name == *callee
@@ -26,7 +26,7 @@ pub(super) fn hole_function(program: &Program, witness: &Witness, external: &Ext
         tests
     };
     let (mut goals, mut members, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
-    for (index, execution) in witness.executions.iter().enumerate() {
+    for (index, execution) in replay.executions.iter().enumerate() {
         let goal = match &execution.ending {
             Ending::Forces(point) => Some(point).filter(is_own),
             Ending::Violates(_) => None,

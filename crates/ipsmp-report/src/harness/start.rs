@@ -1,6 +1,6 @@
 //! What is set before the program runs: its external variables, and the parameters of its entry function.
 
-use ipsmp_ir::{Choice, Execution, Initial, InputId, InputKind, Program, Shown, View, Witness};
+use ipsmp_ir::{Choice, Execution, Initial, InputId, InputKind, Program, Replay, Shown, View};
 
 use super::c_text::{block, constant, identifier, list, string, type_name, writes};
 use super::functions::site_of;
@@ -9,7 +9,7 @@ use super::functions::site_of;
 const SMALLEST_VARIABLE: u64 = 16;
 
 /// `call_counts` has the number of recorded calls in each execution.
-pub(super) fn start(program: &Program, witness: &Witness, call_counts: &[usize]) -> String {
+pub(super) fn start(program: &Program, replay: &Replay, call_counts: &[usize]) -> String {
     let counts: Vec<_> = call_counts.iter().map(usize::to_string).collect();
     let mut body = vec![
         format!("static const unsigned long calls[] = {};", list(&counts)),
@@ -19,7 +19,7 @@ pub(super) fn start(program: &Program, witness: &Witness, call_counts: &[usize])
     let mut text = String::new();
     for (site, symbol, mut size) in external_variables(program) {
         let (name, label) = identifier(symbol);
-        for (index, execution) in witness.executions.iter().enumerate() {
+        for (index, execution) in replay.executions.iter().enumerate() {
             for choice in execution.choices.iter().filter(|choice| site_of(choice) == site) {
                 let Choice::Contents { patches, .. } = choice else { continue };
                 size =
@@ -44,8 +44,8 @@ fn external_variables(program: &Program) -> impl Iterator<Item = (InputId, &str,
 }
 
 /// A call of the entry function, unless that is a `main` without parameters.
-pub(super) fn entry_call(program: &Program, witness: &Witness, entry: &str) -> Option<String> {
-    let arguments: Vec<_> = witness.executions.iter().map(|execution| arguments(program, execution, entry)).collect();
+pub(super) fn entry_call(program: &Program, replay: &Replay, entry: &str) -> Option<String> {
+    let arguments: Vec<_> = replay.executions.iter().map(|execution| arguments(program, execution, entry)).collect();
     let first = arguments.first().filter(|first| entry != "main" || !first.is_empty())?;
     let types = first.iter().map(|(ty, _)| *ty).collect::<Vec<_>>().join(", ");
     let calls = arguments.iter().enumerate().map(|(index, arguments)| {

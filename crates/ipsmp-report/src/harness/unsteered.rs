@@ -5,7 +5,9 @@
 use std::collections::BTreeSet;
 
 use ipsmp_interp::ReplayLimits;
-use ipsmp_ir::{Choice, Counterexample, Ending, Event, InputKind, InputSite, Patch, Program, Script, Shown, Witness};
+use ipsmp_ir::{
+    Choice, Counterexample, Ending, Event, InputKind, InputSite, Patch, Program, Replay, Shown, TestVector,
+};
 
 use super::functions::site_of;
 use crate::values;
@@ -19,22 +21,22 @@ const NAMES_IN_WARNING: usize = 5;
 const SPARE_FUEL: i64 = 1 << 18;
 
 /// The flag that gives uninitialised variables values that serve, if one is needed and there is one.
-pub(super) fn advise(program: &Program, witness: &Witness, warnings: &mut Vec<String>) -> Option<String> {
+pub(super) fn advise(program: &Program, replay: &Replay, warnings: &mut Vec<String>) -> Option<String> {
     let from_library: fn(&InputSite) -> bool = |site| matches!(site.kind, InputKind::Library { .. });
     let is_unspecified: fn(&InputSite) -> bool = |site| matches!(site.kind, InputKind::Unspecified { .. });
     for (is_varied, source) in [(from_library, "the C library"), (is_unspecified, "the machine")] {
-        if ![0, 1].into_iter().all(|byte| survives(program, witness, is_varied, byte)) {
-            let choices = describe(program, witness, is_varied);
+        if ![0, 1].into_iter().all(|byte| survives(program, replay, is_varied, byte)) {
+            let choices = describe(program, replay, is_varied);
             warnings.push(format!("the harness may miss the violation: it cannot steer {source} ({choices})"));
         }
     }
 
     let is_uninitialised = |site: &InputSite| matches!(site.kind, InputKind::Uninitialised { .. });
-    let serves = |byte| survives(program, witness, is_uninitialised, byte);
+    let serves = |byte| survives(program, replay, is_uninitialised, byte);
     let fills: Vec<_> = FILLS.into_iter().filter(|(_, byte)| serves(*byte)).collect();
     // A variable that is declared again would keep its old value, which no fill has tried.
     let mut declared = BTreeSet::new();
-    let mut values = choices(witness).filter(|choice| matches!(choice, Choice::Value { .. }));
+    let mut values = choices(replay).filter(|choice| matches!(choice, Choice::Value { .. }));
     let is_redeclared =
         values.any(|choice| is_uninitialised(&program.inputs[site_of(choice)]) && !declared.insert(site_of(choice)));
     if !is_redeclared && fills.len() == FILLS.len() && OTHER_BYTES.into_iter().all(serves) {
@@ -45,7 +47,7 @@ pub(super) fn advise(program: &Program, witness: &Witness, warnings: &mut Vec<St
         Some(flag) => format!("compile with {flag}, which gives local variables values that serve"),
         None => "give them these values in the source".to_owned(),
     };
-    let choices = describe(program, witness, is_uninitialised);
+    let choices = describe(program, replay, is_uninitialised);
     warnings.push(format!(
         "the counterexample rests on uninitialised values, which a harness cannot set ({choices}); {remedy}"
     ));
@@ -53,31 +55,31 @@ pub(super) fn advise(program: &Program, witness: &Witness, warnings: &mut Vec<St
 }
 
 /// Whether the same inputs still lead to the violation when every byte that these sites choose is `byte`.
-fn survives(program: &Program, witness: &Witness, is_varied: impl Fn(&InputSite) -> bool, byte: u8) -> bool {
+fn survives(program: &Program, replay: &Replay, is_varied: impl Fn(&InputSite) -> bool, byte: u8) -> bool {
     let is_varied = |choice: &Choice| is_varied(&program.inputs[site_of(choice)]);
-    if !choices(witness).any(|choice| is_varied(choice) && is_read(choice)) {
+    if !choices(replay).any(|choice| is_varied(choice) && is_read(choice)) {
         return true;
     }
     let mut claim = Counterexample::default();
-    for execution in &witness.executions {
-        let mut script = Script::default();
+    for execution in &replay.executions {
+        let mut script = TestVector::default();
         execution.choices.iter().for_each(|choice| add_choice(&mut script, choice, is_varied(choice).then_some(byte)));
         match &execution.ending {
             Ending::Forces(point) => claim.forcing.push((script, point.clone())),
             Ending::Violates(_) => claim.violating = script,
         }
     }
-    let steered = |witness| choices(witness).filter(|choice| !is_varied(choice)).map(site_of);
-    let steps = witness.executions.iter().flat_map(|execution| &execution.steps);
+    let steered = |replay| choices(replay).filter(|choice| !is_varied(choice)).map(site_of);
+    let steps = replay.executions.iter().flat_map(|execution| &execution.steps);
     let lengths = steps.map(|step| if let Event::Omitted { steps } = step.event { steps } else { 1 });
     let most = ReplayLimits::default();
     let fuel = SPARE_FUEL.saturating_add_unsigned(lengths.fold(0, u64::saturating_add).saturating_mul(2));
     ipsmp_interp::replay(program, &claim, ReplayLimits { fuel: fuel.min(most.fuel), ..most })
         .as_ref()
-        .is_ok_and(|replayed| steered(replayed).eq(steered(witness)))
+        .is_ok_and(|replayed| steered(replayed).eq(steered(replay)))
 }
 
-fn add_choice(script: &mut Script, choice: &Choice, fill: Option<u8>) {
+fn add_choice(script: &mut TestVector, choice: &Choice, fill: Option<u8>) {
     match choice {
         Choice::Value { site, value: Shown::Number { value, scalar } } => {
             let filled = fill.map(|byte| i128::from_le_bytes([byte; 16]) >> (128 - scalar.width.max(8)));
@@ -91,9 +93,9 @@ fn add_choice(script: &mut Script, choice: &Choice, fill: Option<u8>) {
     }
 }
 
-fn describe(program: &Program, witness: &Witness, is_wanted: impl Fn(&InputSite) -> bool) -> String {
+fn describe(program: &Program, replay: &Replay, is_wanted: impl Fn(&InputSite) -> bool) -> String {
     let mut seen = BTreeSet::new();
-    let wanted = choices(witness).filter(|choice| is_wanted(&program.inputs[site_of(choice)]) && is_read(choice));
+    let wanted = choices(replay).filter(|choice| is_wanted(&program.inputs[site_of(choice)]) && is_read(choice));
     let texts = wanted.filter(|choice| seen.insert(site_of(choice))).map(|choice| {
         let site = &program.inputs[site_of(choice)];
         let name = match &site.kind {
@@ -125,8 +127,8 @@ fn shortened(mut texts: Vec<String>, count: usize) -> String {
     texts.join(", ")
 }
 
-fn choices(witness: &Witness) -> impl Iterator<Item = &Choice> {
-    witness.executions.iter().flat_map(|execution| &execution.choices)
+fn choices(replay: &Replay) -> impl Iterator<Item = &Choice> {
+    replay.executions.iter().flat_map(|execution| &execution.choices)
 }
 
 fn is_read(choice: &Choice) -> bool {

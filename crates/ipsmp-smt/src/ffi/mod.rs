@@ -1,4 +1,4 @@
-//! The calls into Z3 that the `z3` crate lacks or does not check. All of this crate's `unsafe` is here.
+//! The calls into Z3 that the `z3` crate lacks or does not check.
 
 /// Calls Z3 in this thread's context, and panics if Z3 refuses. The crate turns Z3's error handler
 /// off, and a formula that was silently dropped would read as a proof.

@@ -1,22 +1,29 @@
 //! Runs engines in worker processes until one has a checked answer.
 
 mod scheduler;
+mod share;
 mod table;
 mod worker;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use ipsmp_chc::Conclusion;
+use ipsmp_check::{Conclusion, Problem};
 use ipsmp_ir::InputError;
 
 use self::table::{ENGINES, Engine};
-use crate::engines::{bdd, external};
-use crate::problem::Problem;
+use crate::engines::clauses::external;
+use crate::features::Features;
 use crate::{Progress, SolveOptions, Solved};
 
 const AUTO: &str = "auto";
-/// On a Boolean program the decision procedure runs alone at first, as its answer is the least solution.
-const BDD_HEAD_START: Duration = Duration::from_secs(1);
+
+/// What all the engines of a run are given.
+#[derive(Clone, Copy)]
+struct Context<'a> {
+    problem: &'a Problem<'a>,
+    features: Features,
+    options: &'a SolveOptions,
+}
 
 /// The values of `--engine`, each with a line of help.
 pub fn engine_names() -> Vec<(&'static str, &'static str)> {
@@ -31,28 +38,38 @@ pub fn run(
     options: &SolveOptions,
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Solved, InputError> {
-    let share = |engine: &Engine| match options.engine.as_str() {
-        AUTO => (engine.share)(&problem.features, options),
-        name => u32::from(name == engine.name),
-    };
-    let chosen: Vec<(&Engine, u32)> =
-        ENGINES.iter().map(|engine| (engine, share(engine))).filter(|entry| entry.1 > 0).collect();
-    if chosen.is_empty() && options.engine != AUTO {
-        return Err(InputError::new(format!("there is no engine named `{}`", options.engine)));
-    }
-    external::check_options(options, chosen.iter().any(|(engine, _)| engine.name == external::NAME))?;
-    if options.engine == bdd::NAME {
-        bdd::check_fit(problem)?;
-    }
-    if options.engine == AUTO && problem.features.widest_state == Some(1) {
-        let end = Instant::now() + BDD_HEAD_START;
-        let brief =
-            SolveOptions { deadline: Some(options.deadline.map_or(end, |own| own.min(end))), ..options.clone() };
-        let alone: Vec<_> = chosen.iter().copied().filter(|(engine, _)| engine.name == bdd::NAME).collect();
-        let solved = scheduler::race(problem, &brief, &alone, progress);
+    let context = Context { problem, features: Features::of(problem), options };
+    log::debug!("{:?}", context.features);
+    let chosen = choose(context)?;
+    // On a Boolean program the least solution is quickly found, and is the answer that users expect.
+    if options.engine == AUTO && context.features.widest_state == Some(1) {
+        let end = Instant::now() + options.budget.head_start;
+        let deadline = Some(options.budget.deadline.map_or(end, |own| own.min(end)));
+        let alone: Vec<_> = chosen.iter().copied().filter(|(engine, _)| engine.gives_least_solution).collect();
+        let solved = scheduler::race(context, deadline, &alone, progress);
         if !matches!(solved.conclusion, Conclusion::Unknown(_)) {
             return Ok(solved);
         }
     }
-    Ok(scheduler::race(problem, options, &chosen, progress))
+    Ok(scheduler::race(context, options.budget.deadline, &chosen, progress))
+}
+
+/// The engines to run, each with its share.
+fn choose(Context { problem, features, options }: Context) -> Result<Vec<(&'static Engine, u32)>, InputError> {
+    let name = &options.engine;
+    if name == AUTO {
+        options.solver_command.iter().try_for_each(|command| external::check_command(command))?;
+        let shares = ENGINES.iter().map(|engine| (engine, (engine.share)(&features, options)));
+        return Ok(shares.filter(|(_, share)| *share > 0).collect());
+    }
+    let engine = ENGINES.iter().find(|engine| engine.name == name);
+    let engine = engine.ok_or_else(|| InputError::new(format!("there is no engine named `{name}`")))?;
+    match (&options.solver_command, engine.uses_solver_command) {
+        (None, true) => return Err(InputError::new(format!("the engine `{name}` needs --solver-command"))),
+        (Some(_), false) => return Err(InputError::new(format!("the engine `{name}` does not use --solver-command"))),
+        (Some(command), true) => external::check_command(command)?,
+        (None, false) => {}
+    }
+    (engine.check_fit)(problem)?;
+    Ok(vec![(engine, 1)])
 }

@@ -1,10 +1,16 @@
 //! The portfolio: which engines run, when, and with what share of the time.
+//!
+//! The shares and delays are estimates, adjusted on the suites of the manual with a limit of 10 seconds. An engine
+//! has a larger share of the kinds of program that it tends to answer first. Only the ratios matter.
+
+use ipsmp_check::{Checked, GaveUp, Problem};
+use ipsmp_ir::InputError;
 
 use crate::SolveOptions;
-use crate::check::Checked;
-use crate::engines::{arrays, bdd, bmc, explore, external, fuzz, houdini, k_induction, pdr, shapes, spacer};
-use crate::problem::Features;
-use crate::task::{GaveUp, Task};
+use crate::engines::clauses::{arrays, bdd, bmc, external, houdini, k_induction, pdr, spacer};
+use crate::engines::execution::{explore, fuzz, shapes};
+use crate::features::Features;
+use crate::task::Task;
 
 pub struct Engine {
     pub name: &'static str,
@@ -15,22 +21,46 @@ pub struct Engine {
     /// It starts once each running engine has had this many milliseconds for each share, or sooner
     /// if a processor is idle. So small problems pay only for the first rows.
     pub delay: u32,
+    /// Its proofs are not minimised, since dropping a lemma would lose that.
+    pub gives_least_solution: bool,
+    /// It may run for ever on a program that has no violation.
+    pub never_gives_up: bool,
+    pub uses_solver_command: bool,
+    /// If the user chose it, says why it cannot take the program.
+    pub check_fit: fn(&Problem) -> Result<(), InputError>,
 }
+
+/// The paper's method, which the portfolio leaves out. Other rows take the columns that they omit from it.
+const SPACER: Engine = Engine {
+    name: "spacer",
+    help: "the paper's method: Spacer alone",
+    run: spacer::plain,
+    share: |_, _| 0,
+    delay: 0,
+    gives_least_solution: false,
+    never_gives_up: false,
+    uses_solver_command: false,
+    check_fit: |_| Ok(()),
+};
 
 pub const ENGINES: &[Engine] = &[
     Engine {
-        name: external::NAME,
+        name: "external",
         help: "the CHC-COMP solver that --solver-command names",
         run: external::run,
         share: |_, options| when(options.solver_command.is_some(), 12),
+        uses_solver_command: true,
         delay: 0,
+        ..SPACER
     },
     Engine {
-        name: fuzz::NAME,
+        name: "fuzz",
         help: "concrete runs on random inputs; a proof if there is only one execution",
         run: fuzz::run,
         share: |features, _| if features.has_holes { 2 } else { 6 },
+        never_gives_up: true,
         delay: 0,
+        ..SPACER
     },
     Engine {
         name: "explore",
@@ -38,6 +68,7 @@ pub const ENGINES: &[Engine] = &[
         run: explore::run,
         share: |features, _| when(!features.has_holes, 12),
         delay: 0,
+        ..SPACER
     },
     Engine {
         name: "houdini",
@@ -47,6 +78,7 @@ pub const ENGINES: &[Engine] = &[
             when(features.has_clauses, if features.has_arrays || features.needs_bits { 8 } else { 14 })
         },
         delay: 0,
+        ..SPACER
     },
     Engine {
         name: "shapes",
@@ -58,6 +90,7 @@ pub const ENGINES: &[Engine] = &[
             _ => 3,
         },
         delay: 3,
+        ..SPACER
     },
     Engine {
         name: "array-lemmas",
@@ -65,6 +98,7 @@ pub const ENGINES: &[Engine] = &[
         run: arrays::guess,
         share: |features, _| when(features.has_arrays, 16),
         delay: 0,
+        ..SPACER
     },
     Engine {
         name: "array-cells",
@@ -72,6 +106,7 @@ pub const ENGINES: &[Engine] = &[
         run: arrays::track_cells,
         share: |features, _| when(features.has_arrays, 3),
         delay: 25,
+        ..SPACER
     },
     Engine {
         name: "spacer-quantified",
@@ -79,6 +114,7 @@ pub const ENGINES: &[Engine] = &[
         run: arrays::quantified_spacer,
         share: |features, _| when(features.has_arrays, 1),
         delay: 50,
+        ..SPACER
     },
     Engine {
         name: "spacer-sliced",
@@ -86,6 +122,7 @@ pub const ENGINES: &[Engine] = &[
         run: spacer::tuned,
         share: |features, _| when(features.has_clauses, if features.has_holes { 6 } else { 3 }),
         delay: 3,
+        ..SPACER
     },
     Engine {
         name: "bmc",
@@ -98,6 +135,7 @@ pub const ENGINES: &[Engine] = &[
             _ => 4,
         },
         delay: 0,
+        ..SPACER
     },
     Engine {
         name: "bmc-bits",
@@ -110,6 +148,7 @@ pub const ENGINES: &[Engine] = &[
             _ => 5,
         },
         delay: 10,
+        ..SPACER
     },
     Engine {
         name: "pdr-bits",
@@ -122,6 +161,7 @@ pub const ENGINES: &[Engine] = &[
             _ => 3,
         },
         delay: 15,
+        ..SPACER
     },
     Engine {
         name: "spacer-global",
@@ -129,6 +169,7 @@ pub const ENGINES: &[Engine] = &[
         run: spacer::guided,
         share: |features, _| when(features.has_clauses, if features.has_holes { 4 } else { 2 }),
         delay: 25,
+        ..SPACER
     },
     Engine {
         name: "spacer-accelerated",
@@ -136,6 +177,7 @@ pub const ENGINES: &[Engine] = &[
         run: spacer::accelerated,
         share: |features, _| when(features.has_clauses && !features.is_large, 2),
         delay: 30,
+        ..SPACER
     },
     Engine {
         name: "spacer-bits",
@@ -143,6 +185,7 @@ pub const ENGINES: &[Engine] = &[
         run: spacer::over_bit_vectors,
         share: |features, _| when(features.needs_bits, if features.has_holes { 4 } else { 1 }),
         delay: 25,
+        ..SPACER
     },
     Engine {
         name: "k-induction",
@@ -150,15 +193,19 @@ pub const ENGINES: &[Engine] = &[
         run: k_induction::run,
         share: |features, _| when(features.has_clauses && !features.has_holes, 2),
         delay: 100,
+        ..SPACER
     },
     Engine {
-        name: bdd::NAME,
+        name: "bdd",
         help: "the paper's decision procedure for Boolean programs, which gives the least solution",
         run: bdd::run,
         share: |features, _| when(matches!(features.widest_state, Some(..=8)), if features.has_holes { 6 } else { 3 }),
         delay: 5,
+        gives_least_solution: true,
+        check_fit: bdd::check_fit,
+        ..SPACER
     },
-    Engine { name: "spacer", help: "the paper's method: Spacer alone", run: spacer::plain, share: |_, _| 0, delay: 0 },
+    SPACER,
 ];
 
 const fn when(applies: bool, share: u32) -> u32 {

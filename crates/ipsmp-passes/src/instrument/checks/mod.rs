@@ -8,7 +8,7 @@ mod overflow;
 
 use ipsmp_ir::{
     BackTranslation, Check, CheckId, Expression, Failure, Fidelity, Function, InputError, Instruction, IntegerModel,
-    Operand, Overflow, Program, Specification, Witness,
+    Operand, Overflow, Program, Replay, Specification,
 };
 
 use crate::builder::Builder;
@@ -65,7 +65,7 @@ impl Selection {
     }
 
     /// The new statements take no input and name no variable, so a trace does not show them.
-    pub fn insert(&self, program: &mut Program) -> BackTranslation<'static, Witness> {
+    pub fn insert(&self, program: &mut Program) -> BackTranslation<'static, Replay> {
         for function in program.functions.values_mut().filter(|_| !self.0.is_empty()) {
             *function = self.instrumented(function, program.integers);
         }

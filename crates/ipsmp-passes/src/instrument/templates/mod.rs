@@ -5,24 +5,24 @@
 //! assumption, if it fails the ask is an assertion, and if the enclosing template says no, the ask is
 //! whatever that template is. [`rewrite`] then makes each ask act accordingly, and answer yes.
 
+mod context;
 mod purity;
 mod rewrite;
 mod role;
-mod scene;
 
+mod state;
 mod symbols;
-mod world;
 
 use std::collections::BTreeSet;
 
 use ipsmp_ir::{
     BackTranslation, Callee, Expression, Fidelity, FunctionId, Initial, InitialScalar, InputError, Instruction,
-    Location, Program, Symbol, Witness,
+    Location, Program, Replay, Symbol,
 };
 
+use self::context::Context;
 pub use self::purity::Purity;
 use self::role::USE_RULE;
-use self::scene::Scene;
 
 /// Checks that each template is pure and has no loop.
 pub fn check_templates(program: &Program) -> Result<Purity, InputError> {
@@ -36,11 +36,11 @@ pub fn check_templates(program: &Program) -> Result<Purity, InputError> {
 pub fn expand(
     program: &mut Program,
     is_checked: &dyn Fn(&Instruction) -> bool,
-) -> Result<BackTranslation<'static, Witness>, InputError> {
+) -> Result<BackTranslation<'static, Replay>, InputError> {
     if !program.templates.is_empty() {
         let predicates = find_predicates(program, &mut check_templates(program)?);
         refuse_addresses(program, &predicates)?;
-        let asks = role::classify_asks(&Scene::new(program, &predicates, is_checked))?;
+        let asks = role::classify_asks(&Context::new(program, &predicates, is_checked))?;
         rewrite::expand_asks(program, &predicates, asks, is_checked);
     }
     // The copies of a template keep its name and its positions.

@@ -25,7 +25,7 @@ type Writes = Vec<(usize, Location)>;
 #[derive(Clone)]
 struct Breach {
     /// Completes "the template ...".
-    deed: String,
+    violation: String,
     rule: &'static str,
     location: Location,
     function: FunctionId,
@@ -37,11 +37,11 @@ impl Purity {
         let breach = match self.writes(program, function) {
             Ok(writes) => match writes.first() {
                 Some((_, location)) => {
-                    Breach { deed: "writes through a pointer".into(), rule: PURE, location: *location, function }
+                    Breach { violation: "writes through a pointer".into(), rule: PURE, location: *location, function }
                 }
                 None if program.functions[function].results.len() == 1 => return Ok(()),
                 None => Breach {
-                    deed: "does not return a truth value".into(),
+                    violation: "does not return a truth value".into(),
                     rule: "a template must return `bool`",
                     location: template.location,
                     function,
@@ -49,7 +49,7 @@ impl Purity {
             },
             Err(breach) => breach,
         };
-        let mut message = format!("the template `{}` {}", template.name, breach.deed);
+        let mut message = format!("the template `{}` {}", template.name, breach.violation);
         if breach.function != function {
             message += &format!(", in its helper `{}`", program.functions[breach.function].name);
         }
@@ -78,7 +78,8 @@ impl Purity {
 
     fn read(&mut self, program: &Program, id: FunctionId) -> Result<Writes, Breach> {
         let function = &program.functions[id];
-        let breach = |deed: &str, rule, location| Breach { deed: deed.into(), rule, location, function: id };
+        let breach =
+            |violation: &str, rule, location| Breach { violation: violation.into(), rule, location, function: id };
         let flow = ControlFlow::of(function);
         if let Some(head) = flow.reverse_post_order.iter().find(|block| flow.loop_heads.contains(**block)) {
             return Err(breach("has a loop", LOOP_FREE, function.blocks[*head].start));
@@ -89,7 +90,7 @@ impl Purity {
         for block in flow.reverse_post_order.iter().map(|block| &function.blocks[*block]) {
             for statement in &block.statements {
                 let location = statement.location;
-                let impure = |deed: &str| Err(breach(deed, PURE, location));
+                let impure = |violation: &str| Err(breach(violation, PURE, location));
                 let written = match &statement.instruction {
                     Instruction::Call { callee: Callee::Direct(callee), arguments, .. } => {
                         if matches!(self.verdicts.get(callee), Some(None)) {
@@ -100,14 +101,15 @@ impl Purity {
                             if inner.location.file.is_some_and(|file| !program.files[file].is_runtime) {
                                 return inner;
                             }
-                            let deed = format!("calls `{}`, which {}", program.functions[*callee].name, inner.deed);
-                            breach(&deed, inner.rule, location)
+                            let violation =
+                                format!("calls `{}`, which {}", program.functions[*callee].name, inner.violation);
+                            breach(&violation, inner.rule, location)
                         })?;
                         writes.iter().map(|(index, _)| arguments[*index]).collect()
                     }
                     other => match own_writes(program, other) {
                         Ok(addresses) => addresses,
-                        Err(deed) => return impure(&deed),
+                        Err(violation) => return impure(&violation),
                     },
                 };
                 for origin in written.into_iter().flat_map(|address| origins.of(address)) {
@@ -139,17 +141,17 @@ impl Purity {
 fn own_writes(program: &Program, instruction: &Instruction) -> Result<Vec<Operand>, String> {
     let effects = instruction.effects(program.integers);
     let input = effects.input.and_then(|site| describe_input(program, &program.inputs[site]));
-    let deed = match instruction {
+    let violation = match instruction {
         Instruction::AskHole { .. } | Instruction::EndLifetime(_) => return Ok(Vec::new()),
         _ if effects.calls.is_some() => "calls through a function pointer",
         _ if effects.assumes => "makes an assumption",
         _ if effects.may_fail.is_some() || effects.forces_hole => "makes an assertion",
         _ if effects.allocates == Some(Storage::Heap) => "allocates memory",
         _ if effects.accesses().any(|access| access.kind == AccessKind::End) => "frees memory",
-        _ if let Some(deed) = &input => deed,
+        _ if let Some(violation) = &input => violation,
         _ => return Ok(effects.accesses().filter(|it| it.kind != AccessKind::Read).map(|it| it.address).collect()),
     };
-    Err(deed.to_owned())
+    Err(violation.to_owned())
 }
 
 /// `None` for the first value of a local, which every declaration without an initialiser has.

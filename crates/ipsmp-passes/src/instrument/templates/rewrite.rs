@@ -12,7 +12,7 @@ use ipsmp_ir::{
 use rustc_hash::FxHashMap;
 
 use super::role::{Ask, Guard};
-use super::world::Ending;
+use super::state::Ending;
 
 pub fn expand_asks(
     program: &mut Program,

@@ -1,15 +1,15 @@
 //! Whether an ask is an assumption or an assertion, and when.
 //!
-//! Two worlds leave the ask, one with the answer no and one with yes. On every path, either the
+//! Two states leave the ask, one with the answer no and one with yes. On every path, either the
 //! first ends (quietly, in a failure, or by a refusal) or the two meet again. The ask then *acts* on
 //! the paths where the first ends. Nothing else is monotone and fits a Horn clause.
 
 use ipsmp_ir::{Callee, ControlFlow, InputError, Instruction, Operand, Variable, VariableId};
 use rustc_hash::FxHashSet;
 
-use super::scene::Scene;
+use super::context::Context;
+use super::state::{Ending, Step, SymbolicState};
 use super::symbols::{Decisions, Point, Symbols};
-use super::world::{Ending, Step, World};
 
 pub const USE_RULE: &str = "the result of a template may only be assumed or asserted";
 /// For one ask. Real ones take a few dozen.
@@ -39,15 +39,15 @@ pub enum Guard {
 }
 
 /// Every ask that can be reached in its function, in order within each block.
-pub fn classify_asks(scene: &Scene) -> Result<Vec<Ask>, InputError> {
+pub fn classify_asks(context: &Context) -> Result<Vec<Ask>, InputError> {
     let mut asks = Vec::new();
-    for (id, function) in &scene.program.functions {
+    for (id, function) in &context.program.functions {
         for block in ControlFlow::of(function).reverse_post_order {
             for (index, statement) in function.blocks[block].statements.iter().enumerate() {
-                let Some(target) = scene.answer_of(&statement.instruction) else { continue };
+                let Some(target) = context.answer_of(&statement.instruction) else { continue };
                 let point = Point { function: id, block, index };
-                let mut explorer = Explorer { scene, symbols: Symbols::new(function), steps: 0 };
-                asks.push(explorer.classify(point, target).map_err(|misuse| misuse.to_error(scene, point))?);
+                let mut explorer = Explorer { context, symbols: Symbols::new(function), steps: 0 };
+                asks.push(explorer.classify(point, target).map_err(|misuse| misuse.to_error(context, point))?);
             }
         }
     }
@@ -55,7 +55,7 @@ pub fn classify_asks(scene: &Scene) -> Result<Vec<Ask>, InputError> {
 }
 
 struct Explorer<'a> {
-    scene: &'a Scene<'a>,
+    context: &'a Context<'a>,
     symbols: Symbols<'a>,
     steps: usize,
 }
@@ -74,59 +74,64 @@ enum Paths {
 
 impl Explorer<'_> {
     fn classify(&mut self, point: Point, target: VariableId) -> Result<Ask, Misuse> {
-        let [no, yes] = [false, true].map(|answer| World::after(self.scene, point, target, answer));
+        let [no, yes] = [false, true].map(|answer| SymbolicState::after(self.context, point, target, answer));
         if let Some(ending) = self.only_ending(no.clone(), Decisions::default()) {
             return Ok(Ask { point, ending, guard: Guard::Always });
         }
         let paths = self.compare(no, yes, Decisions::default())?;
         let ending = match decisive_ending(&paths)? {
             Some(ending) => ending,
-            None if self.scene.predicates.contains(&point.function) => Ending::Refusal,
+            None if self.context.predicates.contains(&point.function) => Ending::Refusal,
             None => return Err(Misuse::Unused),
         };
-        if self.scene.predicates.contains(&point.function) != (ending == Ending::Refusal) {
+        if self.context.predicates.contains(&point.function) != (ending == Ending::Refusal) {
             return Err(Misuse::Decides);
         }
         let guard = self.guard(&paths, ending, &FxHashSet::default())?;
         Ok(Ask { point, ending, guard })
     }
 
-    /// The ending that every path of the world comes to, if there is one.
-    fn only_ending(&mut self, world: World, decisions: Decisions) -> Option<Ending> {
+    /// The ending that every path of the state comes to, if there is one.
+    fn only_ending(&mut self, state: SymbolicState, decisions: Decisions) -> Option<Ending> {
         let (mut found, mut forks, mut steps) = (None, 0..MOST_FORKS_AHEAD, 0..STEP_LIMIT);
-        let mut waiting = vec![(world, decisions)];
-        while let Some((mut world, mut decisions)) = waiting.pop() {
+        let mut waiting = vec![(state, decisions)];
+        while let Some((mut state, mut decisions)) = waiting.pop() {
             let ending = loop {
                 steps.next()?;
-                match world.step(self.scene, &mut self.symbols, &decisions) {
+                match state.step(self.context, &mut self.symbols, &decisions) {
                     Step::Moved => {}
                     Step::Needs(symbol) => {
                         forks.next()?;
-                        waiting.push((world.clone(), decided(&decisions, symbol, true)));
+                        waiting.push((state.clone(), decided(&decisions, symbol, true)));
                         decisions.insert(symbol, false);
                     }
                     Step::Ends(ending) => break ending,
                     Step::Satisfied | Step::Accepts(_) | Step::Lost => return None,
                 }
             };
-            if *found.get_or_insert(ending) != ending || (world.may_have_failed && ending == Ending::Quiet) {
+            if *found.get_or_insert(ending) != ending || (state.may_have_failed && ending == Ending::Quiet) {
                 return None;
             }
         }
         found
     }
 
-    /// Runs both worlds, always the one that is behind, so that they cannot pass each other unseen.
-    fn compare(&mut self, mut no: World, mut yes: World, decisions: Decisions) -> Result<Paths, Misuse> {
-        let scene = self.scene;
+    /// Runs both states, always the one that is behind, so that they cannot pass each other unseen.
+    fn compare(
+        &mut self,
+        mut no: SymbolicState,
+        mut yes: SymbolicState,
+        decisions: Decisions,
+    ) -> Result<Paths, Misuse> {
+        let context = self.context;
         loop {
             if no.has_effects || yes.has_effects {
                 return Err(Misuse::Decides);
             }
-            if no.has_met(&yes, scene, |value| self.symbols.resolve(value, &decisions)) {
+            if no.has_met(&yes, context, |value| self.symbols.resolve(value, &decisions)) {
                 return Ok(Paths::Meet);
             }
-            let is_no = no.is_doomed(scene) || no.progress(scene) <= yes.progress(scene);
+            let is_no = no.is_doomed(context) || no.progress(context) <= yes.progress(context);
             let (moving, other) = if is_no { (&mut no, &yes) } else { (&mut yes, &no) };
             match self.step(moving, &decisions)? {
                 Step::Moved | Step::Satisfied => {}
@@ -149,20 +154,20 @@ impl Explorer<'_> {
         }
     }
 
-    /// One world of a predicate has returned `value`; this runs the other to its end.
+    /// One state of a predicate has returned `value`; this runs the other to its end.
     fn accept(
         &mut self,
-        mut world: World,
+        mut state: SymbolicState,
         value: Operand,
         is_yes: bool,
         decisions: Decisions,
     ) -> Result<Paths, Misuse> {
         loop {
-            match self.step(&mut world, &decisions)? {
+            match self.step(&mut state, &decisions)? {
                 Step::Moved | Step::Satisfied => {}
                 Step::Needs(symbol) => {
-                    let then = self.accept(world.clone(), value, is_yes, decided(&decisions, symbol, true))?;
-                    let otherwise = self.accept(world, value, is_yes, decided(&decisions, symbol, false))?;
+                    let then = self.accept(state.clone(), value, is_yes, decided(&decisions, symbol, true))?;
+                    let otherwise = self.accept(state, value, is_yes, decided(&decisions, symbol, false))?;
                     return Ok(Paths::Fork(symbol, then.into(), otherwise.into()));
                 }
                 Step::Accepts(own)
@@ -177,12 +182,12 @@ impl Explorer<'_> {
         }
     }
 
-    fn step(&mut self, world: &mut World, decisions: &Decisions) -> Result<Step, Misuse> {
+    fn step(&mut self, state: &mut SymbolicState, decisions: &Decisions) -> Result<Step, Misuse> {
         self.steps += 1;
         if self.steps > STEP_LIMIT {
             return Err(Misuse::TooManyPaths);
         }
-        Ok(world.step(self.scene, &mut self.symbols, decisions))
+        Ok(state.step(self.context, &mut self.symbols, decisions))
     }
 
     /// `known` holds the symbols that the tests above have computed.
@@ -251,9 +256,9 @@ enum Misuse {
 }
 
 impl Misuse {
-    fn to_error(self, scene: &Scene, ask: Point) -> InputError {
-        let program = scene.program;
-        let statement = &scene.block(ask).statements[ask.index];
+    fn to_error(self, context: &Context, ask: Point) -> InputError {
+        let program = context.program;
+        let statement = &context.block(ask).statements[ask.index];
         let subject = match &statement.instruction {
             Instruction::AskHole { hole, .. } => format!("the hole `{}`", program.holes[*hole].callee),
             Instruction::Call { callee: Callee::Direct(callee), .. } => {
@@ -261,12 +266,12 @@ impl Misuse {
             }
             _ => unreachable!("only holes and predicates are asked"),
         };
-        let rule = if scene.predicates.contains(&ask.function) {
+        let rule = if context.predicates.contains(&ask.function) {
             "a template may join its holes and other templates with `&&`, and with any condition that has no hole"
         } else {
             USE_RULE
         };
-        let (deed, advice) = match self {
+        let (violation, advice) = match self {
             Self::Negated => ("is negated, or decides a branch", ""),
             Self::Disjunction => ("is in a disjunction with another unknown", "; choose between the two with `if`"),
             Self::Decides => ("decides a branch, or is used as a value", ""),
@@ -276,7 +281,7 @@ impl Misuse {
                 ("is followed by too many conditions", "; test the conditions first, and call it last")
             }
         };
-        InputError::new(format!("{subject} {deed}"))
+        InputError::new(format!("{subject} {violation}"))
             .at(program, statement.location)
             .with_help(format!("{rule}{advice}"))
     }

@@ -1,0 +1,197 @@
+//! The ways to check a claim.
+
+use std::time::{Duration, Instant};
+
+use ipsmp_chc::{Derivation, Inference, Model, System, Theory};
+use ipsmp_interp::ReplayError;
+use ipsmp_ir::Counterexample;
+use ipsmp_smt::{Assignment, Decider, Satisfiability, Solver};
+use ipsmp_term::Term;
+
+use crate::conclusion::{Basis, Checked, Evidence};
+use crate::gave_up::GaveUp;
+use crate::instances::{ground_violations, is_quantified};
+use crate::problem::Problem;
+
+/// Checks a model against the clauses as first encoded.
+pub fn model(problem: &Problem, theory: Theory, model: Model) -> Result<Checked, GaveUp> {
+    satisfies(&problem.encoding(theory)?.system, &model)?;
+    Ok(Checked(Evidence::Model(theory, model)))
+}
+
+/// Replays a refutation of the clauses as first encoded.
+pub fn derivation(problem: &Problem, theory: Theory, derivation: &Derivation) -> Result<Checked, GaveUp> {
+    let encoding = problem.encoding(theory)?;
+    let claim = encoding.counterexample(derivation).ok_or("its counterexample is too large to replay")?;
+    counterexample(problem, &claim).map_err(|failure| match (failure, encoding.approximations.first()) {
+        (GaveUp::Method(_), Some(approximation)) => {
+            let cause = problem.executable.describe(&approximation.reason, approximation.location);
+            GaveUp::Spurious(format!("a counterexample did not replay; the clauses only approximate {cause}"))
+        }
+        (failure, _) => failure,
+    })
+}
+
+/// Replays a counterexample in the interpreter.
+pub fn counterexample(problem: &Problem, claim: &Counterexample) -> Result<Checked, GaveUp> {
+    match ipsmp_interp::replay(problem.executable, claim, problem.replay_limits) {
+        Ok(replay) => Ok(Checked(Evidence::Replayed(replay))),
+        Err(ReplayError::Unsupported(construct)) => Err(GaveUp::Unsupported(construct)),
+        Err(ReplayError::Refuted(reason)) => Err(GaveUp::Method(format!("a counterexample did not replay: {reason}"))),
+        Err(ReplayError::Undefined(fault)) => {
+            Err(GaveUp::Spurious(format!("undefined behaviour stands in the way: {fault}")))
+        }
+        Err(other) => Err(GaveUp::Spurious(format!("a counterexample did not replay: {other}"))),
+    }
+}
+
+/// Checks a proof that covers all executions, and that rests on each of these formulas being
+/// unsatisfiable. It gives no predicates, so a program with holes cannot use it.
+pub fn exhaustive(problem: &Problem, impossible: impl IntoIterator<Item = Term>) -> Result<Checked, GaveUp> {
+    trusted(problem)?;
+    impossible.into_iter().try_for_each(|formula| refute(formula, "a step of its proof"))?;
+    Ok(Checked(Evidence::Exhaustive(Basis::Queries)))
+}
+
+/// Like [`exhaustive`], for a proof that also rests on steps that no solver has seen. They are mostly
+/// easy, but may be many. Those that are not checked within `time` are trusted, and the verdict says so.
+pub fn exhaustive_with_steps(
+    problem: &Problem,
+    impossible: impl IntoIterator<Item = Term>,
+    steps: Option<&[Term]>,
+    time: Duration,
+) -> Result<Checked, GaveUp> {
+    const BATCH: usize = 64;
+    let (checked, deadline) = (exhaustive(problem, impossible)?, Instant::now() + time);
+    let (Some(steps), mut solver) = (steps, None) else { return trusted(problem) };
+    for batch in steps.chunks(BATCH) {
+        let Some(left) = deadline.checked_duration_since(Instant::now()) else { return trusted(problem) };
+        let solver = solver.get_or_insert_with(Solver::incremental);
+        solver.set_timeout(Some(left));
+        solver.push();
+        solver.assert(Term::any(batch.iter().copied()));
+        match solver.check() {
+            Satisfiability::Unsatisfiable => solver.pop(),
+            Satisfiability::Satisfiable => return Err("its answer failed the check at a step on intervals".into()),
+            Satisfiability::Unknown(_) => return trusted(problem),
+        }
+    }
+    Ok(checked)
+}
+
+/// Takes an engine's word that it has covered all executions. The verdict says so.
+pub fn trusted(problem: &Problem) -> Result<Checked, GaveUp> {
+    if !problem.executable.holes.is_empty() {
+        return Err("covering all executions gives no predicates".into());
+    }
+    Ok(Checked(Evidence::Exhaustive(Basis::Trusted)))
+}
+
+/// Like [`exhaustive`], for one formula that no solver has seen yet. Gives its model if it has one.
+pub fn exhaustive_unless(problem: &Problem, failure: Term) -> Result<Result<Checked, Assignment>, GaveUp> {
+    solve(failure)?.map_or_else(|| exhaustive(problem, []).map(Ok), |assignment| Ok(Err(assignment)))
+}
+
+/// Decides clauses that have no relation: each is solved as first encoded, and its model is replayed.
+pub fn without_relations(problem: &Problem, theory: Theory) -> Result<Checked, GaveUp> {
+    let system = &problem.encoding(theory)?.system;
+    assert!(system.relations.is_empty());
+    let mut obstacle = None;
+    for (index, clause) in system.clauses.iter().enumerate() {
+        let Some(assignment) = solve(clause.constraint)? else { continue };
+        let inference =
+            Inference { clause: index, values: assignment.values(&clause.variables()), premises: Vec::new() };
+        match derivation(problem, theory, &Derivation { inferences: vec![inference] }) {
+            Ok(checked) => return Ok(checked),
+            Err(reason) => obstacle = obstacle.max(Some(reason)),
+        }
+    }
+    obstacle.map_or_else(|| Ok(Checked(Evidence::Model(theory, Model::uniform(system, true)))), Err)
+}
+
+/// Checks each clause in a fresh solver.
+pub fn satisfies(system: &System, model: &Model) -> Result<(), String> {
+    if model.definitions.len() != system.relations.len() {
+        return Err("its model does not define every relation".to_owned());
+    }
+    for (relation, definition) in system.relations.values().zip(model.definitions.values()) {
+        let formals = relation.formals();
+        let is_stray = |term: &Term| {
+            term.is_variable() || term.parameter_index().is_some_and(|index| formals.get(index) != Some(term))
+        };
+        if Term::subterms([*definition]).iter().any(is_stray) || definition.has_free_bound_variable() {
+            return Err(format!("its definition of {} uses more than the parameters", relation.name));
+        }
+    }
+    let has_quantifiers = Term::subterms(model.definitions.values().copied()).iter().any(is_quantified);
+    system.clauses.iter().enumerate().try_for_each(|(index, clause)| {
+        let what = format!("clause {index}");
+        if has_quantifiers && ground_violations(model, clause).into_iter().all(|part| refute(part, &what).is_ok()) {
+            return Ok(());
+        }
+        refute(model.violation(clause), &what)
+    })
+}
+
+fn refute(formula: Term, what: &str) -> Result<(), String> {
+    match solve(formula) {
+        Ok(None) => Ok(()),
+        Ok(Some(_)) => Err(format!("its answer failed the check at {what}")),
+        Err(reason) => Err(format!("{what} could not be checked, as {reason}")),
+    }
+}
+
+/// In a fresh solver.
+fn solve(formula: Term) -> Result<Option<Assignment>, String> {
+    if formula.is_false() {
+        return Ok(None);
+    }
+    let mut solver = Decider::once(formula);
+    match solver.check_assuming(&[]) {
+        Satisfiability::Unsatisfiable => Ok(None),
+        Satisfiability::Satisfiable => Ok(Some(solver.assignment())),
+        Satisfiability::Unknown(reason) => Err(format!("the solver gave up: {reason}")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ipsmp_chc::smtlib::{parse_model, parse_system};
+    use ipsmp_term::Sort;
+
+    use super::*;
+
+    const COUNTER: &str = "(set-logic HORN) (declare-fun Inv (Int) Bool)
+        (assert (forall ((x Int)) (=> (= x 0) (Inv x))))
+        (assert (forall ((x Int) (y Int)) (=> (and (Inv x) (< x 9) (= y (+ x 1))) (Inv y))))
+        (assert (forall ((x Int)) (=> (and (Inv x) (> x 9)) false)))";
+
+    fn check(definition: &str) -> Result<(), String> {
+        let system = parse_system(COUNTER).unwrap();
+        satisfies(&system, &parse_model(&system, &format!("((define-fun Inv ((x Int)) Bool {definition}))")).unwrap())
+    }
+
+    #[test]
+    fn accepts_a_model() {
+        assert_eq!(check("(<= x 9)"), Ok(()));
+    }
+
+    #[test]
+    fn refuses_a_model_that_is_corrupted_at_any_clause() {
+        for (clause, definition) in ["(and (<= 1 x) (<= x 9))", "(<= x 8)", "(<= x 10)"].into_iter().enumerate() {
+            assert_eq!(check(definition), Err(format!("its answer failed the check at clause {clause}")));
+        }
+    }
+
+    #[test]
+    fn refuses_a_definition_that_captures_a_variable() {
+        let system = parse_system(COUNTER).unwrap();
+        for stray in [Term::fresh("stray", Sort::Int), Term::bound(0, Sort::Int), Term::parameter(1, Sort::Int)] {
+            let model = Model { definitions: [Term::parameter(0, Sort::Int).at_most(stray)].into_iter().collect() };
+            assert_eq!(
+                satisfies(&system, &model),
+                Err("its definition of Inv uses more than the parameters".to_owned())
+            );
+        }
+    }
+}

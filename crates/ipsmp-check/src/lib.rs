@@ -1,0 +1,16 @@
+//! Internal to ipsmp, with no stable API: the checker, which alone can make a verdict.
+//!
+//! What an engine finds is a claim. A function of [`check`] turns it into a [`Checked`], and only that
+//! becomes a [`Conclusion`] other than `Unknown`. Their constructors are private to this crate, and it
+//! depends on no engine.
+
+mod certificate;
+pub mod check;
+mod conclusion;
+mod gave_up;
+pub mod instances;
+mod problem;
+
+pub use conclusion::{Basis, Checked, Conclusion, Definition, Proof, Replayed};
+pub use gave_up::GaveUp;
+pub use problem::Problem;

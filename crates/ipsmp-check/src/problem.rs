@@ -1,0 +1,50 @@
+//! One program in all its forms. Workers inherit what was made before they were forked.
+
+use std::cell::OnceCell;
+
+use ipsmp_chc::{Encoding, Theory, encode};
+use ipsmp_interp::ReplayLimits;
+use ipsmp_ir::{IntegerModel, Program};
+
+pub struct Problem<'a> {
+    pub executable: &'a Program,
+    pub(crate) replay_limits: ReplayLimits,
+    /// Or why there is none.
+    flat: Result<Program, String>,
+    integers: OnceCell<Encoding>,
+    bit_vectors: OnceCell<Encoding>,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(executable: &'a Program, replay_limits: ReplayLimits) -> Self {
+        let flat = ipsmp_passes::flatten(executable).map_err(|error| error.to_string());
+        Self { executable, replay_limits, flat, integers: OnceCell::new(), bit_vectors: OnceCell::new() }
+    }
+
+    pub fn into_flat(self) -> Option<Program> {
+        self.flat.ok()
+    }
+
+    /// The clauses as first encoded. Every model is checked against one of these two.
+    pub fn encoding(&self, theory: Theory) -> Result<&Encoding, String> {
+        let cell = match theory {
+            Theory::Integers => &self.integers,
+            Theory::BitVectors if self.executable.integers == IntegerModel::Machine => &self.bit_vectors,
+            Theory::BitVectors => return Err("mathematical integers are not bit-vectors".to_owned()),
+        };
+        let flat = self.flat.as_ref().map_err(String::clone)?;
+        Ok(cell.get_or_init(|| {
+            let encoding = encode(flat, theory);
+            log::trace!("the clauses:\n{}", encoding.system);
+            encoding
+        }))
+    }
+
+    /// Integers, unless they only approximate floats or bitwise operations that bit-vectors have exactly.
+    pub fn exact_theory(&self) -> Theory {
+        let is_inexact = |encoding: &Encoding| encoding.approximations.iter().any(|it| it.is_of_theory);
+        let needs_bits =
+            self.executable.integers == IntegerModel::Machine && self.encoding(Theory::Integers).is_ok_and(is_inexact);
+        if needs_bits { Theory::BitVectors } else { Theory::Integers }
+    }
+}

@@ -1,0 +1,148 @@
+//! The environment of a random run: it follows a given start, improvises the rest, and logs it all.
+
+use std::rc::Rc;
+
+use fastrand::Rng;
+use ipsmp_ir::eval::integers::normalise_input;
+use ipsmp_ir::{InputId, IntegerModel, Patch, Program, Scalar, TestVector, View};
+
+use super::values::{Constants, Distribution, Source, pick};
+use crate::memory::{Environment, Turn};
+use crate::value::Value;
+
+/// How many accepted values a site remembers.
+const REMEMBERED: usize = 32;
+
+/// One choice of a run.
+#[derive(Clone, Copy, Debug)]
+pub struct Drawn {
+    pub value: i128,
+    pub site: InputId,
+    pub scalar: Scalar,
+    /// For contents: which execution of the site, and the offset.
+    pub place: Option<(u32, u64)>,
+}
+
+/// Determines a run.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// The first choices, whichever sites ask for them.
+    pub start: Vec<i128>,
+    /// Of most sites.
+    pub distribution: Distribution,
+    /// Without one, of all sites.
+    pub seed: Option<u64>,
+}
+
+pub struct Chooser {
+    pub log: Vec<Drawn>,
+    pub plan: Plan,
+    model: IntegerModel,
+    constants: Rc<Constants>,
+    rng: Rng,
+    sites: Vec<Site>,
+    /// The sites that this run has used.
+    used: Vec<InputId>,
+}
+
+#[derive(Clone, Default)]
+struct Site {
+    distribution: Option<Distribution>,
+    last: Option<i128>,
+    turns: u32,
+    accepted: Vec<i128>,
+}
+
+impl Chooser {
+    pub fn new(program: &Program, constants: Rc<Constants>) -> Self {
+        Self {
+            log: Vec::new(),
+            plan: Plan { start: Vec::new(), distribution: Distribution::steady(Source::Zero), seed: None },
+            model: program.integers,
+            constants,
+            rng: Rng::with_seed(0),
+            sites: vec![Site::default(); program.inputs.len()],
+            used: Vec::new(),
+        }
+    }
+
+    pub fn begin(&mut self, plan: Plan) {
+        for id in self.used.drain(..) {
+            let site = &mut self.sites[id.as_u32() as usize];
+            (site.distribution, site.last, site.turns) = (None, None, 0);
+        }
+        self.log.clear();
+        self.rng.seed(plan.seed.unwrap_or(0));
+        self.plan = plan;
+    }
+
+    pub fn draw(&mut self, id: InputId, scalar: Scalar, place: Option<(u32, u64)>) -> Value {
+        let distribution = self.distribution(id);
+        let (site, rng) = (&mut self.sites[id.as_u32() as usize], &mut self.rng);
+        let value = match (self.plan.start.get(self.log.len()), site.last) {
+            (Some(given), _) => *given,
+            (None, Some(last)) if distribution.period > 1 && rng.u32(..distribution.period) != 0 => {
+                last.wrapping_add(distribution.drift.into())
+            }
+            _ if distribution.source == Source::Accepted && !site.accepted.is_empty() => pick(rng, &site.accepted),
+            _ => self.constants.draw(distribution.source, scalar, rng),
+        };
+        let value = normalise_input(self.model, value, scalar);
+        site.last = Some(value);
+        self.log.push(Drawn { value, site: id, scalar, place });
+        Value::Number(value)
+    }
+
+    /// Remembers a few choices of the last run that were not its last.
+    pub fn learn(&mut self) {
+        let survivors = self.log.len().saturating_sub(1);
+        for _ in 0..survivors.min(4) {
+            let drawn = self.log[self.rng.usize(..survivors)];
+            let accepted = &mut self.sites[drawn.site.as_u32() as usize].accepted;
+            if !accepted.contains(&drawn.value) {
+                if accepted.len() == REMEMBERED {
+                    accepted.swap_remove(self.rng.usize(..REMEMBERED));
+                }
+                accepted.push(drawn.value);
+            }
+        }
+    }
+
+    fn distribution(&mut self, id: InputId) -> Distribution {
+        *self.sites[id.as_u32() as usize].distribution.get_or_insert_with(|| {
+            self.used.push(id);
+            if self.plan.seed.is_some() && self.rng.u32(..3) == 0 {
+                Distribution::random(&mut self.rng)
+            } else {
+                self.plan.distribution
+            }
+        })
+    }
+}
+
+impl Environment for Chooser {
+    fn open(&mut self, id: InputId, _pointer: u64) -> u32 {
+        self.distribution(id);
+        let turns = &mut self.sites[id.as_u32() as usize].turns;
+        std::mem::replace(turns, turns.saturating_add(1))
+    }
+
+    fn choose(&mut self, (site, turn): Turn, offset: u64, size: u64) -> Value {
+        let scalar = Scalar { width: 8 * size as u32, view: View::Signed };
+        self.draw(site, scalar, Some((turn, offset)))
+    }
+}
+
+pub fn script_of(log: &[Drawn]) -> TestVector {
+    let mut script = TestVector::default();
+    for &Drawn { value, site, scalar, place } in log {
+        let Some((turn, offset)) = place else {
+            script.values.entry(site).or_default().push(value);
+            continue;
+        };
+        let turns = script.contents.entry(site).or_default();
+        turns.resize_with(turns.len().max(turn as usize + 1), Vec::new);
+        turns[turn as usize].push(Patch { offset, width: scalar.width, value, stride: None });
+    }
+    script
+}

@@ -1,0 +1,11 @@
+//! A random environment for the machine, and a record of what its runs have reached.
+
+mod chooser;
+mod coverage;
+mod sample;
+mod values;
+
+pub use chooser::{Chooser, Drawn, Plan, script_of};
+pub use coverage::{Coverage, Operands};
+pub use sample::Sampler;
+pub use values::{Constants, Distribution, Source, pick};

@@ -1,0 +1,118 @@
+//! Every share of time and memory, derived from `--timeout` and `--memory`.
+//!
+//! The times were chosen on the suites of the manual, with a limit of 10 seconds. They follow the square root of
+//! the limit, within bounds. A *slice* only decides who goes next, so it never grows: a generous limit must not
+//! delay an easy answer. An *effort* loses an answer when it runs out, so it grows too.
+
+use std::time::{Duration, Instant};
+
+use ipsmp_interp::ReplayLimits;
+
+const TUNED_SECONDS: f64 = 10.0;
+const LEAST_SCALE: f64 = 0.5;
+const GREATEST_SCALE: f64 = 3.0;
+/// What one table or one run may take where memory has no limit.
+const USUAL_PART: u64 = 1 << 30;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Budget {
+    /// When the engines stop. It leaves time to say why they gave up.
+    pub deadline: Option<Instant>,
+
+    /// How long a worker runs before the scheduler looks again.
+    pub turn: Duration,
+    /// Is divided by an engine's share and counts as time served, so that larger shares go first.
+    pub handicap: Duration,
+    /// How long an engine that gives the least solution runs alone, where it is likely to succeed.
+    pub head_start: Duration,
+    /// After a proof without invariants, engines that give them get this much longer.
+    pub wait_for_invariants: Duration,
+    /// The same, if the user has asked for a certificate.
+    pub wait_for_certificate: Duration,
+    /// Once a proof is out of reach, engines that never give up get at least this much longer.
+    pub last_runs: Duration,
+
+    /// Most bugs that random runs find at all, they find within this time.
+    pub fuzzing: Duration,
+    /// While BMC's queries take less than this, it unrolls in longer strides.
+    pub quick_query: Duration,
+    /// For the first try at a path condition. Each later try gets more.
+    pub path_query: Duration,
+    /// For checking the steps that symbolic execution made on intervals. The rest are trusted.
+    pub checking_prunings: Duration,
+    /// For one stage of Houdini, on small and on large clauses.
+    pub small_stage: Duration,
+    pub large_stage: Duration,
+    /// For one query about a lemma on arrays.
+    pub array_query: Duration,
+
+    /// Minimising a proof may take this long, or as long as finding it did.
+    pub minimising: Duration,
+    /// For one query about which lemmas are needed, and one about how to shorten a lemma.
+    pub lemma_query: Duration,
+    pub shortening_query: Duration,
+    pub vacuity: Duration,
+    /// The most that the second opinion on a proof may take.
+    pub second_opinion: Duration,
+
+    /// In bytes: for one run of the interpreter, or for one of the tables of symbolic execution.
+    pub memory_part: usize,
+}
+
+impl Budget {
+    /// `end` is when the time limit `timeout` is reached. `memory` is in bytes.
+    pub fn new(timeout: Option<Duration>, end: Option<Instant>, memory: Option<u64>) -> Self {
+        let scale = timeout.map_or(GREATEST_SCALE, |timeout| (timeout.as_secs_f64() / TUNED_SECONDS).sqrt());
+        let scaled = |milliseconds, most| Duration::from_millis(milliseconds).mul_f64(scale.clamp(LEAST_SCALE, most));
+        let (slice, effort) = (|time| scaled(time, 1.0), |time| scaled(time, GREATEST_SCALE));
+        let time_to_report = Duration::from_millis(250).min(timeout.unwrap_or_default() / 20);
+        // Symbolic execution needs three parts, and other engines run beside it.
+        let part = memory.map_or(USUAL_PART, |memory| (memory / 4).min(USUAL_PART).max(memory / 8));
+        Self {
+            deadline: end.map(|end| end - time_to_report),
+            turn: slice(25),
+            handicap: slice(100),
+            head_start: slice(1000),
+            wait_for_invariants: slice(150),
+            wait_for_certificate: effort(30_000),
+            last_runs: slice(1000),
+            fuzzing: slice(700),
+            quick_query: slice(200),
+            path_query: slice(500),
+            checking_prunings: slice(500),
+            small_stage: slice(700),
+            large_stage: slice(8000),
+            array_query: effort(3000),
+            minimising: slice(1500),
+            lemma_query: slice(1000),
+            shortening_query: slice(100),
+            vacuity: slice(40),
+            second_opinion: slice(100),
+            memory_part: usize::try_from(part).unwrap_or(usize::MAX),
+        }
+    }
+
+    /// A replay must have room for whatever an engine has run, and for its snapshots.
+    pub fn replay_limits(&self) -> ReplayLimits {
+        ReplayLimits { memory: self.memory_part.saturating_mul(3), ..ReplayLimits::default() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_longer_limit_lengthens_efforts_and_no_slice() {
+        let [short, tuned, long] =
+            [1, 10, 900].map(|seconds| Budget::new(Some(Duration::from_secs(seconds)), None, None));
+        assert!(short.small_stage < tuned.small_stage && tuned.small_stage == long.small_stage);
+        assert!(short.array_query < tuned.array_query && tuned.array_query < long.array_query);
+    }
+
+    #[test]
+    fn a_part_of_memory_follows_the_limit() {
+        let part = |megabytes: u64| Budget::new(None, None, Some(megabytes << 20)).memory_part >> 20;
+        assert_eq!([400, 6000, 16_000].map(part), [100, 1024, 2000]);
+    }
+}

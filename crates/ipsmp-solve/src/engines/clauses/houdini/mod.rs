@@ -1,0 +1,18 @@
+//! Invariants from candidates, over integers: Flanagan and Leino, "Houdini, an Annotation Assistant for
+//! ESC/Java", FME 2001, directed by the property as in Neider, Saha, Garg and Madhusudan, "Sorcar", SAS 2019.
+//!
+//! A *guess* is a candidate invariant that holds in all the sample states of a relation. Only those that a proof
+//! asks for are ever written down: a guess is made when it rules out a solver's model, and it is itself
+//! proved only if an unsatisfiable core contains it. A failed proof gives a new sample.
+
+mod candidates;
+mod equations;
+mod search;
+mod simulation;
+mod stages;
+mod valuation;
+mod vocabulary;
+
+pub use equations::equations;
+pub use stages::run;
+pub use valuation::{State, value_in};

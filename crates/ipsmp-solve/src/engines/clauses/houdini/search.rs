@@ -1,0 +1,313 @@
+//! Thins guesses by induction, starting from the property (Houdini, directed as in Sorcar).
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use cranelift_entity::PrimaryMap;
+use ipsmp_chc::{Clause, Model, RelationId, System};
+use ipsmp_process::processor_time;
+use ipsmp_smt::{Satisfiability, Solver};
+use ipsmp_term::{Operator, Sort, Term, TermSet};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::candidates::{Guesses, Language};
+use super::simulation::Simulation;
+use super::valuation::{State, Valuation, holds_in, number_of};
+use super::vocabulary::{Vocabulary, vocabularies};
+
+/// How many instances of guesses are added to rule out one model.
+const MOST_INSTANCES_A_ROUND: usize = 48;
+const WORK_OF_FIRST_SIMULATION: usize = 12_000;
+const WORK_OF_LATER_SIMULATIONS: usize = 1_000;
+
+/// Searches for invariants of one system, at any language.
+pub struct Houdini<'a> {
+    system: &'a System,
+    vocabularies: PrimaryMap<RelationId, Vocabulary>,
+}
+
+impl<'a> Houdini<'a> {
+    pub fn new(system: &'a System) -> Self {
+        Self { system, vocabularies: vocabularies(system) }
+    }
+
+    /// `known` must be inductive. It is assumed, and is part of any model that the search gives.
+    pub fn search(&'a self, language: Language, known: &'a Model, query_time: Duration) -> Search<'a> {
+        let mut search = Search {
+            system: self.system,
+            known,
+            query_time,
+            guesses: self.vocabularies.values().map(|vocabulary| Guesses::new(vocabulary, language)).collect(),
+            simulation: Simulation::new(self.system),
+            lemmas: Vec::new(),
+            numbers: FxHashMap::default(),
+            provers: FxHashMap::default(),
+            steps: Vec::new(),
+        };
+        search.simulation.run(
+            None,
+            &mut search.guesses,
+            WORK_OF_FIRST_SIMULATION * language.degree * language.sampling,
+        );
+        search
+    }
+}
+
+pub struct Search<'a> {
+    system: &'a System,
+    known: &'a Model,
+    query_time: Duration,
+    guesses: PrimaryMap<RelationId, Guesses<'a>>,
+    simulation: Simulation<'a>,
+    lemmas: Vec<Lemma>,
+    numbers: FxHashMap<(RelationId, Term), usize>,
+    provers: FxHashMap<usize, Prover>,
+    steps: Vec<Step>,
+}
+
+/// A guess that has been written down.
+struct Lemma {
+    relation: RelationId,
+    formula: Term,
+    /// Turns on its instances in every solver.
+    switch: Term,
+    is_alive: bool,
+    /// How many of its relation's samples it has survived.
+    tested: usize,
+}
+
+struct Prover {
+    solver: Solver,
+    /// Premises, each with a lemma.
+    instances: FxHashSet<(usize, usize)>,
+    lemmas: BTreeSet<usize>,
+}
+
+/// A clause keeps some lemmas true, or as a query cannot fire, if others hold of its premises.
+struct Step {
+    clause: usize,
+    goals: Vec<usize>,
+    uses: Vec<usize>,
+}
+
+impl Search<'_> {
+    /// A model of all the clauses, if the guesses hold one.
+    pub fn prove(&mut self, budget: Duration) -> Option<Model> {
+        self.close(&[], true, processor_time() + budget)
+    }
+
+    /// The inductive part of the guesses that the search has written down.
+    pub fn tried_invariants(&mut self, budget: Duration) -> Option<Model> {
+        let roots: Vec<usize> = (0..self.lemmas.len()).collect();
+        self.close(&roots, false, processor_time() + budget)
+    }
+
+    /// The inductive part of all plain guesses, whether or not the property needs them.
+    pub fn invariants(&mut self, budget: Duration) -> Option<Model> {
+        let deadline = processor_time() + budget;
+        loop {
+            let all: Vec<(RelationId, Term)> = self
+                .guesses
+                .iter_mut()
+                .flat_map(|(id, guesses)| guesses.plain(None).into_iter().map(move |fact| (id, fact)))
+                .collect();
+            let roots: Vec<usize> = all.into_iter().filter_map(|(relation, fact)| self.lemma(relation, fact)).collect();
+            let model = self.close(&roots, false, deadline)?;
+            if roots.iter().all(|root| self.lemmas[*root].is_alive) {
+                return Some(model);
+            }
+        }
+    }
+
+    /// Proves the roots that survive, the queries if asked, and all that those proofs use.
+    fn close(&mut self, roots: &[usize], with_queries: bool, deadline: Duration) -> Option<Model> {
+        loop {
+            self.steps.retain(|step| step.uses.iter().all(|used| self.lemmas[*used].is_alive));
+            let needed = self.needed(roots, with_queries);
+            let Some((clause, goals)) = self.next_obligation(&needed, with_queries) else {
+                let mut model = self.known.clone();
+                for lemma in needed.iter().map(|number| &self.lemmas[*number]) {
+                    model.definitions[lemma.relation] = model.definitions[lemma.relation].and(lemma.formula);
+                }
+                return Some(model);
+            };
+            self.discharge(clause, goals, deadline)?;
+        }
+    }
+
+    fn needed(&self, roots: &[usize], with_queries: bool) -> BTreeSet<usize> {
+        let queries =
+            self.steps.iter().filter(|step| with_queries && step.goals.is_empty()).flat_map(|step| &step.uses);
+        let mut needed: BTreeSet<usize> =
+            roots.iter().chain(queries).copied().filter(|root| self.lemmas[*root].is_alive).collect();
+        loop {
+            let before = needed.len();
+            for step in &self.steps {
+                if step.goals.iter().any(|goal| needed.contains(goal)) {
+                    needed.extend(&step.uses);
+                }
+            }
+            if needed.len() == before {
+                return needed;
+            }
+        }
+    }
+
+    fn next_obligation(&self, needed: &BTreeSet<usize>, with_queries: bool) -> Option<(usize, Vec<usize>)> {
+        let proved: FxHashSet<(usize, Option<usize>)> = (self.steps.iter())
+            .flat_map(|step| step.goals.iter().copied().map(Some).chain([None]).map(|goal| (step.clause, goal)))
+            .collect();
+        let open = self.system.clauses.iter().enumerate().filter_map(|(index, clause)| {
+            let is_open = |goal: &usize| {
+                Some(self.lemmas[*goal].relation) == clause.head_relation() && !proved.contains(&(index, Some(*goal)))
+            };
+            let goals: Vec<usize> = needed.iter().copied().filter(is_open).collect();
+            let is_open_query = with_queries && clause.head.is_none() && !proved.contains(&(index, None));
+            (is_open_query || !goals.is_empty()).then_some((index, goals))
+        });
+        // Lemmas first: a query's proof would be wasted if one of them falls.
+        open.min_by_key(|(_, goals)| goals.is_empty())
+    }
+
+    /// Records a step, or refutes a goal. `None` if the search cannot go on.
+    fn discharge(&mut self, index: usize, goals: Vec<usize>, deadline: Duration) -> Option<()> {
+        let clause = &self.system.clauses[index];
+        let conclusion = Term::all(goals.iter().map(|goal| self.lemmas[*goal].formula));
+        let negated = clause.head.as_ref().map_or(Term::boolean(true), |head| !conclusion.instantiate(&head.arguments));
+        let mut prover = self.provers.remove(&index).unwrap_or_else(|| {
+            let mut solver = Solver::incremental();
+            solver.set_timeout(Some(self.query_time));
+            solver.assert(self.known.body(clause));
+            Prover { solver, instances: FxHashSet::default(), lemmas: BTreeSet::new() }
+        });
+        let goes_on = loop {
+            if processor_time() > deadline {
+                break false;
+            }
+            prover.lemmas.retain(|number| self.lemmas[*number].is_alive);
+            let assumptions: Vec<Term> =
+                prover.lemmas.iter().map(|number| self.lemmas[*number].switch).chain([negated]).collect();
+            let answer = prover.solver.check_assuming(&assumptions);
+            log::trace!(
+                "{:.3?}: clause {index}, {} goals, {} lemmas: {answer:?}",
+                processor_time(),
+                goals.len(),
+                prover.lemmas.len()
+            );
+            match answer {
+                Satisfiability::Unsatisfiable => {
+                    let core: TermSet = prover.solver.core().into_iter().collect();
+                    let uses = prover
+                        .lemmas
+                        .iter()
+                        .copied()
+                        .filter(|number| core.contains(&self.lemmas[*number].switch))
+                        .collect();
+                    self.steps.push(Step { clause: index, goals, uses });
+                    break true;
+                }
+                Satisfiability::Unknown(_) => {
+                    let hardest =
+                        goals.iter().copied().max_by_key(|goal| Term::subterms([self.lemmas[*goal].formula]).len());
+                    hardest.into_iter().for_each(|goal| self.lemmas[goal].is_alive = false);
+                    break hardest.is_some();
+                }
+                Satisfiability::Satisfiable => {}
+            }
+            let assignment = prover.solver.assignment();
+            let mut valuation = Valuation::new(|leaf| number_of(assignment.value(leaf)));
+            if self.rule_out(clause, negated, &mut valuation, &mut prover) {
+                continue;
+            }
+            let Some(head) = &clause.head else { break false };
+            break self.accept(head.relation, valuation.state(&head.arguments), &goals);
+        };
+        self.provers.insert(index, prover);
+        goes_on.then_some(())
+    }
+
+    /// Adds instances of guesses that the model breaks, first those that bear on why the goal fails.
+    fn rule_out(
+        &mut self,
+        clause: &Clause,
+        negated: Term,
+        valuation: &mut Valuation<impl FnMut(Term) -> ipsmp_term::Integer>,
+        prover: &mut Prover,
+    ) -> bool {
+        let mut causes = valuation.causes(negated);
+        causes.extend(valuation.causes(clause.constraint));
+        let used: Vec<usize> =
+            (0..clause.premises.len()).filter(|index| valuation.holds(clause.premises[*index].guard)).collect();
+        let states: Vec<State> =
+            used.iter().map(|index| valuation.state(&clause.premises[*index].atom.arguments)).collect();
+        for with_cases in [false, true] {
+            let mut offers: Vec<(Rank, usize, Term)> = Vec::new();
+            for (&index, state) in used.iter().zip(&states) {
+                let atom = &clause.premises[index].atom;
+                let rank = |fact: Term| rank(fact, |at| causes.contains(&atom.arguments[at]));
+                let guesses = &mut self.guesses[atom.relation];
+                let facts = if with_cases { guesses.by_cases(state) } else { guesses.plain(Some(state)) };
+                let is_usable = |fact: &Term| {
+                    self.numbers.get(&(atom.relation, *fact)).is_none_or(|number| {
+                        self.lemmas[*number].is_alive && !prover.instances.contains(&(index, *number))
+                    })
+                };
+                offers.extend(facts.into_iter().filter(is_usable).map(|fact| (rank(fact), index, fact)));
+            }
+            offers.sort_by_key(|offer| offer.0);
+            let room = match offers.first() {
+                Some(&((0, is_involved, _), ..)) => {
+                    offers.partition_point(|offer| offer.0 < (0, is_involved, usize::MAX)).min(MOST_INSTANCES_A_ROUND)
+                }
+                _ if with_cases => MOST_INSTANCES_A_ROUND,
+                _ => offers.len(),
+            };
+            for &(_, index, fact) in offers.iter().take(room) {
+                let premise = &clause.premises[index];
+                let Some(number) = self.lemma(premise.atom.relation, fact) else { continue };
+                prover.solver.assert(
+                    self.lemmas[number].switch.and(premise.guard).implies(fact.instantiate(&premise.atom.arguments)),
+                );
+                prover.instances.insert((index, number));
+                prover.lemmas.insert(number);
+            }
+            if !offers.is_empty() {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// No guess rules out the premises, so the conclusion must be allowed too. Returns whether a goal fell.
+    fn accept(&mut self, relation: RelationId, state: State, goals: &[usize]) -> bool {
+        log::trace!("new sample of {}: {state:?}", self.system.relations[relation].name);
+        self.guesses[relation].add_sample(state.clone());
+        self.simulation.run(Some((relation, &state)), &mut self.guesses, WORK_OF_LATER_SIMULATIONS);
+        for lemma in self.lemmas.iter_mut().filter(|lemma| lemma.is_alive) {
+            let samples = &self.guesses[lemma.relation].samples;
+            lemma.is_alive = samples[lemma.tested..].iter().all(|sample| holds_in(sample, lemma.formula));
+            lemma.tested = samples.len();
+        }
+        goals.iter().any(|goal| !self.lemmas[*goal].is_alive)
+    }
+
+    /// The number of a guess, unless it has been given up.
+    fn lemma(&mut self, relation: RelationId, formula: Term) -> Option<usize> {
+        let number = *self.numbers.entry((relation, formula)).or_insert_with(|| {
+            let (switch, tested) = (Term::fresh("guess", Sort::Bool), self.guesses[relation].samples.len());
+            self.lemmas.push(Lemma { relation, formula, switch, is_alive: true, tested });
+            self.lemmas.len() - 1
+        });
+        self.lemmas[number].is_alive.then_some(number)
+    }
+}
+
+/// How many parameters of a guess have no bearing on the goal; whether it would be hard to read; its size.
+type Rank = (usize, bool, usize);
+
+fn rank(fact: Term, is_cause: impl Fn(usize) -> bool) -> Rank {
+    let nodes = Term::subterms([fact]);
+    let strangers = nodes.iter().filter_map(|node| node.parameter_index()).filter(|index| !is_cause(*index)).count();
+    let junctions = nodes.iter().filter(|node| matches!(node.operator(), Operator::And | Operator::Or)).count();
+    (strangers, junctions > 1 || nodes.iter().any(|node| *node.operator() == Operator::Ite), nodes.len())
+}

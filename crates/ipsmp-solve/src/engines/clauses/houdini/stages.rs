@@ -1,0 +1,149 @@
+//! Guessed invariants, from the cheapest kind to the richest; then Spacer with those that were proved.
+
+use std::cell::LazyCell;
+use std::time::Duration;
+
+use ipsmp_chc::transform::{Projection, Transformed, linearise};
+use ipsmp_chc::{Model, Origin, System, Theory};
+use ipsmp_check::{Checked, GaveUp, check};
+use ipsmp_process::processor_time;
+
+use super::candidates::Language;
+use super::search::Houdini;
+use crate::Budget;
+use crate::engines::clauses::spacer;
+use crate::features::Features;
+use crate::task::{Notice, Task};
+
+const PLAIN: Language = Language { degree: 1, congruences: false, cases: false, wraps: false, sampling: 1 };
+
+/// Multiples of a stage's time. One that ran out of it is tried again once all have had their turn.
+const SECOND_TRY: u32 = 5;
+const ONLY_TRY: u32 = 3;
+
+/// One search. It runs on the exact clauses if it has products to guess, and else on their linear form.
+struct Stage {
+    language: Language,
+    /// As a multiple of the budget.
+    time: u32,
+    applies: fn(&Features) -> bool,
+}
+
+const STAGES: &[Stage] = &[
+    Stage { language: PLAIN, time: 1, applies: |it| it.is_large },
+    Stage { language: Language { cases: true, ..PLAIN }, time: 1, applies: |it| it.is_large },
+    Stage { language: Language { congruences: true, ..PLAIN }, time: 3, applies: |it| !it.is_large },
+    Stage { language: Language { degree: 2, ..PLAIN }, time: 1, applies: |it| !it.is_large && it.is_nonlinear },
+    Stage { language: Language { degree: 6, ..PLAIN }, time: 1, applies: |it| !it.is_large && it.is_nonlinear },
+    Stage { language: Language { congruences: true, cases: true, ..PLAIN }, time: 3, applies: |it| !it.is_large },
+    Stage { language: Language { degree: 2, ..PLAIN }, time: 1, applies: |it| !it.is_large && !it.is_nonlinear },
+    Stage { language: Language { wraps: true, ..PLAIN }, time: 1, applies: |it| !it.is_large && it.has_wraps },
+    Stage {
+        language: Language { degree: 3, wraps: true, ..PLAIN },
+        time: 1,
+        applies: |it| !it.is_large && it.has_wraps,
+    },
+    Stage {
+        language: Language { degree: 3, sampling: 12, ..PLAIN },
+        time: 1,
+        applies: |it| !it.is_large && !it.has_holes,
+    },
+];
+
+pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
+    let (problem, features) = (task.problem, task.features);
+    let original = &problem.encoding(Theory::Integers)?.system;
+    let mut known = Model::uniform(original, true);
+    // Z3 may never find the failure in non-linear clauses. There the search below starts with the same question.
+    if !features.is_nonlinear
+        && let Ok(checked) = check::model(problem, Theory::Integers, known.clone())
+    {
+        return Ok(checked);
+    }
+    let linear = linearise(original);
+    if features.is_large
+        && features.has_holes
+        && let Some(model) = prove_without_holes(&linear, task.budget().large_stage)
+    {
+        return check::model(problem, Theory::Integers, model);
+    }
+
+    let projection = if features.is_large { Projection::slice(&linear) } else { Projection::uniform(original, true) };
+    let systems = [&linear, original].map(|system| projection.apply(system));
+    let searchers = systems.each_ref().map(|system| LazyCell::new(move || Houdini::new(system)));
+    let searcher = |language: Language| &*searchers[usize::from(language.degree > 1)];
+    let (back, budget) = (projection.back_translation(original), task.budget());
+    let restore = |model: &Model| back.translate(model.clone());
+    if let Some(model) =
+        guess(searcher, features, budget, &mut known, |lemmas| (task.notify)(Notice::Lemmas(restore(lemmas))))
+    {
+        return check::model(problem, Theory::Integers, restore(&model));
+    }
+    log::debug!("guessing is over");
+    (task.notify)(Notice::LowerPriority);
+    let seeded = Task { lemmas: Some(&restore(&known)), notify: task.notify, ..*task };
+    spacer::easiest_first(&seeded, Theory::Integers, spacer::SEAHORN)
+}
+
+/// Goes through the stages. `known` grows by the invariants of the first, which are also passed to `share`.
+fn guess<'a>(
+    searcher: impl Fn(Language) -> &'a Houdini<'a>,
+    features: Features,
+    budget: &Budget,
+    known: &mut Model,
+    mut share: impl FnMut(&Model),
+) -> Option<Model> {
+    let budget = if features.is_large { budget.large_stage } else { budget.small_stage };
+    let mut unfinished = Vec::new();
+    for (index, stage) in STAGES.iter().filter(|stage| (stage.applies)(&features)).enumerate() {
+        log::debug!("guessing: {:?}", stage.language);
+        let mut search = searcher(stage.language).search(stage.language, known, budget);
+        // With holes, Spacer is a better bet than a second try, so the first is longer.
+        let time = budget * stage.time * if features.has_holes && !features.is_large { ONLY_TRY } else { 1 };
+        let start = processor_time();
+        if let Some(model) = search.prove(time) {
+            return Some(model);
+        }
+        if !features.has_holes && processor_time() - start > time {
+            unfinished.push(stage);
+        }
+        let invariants = match index {
+            0 if features.is_large => search.tried_invariants(budget / 16),
+            0 => search.invariants(budget / 2),
+            _ => None,
+        };
+        if let Some(invariants) = invariants {
+            share(&invariants);
+            *known = invariants;
+        }
+    }
+    let budget = budget * SECOND_TRY;
+    unfinished
+        .into_iter()
+        .find_map(|stage| searcher(stage.language).search(stage.language, known, budget).prove(budget * stage.time))
+}
+
+/// Many properties do not depend on the holes at all.
+fn prove_without_holes(linear: &System, time: Duration) -> Option<Model> {
+    let whole = without_holes(linear);
+    let Transformed { system, back } = Transformed::of(&whole).projected(&Projection::slice(&whole));
+    let known = Model::uniform(linear, true);
+    let houdini = Houdini::new(&system);
+    let model = [PLAIN, Language { cases: true, ..PLAIN }].into_iter().find_map(|language| {
+        log::debug!("guessing without holes: {language:?}");
+        houdini.search(language, &known, time).prove(time)
+    });
+    model.map(|model| back.translate(model))
+}
+
+/// The clauses when every hole is true.
+fn without_holes(system: &System) -> System {
+    let mut system = system.clone();
+    let relations = &system.relations;
+    let is_hole = |relation| matches!(relations[relation].origin, Origin::Hole(_));
+    system.clauses.retain(|clause| !clause.head_relation().is_some_and(is_hole));
+    for clause in &mut system.clauses {
+        clause.premises.retain(|premise| !is_hole(premise.atom.relation));
+    }
+    system
+}

@@ -1,0 +1,12 @@
+//! The engines that solve the Horn clauses of the flat form.
+
+pub mod arrays;
+pub mod bdd;
+pub mod bmc;
+mod derive;
+pub mod external;
+pub mod houdini;
+pub mod k_induction;
+pub mod pdr;
+pub mod spacer;
+mod unrolling;

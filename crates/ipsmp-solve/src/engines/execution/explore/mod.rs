@@ -1,0 +1,79 @@
+//! Symbolic execution of the executable form, path by path.
+//!
+//! The interpreter runs all that is concrete, and stops where a statement needs terms. Every path
+//! carries a model of its condition, so one side of each branch is known to be possible, and a
+//! violation comes with its inputs. When no path is left, that is a proof.
+//!
+//! See King, "Symbolic Execution and Program Testing", 1976, and Cadar, Dunbar and Engler, "KLEE", OSDI 2008.
+
+mod atoms;
+mod bounds;
+mod execute;
+mod frontier;
+mod history;
+mod oracle;
+mod path;
+mod pointers;
+mod prunings;
+mod search;
+mod set;
+mod symbols;
+mod tables;
+mod visited;
+
+use ipsmp_chc::{Semantics, Theory};
+use ipsmp_check::{Checked, GaveUp, check};
+use ipsmp_interp::Code;
+use ipsmp_ir::IntegerModel;
+use ipsmp_term::Term;
+
+use self::search::{Finding, Search};
+use crate::task::Task;
+
+/// How many pruned branches one fresh solver checks together.
+const BATCH: usize = 16;
+
+pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
+    let (problem, program) = (task.problem, task.problem.executable);
+    if !program.holes.is_empty() {
+        return Err("it cannot fill holes".into());
+    }
+    let code = Code::new(program);
+    let mut semantics = Semantics { theory: Theory::Integers, integers: program.integers };
+    let mut search = Search::new(&code, semantics, task.budget());
+    // The weightiest reason why running out of paths is no proof.
+    let mut gap: Option<GaveUp> = None;
+    loop {
+        let reason = match search.next_finding() {
+            Finding::Claim(claim) => match check::counterexample(problem, &claim) {
+                Ok(checked) => return Ok(checked),
+                Err(reason) => reason,
+            },
+            Finding::Approximation(_)
+                if semantics.theory == Theory::Integers && program.integers == IntegerModel::Machine =>
+            {
+                semantics.theory = Theory::BitVectors;
+                search = Search::new(&code, semantics, task.budget());
+                continue;
+            }
+            Finding::Approximation(what) => format!("it cannot follow {what}").into(),
+            Finding::Gap(what) => format!("a path ends at {what}").into(),
+            Finding::OutOfMemory => return Err(gap.unwrap_or("it has used its share of memory".into())),
+            Finding::Exhausted => break,
+        };
+        gap = gap.max(Some(reason));
+    }
+    match gap {
+        Some(reason) => Err(reason),
+        None if search.is_partial => Err("it had to leave out some executions".into()),
+        None => {
+            let refuted = search.oracle.refuted.chunks(BATCH).map(|batch| Term::any(batch.iter().copied()));
+            check::exhaustive_with_steps(
+                problem,
+                refuted,
+                search.symbols.prunings.take().formulas(),
+                task.budget().checking_prunings,
+            )
+        }
+    }
+}

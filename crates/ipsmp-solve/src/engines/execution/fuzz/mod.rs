@@ -1,0 +1,33 @@
+//! Fuzzing: concrete runs on random inputs, guided by coverage as in AFL and by the operands of comparisons as in
+//! Aschermann and others, "REDQUEEN", NDSS 2019.
+
+mod facts;
+mod fuzzer;
+mod mutate;
+mod runner;
+mod shrink;
+#[cfg(test)]
+mod tests;
+
+use ipsmp_check::{Checked, GaveUp, check};
+use ipsmp_interp::Code;
+
+use self::fuzzer::{FuzzOutcome, Fuzzer};
+use crate::task::{Notice, Task};
+
+pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
+    let code = Code::new(task.problem.executable);
+    let mut fuzzer = Fuzzer::new(&code, 0, task.budget().memory_part);
+    let mut has_faded = false;
+    loop {
+        match fuzzer.run_for(task.budget().fuzzing) {
+            Some(FuzzOutcome::Violation(claim)) => return check::counterexample(task.problem, &claim),
+            Some(FuzzOutcome::OnlyExecutionIsSafe) => return check::trusted(task.problem),
+            Some(FuzzOutcome::Stuck(what)) => return Err(format!("the only execution ends at {what}").into()),
+            None if !fuzzer.is_on_only_execution() && !std::mem::replace(&mut has_faded, true) => {
+                (task.notify)(Notice::LowerPriority)
+            }
+            None => {}
+        }
+    }
+}

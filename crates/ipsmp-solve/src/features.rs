@@ -1,0 +1,56 @@
+//! What decides which engines are worth their time.
+
+use ipsmp_chc::transform::is_nonlinear;
+use ipsmp_chc::{Parameter, Theory};
+use ipsmp_check::Problem;
+use ipsmp_ir::{Function, Instruction, IntegerModel, Storage, View};
+use ipsmp_term::{Mark, Sort};
+
+const MOST_TERMS_OF_SMALL_CLAUSES: usize = 1500;
+
+/// All but the first three describe the clauses over integers.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Features {
+    pub has_holes: bool,
+    pub has_machine_integers: bool,
+    pub has_heap: bool,
+    pub has_clauses: bool,
+    pub has_arrays: bool,
+    /// Some value may wrap around.
+    pub has_wraps: bool,
+    pub is_nonlinear: bool,
+    /// Floats or bitwise operations were approximated, which bit-vectors would not need.
+    pub needs_bits: bool,
+    /// The bits of the widest parameter of any relation, where a `bool` has one. `None` if there is no state.
+    pub widest_state: Option<u32>,
+    /// Solver calls are slow, and few candidate invariants concern the property.
+    pub is_large: bool,
+}
+
+impl Features {
+    pub fn of(problem: &Problem) -> Self {
+        let program = problem.executable;
+        let has_machine_integers = program.integers == IntegerModel::Machine;
+        let mut instructions = program.functions.values().flat_map(Function::instructions);
+        let has_heap = instructions.any(|it| matches!(it, Instruction::Allocate { storage: Storage::Heap, .. }));
+        let basic = Self { has_holes: !program.holes.is_empty(), has_machine_integers, has_heap, ..Self::default() };
+        let Ok(encoding) = problem.encoding(Theory::Integers) else { return basic };
+        let terms = encoding.system.subterms();
+        let parameters = encoding.system.relations.values().flat_map(|relation| &relation.parameters);
+        let bits = |parameter: &Parameter| match parameter.sort {
+            Sort::Array(..) => u32::MAX,
+            _ if parameter.scalar.view == View::Boolean => 1,
+            _ => parameter.scalar.width,
+        };
+        Self {
+            has_clauses: true,
+            has_arrays: terms.iter().any(|term| matches!(term.sort(), Sort::Array(..))),
+            has_wraps: terms.iter().any(|term| term.mark() == Some(Mark::NoWrap)),
+            is_nonlinear: terms.iter().any(|term| is_nonlinear(*term)),
+            needs_bits: problem.exact_theory() == Theory::BitVectors,
+            widest_state: parameters.map(bits).max(),
+            is_large: terms.len() > MOST_TERMS_OF_SMALL_CLAUSES,
+            ..basic
+        }
+    }
+}

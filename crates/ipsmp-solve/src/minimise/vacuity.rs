@@ -1,0 +1,91 @@
+//! Warns of proofs that hold for a dull reason. A warning is given only where that is proved.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use ipsmp_chc::{Check, CheckKind, Model, Theory};
+use ipsmp_ir::{Failure, Instruction, Location};
+use ipsmp_smt::{Satisfiability, Solver};
+use ipsmp_term::Term;
+
+use crate::task::Task;
+
+const MOST_WARNINGS: usize = 5;
+
+/// `proof` is the model that was found, if the proof is one by invariants.
+pub fn find_vacuity(task: &Task, proof: Option<(Theory, Model)>, warn: &mut dyn FnMut(String)) {
+    let (problem, (theory, model)) = (task.problem, proof.unzip());
+    let Ok(encoding) = problem.encoding(theory.unwrap_or(Theory::Integers)) else { return };
+    let model = model.unwrap_or_else(|| Model::uniform(&encoding.system, true));
+    let program = problem.executable;
+    let line_of = |location: Location| Location { column: 0, ..location };
+    let is_users = |location: &Location| location.file.is_some_and(|file| !program.files[file].is_runtime);
+    let reached = |check: &Check| {
+        // A hole that is filled with `false` is the one that makes a proof dull, and the cheapest to follow.
+        let refused = check.assumed.iter().filter(|(_, hole)| model.definitions[hole.relation].is_false());
+        let start = check.start.iter().map(|start| model.holds(start));
+        Term::all(start.chain(refused.map(|(guard, _)| !*guard)).chain([check.reached]))
+    };
+
+    // For each line, the ways to reach its assertions, or to reach and to pass its assumptions.
+    let mut assertions: BTreeMap<Location, Vec<Term>> = BTreeMap::new();
+    let mut assumptions: BTreeMap<Location, (Vec<Term>, Vec<Term>)> = BTreeMap::new();
+    for statement in
+        program.functions.values().flat_map(|function| function.blocks.values()).flat_map(|block| &block.statements)
+    {
+        if matches!(statement.instruction, Instruction::Assert(condition, Failure::Assertion) if condition.as_variable().is_some())
+        {
+            assertions.entry(line_of(statement.location)).or_default();
+        }
+    }
+    for check in &encoding.checks {
+        match check.kind {
+            CheckKind::Assertion => assertions.entry(line_of(check.location)).or_default().push(reached(check)),
+            CheckKind::Assumption(condition) => {
+                let (before, after) = assumptions.entry(line_of(check.location)).or_default();
+                before.push(reached(check));
+                after.push(reached(check).and(condition));
+            }
+        }
+    }
+
+    let mut oracle = Oracle { solver: Solver::incremental(), deadline: Instant::now() + task.budget().vacuity };
+    let mut warnings = Vec::new();
+    for (location, (before, after)) in assumptions.into_iter().filter(|entry| is_users(&entry.0)) {
+        if oracle.is_possible(after) == Some(false) && oracle.is_possible(before) == Some(true) {
+            warnings.push(format!(
+                "the proof may be vacuous: {} never holds",
+                program.describe("the assumption", location)
+            ));
+        }
+    }
+    for (location, ways) in assertions.into_iter().filter(|entry| is_users(&entry.0)) {
+        if oracle.is_possible(ways) == Some(false) {
+            warnings.push(format!(
+                "the proof may be vacuous: {} cannot be reached",
+                program.describe("the assertion", location)
+            ));
+        }
+    }
+    warnings.into_iter().take(MOST_WARNINGS).for_each(warn);
+}
+
+struct Oracle {
+    solver: Solver,
+    deadline: Instant,
+}
+
+impl Oracle {
+    fn is_possible(&mut self, ways: Vec<Term>) -> Option<bool> {
+        let formula = Term::any(ways);
+        if let Some(answer) = formula.as_boolean() {
+            return Some(answer);
+        }
+        self.solver.set_timeout(Some(self.deadline.checked_duration_since(Instant::now())?));
+        match self.solver.check_assuming(&[formula]) {
+            Satisfiability::Satisfiable => Some(true),
+            Satisfiability::Unsatisfiable => Some(false),
+            Satisfiability::Unknown(_) => None,
+        }
+    }
+}

@@ -1,0 +1,9 @@
+// proved by: array-lemmas array-cells spacer-quantified
+#include <ipsmp.h>
+
+int main(void) {
+  int cells[1000], size = __VERIFIER_nondet_int(), probe = __VERIFIER_nondet_int();
+  assume(0 <= probe && probe < size && size <= 1000);
+  for (int at = 0; at < size; at++) cells[at] = 7;
+  assert(cells[probe] == 7);
+}

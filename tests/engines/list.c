@@ -1,0 +1,15 @@
+// proved by: shapes
+#include <ipsmp.h>
+#include <stdlib.h>
+
+struct node { struct node *next; int value; };
+
+int main(void) {
+  struct node *list = NULL;
+  while (__VERIFIER_nondet_bool()) {
+    struct node *node = malloc(sizeof *node);
+    *node = (struct node){list, 1};
+    list = node;
+  }
+  for (; list; list = list->next) assert(list->value == 1);
+}

@@ -1,0 +1,11 @@
+// proved by: explore shapes houdini pdr-bits k-induction bdd
+// proved by: spacer spacer-sliced spacer-global spacer-bits
+#include <ipsmp.h>
+
+int main(void) {
+  unsigned char count = 0;
+  while (__VERIFIER_nondet_bool()) {
+    assert(count <= 10);
+    if (count < 10) count++;
+  }
+}
