@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod overflow;
+mod unsigned_overflow;
 
 use ipsmp_ir::{
     BackTranslation, Check, CheckId, Expression, Failure, Fidelity, Function, InputError, Instruction, IntegerModel,
@@ -16,6 +17,7 @@ use crate::builder::Builder;
 #[rustfmt::skip]
 pub const CHECKS: &[CheckPass] = &[
     overflow::CHECK,
+    unsigned_overflow::CHECK,
 ];
 
 /// See [`Check`] for the fields that it shares.

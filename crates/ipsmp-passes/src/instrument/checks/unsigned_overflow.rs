@@ -1,0 +1,38 @@
+//! Unsigned arithmetic that wraps around. C defines it, but some projects forbid it.
+
+use ipsmp_ir::BinaryOperator::{Add, Multiply, Subtract, UnsignedDivide};
+use ipsmp_ir::Comparison::UnsignedLessOrEqual;
+use ipsmp_ir::{Instruction, Operand, Overflow, View};
+
+use super::CheckPass;
+use super::arithmetic::Operation;
+use crate::builder::Builder;
+
+pub const CHECK: CheckPass = CheckPass {
+    name: "unsigned-overflow",
+    message: "unsigned arithmetic wraps around",
+    sanitisers: &["unsigned-integer-overflow"],
+    needs_scopes: false,
+    concerns: |instruction| Operation::marked(instruction, Overflow::WrapsInSource).is_some(),
+    conditions,
+};
+
+fn conditions(out: &mut Builder, instruction: &Instruction) -> Vec<Operand> {
+    let Some(operation) = Operation::marked(instruction, Overflow::WrapsInSource) else { return Vec::new() };
+    let Operation { operator, left, right } = operation;
+    let greatest = out.constant_like(-1, left);
+    let (value, limit) = match operator {
+        Subtract => (right, left),
+        Add => (left, out.binary(Subtract, greatest, right)),
+        Multiply if let Some(exact) = operation.widened(out, View::Unsigned) => {
+            (exact, out.resize(greatest, out.width(exact), View::Unsigned))
+        }
+        Multiply => {
+            let is_zero = out.is_zero(right);
+            let divisor = out.choose(is_zero, out.constant_like(1, right), right);
+            (left, out.binary(UnsignedDivide, greatest, divisor))
+        }
+        _ => return Vec::new(),
+    };
+    vec![out.compare(UnsignedLessOrEqual, value, limit)]
+}
