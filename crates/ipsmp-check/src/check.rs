@@ -58,18 +58,26 @@ pub fn exhaustive(problem: &Problem, impossible: impl IntoIterator<Item = Term>)
 pub fn exhaustive_with_steps(
     problem: &Problem,
     impossible: impl IntoIterator<Item = Term>,
-    steps: Option<&[Term]>,
+    steps: Option<impl ExactSizeIterator<Item = Term>>,
     time: Duration,
 ) -> Result<Checked, GaveUp> {
     const BATCH: usize = 64;
-    let (checked, deadline) = (exhaustive(problem, impossible)?, Instant::now() + time);
-    let (Some(steps), mut solver) = (steps, None) else { return trusted(problem) };
-    for batch in steps.chunks(BATCH) {
-        let Some(left) = deadline.checked_duration_since(Instant::now()) else { return trusted(problem) };
+    let (checked, start) = (exhaustive(problem, impossible)?, Instant::now());
+    let (Some(mut steps), mut solver) = (steps, None) else { return trusted(problem) };
+    let count = steps.len() as f64;
+    while steps.len() > 0 {
+        // Where the pace so far is far too slow, the rest of the time would only delay the answer.
+        let (done, spent) = (1.0 - steps.len() as f64 / count, start.elapsed().div_duration_f64(time));
+        let left = time.checked_sub(start.elapsed()).filter(|_| spent < 0.2 + 2.0 * done);
+        let Some(left) = left else { return trusted(problem) };
+        let batch = Term::any(steps.by_ref().take(BATCH));
+        if batch.is_false() {
+            continue;
+        }
         let solver = solver.get_or_insert_with(Solver::incremental);
         solver.set_timeout(Some(left));
         solver.push();
-        solver.assert(Term::any(batch.iter().copied()));
+        solver.assert(batch);
         match solver.check() {
             Satisfiability::Unsatisfiable => solver.pop(),
             Satisfiability::Satisfiable => return Err("its answer failed the check at a step on intervals".into()),

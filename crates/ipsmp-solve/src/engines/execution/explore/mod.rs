@@ -71,7 +71,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
             check::exhaustive_with_steps(
                 problem,
                 refuted,
-                search.symbols.prunings.take().formulas(),
+                search.symbols.prunings.take().into_formulas(),
                 task.budget().checking_prunings,
             )
         }

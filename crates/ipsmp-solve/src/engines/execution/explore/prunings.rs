@@ -10,13 +10,7 @@ use super::set::Set;
 const MOST_STEPS: usize = 30_000;
 
 #[derive(Default)]
-pub struct Prunings {
-    seen: FxHashSet<Step>,
-    /// Steps that differ only in the names of their unknowns have one formula.
-    formulas: Vec<Term>,
-    known: TermSet,
-    unknowns: FxHashMap<(usize, Sort), Term>,
-}
+pub struct Prunings(FxHashSet<Step>);
 
 /// No values make the condition true while each term lies in its set.
 #[derive(PartialEq, Eq, Hash)]
@@ -27,33 +21,29 @@ pub struct Step {
 
 impl Prunings {
     pub fn record(&mut self, step: impl FnOnce() -> Step) {
-        if self.is_full() {
-            return;
+        if !self.is_full() {
+            self.0.insert(step());
         }
-        let step = step();
-        if self.seen.contains(&step) {
-            return;
-        }
-        let within = |(term, set): &(Term, Set)| lies_in(*term, &set.intersection(&set_of_sort(term.sort())));
-        let formula = Term::all(step.sets.iter().map(within).chain([step.condition]));
-        let renamed = |(index, unknown): (usize, Term)| {
-            (
-                unknown,
-                *self.unknowns.entry((index, unknown.sort())).or_insert_with(|| Term::fresh("unknown", unknown.sort())),
-            )
-        };
-        let formula =
-            Rewriter::substituting(Term::variables([formula]).into_iter().enumerate().map(renamed)).apply(formula);
-        self.formulas.extend((!formula.is_false() && self.known.insert(formula)).then_some(formula));
-        self.seen.insert(step);
     }
 
-    /// Each must be unsatisfiable. `None` if some steps were not kept.
-    pub fn formulas(&self) -> Option<&[Term]> {
-        (!self.is_full()).then_some(&self.formulas)
+    /// Each must be unsatisfiable. `None` if some steps were not kept. They are made only as they are needed, and
+    /// one that differs from an earlier one only in the names of its unknowns is `false`.
+    pub fn into_formulas(self) -> Option<impl ExactSizeIterator<Item = Term>> {
+        let (mut known, mut unknowns) = (TermSet::default(), FxHashMap::<(usize, Sort), Term>::default());
+        let formula = move |step: Step| {
+            let within = |(term, set): &(Term, Set)| lies_in(*term, &set.intersection(&set_of_sort(term.sort())));
+            let formula = Term::all(step.sets.iter().map(within).chain([step.condition]));
+            let renamed = Term::variables([formula]).into_iter().enumerate().map(|(index, unknown)| {
+                let sort = unknown.sort();
+                (unknown, *unknowns.entry((index, sort)).or_insert_with(|| Term::fresh("unknown", sort)))
+            });
+            let formula = Rewriter::substituting(renamed).apply(formula);
+            if known.insert(formula) { formula } else { Term::boolean(false) }
+        };
+        (!self.is_full()).then(|| self.0.into_iter().map(formula))
     }
 
     fn is_full(&self) -> bool {
-        self.seen.len() >= MOST_STEPS
+        self.0.len() >= MOST_STEPS
     }
 }
