@@ -6,8 +6,8 @@ use ipsmp_chc::{Atom, Clause, Model, Parameter, Premise, System, smtlib};
 use ipsmp_ir::{Scalar, View};
 use ipsmp_term::{Operator, Rewriter, Term};
 
-use crate::check;
 use crate::instances::{parts, relevant_indices, substitutions};
+use crate::validity::satisfies;
 
 const NOTE: &str = "\
 ; Each relation holds for all values of its last parameters, named `every`. So a clause concludes it
@@ -19,7 +19,7 @@ pub fn certificate(system: &System, model: &Model) -> String {
     bound.retain(|term| matches!(term.operator(), Operator::Bound(_)));
     if !bound.is_empty() {
         let (system, model) = without_quantifiers(system, model, &bound);
-        if check::satisfies(&system, &model).is_ok() {
+        if satisfies(&system, &model).is_ok() {
             return format!("{NOTE}{}", smtlib::certificate(&system, &model));
         }
     }

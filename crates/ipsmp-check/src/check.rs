@@ -2,16 +2,17 @@
 
 use std::time::{Duration, Instant};
 
-use ipsmp_chc::{Derivation, Inference, Model, System, Theory};
+use ipsmp_chc::{Derivation, Inference, Model, Theory};
 use ipsmp_interp::ReplayError;
 use ipsmp_ir::Counterexample;
-use ipsmp_smt::{Assignment, Decider, Satisfiability, Solver};
+use ipsmp_smt::{Assignment, Satisfiability, Solver};
 use ipsmp_term::Term;
 
 use crate::conclusion::{Basis, Checked, Evidence};
 use crate::gave_up::GaveUp;
-use crate::instances::{ground_violations, is_quantified};
 use crate::problem::Problem;
+pub use crate::validity::satisfies;
+use crate::validity::{refute, solve};
 
 /// Checks a model against the clauses as first encoded.
 pub fn model(problem: &Problem, theory: Theory, model: Model) -> Result<Checked, GaveUp> {
@@ -115,91 +116,4 @@ pub fn without_relations(problem: &Problem, theory: Theory) -> Result<Checked, G
         }
     }
     obstacle.map_or_else(|| Ok(Checked(Evidence::Model(theory, Model::uniform(system, true)))), Err)
-}
-
-/// Checks each clause in a fresh solver.
-pub fn satisfies(system: &System, model: &Model) -> Result<(), String> {
-    if model.definitions.len() != system.relations.len() {
-        return Err("its model does not define every relation".to_owned());
-    }
-    for (relation, definition) in system.relations.values().zip(model.definitions.values()) {
-        let formals = relation.formals();
-        let is_stray = |term: &Term| {
-            term.is_variable() || term.parameter_index().is_some_and(|index| formals.get(index) != Some(term))
-        };
-        if Term::subterms([*definition]).iter().any(is_stray) || definition.has_free_bound_variable() {
-            return Err(format!("its definition of {} uses more than the parameters", relation.name));
-        }
-    }
-    let has_quantifiers = Term::subterms(model.definitions.values().copied()).iter().any(is_quantified);
-    system.clauses.iter().enumerate().try_for_each(|(index, clause)| {
-        let what = format!("clause {index}");
-        if has_quantifiers && ground_violations(model, clause).into_iter().all(|part| refute(part, &what).is_ok()) {
-            return Ok(());
-        }
-        refute(model.violation(clause), &what)
-    })
-}
-
-fn refute(formula: Term, what: &str) -> Result<(), String> {
-    match solve(formula) {
-        Ok(None) => Ok(()),
-        Ok(Some(_)) => Err(format!("its answer failed the check at {what}")),
-        Err(reason) => Err(format!("{what} could not be checked, as {reason}")),
-    }
-}
-
-/// In a fresh solver.
-fn solve(formula: Term) -> Result<Option<Assignment>, String> {
-    if formula.is_false() {
-        return Ok(None);
-    }
-    let mut solver = Decider::once(formula);
-    match solver.check_assuming(&[]) {
-        Satisfiability::Unsatisfiable => Ok(None),
-        Satisfiability::Satisfiable => Ok(Some(solver.assignment())),
-        Satisfiability::Unknown(reason) => Err(format!("the solver gave up: {reason}")),
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use ipsmp_chc::smtlib::{parse_model, parse_system};
-    use ipsmp_term::Sort;
-
-    use super::*;
-
-    const COUNTER: &str = "(set-logic HORN) (declare-fun Inv (Int) Bool)
-        (assert (forall ((x Int)) (=> (= x 0) (Inv x))))
-        (assert (forall ((x Int) (y Int)) (=> (and (Inv x) (< x 9) (= y (+ x 1))) (Inv y))))
-        (assert (forall ((x Int)) (=> (and (Inv x) (> x 9)) false)))";
-
-    fn check(definition: &str) -> Result<(), String> {
-        let system = parse_system(COUNTER).unwrap();
-        satisfies(&system, &parse_model(&system, &format!("((define-fun Inv ((x Int)) Bool {definition}))")).unwrap())
-    }
-
-    #[test]
-    fn accepts_a_model() {
-        assert_eq!(check("(<= x 9)"), Ok(()));
-    }
-
-    #[test]
-    fn refuses_a_model_that_is_corrupted_at_any_clause() {
-        for (clause, definition) in ["(and (<= 1 x) (<= x 9))", "(<= x 8)", "(<= x 10)"].into_iter().enumerate() {
-            assert_eq!(check(definition), Err(format!("its answer failed the check at clause {clause}")));
-        }
-    }
-
-    #[test]
-    fn refuses_a_definition_that_captures_a_variable() {
-        let system = parse_system(COUNTER).unwrap();
-        for stray in [Term::fresh("stray", Sort::Int), Term::bound(0, Sort::Int), Term::parameter(1, Sort::Int)] {
-            let model = Model { definitions: [Term::parameter(0, Sort::Int).at_most(stray)].into_iter().collect() };
-            assert_eq!(
-                satisfies(&system, &model),
-                Err("its definition of Inv uses more than the parameters".to_owned())
-            );
-        }
-    }
 }

@@ -10,6 +10,7 @@ mod conclusion;
 mod gave_up;
 pub mod instances;
 mod problem;
+mod validity;
 
 pub use conclusion::{Basis, Checked, Conclusion, Definition, Proof, Replayed};
 pub use gave_up::GaveUp;

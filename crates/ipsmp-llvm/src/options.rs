@@ -59,7 +59,7 @@ impl Language {
         Some(match path.extension()?.to_str()? {
             "c" => Self::C,
             "i" => Self::PreprocessedC,
-            "cpp" | "cc" | "cxx" | "c++" | "C" => Self::Cxx,
+            "cpp" | "cc" | "cxx" | "c++" | "C" | "CPP" | "CC" | "CXX" => Self::Cxx,
             "ii" => Self::PreprocessedCxx,
             _ => return None,
         })

@@ -40,8 +40,9 @@ pub fn harness(program: &Program, replay: &Replay, build: &Build, warnings: &mut
     let mut watcher = None;
     match replay.executions.last().map(|last| &last.ending) {
         Some(Ending::Violates(Failure::Check(check))) => {
-            let sanitisers = program.specification.checks[*check].sanitisers.join(",");
-            flags.extend([format!("-fsanitize={sanitisers}"), "-fsanitize-trap=all".to_owned()]);
+            let sanitisers = &program.specification.checks[*check].sanitisers;
+            flags.extend(sanitisers.iter().map(|sanitiser| format!("-fsanitize={sanitiser}")));
+            flags.push("-fsanitize-trap=all".to_owned());
         }
         Some(Ending::Violates(Failure::ErrorCall)) => {
             let names = match &program.specification.errors {

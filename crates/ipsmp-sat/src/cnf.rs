@@ -1,4 +1,5 @@
 //! CaDiCaL on the bits of one circuit. A gate's clauses are added when the gate is first needed.
+//! The encoding is Tseitin's, of 1968.
 
 use cadical_sys::{CaDiCal, Status};
 

@@ -68,6 +68,9 @@ fn make(
             };
             Ok(harness::harness(program, replay, &build, warnings).into_bytes())
         }
+        (Artifact::Witness, Conclusion::Violated(_)) if problem.has_own_checks() => {
+            Err("SV-COMP has no property that includes the checks that were asked for".to_owned())
+        }
         (Artifact::Witness, _) => {
             let specification = property::formula(&load.entry, &problem.property);
             if problem.property == Property::Assertions {

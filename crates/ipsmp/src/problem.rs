@@ -178,6 +178,10 @@ impl Problem {
         }
     }
 
+    pub(crate) fn has_own_checks(&self) -> bool {
+        !self.checks.is_empty()
+    }
+
     /// With the specification.
     pub(crate) fn load_options(&self) -> Result<LoadOptions, InputError> {
         if self.load.files.is_empty() {

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use ipsmp_ir::eval::integers::{signed, unsigned};
 use ipsmp_ir::{
     BinaryOperator, ContentsCell, Elements, Fresh, Initial, InitialScalar, InputId, Instruction, IntegerModel, Operand,
     Symbol, View,
@@ -99,10 +100,9 @@ impl<'a> Lowering<'a> {
 
     /// The low bytes of `bytes`, as the piece's view reads them.
     pub(super) fn constant_from_bytes(&self, bytes: u128, piece: Piece) -> Operand {
-        let unused = 128 - piece.width();
         let value = match (self.program.integers, piece.view) {
-            (IntegerModel::Math, View::Unsigned) => (bytes << unused >> unused) as i128,
-            _ => (bytes as i128) << unused >> unused,
+            (IntegerModel::Math, View::Unsigned) => unsigned(bytes as i128, piece.width()) as i128,
+            _ => signed(bytes as i128, piece.width()),
         };
         Operand::constant(value, piece.width())
     }

@@ -2,6 +2,8 @@
 //!
 //! It follows every value, since pointers pass through integers. Of memory it records only the
 //! pointers: a load may always give any plain number.
+//!
+//! See Andersen, "Program Analysis and Specialization for the C Programming Language", 1994.
 
 mod congruence;
 mod facts;

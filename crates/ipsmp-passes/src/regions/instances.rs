@@ -1,14 +1,16 @@
 //! Which objects can have several live instances.
 
-use cranelift_entity::EntitySet;
-use ipsmp_ir::{Expression, Instruction, ObjectProperty, Program, Storage};
+use cranelift_entity::{EntitySet, PrimaryMap};
+use ipsmp_ir::{Expression, FunctionId, Instruction, ObjectProperty, Program, Storage};
 
 use crate::graphs::{CallGraph, blocks_on_cycles};
-use crate::points_to::{ObjectId, Origin, Place, PointsTo};
+use crate::points_to::{Congruence, ObjectId, Origin, Place, PointsTo};
 
 pub(super) fn objects_with_many_instances(program: &Program, facts: &PointsTo) -> EntitySet<ObjectId> {
     let recursive = CallGraph::of(program).recursive_functions();
-    let repeated_blocks = blocks_on_cycles(&program.functions[program.entry]);
+    let in_loops: PrimaryMap<FunctionId, _> = program.functions.values().map(blocks_on_cycles).collect();
+    let is_in_loop = |place: Place| in_loops[place.function].contains(place.block);
+    let is_repeated = |place: Place| place.function != program.entry || is_in_loop(place);
     let escaping = escaping_objects(program, facts);
     let mut returned = EntitySet::new();
     returned.extend(facts.results.values().flatten().flat_map(|result| &result.targets).map(|target| target.0));
@@ -20,10 +22,13 @@ pub(super) fn objects_with_many_instances(program: &Program, facts: &PointsTo) -
             // Each activation has its own variables, which serve as long as no other one can see the object.
             // But if the program can tell a dead instance from the live one, each needs an identity of its own.
             Some(Instruction::Allocate { storage: Storage::Stack, .. }) if !asked.contains(id) => {
-                recursive.contains(place.function) && escaping.contains(id)
+                // An array of variable length may lie somewhere else each time.
+                let may_move = object.sizes.and_then(Congruence::as_constant).is_none();
+                may_move && (is_in_loop(place) || is_repeated(place) && escaping.contains(id))
+                    || recursive.contains(place.function) && escaping.contains(id)
                     || returned.contains(id) && place.function != program.entry
             }
-            _ => place.function != program.entry || repeated_blocks.contains(place.block),
+            _ => is_repeated(place),
         };
         many.extend(has_many.then_some(id));
     }

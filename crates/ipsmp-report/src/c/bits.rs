@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use ipsmp_ir::eval::integers::{signed, unsigned};
 use ipsmp_ir::{BinaryOperator, Cast, Comparison, Constant, Overflow, Scalar, View};
 
 use super::{CExpression, COperator};
@@ -44,9 +45,8 @@ impl CBits {
             return self.is_nonzero();
         }
         if let Some(value) = self.as_number() {
-            let unused = 128 - self.width;
-            return match (scalar.view, ((value << unused) as u128 >> unused) as i128) {
-                (View::Signed, _) => CExpression::number(value << unused >> unused),
+            return match (scalar.view, unsigned(value, self.width) as i128) {
+                (View::Signed, _) => CExpression::number(signed(value, self.width)),
                 (_, value) if i64::try_from(value).is_ok_and(|value| value >= 0) => CExpression::number(value),
                 (_, value) => Rc::new(CExpression::Number { value, scalar: scalar.rounded_up() }),
             };

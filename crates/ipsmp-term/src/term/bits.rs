@@ -117,7 +117,7 @@ fn mask(width: u32) -> u128 {
 }
 
 fn signed(value: u128, width: u32) -> i128 {
-    ((value << (128 - width)) as i128) >> (128 - width)
+    ipsmp_ir::eval::integers::signed(value as i128, width)
 }
 
 fn fold(operator: BinaryOperator, left: u128, right: u128, width: u32) -> u128 {

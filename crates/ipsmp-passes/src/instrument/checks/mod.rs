@@ -5,6 +5,8 @@
 
 mod arithmetic;
 mod overflow;
+#[cfg(test)]
+mod tests;
 mod unsigned_overflow;
 
 use ipsmp_ir::{

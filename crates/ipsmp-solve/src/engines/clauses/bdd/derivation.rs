@@ -2,6 +2,7 @@
 
 use biodivine_lib_bdd::{Bdd, BddValuation};
 use ipsmp_chc::{Atom, Derivation, Inference, RelationId};
+use ipsmp_ir::eval::integers::signed;
 use ipsmp_term::{Integer, Sort, Term};
 use rustc_hash::FxHashMap;
 
@@ -86,9 +87,7 @@ impl Deriver<'_> {
         let value = bits.fold(0, |value, bit| value << 1 | u128::from(valuation.value(*bit)));
         match variable.sort() {
             Sort::Bits(width) => Term::bits(value, width),
-            Sort::Int => {
-                Term::integer(Integer::from((value as i128) << (128 - UNBOUNDED_BITS) >> (128 - UNBOUNDED_BITS)))
-            }
+            Sort::Int => Term::integer(Integer::from(signed(value as i128, UNBOUNDED_BITS))),
             _ => Term::boolean(value == 1),
         }
     }
