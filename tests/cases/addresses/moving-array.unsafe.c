@@ -1,5 +1,4 @@
 // An array of variable length lies somewhere else when its length changes, so the assertion fails natively.
-// flags: --engine houdini
 #include <ipsmp.h>
 #include <stdint.h>
 
