@@ -14,6 +14,9 @@ use crate::Claims;
 use crate::c::{Expression, parse};
 use crate::names::{Scope, Source};
 
+/// Of each template, so many calls are probed. Generated programs have thousands, and short runs reach only a few.
+const MOST_CALLS: usize = 64;
+
 pub struct Probed<'p> {
     pub program: Cow<'p, Program>,
     /// For the program's own holes too, unless one has no printed filling.
@@ -45,10 +48,18 @@ impl<'p> Probed<'p> {
             next: original.holes.len() as u32,
             pointer_width: original.pointer_width,
         };
+        let mut calls_left = FxHashMap::default();
         for (id, function) in &original.functions {
             for (block_id, block) in &function.blocks {
+                let mut is_wanted = |statement: &Statement| match statement.instruction {
+                    Instruction::NotePredicate { template, .. } => {
+                        calls_left.entry(template).or_insert(0..MOST_CALLS).next().is_some()
+                    }
+                    _ => false,
+                };
+                let notes: Vec<_> = block.statements.iter().enumerate().filter(|note| is_wanted(note.1)).collect();
                 // From the back, so that each insertion leaves the places of the others as they are.
-                for (index, statement) in block.statements.iter().enumerate().rev() {
+                for (index, statement) in notes.into_iter().rev() {
                     let Instruction::NotePredicate { template, arguments, .. } = &statement.instruction else {
                         continue;
                     };
