@@ -59,11 +59,18 @@ pub struct Check {
     pub location: Location,
     /// What holds where its large block starts.
     pub start: Option<Atom>,
-    /// The holes that are assumed on the way from there, each with the condition under which it is.
-    pub assumed: Vec<(Term, Atom)>,
+    /// All the holes that its large block assumes, and how many of them come before it.
+    pub(super) assumed: (Rc<[(Term, Atom)]>, usize),
     /// Holds whenever an execution comes to it.
     pub reached: Term,
     pub kind: CheckKind,
+}
+
+impl Check {
+    /// The holes that are assumed on the way from its start, each with the condition under which it is.
+    pub fn assumed(&self) -> &[(Term, Atom)] {
+        &self.assumed.0[..self.assumed.1]
+    }
 }
 
 pub enum CheckKind {

@@ -22,7 +22,7 @@ pub fn find_vacuity(task: &Task, proof: Option<(Theory, Model)>, warn: &mut dyn 
     let is_users = |location: &Location| location.file.is_some_and(|file| !program.files[file].is_runtime);
     let reached = |check: &Check| {
         // A hole that is filled with `false` is the one that makes a proof dull, and the cheapest to follow.
-        let refused = check.assumed.iter().filter(|(_, hole)| model.definitions[hole.relation].is_false());
+        let refused = check.assumed().iter().filter(|(_, hole)| model.definitions[hole.relation].is_false());
         let start = check.start.iter().map(|start| model.holds(start));
         Term::all(start.chain(refused.map(|(guard, _)| !*guard)).chain([check.reached]))
     };

@@ -73,6 +73,8 @@ pub(super) fn execute(program: &Program, relations: &Relations, id: FunctionId, 
         stops: BTreeMap::new(),
     };
     executor.run(start);
+    let assumed: Rc<[_]> = executor.assumed_holes.into();
+    executor.result.checks.iter_mut().for_each(|check| check.assumed.0 = assumed.clone());
     LargeBlock { events: executor.events.into(), ..executor.result }
 }
 
@@ -274,7 +276,7 @@ impl Executor<'_> {
         self.result.checks.push(Check {
             location: self.location,
             start,
-            assumed: self.assumed_holes.clone(),
+            assumed: (Rc::default(), self.assumed_holes.len()),
             reached,
             kind,
         });
