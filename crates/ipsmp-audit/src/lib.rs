@@ -53,7 +53,7 @@ pub fn second_opinion(
         count += 1;
         let course = runs.run_next()?;
         flat.iter().try_for_each(|flat| flat.follow(&course))?;
-        if course.script.values.is_empty() && course.script.contents.is_empty() {
+        if course.vector.values.is_empty() && course.vector.contents.is_empty() {
             break;
         }
     }

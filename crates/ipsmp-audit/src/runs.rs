@@ -13,11 +13,11 @@ const FUEL: i64 = 3000;
 
 /// What one run did.
 pub struct Course {
-    pub script: TestVector,
+    pub vector: TestVector,
     /// Those that it assumed or asserted, in order.
     pub points: Vec<HolePoint>,
     pub ending: Stop,
-    /// Whether the interpreter made a choice of its own, which the script does not show.
+    /// Whether the interpreter made a choice of its own, which the test vector does not show.
     pub has_hidden_choices: bool,
 }
 
@@ -50,7 +50,7 @@ impl<'c> Runs<'c> {
             }
         };
         Ok(Course {
-            script: self.sampler.script(),
+            vector: self.sampler.vector(),
             points,
             ending,
             has_hidden_choices: !self.sampler.machine.is_exhaustive(),

@@ -80,7 +80,7 @@ impl<'p> Flat<'p> {
         let is_behind = |(site, values): (&InputId, &Vec<i128>)| {
             self.sites.contains(site) && run.turns.get(site).copied().unwrap_or(0) < values.len()
         };
-        let lags = run.points_passed < course.points.len() || course.script.values.iter().any(is_behind);
+        let lags = run.points_passed < course.points.len() || course.vector.values.iter().any(is_behind);
         let fault = match (ending, course.ending == Stop::Finished) {
             (Ending::Differs, _) => "asks a hole about another point",
             (Ending::Exits | Ending::Cut | Ending::Fails, _) if lags => "ends early",
@@ -160,13 +160,13 @@ impl<'p> Run<'p> {
             }
             Instruction::Input { target, site } => {
                 let turn = self.next_turn(*site);
-                let value = course.script.values.get(site).and_then(|values| values.get(turn)).ok_or(Ending::GoesOn)?;
+                let value = course.vector.values.get(site).and_then(|values| values.get(turn)).ok_or(Ending::GoesOn)?;
                 return Ok(Some(Value::Number(normalise_input(program.integers, *value, scalar(*target)))));
             }
             Instruction::Havoc { target, .. } => return Ok(Some(Value::open(function.variables[*target].ty))),
             Instruction::NoteContents { site, cells } => {
                 let turn = self.next_turn(*site);
-                let Some(patches) = course.script.contents.get(site).and_then(|turns| turns.get(turn)) else {
+                let Some(patches) = course.vector.contents.get(site).and_then(|turns| turns.get(turn)) else {
                     return Ok(None);
                 };
                 for cell in cells {

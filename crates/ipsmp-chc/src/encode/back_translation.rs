@@ -39,10 +39,10 @@ impl Encoding {
                 points.push((index, HolePoint { hole, arguments: arguments.collect::<Option<_>>()? }));
             }
         }
-        let forcing = points.into_iter().map(|(index, point)| Some((script(&actions, index)?, point)));
+        let forcing = points.into_iter().map(|(index, point)| Some((vector(&actions, index)?, point)));
         Some(Counterexample {
             forcing: forcing.collect::<Option<_>>()?,
-            violating: script(&actions, actions.len().checked_sub(1)?)?,
+            violating: vector(&actions, actions.len().checked_sub(1)?)?,
         })
     }
 
@@ -85,17 +85,17 @@ impl Encoding {
 }
 
 /// The choices of the execution that ends with this inference.
-fn script(actions: &[Vec<Action>], last: usize) -> Option<TestVector> {
-    let mut script = TestVector::default();
-    // Each entry also says whether it lies within a call whose beginning is already in the script.
+fn vector(actions: &[Vec<Action>], last: usize) -> Option<TestVector> {
+    let mut vector = TestVector::default();
+    // Each entry also says whether it lies within a call whose beginning is already in the test vector.
     let mut stack = vec![(actions[last].iter(), false)];
     for _ in 0..MOST_ACTIONS {
-        let Some((rest, is_within_call)) = stack.last_mut() else { return Some(script) };
+        let Some((rest, is_within_call)) = stack.last_mut() else { return Some(vector) };
         let is_within_call = *is_within_call;
         match rest.next() {
             None => drop(stack.pop()),
-            Some(Action::Input(site, value)) => script.values.entry(*site).or_default().push(*value),
-            Some(Action::Contents(site, patches)) => script.contents.entry(*site).or_default().push(patches.clone()),
+            Some(Action::Input(site, value)) => vector.values.entry(*site).or_default().push(*value),
+            Some(Action::Contents(site, patches)) => vector.contents.entry(*site).or_default().push(patches.clone()),
             Some(Action::EnterFrom(_)) if is_within_call => {}
             Some(Action::Continue(earlier) | Action::EnterFrom(earlier)) => {
                 stack.push((actions[*earlier].iter(), is_within_call))

@@ -1,7 +1,7 @@
 //! The clauses in the format of CHC-COMP.
 //!
 //! The format wants plain atoms over variables, distinct variables in a head, and one query, which comes last. The
-//! system is brought to that form by adding relations; its own keep their meaning, so a model needs no way back.
+//! system is brought to that form by adding relations; its own keep their meaning, so a model needs no back-translation.
 
 use ipsmp_ir::{Scalar, View};
 use ipsmp_term::{Sort, Term, TermSet};

@@ -133,16 +133,16 @@ impl Environment for Chooser {
     }
 }
 
-pub fn script_of(log: &[Drawn]) -> TestVector {
-    let mut script = TestVector::default();
+pub fn vector_of(log: &[Drawn]) -> TestVector {
+    let mut vector = TestVector::default();
     for &Drawn { value, site, scalar, place } in log {
         let Some((turn, offset)) = place else {
-            script.values.entry(site).or_default().push(value);
+            vector.values.entry(site).or_default().push(value);
             continue;
         };
-        let turns = script.contents.entry(site).or_default();
+        let turns = vector.contents.entry(site).or_default();
         turns.resize_with(turns.len().max(turn as usize + 1), Vec::new);
         turns[turn as usize].push(Patch { offset, width: scalar.width, value, stride: None });
     }
-    script
+    vector
 }

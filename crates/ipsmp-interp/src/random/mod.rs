@@ -5,7 +5,7 @@ mod coverage;
 mod sample;
 mod values;
 
-pub use chooser::{Chooser, Drawn, Plan, script_of};
+pub use chooser::{Chooser, Drawn, Plan, vector_of};
 pub use coverage::{Coverage, Operands};
 pub use sample::Sampler;
 pub use values::{Constants, Distribution, Source, pick};

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use fastrand::Rng;
 use ipsmp_ir::TestVector;
 
-use super::chooser::{Chooser, Plan, script_of};
+use super::chooser::{Chooser, Plan, vector_of};
 use super::values::{Constants, Distribution, Source};
 use crate::code::Code;
 use crate::machine::Machine;
@@ -56,7 +56,7 @@ impl<'c> Sampler<'c> {
     }
 
     /// The choices of the present run so far.
-    pub fn script(&self) -> TestVector {
-        script_of(&self.chooser.log)
+    pub fn vector(&self) -> TestVector {
+        vector_of(&self.chooser.log)
     }
 }

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use ipsmp_ir::{Ending, Event, Execution, Frame, HolePoint, Step, Terminator, TestVector};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::script::Follower;
 use super::trace::{event_before, events_after, loaded_part, step_here};
+use super::vector::Follower;
 use super::{ReplayError, ReplayLimits};
 use crate::code::Action;
 use crate::machine::{Accelerator, Machine, Snapshot};
@@ -46,12 +46,12 @@ struct Checkpoint {
 impl<'r, 'c> Run<'r, 'c> {
     pub fn new(
         machine: &'r mut Machine<'c>,
-        script: &'r TestVector,
+        vector: &'r TestVector,
         earlier: &'r Forced,
         index: usize,
         goal: Option<&'r HolePoint>,
     ) -> Self {
-        let mut follower = Follower::new(machine.code().program, script);
+        let mut follower = Follower::new(machine.code().program, vector);
         machine.restart(&mut follower);
         let (asserts, asserted, relies_on, assumed) = Default::default();
         Self { machine, follower, earlier, index, goal, asserts, asserted, relies_on, assumed, spent: 0 }

@@ -1,8 +1,8 @@
 //! The checker of counterexamples.
 
 mod execution;
-mod script;
 mod trace;
+mod vector;
 
 use ipsmp_ir::{Counterexample, Ending, Execution, Program, Replay};
 use serde::{Deserialize, Serialize};
@@ -35,11 +35,11 @@ pub fn replay(program: &Program, claim: &Counterexample, limits: ReplayLimits) -
     let mut executions = Vec::new();
     // An execution that fails forces nothing, and matters only if the last one then fails too.
     let mut first_fault = None;
-    for (script, goal) in &claim.forcing {
+    for (vector, goal) in &claim.forcing {
         if forced.contains_key(goal) {
             continue;
         }
-        match Run::new(&mut machine, script, &forced, executions.len(), Some(goal)).execute(limits) {
+        match Run::new(&mut machine, vector, &forced, executions.len(), Some(goal)).execute(limits) {
             Ok(last @ Execution { ending: Ending::Violates(_), .. }) => return Ok(needed_part(executions, last)),
             Ok(execution) => {
                 for point in &execution.asserts {

@@ -7,7 +7,7 @@ use ipsmp_ir::{
 use crate::compile;
 
 /// One value for each call of a bodiless function in the source, in the order of the calls.
-fn script(program: &Program, values: &[i128]) -> TestVector {
+fn vector(program: &Program, values: &[i128]) -> TestVector {
     let mut sites: Vec<_> =
         program.inputs.iter().filter(|(_, site)| matches!(site.kind, InputKind::Result(_))).collect();
     sites.sort_by_key(|(_, site)| site.location);
@@ -19,7 +19,7 @@ fn script(program: &Program, values: &[i128]) -> TestVector {
 
 fn run_in(integers: IntegerModel, source: &str, values: &[i128]) -> Result<Replay, ReplayError> {
     let program = compile(source, integers);
-    replay(&program, &Counterexample { forcing: Vec::new(), violating: script(&program, values) }, Default::default())
+    replay(&program, &Counterexample { forcing: Vec::new(), violating: vector(&program, values) }, Default::default())
 }
 
 fn run(source: &str, values: &[i128]) -> Result<Replay, ReplayError> {
@@ -71,7 +71,7 @@ fn undefined_behaviour_is_no_counterexample() {
     for (which, fault) in (1..).zip(faults) {
         let outcome = replay(
             &program,
-            &Counterexample { forcing: Vec::new(), violating: script(&program, &[which]) },
+            &Counterexample { forcing: Vec::new(), violating: vector(&program, &[which]) },
             Default::default(),
         );
         let Err(ReplayError::Undefined(why)) = outcome else { panic!("{fault}: {outcome:?}") };
@@ -157,9 +157,9 @@ fn holes_hold_only_where_they_were_forced() {
           if (mode == 1) assert(Seen(x + 10)); else assert(x != 13); }";
     let program = compile(source, IntegerModel::Machine);
     let hole = program.holes.keys().next().unwrap();
-    let force = |mode, x, forced| (script(&program, &[mode, x]), HolePoint { hole, arguments: vec![forced] });
+    let force = |mode, x, forced| (vector(&program, &[mode, x]), HolePoint { hole, arguments: vec![forced] });
     let check = |forcing| {
-        replay(&program, &Counterexample { forcing, violating: script(&program, &[2, 13]) }, Default::default())
+        replay(&program, &Counterexample { forcing, violating: vector(&program, &[2, 13]) }, Default::default())
     };
 
     let replay = check(vec![force(0, 5, 5), force(0, 3, 3), force(1, 3, 13)]).unwrap();

@@ -62,11 +62,11 @@ fn survives(program: &Program, replay: &Replay, is_varied: impl Fn(&InputSite) -
     }
     let mut claim = Counterexample::default();
     for execution in &replay.executions {
-        let mut script = TestVector::default();
-        execution.choices.iter().for_each(|choice| add_choice(&mut script, choice, is_varied(choice).then_some(byte)));
+        let mut vector = TestVector::default();
+        execution.choices.iter().for_each(|choice| add_choice(&mut vector, choice, is_varied(choice).then_some(byte)));
         match &execution.ending {
-            Ending::Forces(point) => claim.forcing.push((script, point.clone())),
-            Ending::Violates(_) => claim.violating = script,
+            Ending::Forces(point) => claim.forcing.push((vector, point.clone())),
+            Ending::Violates(_) => claim.violating = vector,
         }
     }
     let steered = |replay| choices(replay).filter(|choice| !is_varied(choice)).map(site_of);
@@ -79,16 +79,16 @@ fn survives(program: &Program, replay: &Replay, is_varied: impl Fn(&InputSite) -
         .is_ok_and(|replayed| steered(replayed).eq(steered(replay)))
 }
 
-fn add_choice(script: &mut TestVector, choice: &Choice, fill: Option<u8>) {
+fn add_choice(vector: &mut TestVector, choice: &Choice, fill: Option<u8>) {
     match choice {
         Choice::Value { site, value: Shown::Number { value, scalar } } => {
             let filled = fill.map(|byte| i128::from_le_bytes([byte; 16]) >> (128 - scalar.width.max(8)));
-            script.values.entry(*site).or_default().push(filled.unwrap_or(*value));
+            vector.values.entry(*site).or_default().push(filled.unwrap_or(*value));
         }
-        Choice::Value { site, .. } => script.values.entry(*site).or_default().push(0),
+        Choice::Value { site, .. } => vector.values.entry(*site).or_default().push(0),
         Choice::Contents { site, patches, .. } => {
             let filled = fill.map(|byte| vec![Patch { offset: 0, width: 8, value: byte.into(), stride: Some(1) }]);
-            script.contents.entry(*site).or_default().push(filled.unwrap_or_else(|| patches.clone()));
+            vector.contents.entry(*site).or_default().push(filled.unwrap_or_else(|| patches.clone()));
         }
     }
 }

@@ -99,7 +99,7 @@ impl<'c> Search<'c> {
                 End::Covered | End::Stopped(Stop::Finished | Stop::AssumptionFailed | Stop::Undefined(_)) => {}
                 End::Approximated(what) => return Finding::Approximation(what),
                 End::Stopped(Stop::Violation(_) | Stop::Unsupported(None)) => {
-                    let violating = self.symbols.script(self.history.path.model());
+                    let violating = self.symbols.vector(self.history.path.model());
                     return Finding::Claim(Counterexample { forcing: Vec::new(), violating });
                 }
                 End::Stopped(stop) => return Finding::Gap(self.machine.describe(stop)),

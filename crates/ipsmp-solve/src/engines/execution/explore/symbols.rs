@@ -81,24 +81,24 @@ impl Symbols {
         (width <= 64).then(|| Set::of_type(width, view == View::Signed))
     }
 
-    pub fn script(&self, model: impl Iterator<Item = (Term, Term)>) -> TestVector {
+    pub fn vector(&self, model: impl Iterator<Item = (Term, Term)>) -> TestVector {
         fn entry<T: Default>(queue: &mut Vec<T>, turn: u32) -> &mut T {
             queue.resize_with(queue.len().max(turn as usize + 1), T::default);
             &mut queue[turn as usize]
         }
-        let mut script = TestVector::default();
+        let mut vector = TestVector::default();
         for (variable, constant) in model {
             let Some(&Choice { site, turn, offset, scalar }) = self.choices.get(&variable) else { continue };
             let value = Semantics::number(constant, scalar).unwrap_or(0);
             match offset {
-                None => *entry(script.values.entry(site).or_default(), turn) = value,
+                None => *entry(vector.values.entry(site).or_default(), turn) = value,
                 Some(offset) => {
                     let patch = Patch { offset, width: scalar.width, value, stride: None };
-                    entry(script.contents.entry(site).or_default(), turn).push(patch);
+                    entry(vector.contents.entry(site).or_default(), turn).push(patch);
                 }
             }
         }
-        script
+        vector
     }
 
     /// About how many bytes these tables and all terms take.

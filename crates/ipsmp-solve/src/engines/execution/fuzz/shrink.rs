@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ipsmp_interp::Stop;
-use ipsmp_interp::random::{Distribution, Plan, Source, script_of};
+use ipsmp_interp::random::{Distribution, Plan, Source, vector_of};
 use ipsmp_ir::{Counterexample, TestVector};
 
 use super::facts::{Facts, Usage};
@@ -25,8 +25,8 @@ pub(super) fn counterexample(runner: &mut Runner, facts: &Facts) -> Counterexamp
     while let Some(index) = needed.pop_last() {
         let (point, log, length) = facts.origin(index);
         rerun(runner, facts, Some(index), values_of(log), length);
-        let (script, assumed) = Shrinker::new(runner, facts, Some(index), &mut fuel).shrink();
-        forcing.push((script, point.clone()));
+        let (vector, assumed) = Shrinker::new(runner, facts, Some(index), &mut fuel).shrink();
+        forcing.push((vector, point.clone()));
         needed.extend(assumed);
     }
     forcing.reverse();
@@ -48,7 +48,7 @@ struct Shrinker<'s, 'c> {
     facts: &'s Facts,
     goal: Option<usize>,
     fuel: &'s mut i64,
-    /// Of the best run so far: its choices, its fuel, and its script with the points that it assumed.
+    /// Of the best run so far: its choices, its fuel, and its test vector with the points that it assumed.
     values: Vec<i128>,
     length: i64,
     best: (TestVector, Vec<usize>),
@@ -128,6 +128,6 @@ impl<'s, 'c> Shrinker<'s, 'c> {
     fn keep(&mut self) {
         let log = &self.runner.chooser.log;
         (self.values, self.length) = (values_of(log), self.runner.spent);
-        self.best = (script_of(log), self.runner.usage.assumed.clone());
+        self.best = (vector_of(log), self.runner.usage.assumed.clone());
     }
 }

@@ -9,7 +9,7 @@ use crate::value::Value;
 
 pub(super) struct Follower<'s> {
     program: &'s Program,
-    script: &'s TestVector,
+    vector: &'s TestVector,
     /// How often each site has run.
     pub turns: Vec<u32>,
     pub choices: Vec<Choice>,
@@ -23,11 +23,11 @@ pub(super) struct Follower<'s> {
 }
 
 impl<'s> Follower<'s> {
-    pub fn new(program: &'s Program, script: &'s TestVector) -> Self {
+    pub fn new(program: &'s Program, vector: &'s TestVector) -> Self {
         let turns = vec![0; program.inputs.len()];
         Self {
             program,
-            script,
+            vector,
             turns,
             choices: Vec::new(),
             has_chosen_contents: false,
@@ -38,7 +38,7 @@ impl<'s> Follower<'s> {
 
     pub fn input(&mut self, site: InputId, scalar: Scalar) -> Value {
         let turn = self.take_turn(site);
-        let claimed = self.script.values.get(&site).and_then(|values| values.get(turn as usize));
+        let claimed = self.vector.values.get(&site).and_then(|values| values.get(turn as usize));
         let number = normalise_input(self.program.integers, claimed.copied().unwrap_or(0), scalar);
         let value = Shown::Number { value: in_view(self.program.integers, number, scalar), scalar };
         self.choices.push(Choice::Value { site, value });
@@ -67,7 +67,7 @@ impl<'s> Follower<'s> {
     }
 
     fn patched(&mut self, choice: Turn, offset: u64, size: u64) -> Option<i128> {
-        let patches = self.script.contents.get(&choice.0)?.get(choice.1 as usize)?;
+        let patches = self.vector.contents.get(&choice.0)?.get(choice.1 as usize)?;
         let (single, strided) = self.indexed.entry(choice).or_insert_with(|| index_patches(patches));
         // The winning patch at a byte, and which of its bytes that is.
         let source = |offset: u64| {
