@@ -10,6 +10,7 @@ trials![
     a_false_unsat_is_no_violation,
     a_silent_solver_costs_only_itself,
     a_missing_solver_is_refused,
+    the_command_and_its_engine_go_together,
 ];
 
 fn verify(scratch: &Scratch, arguments: &str, solver: &str) -> Run {
@@ -57,4 +58,10 @@ fn a_silent_solver_costs_only_itself() {
 
 fn a_missing_solver_is_refused() {
     verify(&Scratch::with(&[("a.c", SAFE)]), "", "no-such-solver").refuses("no such program");
+}
+
+fn the_command_and_its_engine_go_together() {
+    let scratch = Scratch::with(&[("a.c", SAFE)]);
+    verify(&scratch, "--engine spacer", "true").refuses("does not use --solver-command");
+    scratch.ipsmp("verify a.c --engine external").refuses("needs --solver-command");
 }
