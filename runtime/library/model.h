@@ -12,6 +12,28 @@ typedef unsigned long long magnitude;
 /* Makes the verdict `unknown`, unless the call is unreachable. */
 _Noreturn void __ipsmp_unsupported(const char *construct);
 
+/* The caller has misused the library, or is stopped by force. The text, a literal, is the message of the violation. */
+_Noreturn void __ipsmp_undefined(const char *what);
+_Noreturn void __ipsmp_trap(const char *what);
+
+/* The real function may use these bytes, though the model does not. Every check sees that as an access. */
+void __ipsmp_reads(const void *start, size_t count);
+void __ipsmp_writes(void *start, size_t count);
+/* It reads these bytes and passes them out of the program, or does so with these values. They must have been written. */
+void __ipsmp_outputs(const void *start, size_t count);
+void __ipsmp_escapes(int unused, ...);
+
+/* An allocation or a system call fails, after which a program may `abort`. */
+void __ipsmp_note_failure(void);
+
+/* The same pointer, through which nothing may be written. */
+void *__ipsmp_read_only(void *pointer);
+
+/* Zeroed blocks that can leak, and that only their own allocator may release. It must be a constant. */
+enum allocator { BY_MALLOC, BY_NEW, BY_NEW_ARRAY, BY_MMAP, BY_FOPEN, BY_POPEN, BY_OPENDIR };
+void *__ipsmp_allocate_as(enum allocator allocator, size_t size);
+void __ipsmp_release_as(enum allocator allocator, void *block);
+
 /* Any value in a proof. No counterexample may depend on it, and the verdict then names the construct, a literal. */
 int __ipsmp_approximate(const char *construct);
 long __ipsmp_approximate_long(const char *construct);
@@ -54,6 +76,7 @@ static int may_fail(void) {
   int error = __ipsmp_choose_int();
   if (error < 1 || error > LAST_ERROR) return 0;
   __ipsmp_errno = error;
+  __ipsmp_note_failure();
   return 1;
 }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 
 use ipsmp_chc::{Encoding, Theory, encode};
 use ipsmp_interp::{Code, ReplayLimits};
-use ipsmp_ir::{Expression, Summary};
+use ipsmp_ir::{Expression, Grounds, Summary};
 use ipsmp_ir::{Function, Instruction, IntegerModel, Program, Terminator};
 
 pub struct Problem<'a> {
@@ -120,7 +120,7 @@ impl<'a> Problem<'a> {
 fn end_at_obstacles(flat: &mut Program) {
     for block in flat.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
         if let Terminator::Unsupported(_) = block.terminator {
-            block.terminator = Terminator::Exit;
+            block.terminator = Terminator::Exit(Grounds::Covered);
         }
     }
 }

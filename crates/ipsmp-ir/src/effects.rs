@@ -4,8 +4,8 @@
 
 use crate::eval::integers::normalise;
 use crate::{
-    BinaryOperator, Callee, Cast, Expression, Failure, Fresh, InputId, Instruction, IntegerModel, Operand, Overflow,
-    Storage, Subject,
+    BinaryOperator, Callee, Cast, Expression, Failure, Fresh, Function, InputId, Instruction, IntegerModel, Mark,
+    Operand, Overflow, Storage, Subject, Usage,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -38,6 +38,30 @@ pub struct Access {
     pub address: Operand,
     /// What is loaded or stored, if the access is of one value.
     pub value: Option<Operand>,
+    /// The number of bytes, if the access is of a range.
+    pub bytes: Option<Operand>,
+}
+
+impl Access {
+    /// `None` for what unknown code does.
+    pub fn usage(&self) -> Option<Usage> {
+        match self.kind {
+            AccessKind::Read => Some(Usage::Read),
+            AccessKind::Write => Some(Usage::Write),
+            AccessKind::End => Some(Usage::Free),
+            AccessKind::Havoc => None,
+        }
+    }
+
+    /// In bytes; `None` if it concerns the whole object.
+    pub fn size(&self, function: &Function) -> Option<Operand> {
+        let width = |operand| function.type_of(operand).width();
+        self.value.map(|value| Operand::constant((width(value) / 8).into(), width(self.address))).or(self.bytes)
+    }
+
+    fn of_range(kind: AccessKind, address: Operand, bytes: Operand) -> Option<Self> {
+        Some(Self { kind, address, value: None, bytes: Some(bytes) })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +85,15 @@ impl Effects {
     }
 
     fn of_access(kind: AccessKind, address: Operand, value: Option<Operand>) -> Self {
-        Self { accesses: [Some(Access { kind, address, value }), None], may_be_undefined: true, ..Self::default() }
+        Self {
+            accesses: [Some(Access { kind, address, value, bytes: None }), None],
+            may_be_undefined: true,
+            ..Self::default()
+        }
+    }
+
+    fn of_ranges(accesses: [Option<Access>; 2]) -> Self {
+        Self { accesses, may_be_undefined: true, ..Self::default() }
     }
 }
 
@@ -72,12 +104,19 @@ impl Instruction {
             Self::Assign { ref value, .. } => Effects { may_be_undefined: value.may_be_undefined(integers), ..none },
             Self::Input { site, .. } => Effects { input: Some(site), ..none },
             Self::Havoc { .. } => none,
-            Self::Assume(_) | Self::AssumeHole { .. } => Effects { assumes: true, ..none },
+            Self::Assume(..) | Self::AssumeHole { .. } => Effects { assumes: true, ..none },
             Self::Assert(_, failure) => Effects { may_fail: Some(failure), ..none },
             Self::AssertHole { .. } => Effects { forces_hole: true, ..none },
             Self::AskHole { .. } => Effects { assumes: true, forces_hole: true, ..none },
             Self::Call { callee, .. } => Effects { calls: Some(callee), ..none },
             Self::Note { subject: Subject::Roots, .. } => Effects { holds_operands: true, ..none },
+            Self::Note { subject: Subject::Mark(mark @ (Mark::Use(_) | Mark::Output)), ref operands } => match mark {
+                Mark::Use(Usage::Free) => Effects::of_access(AccessKind::End, operands[0], None),
+                Mark::Use(Usage::Write) => {
+                    Effects::of_ranges([Access::of_range(AccessKind::Write, operands[0], operands[1]), None])
+                }
+                _ => Effects::of_ranges([Access::of_range(AccessKind::Read, operands[0], operands[1]), None]),
+            },
             Self::Note { .. } | Self::NotePredicate { .. } => Effects { is_note: true, ..none },
             Self::NoteContents { site, .. } => Effects { is_note: true, input: Some(site), ..none },
             Self::Thread { .. } => Effects { concerns_threads: true, ..none },
@@ -94,12 +133,13 @@ impl Instruction {
             }
             Self::Load { target, address } => Effects::of_access(AccessKind::Read, address, Some(target.into())),
             Self::Store { address, value } => Effects::of_access(AccessKind::Write, address, Some(value)),
-            Self::FillMemory { target, .. } => Effects::of_access(AccessKind::Write, target, None),
-            Self::CopyMemory { target, source, .. } => {
-                let mut effects = Effects::of_access(AccessKind::Write, target, None);
-                effects.accesses[1] = Some(Access { kind: AccessKind::Read, address: source, value: None });
-                effects
+            Self::FillMemory { target, size, .. } => {
+                Effects::of_ranges([Access::of_range(AccessKind::Write, target, size), None])
             }
+            Self::CopyMemory { target, source, size, .. } => Effects::of_ranges([
+                Access::of_range(AccessKind::Write, target, size),
+                Access::of_range(AccessKind::Read, source, size),
+            ]),
             Self::HavocMemory { address, site } => {
                 Effects { input: Some(site), ..Effects::of_access(AccessKind::Havoc, address, None) }
             }

@@ -19,7 +19,7 @@ pub enum UndefinedBehaviour {
     ShiftTooFar,
     FloatOutOfRange,
     NoSuchThread,
-    /// At [`Terminator::Undefined`](crate::Terminator::Undefined).
+    /// At [`Terminator::Halt`](crate::Terminator::Halt).
     Unreachable,
 }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use cranelift_entity::PrimaryMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Failure, Instruction, Location, Operand, SourceName, SourceType};
+use crate::{Failure, Grounds, Hazard, Instruction, Location, Operand, SourceName, SourceType};
 
 crate::index_type!(FunctionId, "function");
 crate::index_type!(BlockId, "block");
@@ -128,7 +128,7 @@ pub struct Block {
 impl Block {
     /// A block that does nothing, and belongs to no loop of the source.
     pub fn empty(start: Location, function: Rc<str>, activation: Option<Activation>) -> Self {
-        let (statements, terminator) = (Vec::new(), Terminator::Undefined);
+        let (statements, terminator) = (Vec::new(), Terminator::Exit(Grounds::Covered));
         Self { statements, terminator, location: start, start, function, activation, heads_source_loop: false }
     }
 
@@ -162,10 +162,10 @@ pub enum Terminator {
         otherwise: BlockId,
     },
     Return(Vec<Operand>),
-    /// A quiet end: `exit` or `abort`.
-    Exit,
-    /// The execution ends at undefined behaviour.
-    Undefined,
+    /// A quiet end.
+    Exit(Grounds),
+    /// The execution goes wrong in the way that the text says. Instrumentation makes that a violation if it is checked.
+    Halt(Hazard, Rc<str>),
     /// The specification is violated.
     Fail(Failure),
     /// A construct that we cannot follow, named here. A proof must show it unreachable.
@@ -173,13 +173,21 @@ pub enum Terminator {
 }
 
 impl Terminator {
+    /// The program's own regular end.
+    pub const EXIT: Self = Self::Exit(Grounds::Stated);
+
+    /// Whether the process is over here, for a reason that is no violation.
+    pub fn ends_process(&self) -> bool {
+        *self == Self::EXIT || matches!(self, Self::Halt(hazard, _) if hazard.ends_process())
+    }
+
     /// In order, with repeats.
     pub fn successors(&self) -> Vec<BlockId> {
         match self {
             Self::Jump(target) => vec![*target],
             Self::Branch { then, otherwise, .. } => vec![*then, *otherwise],
             Self::Switch { cases, otherwise, .. } => cases.iter().map(|case| case.1).chain([*otherwise]).collect(),
-            Self::Return(_) | Self::Exit | Self::Undefined | Self::Fail(_) | Self::Unsupported(_) => Vec::new(),
+            Self::Return(_) | Self::Exit(_) | Self::Halt(..) | Self::Fail(_) | Self::Unsupported(_) => Vec::new(),
         }
     }
 }

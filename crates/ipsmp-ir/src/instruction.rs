@@ -5,7 +5,7 @@ use std::rc::Rc;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    BinaryOperator, Cast, Comparison, Failure, FloatComparison, FloatOperator, FunctionId, HoleId, InputId,
+    BinaryOperator, Cast, Comparison, Failure, FloatComparison, FloatOperator, FunctionId, Grounds, HoleId, InputId,
     ObjectSource, Overflow, Subject, Symbol, TemplateId, ThreadStep, VariableId,
 };
 
@@ -54,7 +54,7 @@ pub enum Instruction {
         site: InputId,
     },
     /// Ends the execution quietly unless the one-bit operand holds.
-    Assume(Operand),
+    Assume(Operand, Grounds),
     /// Fails in this way unless the one-bit operand holds.
     Assert(Operand, Failure),
     /// The arguments and results match a direct callee's in number and width.
@@ -208,6 +208,37 @@ impl Storage {
     }
 }
 
+/// The families of functions that make and release blocks. Each may release only its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Allocator {
+    Malloc,
+    New,
+    NewArray,
+    Mapping,
+    Stream,
+    Process,
+    Directory,
+}
+
+impl Allocator {
+    /// In the order in which the library models number them.
+    pub const ALL: [Self; 7] =
+        [Self::Malloc, Self::New, Self::NewArray, Self::Mapping, Self::Stream, Self::Process, Self::Directory];
+
+    /// The names of what makes such a block, and of what releases it.
+    pub fn functions(self) -> [&'static str; 2] {
+        match self {
+            Self::Malloc => ["malloc", "free"],
+            Self::New => ["new", "delete"],
+            Self::NewArray => ["new[]", "delete[]"],
+            Self::Mapping => ["mmap", "munmap"],
+            Self::Stream => ["fopen", "fclose"],
+            Self::Process => ["popen", "pclose"],
+            Self::Directory => ["opendir", "closedir"],
+        }
+    }
+}
+
 /// The contents of a new object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fresh {
@@ -352,6 +383,8 @@ pub enum ObjectProperty {
     IsExternal,
     /// One bit: it is a plain number that is neither near null nor in any object, as a device's registers are.
     IsFixedAddress,
+    /// One bit, which is clear only for a live block that another allocator has made.
+    MayBeFrom(Allocator),
     /// The operand itself. The program takes it for an integer, so a proof may need the address of its object.
     Exposed,
 }

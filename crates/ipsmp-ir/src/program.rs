@@ -6,8 +6,8 @@ use cranelift_entity::PrimaryMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Constant, Expression, FileId, Function, FunctionId, Hole, HoleId, Instruction, Location, Position, Scalar,
-    SourceFile, SourceName, SourceType, Specification, Template, TemplateId,
+    Allocator, Constant, Expression, FileId, Function, FunctionId, Hole, HoleId, Instruction, Location, Position,
+    Scalar, SourceFile, SourceName, SourceType, Specification, Template, TemplateId,
 };
 
 crate::index_type!(GlobalId, "global");
@@ -96,6 +96,8 @@ pub struct ObjectSource {
     pub layout: Option<Rc<SourceType>>,
     /// A power of two that its address is a multiple of, if one is known.
     pub alignment: Option<u64>,
+    /// Of a block, if it is known.
+    pub allocator: Option<Allocator>,
 }
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use cranelift_entity::PrimaryMap;
 use serde::{Deserialize, Serialize};
 
-use crate::Location;
+use crate::{Hazard, Location};
 
 crate::index_type!(CheckId, "check");
 
@@ -39,9 +39,8 @@ pub struct Check {
     pub sanitisers: Vec<String>,
     /// The value that stops a native run at a violation, if those do not.
     pub native_sanitiser: Option<String>,
-    /// Whether the front end must show each use of memory: where a local's block ends, and what the library
-    /// reads and writes. That costs jumps in every scope, and loops over strings.
-    pub is_about_accesses: bool,
+    /// What it makes a violation, where the front end or an ending of the IR depends on that.
+    pub hazard: Option<Hazard>,
 }
 
 /// The ways to violate a specification.
@@ -63,8 +62,18 @@ pub enum Obligation {
 }
 
 impl Specification {
+    pub fn covers(&self, hazard: Hazard) -> bool {
+        self.checks.values().any(|check| check.hazard == Some(hazard))
+    }
+
+    /// Whether locals must end with their blocks. That costs jumps in every scope.
     pub fn checks_accesses(&self) -> bool {
-        self.checks.values().any(|check| check.is_about_accesses)
+        self.covers(Hazard::InvalidAccess)
+    }
+
+    /// Whether the front end must show what the library reads and writes. That costs loops over strings.
+    pub fn checks_library_uses(&self) -> bool {
+        [Hazard::InvalidAccess, Hazard::Race, Hazard::Uninitialised].into_iter().any(|hazard| self.covers(hazard))
     }
 
     /// SV-COMP asks only whether the call can be reached, of programs whose surroundings are left out.

@@ -1,6 +1,6 @@
 //! What a note is about.
 
-use crate::{BinaryOperator, Usage, View};
+use crate::{Allocator, BinaryOperator, Usage, View};
 
 /// Says what the operands of an [`Instruction::Note`](crate::Instruction::Note) are.
 ///
@@ -35,10 +35,54 @@ pub enum Subject {
     /// Whether the length of an array of variable length is positive.
     Length,
 
+    /// Whether this rule of the language is kept.
+    Rule(Rule),
+    /// A pointer that must be a multiple of this many bytes.
+    Alignment(u32),
+    /// A pointer whose block is about to be released by this allocator.
+    Release(Allocator),
+    /// A pointer, a number of bytes, and the two offsets that the use must lie between.
+    BeyondMember(Usage),
+    /// A pointer and a number of bytes, which are written though the pointer allows no write.
+    ReadOnly,
+
+    /// Lowered form only.
+    Mark(Mark),
     /// Lowered form only.
     Frame(FrameStep),
     /// A pointer and a number of bytes, whose use a contract does not allow.
     OutsideFrame(Usage),
+}
+
+/// A rule of C that only the front end can state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Rule {
+    /// A `_Bool` holds 0 or 1.
+    ValidBool,
+    /// `__builtin_clz` and its kin are not given zero.
+    SomeBitIsSet,
+    /// Pointer arithmetic does not wrap around.
+    NoPointerWrap,
+}
+
+/// What the front end and the library models tell several checks at once. It lasts until instrumentation is over.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    /// A pointer and a number of bytes, which the library may use in this way.
+    Use(Usage),
+    /// The same for a read whose bytes leave the program, and so must have been written.
+    Output,
+    /// Values that leave the program.
+    Escape,
+    /// No operands: an allocation or a system call has failed.
+    Failure,
+    /// A variable that points to the start of a member, and the member's size. Its copies must stay inside.
+    Member,
+    /// A variable that now points to a struct, and the struct's size. If that is too large for the member which the
+    /// variable came from, the program has stepped out to the struct around it.
+    Record,
+    /// A variable through which, and through whose copies, nothing may be written.
+    ReadOnly,
 }
 
 /// A step in checking what a function changes, against what its contract lists.

@@ -1,8 +1,8 @@
 //! The verifier of the IR: the rules that the front end and every pass must keep.
 
 use crate::{
-    Callee, Cast, Expression, Failure, Function, Instruction, Operand, Overflow, Program, Symbol, Terminator,
-    ThreadStep, Type, Variable,
+    Callee, Cast, Expression, Failure, Function, Grounds, Hazard, Instruction, Operand, Overflow, Program, Subject,
+    Symbol, Terminator, ThreadStep, Type, Variable,
 };
 
 /// See the crate's documentation.
@@ -62,8 +62,9 @@ impl Checker<'_> {
         let pointer = Type::Bits(self.program.pointer_width);
         match instruction {
             Instruction::Assign { target, value } => self.expression(value, self.function.variables[*target].ty),
-            Instruction::Assume(condition) | Instruction::Assert(condition, _) => {
-                self.have(Type::BOOLEAN, &[*condition])
+            Instruction::Assert(condition, _) => self.have(Type::BOOLEAN, &[*condition]),
+            Instruction::Assume(condition, grounds) => {
+                self.have(Type::BOOLEAN, &[*condition]).and(self.grounds(*grounds, *condition))
             }
             Instruction::Call { callee: Callee::Direct(callee), arguments, results } => {
                 let callee = self.program.functions.get(*callee).ok_or("the callee exists")?;
@@ -85,6 +86,7 @@ impl Checker<'_> {
                 self.match_up(operands, start.parameters.iter().map(|parameter| &start.variables[*parameter]))?;
                 self.has_memory()
             }
+            Instruction::Note { subject: Subject::Mark(_), .. } => self.only_in(Form::Lowered),
             Instruction::Note { .. } | Instruction::Thread { .. } => self.has_memory(),
             Instruction::Havoc { .. } | Instruction::NoteContents { .. } => self.only_in(Form::Flat),
             Instruction::Load { target, address } => self.access(*address, (*target).into()),
@@ -178,8 +180,46 @@ impl Checker<'_> {
             }
             Terminator::Return(values) => self.match_up(values, &self.function.results),
             Terminator::Fail(failure) => self.failure(*failure),
-            Terminator::Jump(_) | Terminator::Exit | Terminator::Undefined | Terminator::Unsupported(_) => Ok(()),
+            Terminator::Exit(grounds) => self.grounds(*grounds, Operand::boolean(false)),
+            Terminator::Halt(hazard, _) if self.form != Form::Lowered => self.is_unchecked(*hazard),
+            Terminator::Jump(_) | Terminator::Halt(..) | Terminator::Unsupported(_) => Ok(()),
         }
+    }
+
+    /// Of an execution that ends unless the condition holds.
+    fn grounds(&self, grounds: Grounds, condition: Operand) -> Verdict {
+        match grounds {
+            Grounds::Stated => Ok(()),
+            Grounds::Unchecked(hazard) => self.is_unchecked(hazard),
+            Grounds::Covered => require(self.form != Form::Lowered, "the front end says why an execution ends"),
+            Grounds::Input => require(
+                self.form != Form::Lowered || condition.as_variable().is_some() && self.is_of_inputs(condition),
+                "the range of an input depends on inputs alone",
+            ),
+        }
+    }
+
+    fn is_unchecked(&self, hazard: Hazard) -> Verdict {
+        require(!self.program.specification.covers(hazard), "what is checked does not end an execution quietly")
+    }
+
+    fn is_of_inputs(&self, value: Operand) -> bool {
+        let (mut seen, mut waiting) = (Vec::new(), vec![value]);
+        while let Some(operand) = waiting.pop() {
+            let Some(variable) = operand.as_variable().filter(|variable| !seen.contains(variable)) else { continue };
+            seen.push(variable);
+            if self.function.parameters.contains(&variable) {
+                return false;
+            }
+            for instruction in self.function.instructions().filter(|it| it.targets().contains(&variable)) {
+                match instruction {
+                    Instruction::Input { .. } => {}
+                    Instruction::Assign { value, .. } => value.for_each_operand(|operand| waiting.push(operand)),
+                    _ => return false,
+                }
+            }
+        }
+        true
     }
 
     fn failure(&self, failure: Failure) -> Verdict {

@@ -48,7 +48,7 @@ macro_rules! instruction_operands {
         match $instruction {
             Instruction::Assign { value, .. } => expression_operands!(value, $visit, $variable),
             Instruction::Input { .. } | Instruction::Havoc { .. } => {}
-            Instruction::Assume(operand)
+            Instruction::Assume(operand, _)
             | Instruction::Assert(operand, _)
             | Instruction::EndLifetime(operand)
             | Instruction::Free(operand)
@@ -88,8 +88,8 @@ macro_rules! terminator_operands {
             Terminator::Branch { condition: value, .. } | Terminator::Switch { value, .. } => $visit(value),
             Terminator::Return(values) => IntoIterator::into_iter(values).for_each($visit),
             Terminator::Jump(_)
-            | Terminator::Exit
-            | Terminator::Undefined
+            | Terminator::Exit(_)
+            | Terminator::Halt(..)
             | Terminator::Fail(_)
             | Terminator::Unsupported(_) => {}
         }
@@ -106,7 +106,7 @@ macro_rules! targets {
             | Instruction::Load { target, .. }
             | Instruction::Havoc { target, .. } => $one(target),
             Instruction::Call { results, .. } | Instruction::Thread { results, .. } => results,
-            Instruction::Assume(_)
+            Instruction::Assume(..)
             | Instruction::Assert(..)
             | Instruction::AssumeHole { .. }
             | Instruction::AssertHole { .. }
@@ -188,7 +188,7 @@ impl Terminator {
             Self::Switch { cases, otherwise, .. } => {
                 cases.iter_mut().map(|case| &mut case.1).chain([otherwise]).for_each(visit)
             }
-            Self::Return(_) | Self::Exit | Self::Undefined | Self::Fail(_) | Self::Unsupported(_) => {}
+            Self::Return(_) | Self::Exit(_) | Self::Halt(..) | Self::Fail(_) | Self::Unsupported(_) => {}
         }
     }
 }

@@ -1,7 +1,6 @@
 //! What to load, and how to read it.
 
 use std::collections::BTreeMap;
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use ipsmp_ir::{IntegerModel, Specification};
@@ -20,6 +19,8 @@ pub struct LoadOptions {
     /// Whether `malloc` and its kin may return null.
     pub allocation_may_fail: bool,
     pub specification: Specification,
+    /// Whether overflow is checked only by default, and so not in a problem with holes.
+    pub spares_overflow_with_holes: bool,
     /// The functions that count as bodiless, unless a stub defines them.
     pub removed_bodies: Vec<String>,
     /// Set if the files are those of a proof for CBMC, and are to be read as it reads them.
@@ -77,6 +78,7 @@ impl Default for LoadOptions {
             extern_calls: ExternCalls::default(),
             allocation_may_fail: false,
             specification: Specification::default(),
+            spares_overflow_with_holes: false,
             removed_bodies: Vec::new(),
             proof: None,
             ignores_loop_contracts: false,
@@ -87,7 +89,7 @@ impl Default for LoadOptions {
 }
 
 /// C, C++, bitcode or LLVM assembly, told apart by the extension.
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct InputFile {
     pub path: PathBuf,
     pub clang_arguments: Vec<String>,
@@ -128,21 +130,6 @@ impl Language {
             Self::Cxx => "c++",
             Self::PreprocessedCxx => "c++-cpp-output",
         }
-    }
-}
-
-/// The keys in the journals of `ipsmp batch` are hashes of this text. So a field that is newer than
-/// they are shows only where it is set.
-impl fmt::Debug for InputFile {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut fields = f.debug_struct("InputFile");
-        fields
-            .field("path", &self.path)
-            .field("clang_arguments", &self.clang_arguments)
-            .field("directory", &self.directory);
-        self.language.iter().for_each(|language| _ = fields.field("language", language));
-        self.is_stub.then(|| fields.field("is_stub", &true));
-        fields.finish()
     }
 }
 

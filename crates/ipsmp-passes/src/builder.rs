@@ -32,6 +32,11 @@ impl Builder {
         Self { block: function.entry, location: function.location, function, integers }
     }
 
+    /// Starts from all of `model`.
+    pub(crate) fn resuming(model: &Function, integers: IntegerModel) -> Self {
+        Self { function: model.clone(), block: model.entry, location: model.location, integers }
+    }
+
     /// The function with each statement replaced by what `rewrite` builds for it. That gets its block and its index.
     pub(crate) fn map_statements(
         model: &Function,

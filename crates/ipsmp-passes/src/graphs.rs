@@ -90,6 +90,14 @@ fn stored_functions(program: &Program) -> impl Iterator<Item = FunctionId> {
     })
 }
 
+pub(crate) fn address_taken(program: &Program) -> impl Iterator<Item = FunctionId> {
+    let code = program.functions.values().flat_map(Function::instructions);
+    stored_functions(program).chain(code.filter_map(|instruction| match *instruction {
+        Instruction::Assign { value: Expression::Address(Symbol::Function(function)), .. } => Some(function),
+        _ => None,
+    }))
+}
+
 /// The entry, and those that are called from it or whose address is taken on the way or in a global.
 pub(crate) fn reachable_functions(program: &Program) -> Vec<FunctionId> {
     let (mut waiting, mut seen): (Vec<_>, _) =

@@ -21,7 +21,7 @@ mod simplify;
 
 pub use flatten::{PASSES, Pass, flatten, flatten_for, flatten_with_threads};
 pub use instrument::{
-    CHECKS, CheckPass, NamedCheck, Purity, VALID_MEMCLEANUP, VALID_MEMSAFETY, check_templates, exempt,
+    CHECKS, CheckPass, NamedCheck, Purity, UNKNOWN_TO_CBMC, VALID_MEMCLEANUP, VALID_MEMSAFETY, check_templates, exempt,
     failing_at_overflow, instrument, never_ending, obligations, only_termination, place_assertions_at_calls,
     specified_checks, unroll_templates, with_only, without_termination,
 };

@@ -1,7 +1,7 @@
 //! Makes the files that back up a verdict.
 
 use ipsmp_check::Conclusion;
-use ipsmp_ir::Program;
+use ipsmp_ir::{Failure, Program};
 use ipsmp_report::{Artifact, Integers, Outcome, Verdict, assemble, harness, solution, sv_witness};
 
 use crate::options::Options;
@@ -82,7 +82,11 @@ fn make(
             };
             Ok(harness::harness(program, replay, &build, warnings).into_bytes())
         }
-        (Artifact::Witness, Conclusion::Violated(_)) if problem.has_own_checks() => {
+        (Artifact::Witness, Conclusion::Violated(_))
+            if problem.has_own_checks()
+                || problem.property == Property::Assertions
+                    && matches!(conclusion.failure(), Some(Failure::Check(_))) =>
+        {
             Err("SV-COMP has no property that includes the checks that were asked for".to_owned())
         }
         (Artifact::Witness, _) => {

@@ -25,6 +25,7 @@
 #![warn(missing_docs)]
 
 mod artifacts;
+mod check_choice;
 mod check_table;
 mod driver;
 mod error;

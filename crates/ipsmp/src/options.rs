@@ -7,7 +7,7 @@ use std::time::Duration;
 use ipsmp_report::Artifact;
 
 /// Limits, engines and the artifacts to make. None of these changes which verdict is right.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Options {
     pub(crate) timeout: Option<Duration>,
@@ -19,33 +19,6 @@ pub struct Options {
     pub(crate) keeps_going: bool,
     pub(crate) weakest: Vec<String>,
     pub(crate) strongest: Vec<String>,
-}
-
-/// The keys in the journals of `ipsmp batch` are hashes of this text, so a newer setting shows only where it is used.
-impl std::fmt::Debug for Options {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self {
-            timeout,
-            memory_megabytes,
-            jobs,
-            engine,
-            solver_command,
-            artifacts,
-            keeps_going,
-            weakest,
-            strongest,
-        } = self;
-        let mut fields = f.debug_struct("Options");
-        fields.field("timeout", timeout).field("memory_megabytes", memory_megabytes).field("jobs", jobs);
-        fields.field("engine", engine).field("solver_command", solver_command).field("artifacts", artifacts);
-        if *keeps_going {
-            fields.field("keeps_going", keeps_going);
-        }
-        if !(weakest.is_empty() && strongest.is_empty()) {
-            fields.field("weakest", weakest).field("strongest", strongest);
-        }
-        fields.finish()
-    }
 }
 
 impl Options {

@@ -1,7 +1,5 @@
 //! What to verify.
 
-use std::collections::BTreeSet;
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use ipsmp_ir::{Errors, InputError, IntegerModel};
@@ -9,69 +7,18 @@ use ipsmp_llvm::{InputFile, LoadOptions};
 use ipsmp_passes::{NamedCheck, VALID_MEMCLEANUP, VALID_MEMSAFETY};
 use ipsmp_report::Integers;
 
+use crate::check_choice::{CheckChoice, Reading};
 use crate::error::Error;
 use crate::property::{Property, Specification};
 
 /// A program, how to read it, and the property to check: all that decides which verdict is right.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 #[must_use]
 pub struct Problem {
     /// Without its specification, which follows from the other fields.
     pub(crate) load: LoadOptions,
     pub(crate) property: Property,
-    checks: BTreeSet<String>,
-    omitted_checks: BTreeSet<String>,
-}
-
-/// The keys in the journals of `ipsmp batch` are hashes of this text. So it keeps the form that it was released
-/// with, and a newer setting shows only where it is used.
-impl fmt::Debug for Problem {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let LoadOptions {
-            files,
-            clang_arguments,
-            entry,
-            data_model,
-            integers,
-            extern_calls,
-            allocation_may_fail,
-            specification: _,
-            removed_bodies,
-            proof,
-            ignores_loop_contracts,
-            is_part: _,
-            added_contracts: _,
-        } = &self.load;
-        let property = fmt::from_fn(|f| match &self.property {
-            Property::UnreachCall(function) => f.debug_struct("UnreachCall").field("function", function).finish(),
-            other => other.fmt(f),
-        });
-        let load = fmt::from_fn(|f| {
-            f.debug_struct("LoadOptions")
-                .field("files", files)
-                .field("clang_arguments", clang_arguments)
-                .field("entry", entry)
-                .field("data_model", data_model)
-                .field("integers", integers)
-                .field("extern_calls", extern_calls)
-                .field("property", &property)
-                .finish()
-        });
-        let mut fields = f.debug_struct("Problem");
-        fields.field("load", &load);
-        for (name, checks) in [("checks", &self.checks), ("omitted_checks", &self.omitted_checks)] {
-            if !checks.is_empty() {
-                fields.field(name, checks);
-            }
-        }
-        if *allocation_may_fail {
-            fields.field("allocation", &Allocation::MayFail);
-        }
-        (!removed_bodies.is_empty()).then(|| fields.field("removed_bodies", removed_bodies));
-        ignores_loop_contracts.then(|| fields.field("ignores_loop_contracts", &true));
-        proof.iter().for_each(|proof| _ = fields.field("proof", proof));
-        fields.finish()
-    }
+    checks: CheckChoice,
 }
 
 /// The widths of `long` and of pointers.
@@ -100,7 +47,7 @@ pub enum ExternCalls {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Allocation {
-    /// They never run out of memory.
+    /// They grant every request that some machine could.
     #[default]
     Succeeds,
     /// Any call may fail.
@@ -115,7 +62,7 @@ impl Problem {
 
     fn of_files(files: Vec<InputFile>) -> Self {
         let load = LoadOptions { files, ..LoadOptions::default() };
-        Self { load, property: Property::default(), checks: BTreeSet::new(), omitted_checks: BTreeSet::new() }
+        Self { load, property: Property::default(), checks: CheckChoice::default() }
     }
 
     /// The files of a `compile_commands.json`, or of the one in a folder, each with its own flags.
@@ -230,14 +177,21 @@ impl Problem {
 
     /// Adds one of the [`checks`](crate::checks) to what counts as a violation.
     pub fn check(mut self, name: impl Into<String>) -> Self {
-        self.checks.insert(name.into());
+        self.checks.added.insert(name.into());
         self
     }
 
-    /// Takes one of the [`checks`](crate::checks) away, though it was added or is part of one that was.
+    /// Takes one of the [`checks`](crate::checks) away, though it is a default, was added, or is part of one that was.
+    /// `all` takes every default away, and leaves what was added.
     pub fn no_check(mut self, name: impl Into<String>) -> Self {
-        self.omitted_checks.insert(name.into());
+        self.checks.omitted.insert(name.into());
         self
+    }
+
+    /// The defaults of `ipsmp check`: unwritten values and `abort` are violations too, and any allocation may fail.
+    pub fn run_time_errors(mut self) -> Self {
+        self.checks.is_strict = true;
+        self.allocation(Allocation::MayFail)
     }
 
     /// [`Allocation::Succeeds`] by default.
@@ -259,7 +213,7 @@ impl Problem {
     }
 
     pub(crate) fn has_own_checks(&self) -> bool {
-        !self.checks.is_empty() || !self.omitted_checks.is_empty()
+        self.checks.is_strict || !self.checks.added.is_empty()
     }
 
     /// With the specification.
@@ -276,29 +230,30 @@ impl Problem {
             Property::NoDataRace => (Errors::None, NamedCheck::find("race")?.passes),
             Property::Termination => (Errors::None, NamedCheck::find("termination")?.passes),
         };
-        let at_end =
-            VALID_MEMCLEANUP.last().filter(|_| self.load.proof.as_ref().is_some_and(|proof| proof.checks_cleanup));
-        let wanted =
-            passes_of(&self.checks)?.chain(implied.iter().chain(at_end).map(|pass| pass.name)).collect::<BTreeSet<_>>();
-        let checks = ipsmp_passes::specified_checks(&(&wanted - &passes_of(&self.omitted_checks)?.collect()));
+        let reading = match &self.load.proof {
+            Some(proof) => Reading::AsCbmc { checks_cleanup: proof.checks_cleanup },
+            None if self.property != Property::Assertions || self.load.integers == IntegerModel::Math => {
+                Reading::Narrow
+            }
+            None => Reading::AsC,
+        };
+        let checks = self.checks.specified(reading, implied)?;
         if let Some(name) =
             checks.values().next().map(|check| &check.kind).filter(|_| self.load.integers == IntegerModel::Math)
         {
             return Err(InputError::new(format!("checking for {name} needs machine integers, not mathematical ones")));
         }
-        let mut options =
-            LoadOptions { specification: ipsmp_ir::Specification { errors, checks }, ..self.load.clone() };
+        let mut options = LoadOptions {
+            specification: ipsmp_ir::Specification { errors, checks },
+            spares_overflow_with_holes: reading == Reading::AsC && !self.checks.asks_for("overflow")?,
+            ..self.load.clone()
+        };
         if let Some(proof) = &options.proof {
             (options.allocation_may_fail, options.extern_calls) =
                 (proof.allocation_may_fail, ipsmp_llvm::ExternCalls::Pure);
         }
         Ok(options)
     }
-}
-
-fn passes_of(checks: &BTreeSet<String>) -> Result<impl Iterator<Item = &'static str>, InputError> {
-    let checks = checks.iter().map(|name| NamedCheck::find(name)).collect::<Result<Vec<_>, _>>()?;
-    Ok(checks.into_iter().flat_map(|check| check.passes).map(|pass| pass.name))
 }
 
 #[cfg(test)]

@@ -177,11 +177,11 @@ impl<'p> Run<'p> {
                     settle(&self.read(cell.value.into()), (cell.offset, scalar(cell.value).width), elements, patches);
                 }
             }
-            Instruction::Assume(condition) if self.number(*condition)? == 0 => return Err(Ending::Cut),
+            Instruction::Assume(condition, _) if self.number(*condition)? == 0 => return Err(Ending::Cut),
             Instruction::Assert(condition, _) if self.read(*condition).number() == Some(0) => {
                 return Err(Ending::Fails);
             }
-            Instruction::Assume(_) | Instruction::Assert(_, _) | Instruction::NotePredicate { .. } => {}
+            Instruction::Assume(..) | Instruction::Assert(_, _) | Instruction::NotePredicate { .. } => {}
             Instruction::AssumeHole { hole, arguments } | Instruction::AssertHole { hole, arguments } => {
                 let point = course.points.get(self.points_passed).ok_or(Ending::GoesOn)?;
                 let expected = program.holes[*hole].parameters.iter().zip(&point.arguments);
@@ -229,8 +229,9 @@ impl<'p> Run<'p> {
                 );
                 return Ok(());
             }
-            Terminator::Exit => return Err(Ending::Exits),
-            Terminator::Undefined => return Err(Ending::Cut),
+            Terminator::Exit(_) => return Err(Ending::Exits),
+            Terminator::Halt(hazard, _) if hazard.ends_process() => return Err(Ending::Exits),
+            Terminator::Halt(..) => return Err(Ending::Cut),
             Terminator::Fail(_) => return Err(Ending::Fails),
             Terminator::Unsupported(_) => return Err(Ending::Unsettled),
         };

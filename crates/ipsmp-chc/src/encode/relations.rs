@@ -197,8 +197,8 @@ fn has_obligations(function: &Function, integers: IntegerModel) -> bool {
         | Terminator::Branch { .. }
         | Terminator::Switch { .. }
         | Terminator::Return(_)
-        | Terminator::Exit
-        | Terminator::Undefined => false,
+        | Terminator::Exit(_)
+        | Terminator::Halt(..) => false,
     };
     let mut effects = function.instructions().map(|instruction| instruction.effects(integers));
     effects.any(|effects| effects.may_fail.is_some() || effects.forces_hole)

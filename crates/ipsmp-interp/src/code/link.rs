@@ -3,7 +3,9 @@
 use std::cell::OnceCell;
 
 use cranelift_entity::{EntityRef, EntitySet, PrimaryMap, SecondaryMap};
-use ipsmp_ir::{Block, BlockId, Callee, Expression, FunctionId, InputKind, Instruction, Program, Symbol, Terminator};
+use ipsmp_ir::{
+    Block, BlockId, Callee, Expression, FunctionId, Grounds, InputKind, Instruction, Program, Symbol, Terminator,
+};
 use petgraph::graph::{DiGraph, NodeIndex};
 
 use super::decisions::Decisions;
@@ -118,7 +120,7 @@ fn lay_out(function: FunctionId, body: Vec<(BlockId, Block)>, statements: &mut V
     while let Some((id, mut block)) = blocks.next() {
         // Nothing can follow `for (;;);`, so runs need not spend their fuel there.
         if block.statements.is_empty() && block.terminator == Terminator::Jump(id) {
-            block.terminator = Terminator::Exit;
+            block.terminator = Terminator::Exit(Grounds::Covered);
         }
         addresses[id] = statements.len() as Address;
         starts.push(addresses[id]);

@@ -174,7 +174,7 @@ fn for_instruction(code: &Code, instruction: &Instruction) -> Option<Operation> 
     };
     Some(match *instruction {
         Instruction::Assign { target, ref value } => for_expression(code, target, value)?,
-        Instruction::Assume(condition) | Instruction::Assert(condition, _) => Operation::Require(number(condition)),
+        Instruction::Assume(condition, _) | Instruction::Assert(condition, _) => Operation::Require(number(condition)),
         Instruction::Note { .. } => Operation::Skip,
         Instruction::Load { target, address } => {
             Operation::Load(size(target.into())?, [target.as_u32(), number(address)])

@@ -87,7 +87,7 @@ impl Machine<'_> {
                 Instruction::Assign { .. }
                     | Instruction::Load { .. }
                     | Instruction::Note { .. }
-                    | Instruction::Assume(_)
+                    | Instruction::Assume(..)
                     | Instruction::Assert(_, _)
             ),
             Action::End(_) => true,

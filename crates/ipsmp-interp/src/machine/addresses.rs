@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use ipsmp_ir::eval::integers::{self, normalise, unsigned};
 use ipsmp_ir::eval::pointers;
-use ipsmp_ir::{BinaryOperator, IntegerModel, Overflow};
+use ipsmp_ir::{Allocator, BinaryOperator, IntegerModel, Overflow};
 
 use super::Machine;
 use crate::memory::{Byte, Environment, Part, Place, Placed};
@@ -33,6 +33,11 @@ impl Machine<'_> {
     /// Of a live object, if the program promises one.
     pub fn alignment_of(&self, object: ObjectId) -> Option<u64> {
         self.code.source_of(self.state.memory.object(object)?.origin)?.alignment
+    }
+
+    /// Of a live block, if it is known.
+    pub(crate) fn allocator_of(&self, object: ObjectId) -> Option<Allocator> {
+        self.code.source_of(self.state.memory.object(object)?.origin)?.allocator
     }
 
     /// A number itself, or a pointer's address.

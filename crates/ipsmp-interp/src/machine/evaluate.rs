@@ -103,6 +103,10 @@ impl Machine<'_> {
             Expression::Object(ObjectProperty::IsExternal, pointer) => {
                 Ok(Value::Number(self.read_pointer(pointer).object().is_some_and(|id| self.is_external(id)).into()))
             }
+            Expression::Object(ObjectProperty::MayBeFrom(allocator), pointer) => {
+                let own = self.read_pointer(pointer).object().and_then(|object| self.allocator_of(object));
+                Ok(Value::Number(own.is_none_or(|own| own == allocator).into()))
+            }
             Expression::Object(ObjectProperty::IsFixedAddress, pointer) => match self.read_pointer(pointer) {
                 Value::Symbolic { object: None, .. } => Err(Stop::Symbolic),
                 other => Ok(Value::Number(matches!(other, Value::Number(number) if !is_near_null(number)).into())),

@@ -60,8 +60,9 @@ impl Machine<'_> {
                 let next = state.stack.leave(self.code, &mut self.registers, &mut state.memory, state.address);
                 return next.ok_or(Stop::Finished);
             }
-            Terminator::Exit => return Err(Stop::Finished),
-            Terminator::Undefined => return Err(Stop::Undefined(UndefinedBehaviour::Unreachable)),
+            Terminator::Exit(_) => return Err(Stop::Finished),
+            Terminator::Halt(hazard, _) if hazard.ends_process() => return Err(Stop::Finished),
+            Terminator::Halt(..) => return Err(Stop::Undefined(UndefinedBehaviour::Unreachable)),
             Terminator::Fail(failure) => return Err(Stop::Violation(*failure)),
             Terminator::Unsupported(_) => return Err(Stop::Unsupported(None)),
         };
@@ -86,11 +87,11 @@ impl Machine<'_> {
                 self.forget_contents(self.state.memory.resolved(self.read(address)), why)?;
             }
             Instruction::Input { target, site } => return Err(Stop::Input { target, site }),
-            Instruction::Assume(condition) if self.number(condition)? == 0 => return Err(Stop::AssumptionFailed),
+            Instruction::Assume(condition, _) if self.number(condition)? == 0 => return Err(Stop::AssumptionFailed),
             Instruction::Assert(condition, failure) if self.number(condition)? == 0 => {
                 return Err(Stop::Violation(failure));
             }
-            Instruction::Assume(_)
+            Instruction::Assume(..)
             | Instruction::Assert(_, _)
             | Instruction::NotePredicate { .. }
             | Instruction::Note { .. } => {}

@@ -61,7 +61,7 @@ impl Recorder {
         }
         let may_lose = match &statement.action {
             Action::Do(Instruction::Assign { target, .. }) => machine.code().registers[*target].name.is_some(),
-            Action::Do(Instruction::Assert(..) | Instruction::Assume(_) | Instruction::Note { .. }) => false,
+            Action::Do(Instruction::Assert(..) | Instruction::Assume(..) | Instruction::Note { .. }) => false,
             Action::Do(_) => true,
             Action::End(end) => matches!(end, Terminator::Return(_)),
         };

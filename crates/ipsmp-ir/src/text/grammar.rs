@@ -28,9 +28,9 @@ syntax! {
         (Self::None) => ["none"],
     }
     Check {
-        (Self { name, kind, message, sanitisers, native_sanitiser, is_about_accesses }) => [
+        (Self { name, kind, message, sanitisers, native_sanitiser, hazard }) => [
             name (? "kind" kind) (? message) (? "sanitisers" sanitisers) (? "native" native_sanitiser)
-            (? "about_accesses" is_about_accesses)
+            (? "covers" hazard)
         ],
     }
     Global {
@@ -134,10 +134,29 @@ syntax! {
         (Self::Branch { condition, then, otherwise }) => ["branch" condition "," then "," otherwise],
         (Self::Switch { value, cases, otherwise }) => ["switch" value cases "else" otherwise],
         (Self::Return(values)) => ["return" (? values)],
-        (Self::Exit) => ["exit"],
-        (Self::Undefined) => ["undefined"],
+        (Self::Exit(grounds)) => ["exit" (? "as" grounds)],
+        (Self::Halt(hazard, what)) => ["halt" hazard what],
         (Self::Fail(failure)) => ["fail" failure],
         (Self::Unsupported(construct)) => ["unsupported" construct],
+    }
+    Grounds {
+        (Self::Stated) => ["stated"],
+        (Self::Input) => ["range"],
+        (Self::Unchecked(hazard)) => ["unchecked" hazard],
+        (Self::Covered) => ["covered"],
+    }
+    Hazard {
+        (Self::Error) => ["error"],
+        (Self::InvalidAccess) => ["invalid_access"],
+        (Self::BeyondLimits) => ["beyond_limits"],
+        (Self::Misalignment) => ["misalignment"],
+        (Self::Overflow) => ["overflow"],
+        (Self::Undefined) => ["undefined"],
+        (Self::Uninitialised) => ["uninitialised"],
+        (Self::Race) => ["race"],
+        (Self::Trap) => ["trap"],
+        (Self::Abort) => ["abort"],
+        (Self::Deadlock) => ["deadlock"],
     }
     Failure {
         (Self::Assertion) => ["assertion"],
@@ -151,7 +170,7 @@ syntax! {
     Instruction {
         (Self::Assign { target, value }) => [target "=" value],
         (Self::Input { target, site }) => [target "=" "input" site],
-        (Self::Assume(condition)) => ["assume" condition],
+        (Self::Assume(condition, grounds)) => ["assume" condition (? "as" grounds)],
         (Self::Assert(condition, failure)) => ["assert" condition (? "else" failure)],
         (Self::Call { callee, arguments, results }) => ["call" callee arguments (? "giving" results)],
         (Self::AskHole { target, hole, arguments }) => [target "=" "ask_hole" hole arguments],
@@ -225,8 +244,37 @@ syntax! {
         (Self::Divisor) => ["divisor"],
         (Self::ShiftAmount) => ["shift_amount"],
         (Self::Length) => ["length"],
+        (Self::Rule(rule)) => [rule],
+        (Self::Alignment(bytes)) => ["alignment" bytes],
+        (Self::Release(allocator)) => ["release" allocator],
+        (Self::BeyondMember(usage)) => ["beyond_member" usage],
+        (Self::ReadOnly) => ["read_only"],
+        (Self::Mark(mark)) => ["mark" mark],
         (Self::Frame(step)) => ["frame" step],
         (Self::OutsideFrame(usage)) => ["outside_frame" usage],
+    }
+    Rule {
+        (Self::ValidBool) => ["valid_bool"],
+        (Self::SomeBitIsSet) => ["some_bit_is_set"],
+        (Self::NoPointerWrap) => ["no_pointer_wrap"],
+    }
+    Mark {
+        (Self::Use(usage)) => [usage],
+        (Self::Output) => ["output"],
+        (Self::Escape) => ["escape"],
+        (Self::Failure) => ["failure"],
+        (Self::Member) => ["member"],
+        (Self::Record) => ["record"],
+        (Self::ReadOnly) => ["read_only"],
+    }
+    Allocator {
+        (Self::Malloc) => ["malloc"],
+        (Self::New) => ["new"],
+        (Self::NewArray) => ["new_array"],
+        (Self::Mapping) => ["mapping"],
+        (Self::Stream) => ["stream"],
+        (Self::Process) => ["process"],
+        (Self::Directory) => ["directory"],
     }
     FrameStep {
         (Self::Statics) => ["statics"],
@@ -289,6 +337,7 @@ syntax! {
         (Self::AllowsLoad) => ["allows_load"],
         (Self::IsExternal) => ["is_external"],
         (Self::IsFixedAddress) => ["is_fixed_address"],
+        (Self::MayBeFrom(allocator)) => ["may_be_from" allocator],
         (Self::Exposed) => ["exposed"],
     }
 }
@@ -361,7 +410,9 @@ syntax! {
         (Self { name, path, is_runtime }) => [name (? "at" path) (? "runtime" is_runtime)],
     }
     ObjectSource {
-        (Self { name, layout, alignment }) => [(? name) (? "layout" layout) (? "aligned" alignment)],
+        (Self { name, layout, alignment, allocator }) => [
+            (? name) (? "layout" layout) (? "aligned" alignment) (? "from" allocator)
+        ],
     }
     SourceName {
         (Self { text, function, declared, scope_end, spelling }) => [

@@ -54,7 +54,8 @@ const FIXED: &[&str] = &[
 /// Marking where locals end puts a switch at the end of each scope that is left by a jump.
 const WITHOUT_SCOPES: &str = "-Xclang=-disable-lifetime-markers";
 /// These mark operations, and trap. The conditions of the others are kept, and their handlers tell them apart.
-const MARKING_SANITISERS: &[&str] = &["signed-integer-overflow", "unsigned-integer-overflow", "shift-base"];
+const MARKING_SANITISERS: &[&str] =
+    &["signed-integer-overflow", "unsigned-integer-overflow", "shift-base", "pointer-overflow"];
 /// The sanitiser that marks signed operations. It does not see those in initialisers, but these warnings do.
 const SIGNED_SANITISER: &str = "signed-integer-overflow";
 const FOLDING_WARNINGS: &[&str] =

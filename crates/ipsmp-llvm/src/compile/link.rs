@@ -158,6 +158,8 @@ fn hidden_from_checks(module: Module, path: &Path, options: &LoadOptions) -> Res
                 "array-bounds" => "arrays inside objects",
                 "shift-base" => "left shifts",
                 "vla-bound" => "the lengths of arrays",
+                "bool" | "builtin" => "invalid operands",
+                "pointer-overflow" => "pointer arithmetic",
                 "signed-integer-overflow" | "integer-divide-by-zero" | "shift-exponent" => "constant expressions",
                 _ => {
                     let cause = "compiling has hidden the operations to check";

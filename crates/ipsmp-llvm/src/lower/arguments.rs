@@ -1,6 +1,6 @@
 //! Shows the `memory` check what the library does with its arguments, where no model does.
 
-use ipsmp_ir::{BinaryOperator, Comparison, Expression, Instruction, Operand, Subject, Terminator, Usage, View};
+use ipsmp_ir::{BinaryOperator, Comparison, Expression, Instruction, Operand, Terminator, Usage, View};
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
@@ -11,12 +11,6 @@ use crate::catalogue::argument_uses;
 use crate::llvm::{TypeKind, Value};
 
 impl Body<'_, '_> {
-    pub fn note_use(&mut self, usage: Usage, pointer: Operand, size: Operand) {
-        if self.unit.options.specification.checks_accesses() {
-            self.builder.push(Instruction::Note { subject: Subject::Access(usage), operands: vec![pointer, size] });
-        }
-    }
-
     pub fn note_library_uses(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
         let location = self.unit.files.of_function(callee);
         let is_model = location.file.is_some_and(|file| self.unit.files.table[file].is_runtime);

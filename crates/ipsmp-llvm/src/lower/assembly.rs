@@ -1,9 +1,9 @@
 //! Inline assembly, by its constraints. Its text tells only whether it does anything at all.
 
-use ipsmp_ir::{InputKind, Instruction, Operand, Scalar, Terminator};
+use ipsmp_ir::{Grounds, InputKind, Instruction, Operand, Scalar};
 
 use super::body::Body;
-use super::builder::{Lowered, unsupported};
+use super::builder::{Lowered, trap, unsupported};
 use crate::llvm::{TypeKind, Value};
 
 /// Of x86, ARM and RISC-V: they wait, order accesses or mask interrupts, which one thread cannot tell.
@@ -27,7 +27,7 @@ impl Body<'_, '_> {
         let is_idle = mnemonics.iter().all(|mnemonic| WITHOUT_EFFECT.contains(mnemonic))
             && (!has(&["rep"]) || text.contains("nop"));
         if mnemonics.first().is_some_and(|first| TRAPS.contains(first)) {
-            return Err(Terminator::Exit);
+            return Err(trap("runs an instruction that traps"));
         }
         let may_call_program = has(CALLS) && !self.calls_only_outside(call);
         if !is_idle && (may_call_program || self.names_symbol(&call.called().assembly())) {
@@ -37,7 +37,7 @@ impl Body<'_, '_> {
         let kind = if is_idle { InputKind::Unspecified { construct } } else { InputKind::Unmodelled { construct } };
         if has(LEAVING) || has(TRAPS) {
             let returns = self.input(kind.clone(), Scalar::TRUTH);
-            self.builder.push(Instruction::Assume(returns));
+            self.builder.push(Instruction::Assume(returns, Grounds::Input));
         }
 
         let (pieces, mut arguments) = (self.pieces(call.ty())?, call.arguments().enumerate());

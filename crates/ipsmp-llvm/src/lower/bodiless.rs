@@ -1,7 +1,8 @@
 //! Calls of bodiless functions: specifications, holes, inputs and unknown code.
 
 use ipsmp_ir::{
-    BinaryOperator, Callee, Comparison, Errors, Failure, InputKind, Instruction, NULL_PAGE, Operand, Terminator, View,
+    BinaryOperator, Callee, Comparison, Errors, Failure, Grounds, Hazard, InputKind, Instruction, NULL_PAGE, Operand,
+    Terminator, View,
 };
 
 use super::body::Body;
@@ -13,6 +14,15 @@ use super::roles::{Role, unmodelled_construct};
 use crate::llvm::{AttributePlace, Opcode, TypeKind, Value};
 use crate::options::ExternCalls;
 
+use super::pieces::scalar_of;
+
+/// False for a part of a struct that is passed by value, which may hold padding.
+fn has_own_value(call: Value, argument: Value) -> bool {
+    call.arguments()
+        .position(|it| it == argument)
+        .is_some_and(|at| call.has_attribute(AttributePlace::Parameter(at), "noundef"))
+}
+
 impl Body<'_, '_> {
     pub fn call_bodiless(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
         if let Some(template) = self.unit.templates.get(&self.function).copied().filter(|_| is_hole(call)) {
@@ -22,7 +32,10 @@ impl Body<'_, '_> {
         match role {
             Role::Assume | Role::Assert => self.specify(call, callee, role)?,
             // Under a property that names something else, these end the execution as `abort` does.
-            Role::Error | Role::FailedAssertion => return Err(Terminator::Exit),
+            Role::Error | Role::FailedAssertion => {
+                return Err(Terminator::Halt(Hazard::Error, "reports an error".into()));
+            }
+            Role::Model(primitive) => return self.call_model_primitive(call, primitive),
             Role::Marker | Role::Ignored => {}
             Role::Thread(primitive) => return self.call_primitive(call, primitive),
             Role::BuiltIn(built_in) => return self.call_built_in(call, callee, built_in),
@@ -90,7 +103,10 @@ impl Body<'_, '_> {
         self.builder.push(if is_asserted {
             Instruction::Assert(condition, Failure::Assertion)
         } else {
-            Instruction::Assume(condition)
+            Instruction::Assume(
+                condition,
+                if role == Role::Assert { Grounds::Unchecked(Hazard::Error) } else { Grounds::Stated },
+            )
         });
         Ok(())
     }
@@ -158,8 +174,15 @@ impl Body<'_, '_> {
             // It may call the library.
             may_write.then(|| self.approximate_errno(&name)).transpose()?;
         }
+        for argument in call.arguments().filter(|it| scalar_of(self.unit.layout, it.ty()).is_some()).collect::<Vec<_>>()
+        {
+            if has_own_value(call, argument) {
+                let value = self.operand(argument)?;
+                self.note_escape(&[value]);
+            }
+        }
         if has("noreturn") {
-            return Err(Terminator::Exit);
+            return Err(Terminator::EXIT);
         }
         for (index, argument) in call.arguments().enumerate() {
             let argument = as_pointer(argument).unwrap_or(argument);
@@ -191,7 +214,7 @@ impl Body<'_, '_> {
             (self.builder.is_less(View::Unsigned, least, pointer), self.builder.is_less(View::Unsigned, pointer, most));
         let is_far = self.builder.binary(BinaryOperator::And, is_above, is_below);
         let is_possible = self.builder.binary(BinaryOperator::Or, is_null, is_far);
-        self.builder.push(Instruction::Assume(is_possible));
+        self.builder.push(Instruction::Assume(is_possible, Grounds::Input));
         Ok(())
     }
 

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use ipsmp_ir::{BlockId, Expression, InputKind, Instruction, Operand, Scalar, Terminator, VariableId, View};
+use ipsmp_ir::{BlockId, Expression, InputKind, Instruction, Operand, Scalar, VariableId, View};
 use rustc_hash::FxHashMap;
 
-use super::builder::{Builder, Lowered, read_as, unsupported};
+use super::builder::{Builder, Lowered, read_as, undefined, unsupported};
 use super::pieces::{Part, Piece, member_in_bits, pieces_of, repack, scalar_of};
 use super::signature::{Signature, is_optimised, may_hold_unused_poison};
 use super::slots::Slots;
@@ -141,7 +141,7 @@ impl<'a, 'unit> Body<'a, 'unit> {
         let operand = match constant.kind() {
             // This is how clang folds a division by zero or too long a shift.
             ValueKind::LLVMPoisonValueKind if is_scalar && !may_hold_unused_poison(self.function) => {
-                return Err(Terminator::Undefined);
+                return Err(undefined("a constant expression has no defined value"));
             }
             ValueKind::LLVMUndefValueValueKind if is_scalar => {
                 self.input(InputKind::Uninitialised { name: None }, pieces[0].scalar())

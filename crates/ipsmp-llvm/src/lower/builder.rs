@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use ipsmp_ir::{
-    BinaryOperator, Block, BlockId, Cast, Comparison, Constant, Expression, Function, Instruction, Location, Operand,
-    Overflow, Scalar, Statement, Terminator, Type, Variable, VariableId, View,
+    BinaryOperator, Block, BlockId, Cast, Comparison, Constant, Expression, Function, Hazard, Instruction, Location,
+    Operand, Overflow, Scalar, Statement, Terminator, Type, Variable, VariableId, View,
 };
 
 /// An error is the terminator with which the current block ends early.
@@ -13,6 +13,15 @@ pub type Lowered<T> = Result<T, Terminator>;
 
 pub fn unsupported(construct: impl Into<Rc<str>>) -> Terminator {
     Terminator::Unsupported(construct.into())
+}
+
+/// `what` is the message of the violation, such as "closes a stream a second time".
+pub fn undefined(what: impl Into<Rc<str>>) -> Terminator {
+    Terminator::Halt(Hazard::Undefined, what.into())
+}
+
+pub fn trap(what: impl Into<Rc<str>>) -> Terminator {
+    Terminator::Halt(Hazard::Trap, what.into())
 }
 
 /// LLVM's constants have no sign, but mathematical integers need one. They start as signed.
@@ -51,7 +60,10 @@ impl Builder {
     }
 
     pub fn add_block(&mut self) -> BlockId {
-        self.blocks.push(Block { terminator: Terminator::Exit, ..Block::empty(self.location, self.name.clone(), None) })
+        self.blocks.push(Block {
+            terminator: unsupported("a block that was never lowered"),
+            ..Block::empty(self.location, self.name.clone(), None)
+        })
     }
 
     pub fn name(&self) -> Rc<str> {
@@ -153,6 +165,12 @@ impl Builder {
         let target = self.temporary(width, view);
         self.push(Instruction::Assign { target, value });
         target.into()
+    }
+
+    /// In a variable that nothing else assigns.
+    pub fn copy_of(&mut self, value: Operand) -> Operand {
+        let Scalar { width, view } = self.scalar(value);
+        self.compute(Expression::Copy(value), width, view)
     }
 
     /// A constant as wide as `like`.

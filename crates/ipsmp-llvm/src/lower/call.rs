@@ -3,7 +3,7 @@
 use ipsmp_ir::{Callee, Failure, InputKind, Instruction, Operand, Terminator, View};
 
 use super::body::Body;
-use super::builder::{Lowered, unsupported};
+use super::builder::{Lowered, trap, unsupported};
 use super::exceptions::is_throw;
 use super::markers::truth_source;
 use super::pieces::{Part, Piece, repack, scalar_of};
@@ -43,7 +43,7 @@ impl Body<'_, '_> {
             }));
         }
         if self.unit.flying.is_none() && is_throw(&callee.name()) {
-            return Err(Terminator::Exit);
+            return Err(trap("throws an exception that nothing catches"));
         }
         if callee.is_declaration()
             && let Some(replacement) = self.replacement_of(callee)?
@@ -55,7 +55,7 @@ impl Body<'_, '_> {
 
     /// Calls the function that the program names.
     pub fn call_declared(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
-        if self.unit.options.specification.checks_accesses() {
+        if self.unit.options.specification.checks_library_uses() {
             self.note_library_uses(call, callee, role)?;
         }
         let is_specification = matches!(role, Role::Assume | Role::Assert) && self.takes_predicate(call);

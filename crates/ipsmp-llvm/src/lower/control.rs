@@ -6,7 +6,7 @@ use ipsmp_ir::{BlockId, Expression, Operand, Terminator, VariableId, View};
 use rustc_hash::FxHashMap;
 
 use super::body::Body;
-use super::builder::{Lowered, read_as, unsupported};
+use super::builder::{Lowered, read_as, undefined, unsupported};
 use super::pieces::Piece;
 use super::sanitiser_checks::handler_in;
 use super::signature::may_hold_unused_poison;
@@ -20,7 +20,7 @@ impl Body<'_, '_> {
             (Some(Opcode::LLVMRet), _) => {
                 Terminator::Return(self.operands_as(last.operand(0), &self.signature.clone().results)?)
             }
-            (Some(Opcode::LLVMUnreachable), _) => Terminator::Undefined,
+            (Some(Opcode::LLVMUnreachable), _) => undefined("the execution reaches what must be unreachable"),
             (Some(Opcode::LLVMBr), &[only]) => self.jump(from, only)?,
             (Some(Opcode::LLVMBr), &[passed, failed]) if self.is_overflow_check(last) => {
                 match handler_in(failed) {

@@ -79,5 +79,5 @@ fn run_entry(
     if !is_checker(entry) {
         run_exit_handlers(unit, builder);
     }
-    builder.terminate(Terminator::Exit);
+    builder.terminate(Terminator::EXIT);
 }

@@ -4,7 +4,7 @@
 use ipsmp_ir::{Comparison, Expression, Instruction, Operand, Terminator, View};
 
 use super::body::Body;
-use super::builder::{Builder, Lowered, unsupported};
+use super::builder::{Builder, Lowered, trap, unsupported};
 use super::unit::Unit;
 use crate::llvm::{AttributePlace, Opcode, TypeKind, Value};
 
@@ -16,7 +16,7 @@ pub fn is_throw(name: &str) -> bool {
 /// As `std::terminate` does.
 pub fn stop_if_uncaught(unit: &mut Unit, builder: &mut Builder) {
     if let Some(is_calm) = is_calm(unit, builder) {
-        builder.require(is_calm, Terminator::Exit);
+        builder.require(is_calm, trap("an exception is not caught"));
     }
 }
 

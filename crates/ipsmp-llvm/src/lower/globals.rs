@@ -81,6 +81,7 @@ impl Unit<'_> {
             name: variable.and_then(|variable| self.files.name_of(variable)),
             layout: ty.and_then(|ty| self.types.layout(ty)),
             alignment: Some(global.alignment().unwrap_or_else(|| self.layout.alignment(global.contents_type()))),
+            allocator: None,
         };
         let (name, mut size) = (global.name().into_owned(), self.layout.size(global.contents_type()));
         if source.name.is_none()

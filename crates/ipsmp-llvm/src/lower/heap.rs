@@ -1,8 +1,8 @@
 //! `malloc` and its kin.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Errors, Expression, Fresh, InputKind, Instruction, ObjectProperty, ObjectSource,
-    Operand, Scalar, SourceType, Storage, Usage, View,
+    Allocator, BinaryOperator, Comparison, Errors, Expression, Fresh, InputKind, Instruction, ObjectProperty,
+    ObjectSource, Operand, Scalar, SourceType, Storage, Subject, Usage, View,
 };
 
 use super::body::Body;
@@ -11,6 +11,8 @@ use super::roles::{Library, Role};
 use crate::llvm::{Opcode, Value};
 
 pub const PAGE: u64 = 4096;
+/// No processor gives a program more than this.
+const ADDRESS_SPACE: i128 = 1 << 56;
 /// Linux's `ENOMEM`.
 const OUT_OF_MEMORY: i128 = 12;
 
@@ -21,9 +23,25 @@ impl Body<'_, '_> {
         Ok(self.unless_allocation_fails(call, fits, |body| body.allocate(size, Storage::Heap, source.clone())))
     }
 
-    /// `None` if every allocation succeeds, and a request that is too large ends the execution.
+    pub fn allocate_for_new(&mut self, call: Value, size: Value) -> Lowered<Operand> {
+        let (size, source) = (self.size_operand(size)?, self.heap_source(call));
+        Ok(self.allocate(size, Storage::Heap, source))
+    }
+
+    /// `None` where the property or the proof says that every request is granted.
     fn size_fits(&mut self, size: Operand) -> Option<Operand> {
-        self.unit.options.allocation_may_fail.then(|| self.array_fits(size, self.builder.number(1, size)))
+        self.can_be_granted(size, self.builder.number(1, size))
+    }
+
+    fn can_be_granted(&mut self, count: Operand, element: Operand) -> Option<Operand> {
+        let options = self.unit.options;
+        let most = if options.proof.is_some() { self.largest_size() } else { self.largest_size().min(ADDRESS_SPACE) };
+        let is_sure = count
+            .as_constant()
+            .zip(element.as_constant())
+            .is_some_and(|(count, element)| count.value.checked_mul(element.value).is_some_and(|size| size <= most));
+        let may_refuse = !is_sure && !self.grants_any_size();
+        (options.allocation_may_fail || may_refuse).then(|| self.array_fits(count, element, most))
     }
 
     /// Gives null where the request does not fit, or where it may fail and does.
@@ -45,7 +63,11 @@ impl Body<'_, '_> {
         self.either(succeeds, |body, succeeds| {
             let object = if succeeds { allocate(body) } else { Operand::constant(0, body.pointer_width()) };
             body.builder.assign(result, object);
-            if succeeds { Ok(()) } else { body.set_errno(|_| Operand::constant(OUT_OF_MEMORY, 32)) }
+            if succeeds {
+                return Ok(());
+            }
+            body.note_failure();
+            body.set_errno(|_| Operand::constant(OUT_OF_MEMORY, 32))
         });
         result.into()
     }
@@ -67,14 +89,14 @@ impl Body<'_, '_> {
             .as_constant()
             .zip(element.as_constant())
             .filter(|(count, element)| count.value.max(element.value) < 1 << 15);
-        let options = self.unit.options;
-        let may_fail =
-            options.allocation_may_fail || small.is_none() && options.specification.errors == Errors::Assertions;
-        let fits = may_fail.then(|| self.array_fits(count, element));
+        let fits = self.can_be_granted(count, element).or_else(|| {
+            let may_overflow = small.is_none() && self.unit.options.specification.errors == Errors::Assertions;
+            may_overflow.then(|| self.array_fits(count, element, self.largest_size()))
+        });
         Ok(self.unless_allocation_fails(call, fits, |body| {
             let size = match small {
                 Some((count, element)) => Operand::constant(count.value * element.value, count.width),
-                None if may_fail => body.builder.binary(BinaryOperator::Multiply, count, element),
+                None if fits.is_some() => body.builder.binary(BinaryOperator::Multiply, count, element),
                 None => body.array_size(count, element),
             };
             body.allocate_with(size, Storage::Heap, Fresh::Zero, source.clone())
@@ -84,6 +106,7 @@ impl Body<'_, '_> {
     /// As glibc does it: a size of zero frees the old object, if there is one, and gives null.
     pub fn reallocate(&mut self, call: Value, old: Value, size: Value) -> Lowered<Operand> {
         let (old, size, source) = (self.address(old)?, self.size_operand(size)?, self.heap_source(call));
+        self.note(Subject::Release(Allocator::Malloc), &[old]);
         self.note_use(Usage::Free, old, size);
         let (has_old, is_empty) =
             (self.builder.is_nonzero(old), self.builder.compare(Comparison::Equal, size, self.builder.number(0, size)));
@@ -138,7 +161,12 @@ impl Body<'_, '_> {
             _ if call.called().name() == "valloc" => Some(PAGE),
             _ => Some(least),
         };
-        ObjectSource { name: None, layout, alignment: alignment.filter(|alignment| alignment.is_power_of_two()) }
+        let allocator = match self.unit.role(call.called()) {
+            Role::Library(Library::New(allocator)) => Some(allocator),
+            Role::Library(_) => Some(Allocator::Malloc),
+            _ => None,
+        };
+        ObjectSource { name: None, layout, alignment: alignment.filter(|it| it.is_power_of_two()), allocator }
     }
 
     /// The program's own function that the library's `operator new` or `operator delete` comes down to.

@@ -1,7 +1,7 @@
 //! Integer operations that the IR lacks, from those that it has.
 
 use ipsmp_ir::BinaryOperator::{self, *};
-use ipsmp_ir::{Comparison, Expression, Instruction, Operand, Overflow, View};
+use ipsmp_ir::{Comparison, Expression, Grounds, Instruction, Operand, Overflow, View};
 
 use super::builder::{Builder, Lowered, read_as, unsupported};
 
@@ -11,11 +11,11 @@ impl Builder {
         self.compare(comparison, read_as(left, view), read_as(right, view))
     }
 
-    /// Keeps the executions in which a signed value lies in this range.
+    /// Keeps the executions in which a signed input lies in this range.
     pub fn assume_within(&mut self, value: Operand, least: i128, most: i128) {
         for (lower, upper) in [(self.number(least, value), value), (value, self.number(most, value))] {
             let is_ordered = self.compare(Comparison::SignedLessOrEqual, lower, upper);
-            self.push(Instruction::Assume(is_ordered));
+            self.push(Instruction::Assume(is_ordered, Grounds::Input));
         }
     }
 

@@ -5,7 +5,7 @@ use ipsmp_ir::BinaryOperator::{self};
 use ipsmp_ir::{FloatOperator, InputKind, Instruction, Operand, Overflow, Terminator, View};
 
 use super::body::Body;
-use super::builder::{Builder, Lowered, unsupported};
+use super::builder::{Builder, Lowered, trap, undefined, unsupported};
 use super::floats::{GREATER, LESS, require_float};
 use super::roles::float_operator;
 use crate::llvm::{TypeKind, Value};
@@ -42,7 +42,7 @@ impl Body<'_, '_> {
             }
             ["assume"] => {
                 let condition = self.operand(arguments[0])?;
-                self.builder.require(condition, Terminator::Undefined);
+                self.builder.require(condition, undefined("the condition of `__builtin_assume` is false"));
             }
             ["eh", "typeid", "for", ..] => {
                 let selector = self.selector_of(arguments[0]);
@@ -55,8 +55,8 @@ impl Body<'_, '_> {
                 self.define(call, &[masked])?;
             }
             ["x86", ..] if let Some(model) = self.helper_of(call.called()) => self.call_directly(call, model)?,
-            ["trap" | "debugtrap"] => return Err(Terminator::Exit),
-            ["ubsantrap"] => return Err(Terminator::Undefined),
+            ["trap" | "debugtrap"] => return Err(trap("the program traps")),
+            ["ubsantrap"] => return Err(undefined("a sanitiser's check fails")),
             ["memcpy" | "memmove", ..]
                 if arguments[3].ty().kind() == TypeKind::Integer(1) && !arguments[3].is_zero() =>
             {

@@ -1,12 +1,12 @@
 //! The library functions that are lowered directly. The rest have models in `runtime/library`.
 
 use ipsmp_ir::{
-    Expression, FloatOperator, Fresh, InputKind, Instruction, ObjectSource, Operand, Overflow, Scalar, Storage,
+    Expression, FloatOperator, Fresh, Hazard, InputKind, Instruction, ObjectSource, Operand, Overflow, Scalar, Storage,
     Terminator, View,
 };
 
 use super::body::Body;
-use super::builder::{Lowered, unsupported};
+use super::builder::{Lowered, trap, unsupported};
 use super::floats::{LESS, float_comparison, require_float};
 use super::formats::may_store_count;
 use super::roles::{Contents, Ending, Library, unversioned};
@@ -24,13 +24,12 @@ impl Body<'_, '_> {
         let mismatch = || unsupported(format!("a call of `{name}` with the wrong types"));
         let is_integer = |value: Value| matches!(value.ty().kind(), TypeKind::Integer(_));
         let result = match (function, &arguments[..]) {
-            (Library::Abort, _) => return Err(Terminator::Exit),
+            (Library::Abort, _) => return Err(Terminator::Halt(Hazard::Abort, "calls `abort`".into())),
+            (Library::Terminate, _) => return Err(trap(format!("calls `{name}`"))),
+            (Library::ExitAtOnce, _) => return Err(Terminator::EXIT),
             (Library::Exit, _) => return self.exit(),
             (Library::Allocate, &[size, ..]) => self.allocate_on_heap(call, size)?,
-            (Library::New, &[size, ..]) => {
-                let (size, source) = (self.size_operand(size)?, self.heap_source(call));
-                self.allocate(size, Storage::Heap, source)
-            }
+            (Library::New(_), &[size, ..]) => self.allocate_for_new(call, size)?,
             (Library::AllocateForModel { storage, contents, is_on_page }, &[size]) => {
                 let kind = match contents {
                     Contents::Zero => None,
@@ -53,9 +52,9 @@ impl Body<'_, '_> {
                 self.allocate(size, Storage::Stack, ObjectSource::default())
             }
             (Library::Reallocate, &[old, size]) => self.reallocate(call, old, size)?,
-            (Library::Free, &[address, ..]) => {
+            (Library::Free(allocator), &[address, ..]) => {
                 let address = self.address(address)?;
-                self.builder.push(Instruction::Free(address));
+                self.release(address, allocator);
                 return Ok(());
             }
             (Library::CopyMemory, &[target, source, size, ..]) => {
@@ -88,7 +87,7 @@ impl Body<'_, '_> {
 
     fn exit(&mut self) -> Lowered<()> {
         run_exit_handlers(self.unit, &mut self.builder);
-        Err(Terminator::Exit)
+        Err(Terminator::EXIT)
     }
 
     fn end_after_message(&mut self, ending: Ending, status: Value) -> Lowered<()> {

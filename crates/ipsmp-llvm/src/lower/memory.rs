@@ -3,12 +3,12 @@
 use std::rc::Rc;
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, Overflow, Storage,
-    VariableId, View,
+    BinaryOperator, Comparison, Errors, Expression, Fresh, Grounds, Hazard, InputKind, Instruction, IntegerModel,
+    ObjectSource, Operand, Overflow, Storage, VariableId, View,
 };
 
 use super::body::Body;
-use super::builder::{Lowered, read_as, unsupported};
+use super::builder::{Lowered, read_as, undefined, unsupported};
 use super::intrinsic::combine_lanes;
 use super::markers::is_hole;
 use super::pieces::{Part, Piece, address_step, packed_fields};
@@ -33,7 +33,7 @@ impl Body<'_, '_> {
         let size = match self.size_operand(local.operand(0))? {
             Operand::Constant(count) => Operand::constant(count.value.wrapping_mul(element), count.width),
             // As compiled, the size wraps around, and the array is then too small.
-            count if self.unit.options.specification.checks_accesses() => {
+            count if self.unit.options.specification.checks_accesses() && !self.covers(Hazard::Undefined) => {
                 self.builder.binary_with(BinaryOperator::Multiply, count, element)
             }
             count => self.array_size(count, self.builder.number(element, count)),
@@ -48,9 +48,25 @@ impl Body<'_, '_> {
 
     /// Goes on only with an array that [fits](Self::array_fits).
     pub fn array_size(&mut self, count: Operand, element: Operand) -> Operand {
-        let fits = self.array_fits(count, element);
-        self.builder.push(Instruction::Assume(fits));
+        let fits = self.array_fits(count, element, self.largest_size());
+        self.require_possible_size(fits);
         self.builder.binary(BinaryOperator::Multiply, count, element)
+    }
+
+    /// Whether the property, the proof or the integers say that no request for memory is too large.
+    pub fn grants_any_size(&self) -> bool {
+        let options = self.unit.options;
+        options.proof.is_some()
+            || options.specification.errors != Errors::Assertions
+            || options.integers == IntegerModel::Math
+    }
+
+    fn require_possible_size(&mut self, fits: Operand) {
+        if self.grants_any_size() {
+            self.builder.push(Instruction::Assume(fits, Grounds::Stated));
+        } else {
+            self.builder.require(fits, undefined("makes an object that is larger than any can be"));
+        }
     }
 
     pub fn largest_size(&self) -> i128 {
@@ -60,9 +76,8 @@ impl Body<'_, '_> {
         }
     }
 
-    /// Whether an object can be so large.
-    pub fn array_fits(&mut self, count: Operand, element: Operand) -> Operand {
-        let largest = self.largest_size();
+    /// Whether it has at most `largest` bytes.
+    pub fn array_fits(&mut self, count: Operand, element: Operand, largest: i128) -> Operand {
         let (count, element) = if element.as_constant().is_none() { (element, count) } else { (count, element) };
         match element {
             Operand::Constant(element) => {
@@ -86,11 +101,14 @@ impl Body<'_, '_> {
 
     pub fn allocate_with(&mut self, size: Operand, storage: Storage, contents: Fresh, source: ObjectSource) -> Operand {
         // The offsets in a larger object would be negative, and so invalid.
-        if self.unit.options.specification.checks_accesses()
-            && size.as_constant().is_none_or(|it| it.value > self.largest_size())
-        {
-            let fits = self.array_fits(size, self.builder.number(1, size));
-            self.builder.push(Instruction::Assume(fits));
+        let is_limited = match self.grants_any_size() {
+            true => self.unit.options.specification.checks_accesses(),
+            // A request to the heap has been tested.
+            false => storage != Storage::Heap,
+        };
+        if is_limited && size.as_constant().is_none_or(|it| it.value > self.largest_size()) {
+            let fits = self.array_fits(size, self.builder.number(1, size), self.largest_size());
+            self.require_possible_size(fits);
         }
         let target = self.builder.temporary(self.pointer_width(), View::Pointer);
         self.builder.push(Instruction::Allocate { target, size, storage, contents, source: Rc::new(source) });

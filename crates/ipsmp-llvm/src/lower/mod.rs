@@ -25,6 +25,7 @@ mod intrinsic;
 mod library;
 mod lifetimes;
 mod markers;
+mod marks;
 mod memory;
 mod models;
 mod operation;

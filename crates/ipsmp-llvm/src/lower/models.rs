@@ -1,6 +1,6 @@
 //! Calls of library models that the program does not name, and of those that the clauses get only a summary of.
 
-use ipsmp_ir::{Callee, Expression, Instruction, Operand, View};
+use ipsmp_ir::{Allocator, Callee, Expression, Fresh, Instruction, ObjectSource, Operand, Storage, Terminator, View};
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
@@ -9,6 +9,8 @@ use super::roles::Role;
 use crate::catalogue::Arguments;
 use crate::llvm::Value;
 use crate::runtime::helper_for;
+
+use super::primitives::ModelPrimitive;
 
 impl Body<'_, '_> {
     /// Of one that takes scalars and returns one.
@@ -26,6 +28,36 @@ impl Body<'_, '_> {
         let callee = Callee::Direct(self.unit.function_id(model));
         self.builder.push(Instruction::Call { callee, arguments, results: vec![result] });
         Ok(result.into())
+    }
+
+    pub fn call_model_primitive(&mut self, call: Value, primitive: ModelPrimitive) -> Lowered<()> {
+        let arguments: Vec<_> = call.arguments().collect();
+        let operands = arguments.iter().map(|it| self.operand(*it)).collect::<Lowered<Vec<_>>>()?;
+        let allocator = |index: Value| index.bits().and_then(|index| Allocator::ALL.get(index as usize).copied());
+        match (primitive, &operands[..]) {
+            (ModelPrimitive::Halt(hazard), &[_]) if let Some(what) = arguments[0].string() => {
+                return Err(Terminator::Halt(hazard, what.into()));
+            }
+            (ModelPrimitive::Use(usage), &[pointer, size]) => self.note_use(usage, pointer, size),
+            (ModelPrimitive::Output, &[pointer, size]) => self.note_output(pointer, size),
+            (ModelPrimitive::Escape, values) => self.note_escape(values),
+            (ModelPrimitive::Failure, &[]) => self.note_failure(),
+            (ModelPrimitive::ReadOnly, &[pointer]) => {
+                let copy = self.read_only(pointer);
+                return self.define(call, &[copy]);
+            }
+            (ModelPrimitive::Allocate, &[_, size]) if let Some(allocator) = allocator(arguments[0]) => {
+                let alignment = Some(ipsmp_ir::eval::pointers::heap_alignment(self.pointer_width()));
+                let source = ObjectSource { alignment, allocator: Some(allocator), ..ObjectSource::default() };
+                let block = self.allocate_with(size, Storage::Heap, Fresh::Zero, source);
+                return self.define(call, &[block]);
+            }
+            (ModelPrimitive::Release, &[_, pointer]) if let Some(allocator) = allocator(arguments[0]) => {
+                self.release(pointer, allocator);
+            }
+            _ => return Err(unsupported("a step of a library model with these arguments")),
+        }
+        Ok(())
     }
 
     /// The model of a function or an intrinsic that stays declared.

@@ -4,8 +4,8 @@ use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, Function, FunctionId, InputKind, Instruction, ObjectSource, Operand,
-    SourceName, SourceType, Storage, Terminator, Variable, View,
+    BinaryOperator, Comparison, Expression, Fresh, Function, FunctionId, Grounds, InputKind, Instruction, ObjectSource,
+    Operand, SourceName, SourceType, Storage, Terminator, Variable, View,
 };
 
 use super::builder::Builder;
@@ -45,17 +45,27 @@ pub fn pass_parameters(
         match (has_vector, index) {
             (true, 0) => {
                 let is_positive = builder.is_less(View::Signed, builder.number(0, argument), argument);
-                builder.push(Instruction::Assume(is_positive));
+                builder.push(Instruction::Assume(is_positive, Grounds::Input));
             }
             (true, 1) if !needs_object => {
                 let is_given = builder.is_nonzero(argument);
-                builder.push(Instruction::Assume(is_given));
+                builder.push(Instruction::Assume(is_given, Grounds::Input));
             }
             _ => {}
         }
         arguments.push(argument);
     }
     arguments
+}
+
+/// That of its widest scalar.
+fn alignment_of(layout: &SourceType) -> u64 {
+    match layout {
+        SourceType::Scalar { size, .. } | SourceType::Pointer { size, .. } => size.next_power_of_two(),
+        SourceType::Array { element, .. } => alignment_of(element),
+        // Bit-fields and attributes are not in the layout, but they show in the size.
+        SourceType::Record { size, .. } => 1 << size.trailing_zeros().min(12),
+    }
 }
 
 struct Parameter<'a, 'unit> {
@@ -161,8 +171,10 @@ impl Parameter<'_, '_> {
     /// An array that goes by the parameter's name.
     fn source(&self, suffix: &str, element: Option<Rc<SourceType>>) -> ObjectSource {
         let name = |name: &SourceName| SourceName { text: format!("{}{suffix}", name.text), ..name.clone() };
+        // A caller owes the alignment of the type, and none of a string.
+        let alignment = Some(element.as_deref().map_or(1, alignment_of));
         let layout = element.map(|element| Rc::new(SourceType::Array { element, length: None }));
-        ObjectSource { name: self.variable.name.as_deref().map(name), layout, alignment: None }
+        ObjectSource { name: self.variable.name.as_deref().map(name), layout, alignment, allocator: None }
     }
 
     fn allocate(&mut self, size: Operand, storage: Storage, contents: Fresh, source: ObjectSource) -> Operand {

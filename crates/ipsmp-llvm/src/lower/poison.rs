@@ -3,10 +3,10 @@
 //! Without it an overflow would wrap, and could lead to a violation that the source cannot reach.
 
 use ipsmp_ir::BinaryOperator::{Add, Multiply, Or, SignedShiftRight, Subtract};
-use ipsmp_ir::{Comparison, InputKind, Operand, Terminator, VariableId, View};
+use ipsmp_ir::{Comparison, InputKind, Operand, VariableId, View};
 
 use super::body::Body;
-use super::builder::Lowered;
+use super::builder::{Lowered, undefined};
 use super::speculation::relied_operands;
 use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
 
@@ -31,7 +31,8 @@ impl Body<'_, '_> {
         if !self.poison.is_empty() {
             for bit in relied_operands(operation).iter().filter_map(|operand| self.poison.get(operand)) {
                 let is_defined = self.builder.compare(Comparison::Equal, (*bit).into(), Operand::boolean(false));
-                self.builder.require(is_defined, Terminator::Undefined);
+                self.builder
+                    .require(is_defined, undefined("the execution relies on the result of an undefined operation"));
             }
         }
     }

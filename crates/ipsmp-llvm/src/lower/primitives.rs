@@ -1,6 +1,6 @@
 //! The functions that the front end lowers itself, by their names.
 
-use ipsmp_ir::{Clause, FrameStep, SyncMark, ThreadStep, Usage};
+use ipsmp_ir::{Clause, FrameStep, Hazard, SyncMark, ThreadStep, Usage};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum BuiltIn {
@@ -65,7 +65,38 @@ impl ContractStep {
     }
 }
 
-/// What a bodiless function of the library models stands for.
+/// How a library model speaks to the checks; `model.h` describes each.
+#[derive(Clone, Copy, PartialEq)]
+pub enum ModelPrimitive {
+    Halt(Hazard),
+    Use(Usage),
+    Output,
+    Escape,
+    Failure,
+    ReadOnly,
+    Allocate,
+    Release,
+}
+
+impl ModelPrimitive {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name.strip_prefix("__ipsmp_")? {
+            "undefined" => Self::Halt(Hazard::Undefined),
+            "trap" => Self::Halt(Hazard::Trap),
+            "reads" => Self::Use(Usage::Read),
+            "writes" => Self::Use(Usage::Write),
+            "outputs" => Self::Output,
+            "escapes" => Self::Escape,
+            "note_failure" => Self::Failure,
+            "read_only" => Self::ReadOnly,
+            "allocate_as" => Self::Allocate,
+            "release_as" => Self::Release,
+            _ => return None,
+        })
+    }
+}
+
+/// What a bodiless function of the models for threads stands for.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Primitive {
     /// Its first argument is the function, and the others are passed to that.

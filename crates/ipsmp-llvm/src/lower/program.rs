@@ -1,7 +1,7 @@
 //! Lowering all that the entry function and the templates can reach.
 
 use cranelift_entity::PrimaryMap;
-use ipsmp_ir::{Function, FunctionId, InputError, Program, Template};
+use ipsmp_ir::{Function, FunctionId, Hazard, InputError, Program, Template};
 
 use super::contract_holes::{check_arguments, is_contract_hole};
 use super::entry::{find_entry, wrap_entry};
@@ -43,6 +43,10 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
     }
     let mut unit = Unit::new(options, module, files, &templates);
     unit.contracts = contracts;
+    if options.spares_overflow_with_holes && !templates.is_empty() {
+        let checks = options.specification.checks.values();
+        unit.specification.checks = checks.filter(|check| check.hazard != Some(Hazard::Overflow)).cloned().collect();
+    }
     templates
         .iter()
         .filter(|it| is_contract_hole(**it))

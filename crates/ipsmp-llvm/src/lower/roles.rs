@@ -1,9 +1,9 @@
 //! The functions that we know by name.
 
-use ipsmp_ir::Summary;
+use ipsmp_ir::{Allocator, Summary};
 use ipsmp_ir::{ExternalRole, FloatOperator, Storage};
 
-use super::primitives::{BuiltIn, Primitive};
+use super::primitives::{BuiltIn, ModelPrimitive, Primitive};
 use crate::catalogue::{Arguments, is_library_name, is_namesake, written_arguments};
 use crate::llvm::{TypeKind, Value};
 use crate::names::plain_name;
@@ -43,6 +43,7 @@ pub enum Role {
     ModelSummary(Summary),
     /// What a library model calls to give up; its argument says on what.
     ModelGap,
+    Model(ModelPrimitive),
     Library(Library),
     /// Its behaviour is fixed, but we do not model it.
     Unmodelled,
@@ -53,10 +54,13 @@ pub enum Role {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Library {
     Abort,
+    Terminate,
     Exit,
+    /// Without the exit handlers.
+    ExitAtOnce,
     Allocate,
     /// C++'s, which never gives null.
-    New,
+    New(Allocator),
     /// For a library model: an object that never leaks.
     AllocateForModel {
         storage: Storage,
@@ -69,7 +73,7 @@ pub enum Library {
     AllocateZeroed,
     AllocateOnStack,
     Reallocate,
-    Free,
+    Free(Allocator),
     CopyMemory,
     FillMemory,
     Absolute,
@@ -126,6 +130,7 @@ pub fn role_of(function: Value) -> Role {
         None if is_namesake(function) => Role::Unknown,
         None => match name {
             "__ipsmp_unsupported" => Role::ModelGap,
+            _ if let Some(primitive) = ModelPrimitive::named(name) => Role::Model(primitive),
             "__ipsmp_approximate" | "__ipsmp_approximate_long" => Role::ModelApproximation,
             "__ipsmp_choose_bytes" => Role::ModelBytes,
             "__ipsmp_is_summarised" => Role::ModelSummary(Summary::Clauses),
@@ -174,10 +179,13 @@ fn library_role(name: &str) -> Option<Library> {
     let for_model = |storage, contents, is_on_page| Library::AllocateForModel { storage, contents, is_on_page };
     let report = |format, ending| Library::Print { format, to_buffer: false, ending };
     Some(match name {
-        "abort" | "_exit" | "_Exit" | "quick_exit" | "_ZSt9terminatev" | "__cxa_pure_virtual" => Library::Abort,
+        "abort" => Library::Abort,
+        "_exit" | "_Exit" | "quick_exit" => Library::ExitAtOnce,
+        "_ZSt9terminatev" | "__cxa_pure_virtual" => Library::Terminate,
         "exit" => Library::Exit,
         "malloc" | "valloc" => Library::Allocate,
-        "_Znwm" | "_Znwj" | "_Znam" | "_Znaj" => Library::New,
+        "_Znwm" | "_Znwj" => Library::New(Allocator::New),
+        "_Znam" | "_Znaj" => Library::New(Allocator::NewArray),
         "__ipsmp_allocate_for_ever" => for_model(Storage::Static, Contents::Zero, false),
         "__ipsmp_choose_object" => for_model(Storage::Static, Contents::Chosen, false),
         "__ipsmp_allocate_lent" => for_model(Storage::Lent, Contents::Unwritten, false),
@@ -189,7 +197,9 @@ fn library_role(name: &str) -> Option<Library> {
         "calloc" => Library::AllocateZeroed,
         "alloca" => Library::AllocateOnStack,
         "realloc" => Library::Reallocate,
-        "free" | "_ZdlPv" | "_ZdaPv" | "_ZdlPvm" | "_ZdlPvj" | "_ZdaPvm" | "_ZdaPvj" => Library::Free,
+        "free" => Library::Free(Allocator::Malloc),
+        "_ZdlPv" | "_ZdlPvm" | "_ZdlPvj" => Library::Free(Allocator::New),
+        "_ZdaPv" | "_ZdaPvm" | "_ZdaPvj" => Library::Free(Allocator::NewArray),
         "memcpy" | "memmove" | "__memcpy_chk" | "__memmove_chk" => Library::CopyMemory,
         "memset" | "__memset_chk" => Library::FillMemory,
         "abs" | "labs" | "llabs" | "imaxabs" => Library::Absolute,
@@ -254,6 +264,7 @@ impl Role {
             | Self::ModelBytes
             | Self::ModelApproximation
             | Self::ModelGap
+            | Self::Model(_)
             | Self::ModelSummary(_)
             | Self::Library(_)
             | Self::Unmodelled => ExternalRole::Library,

@@ -1,6 +1,6 @@
 //! The checks of clang's sanitisers that know more of the source than plain code shows. Each becomes a note.
 
-use ipsmp_ir::{Expression, Instruction, Operand, Subject, Usage, View};
+use ipsmp_ir::{Expression, Instruction, Operand, Rule, Subject, Usage, View};
 
 use super::body::Body;
 use super::builder::Lowered;
@@ -15,6 +15,8 @@ impl Body<'_, '_> {
             _ if is_folded && !condition.is_zero() => return Ok(()),
             "out_of_bounds" => self.element(condition, passed)?,
             "implicit_conversion" => (Subject::Conversion, self.converted(handler).unwrap_or_default()),
+            "load_invalid_value" => (Subject::Rule(Rule::ValidBool), Vec::new()),
+            "invalid_builtin" => (Subject::Rule(Rule::SomeBitIsSet), Vec::new()),
             "vla_bound_not_positive" => (Subject::Length, Vec::new()),
             // Where the operation is still there as it was written, its own check says more.
             "divrem_overflow" if is_folded => (Subject::Divisor, Vec::new()),

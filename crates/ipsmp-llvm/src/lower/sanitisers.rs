@@ -3,15 +3,16 @@
 //! The checks that trap are dropped. They serve only to mark what plain code hides: which left shifts are
 //! signed, which constants overflowed, and which wrapping operations are the source's own.
 
-use ipsmp_ir::{BinaryOperator, Expression, Operand, Overflow, Terminator, View};
+use ipsmp_ir::{BinaryOperator, Expression, Hazard, Operand, Overflow, Terminator, View};
 
 use super::body::Body;
-use super::builder::{Lowered, unsupported};
+use super::builder::{Lowered, undefined, unsupported};
 use super::sanitiser_checks::handler_in;
 use crate::llvm::{BasicBlock, Opcode, Value};
 
 /// The argument of `llvm.ubsantrap` for a shift.
 const SHIFT_TRAP: i128 = 20;
+const POINTER_TRAP: i128 = 19;
 
 impl Body<'_, '_> {
     fn has_sanitisers(&self) -> bool {
@@ -31,7 +32,8 @@ impl Body<'_, '_> {
     /// Whether the instruction serves only one of the sanitiser's checks.
     pub fn is_overflow_check(&self, instruction: Value) -> bool {
         let is_operation = instruction.is_call() || instruction.is(Opcode::LLVMExtractValue);
-        !is_operation && self.is_from_sanitiser(instruction)
+        self.is_from_sanitiser(instruction)
+            && (!is_operation || is_pointer_check(instruction.block().terminator()) && follows_address(instruction))
     }
 
     /// Whether a check guards this left shift.
@@ -54,19 +56,29 @@ impl Body<'_, '_> {
         let condition = branch.operand(0);
         let fails =
             condition.is_zero() || condition.is(Opcode::LLVMPHI) && condition.incoming().any(|entry| entry.1.is_zero());
-        if !fails || trap_kind(failed).is_none() {
+        if !fails || trap_kind(failed).is_none() || is_pointer_check(branch) {
             return Ok(());
         }
         // The sanitiser also objects to any shift of a negative value.
         let position = self.unit.files.position(self.builder.location).map(|position| (position.line, position.column));
         if position.is_some_and(|position| self.unit.negative_shifts.contains(&position)) {
-            return Err(unsupported("a left shift of a negative constant"));
+            return Err(match self.covers(Hazard::Undefined) {
+                true => undefined("a negative constant is shifted left"),
+                false => unsupported("a left shift of a negative constant"),
+            });
         }
-        // Any operation that overflows can stand for the one that clang has folded.
-        let [greatest, one] = [i32::MAX, 1].map(|value| Operand::constant(value.into(), 32));
-        self.marked_operation(BinaryOperator::Add, View::Signed, greatest, one);
-        Err(Terminator::Undefined)
+        Err(Terminator::Halt(Hazard::Overflow, "signed arithmetic overflows in a constant expression".into()))
     }
+}
+
+/// Whether the branch ends the sanitiser's check of pointer arithmetic.
+pub fn is_pointer_check(branch: Value) -> bool {
+    branch.is(Opcode::LLVMBr) && branch.successors().nth(1).and_then(trap_kind) == Some(POINTER_TRAP)
+}
+
+/// Such a check is all that follows its address in its block.
+fn follows_address(instruction: Value) -> bool {
+    std::iter::successors(Some(instruction), |it| it.next()).all(|it| it.attachment("nosanitize").is_some())
 }
 
 fn trap_kind(block: BasicBlock) -> Option<i128> {

@@ -1,6 +1,6 @@
 //! Input and output that is lowered directly, since a model would have to parse formats as it runs.
 
-use ipsmp_ir::{BinaryOperator, Comparison, InputKind, Instruction, Operand, Scalar, Terminator, View};
+use ipsmp_ir::{BinaryOperator, Comparison, Grounds, InputKind, Instruction, Operand, Scalar, Terminator, View};
 
 use super::body::Body;
 use super::builder::Lowered;
@@ -25,7 +25,7 @@ impl Body<'_, '_> {
         self.builder.assume_within(count, -i128::from(reads_input), fields.len() as i128);
         if !fields.is_empty() && !may_store_nothing(&directives) {
             let is_nonzero = self.builder.is_nonzero(count);
-            self.builder.push(Instruction::Assume(is_nonzero));
+            self.builder.push(Instruction::Assume(is_nonzero, Grounds::Input));
         }
         self.approximate_errno(name)?;
         let end = self.builder.add_block();
@@ -58,7 +58,7 @@ impl Body<'_, '_> {
                     self.builder.compare(Comparison::NotEqual, character, Operand::constant(b' '.into(), 8));
                 [is_no_control, is_no_blank]
                     .into_iter()
-                    .for_each(|holds| self.builder.push(Instruction::Assume(holds)));
+                    .for_each(|holds| self.builder.push(Instruction::Assume(holds, Grounds::Input)));
                 character
             }
         }

@@ -3,7 +3,7 @@
 use ipsmp_ir::{Comparison, Function, Instruction, MAIN_THREAD, Statement, SyncMark, Terminator, ThreadStep, View};
 
 use super::body::Body;
-use super::builder::{Lowered, unsupported};
+use super::builder::{Lowered, undefined, unsupported};
 use super::primitives::Primitive;
 use super::start_up::has_exit_handlers;
 use crate::llvm::Value;
@@ -16,7 +16,7 @@ impl Body<'_, '_> {
             Primitive::Step(ThreadStep::Mark(_) | ThreadStep::Yield(_)) if !self.unit.has_threads => return Ok(()),
             Primitive::Step(ThreadStep::Wait) if !self.unit.has_threads => return Err(self.hang()),
             Primitive::Step(ThreadStep::End) if !self.unit.has_threads => return self.exit_from_only_thread(),
-            _ if !self.unit.has_threads => return Err(Terminator::Undefined),
+            _ if !self.unit.has_threads => return Err(undefined("joins a thread that was never made")),
             Primitive::Step(step) => step,
             Primitive::Spawn => {
                 let start = arguments.next().ok_or_else(|| unsupported("a thread without a function"))?;
@@ -46,7 +46,7 @@ impl Body<'_, '_> {
 
     fn exit_from_only_thread(&mut self) -> Lowered<()> {
         super::start_up::run_exit_handlers(self.unit, &mut self.builder);
-        Err(Terminator::Exit)
+        Err(Terminator::EXIT)
     }
 
     /// Lowers a load, a store or an atomic operation.

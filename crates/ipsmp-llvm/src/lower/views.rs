@@ -103,6 +103,7 @@ impl Body<'_, '_> {
             name: variable.and_then(|variable| self.source_name(variable)),
             layout: variable.and_then(Node::base_type).and_then(|ty| self.unit.types.layout(ty)),
             alignment: address.is(Opcode::LLVMAlloca).then(|| address.alignment()).flatten(),
+            allocator: None,
         }
     }
 

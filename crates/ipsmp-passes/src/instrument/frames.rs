@@ -6,9 +6,9 @@ use std::collections::BTreeSet;
 
 use ipsmp_ir::BinaryOperator::Subtract;
 use ipsmp_ir::{
-    Callee, Clause, Comparison, Expression, Failure, FrameStep, Function, FunctionId, Global, GlobalId, Initial,
-    InputId, InputKind, InputSite, Instruction, ObjectProperty, Operand, Program, Storage, Subject, Symbol, Terminator,
-    Usage, View,
+    AccessKind, Callee, Clause, Comparison, Expression, Failure, FrameStep, Function, FunctionId, Global, GlobalId,
+    Initial, InputId, InputKind, InputSite, Instruction, IntegerModel, ObjectProperty, Operand, Program, Storage,
+    Subject, Symbol, Terminator, Usage, View,
 };
 
 use crate::builder::Builder;
@@ -167,15 +167,12 @@ impl Frames {
     }
 
     fn guard(&self, out: &mut Builder, instruction: &Instruction) {
-        let (usage, pointer, size) = match *instruction {
-            Instruction::Store { address, value } => {
-                (Usage::Write, address, Some(Operand::constant((out.width(value) / 8).into(), self.width)))
+        // Of two accesses, the first is the write.
+        let (usage, pointer, size) = match instruction.effects(IntegerModel::Machine).accesses().next() {
+            _ if matches!(instruction, Instruction::EndLifetime(_) | Instruction::Note { .. }) => return,
+            Some(access) if access.kind != AccessKind::Read => {
+                (access.usage().unwrap_or(Usage::Write), access.address, access.size(&out.function))
             }
-            Instruction::CopyMemory { target, size, .. } | Instruction::FillMemory { target, size, .. } => {
-                (Usage::Write, target, Some(size))
-            }
-            Instruction::HavocMemory { address, .. } => (Usage::Write, address, None),
-            Instruction::Free(pointer) => (Usage::Free, pointer, None),
             _ => return,
         };
         let (ghost, is_hit) = self.hit(out, usage, pointer, size);

@@ -14,8 +14,8 @@ pub use self::obligations::{exempt, obligations, with_only};
 use ipsmp_ir::{BackTranslation, Form, InputError, Program, Replay};
 
 pub use self::checks::{
-    CHECKS, CheckPass, NamedCheck, VALID_MEMCLEANUP, VALID_MEMSAFETY, failing_at_overflow, never_ending,
-    only_termination, specified_checks, without_termination,
+    CHECKS, CheckPass, NamedCheck, UNKNOWN_TO_CBMC, VALID_MEMCLEANUP, VALID_MEMSAFETY, failing_at_overflow,
+    never_ending, only_termination, specified_checks, without_termination,
 };
 pub use self::templates::{Purity, check_templates, unroll_templates};
 
@@ -24,15 +24,20 @@ pub fn instrument(program: &mut Program) -> Result<BackTranslation<'static, Repl
     debug_assert_eq!(program.check(Form::Lowered), Ok(()));
     log::trace!("the lowered form:\n{program}");
     let checks = checks::Selection::of(&program.specification)?;
-    checks.change_endings(program);
+    checks.fail_at_halts(program);
     if let Some(check) = checks.unfit_for_threads().or(program.specification.has_contracts().then_some("contracts")) {
         threads::refuse(program, check);
     }
     // Templates come first, as their rules forbid assertions in them.
     let back = templates::expand(program, &|instruction| checks.concerns(instruction))?;
+    if !program.specification.checks.is_empty() {
+        call_sites::separate_calls_of_models(program);
+    }
     let back = back.then(checks.insert(program));
     frames::check_frames(program);
     threads::insert_yields(program, checks.race())?;
+    let back = back.then(checks.insert_shadows(program));
+    call_sites::place_checks_at_calls(program);
     debug_assert_eq!(program.check(Form::Executable), Ok(()));
     log::trace!("the executable form:\n{program}");
     Ok(back)

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use std::ops::RangeInclusive;
 
-use ipsmp_ir::{FileId, Function, FunctionId, Instruction, Obligation, Program, Statement, Terminator};
+use ipsmp_ir::{FileId, Function, FunctionId, Grounds, Instruction, Obligation, Program, Statement, Terminator};
 
 /// Each with a function that holds it. For a check that belongs to a call, that is the caller.
 pub fn obligations(program: &Program) -> BTreeMap<Obligation, FunctionId> {
@@ -54,12 +54,12 @@ pub fn with_only(program: &Program, kept: &BTreeSet<Obligation>) -> Program {
             if let Instruction::Assert(condition, failure) = statement.instruction
                 && !kept.contains(&Obligation::Failure(statement.location, failure))
             {
-                statement.instruction = Instruction::Assume(condition);
+                statement.instruction = Instruction::Assume(condition, Grounds::Covered);
             }
         }
         if matches!(block.terminator, Terminator::Fail(failure) if !kept.contains(&Obligation::Failure(block.location, failure)))
         {
-            block.terminator = Terminator::Exit;
+            block.terminator = Terminator::Exit(Grounds::Covered);
         }
     }
     program

@@ -63,7 +63,7 @@ fn postpone_within(block: &mut Block, mut is_owing: bool, integers: IntegerModel
         block.statements.push(statement);
     }
     // Others must see the last write before the thread can end all of them, unless it ends in a failure.
-    if is_owing && matches!(block.terminator, Terminator::Exit | Terminator::Undefined | Terminator::Return(_)) {
+    if is_owing && matches!(block.terminator, Terminator::Exit(_) | Terminator::Halt(..) | Terminator::Return(_)) {
         block.statements.push(yield_at(block.location));
     }
     is_owing

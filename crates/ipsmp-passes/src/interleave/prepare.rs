@@ -1,7 +1,7 @@
 //! Puts into memory what the machine keeps for itself of threads: their results, and their open accesses.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Function, GlobalId, Initial, InitialScalar, Instruction, Location,
+    BinaryOperator, Comparison, Expression, Function, GlobalId, Grounds, Initial, InitialScalar, Instruction, Location,
     ObjectProperty, Operand, Program, Scalar, ThreadStep, Usage, View,
 };
 
@@ -31,7 +31,7 @@ pub(crate) fn prepare(program: &mut Program) -> Result<(), LimitExceeded> {
                 return out.emit(instruction.clone());
             };
             match *step {
-                ThreadStep::Wait => out.emit(Instruction::Assume(Operand::boolean(false))),
+                ThreadStep::Wait => out.emit(Instruction::Assume(Operand::boolean(false), Grounds::Covered)),
                 ThreadStep::Yield(Some(usage)) => open.hold_over_yield(out, usage, operands),
                 ThreadStep::IsOrdered(usage) => {
                     let is_ordered = open.is_ordered_with(out, usage, operands);
@@ -111,7 +111,7 @@ impl OpenAccess {
             self.pointer.store(out, operands[0]);
             self.size.store(out, operands[1]);
             out.emit(plain(ThreadStep::Yield(None)));
-            out.emit(Instruction::Assume(Operand::boolean(false)));
+            out.emit(Instruction::Assume(Operand::boolean(false), Grounds::Covered));
         });
         out.emit(plain(ThreadStep::Yield(None)));
     }

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{
-    Block, BlockId, Comparison, Constant, Expression, Function, Hole, HoleId, HoleParameter, Instruction, Location,
-    MAIN_THREAD, Operand, Program, Scalar, SourceName, Spelling, Template, Terminator, ThreadStep, Type, Variable,
-    VariableId, View,
+    Block, BlockId, Comparison, Constant, Expression, Function, Grounds, Hole, HoleId, HoleParameter, Instruction,
+    Location, MAIN_THREAD, Operand, Program, Scalar, SourceName, Spelling, Template, Terminator, ThreadStep, Type,
+    Variable, VariableId, View,
 };
 
 use super::routine::{NOT_STARTED, Routine};
@@ -184,7 +184,14 @@ impl<'a> Product<'a> {
             let mut terminator = block.terminator.clone();
             terminator.for_each_operand_mut(rename);
             terminator.for_each_successor_mut(|next| *next = slot.block(*next));
-            out.end(if matches!(terminator, Terminator::Return(_)) { Terminator::Exit } else { terminator }, out.block);
+            out.end(
+                if matches!(terminator, Terminator::Return(_)) {
+                    Terminator::Exit(Grounds::Covered)
+                } else {
+                    terminator
+                },
+                out.block,
+            );
         }
     }
 
@@ -224,7 +231,7 @@ impl<'a> Product<'a> {
             let (is_other, has_ended) =
                 (out.compare(Comparison::NotEqual, slot.number, number), self.is_at(out, slot, slot.routine.ended()));
             let is_no_obstacle = out.or(is_other, has_ended);
-            out.emit(Instruction::Assume(is_no_obstacle));
+            out.emit(Instruction::Assume(is_no_obstacle, Grounds::Covered));
         }
     }
 
@@ -244,7 +251,7 @@ impl<'a> Product<'a> {
         out.end(Terminator::Jump(main), self.pass_turn);
         if let Some((hole, step)) = hole.zip(step) {
             out.emit(Instruction::AssertHole { hole, arguments: operands(&state) });
-            out.end(Terminator::Exit, step);
+            out.end(Terminator::Exit(Grounds::Covered), step);
             state.iter().for_each(|target| out.emit(Instruction::Havoc { target: *target, reason: None }));
             out.emit(Instruction::AssumeHole { hole, arguments: operands(&state) });
             for (count, slot) in self.tracked().enumerate().skip(1) {
@@ -267,7 +274,7 @@ impl<'a> Product<'a> {
             }
             self.resume(out, slot, next);
         }
-        out.end(Terminator::Exit, out.block);
+        out.end(Terminator::Exit(Grounds::Covered), out.block);
     }
 
     /// No two threads share a number, and that of the main thread is the lowest.
@@ -284,13 +291,13 @@ impl<'a> Product<'a> {
                 ),
             ];
             let holds = ways.into_iter().fold(Operand::boolean(false), |any, way| out.or(any, way));
-            out.emit(Instruction::Assume(holds));
+            out.emit(Instruction::Assume(holds, Grounds::Covered));
         }
     }
 
     fn resume(&self, out: &mut Builder, slot: &Slot, next: BlockId) {
         let (dispatch, otherwise, mut cases) = (out.block, out.new_block(), Vec::new());
-        out.function.blocks[otherwise].terminator = Terminator::Exit;
+        out.function.blocks[otherwise].terminator = Terminator::Exit(Grounds::Covered);
         for (place, own) in (1..).zip(&slot.routine.yields) {
             out.block = out.new_block();
             cases.push((place_constant(place), out.block));

@@ -1,7 +1,8 @@
 //! Expressions on values that may be pointers.
 
 use ipsmp_ir::{
-    BinaryOperator, Cast, Comparison, Expression, Instruction, ObjectProperty, Operand, Overflow, VariableId, View,
+    BinaryOperator, Cast, Comparison, Expression, Instruction, NULL_PAGE, ObjectProperty, Operand, Overflow,
+    VariableId, View,
 };
 
 use super::context::{Lowering, NO_OBJECT, Sum, Value, identity_of};
@@ -27,6 +28,14 @@ impl Lowering<'_> {
             Expression::Object(ObjectProperty::AllowsLoad, _) => Value::plain(Operand::boolean(true)),
             Expression::Object(ObjectProperty::IsExternal, pointer) => Value::plain(self.is_external(pointer)),
             Expression::Object(ObjectProperty::IsFixedAddress, pointer) => Value::plain(self.is_fixed_address(pointer)),
+            Expression::Object(ObjectProperty::MayBeFrom(allocator), pointer) => {
+                Value::plain(self.may_be_from(allocator, pointer))
+            }
+            Expression::Binary { operator: BinaryOperator::And, left, right: Operand::Constant(mask), .. }
+                if has_pointer && (0..NULL_PAGE).contains(&mask.value) =>
+            {
+                Value::plain(self.low_bits(left, mask))
+            }
             Expression::IsSummarised(summary) => Value::plain(Operand::boolean(summary == ipsmp_ir::Summary::Clauses)),
             Expression::IsNewState => Value::plain(Operand::boolean(true)),
             Expression::Object(ObjectProperty::Offset, pointer) => Value::plain(self.read(pointer).bits),

@@ -5,7 +5,8 @@
 use ipsmp_ir::Comparison::{Equal, NotEqual, UnsignedLessOrEqual};
 use ipsmp_ir::eval::pointers;
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Instruction, NULL_PAGE, Operand, Overflow, Symbol, VariableId, View,
+    BinaryOperator, Comparison, Expression, Grounds, Instruction, NULL_PAGE, Operand, Overflow, Symbol, VariableId,
+    View,
 };
 
 use super::context::{Lowering, NO_OBJECT, Value, identity_of};
@@ -130,7 +131,7 @@ impl Lowering<'_> {
             excuses.extend([self.out.compare(UnsignedLessOrEqual, end, other.base), self.may_be_replaced(old, new)]);
         }
         let holds = excuses.into_iter().fold(Operand::boolean(false), |any, one| self.out.or(any, one));
-        self.out.emit(Instruction::Assume(holds));
+        self.out.emit(Instruction::Assume(holds, Grounds::Covered));
         [first, second]
     }
 
@@ -172,7 +173,7 @@ impl Lowering<'_> {
         let is_huge = self.out.compare(Comparison::SignedLess, size, self.offset_constant(0));
         let is_elsewhere = self.out.is_zero(is_there);
         let holds = [is_huge, is_elsewhere].into_iter().fold(holds, |any, one| self.out.or(any, one));
-        self.out.emit(Instruction::Assume(holds));
+        self.out.emit(Instruction::Assume(holds, Grounds::Covered));
         (base, size)
     }
 

@@ -87,7 +87,7 @@ impl Lowering<'_> {
             Instruction::Input { .. }
             | Instruction::Havoc { .. }
             | Instruction::Thread { .. }
-            | Instruction::Assume(_)
+            | Instruction::Assume(..)
             | Instruction::Assert(..)
             | Instruction::AssumeHole { .. }
             | Instruction::AssertHole { .. } => self.on_numbers(instruction.clone()),

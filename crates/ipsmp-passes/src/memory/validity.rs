@@ -1,11 +1,13 @@
 //! Whether a use of a pointer is allowed.
 
 use ipsmp_ir::Comparison::{Equal, SignedLessOrEqual, UnsignedLessOrEqual};
-use ipsmp_ir::{BinaryOperator, NULL_PAGE, Operand, Usage, View};
+use ipsmp_ir::{Allocator, BinaryOperator, Constant, NULL_PAGE, Operand, Usage, View};
 
 use super::addresses::Address;
 use super::context::{Lowering, NO_OBJECT, identity_of};
 use crate::points_to::ObjectId;
+
+use crate::points_to::Object;
 
 impl Lowering<'_> {
     pub(super) fn allows(&mut self, usage: Usage, pointer: Operand, size: Operand) -> Operand {
@@ -36,6 +38,29 @@ impl Lowering<'_> {
             }
             Usage::Free | Usage::Call => is_allowed,
         }
+    }
+
+    pub(super) fn may_be_from(&mut self, allocator: Allocator, pointer: Operand) -> Operand {
+        let is_foreign = self.may_point_to(pointer, |object| object.allocator.is_some_and(|own| own != allocator));
+        self.out.unless(is_foreign, "which allocator has made a block", Operand::boolean(true))
+    }
+
+    /// They are those of the offset, if the object is aligned beyond them.
+    pub(super) fn low_bits(&mut self, pointer: Operand, mask: Constant) -> Operand {
+        let is_open = self.may_point_to(pointer, |object| i128::from(object.alignment) <= mask.value);
+        let of_offset = self.out.and(self.read(pointer).bits, Operand::Constant(mask));
+        self.out.unless(is_open, "where an object lies", of_offset)
+    }
+
+    /// One bit, which is clear only if it points to no such object.
+    fn may_point_to(&mut self, pointer: Operand, is_such: impl Fn(&Object) -> bool) -> Operand {
+        let (facts, identity) = (self.facts, self.read(pointer).identity);
+        let mut any = Operand::boolean(false);
+        for (object, _) in facts.targets(self.function, pointer).iter().filter(|it| is_such(&facts.objects[it.0])) {
+            let is_there = self.may_point_into(identity, self.regions.of(*object));
+            any = self.out.or(any, is_there);
+        }
+        any
     }
 
     fn allows_number(&mut self, usage: Usage, address: &Address) -> Operand {

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use ipsmp_ir::{
-    BlockId, FunctionId, Initial, InitialScalar, Instruction, IntegerModel, Operand, Program, Storage, Symbol,
-    ThreadStep, VariableId,
+    Allocator, BlockId, FunctionId, Initial, InitialScalar, Instruction, IntegerModel, ObjectSource, Operand, Program,
+    Storage, Symbol, ThreadStep, VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -30,6 +30,7 @@ pub(crate) struct Object {
     pub(crate) sizes: Option<Congruence>,
     /// 1 if none is known.
     pub(crate) alignment: u64,
+    pub(crate) allocator: Option<Allocator>,
     /// The program takes its address for an integer.
     pub(crate) is_exposed: bool,
     /// Where it may hold pointers.
@@ -83,7 +84,7 @@ impl PointsTo {
             facts.variables.resize(facts.variables.len() + function.variables.len(), Values::default());
         }
         for (id, global) in &program.globals {
-            let object = facts.add(Origin::Symbol(Symbol::Global(id)), global.source.alignment);
+            let object = facts.add(Origin::Symbol(Symbol::Global(id)), &global.source);
             facts.objects[object].sizes = Some(Congruence::exactly(global.size));
             let Initial::Scalars(scalars) = &global.initial else { continue };
             for (at, scalar) in scalars {
@@ -95,19 +96,26 @@ impl PointsTo {
             }
         }
         for id in program.functions.keys() {
-            facts.add(Origin::Symbol(Symbol::Function(id)), None);
+            facts.add(Origin::Symbol(Symbol::Function(id)), &ObjectSource::default());
         }
         for (place, instruction) in Place::all(program) {
             let Instruction::Allocate { source, .. } = instruction else { continue };
-            let object = facts.add(Origin::Allocation(place), source.alignment);
+            let object = facts.add(Origin::Allocation(place), source);
             facts.allocations.insert(place, object);
         }
         facts
     }
 
-    fn add(&mut self, origin: Origin, alignment: Option<u64>) -> ObjectId {
-        let alignment = alignment.unwrap_or(1);
-        self.objects.push(Object { origin, sizes: None, alignment, is_exposed: false, pointers: BTreeMap::new() })
+    fn add(&mut self, origin: Origin, source: &ObjectSource) -> ObjectId {
+        let (alignment, allocator) = (source.alignment.unwrap_or(1), source.allocator);
+        self.objects.push(Object {
+            origin,
+            sizes: None,
+            alignment,
+            allocator,
+            is_exposed: false,
+            pointers: BTreeMap::new(),
+        })
     }
 
     pub(crate) fn is_any_exposed(&self, targets: &[(ObjectId, Congruence)]) -> bool {

@@ -11,5 +11,5 @@ mod solver;
 mod value;
 
 pub(crate) use congruence::{Congruence, Span, gcd};
-pub(crate) use facts::{Origin, Place, PointsTo};
+pub(crate) use facts::{Object, Origin, Place, PointsTo};
 pub(crate) use value::{ObjectId, Targets, Values};

@@ -128,7 +128,7 @@ impl<'a> Solver<'a> {
             | Instruction::HavocMemory { .. }
             | Instruction::Free(_)
             | Instruction::EndLifetime(_)
-            | Instruction::Assume(_)
+            | Instruction::Assume(..)
             | Instruction::Assert(..)
             | Instruction::AssumeHole { .. }
             | Instruction::AssertHole { .. }
@@ -202,6 +202,7 @@ impl<'a> Solver<'a> {
                 ObjectProperty::IsAlive
                 | ObjectProperty::AllowsLoad
                 | ObjectProperty::IsExternal
+                | ObjectProperty::MayBeFrom(_)
                 | ObjectProperty::IsFixedAddress,
                 _,
             )

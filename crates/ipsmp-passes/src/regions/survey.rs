@@ -206,7 +206,7 @@ impl Regions {
             }
         };
         let span = |starts, value: Operand| Span { starts, size: (function.type_of(value).width() / 8).into() };
-        for Access { kind, address, value } in instruction.effects(program.integers).accesses() {
+        for Access { kind, address, value, .. } in instruction.effects(program.integers).accesses() {
             let view =
                 value.and_then(Operand::as_variable).map_or(View::Signed, |value| function.variables[value].view);
             each(&address, &|region, starts| match kind {

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use cranelift_entity::{EntityRef, EntitySet};
 use ipsmp_ir::{
-    BlockId, Constant, Expression, Function, Instruction, IntegerModel, Operand, Statement, Terminator, VariableId,
+    BlockId, Constant, Expression, Function, Grounds, Instruction, IntegerModel, Operand, Statement, Terminator,
+    VariableId,
 };
 use rustc_hash::FxHashSet;
 
@@ -232,10 +233,10 @@ impl Propagation {
                     *value = Expression::Copy(folded);
                 }
             }
-            let assumes = |instruction: &Instruction, truth| matches!(instruction, Instruction::Assume(condition) if *condition == Operand::boolean(truth));
+            let assumes = |instruction: &Instruction, truth| matches!(instruction, Instruction::Assume(condition, _) if *condition == Operand::boolean(truth));
             if let Some(end) = block.statements.iter().position(|statement| assumes(&statement.instruction, false)) {
                 block.statements.truncate(end + 1);
-                block.terminator = Terminator::Exit;
+                block.terminator = Terminator::Exit(Grounds::Covered);
             }
             block.statements.retain(|statement| !assumes(&statement.instruction, true));
         }

@@ -86,7 +86,7 @@ impl Executor<'_> {
                 self.note_approximation(reason.as_deref(), false);
                 self.write_unknown(*target, &self.function.variables[*target]);
             }
-            Instruction::Assume(condition) => {
+            Instruction::Assume(condition, _) => {
                 let term = self.read(*condition).term;
                 if condition.as_variable().is_some() {
                     self.note_check(CheckKind::Assumption(term));

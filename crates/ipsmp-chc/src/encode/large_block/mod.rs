@@ -245,7 +245,7 @@ impl Executor<'_> {
             }
             Terminator::Fail(failure) => self.go_wrong(Obligation::Failure(self.location, *failure), self.path),
             Terminator::Unsupported(_) => self.go_wrong(Obligation::Obstacle, self.path),
-            Terminator::Exit | Terminator::Undefined => {}
+            Terminator::Exit(_) | Terminator::Halt(..) => {}
         }
         None
     }

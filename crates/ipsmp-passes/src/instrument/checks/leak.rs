@@ -5,7 +5,7 @@
 use cranelift_entity::{EntitySet, SecondaryMap};
 use ipsmp_ir::{
     BackTranslation, BlockId, ControlFlow, Expression, Failure, Fidelity, Function, HeapProperty, Instruction,
-    Location, Operand, Program, Replay, Statement, Storage, Subject, Terminator, VariableId, View,
+    Location, Operand, Program, Replay, Statement, Storage, Subject, VariableId, View,
 };
 
 use super::pass::{CheckPass, Method, Requirement};
@@ -61,7 +61,7 @@ fn check_left(program: &mut Program, failure: Failure) -> BackTranslation<'stati
     rewrite_if_heap_is_used(program, |program, function| {
         let mut out = Builder::rewriting(function, program.integers);
         out.function.blocks = function.blocks.clone();
-        for (id, block) in function.blocks.iter().filter(|(_, block)| block.terminator == Terminator::Exit) {
+        for (id, block) in function.blocks.iter().filter(|(_, block)| block.terminator.ends_process()) {
             (out.block, out.location) = (id, block.location);
             require(&mut out, HeapProperty::IsEmpty, failure);
         }
@@ -97,7 +97,7 @@ impl Looks {
         let flow = ControlFlow::of(function);
         let mut looks =
             Self { at_start: EntitySet::new(), at_end: EntitySet::new(), loop_heads: flow.loop_heads.clone() };
-        looks.at_end.extend(function.blocks.keys().filter(|id| function.blocks[*id].terminator == Terminator::Exit));
+        looks.at_end.extend(function.blocks.keys().filter(|id| function.blocks[*id].terminator.ends_process()));
         // The loops of the library models all end.
         for cycle in cycles_of_blocks(function).into_iter().filter(|_| !program.is_runtime(function.location)) {
             let mut statements = cycle.iter().flat_map(|block| &function.blocks[*block].statements);
@@ -120,7 +120,7 @@ fn may_lose_pointer(program: &Program, function: &Function, instruction: &Instru
             instruction.targets().iter().any(is_pointer)
         }
         Instruction::Store { value, .. } => function.type_of(*value).width() >= program.pointer_width,
-        Instruction::Assume(_) | Instruction::Assert(..) | Instruction::Note { .. } => false,
+        Instruction::Assume(..) | Instruction::Assert(..) | Instruction::Note { .. } => false,
         _ => true,
     }
 }

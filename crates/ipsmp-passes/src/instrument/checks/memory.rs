@@ -3,15 +3,17 @@
 use ipsmp_ir::BinaryOperator::Subtract;
 use ipsmp_ir::Comparison::{Equal, SignedLessOrEqual};
 use ipsmp_ir::{
-    AccessKind, Callee, Expression, Instruction, IntegerModel, ObjectProperty, Operand, Subject, Usage, View,
+    AccessKind, Allocator, Callee, Expression, FunctionId, Hazard, Instruction, IntegerModel, ObjectProperty, Operand,
+    Subject, Usage, View,
 };
 
 use super::pass::{CheckPass, Method, Requirement};
 use crate::builder::Builder;
+use crate::points_to::PointsTo;
 
 pub const ACCESS: CheckPass = CheckPass {
     native_sanitiser: Some("address"),
-    is_about_accesses: true,
+    hazard: Some(Hazard::InvalidAccess),
     ..CheckPass::new(
         "invalid-access",
         "an access is invalid",
@@ -25,6 +27,14 @@ pub const FREE: CheckPass = CheckPass {
     message: "a free is invalid",
     method: Method::Guard { concerns: is_free, requirements: accesses },
     ..ACCESS
+};
+
+pub const ALLOCATOR: CheckPass = CheckPass {
+    name: "allocator",
+    message: "a block is released by another allocator than made it",
+    is_needless: Some(has_one_allocator),
+    method: Method::Guard { concerns: |instruction| release(instruction).is_some(), requirements: suits_allocator },
+    ..FREE
 };
 
 /// An index may leave its array and stay in the object, as in a struct.
@@ -54,34 +64,46 @@ fn is_access(instruction: &Instruction) -> bool {
     let effects = instruction.effects(IntegerModel::Machine);
     effects.accesses().any(|access| matches!(access.kind, AccessKind::Read | AccessKind::Write))
         || matches!(effects.calls, Some(Callee::Indirect(_)))
-        || matches!(instruction, Instruction::Note { subject: Subject::Access(Usage::Read | Usage::Write), .. })
 }
 
 fn is_free(instruction: &Instruction) -> bool {
-    matches!(instruction, Instruction::Free(_) | Instruction::Note { subject: Subject::Access(Usage::Free), .. })
+    let mut accesses = instruction.effects(IntegerModel::Machine).accesses();
+    !matches!(instruction, Instruction::EndLifetime(_)) && accesses.any(|access| access.kind == AccessKind::End)
 }
 
 fn accesses(out: &mut Builder, instruction: &Instruction) -> Vec<Requirement> {
-    let bytes = |value: Operand, pointer| out.constant_like((out.width(value) / 8).into(), pointer);
-    let uses = match *instruction {
-        Instruction::Load { target, address } => vec![(Usage::Read, address, bytes(target.into(), address))],
-        Instruction::Store { address, value } => vec![(Usage::Write, address, bytes(value, address))],
-        Instruction::CopyMemory { target, source, size, .. } => {
-            vec![(Usage::Read, source, size), (Usage::Write, target, size)]
-        }
-        Instruction::FillMemory { target, size, .. } => vec![(Usage::Write, target, size)],
-        Instruction::Free(pointer) => vec![(Usage::Free, pointer, out.constant_like(0, pointer))],
-        Instruction::Call { callee: Callee::Indirect(pointer), .. } => {
-            vec![(Usage::Call, pointer, out.constant_like(0, pointer))]
-        }
-        Instruction::Note { subject: Subject::Access(usage), ref operands } => vec![(usage, operands[0], operands[1])],
-        _ => Vec::new(),
-    };
-    let requirement = |(usage, pointer, size)| {
+    let effects = instruction.effects(IntegerModel::Machine);
+    let mut uses =
+        Vec::from_iter(effects.accesses().filter_map(|it| Some((it.usage()?, it.address, it.size(&out.function)))));
+    // A copy reads before it writes.
+    uses.reverse();
+    if let Some(Callee::Indirect(pointer)) = effects.calls {
+        uses.push((Usage::Call, pointer, None));
+    }
+    let requirement = |(usage, pointer, size): (Usage, Operand, Option<Operand>)| {
+        let size = size.unwrap_or(out.constant_like(0, pointer));
         let holds = out.compute(1, View::Boolean, Expression::Allows { usage, pointer, size });
         Requirement::about(holds, Subject::Access(usage), &[pointer, size])
     };
     uses.into_iter().map(requirement).collect()
+}
+
+fn release(instruction: &Instruction) -> Option<(Allocator, Operand)> {
+    let Instruction::Note { subject: Subject::Release(allocator), operands } = instruction else { return None };
+    Some((*allocator, operands[0]))
+}
+
+fn has_one_allocator(facts: &PointsTo, function: FunctionId, instruction: &Instruction) -> bool {
+    release(instruction).is_some_and(|(allocator, pointer)| {
+        let mut objects = facts.targets(function, pointer).iter().map(|target| &facts.objects[target.0]);
+        objects.all(|object| object.allocator.is_none_or(|own| own == allocator))
+    })
+}
+
+fn suits_allocator(out: &mut Builder, instruction: &Instruction) -> Vec<Requirement> {
+    let Some((allocator, pointer)) = release(instruction) else { return Vec::new() };
+    let holds = out.compute(1, View::Boolean, Expression::Object(ObjectProperty::MayBeFrom(allocator), pointer));
+    vec![Requirement::about(holds, Subject::Release(allocator), &[pointer])]
 }
 
 /// Both ranges are known to lie in their objects. The same range is allowed, as compilers copy a struct onto itself so.

@@ -3,6 +3,7 @@
 //! Each is a [`CheckPass`] in a file here, and belongs to a line of [`CHECKS`]. The command line, the front end, the
 //! reports and the harnesses all take what they need from that table.
 
+mod alignment;
 mod arithmetic;
 mod conversion;
 mod division;
@@ -13,6 +14,7 @@ mod pass;
 mod race;
 mod selection;
 mod shift;
+mod stops;
 mod termination;
 #[cfg(test)]
 mod tests;
@@ -41,35 +43,51 @@ pub const CHECKS: &[NamedCheck] = &[
     NamedCheck {
         name: "memory",
         description: "an invalid read, write or free",
-        passes: &[memory::ELEMENT, memory::ACCESS, memory::OVERLAP, memory::FREE],
+        passes: &[memory::ELEMENT, memory::ACCESS, memory::OVERLAP, memory::ALLOCATOR, memory::FREE],
     },
     NamedCheck { name: "overflow", description: "signed arithmetic overflows", passes: &[overflow::CHECK] },
     NamedCheck { name: "division", description: "a division by zero", passes: &[division::CHECK] },
     NamedCheck {
         name: "shift",
-        description: "a shift by a negative amount, or by the width or more",
-        passes: &[shift::CHECK],
+        description: "a shift by a negative amount or by the width or more, or a left shift of a negative value",
+        passes: &[shift::CHECK, shift::OF_NEGATIVE],
     },
     NamedCheck {
         name: "undefined",
-        description: "those four, and all other undefined behaviour at which an execution would end",
+        description: "those four, misaligned accesses, misuse of the library, and the other undefined behaviour",
         passes: &[
             memory::ELEMENT,
             memory::ACCESS,
             memory::OVERLAP,
+            memory::ALLOCATOR,
             memory::FREE,
             division::CHECK,
             shift::CHECK,
+            shift::OF_NEGATIVE,
             overflow::CHECK,
             undefined::FLOAT_CAST,
             undefined::LENGTH,
             undefined::UNREACHABLE,
+            undefined::BOOL,
+            undefined::BIT_COUNT,
+            undefined::POINTER_WRAP,
+            alignment::CHECK,
         ],
+    },
+    NamedCheck {
+        name: "trap",
+        description: "`__builtin_trap`, `std::terminate`, or a failed precondition of a standard container",
+        passes: &[stops::TRAP],
+    },
+    NamedCheck {
+        name: "abort",
+        description: "a call of `abort`, unless an allocation or a system call has failed before it",
+        passes: &[stops::ABORT],
     },
     NamedCheck { name: "leak", description: "the last pointer to a live heap block is lost", passes: &[leak::LOST] },
     NamedCheck {
         name: "uninitialised",
-        description: "a branch, an address or a check depends on a value that was never written",
+        description: "a branch, an address or an output depends on a value that was never written",
         passes: &[uninitialised::CHECK],
     },
     NamedCheck {
@@ -92,6 +110,8 @@ pub const CHECKS: &[NamedCheck] = &[
 
 /// SV-COMP asks only about whole objects, and not about the arrays inside them.
 pub const VALID_MEMSAFETY: &[CheckPass] = &[memory::ACCESS, memory::FREE, leak::LOST];
+/// What C forbids and CBMC allows.
+pub const UNKNOWN_TO_CBMC: &[CheckPass] = &[memory::ALLOCATOR];
 pub const VALID_MEMCLEANUP: &[CheckPass] = &[leak::LOST, leak::LEFT];
 
 impl NamedCheck {

@@ -2,7 +2,7 @@
 
 use ipsmp_ir::BinaryOperator::*;
 use ipsmp_ir::Comparison::{Equal, NotEqual, SignedLess, SignedLessOrEqual, UnsignedLessOrEqual};
-use ipsmp_ir::{Instruction, Operand, Overflow, View};
+use ipsmp_ir::{Hazard, Instruction, Operand, Overflow, View};
 
 use super::arithmetic::Operation;
 use super::pass::{CheckPass, Method, Requirement};
@@ -10,6 +10,7 @@ use crate::builder::Builder;
 
 pub const CHECK: CheckPass = CheckPass {
     sanitisers: &["signed-integer-overflow", "shift-base"],
+    hazard: Some(Hazard::Overflow),
     ..CheckPass::new("overflow", "signed arithmetic overflows", Method::Guard { concerns, requirements })
 };
 
@@ -30,10 +31,11 @@ fn conditions(out: &mut Builder, operation: Operation) -> Vec<Operand> {
         (Add | Subtract, ..) => fits_when_widened(out, operation).unwrap_or_else(|| leaves_room(out, operation)),
         (Multiply, ..) => fits_when_widened(out, operation).unwrap_or_else(|| vec![divides_back(out, left, right)]),
         (ShiftLeft, ..) => {
-            let fits = fits_when_widened(out, operation).unwrap_or_else(|| vec![shifts_back(out, left, right)]);
-            // That is undefined too, but no overflow.
+            // Too long a shift is undefined too, but no overflow. It must not end the execution in here.
             let is_too_far = out.compare(UnsignedLessOrEqual, out.constant_like(out.width(left).into(), left), right);
-            fits.into_iter().map(|fits| out.or(fits, is_too_far)).collect()
+            let right = out.choose(is_too_far, out.constant_like(0, right), right);
+            fits_when_widened(out, Operation { right, ..operation })
+                .unwrap_or_else(|| vec![shifts_back(out, left, right)])
         }
         (SignedDivide | SignedRemainder, ..) => vec![can_divide(out, left, right)],
         (UnsignedDivide | UnsignedRemainder | SignedShiftRight | UnsignedShiftRight | And | Or | Xor, ..) => Vec::new(),

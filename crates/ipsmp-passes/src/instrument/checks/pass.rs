@@ -1,8 +1,9 @@
 //! What a check consists of.
 
-use ipsmp_ir::{BackTranslation, Check, Failure, Instruction, Operand, Program, Replay, Subject};
+use ipsmp_ir::{BackTranslation, Check, Failure, FunctionId, Hazard, Instruction, Operand, Program, Replay, Subject};
 
 use crate::builder::Builder;
+use crate::points_to::PointsTo;
 
 /// See [`Check`] for the fields that it shares.
 pub struct CheckPass {
@@ -11,7 +12,9 @@ pub struct CheckPass {
     pub(super) message: &'static str,
     pub(super) sanitisers: &'static [&'static str],
     pub(super) native_sanitiser: Option<&'static str>,
-    pub(super) is_about_accesses: bool,
+    pub(super) hazard: Option<Hazard>,
+    /// For a guard: whether the points-to analysis shows that an instruction always passes it.
+    pub(super) is_needless: Option<fn(&PointsTo, FunctionId, &Instruction) -> bool>,
     pub(super) suits_threads: bool,
     pub(super) method: Method,
 }
@@ -23,12 +26,14 @@ pub(super) enum Method {
         /// For an instruction that it concerns, computes what must hold before that runs.
         requirements: fn(&mut Builder, &Instruction) -> Vec<Requirement>,
     },
-    /// Endings that become violations. The templates must see those.
-    Endings(fn(&mut Program, Failure)),
+    /// Nothing but the halts of its hazard, which become violations.
+    Halts,
     /// Any other change, once the guards are in place.
     Rewrite(fn(&mut Program, Failure) -> BackTranslation<'static, Replay>),
     /// Assertions wherever a thread may lose its turn.
     WithThreads,
+    /// A change that comes after that, since its own state must neither race nor cost a turn.
+    Shadow(fn(&mut Program, Failure) -> BackTranslation<'static, Replay>),
 }
 
 pub(super) struct Requirement {
@@ -68,10 +73,15 @@ impl CheckPass {
             message,
             sanitisers: &[],
             native_sanitiser: None,
-            is_about_accesses: false,
+            hazard: None,
+            is_needless: None,
             suits_threads: true,
             method,
         }
+    }
+
+    pub(super) fn concerns(&self, instruction: &Instruction) -> bool {
+        matches!(self.method, Method::Guard { concerns, .. } if concerns(instruction))
     }
 
     /// Its entry in a specification.
@@ -82,7 +92,7 @@ impl CheckPass {
             message: self.message.to_owned(),
             sanitisers: self.sanitisers.iter().map(|sanitiser| (*sanitiser).to_owned()).collect(),
             native_sanitiser: self.native_sanitiser.map(str::to_owned),
-            is_about_accesses: self.is_about_accesses,
+            hazard: self.hazard,
         }
     }
 }

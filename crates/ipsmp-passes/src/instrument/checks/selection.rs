@@ -1,33 +1,33 @@
 //! Runs the checks of one specification.
 
+use std::rc::Rc;
+
 use ipsmp_ir::{
-    BackTranslation, Expression, Failure, Fidelity, Function, InputError, Instruction, IntegerModel, Overflow, Program,
-    Replay, Specification,
+    BackTranslation, Check, Clause, Expression, Failure, Fidelity, Function, FunctionId, Hazard, InputError,
+    Instruction, IntegerModel, Overflow, Program, Replay, Specification, Subject, Terminator,
 };
-use ipsmp_ir::{Clause, Subject};
+use rustc_hash::FxHashMap;
 
 use super::all_passes;
 use super::pass::{CheckPass, Method};
 use crate::builder::Builder;
-use crate::instrument::call_sites::place_checks_at_calls;
+use crate::points_to::PointsTo;
 
 pub struct Selection(Vec<(Failure, &'static CheckPass)>);
 
 impl Selection {
     pub fn of(specification: &Specification) -> Result<Self, InputError> {
-        let passes =
-            specification.checks.iter().filter(|(_, check)| Clause::named(&check.name).is_none()).map(|(id, check)| {
-                let pass = all_passes().find(|pass| pass.name == check.name);
-                Ok((
-                    Failure::Check(id),
-                    pass.ok_or_else(|| InputError::new(format!("there is no check `{}`", check.name)))?,
-                ))
-            });
-        passes.collect::<Result<_, _>>().map(Self)
+        let mut passes = Vec::new();
+        for (id, check) in specification.checks.iter().filter(|(_, check)| Clause::named(&check.name).is_none()) {
+            let pass = all_passes().find(|pass| pass.name == check.name);
+            let pass = pass.ok_or_else(|| InputError::new(format!("there is no check `{}`", check.name)))?;
+            passes.push((Failure::Check(id), pass));
+        }
+        Ok(Self(passes))
     }
 
     pub fn concerns(&self, instruction: &Instruction) -> bool {
-        self.0.iter().any(|(_, pass)| matches!(pass.method, Method::Guard { concerns, .. } if concerns(instruction)))
+        self.0.iter().any(|(_, pass)| pass.concerns(instruction))
     }
 
     /// The failure of a data race, if that is checked.
@@ -45,50 +45,85 @@ impl Selection {
         Self(passes.iter().map(|pass| (Failure::Assertion, *pass)).collect())
     }
 
-    pub fn change_endings(&self, program: &mut Program) {
-        for (failure, pass) in &self.0 {
-            if let Method::Endings(change) = pass.method {
-                change(program, *failure);
-            }
+    /// Turns the halts whose hazard is checked into violations. Each text becomes a check of its own, for its message.
+    pub fn fail_at_halts(&self, program: &mut Program) {
+        let mut failures = FxHashMap::<Rc<str>, Failure>::default();
+        for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
+            let Terminator::Halt(hazard, what) = &block.terminator else { continue };
+            let Some(pass) = self.pass_for_halt(*hazard) else { continue };
+            let failure = failures.entry(what.clone()).or_insert_with(|| {
+                Failure::Check(program.specification.checks.push(Check { message: what.to_string(), ..pass.check() }))
+            });
+            block.terminator = Terminator::Fail(*failure);
         }
     }
 
-    /// The new statements take no input and name no variable, so a trace does not show them.
+    fn pass_for_halt(&self, hazard: Hazard) -> Option<&'static CheckPass> {
+        let mut passes = self.0.iter().map(|selected| selected.1);
+        passes.find(|pass| pass.hazard == Some(hazard) && !matches!(pass.method, Method::Shadow(_)))
+    }
+
+    /// The guards, and then the rewritings. The new statements take no input and name no variable, so a trace does
+    /// not show them.
     pub fn insert(&self, program: &mut Program) -> BackTranslation<'static, Replay> {
+        let may_be_needless =
+            |it: &Instruction| self.0.iter().any(|(_, pass)| pass.is_needless.is_some() && pass.concerns(it));
+        let needs_facts = program.functions.values().flat_map(Function::instructions).any(may_be_needless);
+        let facts = if needs_facts { PointsTo::analyse(program).ok() } else { None };
+        for (id, function) in program.functions.iter_mut().filter(|(_, it)| &*it.name != Function::START) {
+            *function = self.guarded((id, function), facts.as_ref(), program.integers);
+        }
         let mut back = BackTranslation::unchanged(Fidelity::Exact);
-        if self.0.is_empty() {
-            return back;
-        }
-        for function in program.functions.values_mut().filter(|function| &*function.name != Function::START) {
-            *function = self.guarded(function, program.integers);
-        }
         for (failure, pass) in &self.0 {
             if let Method::Rewrite(rewrite) = pass.method {
                 back = back.then(rewrite(program, *failure));
             }
         }
-        place_checks_at_calls(program);
         back
     }
 
-    fn guarded(&self, function: &Function, integers: IntegerModel) -> Function {
+    /// The last of the checks. Afterwards the marks have served.
+    pub fn insert_shadows(&self, program: &mut Program) -> BackTranslation<'static, Replay> {
+        let mut back = BackTranslation::unchanged(Fidelity::Exact);
+        for (failure, pass) in &self.0 {
+            if let Method::Shadow(rewrite) = pass.method {
+                back = back.then(rewrite(program, *failure));
+            }
+        }
+        for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
+            block
+                .statements
+                .retain(|it| !matches!(it.instruction, Instruction::Note { subject: Subject::Mark(_), .. }));
+        }
+        back
+    }
+
+    fn guarded(
+        &self,
+        (id, function): (FunctionId, &Function),
+        facts: Option<&PointsTo>,
+        integers: IntegerModel,
+    ) -> Function {
         Builder::map_statements(function, integers, |out, _, instruction| {
-            for (failure, pass) in &self.0 {
-                if let Method::Guard { concerns, requirements } = pass.method
-                    && concerns(instruction)
-                {
-                    requirements(out, instruction).into_iter().for_each(|it| it.assert(out, *failure));
+            for (failure, pass) in self.0.iter().filter(|(_, pass)| pass.concerns(instruction)) {
+                let is_needless = pass.is_needless.zip(facts).is_some_and(|(test, facts)| test(facts, id, instruction));
+                if let (Method::Guard { requirements, .. }, false) = (&pass.method, is_needless) {
+                    for requirement in requirements(out, instruction) {
+                        requirement.assert(out, *failure);
+                    }
                 }
             }
-            without_mark(instruction.clone()).into_iter().for_each(|instruction| out.emit(instruction));
+            if let Some(instruction) = after_guards(instruction.clone()) {
+                out.emit(instruction);
+            }
         })
     }
 }
 
-/// What the front end has left for the checks has served.
-fn without_mark(mut instruction: Instruction) -> Option<Instruction> {
+/// What the front end has left for the guards has served.
+fn after_guards(mut instruction: Instruction) -> Option<Instruction> {
     match &mut instruction {
-        Instruction::Note { subject: Subject::Frame(_), .. } => {}
+        Instruction::Note { subject: Subject::Frame(_) | Subject::Mark(_), .. } => {}
         Instruction::Note { .. } => return None,
         Instruction::Assign { value: Expression::Binary { overflow: mark @ Overflow::WrapsInSource, .. }, .. } => {
             *mark = Overflow::Wraps;

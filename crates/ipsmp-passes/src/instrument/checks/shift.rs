@@ -1,7 +1,7 @@
 //! A shift by a negative amount, or by the width or more.
 
 use ipsmp_ir::BinaryOperator::{ShiftLeft, SignedShiftRight, UnsignedShiftRight};
-use ipsmp_ir::{Comparison, Instruction, Subject};
+use ipsmp_ir::{Comparison, Instruction, Overflow, Subject, View};
 
 use super::arithmetic::Operation;
 use super::pass::{CheckPass, Method, Requirement};
@@ -15,6 +15,27 @@ pub const CHECK: CheckPass = CheckPass {
         Method::Guard { concerns, requirements },
     )
 };
+
+/// C17 6.5.7p4. The sanitiser marks the shifts whose left operand is signed.
+pub const OF_NEGATIVE: CheckPass = CheckPass {
+    kind: "shift",
+    sanitisers: &["shift-base"],
+    ..CheckPass::new(
+        "negative-shift",
+        "a negative value is shifted left",
+        Method::Guard { concerns: |it| signed_left_shift(it).is_some(), requirements: is_natural },
+    )
+};
+
+fn signed_left_shift(instruction: &Instruction) -> Option<Operation> {
+    Operation::marked(instruction, Overflow::Undefined).filter(|operation| operation.operator == ShiftLeft)
+}
+
+fn is_natural(out: &mut Builder, instruction: &Instruction) -> Vec<Requirement> {
+    let Some(operation) = signed_left_shift(instruction) else { return Vec::new() };
+    let zero = out.constant_like(0, operation.left);
+    operation.requires(View::Signed, [out.compare(Comparison::SignedLessOrEqual, zero, operation.left)])
+}
 
 fn shift(instruction: &Instruction) -> Option<Operation> {
     Operation::of(instruction).filter(|it| matches!(it.operator, ShiftLeft | SignedShiftRight | UnsignedShiftRight))

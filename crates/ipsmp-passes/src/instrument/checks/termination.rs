@@ -4,8 +4,8 @@
 use std::collections::BTreeMap;
 
 use ipsmp_ir::{
-    BackTranslation, BinaryOperator, Comparison, ControlFlow, Expression, Failure, Fidelity, InputId, InputKind,
-    Instruction, Operand, Program, Replay, Scalar, Statement, Subject, Terminator, TestVector, View,
+    BackTranslation, BinaryOperator, Comparison, ControlFlow, Expression, Failure, Fidelity, Grounds, Hazard, InputId,
+    InputKind, Instruction, Operand, Program, Replay, Scalar, Statement, Subject, Terminator, TestVector, View,
 };
 
 use super::pass::{CheckPass, Method, Requirement};
@@ -56,7 +56,7 @@ pub fn only_termination(program: &Program) -> Program {
     for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
         block.statements.retain_mut(|Statement { instruction, .. }| match *instruction {
             Instruction::Assert(condition, failure) if !is_own(failure) => {
-                *instruction = Instruction::Assume(condition);
+                *instruction = Instruction::Assume(condition, Grounds::Covered);
                 true
             }
             Instruction::AssumeHole { .. } | Instruction::AssertHole { .. } | Instruction::NotePredicate { .. } => {
@@ -65,7 +65,7 @@ pub fn only_termination(program: &Program) -> Program {
             _ => true,
         });
         if matches!(block.terminator, Terminator::Fail(_) | Terminator::Unsupported(_)) {
-            block.terminator = Terminator::Exit;
+            block.terminator = Terminator::Exit(Grounds::Covered);
         }
     }
     program
@@ -88,12 +88,12 @@ pub fn never_ending(program: &Program, inputs: &TestVector) -> Program {
                 out.copy(target, value);
             }
             Instruction::Assign { target, value: Expression::IsNewState } => out.copy(target, Operand::boolean(true)),
-            Instruction::Assume(condition) => out.emit(Instruction::Assert(condition, Failure::Assertion)),
+            Instruction::Assume(condition, _) => out.emit(Instruction::Assert(condition, Failure::Assertion)),
             _ => out.emit(instruction.clone()),
         };
         let mut function = Builder::map_statements(&program.functions[id], program.integers, rewrite);
         for block in function.blocks.values_mut() {
-            if matches!(block.terminator, Terminator::Exit | Terminator::Undefined) {
+            if matches!(block.terminator, Terminator::Exit(_) | Terminator::Halt(..)) {
                 block.terminator = Terminator::Fail(Failure::Assertion);
             }
         }
@@ -137,7 +137,9 @@ fn ending_at_invalid_accesses(program: &Program) -> Program {
     for function in result.functions.values_mut().filter(|_| !is_checked) {
         *function = Builder::map_statements(function, program.integers, |out, _, instruction| {
             let required = if concerns(instruction) { requirements(out, instruction) } else { Vec::new() };
-            required.into_iter().for_each(|requirement| out.emit(Instruction::Assume(requirement.holds)));
+            required.into_iter().for_each(|requirement| {
+                out.emit(Instruction::Assume(requirement.holds, Grounds::Unchecked(Hazard::InvalidAccess)))
+            });
             out.emit(instruction.clone());
         });
     }

@@ -1,8 +1,6 @@
 //! The undefined behaviour that has no check of its own.
 
-use ipsmp_ir::{
-    Cast, Expression, Failure, FloatComparison, FloatOperator, Instruction, Operand, Program, Subject, Terminator, View,
-};
+use ipsmp_ir::{Cast, Expression, FloatComparison, FloatOperator, Hazard, Instruction, Operand, Rule, Subject, View};
 
 use super::pass::{CheckPass, Method, Requirement};
 use crate::builder::Builder;
@@ -41,15 +39,35 @@ pub const LENGTH: CheckPass = CheckPass {
 pub const UNREACHABLE: CheckPass = CheckPass {
     kind: "undefined",
     native_sanitiser: Some("unreachable,return,builtin"),
-    ..CheckPass::new("unreachable", "the execution reaches what must be unreachable", Method::Endings(fail_instead))
+    hazard: Some(Hazard::Undefined),
+    ..CheckPass::new("unreachable", "the execution reaches what must be unreachable", Method::Halts)
 };
 
-fn fail_instead(program: &mut Program, failure: Failure) {
-    let blocks = program.functions.values_mut().flat_map(|function| function.blocks.values_mut());
-    blocks
-        .filter(|block| block.terminator == Terminator::Undefined)
-        .for_each(|it| it.terminator = Terminator::Fail(failure));
+const fn of_rule(name: &'static str, message: &'static str, concerns: fn(&Instruction) -> bool) -> CheckPass {
+    CheckPass {
+        kind: "undefined",
+        ..CheckPass::new(name, message, Method::Guard { concerns, requirements: Requirement::noted })
+    }
 }
+
+fn states(instruction: &Instruction, rule: Rule) -> bool {
+    matches!(*instruction, Instruction::Note { subject: Subject::Rule(own), .. } if own == rule)
+}
+
+pub const BOOL: CheckPass = CheckPass {
+    sanitisers: &["bool"],
+    ..of_rule("bool", "a `_Bool` holds neither 0 nor 1", |it| states(it, Rule::ValidBool))
+};
+
+pub const BIT_COUNT: CheckPass = CheckPass {
+    sanitisers: &["builtin"],
+    ..of_rule("bit-count", "counts the leading or trailing zeros of 0", |it| states(it, Rule::SomeBitIsSet))
+};
+
+pub const POINTER_WRAP: CheckPass = CheckPass {
+    sanitisers: &["pointer-overflow"],
+    ..of_rule("pointer-wrap", "pointer arithmetic wraps around", |it| states(it, Rule::NoPointerWrap))
+};
 
 fn fits(out: &mut Builder, instruction: &Instruction) -> Vec<Requirement> {
     let Instruction::Assign { target, value: Expression::Cast { cast, value } } = *instruction else {

@@ -7,7 +7,7 @@ mod expressions;
 
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{
-    BackTranslation, Callee, Event, Expression, Failure, Fidelity, Fresh, Function, Global, GlobalId, Initial,
+    BackTranslation, Callee, Event, Expression, Failure, Fidelity, Fresh, Function, Global, GlobalId, Hazard, Initial,
     InitialScalar, InputKind, Instruction, ObjectProperty, ObjectSource, Operand, Program, Replay, Storage, Symbol,
     Terminator, Variable, View,
 };
@@ -18,11 +18,11 @@ use crate::builder::Builder;
 
 pub const CHECK: CheckPass = CheckPass {
     native_sanitiser: Some("memory"),
-    suits_threads: false,
+    hazard: Some(Hazard::Uninitialised),
     ..CheckPass::new(
         "uninitialised",
         "the execution depends on a value that was never written",
-        Method::Rewrite(rewrite),
+        Method::Shadow(rewrite),
     )
 };
 

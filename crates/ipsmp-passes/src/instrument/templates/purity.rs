@@ -124,7 +124,7 @@ impl Purity {
                 origins.follow(&statement.instruction);
             }
             match block.terminator {
-                Terminator::Exit => return Err(breach("ends the execution", PURE, block.location)),
+                ref ending if ending.ends_process() => return Err(breach("ends the execution", PURE, block.location)),
                 Terminator::Fail(Failure::Assertion | Failure::ErrorCall) => {
                     return Err(breach("makes an assertion", PURE, block.location));
                 }
@@ -132,7 +132,8 @@ impl Purity {
                 | Terminator::Branch { .. }
                 | Terminator::Switch { .. }
                 | Terminator::Return(_)
-                | Terminator::Undefined
+                | Terminator::Exit(_)
+                | Terminator::Halt(..)
                 | Terminator::Fail(Failure::Check(_))
                 | Terminator::Unsupported(_) => {}
             }

@@ -62,7 +62,7 @@ impl SymbolicState {
     /// Whether its block leads nowhere.
     pub fn is_doomed(&self, context: &Context) -> bool {
         let terminator = &context.block(self.top().point).terminator;
-        matches!(terminator, Terminator::Exit | Terminator::Undefined | Terminator::Fail(_))
+        matches!(terminator, Terminator::Exit(_) | Terminator::Halt(..) | Terminator::Fail(_))
     }
 
     /// Whether the two have the same future.
@@ -118,9 +118,9 @@ impl SymbolicState {
                 let source = Source::Loaded(operands[0]);
                 self.assign(*target, symbols.define(point, operands, &variables[*target], source));
             }
-            (Instruction::Assume(condition) | Instruction::Assert(condition, _), _) => {
+            (Instruction::Assume(condition, _) | Instruction::Assert(condition, _), _) => {
                 if !symbols.truth(operands[0], decisions)? {
-                    let is_assumed = matches!(instruction, Instruction::Assume(_));
+                    let is_assumed = matches!(instruction, Instruction::Assume(..));
                     return Ok(Step::Ends(if is_assumed { Ending::Quiet } else { Ending::Failure }));
                 }
                 if condition.as_variable().is_some() && operands[0].as_constant().is_some() {
@@ -174,7 +174,7 @@ impl SymbolicState {
                 *otherwise
             }
             Terminator::Return(results) => return self.return_with(results, context, symbols, decisions),
-            Terminator::Exit | Terminator::Undefined => return Ok(Step::Ends(Ending::Quiet)),
+            Terminator::Exit(_) | Terminator::Halt(..) => return Ok(Step::Ends(Ending::Quiet)),
             Terminator::Fail(_) => return Ok(Step::Ends(Ending::Failure)),
             Terminator::Unsupported(_) => return Ok(Step::Lost),
         };

@@ -51,19 +51,11 @@ pub(super) fn uses(
     function: FunctionId,
     instruction: &Instruction,
 ) -> Vec<(Usage, Operand, Option<Operand>)> {
-    let bytes = |value| {
-        Some(Operand::constant((program.functions[function].type_of(value).width() / 8).into(), program.pointer_width))
-    };
-    match *instruction {
-        Instruction::Load { target, address } => vec![(Usage::Read, address, bytes(target.into()))],
-        Instruction::Store { address, value } => vec![(Usage::Write, address, bytes(value))],
-        Instruction::FillMemory { target, size, .. } => vec![(Usage::Write, target, Some(size))],
-        Instruction::CopyMemory { target, source, size, .. } => {
-            vec![(Usage::Write, target, Some(size)), (Usage::Read, source, Some(size))]
-        }
-        Instruction::Free(pointer) => vec![(Usage::Free, pointer, None)],
-        _ => Vec::new(),
+    if let Instruction::EndLifetime(_) = instruction {
+        return Vec::new();
     }
+    let accesses = instruction.effects(program.integers).accesses();
+    accesses.filter_map(|it| Some((it.usage()?, it.address, it.size(&program.functions[function])))).collect()
 }
 
 pub(super) fn needs(program: &Program, facts: &PointsTo, survey: &Survey) -> Needs {

@@ -1,8 +1,8 @@
 //! Turns the marks into yields, and into the assertions that there is no race.
 
 use ipsmp_ir::{
-    BinaryOperator, Callee, Failure, FunctionId, Instruction, Operand, Program, Scalar, Subject, SyncMark, Terminator,
-    ThreadStep, Usage, View,
+    BinaryOperator, Callee, Failure, FunctionId, Grounds, Hazard, Instruction, Operand, Program, Scalar, Subject,
+    SyncMark, Terminator, ThreadStep, Usage, View,
 };
 use rustc_hash::FxHashMap;
 
@@ -75,7 +75,11 @@ impl Rewriter<'_> {
                 let is_inside = out.is_zero(is_outside);
                 // Nobody else runs, so a wait never ends.
                 let join = Terminator::Unsupported("a join in an atomic section".into());
-                let ending = if step == ThreadStep::Wait { Terminator::Exit } else { join };
+                let ending = if step == ThreadStep::Wait {
+                    Terminator::Exit(Grounds::Unchecked(Hazard::Deadlock))
+                } else {
+                    join
+                };
                 self.sections.iter().for_each(|_| out.when(is_inside, |out| out.stop(ending.clone())));
                 out.emit(instruction.clone());
             }

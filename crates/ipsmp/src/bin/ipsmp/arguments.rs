@@ -52,10 +52,10 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Prove a program's assertions and fill its holes, or show why that cannot be done
+    /// Prove that no assertion fails and no behaviour is undefined, and fill the holes; or show why not
     #[command(after_help = EXAMPLES_AND_STATUS)]
     Verify(VerifyArguments),
-    /// Also prove it free of run-time errors: `verify --check undefined --allocation may-fail`
+    /// The same, where unwritten values and `abort` are errors too, and any allocation may fail
     #[command(after_help = EXAMPLES_AND_STATUS)]
     Check(VerifyArguments),
     /// Find a contract under which each function passes `check`; with --entry, for that function alone
@@ -206,12 +206,16 @@ pub struct Reading {
     /// Also count these as violations; separate them by commas
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = checks(), help_heading = "Input")]
     pub check: Vec<String>,
-    /// Do not count these, though `check` or --check includes them
-    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = checks(), hide_possible_values = true, help_heading = "Input")]
+    /// Do not count these; `all` takes every default away, and --check then adds
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = checks_or_all(), hide_possible_values = true, help_heading = "Input")]
     pub no_check: Vec<String>,
     /// Whether malloc and its kin may return null [default: succeeds; for `check`, may-fail]
     #[arg(long, value_name = "RESULT", help_heading = "Input")]
     pub allocation: Option<Allocation>,
+
+    /// Whether the command has the defaults of `check`.
+    #[arg(skip)]
+    pub has_run_time_errors: bool,
 }
 
 #[derive(Args)]
@@ -268,7 +272,7 @@ pub enum DataModel {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Integers {
-    /// C as it runs: unsigned arithmetic wraps, and an execution ends at signed overflow
+    /// C as it runs: unsigned arithmetic wraps, and signed overflow is undefined
     Machine,
     /// Arithmetic never wraps, and inputs are unbounded
     Math,
@@ -286,14 +290,6 @@ pub enum ExternCalls {
 pub enum Allocation {
     Succeeds,
     MayFail,
-}
-
-impl Reading {
-    /// As `ipsmp check` means them.
-    pub fn add_run_time_errors(&mut self) {
-        self.check.push("undefined".to_owned());
-        self.allocation.get_or_insert(Allocation::MayFail);
-    }
 }
 
 impl From<Target> for Encoding {
@@ -323,6 +319,10 @@ fn checks() -> PossibleValuesParser {
     PossibleValuesParser::new(
         ipsmp::checks().into_iter().map(|check| PossibleValue::new(check.name).help(check.description)),
     )
+}
+
+fn checks_or_all() -> PossibleValuesParser {
+    PossibleValuesParser::new(ipsmp::checks().into_iter().map(|check| check.name).chain(["all"]))
 }
 
 fn engines() -> PossibleValuesParser {

@@ -83,9 +83,14 @@ pub fn configure(
     }
     problem = reading.check.iter().fold(problem, Problem::check);
     problem = reading.no_check.iter().fold(problem, Problem::no_check);
-    if matches!(reading.allocation, Some(arguments::Allocation::MayFail)) {
-        problem = problem.allocation(Allocation::MayFail);
+    if reading.has_run_time_errors {
+        problem = problem.run_time_errors();
     }
+    problem = match reading.allocation {
+        Some(arguments::Allocation::MayFail) => problem.allocation(Allocation::MayFail),
+        Some(arguments::Allocation::Succeeds) => problem.allocation(Allocation::Succeeds),
+        None => problem,
+    };
     problem = reading.include.iter().fold(problem, Problem::include);
     problem = reading.define.iter().fold(problem, Problem::define);
     problem = reading.clang_arg.iter().fold(problem, Problem::clang_argument);

@@ -55,11 +55,11 @@ fn run(arguments: Arguments) -> Result<Status, Error> {
             return verify::run(&arguments);
         }
         Some(Command::Check(mut arguments)) => {
-            arguments.inputs.reading.add_run_time_errors();
+            arguments.inputs.reading.has_run_time_errors = true;
             return verify::run(&arguments);
         }
         Some(Command::Infer(mut arguments)) => {
-            arguments.inputs.reading.add_run_time_errors();
+            arguments.inputs.reading.has_run_time_errors = true;
             return infer::run(&arguments);
         }
         Some(Command::Batch(arguments)) => return batch::run(&arguments),

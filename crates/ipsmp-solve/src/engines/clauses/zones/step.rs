@@ -37,7 +37,7 @@ impl Plan<'_> {
             Instruction::Assign { target, ref value } if self.limits(target).is_some() => {
                 self.assign(zone, target, value)
             }
-            Instruction::Assume(condition) | Instruction::Assert(condition, _) => {
+            Instruction::Assume(condition, _) | Instruction::Assert(condition, _) => {
                 cases([self.given(zone, condition, 1)])
             }
             _ => {

@@ -40,7 +40,7 @@ impl Search<'_> {
                     self.machine.supply(result);
                 }
             }
-            Action::Do(Instruction::Assume(condition)) => {
+            Action::Do(Instruction::Assume(condition, _)) => {
                 self.assume(self.symbolic(condition)?.term)?;
                 self.machine.advance();
             }

@@ -49,6 +49,7 @@ impl Runner<'_, '_> {
                 let is_fixed = matches!(self.read(pointer), Value::Known(number) if !ipsmp_ir::is_near_null(number));
                 Ok(Value::Known(is_fixed.into()))
             }
+            Expression::Object(ObjectProperty::MayBeFrom(_), _) => Ok(self.any_number(1)),
             Expression::Object(ObjectProperty::Size, pointer) => match self.read(pointer) {
                 Value::Known(0) => Ok(Value::Known(0)),
                 value => {

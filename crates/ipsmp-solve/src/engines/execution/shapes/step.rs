@@ -41,7 +41,7 @@ impl Runner<'_, '_> {
                 self.separate(*value, number(case).saturating_add(1))?;
                 target
             }
-            Terminator::Exit | Terminator::Undefined => return Err(Pause::Ends),
+            Terminator::Exit(_) | Terminator::Halt(..) => return Err(Pause::Ends),
             Terminator::Fail(_) => return Err(VIOLATION),
             Terminator::Unsupported(_) | Terminator::Return(_) => return Err(Pause::Alarm("an unsupported construct")),
         };
@@ -72,7 +72,7 @@ impl Runner<'_, '_> {
     /// An instruction without a result.
     fn perform(&mut self, instruction: &Instruction) -> Result<(), Pause> {
         match *instruction {
-            Instruction::Assume(condition) => self.is_true(condition)?.then_some(()).ok_or(Pause::Ends),
+            Instruction::Assume(condition, _) => self.is_true(condition)?.then_some(()).ok_or(Pause::Ends),
             Instruction::Assert(condition, _) => self.is_true(condition)?.then_some(()).ok_or(VIOLATION),
             Instruction::NotePredicate { .. } | Instruction::Note { .. } => Ok(()),
             Instruction::Free(address) => match self.read(address) {

@@ -57,7 +57,7 @@ fn candidates(transfer: Transfer, path: &[Address]) -> Vec<VariableId> {
                 flow(returns_to[index].map_or(&[][..], |call| code.statements[call as usize].action.targets()), values);
             }
             Action::Do(Instruction::Assign { target, .. }) if !is_found.contains(*target) => {}
-            Action::Do(Instruction::Assign { .. } | Instruction::Assume(_) | Instruction::Assert(..))
+            Action::Do(Instruction::Assign { .. } | Instruction::Assume(..) | Instruction::Assert(..))
             | Action::End(_) => {
                 action.for_each_operand(|operand| used.push(operand));
             }
@@ -105,7 +105,7 @@ fn is_possible(transfer: Transfer, path: &[Address]) -> bool {
                 pass(&mut states, code.statements[call as usize].action.targets(), values);
                 is_relevant = false;
             }
-            Action::Do(Instruction::Assume(_) | Instruction::Assert(..)) | Action::End(_) => {
+            Action::Do(Instruction::Assume(..) | Instruction::Assert(..)) | Action::End(_) => {
                 statement.action.for_each_operand(|it| is_relevant |= transfer.is_known(it));
             }
             Action::Do(_) => {}

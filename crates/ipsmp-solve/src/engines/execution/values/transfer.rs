@@ -73,7 +73,7 @@ impl Transfer<'_> {
                     next(address + 1, state);
                 });
             }
-            Action::Do(Instruction::Assume(condition) | Instruction::Assert(condition, _)) => {
+            Action::Do(Instruction::Assume(condition, _) | Instruction::Assert(condition, _)) => {
                 self.assuming(state, *condition, &Set::only(1)).into_iter().for_each(|state| next(address + 1, state));
             }
             Action::Do(instruction) => {
@@ -100,8 +100,8 @@ impl Transfer<'_> {
             }
             Action::End(
                 Terminator::Return(_)
-                | Terminator::Exit
-                | Terminator::Undefined
+                | Terminator::Exit(_)
+                | Terminator::Halt(..)
                 | Terminator::Fail(_)
                 | Terminator::Unsupported(_),
             ) => {}
