@@ -7,7 +7,7 @@ from random import Random
 
 from generator import PRELUDE, Subject, generate
 from projects import HEADERS, INPUTS, generate_project
-from tools import Check, Verifier, compile_to_bitcode, run_natively
+from tools import NO_CHECKS, Check, Verifier, compile_to_bitcode, run_natively
 
 # Each program goes through the default portfolio and through one of these, which use the encoder.
 CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc", "bmc-bits", "pdr-bits"]
@@ -90,9 +90,11 @@ def check_projects(seeds: range, verifier: Verifier, folder: Path) -> list[list[
         texts = {"first": project.files[0] + entry, "second": project.files[1]}
         sources = [write(folder / f"{project.name}-{side}.c", HEADERS + text) for side, text in texts.items()]
         engines = Random(seed).sample(PROJECT_ENGINES, 3)
+        # Some steps rest on what glibc defines and C does not, such as `tolower` of a negative value.
+        flags = [*NO_CHECKS, "--entry", f"check_{project.name}"]
         checks.append(
             [
-                verifier.check(main, engine, [str(other), "--entry", f"check_{project.name}"], violating)
+                verifier.check(main, engine, [str(other), *flags], violating)
                 for (main, other), engine in zip([sources, *forms], engines, strict=True)
             ]
         )
@@ -125,7 +127,8 @@ def check_csmith(seed: int, verifier: Verifier, folder: Path) -> list[list[Check
         [checksum] = run_natively(source, [f"-I{INCLUDE}"], 0.5)
     except subprocess.SubprocessError:
         return []
-    flags = [f"-I{INCLUDE}", f"-DEXPECTED={checksum}u"]
+    # The native run had only UBSan, which sees less than the default checks do.
+    flags = [*NO_CHECKS, f"-I{INCLUDE}", f"-DEXPECTED={checksum}u"]
     is_safe = Random(seed).random() < 0.7
     violating: set[tuple[int, ...]] = set() if is_safe else {()}
     engines = ["auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)]]
@@ -136,7 +139,7 @@ def check_csmith(seed: int, verifier: Verifier, folder: Path) -> list[list[Check
 def interpret(source: Path, verifier: Verifier, flags: list[str]) -> Check:
     """The program has no inputs, and fails exactly if it computes what it did natively. A run must show that."""
     check = verifier.check(source, "fuzz", flags, {()}, INTERPRETER_TIMEOUT)
-    return replace(check, result="wrong") if check.result == "unknown" else check
+    return replace(check, result="wrong") if check.result in ("unknown", "timeout") else check
 
 
 def write(path: Path, text: str) -> Path:

@@ -7,7 +7,7 @@ from pathlib import Path
 from random import Random
 
 from campaigns import write
-from tools import Check, Verifier
+from tools import NO_CHECKS, Check, Verifier
 
 ENGINES = ["houdini", "spacer", "bmc-bits", "explore"]
 VARIABLES = ["first", "second", "atomic", "lock", "other_lock"]
@@ -156,7 +156,7 @@ def check_schedules(seeds: range, verifier: Verifier, folder: Path) -> list[list
         checks.append(
             [
                 verifier.check(source, engine, flags, {()} if is_violated else set())
-                for flags, is_violated in zip([[], ["--property", str(races)]], violated, strict=True)
+                for flags, is_violated in zip([NO_CHECKS, ["--property", str(races)]], violated, strict=True)
                 for engine in ("auto", ENGINES[seed % len(ENGINES)])
             ]
         )

@@ -9,6 +9,8 @@ from pathlib import Path
 CLANG = os.environ.get("IPSMP_CLANG", "clang-19")
 # Trapping needs no runtime library.
 SANITISED = ["-w", "-fsanitize=undefined", "-fsanitize-trap=undefined"]
+# Leaves only assertions and error calls.
+NO_CHECKS = ["--no-check", "all"]
 
 
 # Every vector of inputs that violates the property, and perhaps the kind of each violation.
@@ -17,7 +19,7 @@ Violating = set[tuple[int, ...]] | dict[tuple[int, ...], str]
 
 @dataclass(frozen=True)
 class Answer:
-    # `crash` if ipsmp gave no verdict.
+    # `crash` if ipsmp gave no verdict, and `timeout` for an `unknown` that is due to the time limit.
     verdict: str
     reason: str = ""
     inputs: list[int] = field(default_factory=list)
@@ -28,11 +30,13 @@ class Answer:
 class Check:
     """One run of ipsmp, and how it compares with the native run."""
 
+    # Or the part that the run plays in a test of twins.
     engine: str
-    # `right`, `unknown`, `wrong` or `crash`.
+    # `right`, `unknown`, `timeout`, `wrong` or `crash`.
     result: str
     detail: str
     command: list[str]
+    label: str = ""
 
 
 @dataclass(frozen=True)
@@ -44,8 +48,8 @@ class Verifier:
         self, source: Path, engine: str, flags: list[str], violating: Violating, timeout: float | None = None
     ) -> Check:
         command = [str(self.binary), "verify", str(source), "--engine", engine, *flags]
-        answer = ask([*command, "--format", "json", "--jobs", "1", "--timeout", str(timeout or self.timeout)])
-        if answer.verdict in ("unknown", "crash"):
+        answer = ask(command, timeout or self.timeout)
+        if answer.verdict not in ("safe", "unsafe"):
             return Check(engine, answer.verdict, answer.reason, command)
         is_right = tuple(answer.inputs) in violating if answer.verdict == "unsafe" else not violating
         if is_right and isinstance(violating, dict):
@@ -53,14 +57,26 @@ class Verifier:
         detail = f"{answer.verdict} {answer.kind} with inputs {answer.inputs}"
         return Check(engine, "right" if is_right else "wrong", detail, command)
 
+    def expect(self, part: str, arguments: list[str], source: Path, verdict: str | None) -> Check:
+        """With no verdict to expect, either is right."""
+        command = [str(self.binary), *arguments, str(source)]
+        answer = ask(command, self.timeout)
+        if answer.verdict not in ("safe", "unsafe"):
+            return Check(part, answer.verdict, answer.reason, command)
+        result = "right" if verdict in (None, answer.verdict) else "wrong"
+        return Check(part, result, f"{answer.verdict} {answer.kind}".strip(), command)
 
-def ask(command: list[str]) -> Answer:
-    finished = subprocess.run(command, capture_output=True, text=True, check=False)
+
+def ask(command: list[str], timeout: float) -> Answer:
+    command = [*command, "--format", "json", "--jobs", "1", "--timeout", str(timeout)]
+    finished = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
     if finished.returncode not in (0, 5, 10) or "panicked" in finished.stdout + finished.stderr:
         return Answer("crash", f"exit {finished.returncode}: {(finished.stderr or finished.stdout).strip()[:500]}")
     report = json.loads(finished.stdout)
     inputs = [int(each["value"]) for each in report["inputs"] if each["function"].startswith("input")]
-    return Answer(report["verdict"], report["reason"] or "", inputs, (report["violation"] or {}).get("kind", ""))
+    reason = report["reason"] or ""
+    verdict = "timeout" if "time limit" in reason else report["verdict"]
+    return Answer(verdict, reason, inputs, (report["violation"] or {}).get("kind", ""))
 
 
 def compile_to_bitcode(source: Path, optimisation: str) -> Path:
