@@ -48,9 +48,11 @@ test: dependencies ## Run the tests
 test-benchexec: program $(PYTHON_TOOLS)/ready ## Run the SV-COMP definition under the real BenchExec
 	PATH="$(abspath $(PYTHON_TOOLS))/bin:$$PATH" sv-comp/check.py $(OUTPUT)
 
-test-differential: program ## Compare verdicts with native runs on 13,000 random programs (long)
+test-differential: program ## Compare verdicts with native runs on 20,000 random programs (long)
 	@$(INSTALL_PACKAGES) test
-	tests/differential/run.py $(IPSMP) --programs 4700 --csmith 300 --projects 5000 --hazards 2000 --threads 500 --loops 500
+	tests/differential/run.py $(IPSMP) --programs 4700 --csmith 300 --projects 5000 --hazards 2000 --threads 500 --loops 500 \
+	    --misuses 2500 --protocols 400 --accesses 400 --edges 200 --native 0.05 --properties 0.1
+	tests/differential/uncovered.py
 
 test-boolean: dependencies ## Compare the BDD engine with Spacer and with enumeration on 2,000 programs (long)
 	IPSMP_BOOLEAN_PROGRAMS=2000 cargo test --locked --profile $(PROFILE) --test end-to-end boolean_programs

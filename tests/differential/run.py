@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Differential testing: random programs run natively, in the interpreter and through the verifier.
 
-Exits with 1 if a verdict contradicts a native run or ipsmp crashes, and then keeps the programs.
+Exits with 1 if a verdict is wrong or ipsmp crashes, and then keeps the programs. It also does if most runs against false
+proofs reach the time limit.
 """
 
 import argparse
@@ -11,17 +12,28 @@ import shutil
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import uncovered
 from campaigns import check_csmith, check_generated, check_projects
 from cycles import check_cycles
+from judging import SUMMARY, TwinCampaign
 from sanitised import check_sanitised
 from schedules import check_schedules
 from tools import Check, Verifier
 
 BATCH = 20
-RESULTS = ["right", "unknown", "wrong", "crash"]
+RESULTS = ["right", "unknown", "timeout", "wrong", "crash"]
+# For each family of twins, the default number of pairs and what they test.
+TWINS = {
+    "misuses": (8, "one argument of a library function"),
+    "protocols": (4, "formats, allocators, locks and threads"),
+    "accesses": (4, "the bounds of arrays"),
+    "edges": (4, "scopes, constants and arithmetic"),
+}
+Campaign = Callable[[range, Verifier, Path], list[list[Check]]]
 
 
 def main() -> int:
@@ -33,6 +45,11 @@ def main() -> int:
     parser.add_argument("--threads", type=int, default=10, help="how many test threads against all schedules")
     parser.add_argument("--loops", type=int, default=10, help="how many test termination against state graphs")
     parser.add_argument("--csmith", type=int, default=3, help="how many come from Csmith")
+    for family, (default, subject) in TWINS.items():
+        parser.add_argument(f"--{family}", type=int, default=default, help=f"how many pairs of twins test {subject}")
+    parser.add_argument("--native", type=float, default=0.5, help="the share of the twins that also run natively")
+    parser.add_argument("--properties", type=float, default=0.5, help="the share that test summaries and added checks")
+    parser.add_argument("--only", metavar="PATTERN", help="test only twins, and only those whose label matches")
     parser.add_argument("--seed", type=int, default=0, help="of the first program of each kind")
     parser.add_argument("--jobs", type=int, default=2, help="how many programs are tested at once")
     parser.add_argument("--timeout", type=float, default=0.5, help="for each run of ipsmp, in seconds")
@@ -41,8 +58,18 @@ def main() -> int:
 
     verifier = Verifier(options.ipsmp.resolve(), options.timeout)
     folder = Path(tempfile.mkdtemp(prefix="ipsmp-differential-"))
-    counts = {check_generated: options.programs, check_projects: options.projects, check_sanitised: options.hazards}
-    counts |= {check_schedules: options.threads, check_cycles: options.loops}
+    counts: dict[Campaign, int] = {}
+    if options.only is None:
+        counts |= {
+            check_generated: options.programs,
+            check_projects: options.projects,
+            check_sanitised: options.hazards,
+        }
+        counts |= {check_schedules: options.threads, check_cycles: options.loops}
+    else:
+        options.csmith = 0
+    for family in TWINS:
+        counts[TwinCampaign(family, options.only or "", options.native, options.properties)] = getattr(options, family)
     with ThreadPoolExecutor(options.jobs) as pool:
         jobs = [
             pool.submit(campaign, batch, verifier, folder)
@@ -54,14 +81,27 @@ def main() -> int:
 
     checks = [check for checks in programs for check in checks]
     faults = [check for check in checks if check.result in ("wrong", "crash")]
-    listed = [check for check in checks if check.result != "right"] if options.keep else faults
-    for line in dict.fromkeys(f"{check.result}: {shlex.join(check.command)}\n  {check.detail}" for check in listed):
+    summaries = [check for check in checks if check.engine == SUMMARY]
+    cut_short = [check for check in summaries if check.result == "timeout"]
+    listed = [check for check in checks if check.result != "right"] if options.keep else faults + cut_short
+    for line in dict.fromkeys(map(describe, listed)):
         print(line)
     print(f"{len(programs)} programs")
     summarise(checks)
-    if not faults and not options.keep:
+    if cut_short:
+        print(
+            f"{len(cut_short)} of {len(summaries)} runs against false proofs reached the time limit, and show nothing"
+        )
+    uncovered.report()
+    has_failed = bool(faults) or 2 * len(cut_short) > len(summaries)
+    if not has_failed and not options.keep:
         shutil.rmtree(folder)
-    return 1 if faults else 0
+    return int(has_failed)
+
+
+def describe(check: Check) -> str:
+    label = f"{check.label}: " if check.label else ""
+    return f"{check.result}: {shlex.join(check.command)}\n  {label}{check.detail}"
 
 
 def batches(seeds: range) -> list[range]:
