@@ -22,9 +22,9 @@ pub enum ThreadStep {
     Wait,
     /// Waits until the thread with this number has ended. It is undefined if there never was one.
     Join,
-    /// Gives what the ended thread with this number left.
+    /// Gives the values that the ended thread with this number left, in their order.
     ResultOf,
-    /// Ends this thread. The operands are its number, and what it leaves.
+    /// Ends this thread. The operands are its number, and any number of values that it leaves.
     End,
     /// Gives one bit, set unless this access, a pointer and a size, conflicts with another thread's open one.
     IsOrdered(Usage),

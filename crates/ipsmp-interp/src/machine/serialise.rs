@@ -98,7 +98,10 @@ impl<'w> Writer<'w> {
         match thread {
             Thread::Ended(left) => {
                 self.output.push(0);
-                self.value(*left);
+                self.count(left.len());
+                for value in left.iter() {
+                    self.value(*value);
+                }
             }
             Thread::Parked(parked, is_blocked) => {
                 self.output.extend([1 + u8::from(*is_blocked), parked.open.is_some().into()]);

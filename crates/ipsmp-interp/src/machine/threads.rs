@@ -23,7 +23,8 @@ pub(super) struct Threads {
 pub(super) enum Thread {
     /// With whether it has found that it cannot go on, and nothing has changed since.
     Parked(Rc<Parked>, bool),
-    Ended(Value),
+    /// With the values that it left.
+    Ended(Rc<[Value]>),
 }
 
 #[derive(Clone, Debug)]
@@ -60,7 +61,8 @@ impl Threads {
     /// All that the other threads hold.
     pub fn values(&self) -> impl Iterator<Item = Value> {
         let held = self.parked().flat_map(|(_, it)| it.values.iter().chain(&it.stack.saved)).map(Slot::value);
-        held.chain(self.others.iter().filter_map(|it| if let Thread::Ended(left) = it.1 { Some(left) } else { None }))
+        let left = self.others.iter().filter_map(|it| if let Thread::Ended(left) = &it.1 { Some(left) } else { None });
+        held.chain(left.flat_map(|values| values.iter().copied()))
     }
 
     fn find(&self, number: i128) -> Result<usize, usize> {
@@ -147,8 +149,12 @@ impl Machine<'_> {
             }
             ThreadStep::Join | ThreadStep::ResultOf => {
                 let threads = &self.state.threads;
-                match threads.others[threads.find(self.number(operands[0])?).map_err(|_| never_made)?].1 {
-                    Thread::Ended(left) => results.iter().for_each(|result| self.write(*result, left)),
+                match threads.others[threads.find(self.number(operands[0])?).map_err(|_| never_made)?].1.clone() {
+                    Thread::Ended(left) => {
+                        for (position, result) in results.iter().enumerate() {
+                            self.write(*result, left.get(position).copied().unwrap_or(Value::Number(0)));
+                        }
+                    }
                     Thread::Parked(..) => {
                         self.park(here, None, true);
                         return Err(self.offer_turn(true));
@@ -156,7 +162,8 @@ impl Machine<'_> {
                 }
             }
             ThreadStep::End => {
-                let (left, state) = (self.read(operands[1]), &mut self.state);
+                let left = operands[1..].iter().map(|operand| self.read(*operand)).collect();
+                let state = &mut self.state;
                 std::mem::take(&mut state.stack).objects.into_iter().for_each(|object| state.memory.release(object));
                 state.threads.insert(state.threads.current, Thread::Ended(left));
                 return Err(self.offer_turn(false));

@@ -2,7 +2,7 @@
 
 use ipsmp_ir::{
     BinaryOperator, Comparison, Expression, Function, GlobalId, Grounds, Initial, InitialScalar, Instruction, Location,
-    ObjectProperty, Operand, Program, Scalar, ThreadStep, Usage, View,
+    ObjectProperty, Operand, Program, Scalar, ThreadStep, Usage, VariableId, View,
 };
 
 use super::cannot;
@@ -21,9 +21,7 @@ pub(crate) fn prepare(program: &mut Program) -> Result<(), LimitExceeded> {
     if program.specification.checks_accesses() && may_exit {
         return Err(cannot("memory is checked, and a thread may exit while its locals live"));
     }
-    let width = program.pointer_width;
-    let results = Ghost::new(program, Scalar::new(width, View::Pointer)).global;
-    program.globals[results].size = 1 << (width - 2);
+    let left = LeftValues::new(program);
     let open = OpenAccess::new(program);
     for function in program.functions.values_mut() {
         *function = Builder::map_statements(function, program.integers, |out, _, instruction| {
@@ -38,12 +36,14 @@ pub(crate) fn prepare(program: &mut Program) -> Result<(), LimitExceeded> {
                     out.copy(targets[0], is_ordered);
                 }
                 ThreadStep::ResultOf => {
-                    let address = element(out, results, operands[0]);
-                    out.emit(Instruction::Load { target: targets[0], address });
+                    for (position, target) in targets.iter().enumerate() {
+                        left.load(out, operands[0], position, *target);
+                    }
                 }
                 ThreadStep::End => {
-                    let address = element(out, results, operands[0]);
-                    out.emit(Instruction::Store { address, value: operands[1] });
+                    for (position, value) in operands[1..].iter().enumerate() {
+                        left.store(out, operands[0], position, *value);
+                    }
                     out.emit(plain(ThreadStep::End));
                 }
                 _ => out.emit(instruction.clone()),
@@ -58,10 +58,53 @@ pub(super) fn plain(step: ThreadStep) -> Instruction {
     Instruction::Thread { step, operands: Vec::new(), results: Vec::new() }
 }
 
-fn element(out: &mut Builder, array: GlobalId, index: Operand) -> Operand {
-    let width = out.width(index);
-    let (base, indices) = (out.address_of(array, width), vec![(index, (width / 8).into())]);
-    out.compute(width, View::Pointer, Expression::Offset { base, bytes: 0, indices })
+/// An array with a record for each thread, of the values that it leaves.
+struct LeftValues {
+    array: GlobalId,
+    /// The bytes of each field.
+    field: i64,
+    record: i64,
+}
+
+impl LeftValues {
+    fn new(program: &mut Program) -> Self {
+        let (mut widest, mut count) = (program.pointer_width, 1);
+        for function in program.functions.values() {
+            for instruction in function.instructions() {
+                if let Instruction::Thread { step: ThreadStep::End, operands, .. } = instruction {
+                    count = count.max(operands.len() as i64 - 1);
+                    widest = operands.iter().map(|it| function.type_of(*it).width()).fold(widest, u32::max);
+                }
+            }
+        }
+        let array = Ghost::new(program, Scalar::new(program.pointer_width, View::Pointer)).global;
+        program.globals[array].size = 1 << (program.pointer_width - 2);
+        let field = i64::from(widest.div_ceil(8));
+        Self { array, field, record: field * count }
+    }
+
+    fn address(&self, out: &mut Builder, thread: Operand, position: usize) -> Operand {
+        let (width, bytes) = (out.width(thread), self.field * position as i64);
+        let (base, indices) = (out.address_of(self.array, width), vec![(thread, self.record)]);
+        out.compute(width, View::Pointer, Expression::Offset { base, bytes, indices })
+    }
+
+    fn store(&self, out: &mut Builder, thread: Operand, position: usize, value: Operand) {
+        let address = self.address(out, thread, position);
+        let value = out.resize(value, out.width(value).next_multiple_of(8), View::Unsigned);
+        out.emit(Instruction::Store { address, value });
+    }
+
+    fn load(&self, out: &mut Builder, thread: Operand, position: usize, target: VariableId) {
+        let (address, width) = (self.address(out, thread, position), out.width(target.into()));
+        if width.is_multiple_of(8) {
+            return out.emit(Instruction::Load { target, address });
+        }
+        let bytes = out.temporary(width.next_multiple_of(8), View::Unsigned);
+        out.emit(Instruction::Load { target: bytes, address });
+        let value = out.resize(bytes.into(), width, View::Unsigned);
+        out.copy(target, value);
+    }
 }
 
 fn begin_thread(program: &mut Program, start: ipsmp_ir::FunctionId) {

@@ -41,8 +41,8 @@ struct Solver<'a> {
     watching: FxHashSet<(ObjectId, usize)>,
     /// The steps whose result points somewhere only if an operand's object is exposed.
     masks: Vec<usize>,
-    /// What threads leave when they end. Those who read it watch the entry function.
-    left: Values,
+    /// What threads leave when they end, by position. Those who read it watch the entry function.
+    left: Vec<Values>,
     queue: VecDeque<usize>,
     is_queued: Vec<bool>,
     work: usize,
@@ -75,7 +75,7 @@ impl<'a> Solver<'a> {
             program,
             users: Groups::new(facts.variables.len(), &users),
             facts,
-            left: Values::default(),
+            left: Vec::new(),
             watchers: FxHashMap::default(),
             watching: FxHashSet::default(),
             queue: (0..steps.len()).collect(),
@@ -286,14 +286,19 @@ impl<'a> Solver<'a> {
         let (function, entry) = (self.steps[step].function, self.facts.object_of(Symbol::Function(self.program.entry)));
         match (kind, operands) {
             (ThreadStep::Spawn(start), _) => self.call(step, Callee::Direct(start), operands, &[]),
-            (ThreadStep::End, &[_, left]) => {
-                if self.left.join(&self.facts.values(function, left)) {
-                    self.wake_watchers(entry);
+            (ThreadStep::End, [_, left @ ..]) => {
+                self.left.resize(self.left.len().max(left.len()), Values::default());
+                for (position, value) in left.iter().enumerate() {
+                    if self.left[position].join(&self.facts.values(function, *value)) {
+                        self.wake_watchers(entry);
+                    }
                 }
             }
             (ThreadStep::ResultOf, _) => {
                 self.watch(entry, step);
-                self.assign(function, results[0], &self.left.clone());
+                for (result, values) in results.iter().zip(self.left.clone()) {
+                    self.assign(function, *result, &values);
+                }
             }
             _ => results.iter().for_each(|result| self.assign(function, *result, &Values::ANY_NUMBER)),
         }
