@@ -81,7 +81,7 @@ impl Cause {
         match self {
             Self::PointerBits | Self::PartOfPointer => "a use of a pointer's numeric value",
             Self::MixedWidths => "an access to part of a mathematical integer that is outside its type's range",
-            Self::HugeInteger => "a mathematical integer of more than 128 bits",
+            Self::HugeInteger => "an exact integer too large to compute with",
             Self::Unmodelled => "a construct that has no exact model",
             Self::LibraryVariable => "a variable of the library",
         }

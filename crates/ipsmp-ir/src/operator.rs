@@ -68,6 +68,9 @@ pub enum Overflow {
     WrapsInSource,
     /// The execution ends.
     Undefined,
+    /// Only with holes: the result is the true one, though it leaves its type. Signed operations and comparisons take
+    /// such a value as it is, and all others take its low bits. A run cannot hold it, and so does not know it.
+    Exact,
     /// Flat form only: arithmetic on offsets, which fits in every defined execution and so needs
     /// neither a wrap nor a check. With `SignedDivide` it also promises that nothing remains.
     Impossible,

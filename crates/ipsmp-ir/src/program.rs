@@ -144,6 +144,19 @@ pub enum Symbol {
 pub struct InputSite {
     pub kind: InputKind,
     pub location: Location,
+    /// Of a value that nothing has written: the program means it as an input.
+    pub is_intended: bool,
+}
+
+impl InputSite {
+    pub fn new(kind: InputKind, location: Location) -> Self {
+        Self { kind, location, is_intended: false }
+    }
+
+    /// Whether it is a fault to depend on what it gives.
+    pub fn is_unwritten(&self) -> bool {
+        matches!(self.kind, InputKind::Uninitialised { .. }) && !self.is_intended
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

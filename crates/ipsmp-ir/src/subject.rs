@@ -76,6 +76,8 @@ pub enum Mark {
     Escape,
     /// No operands: an allocation or a system call has failed.
     Failure,
+    /// One bit, before a function returns: a `return` has given it a value.
+    Result,
     /// A variable that points to the start of a member, and the member's size. Its copies must stay inside.
     Member,
     /// A variable that now points to a struct, and the struct's size. If that is too large for the member which the

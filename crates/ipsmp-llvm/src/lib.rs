@@ -7,6 +7,7 @@ mod interface;
 #[allow(unsafe_code)]
 mod llvm;
 mod lower;
+mod members;
 mod names;
 mod options;
 mod runtime;

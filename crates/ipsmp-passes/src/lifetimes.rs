@@ -15,6 +15,14 @@ pub(crate) fn mark_ends(function: &mut Function) {
         Instruction::EndLifetime(address) => address.as_variable(),
         _ => None,
     }));
+    // The front end ends an object through a holder, where it may not have been made.
+    for instruction in function.instructions() {
+        if let Instruction::Assign { target, value: Expression::Copy(Operand::Variable(object)) } = *instruction
+            && has_scope.contains(target)
+        {
+            has_scope.insert(object);
+        }
+    }
     let (repeated, mut ending_at_return) = (blocks_on_cycles(function), Vec::new());
     for id in function.blocks.keys() {
         // From the back, so that an insertion leaves the places of the others as they are.

@@ -15,6 +15,7 @@ mod paths;
 mod quantifiers;
 mod record;
 mod relations;
+mod unbounded;
 
 use ipsmp_ir::{ControlFlow, Program};
 use ipsmp_term::Term;

@@ -4,21 +4,24 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::{EntitySet, PrimaryMap};
 use ipsmp_ir::{
-    BlockId, Callee, ControlFlow, Function, FunctionId, HoleId, Instruction, IntegerModel, Location, Program, Scalar,
-    Terminator, Type, Variable, VariableId,
+    BlockId, Callee, ControlFlow, Expression, Function, FunctionId, HoleId, Instruction, Location, Overflow, Program,
+    Scalar, Terminator, Type, Variable, VariableId,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cut_points::CutPoints;
 use super::liveness::Liveness;
 use super::record::CutPoint;
-use crate::{Origin, Parameter, Relation, RelationId, Semantics, System};
+use super::unbounded::unbounded_variables;
+use crate::{Origin, Parameter, Relation, RelationId, Semantics, System, Theory};
 
 pub(super) struct Relations {
     pub semantics: Semantics,
     pub holes: PrimaryMap<HoleId, RelationId>,
     /// Those that the entry can reach.
     pub procedures: BTreeMap<FunctionId, Procedure>,
+    /// The variables that may leave their types.
+    pub unbounded: FxHashSet<(FunctionId, VariableId)>,
 }
 
 pub(super) struct Procedure {
@@ -43,7 +46,7 @@ impl Relations {
         let mut needs_context: Vec<FunctionId> = callers
             .keys()
             .copied()
-            .filter(|function| has_obligations(&program.functions[*function], program.integers))
+            .filter(|function| has_obligations(&program.functions[*function], semantics))
             .collect();
         let mut has_context = EntitySet::new();
         while let Some(function) = needs_context.pop() {
@@ -54,7 +57,11 @@ impl Relations {
         let procedure = |&id: &FunctionId| {
             (id, declarer.procedure(&program.functions[id], id != program.entry, has_context.contains(id)))
         };
-        Self { semantics, holes, procedures: callers.keys().map(procedure).collect() }
+        let unbounded = match semantics.theory {
+            Theory::Integers => unbounded_variables(program),
+            Theory::BitVectors => FxHashSet::default(),
+        };
+        Self { semantics, holes, procedures: callers.keys().map(procedure).collect(), unbounded }
     }
 
     pub fn cut_points(&self, program: &Program) -> Vec<CutPoint> {
@@ -190,7 +197,7 @@ fn callers(program: &Program) -> BTreeMap<FunctionId, Vec<FunctionId>> {
 }
 
 /// Whether it matters for which arguments the function is called.
-fn has_obligations(function: &Function, integers: IntegerModel) -> bool {
+fn has_obligations(function: &Function, semantics: Semantics) -> bool {
     let ends_badly = |terminator: &Terminator| match terminator {
         Terminator::Fail(_) | Terminator::Unsupported(_) => true,
         Terminator::Jump(_)
@@ -200,7 +207,12 @@ fn has_obligations(function: &Function, integers: IntegerModel) -> bool {
         | Terminator::Exit(_)
         | Terminator::Halt(..) => false,
     };
-    let mut effects = function.instructions().map(|instruction| instruction.effects(integers));
+    // Bit-vectors stand for exact integers only while those fit.
+    let must_fit = |instruction: &Instruction| {
+        matches!(instruction, Instruction::Assign { value: Expression::Binary { overflow: Overflow::Exact, .. }, .. })
+    };
+    let mut effects = function.instructions().map(|instruction| instruction.effects(semantics.integers));
     effects.any(|effects| effects.may_fail.is_some() || effects.forces_hole)
+        || (semantics.theory == Theory::BitVectors && function.instructions().any(must_fit))
         || function.blocks.values().any(|block| ends_badly(&block.terminator))
 }

@@ -24,8 +24,10 @@ pub(super) fn binary(
         Add | Subtract | Multiply | And | Or | Xor => {}
     }
     let result = left.bits_binary(operator, right);
-    if overflow == Overflow::Undefined {
-        effects.require_fit(fits(operator, left, right, result), overflow);
+    match overflow {
+        Overflow::Undefined => effects.require_fit(fits(operator, left, right, result), overflow),
+        Overflow::Exact => effects.required = Some(fits(operator, left, right, result)),
+        Overflow::Wraps | Overflow::WrapsInSource | Overflow::Impossible => {}
     }
     result
 }

@@ -50,7 +50,9 @@ impl Integers {
 
     /// The same value, with a term that lies within the signed or the unsigned type.
     pub fn in_view(self, value: &Value, is_signed: bool) -> Value {
-        let Some(range) = &value.range else { return value.clone() };
+        let Some(range) = &value.range else {
+            return if is_signed { value.clone() } else { self.reduced(value, false) };
+        };
         let width = value.ty.width();
         let limits = Interval::of_type(width, is_signed);
         if limits.contains(range) {
@@ -77,8 +79,26 @@ impl Integers {
         Value { term, range: Some(limits), ..*value }
     }
 
+    /// For a value that may have left its type: the one inside it with the same low bits.
+    pub fn reduced(self, value: &Value, is_signed: bool) -> Value {
+        if value.range.is_some() || !self.wraps {
+            return value.clone();
+        }
+        let (width, limits) = (value.ty.width(), Interval::of_type(value.ty.width(), is_signed));
+        let [low, high] = [&limits.low, &limits.high].map(|limit| Term::integer(limit.clone()));
+        let fits = value.term.at_least(low).and(value.term.at_most(high)).marked(Mark::NoWrap);
+        let wrapped = (value.term - low).modulo(Term::integer(power_of_two(width))) + low;
+        self.value(fits.ite(value.term, wrapped), width, Some(limits))
+    }
+
     pub fn resize(self, value: &Value, is_signed: bool, width: u32) -> Value {
         let is_narrower = width < value.ty.width();
+        if self.wraps && value.range.is_none() {
+            return match is_signed && !is_narrower {
+                true => Value::plain(value.term, width),
+                false => self.resize(&self.reduced(value, is_narrower), false, width),
+            };
+        }
         if width == 1 {
             let is_whole =
                 !self.wraps || value.range.as_ref().is_some_and(|range| Interval::of_type(1, false).contains(range));
@@ -113,6 +133,8 @@ impl Integers {
         effects: &mut Effects,
     ) -> Value {
         use BinaryOperator::*;
+        let keeps_whole = overflow != Overflow::Wraps || operator == SignedShiftRight;
+        let [left, right] = &[left, right].map(|it| if keeps_whole { it.clone() } else { self.reduced(it, true) });
         let is_signed = match operator {
             And | Or | Xor => return self.bitwise(operator, left, right, effects),
             ShiftLeft | SignedShiftRight | UnsignedShiftRight => {
@@ -143,6 +165,9 @@ impl Integers {
             return if is_huge { self.in_view(&exact, false) } else { exact };
         }
         let limits = Interval::of_type(width, true);
+        if overflow == Overflow::Exact && !limits.contains(range) {
+            return Value::plain(exact.term, width);
+        }
         effects.require_fit(range.fits(exact.term, &limits), overflow);
         self.value(exact.term, width, Some(range.clipped(&limits)))
     }
@@ -208,8 +233,12 @@ impl Integers {
                 false if b.low.is_zero() => Interval::spanning([a.low.clone(), a.high.clone(), Integer::ZERO]),
                 false => Interval { low: -largest(a), high: largest(a) },
             });
-            let must_fit = operator == BinaryOperator::SignedDivide && overflow != Overflow::Wraps;
-            return self.checked(exact, if must_fit { Overflow::Impossible } else { Overflow::Wraps }, effects);
+            let rule = match (operator, overflow) {
+                (BinaryOperator::UnsignedDivide, _) | (_, Overflow::Wraps) => Overflow::Wraps,
+                (_, Overflow::Exact) => Overflow::Exact,
+                _ => Overflow::Impossible,
+            };
+            return self.checked(exact, rule, effects);
         }
         let natural = dividend.modulo(divisor);
         let magnitude = is_natural(right).ite(divisor, -divisor);
@@ -227,7 +256,7 @@ impl Integers {
             return is_zero;
         }
         let (Some(left_range), Some(right_range)) = (&left.range, &right.range) else {
-            return left.term.equals(right.term);
+            return self.in_view(left, true).term.equals(self.in_view(right, true).term);
         };
         let width = left.ty.width();
         let is_ready = |value: &Value, range: &Interval, is_signed| {

@@ -72,6 +72,20 @@ impl Semantics {
         value
     }
 
+    /// The value whose term, of sort `Int`, may lie outside its signed type.
+    pub fn read_unbounded(self, term: Term, ty: Type) -> Value {
+        Value { ty, view: View::Signed, ..Value::plain(term, ty.width()) }
+    }
+
+    /// The form in which a variable holds the value, by whether it may leave its type.
+    pub fn held(self, value: Value, is_unbounded: bool) -> Value {
+        match value.term.sort() {
+            Sort::Int if is_unbounded => self.arithmetic().in_view(&value, true),
+            Sort::Int if value.range.is_none() => self.arithmetic().reduced(&value, true),
+            _ => value,
+        }
+    }
+
     /// Any value of the type, and its canonical term.
     pub fn input(self, name: &str, ty: Type, view: View, effects: &mut Effects) -> (Value, Term) {
         if let (Type::Bits(width @ 2..), View::Boolean) = (ty, view) {
@@ -160,6 +174,8 @@ impl Semantics {
             Expression::Choose { condition, then, otherwise } => {
                 let (then, otherwise) =
                     (self.settle(read(then), view, effects), self.settle(read(otherwise), view, effects));
+                let is_unbounded = then.range.is_none() || otherwise.range.is_none();
+                let [then, otherwise] = [then, otherwise].map(|value| self.held(value, is_unbounded));
                 Value::choose(read(condition).term, &then, &otherwise)
             }
             Expression::Float { operator, ref operands } => {

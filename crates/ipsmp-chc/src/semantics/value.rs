@@ -10,7 +10,8 @@ pub struct Value {
     /// a cut point needs it. A float's term has sort `Float` or `Bits`.
     pub term: Term,
     pub ty: Type,
-    /// Bounds of the term; only for machine integers of sort `Int`.
+    /// Bounds of the term; only for machine integers of sort `Int`. One without them may have left its type by
+    /// [`Overflow::Exact`], and its term is its true value.
     pub range: Option<Interval>,
     /// For an array, the view in which its elements are stored.
     pub(super) view: View,
@@ -28,6 +29,8 @@ pub struct Effects {
 
     /// The value is an over-approximation, because of this.
     pub approximated: Option<&'static str>,
+    /// The theory cannot hold the result where this is false.
+    pub required: Option<Term>,
 }
 
 impl Value {
@@ -67,7 +70,7 @@ impl Effects {
     pub(super) fn require_fit(&mut self, fits: Term, overflow: Overflow) {
         match overflow {
             Overflow::Undefined => self.assumed.push(fits.marked(Mark::Defined)),
-            Overflow::Wraps | Overflow::WrapsInSource | Overflow::Impossible => {}
+            Overflow::Wraps | Overflow::WrapsInSource | Overflow::Exact | Overflow::Impossible => {}
         }
     }
 }

@@ -194,7 +194,10 @@ impl Machine<'_> {
             integers::binary(self.model(), operator, overflow, width, left, right).map_err(|fault| self.fault(fault))
         };
         match (operator, left, right) {
-            (_, Number(left), Number(right)) => apply(overflow, left, right).map(Number),
+            (_, Number(left), Number(right)) => match apply(overflow, left, right) {
+                Err(Stop::Inexact(why)) if overflow == Overflow::Exact => Ok(Value::Unknown(why)),
+                result => result.map(Number),
+            },
             (Add | Subtract, Pointer { object, offset }, Number(distance))
             | (Add, Number(distance), Pointer { object, offset })
                 if let Ok(moved) = apply(Overflow::Wraps, offset.into(), distance)
@@ -209,7 +212,7 @@ impl Machine<'_> {
             _ => {
                 let is_defined = match (operator, right) {
                     (And | Or | Xor, _) => true,
-                    (Add | Subtract | Multiply | ShiftLeft, _) if overflow != Overflow::Wraps => false,
+                    (Add | Subtract | Multiply | ShiftLeft, _) if overflow == Overflow::Undefined => false,
                     (Add | Subtract | Multiply, _) => true,
                     (ShiftLeft | SignedShiftRight | UnsignedShiftRight, Number(amount)) => {
                         (0..width.into()).contains(&amount)

@@ -58,7 +58,7 @@ impl<'c> Names<'_, 'c> {
     pub fn culprit(self, fault: Fault) -> Option<ObjectId> {
         match fault {
             Fault::Use { pointer, .. } => pointer.object(),
-            Fault::Noted(Subject::Race(_), operands) => self.machine.read(operands[0]).object(),
+            Fault::Noted(Subject::Race(_) | Subject::Release(_), operands) => self.machine.read(operands[0]).object(),
             Fault::Noted(Subject::Leak, _) => {
                 let lost = self.machine.lost_blocks([]).unwrap_or_default();
                 // A block that only lost ones point to is not the cause.
@@ -101,6 +101,24 @@ impl<'c> Names<'_, 'c> {
                     verb(usage),
                     self.noun(object)?
                 ))
+            }
+            Fault::Noted(Subject::BeyondMember(usage), &[pointer, size, start, end]) => {
+                self.with_model(self.beyond_member(usage, pointer, self.size(size), [start, end])?)
+            }
+            Fault::Noted(Subject::ReadOnly, &[pointer, size, ..]) => {
+                let Value::Pointer { object, offset } = self.machine.read(pointer) else { return None };
+                let bytes = byte_range(offset.into(), self.size(size));
+                self.with_model(format!("writes {bytes} of {}, which is read-only", self.noun(object)?))
+            }
+            Fault::Noted(Subject::Alignment(bytes), &[pointer]) => {
+                let Value::Pointer { object, offset } = self.machine.read(pointer) else { return None };
+                format!("uses byte {offset} of {} as a type that must be aligned to {bytes}", self.noun(object)?)
+            }
+            Fault::Noted(Subject::Release(allocator), &[pointer]) => {
+                let object = self.machine.read(pointer).object()?;
+                let ([maker, right], [_, used]) =
+                    (self.machine.allocator_of(object)?.functions(), allocator.functions());
+                format!("gives {} to `{used}`, but what `{maker}` makes needs `{right}`", self.noun(object)?)
             }
             Fault::Noted(Subject::Conversion, &[_, value]) => {
                 format!("{} does not fit its new type", self.operand(value))
@@ -163,6 +181,25 @@ impl<'c> Names<'_, 'c> {
             (MemoryFault::WriteToConstant, _) => format!("writes {bytes} of {noun}, which is constant"),
             _ => format!("{} {bytes} of {noun}, which has {}", verb(usage), self.machine.memory().object(object)?.size),
         })
+    }
+
+    fn beyond_member(self, usage: Usage, pointer: Operand, size: u64, limits: [Operand; 2]) -> Option<String> {
+        let Value::Pointer { object, offset } = self.machine.read(pointer) else { return None };
+        let [start, end] = limits.map(|limit| self.machine.number(limit).unwrap_or(0));
+        let is_member = |part: &SourceType| {
+            matches!(part, SourceType::Array { .. }) && part.size().is_some_and(|size| i128::from(size) == end - start)
+        };
+        let name = self.origin(object).and_then(|origin| {
+            let (path, _) = self.layout(origin)?.part_at(start.try_into().ok()?, &is_member)?;
+            Some(format!("`{}{path}`", self.object(object, origin)))
+        });
+        let name = name.or_else(|| Some(format!("a member of {}", self.noun(object)?)))?;
+        Some(format!(
+            "{} {} of {name}, which has {}",
+            verb(usage),
+            byte_range(i128::from(offset) - start, size),
+            end - start
+        ))
     }
 
     fn element(self, usage: Option<Usage>, numbers: [Operand; 3], array: Option<Operand>) -> Option<String> {

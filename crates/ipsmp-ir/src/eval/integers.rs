@@ -6,7 +6,7 @@ use crate::{BinaryOperator, Cast, Comparison, IntegerModel, Overflow, Scalar, Un
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fault {
     Undefined(UndefinedBehaviour),
-    /// A mathematical integer outgrew 128 bits.
+    /// A mathematical integer outgrew 128 bits, or an exact result its type.
     TooLarge,
 }
 
@@ -52,11 +52,12 @@ pub fn binary(
     if is_math {
         return if left_128_bits { Err(Fault::TooLarge) } else { Ok(result) };
     }
-    let is_checked = model == IntegerModel::Machine && overflow == Overflow::Undefined;
-    if is_checked && (left_128_bits || signed(result, width) != result) {
-        return Err(Fault::Undefined(UndefinedBehaviour::SignedOverflow));
+    let overflows = model == IntegerModel::Machine && (left_128_bits || signed(result, width) != result);
+    match overflow {
+        Overflow::Undefined if overflows => Err(Fault::Undefined(UndefinedBehaviour::SignedOverflow)),
+        Overflow::Exact if overflows => Err(Fault::TooLarge),
+        _ => Ok(wrap(result, width)),
     }
-    Ok(wrap(result, width))
 }
 
 /// Sign extension keeps the unsigned order, so both models and all widths compare alike.

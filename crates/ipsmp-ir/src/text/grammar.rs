@@ -51,7 +51,7 @@ syntax! {
         (Self::Function(function)) => [function],
     }
     InputSite {
-        (Self { kind, location }) => [kind (? location)],
+        (Self { kind, location, is_intended }) => [kind (? "intended" is_intended) (? location)],
     }
     InputKind {
         (Self::Result(function)) => ["result_of" function],
@@ -263,6 +263,7 @@ syntax! {
         (Self::Output) => ["output"],
         (Self::Escape) => ["escape"],
         (Self::Failure) => ["failure"],
+        (Self::Result) => ["result"],
         (Self::Member) => ["member"],
         (Self::Record) => ["record"],
         (Self::ReadOnly) => ["read_only"],
@@ -363,6 +364,7 @@ syntax! {
         (Self::Wraps) => ["wraps"],
         (Self::WrapsInSource) => ["wraps_in_source"],
         (Self::Undefined) => ["undefined"],
+        (Self::Exact) => ["exact"],
         (Self::Impossible) => ["impossible"],
     }
     Comparison {

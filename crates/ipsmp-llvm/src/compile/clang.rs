@@ -1,5 +1,6 @@
 //! Running clang.
 
+use std::borrow::Cow;
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, Write};
@@ -7,7 +8,7 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output, Stdio};
 
-use ipsmp_ir::{InputError, Specification, WideEncoding};
+use ipsmp_ir::{Hazard, InputError, Specification, WideEncoding};
 
 use super::cache::Entry;
 use super::diagnostics::{Diagnostic, FoldedOverflow, first_error, listed_headers, parse_diagnostics};
@@ -15,6 +16,7 @@ use super::dialect::{self, Exemption, Rewritten};
 use super::flags::{remove_option, search_path};
 use super::input::{Source, names_cprover};
 use crate::catalogue::is_library_name;
+use crate::members;
 use crate::options::{DataModel, InputFile, Language, LoadOptions};
 use crate::runtime::{MODELS, Overlay, memory_file, path_of};
 
@@ -53,6 +55,9 @@ const FIXED: &[&str] = &[
 
 /// Marking where locals end puts a switch at the end of each scope that is left by a jump.
 const WITHOUT_SCOPES: &str = "-Xclang=-disable-lifetime-markers";
+/// Otherwise clang takes every array at the end of a struct for a flexible one.
+const STRICT_LAST_MEMBERS: &str = "-fstrict-flex-arrays=1";
+
 /// These mark operations, and trap. The conditions of the others are kept, and their handlers tell them apart.
 const MARKING_SANITISERS: &[&str] =
     &["signed-integer-overflow", "unsigned-integer-overflow", "shift-base", "pointer-overflow"];
@@ -210,9 +215,14 @@ impl<'a> Clang<'a> {
         // What clang said comes first, and ends at a zero.
         let mut contents = entry.or_make(|| {
             loop {
-                let replacement = Some(text.chars().map(|it| it as u8).collect());
-                let source =
-                    Source { language: Language::PreprocessedC, has_acsl: false, names_cprover: true, replacement };
+                let bytes = text.chars().map(|it| it as u8).collect();
+                let source = Source {
+                    language: Language::PreprocessedC,
+                    has_acsl: false,
+                    names_cprover: true,
+                    text: bytes,
+                    is_piped: true,
+                };
                 let output = self.run_on(file, &source, &attempt, Stage::AfterPreprocessing)?;
                 let said = String::from_utf8_lossy(&output.stderr).replace('\0', "");
                 let diagnostics = parse_diagnostics(&said);
@@ -298,6 +308,9 @@ impl<'a> Clang<'a> {
         if specification.sanitisers().any(|sanitiser| sanitiser == SIGNED_SANITISER) {
             command.args(FOLDING_WARNINGS);
         }
+        if specification.covers(Hazard::BeyondLimits) {
+            command.arg(STRICT_LAST_MEMBERS);
+        }
         if !specification.checks_accesses() {
             command.arg(WITHOUT_SCOPES);
         }
@@ -308,22 +321,26 @@ impl<'a> Clang<'a> {
         } else if matches!(path.as_os_str().as_bytes(), [b'-' | b'@', ..]) {
             path = Path::new(".").join(path);
         }
+        let is_c = matches!(source.language, Language::C | Language::PreprocessedC);
+        let shows_members = is_c && stage != Stage::Preprocessing && specification.covers(Hazard::BeyondLimits);
+        let text =
+            if shows_members { Cow::Owned(members::annotated(&source.text)) } else { Cow::Borrowed(&source.text) };
         if stage == Stage::AfterPreprocessing {
-            return self.run(command, source.replacement.as_deref());
+            return self.run(command, Some(&text));
         }
         command.args(["-x", source.language.name()]);
-        match &source.replacement {
-            None => {
-                command.arg(&path);
-                self.run(command, None)
-            }
-            Some(text) => {
-                let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-                command.arg("-iquote").arg(folder).arg("-");
-                let name: String = path.as_os_str().as_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
-                self.run(command, Some(&[format!("# 1 \"{name}\"\n").as_bytes(), text].concat()))
-            }
+        if source.is_piped {
+            let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+            command.arg("-iquote").arg(folder).arg("-");
+            let name: String = path.as_os_str().as_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
+            return self.run(command, Some(&[format!("# 1 \"{name}\"\n").as_bytes(), &text].concat()));
         }
+        let copy = memory_file(&text)
+            .map_err(|error| InputError::new(format!("cannot pass {} to clang: {error}", path.display())))?;
+        let remapping =
+            OsString::from_iter(["-Xclang=".as_ref(), path.as_os_str(), ";".as_ref(), path_of(&copy).as_ref()]);
+        command.arg("-Xclang=-remap-file").arg(remapping).arg(&path);
+        self.run(command, None)
     }
 
     fn run(&self, mut command: Command, input: Option<&[u8]>) -> Result<Output, InputError> {

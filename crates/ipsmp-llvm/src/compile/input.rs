@@ -21,8 +21,9 @@ pub struct Source {
     pub has_acsl: bool,
     /// Whether it names one of CBMC's built-ins.
     pub names_cprover: bool,
-    /// What to compile, where that is not the file as it stands.
-    pub replacement: Option<Vec<u8>>,
+    pub text: Vec<u8>,
+    /// Whether clang cannot open it by its name.
+    pub is_piped: bool,
 }
 
 pub fn names_cprover(text: &[u8]) -> bool {
@@ -67,11 +68,11 @@ pub fn read_input(file: &InputFile) -> Result<Input, InputError> {
             // A pipe cannot be read twice, and clang takes `@name` for a file of arguments.
             let has_acsl = has_acsl(&contents);
             let names_cprover = names_cprover(&contents);
-            let is_awkward = is_wide
-                || !metadata.is_file()
-                || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"));
-            let replacement = without_line_directives(&contents).or(is_awkward.then_some(contents));
-            Ok(Input::Source(Source { language, has_acsl, names_cprover, replacement }))
+            let is_piped = !metadata.is_file()
+                || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"))
+                || path.as_os_str().as_encoded_bytes().contains(&b';');
+            let text = without_line_directives(&contents).unwrap_or(contents);
+            Ok(Input::Source(Source { language, has_acsl, names_cprover, text, is_piped }))
         }
         None if !is_bitcode && path.extension().is_some_and(|extension| extension == "bc") => {
             Err(fault("is not LLVM bitcode").with_help("make bitcode with `clang -c -emit-llvm`"))

@@ -58,7 +58,10 @@ pub fn compile_and_link<'context>(
                 for warning in compiled.warnings {
                     warnings.extend((!warnings.contains(&warning)).then_some(warning));
                 }
-                OwnedModule::parse(context, &compiled.bitcode).map_err(|message| unreadable(&file.path, &message))?
+                let module = OwnedModule::parse(context, &compiled.bitcode)
+                    .map_err(|message| unreadable(&file.path, &message))?;
+                crate::members::drop_needless_annotations(module.get());
+                module
             }
         };
         check_target(module.get(), &file.path, modules.first().map(|(_, first): &(_, OwnedModule)| first.get()))?;

@@ -224,8 +224,10 @@ impl SourceTypes {
 }
 
 pub fn is_constant(ty: Node) -> bool {
-    let is_transparent =
-        |ty: &Node| ty.kind() == NodeKind::DerivedType && [tag::TYPEDEF, tag::CONST, tag::VOLATILE].contains(&ty.tag());
+    let is_transparent = |ty: &Node| {
+        matches!(ty.kind(), NodeKind::DerivedType | NodeKind::CompositeType)
+            && [tag::TYPEDEF, tag::CONST, tag::VOLATILE, tag::ARRAY].contains(&ty.tag())
+    };
     let mut levels =
         std::iter::successors(Some(ty), |ty| ty.base_type()).take(MOST_TYPEDEFS).take_while(is_transparent);
     levels.any(|ty| ty.tag() == tag::CONST)

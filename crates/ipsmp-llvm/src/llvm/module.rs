@@ -136,6 +136,14 @@ impl Module {
         function.eq(&kept).then(|| kept.make_weak());
     }
 
+    /// No handle of the instruction may be used afterwards.
+    pub fn replace_instruction(self, instruction: Value, value: Value) {
+        unsafe {
+            LLVMReplaceAllUsesWith(instruction.0, value.0);
+            LLVMInstructionEraseFromParent(instruction.0);
+        }
+    }
+
     /// Puts a declaration in place of a function.
     pub fn remove_body(self, function: Value) {
         let (name, declared) = (

@@ -198,6 +198,12 @@ impl Value {
         !self.is_declaration() && unsafe { LLVMGetLinkage(self.0) == LLVMLinkage::LLVMExternalLinkage }
     }
 
+    /// Of a global variable: whether it has no initialiser in the source, and other files may define it too.
+    pub fn is_common(self) -> bool {
+        assert!(self.is_global_variable());
+        unsafe { LLVMGetLinkage(self.0) == inkwell::llvm_sys::LLVMLinkage::LLVMCommonLinkage }
+    }
+
     /// Of a definition: it gives way to any that is linked before it.
     pub fn make_weak(self) {
         unsafe { LLVMSetLinkage(self.0, LLVMLinkage::LLVMWeakAnyLinkage) }
@@ -269,6 +275,12 @@ impl Value {
     pub fn attribute_type(self, parameter: usize, name: &str) -> Option<Type> {
         let attribute = self.attribute(AttributePlace::Parameter(parameter), name);
         (!attribute.is_null()).then(|| Type(unsafe { LLVMGetTypeAttributeValue(attribute) }))
+    }
+
+    /// Of a function or a call: what it promises of a pointer.
+    pub fn parameter_alignment(self, parameter: usize) -> Option<u64> {
+        let attribute = self.attribute(AttributePlace::Parameter(parameter), "align");
+        (!attribute.is_null()).then(|| unsafe { LLVMGetEnumAttributeValue(attribute) })
     }
 
     /// Of a function: the value of an attribute such as `target-features`; empty if it has none.
@@ -416,9 +428,12 @@ impl Value {
             && unsafe { LLVMCanValueUseFastMathFlags(self.0) != 0 && LLVMGetFastMathFlags(self.0) != 0 }
     }
 
-    /// Of an `alloca`, a global variable or a function, if it states one.
+    /// Of an access, an `alloca`, a global variable or a function, if it states one.
     pub fn alignment(self) -> Option<u64> {
-        assert!(self.is(LLVMOpcode::LLVMAlloca) || self.is_global_variable() || self.is_function());
+        use LLVMOpcode::{LLVMAlloca, LLVMAtomicCmpXchg, LLVMAtomicRMW, LLVMLoad, LLVMStore};
+        let has_one =
+            matches!(self.opcode(), Some(LLVMAlloca | LLVMLoad | LLVMStore | LLVMAtomicRMW | LLVMAtomicCmpXchg));
+        assert!(has_one || self.is_global_variable() || self.is_function());
         Some(unsafe { LLVMGetAlignment(self.0) }.into()).filter(|alignment| *alignment != 0)
     }
 

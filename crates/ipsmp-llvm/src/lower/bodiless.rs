@@ -11,6 +11,7 @@ use super::floats::{GREATER, LESS, UNORDERED, float_comparison, require_float};
 use super::markers::{is_hole, truth_source};
 
 use super::roles::{Role, unmodelled_construct};
+use crate::catalogue::is_library_variable;
 use crate::llvm::{AttributePlace, Opcode, TypeKind, Value};
 use crate::options::ExternCalls;
 
@@ -195,6 +196,9 @@ impl Body<'_, '_> {
                 self.builder.push(Instruction::HavocMemory { address, site });
             }
         }
+        if role == Role::Unknown && may_write && self.unit.options.specification.errors == Errors::Assertions {
+            self.change_external_variables(&name);
+        }
         self.choose_result(call, callee)?;
         if role == Role::Unknown
             && call.ty().kind() == TypeKind::Pointer
@@ -203,6 +207,22 @@ impl Body<'_, '_> {
             self.keep_away_from_null(call)?;
         }
         Ok(())
+    }
+
+    /// They are defined where the bodiless functions are.
+    fn change_external_variables(&mut self, function: &str) {
+        let declared = self.unit.module.globals().filter(|_| self.unit.has_external_variables);
+        let is_changeable =
+            |it: &Value| it.is_declaration() && it.is_used() && !it.is_read_only() && !it.may_be_absent();
+        for variable in Vec::from_iter(declared.filter(is_changeable)) {
+            let is_of_library = is_library_variable(&variable.name())
+                || ["stdin", "stdout", "stderr", "__dso_handle"].contains(&&*variable.name());
+            // One that cannot be followed stands in the way where it is used.
+            let Some(address) = (!is_of_library).then(|| self.operand(variable).ok()).flatten() else { continue };
+            let construct = format!("what `{function}` writes to `{}`", variable.source_name());
+            let site = self.unit.input(InputKind::Unspecified { construct }, self.builder.location);
+            self.builder.push(Instruction::HavocMemory { address, site });
+        }
     }
 
     /// A pointer that passes a test for null must not be taken for a field of null.

@@ -1,5 +1,6 @@
 //! The state of one function's lowering, and the reading of its operands.
 
+use std::cell::OnceCell;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -8,7 +9,9 @@ use ipsmp_ir::{BlockId, Expression, InputKind, Instruction, Operand, Scalar, Var
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Lowered, read_as, undefined, unsupported};
+use super::constants::Protection;
 use super::pieces::{Part, Piece, member_in_bits, pieces_of, repack, scalar_of};
+use super::scopes::Scoped;
 use super::signature::{Signature, is_optimised, may_hold_unused_poison};
 use super::slots::Slots;
 use super::speculation::Speculation;
@@ -38,6 +41,13 @@ pub struct Body<'a, 'unit> {
     pub further_arguments: Option<Operand>,
     /// The loops that the source does not have.
     pub own_loop_heads: Vec<BlockId>,
+    pub scoped: Vec<Scoped>,
+    /// For an array of variable length that may not have been made: a variable that points to it, or is null.
+    pub holders: FxHashMap<Value, VariableId>,
+    pub protections: Vec<(Value, Protection)>,
+    pub has_bounds_checks: OnceCell<bool>,
+    /// If the function may end without `return`: the slot of its result, and one bit that says whether that is set.
+    pub result: Option<(Value, VariableId)>,
 }
 
 impl<'a, 'unit> Body<'a, 'unit> {
@@ -61,6 +71,11 @@ impl<'a, 'unit> Body<'a, 'unit> {
             pending: BinaryHeap::new(),
             further_arguments: None,
             own_loop_heads: Vec::new(),
+            scoped: Vec::new(),
+            holders: FxHashMap::default(),
+            protections: Vec::new(),
+            has_bounds_checks: OnceCell::new(),
+            result: None,
             unit,
         }
     }

@@ -2,7 +2,8 @@
 
 use cranelift_entity::PrimaryMap;
 use ipsmp_ir::{
-    Callee, Comparison, Function, FunctionId, InputError, InputKind, Instruction, Operand, Terminator, View,
+    Callee, Comparison, Function, FunctionId, Hazard, InputError, InputKind, Instruction, Mark, Operand, Terminator,
+    View,
 };
 use ipsmp_ir::{FrameStep, Subject};
 
@@ -73,9 +74,16 @@ fn run_entry(
         builder.push(Instruction::Note { subject: Subject::Frame(FrameStep::Statics), operands: Vec::new() });
     }
     let arguments = pass_parameters(unit, builder, functions, id, (entry.name() == "main", is_checker(entry)));
-    let results = lowered.results.iter().map(|result| builder.declare(result.clone())).collect();
+    let results: Vec<_> = lowered.results.iter().map(|result| builder.declare(result.clone())).collect();
+    let status = Vec::from_iter(results.iter().map(|result| Operand::from(*result)));
     builder.push(Instruction::Call { callee: Callee::Direct(id), arguments, results });
     super::exceptions::stop_if_uncaught(unit, builder);
+    if entry.name() == "main" && unit.options.specification.covers(Hazard::Uninitialised) {
+        let returns = lowered.blocks.values().find(|block| matches!(block.terminator, Terminator::Return(_)));
+        builder.location = returns.map_or(lowered.location, |block| block.location);
+        builder.push(Instruction::Note { subject: Subject::Mark(Mark::Escape), operands: status });
+        builder.location = lowered.location;
+    }
     if !is_checker(entry) {
         run_exit_handlers(unit, builder);
     }

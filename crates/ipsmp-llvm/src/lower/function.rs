@@ -3,13 +3,17 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use ipsmp_ir::{ControlFlow, Function, Instruction, Operand, Scalar, SourceName, Type, Variable, VariableId, View};
+use ipsmp_ir::{
+    ControlFlow, Function, Hazard, Instruction, Mark, Operand, Scalar, SourceName, Subject, Type, Variable, VariableId,
+    View,
+};
 
 use super::body::Body;
 use super::builder::{Builder, Lowered};
 use super::pieces::{Piece, address_step};
 use super::unit::Unit;
 use crate::llvm::{BasicBlock, Node, Opcode, Value};
+use crate::names::{CHECKER_PREFIX, STAND_IN_PREFIX};
 
 /// Also returns the names of its parameters in the source.
 pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String>) {
@@ -27,8 +31,13 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
     let results =
         signature.results.iter().map(|piece| Variable::temporary(Type::Bits(piece.width), piece.view)).collect();
     let mut body = Body::new(unit, function, signature);
+    let first_input = body.unit.inputs.len();
     body.declare_slots();
     let (parameters, names) = body.declare_parameters();
+    body.find_scoped_locals();
+    body.find_later_arrays();
+    body.find_constants();
+    body.find_result();
     let entry = body.builder.current();
     body.block_ids.insert(body.blocks[0], entry);
     body.pending.push(Reverse(0));
@@ -38,6 +47,11 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
         body.builder.enter(body.block_ids[&block]);
         if let Err(ending) = body.lower_block(block) {
             body.builder.terminate(ending);
+        }
+    }
+    if takes_unwritten_as_input(body.unit, function) {
+        for site in body.unit.inputs.values_mut().skip(first_input) {
+            site.is_intended = true;
         }
     }
     let mut lowered = body.builder.finish(parameters, results);
@@ -53,7 +67,47 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
     (lowered, names)
 }
 
+/// A harness for CBMC declares its inputs so, and the code that stands for a contract does too.
+fn takes_unwritten_as_input(unit: &Unit, function: Value) -> bool {
+    let is_for_cbmc =
+        || unit.options.proof.is_some() || unit.module.functions().any(|it| it.name().starts_with("__CPROVER_"));
+    [CHECKER_PREFIX, STAND_IN_PREFIX].iter().any(|prefix| function.name().starts_with(prefix))
+        || function.source_name() == unit.options.entry && is_for_cbmc()
+}
+
 impl Body<'_, '_> {
+    /// clang returns what a slot without a name holds, whether or not a `return` has set it.
+    fn find_result(&mut self) {
+        let last = self
+            .blocks
+            .iter()
+            .map(|block| block.terminator())
+            .find(|it| it.is(Opcode::LLVMRet) && it.operand_count() == 1);
+        let slot =
+            last.map(|last| last.operand(0)).filter(|value| value.is(Opcode::LLVMLoad)).map(|load| load.operand(0));
+        let is_result =
+            |slot: &Value| self.slots.uninitialised.contains(slot) && !self.locals.at_address.contains_key(slot);
+        let is_told = self.covers(Hazard::Undefined) && !self.is_optimised && self.function.subprogram().is_some();
+        if let Some(slot) = slot.filter(|slot| is_told && is_result(slot)) {
+            let is_set = self.builder.temporary(1, View::Boolean);
+            self.builder.assign(is_set, Operand::boolean(false));
+            self.result = Some((slot, is_set));
+        }
+    }
+
+    /// Before an instruction.
+    fn follow_result(&mut self, instruction: Value) {
+        match self.result {
+            Some((slot, is_set)) if instruction.is(Opcode::LLVMStore) && instruction.operand(1) == slot => {
+                self.builder.assign(is_set, Operand::boolean(true));
+            }
+            Some((_, is_set)) if instruction.is(Opcode::LLVMRet) => {
+                self.note(Subject::Mark(Mark::Result), &[is_set.into()])
+            }
+            _ => {}
+        }
+    }
+
     fn declare_slots(&mut self) {
         for (slot, mut scalar) in self.slots.list.clone() {
             let source = self.locals.at_address.get(&slot).copied();
@@ -145,6 +199,7 @@ impl Body<'_, '_> {
 
     fn lower_block(&mut self, block: BasicBlock) -> Lowered<()> {
         let mut is_placed = false;
+        self.enter_block_of_scopes(block);
         for instruction in block.instructions() {
             if let Some(location) = self.unit.files.of_instruction(instruction) {
                 self.builder.location = location;
@@ -152,6 +207,9 @@ impl Body<'_, '_> {
                     self.builder.set_start(self.block_ids[&block], location);
                 }
             }
+            self.follow_scopes(instruction)?;
+            self.protect_constants(instruction)?;
+            self.follow_result(instruction);
             self.refuse_poison(instruction);
             if instruction.next().is_none() {
                 return self.lower_terminator(instruction);

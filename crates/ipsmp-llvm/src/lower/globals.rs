@@ -132,7 +132,7 @@ impl Unit<'_> {
                 Initial::Arbitrary(self.input(InputKind::ExternalGlobal { name: name.clone() }, Default::default()))
             }
         };
-        let is_constant = global.is_read_only();
+        let is_constant = global.is_read_only() || global.is_common() && ty.is_some_and(crate::debug::is_constant);
         let is_thread_local =
             self.has_threads && !is_constant && (global.is_thread_local() || name.starts_with("__ipsmp_"));
         Ok(Global { source, size, is_constant, is_thread_local, initial })

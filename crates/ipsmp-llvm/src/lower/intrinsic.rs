@@ -8,14 +8,19 @@ use super::body::Body;
 use super::builder::{Builder, Lowered, trap, undefined, unsupported};
 use super::floats::{GREATER, LESS, require_float};
 use super::roles::float_operator;
-use crate::llvm::{TypeKind, Value};
+use crate::llvm::{Opcode, TypeKind, Value};
+use crate::members::is_member_annotation;
 
 impl Body<'_, '_> {
     /// `name` is what follows `llvm.`.
     pub fn lower_intrinsic(&mut self, call: Value, name: &str) -> Lowered<()> {
         let words: Vec<&str> = name.split('.').collect();
         let arguments: Vec<Value> = call.arguments().collect();
+        if matches!(words[0], "memcpy" | "memmove" | "memset") {
+            self.note_whole_struct(call, &arguments)?;
+        }
         match words[..] {
+            ["ptr", "annotation", ..] if is_member_annotation(call) => self.lower_member(call)?,
             ["dbg", ..] => {
                 let slot = self.slots.uninitialised.contains(&call).then(|| arguments[0].described()).flatten();
                 slot.into_iter().for_each(|slot| self.make_arbitrary(self.slot_variables[&slot]));
@@ -103,6 +108,20 @@ impl Body<'_, '_> {
                 };
                 result.ok_or_else(|| unknown_intrinsic(name))
             })?,
+        }
+        Ok(())
+    }
+
+    /// The source's own calls stay calls, so such an intrinsic is how clang copies or clears a struct.
+    fn note_whole_struct(&mut self, call: Value, arguments: &[Value]) -> Lowered<()> {
+        for (index, pointer) in arguments.iter().enumerate().filter(|(_, it)| it.ty().kind() == TypeKind::Pointer) {
+            let Some(size @ 1..) = arguments[2].bits() else { break };
+            let alignment = call.parameter_alignment(index).unwrap_or(1);
+            self.note_alignment(*pointer, alignment)?;
+            // `__builtin_memcpy` of an array of bytes looks the same, but has no more alignment than they.
+            if alignment > 1 && !pointer.is(Opcode::LLVMGetElementPtr) && !is_member_annotation(*pointer) {
+                self.note_record(*pointer, size as u64)?;
+            }
         }
         Ok(())
     }

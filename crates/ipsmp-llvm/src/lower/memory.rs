@@ -4,16 +4,17 @@ use std::rc::Rc;
 
 use ipsmp_ir::{
     BinaryOperator, Comparison, Errors, Expression, Fresh, Grounds, Hazard, InputKind, Instruction, IntegerModel,
-    ObjectSource, Operand, Overflow, Storage, VariableId, View,
+    ObjectSource, Operand, Storage, VariableId, View,
 };
+
+use ipsmp_ir::eval::pointers::heap_alignment;
 
 use super::body::Body;
 use super::builder::{Lowered, read_as, undefined, unsupported};
 use super::intrinsic::combine_lanes;
 use super::markers::is_hole;
-use super::pieces::{Part, Piece, address_step, packed_fields};
+use super::pieces::{Part, Piece, packed_fields};
 use super::signature::refine_view;
-use super::views::predicate_view;
 use crate::llvm::{AtomicOperator, Opcode, Type, TypeKind, Value};
 
 impl Body<'_, '_> {
@@ -21,10 +22,18 @@ impl Body<'_, '_> {
         if self.slot_variables.contains_key(&local) {
             return Ok(());
         }
-        let address = match self.has_scope(local) {
+        let holder = self.holders.get(&local).copied();
+        // A jump back to before its declaration ends the one that there was.
+        if let Some(holder) = holder {
+            self.end_held(holder);
+        }
+        let address = match self.has_scope(local) || self.scoped.iter().any(|scoped| scoped.local == local) {
             true => self.builder.temporary(self.pointer_width(), View::Pointer).into(),
             false => self.allocate_local(local)?,
         };
+        if let Some(holder) = holder {
+            self.builder.assign(holder, address);
+        }
         self.define(local, &[address])
     }
 
@@ -110,56 +119,26 @@ impl Body<'_, '_> {
             let fits = self.array_fits(size, self.builder.number(1, size), self.largest_size());
             self.require_possible_size(fits);
         }
-        let target = self.builder.temporary(self.pointer_width(), View::Pointer);
-        self.builder.push(Instruction::Allocate { target, size, storage, contents, source: Rc::new(source) });
+        // What the library hands out for ever with unknown contents is text, which may start anywhere.
+        let is_text = storage == Storage::Static && contents != Fresh::Zero;
+        let alignment = source.alignment.or((!is_text).then(|| heap_alignment(self.pointer_width())));
+        let (target, source) = (
+            self.builder.temporary(self.pointer_width(), View::Pointer),
+            Rc::new(ObjectSource { alignment, ..source }),
+        );
+        self.builder.push(Instruction::Allocate { target, size, storage, contents, source });
         target.into()
     }
 
     /// The callee's own copy of a `byval` argument.
     pub fn copy_argument(&mut self, original: Operand, ty: Type, parameter: Option<Value>) -> Operand {
         let size = Operand::constant(self.unit.layout.size(ty).into(), self.pointer_width());
-        let source = parameter.map(|parameter| self.object_source(parameter)).unwrap_or_default();
+        let mut source = parameter.map(|parameter| self.object_source(parameter)).unwrap_or_default();
+        let declared = parameter.and_then(|it| self.function.parameters().position(|own| own == it));
+        source.alignment = declared.and_then(|index| self.function.parameter_alignment(index));
         let target = self.allocate_with(size, Storage::Stack, Fresh::Zero, source);
         self.builder.push(Instruction::CopyMemory { target, source: original, size, forbids_overlap: false });
         target
-    }
-
-    pub fn lower_element_pointer(&mut self, pointer: Value) -> Lowered<()> {
-        let step = address_step(self.unit.layout, pointer).ok_or_else(|| unsupported("a vector of addresses"))?;
-        let base = self.operand(pointer.operand(0))?;
-        let indices = step
-            .indices
-            .iter()
-            .map(|(index, scale)| Ok((self.operand(*index)?, *scale)))
-            .collect::<Lowered<Vec<_>>>()?;
-        let bytes = if self.pointer_width() == 32 { (step.bytes as i32).into() } else { step.bytes };
-        let address = match indices.is_empty() {
-            true => self.builder.offset(base, bytes),
-            false if self.may_wrap_around(pointer) => {
-                let (width, origin) = (self.pointer_width(), self.builder.number(0, base));
-                let right =
-                    self.builder.compute(Expression::Offset { base: origin, bytes, indices }, width, View::Signed);
-                let sum =
-                    Expression::Binary { operator: BinaryOperator::Add, overflow: Overflow::Wraps, left: base, right };
-                self.builder.compute(sum, width, View::Pointer)
-            }
-            false => {
-                self.builder.compute(Expression::Offset { base, bytes, indices }, self.pointer_width(), View::Pointer)
-            }
-        };
-        self.define(pointer, &[address])
-    }
-
-    /// Under `-fwrapv` a pointer may leave its object, and a program may test for that. The optimiser
-    /// drops `inbounds` from much else, so there only an ordering counts as such a test.
-    fn may_wrap_around(&self, pointer: Value) -> bool {
-        let may_test = |user: Value| match user.opcode() {
-            Some(Opcode::LLVMICmp) => predicate_view(user.predicate()).is_some() || !self.is_optimised,
-            Some(Opcode::LLVMLoad | Opcode::LLVMGetElementPtr) => false,
-            Some(Opcode::LLVMStore) => user.operand(0) == pointer && !self.is_optimised,
-            _ => !self.is_optimised,
-        };
-        !pointer.is_in_bounds() && pointer.users().any(may_test)
     }
 
     fn boolean_slot(&self, address: Value) -> Option<VariableId> {
@@ -186,6 +165,7 @@ impl Body<'_, '_> {
             };
             return self.define(load, &[operand]);
         }
+        self.note_alignment(pointer, load.alignment().unwrap_or(1))?;
         let mut pieces = self.wanted_pieces(load).map_or_else(|| self.pieces(load.ty()), Ok)?;
         let (address, place) = (self.operand(pointer)?, self.place(pointer));
         let hint = if place.is_none() && pieces.len() == 1 { self.view_by_use(load) } else { None };
@@ -252,8 +232,10 @@ impl Body<'_, '_> {
             } else {
                 self.builder.assign(slot, source);
             }
+            self.note_record_in(slot);
             return Ok(());
         }
+        self.note_alignment(pointer, store.alignment().unwrap_or(1))?;
         let (parts, address) = (self.parts(value)?, self.operand(pointer)?);
         for mut part in parts {
             if let Operand::Constant(constant) = part.operand {
@@ -315,6 +297,7 @@ impl Body<'_, '_> {
 
     /// The address of an atomic operation, what it holds, and the given operand.
     fn load_atomic(&mut self, operation: Value, operand: usize) -> Lowered<(Operand, Operand, Operand)> {
+        self.note_alignment(operation.operand(0), operation.alignment().unwrap_or(1))?;
         let (address, value) = (self.operand(operation.operand(0))?, self.operand(operation.operand(operand))?);
         let mut piece = self.pieces(operation.operand(operand).ty())?[0];
         let place = self.place(operation.operand(0));

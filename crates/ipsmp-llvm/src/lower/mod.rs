@@ -1,5 +1,6 @@
 //! From a linked LLVM module to the IR's lowered form.
 
+mod addresses;
 mod arguments;
 mod arithmetic;
 mod assembly;
@@ -9,6 +10,7 @@ mod builder;
 mod built_ins;
 mod call;
 mod choices;
+mod constants;
 mod contract_holes;
 mod contracts;
 mod control;
@@ -38,6 +40,7 @@ mod program;
 mod roles;
 mod sanitiser_checks;
 mod sanitisers;
+mod scopes;
 mod signature;
 mod slots;
 mod soft_floats;

@@ -8,6 +8,8 @@ use ipsmp_ir::{
     Operand, SourceName, SourceType, Storage, Terminator, Variable, View,
 };
 
+use ipsmp_ir::eval::pointers::heap_alignment;
+
 use super::builder::Builder;
 use super::pointer_uses::{cells_read, may_be_dereferenced};
 use super::unit::Unit;
@@ -171,8 +173,8 @@ impl Parameter<'_, '_> {
     /// An array that goes by the parameter's name.
     fn source(&self, suffix: &str, element: Option<Rc<SourceType>>) -> ObjectSource {
         let name = |name: &SourceName| SourceName { text: format!("{}{suffix}", name.text), ..name.clone() };
-        // A caller owes the alignment of the type, and none of a string.
-        let alignment = Some(element.as_deref().map_or(1, alignment_of));
+        // A caller owes the alignment of the type. Where that is not known, the program will know what it takes it for.
+        let alignment = Some(element.as_deref().map_or(heap_alignment(self.variable.ty.width()), alignment_of));
         let layout = element.map(|element| Rc::new(SourceType::Array { element, length: None }));
         ObjectSource { name: self.variable.name.as_deref().map(name), layout, alignment, allocator: None }
     }

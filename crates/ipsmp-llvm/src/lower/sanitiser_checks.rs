@@ -1,6 +1,6 @@
 //! The checks of clang's sanitisers that know more of the source than plain code shows. Each becomes a note.
 
-use ipsmp_ir::{Expression, Instruction, Operand, Rule, Subject, Usage, View};
+use ipsmp_ir::{Comparison, Expression, Instruction, Operand, Rule, Subject, Usage, View};
 
 use super::body::Body;
 use super::builder::Lowered;
@@ -12,8 +12,8 @@ impl Body<'_, '_> {
         let (name, condition) = (handler.called().name().into_owned(), branch.operand(0));
         let is_folded = condition.is_constant();
         let (subject, details) = match name.trim_start_matches("__ubsan_handle_").trim_end_matches("_abort") {
+            "out_of_bounds" => return self.note_element(condition, passed),
             _ if is_folded && !condition.is_zero() => return Ok(()),
-            "out_of_bounds" => self.element(condition, passed)?,
             "implicit_conversion" => (Subject::Conversion, self.converted(handler).unwrap_or_default()),
             "load_invalid_value" => (Subject::Rule(Rule::ValidBool), Vec::new()),
             "invalid_builtin" => (Subject::Rule(Rule::SomeBitIsSet), Vec::new()),
@@ -41,6 +41,27 @@ impl Body<'_, '_> {
         self.operand(value)
     }
 
+    /// clang allows the index just past the end for an element that is incremented or copied, as for an address.
+    fn note_element(&mut self, condition: Value, passed: BasicBlock) -> Lowered<()> {
+        let (subject, details) = self.element(condition, passed)?;
+        let holds = match (subject, &details[..]) {
+            (Subject::Element(Some(_)), &[index, length, ..])
+                if index.as_constant().is_some() && length.as_constant().is_some() =>
+            {
+                let [index, length] = [index, length].map(|it| it.as_constant().map_or(0, |it| it.value));
+                Operand::boolean(!condition.is_zero() && (index != length || length <= 1))
+            }
+            (Subject::Element(Some(_)), &[index, length, ..]) => {
+                self.builder.compare(Comparison::UnsignedLess, index, length)
+            }
+            _ => self.sanitiser_operand(condition)?,
+        };
+        if holds != Operand::boolean(true) {
+            self.note(subject, &[&[holds], &details[..]].concat());
+        }
+        Ok(())
+    }
+
     fn element(&mut self, comparison: Value, passed: BasicBlock) -> Lowered<(Subject, Vec<Operand>)> {
         let address =
             passed.instructions().find(|next| !matches!(next.opcode(), Some(Opcode::LLVMSExt | Opcode::LLVMZExt)));
@@ -50,6 +71,12 @@ impl Body<'_, '_> {
         let usage = address.users().find_map(|user| match user.opcode()? {
             Opcode::LLVMStore if user.operand(1) == address => Some(Usage::Write),
             Opcode::LLVMLoad => Some(Usage::Read),
+            Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg if user.operand(0) == address => Some(Usage::Write),
+            Opcode::LLVMCall
+                if user.calls("llvm.memcpy") && !user.operand(2).is_zero() && user.operand(2).is_constant() =>
+            {
+                Some(if user.operand(0) == address { Usage::Write } else { Usage::Read })
+            }
             _ => None,
         });
         let (array, index) = (address.operand(0), address.operand(address.operand_count() - 1));

@@ -15,7 +15,7 @@ const SHIFT_TRAP: i128 = 20;
 const POINTER_TRAP: i128 = 19;
 
 impl Body<'_, '_> {
-    fn has_sanitisers(&self) -> bool {
+    pub fn has_sanitisers(&self) -> bool {
         self.unit.options.specification.sanitisers().next().is_some()
     }
 

@@ -159,7 +159,7 @@ impl<'a> Unit<'a> {
     }
 
     pub fn input(&mut self, kind: InputKind, location: Location) -> InputId {
-        self.inputs.push(InputSite { kind, location })
+        self.inputs.push(InputSite::new(kind, location))
     }
 
     pub fn external_id(&mut self, function: Value) -> ExternalId {

@@ -29,6 +29,9 @@ impl Body<'_, '_> {
         if let Some(variable) = variable {
             return variable.base_type().map(Place::start);
         }
+        if pointer.calls("llvm.ptr.annotation") {
+            return self.place_within(pointer.operand(0), depth);
+        }
         if pointer.is(Opcode::LLVMGetElementPtr) {
             let bytes = address_step(self.unit.layout, pointer)?.bytes;
             return Some(self.place_within(pointer.operand(0), depth)?.moved(bytes));

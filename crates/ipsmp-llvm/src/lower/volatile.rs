@@ -110,7 +110,7 @@ fn makes_pointer_of_number(value: Value) -> bool {
 
 fn base_of(pointer: Value) -> Value {
     let mut base = pointer.resolved();
-    while base.is(Opcode::LLVMGetElementPtr) {
+    while base.is(Opcode::LLVMGetElementPtr) || base.calls("llvm.ptr.annotation") {
         base = base.operand(0).resolved();
     }
     base

@@ -98,7 +98,7 @@ impl Frames {
                 name.filter(|it| is_external || it.declared.file.is_some() && !program.is_runtime(it.declared))
             {
                 let kind = InputKind::ExternalGlobal { name: name.text.clone() };
-                statics.push((id, program.inputs.push(InputSite { kind, location: name.declared })));
+                statics.push((id, program.inputs.push(InputSite::new(kind, name.declared))));
             }
         }
         let (width, kind) = (program.pointer_width, InputKind::Library { function: Function::START.to_owned() });
@@ -112,8 +112,8 @@ impl Frames {
         Self {
             ghosts: [(); 5].map(|()| program.globals.push(ghost())),
             statics,
-            choice: program.inputs.push(InputSite { kind: kind.clone(), location: Default::default() }),
-            offset: program.inputs.push(InputSite { kind, location: Default::default() }),
+            choice: program.inputs.push(InputSite::new(kind.clone(), Default::default())),
+            offset: program.inputs.push(InputSite::new(kind, Default::default())),
             width,
             assigns: Clause::ASSIGNS.failure_in(&mut program.specification),
             postcondition: Clause::POSTCONDITION.failure_in(&mut program.specification),

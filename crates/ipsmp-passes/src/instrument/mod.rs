@@ -4,6 +4,7 @@
 
 mod call_sites;
 mod checks;
+mod exact;
 mod frames;
 mod obligations;
 mod templates;
@@ -34,6 +35,7 @@ pub fn instrument(program: &mut Program) -> Result<BackTranslation<'static, Repl
         call_sites::separate_calls_of_models(program);
     }
     let back = back.then(checks.insert(program));
+    exact::make_signed_arithmetic_exact(program);
     frames::check_frames(program);
     threads::insert_yields(program, checks.race())?;
     let back = back.then(checks.insert_shadows(program));

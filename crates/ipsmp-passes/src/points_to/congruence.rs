@@ -72,7 +72,7 @@ impl Congruence {
 }
 
 /// The `size` bytes from any one of `starts`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Span {
     pub(crate) starts: Congruence,
     pub(crate) size: i64,

@@ -38,6 +38,16 @@ impl Executor<'_> {
                     self.semantics.read_unknown(element, self.function.variables[target].ty, view, &mut self.effects);
                 self.write(target, value);
             }
+            &Instruction::Assign { target, value: Expression::Select { array, index } } if self.is_unbounded(array) => {
+                let index = self.canonical(&[index], [View::Signed].into_iter())?[0];
+                let element = self.read(array.into()).term.select(index);
+                self.write(target, self.semantics.read_unbounded(element, self.function.variables[target].ty));
+            }
+            &Instruction::Input { target, site } if self.is_unbounded(target) => {
+                let variable = &self.function.variables[target];
+                let value = self.write_unknown(target, variable);
+                self.record(EventKind::Input { site, value, scalar: scalar_of(variable) });
+            }
             &Instruction::Assign { target, value: Expression::ForAll { variable, holds, needs_witness } } => {
                 let (variable, result) = (self.read(variable), self.read(holds));
                 if variable.term.is_variable() {

@@ -71,6 +71,7 @@ pub(super) fn execute<'a>(
     };
     let mut executor = Executor {
         program,
+        id,
         function,
         relations,
         procedure: &relations.procedures[&id],
@@ -106,6 +107,7 @@ enum Stop {
 
 struct Executor<'a> {
     program: &'a Program,
+    id: FunctionId,
     function: &'a Function,
     relations: &'a Relations,
     procedure: &'a Procedure,
@@ -161,7 +163,7 @@ impl Executor<'_> {
         for &id in self.function.parameters.iter().chain(listed) {
             let variable = &self.function.variables[id];
             let term = Term::fresh(name_of(variable), self.semantics.sort(variable.ty, variable.view));
-            let value = self.semantics.read_unknown(term, variable.ty, variable.view, &mut self.effects);
+            let value = self.unknown_for(id, term, variable);
             let is_stale = cut.is_some()
                 && arguments.len() < self.function.parameters.len()
                 && self.procedure.assigned.contains(id);
@@ -239,7 +241,11 @@ impl Executor<'_> {
             }
             Terminator::Return(results) => {
                 let declared = &self.function.results;
-                let settle = |(result, variable): (&Operand, &Variable)| self.settled(*result, variable.view);
+                let settle = |(result, variable): (&Operand, &Variable)| {
+                    let value = self.settled(*result, variable.view);
+                    // The paths that return are joined, and that takes values of one form.
+                    if self.relations.unbounded.is_empty() { value } else { self.semantics.held(value, true) }
+                };
                 let values = results.iter().zip(declared).map(settle).collect();
                 self.stop(Stop::Return, self.path, values);
             }
@@ -285,6 +291,12 @@ impl Executor<'_> {
         let effects = std::mem::take(&mut self.effects);
         self.note_approximation(effects.approximated, true);
         for condition in effects.assumed {
+            self.path = self.result.paths.extend(self.path, condition)?;
+        }
+        if let Some(condition) = effects.required {
+            if let Some(path) = self.result.paths.extend(self.path, !condition) {
+                self.go_wrong(Obligation::Obstacle, path);
+            }
             self.path = self.result.paths.extend(self.path, condition)?;
         }
         Some(())

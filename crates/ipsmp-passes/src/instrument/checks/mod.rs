@@ -7,11 +7,15 @@ mod alignment;
 mod arithmetic;
 mod conversion;
 mod division;
+mod flow;
+mod hidden;
 mod leak;
+mod limits;
 mod memory;
 mod overflow;
 mod pass;
 mod race;
+mod results;
 mod selection;
 mod shift;
 mod stops;
@@ -43,7 +47,15 @@ pub const CHECKS: &[NamedCheck] = &[
     NamedCheck {
         name: "memory",
         description: "an invalid read, write or free",
-        passes: &[memory::ELEMENT, memory::ACCESS, memory::OVERLAP, memory::ALLOCATOR, memory::FREE],
+        passes: &[
+            memory::ELEMENT,
+            memory::ACCESS,
+            memory::OVERLAP,
+            memory::ALLOCATOR,
+            limits::MEMBER,
+            limits::READ_ONLY,
+            memory::FREE,
+        ],
     },
     NamedCheck { name: "overflow", description: "signed arithmetic overflows", passes: &[overflow::CHECK] },
     NamedCheck { name: "division", description: "a division by zero", passes: &[division::CHECK] },
@@ -60,6 +72,8 @@ pub const CHECKS: &[NamedCheck] = &[
             memory::ACCESS,
             memory::OVERLAP,
             memory::ALLOCATOR,
+            limits::MEMBER,
+            limits::READ_ONLY,
             memory::FREE,
             division::CHECK,
             shift::CHECK,
@@ -72,6 +86,7 @@ pub const CHECKS: &[NamedCheck] = &[
             undefined::BIT_COUNT,
             undefined::POINTER_WRAP,
             alignment::CHECK,
+            results::CHECK,
         ],
     },
     NamedCheck {
@@ -111,7 +126,7 @@ pub const CHECKS: &[NamedCheck] = &[
 /// SV-COMP asks only about whole objects, and not about the arrays inside them.
 pub const VALID_MEMSAFETY: &[CheckPass] = &[memory::ACCESS, memory::FREE, leak::LOST];
 /// What C forbids and CBMC allows.
-pub const UNKNOWN_TO_CBMC: &[CheckPass] = &[memory::ALLOCATOR];
+pub const UNKNOWN_TO_CBMC: &[CheckPass] = &[memory::ALLOCATOR, limits::MEMBER, limits::READ_ONLY];
 pub const VALID_MEMCLEANUP: &[CheckPass] = &[leak::LOST, leak::LEFT];
 
 impl NamedCheck {

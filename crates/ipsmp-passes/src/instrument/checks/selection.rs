@@ -59,8 +59,8 @@ impl Selection {
     }
 
     fn pass_for_halt(&self, hazard: Hazard) -> Option<&'static CheckPass> {
-        let mut passes = self.0.iter().map(|selected| selected.1);
-        passes.find(|pass| pass.hazard == Some(hazard) && !matches!(pass.method, Method::Shadow(_)))
+        // An `abort` may have an excuse, which its own pass knows.
+        self.0.iter().map(|selected| selected.1).find(|pass| pass.hazard == Some(hazard) && hazard != Hazard::Abort)
     }
 
     /// The guards, and then the rewritings. The new statements take no input and name no variable, so a trace does

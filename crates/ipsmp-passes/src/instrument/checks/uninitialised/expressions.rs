@@ -1,39 +1,63 @@
 //! The shadow of each expression, from those of its operands.
 
-use cranelift_entity::EntityRef;
 use ipsmp_ir::BinaryOperator::{Add, And, Or, ShiftLeft, SignedShiftRight, Subtract, UnsignedShiftRight, Xor};
-use ipsmp_ir::{Cast, Expression, GlobalId, ObjectProperty, Operand, Program, Symbol, VariableId, View};
+use ipsmp_ir::{
+    BinaryOperator, Cast, Expression, FunctionId, ObjectProperty, Operand, Overflow, Program, Symbol, VariableId, View,
+};
+
+use rustc_hash::FxHashMap;
 
 use crate::builder::Builder;
 
-pub struct Shadows {
+use super::super::flow::Node;
+use super::needs::{Needs, operands_of};
+
+pub struct Shadows<'p> {
     pub out: Builder,
-    /// How many the function had. Their shadows follow them, as the twins follow the globals.
-    variables: usize,
-    globals: usize,
+    function: FunctionId,
+    needs: &'p Needs<'p>,
+    /// Any other variable's is 0.
+    variables: FxHashMap<VariableId, VariableId>,
     pointer_width: u32,
 }
 
-impl Shadows {
-    pub fn new(mut out: Builder, program: &Program) -> Self {
-        let variables = out.function.variables.len();
-        for variable in out.function.variables.keys() {
-            let width = out.width(variable.into());
-            out.temporary(width, if width == 1 { View::Boolean } else { View::Signed });
+impl<'p> Shadows<'p> {
+    pub fn new(program: &Program, function: FunctionId, needs: &'p Needs<'p>) -> Self {
+        let out = Builder::rewriting(&program.functions[function], program.integers);
+        let mut this =
+            Self { out, function, needs, variables: FxHashMap::default(), pointer_width: program.pointer_width };
+        for variable in program.functions[function].variables.keys() {
+            if needs.has_shadow(Node::Variable(function, variable)) {
+                let shadow = this.receiver(variable);
+                this.variables.insert(variable, shadow);
+            }
         }
-        Self { out, variables, globals: program.globals.len(), pointer_width: program.pointer_width }
+        this
     }
 
-    pub fn variable(&self, variable: VariableId) -> VariableId {
-        VariableId::new(self.variables + variable.index())
+    pub fn variable(&self, variable: VariableId) -> Option<VariableId> {
+        self.variables.get(&variable).copied()
+    }
+
+    /// A variable that can take the shadow of this one, whether or not that is needed.
+    pub fn receiver(&mut self, variable: VariableId) -> VariableId {
+        let width = self.out.width(variable.into());
+        self.variable(variable)
+            .unwrap_or_else(|| self.out.temporary(width, if width == 1 { View::Boolean } else { View::Signed }))
     }
 
     pub fn of(&self, value: Operand) -> Operand {
-        value.as_variable().map_or(self.out.constant_like(0, value), |variable| self.variable(variable).into())
+        value.as_variable().and_then(|it| self.variable(it)).map_or(self.out.constant_like(0, value), Operand::from)
     }
 
-    pub fn of_each(&self, values: &[Operand]) -> Vec<Operand> {
-        values.iter().map(|value| self.of(*value)).collect()
+    pub fn set(&mut self, variable: VariableId, shadow: Operand) {
+        if let Some(target) = self.variable(variable) {
+            self.out.copy(target, shadow);
+        }
+    }
+
+    fn may_have_twin(&self, value: Operand) -> bool {
+        self.needs.may_point_to_twinned(self.function, value)
     }
 
     pub fn is_pointer(&mut self, value: Operand) -> Operand {
@@ -47,8 +71,11 @@ impl Shadows {
 
     /// The bits of a value that were never written.
     fn mask(&mut self, value: Operand) -> Operand {
+        if !self.needs.may_be_unwritten(self.function, value) {
+            return self.out.constant_like(0, value);
+        }
         let shadow = self.of(value);
-        let is_pointer = self.is_pointer(shadow);
+        let is_pointer = if self.may_have_twin(value) { self.is_pointer(shadow) } else { Operand::boolean(false) };
         self.out.choose(is_pointer, self.out.constant_like(0, shadow), shadow)
     }
 
@@ -71,22 +98,28 @@ impl Shadows {
 
     /// Emits the assignment, and that of its shadow. The target may be an operand too, so it is assigned last.
     pub fn assign(&mut self, target: VariableId, value: &Expression) {
+        let Some(own) = self.variable(target) else { return self.out.assign(target, value.clone()) };
+        if let Expression::Address(Symbol::Global(global)) = value
+            && let Some(twin) = self.needs.twins.get(global)
+        {
+            // A thread's own variable must not have its address copied.
+            self.out.assign(own, Expression::Address(Symbol::Global(*twin)));
+            return self.out.assign(target, value.clone());
+        }
         let (width, view) = (self.out.width(target.into()), self.out.view(target.into()));
         let result = self.out.temporary(width, view);
         self.out.assign(result, value.clone());
-        let (shadow, deciders) = self.exact_shadow(value, result.into()).unwrap_or_else(|| {
-            let mut operands = Vec::new();
-            value.for_each_operand(|operand| operands.push(operand));
-            (Operand::constant(0, width), operands)
-        });
+        let (shadow, deciders) = self
+            .exact_shadow(value, result.into(), self.may_have_twin(target.into()))
+            .unwrap_or_else(|| (Operand::constant(0, width), operands_of(value)));
         let (is_spoilt, all) = (self.is_any_unwritten(deciders), self.uniform(Operand::boolean(true), width));
         let shadow = self.out.choose(is_spoilt, all, shadow);
-        self.out.copy(self.variable(target), shadow);
+        self.out.copy(own, shadow);
         self.out.copy(target, result.into());
     }
 
     /// The shadow as long as some operands were written in full, and those operands. `None` is 0, with all operands.
-    fn exact_shadow(&mut self, value: &Expression, result: Operand) -> Option<(Operand, Vec<Operand>)> {
+    fn exact_shadow(&mut self, value: &Expression, result: Operand, has_twin: bool) -> Option<(Operand, Vec<Operand>)> {
         let width = self.out.width(result);
         Some(match *value {
             Expression::Copy(value) | Expression::Object(ObjectProperty::Exposed, value) => {
@@ -100,11 +133,7 @@ impl Shadows {
                 let value = if keeps_pointer { self.of(value) } else { self.mask(value) };
                 (self.out.compute(width, View::Signed, Expression::Cast { cast, value }), Vec::new())
             }
-            Expression::Address(Symbol::Global(global)) => {
-                let twin = Symbol::Global(GlobalId::new(self.globals + global.index()));
-                (self.out.compute(width, View::Pointer, Expression::Address(twin)), Vec::new())
-            }
-            Expression::Offset { base, bytes, ref indices } => {
+            Expression::Offset { base, bytes, ref indices } if has_twin => {
                 let (base, deciders) = (self.of(base), indices.iter().map(|index| index.0).collect());
                 let moved = self.out.compute(
                     width,
@@ -114,20 +143,18 @@ impl Shadows {
                 let is_pointer = self.is_pointer(base);
                 (self.out.choose(is_pointer, moved, base), deciders)
             }
-            Expression::Binary { operator: Add | Subtract, left, right, .. } if width == self.pointer_width => {
+            Expression::Binary { operator: Add | Subtract, left, right, .. }
+                if has_twin && width == self.pointer_width =>
+            {
                 (self.twin_of_sum(left, right, result), vec![left, right])
             }
+            // This is also how the parts of a struct are joined, and padding must not spoil its neighbours.
+            Expression::Binary { operator: Add, overflow: Overflow::Wraps, left, right } if width > 1 => {
+                (self.of_bits(Add, [left, right]), Vec::new())
+            }
             Expression::Binary { operator: operator @ (And | Or | Xor), left, right, .. } => {
-                let (variable, other) = if left.as_constant().is_some() { (right, left) } else { (left, right) };
-                let (mask, other_mask) = (self.mask(variable), self.mask(other));
-                let mask = match (operator, other) {
-                    (And, Operand::Constant(_)) => self.out.and(mask, other),
-                    (Or, Operand::Constant(bits)) if width > 1 => {
-                        self.out.and(mask, Operand::constant(!bits.value, width))
-                    }
-                    _ => self.either(mask, other_mask),
-                };
-                if width == self.pointer_width {
+                let mask = self.of_bits(operator, [left, right]);
+                if has_twin && width == self.pointer_width {
                     let (is_pointer, twin) = (self.is_pointer(result), self.twin_of_sum(left, right, result));
                     return Some((self.out.choose(is_pointer, twin, mask), Vec::new()));
                 }
@@ -146,12 +173,28 @@ impl Shadows {
         })
     }
 
-    /// The union of two masks, in a form that integer arithmetic has exactly while one of them is 0.
-    fn either(&mut self, first: Operand, second: Operand) -> Operand {
-        let (both, is_first_clear, is_second_clear) =
-            (self.out.or(first, second), self.out.is_zero(first), self.out.is_zero(second));
-        let otherwise = self.out.choose(is_second_clear, first, both);
-        self.out.choose(is_first_clear, second, otherwise)
+    /// The bits of the result that depend on unwritten ones. It is 0 in a form that integer arithmetic has exactly.
+    fn of_bits(&mut self, operator: BinaryOperator, values: [Operand; 2]) -> Operand {
+        let masks = values.map(|value| self.mask(value));
+        let out = &mut self.out;
+        let ones = if out.width(masks[0]) == 1 { Operand::boolean(true) } else { out.constant_like(-1, masks[0]) };
+        let either = out.or(masks[0], masks[1]);
+        let highest = [0, 1].map(|side| out.or(values[side], masks[side]));
+        let lowest = [0, 1].map(|side| {
+            let written = out.binary(Xor, masks[side], ones);
+            out.and(values[side], written)
+        });
+        let (most, least) = (out.binary(operator, highest[0], highest[1]), out.binary(operator, lowest[0], lowest[1]));
+        let differing = out.binary(Xor, most, least);
+        let exact = match (operator, values.map(Operand::as_constant)) {
+            (And, [_, Some(_)]) => out.and(masks[0], values[1]),
+            (Xor, _) => either,
+            (Add, _) => out.or(either, differing),
+            _ => differing,
+        };
+        let are_clear = masks.map(|mask| out.is_zero(mask));
+        let is_clear = out.and(are_clear[0], are_clear[1]);
+        out.choose(is_clear, out.constant_like(0, exact), exact)
     }
 
     /// Where the sum of two integers, or a masked one, is a pointer, its place in the twin.

@@ -1,0 +1,224 @@
+//! Pointer arithmetic, and what the checks must know of addresses: wraps, members and alignment.
+
+use ipsmp_ir::{
+    BinaryOperator, Comparison, Expression, Hazard, Mark, Operand, Overflow, Rule, SourceType, Subject, View,
+};
+
+use super::body::Body;
+use super::builder::{Lowered, unsupported};
+use super::pieces::address_step;
+use super::sanitisers::is_pointer_check;
+use super::views::predicate_view;
+use crate::llvm::{Opcode, Predicate, Type, TypeKind, Value};
+use crate::members::{indexed_array, selected_member};
+
+/// How the source reads the index of pointer arithmetic. LLVM's own is always signed.
+#[derive(Clone, Copy, PartialEq)]
+enum Index {
+    Signed,
+    Added,
+    /// It is the negation of an unsigned one.
+    Subtracted,
+}
+
+impl Body<'_, '_> {
+    pub fn lower_element_pointer(&mut self, pointer: Value) -> Lowered<()> {
+        let step = address_step(self.unit.layout, pointer).ok_or_else(|| unsupported("a vector of addresses"))?;
+        let (base, width) = (self.operand(pointer.operand(0))?, self.pointer_width());
+        let indices = step.indices.iter().map(|(index, scale)| Ok((self.operand(*index)?, *scale)));
+        let indices = indices.collect::<Lowered<Vec<_>>>()?;
+        self.note_wrap(pointer)?;
+        if pointer.indexed_type().kind() == TypeKind::Struct && pointer.operand_count() > 2 {
+            self.note_record(pointer.operand(0), self.unit.layout.size(pointer.indexed_type()))?;
+        }
+        let bytes = if width == 32 { (step.bytes as i32).into() } else { step.bytes };
+        let address = match indices.is_empty() {
+            true => self.builder.offset(base, bytes),
+            false if self.may_wrap_around(pointer) => {
+                let origin = self.builder.number(0, base);
+                let right =
+                    self.builder.compute(Expression::Offset { base: origin, bytes, indices }, width, View::Signed);
+                let sum =
+                    Expression::Binary { operator: BinaryOperator::Add, overflow: Overflow::Wraps, left: base, right };
+                self.builder.compute(sum, width, View::Pointer)
+            }
+            false => self.builder.compute(Expression::Offset { base, bytes, indices }, width, View::Pointer),
+        };
+        let address = self.limited_to_member(pointer, address, selected_member(self.unit.layout, pointer));
+        self.define(pointer, &[address])
+    }
+
+    /// An annotation that says that its operand is a member; see [`crate::members`].
+    pub fn lower_member(&mut self, annotation: Value) -> Lowered<()> {
+        let address = self.operand(annotation.operand(0))?;
+        let address = self.limited_to_member(annotation, address, indexed_array(annotation));
+        self.define(annotation, &[address])
+    }
+
+    /// Under `-fwrapv` a pointer may leave its object, and a program may test for that. The optimiser
+    /// drops `inbounds` from much else, so there only an ordering counts as such a test.
+    fn may_wrap_around(&self, pointer: Value) -> bool {
+        let may_test = |user: Value| match user.opcode() {
+            Some(Opcode::LLVMICmp) => predicate_view(user.predicate()).is_some() || !self.is_optimised,
+            Some(Opcode::LLVMLoad | Opcode::LLVMGetElementPtr) => false,
+            Some(Opcode::LLVMStore) => user.operand(0) == pointer && !self.is_optimised,
+            _ => !self.is_optimised,
+        };
+        !pointer.is_in_bounds() && pointer.users().any(may_test)
+    }
+
+    /// The distance, as the source means it, must be one that an object can have.
+    fn note_wrap(&mut self, pointer: Value) -> Lowered<()> {
+        let Some(reading) = self.has_sanitisers().then(|| index_reading(pointer)).flatten() else { return Ok(()) };
+        let element = match (pointer.operand_count(), pointer.indexed_type().kind()) {
+            (2, _) => pointer.indexed_type(),
+            (3, TypeKind::Array { element, length }) if length <= 1 || !self.has_bounds_checks() => element,
+            _ => return Ok(()),
+        };
+        let index = pointer.operand(pointer.operand_count() - 1);
+        let (scale, width) = (self.unit.layout.size(element).max(1), self.pointer_width());
+        let most = ((1_i128 << (width - 1)) - 1) / i128::from(scale);
+        let (least, most) = match reading {
+            Index::Signed => (-most - 1, most),
+            Index::Added => (0, most),
+            Index::Subtracted => (-most, 0),
+        };
+        let (lowest, highest) = range_of(index);
+        let index = if index.is(Opcode::LLVMTrunc) && reading != Index::Subtracted { index.operand(0) } else { index };
+        let value = self.operand(index)?;
+        let mut conditions = Vec::new();
+        if lowest < least {
+            conditions.push((self.builder.number(least, value), value));
+        }
+        if highest > most {
+            conditions.push((value, self.builder.number(most, value)));
+        }
+        for (lower, upper) in conditions {
+            let holds = self.builder.compare(Comparison::SignedLessOrEqual, lower, upper);
+            self.note(Subject::Rule(Rule::NoPointerWrap), &[holds]);
+        }
+        Ok(())
+    }
+
+    /// `array` is the type of the member that `pointer` points to, if that is an array.
+    fn limited_to_member(&mut self, pointer: Value, address: Operand, array: Option<Type>) -> Operand {
+        // An array of one element at the end of a struct is an old way to write a flexible one.
+        let array = array.filter(|array| matches!(array.kind(), TypeKind::Array { length: 2.., .. }));
+        let Some(size) = array.filter(|_| self.tells_limits()).map(|array| self.unit.layout.size(array)) else {
+            return address;
+        };
+        if !pointer.is_constant() && self.is_only_indexed(pointer, size) {
+            return address;
+        }
+        let copy = self.builder.copy_of(address);
+        self.note(Subject::Mark(Mark::Member), &[copy, self.builder.number(size.into(), copy)]);
+        copy
+    }
+
+    /// Whether all that happens to a pointer to so many bytes is accesses that stay inside, or that clang checks.
+    fn is_only_indexed(&self, pointer: Value, size: u64) -> bool {
+        let layout = self.unit.layout;
+        pointer.users().all(|user| match user.opcode() {
+            Some(Opcode::LLVMLoad) => layout.size(user.ty()) <= size.next_power_of_two(),
+            Some(Opcode::LLVMStore) => {
+                user.operand(0) != pointer && layout.size(user.operand(0).ty()) <= size.next_power_of_two()
+            }
+            Some(Opcode::LLVMGetElementPtr) if user.operand_count() == 3 && user.operand(1).is_zero() => {
+                let whole = user.indexed_type();
+                layout.size(whole) <= size
+                    && match whole.kind() {
+                        TypeKind::Array { element, .. } => {
+                            self.has_bounds_checks() && self.is_only_indexed(user, layout.size(element))
+                        }
+                        _ => true,
+                    }
+            }
+            _ => self.is_from_sanitiser(user),
+        })
+    }
+
+    /// The pointer is used as one to a struct of this size.
+    pub fn note_record(&mut self, pointer: Value, size: u64) -> Lowered<()> {
+        if self.tells_limits() && !pointer.is_constant() && !pointer.is(Opcode::LLVMAlloca) {
+            let address = self.operand(pointer)?;
+            self.note(Subject::Mark(Mark::Record), &[address, self.builder.number(size.into(), address)]);
+        }
+        Ok(())
+    }
+
+    /// After a variable has been assigned.
+    pub fn note_record_in(&mut self, variable: ipsmp_ir::VariableId) {
+        if let (Some(&SourceType::Record { size, .. }), true) =
+            (self.builder.variable(variable).pointee.as_deref(), self.tells_limits())
+        {
+            self.note(
+                Subject::Mark(Mark::Record),
+                &[variable.into(), self.builder.number(size.into(), variable.into())],
+            );
+        }
+    }
+
+    /// The optimiser's addresses say nothing of the source's members, and the models' members are not the user's.
+    pub fn tells_limits(&self) -> bool {
+        self.covers(Hazard::BeyondLimits) && !self.is_optimised && !self.is_model()
+    }
+
+    fn is_model(&self) -> bool {
+        self.builder.location.file.is_some_and(|file| self.unit.files.table[file].is_runtime)
+    }
+
+    fn has_bounds_checks(&self) -> bool {
+        let checks = |instruction: Value| instruction.calls("__ubsan_handle_out_of_bounds");
+        *self.has_bounds_checks.get_or_init(|| self.function.instructions().any(checks))
+    }
+
+    /// Before an access that the compiler takes to be aligned so.
+    pub fn note_alignment(&mut self, pointer: Value, alignment: u64) -> Lowered<()> {
+        let is_object = pointer.is(Opcode::LLVMAlloca) || pointer.is_global_variable();
+        let is_sure = alignment <= 1 || is_object && pointer.alignment().is_some_and(|own| own >= alignment);
+        if self.covers(Hazard::Misalignment)
+            && !is_sure
+            && !self.is_model()
+            && !self.slot_variables.contains_key(&pointer)
+        {
+            let address = self.operand(pointer)?;
+            self.note(Subject::Alignment(alignment as u32), &[address]);
+        }
+        Ok(())
+    }
+}
+
+/// The sanitiser's check follows the address, and orders it with its base.
+fn index_reading(pointer: Value) -> Option<Index> {
+    if pointer.is_constant() || !is_pointer_check(pointer.block().terminator()) {
+        return None;
+    }
+    let mut reading = None;
+    for instruction in std::iter::successors(pointer.next(), |it| it.next()) {
+        instruction.attachment("nosanitize")?;
+        reading = match instruction.opcode()? {
+            Opcode::LLVMICmp if instruction.predicate() == Predicate::LLVMIntUGE => Some(Index::Added),
+            Opcode::LLVMICmp if instruction.predicate() == Predicate::LLVMIntULE => Some(Index::Subtracted),
+            Opcode::LLVMICmp if instruction.predicate() == Predicate::LLVMIntULT => Some(Index::Signed),
+            _ => reading,
+        };
+    }
+    reading
+}
+
+/// Of an integer that is read as signed, as far as its own instruction tells.
+fn range_of(value: Value) -> (i128, i128) {
+    let half = |value: Value| {
+        if let TypeKind::Integer(width @ ..128) = value.ty().kind() { 1 << (width - 1) } else { i128::MAX }
+    };
+    match value.opcode() {
+        None if let Some(constant) = value.bits() => (constant, constant),
+        Some(Opcode::LLVMZExt) => (0, 2 * half(value.operand(0)) - 1),
+        Some(Opcode::LLVMSExt | Opcode::LLVMTrunc) => (-half(value.operand(0)), half(value.operand(0)) - 1),
+        Some(Opcode::LLVMSub) if value.operand(0).is_zero() && !value.operand(1).is(Opcode::LLVMTrunc) => {
+            let (low, high) = range_of(value.operand(1));
+            if -low < half(value) { (-high, -low) } else { (-half(value), half(value) - 1) }
+        }
+        _ => (-half(value), half(value) - 1),
+    }
+}

@@ -1,0 +1,102 @@
+//! Locals that are declared `const`. LLVM does not know them, as their initialisers write to them.
+
+use ipsmp_ir::{Hazard, Mark, SourceType, Subject, Terminator};
+use rustc_hash::FxHashMap;
+
+use super::body::Body;
+use super::builder::Lowered;
+use super::scopes::{passes_on, uses_of};
+use crate::debug::is_constant;
+use crate::llvm::{Opcode, Value};
+
+/// What must happen before an instruction.
+#[derive(Clone, Copy)]
+pub enum Protection {
+    /// It writes to a scalar that has been initialised.
+    Breach,
+    /// It uses this local, whose initialiser is over.
+    Begins(Value),
+}
+
+impl Body<'_, '_> {
+    pub fn find_constants(&mut self) {
+        let declared = self.locals.at_address.iter().filter(|_| self.tells_limits());
+        let constants =
+            declared.filter_map(|(local, it)| Some((*local, it.base_type().filter(|ty| is_constant(*ty))?)));
+        let constants = Vec::from_iter(constants.filter(|it| it.0.is(Opcode::LLVMAlloca)));
+        if constants.is_empty() {
+            return;
+        }
+        let order: FxHashMap<Value, usize> = self.function.instructions().zip(0..).collect();
+        for (local, ty) in constants {
+            let mut users = Vec::from_iter(local.users());
+            users.sort_by_key(|user| order[user]);
+            let layout = self.unit.types.layout(ty);
+            if let Some(SourceType::Scalar { .. } | SourceType::Pointer { .. }) = layout.as_deref() {
+                // `-ftrivial-auto-var-init` annotates its own stores.
+                let is_write = |it: &&Value| {
+                    it.is(Opcode::LLVMStore) && it.operand(1) == local && it.attachment("annotation").is_none()
+                };
+                self.protections
+                    .extend(users.iter().filter(is_write).skip(1).map(|store| (*store, Protection::Breach)));
+            }
+            // A constructor and a `mutable` member may write to a constant of C++.
+            let may_be_class = layout.as_deref().is_none_or(has_record)
+                && self.unit.module.functions().any(|it| it.name().starts_with("_Z"));
+            if self.has_scope(local) && !may_be_class && !is_used_by_initialiser(local, &order) {
+                let finished = users.into_iter().filter(|user| is_use_of_value(local, *user));
+                self.protections.extend(finished.map(|user| (user, Protection::Begins(local))));
+            }
+        }
+    }
+
+    /// Before an instruction.
+    pub fn protect_constants(&mut self, instruction: Value) -> Lowered<()> {
+        for index in 0..self.protections.len() {
+            match self.protections[index] {
+                (user, _) if user != instruction => {}
+                (_, Protection::Breach) => {
+                    return Err(Terminator::Halt(Hazard::BeyondLimits, "writes to a constant".into()));
+                }
+                (_, Protection::Begins(local)) => {
+                    let address = self.operand(local)?;
+                    self.note(Subject::Mark(Mark::ReadOnly), &[address]);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn has_record(layout: &SourceType) -> bool {
+    match layout {
+        SourceType::Array { element, .. } => has_record(element),
+        other => matches!(other, SourceType::Record { .. }),
+    }
+}
+
+/// An initialiser's loop keeps its place in a phi.
+fn is_use_of_value(local: Value, user: Value) -> bool {
+    let is_step = user.is(Opcode::LLVMGetElementPtr);
+    let uses = if is_step { uses_of(user) } else { vec![(local, user)] };
+    uses.into_iter().any(|(pointer, user)| {
+        user.is(Opcode::LLVMLoad) && !is_update(user) || passes_on(pointer, user) && !user.is(Opcode::LLVMPHI)
+    })
+}
+
+/// A bit-field is initialised by a load, a mask and a store.
+fn is_update(load: Value) -> bool {
+    load.users().all(|user| user.is(Opcode::LLVMAnd))
+}
+
+/// As in `const struct node self = {&self}`: the address is passed on, and a direct write follows on the same line.
+fn is_used_by_initialiser(local: Value, order: &FxHashMap<Value, usize>) -> bool {
+    let (uses, line) = (uses_of(local), |instruction: Value| instruction.location().map(|it| it.place().1));
+    let writes =
+        Vec::from_iter(uses.iter().filter(|(pointer, user)| user.is(Opcode::LLVMStore) && user.operand(1) == *pointer));
+    let mut others = uses
+        .iter()
+        .filter(|(pointer, user)| passes_on(*pointer, *user) || user.is(Opcode::LLVMLoad) && !is_update(*user));
+    others
+        .any(|(_, other)| writes.iter().any(|(_, write)| order[write] >= order[other] && line(*write) <= line(*other)))
+}

@@ -1,0 +1,106 @@
+//! What a pointer may not do, though its object would allow it: leave the array member that it came from (C17 6.5.6p8),
+//! or write to what was declared constant (6.7.3p7).
+//!
+//! Such a pointer carries a *tag* of a few numbers. Most pointers never have one, and cost nothing.
+
+mod carry;
+mod stored;
+
+use ipsmp_ir::Comparison::{SignedLess, SignedLessOrEqual};
+use ipsmp_ir::{
+    Access, AccessKind, BinaryOperator, Expression, Hazard, Mark, ObjectProperty, Operand, Subject, Usage, View,
+};
+
+use super::pass::{CheckPass, Method, Requirement};
+use crate::builder::Builder;
+
+pub const MEMBER: CheckPass = CheckPass {
+    kind: "invalid-access",
+    hazard: Some(Hazard::BeyondLimits),
+    ..CheckPass::new(
+        "member",
+        "an access leaves the member that its pointer came from",
+        Method::Shadow(|program, failure| carry::rewrite(program, Limit::Member, failure)),
+    )
+};
+
+pub const READ_ONLY: CheckPass = CheckPass {
+    name: "read-only",
+    message: "something that is read-only is written",
+    method: Method::Shadow(|program, failure| carry::rewrite(program, Limit::ReadOnly, failure)),
+    ..MEMBER
+};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Limit {
+    /// The tag is the offsets of the member's start and end.
+    Member,
+    /// The tag is 1.
+    ReadOnly,
+}
+
+/// Numbers as wide as a pointer.
+type Tag = Vec<Operand>;
+
+impl Limit {
+    /// The tag that limits nothing.
+    fn none(self, width: u32) -> Tag {
+        let numbers = match self {
+            Self::Member => vec![i128::MIN >> (128 - width), i128::MAX >> (128 - width)],
+            Self::ReadOnly => vec![0],
+        };
+        numbers.into_iter().map(|number| Operand::constant(number, width)).collect()
+    }
+
+    fn starts_at(self) -> Mark {
+        match self {
+            Self::Member => Mark::Member,
+            Self::ReadOnly => Mark::ReadOnly,
+        }
+    }
+
+    fn restricts(self, access: &Access) -> bool {
+        access.kind == AccessKind::Write || access.kind == AccessKind::Read && self == Self::Member
+    }
+
+    /// The tag of a mark's first operand afterwards. `None` if it stays.
+    fn after_mark(self, out: &mut Builder, mark: Mark, operands: &[Operand], tag: &Tag) -> Option<Tag> {
+        match (self, mark) {
+            (Self::ReadOnly, Mark::ReadOnly) => Some(vec![out.constant_like(1, operands[0])]),
+            (Self::Member, Mark::Member) => {
+                let start = offset_of(out, operands[0]);
+                let end = out.binary(BinaryOperator::Add, start, operands[1]);
+
+                let (starts_early, ends_late) =
+                    (out.compare(SignedLess, start, tag[0]), out.compare(SignedLess, tag[1], end));
+                Some(vec![out.choose(starts_early, tag[0], start), out.choose(ends_late, tag[1], end)])
+            }
+            (Self::Member, Mark::Record) => {
+                let end = out.binary(BinaryOperator::Add, tag[0], operands[1]);
+                let fits = out.compare(SignedLessOrEqual, end, tag[1]);
+                let none = self.none(out.width(operands[0]));
+                Some(tag.iter().zip(none).map(|(own, none)| out.choose(fits, *own, none)).collect())
+            }
+            _ => None,
+        }
+    }
+
+    /// The access is known to lie in its object.
+    fn requirement(self, out: &mut Builder, usage: Usage, [pointer, size]: [Operand; 2], tag: &Tag) -> Requirement {
+        let is_empty = out.is_zero(size);
+        let (holds, subject) = match self {
+            Self::ReadOnly => (out.is_zero(tag[0]), Subject::ReadOnly),
+            Self::Member => {
+                let (offset, last) = (offset_of(out, pointer), out.binary(BinaryOperator::Subtract, tag[1], size));
+                let (has_started, has_room) =
+                    (out.compare(SignedLessOrEqual, tag[0], offset), out.compare(SignedLessOrEqual, offset, last));
+                (out.and(has_started, has_room), Subject::BeyondMember(usage))
+            }
+        };
+        Requirement::about(out.or(is_empty, holds), subject, &[&[pointer, size], &tag[..]].concat())
+    }
+}
+
+fn offset_of(out: &mut Builder, pointer: Operand) -> Operand {
+    out.compute(out.width(pointer), View::Signed, Expression::Object(ObjectProperty::Offset, pointer))
+}
