@@ -19,6 +19,8 @@ pub enum Hazard {
     Abort,
     /// No thread can go on.
     Deadlock,
+    /// Something that the program has opened is lost.
+    Leak,
 }
 
 impl Hazard {

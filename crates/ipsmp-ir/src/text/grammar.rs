@@ -157,6 +157,7 @@ syntax! {
         (Self::Trap) => ["trap"],
         (Self::Abort) => ["abort"],
         (Self::Deadlock) => ["deadlock"],
+        (Self::Leak) => ["leak"],
     }
     Failure {
         (Self::Assertion) => ["assertion"],

@@ -4,7 +4,7 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use ipsmp_ir::{
-    BackTranslation, BlockId, ControlFlow, Expression, Failure, Fidelity, Function, HeapProperty, Instruction,
+    BackTranslation, BlockId, ControlFlow, Expression, Failure, Fidelity, Function, Hazard, HeapProperty, Instruction,
     Location, Operand, Program, Replay, Statement, Storage, Subject, VariableId, View,
 };
 
@@ -14,6 +14,7 @@ use crate::graphs::cycles_of_blocks;
 
 pub const LOST: CheckPass = CheckPass {
     native_sanitiser: Some("address"),
+    hazard: Some(Hazard::Leak),
     ..CheckPass::new("leak", "the last pointer to a heap block is lost", Method::Rewrite(check_lost))
 };
 
