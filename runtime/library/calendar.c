@@ -1,5 +1,5 @@
 /* Dates. The time zone is unknown, so each field is approximated within the range that C gives it. */
-#include "model.h"
+#include "threads.h"
 
 struct tm {
   int second, minute, hour, day, month, year, weekday, day_of_year, is_summer;
@@ -20,6 +20,13 @@ static int within(int least, int most) {
   return least <= value && value <= most ? value : least;
 }
 
+static const char *name_of_zone(void) {
+  __ipsmp_inside();
+  static char zone[16];
+  __ipsmp_approximate_bytes("the name of a time zone", zone, sizeof zone - 1);
+  return zone;
+}
+
 static struct tm *break_down(long long time, struct tm *date) {
   if (time < -LAST_SECOND || time > LAST_SECOND) __ipsmp_unsupported("the date of a time whose year may not fit an `int`");
   date->second = within(0, 60), date->minute = within(0, 59), date->hour = within(0, 23);
@@ -28,10 +35,7 @@ static struct tm *break_down(long long time, struct tm *date) {
   date->year = within(time < 0 ? -(1 << 30) : 69, time < 1LL << 32 ? 206 : 1 << 30);
   date->is_summer = within(-1, 1);
 #ifdef __linux__
-  static char zone[16];
-  __ipsmp_forget(zone);
-  zone[sizeof zone - 1] = 0;
-  date->offset = __ipsmp_approximate("a field of a date"), date->zone = zone;
+  date->offset = __ipsmp_approximate("a field of a date"), date->zone = name_of_zone();
 #endif
   return date;
 }
@@ -42,6 +46,18 @@ MODEL struct tm *gmtime(const time_t *time) { return break_down(*time, &shared);
 MODEL struct tm *localtime(const time_t *time) { return break_down(*time, &shared); }
 MODEL struct tm *gmtime_r(const time_t *time, struct tm *date) { return break_down(*time, date); }
 MODEL struct tm *localtime_r(const time_t *time, struct tm *date) { return break_down(*time, date); }
+
+static time_t normalise_date(struct tm *date) {
+  __ipsmp_escapes(0, date->second, date->minute, date->hour, date->day, date->month, date->year);
+  __ipsmp_approximate_bytes("a date that `mktime` has normalised", date, sizeof *date);
+  __ipsmp_errno = __ipsmp_approximate("the library function `mktime`");
+  time_t time;
+  __ipsmp_approximate_bytes("the library function `mktime`", &time, sizeof time);
+  return time;
+}
+
+MODEL time_t mktime(struct tm *date) { return __ipsmp_escapes(0, date->is_summer), normalise_date(date); }
+MODEL time_t timegm(struct tm *date) { return normalise_date(date); }
 
 /* The text has 24 characters and a new line if the year has four digits, which in any time zone it has for these times. */
 static char *describe(long long time, char *text, struct tm *date) {
@@ -63,7 +79,7 @@ MODEL char *ctime_r(const time_t *time, char *text) { return describe(*time, tex
 MODEL size_t strftime(char *text, size_t size, const char *format, const struct tm *date) {
   __ipsmp_errno = __ipsmp_approximate("the library function `strftime`");
   if (!size) return 0;
-  __ipsmp_forget(text);
+  __ipsmp_approximate_bytes("the library function `strftime`", text, size);
   size_t length = __ipsmp_approximate_long("the library function `strftime`");
   if (!length || length >= size) return 0;
   text[length] = 0;

@@ -1,5 +1,5 @@
 /* Environment variables. Each may be unset or hold any string, and keeps that until the program changes it. */
-#include "model.h"
+#include "threads.h"
 
 enum { MOST_VARIABLES = 64 };
 
@@ -9,8 +9,11 @@ static struct {
 } variables[MOST_VARIABLES];
 
 static int variable_count;
+/* Stands for all variables in a race. Threads may read them at once, but a change is not safe among threads. */
+static char environment;
 
 static char *lasting_copy(const char *text) {
+  __ipsmp_inside();
   size_t size = length_of(text) + 1;
   return __builtin_memcpy(__ipsmp_allocate_for_ever(size), text, size);
 }
@@ -27,6 +30,7 @@ static int is_name(const char *name) {
 }
 
 static char *any_value(void) {
+  __ipsmp_inside();
   size_t length = __ipsmp_choose_long();
   /* Linux's limit on one string. */
   if (!__ipsmp_choose_int() || length >= 1 << 17) return 0;
@@ -37,6 +41,7 @@ static char *any_value(void) {
 
 /* A variable that has not been met yet starts as `first`. */
 static char **value_of(const char *name, char *first) {
+  __ipsmp_inside();
   for (int i = 0; i < variable_count; i++)
     if (is_same_name(variables[i].name, name)) return &variables[i].value;
   if (variable_count == MOST_VARIABLES) __ipsmp_unsupported("more than 64 environment variables");
@@ -45,33 +50,46 @@ static char **value_of(const char *name, char *first) {
   return &variables[variable_count++].value;
 }
 
-static char *look_up(const char *name) {
-  char *first = any_value();
-  if (!__ipsmp_is_summarised()) return is_name(name) ? *value_of(name, first) : 0;
-  /* Without the names, a result is new or one of those before. A program may compare two such pairs. */
-  static char *one, *other;
-  switch (__ipsmp_approximate("which environment variables are the same")) {
-  case 0: return one = first;
-  case 1: return other = first;
-  case 2: return one;
-  case 3: return other;
-  default: return first;
+/* In the clauses, a result is new or the one that this place holds. */
+static char *look_up(const char *name, char **earlier) {
+  __ipsmp_inside();
+  char *value = any_value();
+  if (!__ipsmp_is_summarised()) value = is_name(name) ? *value_of(name, value) : 0;
+  else if (__ipsmp_approximate("whether an environment variable has changed")) *earlier = value;
+  else value = *earlier;
+  TOUCH(&variable_count);
+  return value;
+}
+
+/* ipsmp calls this for `getenv`, with a place for each name, if all names are literals. */
+char *__ipsmp_look_up(const char *name, char **earlier) {
+  __ipsmp_reads(&environment, 1);
+  return __ipsmp_read_only(look_up(name, earlier));
+}
+
+static char *look_up_any(const char *name) {
+  static char *results[MOST_VARIABLES];
+  unsigned index = __ipsmp_is_summarised() ? __ipsmp_approximate("which environment variables are the same") : 0;
+  return __ipsmp_look_up(name, &results[index < MOST_VARIABLES ? index : 0]);
+}
+
+static int is_changed(const char *name, const char *value, int overwrites) {
+  __ipsmp_inside();
+  int is_valid = __ipsmp_is_summarised() ? __ipsmp_approximate("whether `setenv` fails") : is_name(name);
+  if (is_valid && !__ipsmp_is_summarised()) {
+    char **place = value_of(name, any_value());
+    if (overwrites || !*place) *place = value ? lasting_copy(value) : 0;
   }
+  TOUCH(&variable_count);
+  return is_valid;
 }
 
 static int change(const char *name, const char *value, int overwrites) {
-  if (__ipsmp_is_summarised()) {
-    if (!__ipsmp_approximate("whether `setenv` fails")) return 0;
-  } else if (is_name(name)) {
-    char **place = value_of(name, any_value());
-    if (overwrites || !*place) *place = value ? lasting_copy(value) : 0;
-    return 0;
-  }
-  __ipsmp_errno = INVALID;
-  return -1;
+  __ipsmp_writes(&environment, 1);
+  return is_changed(name, value, overwrites) ? 0 : -fail_with(INVALID);
 }
 
-MODEL char *getenv(const char *name) { return look_up(name); }
-MODEL char *secure_getenv(const char *name) { return look_up(name); }
+MODEL char *getenv(const char *name) { return look_up_any(name); }
+MODEL char *secure_getenv(const char *name) { return look_up_any(name); }
 MODEL int setenv(const char *name, const char *value, int overwrites) { return change(name, value, overwrites); }
 MODEL int unsetenv(const char *name) { return change(name, 0, 1); }

@@ -16,6 +16,14 @@ _Noreturn void __ipsmp_unsupported(const char *construct);
 _Noreturn void __ipsmp_undefined(const char *what);
 _Noreturn void __ipsmp_trap(const char *what);
 
+/* Whether the run follows C and POSIX, and not the rules of SV-COMP or of CBMC. These three are constants. */
+_Bool __ipsmp_is_strict(void);
+_Bool __ipsmp_checks_misuse(void);
+_Bool __ipsmp_checks_termination(void);
+
+/* A precondition that glibc does not need. Unless it is checked, the execution goes on. */
+#define REQUIRE(condition, what) (__ipsmp_checks_misuse() && !(condition) ? __ipsmp_undefined(what) : (void)0)
+
 /* The real function may use these bytes, though the model does not. Every check sees that as an access. */
 void __ipsmp_reads(const void *start, size_t count);
 void __ipsmp_writes(void *start, size_t count);
@@ -29,14 +37,17 @@ void __ipsmp_note_failure(void);
 /* The same pointer, through which nothing may be written. */
 void *__ipsmp_read_only(void *pointer);
 
-/* Zeroed blocks that can leak, and that only their own allocator may release. It must be a constant. */
+/* Zeroed blocks that can leak, and that only their own allocator may release. It must be a constant.
+ * Unless the run is strict, a stream or a directory lives for ever. */
 enum allocator { BY_MALLOC, BY_NEW, BY_NEW_ARRAY, BY_MMAP, BY_FOPEN, BY_POPEN, BY_OPENDIR };
 void *__ipsmp_allocate_as(enum allocator allocator, size_t size);
 void __ipsmp_release_as(enum allocator allocator, void *block);
+_Bool __ipsmp_may_be_from(enum allocator allocator, const void *block);
 
 /* Any value in a proof. No counterexample may depend on it, and the verdict then names the construct, a literal. */
 int __ipsmp_approximate(const char *construct);
 long __ipsmp_approximate_long(const char *construct);
+void __ipsmp_approximate_bytes(const char *construct, void *start, size_t count);
 
 /* Leaves unknown all of the object that it points into. */
 void __ipsmp_forget(void *object);
@@ -54,13 +65,18 @@ void __ipsmp_choose_bytes(void *start, size_t count);
 void *__ipsmp_allocate_for_ever(size_t size);
 /* The same, with contents that are inputs. */
 void *__ipsmp_choose_object(size_t size);
-/* Objects that never leak, and may be freed: unwritten, then zeroes and inputs that start on a page. */
+/* Objects that never leak, and may be freed: an unwritten one, then mappings of zeroes and of inputs. */
 void *__ipsmp_allocate_lent(size_t size);
 void *__ipsmp_allocate_pages(size_t size);
 void *__ipsmp_choose_pages(size_t size);
 /* `aligned_alloc`, even if the program has its own. */
 void *__ipsmp_allocate_aligned(size_t alignment, size_t size);
 size_t __ipsmp_object_size(const void *object);
+_Bool __ipsmp_overlap(const void *one, size_t size, const void *other, size_t other_size);
+_Bool __ipsmp_may_write(const void *start, size_t count);
+_Bool __ipsmp_is_alive(const void *object);
+/* Whether it is a variable that the program does not define, as a standard stream is. */
+_Bool __ipsmp_is_external(const void *object);
 
 /* ipsmp also writes to this for the functions that it lowers itself. Each thread has its own variables with this prefix. */
 int __ipsmp_errno;
@@ -71,13 +87,17 @@ enum { BAD_DESCRIPTOR = 9, NO_MEMORY = 12, INVALID = 22, OUT_OF_DOMAIN = 33, OUT
 /* No clock shows more. Linux's own ends after 2^34 seconds. */
 #define LAST_SECOND (1LL << 53)
 
-/* Whether this call fails, which sets `errno`. POSIX lets a function report errors beyond those that it lists. */
-static int may_fail(void) {
-  int error = __ipsmp_choose_int();
-  if (error < 1 || error > LAST_ERROR) return 0;
+/* Returns 1. */
+static int fail_with(int error) {
   __ipsmp_errno = error;
   __ipsmp_note_failure();
   return 1;
+}
+
+/* Whether this call fails, which sets `errno`. POSIX lets a function report errors beyond those that it lists. */
+static int may_fail(void) {
+  int error = __ipsmp_choose_int();
+  return error >= 1 && error <= LAST_ERROR && fail_with(error);
 }
 
 static int is_space(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }

@@ -3,6 +3,8 @@
 
 typedef __builtin_va_list list;
 
+#define INEXACT_TEXT "the text that `sprintf` makes of a float, a pointer or a wide character"
+
 struct sink {
   char *buffer;
   size_t size, length;
@@ -116,7 +118,7 @@ static int print(char *buffer, size_t size, const char *format, list given) {
       for (; *format; format++)
         if (*format == 'n' && !is_space(format[-1]) && !is_lower(format[-1])) __ipsmp_unsupported("a `%n` after a float");
       if (size) __ipsmp_forget(buffer);
-      return __ipsmp_approximate("the text that `sprintf` makes of a float, a pointer or a wide character");
+      return __ipsmp_approximate(INEXACT_TEXT);
     }
   }
   if (size) buffer[sink.length < size ? sink.length : size - 1] = 0;
@@ -138,10 +140,10 @@ MODEL int __ipsmp_sprintf(char *buffer, const char *format, ...) {
   return print(buffer, -1, format, rest);
 }
 
-/* Any text of `least` to `most` characters. A negative `least` allows an error, which leaves some start of the text. */
+/* Any text of `least` to `most` characters. One that is too long for an `int` is an error, which leaves some start of it. */
 int __ipsmp_summarise_print(char *buffer, size_t size, int least, int most) {
   int length = __ipsmp_approximate("the length of the text that `sprintf` makes");
-  if (length < least || length > most) length = most;
+  if ((length < least && (length >= 0 || most < __INT_MAX__)) || length > most) length = most;
   if (size) {
     size_t kept = length < 0 ? (unsigned)~length : length;
     if (kept >= size) kept = size - 1;
@@ -149,4 +151,12 @@ int __ipsmp_summarise_print(char *buffer, size_t size, int least, int most) {
     buffer[kept] = 0;
   }
   return length;
+}
+
+/* For a run with a format that has no exact model. It can go on only if the length makes no difference. */
+int __ipsmp_approximate_print(char *buffer, size_t size, int least, int most) {
+  size_t used = size <= most ? size : most + (size_t)1;
+  if (size == __PTRDIFF_MAX__ || !__ipsmp_may_write(buffer, used)) return __ipsmp_summarise_print(buffer, size, least, most);
+  __ipsmp_approximate_bytes(INEXACT_TEXT, buffer, used);
+  return __ipsmp_approximate(INEXACT_TEXT);
 }

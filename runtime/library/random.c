@@ -1,14 +1,23 @@
 /* The seeds of `rand` and its kin. A result is an input, unless a new seed may have made it a repeat. */
-#include "model.h"
+#include "threads.h"
 
 static int has_drawn, may_repeat;
 
-MODEL void srand(unsigned seed) { may_repeat = has_drawn; }
-MODEL void srandom(unsigned seed) { may_repeat = has_drawn; }
-MODEL void srand48(long seed) { may_repeat = has_drawn; }
+static void reseed(void) {
+  __ipsmp_inside();
+  may_repeat = has_drawn;
+  TOUCH(&has_drawn);
+}
+
+MODEL void srand(unsigned seed) { reseed(); }
+MODEL void srandom(unsigned seed) { reseed(); }
+MODEL void srand48(long seed) { reseed(); }
 
 /* ipsmp passes each result of `rand`, `random` and `lrand48` through this. */
 int __ipsmp_draw(int input) {
+  __ipsmp_inside();
   has_drawn = 1;
-  return may_repeat ? __ipsmp_approximate("a random number after a second seed") & __INT_MAX__ : input;
+  int result = may_repeat ? __ipsmp_approximate("a random number after a second seed") & __INT_MAX__ : input;
+  TOUCH(&has_drawn);
+  return result;
 }

@@ -87,7 +87,6 @@ static int scan(const char *text, const char *format, list given) {
       while (is_space(*at)) at++;
     if (!*at) return stored ? stored : -1;
     if (!width) width = letter == 'c' ? 1 : __INT_MAX__;
-    
     magnitude value = size == 8 ? -1ULL : -1UL;
     at = is_text ? scan_text(at, width, letter, &format, target, is_skipped) : scan_integer(at, width, letter, &value);
     if (!at) return stored;

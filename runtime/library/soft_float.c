@@ -186,6 +186,15 @@ magnitude __ipsmp_float_from_integer(int width, magnitude value, int is_signed) 
   return pack(&x, width);
 }
 
+/* Whether an integer type holds the whole part of a `long double`. It has no loop, so the clauses can have it too. */
+int __ipsmp_float_fits(magnitude low, unsigned high, int bits, int is_signed) {
+  enum { BIAS = 16383, SIGN = 0x8000 };
+  int exponent = (int)(high & (SIGN - 1)) - BIAS;
+  if (!(high & SIGN)) return exponent < bits - is_signed;
+  if (!is_signed) return exponent < 0;
+  return exponent < bits - 1 || (exponent == bits - 1 && low >> (64 - bits) == 1ULL << (bits - 1));
+}
+
 magnitude __ipsmp_float_to_integer(int width, magnitude low, unsigned high, int bits, int is_signed) {
   struct real x;
   unpack(&x, width, low, high);

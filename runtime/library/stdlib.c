@@ -56,9 +56,15 @@ MODEL int posix_memalign(void **result, size_t alignment, size_t size) {
   return 0;
 }
 
-/* Stable, as glibc's is. */
+/* C does not say which elements are compared, so each pair is, before an insertion sort. That is stable, as glibc's is. */
 MODEL void qsort(void *array, size_t count, size_t size, comparison *compare) {
   char *first = array, *held = __builtin_alloca(size);
+  if (__ipsmp_is_strict() && count > 1) {
+    __ipsmp_writes(array, count * size);
+    for (size_t one = 0; one < count; one++)
+      for (size_t other = 0; other < count; other++)
+        if (one != other) compare(first + one * size, first + other * size);
+  }
   for (size_t sorted = 1; sorted < count; sorted++) {
     for (char *at = first + sorted * size; at > first && compare(at - size, at) > 0; at -= size) {
       __builtin_memcpy(held, at, size);

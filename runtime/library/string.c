@@ -3,11 +3,20 @@
 
 typedef unsigned char byte;
 
+#define REQUIRE_APART(condition) REQUIRE(condition, "copies a string onto itself")
+
 /* Returns the end of the copy. */
 static char *copy_text(char *target, const char *source, size_t length) {
   __builtin_memcpy(target, source, length);
   target[length] = 0;
   return target + length;
+}
+
+/* The same with the source's own terminator, which is read too. */
+static char *copy_string(char *target, const char *source) {
+  size_t length = length_of(source);
+  REQUIRE_APART(!__ipsmp_overlap(target, length + 1, source, length + 1));
+  return copy_text(target, source, length);
 }
 
 static char *fill_copy(char *copy, const char *text, size_t length) {
@@ -16,6 +25,8 @@ static char *fill_copy(char *copy, const char *text, size_t length) {
 }
 
 static int compare_bytes(const byte *left, const byte *right, size_t size) {
+  /* The real function may go on past the first difference. */
+  if (__ipsmp_is_strict()) __ipsmp_reads(left, size), __ipsmp_reads(right, size);
   for (size_t i = 0; i < size; i++)
     if (left[i] != right[i]) return left[i] - right[i];
   return 0;
@@ -62,7 +73,7 @@ MODEL int strncmp(const char *left, const char *right, size_t most) { return com
 MODEL int strcasecmp(const char *left, const char *right) { return compare_text(left, right, __SIZE_MAX__, 1); }
 MODEL int strncasecmp(const char *left, const char *right, size_t most) { return compare_text(left, right, most, 1); }
 
-MODEL char *stpcpy(char *target, const char *source) { return copy_text(target, source, length_of(source)); }
+MODEL char *stpcpy(char *target, const char *source) { return copy_string(target, source); }
 MODEL char *strdup(const char *text) {
   size_t length = length_of(text);
   return fill_copy(__builtin_malloc(length + 1), text, length);
@@ -74,24 +85,28 @@ MODEL char *strndup(const char *text, size_t most) {
 }
 
 MODEL char *strcpy(char *target, const char *source) {
-  copy_text(target, source, length_of(source));
+  copy_string(target, source);
   return target;
 }
 
 MODEL char *strncpy(char *target, const char *source, size_t size) {
   size_t length = length_within(source, size);
+  REQUIRE_APART(!__ipsmp_overlap(target, size, source, length + (length < size)));
   __builtin_memcpy(target, source, length);
   __builtin_memset(target + length, 0, size - length);
   return target;
 }
 
 MODEL char *strcat(char *target, const char *source) {
-  copy_text(target + length_of(target), source, length_of(source));
+  copy_string(target + length_of(target), source);
   return target;
 }
 
 MODEL char *strncat(char *target, const char *source, size_t most) {
-  copy_text(target + length_of(target), source, length_within(source, most));
+  char *end = target + length_of(target);
+  size_t length = length_within(source, most);
+  REQUIRE_APART(!__ipsmp_overlap(end, length + 1, source, length + (length < most)));
+  copy_text(end, source, length);
   return target;
 }
 

@@ -81,6 +81,7 @@ const VARIABLES: &[&str] = &[
     "_ctype_",
     "_impure_ptr",
 ];
+pub const STANDARD_STREAMS: [&str; 3] = ["stdin", "stdout", "stderr"];
 const VARIABLE_PREFIXES: &[&str] = &["_IO_", "_ZT", "_ZSt", "_ZNSt"];
 
 /// Whether some library function has this name.
@@ -110,7 +111,35 @@ pub fn is_namesake(function: Value) -> bool {
 
 /// Whether the library gives this undefined variable its value.
 pub fn is_library_variable(name: &str) -> bool {
-    VARIABLES.contains(&name) || VARIABLE_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+    VARIABLES.contains(&name)
+        || STANDARD_STREAMS.contains(&name)
+        || VARIABLE_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
+}
+
+/// The library's own variables that a function sets.
+pub fn changed_variables(function: &str) -> &'static [&'static str] {
+    match function {
+        "lgamma" | "lgammaf" | "lgammal" | "gamma" | "gammaf" | "gammal" => &["signgam"],
+        "tzset" | "localtime" | "localtime_r" | "ctime" | "ctime_r" | "mktime" | "strftime" => {
+            &["timezone", "daylight", "tzname"]
+        }
+        "setenv" | "unsetenv" => &["environ", "__environ"],
+        "error" | "error_at_line" => &["error_message_count"],
+        _ => &[],
+    }
+}
+
+/// The standard stream that a function uses without being given it.
+pub fn implied_stream(function: &str) -> Option<&'static str> {
+    Some(match function {
+        "getchar" | "getchar_unlocked" | "scanf" => "stdin",
+        "printf" | "vprintf" | "wprintf" | "__printf_chk" | "puts" | "putchar" | "putchar_unlocked" | "putwchar" => {
+            "stdout"
+        }
+        "perror" | "warn" | "warnx" | "vwarn" | "vwarnx" | "err" | "errx" | "verr" | "verrx" | "error"
+        | "error_at_line" => "stderr",
+        _ => return None,
+    })
 }
 
 /// Whether the linker defines this name as a place in or between other objects.
@@ -144,30 +173,75 @@ impl Arguments {
     }
 }
 
-/// If the function is one that is approximated, the arguments that it may write through.
-pub fn written_arguments(name: &str) -> Option<Arguments> {
-    static LISTED: LazyLock<FxHashMap<&str, Arguments>> = LazyLock::new(|| {
-        let parse = |index: &str| match index.strip_suffix("..") {
-            Some(first) => first.parse().ok().map(Arguments::from),
-            None => index.parse().ok().map(Arguments::only),
-        };
-        let entries = words(include_str!("../../../runtime/library/approximated.txt"));
-        let entries = entries.map(|entry| entry.split_once(':').unwrap_or((entry, "")));
-        entries
-            .map(|(name, list)| (name, list.split(',').filter_map(parse).fold(Arguments::default(), Arguments::and)))
-            .collect()
-    });
-    LISTED.get(name).copied()
+/// An entry of `approximated.txt`.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub struct Approximation {
+    /// The arguments whose whole objects it may write.
+    pub written: Arguments,
+    pub outcome: Outcome,
 }
 
-/// What a function does with each of its first arguments, in the notation of `arguments.txt`.
-pub fn argument_uses(name: &str) -> Option<impl Iterator<Item = &'static str> + use<>> {
-    static LISTED: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
-        let entries = words(include_str!("../../../runtime/library/arguments.txt"));
-        entries.filter_map(|entry| entry.strip_suffix(')')?.split_once('(')).collect()
-    });
-    Some(LISTED.get(name)?.split(','))
+/// How a function reports a failure. `approximated.txt` describes each under its heading.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Outcome {
+    Status,
+    Number,
+    Negative,
+    Nonzero,
+    Short,
+    #[default]
+    None,
 }
+
+pub fn approximation(name: &str) -> Option<Approximation> {
+    APPROXIMATED.get(name).copied()
+}
+
+static APPROXIMATED: LazyLock<FxHashMap<&str, Approximation>> = LazyLock::new(|| {
+    let parse = |index: &str| match index.strip_suffix("..") {
+        Some(first) => first.parse().ok().map(Arguments::from),
+        None => index.parse().ok().map(Arguments::only),
+    };
+    let (mut functions, mut outcome) = (FxHashMap::default(), Outcome::None);
+    for word in words(include_str!("../../../runtime/library/approximated.txt")) {
+        match word {
+            "[status]" => outcome = Outcome::Status,
+            "[number]" => outcome = Outcome::Number,
+            "[negative]" => outcome = Outcome::Negative,
+            "[nonzero]" => outcome = Outcome::Nonzero,
+            "[short]" => outcome = Outcome::Short,
+            "[none]" => outcome = Outcome::None,
+            _ => {
+                let (name, list) = word.split_once(':').unwrap_or((word, ""));
+                let written = list.split(',').filter_map(parse).fold(Arguments::default(), Arguments::and);
+                functions.insert(name, Approximation { written, outcome });
+            }
+        }
+    }
+    functions
+});
+
+/// What a function does with one argument, in the notation of `arguments.txt`.
+#[derive(Clone, Copy)]
+pub struct ArgumentUse {
+    pub letter: char,
+    pub size: &'static str,
+    pub may_be_null: bool,
+}
+
+/// One for each of its first arguments.
+pub fn argument_uses(name: &str) -> impl Iterator<Item = ArgumentUse> + use<> {
+    let read = |text: &'static str| {
+        let mut letters = text.trim_end_matches('?').chars();
+        Some(ArgumentUse { letter: letters.next()?, size: letters.as_str(), may_be_null: text.ends_with('?') })
+    };
+    ARGUMENT_USES.get(name).copied().unwrap_or_default().split(',').filter_map(read)
+}
+
+static ARGUMENT_USES: LazyLock<FxHashMap<&str, &str>> = LazyLock::new(|| {
+    let entries = words(include_str!("../../../runtime/library/arguments.txt"));
+    entries.filter_map(|entry| entry.strip_suffix(')')?.split_once('(')).collect()
+});
 
 /// Each with its number of parameters, unless ISO C reserves the name.
 static DECLARED: LazyLock<FxHashMap<&str, Option<usize>>> = LazyLock::new(|| {
@@ -190,19 +264,18 @@ mod tests {
     use super::*;
 
     #[test]
-    fn every_approximated_function_is_declared_with_the_arguments_that_it_writes() {
-        for entry in words(include_str!("../../../runtime/library/approximated.txt")) {
-            let (name, list) = entry.split_once(':').unwrap_or((entry, ""));
+    fn every_listed_function_is_declared_with_the_arguments_that_it_uses() {
+        for name in APPROXIMATED.keys().chain(ARGUMENT_USES.keys()) {
             assert!(is_library_name(name), "{name}");
-            let fixed = list.split(',').filter_map(|index| index.parse::<usize>().ok());
             let count = DECLARED.get(name).copied().flatten();
-            assert!(fixed.max().zip(count).is_none_or(|(last, count)| last < count), "{entry}");
+            assert!(count.is_none_or(|count| argument_uses(name).count() <= count), "{name}");
+            assert!(argument_uses(name).all(|usage| "-sSfhdrxwu".contains(usage.letter)), "{name}");
         }
     }
 
     #[test]
     fn a_range_of_arguments_has_no_end() {
-        let written = written_arguments("sscanf").unwrap();
+        let written = approximation("ioctl").unwrap().written;
         assert_eq!([1, 2, 40].map(|index| written.contains(index)), [false, true, true]);
     }
 }

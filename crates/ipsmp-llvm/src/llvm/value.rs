@@ -141,7 +141,7 @@ impl Value {
         Self::new(unsafe { LLVMGetAggregateElement(self.0, index.try_into().ok()?) })
     }
 
-    /// The text of a constant global that holds a C string.
+    /// The text of a constant global that holds a C string, with its terminator.
     pub fn string(self) -> Option<String> {
         let contents = Some(self).filter(|global| global.is_read_only())?.initialiser()?;
         if contents.is_zero() {
@@ -154,7 +154,8 @@ impl Value {
         }
         let mut length = 0;
         let text = unsafe { bytes(LLVMGetAsString(contents.0, &mut length), length) };
-        Some(String::from_utf8_lossy(text.split(|byte| *byte == 0).next()?).into_owned())
+        let end = text.iter().position(|byte| *byte == 0)?;
+        Some(String::from_utf8_lossy(&text[..end]).into_owned())
     }
 
     pub fn is_read_only(self) -> bool {

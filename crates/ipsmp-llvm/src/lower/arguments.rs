@@ -1,60 +1,75 @@
-//! Shows the `memory` check what the library does with its arguments, where no model does.
+//! Shows the checks what the library does with its arguments, where no model does. `arguments.txt` lists that.
 
-use ipsmp_ir::{BinaryOperator, Comparison, Expression, Instruction, Operand, Terminator, Usage, View};
+use ipsmp_ir::{BinaryOperator, Hazard, Operand, Usage};
 
+use super::approximations::unmodelled;
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
-use super::formats::{Directive, directives, possible_strings};
+use super::pieces::scalar_of;
 use super::roles::{Library, Role, unversioned};
-use super::streams::scanned_scalar;
-use crate::catalogue::argument_uses;
-use crate::llvm::{TypeKind, Value};
+use super::strings::{WIDE_CHARACTER, is_sound_string};
+use crate::catalogue::{ArgumentUse, argument_uses, is_library_name};
+use crate::llvm::{AttributePlace, TypeKind, Value};
 
 impl Body<'_, '_> {
+    /// Comes before every call of a function that the program names.
     pub fn note_library_uses(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
-        let location = self.unit.files.of_function(callee);
-        let is_model = location.file.is_some_and(|file| self.unit.files.table[file].is_runtime);
-        if role == Role::Unknown || !callee.is_declaration() && !is_model {
+        let symbol = callee.name();
+        let name = unversioned(&symbol);
+        let is_model = !callee.is_declaration() && self.is_of_runtime(callee) && is_library_name(name);
+        if !callee.is_declaration() && !is_model {
+            return self.note_passed_on(call, callee);
+        }
+        if !is_model && !matches!(role, Role::Library(_) | Role::NextCharacter) || self.is_of_runtime(self.function) {
             return Ok(());
         }
-        let (name, arguments) = (callee.source_name(), call.arguments().collect::<Vec<_>>());
-        let name = unversioned(&name);
-        // Whether each argument is dealt with.
-        let mut is_known: Vec<_> =
-            arguments.iter().map(|it| it.ty().kind() != TypeKind::Pointer || it.is_zero()).collect();
-        for (index, usage) in argument_uses(name).into_iter().flatten().enumerate().take(arguments.len()) {
-            is_known[index] = self.note_listed_use(callee, &arguments, index, usage)?.is_some();
+        // The checks follow the operands of the others through what they are lowered to.
+        if !matches!(role, Role::Library(Library::Absolute | Library::Float(_) | Library::FillMemory)) {
+            self.note_escaping_arguments(call, 0)?;
         }
-        match role {
-            _ if is_model => return Ok(()),
-            Role::Library(Library::Print { format, to_buffer, .. }) if format < arguments.len() => {
-                let is_understood = self.note_printed(name, &arguments[format..])?.is_some();
-                is_known[format..].fill(is_understood);
-                is_known[0] &= !to_buffer;
-                if to_buffer && name.contains("snprintf") {
-                    is_known[0] = true;
-                    let (pointer, size) = (self.address(arguments[0])?, self.size_operand(arguments[1])?);
-                    let has_room = self.builder.compute(
-                        Expression::Allows { usage: Usage::Write, pointer, size },
-                        1,
-                        View::Boolean,
-                    );
-                    let lacks_room = self.negation(has_room);
-                    self.when(lacks_room, |body| body.leave_unchecked(name));
-                }
-            }
-            Role::Library(Library::Scan(format)) if format < arguments.len() => {
-                let is_understood = self.note_scanned(&arguments[format..])?.is_some();
-                is_known[format..].fill(is_understood);
-            }
-            Role::Library(Library::Approximated(_)) if name == "sscanf" && arguments.len() > 1 => {
-                let is_understood = self.note_scanned(&arguments[1..])?.is_some();
-                is_known[1..].fill(is_understood);
-            }
-            Role::Library(Library::Approximated(_)) => {}
-            _ => return Ok(()),
+        self.change_library_variables(name)?;
+        self.use_implied_stream(name)?;
+        let arguments: Vec<_> = call.arguments().collect();
+        let mut is_known =
+            Vec::from_iter(arguments.iter().map(|it| it.ty().kind() != TypeKind::Pointer || it.is_zero()));
+        for (index, usage) in argument_uses(name).take(arguments.len()).enumerate() {
+            is_known[index] = self.note_listed_use(call, index, usage)?;
         }
-        if is_known.contains(&false) { self.leave_unchecked(name) } else { Ok(()) }
+        let is_approximated = !is_model && matches!(role, Role::Library(Library::Approximated(_)));
+        if is_approximated && is_known.contains(&false) && self.unit.options.specification.checks_library_uses() {
+            self.leave_unchecked(&callee.source_name())?;
+        }
+        Ok(())
+    }
+
+    pub fn is_of_runtime(&mut self, function: Value) -> bool {
+        self.unit.files.of_function(function).file.is_some_and(|file| self.unit.files.table[file].is_runtime)
+    }
+
+    /// What the program gives to a function of its own that hands a `va_list` to `vprintf` or its kin.
+    fn note_passed_on(&mut self, call: Value, callee: Value) -> Lowered<()> {
+        let prints_list = |it: Value| matches!(it.called_function().map(|callee| callee.name().into_owned()), Some(name) if is_library_name(&name) && name.starts_with('v'));
+        if self.covers(Hazard::Uninitialised) && callee.contents_type().is_variadic() {
+            let callees = callee.instructions().filter_map(Value::called_function).chain([callee]);
+            if callees.flat_map(Value::instructions).any(prints_list) {
+                self.note_escaping_arguments(call, callee.parameters().count())?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A part of a struct that is passed by value may hold padding, and lacks the attribute.
+    pub fn note_escaping_arguments(&mut self, call: Value, first: usize) -> Lowered<()> {
+        for (index, argument) in call.arguments().enumerate().skip(first) {
+            if self.covers(Hazard::Uninitialised)
+                && scalar_of(self.unit.layout, argument.ty()).is_some()
+                && call.has_attribute(AttributePlace::Parameter(index), "noundef")
+            {
+                let value = self.operand(argument)?;
+                self.note_escape(&[value]);
+            }
+        }
+        Ok(())
     }
 
     /// There is no proof past this point, but a violation further on is still found.
@@ -65,160 +80,96 @@ impl Body<'_, '_> {
         Ok(())
     }
 
-    /// `None` if the size is not known.
-    fn note_listed_use(
-        &mut self,
-        callee: Value,
-        arguments: &[Value],
-        index: usize,
-        usage: &str,
-    ) -> Lowered<Option<()>> {
-        let (usage, may_be_null) = usage.strip_suffix('?').map_or((usage, false), |usage| (usage, true));
-        let (letter, size) = usage.split_at(1);
-        if letter == "-" || letter == "s" && arguments[index].string().is_some() {
-            return Ok(Some(()));
+    /// False if the size is not known.
+    fn note_listed_use(&mut self, call: Value, index: usize, usage: ArgumentUse) -> Lowered<bool> {
+        let (argument, is_checked) = (call.operand(index), self.unit.options.specification.checks_library_uses());
+        match usage.letter {
+            '-' => return Ok(true),
+            's' if is_sound_string(argument) => return Ok(true),
+            'd' => return self.use_descriptor(call, argument).map(|()| true),
+            'f' => {}
+            _ if !is_checked => return Ok(true),
+            _ => {}
         }
-        let pointer = self.address(arguments[index])?;
-        let size = match letter {
-            "r" | "w" => self.listed_size(callee, arguments, index, size)?,
-            _ => Some(self.builder.number(1, pointer)),
-        };
-        let Some(size) = size else { return Ok(None) };
-        let is_used = if may_be_null { self.builder.is_nonzero(pointer) } else { Operand::boolean(true) };
-        self.when(is_used, |body| {
-            match letter {
-                "s" => body.read_string(pointer, None),
-                "w" => body.note_use(Usage::Write, pointer, size),
-                _ => body.note_use(Usage::Read, pointer, size),
+        let Some(size) = self.listed_size(call, index, usage.size)? else { return Ok(false) };
+        self.unless_null(argument, usage.may_be_null, |body, pointer| {
+            match usage.letter {
+                's' => _ = body.read_string(pointer, 8, None),
+                'S' => _ = body.read_string(pointer, WIDE_CHARACTER, None),
+                'f' => body.use_stream(call, pointer)?,
+                'h' => body.use_handle(pointer, "directory"),
+                'r' => body.note_use(Usage::Read, pointer, size),
+                'x' | 'u' => body.note_output(pointer, size),
+                _ => {}
+            }
+            if matches!(usage.letter, 'w' | 'u') {
+                body.note_use(Usage::Write, pointer, size);
             }
             Ok(())
-        });
-        Ok(Some(()))
+        })?;
+        Ok(true)
     }
 
-    fn listed_size(
+    /// What an approximated function writes where it succeeds.
+    pub fn write_listed_ranges(&mut self, call: Value, name: &str) -> Lowered<()> {
+        let symbol = call.called().name().into_owned();
+        for (index, usage) in argument_uses(&symbol).take(call.arguments().len()).enumerate() {
+            if !matches!(usage.letter, 'w' | 'u') {
+                continue;
+            }
+            // Without checks, a whole object costs less than a range.
+            match self.listed_size(call, index, usage.size)? {
+                Some(size) if self.unit.options.specification.checks_library_uses() => {
+                    self.unless_null(call.operand(index), usage.may_be_null, |body, pointer| {
+                        body.approximate_range(pointer, size, &unmodelled(name));
+                        Ok(())
+                    })?
+                }
+                _ => self.forget_arguments(call, name, crate::catalogue::Arguments::only(index))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn unless_null(
         &mut self,
-        callee: Value,
-        arguments: &[Value],
-        index: usize,
-        text: &str,
-    ) -> Lowered<Option<Operand>> {
-        let width = self.pointer_width();
-        if text == "o" {
-            let declared = callee.subprogram().and_then(|function| *function.signature().get(index + 1)?);
-            let pointee = declared.and_then(|ty| self.unit.types.target(ty)).and_then(|ty| self.unit.types.layout(ty));
-            return Ok(pointee.and_then(|layout| layout.size()).map(|size| Operand::constant(size.into(), width)));
+        argument: Value,
+        may_be_null: bool,
+        mut then: impl FnMut(&mut Self, Operand) -> Lowered<()>,
+    ) -> Lowered<()> {
+        let pointer = self.address(argument)?;
+        if !may_be_null {
+            return then(self, pointer);
         }
-        if let Some(number) = text.strip_prefix('=') {
-            return Ok(number.parse().ok().map(|size| Operand::constant(size, width)));
+        if !argument.is_zero() {
+            let is_used = self.builder.is_nonzero(pointer);
+            self.when(is_used, |body| then(body, pointer));
         }
-        let mut product = None;
-        for factor in text.split('*') {
-            let Some(argument) = factor.parse().ok().and_then(|index: usize| arguments.get(index)) else {
-                return Ok(None);
+        Ok(())
+    }
+
+    /// The product of the factors in `text`, which is 1 if there are none.
+    fn listed_size(&mut self, call: Value, index: usize, text: &str) -> Lowered<Option<Operand>> {
+        let (width, mut product) = (self.pointer_width(), None);
+        for factor in text.split_terminator('*') {
+            let factor = match (factor, factor.strip_prefix('=')) {
+                ("o", _) => self.pointee_size(call, index).map(|size| Operand::constant(size.into(), width)),
+                (_, Some(number)) => number.parse().ok().map(|size| Operand::constant(size, width)),
+                _ => {
+                    let argument = factor.parse().ok().and_then(|index| call.arguments().nth(index));
+                    argument.map(|argument| self.size_operand(argument)).transpose()?
+                }
             };
-            let factor = self.size_operand(*argument)?;
+            let Some(factor) = factor else { return Ok(None) };
             product =
                 Some(product.map_or(factor, |so_far| self.builder.binary(BinaryOperator::Multiply, so_far, factor)));
         }
-        Ok(product)
+        Ok(product.or(Some(Operand::constant(1, width))))
     }
 
-    /// `arguments` start with the format. `None` if that is not known, or has what we do not follow.
-    pub fn note_printed(&mut self, function: &str, arguments: &[Value]) -> Lowered<Option<()>> {
-        let Some(formats) = possible_strings(arguments[0]).filter(|_| !function.contains("wprintf")) else {
-            let format = self.address(arguments[0])?;
-            self.read_string(format, None);
-            return Ok(None);
-        };
-        let conversions = |format| {
-            let conversion = |directive| {
-                if let Directive::Conversion(modifiers, letter) = directive { Some((modifiers, letter)) } else { None }
-            };
-            directives(format).into_iter().filter_map(conversion)
-        };
-        let takes_list = function.trim_start_matches('_').starts_with('v');
-        let ([format], false) = (&formats[..], takes_list) else {
-            let follows_pointers = formats.iter().flat_map(|format| conversions(format)).any(|it| "sSn".contains(it.1));
-            return Ok((!follows_pointers).then_some(()));
-        };
-        let mut rest = arguments[1..].iter().copied();
-        for (modifiers, letter) in conversions(format).filter(|conversion| conversion.1 != 'm') {
-            let stars: Vec<_> = rest.by_ref().take(modifiers.matches('*').count()).collect();
-            let argument = match rest.next() {
-                _ if modifiers.contains('$') || "Sn".contains(letter) || letter == 's' && modifiers.contains('l') => {
-                    return Ok(None);
-                }
-                None => return Ok(None),
-                Some(argument) => argument,
-            };
-            if letter == 's' && argument.string().is_none() {
-                // A negative precision is none, and is as good as none when it is read as a size.
-                let most = match (modifiers.split_once('.'), stars.last()) {
-                    (Some((_, "*")), Some(precision)) => {
-                        let precision = self.operand(*precision)?;
-                        Some(self.builder.resize(precision, self.pointer_width(), View::Signed))
-                    }
-                    (Some((_, digits)), _) => {
-                        Some(Operand::constant(digits.parse().unwrap_or(0), self.pointer_width()))
-                    }
-                    (None, _) => None,
-                };
-                let text = self.address(argument)?;
-                self.read_string(text, most);
-            }
-        }
-        Ok(Some(()))
-    }
-
-    /// Like [`Self::note_printed`]. A string is checked only if its field has a width.
-    fn note_scanned(&mut self, arguments: &[Value]) -> Lowered<Option<()>> {
-        let Some(format) = arguments[0].string() else { return Ok(None) };
-        let mut rest = arguments[1..].iter();
-        for directive in directives(&format) {
-            let Directive::Conversion(modifiers, letter) = directive else { continue };
-            if modifiers.starts_with('*') && letter != '[' {
-                continue;
-            }
-            let size = match (letter, modifiers.parse::<u32>()) {
-                ('s', Ok(width)) => width.checked_add(1),
-                ('c', Ok(width)) => Some(width),
-                _ => scanned_scalar(modifiers.trim_start_matches(char::is_numeric), letter, self.pointer_width())
-                    .map(|it| it.width / 8),
-            };
-            let Some((size, target)) = size.zip(rest.next()) else { return Ok(None) };
-            let pointer = self.address(*target)?;
-            self.note_use(Usage::Write, pointer, self.builder.number(size.into(), pointer));
-        }
-        Ok(Some(()))
-    }
-
-    /// Reads up to the terminator, or `most` bytes.
-    fn read_string(&mut self, text: Operand, most: Option<Operand>) {
-        let (width, builder) = (self.pointer_width(), &mut self.builder);
-        let length = builder.temporary(width, View::Unsigned);
-        let [head, read, next, after] = [(); 4].map(|()| builder.add_block());
-        builder.assign(length, Operand::constant(0, width));
-        builder.terminate(Terminator::Jump(head));
-        builder.enter(head);
-        let goes_on =
-            most.map_or(Operand::boolean(true), |most| builder.compare(Comparison::UnsignedLess, length.into(), most));
-        builder.terminate(Terminator::Branch { condition: goes_on, then: read, otherwise: after });
-        builder.enter(read);
-        let address = builder.compute(
-            Expression::Offset { base: text, bytes: 0, indices: vec![(length.into(), 1)] },
-            width,
-            View::Pointer,
-        );
-        let target = builder.temporary(8, View::Signed);
-        builder.push(Instruction::Load { target, address });
-        let condition = builder.is_nonzero(target.into());
-        builder.terminate(Terminator::Branch { condition, then: next, otherwise: after });
-        builder.enter(next);
-        let longer = builder.binary_with(BinaryOperator::Add, length.into(), 1);
-        builder.assign(length, longer);
-        builder.terminate(Terminator::Jump(head));
-        builder.enter(after);
-        self.own_loop_heads.push(head);
+    fn pointee_size(&mut self, call: Value, index: usize) -> Option<u64> {
+        let declared = (*call.called().subprogram()?.signature().get(index + 1)?)?;
+        let pointee = self.unit.types.target(declared)?;
+        self.unit.types.layout(pointee)?.size()
     }
 }

@@ -31,6 +31,7 @@ impl Body<'_, '_> {
             return self.ask_contract_hole(call, callee);
         }
         if is_standard_stream(call) {
+            self.note_insertion(call)?;
             let stream = self.operand(call.operand(0))?;
             return self.define(call, &[stream]);
         }
@@ -50,13 +51,9 @@ impl Body<'_, '_> {
         {
             return self.call_directly(call, replacement);
         }
-        self.call_with_format(call, callee, role).unwrap_or_else(|| self.call_declared(call, callee, role))
-    }
-
-    /// Calls the function that the program names.
-    pub fn call_declared(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
-        if self.unit.options.specification.checks_library_uses() {
-            self.note_library_uses(call, callee, role)?;
+        self.note_library_uses(call, callee, role)?;
+        if self.is_literal_look_up(callee) {
+            return self.look_up_literal(call);
         }
         let is_specification = matches!(role, Role::Assume | Role::Assert) && self.takes_predicate(call);
         if callee.is_declaration() || is_specification || role == Role::Marker {

@@ -1,165 +1,232 @@
-//! The format strings of `printf` and `scanf`.
+//! The syntax of the format strings of `printf` and `scanf`.
 
-use crate::llvm::{Opcode, TypeKind, Value};
-
-/// How many values are followed back from a format to the strings that it may be.
-const MOST_SOURCES: usize = 512;
+#[derive(Clone, Copy, PartialEq)]
+pub enum Family {
+    Print,
+    Scan,
+}
 
 /// A part of a format.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Directive<'a> {
     Space,
     /// Any other character that stands for itself.
-    Literal,
-    /// Its flags, widths and length, and its letter.
-    Conversion(&'a str, char),
+    Literal(char),
+    Conversion(Conversion<'a>),
 }
 
-pub fn directives(mut format: &str) -> Vec<Directive<'_>> {
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Conversion<'a> {
+    /// All of it, from the percent sign on.
+    pub text: &'a str,
+    /// Of its argument, from 0, if it names one as `%2$d` does.
+    pub position: Option<usize>,
+    pub flags: &'a str,
+    pub width: Count,
+    pub precision: Count,
+    /// Such as `hh`.
+    pub length: &'a str,
+    /// A null character if the format ends too early.
+    pub letter: char,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Count {
+    #[default]
+    Absent,
+    Fixed(u32),
+    /// An argument gives it.
+    Star,
+}
+
+/// The type of a value, as far as it matters to a format. Signs do not.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Kind {
+    Integer(u32),
+    Float(u32),
+    Pointer,
+}
+
+/// The width of x87's `long double`.
+pub const LONG_DOUBLE: u32 = 80;
+
+/// Why a call's arguments are not known to suit its format.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Objection {
+    /// With the message of the violation.
+    Undefined(String),
+    NotFollowed,
+}
+
+pub fn directives(mut format: &str, family: Family) -> Vec<Directive<'_>> {
     let mut directives = Vec::new();
     while let Some(first) = format.chars().next() {
-        format = &format[first.len_utf8()..];
         if first != '%' {
-            directives.push(if first.is_ascii_whitespace() || first == '\x0b' {
-                Directive::Space
-            } else {
-                Directive::Literal
-            });
+            format = &format[first.len_utf8()..];
+            let is_space = first.is_ascii_whitespace() || first == '\x0b';
+            directives.push(if is_space { Directive::Space } else { Directive::Literal(first) });
             continue;
         }
-        let end = format.find(|letter| !"0123456789$*.#-+ 'IhlLqjzZt".contains(letter)).unwrap_or(format.len());
-        let (modifiers, letter) = (&format[..end], format[end..].chars().next().unwrap_or('%'));
-        directives.push(if letter == '%' { Directive::Literal } else { Directive::Conversion(modifiers, letter) });
-        format = format.get(end + letter.len_utf8()..).unwrap_or_default();
+        let conversion = Conversion::read(format, family);
+        format = &format[conversion.text.len()..];
+        directives.push(if conversion.letter == '%' {
+            Directive::Literal('%')
+        } else {
+            Directive::Conversion(conversion)
+        });
     }
     directives
 }
 
-/// Whether a format for `printf` may have a `%n`, which writes through its argument.
-pub fn may_store_count(format: Value) -> bool {
-    let stores = |text: &String| directives(text).iter().any(|part| matches!(part, Directive::Conversion(_, 'n')));
-    possible_strings(format).is_none_or(|strings| strings.iter().any(stores))
-}
-
-/// False where a format is known to have a conversion that `print.c` or `scan.c` lacks.
-pub fn has_exact_model(format: Value) -> bool {
-    let is_lacking = |directive: &Directive| match *directive {
-        Directive::Conversion(modifiers, letter) => {
-            !"diouxXcsn[".contains(letter)
-                || modifiers.contains(['$', 'I', 'L', 'q', 'Z'])
-                || "cs[".contains(letter) && modifiers.contains('l')
-        }
-        _ => false,
-    };
-    possible_strings(format).is_none_or(|strings| !strings.iter().any(|text| directives(text).iter().any(is_lacking)))
-}
-
-/// The least and the greatest result of `printf`, as far as constants tell.
-pub fn printed_lengths(format: Value, arguments: &[Value], pointer_width: u32) -> (i32, i32) {
-    let Some(text) = format.string() else { return (i32::MIN, i32::MAX) };
-    let (mut least, mut most, mut rest) = (0_i32, 0_i32, arguments.iter());
-    for directive in directives(&text) {
-        let Directive::Conversion(modifiers, letter) = directive else {
-            (least, most) = (least + 1, most.saturating_add(1));
-            continue;
-        };
-        let argument = rest.nth(modifiers.matches('*').count());
-        let number = |digits: &str| digits.trim_matches(|it: char| !it.is_ascii_digit()).parse::<i32>().unwrap_or(0);
-        let (width, precision) =
-            modifiers.split_once('.').map_or((number(modifiers), None), |(a, b)| (number(a), Some(number(b))));
-        let is_long = modifiers.contains("ll")
-            || modifiers.contains('j')
-            || pointer_width == 64 && modifiers.contains(['l', 'z', 't']);
-        let promoted = argument.filter(|it| it.is(Opcode::LLVMZExt)).map(|it| it.operand(0).ty().kind());
-        let bits = match promoted {
-            Some(TypeKind::Integer(bits)) if !modifiers.contains('h') => bits as i32,
-            _ => {
-                if is_long {
-                    64
-                } else {
-                    32
-                }
-            }
-        };
-        let longest = match letter {
-            _ if modifiers.contains('*') => i32::MAX,
-            'c' => 1,
-            'n' => 0,
-            's' => argument
-                .and_then(|it| it.string())
-                .map_or(i32::MAX, |it| it.len() as i32)
-                .min(precision.unwrap_or(i32::MAX)),
-            _ => {
-                let digits = match letter {
-                    'x' | 'X' => (bits + 3) / 4,
-                    'o' => (bits + 2) / 3,
-                    _ => (f64::from(bits) * 2_f64.log10()).ceil() as i32,
-                };
-                let has_sign = "di".contains(letter) && (bits >= 32 || modifiers.contains(['+', ' ']));
-                digits
-                    .max(precision.unwrap_or(0))
-                    .saturating_add(i32::from(has_sign) + 2 * i32::from(modifiers.contains('#')))
-            }
-        };
-        least = least.saturating_add(if modifiers.contains('*') || letter == 'n' { 0 } else { width });
-        most = most.saturating_add(longest.max(width));
-    }
-    // A text of more than `INT_MAX` characters is an error. Each character that is not ASCII has several bytes.
-    if most == i32::MAX || !text.is_ascii() { (i32::MIN, i32::MAX) } else { (least, most) }
-}
-
-/// The constant strings that a pointer may be, if it is sure to be one of them or null.
-pub fn possible_strings(pointer: Value) -> Option<Vec<String>> {
-    let (mut seen, mut strings) = (vec![pointer.resolved()], Vec::new());
-    for next in 0..MOST_SOURCES {
-        let Some(&value) = seen.get(next) else { return Some(strings) };
-        if let Some(text) = value.string() {
-            strings.push(text);
-            continue;
-        }
-        for source in sources_of(value)?.into_iter().map(Value::resolved) {
-            seen.extend((!seen.contains(&source)).then_some(source));
-        }
-    }
-    None
-}
-
-/// The values of which this one is a copy, if all can be seen.
-fn sources_of(value: Value) -> Option<Vec<Value>> {
-    if let Some(function) = value.owner() {
-        let index = function.parameters().position(|parameter| parameter == value)?;
-        let passed = |call: Value| {
-            let is_only_called =
-                call.called_function() == Some(function) && call.arguments().all(|other| other != function);
-            call.arguments().nth(index).filter(|_| is_only_called)
-        };
-        return function.users().map(|user| user.is_call().then(|| passed(user))?).collect();
-    }
-    match value.opcode() {
-        None if value.is_constant() && value.is_zero() => Some(Vec::new()),
-        Some(Opcode::LLVMSelect) => Some(vec![value.operand(1), value.operand(2)]),
-        Some(Opcode::LLVMPHI) => Some(value.incoming().map(|(_, source)| source).collect()),
-        Some(Opcode::LLVMLoad) => {
-            let variable = value.operand(0);
-            let initial = match variable.is_global_variable() {
-                true => Some(variable.initialiser()?),
-                false => variable.is(Opcode::LLVMAlloca).then_some(None)?,
-            };
-            let stored =
-                |user: Value| (user.is(Opcode::LLVMStore) && user.operand(0) != variable).then(|| user.operand(0));
-            variable.users().filter(|user| !user.is(Opcode::LLVMLoad)).map(stored).chain(initial.map(Some)).collect()
-        }
+pub fn conversions(format: &str, family: Family) -> impl Iterator<Item = Conversion<'_>> {
+    directives(format, family).into_iter().filter_map(|directive| match directive {
+        Directive::Conversion(conversion) => Some(conversion),
         _ => None,
+    })
+}
+
+impl<'a> Conversion<'a> {
+    /// `format` starts with its percent sign.
+    fn read(format: &'a str, family: Family) -> Self {
+        let (mut rest, mut conversion) = (&format[1..], Self::default());
+        if let Some((digits, after)) = rest.split_once('$')
+            && let Ok(position @ 1..) = digits.parse::<usize>()
+        {
+            (conversion.position, rest) = (Some(position - 1), after);
+        }
+        conversion.flags = take(&mut rest, if family == Family::Print { "-+ #0'I" } else { "*'I" });
+        conversion.width = Count::read(&mut rest);
+        if let Some(after) = rest.strip_prefix('.').filter(|_| family == Family::Print) {
+            rest = after;
+            conversion.precision = match Count::read(&mut rest) {
+                Count::Absent => Count::Fixed(0),
+                given => given,
+            };
+        }
+        conversion.length = take(&mut rest, if family == Family::Print { "hlLqjzZt" } else { "hlLqjzZtm" });
+        if let Some(letter) = rest.chars().next() {
+            (conversion.letter, rest) = (letter, &rest[letter.len_utf8()..]);
+        }
+        if conversion.letter == '[' && family == Family::Scan {
+            let set = rest.strip_prefix('^').unwrap_or(rest);
+            match set.strip_prefix(']').unwrap_or(set).split_once(']') {
+                Some((_, after)) => rest = after,
+                None => (conversion.letter, rest) = ('\0', ""),
+            }
+        }
+        conversion.text = &format[..format.len() - rest.len()];
+        conversion
     }
+
+    /// Of the number or the pointer that it stands for, before any promotion. For `%n`, of what it stores.
+    pub fn kind(&self, family: Family, pointer_width: u32) -> Result<Kind, Objection> {
+        Ok(match (self.letter, self.length) {
+            ('d' | 'i' | 'o' | 'u' | 'x' | 'X' | 'b' | 'B' | 'n', length) => Kind::Integer(match length {
+                "hh" => 8,
+                "h" => 16,
+                "" => 32,
+                "l" | "z" | "Z" | "t" => pointer_width,
+                "ll" | "j" | "q" | "L" => 64,
+                _ => return Err(self.invalid()),
+            }),
+            ('a' | 'A' | 'e' | 'E' | 'f' | 'F' | 'g' | 'G', length) => Kind::Float(match length {
+                "" if family == Family::Scan => 32,
+                "" | "l" => 64,
+                "L" | "ll" | "q" => LONG_DOUBLE,
+                _ => return Err(self.invalid()),
+            }),
+            ('p', "") => Kind::Pointer,
+            ('c' | 's', "") => Kind::Integer(8),
+            ('c' | 's', "l") | ('C' | 'S', "") => Kind::Integer(32),
+            ('[', "") if family == Family::Scan => Kind::Integer(8),
+            ('[', "l") if family == Family::Scan => Kind::Integer(32),
+            // A block that `scanf` allocates, a width by position, and C23's further lengths.
+            (_, length) if length.contains('m') => return Err(Objection::NotFollowed),
+            ('0'..='9' | 'w' | 'H' | 'D', _) => return Err(Objection::NotFollowed),
+            _ => return Err(self.invalid()),
+        })
+    }
+
+    pub fn is_string(&self) -> bool {
+        matches!(self.letter, 's' | 'S' | '[')
+    }
+
+    /// False for one that `print.c` or `scan.c` lacks.
+    pub fn has_exact_model(&self) -> bool {
+        let is_text = "cs[".contains(self.letter);
+        self.position.is_none()
+            && !self.flags.contains('I')
+            && if is_text { self.length.is_empty() } else { "diouxXn".contains(self.letter) }
+            && !self.length.contains(['L', 'q', 'Z', 'm'])
+    }
+
+    fn invalid(&self) -> Objection {
+        Objection::Undefined(format!("uses a format with the invalid conversion `{}`", self.text))
+    }
+
+    pub fn lacks_argument(&self) -> Objection {
+        Objection::Undefined(format!("gives a format no argument for `{}`", self.text))
+    }
+
+    pub fn mismatch(&self, given: &str, wanted: &str) -> Objection {
+        Objection::Undefined(format!("gives `{}` {given}, and not {wanted}", self.text))
+    }
+}
+
+impl Count {
+    fn read(rest: &mut &str) -> Self {
+        if let Some(after) = rest.strip_prefix('*') {
+            *rest = after;
+            return Self::Star;
+        }
+        match take(rest, "0123456789") {
+            "" => Self::Absent,
+            digits => Self::Fixed(digits.parse().unwrap_or(u32::MAX)),
+        }
+    }
+}
+
+impl Kind {
+    pub fn description(self) -> String {
+        match self {
+            Self::Integer(bits) => format!("an integer of {bits} bits"),
+            Self::Float(32) => "a `float`".to_owned(),
+            Self::Float(64) => "a `double`".to_owned(),
+            Self::Float(_) => "a `long double`".to_owned(),
+            Self::Pointer => "a pointer".to_owned(),
+        }
+    }
+}
+
+/// Takes the longest start that has only these characters.
+fn take<'a>(rest: &mut &'a str, characters: &str) -> &'a str {
+    let (start, after) = rest.split_at(rest.find(|it| !characters.contains(it)).unwrap_or(rest.len()));
+    *rest = after;
+    start
 }
 
 #[cfg(test)]
 mod tests {
-    use super::Directive::{Conversion, Literal, Space};
-    use super::directives;
+    use super::*;
+
+    fn letters(format: &str, family: Family) -> String {
+        conversions(format, family).map(|conversion| conversion.letter).collect()
+    }
 
     #[test]
     fn a_doubled_percent_sign_starts_no_conversion() {
-        assert_eq!(directives("%%n %%%1$hhn%"), [Literal, Literal, Space, Literal, Conversion("1$hh", 'n'), Literal]);
+        assert_eq!(letters("%%n %%%1$hhn%", Family::Print), "n\0");
+    }
+
+    #[test]
+    fn flags_come_in_any_order() {
+        for format in ["%0+20d", "%+020d", "%0#-20.3x"] {
+            assert_eq!(Conversion::read(format, Family::Print).width, Count::Fixed(20), "{format}");
+        }
+    }
+
+    #[test]
+    fn a_set_may_hold_a_bracket_and_a_percent_sign() {
+        assert_eq!(letters("%*7[^]%d]%s%[a", Family::Scan), "[s\0");
     }
 }

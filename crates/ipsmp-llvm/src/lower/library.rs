@@ -1,17 +1,16 @@
 //! The library functions that are lowered directly. The rest have models in `runtime/library`.
 
 use ipsmp_ir::{
-    Expression, FloatOperator, Fresh, Hazard, InputKind, Instruction, ObjectSource, Operand, Overflow, Scalar, Storage,
-    Terminator, View,
+    Allocator, Expression, FloatOperator, Fresh, Hazard, InputKind, Instruction, ObjectSource, Operand, Overflow,
+    Storage, Terminator, View,
 };
 
 use super::body::Body;
 use super::builder::{Lowered, trap, unsupported};
+use super::descriptors::{End, check_open_files};
 use super::floats::{LESS, float_comparison, require_float};
-use super::formats::may_store_count;
 use super::roles::{Contents, Ending, Library, unversioned};
 use super::start_up::run_exit_handlers;
-use crate::catalogue::Arguments;
 use crate::llvm::{TypeKind, Value};
 
 /// Linux's `EDOM`.
@@ -27,10 +26,10 @@ impl Body<'_, '_> {
             (Library::Abort, _) => return Err(Terminator::Halt(Hazard::Abort, "calls `abort`".into())),
             (Library::Terminate, _) => return Err(trap(format!("calls `{name}`"))),
             (Library::ExitAtOnce, _) => return Err(Terminator::EXIT),
-            (Library::Exit, _) => return self.exit(),
+            (Library::Exit, _) => return self.exit(arguments.first().copied()),
             (Library::Allocate, &[size, ..]) => self.allocate_on_heap(call, size)?,
             (Library::New(_), &[size, ..]) => self.allocate_for_new(call, size)?,
-            (Library::AllocateForModel { storage, contents, is_on_page }, &[size]) => {
+            (Library::AllocateForModel { storage, contents, is_mapping }, &[size]) => {
                 let kind = match contents {
                     Contents::Zero => None,
                     Contents::Unwritten => Some(InputKind::Uninitialised { name: None }),
@@ -38,8 +37,14 @@ impl Body<'_, '_> {
                 };
                 let contents =
                     kind.map_or(Fresh::Zero, |kind| Fresh::Arbitrary(self.unit.input(kind, self.builder.location)));
-                let (size, alignment) = (self.size_operand(size)?, is_on_page.then_some(super::heap::PAGE));
-                self.allocate_with(size, storage, contents, ObjectSource { alignment, ..ObjectSource::default() })
+                let (size, alignment) = (self.size_operand(size)?, is_mapping.then_some(super::heap::PAGE));
+                let allocator = is_mapping.then_some(Allocator::Mapping);
+                self.allocate_with(
+                    size,
+                    storage,
+                    contents,
+                    ObjectSource { alignment, allocator, ..ObjectSource::default() },
+                )
             }
             (Library::ObjectSize, &[pointer]) => {
                 let size = Expression::Object(ipsmp_ir::ObjectProperty::Size, self.address(pointer)?);
@@ -66,14 +71,15 @@ impl Body<'_, '_> {
                 self.builder.absolute(value, Overflow::Undefined)
             }
             (Library::Float(operator), &[value]) if value.ty() == call.ty() => self.float_function(operator, value)?,
-            (Library::Scan(format), _) if is_integer(call) => return self.scan(call, name, format),
-            (Library::Print { format, to_buffer, ending }, _) => {
-                let counts = arguments.get(format).is_some_and(|format| may_store_count(*format));
-                let written = [counts.then_some(Arguments::from(format + 1)), to_buffer.then_some(Arguments::only(0))];
-                self.approximate(call, name, written.into_iter().flatten().fold(Arguments::default(), Arguments::and))?;
-                return self.end_after_message(ending, *arguments.first().ok_or_else(mismatch)?);
+            (Library::Scan(format), _) if is_integer(call) && format < arguments.len() => {
+                return self.scan_stream(call, name, format);
             }
-            (Library::Approximated(written), _) => return self.approximate(call, name, written),
+            (Library::ScanText, [_, _, ..]) if is_integer(call) => return self.scan_text(call, name),
+            (Library::Print { format, to_buffer, ending }, _) if format < arguments.len() => {
+                self.print(call, name, format, to_buffer)?;
+                return self.end_after_message(ending, arguments[0]);
+            }
+            (Library::Approximated(how), _) => return self.call_approximated(call, name, how),
             _ => return Err(mismatch()),
         };
         if !call.is_used() {
@@ -85,19 +91,20 @@ impl Body<'_, '_> {
         self.define(call, &[result])
     }
 
-    fn exit(&mut self) -> Lowered<()> {
+    fn exit(&mut self, status: Option<Value>) -> Lowered<()> {
+        let status = status.map(|status| self.operand(status)).transpose()?.unwrap_or(Operand::constant(0, 32));
         run_exit_handlers(self.unit, &mut self.builder);
+        check_open_files(self.unit, &mut self.builder, End::Exit(status));
         Err(Terminator::EXIT)
     }
 
     fn end_after_message(&mut self, ending: Ending, status: Value) -> Lowered<()> {
         match ending {
             Ending::Returns => {}
-            Ending::Exits => return self.exit(),
+            Ending::Exits => return self.exit(Some(status)),
             Ending::ExitsUnlessZero => {
-                let status = self.operand(status)?;
-                let exits = self.builder.is_nonzero(status);
-                self.when(exits, Self::exit);
+                let exits = self.truth(status)?;
+                self.when(exits, |body| body.exit(Some(status)));
             }
         }
         Ok(())
@@ -111,44 +118,6 @@ impl Body<'_, '_> {
             self.when(is_negative, |body| body.set_errno(|_| Operand::constant(OUT_OF_DOMAIN, 32)));
         }
         Ok(self.soft_function(operator, value).unwrap_or_else(|| self.builder.float(operator, &[value])))
-    }
-
-    /// Lets a proof go on past a library function that has no model.
-    pub fn approximate(&mut self, call: Value, name: &str, written: Arguments) -> Lowered<()> {
-        let kind = InputKind::Unmodelled { construct: format!("the library function `{name}`") };
-        for (_, argument) in call.arguments().enumerate().filter(|(index, _)| written.contains(*index)) {
-            if self.may_be_written_through(argument) {
-                let (address, site) = (self.address(argument)?, self.unit.input(kind.clone(), self.builder.location));
-                self.builder.push(Instruction::HavocMemory { address, site });
-            }
-        }
-        self.approximate_errno(name)?;
-        self.approximate_result(call, &kind)
-    }
-
-    pub fn approximate_result(&mut self, call: Value, kind: &InputKind) -> Lowered<()> {
-        if call.is_used() {
-            let parts = self.inputs(kind, &self.pieces(call.ty())?);
-            self.values.insert(call, parts);
-        }
-        Ok(())
-    }
-
-    /// C lets a function set `errno` even where it succeeds.
-    pub fn approximate_errno(&mut self, function: &str) -> Lowered<()> {
-        self.set_errno(|body| {
-            body.input(InputKind::Unmodelled { construct: format!("`errno` after `{function}`") }, Scalar::INT)
-        })
-    }
-
-    /// Does nothing in a program that never looks at it.
-    pub fn set_errno(&mut self, value: impl FnOnce(&mut Self) -> Operand) -> Lowered<()> {
-        if let Some(errno) = self.unit.errno {
-            let address = Expression::Address(self.unit.symbol(errno)?);
-            let (address, value) = (self.builder.compute(address, self.pointer_width(), View::Pointer), value(self));
-            self.builder.push(Instruction::Store { address, value });
-        }
-        Ok(())
     }
 
     /// Makes inputs of the bytes that the first two arguments give: their start and their number.

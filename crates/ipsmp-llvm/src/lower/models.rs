@@ -1,16 +1,17 @@
-//! Calls of library models that the program does not name, and of those that the clauses get only a summary of.
+//! Calls of library models that the program does not name, and the primitives that models are made of.
 
-use ipsmp_ir::{Allocator, Callee, Expression, Fresh, Instruction, ObjectSource, Operand, Storage, Terminator, View};
+use ipsmp_ir::{
+    Allocator, Callee, Errors, Expression, Fresh, Hazard, InputKind, Instruction, ObjectProperty, ObjectSource,
+    Operand, Storage, Terminator, Usage, View,
+};
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
-use super::formats::{has_exact_model, may_store_count, printed_lengths};
-use super::roles::Role;
+use super::primitives::ModelPrimitive;
+use super::unit::Unit;
 use crate::catalogue::Arguments;
 use crate::llvm::Value;
 use crate::runtime::helper_for;
-
-use super::primitives::ModelPrimitive;
 
 impl Body<'_, '_> {
     /// Of one that takes scalars and returns one.
@@ -49,15 +50,50 @@ impl Body<'_, '_> {
             (ModelPrimitive::Allocate, &[_, size]) if let Some(allocator) = allocator(arguments[0]) => {
                 let alignment = Some(ipsmp_ir::eval::pointers::heap_alignment(self.pointer_width()));
                 let source = ObjectSource { alignment, allocator: Some(allocator), ..ObjectSource::default() };
-                let block = self.allocate_with(size, Storage::Heap, Fresh::Zero, source);
+                let storage = if self.lives_for_ever(allocator) { Storage::Static } else { Storage::Heap };
+                let block = self.allocate_with(size, storage, Fresh::Zero, source);
                 return self.define(call, &[block]);
             }
             (ModelPrimitive::Release, &[_, pointer]) if let Some(allocator) = allocator(arguments[0]) => {
-                self.release(pointer, allocator);
+                if !self.lives_for_ever(allocator) {
+                    self.release(pointer, allocator);
+                }
+            }
+            (ModelPrimitive::MayBeFrom, &[_, pointer]) if let Some(allocator) = allocator(arguments[0]) => {
+                return self.define_truth(call, Expression::Object(ObjectProperty::MayBeFrom(allocator), pointer));
+            }
+            (ModelPrimitive::Property(property), &[pointer]) => {
+                return self.define_truth(call, Expression::Object(property, pointer));
+            }
+            (ModelPrimitive::MayWrite, &[pointer, size]) => {
+                return self.define_truth(call, Expression::Allows { usage: Usage::Write, pointer, size });
+            }
+            (ModelPrimitive::Overlap, &[one, size, other, other_size]) => {
+                let overlaps = self.overlap((one, size), (other, other_size));
+                return self.define(call, &[overlaps]);
+            }
+            (ModelPrimitive::ApproximateBytes, &[_, start, size]) if let Some(construct) = arguments[0].string() => {
+                self.approximate_range(start, size, &InputKind::Unmodelled { construct });
+            }
+            (ModelPrimitive::Forget, &[_]) => {
+                self.forget_arguments(call, &self.function.source_name(), Arguments::only(0))?;
+            }
+            (ModelPrimitive::IsStrict, &[]) => return self.define(call, &[Operand::boolean(self.unit.is_strict())]),
+            (ModelPrimitive::ChecksMisuse, &[]) => {
+                return self.define(call, &[Operand::boolean(self.checks_misuse())]);
+            }
+            (ModelPrimitive::ChecksTermination, &[]) => {
+                let mut checks = self.unit.options.specification.checks.values();
+                return self.define(call, &[Operand::boolean(checks.any(|check| check.kind == "non-termination"))]);
             }
             _ => return Err(unsupported("a step of a library model with these arguments")),
         }
         Ok(())
+    }
+
+    /// CBMC's dialect has no such check.
+    pub fn checks_misuse(&self) -> bool {
+        self.covers(Hazard::Undefined) && self.unit.options.proof.is_none()
     }
 
     /// The model of a function or an intrinsic that stays declared.
@@ -69,51 +105,26 @@ impl Body<'_, '_> {
         self.builder.compute(Expression::IsSummarised(ipsmp_ir::Summary::Clauses), 1, View::Boolean)
     }
 
-    /// `sprintf`, `sscanf` and their kin. `None` unless there is an exact model for this call.
-    pub fn call_with_format(&mut self, call: Value, callee: Value, role: Role) -> Option<Lowered<()>> {
-        let model = self.helper_of(callee).filter(|_| callee.is_declaration() && matches!(role, Role::Library(_)))?;
-        let (name, arguments) = (callee.name(), call.arguments().collect::<Vec<_>>());
-        let format = 1 + usize::from(name.contains("snprintf"));
-        if arguments.len() < model.parameters().count() || !has_exact_model(arguments[format]) {
-            return None;
-        }
-        let (is_summarised, result) = (self.is_summarised(), self.builder.temporary(32, View::Signed));
-        self.either(is_summarised, |body, is_summarised| {
-            match (is_summarised, name.contains("printf")) {
-                (false, _) => body.call_directly(call, model)?,
-                (true, true) => body.summarise_print(call, callee, format)?,
-                (true, false) => body.call_declared(call, callee, role)?,
-            }
-            if call.is_used() {
-                let value = body.operand(call)?;
-                body.builder.assign(result, value);
-            }
-            Ok(())
-        });
-        Some(self.define(call, &[result.into()]))
+    fn define_truth(&mut self, call: Value, truth: Expression) -> Lowered<()> {
+        let truth = self.builder.compute(truth, 1, View::Boolean);
+        self.define(call, &[truth])
     }
 
-    fn summarise_print(&mut self, call: Value, callee: Value, format: usize) -> Lowered<()> {
-        let (name, arguments) = (callee.name(), call.arguments().collect::<Vec<_>>());
-        if self.unit.options.specification.checks_accesses()
-            && self.note_printed(&name, &arguments[format..])?.is_none()
-        {
-            self.leave_unchecked(&name)?;
-        }
-        if may_store_count(arguments[format]) {
-            self.approximate(call, &name, Arguments::from(format + 1))?;
-        }
-        self.approximate_errno(&name)?;
-        let rest = if name.starts_with('v') { &[] } else { &arguments[format + 1..] };
-        let (least, most) = printed_lengths(arguments[format], rest, self.pointer_width());
-        let buffer = self.address(arguments[0])?;
-        let size = if format == 2 {
-            self.size_operand(arguments[1])?
-        } else {
-            self.builder.number(self.largest_size(), buffer)
-        };
-        let limits = [least, most].map(|limit| Operand::constant(limit.into(), 32));
-        let length = self.call_model("__ipsmp_summarise_print", &[buffer, size, limits[0], limits[1]])?;
-        self.define(call, &[length])
+    /// For SV-COMP and CBMC, a stream is never released.
+    fn lives_for_ever(&self, allocator: Allocator) -> bool {
+        matches!(allocator, Allocator::Stream | Allocator::Process | Allocator::Directory) && !self.unit.is_strict()
+    }
+}
+
+impl Unit<'_> {
+    /// Whether the library follows C and POSIX, and not the rules of SV-COMP or of CBMC.
+    pub fn is_strict(&self) -> bool {
+        self.options.specification.errors == Errors::Assertions && self.options.proof.is_none()
+    }
+
+    /// The calls and other uses of a library function. There are none if the program defines it.
+    pub fn calls_of_model(&self, name: &str) -> impl Iterator<Item = Value> + use<> {
+        let is_model = |it: &Value| !it.is_declaration() && !it.is_strong_definition() && !it.is_static();
+        self.module.function(name).filter(is_model).into_iter().flat_map(Value::users)
     }
 }

@@ -1,6 +1,6 @@
 //! The functions that the front end lowers itself, by their names.
 
-use ipsmp_ir::{Clause, FrameStep, Hazard, SyncMark, ThreadStep, Usage};
+use ipsmp_ir::{Clause, FrameStep, Hazard, ObjectProperty, SyncMark, ThreadStep, Usage};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum BuiltIn {
@@ -76,6 +76,15 @@ pub enum ModelPrimitive {
     ReadOnly,
     Allocate,
     Release,
+    MayBeFrom,
+    Property(ObjectProperty),
+    MayWrite,
+    Overlap,
+    ApproximateBytes,
+    Forget,
+    IsStrict,
+    ChecksMisuse,
+    ChecksTermination,
 }
 
 impl ModelPrimitive {
@@ -91,6 +100,16 @@ impl ModelPrimitive {
             "read_only" => Self::ReadOnly,
             "allocate_as" => Self::Allocate,
             "release_as" => Self::Release,
+            "may_be_from" => Self::MayBeFrom,
+            "is_alive" => Self::Property(ObjectProperty::IsAlive),
+            "is_external" => Self::Property(ObjectProperty::IsExternal),
+            "may_write" => Self::MayWrite,
+            "overlap" => Self::Overlap,
+            "approximate_bytes" => Self::ApproximateBytes,
+            "forget" => Self::Forget,
+            "is_strict" => Self::IsStrict,
+            "checks_misuse" => Self::ChecksMisuse,
+            "checks_termination" => Self::ChecksTermination,
             _ => return None,
         })
     }

@@ -4,7 +4,7 @@ use ipsmp_ir::{Allocator, Summary};
 use ipsmp_ir::{ExternalRole, FloatOperator, Storage};
 
 use super::primitives::{BuiltIn, ModelPrimitive, Primitive};
-use crate::catalogue::{Arguments, is_library_name, is_namesake, written_arguments};
+use crate::catalogue::{Approximation, approximation, is_library_name, is_namesake};
 use crate::llvm::{TypeKind, Value};
 use crate::names::plain_name;
 
@@ -65,7 +65,7 @@ pub enum Library {
     AllocateForModel {
         storage: Storage,
         contents: Contents,
-        is_on_page: bool,
+        is_mapping: bool,
     },
     /// For a library model.
     ObjectSize,
@@ -86,8 +86,9 @@ pub enum Library {
     },
     /// The format is the argument with this index.
     Scan(usize),
-    /// Has no model, but writes only through these arguments.
-    Approximated(Arguments),
+    /// `sscanf` and `vsscanf`.
+    ScanText,
+    Approximated(Approximation),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -143,7 +144,7 @@ pub fn role_of(function: Value) -> Role {
             }
             _ if let Some(library) = library_role(unversioned(name)) => Role::Library(library),
             _ if !is_library_name(name) => Role::Unknown,
-            _ if is_numeric(function) => Role::Library(Library::Approximated(Arguments::default())),
+            _ if is_numeric(function) => Role::Library(Library::Approximated(Approximation::default())),
             _ => Role::Unmodelled,
         },
     }
@@ -176,7 +177,7 @@ fn specification_role(name: &str) -> Option<Role> {
 
 fn library_role(name: &str) -> Option<Library> {
     let print = |format, to_buffer| Library::Print { format, to_buffer, ending: Ending::Returns };
-    let for_model = |storage, contents, is_on_page| Library::AllocateForModel { storage, contents, is_on_page };
+    let for_model = |storage, contents, is_mapping| Library::AllocateForModel { storage, contents, is_mapping };
     let report = |format, ending| Library::Print { format, to_buffer: false, ending };
     Some(match name {
         "abort" => Library::Abort,
@@ -192,7 +193,6 @@ fn library_role(name: &str) -> Option<Library> {
         "__ipsmp_allocate_pages" => for_model(Storage::Lent, Contents::Zero, true),
         "__ipsmp_choose_pages" => for_model(Storage::Lent, Contents::Chosen, true),
         "__ipsmp_object_size" => Library::ObjectSize,
-        "__ipsmp_forget" => Library::Approximated(Arguments::only(0)),
         "aligned_alloc" | "memalign" | "__ipsmp_allocate_aligned" => Library::AllocateAligned,
         "calloc" => Library::AllocateZeroed,
         "alloca" => Library::AllocateOnStack,
@@ -217,7 +217,8 @@ fn library_role(name: &str) -> Option<Library> {
         "error_at_line" => report(4, Ending::ExitsUnlessZero),
         "scanf" => Library::Scan(0),
         "fscanf" => Library::Scan(1),
-        _ if let Some(written) = written_arguments(name) => Library::Approximated(written),
+        "sscanf" | "vsscanf" => Library::ScanText,
+        _ if let Some(how) = approximation(name) => Library::Approximated(how),
         _ => Library::Float(float_operator(name).or_else(|| float_operator(name.strip_suffix('f')?))?),
     })
 }

@@ -1,13 +1,13 @@
 //! The operations on floats that `soft_float.c` does: those on `long double`, and all that round in a program that
 //! changes the rounding mode.
 
-use ipsmp_ir::{BinaryOperator, Comparison, FloatOperator, InputKind, Operand, Scalar, View};
+use ipsmp_ir::{BinaryOperator, Comparison, FloatOperator, Hazard, InputKind, Operand, Scalar, View};
 
 use super::body::Body;
-use super::builder::{Lowered, read_as, unsupported};
+use super::builder::{Lowered, read_as, undefined, unsupported};
+use super::formats::LONG_DOUBLE;
 use crate::llvm::{Opcode, Type, TypeKind, Value};
 
-const LONG_DOUBLE: u32 = 80;
 /// The rounding modes other than to nearest, as the model numbers them.
 const DIRECTIONS: [(i128, FloatOperator); 3] =
     [(0x400, FloatOperator::Floor), (0x800, FloatOperator::Ceiling), (0xc00, FloatOperator::Truncate)];
@@ -59,13 +59,23 @@ impl Body<'_, '_> {
                 let low = body.call_model("__ipsmp_float_from_integer", &[int(width), value, int(is_signed)])?;
                 body.joined(low, width)
             }),
-            LLVMFPToSI | LLVMFPToUI => self.unless_summarised(width, |body| {
-                let ([low, high], own) = (body.halves(first), int(body.builder.width(first)));
-                let value =
-                    body.call_model("__ipsmp_float_to_integer", &[own, low, high, int(width), int(is_signed)])?;
-                Ok(body.builder.resize(value, width, View::Signed))
-            }),
+            LLVMFPToSI | LLVMFPToUI => self.soft_integer(first, width, is_signed)?,
             _ => return Ok(None),
+        }))
+    }
+
+    /// Of a `long double`. Its summary fails where the exact conversion does.
+    fn soft_integer(&mut self, value: Operand, width: u32, is_signed: bool) -> Lowered<Operand> {
+        let [low, high] = self.halves(value);
+        if self.covers(Hazard::Undefined) {
+            let fits = self.call_model("__ipsmp_float_fits", &[low, high, int(width), int(is_signed)])?;
+            let fits = self.builder.is_nonzero(fits);
+            self.builder.require(fits, undefined("converts a `long double` to an integer type that cannot hold it"));
+        }
+        Ok(self.unless_summarised(width, |body| {
+            let whole = body
+                .call_model("__ipsmp_float_to_integer", &[int(LONG_DOUBLE), low, high, int(width), int(is_signed)])?;
+            Ok(body.builder.resize(whole, width, View::Signed))
         }))
     }
 

@@ -1,101 +1,96 @@
-//! Input and output that is lowered directly, since a model would have to parse formats as it runs.
+//! The uses of streams and directories. `stdio.c` and `files.c` make and end them.
 
-use ipsmp_ir::{BinaryOperator, Comparison, Grounds, InputKind, Instruction, Operand, Scalar, Terminator, View};
+use ipsmp_ir::{Expression, Hazard, Instruction, ObjectProperty, Operand, Terminator, Usage, View};
 
 use super::body::Body;
 use super::builder::Lowered;
-use super::formats::{Directive, directives};
-use crate::catalogue::Arguments;
-use crate::llvm::Value;
+use super::strings::is_sound_string;
+use super::unit::Unit;
+use crate::catalogue::{STANDARD_STREAMS, argument_uses, implied_stream};
+use crate::llvm::{Opcode, TypeKind, Value};
+
+/// These only ask about a stream, or come before it has a buffer.
+const WITHOUT_BUFFER: [&str; 6] = ["setbuf", "setvbuf", "fileno", "feof", "ferror", "clearerr"];
 
 impl Body<'_, '_> {
-    /// `scanf` of numbers and characters: it stores values in some of its first targets.
-    pub fn scan(&mut self, call: Value, name: &str, format: usize) -> Lowered<()> {
-        let text = call.arguments().nth(format).and_then(Value::string);
-        let directives = text.as_deref().map(directives);
-        let fields = directives.as_deref().and_then(|directives| stored_fields(directives, self.pointer_width()));
-        let (Some(directives), Some(fields)) =
-            (directives, fields.filter(|fields| fields.len() < call.arguments().len() - format))
-        else {
-            return self.approximate(call, name, Arguments::from(format + 1));
+    /// `what` is the word for it.
+    pub fn use_handle(&mut self, handle: Operand, what: &str) {
+        if self.unit.is_strict() && self.unit.options.specification.checks_accesses() {
+            let is_alive = self.builder.compute(Expression::Object(ObjectProperty::IsAlive, handle), 1, View::Boolean);
+            self.builder.require(is_alive, use_after_close(what));
+        }
+        self.note_use(Usage::Read, handle, self.builder.number(1, handle));
+    }
+
+    pub fn use_stream(&mut self, call: Value, stream: Operand) -> Lowered<()> {
+        self.use_handle(stream, "stream");
+        self.use_state_of_stream(stream, !WITHOUT_BUFFER.contains(&&*call.called().name()))
+    }
+
+    /// As `puts` uses `stdout`.
+    pub fn use_implied_stream(&mut self, function: &str) -> Lowered<()> {
+        let variable = implied_stream(function).and_then(|name| self.unit.module.global(name));
+        if let Some(variable) = variable.filter(|variable| variable.is_declaration())
+            && (self.unit.may_close_standard_stream() || self.unit.gives_buffers())
+        {
+            let (address, target) =
+                (self.operand(variable)?, self.builder.temporary(self.pointer_width(), View::Pointer));
+            self.builder.push(Instruction::Load { target, address });
+            self.use_handle(target.into(), "stream");
+            self.use_state_of_stream(target.into(), true)?;
+        }
+        Ok(())
+    }
+
+    fn use_state_of_stream(&mut self, stream: Operand, uses_buffer: bool) -> Lowered<()> {
+        if self.unit.may_close_standard_stream() {
+            let is_closed = self.call_model("__ipsmp_is_closed_stream", &[stream])?;
+            let is_closed = self.builder.is_nonzero(is_closed);
+            self.when(is_closed, |_| Err(use_after_close("standard stream")));
+        }
+        if uses_buffer && self.unit.gives_buffers() {
+            self.call_model("__ipsmp_use_buffer", &[stream])?;
+        }
+        Ok(())
+    }
+
+    /// A `<<` on [a standard stream](is_standard_stream).
+    pub fn note_insertion(&mut self, call: Value) -> Lowered<()> {
+        self.note_escaping_arguments(call, 1)?;
+        let (name, text) = (call.called().name().into_owned(), call.operand(1));
+        let takes_string =
+            text.ty().kind() == TypeKind::Pointer && ["PKc", "PKh", "PKa"].iter().any(|it| name.ends_with(it));
+        if takes_string && self.unit.options.specification.checks_library_uses() && !is_sound_string(text) {
+            let text = self.address(text)?;
+            self.read_string(text, 8, None);
+        }
+        Ok(())
+    }
+}
+
+impl Unit<'_> {
+    /// False if each standard stream goes only straight to the library, and never to `fclose`.
+    fn may_close_standard_stream(&self) -> bool {
+        let only_uses = |user: Value| match user.called_function() {
+            Some(callee) => callee.name() != "fclose" && argument_uses(&callee.name()).any(|usage| usage.letter == 'f'),
+            None => user.is(Opcode::LLVMICmp),
         };
-        let kind = InputKind::Library { function: name.to_owned() };
-        let count = self.input(kind.clone(), Scalar::INT);
-        let reads_input = directives.iter().any(|directive| *directive != Directive::Space);
-        self.builder.assume_within(count, -i128::from(reads_input), fields.len() as i128);
-        if !fields.is_empty() && !may_store_nothing(&directives) {
-            let is_nonzero = self.builder.is_nonzero(count);
-            self.builder.push(Instruction::Assume(is_nonzero, Grounds::Input));
-        }
-        self.approximate_errno(name)?;
-        let end = self.builder.add_block();
-        for (index, (field, target)) in fields.into_iter().zip(call.arguments().skip(format + 1)).enumerate() {
-            let condition = self.builder.compare(Comparison::SignedLess, Operand::constant(index as i128, 32), count);
-            let then = self.builder.add_block();
-            self.builder.terminate(Terminator::Branch { condition, then, otherwise: end });
-            self.builder.enter(then);
-            let (address, value) = (self.address(target)?, self.scanned_value(field, &kind));
-            self.builder.push(Instruction::Store { address, value });
-        }
-        self.builder.terminate(Terminator::Jump(end));
-        self.builder.enter(end);
-        self.define(call, &[count])
+        let mut loads = STANDARD_STREAMS.iter().filter_map(|name| self.module.global(name)).flat_map(Value::users);
+        self.is_strict()
+            && self.options.specification.checks_accesses()
+            && self.calls_of_model("fclose").next().is_some()
+            && loads.any(|load| !load.is(Opcode::LLVMLoad) || !load.users().all(only_uses))
     }
 
-    fn scanned_value(&mut self, field: Field, kind: &InputKind) -> Operand {
-        match field {
-            Field::Any(scalar) => self.input(kind.clone(), scalar),
-            Field::AfterNumber => self.input(
-                InputKind::Unmodelled { construct: "the character that ends a scanned number".to_owned() },
-                CHARACTER,
-            ),
-            Field::AfterSpace => {
-                let character = self.input(kind.clone(), CHARACTER);
-                let past_tab = self.builder.binary_with(BinaryOperator::Subtract, character, b'\t'.into());
-                let is_no_control =
-                    self.builder.is_less(View::Unsigned, Operand::constant((b'\r' - b'\t').into(), 8), past_tab);
-                let is_no_blank =
-                    self.builder.compare(Comparison::NotEqual, character, Operand::constant(b' '.into(), 8));
-                [is_no_control, is_no_blank]
-                    .into_iter()
-                    .for_each(|holds| self.builder.push(Instruction::Assume(holds, Grounds::Input)));
-                character
-            }
-        }
+    /// Whether the program may give a stream a buffer of its own.
+    pub fn gives_buffers(&self) -> bool {
+        let gives_none = |user: Value| user.is_call() && user.arguments().nth(1).is_some_and(Value::is_zero);
+        ["setbuf", "setvbuf"].iter().any(|name| !self.calls_of_model(name).all(gives_none))
     }
 }
 
-const CHARACTER: Scalar = Scalar::new(8, View::Signed);
-
-/// What one conversion stores.
-#[derive(Clone, Copy)]
-enum Field {
-    Any(Scalar),
-    /// A character that is no white space.
-    AfterSpace,
-    /// A character that could not be part of the number before it.
-    AfterNumber,
-}
-
-/// `None` if some conversion reads anything but one number or character.
-fn stored_fields(directives: &[Directive], pointer_width: u32) -> Option<Vec<Field>> {
-    let mut fields = Vec::new();
-    for (index, directive) in directives.iter().enumerate() {
-        let Directive::Conversion(modifiers, letter) = *directive else { continue };
-        let scalar = scanned_scalar(modifiers.trim_start_matches('*'), letter, pointer_width)?;
-        let field = match (letter, directives[..index].last()) {
-            ('c', Some(Directive::Space)) => Field::AfterSpace,
-            ('c', Some(Directive::Conversion(_, before))) if *before != 'c' => Field::AfterNumber,
-            _ => Field::Any(scalar),
-        };
-        fields.extend((!modifiers.starts_with('*')).then_some(field));
-    }
-    Some(fields)
-}
-
-/// Whether the result may be 0. A `%c` that comes first matches whatever there is to read.
-fn may_store_nothing(directives: &[Directive]) -> bool {
-    directives.iter().find(|directive| **directive != Directive::Space) != Some(&Directive::Conversion("", 'c'))
+fn use_after_close(what: &str) -> Terminator {
+    Terminator::Halt(Hazard::InvalidAccess, format!("uses a {what} that has been closed").into())
 }
 
 /// Whether a value is `std::cout` or its like, or what the library's `<<` returns for that.
@@ -110,26 +105,4 @@ pub fn is_standard_stream(mut value: Value) -> bool {
         value = value.operand(0);
     }
     value.is_global_variable() && ["_ZSt4cout", "_ZSt4cerr", "_ZSt4clog"].contains(&&*value.name())
-}
-
-/// `None` also where a field width limits the value.
-pub fn scanned_scalar(modifiers: &str, letter: char, pointer_width: u32) -> Option<Scalar> {
-    let (width, view) = match (modifiers, letter) {
-        ("", 'c') => (8, View::Signed),
-        ("", 'e' | 'f' | 'g') => (32, View::Float),
-        ("l", 'e' | 'f' | 'g') => (64, View::Float),
-        (_, 'd' | 'i' | 'u' | 'x' | 'X' | 'o') => {
-            let width = match modifiers {
-                "hh" => 8,
-                "h" => 16,
-                "" => 32,
-                "l" | "z" | "t" => pointer_width,
-                "ll" | "j" => 64,
-                _ => return None,
-            };
-            (width, if matches!(letter, 'd' | 'i') { View::Signed } else { View::Unsigned })
-        }
-        _ => return None,
-    };
-    Some(Scalar { width, view })
 }

@@ -1,0 +1,44 @@
+//! `getenv` with a literal name.
+
+use ipsmp_ir::{Expression, Global, Initial, ObjectSource, Symbol, View};
+
+use super::body::Body;
+use super::builder::Lowered;
+use crate::llvm::Value;
+
+const FUNCTIONS: [&str; 2] = ["getenv", "secure_getenv"];
+
+impl Body<'_, '_> {
+    /// Whether it asks for a variable, in a program that gives each name as a literal.
+    pub fn is_literal_look_up(&self, callee: Value) -> bool {
+        let has_literal = |user: Value| {
+            user.called_function().is_some_and(|called| FUNCTIONS.contains(&&*called.name()))
+                && user.arguments().next().is_some_and(|name| name.string().is_some())
+        };
+        FUNCTIONS.contains(&&*callee.name())
+            && self.unit.calls_of_model(&callee.name()).next().is_some()
+            && FUNCTIONS.iter().all(|name| self.unit.calls_of_model(name).all(has_literal))
+    }
+
+    /// Gives the summary a place for each name, so that it need not compare names or keep a table.
+    pub fn look_up_literal(&mut self, call: Value) -> Lowered<()> {
+        let (name, width) = (call.operand(0), self.pointer_width());
+        let same_name = |it: &Value| it.string() == name.string();
+        let names = FUNCTIONS.iter().flat_map(|function| self.unit.calls_of_model(function)).map(|it| it.operand(0));
+        let first = names.into_iter().find(same_name).unwrap_or(name);
+        // LLVM has one constant for equal contents, and that is no global itself.
+        let place = *self.unit.global_ids.entry(first.initialiser().unwrap_or(first)).or_insert_with(|| {
+            self.unit.globals.push(Global {
+                source: ObjectSource::default(),
+                size: (width / 8).into(),
+                is_constant: false,
+                is_thread_local: false,
+                initial: Initial::Scalars(Vec::new()),
+            })
+        });
+        let place = self.builder.compute(Expression::Address(Symbol::Global(place)), width, View::Pointer);
+        let name = self.address(name)?;
+        let value = self.call_model("__ipsmp_look_up", &[name, place])?;
+        self.define(call, &[value])
+    }
+}

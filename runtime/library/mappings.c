@@ -1,0 +1,48 @@
+/* `mmap`. A mapping is an object of whole pages. Nobody else changes a mapped file. */
+#include "descriptors.h"
+
+enum { PAGE = 4096, MAY_WRITE = 2, FIXED_PLACE = 0x10, ANONYMOUS = 0x20 };
+
+/* A mapping that allows no access is an object without bytes. This is the size of all of those, or 1 if they differ. */
+static size_t reserved_size;
+
+static size_t in_pages(size_t size) { return (size + PAGE - 1) / PAGE * PAGE; }
+
+static void *reserve(size_t size) {
+  __ipsmp_inside();
+  reserved_size = !reserved_size || reserved_size == size ? size : 1;
+  return __ipsmp_allocate_pages(0);
+}
+
+static size_t size_of_mapping(void *start) {
+  __ipsmp_inside();
+  size_t size = __ipsmp_object_size(start);
+  return size ? size : reserved_size;
+}
+
+static void *map(size_t size, int protection, int flags, int descriptor) {
+  if (flags & FIXED_PLACE) __ipsmp_unsupported("`mmap` with MAP_FIXED");
+  if (size == 0 || size > __PTRDIFF_MAX__ - PAGE) return fail_with(size ? NO_MEMORY : INVALID), (void *)-1;
+  if (fails_on(flags & ANONYMOUS ? 0 : descriptor)) return (void *)-1;
+  if (!protection && __ipsmp_is_strict()) return reserve(in_pages(size));
+  void *pages = flags & ANONYMOUS ? __ipsmp_allocate_pages(in_pages(size)) : __ipsmp_choose_pages(in_pages(size));
+  if (protection & MAY_WRITE) return pages;
+  return __ipsmp_read_only(pages);
+}
+
+MODEL void *mmap(void *hint, size_t size, int protection, int flags, int descriptor, long offset) {
+  return map(size, protection, flags, descriptor);
+}
+
+MODEL void *mmap64(void *hint, size_t size, int protection, int flags, int descriptor, long long offset) {
+  return map(size, protection, flags, descriptor);
+}
+
+/* POSIX lets a program unmap what is not mapped, but by then the pages may belong to another mapping. */
+MODEL int munmap(void *start, size_t size) {
+  REQUIRE(__ipsmp_is_alive(start), "unmaps a mapping a second time");
+  REQUIRE(__ipsmp_may_be_from(BY_MMAP, start), "gives `munmap` a block that `mmap` has not made");
+  if (in_pages(size) != size_of_mapping(start)) __ipsmp_unsupported("`munmap` of a part of a mapping");
+  __ipsmp_release_as(BY_MMAP, start);
+  return 0;
+}

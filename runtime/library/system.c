@@ -1,0 +1,52 @@
+/* What the system says of itself. Texts are approximated, but each ends within its bounds. */
+#include "threads.h"
+
+/* Of all limits, only the size of a page is modelled. */
+MODEL long sysconf(int name) {
+  enum { PAGE_SIZE = 30 };
+  return name == PAGE_SIZE ? 4096 : __ipsmp_approximate_long("the library function `sysconf`");
+}
+
+MODEL int getrlimit(unsigned resource, unsigned long limits[2]) {
+  enum { RESOURCES = 16 };
+  if (resource >= RESOURCES) return -fail_with(INVALID);
+  __ipsmp_approximate_bytes("the library function `getrlimit`", limits, 2 * sizeof(long));
+  return 0;
+}
+
+MODEL int getrusage(int who, long *usage) {
+  enum { CHILDREN = -1, THREAD = 1, MEMBERS = 18 };
+  if (who < CHILDREN || who > THREAD) return -fail_with(INVALID);
+  __ipsmp_approximate_bytes("the library function `getrusage`", usage, MEMBERS * sizeof(long));
+  return 0;
+}
+
+enum { LONGEST_SYSTEM_NAME = 64 };
+
+MODEL int uname(char names[6][LONGEST_SYSTEM_NAME + 1]) {
+  enum { END = LONGEST_SYSTEM_NAME };
+  __ipsmp_approximate_bytes("the library function `uname`", names, 6 * sizeof *names);
+  names[0][END] = names[1][END] = names[2][END] = names[3][END] = names[4][END] = names[5][END] = 0;
+  return 0;
+}
+
+/* A name that does not fit is cut short, and has no terminator. */
+MODEL int gethostname(char *name, size_t size) {
+  enum { NAME_TOO_LONG = 36 };
+  size_t used = size > LONGEST_SYSTEM_NAME ? LONGEST_SYSTEM_NAME + 1 : size;
+  __ipsmp_approximate_bytes("the library function `gethostname`", name, used);
+  if (size <= LONGEST_SYSTEM_NAME && (!size || __ipsmp_choose_int())) return -fail_with(NAME_TOO_LONG);
+  name[used - 1] = 0;
+  return 0;
+}
+
+static char *any_message(void) {
+  __ipsmp_inside();
+  enum { LONGEST_MESSAGE = 49 };
+  static char message[LONGEST_MESSAGE + 1];
+  __ipsmp_approximate_bytes("the text for an error or a signal", message, LONGEST_MESSAGE);
+  return __ipsmp_read_only(message);
+}
+
+MODEL char *strerror(int error) { return any_message(); }
+MODEL char *strsignal(int signal) { return any_message(); }
