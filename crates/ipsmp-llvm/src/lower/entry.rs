@@ -8,6 +8,7 @@ use ipsmp_ir::{
 use ipsmp_ir::{FrameStep, Subject};
 
 use super::builder::{Builder, unsupported};
+use super::descriptors::{End, check_open_files};
 use super::parameters::pass_parameters;
 use super::start_up::{run_constructors, run_exit_handlers};
 use super::unit::Unit;
@@ -86,6 +87,9 @@ fn run_entry(
     }
     if !is_checker(entry) {
         run_exit_handlers(unit, builder);
+    }
+    if entry.name() == "main" {
+        check_open_files(unit, builder, End::MainReturns);
     }
     builder.terminate(Terminator::EXIT);
 }
