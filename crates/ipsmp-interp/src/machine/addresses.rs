@@ -8,7 +8,7 @@ use ipsmp_ir::eval::pointers;
 use ipsmp_ir::{Allocator, BinaryOperator, IntegerModel, Overflow};
 
 use super::Machine;
-use crate::memory::{Byte, Environment, Part, Place, Placed};
+use crate::memory::{Byte, Environment, Layout, Part, Place, Placed};
 use crate::value::{Cause, Inexactness, ObjectId, Value};
 
 /// An object that may need any alignment gets this one.
@@ -69,7 +69,9 @@ impl Machine<'_> {
         let choice = if let Some(Value::Number(choice)) = choice { choice as u64 } else { 0 };
         let alignment = self.alignment_of(id).unwrap_or(SAFE_ALIGNMENT);
         self.state.is_exhaustive = false;
-        let layout = Rc::make_mut(self.state.memory.layout.get_or_insert_default());
+        let may_be_near_null = self.code.program.specification.has_outside();
+        let layout = self.state.memory.layout.get_or_insert_with(|| Rc::new(Layout::new(choice, may_be_near_null)));
+        let layout = Rc::make_mut(layout);
         layout.place(placed, alignment, choice, (self.code.program.pointer_width / 8).into())
     }
 

@@ -244,6 +244,7 @@ impl Machine<'_> {
     fn compare(&mut self, comparison: Comparison, width: u32, left: Value, right: Value) -> Value {
         use Comparison::*;
         use Value::{Number, Pointer};
+        let specification = &self.code.program.specification;
         let holds = match (comparison, left, right) {
             (_, Number(left), Number(right)) => integers::compare(comparison, width, left, right),
             (_, Pointer { object, offset: left }, Pointer { object: other, offset: right }) if object == other => {
@@ -254,7 +255,8 @@ impl Machine<'_> {
                 comparison == NotEqual
             }
             (_, Pointer { .. }, Number(number)) | (_, Number(number), Pointer { .. })
-                if let Some(holds) = pointers::compare_with_number(comparison, number, left == Number(number)) =>
+                if let Some(holds) =
+                    pointers::compare_with_number(specification, comparison, number, left == Number(number)) =>
             {
                 holds
             }

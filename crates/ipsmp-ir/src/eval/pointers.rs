@@ -1,13 +1,19 @@
 //! The uses of a pointer's bits whose result is the same wherever its object lies.
 //!
 //! A pointer's address is the base of its object plus its offset. A base is a multiple of the object's alignment, no
-//! object comes near null from either side, and live objects are apart. Every engine takes its rules from here.
+//! object comes near null from either side, and live objects are apart. Every engine takes its rules from here. Only
+//! where the program has an outside may an object lie just above null.
 
-use crate::{BinaryOperator, Comparison, is_near_null};
+use crate::{BinaryOperator, Comparison, NULL_PAGE, Specification, is_near_null};
 
 /// What every block of the heap is aligned to.
 pub fn heap_alignment(pointer_width: u32) -> u64 {
     (pointer_width / 4).into()
+}
+
+/// SV-COMP's rules promise only that an object is not at null, and its drivers take all but small addresses for errors.
+pub fn lowest_address(specification: &Specification) -> i128 {
+    if specification.has_outside() { 1 } else { NULL_PAGE }
 }
 
 /// An operation on a pointer and a constant, as one on the pointer's offset.
@@ -42,11 +48,17 @@ pub fn may_keep_object(operator: BinaryOperator) -> bool {
 }
 
 /// How a pointer compares with a number, which stands on the left or on the right.
-pub fn compare_with_number(comparison: Comparison, number: i128, is_number_left: bool) -> Option<bool> {
+pub fn compare_with_number(
+    specification: &Specification,
+    comparison: Comparison,
+    number: i128,
+    is_number_left: bool,
+) -> Option<bool> {
     match comparison {
         _ if !is_near_null(number) => None,
         Comparison::Equal => Some(false),
         Comparison::NotEqual => Some(true),
+        _ if number >= lowest_address(specification) => None,
         Comparison::UnsignedLess | Comparison::UnsignedLessOrEqual => Some((number >= 0) == is_number_left),
         Comparison::SignedLess | Comparison::SignedLessOrEqual => None,
     }

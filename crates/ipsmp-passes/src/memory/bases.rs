@@ -165,7 +165,11 @@ impl Lowering<'_> {
             (self.out.binary(BinaryOperator::Subtract, top, size), self.out.and(base, low_bits));
         let facts = [
             self.out.is_zero(misalignment),
-            self.out.compare(UnsignedLessOrEqual, self.offset_constant(NULL_PAGE), base),
+            self.out.compare(
+                UnsignedLessOrEqual,
+                self.offset_constant(pointers::lowest_address(&self.program.specification)),
+                base,
+            ),
             self.out.compare(UnsignedLessOrEqual, base, highest),
         ];
         let holds = facts.into_iter().fold(Operand::boolean(true), |all, one| self.out.and(all, one));

@@ -19,7 +19,8 @@ impl Lowering<'_> {
         let are_apart = self.out.compare(Comparison::NotEqual, first.identity, second.identity);
         let exact = self.compare_in_one_object(comparison, first, second);
         let with_number = |number: Operand| {
-            compare_with_number(comparison, signed(number.as_constant()?, self.program.integers), number == left)
+            let value = signed(number.as_constant()?, self.program.integers);
+            compare_with_number(&self.program.specification, comparison, value, number == left)
         };
         match with_number(left).or(with_number(right)) {
             Some(holds) => self.out.choose(are_apart, Operand::boolean(holds), exact),

@@ -212,6 +212,7 @@ impl Runner<'_, '_> {
         use Comparison::*;
         let width = self.width(left);
         let (Some(first), Some(second)) = (self.range(left)?, self.range(right)?) else {
+            let specification = &self.start.code().program.specification;
             return Ok(match (comparison, self.read(left), self.read(right)) {
                 (_, Value::Pointer { object, offset }, Value::Pointer { object: other, offset: end })
                     if object == other =>
@@ -225,10 +226,10 @@ impl Runner<'_, '_> {
                 }
                 (Equal | NotEqual, Value::Pointer { .. }, Value::Pointer { .. }) => Some(comparison == NotEqual),
                 (_, Value::Pointer { .. }, Value::Known(number)) => {
-                    pointers::compare_with_number(comparison, number, false)
+                    pointers::compare_with_number(specification, comparison, number, false)
                 }
                 (_, Value::Known(number), Value::Pointer { .. }) => {
-                    pointers::compare_with_number(comparison, number, true)
+                    pointers::compare_with_number(specification, comparison, number, true)
                 }
                 _ => None,
             });

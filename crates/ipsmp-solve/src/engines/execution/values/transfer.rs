@@ -1,8 +1,9 @@
 //! What each statement but a call or a return does to a state. Where a result depends on a symbol, the state is split.
 
 use cranelift_entity::EntitySet;
-use ipsmp_interp::{Action, Address, Value, register};
+use ipsmp_interp::{Action, Address, Code, Value, register};
 use ipsmp_ir::eval::integers::{self, Fault, normalise, unsigned};
+use ipsmp_ir::eval::pointers::lowest_address;
 use ipsmp_ir::{
     BinaryOperator, Cast, Comparison, Expression, Instruction, IntegerModel, NULL_PAGE, Operand, Overflow, Terminator,
     VariableId,
@@ -26,7 +27,7 @@ impl Transfer<'_> {
     pub fn initial(self) -> State {
         let (mut state, code) = (State::default(), self.outline.code);
         for &global in code.global_registers.iter().filter(|global| self.is_tracked(**global)) {
-            let item = item_of(&mut state, code.initial_value(global), code.width(global.into()));
+            let item = item_of(&mut state, code, code.initial_value(global), code.width(global.into()));
             state.put(global, item);
         }
         state
@@ -44,7 +45,7 @@ impl Transfer<'_> {
     pub fn read(self, state: &mut State, operand: Operand) -> Option<Item> {
         let (code, register) = (self.outline.code, register(operand));
         if !self.outline.is_variable.contains(register) {
-            return item_of(state, code.initial_value(register), code.width(operand));
+            return item_of(state, code, code.initial_value(register), code.width(operand));
         }
         self.is_tracked(register).then_some(())?;
         state.get(register).or_else(|| {
@@ -165,12 +166,13 @@ impl Transfer<'_> {
     }
 }
 
-fn item_of(state: &mut State, value: Value, width: u32) -> Option<Item> {
+fn item_of(state: &mut State, code: &Code, value: Value, width: u32) -> Option<Item> {
     match value {
         _ if width > WIDEST => None,
         Value::Number(number) => Some(Item::Number(number as i64)),
         Value::Pointer { .. } => {
-            Some(state.fresh(any_of_width(width).intersection(&Set::range(-NULL_PAGE, NULL_PAGE - 1).complement())))
+            let around_null = Set::range(-NULL_PAGE, lowest_address(&code.program.specification) - 1);
+            Some(state.fresh(any_of_width(width).intersection(&around_null.complement())))
         }
         Value::Symbolic { .. } | Value::Unknown(_) => None,
     }
