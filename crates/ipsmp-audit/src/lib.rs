@@ -48,7 +48,7 @@ pub fn second_opinion(
     let start = Instant::now();
     let probed = probes::Probed::new(executable, claims)?;
     let code = Code::new(&probed.program);
-    let (mut runs, flat) = (runs::Runs::new(&code, &probed), flat.map(flat::Flat::new));
+    let (mut runs, flat) = (runs::Runs::new(&code, &probed), flat.map(|flat| flat::Flat::new(flat, executable)));
     let mut count = 0;
     while count < LEAST_RUNS || count < MOST_RUNS && start.elapsed() < time {
         count += 1;

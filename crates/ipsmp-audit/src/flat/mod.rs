@@ -8,8 +8,8 @@ mod values;
 use ipsmp_interp::Stop;
 use ipsmp_ir::eval::integers::{in_view, normalise, normalise_input};
 use ipsmp_ir::{
-    BlockId, Callee, Function, InputId, InputKind, Instruction, Location, Operand, Program, Scalar, Terminator,
-    VariableId,
+    BlockId, Callee, Expression, Failure, Function, HeapProperty, InputId, InputKind, Instruction, Location, Operand,
+    Program, Scalar, Terminator, VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -23,6 +23,8 @@ pub struct Flat<'p> {
     program: &'p Program,
     /// Those whose values the flat form still takes.
     sites: FxHashSet<InputId>,
+    /// The flat form follows only some pointers, so it may find a block lost that is not.
+    approximated: FxHashSet<Failure>,
 }
 
 /// How a run of the flat form stops.
@@ -49,6 +51,7 @@ struct Frame<'p> {
 struct Run<'p> {
     program: &'p Program,
     course: &'p Course,
+    approximated: &'p FxHashSet<Failure>,
     frames: Vec<Frame<'p>>,
     turns: FxHashMap<InputId, usize>,
     points_passed: usize,
@@ -56,7 +59,7 @@ struct Run<'p> {
 }
 
 impl<'p> Flat<'p> {
-    pub fn new(program: &'p Program) -> Self {
+    pub fn new(program: &'p Program, executable: &Program) -> Self {
         let statements = program
             .functions
             .values()
@@ -66,7 +69,18 @@ impl<'p> Flat<'p> {
             Instruction::Input { site, .. } => Some(site),
             _ => None,
         };
-        Self { program, sites: statements.filter_map(site).collect() }
+        let mut approximated = FxHashSet::default();
+        for block in executable.functions.values().flat_map(|function| function.blocks.values()) {
+            for [question, check] in block.statements.array_windows() {
+                if let Instruction::Assign { value: Expression::Heap(HeapProperty::IsTracked), .. } =
+                    question.instruction
+                    && let Instruction::Assert(_, failure) = check.instruction
+                {
+                    approximated.insert(failure);
+                }
+            }
+        }
+        Self { program, sites: statements.filter_map(site).collect(), approximated }
     }
 
     pub fn follow(&self, course: &Course) -> Result<(), String> {
@@ -75,7 +89,15 @@ impl<'p> Flat<'p> {
         }
         let frames = vec![Frame::enter(&self.program.functions[self.program.entry])];
         let (turns, location) = Default::default();
-        let mut run = Run { program: self.program, course, frames, turns, points_passed: 0, location };
+        let mut run = Run {
+            program: self.program,
+            course,
+            approximated: &self.approximated,
+            frames,
+            turns,
+            points_passed: 0,
+            location,
+        };
         let ending = (0..MOST_STEPS).find_map(|_| run.step().err()).unwrap_or(Ending::Unsettled);
         let is_behind = |(site, values): (&InputId, &Vec<i128>)| {
             self.sites.contains(site) && run.turns.get(site).copied().unwrap_or(0) < values.len()
@@ -122,6 +144,10 @@ impl<'p> Run<'p> {
 
     fn number(&mut self, operand: Operand) -> Result<i128, Ending> {
         self.read(operand).number().ok_or(Ending::Unsettled)
+    }
+
+    fn failing(&self, failure: Failure) -> Ending {
+        if self.approximated.contains(&failure) { Ending::Unsettled } else { Ending::Fails }
     }
 
     fn next_turn(&mut self, site: InputId) -> usize {
@@ -178,8 +204,8 @@ impl<'p> Run<'p> {
                 }
             }
             Instruction::Assume(condition, _) if self.number(*condition)? == 0 => return Err(Ending::Cut),
-            Instruction::Assert(condition, _) if self.read(*condition).number() == Some(0) => {
-                return Err(Ending::Fails);
+            Instruction::Assert(condition, failure) if self.read(*condition).number() == Some(0) => {
+                return Err(self.failing(*failure));
             }
             Instruction::Assume(..) | Instruction::Assert(_, _) | Instruction::NotePredicate { .. } => {}
             Instruction::AssumeHole { hole, arguments } | Instruction::AssertHole { hole, arguments } => {
@@ -232,7 +258,7 @@ impl<'p> Run<'p> {
             Terminator::Exit(_) => return Err(Ending::Exits),
             Terminator::Halt(hazard, _) if hazard.ends_process() => return Err(Ending::Exits),
             Terminator::Halt(..) => return Err(Ending::Cut),
-            Terminator::Fail(_) => return Err(Ending::Fails),
+            Terminator::Fail(failure) => return Err(self.failing(*failure)),
             Terminator::Unsupported(_) => return Err(Ending::Unsettled),
         };
         (self.frame().block, self.frame().index) = (*next, 0);
