@@ -9,7 +9,7 @@ use ipsmp_ir::{
 
 use super::body::Body;
 use super::builder::{Lowered, read_as, unsupported};
-use super::pieces::{Part, Piece};
+use super::pieces::{Part, Piece, address_step, packed_fields};
 use crate::debug::{Place, spelling_of};
 use crate::llvm::{Opcode, TypeKind, Value};
 
@@ -27,12 +27,23 @@ struct Arguments {
     is_partial: bool,
 }
 
+/// Some members of a struct, by their offsets from `start` bytes after `pointer`, which is at `place`.
+struct Packed {
+    pointer: Value,
+    start: u64,
+    place: Place,
+    members: Vec<(u64, SourceType)>,
+}
+
 impl Body<'_, '_> {
     pub fn ask_hole(&mut self, call: Value, callee: Value, template: TemplateId) -> Lowered<()> {
         let mut arguments = Arguments::default();
         for argument in call.arguments() {
             match self.pointee(argument, None) {
                 Some((place, layout)) => self.pass_pointer(argument, (place, &layout), &mut arguments)?,
+                None if let Some(packed) = self.packed_members(argument) => {
+                    self.pass_members(packed, &mut arguments)?
+                }
                 None => self.pass_number(argument, &mut arguments)?,
             }
         }
@@ -143,6 +154,59 @@ impl Body<'_, '_> {
         let is_whole = layout.leaves(0, MOST_CELLS, &mut leaves);
         let has_gaps = leaves.iter().filter_map(|(_, leaf)| leaf.size()).sum::<u64>() < layout.size().unwrap_or(0);
         arguments.is_partial |= !is_whole || has_gaps && self.unit.types.has_met_bit_fields;
+        self.pass_leaves((address, place), leaves, arguments)
+    }
+
+    /// If the argument is a part of a struct that the calling convention has loaded as one number.
+    fn packed_members(&mut self, argument: Value) -> Option<Packed> {
+        // A local struct has been taken apart where it was loaded.
+        if !argument.is(Opcode::LLVMLoad)
+            || packed_fields(self.unit.layout, argument.operand(0), argument.ty()).is_some()
+        {
+            return None;
+        }
+        let (mut pointer, mut start, mut size) = (argument.operand(0), 0, self.unit.layout.size(argument.ty()));
+        if self.place(pointer).is_none() {
+            // A struct whose size fits no register is first copied to a temporary.
+            if pointer.is(Opcode::LLVMGetElementPtr) {
+                (pointer, start) =
+                    (pointer.operand(0), u64::try_from(address_step(self.unit.layout, pointer)?.bytes).ok()?);
+            }
+            let temporary = Some(pointer).filter(|it| it.is(Opcode::LLVMAlloca))?;
+            let copy = temporary.users().find(|user| user.calls("llvm.memcpy") && user.operand(0) == temporary)?;
+            size = size.min(u64::try_from(copy.operand(2).bits()?).ok()?.checked_sub(start)?);
+            pointer = copy.operand(1);
+        }
+        let place = self.place(pointer)?.moved(start as i64);
+        let layout = self.unit.types.layout(place.ty)?;
+        let first = place.offset.checked_rem_euclid(layout.size()? as i64)? as u64;
+        let mut members = Vec::new();
+        for offset in 0..size {
+            let is_leaf = |part: &SourceType| matches!(part, SourceType::Scalar { .. } | SourceType::Pointer { .. });
+            members.extend(layout.part_at(first + offset, &is_leaf).map(|(_, leaf)| (offset, leaf.clone())));
+        }
+        let ends = Vec::from_iter(members.iter().map(|(offset, leaf)| offset + leaf.size().unwrap_or(0)));
+        let are_apart = members.iter().skip(1).zip(&ends).all(|((next, _), end)| end <= next);
+        let is_packed = ends.first().is_some_and(|end| *end < size) && ends.last().is_some_and(|end| *end <= size);
+        let is_copied = pointer != argument.operand(0) && !members.is_empty();
+        (are_apart && (is_packed || is_copied)).then_some(Packed { pointer, start, place, members })
+    }
+
+    fn pass_members(&mut self, packed: Packed, arguments: &mut Arguments) -> Lowered<()> {
+        arguments.is_expanded = true;
+        arguments.is_partial |= self.unit.types.has_met_bit_fields;
+        let base = self.operand(packed.pointer)?;
+        let address = self.builder.offset(base, packed.start as i64);
+        let leaves = packed.members.iter().map(|(offset, leaf)| (*offset, leaf)).collect();
+        self.pass_leaves((address, packed.place), leaves, arguments)
+    }
+
+    fn pass_leaves(
+        &mut self,
+        (address, place): (Operand, Place),
+        leaves: Vec<(u64, &SourceType)>,
+        arguments: &mut Arguments,
+    ) -> Lowered<()> {
         for (offset, leaf) in leaves {
             let size = leaf.size().unwrap_or(0);
             let view = if let SourceType::Scalar { view, .. } = leaf { *view } else { View::Pointer };
