@@ -1,11 +1,15 @@
 //! Runs that go on while a test watches their processes.
 
 use std::fs;
-use std::process::{Child, Command, Stdio};
+use std::io::{Read, Seek};
+use std::process::{Child, Command, Output, Stdio};
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use crate::support::{IPSMP, Run, Scratch, run};
+
+/// Only there so that a test fails, and does not hang.
+const PATIENCE: Duration = Duration::from_secs(300);
 
 /// A run in the background, with its temporary files in the scratch folder. It is killed if a test fails.
 pub struct Search {
@@ -42,6 +46,38 @@ impl Drop for Search {
             let _ = child.kill().and_then(|()| child.wait());
         }
     }
+}
+
+/// Runs ipsmp until each engine has answered, has given up, or has had this much processor time and is ended. With a
+/// limit on wall time, an engine on a busy machine might never get to make a false proof.
+pub fn run_with_work_limit(command: &mut Command, work: Duration) -> Run {
+    // Files, since a full pipe would hold it up.
+    let [mut stdout, mut stderr] = [(); 2].map(|()| tempfile::tempfile().unwrap());
+    command.stdout(stdout.try_clone().unwrap()).stderr(stderr.try_clone().unwrap());
+    let child = command.spawn().unwrap();
+    let (mut search, start) = (Search { id: child.id(), child: Some(child) }, Instant::now());
+    while search.is_running() {
+        assert!(start.elapsed() < PATIENCE, "the engines of {command:?} have not had their time");
+        for worker in search.workers() {
+            if processor_time(worker).is_some_and(|used| used >= work) {
+                signal(worker, "KILL");
+            }
+        }
+        sleep(Duration::from_millis(20));
+    }
+    let [stdout, stderr] = [&mut stdout, &mut stderr].map(|file| {
+        let mut bytes = Vec::new();
+        file.rewind().and_then(|()| file.read_to_end(&mut bytes)).unwrap();
+        bytes
+    });
+    Run::new(Output { status: search.child.take().unwrap().wait().unwrap(), stdout, stderr })
+}
+
+fn processor_time(process: u32) -> Option<Duration> {
+    let status = fs::read_to_string(format!("/proc/{process}/stat")).ok()?;
+    let user_and_system = status.rsplit_once(") ")?.1.split(' ').skip(11).take(2);
+    let ticks: u64 = user_and_system.filter_map(|field| field.parse::<u64>().ok()).sum();
+    Some(Duration::from_millis(ticks * 1000 / rustix::param::clock_ticks_per_second()))
 }
 
 #[track_caller]

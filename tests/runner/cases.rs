@@ -18,9 +18,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use libtest_mimic::Trial;
 
+use crate::background::run_with_work_limit;
 use crate::support::{IPSMP, Run, Scratch, comments, compile, file_trial, files_below, run};
 
 const VERDICTS: [(&str, i32); 6] =
@@ -28,7 +30,11 @@ const VERDICTS: [(&str, i32); 6] =
 /// Only there so that a regression fails, and does not hang.
 const TIMEOUT: &str = "120";
 /// Clauses that have lost a violation are mostly trivial, so a false proof would come at once.
-const CLAUSE_ENGINE: [&str; 4] = ["--engine", "houdini", "--timeout", "2"];
+const CLAUSE_ENGINE: [&str; 4] = ["--engine", "houdini", "--timeout", NO_TIMEOUT];
+/// The processor time of each engine in a run that may answer `unknown`.
+const WORK: Duration = Duration::from_secs(2);
+/// Such a run must not end for want of wall time.
+const NO_TIMEOUT: &str = "1000";
 const ABORTED: i32 = 128 + 6;
 /// By an illegal instruction or a breakpoint, depending on the machine.
 const TRAPPED: [i32; 2] = [128 + 4, 128 + 5];
@@ -87,7 +93,8 @@ impl Case {
             run(self.verify(&self.path).args(flags.split_whitespace())).exits(0);
         }
         for flags in self.comments("never the opposite with:") {
-            let other = run(&mut self.verify_with(&self.path, &Vec::from_iter(flags.split_whitespace())));
+            let overrides = Vec::from_iter(flags.split_whitespace().chain(["--timeout", NO_TIMEOUT]));
+            let other = run_with_work_limit(&mut self.verify_with(&self.path, &overrides), WORK);
             assert!([self.status, 5].contains(&other.status), "with {flags}: {other}");
         }
         if self.verdict == "rejected" {
@@ -136,7 +143,7 @@ impl Case {
 
     /// The first answer wins, and that is mostly from an engine that needs neither flattening nor the encoder.
     fn check_clauses(&self) {
-        let result = run(&mut self.verify_with(&self.path, &CLAUSE_ENGINE));
+        let result = run_with_work_limit(&mut self.verify_with(&self.path, &CLAUSE_ENGINE), WORK);
         assert!([10, 5].contains(&result.status), "with {CLAUSE_ENGINE:?}: {result}");
     }
 

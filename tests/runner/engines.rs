@@ -5,19 +5,24 @@
 //! | `// proved by: …` | prove the program |
 //! | `// refuted by: …` | find its violation |
 //! | `// flags: …` | more arguments for all of them |
-//! | `// not proved by: …` | not prove it, in a short time; it has a violation that is easy to miss |
+//! | `// not proved by: …` | not prove it, with a second of processor time; it has a violation that is easy to miss |
 
 use std::fs;
 use std::path::Path;
+use std::time::Duration;
 
 use libtest_mimic::Trial;
 
-use crate::support::{Scratch, comments, file_trial, files_below, repository, run};
+use crate::background::run_with_work_limit;
+use crate::support::{Scratch, comments, file_trial, files_below, repository};
 
 const FOLDER: &str = "tests/engines";
-/// Each with its time limit, and the exit codes that pass.
-const ROLES: [(&str, &str, &[i32]); 3] =
-    [("proved by:", "120", &[0]), ("refuted by:", "120", &[10]), ("not proved by:", "1", &[5, 10])];
+/// Each with the engine's processor time, and the exit codes that pass.
+const ROLES: [(&str, Duration, &[i32]); 3] = [
+    ("proved by:", Duration::from_secs(120), &[0]),
+    ("refuted by:", Duration::from_secs(120), &[10]),
+    ("not proved by:", Duration::from_secs(1), &[5, 10]),
+];
 /// These give no counterexamples.
 const ONLY_PROVE: [&str; 8] =
     ["ranking", "values", "houdini-bits", "shapes", "array-lemmas", "array-cells", "k-induction", "loop-cuts"];
@@ -28,14 +33,13 @@ const TESTED_ELSEWHERE: [&str; 2] = ["auto", "external"];
 pub fn trials() -> Vec<Trial> {
     let mut trials = vec![file_trial(&repository(FOLDER), " has each engine in each role", each_engine_has_each_role)];
     for path in files_below(FOLDER) {
-        for (role, timeout, statuses) in ROLES {
+        for (role, work, statuses) in ROLES {
             trials.extend(listed(&path, role).into_iter().map(|engine| {
                 let file = path.clone();
                 file_trial(&path, &format!(" {role} {engine}"), move || {
-                    let arguments =
-                        format!("verify --engine {engine} --timeout {timeout} {}", listed(&file, "flags:").join(" "));
-                    let result =
-                        run(Scratch::with(&[]).ipsmp_command(&arguments).current_dir(repository("")).arg(file));
+                    let arguments = format!("verify --engine {engine} {}", listed(&file, "flags:").join(" "));
+                    let mut command = Scratch::with(&[]).ipsmp_command(&arguments);
+                    let result = run_with_work_limit(command.current_dir(repository("")).arg(file), work);
                     assert!(statuses.contains(&result.status), "{result}");
                 })
             }));

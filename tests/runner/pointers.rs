@@ -1,9 +1,16 @@
 //! One table of what a program may do with addresses. The portfolio must decide each row, and no engine the opposite.
 
+use std::time::Duration;
+
 use libtest_mimic::Trial;
 
+use crate::background::run_with_work_limit;
 use crate::support::Scratch;
 
+/// For each engine that neither answers nor gives up.
+const WORK: Duration = Duration::from_millis(500);
+/// Some rows have undefined behaviour, and each is to be decided by its assertion.
+const FLAGS: &str = "--no-check all";
 const PRELUDE: &str = "#include <ipsmp.h>
     #include <stdint.h>
     #include <stdlib.h>
@@ -77,11 +84,14 @@ pub fn trials() -> Vec<Trial> {
         Trial::test(format!("pointers::{name}"), move || {
             let scratch = Scratch::with(&[("a.c", &format!("{PRELUDE}\nint main(void) {{ {body} }}"))]);
             let right = if holds { 0 } else { 10 };
-            scratch.ipsmp("verify a.c --timeout 120").exits(right);
+            scratch.ipsmp(&format!("verify a.c {FLAGS} --timeout 120")).exits(right);
             for engine in
                 ipsmp::engines().into_iter().filter(|engine| !["auto", "external", "bdd"].contains(&engine.name))
             {
-                let result = scratch.ipsmp(&format!("verify a.c --timeout 0.6 --engine {}", engine.name));
+                let result = run_with_work_limit(
+                    &mut scratch.ipsmp_command(&format!("verify a.c {FLAGS} --engine {}", engine.name)),
+                    WORK,
+                );
                 assert!([right, 5].contains(&result.status), "{}: {result}", engine.name);
             }
             Ok(())

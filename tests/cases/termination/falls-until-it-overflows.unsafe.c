@@ -1,7 +1,7 @@
 // flags: --check termination
 // mentions: non-termination
 // no harness: it would never end
-// never the opposite with: --engine ranking --timeout 2
+// never the opposite with: --engine ranking
 int input(void);
 
 int main(void) {

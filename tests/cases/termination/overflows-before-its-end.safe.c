@@ -1,5 +1,5 @@
 // flags: --check termination
-// never the opposite with: --engine recurrence --timeout 2
+// never the opposite with: --engine recurrence
 int input(void);
 
 int main(void) {
