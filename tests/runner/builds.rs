@@ -11,6 +11,9 @@ trials![
     a_flag_that_clang_refuses_is_named,
     a_command_must_name_its_file,
     a_database_may_be_utf_16,
+    a_release_build_keeps_its_assertions,
+    each_command_for_a_file_is_checked,
+    commands_that_are_left_out_are_named,
 ];
 
 fn database(command: &str) -> String {
@@ -76,4 +79,38 @@ fn a_database_may_be_utf_16() {
     let scratch = build("", "", "LIMIT == 3");
     scratch.write("compile_commands.json", utf_16(&database("gcc -DLIMIT=3 -c a.c")));
     verify(&scratch).exits(0);
+}
+
+fn a_release_build_keeps_its_assertions() {
+    let scratch = Scratch::with(&[("a.c", "#include <assert.h>\nint main(void) { assert(0); }")]);
+    for flag in ["-DNDEBUG", "-D NDEBUG=1", "-Wp,-DNDEBUG", "--define-macro=NDEBUG", "-Xclang -DNDEBUG"] {
+        scratch.write("compile_commands.json", database(&format!("cc -O2 {flag} -c a.c")));
+        assert!(!verify(&scratch).exits(10).stdout.contains("NDEBUG"));
+    }
+    scratch.ipsmp("verify -p . -DNDEBUG").exits(0).prints("NDEBUG is defined");
+}
+
+fn write_commands(scratch: &Scratch, commands: &[(&str, &str)]) {
+    let entry = |(file, flags)| json!({"directory": ".", "file": file, "command": format!("cc {flags} -c {file}")});
+    scratch.write("compile_commands.json", json!(Vec::from_iter(commands.iter().copied().map(entry))).to_string());
+}
+
+fn each_command_for_a_file_is_checked() {
+    let scratch = build("", "int limit = LIMIT;", "limit < 5");
+    write_commands(&scratch, &[("a.c", "-DLIMIT=3"), ("./a.c", "-DLIMIT=3 -O2"), ("a.c", "-DLIMIT=4")]);
+    scratch.ipsmp("verify -p . --deny-warnings").exits(0);
+    write_commands(&scratch, &[("a.c", "-DLIMIT=3"), ("a.c", "-DLIMIT=4"), ("a.c", "-DLIMIT=7")]);
+    verify(&scratch).exits(10).prints("`cc -DLIMIT=7 -c a.c`");
+    write_commands(&scratch, &[("a.c", "-DLIMIT=3"), ("a.c", "-DOTHER")]);
+    verify(&scratch).exits(5).prints("`cc -DOTHER -c a.c`");
+}
+
+fn commands_that_are_left_out_are_named() {
+    let scratch = build("", "", "LIMIT < 5");
+    scratch.write("b.c", "int limit = LIMIT;");
+    write_commands(&scratch, &[("a.c", "-DLIMIT=3"), ("b.c", "-DLIMIT=3"), ("a.c", "-DLIMIT=4"), ("b.c", "-DLIMIT=4")]);
+    let listing = "a.c (`cc -DLIMIT=3 -c a.c`, `cc -DLIMIT=4 -c a.c`)";
+    scratch.ipsmp("verify -p . --deny-warnings").exits(5).prints("no other mix").prints(listing);
+    let encoded = scratch.ipsmp("encode --to chc -p . --deny-warnings").exits(5);
+    assert!(encoded.stderr.contains(listing), "{encoded}");
 }

@@ -27,7 +27,7 @@ fn check_differs_from_verify_by_its_defaults() {
     let scratch = Scratch::with(&[("a.c", "#include <stdlib.h>\nint main(void) { *(char *)malloc(1) = 0; }")]);
     scratch.ipsmp("verify a.c").exits(0);
     scratch.ipsmp("check a.c").exits(10).prints("null pointer").prints("[invalid-access]");
-    scratch.ipsmp("check a.c --allocation succeeds").exits(0).prints("checked for invalid-access");
+    scratch.ipsmp("check a.c --allocation succeeds").exits(0).prints("use of an unwritten value");
     scratch.ipsmp("check a.c --allocation succeeds --check leak").exits(10).prints("[leak]");
     scratch.ipsmp("check a.c --check speed").refuses("speed");
 }

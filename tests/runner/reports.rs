@@ -1,5 +1,6 @@
 //! What the text, JSON, SARIF and HTML reports say.
 
+use std::collections::BTreeSet;
 use std::os::unix::fs::MetadataExt;
 
 use serde_json::{Value, json};
@@ -9,6 +10,11 @@ use crate::support::{SAFE, Scratch, UNSAFE, column, run};
 trials![
     json_has_every_field_whatever_the_verdict,
     a_verdict_says_what_it_rests_on,
+    a_proof_says_what_was_proved,
+    a_default_check_says_how_to_turn_it_off,
+    checks_after_a_sure_fault_are_unreachable,
+    a_check_is_unreachable_only_if_no_input_reaches_it,
+    a_fault_in_the_library_stands_at_the_users_line,
     a_violation_is_blamed_on_the_caller_of_an_assert_function,
     unrealizability_is_a_chain,
     a_point_forced_earlier_in_the_same_execution_is_in_the_chain,
@@ -74,6 +80,101 @@ fn a_verdict_says_what_it_rests_on() {
     }
 }
 
+fn a_proof_says_what_was_proved() {
+    let hole = "bool PRED_TEMPLATE P(int x) { return synth(x); }\nint main(void) { assert(P(1)); }";
+    let scratch = Scratch::with(&[
+        ("a.c", SAFE),
+        ("hole.c", &format!("#include <ipsmp.h>\n{hole}")),
+        ("call.prp", crate::sv_comp::UNREACH_CALL),
+        ("memory.prp", crate::sv_comp::MEMORY_SAFETY),
+    ]);
+    let usual = "no assertion fails, and there is no undefined behaviour, ";
+    for (arguments, start, end) in [
+        ("a.c", usual, ""),
+        ("a.c --no-check overflow", usual, "; not checked: overflow"),
+        ("hole.c", "with this choice of P, no assertion fails", "; signed arithmetic is read as exact"),
+        ("a.c --no-check all", "no assertion fails", "fails"),
+        ("a.c --no-check all --check division", "no assertion fails, and there is no division by zero", "zero"),
+        ("a.c --integers math", "no assertion fails; integers are unbounded", "unbounded"),
+        ("a.c --property call.prp", "`reach_error` is never called", "called"),
+        ("a.c --property memory.prp", "there is no leak, invalid access or invalid free", "free"),
+    ] {
+        let text = scratch.ipsmp(&format!("verify {arguments} --emit-report a.html")).exits(0).stdout;
+        let (_, summary) = text.lines().next().unwrap().split_once(": ").unwrap();
+        assert!(summary.starts_with(start) && summary.ends_with(end), "{arguments}: {summary}");
+        assert!(scratch.read("a.html").contains(summary));
+        let log = scratch.ipsmp(&format!("verify {arguments} --format sarif")).json();
+        assert_eq!(log["runs"][0]["properties"]["summary"], summary);
+    }
+}
+
+fn a_default_check_says_how_to_turn_it_off() {
+    let scratch = Scratch::with(&[
+        ("divide.c", "int any(void);\nint main(void) { return 1 / any(); }"),
+        ("unset.c", "int main(void) { int x; if (x) return 1; return 0; }"),
+        ("assert.c", UNSAFE),
+    ]);
+    scratch.ipsmp("verify divide.c").exits(10).prints("`--no-check division`");
+    scratch.ipsmp("verify divide.c --no-check division").exits(0);
+    scratch.ipsmp("check unset.c").exits(10).prints("`--no-check uninitialised`").prints("__VERIFIER_nondet_memory");
+    for arguments in ["divide.c --check division", "assert.c"] {
+        assert_eq!(scratch.ipsmp(&format!("verify {arguments} --format json")).exits(10).json()["hints"], json!([]));
+    }
+}
+
+/// The statuses of the checks on each line, without repeats.
+fn statuses_by_line(outcome: &Value) -> Value {
+    let rows = outcome["checks"].as_array().unwrap().iter();
+    json!(BTreeSet::from_iter(rows.map(|row| (row["line"].as_u64(), row["status"].as_str()))))
+}
+
+fn checks_after_a_sure_fault_are_unreachable() {
+    let source = "#include <assert.h>\n#include <string.h>\nint any(void), zero;\nchar text[4];\nint main(void) {
+        unsigned first = 1u / zero;
+        int second = any() + 1;
+        strcpy(text, \"too long\");
+        assert(second != 3);\n}";
+    let scratch = Scratch::with(&[("a.c", source)]);
+    let outcome = scratch.ipsmp("verify a.c --keep-going --no-check memory --format json").exits(10).json();
+    let later = statuses_by_line(&outcome).as_array().unwrap()[1..].to_vec();
+    assert!(later.len() >= 2 && later.iter().all(|row| row[1] == "unreachable"), "{later:?}");
+    scratch.ipsmp("verify a.c --keep-going").prints(" unreachable and 1 violated").prints(" of ");
+    scratch.ipsmp("verify a.c --keep-going --format sarif").prints("unreachable: the check for assertion at a.c:9");
+}
+
+fn a_check_is_unreachable_only_if_no_input_reaches_it() {
+    let source = "#include <assert.h>\nunsigned any(void);\nvoid reach_error(void);\nint main(void) {
+        unsigned x = any();
+        assert(x >= 0 || x == 3);
+        if (x * 2 == 1) reach_error();
+        if (x * 2654435761u == 12345) assert(x != 0);
+        if (x > 9 && x < 5)
+            assert(x == 7);\n}";
+    let outcome = Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --keep-going --format json").exits(0).json();
+    assert_eq!(statuses_by_line(&outcome), json!([[6, "proved"], [7, "proved"], [8, "proved"], [10, "unreachable"]]));
+}
+
+fn a_fault_in_the_library_stands_at_the_users_line() {
+    let through_pointer = "#include <stdlib.h>\nvoid (*release)(void *) = free;\nint main(void) {
+        int local;
+        release(&local);\n}";
+    let in_destructor = "#include <pthread.h>\n#include <stdlib.h>\npthread_key_t key;\nint fixed;
+        void *work(void *it) { pthread_setspecific(key, &fixed); return it; }
+        int main(void) {
+        pthread_key_create(&key, free);
+        pthread_t thread; pthread_create(&thread, 0, work, 0); pthread_join(thread, 0);\n}";
+    let model = "#include <string.h>\nsize_t (*measure)(const char *) = strlen;\nint main(void) {
+        char text[1] = {'a'};
+        return measure(text);\n}";
+    for (source, line) in [(through_pointer, 5), (in_destructor, 7), (model, 5)] {
+        let outcome = Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --keep-going --format json").exits(10).json();
+        assert_eq!((&outcome["violation"]["file"], &outcome["violation"]["line"]), (&json!("a.c"), &json!(line)));
+        for row in outcome["checks"].as_array().unwrap() {
+            assert!(row["file"] == "a.c" && (row["status"] != "violated" || row["line"] == line), "{row}");
+        }
+    }
+}
+
 fn a_violation_is_blamed_on_the_caller_of_an_assert_function() {
     let source = "void reach_error(void);\nvoid __VERIFIER_assert(int holds) { if (!holds) reach_error(); }\n\
                   int main(void) {\n  __VERIFIER_assert(1);\n  __VERIFIER_assert(0);\n}\n";
@@ -90,7 +191,7 @@ fn unrealizability_is_a_chain() {
         .ipsmp("verify a.c")
         .prints("[1] Low must hold at level == 1")
         .prints("[2] Given [1], Low must hold at level == 2");
-    text.prints("But given [2], the assertion fails at a.c:6").prints("an execution ends at undefined behaviour");
+    text.prints("But given [2], the assertion fails at a.c:6");
 }
 
 fn a_point_forced_earlier_in_the_same_execution_is_in_the_chain() {

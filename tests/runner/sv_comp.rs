@@ -17,6 +17,7 @@ trials![
     a_do_loop_gets_no_invariant_that_holds_only_at_its_top,
     columns_count_characters_and_every_result_has_a_constraint,
     a_termination_witness_has_a_transition_invariant_or_a_cycle,
+    a_cycle_follows_the_times_that_its_loop_has_ended,
 ];
 
 pub const UNREACH_CALL: &str = "CHECK( init(main()), LTL(G ! call(reach_error())) )";
@@ -227,5 +228,21 @@ fn a_termination_witness_has_a_transition_invariant_or_a_cycle() {
         let segments = content(step, 10);
         let [first, last] = [segments.first(), segments.last()].map(|it| &it.unwrap()["segment"][0]["waypoint"]);
         assert_eq!([&first["action"], &last["action"], &last["type"]], ["follow", "cycle", repeated]);
+    }
+}
+
+fn a_cycle_follows_the_times_that_its_loop_has_ended() {
+    let nested = "int main(void) {\n  for (int step = 1; step >= 0; step--) {\n    int x = 2;\n    while (x > 0) x -= step;\n  }\n}\n";
+    let twice = "void drain(int x, int step) {\n  for (; !(x <= 0 || x > 9); x -= step) {}\n}\nint main(void) { drain(2, 1); drain(2, 0); }\n";
+    for source in [nested, twice] {
+        let scratch = Scratch::with(&[("a.c", source), ("end.prp", "CHECK( init(main()), LTL(F end) )")]);
+        scratch.ipsmp("verify a.c --property end.prp --emit-witness witness.yml").exits(10);
+        let [entry]: [Value; 1] = serde_saphyr::from_str(&scratch.read("witness.yml")).unwrap();
+        let waypoints = entry["content"].as_array().unwrap().iter().map(|item| &item["segment"][0]["waypoint"]);
+        let found = Vec::from_iter(waypoints.map(|it| json!([it["action"], it["constraint"]["value"]])));
+        assert_eq!(
+            json!(found),
+            json!([["follow", "true"], ["follow", "true"], ["follow", "false"], ["cycle", "true"]])
+        );
     }
 }

@@ -14,7 +14,8 @@ mod runtime;
 
 use std::path::PathBuf;
 
-pub use compile::{Proof, is_proof, read_compile_commands, read_proof};
+pub use compile::fingerprint::build_id;
+pub use compile::{Proof, is_proof, read_compile_commands, read_proof, read_response_files};
 pub use interface::{Interface, Slot, SlotKind};
 use ipsmp_ir::{InputError, Program};
 pub use lower::Part;
@@ -26,6 +27,7 @@ pub fn load(options: &LoadOptions) -> Result<Loaded, InputError> {
     let context = llvm::new_context();
     let linked = compile::compile_and_link(&context, options)?;
     log::debug!("compiled and linked");
+    let fingerprint = options.wants_fingerprint.then(|| compile::fingerprint::of_program(&linked));
     let (program, warnings, parts) = lower::lower_program(&linked, options)?;
     log::debug!("lowered {} functions", program.functions.len());
     let mut sources: Vec<_> = options.files.iter().map(|file| file.path.clone()).collect();
@@ -46,7 +48,21 @@ pub fn load(options: &LoadOptions) -> Result<Loaded, InputError> {
         Some((file, exemption.lines.clone(), kind.to_owned()))
     });
     let exemptions = exemptions.collect();
-    Ok(Loaded { program, warnings: [linked.warnings.clone(), warnings].concat(), sources, exemptions, parts })
+    Ok(Loaded {
+        program,
+        warnings: [linked.warnings.clone(), warnings].concat(),
+        sources,
+        exemptions,
+        parts,
+        fingerprint,
+    })
+}
+
+/// What [`load`] would give as [`Loaded::fingerprint`], without the work of lowering.
+pub fn fingerprint(options: &LoadOptions) -> Result<String, InputError> {
+    let context = llvm::new_context();
+    let linked = compile::compile_and_link(&context, options)?;
+    Ok(compile::fingerprint::of_program(&linked))
 }
 
 /// Of the C functions that the user's files define, in the order of the source. Also returns warnings.
@@ -65,6 +81,8 @@ pub struct Loaded {
     pub sources: Vec<PathBuf>,
     /// If the program has contracts, the functions that can be checked one by one.
     pub parts: Vec<Part>,
+    /// A hash of the compiled program, if it was asked for.
+    pub fingerprint: Option<String>,
     /// The lines where the source turns off the checks for one kind of violation.
     pub exemptions: Vec<(ipsmp_ir::FileId, std::ops::RangeInclusive<u32>, String)>,
 }

@@ -30,6 +30,7 @@ pub struct LoadOptions {
     pub is_part: bool,
     /// Clauses for the functions that have these names, and are defined on these lines. No macro is expanded in them.
     pub added_contracts: BTreeMap<(String, u32), String>,
+    pub wants_fingerprint: bool,
 }
 
 /// What a proof for CBMC says beside its files.
@@ -84,6 +85,7 @@ impl Default for LoadOptions {
             ignores_loop_contracts: false,
             is_part: false,
             added_contracts: BTreeMap::new(),
+            wants_fingerprint: false,
         }
     }
 }
@@ -99,6 +101,10 @@ pub struct InputFile {
     pub language: Option<Language>,
     /// Its definitions replace those of the files that are no stubs.
     pub is_stub: bool,
+    /// The build's command for it, for messages.
+    pub command: String,
+    /// The same file, as the build's later commands compile it with other flags.
+    pub variants: Vec<InputFile>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,13 +7,14 @@ use std::ffi::OsString;
 use std::time::Duration;
 
 use ipsmp_check::{Basis, Conclusion};
-use ipsmp_ir::{Location, Program, Replay};
+use ipsmp_ir::{Function, Hazard, IntegerModel, Location, Program, Replay};
 use serde::{Deserialize, Serialize};
 
 use crate::c_expression::Printed;
 use crate::outcome::{
     Artifact, Evidence, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Ranking, Verdict,
 };
+use crate::scopes::Scopes;
 use crate::steps::position;
 use crate::{CheckResult, CheckStatus, StepKind, executions, wording};
 
@@ -21,6 +22,7 @@ pub fn unknown(reason: String, integers: Integers) -> Outcome {
     Outcome {
         verdict: Verdict::Unknown,
         reason: Some(reason),
+        claim: None,
         evidence: None,
         integers,
         checked: Vec::new(),
@@ -37,6 +39,8 @@ pub fn unknown(reason: String, integers: Integers) -> Outcome {
         forced: Vec::new(),
         checks: Vec::new(),
         warnings: Vec::new(),
+        hints: Vec::new(),
+        fingerprint: None,
         phases: Vec::new(),
         sources: Vec::new(),
         paths: BTreeMap::new(),
@@ -106,6 +110,14 @@ pub fn concluded(program: &Program, printed: Printed, conclusion: &Conclusion, i
     outcome
 }
 
+/// Where a violation is reported, and the function that holds that place.
+pub fn blamed_place<'p>(program: &'p Program, conclusion: &Conclusion) -> Option<(Option<&'p Function>, Location)> {
+    let Conclusion::Violated(replay) = conclusion else { return None };
+    let scopes = Scopes::new(program);
+    let frame = executions::blamed_frame(program, &scopes, replay.executions.last()?)?;
+    Some((scopes.function(&frame.function), frame.location))
+}
+
 fn paths(program: &Program) -> BTreeMap<String, std::path::PathBuf> {
     program.files.values().map(|file| (file.name.clone(), file.path.clone())).collect()
 }
@@ -117,7 +129,13 @@ pub fn blame_undefined(outcome: &mut Outcome, program: &Program, replay: &Replay
         .trace
         .last()
         .map(|last| format!("undefined behaviour stands in the way: {}", wording::at(&last.text, &last.position)));
-    outcome.warnings.push("`ipsmp check` reports undefined behaviour as a violation".to_owned());
+    outcome.hints.extend(check_for_undefined(program).map(|option| format!("{option} reports that as a violation")));
+}
+
+/// The option that would make undefined behaviour a violation, unless it is given or cannot be.
+fn check_for_undefined(program: &Program) -> Option<&'static str> {
+    let is_possible = program.integers == IntegerModel::Machine && !program.specification.covers(Hazard::Undefined);
+    is_possible.then_some("`--check undefined`")
 }
 
 /// For a verdict that covers an execution only as far as this.
@@ -133,9 +151,11 @@ pub fn warning_of_undefined(program: &Program, replay: &Replay) -> Option<String
     }
     let condition =
         if inputs.is_empty() { String::new() } else { format!(", when {}", crate::values::enumeration(&inputs)) };
+    let remedy = check_for_undefined(program).map(|option| format!("; {option} reports that as a violation"));
     Some(format!(
-        "an execution ends at undefined behaviour: {}{condition}; `ipsmp check` reports that as a violation",
-        wording::at(&last.text, &last.position)
+        "an execution ends at undefined behaviour: {}{condition}{}",
+        wording::at(&last.text, &last.position),
+        remedy.unwrap_or_default()
     ))
 }
 
@@ -143,10 +163,9 @@ pub fn warning_of_undefined(program: &Program, replay: &Replay) -> Option<String
 pub fn check_result(
     program: &Program,
     (location, function, kind): (Location, &str, &str),
-    is_proved: bool,
+    status: CheckStatus,
     failure: Option<Outcome>,
 ) -> CheckResult {
-    let status = if is_proved { CheckStatus::Proved } else { CheckStatus::Unknown };
     let (position, function, kind) = (position(program, location), function.to_owned(), kind.to_owned());
     let plain =
         CheckResult { position, function, kind, status, violation: None, inputs: Vec::new(), trace: Vec::new() };

@@ -30,10 +30,19 @@ pub struct CheckResult {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum CheckStatus {
-    /// No execution fails it.
+    /// No execution fails it, and it is not known to be unreachable.
     Proved,
     /// An execution fails it, and has been replayed.
     Violated,
     /// Neither has been shown.
     Unknown,
+    /// No execution gets there.
+    Unreachable,
+}
+
+impl CheckStatus {
+    /// Whether it is known that no execution fails the check.
+    pub fn holds(self) -> bool {
+        matches!(self, Self::Proved | Self::Unreachable)
+    }
 }

@@ -10,6 +10,7 @@ use ipsmp_ir::{
 use crate::outcome::{ForcedPoint, Input, Outcome, Position, Step, StepKind, Violation};
 use crate::scopes::Scopes;
 use crate::steps::{plain_step, position, visible_steps};
+use crate::users_code::{UsersCode, is_users};
 use crate::{Remark, values, wording};
 
 const USES_OUTSIDE: &str =
@@ -31,7 +32,7 @@ pub(crate) fn describe(outcome: &mut Outcome, program: &Program, replay: &Replay
         let relies_on = chain.indices_of(execution.relies_on.iter().map(|(point, _)| point));
         let trace: Vec<_> = steps.into_iter().map(|(_, step)| step).collect();
         let frame = blamed_frame(program, &scopes, execution);
-        let place = frame.map(|frame| position(program, frame.location)).unwrap_or_default();
+        let place = frame.as_ref().map(|frame| position(program, frame.location)).unwrap_or_default();
         let thread = execution.thread - MAIN_THREAD;
         match &execution.ending {
             Ending::Forces(point) => {
@@ -39,7 +40,7 @@ pub(crate) fn describe(outcome: &mut Outcome, program: &Program, replay: &Replay
                 chain.add(point, assertion.map_or(place, |step| step.position.clone()), relies_on, trace);
             }
             Ending::Violates(failure) => {
-                let function = frame.map(|frame| frame.function.clone()).unwrap_or_default();
+                let function = frame.map(|frame| frame.function).unwrap_or_default();
                 let violation = violation(program, execution, *failure, place, function);
                 outcome.trace =
                     ending_in(trace, StepKind::Violation, &violation.message, (&violation.position, thread));
@@ -132,14 +133,31 @@ fn asserted(event: &Event) -> Option<&HolePoint> {
     }
 }
 
-fn blamed_frame<'a>(program: &Program, scopes: &Scopes, execution: &'a Execution) -> Option<&'a Frame> {
+pub(crate) fn blamed_frame(program: &Program, scopes: &Scopes, execution: &Execution) -> Option<Frame> {
     // The last frame is that of the wrapper around the entry function.
     let frames = execution.stack.split_last().map_or(&[][..], |(_, frames)| frames);
-    let mut in_user_code = frames.iter().filter(|frame| !program.is_runtime(frame.location));
+    let has_lines = program.files.values().any(|file| !file.is_runtime);
+    let is_in_source = |frame: &&Frame| {
+        if has_lines { is_users(program, frame.location) } else { !program.is_runtime(frame.location) }
+    };
+    let mut in_user_code = frames.iter().filter(is_in_source);
     let is_passed_on =
         matches!(execution.ending, Ending::Forces(_) | Ending::Violates(Failure::Assertion | Failure::ErrorCall));
     let is_wrapper = |frame: &Frame| is_passed_on && scopes.function(&frame.function).is_some_and(is_assertion_wrapper);
-    in_user_code.clone().find(|frame| !is_wrapper(frame)).or(in_user_code.next_back()).or(execution.stack.first())
+    let innermost = execution.stack.first();
+    let own = in_user_code.clone().find(|frame| !is_wrapper(frame)).or(in_user_code.next_back());
+    let own = own.or(innermost.filter(|frame| is_users(program, frame.location)));
+    own.cloned().or_else(|| frame_that_handed_on(program, execution)).or(innermost.cloned())
+}
+
+/// No call of the user's is open while the library runs a key's destructor. The place that named that is to blame.
+fn frame_that_handed_on(program: &Program, execution: &Execution) -> Option<Frame> {
+    let (code, mut frames) = (UsersCode::of(program), execution.stack.iter());
+    frames.find_map(|frame| {
+        let mut namesakes = program.functions.iter().filter(|(_, function)| *function.name == frame.function);
+        let (holder, location) = namesakes.find_map(|(id, _)| code.leading_to(id))?;
+        Some(Frame { function: holder.map_or(frame.function.clone(), |holder| holder.name.to_string()), location })
+    })
 }
 
 fn violation(

@@ -21,9 +21,11 @@ mod source_text;
 mod steps;
 pub mod sv_witness;
 mod text;
+pub mod users_code;
 mod values;
 mod violation;
 mod wording;
 
 pub use outcome::*;
 pub use text::error_text;
+pub use values::enumeration;

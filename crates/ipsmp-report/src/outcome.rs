@@ -20,6 +20,9 @@ pub struct Outcome {
     pub verdict: Verdict,
     /// Why the verdict is [`Verdict::Unknown`].
     pub reason: Option<String>,
+    /// For a proof, what it shows, for people to read.
+    #[serde(default)]
+    pub claim: Option<String>,
     /// What the verdict rests on; `None` if it is [`Verdict::Unknown`].
     #[serde(default)]
     pub evidence: Option<Evidence>,
@@ -58,6 +61,13 @@ pub struct Outcome {
     pub checks: Vec<CheckResult>,
     /// What was assumed or left out along the way.
     pub warnings: Vec<String>,
+    /// For a violation, what to do if the program is meant to be as it is.
+    #[serde(default)]
+    pub hints: Vec<String>,
+    /// A hash of the compiled program, if it was asked for and the run got that far. While the problem, the options,
+    /// the build of ipsmp and this hash stay the same, the outcome stands.
+    #[serde(skip)]
+    pub fingerprint: Option<String>,
     /// Where the time went, in order.
     pub phases: Vec<PhaseTime>,
     /// The files that the program came from, headers included, as far as the run got.
@@ -146,7 +156,7 @@ impl fmt::Display for Verdict {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Integers {
-    /// C as it runs: unsigned arithmetic wraps, and an execution ends at signed overflow.
+    /// C as it runs: unsigned arithmetic wraps, and signed overflow is undefined.
     #[default]
     Machine,
     /// Arithmetic never wraps, and inputs are unbounded.

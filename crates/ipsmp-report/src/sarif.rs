@@ -43,6 +43,10 @@ impl Outcome {
         let open = self.checks.iter().filter(|check| check.status == CheckStatus::Unknown);
         let notifications = notifications
             .chain(open.map(|it| ("warning", format!("unknown: the check for {} at {}", it.kind, it.position))));
+        let unreached = self.checks.iter().filter(|check| check.status == CheckStatus::Unreachable);
+        let notifications = notifications
+            .chain(unreached.map(|it| ("note", format!("unreachable: the check for {} at {}", it.kind, it.position))))
+            .chain(self.hints.iter().map(|hint| ("note", hint.clone())));
         let notifications: Vec<_> =
             notifications.map(|(level, text)| json!({"level": level, "message": message(&text)})).collect();
 
@@ -59,6 +63,7 @@ impl Outcome {
                 "results": results,
                 "properties": {
                     "verdict": self.verdict,
+                    "summary": wording::summary(self),
                     "integers": self.integers,
                     "note": wording::footnote(self),
                     "predicates": self.predicates,

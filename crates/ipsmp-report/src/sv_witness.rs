@@ -1,6 +1,7 @@
 //! SV-COMP witnesses, in format 2.0, or 2.1 where they speak of termination.
 
 mod columns;
+mod earlier_rounds;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -9,13 +10,14 @@ use std::time::SystemTime;
 
 use ipsmp_check::Conclusion;
 use ipsmp_ir::eval::floats::decode;
-use ipsmp_ir::{Choice, Execution, InputKind, Location, Program, Scalar, Shown, View, WideEncoding};
+use ipsmp_ir::{Choice, Event, Execution, InputKind, Location, Program, Scalar, Shown, Step, View, WideEncoding};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
 use crate::c::CExpression;
 use crate::c_expression;
 use crate::source_text::SourceText;
+use crate::users_code::is_users;
 
 pub struct Task<'a> {
     pub files: Vec<&'a Path>,
@@ -81,7 +83,7 @@ fn segments(program: &Program, execution: &Execution, files: &InputFiles) -> Res
             Some(Constraint { value: result_constraint(*value, *scalar), format: Some("acsl_expression") });
         Some(Waypoint { r#type: "function_return", action: "follow", constraint, location })
     };
-    let frame = execution.stack.iter().find(|frame| !program.is_runtime(frame.location));
+    let frame = execution.stack.iter().find(|frame| is_users(program, frame.location));
     let target = frame.and_then(|frame| Some((frame, files.find(frame.location)?)));
     let (frame, (file, within)) = target.ok_or("the violation is not on a line of an input file")?;
     let function = Some(frame.function.clone());
@@ -95,13 +97,17 @@ fn segments(program: &Program, execution: &Execution, files: &InputFiles) -> Res
     } else {
         let keyword =
             columns::loop_keyword(&file.text, within).ok_or("the cycle has no input and no loop statement")?;
-        let constraint = Some(Constraint { value: "true".to_owned(), format: None });
-        waypoints.push(Waypoint {
-            r#type: "branching",
-            action: "cycle",
-            constraint,
-            location: file.place(keyword, function),
-        });
+        let has_waypoint = |step: &Step| match &step.event {
+            Event::Input { site, value } => returned(&Choice::Value { site: *site, value: value.clone() }).is_some(),
+            _ => false,
+        };
+        let last_steps = execution.steps.rsplit(has_waypoint).next().unwrap_or_default();
+        let earlier = earlier_rounds::outcomes(program, last_steps, frame.location)?;
+        for (action, holds) in earlier.into_iter().map(|holds| ("follow", holds)).chain([("cycle", true)]) {
+            let constraint = Some(Constraint { value: holds.to_string(), format: None });
+            let location = file.place(keyword, function.clone());
+            waypoints.push(Waypoint { r#type: "branching", action, constraint, location });
+        }
     }
     let waypoints = waypoints.into_iter();
     Ok(waypoints.map(|waypoint| Item::Segment { segment: [Wrapped { waypoint }] }).collect())

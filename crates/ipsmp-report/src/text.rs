@@ -46,6 +46,9 @@ impl Outcome {
         for warning in &self.warnings {
             page.line(&[(DOUBTFUL, "warning"), (PLAIN, ": "), (PLAIN, warning)]);
         }
+        for hint in &self.hints {
+            page.line(&[(VALUE, "help"), (PLAIN, ": "), (PLAIN, hint)]);
+        }
         page.line(&[(FAINT, &wording::footnote(self))]);
         page.text
     }

@@ -13,9 +13,10 @@ pub(crate) fn summary(outcome: &Outcome) -> String {
     let names: Vec<_> = outcome.predicates.iter().map(|predicate| predicate.name.clone()).collect();
     let names =
         if (1..=NAMES_IN_SUMMARY).contains(&names.len()) { enumeration(&names) } else { "the predicates".to_owned() };
+    let claim = outcome.claim.as_deref().unwrap_or("no execution violates the property");
     match (outcome.verdict, &outcome.violation) {
-        (Verdict::Safe, _) => "no execution violates the property".to_owned(),
-        (Verdict::Realizable, _) => format!("with this choice of {names}, no execution violates the property"),
+        (Verdict::Safe, _) => claim.to_owned(),
+        (Verdict::Realizable, _) => format!("with this choice of {names}, {claim}"),
         (Verdict::Unsafe, Some(violation)) => at(&violation.message, &violation.position),
         (Verdict::Unrealizable, _) => format!("no choice of {names} makes the program correct"),
         _ => outcome.reason.clone().unwrap_or_default(),
@@ -29,7 +30,8 @@ pub(crate) fn at(event: &str, position: &Position) -> String {
 /// Such as "12 checks: 9 proved, 1 violated and 2 unknown".
 pub(crate) fn tally(outcome: &Outcome) -> String {
     let with = |status| outcome.checks.iter().filter(|check| check.status == status).count();
-    let statuses = [CheckStatus::Proved, CheckStatus::Violated, CheckStatus::Unknown].into_iter();
+    let statuses =
+        [CheckStatus::Proved, CheckStatus::Unreachable, CheckStatus::Violated, CheckStatus::Unknown].into_iter();
     let parts = statuses
         .filter(|it| *it == CheckStatus::Proved || with(*it) > 0)
         .map(|it| format!("{} {}", with(it), status(it)));
@@ -39,6 +41,7 @@ pub(crate) fn tally(outcome: &Outcome) -> String {
 pub(crate) fn status(status: CheckStatus) -> &'static str {
     match status {
         CheckStatus::Proved => "proved",
+        CheckStatus::Unreachable => "unreachable",
         CheckStatus::Violated => "violated",
         CheckStatus::Unknown => "unknown",
     }
@@ -56,12 +59,9 @@ pub(crate) fn footnote(outcome: &Outcome) -> String {
         }
         None => format!("Stopped after {:.2} s.", outcome.seconds),
     };
-    let reading = match outcome.checked.as_slice() {
-        [] => "an execution ends at undefined behaviour".to_owned(),
-        kinds if kinds.iter().any(|kind| kind == "undefined") => format!("checked for {}", enumeration(kinds)),
-        kinds => format!("checked for {}; an execution ends at other undefined behaviour", enumeration(kinds)),
-    };
-    format!("{integers} integers; {reading}. {time}")
+    let has_gaps = outcome.verdict.holds() == Some(true) && outcome.checked.iter().all(|kind| kind != "undefined");
+    let reading = if has_gaps { "; an execution ends at undefined behaviour that is not checked" } else { "" };
+    format!("{integers} integers{reading}. {time}")
 }
 
 fn evidence(evidence: Evidence) -> &'static str {

@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 use crate::check_table::CheckTable;
 use crate::options::{Encoding, Options};
 use crate::problem::Problem;
-use crate::{artifacts, goals, keep_going, second_opinion, undefined};
+use crate::{artifacts, claim, goals, hints, idleness, keep_going, reachability, second_opinion, undefined};
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Message {
@@ -32,11 +32,13 @@ pub(crate) enum Message {
     Loaded {
         sources: Vec<OsString>,
         warnings: Vec<String>,
+        fingerprint: Option<String>,
     },
     /// The answer if a limit is reached before it has been written out in full.
     Provisional(Packed),
     Verified(Packed),
     Encoded(String),
+    Fingerprint(String),
     /// These are to be decided one by one.
     Parts(Vec<ipsmp_llvm::Part>),
     Interfaces(Vec<ipsmp_llvm::Interface>),
@@ -55,7 +57,7 @@ pub(crate) fn verify(
     if let Some(reason) = obstacle(problem) {
         return Ok(Message::Verified(Packed::new(assemble::unknown(reason, problem.integer_model()))));
     }
-    let Instrumented { mut program, bodies, back, parts } = load(problem, sender)?;
+    let Instrumented { mut program, bodies, back, parts, had_operations } = load(problem, sender)?;
     // Parts would each fill the holes in their own way.
     if !parts.is_empty() && program.holes.is_empty() {
         return Ok(Message::Parts(parts));
@@ -66,23 +68,26 @@ pub(crate) fn verify(
     }
     let mut table = CheckTable::new(&program);
     let mut solved = solve(&program, &mut table, (problem, options.keeps_going), (&solving, &back), sender)?;
-    if table.all().is_empty() && program.holes.is_empty() && !program.must_terminate() {
-        let missing = if program.specification.checks.is_empty() {
-            "assertion or error call; `ipsmp check` looks for run-time errors"
-        } else {
-            "operation that could fail a check"
-        };
-        solved.warnings.push(format!("there is nothing to check: the entry function leads to no {missing}"));
+    if table.all().is_empty() {
+        solved.warnings.extend(idleness::warning(&program, had_operations));
     }
+    let is_exact = problem.load_options()?.spares_overflow_with_holes && !program.templates.is_empty();
+    let claim = matches!(solved.conclusion, Conclusion::Holds(_)).then(|| claim::of(&program, is_exact));
     announce(sender, "reporting", &[]);
     // With templates, the predicates are the answer.
     if matches!(solved.conclusion, Conclusion::Holds(_)) && program.templates.is_empty() {
         let mut bare = assemble::concluded(&program, Printed::default(), &solved.conclusion, problem.integer_model());
         bare.engine = Some(solved.engine.clone());
+        bare.claim = claim.clone();
         bare.warnings = solved.warnings.clone();
         options.keeps_going.then(|| table.fill(&mut bare));
         bare.warnings.push("a limit was reached before the proof's invariants and files were written".to_owned());
         sender.send(&Message::Provisional(Packed::new(bare)));
+    }
+    if options.keeps_going && !options.ignores_reachability {
+        announce(sender, "looking for unreachable checks", &[]);
+        table.find_unreachable(|proved| reachability::unreachable(&program, proved, &solving, start.elapsed()));
+        announce(sender, "reporting", &[]);
     }
     let printed = Printed::of(&program, &bodies, &solved.conclusion);
     if let Err(finding) = second_opinion::ask(&program, &solved, &printed, start.elapsed(), &solving.budget) {
@@ -94,6 +99,8 @@ pub(crate) fn verify(
     let mut outcome = assemble::concluded(&program, printed, &solved.conclusion, problem.integer_model());
     outcome.engine = (outcome.verdict != Verdict::Unknown).then(|| solved.engine.clone());
     outcome.warnings = solved.warnings.clone();
+    outcome.claim = claim;
+    outcome.hints = hints::of(problem, &program, &solved.conclusion);
     if options.keeps_going || outcome.verdict == Verdict::Unknown && !program.specification.checks.is_empty() {
         table.fill(&mut outcome);
     }
@@ -142,6 +149,7 @@ fn solve(
             _ => assemble::unknown("a limit was reached".to_owned(), problem.integer_model()),
         };
         outcome.engine = outcome.verdict.holds().map(|_| so_far.engine.clone());
+        outcome.hints = hints::of(problem, program, &so_far.conclusion);
         table.fill(&mut outcome);
         sender.borrow_mut().send(&Message::Provisional(Packed::new(outcome)));
     })
@@ -165,8 +173,13 @@ pub(crate) fn encode(
 pub(crate) fn interfaces(problem: &Problem, sender: &mut Sender<Message>) -> Result<Message, InputError> {
     announce(sender, "compiling", &[]);
     let (interfaces, warnings) = ipsmp_llvm::interfaces(&problem.load_options()?)?;
-    sender.send(&Message::Loaded { sources: Vec::new(), warnings });
+    sender.send(&Message::Loaded { sources: Vec::new(), warnings, fingerprint: None });
     Ok(Message::Interfaces(interfaces))
+}
+
+pub(crate) fn fingerprint(problem: &Problem, sender: &mut Sender<Message>) -> Result<Message, InputError> {
+    announce(sender, "compiling", &[]);
+    Ok(Message::Fingerprint(ipsmp_llvm::fingerprint(&problem.load_options()?)?))
 }
 
 struct Instrumented {
@@ -176,6 +189,7 @@ struct Instrumented {
     bodies: Vec<TemplateBody>,
     back: BackTranslation<'static, Replay>,
     parts: Vec<ipsmp_llvm::Part>,
+    had_operations: bool,
 }
 
 fn obstacle(problem: &Problem) -> Option<String> {
@@ -185,16 +199,17 @@ fn obstacle(problem: &Problem) -> Option<String> {
 fn load(problem: &Problem, sender: &mut Sender<Message>) -> Result<Instrumented, InputError> {
     obstacle(problem).map_or(Ok(()), |reason| Err(InputError::new(reason)))?;
     announce(sender, "compiling", &[]);
-    let ipsmp_llvm::Loaded { mut program, warnings, sources, exemptions, parts } =
+    let ipsmp_llvm::Loaded { mut program, warnings, sources, exemptions, parts, fingerprint } =
         ipsmp_llvm::load(&problem.load_options()?)?;
-    sender.send(&Message::Loaded { sources: sources.into_iter().map(OsString::from).collect(), warnings });
+    sender.send(&Message::Loaded { sources: sources.into_iter().map(OsString::from).collect(), warnings, fingerprint });
+    let had_operations = idleness::has_operations(&program);
     announce(sender, "expanding templates", &[]);
     ipsmp_passes::unroll_templates(&mut program);
     let purity = ipsmp_passes::check_templates(&program)?;
     let bodies = decompile_templates(&mut program, &|helper| purity.writes_through_parameters(helper));
     let back = ipsmp_passes::instrument(&mut program)?;
     exemptions.iter().for_each(|(file, lines, kind)| ipsmp_passes::exempt(&mut program, *file, lines, kind));
-    Ok(Instrumented { program, bodies, back, parts })
+    Ok(Instrumented { program, bodies, back, parts, had_operations })
 }
 
 fn solve_options(options: &Options, deadline: Option<Instant>) -> SolveOptions {

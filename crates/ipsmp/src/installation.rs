@@ -45,16 +45,19 @@ pub fn checks() -> Vec<Check> {
 pub struct Versions {
     /// Such as `0.1.0`.
     pub ipsmp: String,
+    /// A hash that differs between any two builds, even of one version.
+    pub build: String,
     /// Such as `19.1.7`.
     pub llvm: String,
     /// Such as `5.5.0`.
     pub z3: String,
 }
 
-/// What `--version` prints.
+/// `--version` prints them.
 pub fn versions() -> Versions {
     Versions {
         ipsmp: env!("CARGO_PKG_VERSION").to_owned(),
+        build: ipsmp_llvm::build_id().to_owned(),
         llvm: ipsmp_llvm::llvm_version(),
         z3: ipsmp_smt::version::z3_version(),
     }

@@ -60,7 +60,7 @@ pub(crate) fn decide_each(
     })
 }
 
-fn halves(mut group: BTreeSet<Obligation>) -> [BTreeSet<Obligation>; 2] {
+pub(crate) fn halves(mut group: BTreeSet<Obligation>) -> [BTreeSet<Obligation>; 2] {
     let middle = *group.iter().nth(group.len() / 2).expect("it is not empty");
     let second = group.split_off(&middle);
     [group, second]

@@ -27,9 +27,12 @@
 mod artifacts;
 mod check_choice;
 mod check_table;
+mod claim;
 mod driver;
 mod error;
 mod goals;
+mod hints;
+mod idleness;
 mod infer;
 mod installation;
 mod keep_going;
@@ -37,6 +40,7 @@ mod modular;
 mod options;
 mod problem;
 mod property;
+mod reachability;
 mod run;
 mod second_opinion;
 mod side_by_side;
@@ -44,6 +48,7 @@ mod task;
 mod termination;
 mod text_file;
 mod undefined;
+mod variants;
 
 pub use error::{Error, ErrorKind};
 pub use infer::{Contract, Inference, infer};
@@ -55,5 +60,5 @@ pub use ipsmp_report::{
 pub use options::{Encoding, Options};
 pub use problem::{Allocation, DataModel, ExternCalls, Problem};
 pub use property::{Property, Specification};
-pub use run::{Encoded, Progress, encode, verify, verify_with_progress};
+pub use run::{Encoded, Progress, encode, fingerprint, verify, verify_with_progress};
 pub use task::Task;

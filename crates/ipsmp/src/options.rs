@@ -17,6 +17,8 @@ pub struct Options {
     pub(crate) solver_command: Option<String>,
     pub(crate) artifacts: BTreeSet<Artifact>,
     pub(crate) keeps_going: bool,
+    /// Whether a proved check is to stay `proved`, to save the search for those that are unreachable.
+    pub(crate) ignores_reachability: bool,
     pub(crate) weakest: Vec<String>,
     pub(crate) strongest: Vec<String>,
 }

@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 use ipsmp_process::{Ending, Limits, Sender};
 use ipsmp_report::{Outcome, PhaseTime, assemble};
 
-use crate::artifacts;
 use crate::driver::{self, Message};
 use crate::error::{Error, ErrorKind};
 use crate::options::{Encoding, Options};
 use crate::problem::Problem;
+use crate::{artifacts, variants};
 
 /// What a run is doing now.
 #[derive(Clone, Debug, Default)]
@@ -51,15 +51,21 @@ pub fn verify_with_progress(
     mut on_progress: impl FnMut(&Progress),
 ) -> Result<Outcome, Error> {
     check_engine(options)?;
+    variants::verify(problem, options, &mut |problem, options| verify_one(problem, options, &mut on_progress))
+}
+
+fn verify_one(problem: &Problem, options: &Options, on_progress: &mut dyn FnMut(&Progress)) -> Result<Outcome, Error> {
     let mut run = Run::new(problem, options)?;
     let deadline = run.limits.deadline;
-    let mut outcome = match run.supervise(|sender| driver::verify(problem, options, deadline, sender), &mut on_progress)
-    {
+    let mut outcome = match run.supervise(|sender| driver::verify(problem, options, deadline, sender), on_progress) {
         Ok(Message::Verified(packed)) => packed.unpack(),
         Ok(Message::Parts(parts)) => {
             let sources = run.progress.sources.clone();
             let mut on_part = |phase| on_progress(&Progress { phase, engines: Vec::new(), sources: sources.clone() });
             let mut outcome = crate::modular::verify(problem, (options, deadline), &parts, &mut on_part)?;
+            // Each part has compiled the files anew, and they may have been edited in between.
+            outcome.fingerprint =
+                run.fingerprint.filter(|first| fingerprint(problem, options).is_ok_and(|now| now == *first));
             outcome.seconds = assemble::seconds(run.start.elapsed());
             return Ok(outcome);
         }
@@ -69,6 +75,7 @@ pub fn verify_with_progress(
     };
     outcome.warnings.splice(0..0, run.warnings);
     outcome.warnings.extend(artifacts::not_applicable(outcome.verdict, options));
+    outcome.fingerprint = run.fingerprint;
     outcome.phases = run.phases;
     outcome.sources = run.progress.sources;
     outcome.seconds = assemble::seconds(run.start.elapsed());
@@ -84,7 +91,20 @@ pub fn encode(problem: &Problem, encoding: Encoding, options: &Options) -> Resul
     let mut run = Run::new(problem, options)?;
     let answer = run.supervise(|sender| driver::encode(problem, encoding, sender), &mut |_| {})?;
     match answer {
-        Message::Encoded(text) => Ok(Encoded { text, warnings: run.warnings }),
+        Message::Encoded(text) => Ok(Encoded { text, warnings: [run.warnings, variants::left_out(problem)].concat() }),
+        _ => Err(run.fault("gave the wrong kind of answer")),
+    }
+}
+
+/// Compiles the program, and gives what [`Outcome::fingerprint`] would now be. Of the options, only the limits count.
+///
+/// # Errors
+///
+/// Bad input, a limit that is reached, and faults in ipsmp.
+pub fn fingerprint(problem: &Problem, options: &Options) -> Result<String, Error> {
+    let mut run = Run::new(problem, options)?;
+    match run.supervise(|sender| driver::fingerprint(problem, sender), &mut |_| {})? {
+        Message::Fingerprint(hash) => Ok(hash),
         _ => Err(run.fault("gave the wrong kind of answer")),
     }
 }
@@ -97,7 +117,7 @@ pub(crate) fn interfaces(
     check_engine(options)?;
     let mut run = Run::new(problem, options)?;
     match run.supervise(|sender| driver::interfaces(problem, sender), &mut |_| {})? {
-        Message::Interfaces(interfaces) => Ok((interfaces, run.warnings)),
+        Message::Interfaces(interfaces) => Ok((interfaces, [run.warnings, variants::left_out(problem)].concat())),
         _ => Err(run.fault("gave the wrong kind of answer")),
     }
 }
@@ -120,6 +140,7 @@ struct Run<'a> {
     phase_start: Instant,
     phases: Vec<PhaseTime>,
     warnings: Vec<String>,
+    fingerprint: Option<String>,
 }
 
 impl<'a> Run<'a> {
@@ -131,7 +152,16 @@ impl<'a> Run<'a> {
             memory: options.memory_bytes(),
         };
         let progress = Progress { phase: "starting".to_owned(), ..Progress::default() };
-        Ok(Self { options, limits, start, progress, phase_start: start, phases: Vec::new(), warnings: Vec::new() })
+        Ok(Self {
+            options,
+            limits,
+            start,
+            progress,
+            phase_start: start,
+            phases: Vec::new(),
+            warnings: Vec::new(),
+            fingerprint: None,
+        })
     }
 
     /// The driver's last message.
@@ -151,9 +181,10 @@ impl<'a> Run<'a> {
                 self.progress.engines = engines;
                 on_progress(&self.progress);
             }
-            Message::Loaded { sources, warnings } => {
+            Message::Loaded { sources, warnings, fingerprint } => {
                 self.progress.sources = sources.into_iter().map(PathBuf::from).collect();
                 self.warnings = warnings;
+                self.fingerprint = fingerprint;
             }
             last => answer = Some(last),
         });

@@ -7,9 +7,13 @@ use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 
+use super::fingerprint::{build_id, digest};
+
 const MOST_BYTES: u64 = 256 << 20;
-/// One entry in so many is followed by a look at the size of all.
-const ENTRIES_PER_SWEEP: u8 = 16;
+/// An entry whose name starts with this, one in 16, is followed by a look at the size of all.
+const SWEEPING_DIGIT: char = '0';
+/// clang applies this variable to its command line.
+const EDITS_OF_ARGUMENTS: &str = "CCC_OVERRIDE_OPTIONS";
 
 pub struct Entry {
     path: Option<PathBuf>,
@@ -18,15 +22,10 @@ pub struct Entry {
 
 impl Entry {
     pub fn of<'a>(inputs: impl IntoIterator<Item = &'a [u8]>) -> Self {
-        let mut hash = Sha256::new_with_prefix(env!("CARGO_PKG_VERSION"));
-        for input in inputs {
-            hash.update(input.len().to_le_bytes());
-            hash.update(input);
-        }
-        let hash = hash.finalize();
-        let name: String = hash.iter().map(|byte| format!("{byte:02x}")).collect();
+        let edits = std::env::var_os(EDITS_OF_ARGUMENTS).unwrap_or_default();
+        let name = digest([build_id().as_bytes(), edits.as_encoded_bytes(), digest(inputs).as_bytes()]);
         let home = crate::runtime::cache_home().filter(|_| std::env::var_os("IPSMP_NO_CACHE").is_none());
-        Self { path: home.map(|home| home.join("ipsmp/compiled").join(name)), sweeps: hash[0] % ENTRIES_PER_SWEEP == 0 }
+        Self { sweeps: name.starts_with(SWEEPING_DIGIT), path: home.map(|home| home.join("ipsmp/compiled").join(name)) }
     }
 
     /// A cache that cannot be read or written only costs time.

@@ -2,17 +2,18 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use indexmap::IndexMap;
 use ipsmp_ir::{InputError, WideEncoding};
 use serde::Deserialize;
 
 use super::flags::interpret;
-use crate::options::{InputFile, Language};
+use crate::options::{InputFile, Language, LoadOptions};
 
 /// Deeper than this, files of arguments surely name each other in a circle.
 const DEEPEST_RESPONSE_FILE: usize = 32;
 
 /// The C and C++ files of a `compile_commands.json`, or of the one in a folder. A file that is
-/// compiled more than once counts once, with its first command.
+/// compiled more than once counts once: its later commands give its variants.
 pub fn read_compile_commands(path: &Path) -> Result<Vec<InputFile>, InputError> {
     let path = if path.is_dir() { path.join("compile_commands.json") } else { path.to_owned() };
     let name = path.display();
@@ -22,16 +23,17 @@ pub fn read_compile_commands(path: &Path) -> Result<Vec<InputFile>, InputError> 
     })?;
     let entries: Vec<Entry> = serde_json::from_slice(&contents)
         .map_err(|error| InputError::new(format!("{name} is not a compilation database: {error}")))?;
-    let mut files: Vec<InputFile> = Vec::new();
+    let mut files = IndexMap::new();
     for entry in entries {
         let directory = path.parent().unwrap_or(Path::new("")).join(entry.directory);
         let source = directory.join(entry.file);
-        if files.iter().any(|file| file.path == source) {
-            continue;
-        }
         let words = entry.arguments.or_else(|| shlex::split(&entry.command?));
         match read_command(words, &source, directory) {
-            Ok(file) => files.extend(file.source_language().is_some().then_some(file)),
+            Ok(file) if file.source_language().is_none() => {}
+            Ok(file) => match files.entry(resolved(&source)) {
+                indexmap::map::Entry::Vacant(place) => _ = place.insert(file),
+                indexmap::map::Entry::Occupied(first) => add_variant(first.into_mut(), file),
+            },
             // Assemblers and the compilers of other languages have commands of their own kind.
             Err(_) if Language::of_file(&source).is_none() => {}
             Err(cause) => {
@@ -42,7 +44,34 @@ pub fn read_compile_commands(path: &Path) -> Result<Vec<InputFile>, InputError> 
     if files.is_empty() {
         return Err(InputError::new(format!("{name} lists no C or C++ file")));
     }
-    Ok(files)
+    Ok(files.into_values().collect())
+}
+
+/// Puts the contents of each `@file` in its place, so that all who read the arguments see what clang does.
+pub fn read_response_files(options: &mut LoadOptions) -> Result<(), InputError> {
+    let of_files = options.files.iter_mut().map(|file| (&mut file.clang_arguments, file.directory.as_deref()));
+    for (arguments, directory) in of_files.chain([(&mut options.clang_arguments, None)]) {
+        let directory = directory.unwrap_or(Path::new(""));
+        for word in std::mem::take(arguments) {
+            // For clang too, any other such word is a plain one, as in `-I @vendor`.
+            if word.strip_prefix('@').is_some_and(|name| directory.join(name).is_file()) {
+                let listed = expand_response_files(vec![word], directory, 0);
+                arguments.extend(listed.map_err(|cause| InputError::new(format!("clang {cause}")))?);
+            } else {
+                arguments.push(word);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn add_variant(first: &mut InputFile, file: InputFile) {
+    let meaning = |file: &InputFile| {
+        (file.clang_arguments.clone(), file.source_language(), file.directory.as_deref().map(resolved))
+    };
+    if first.variants.iter().chain([&*first]).all(|known| meaning(known) != meaning(&file)) {
+        first.variants.push(file);
+    }
 }
 
 #[derive(Deserialize)]
@@ -54,7 +83,9 @@ struct Entry {
 }
 
 fn read_command(words: Option<Vec<String>>, source: &Path, directory: PathBuf) -> Result<InputFile, String> {
-    let meaning = interpret(&expand_response_files(words.ok_or("is missing or unreadable")?, &directory, 0)?)?;
+    let words = words.ok_or("is missing or unreadable")?;
+    let command = words.join(" ");
+    let meaning = interpret(&expand_response_files(words, &directory, 0)?)?;
     let wanted = resolved(source);
     let input = meaning.inputs.iter().find(|(word, _)| resolved(&directory.join(word)) == wanted);
     let (_, language) = input.ok_or("does not name that file")?;
@@ -63,7 +94,8 @@ fn read_command(words: Option<Vec<String>>, source: &Path, directory: PathBuf) -
         clang_arguments: meaning.arguments,
         directory: Some(directory),
         language: *language,
-        is_stub: false,
+        command,
+        ..InputFile::default()
     })
 }
 

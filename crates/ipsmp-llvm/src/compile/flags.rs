@@ -175,7 +175,12 @@ pub fn interpret(words: &[String]) -> Result<Meaning, &'static str> {
                 if joined.is_empty() { words.next().map_or("", |next| next.0) } else { joined.trim_start_matches('=') };
             language = Language::ALL.into_iter().find(|language| language.name() == name);
         } else if WITH_VALUE.contains(&word) {
-            [word].into_iter().chain(words.next().map(|next| next.0)).for_each(keep);
+            let value = words.next().map(|next| next.0);
+            if !is_about_ndebug(&format!("{word}{}", value.unwrap_or_default())) {
+                [word].into_iter().chain(value).for_each(keep);
+            }
+        } else if is_about_ndebug(word) {
+            // A release build drops its assertions for speed, and they are still what the program promises.
         } else if HARMLESS_WITH_VALUE.contains(&word) {
             words.next();
         } else if word == "-Ofast" {
@@ -187,6 +192,11 @@ pub fn interpret(words: &[String]) -> Result<Meaning, &'static str> {
         }
     }
     Ok(meaning)
+}
+
+fn is_about_ndebug(option: &str) -> bool {
+    let value = ["-D", "-U", "--define-macro", "--undefine-macro"].iter().find_map(|start| option.strip_prefix(start));
+    value.is_some_and(|value| value.trim_start_matches('=').split('=').next() == Some("NDEBUG"))
 }
 
 pub fn search_path(name: &str) -> Option<std::path::PathBuf> {

@@ -6,6 +6,7 @@ mod commands;
 mod contracts;
 mod diagnostics;
 mod dialect;
+pub(crate) mod fingerprint;
 mod flags;
 mod input;
 mod link;
@@ -15,6 +16,6 @@ mod quantifiers;
 mod symbols;
 mod tokens;
 
-pub use commands::read_compile_commands;
+pub use commands::{read_compile_commands, read_response_files};
 pub(crate) use link::{Linked, OPTIMISED_MARK, OPTIMISED_MODULE_MARK, compile_and_link};
 pub use proof::{Proof, is_proof, read_proof};

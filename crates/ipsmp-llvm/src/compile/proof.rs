@@ -100,7 +100,13 @@ pub fn read_proof(folder: &Path) -> Result<Proof, InputError> {
         for path in words(list).iter().map(|name| folder.join(name)) {
             let (clang_arguments, directory) = (clang_arguments.clone(), Some(folder.to_owned()));
             let is_new = files.iter().all(|file| file.path != path);
-            files.extend(is_new.then_some(InputFile { path, clang_arguments, directory, language: None, is_stub }));
+            files.extend(is_new.then_some(InputFile {
+                path,
+                clang_arguments,
+                directory,
+                is_stub,
+                ..InputFile::default()
+            }));
         }
     }
     let (checks, mut rules) = read_flags(&[words("CBMCFLAGS"), words("CHECKFLAGS")].concat());

@@ -3,7 +3,7 @@
 use super::style::{BAD, DOUBTFUL, FAINT, GOOD, HEADING, PLAIN, Page};
 use crate::{CheckResult, CheckStatus, Outcome, wording};
 
-/// With more checks than this, those that are proved take one row for each function.
+/// With more checks than this, those that hold take one row for each function.
 const MOST_ROWS: usize = 40;
 
 pub(super) fn table(page: &mut Page, outcome: &Outcome) {
@@ -21,10 +21,14 @@ pub(super) fn table(page: &mut Page, outcome: &Outcome) {
         (&one.function, &one.position.file) == (&next.function, &next.position.file)
     };
     for checks in outcome.checks.chunk_by(share_function) {
-        let proved = checks.iter().filter(|check| check.status == CheckStatus::Proved).count();
-        let summary = format!("  {}; {proved} of {} proved", checks[0].position.file, checks.len());
+        let with = |status| checks.iter().filter(|check| check.status == status).count();
+        let mut summary =
+            format!("  {}; {} of {} proved", checks[0].position.file, with(CheckStatus::Proved), checks.len());
+        if let count @ 1.. = with(CheckStatus::Unreachable) {
+            summary += &format!(", {count} unreachable");
+        }
         page.line(&[(PLAIN, &format!("  in {}", checks[0].function)), (FAINT, &summary)]);
-        for check in checks.iter().filter(|check| lists_proved || check.status != CheckStatus::Proved) {
+        for check in checks.iter().filter(|check| lists_proved || !check.status.holds()) {
             let place = format!("{:>8}:{:<4}{:width$}  ", check.position.line, check.position.column, check.kind);
             row(page, &place, check);
         }
@@ -41,6 +45,7 @@ fn functions(page: &mut Page, checks: &[CheckResult]) {
 fn row(page: &mut Page, start: &str, check: &CheckResult) {
     let style = match check.status {
         CheckStatus::Proved => GOOD,
+        CheckStatus::Unreachable => FAINT,
         CheckStatus::Violated => BAD,
         CheckStatus::Unknown => DOUBTFUL,
     };

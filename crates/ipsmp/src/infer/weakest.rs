@@ -6,7 +6,7 @@ use super::assigns::permissive;
 use super::facts::{self, ancestors};
 use super::precondition::{Atom, Extent, Precondition, are_readable, implication, range};
 use super::trial::{Clauses, Target, Trials};
-use crate::{CheckStatus, Verdict};
+use crate::{Options, Verdict};
 
 /// Those that a buffer without a length is tried with.
 pub const LENGTHS: [i128; 5] = [0, 4, 32, 256, 4096];
@@ -91,12 +91,14 @@ fn is_necessary(trials: &mut Trials, precondition: &Precondition) -> bool {
         .map(|it| Target { text: slots[it.slot].text.clone(), ..it.clone() })
         .collect();
     let (clauses, briefly) = (Clauses { requires, assigns, frees, ensures: vec!["0".to_owned()] }, trials.briefly());
-    trials.run(&clauses, |options| briefly(options).keep_going()).is_ok_and(|outcome| {
-        // A callee's contract may ask for more than its body needs.
-        let mut telling =
-            outcome.checks.iter().filter(|it| ["postcondition", "precondition", "assigns"].contains(&&*it.kind));
-        !outcome.checks.is_empty() && telling.all(|it| it.status == CheckStatus::Proved)
-    })
+    trials.run(&clauses, |options| Options { ignores_reachability: true, ..briefly(options).keep_going() }).is_ok_and(
+        |outcome| {
+            // A callee's contract may ask for more than its body needs.
+            let mut telling =
+                outcome.checks.iter().filter(|it| ["postcondition", "precondition", "assigns"].contains(&&*it.kind));
+            !outcome.checks.is_empty() && telling.all(|it| it.status.holds())
+        },
+    )
 }
 
 /// Where the function takes only numbers, a hole may find what no conjunction of atoms says.

@@ -1,0 +1,37 @@
+//! What tells one build of ipsmp, or one compiled program, from another. Stored results are named by these.
+
+use std::sync::LazyLock;
+use std::time::SystemTime;
+
+use sha2::{Digest, Sha256};
+
+use super::link::Linked;
+
+/// Changes with every change to the running executable. The version does not.
+pub fn build_id() -> &'static str {
+    static ID: LazyLock<String> = LazyLock::new(|| {
+        if let Some(id) = buildid::build_id() {
+            return digest([id]);
+        }
+        // Some linkers write no id. If the file is not known either, nothing is ever reused.
+        let written = std::fs::metadata("/proc/self/exe").and_then(|file| file.modified());
+        digest([format!("{:?}", written.unwrap_or_else(|_| SystemTime::now())).as_bytes()])
+    });
+    &ID
+}
+
+/// Of all that lowering gets from the compiler. So it covers every way in which a file or a setting reaches clang.
+pub fn of_program(linked: &Linked) -> String {
+    let said = format!("{:?}", (&linked.modelled, &linked.folded_overflows, &linked.warnings, &linked.exemptions));
+    digest([&linked.module.bitcode()[..], said.as_bytes()])
+}
+
+/// In hexadecimal.
+pub fn digest<'a>(parts: impl IntoIterator<Item = &'a [u8]>) -> String {
+    let mut hash = Sha256::new();
+    for part in parts {
+        hash.update(part.len().to_le_bytes());
+        hash.update(part);
+    }
+    format!("{:x}", hash.finalize())
+}

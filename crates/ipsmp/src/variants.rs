@@ -1,0 +1,79 @@
+//! A build may compile one file in several ways. Each way gets a run: the first of every file, then the second, and so on.
+
+use std::time::Instant;
+
+use ipsmp_llvm::InputFile;
+use ipsmp_report::{Outcome, Verdict, assemble};
+
+use crate::error::{Error, ErrorKind};
+use crate::options::Options;
+use crate::problem::Problem;
+
+type Run<'r> = &'r mut dyn FnMut(&Problem, &Options) -> Result<Outcome, Error>;
+
+/// The first answer that is not `safe` speaks for all.
+pub(crate) fn verify(problem: &Problem, options: &Options, run: Run) -> Result<Outcome, Error> {
+    let varying: Vec<_> = problem.load.files.iter().filter(|file| !file.variants.is_empty()).collect();
+    let Some(later_runs) = varying.iter().map(|file| file.variants.len()).max() else { return run(problem, options) };
+    let start = Instant::now();
+    let mut whole = run(&variant(problem, 0), options)?;
+    // Each run would fill the holes in its own way.
+    if whole.verdict != Verdict::Safe {
+        whole.warnings.extend(left_out(problem));
+        return Ok(whole);
+    }
+    for index in 1..=later_runs {
+        let timeout = options.timeout.map(|timeout| timeout.saturating_sub(start.elapsed()));
+        let mut outcome = match run(&variant(problem, index), &Options { timeout, ..options.clone() }) {
+            Err(error) if error.kind() == ErrorKind::Input => assemble::unknown(error.to_string(), whole.integers),
+            result => result?,
+        };
+        if outcome.verdict == Verdict::Safe {
+            assemble::add_context(&mut whole, &outcome);
+            continue;
+        }
+        for file in &varying {
+            let (name, command) = (file.path.display(), &chosen(file, index).command);
+            outcome
+                .warnings
+                .push(format!("the build compiles {name} in several ways, and this answer is for `{command}`"));
+        }
+        assemble::add_context(&mut outcome, &whole);
+        whole = outcome;
+        break;
+    }
+    if whole.verdict == Verdict::Safe && varying.len() > 1 {
+        let files = Vec::from_iter(varying.iter().map(|file| listing(file))).join("; ");
+        whole.warnings.push(format!(
+            "the commands of these files were paired in the build's order, and no other mix was checked: {files}"
+        ));
+    }
+    whole.seconds = assemble::seconds(start.elapsed());
+    Ok(whole)
+}
+
+/// The warnings for a run that reads each file by its first command.
+pub(crate) fn left_out(problem: &Problem) -> Vec<String> {
+    let varying = problem.load.files.iter().filter(|file| !file.variants.is_empty());
+    varying.map(|file| format!("only the first of the build's commands was read for {}", listing(file))).collect()
+}
+
+fn variant(problem: &Problem, index: usize) -> Problem {
+    let mut problem = problem.clone();
+    // It would be that of one variant alone.
+    problem.load.wants_fingerprint = false;
+    for file in &mut problem.load.files {
+        *file = InputFile { variants: Vec::new(), ..chosen(file, index).clone() };
+    }
+    problem
+}
+
+/// A file with fewer commands keeps its last.
+fn chosen(file: &InputFile, index: usize) -> &InputFile {
+    file.variants.iter().take(index).next_back().unwrap_or(file)
+}
+
+fn listing(file: &InputFile) -> String {
+    let commands = [file].into_iter().chain(&file.variants).map(|variant| format!("`{}`", variant.command));
+    format!("{} ({})", file.path.display(), Vec::from_iter(commands).join(", "))
+}
