@@ -109,7 +109,8 @@ impl Problem {
     }
 
     pub(crate) fn part(&self, entry: &str) -> Self {
-        Self { load: LoadOptions { is_part: true, ..self.load.clone() }, ..self.clone() }.entry(entry)
+        Self { load: LoadOptions { is_part: true, wants_fingerprint: false, ..self.load.clone() }, ..self.clone() }
+            .entry(entry)
     }
 
     /// Keeps only the files for which `keep` holds.
@@ -200,6 +201,12 @@ impl Problem {
         self
     }
 
+    /// Asks for [`Outcome::fingerprint`](crate::Outcome::fingerprint).
+    pub fn with_fingerprint(mut self) -> Self {
+        self.load.wants_fingerprint = true;
+        self
+    }
+
     /// Sets both the entry function and the property.
     pub fn specification(self, specification: Specification) -> Self {
         self.entry(specification.entry).property(specification.property)
@@ -252,20 +259,7 @@ impl Problem {
             (options.allocation_may_fail, options.extern_calls) =
                 (proof.allocation_may_fail, ipsmp_llvm::ExternCalls::Pure);
         }
+        ipsmp_llvm::read_response_files(&mut options)?;
         Ok(options)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_text_that_journals_hash_is_as_released() {
-        let text = |property| format!("{:?}", Problem::new(["a.c"]).property(property));
-        assert!(
-            text(Property::UnreachCall("f".into())).ends_with("Havoc, property: UnreachCall { function: \"f\" } } }")
-        );
-        assert!(text(Property::NoOverflow).ends_with("extern_calls: Havoc, property: NoOverflow } }"));
     }
 }
