@@ -1,10 +1,9 @@
 //! `ipsmp batch`.
 
 use serde_json::{Value, json};
-use sha2::{Digest, Sha256};
 
 use crate::background::{Search, signal, wait_for};
-use crate::support::{ENDLESS, SAFE, Scratch, UNSAFE, column, repository};
+use crate::support::{ENDLESS, SAFE, Scratch, UNSAFE, column, files_below, run};
 use crate::sv_comp::{MEMORY_SAFETY, UNREACH_CALL, program, task};
 
 trials![
@@ -14,7 +13,10 @@ trials![
     an_interrupted_batch_loses_no_result,
     a_change_of_files_or_options_runs_a_task_again,
     only_a_journal_is_appended_to,
-    a_journal_of_version_1_is_reused_with_a_warning,
+    every_way_into_the_compiler_is_seen,
+    the_cache_sees_a_change_to_a_file_of_arguments,
+    warnings_are_shown_and_stored,
+    stored_journals_keep_their_rows_and_their_tasks_are_solved_anew,
 ];
 
 fn results(scratch: &Scratch) -> Value {
@@ -35,7 +37,10 @@ fn tasks_are_scored_as_in_sv_comp() {
     scratch.ipsmp("batch . --parallel 2 --json out.json --csv out.csv").exits(10).prints("Score -45 of 6");
     assert_eq!(column(&results(&scratch)["results"], "score"), json!([2, 1, -16, -32]));
     let table = scratch.read("out.csv");
-    assert!(table.starts_with("task,property,expected,verdict,result,score,seconds,engine,reason\n"), "{table}");
+    assert!(
+        table.starts_with("task,property,expected,verdict,result,score,seconds,engine,reason,warnings\n"),
+        "{table}"
+    );
     assert!(table.contains("\n./c.yml,unreach-call,true,unsafe,wrong,-16,"), "{table}");
 }
 
@@ -105,24 +110,64 @@ fn only_a_journal_is_appended_to() {
     assert_eq!(scratch.read("notes"), "mine\n");
 }
 
-fn a_journal_of_version_1_is_reused_with_a_warning() {
-    let stored = |name: &str| std::fs::read_to_string(repository("tests/stored/journal-1").join(name)).unwrap();
-    let (mut journal, settings) = (stored("ipsmp-batch.jsonl"), stored("settings.txt"));
-    // A key covers the versions of LLVM and Z3, which may be others here.
-    let (versions, tasks) = settings.split_once('\n').unwrap();
-    let key = |versions: &str, task| format!("{:x}", Sha256::digest(format!("{versions} {task}")));
-    for task in tasks.lines() {
-        journal = journal.replace(&key(versions, task), &key(&format!("{:?}", ipsmp::versions()), task));
+fn every_way_into_the_compiler_is_seen() {
+    let (good, bad) = ("#define LIMIT 3", "#define LIMIT 7");
+    let optional = "#if __has_include(\"optional.h\")\n#define LIMIT 7\n#else\n#define LIMIT 3\n#endif";
+    for (prelude, options, (file, change)) in [
+        ("", "--clang-arg=-include --clang-arg=late/limit.h", ("late/limit.h", bad)),
+        ("#include <limit.h>", "-I early -I late", ("early/limit.h", bad)),
+        (optional, "", ("optional.h", "")),
+        ("", "--clang-arg=@flags", ("flags", "-DLIMIT=7")),
+        ("#include <limit.h>", "", ("other/limit.h", bad)),
+    ] {
+        let source = format!("#include <ipsmp.h>\n{prelude}\nint main(void) {{ assert(LIMIT < 5); }}");
+        let scratch = Scratch::with(&[("a.c", &source), ("late/limit.h", good), ("flags", "-DLIMIT=3")]);
+        let batch = |path| run(scratch.ipsmp_command(&format!("batch a.c {options}")).env("CPATH", path));
+        batch("late").prints(" safe");
+        assert!(batch("late").stderr.contains("1 of 1 results come from"), "{prelude} {options}");
+        scratch.write(file, change);
+        batch("other:late").prints(" unsafe");
     }
-    let scratch = Scratch::with(&[]);
-    // It was made in a folder `/tasks`, and names each source by its whole path too.
-    let journal = journal.replace("/tasks/", &scratch.path("").to_string_lossy());
-    scratch.write("ipsmp-batch.jsonl", &journal);
-    ["a.safe.c", "b.unsafe.c"].into_iter().for_each(|name| scratch.write(name, stored(name)));
-    let result = scratch.ipsmp("batch a.safe.c b.unsafe.c").exits(0).prints("2 correct");
-    assert!(result.stderr.contains("2 of 2 results come from"), "{result}");
-    assert!(result.stderr.contains("2 of them are verdicts of an earlier release"), "{result}");
-    assert_eq!(scratch.read("ipsmp-batch.jsonl"), journal);
-    scratch.ipsmp("batch a.safe.c b.unsafe.c --rerun").exits(0);
-    assert!(!scratch.ipsmp("batch a.safe.c b.unsafe.c").stderr.contains("earlier release"));
+}
+
+fn the_cache_sees_a_change_to_a_file_of_arguments() {
+    // Only CBMC's dialect is cached, and this flag leaves its text as it is.
+    let source = "enum Small { ONE };\nint main(void) { __CPROVER_assert(1 ==> sizeof(enum Small) == 4, \"\"); }";
+    let scratch = Scratch::with(&[("a.c", source)]);
+    for (flag, status) in [("-fno-short-enums", 0), ("-fshort-enums", 10)] {
+        scratch.write("flags", flag);
+        let mut command = scratch.ipsmp_command("verify a.c --clang-arg=@flags");
+        run(command.env("XDG_CACHE_HOME", scratch.path("cache")).env_remove("IPSMP_NO_CACHE")).exits(status);
+    }
+}
+
+fn warnings_are_shown_and_stored() {
+    let scratch = Scratch::with(&[("idle.c", "int main(void) { return 0; }"), ("sound.c", SAFE)]);
+    // The second run takes them from the journal.
+    for (option, status) in [("", 0), ("--deny-warnings", 5)] {
+        let result = scratch.ipsmp(&format!("batch idle.c sound.c --json out.json --csv out.csv {option}"));
+        let result = result.exits(status).prints("idle.c\n  warning: there is nothing to check");
+        assert_eq!(result.stderr.contains("2 of 2 results come from"), status == 5, "{result}");
+        let warnings = column(&results(&scratch)["results"], "warnings");
+        assert!(warnings[0][0].is_string() && warnings[1] == json!([]), "{warnings}");
+        assert!(scratch.read("out.csv").contains("there is nothing to check"));
+    }
+    scratch.ipsmp("batch sound.c --deny-warnings").exits(0);
+}
+
+/// Each folder of `tests/stored` has a journal as some earlier build wrote it.
+fn stored_journals_keep_their_rows_and_their_tasks_are_solved_anew() {
+    for folder in ["journal-1", "journal-1-with-builds"] {
+        let scratch = Scratch::with(&[]);
+        for file in files_below(format!("tests/stored/{folder}")) {
+            scratch.write(file.file_name().unwrap(), std::fs::read(&file).unwrap());
+        }
+        let stored = scratch.read("ipsmp-batch.jsonl");
+        let result = scratch.ipsmp("batch a.safe.c b.unsafe.c").exits(0).prints("2 correct");
+        assert!(result.stderr.starts_with("2 of 2 tasks have a result of another build"), "{result}");
+        let added = scratch.read("ipsmp-batch.jsonl").strip_prefix(&stored).map(|rest| rest.lines().count());
+        assert_eq!(added, Some(2));
+        let result = scratch.ipsmp("batch a.safe.c b.unsafe.c").exits(0);
+        assert!(result.stderr.starts_with("2 of 2 results come from") && !result.stderr.contains("build"), "{result}");
+    }
 }

@@ -10,6 +10,8 @@ use crate::support::{ENDLESS, IPSMP, SAFE, Scratch, UNSAFE, column, run};
 trials![
     bad_usage_exits_2,
     the_command_describes_itself,
+    warnings_may_be_denied,
+    only_a_program_without_operations_has_nothing_to_check,
     options_reach_the_compiler,
     options_choose_the_semantics,
     named_files_select_from_a_compilation_database,
@@ -40,6 +42,31 @@ fn the_command_describes_itself() {
     scratch.write("completions.bash", scratch.ipsmp("completions bash").exits(0).prints("--emit-solution").stdout);
     run(scratch.command("bash").args(["-n", "completions.bash"])).exits(0);
     assert!(Path::new(scratch.ipsmp("--print-include-dir").exits(0).stdout.trim_end()).join("ipsmp.h").is_file());
+}
+
+fn warnings_may_be_denied() {
+    let source = "#include <assert.h>\nint same(int x) { return x; }\nint main(void) { assert(same(1) == SAME); }";
+    let scratch = Scratch::with(&[("a.c", source)]);
+    for command in ["verify", "check", "infer", "encode --to chc", "batch"] {
+        scratch.ipsmp(&format!("{command} a.c -DSAME=1 --deny-warnings")).exits(0);
+        scratch.ipsmp(&format!("{command} a.c -DNDEBUG")).exits(0);
+        scratch.ipsmp(&format!("{command} a.c -DNDEBUG --deny-warnings")).exits(5);
+    }
+    scratch.write("a.c", UNSAFE);
+    scratch.ipsmp("verify a.c -DNDEBUG --deny-warnings").exits(10);
+}
+
+fn only_a_program_without_operations_has_nothing_to_check() {
+    for (body, option, is_idle) in [
+        ("return 0;", "", true),
+        ("int x = any(); if (x > 0) left_out(x); return 0;", "", true),
+        ("unsigned x = any(); return x * 2 > 7;", "", false),
+        ("unsigned x = any(); return x * 2 > 7;", "--no-check all", true),
+    ] {
+        let scratch = Scratch::with(&[("a.c", &format!("int any(void), left_out(int);\nint main(void) {{ {body} }}"))]);
+        let result = scratch.ipsmp(&format!("verify a.c {option}")).exits(0);
+        assert_eq!(result.stdout.contains("nothing to check"), is_idle, "{body}: {result}");
+    }
 }
 
 fn options_reach_the_compiler() {

@@ -24,7 +24,7 @@ Examples:
 Exit status:
   0   safe or realizable
   10  unsafe or unrealizable
-  5   unknown
+  5   unknown, or a proof with a warning under --deny-warnings
   2   bad usage or input
   6   internal fault
 
@@ -106,6 +106,8 @@ pub struct VerifyArguments {
     /// Print the time of each phase on standard error
     #[arg(long, help_heading = "Output")]
     pub stats: bool,
+    #[command(flatten)]
+    pub warnings: Warnings,
 }
 
 #[derive(Args)]
@@ -117,6 +119,8 @@ pub struct InferArguments {
     /// What to print on standard output
     #[arg(long, default_value = "text", help_heading = "Output")]
     pub format: Listing,
+    #[command(flatten)]
+    pub warnings: Warnings,
 }
 
 #[derive(Args)]
@@ -128,6 +132,8 @@ pub struct EncodeArguments {
     pub inputs: Inputs,
     #[command(flatten)]
     pub limits: Limits,
+    #[command(flatten)]
+    pub warnings: Warnings,
 }
 
 #[derive(Args)]
@@ -148,12 +154,21 @@ pub struct BatchArguments {
     /// Write the results and the score as JSON
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub json: Option<PathBuf>,
-    /// Keep each result here as it comes, and reuse those whose files and options are unchanged
+    /// Keep each result here as it comes, and reuse those whose program, options and build of ipsmp are unchanged
     #[arg(long, value_name = "FILE", default_value = "ipsmp-batch.jsonl", help_heading = "Output")]
     pub journal: PathBuf,
     /// Run every task again, whatever the journal holds
     #[arg(long, help_heading = "Output")]
     pub rerun: bool,
+    #[command(flatten)]
+    pub warnings: Warnings,
+}
+
+#[derive(Args, Clone, Copy)]
+pub struct Warnings {
+    /// Exit with 5 if a proof comes with a warning
+    #[arg(long = "deny-warnings", help_heading = "Output")]
+    pub are_denied: bool,
 }
 
 #[derive(Args)]

@@ -5,12 +5,13 @@ mod journal;
 mod results;
 
 use std::num::NonZeroUsize;
+use std::path::Path;
 use std::sync::{Mutex, mpsc};
 use std::thread;
 use std::time::Duration;
 
 use discovery::Job;
-use ipsmp::{Error, Options};
+use ipsmp::Error;
 use journal::{Answer, Journal};
 use results::{Row, Summary};
 
@@ -32,19 +33,23 @@ pub fn run(arguments: &BatchArguments) -> Result<Status, Error> {
 
     let options = arguments.solving.options().timeout(arguments.solving.limits.timeout.unwrap_or(DEFAULT_TIMEOUT));
     let mut journal = Journal::open(&arguments.journal, &options)?;
-    let mut answers: Vec<_> = found.jobs.iter().map(|job| journal.answer(job).filter(|_| !arguments.rerun)).collect();
-    let reused = answers.iter().flatten().count();
-    if reused > 0 {
-        let journal = arguments.journal.display();
-        terminal::show(&format!("{reused} of {} results come from {journal}; --rerun ignores them\n", answers.len()));
-    }
-    let doubtful = answers.iter().flatten().filter(|answer| answer.is_doubtful()).count();
-    if doubtful > 0 {
-        terminal::show(&format!("{doubtful} of them are verdicts of an earlier release, which gave some wrong ones\n"));
-    }
     // After the journal has seen the options, so that a batch can resume with another --parallel.
     let options = options.jobs(jobs_for_each(arguments));
-    run_missing(&found.jobs, &mut answers, &options, arguments.parallel, &mut journal)?;
+    let mut answers = vec![None; found.jobs.len()];
+    if !arguments.rerun {
+        let known = Vec::from_iter(found.jobs.iter().enumerate().filter(|(_, job)| journal.may_answer(job)));
+        let look_up = |job: &Job| journal.answer(job, &options);
+        in_parallel(&known, arguments.parallel, look_up, |index, answer| {
+            answers[index] = answer;
+            Ok(())
+        })?;
+        tell_of_journal(&found.jobs, &answers, &journal, &arguments.journal);
+    }
+    let missing = Vec::from_iter(found.jobs.iter().enumerate().filter(|(index, _)| answers[*index].is_none()));
+    let solve = |job: &Job| Answer::find(job, &options);
+    in_parallel(&missing, arguments.parallel, solve, |index, answer| {
+        journal.record(&found.jobs[index], answers[index].insert(answer))
+    })?;
 
     let answers: Vec<_> = answers.into_iter().flatten().collect();
     let rows: Vec<_> = found.jobs.iter().zip(&answers).map(|(job, answer)| Row::new(job, answer)).collect();
@@ -54,7 +59,7 @@ pub fn run(arguments: &BatchArguments) -> Result<Status, Error> {
     outputs::check_apart(&outputs, &sources)?;
     csv.map(|output| output.write(&results::csv(&rows))).transpose()?;
     json.map(|output| output.write(results::json(&rows, &summary).as_bytes())).transpose()?;
-    Ok(results::status(&rows))
+    Ok(results::status(&rows).with_warnings(rows.iter().map(Row::warnings_of_proof).sum(), arguments.warnings))
 }
 
 fn jobs_for_each(arguments: &BatchArguments) -> NonZeroUsize {
@@ -62,36 +67,45 @@ fn jobs_for_each(arguments: &BatchArguments) -> NonZeroUsize {
     arguments.solving.jobs.or(NonZeroUsize::new(cores / arguments.parallel)).unwrap_or(NonZeroUsize::MIN)
 }
 
-/// Fills the gaps in `answers`, and puts each new answer in the journal as it comes.
-fn run_missing(
-    jobs: &[Job],
-    answers: &mut [Option<Answer>],
-    options: &Options,
+fn tell_of_journal(jobs: &[Job], answers: &[Option<Answer>], journal: &Journal, path: &Path) {
+    let (all, path) = (jobs.len(), path.display());
+    if let reused @ 1.. = answers.iter().flatten().count() {
+        terminal::show(&format!("{reused} of {all} results come from {path}; --rerun ignores them\n"));
+    }
+    let is_outdated = |(job, answer): &(&Job, &Option<Answer>)| answer.is_none() && journal.is_outdated(job);
+    if let outdated @ 1.. = jobs.iter().zip(answers).filter(is_outdated).count() {
+        terminal::show(&format!(
+            "{outdated} of {all} tasks have a result of another build of ipsmp in {path}; it is kept, and they are solved anew\n"
+        ));
+    }
+}
+
+/// Hands each result to `on_done` as it comes, with the index of its job.
+fn in_parallel<T: Send>(
+    jobs: &[(usize, &Job)],
     parallel: NonZeroUsize,
-    journal: &mut Journal,
+    work: impl Fn(&Job) -> T + Sync,
+    mut on_done: impl FnMut(usize, T) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    let missing: Vec<_> = (0..jobs.len()).filter(|index| answers[*index].is_none()).collect();
     let bar = terminal::progress_line("[{bar:30}] {pos}/{len} {elapsed:>3} {wide_msg}");
     bar.set_length(jobs.len() as u64);
-    bar.set_position((jobs.len() - missing.len()) as u64);
-    let queue = Mutex::new(missing.iter().copied());
+    let queue = Mutex::new(jobs.iter().copied());
     let next = || queue.lock().ok()?.next();
     let finished = thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
-        for sender in std::iter::repeat_n(sender, parallel.get().min(missing.len())) {
-            let (next, bar) = (&next, &bar);
+        for sender in std::iter::repeat_n(sender, parallel.get().min(jobs.len())) {
+            let (next, bar, work) = (&next, &bar, &work);
             scope.spawn(move || {
-                while let Some(index) = next() {
-                    bar.set_message(terminal::one_line(&jobs[index].name));
-                    if sender.send((index, Answer::find(&jobs[index], options))).is_err() {
+                while let Some((index, job)) = next() {
+                    bar.set_message(terminal::one_line(&job.name));
+                    if sender.send((index, work(job))).is_err() {
                         break;
                     }
                 }
             });
         }
-        for (index, answer) in receiver {
-            journal.record(&jobs[index], &answer)?;
-            answers[index] = Some(answer);
+        for (index, result) in receiver {
+            on_done(index, result)?;
             bar.inc(1);
         }
         Ok(())

@@ -28,7 +28,8 @@ pub fn run(arguments: &InferArguments) -> Result<Status, Error> {
         }
     };
     terminal::print(text.as_bytes())?;
-    Ok(if found == inference.contracts.len() { Status::Success } else { Status::Unknown })
+    let status = if found == inference.contracts.len() { Status::Success } else { Status::Unknown };
+    Ok(status.with_warnings(inference.warnings.len(), arguments.warnings))
 }
 
 /// It is C, so that it can be pasted.

@@ -63,7 +63,7 @@ fn run(arguments: Arguments) -> Result<Status, Error> {
             return infer::run(&arguments);
         }
         Some(Command::Batch(arguments)) => return batch::run(&arguments),
-        Some(Command::Encode(arguments)) => text = encode(&arguments)?.into_bytes(),
+        Some(Command::Encode(arguments)) => return encode(&arguments),
         Some(Command::Completions { shell }) => {
             clap_complete::generate(shell, &mut Arguments::command(), "ipsmp", &mut text)
         }
@@ -74,9 +74,10 @@ fn run(arguments: Arguments) -> Result<Status, Error> {
     Ok(Status::Success)
 }
 
-fn encode(arguments: &EncodeArguments) -> Result<String, Error> {
+fn encode(arguments: &EncodeArguments) -> Result<Status, Error> {
     let selection = inputs::select(&arguments.inputs)?;
     let encoded = ipsmp::encode(&selection.problem, arguments.to.into(), &arguments.limits.options())?;
     selection.warnings.iter().chain(&encoded.warnings).for_each(|warning| terminal::show_warning(warning));
-    Ok(encoded.text)
+    terminal::print(encoded.text.as_bytes())?;
+    Ok(Status::Success.with_warnings(selection.warnings.len() + encoded.warnings.len(), arguments.warnings))
 }

@@ -46,7 +46,7 @@ pub fn run(arguments: &VerifyArguments) -> Result<Status, Error> {
         terminal::show(&statistics(&outcome));
     }
     written.into_iter().collect::<Result<(), _>>()?;
-    Ok(Status::of_verdict(outcome.verdict))
+    Ok(Status::of_verdict(outcome.verdict).with_warnings(outcome.warnings.len(), arguments.warnings))
 }
 
 /// Each file keeps its path, as far as that leads down.

@@ -2,6 +2,8 @@
 //!
 //! It holds JSON, one value a line: a header with the format's version, then one entry for each run
 //! of a task. Lines are only ever appended, so an interruption can tear none but the last.
+//!
+//! An entry answers a task only if the build of ipsmp, the options and the compiled program are all the same.
 
 use std::collections::HashMap;
 use std::fs::{self, File};
@@ -9,7 +11,7 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use ipsmp::{Error, ErrorKind, Evidence, Options, Verdict};
+use ipsmp::{Error, ErrorKind, Options, Verdict};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 
@@ -18,13 +20,19 @@ use crate::status::bad_input;
 
 /// Rises only when older versions would misread an entry.
 const FORMAT: u32 = 1;
+/// It changes which engines run.
+const WITHOUT_ENGINES: &str = "IPSMP_WITHOUT_ENGINES";
 
 pub struct Journal {
     path: PathBuf,
     file: File,
+    build: String,
     /// All that can change an answer, apart from the task.
     settings: String,
-    answers: HashMap<String, Answer>,
+    /// By their keys, the latest last.
+    answers: HashMap<String, Vec<Answer>>,
+    /// For each task's name, the build that ran it last.
+    builds: HashMap<String, String>,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -32,14 +40,18 @@ pub struct Answer {
     /// `None` after an error.
     pub verdict: Option<Verdict>,
     pub engine: Option<String>,
-    evidence: Option<Evidence>,
     /// Its kind.
     pub violation: Option<String>,
     /// The reason for `unknown`, or the error.
     pub reason: Option<String>,
     pub seconds: f64,
-    /// Each file that the program came from, with its SHA-256.
-    sources: Vec<(String, String)>,
+    #[serde(default)]
+    pub warnings: Vec<String>,
+    /// Of the compiled program.
+    fingerprint: Option<String>,
+    /// Those that the program came from, which no output may replace.
+    #[serde(default)]
+    files: Vec<String>,
     #[serde(skip)]
     pub error: Option<ErrorKind>,
 }
@@ -52,6 +64,8 @@ struct Header {
 #[derive(Serialize, Deserialize)]
 struct Entry {
     task: String,
+    #[serde(default)]
+    build: String,
     key: String,
     #[serde(flatten)]
     answer: Answer,
@@ -61,19 +75,11 @@ impl Answer {
     pub fn find(job: &Job, options: &Options) -> Self {
         let start = Instant::now();
         let run = |problem: &ipsmp::Problem| {
-            // Hashed before the run, so that an edit during it does not get its verdict.
-            let mut sources: Vec<_> = problem.files().map(fingerprint).collect();
-            let outcome = ipsmp::verify(problem, options)?;
-            sources.extend(
-                outcome
-                    .sources
-                    .iter()
-                    .filter(|path| problem.files().all(|file| file != *path))
-                    .map(|path| fingerprint(path)),
-            );
-            let ipsmp::Outcome { verdict, engine, evidence, reason, seconds, violation, .. } = outcome;
-            let violation = violation.map(|violation| violation.name);
-            Ok(Self { verdict: Some(verdict), engine, evidence, violation, reason, seconds, sources, error: None })
+            let outcome = ipsmp::verify(&problem.clone().with_fingerprint(), options)?;
+            let files = outcome.sources.iter().map(|path| path.display().to_string()).collect();
+            let ipsmp::Outcome { verdict, engine, reason, seconds, violation, warnings, fingerprint, .. } = outcome;
+            let (verdict, violation) = (Some(verdict), violation.map(|violation| violation.name));
+            Ok(Self { verdict, engine, violation, reason, seconds, warnings, fingerprint, files, error: None })
         };
         job.problem.as_ref().map_err(Error::clone).and_then(run).unwrap_or_else(|error| Self {
             reason: Some(error.to_string()),
@@ -83,13 +89,8 @@ impl Answer {
         })
     }
 
-    /// The releases that recorded no evidence gave some wrong verdicts.
-    pub fn is_doubtful(&self) -> bool {
-        self.evidence.is_none() && self.verdict.is_some_and(|verdict| verdict != Verdict::Unknown)
-    }
-
     pub fn sources(&self) -> impl Iterator<Item = PathBuf> {
-        self.sources.iter().map(|(path, _)| PathBuf::from(path))
+        self.files.iter().map(PathBuf::from)
     }
 }
 
@@ -118,10 +119,14 @@ impl Journal {
             }
             _ => return Err(refusal(&"it is some other file")),
         }
-        let entries = lines.filter_map(|line| serde_json::from_slice::<Entry>(line).ok());
-        let answers = entries.map(|entry| (entry.key, entry.answer)).collect();
-        let mut journal =
-            Self { path: path.to_owned(), file, settings: format!("{:?} {options:?}", ipsmp::versions()), answers };
+        let (mut answers, mut builds) = (HashMap::<_, Vec<_>>::new(), HashMap::new());
+        for entry in lines.filter_map(|line| serde_json::from_slice::<Entry>(line).ok()) {
+            answers.entry(entry.key).or_default().push(entry.answer);
+            builds.insert(entry.task, entry.build);
+        }
+        let versions = ipsmp::versions();
+        let settings = format!("{:?}", (&versions, options, std::env::var_os(WITHOUT_ENGINES)));
+        let mut journal = Self { path: path.to_owned(), file, build: versions.build, settings, answers, builds };
         match bytes.last() {
             None => journal.append(&serde_json::json!(Header { ipsmp_batch_journal: FORMAT }).to_string())?,
             Some(b'\n') => {}
@@ -130,22 +135,34 @@ impl Journal {
         Ok(journal)
     }
 
-    /// What an earlier run found, if nothing that it read has changed.
-    pub fn answer(&self, job: &Job) -> Option<Answer> {
-        let is_current =
-            |answer: &&Answer| answer.sources.iter().all(|source| fingerprint(Path::new(&source.0)) == *source);
-        self.answers.get(&self.key(job)).filter(is_current).cloned()
+    /// Whether it is worth compiling the task to ask for its [`Self::answer`].
+    pub fn may_answer(&self, job: &Job) -> bool {
+        self.answers.contains_key(&self.key(job))
     }
 
-    /// An error is not kept: its cause may be mended outside the task's files.
+    /// What an earlier run found for the program that the task's files make now.
+    pub fn answer(&self, job: &Job, options: &Options) -> Option<Answer> {
+        let answers = self.answers.get(&self.key(job))?;
+        let now = ipsmp::fingerprint(job.problem.as_ref().ok()?, options).ok()?;
+        answers.iter().rfind(|answer| answer.fingerprint.as_ref() == Some(&now)).cloned()
+    }
+
+    /// Whether the task's last result is from another build.
+    pub fn is_outdated(&self, job: &Job) -> bool {
+        self.builds.get(&job.name).is_some_and(|build| *build != self.build)
+    }
+
+    /// Without a fingerprint, as after an error, nothing could show that the answer still stands.
     pub fn record(&mut self, job: &Job, answer: &Answer) -> Result<(), Error> {
-        if answer.verdict.is_none() {
+        if answer.fingerprint.is_none() {
             return Ok(());
         }
-        let entry = Entry { task: job.name.clone(), key: self.key(job), answer: answer.clone() };
+        let entry =
+            Entry { task: job.name.clone(), build: self.build.clone(), key: self.key(job), answer: answer.clone() };
         self.append(&serde_json::json!(entry).to_string())
     }
 
+    /// A key means something to one build only, so the derived `Debug` texts serve, and they miss no field.
     fn key(&self, job: &Job) -> String {
         format!("{:x}", Sha256::digest(format!("{} {:?}", self.settings, job.problem)))
     }
@@ -155,10 +172,4 @@ impl Journal {
         let synced = written.and_then(|()| if self.path.is_file() { self.file.sync_data() } else { Ok(()) });
         synced.map_err(|error| bad_input(format!("cannot write the journal {}: {error}", self.path.display())))
     }
-}
-
-/// A file that cannot be read gets no hash, so an answer that depends on it holds while that lasts.
-fn fingerprint(path: &Path) -> (String, String) {
-    let hash = fs::read(path).map(|bytes| format!("{:x}", Sha256::digest(bytes))).unwrap_or_default();
-    (path.display().to_string(), hash)
 }

@@ -11,8 +11,9 @@ use crate::terminal;
 /// Rises only when a field goes or changes its meaning.
 const SCHEMA: u32 = 1;
 
+/// CSV has no lists, so there the warnings are one text.
 #[derive(Clone, Serialize)]
-pub struct Row {
+pub struct Row<Warnings = Vec<String>> {
     task: String,
     property: &'static str,
     expected: Option<bool>,
@@ -22,6 +23,7 @@ pub struct Row {
     seconds: f64,
     engine: Option<String>,
     reason: Option<String>,
+    warnings: Warnings,
     #[serde(skip)]
     error: Option<ErrorKind>,
 }
@@ -72,8 +74,13 @@ impl Row {
             seconds: answer.seconds,
             engine: answer.engine.clone(),
             reason: mismatch.or_else(|| answer.reason.clone()),
+            warnings: answer.warnings.clone(),
             error: answer.error,
         }
+    }
+
+    pub fn warnings_of_proof(&self) -> usize {
+        if self.verdict.and_then(Verdict::holds) == Some(true) { self.warnings.len() } else { 0 }
     }
 }
 
@@ -127,8 +134,9 @@ pub fn text(rows: &[Row], summary: &Summary) -> String {
             .unwrap_or_default();
         let reason = row.reason.as_ref().map(|reason| format!(" ({reason})")).unwrap_or_default();
         let Row { seconds, property, task, .. } = row;
-        terminal::one_line(&format!("{result:7}  {verdict:12} {seconds:7.2} s  {property:width$}  {task}{reason}"))
-            + "\n"
+        let first = format!("{result:7}  {verdict:12} {seconds:7.2} s  {property:width$}  {task}{reason}");
+        let warnings = row.warnings.iter().map(|warning| format!("  warning: {warning}"));
+        [first].into_iter().chain(warnings).map(|line| terminal::one_line(&line) + "\n").collect::<String>()
     };
     let Summary { tasks, correct, wrong, solved, unknown, error, score, maximum_score, seconds } = summary;
     let solved = if *solved == 0 { String::new() } else { format!(" {solved} solved with no expected verdict,") };
@@ -146,7 +154,10 @@ pub fn csv(rows: &[Row]) -> Vec<u8> {
     };
     let mut writer = csv::Writer::from_writer(Vec::new());
     for row in rows {
-        let row = Row { task: inert(&row.task), reason: row.reason.as_ref().map(inert), ..row.clone() };
+        let Row { property, expected, verdict, result, score, seconds, engine, error, .. } = row.clone();
+        let (task, reason) = (inert(&row.task), row.reason.as_ref().map(inert));
+        let warnings = inert(&row.warnings.join(" | "));
+        let row = Row { task, property, expected, verdict, result, score, seconds, engine, reason, warnings, error };
         writer.serialize(row).expect("a row is flat");
     }
     writer.into_inner().expect("writing to memory does not fail")
