@@ -203,7 +203,10 @@ impl<'p> Rewriter<'p> {
         let (twin, out) = (self.shadows.of(start), &mut self.shadows.out);
         let (index, [head, after]) =
             (out.temporary(out.width(size), View::Unsigned), [(); 2].map(|()| out.new_block()));
-        let is_summarised = out.compute(1, View::Boolean, Expression::IsSummarised(Summary::Clauses));
+        // The builder would fold it as for the clauses.
+        let target = out.temporary(1, View::Boolean);
+        out.emit(Instruction::Assign { target, value: Expression::IsSummarised(Summary::Clauses) });
+        let is_summarised = Operand::from(target);
         out.copy(index, out.constant_like(0, size));
         out.when(is_summarised, |out| out.emit(Instruction::Input { target: index, site: self.shared.any_byte }));
         out.end(Terminator::Jump(head), head);
