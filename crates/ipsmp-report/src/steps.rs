@@ -83,6 +83,12 @@ impl<'a> OpenCalls<'a> {
                 _ => true,
             },
             Event::Spawn { .. } => true,
+            // The source has no such call.
+            Event::Call { ref function, .. } | Event::Return { ref function, .. }
+                if function.starts_with("__ipsmp_check_") =>
+            {
+                false
+            }
             _ if step.depth == 0 => false,
             Event::Return { .. } if step.depth == 1 && step.thread == MAIN_THREAD => false,
             // What matters inside the runtime is shown at the call that led there.
@@ -162,10 +168,12 @@ fn describe(program: &Program, event: &Event, previous: Option<&Event>) -> Optio
             let name = &program.templates[*template].name;
             plain_step(StepKind::Predicate, format!("{verb} {name}({})", shown_list(arguments)))
         }
-        Event::Call { function, arguments } => {
-            plain_step(StepKind::Call, format!("calls {function}({})", shown_list(arguments)))
-        }
+        Event::Call { function, arguments } => plain_step(
+            StepKind::Call,
+            format!("calls {}({})", function.trim_start_matches("__ipsmp_"), shown_list(arguments)),
+        ),
         Event::Return { function, results } => {
+            let function = function.trim_start_matches("__ipsmp_");
             plain_step(StepKind::Return, format!("{function} returns {}", shown_list(results)).trim_end().to_owned())
         }
         Event::Free { pointer } => {
