@@ -15,9 +15,9 @@ typedef long time_t;
 typedef long long time_t;
 #endif
 
+/* It does not branch, so a run can go on with the unknown value. */
 static int within(int least, int most) {
-  int value = __ipsmp_approximate("a field of a date");
-  return least <= value && value <= most ? value : least;
+  return __builtin_elementwise_min(__builtin_elementwise_max(__ipsmp_approximate("a field of a date"), least), most);
 }
 
 static const char *name_of_zone(void) {

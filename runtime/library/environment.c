@@ -62,7 +62,7 @@ static char *look_up(const char *name, char **earlier) {
 }
 
 /* ipsmp calls this for `getenv`, with a place for each name, if all names are literals. */
-char *__ipsmp_look_up(const char *name, char **earlier) {
+char *__ipsmp_getenv(const char *name, char **earlier) {
   __ipsmp_reads(&environment, 1);
   return __ipsmp_read_only(look_up(name, earlier));
 }
@@ -70,7 +70,7 @@ char *__ipsmp_look_up(const char *name, char **earlier) {
 static char *look_up_any(const char *name) {
   static char *results[MOST_VARIABLES];
   unsigned index = __ipsmp_is_summarised() ? __ipsmp_approximate("which environment variables are the same") : 0;
-  return __ipsmp_look_up(name, &results[index < MOST_VARIABLES ? index : 0]);
+  return __ipsmp_getenv(name, &results[index < MOST_VARIABLES ? index : 0]);
 }
 
 static int is_changed(const char *name, const char *value, int overwrites) {

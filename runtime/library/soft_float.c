@@ -5,7 +5,7 @@
 typedef unsigned _BitInt(128) wide;
 
 /* ipsmp knows these numbers. */
-enum operation { FLOAT_ADD, FLOAT_SUBTRACT, FLOAT_MULTIPLY, FLOAT_DIVIDE, FLOAT_ROOT, FLOAT_TO_WHOLE, FLOAT_CONVERT };
+enum operation { FLOAT_ADD, FLOAT_SUBTRACT, FLOAT_MULTIPLY, FLOAT_DIVIDE, FLOAT_ROOT, FLOAT_TO_WHOLE, FLOAT_CONVERT, FLOAT_OF_NATURAL, FLOAT_OF_INTEGER };
 enum relation { IS_EQUAL = 1, IS_GREATER = 2, IS_LESS = 4, IS_UNORDERED = 8 };
 /* As on x86. */
 enum { TO_NEAREST = 0, DOWNWARD = 0x400, UPWARD = 0x800, TOWARD_ZERO = 0xc00 };
@@ -186,11 +186,33 @@ magnitude __ipsmp_float_from_integer(int width, magnitude value, int is_signed) 
   return pack(&x, width);
 }
 
+enum { LONG_BIAS = 16383, LONG_SIGN = 0x8000 };
+
+static int long_exponent(unsigned high) { return (int)(high & (LONG_SIGN - 1)) - LONG_BIAS; }
+
+/* Far enough from both ends that a product or a quotient of two is normal. */
+static int is_moderate(magnitude low, unsigned high) {
+  return low >> 63 && long_exponent(high) > -LONG_BIAS / 4 && long_exponent(high) < LONG_BIAS / 4;
+}
+
+/* For the clauses: the high bits of a `long double` result that is sure to be normal, or else -1. `any` is arbitrary. */
+int __ipsmp_float_estimate(int operation, magnitude low, unsigned high, magnitude other_low, unsigned other_high, unsigned any) {
+  int least = 0, most = 64, is_negative = operation == FLOAT_OF_INTEGER && (long long)low < 0;
+  if (operation == FLOAT_MULTIPLY || operation == FLOAT_DIVIDE) {
+    if (!is_moderate(low, high) || !is_moderate(other_low, other_high)) return -1;
+    least = long_exponent(high) + (operation == FLOAT_MULTIPLY ? long_exponent(other_high) : -long_exponent(other_high) - 1);
+    most = least + 2, is_negative = (high ^ other_high) & LONG_SIGN;
+  } else if (operation < FLOAT_OF_NATURAL || !low) {
+    return -1;
+  }
+  int exponent = long_exponent(any);
+  return (is_negative ? LONG_SIGN : 0) + LONG_BIAS + (exponent < least || exponent > most ? least : exponent);
+}
+
 /* Whether an integer type holds the whole part of a `long double`. It has no loop, so the clauses can have it too. */
-int __ipsmp_float_fits(magnitude low, unsigned high, int bits, int is_signed) {
-  enum { BIAS = 16383, SIGN = 0x8000 };
-  int exponent = (int)(high & (SIGN - 1)) - BIAS;
-  if (!(high & SIGN)) return exponent < bits - is_signed;
+int __ipsmp_check_float(magnitude low, unsigned high, int bits, int is_signed) {
+  int exponent = long_exponent(high);
+  if (!(high & LONG_SIGN)) return exponent < bits - is_signed;
   if (!is_signed) return exponent < 0;
   return exponent < bits - 1 || (exponent == bits - 1 && low >> (64 - bits) == 1ULL << (bits - 1));
 }

@@ -3,29 +3,30 @@
 
 /* A stream that the program opens is a block with these contents, until it is closed. */
 struct stream {
-  _Bool has_descriptor, is_closed;
-  int descriptor;
+  int has_descriptor, descriptor;
   /* The program's own, if it has given one. */
   char *buffer;
   size_t buffer_size;
 };
 
-extern void *stdin, *stdout, *stderr;
-static struct stream standard_streams[3];
-/* Any one of the program's buffers that an open stream has. */
-static char *watched_buffer;
+/* The size of an object tells which kind of stream it is, and a proof needs no invariant for that. */
+struct standard_stream {
+  struct stream stream;
+  _Bool is_closed;
+};
 
-static int standard_number(void *stream) { return stream == stdin ? 0 : stream == stdout ? 1 : stream == stderr ? 2 : -1; }
-static int is_own(void *stream) { return __ipsmp_is_strict() && __ipsmp_object_size(stream) == sizeof(struct stream); }
+/* ipsmp has `stdin` and the others point to these. */
+struct standard_stream _IO_stdin = {{1, 0}}, _IO_stdout = {{1, 1}}, _IO_stderr = {{1, 2}};
+/* Any one of the program's buffers that an open stream has. ipsmp reads it at the end of the program. */
+char *__watched_buffer;
 
-static struct stream *standard_state(void *stream) {
-  if (stream == stdin) return &standard_streams[0];
-  if (stream == stdout) return &standard_streams[1];
-  return stream == stderr ? &standard_streams[2] : 0;
-}
+static int is_standard(void *stream) { return __ipsmp_object_size(stream) == sizeof(struct standard_stream); }
 
-/* Null for a stream that comes from outside the program. */
-static struct stream *state_of(void *stream) { return is_own(stream) ? stream : standard_state(stream); }
+/* False for a stream that comes from outside the program. */
+static int is_modelled(void *stream) { return __ipsmp_object_size(stream) == sizeof(struct stream) || is_standard(stream); }
+
+/* SV-COMP's programs may pass any pointer, which has no size. */
+static int is_followed(void *stream) { return __ipsmp_is_strict() && is_modelled(stream); }
 
 static void require_mode(const char *mode) {
   REQUIRE(*mode == 'r' || *mode == 'w' || *mode == 'a', "opens a stream in a mode that does not start with `r`, `w` or `a`");
@@ -53,49 +54,45 @@ MODEL void *popen(const char *command, const char *mode) {
   return may_fail() ? 0 : __ipsmp_allocate_as(BY_POPEN, sizeof(struct stream));
 }
 
-MODEL int fileno(void *stream) {
+MODEL int fileno(struct stream *stream) {
   __ipsmp_inside();
-  if (!is_own(stream)) {
-    int number = standard_number(stream);
-    return number >= 0 ? number : __ipsmp_approximate("the library function `fileno`");
-  }
-  struct stream *own = stream;
-  if (!own->has_descriptor) own->descriptor = issue_descriptor(ADOPTED), own->has_descriptor = 1;
-  return own->descriptor;
+  if (!is_followed(stream)) return __ipsmp_approximate("the library function `fileno`");
+  if (!stream->has_descriptor) stream->descriptor = issue_descriptor(ADOPTED), stream->has_descriptor = 1;
+  return stream->descriptor;
 }
 
 static void end_stream(struct stream *stream) {
   __ipsmp_inside();
+  if (!is_followed(stream)) return;
   if (stream->has_descriptor) set_life(stream->descriptor, CLOSED);
-  if (stream->buffer && stream->buffer == watched_buffer) watched_buffer = 0;
+  if (__watched_buffer && stream->buffer == __watched_buffer) __watched_buffer = 0;
+}
+
+static void close_standard(struct standard_stream *stream) {
+  __ipsmp_inside();
   stream->is_closed = 1;
+  TOUCH(&stream->is_closed);
 }
 
 MODEL int fclose(void *stream) {
-  if (__ipsmp_is_strict() && __ipsmp_is_external(stream)) {
-    struct stream *state = standard_state(stream);
-    if (state) end_stream(state), TOUCH(state);
-  } else {
-    if (is_own(stream)) end_stream(stream);
-    __ipsmp_release_as(BY_FOPEN, stream);
-  }
+  end_stream(stream);
+  if (__ipsmp_is_strict() && is_standard(stream)) close_standard(stream);
+  else if (!__ipsmp_is_external(stream)) __ipsmp_release_as(BY_FOPEN, stream);
   return may_fail() ? -1 : 0;
 }
 
 MODEL int pclose(void *stream) {
-  if (is_own(stream)) end_stream(stream);
+  end_stream(stream);
   __ipsmp_release_as(BY_POPEN, stream);
   return may_fail() ? -1 : __ipsmp_approximate("the status of a command") & 0xffff;
 }
 
-static void set_buffer(void *stream, char *buffer, size_t size) {
+static void set_buffer(struct stream *stream, char *buffer, size_t size) {
   __ipsmp_inside();
   if (!buffer) return;
-  struct stream *state = state_of(stream);
-  if (!state) __ipsmp_unsupported("a buffer for a stream that comes from outside the program");
-  state->buffer = buffer, state->buffer_size = size;
-  if (!watched_buffer || __ipsmp_choose_byte() & 1) watched_buffer = buffer;
-  TOUCH(state);
+  if (!is_modelled(stream)) __ipsmp_unsupported("a buffer for a stream that comes from outside the program");
+  stream->buffer = buffer, stream->buffer_size = size;
+  if (!__watched_buffer || __ipsmp_choose_byte() & 1) __watched_buffer = buffer;
 }
 
 MODEL void setbuf(void *stream, char *buffer) {
@@ -110,29 +107,21 @@ MODEL int setvbuf(void *stream, char *buffer, int mode, size_t size) {
   return 0;
 }
 
-/* ipsmp calls the next three where a program may have closed a standard stream, or has given a buffer to any. */
-int __ipsmp_is_closed_stream(void *stream) {
+/* ipsmp asks whether a stream is closed, where that may be a standard one. */
+int __ipsmp_check_stream(struct standard_stream *stream) {
   __ipsmp_inside();
-  struct stream *state = standard_state(stream);
-  if (!state) return 0;
-  int is_closed = state->is_closed;
-  TOUCH(state);
+  if (!is_standard(stream)) return 0;
+  int is_closed = stream->is_closed;
+  TOUCH(&stream->is_closed);
   return is_closed;
 }
 
-/* C leaves the contents of the buffer open for as long as the stream has it. */
-int __ipsmp_use_buffer(void *stream) {
+/* ipsmp calls this at each use of a stream that may have a buffer. C leaves its contents open while the stream has it. */
+int __ipsmp_check_buffer(struct stream *stream) {
   __ipsmp_inside();
-  struct stream *state = state_of(stream);
-  if (!state || !state->buffer) return 0;
-  __ipsmp_choose_bytes(state->buffer, state->buffer_size);
-  TOUCH(state->buffer);
-  return 0;
-}
-
-int __ipsmp_flush_at_exit(void) {
-  __ipsmp_inside();
-  REQUIRE(!watched_buffer || __ipsmp_is_alive(watched_buffer), "exits after the buffer of an open stream has ended its life");
+  if (!is_modelled(stream) || !stream->buffer) return 0;
+  __ipsmp_choose_bytes(stream->buffer, stream->buffer_size);
+  TOUCH(stream->buffer);
   return 0;
 }
 

@@ -92,10 +92,6 @@ impl Body<'_, '_> {
         for (index, argument) in call.arguments().enumerate() {
             if written.contains(index) && self.may_be_written_through(argument) {
                 let address = self.address(argument)?;
-                // Nothing is known of which bytes it writes, so none may be reported as unwritten.
-                if self.covers(Hazard::Uninitialised) {
-                    self.havoc(address, InputKind::Library { function: name.to_owned() });
-                }
                 self.havoc(address, unmodelled(name));
             }
         }

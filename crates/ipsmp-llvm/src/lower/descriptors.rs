@@ -1,7 +1,7 @@
 //! The uses of file descriptors, and those that are left open. `descriptors.h` follows their lives.
 
 use ipsmp_ir::{
-    BinaryOperator, Callee, Comparison, Expression, Hazard, Instruction, Operand, SourceType, Terminator, View,
+    BinaryOperator, Comparison, Expression, Hazard, Instruction, ObjectProperty, Operand, SourceType, Terminator, View,
 };
 
 use super::body::Body;
@@ -13,6 +13,8 @@ use crate::llvm::Value;
 
 /// How many integers and pointers of the program's globals are looked at. Any further one may hold a descriptor.
 const MOST_CELLS: usize = 256;
+/// As `descriptors.h` numbers the stages of a life.
+const OPEN: i128 = 1;
 
 impl Body<'_, '_> {
     /// POSIX has a call on a closed descriptor fail. So it is a fault only if the program would not notice that.
@@ -24,14 +26,14 @@ impl Body<'_, '_> {
                 || origin.called_function().is_some_and(|it| it.is_declaration() || is_conversion(&it.name()))
         };
         if call.is_used()
-            || !self.checks_misuse()
+            || !self.unit.checks_misuse()
             || self.unit.calls_of_model("close").chain(self.unit.calls_of_model("fdopen")).next().is_none()
             || origins(descriptor).is_none_or(|origins| origins.iter().all(is_foreign))
         {
             return Ok(());
         }
         let descriptor = self.operand(descriptor)?;
-        let is_closed = self.call_model("__ipsmp_is_closed", &[descriptor])?;
+        let is_closed = self.call_model("__ipsmp_check_descriptor", &[descriptor])?;
         let (is_closed, name) = (self.builder.is_nonzero(is_closed), call.called().source_name());
         self.when(is_closed, |_| {
             Err(undefined(format!("gives `{name}` a descriptor that has been closed, and ignores the error")))
@@ -54,16 +56,24 @@ pub enum End {
 
 /// Comes after the exit handlers.
 pub fn check_open_files(unit: &mut Unit, builder: &mut Builder, end: End) {
-    if unit.gives_buffers() {
-        ask_model(unit, builder, "__ipsmp_flush_at_exit");
+    if unit.gives_buffers()
+        && unit.checks_misuse()
+        && let Some(buffer) = read_model_variable(unit, builder, "__watched_buffer", View::Pointer)
+    {
+        let is_alive = builder.compute(Expression::Object(ObjectProperty::IsAlive, buffer), 1, View::Boolean);
+        builder.require(is_alive, undefined("exits after the buffer of an open stream has ended its life"));
     }
     if !unit.is_strict() || !unit.options.specification.covers(Hazard::Leak) {
         return;
     }
-    let Some(descriptor) = ask_model(unit, builder, "__ipsmp_open_descriptor") else { return };
+    let [Some(descriptor), Some(life)] =
+        ["__watched_descriptor", "__watched_life"].map(|name| read_model_variable(unit, builder, name, View::Signed))
+    else {
+        return;
+    };
     let mut search = Search {
         descriptor,
-        is_lost: builder.is_nonzero(descriptor),
+        is_lost: builder.compare(Comparison::Equal, life, builder.number(OPEN, life)),
         may_be_held: Operand::boolean(unit.has_threads),
         cells: 0,
     };
@@ -86,12 +96,14 @@ pub fn check_open_files(unit: &mut Unit, builder: &mut Builder, end: End) {
     }
 }
 
-/// Of one without parameters that returns an `int`. `None` if it is not linked.
-fn ask_model(unit: &mut Unit, builder: &mut Builder, name: &str) -> Option<Operand> {
-    let (model, result) = (unit.module.function(name)?, builder.temporary(32, View::Signed));
-    let callee = Callee::Direct(unit.function_id(model));
-    builder.push(Instruction::Call { callee, arguments: Vec::new(), results: vec![result] });
-    Some(result.into())
+/// `None` if its model is not linked.
+fn read_model_variable(unit: &mut Unit, builder: &mut Builder, name: &str, view: View) -> Option<Operand> {
+    let variable = unit.module.global(name)?;
+    let address = Expression::Address(unit.symbol(variable).ok()?);
+    let address = builder.compute(address, unit.layout.pointer_width(), View::Pointer);
+    let target = builder.temporary(unit.layout.size(variable.contents_type()) as u32 * 8, view);
+    builder.push(Instruction::Load { target, address });
+    Some(target.into())
 }
 
 /// For a descriptor among the program's globals.
@@ -105,11 +117,8 @@ struct Search {
 
 impl Search {
     fn look_at_global(&mut self, unit: &mut Unit, builder: &mut Builder, global: Value) {
-        if global.is_declaration()
-            || global.is_read_only()
-            || !global.is_used()
-            || global.name().starts_with("__ipsmp_")
-        {
+        // Those without a name hold what clang's sanitisers would print.
+        if global.is_declaration() || global.is_read_only() || !global.is_used() || global.name().is_empty() {
             return;
         }
         let variable = global.source_variable();

@@ -38,7 +38,7 @@ impl Body<'_, '_> {
         });
         let place = self.builder.compute(Expression::Address(Symbol::Global(place)), width, View::Pointer);
         let name = self.address(name)?;
-        let value = self.call_model("__ipsmp_look_up", &[name, place])?;
+        let value = self.call_model("__ipsmp_getenv", &[name, place])?;
         self.define(call, &[value])
     }
 }

@@ -106,7 +106,8 @@ impl Unit<'_> {
             // The C++ run time's tables are only pointed to.
             None if name.starts_with("_ZTVN10__cxxabiv") || name == "__dso_handle" => Initial::Scalars(Vec::new()),
             None if ["stdin", "stdout", "stderr"].contains(&&*name) => {
-                let stream = self.module.declare_byte(&format!("_IO_{name}"));
+                let object = format!("_IO_{name}");
+                let stream = self.module.global(&object).unwrap_or_else(|| self.module.declare_byte(&object));
                 Initial::Scalars(vec![(
                     0,
                     InitialScalar::Address { symbol: self.name_symbol(stream, new)?, offset: 0 },

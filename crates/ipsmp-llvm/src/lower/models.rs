@@ -80,7 +80,7 @@ impl Body<'_, '_> {
             }
             (ModelPrimitive::IsStrict, &[]) => return self.define(call, &[Operand::boolean(self.unit.is_strict())]),
             (ModelPrimitive::ChecksMisuse, &[]) => {
-                return self.define(call, &[Operand::boolean(self.checks_misuse())]);
+                return self.define(call, &[Operand::boolean(self.unit.checks_misuse())]);
             }
             (ModelPrimitive::ChecksTermination, &[]) => {
                 let mut checks = self.unit.options.specification.checks.values();
@@ -89,11 +89,6 @@ impl Body<'_, '_> {
             _ => return Err(unsupported("a step of a library model with these arguments")),
         }
         Ok(())
-    }
-
-    /// CBMC's dialect has no such check.
-    pub fn checks_misuse(&self) -> bool {
-        self.covers(Hazard::Undefined) && self.unit.options.proof.is_none()
     }
 
     /// The model of a function or an intrinsic that stays declared.
@@ -120,6 +115,11 @@ impl Unit<'_> {
     /// Whether the library follows C and POSIX, and not the rules of SV-COMP or of CBMC.
     pub fn is_strict(&self) -> bool {
         self.options.specification.errors == Errors::Assertions && self.options.proof.is_none()
+    }
+
+    /// CBMC's dialect has no such check.
+    pub fn checks_misuse(&self) -> bool {
+        self.options.specification.covers(Hazard::Undefined) && self.options.proof.is_none()
     }
 
     /// The calls and other uses of a library function. There are none if the program defines it.

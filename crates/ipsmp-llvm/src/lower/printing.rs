@@ -134,7 +134,7 @@ impl Body<'_, '_> {
             return self.leave_unchecked(printing.name);
         }
         // The stand-in for a pointer to the function drops the further arguments.
-        if printing.rest.is_empty() && self.checks_misuse() && !self.function.name().ends_with(".wrapper") {
+        if printing.rest.is_empty() && self.unit.checks_misuse() && !self.function.name().ends_with(".wrapper") {
             self.read_bare_format(format);
             if printing.buffer.is_none() {
                 return Ok(());
@@ -145,7 +145,7 @@ impl Body<'_, '_> {
             conversions(&literal.string().unwrap_or_default(), Family::Print)
                 .any(|it| it.is_string() || it.letter == 'n')
         };
-        let is_harmless = match self.checks_misuse() {
+        let is_harmless = match self.unit.checks_misuse() {
             true => printing.rest.is_empty() && !self.function.name().ends_with(".wrapper"),
             false => possible_literals(printing.format).is_some_and(|literals| !literals.iter().any(follows_pointers)),
         };
@@ -198,7 +198,7 @@ impl Body<'_, '_> {
     /// Where misuse is not checked, the execution goes on.
     pub fn object(&mut self, function: &str, objection: &Objection) -> Lowered<()> {
         match objection {
-            Objection::Undefined(what) if self.checks_misuse() => Err(undefined(what.as_str())),
+            Objection::Undefined(what) if self.unit.checks_misuse() => Err(undefined(what.as_str())),
             _ => self.leave_unchecked(function),
         }
     }
@@ -228,7 +228,7 @@ impl Body<'_, '_> {
 
     /// On x86-64 the library advances the caller's own list.
     pub fn spend_list(&mut self, list: Value) -> Lowered<()> {
-        if self.checks_misuse() && self.pointer_width() == 64 && self.unit.is_x86() {
+        if self.unit.checks_misuse() && self.pointer_width() == 64 && self.unit.is_x86() {
             let (address, target) = (self.address(list)?, self.builder.temporary(32, View::Unsigned));
             let value = Operand::constant(SPENT_LIST, 32);
             self.builder.push(Instruction::Load { target, address });
@@ -244,7 +244,7 @@ impl Body<'_, '_> {
         let Some(buffer) = printing.buffer else { return };
         let sum = self.builder.binary(BinaryOperator::Add, buffer.in_strings.into(), length);
         self.builder.assign(buffer.in_strings, sum);
-        if !self.checks_misuse() {
+        if !self.unit.checks_misuse() {
             return;
         }
         let whole = self.builder.binary_with(BinaryOperator::Add, length, 1);
@@ -262,7 +262,7 @@ impl Body<'_, '_> {
 
     /// How far the text reaches is known only afterwards.
     fn require_clearance(&mut self, buffer: Buffer, length: Operand) {
-        if !self.checks_misuse() {
+        if !self.unit.checks_misuse() {
             return;
         }
         let is_in_object = self.builder.compare(Comparison::NotEqual, buffer.clearance.into(), self.endless_distance());

@@ -82,7 +82,7 @@ impl Body<'_, '_> {
         }
         let text = self.address(text)?;
         let length = self.read_string(text, 8, None);
-        for field in if self.checks_misuse() { fields } else { &[] } {
+        for field in if self.unit.checks_misuse() { fields } else { &[] } {
             let target = self.address(field.target)?;
             let distance = self.distance(text, target);
             let is_apart = self.builder.is_less(View::Unsigned, length, distance);
@@ -126,7 +126,7 @@ impl Body<'_, '_> {
             }
             let target = arguments.get(conversion.position.unwrap_or(fields.len()));
             let target = *target.ok_or_else(|| conversion.lacks_argument())?;
-            if self.checks_misuse() {
+            if self.unit.checks_misuse() {
                 self.require_pointee(&conversion, target, kind)?;
             }
             fields.push(Field { conversion, kind, before: directives[..index].last().copied(), target });

@@ -22,6 +22,8 @@ enum Operation {
     Root,
     ToWhole,
     Convert,
+    OfNatural,
+    OfInteger,
 }
 
 impl Body<'_, '_> {
@@ -54,11 +56,14 @@ impl Body<'_, '_> {
             LLVMFPExt | LLVMFPTrunc => self.operate(Operation::Convert, operands, width),
             LLVMFNeg => self.builder.binary_with(BinaryOperator::Xor, first, -1 << (width - 1)),
             LLVMFCmp => self.has_any_bit("__ipsmp_float_compare", operands, operation.float_predicate().into()),
-            LLVMSIToFP | LLVMUIToFP => self.unless_summarised(width, |body| {
-                let value = body.builder.resize(first, 64, if is_signed { View::Signed } else { View::Unsigned });
-                let low = body.call_model("__ipsmp_float_from_integer", &[int(width), value, int(is_signed)])?;
-                body.joined(low, width)
-            }),
+            LLVMSIToFP | LLVMUIToFP => {
+                let value = self.builder.resize(first, 64, if is_signed { View::Signed } else { View::Unsigned });
+                let result = self.unless_summarised(width, |body| {
+                    let low = body.call_model("__ipsmp_float_from_integer", &[int(width), value, int(is_signed)])?;
+                    body.joined(low, width)
+                });
+                self.estimate(if is_signed { Operation::OfInteger } else { Operation::OfNatural }, [value; 2], result)
+            }
             LLVMFPToSI | LLVMFPToUI => self.soft_integer(first, width, is_signed)?,
             _ => return Ok(None),
         }))
@@ -68,7 +73,7 @@ impl Body<'_, '_> {
     fn soft_integer(&mut self, value: Operand, width: u32, is_signed: bool) -> Lowered<Operand> {
         let [low, high] = self.halves(value);
         if self.covers(Hazard::Undefined) {
-            let fits = self.call_model("__ipsmp_float_fits", &[low, high, int(width), int(is_signed)])?;
+            let fits = self.call_model("__ipsmp_check_float", &[low, high, int(width), int(is_signed)])?;
             let fits = self.builder.is_nonzero(fits);
             self.builder.require(fits, undefined("converts a `long double` to an integer type that cannot hold it"));
         }
@@ -131,7 +136,7 @@ impl Body<'_, '_> {
     }
 
     fn operate(&mut self, operation: Operation, operands: &[Operand], width: u32) -> Operand {
-        self.unless_summarised(width, |body| {
+        let result = self.unless_summarised(width, |body| {
             let ([low, high], other) = (body.halves(operands[0]), body.halves(operands[operands.len() - 1]));
             let arguments = [
                 int(operation as u32),
@@ -144,7 +149,32 @@ impl Body<'_, '_> {
             ];
             let low = body.call_model("__ipsmp_float_operate", &arguments)?;
             body.joined(low, width)
-        })
+        });
+        match operation {
+            Operation::Multiply | Operation::Divide => self.estimate(operation, [operands[0], operands[1]], result),
+            _ => result,
+        }
+    }
+
+    /// Gives the summary of a `long double` the right size, so that its conversion to an integer can be decided.
+    fn estimate(&mut self, operation: Operation, operands: [Operand; 2], result: Operand) -> Operand {
+        if self.builder.width(result) != LONG_DOUBLE || !self.covers(Hazard::Undefined) {
+            return result;
+        }
+        let (is_summarised, estimate) = (self.is_summarised(), self.builder.temporary(LONG_DOUBLE, View::Unsigned));
+        self.builder.assign(estimate, result);
+        self.when(is_summarised, |body| {
+            let [one, other, [low, any]] = [operands[0], operands[1], result].map(|it| body.halves(it));
+            let arguments = [int(operation as u32), one[0], one[1], other[0], other[1], any];
+            let high = body.call_model("__ipsmp_float_estimate", &arguments)?;
+            let is_open = body.builder.is_less(View::Signed, high, int(0));
+            let normal = body.builder.binary_with(BinaryOperator::Or, low, 1 << 63);
+            let normal = body.with_high_bits(normal, high, LONG_DOUBLE);
+            let value = body.builder.choose(is_open, result, normal);
+            body.builder.assign(estimate, value);
+            Ok(())
+        });
+        estimate.into()
     }
 
     fn has_any_bit(&mut self, model: &str, operands: &[Operand], mask: i128) -> Operand {
@@ -171,14 +201,17 @@ impl Body<'_, '_> {
     }
 
     fn joined(&mut self, low: Operand, width: u32) -> Lowered<Operand> {
-        let low = self.builder.resize(low, width, View::Unsigned);
         if width <= 64 {
-            return Ok(low);
+            return Ok(self.builder.resize(low, width, View::Unsigned));
         }
         let high = self.call_model("__ipsmp_float_high_bits", &[])?;
-        let high = self.builder.resize(high, width, View::Unsigned);
+        Ok(self.with_high_bits(low, high, width))
+    }
+
+    fn with_high_bits(&mut self, low: Operand, high: Operand, width: u32) -> Operand {
+        let [low, high] = [low, high].map(|part| self.builder.resize(part, width, View::Unsigned));
         let high = self.builder.binary_with(BinaryOperator::ShiftLeft, high, 64);
-        Ok(self.builder.binary(BinaryOperator::Or, low, high))
+        self.builder.binary(BinaryOperator::Or, low, high)
     }
 }
 

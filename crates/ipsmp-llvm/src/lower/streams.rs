@@ -44,12 +44,12 @@ impl Body<'_, '_> {
 
     fn use_state_of_stream(&mut self, stream: Operand, uses_buffer: bool) -> Lowered<()> {
         if self.unit.may_close_standard_stream() {
-            let is_closed = self.call_model("__ipsmp_is_closed_stream", &[stream])?;
+            let is_closed = self.call_model("__ipsmp_check_stream", &[stream])?;
             let is_closed = self.builder.is_nonzero(is_closed);
             self.when(is_closed, |_| Err(use_after_close("standard stream")));
         }
         if uses_buffer && self.unit.gives_buffers() {
-            self.call_model("__ipsmp_use_buffer", &[stream])?;
+            self.call_model("__ipsmp_check_buffer", &[stream])?;
         }
         Ok(())
     }
