@@ -129,6 +129,11 @@ pub enum Event {
         target: String,
         value: Shown,
     },
+    /// Of what another thread may change, just before the turn passes.
+    Read {
+        source: String,
+        value: Shown,
+    },
     Input {
         site: InputId,
         value: Shown,

@@ -278,6 +278,8 @@ pub enum StepKind {
     Undefined,
     /// A thread is started.
     Spawn,
+    /// A thread reads memory, and then another runs.
+    Read,
 }
 
 /// A point at which a hole must hold, because an execution asserts it there.

@@ -148,6 +148,10 @@ pub(crate) fn plain_step(kind: StepKind, text: String) -> Step {
 fn describe(program: &Program, event: &Event, previous: Option<&Event>) -> Option<Step> {
     Some(match event {
         Event::Assign { target, value } => assignment(target, value),
+        Event::Read { source, value } => {
+            let step = plain_step(StepKind::Read, format!("reads {value} from {source}"));
+            Step { value: Some(value.to_string()), ..step }
+        }
         Event::Input { site, value } if let InputKind::Parameter { name, .. } = &program.inputs[*site].kind => {
             Step { kind: StepKind::Input, ..assignment(name, value) }
         }

@@ -266,7 +266,7 @@ impl<'r, 'c> Run<'r, 'c> {
             return stop;
         }
         if self.machine.thread() != thread {
-            self.recorder.dependences.skip();
+            self.recorder.pass_turn();
             return Stop::Paused;
         }
         let (code, depth_after) = (self.machine.code(), self.machine.calls().len());
@@ -277,6 +277,11 @@ impl<'r, 'c> Run<'r, 'c> {
             || code.program.functions[assigning.function].location.file.is_none()
             || !matches!(assigning.action, Action::Do(ipsmp_ir::Instruction::Assign { .. }));
         if depth_after <= depth && is_own {
+            if code.schedule_site.is_some()
+                && let Some(read) = self.names().read_event(&statement.action, loaded)
+            {
+                self.recorder.add_read(statement, depth, read);
+            }
             let found =
                 loaded.filter(|_| self.follower.has_chosen_contents).and_then(|part| self.names().event_of(part));
             for event in found.into_iter().chain(self.names().events_after(&assigning.action)) {

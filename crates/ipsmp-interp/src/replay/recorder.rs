@@ -16,6 +16,8 @@ pub(super) struct Recorder {
     holes: Vec<Node>,
     last: Option<Node>,
     thread: u32,
+    /// The latest read, while no step shows that the thread has got so far.
+    unshown_read: Option<(Step, Option<Node>)>,
     /// A block whose loss ends the trace.
     leaked: Option<ObjectId>,
     /// Where it was lost, unless that was in a part that is not traced.
@@ -39,15 +41,25 @@ impl Recorder {
     pub fn add(&mut self, statement: &Statement, depth: usize, event: Event) {
         if self.loss.is_none() {
             self.holes.extend(self.last.filter(|_| matches!(event, Event::Hole { .. })));
-            let step = Step {
-                location: statement.location,
-                depth: depth as u32,
-                thread: self.thread,
-                event,
-                is_relevant: true,
-            };
-            self.steps.push((step, self.last));
+            if !matches!(event, Event::Branch { .. }) {
+                self.unshown_read = None;
+            }
+            self.steps.push((self.step(statement, depth, event), self.last));
         }
+    }
+
+    /// Like [`Self::add`], but it is shown only if another thread runs next. Otherwise the later steps imply it.
+    pub fn add_read(&mut self, statement: &Statement, depth: usize, event: Event) {
+        self.unshown_read = Some((self.step(statement, depth, event), self.last));
+    }
+
+    pub fn pass_turn(&mut self) {
+        self.steps.extend(self.unshown_read.take().filter(|_| self.loss.is_none()));
+        self.dependences.skip();
+    }
+
+    fn step(&self, statement: &Statement, depth: usize, event: Event) -> Step {
+        Step { location: statement.location, depth: depth as u32, thread: self.thread, event, is_relevant: true }
     }
 
     /// After it has run.
@@ -73,6 +85,7 @@ impl Recorder {
 
     /// The machine has run on without a trace.
     pub fn resume(&mut self, machine: &Machine) {
+        self.unshown_read = None;
         self.dependences.skip();
         if self.loss.is_none() && self.is_lost(machine) {
             self.loss = Some(None);

@@ -1,12 +1,15 @@
 //! Tells each statement that a machine runs in the terms of the source.
 
-use ipsmp_ir::{Event, Instruction, Operand, Scalar, Shown, SourceType, Terminator, ThreadStep, Variable, VariableId};
+use ipsmp_ir::{
+    Event, Expression, Instruction, Operand, Scalar, Shown, SourceType, Terminator, ThreadStep, Variable, VariableId,
+};
 
 use super::names::Names;
 use crate::code::{Action, register};
 use crate::value::{ObjectId, Value};
 
 /// What a load reads. Contents that the environment chose are known only once read, so they are shown there.
+#[derive(Clone, Copy)]
 pub(super) struct LoadedPart {
     object: ObjectId,
     offset: i64,
@@ -70,6 +73,19 @@ impl Names<'_, '_> {
     /// After the load.
     pub fn event_of(self, part: LoadedPart) -> Option<Event> {
         self.assignment(part.object, part.offset, part.target.into())
+    }
+
+    /// What the statement that has just run has read from a named part of memory.
+    pub fn read_event(self, action: &Action, loaded: Option<LoadedPart>) -> Option<Event> {
+        if let Some(Event::Assign { target, value }) = loaded.and_then(|part| self.event_of(part)) {
+            return Some(Event::Read { source: target, value });
+        }
+        // A global whose address is never kept lies in a register.
+        let Action::Do(Instruction::Assign { value: Expression::Copy(global), .. }) = *action else { return None };
+        let code = self.machine.code();
+        code.global_registers.binary_search(&register(global)).ok()?;
+        let source = code.registers[register(global)].name.as_ref()?.text.clone();
+        Some(Event::Read { source, value: self.operand(global) })
     }
 
     /// What the statement that has just run assigned. For a return, that is the call.
