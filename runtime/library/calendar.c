@@ -29,6 +29,8 @@ static const char *name_of_zone(void) {
 
 static struct tm *break_down(long long time, struct tm *date) {
   if (time < -LAST_SECOND || time > LAST_SECOND) __ipsmp_unsupported("the date of a time whose year may not fit an `int`");
+  /* A run stops at the first approximation, and must meet a race before that. */
+  __ipsmp_writes(date, sizeof *date);
   date->second = within(0, 60), date->minute = within(0, 59), date->hour = within(0, 23);
   date->day = within(1, 31), date->month = within(0, 11), date->weekday = within(0, 6), date->day_of_year = within(0, 365);
   /* A year has more than 2^24 seconds, and 0 stands for 1900. */
