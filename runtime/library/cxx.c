@@ -1,10 +1,35 @@
 /* The C++ run time, but for exceptions. */
 #include "classes.h"
+#include "threads.h"
 
-/* The first byte of a guard says whether its static local is initialised. */
-MODEL int __cxa_guard_acquire(char *guard) { return !*guard; }
-MODEL void __cxa_guard_release(char *guard) { *guard = 1; }
-MODEL void __cxa_guard_abort(char *guard) {}
+/* The program itself reads the first byte of a static local's guard. The rest is a lock. */
+struct guard {
+  char is_initialised;
+#ifdef __arm__
+  /* There a guard has only four bytes. */
+  short owner;
+#else
+  int owner;
+#endif
+};
+
+static void release_guard(struct guard *guard, int is_initialised) {
+  __ipsmp_inside();
+  guard->is_initialised = is_initialised, guard->owner = 0;
+  TOUCH(guard);
+}
+
+MODEL int __cxa_guard_acquire(struct guard *guard) {
+  __ipsmp_inside();
+  if (guard->owner == SELF) __ipsmp_undefined("enters the initialiser of a static local from within itself");
+  while (guard->owner) __ipsmp_wait();
+  if (guard->is_initialised) return 0;
+  guard->owner = SELF_AS_OWNER;
+  return 1;
+}
+
+MODEL void __cxa_guard_release(struct guard *guard) { release_guard(guard, 1); }
+MODEL void __cxa_guard_abort(struct guard *guard) { release_guard(guard, 0); }
 
 MODEL void *__dynamic_cast(char *part, const struct type *from, const struct type *to, long hint) {
   const long *table = *(const long **)part;
@@ -16,6 +41,3 @@ MODEL void *__dynamic_cast(char *part, const struct type *from, const struct typ
   search_parts(&source, type, whole, 1);
   return source.is_public ? base_of(type, whole, to) : 0;
 }
-
-/* With one thread, `shared_ptr` need not count atomically. */
-MODEL char __libc_single_threaded = 1;

@@ -59,15 +59,18 @@ MODEL void __cxa_end_catch(void) {
 }
 
 MODEL void __cxa_rethrow(void) {
-  if (!__ipsmp_innermost) __builtin_abort();
+  if (!__ipsmp_innermost) __ipsmp_trap("throws again, though no exception is being handled");
   __ipsmp_innermost->is_rethrown = 1;
   __ipsmp_flying = __ipsmp_innermost;
 }
 
-#define FUNDAMENTAL(code) MODEL const struct type _ZTI##code = {FUNDAMENTAL_TYPE, #code};
-FUNDAMENTAL(b) FUNDAMENTAL(c) FUNDAMENTAL(h) FUNDAMENTAL(s) FUNDAMENTAL(t) FUNDAMENTAL(i) FUNDAMENTAL(j) FUNDAMENTAL(l)
-FUNDAMENTAL(m) FUNDAMENTAL(x) FUNDAMENTAL(y) FUNDAMENTAL(f) FUNDAMENTAL(d)
-MODEL const struct type _ZTIPKc = {POINTER_TYPE, "PKc"}, _ZTISt9exception = {CLASS_ALONE, "St9exception"};
+#define FUNDAMENTAL(code)                                                                                              \
+  MODEL const struct type _ZTI##code = {FUNDAMENTAL_TYPE, #code}, _ZTIP##code = {POINTER_TYPE, "P" #code},             \
+                          _ZTIPK##code = {POINTER_TYPE, "PK" #code};
+FUNDAMENTAL(a) FUNDAMENTAL(b) FUNDAMENTAL(c) FUNDAMENTAL(d) FUNDAMENTAL(e) FUNDAMENTAL(f) FUNDAMENTAL(g) FUNDAMENTAL(h)
+FUNDAMENTAL(i) FUNDAMENTAL(j) FUNDAMENTAL(l) FUNDAMENTAL(m) FUNDAMENTAL(n) FUNDAMENTAL(o) FUNDAMENTAL(s) FUNDAMENTAL(t)
+FUNDAMENTAL(v) FUNDAMENTAL(w) FUNDAMENTAL(x) FUNDAMENTAL(y) FUNDAMENTAL(Di) FUNDAMENTAL(Dn) FUNDAMENTAL(Ds) FUNDAMENTAL(Du)
+MODEL const struct type _ZTISt9exception = {CLASS_ALONE, "St9exception"};
 
 /* An object of one of the library's classes. Only those with a message have the second member. */
 struct error {
@@ -123,6 +126,7 @@ WITH_FIXED_MESSAGE(St9exception, "std::exception")
 PLAIN_ERROR(St9bad_alloc, St9exception, "std::bad_alloc")
 PLAIN_ERROR(St20bad_array_new_length, St9bad_alloc, "std::bad_array_new_length")
 PLAIN_ERROR(St8bad_cast, St9exception, "std::bad_cast")
+PLAIN_ERROR(St10bad_typeid, St9exception, "std::bad_typeid")
 PLAIN_ERROR(St17bad_function_call, St9exception, "bad_function_call")
 ERROR_WITH_MESSAGE(St11logic_error, St9exception)
 ERROR_WITH_MESSAGE(St12domain_error, St11logic_error)
@@ -137,6 +141,11 @@ ERROR_WITH_MESSAGE(St15underflow_error, St13runtime_error)
 MODEL const char *_ZNKSt11logic_error4whatEv(const struct error *error) { return message_of(error); }
 MODEL const char *_ZNKSt13runtime_error4whatEv(const struct error *error) { return message_of(error); }
 
+/* ipsmp calls this where `new` is asked for more than can be granted. */
+int __ipsmp_refuse_new(void) { return throw_error(_ZTVSt9bad_alloc, 0), 0; }
+
+MODEL void __cxa_throw_bad_array_new_length(void) { throw_error(_ZTVSt20bad_array_new_length, 0); }
+MODEL void __cxa_bad_typeid(void) { throw_error(_ZTVSt10bad_typeid, 0); }
 MODEL void __cxa_bad_cast(void) { throw_error(_ZTVSt8bad_cast, 0); }
 MODEL void _ZSt16__throw_bad_castv(void) { throw_error(_ZTVSt8bad_cast, 0); }
 MODEL void _ZSt17__throw_bad_allocv(void) { throw_error(_ZTVSt9bad_alloc, 0); }

@@ -1,8 +1,9 @@
-/* Locks, conditions, semaphores and barriers, of POSIX and of C11. A wait with a time limit may end at any moment. */
+/* Locks and conditions, of POSIX and of C11. A wait with a time limit may end at any moment. */
 #include "threads.h"
 
 enum { NORMAL_MUTEX, RECURSIVE_MUTEX, CHECKED_MUTEX, ADAPTIVE_MUTEX };
 enum { C11_RECURSIVE = 1 };
+enum { MUTEX_SIZE = BY_DATA_MODEL(40, 24), SHARED_LOCK_SIZE = BY_DATA_MODEL(56, 32), CONDITION_SIZE = 48 };
 
 /* glibc's layout, so that its static initialisers work and an invariant has the right names. */
 struct mutex {
@@ -15,222 +16,362 @@ struct mutex {
 
 struct shared_lock {
   int readers, writer;
+  /* With one reader left, this says who it is. */
+  unsigned sum_of_readers;
+  int is_destroyed;
 };
 
-struct barrier {
-  unsigned count, arrived, generation;
+struct condition {
+  int is_destroyed;
+  /* The threads that are sure to wait for a signal, and those that have had one and are yet to return. */
+  int blocked, woken;
+  /* The one that the blocked threads have released. */
+  struct mutex *mutex;
 };
+
+static void require_mutex(struct mutex *mutex) {
+  __ipsmp_inside();
+  __ipsmp_writes(mutex, MUTEX_SIZE);
+  FORBID((unsigned)mutex->kind > ADAPTIVE_MUTEX, "uses a mutex that is destroyed, or was never initialised");
+}
 
 static int lock(struct mutex *mutex) {
   __ipsmp_inside();
-  if (mutex->owner == (int)SELF && (mutex->kind == RECURSIVE_MUTEX || mutex->kind == CHECKED_MUTEX)) {
+  if (CHECKS_MISUSE) require_mutex(mutex);
+  if (mutex->owner == SELF && (mutex->kind == RECURSIVE_MUTEX || mutex->kind == CHECKED_MUTEX)) {
     ACQUIRE(mutex);
-    return mutex->kind == CHECKED_MUTEX ? DEADLOCK : (mutex->further_depth++, 0);
+    return mutex->kind == CHECKED_MUTEX ? DEADLOCK : (COUNT_UP(mutex->further_depth), 0);
   }
+  FORBID(mutex->owner == SELF, "locks a mutex that it holds already");
+  /* If it is destroyed meanwhile, then in another schedule that comes before this call. */
   while (mutex->owner) __ipsmp_wait();
-  mutex->owner = SELF;
+  mutex->owner = SELF_AS_OWNER;
   ACQUIRE(mutex);
   return 0;
 }
 
 static int try_lock(struct mutex *mutex) {
   __ipsmp_inside();
+  if (CHECKS_MISUSE) require_mutex(mutex);
   int result = 0;
-  if (!mutex->owner) mutex->owner = SELF;
-  else if (mutex->owner == (int)SELF && mutex->kind == RECURSIVE_MUTEX) mutex->further_depth++;
+  if (!mutex->owner) mutex->owner = SELF_AS_OWNER;
+  else if (mutex->owner == SELF && mutex->kind == RECURSIVE_MUTEX) COUNT_UP(mutex->further_depth);
   else result = BUSY;
   TOUCH(mutex);
   return result;
 }
 
+static int holds_mutex(struct mutex *mutex) {
+  __ipsmp_inside();
+  if (CHECKS_MISUSE) require_mutex(mutex);
+  return mutex->owner == SELF;
+}
+
+/* Whether POSIX has it report a misuse. */
+static int is_forgiving(struct mutex *mutex) {
+  __ipsmp_inside();
+  return mutex->kind == RECURSIVE_MUTEX || mutex->kind == CHECKED_MUTEX;
+}
+
+static int lock_in_time(struct mutex *mutex, const void *limit) {
+  require_time_limit(limit);
+  if (!try_lock(mutex)) return 0;
+  if (!holds_mutex(mutex)) return TIMED_OUT;
+  FORBID(!is_forgiving(mutex), "locks a mutex that it holds already");
+  return is_forgiving(mutex) ? DEADLOCK : TIMED_OUT;
+}
+
 static int unlock(struct mutex *mutex) {
   __ipsmp_inside();
+  FORBID(!holds_mutex(mutex) && !is_forgiving(mutex), "unlocks a mutex that it does not hold");
   int result = 0;
-  if (mutex->owner != (int)SELF && (mutex->kind == RECURSIVE_MUTEX || mutex->kind == CHECKED_MUTEX)) result = NOT_PERMITTED;
+  if (mutex->owner != SELF && (mutex->kind == RECURSIVE_MUTEX || mutex->kind == CHECKED_MUTEX)) result = NOT_PERMITTED;
   else if (mutex->kind == RECURSIVE_MUTEX && mutex->further_depth) mutex->further_depth--;
   else mutex->owner = 0;
   RELEASE(mutex);
   return result;
 }
 
-static int initialise(struct mutex *mutex, int kind) {
+static int initialise_mutex(struct mutex *mutex, int kind) {
+  if (CHECKS_MISUSE) __ipsmp_writes(mutex, MUTEX_SIZE);
   mutex->kind = kind;
   return mutex->owner = mutex->further_depth = 0;
 }
 
-/* To destroy a mutex that is held is undefined, so this need not see what other threads do. */
-static int is_held(struct mutex *mutex) {
+static int destroy_mutex(struct mutex *mutex) {
   __ipsmp_inside();
-  return mutex->owner == (int)SELF;
+  if (!CHECKS_MISUSE) return mutex->owner == SELF ? BUSY : 0;
+  require_mutex(mutex);
+  FORBID(mutex->owner, "destroys a mutex that is held");
+  mutex->kind = DESTROYED;
+  TOUCH(mutex);
+  return 0;
 }
 
 MODEL int pthread_mutexattr_init(int *kind) { return *kind = NORMAL_MUTEX; }
-MODEL int pthread_mutexattr_destroy(int *kind) { return 0; }
-MODEL int pthread_mutexattr_settype(int *kind, int wanted) { return (unsigned)wanted > ADAPTIVE_MUTEX ? INVALID : (*kind = wanted, 0); }
-MODEL int pthread_mutex_init(struct mutex *mutex, const int *kind) { return initialise(mutex, kind ? *kind : NORMAL_MUTEX); }
-MODEL int pthread_mutex_destroy(struct mutex *mutex) { return is_held(mutex) ? BUSY : 0; }
+MODEL int pthread_mutexattr_destroy(int *kind) { return destroy_attributes(kind); }
+MODEL int pthread_mutexattr_gettype(const int *kind, int *result) { return require_attributes(kind), *result = *kind, 0; }
+
+MODEL int pthread_mutexattr_settype(int *kind, int wanted) {
+  require_attributes(kind);
+  return (unsigned)wanted > ADAPTIVE_MUTEX ? INVALID : (*kind = wanted, 0);
+}
+
+MODEL int pthread_mutex_init(struct mutex *mutex, const int *kind) {
+  return initialise_mutex(mutex, kind ? (require_attributes(kind), *kind) : NORMAL_MUTEX);
+}
+
+MODEL int pthread_mutex_destroy(struct mutex *mutex) { return destroy_mutex(mutex); }
 MODEL int pthread_mutex_lock(struct mutex *mutex) { return lock(mutex); }
 MODEL int pthread_mutex_trylock(struct mutex *mutex) { return try_lock(mutex); }
-MODEL int pthread_mutex_timedlock(struct mutex *mutex, const void *limit) { return try_lock(mutex) ? TIMED_OUT : 0; }
+MODEL int pthread_mutex_timedlock(struct mutex *mutex, const void *limit) { return lock_in_time(mutex, limit); }
 MODEL int pthread_mutex_unlock(struct mutex *mutex) { return unlock(mutex); }
 
-MODEL int mtx_init(struct mutex *mutex, int kind) { return initialise(mutex, kind & C11_RECURSIVE ? RECURSIVE_MUTEX : NORMAL_MUTEX); }
-MODEL void mtx_destroy(struct mutex *mutex) {}
+MODEL int mtx_init(struct mutex *mutex, int kind) { return initialise_mutex(mutex, kind & C11_RECURSIVE ? RECURSIVE_MUTEX : NORMAL_MUTEX); }
+MODEL void mtx_destroy(struct mutex *mutex) { if (CHECKS_MISUSE) destroy_mutex(mutex); }
 MODEL int mtx_lock(struct mutex *mutex) { return lock(mutex) ? C11_ERROR : C11_SUCCESS; }
 MODEL int mtx_trylock(struct mutex *mutex) { return try_lock(mutex) ? C11_BUSY : C11_SUCCESS; }
-MODEL int mtx_timedlock(struct mutex *mutex, const void *limit) { return try_lock(mutex) ? C11_TIMED_OUT : C11_SUCCESS; }
-MODEL int mtx_unlock(struct mutex *mutex) { return unlock(mutex) ? C11_ERROR : C11_SUCCESS; }
+MODEL int mtx_timedlock(struct mutex *mutex, const void *limit) { return lock_in_time(mutex, limit) ? C11_TIMED_OUT : C11_SUCCESS; }
 
-MODEL int pthread_spin_init(int *owner, int is_shared) { return *owner = 0; }
-MODEL int pthread_spin_destroy(int *owner) { return 0; }
+MODEL int mtx_unlock(struct mutex *mutex) {
+  FORBID(!holds_mutex(mutex), "unlocks a mutex that it does not hold");
+  return unlock(mutex) ? C11_ERROR : C11_SUCCESS;
+}
+
+/* A spin lock has no static initialiser, and on x86 one that is zero is held. So a check must tell zero from free. */
+enum { FREE_SPIN_LOCK = -1 };
+
+static int free_spin_lock(void) { return CHECKS_MISUSE ? FREE_SPIN_LOCK : 0; }
+
+static void require_spin_lock(int *owner) {
+  __ipsmp_inside();
+  FORBID(*owner != FREE_SPIN_LOCK && *owner <= 0, "uses a spin lock that is destroyed, or was never initialised");
+}
+
+MODEL int pthread_spin_init(int *owner, int is_shared) { return *owner = free_spin_lock(), 0; }
+
+MODEL int pthread_spin_destroy(int *owner) {
+  __ipsmp_inside();
+  if (!CHECKS_MISUSE) return 0;
+  require_spin_lock(owner);
+  FORBID(*owner != FREE_SPIN_LOCK, "destroys a spin lock that is held");
+  *owner = 0;
+  TOUCH(owner);
+  return 0;
+}
 
 MODEL int pthread_spin_lock(int *owner) {
   __ipsmp_inside();
-  while (*owner) __ipsmp_wait();
-  *owner = SELF;
+  require_spin_lock(owner);
+  FORBID(*owner == SELF, "locks a spin lock that it holds already");
+  while (*owner != free_spin_lock()) __ipsmp_wait();
+  *owner = SELF_AS_OWNER;
   ACQUIRE(owner);
   return 0;
 }
 
 MODEL int pthread_spin_trylock(int *owner) {
   __ipsmp_inside();
-  int result = *owner ? BUSY : (*owner = SELF, 0);
+  require_spin_lock(owner);
+  int result = *owner != free_spin_lock() ? BUSY : (*owner = SELF_AS_OWNER, 0);
   TOUCH(owner);
   return result;
 }
 
 MODEL int pthread_spin_unlock(int *owner) {
   __ipsmp_inside();
-  *owner = 0;
+  require_spin_lock(owner);
+  FORBID(*owner != SELF, "unlocks a spin lock that it does not hold");
+  *owner = free_spin_lock();
   RELEASE(owner);
   return 0;
 }
 
-MODEL int pthread_rwlock_init(struct shared_lock *lock, const void *attributes) { return lock->readers = lock->writer = 0; }
-MODEL int pthread_rwlock_destroy(struct shared_lock *lock) { return 0; }
+static void require_shared_lock(struct shared_lock *lock) {
+  __ipsmp_inside();
+  if (CHECKS_MISUSE) __ipsmp_writes(lock, SHARED_LOCK_SIZE);
+  FORBID(lock->is_destroyed, "uses a read-write lock that is destroyed, or was never initialised");
+}
+
+static int add_reader(struct shared_lock *lock) {
+  __ipsmp_inside();
+  COUNT_UP(lock->readers);
+  if (CHECKS_MISUSE) lock->sum_of_readers += SELF;
+  return 0;
+}
+
+static int try_to_read(struct shared_lock *lock) {
+  __ipsmp_inside();
+  require_shared_lock(lock);
+  int result = lock->writer ? BUSY : add_reader(lock);
+  TOUCH(lock);
+  return result;
+}
+
+static int try_to_write(struct shared_lock *lock) {
+  __ipsmp_inside();
+  require_shared_lock(lock);
+  int result = lock->writer || lock->readers ? BUSY : (lock->writer = SELF_AS_OWNER, 0);
+  TOUCH(lock);
+  return result;
+}
+
+MODEL int pthread_rwlockattr_init(int *attributes) { return initialise_attributes(attributes, 8); }
+MODEL int pthread_rwlockattr_destroy(int *attributes) { return destroy_attributes(attributes); }
+
+MODEL int pthread_rwlock_init(struct shared_lock *lock, const int *attributes) {
+  if (CHECKS_MISUSE) {
+    if (attributes) require_attributes(attributes);
+    __ipsmp_writes(lock, SHARED_LOCK_SIZE);
+    lock->sum_of_readers = lock->is_destroyed = 0;
+  }
+  return lock->readers = lock->writer = 0;
+}
+
+MODEL int pthread_rwlock_destroy(struct shared_lock *lock) {
+  __ipsmp_inside();
+  if (!CHECKS_MISUSE) return 0;
+  require_shared_lock(lock);
+  FORBID(lock->readers || lock->writer, "destroys a read-write lock that is held");
+  lock->is_destroyed = 1;
+  TOUCH(lock);
+  return 0;
+}
 
 MODEL int pthread_rwlock_rdlock(struct shared_lock *lock) {
   __ipsmp_inside();
-  while (lock->writer && lock->writer != (int)SELF) __ipsmp_wait();
-  int result = lock->writer ? DEADLOCK : (lock->readers++, 0);
+  require_shared_lock(lock);
+  while (lock->writer && lock->writer != SELF) __ipsmp_wait();
+  int result = lock->writer ? DEADLOCK : add_reader(lock);
   ACQUIRE_SHARED(lock);
   return result;
 }
 
 MODEL int pthread_rwlock_wrlock(struct shared_lock *lock) {
   __ipsmp_inside();
-  while (lock->readers || (lock->writer && lock->writer != (int)SELF)) __ipsmp_wait();
-  int result = lock->writer ? DEADLOCK : (lock->writer = SELF, 0);
+  require_shared_lock(lock);
+  FORBID(lock->readers == 1 && lock->sum_of_readers == (unsigned)SELF, "waits to write under a lock that it holds to read");
+  while (lock->readers || (lock->writer && lock->writer != SELF)) __ipsmp_wait();
+  int result = lock->writer ? DEADLOCK : (lock->writer = SELF_AS_OWNER, 0);
   ACQUIRE(lock);
   return result;
 }
 
-MODEL int pthread_rwlock_tryrdlock(struct shared_lock *lock) {
-  __ipsmp_inside();
-  int result = lock->writer ? BUSY : (lock->readers++, 0);
-  TOUCH(lock);
-  return result;
-}
-
-MODEL int pthread_rwlock_trywrlock(struct shared_lock *lock) {
-  __ipsmp_inside();
-  int result = lock->writer || lock->readers ? BUSY : (lock->writer = SELF, 0);
-  TOUCH(lock);
-  return result;
-}
+MODEL int pthread_rwlock_tryrdlock(struct shared_lock *lock) { return try_to_read(lock); }
+MODEL int pthread_rwlock_trywrlock(struct shared_lock *lock) { return try_to_write(lock); }
 
 MODEL int pthread_rwlock_unlock(struct shared_lock *lock) {
   __ipsmp_inside();
-  if (lock->writer) lock->writer = 0;
-  else if (lock->readers) lock->readers--;
-  else __ipsmp_unsupported("unlocking a read-write lock that is not held");
+  require_shared_lock(lock);
+  /* Among several readers a stranger goes unseen, but then the sum is wrong when the last one leaves. */
+  FORBID(lock->writer ? lock->writer != SELF : !lock->readers || (lock->readers == 1 && lock->sum_of_readers != (unsigned)SELF),
+         "unlocks a read-write lock that it does not hold");
+  if (lock->writer) {
+    lock->writer = 0;
+  } else if (lock->readers) {
+    lock->readers = lock->readers - 1u;
+    if (CHECKS_MISUSE) lock->sum_of_readers -= SELF;
+  } else {
+    __ipsmp_unsupported("unlocking a read-write lock that is not held");
+  }
   RELEASE(lock);
   return 0;
 }
 
-/* Both standards let a wait end without a signal. So a signal allows nothing that could not happen without it. */
-static int wait_for_signal(struct mutex *mutex) {
+/* Both standards let a wait end without a signal. So a signal allows nothing that could not happen without it, and a
+ * condition has a state only for the checks. */
+static void require_condition(struct condition *condition) {
+  __ipsmp_inside();
+  __ipsmp_writes(condition, CONDITION_SIZE);
+  FORBID(condition->is_destroyed, "uses a condition that is destroyed, or was never initialised");
+}
+
+static void begin_wait(struct condition *condition, struct mutex *mutex) {
+  __ipsmp_inside();
+  require_condition(condition);
+  FORBID(!holds_mutex(mutex) && !is_forgiving(mutex), "waits for a condition without holding the mutex");
+  FORBID(condition->blocked && condition->mutex != mutex, "waits for a condition that another thread waits for with another mutex");
+  COUNT_UP(condition->blocked);
+  /* No earlier signal is meant for this thread. */
+  condition->woken = 0, condition->mutex = mutex;
+  TOUCH(condition);
+}
+
+/* Once a thread has had its signal, the condition may be destroyed and freed. */
+static void end_wait(struct condition *condition) {
+  __ipsmp_inside();
+  if (__ipsmp_is_writable(condition, CONDITION_SIZE) && !condition->is_destroyed) {
+    if (condition->woken > 0) condition->woken--;
+    else if (condition->blocked > 0) condition->blocked--;
+  }
+  TOUCH(condition);
+}
+
+static int wait_for_signal(struct condition *condition, struct mutex *mutex) {
+  if (CHECKS_MISUSE) begin_wait(condition, mutex);
   int result = unlock(mutex);
-  lock(mutex);
+  /* The mark only spares the analysis this case. A mutex that is unlocked in vain counts as no lock anyway. */
+  if (result) ACQUIRE(mutex);
+  else lock(mutex);
+  if (CHECKS_MISUSE) end_wait(condition);
   return result;
 }
 
-MODEL int pthread_condattr_init(void *attributes) { return 0; }
-MODEL int pthread_condattr_destroy(void *attributes) { return 0; }
-MODEL int pthread_cond_init(int *condition, const void *attributes) { return *condition = 0; }
-MODEL int pthread_cond_destroy(void *condition) { return 0; }
-MODEL int pthread_cond_signal(void *condition) { return 0; }
-MODEL int pthread_cond_broadcast(void *condition) { return 0; }
-MODEL int pthread_cond_wait(void *condition, struct mutex *mutex) { return wait_for_signal(mutex); }
+static int wait_as_in_c11(struct condition *condition, struct mutex *mutex) {
+  FORBID(!holds_mutex(mutex), "waits for a condition without holding the mutex");
+  return wait_for_signal(condition, mutex);
+}
 
-MODEL int pthread_cond_timedwait(void *condition, struct mutex *mutex, const void *limit) {
-  int result = wait_for_signal(mutex);
+static int wake_waiters(struct condition *condition, int wakes_all) {
+  __ipsmp_inside();
+  if (!CHECKS_MISUSE) return 0;
+  require_condition(condition);
+  if (wakes_all) condition->blocked = 0;
+  else if (condition->blocked > 0) condition->blocked--, COUNT_UP(condition->woken);
+  TOUCH(condition);
+  return 0;
+}
+
+static int initialise_condition(struct condition *condition) {
+  if (CHECKS_MISUSE) __ipsmp_writes(condition, CONDITION_SIZE), condition->blocked = condition->woken = 0;
+  return condition->is_destroyed = 0;
+}
+
+static int destroy_condition(struct condition *condition) {
+  __ipsmp_inside();
+  if (!CHECKS_MISUSE) return 0;
+  require_condition(condition);
+  FORBID(condition->blocked, "destroys a condition that a thread waits for");
+  condition->is_destroyed = 1;
+  TOUCH(condition);
+  return 0;
+}
+
+MODEL int pthread_condattr_init(int *attributes) { return initialise_attributes(attributes, 4); }
+MODEL int pthread_condattr_destroy(int *attributes) { return destroy_attributes(attributes); }
+MODEL int pthread_cond_destroy(struct condition *condition) { return destroy_condition(condition); }
+MODEL int pthread_cond_signal(struct condition *condition) { return wake_waiters(condition, 0); }
+MODEL int pthread_cond_broadcast(struct condition *condition) { return wake_waiters(condition, 1); }
+MODEL int pthread_cond_wait(struct condition *condition, struct mutex *mutex) { return wait_for_signal(condition, mutex); }
+
+MODEL int pthread_cond_init(struct condition *condition, const int *attributes) {
+  if (CHECKS_MISUSE && attributes) require_attributes(attributes);
+  return initialise_condition(condition);
+}
+
+MODEL int pthread_cond_timedwait(struct condition *condition, struct mutex *mutex, const void *limit) {
+  require_time_limit(limit);
+  int result = wait_for_signal(condition, mutex);
   return !result && __ipsmp_choose_int() ? TIMED_OUT : result;
 }
 
-MODEL int cnd_init(int *condition) { return *condition = C11_SUCCESS; }
-MODEL void cnd_destroy(void *condition) {}
-MODEL int cnd_signal(void *condition) { return C11_SUCCESS; }
-MODEL int cnd_broadcast(void *condition) { return C11_SUCCESS; }
-MODEL int cnd_wait(void *condition, struct mutex *mutex) { return wait_for_signal(mutex) ? C11_ERROR : C11_SUCCESS; }
+MODEL int cnd_init(struct condition *condition) { return initialise_condition(condition); }
+MODEL void cnd_destroy(struct condition *condition) { destroy_condition(condition); }
+MODEL int cnd_signal(struct condition *condition) { return wake_waiters(condition, 0); }
+MODEL int cnd_broadcast(struct condition *condition) { return wake_waiters(condition, 1); }
+MODEL int cnd_wait(struct condition *condition, struct mutex *mutex) { return wait_as_in_c11(condition, mutex) ? C11_ERROR : C11_SUCCESS; }
 
-MODEL int cnd_timedwait(void *condition, struct mutex *mutex, const void *limit) {
-  return wait_for_signal(mutex) ? C11_ERROR : __ipsmp_choose_int() ? C11_TIMED_OUT : C11_SUCCESS;
+MODEL int cnd_timedwait(struct condition *condition, struct mutex *mutex, const void *limit) {
+  require_time_limit(limit);
+  return wait_as_in_c11(condition, mutex) ? C11_ERROR : __ipsmp_choose_int() ? C11_TIMED_OUT : C11_SUCCESS;
 }
-
-MODEL int sem_init(unsigned *value, int is_shared, unsigned initial) { return *value = initial, 0; }
-MODEL int sem_destroy(unsigned *value) { return 0; }
-
-MODEL int sem_post(unsigned *value) {
-  __ipsmp_inside();
-  ++*value;
-  TOUCH(value);
-  return 0;
-}
-
-MODEL int sem_wait(unsigned *value) {
-  __ipsmp_inside();
-  while (!*value) __ipsmp_wait();
-  --*value;
-  TOUCH(value);
-  return 0;
-}
-
-MODEL int sem_trywait(unsigned *value) {
-  __ipsmp_inside();
-  int result = *value ? (--*value, 0) : (__ipsmp_errno = TRY_AGAIN, -1);
-  TOUCH(value);
-  return result;
-}
-
-MODEL int pthread_barrier_destroy(struct barrier *barrier) { return 0; }
-
-MODEL int pthread_barrier_init(struct barrier *barrier, const void *attributes, unsigned count) {
-  if (!count) return INVALID;
-  barrier->count = count;
-  return barrier->arrived = barrier->generation = 0;
-}
-
-MODEL int pthread_barrier_wait(struct barrier *barrier) {
-  __ipsmp_inside();
-  unsigned generation = barrier->generation;
-  int is_last = ++barrier->arrived == barrier->count;
-  if (is_last) barrier->arrived = 0, barrier->generation ^= 1;
-  TOUCH(barrier);
-  while (barrier->generation == generation) __ipsmp_wait();
-  return is_last ? -1 : 0;
-}
-
-static void run_once(int *state, void (*initialise)(void)) {
-  enum { NOT_YET, UNDER_WAY, DONE };
-  __ipsmp_inside();
-  while (*state == UNDER_WAY) __ipsmp_wait();
-  if (*state == DONE) return;
-  *state = UNDER_WAY;
-  initialise();
-  *state = DONE;
-  TOUCH(state);
-}
-
-MODEL int pthread_once(int *state, void (*initialise)(void)) { return run_once(state, initialise), 0; }
-MODEL void call_once(int *state, void (*initialise)(void)) { run_once(state, initialise); }

@@ -2,10 +2,17 @@
 #include "threads.h"
 
 enum { MOST_KEYS = 8, DESTRUCTOR_ROUNDS = 4 };
+enum { THREAD_ATTRIBUTES_SIZE = BY_DATA_MODEL(56, 36), MOST_RECORDED_THREADS = 1024 };
 
 static thread last_thread = 1;
 
+/* A thread may be joined or detached, once. These have a bit for each. */
+static unsigned char joined_threads[MOST_RECORDED_THREADS / 8], detached_threads[MOST_RECORDED_THREADS / 8];
+/* The summary keeps any one of them. What holds of it holds of all. */
+static thread some_claimed_thread;
+
 static int key_count;
+static char is_key_deleted[MOST_KEYS];
 static void (*destructors[MOST_KEYS])(void *);
 static void *__ipsmp_specifics[MOST_KEYS];
 /* Set with the first key, so that a program without any pays for none of this. */
@@ -14,7 +21,38 @@ static void (*destroy_specifics)(void);
 /* Which of two creators gets which number is of no account. */
 static thread next_number(void) {
   __ipsmp_inside();
-  return ++last_thread;
+  __libc_single_threaded = 0;
+  return COUNT_UP(last_thread);
+}
+
+static int has_thread(const unsigned char *set, thread number) {
+  __ipsmp_inside();
+  return number < MOST_RECORDED_THREADS && set[number / 8] >> number % 8 & 1;
+}
+
+/* Of two claims the second fails, whichever that is. So their order is of no account either. */
+static void claim_thread(unsigned char *set, thread other) {
+  __ipsmp_inside();
+  FORBID(other < 1 || other > last_thread, "joins or detaches a thread that was never made");
+  if (__ipsmp_is_summarised()) {
+    FORBID(other == some_claimed_thread, "joins or detaches a thread that is joined or detached already");
+    if (__ipsmp_choose_int()) some_claimed_thread = other;
+    return;
+  }
+  FORBID(has_thread(joined_threads, other) || has_thread(detached_threads, other), "joins or detaches a thread that is joined or detached already");
+  if (other >= MOST_RECORDED_THREADS) __ipsmp_unsupported("joining or detaching a thread after the first thousand");
+  set[other / 8] |= 1 << other % 8;
+}
+
+static void join_thread(thread other) {
+  FORBID(other == SELF, "joins its own thread");
+  if (CHECKS_MISUSE) claim_thread(joined_threads, other);
+  __ipsmp_join(other);
+}
+
+static int detach_thread(thread other) {
+  if (CHECKS_MISUSE) claim_thread(detached_threads, other), __ipsmp_yield();
+  return 0;
 }
 
 static void run_destructors(void) {
@@ -30,6 +68,8 @@ static void run_destructors(void) {
 static _Noreturn void finish(void *result) {
   __ipsmp_inside();
   if (destroy_specifics) destroy_specifics();
+  /* Nobody can ask for it, so it must not keep a block from being lost. */
+  if (CHECKS_MISUSE && !__ipsmp_is_summarised() && has_thread(detached_threads, SELF)) result = 0;
   __ipsmp_end_thread(SELF, result);
   __builtin_unreachable();
 }
@@ -44,8 +84,10 @@ static void start_c11(thread number, void *routine, void *argument) {
   finish((void *)(long)((int (*)(void *))routine)(argument));
 }
 
-MODEL int pthread_create(thread *id, const void *attributes, void *routine, void *argument) {
-  __ipsmp_spawn(start, *id = next_number(), routine, argument);
+MODEL int pthread_create(thread *id, const int *is_detached, void *routine, void *argument) {
+  thread number = next_number();
+  if (CHECKS_MISUSE && is_detached && (require_attributes(is_detached), *is_detached)) claim_thread(detached_threads, number);
+  __ipsmp_spawn(start, *id = number, routine, argument);
   __ipsmp_yield();
   return 0;
 }
@@ -57,13 +99,13 @@ MODEL int thrd_create(thread *id, void *routine, void *argument) {
 }
 
 MODEL int pthread_join(thread other, void **result) {
-  __ipsmp_join(other);
+  join_thread(other);
   if (result) *result = __ipsmp_result_of(other);
   return 0;
 }
 
 MODEL int thrd_join(thread other, int *result) {
-  __ipsmp_join(other);
+  join_thread(other);
   if (result) *result = (long)__ipsmp_result_of(other);
   return C11_SUCCESS;
 }
@@ -75,16 +117,25 @@ MODEL thread thrd_current(void) { return SELF; }
 MODEL int pthread_equal(thread one, thread other) { return one == other; }
 MODEL int thrd_equal(thread one, thread other) { return one == other; }
 
-/* A thread that nobody joins is as good as detached, and any thread may lose its turn anyway. */
-MODEL int pthread_detach(thread other) { return 0; }
-MODEL int thrd_detach(thread other) { return C11_SUCCESS; }
+MODEL int pthread_detach(thread other) { return detach_thread(other); }
+MODEL int thrd_detach(thread other) { return detach_thread(other); }
+
+/* Any thread may lose its turn anyway. */
 MODEL int sched_yield(void) { return 0; }
 MODEL int pthread_yield(void) { return 0; }
 MODEL void thrd_yield(void) {}
-MODEL int pthread_attr_init(void *attributes) { return 0; }
-MODEL int pthread_attr_destroy(void *attributes) { return 0; }
-MODEL int pthread_attr_setdetachstate(void *attributes, int state) { return (unsigned)state > 1 ? INVALID : 0; }
-MODEL int pthread_attr_setstacksize(void *attributes, size_t size) { return size < 16384 ? INVALID : 0; }
+
+/* Of a thread's attributes, only the first matters: whether it starts detached. */
+MODEL int pthread_attr_init(int *attributes) { return initialise_attributes(attributes, THREAD_ATTRIBUTES_SIZE); }
+MODEL int pthread_attr_destroy(int *attributes) { return destroy_attributes(attributes); }
+MODEL int pthread_attr_setstacksize(int *attributes, size_t size) { return require_attributes(attributes), size < 16384 ? INVALID : 0; }
+
+MODEL int pthread_attr_setdetachstate(int *attributes, int is_detached) {
+  require_attributes(attributes);
+  if ((unsigned)is_detached > 1) return INVALID;
+  if (CHECKS_MISUSE) *attributes = is_detached;
+  return 0;
+}
 
 static int add_key(void (*destructor)(void *)) {
   __ipsmp_inside();
@@ -93,17 +144,24 @@ static int add_key(void (*destructor)(void *)) {
   return key_count++;
 }
 
+static unsigned valid_key(unsigned key) {
+  __ipsmp_inside();
+  FORBID(key >= key_count || is_key_deleted[key], "uses a key that is deleted, or was never made");
+  return key;
+}
+
 static void drop_key(unsigned key) {
   __ipsmp_inside();
+  if (CHECKS_MISUSE) is_key_deleted[valid_key(key)] = 1;
   destructors[key] = 0;
   __ipsmp_yield();
 }
 
 MODEL int pthread_key_create(unsigned *key, void (*destructor)(void *)) { return *key = add_key(destructor), 0; }
 MODEL int pthread_key_delete(unsigned key) { return drop_key(key), 0; }
-MODEL void *pthread_getspecific(unsigned key) { return __ipsmp_specifics[key]; }
-MODEL int pthread_setspecific(unsigned key, void *value) { return __ipsmp_specifics[key] = value, 0; }
+MODEL void *pthread_getspecific(unsigned key) { return __ipsmp_specifics[valid_key(key)]; }
+MODEL int pthread_setspecific(unsigned key, void *value) { return __ipsmp_specifics[valid_key(key)] = value, 0; }
 MODEL int tss_create(unsigned *key, void (*destructor)(void *)) { return *key = add_key(destructor), C11_SUCCESS; }
 MODEL void tss_delete(unsigned key) { drop_key(key); }
-MODEL void *tss_get(unsigned key) { return __ipsmp_specifics[key]; }
-MODEL int tss_set(unsigned key, void *value) { return __ipsmp_specifics[key] = value, C11_SUCCESS; }
+MODEL void *tss_get(unsigned key) { return __ipsmp_specifics[valid_key(key)]; }
+MODEL int tss_set(unsigned key, void *value) { return __ipsmp_specifics[valid_key(key)] = value, C11_SUCCESS; }

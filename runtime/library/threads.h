@@ -35,4 +35,45 @@ void __ipsmp_acquire_shared(void *lock, size_t size);
 void __ipsmp_release(void *lock, size_t size);
 void __ipsmp_touch(void *object, size_t size);
 
+/* A constant: whether a misuse is a violation. If it is not, objects keep no record of their lives, and a call goes on as
+ * glibc's would. SV-COMP's tasks rely on that. */
+_Bool __ipsmp_checks_misuse(void);
+#define CHECKS_MISUSE __ipsmp_checks_misuse()
+#define FORBID(condition, what) do { if (CHECKS_MISUSE && (condition)) __ipsmp_undefined(what); } while (0)
+
+_Bool __ipsmp_is_writable(void *start, size_t count);
+
+/* No execution is long enough to exhaust a count of threads or of holders. */
+void __ipsmp_take_for_granted(_Bool condition);
+#define COUNT_UP(count) (__ipsmp_take_for_granted((count) < __INT_MAX__), ++(count))
+/* A lock has room only for an `int`. Saying again that this is enough spares each invariant that fact. */
+#define SELF_AS_OWNER (__ipsmp_take_for_granted(SELF <= __INT_MAX__), (int)SELF)
+
+/* For the sizes of glibc's types on x86. */
+#define BY_DATA_MODEL(lp64, ilp32) (__SIZEOF_LONG__ == 8 ? lp64 : ilp32)
+
+/* Attributes of every kind start with a small number, or else with this. */
+enum { DESTROYED = -1, MOST_IN_ATTRIBUTES = 3 };
+
+static void require_attributes(const int *attributes) {
+  FORBID((unsigned)*attributes > MOST_IN_ATTRIBUTES, "uses attributes that are destroyed, or were never initialised");
+}
+
+static int initialise_attributes(int *attributes, size_t size) {
+  if (CHECKS_MISUSE) __ipsmp_writes(attributes, size), *attributes = 0;
+  return 0;
+}
+
+static int destroy_attributes(int *attributes) {
+  if (CHECKS_MISUSE) require_attributes(attributes), *attributes = DESTROYED;
+  return 0;
+}
+
+static void require_time_limit(const void *limit) {
+  if (CHECKS_MISUSE) __ipsmp_reads(limit, 2 * sizeof(long));
+}
+
+/* With one thread, `shared_ptr` need not count atomically. */
+MODEL char __libc_single_threaded = 1;
+
 #endif

@@ -314,7 +314,8 @@ fn the_page_shows_invariants_beside_their_lines() {
 }
 
 fn the_page_gives_each_thread_a_lane() {
-    let source = "#include <assert.h>\n#include <pthread.h>\nint level;\nvoid *set(void *it) { level = 1; return it; }
+    let source =
+        "#include <assert.h>\n#include <pthread.h>\n_Atomic int level;\nvoid *set(void *it) { level = 1; return it; }
         int main(void) { pthread_t thread; pthread_create(&thread, 0, set, 0); assert(level == 0); }";
     let script = "function observe() {
         const left = (text) => [...document.querySelectorAll('#steps li')].find((it) => it.textContent === text).offsetLeft;

@@ -68,7 +68,7 @@ pub use specification::*;
 pub use subject::{FrameStep, Mark, Rule, Subject};
 pub use template::*;
 pub use text::ParseError;
-pub use threads::{MAIN_THREAD, SyncMark, ThreadStep};
+pub use threads::{AtomicOrder, MAIN_THREAD, SyncMark, ThreadStep};
 pub use verifier::Form;
 pub use wide_text::WideEncoding;
 pub use wrappers::is_assertion_wrapper;

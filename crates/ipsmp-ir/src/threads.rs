@@ -20,7 +20,8 @@ pub enum ThreadStep {
     /// A yield after which there is no point in going on until another thread has. It stands in a loop, so a search
     /// for all that is reachable can end here.
     Wait,
-    /// Waits until the thread with this number has ended. It is undefined if there never was one.
+    /// Waits until the thread with this number has ended. What it left then keeps no block from being lost.
+    /// If there never was one, the execution ends. Where that is checked, the library has ruled it out.
     Join,
     /// Gives the values that the ended thread with this number left, in their order.
     ResultOf,
@@ -47,6 +48,25 @@ pub enum SyncMark {
     Release,
     /// It has looked at or changed that object in some other way.
     Touch,
+    /// The order of the atomic operation that follows, up to the end of its section. One without this mark is
+    /// sequentially consistent, and no update.
+    Ordered(AtomicOrder),
+}
+
+/// An *update* reads and always writes, in one step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum AtomicOrder {
+    SequentialUpdate,
+    /// It both acquires and releases.
+    SynchronisingUpdate,
+    /// Of any weaker order.
+    RelaxedUpdate,
+    /// A relaxed update that adds or subtracts, and whose result is not used.
+    Tally,
+    /// No update. It acquires where it reads, and releases where it writes.
+    Synchronising,
+    /// No update, and of any weaker order.
+    Relaxed,
 }
 
 impl Instruction {

@@ -48,8 +48,8 @@ const HEADERS: &[(&str, &str)] = embed!["include":
 pub(crate) const MODELS: &[(&str, &str)] = embed!["library":
     "model.h", "classes.h", "cxx/bits/c++config.h", "calendar.c", "clock.c", "containers.c", "ctype.c", "cxx.c",
     "descriptors.h", "environment.c", "errno.c", "exceptions.c", "exit.c", "files.c", "locks.c", "mappings.c", "math.c",
-    "print.c", "random.c", "read_float.c", "scan.c", "sockets.c", "soft_float.c", "sse.c", "stdio.c", "stdlib.c",
-    "string.c", "system.c", "threads.c", "threads.h", "transfers.h", "uninterpreted.c",
+    "print.c", "random.c", "read_float.c", "scan.c", "semaphores.c", "sockets.c", "soft_float.c", "sse.c", "stdio.c",
+    "stdlib.c", "string.c", "system.c", "threads.c", "threads.h", "transfers.h", "uninterpreted.c",
 ];
 
 /// Every path of ours has this component, which is how reports know to hide it.

@@ -82,6 +82,7 @@ fn run_passes<'p>(
     for pass in passes {
         let start = Instant::now();
         if pass.name == "eliminate-memory" && has_threads {
+            interleave::end_locals_with_threads(&mut program);
             interleave::postpone_yields(&mut program);
         }
         if pass.name == "simplify-flat" && std::mem::take(&mut has_threads) {

@@ -1,5 +1,7 @@
+// flags: --no-check race
 // mentions: starts thread 2
-// safe with: -DLOCKED --check race
+// mentions: reads 0 from count
+// safe with: -DLOCKED
 // no harness: a native run picks its own schedule
 #include <assert.h>
 #include <pthread.h>

@@ -1,4 +1,4 @@
-// flags: --check undefined
+// flags: --no-check race
 // mentions: invalid-access
 // safe with: -DJOIN
 // no harness: a native run picks its own schedule

@@ -70,6 +70,8 @@ impl<'w> Writer<'w> {
     fn finish(mut self) -> bool {
         while let Some(object) = self.pending.pop() {
             let Some(parts) = self.machine.state.memory.serialise(object, self.output) else { return false };
+            let alignment = self.machine.alignment_of(object).map_or(0, |it| 1 + it.trailing_zeros() as u8);
+            self.output.extend([alignment, self.machine.allocator_of(object).map_or(0, |it| 1 + it as u8)]);
             for part in parts {
                 self.output.extend([part.size, part.index]);
                 self.value(part.value);
@@ -96,8 +98,8 @@ impl<'w> Writer<'w> {
 
     fn thread(&mut self, thread: &Thread) {
         match thread {
-            Thread::Ended(left) => {
-                self.output.push(0);
+            Thread::Ended(left, is_joined) => {
+                self.output.extend([0, (*is_joined).into()]);
                 self.count(left.len());
                 for value in left.iter() {
                     self.value(*value);

@@ -23,8 +23,8 @@ pub(super) struct Threads {
 pub(super) enum Thread {
     /// With whether it has found that it cannot go on, and nothing has changed since.
     Parked(Rc<Parked>, bool),
-    /// With the values that it left.
-    Ended(Rc<[Value]>),
+    /// With the values that it left, and whether it has been joined.
+    Ended(Rc<[Value]>, bool),
 }
 
 #[derive(Clone, Debug)]
@@ -54,14 +54,15 @@ impl Threads {
     pub fn parked(&self) -> impl Iterator<Item = (u32, &Parked)> {
         self.others.iter().filter_map(|(number, thread)| match thread {
             Thread::Parked(parked, _) => Some((*number, &**parked)),
-            Thread::Ended(_) => None,
+            Thread::Ended(..) => None,
         })
     }
 
     /// All that the other threads hold.
     pub fn values(&self) -> impl Iterator<Item = Value> {
         let held = self.parked().flat_map(|(_, it)| it.values.iter().chain(&it.stack.saved)).map(Slot::value);
-        let left = self.others.iter().filter_map(|it| if let Thread::Ended(left) = &it.1 { Some(left) } else { None });
+        let left =
+            self.others.iter().filter_map(|it| if let Thread::Ended(left, false) = &it.1 { Some(left) } else { None });
         held.chain(left.flat_map(|values| values.iter().copied()))
     }
 
@@ -148,9 +149,11 @@ impl Machine<'_> {
                 return Err(self.offer_turn(true));
             }
             ThreadStep::Join | ThreadStep::ResultOf => {
-                let threads = &self.state.threads;
-                match threads.others[threads.find(self.number(operands[0])?).map_err(|_| never_made)?].1.clone() {
-                    Thread::Ended(left) => {
+                let place = self.state.threads.find(self.number(operands[0])?).map_err(|_| never_made)?;
+                match &mut self.state.threads.others[place].1 {
+                    Thread::Ended(left, is_joined) => {
+                        *is_joined = true;
+                        let left = left.clone();
                         for (position, result) in results.iter().enumerate() {
                             self.write(*result, left.get(position).copied().unwrap_or(Value::Number(0)));
                         }
@@ -165,7 +168,7 @@ impl Machine<'_> {
                 let left = operands[1..].iter().map(|operand| self.read(*operand)).collect();
                 let state = &mut self.state;
                 std::mem::take(&mut state.stack).objects.into_iter().for_each(|object| state.memory.release(object));
-                state.threads.insert(state.threads.current, Thread::Ended(left));
+                state.threads.insert(state.threads.current, Thread::Ended(left, false));
                 return Err(self.offer_turn(false));
             }
             ThreadStep::IsOrdered(usage) => {

@@ -215,6 +215,15 @@ syntax! {
         (Self::AcquireShared) => ["acquire_shared"],
         (Self::Release) => ["release"],
         (Self::Touch) => ["touch"],
+        (Self::Ordered(order)) => ["ordered" order],
+    }
+    AtomicOrder {
+        (Self::SequentialUpdate) => ["sequential_update"],
+        (Self::SynchronisingUpdate) => ["synchronising_update"],
+        (Self::RelaxedUpdate) => ["relaxed_update"],
+        (Self::Tally) => ["tally"],
+        (Self::Synchronising) => ["synchronising"],
+        (Self::Relaxed) => ["relaxed"],
     }
     Operand {
         (Self::Variable(variable)) => [variable],

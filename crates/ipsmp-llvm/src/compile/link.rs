@@ -235,6 +235,8 @@ fn link_models<'context>(
     files.extend(defined.any(|function| function.instructions().any(computes_long_double)).then_some("soft_float.c"));
     let mut variables = module.get().globals().filter(|global| global.is_declaration());
     files.extend(variables.any(|global| global.name() == "__libc_single_threaded").then_some("cxx.c"));
+    let is_type_of_library = |global: Value| global.is_declaration() && global.name().starts_with("_ZTI");
+    files.extend(module.get().globals().any(is_type_of_library).then_some("exceptions.c"));
     if !files.is_empty() {
         files.sort_unstable();
         files.dedup();

@@ -11,7 +11,8 @@ mod types;
 mod value;
 
 pub use inkwell::llvm_sys::{
-    LLVMAtomicRMWBinOp as AtomicOperator, LLVMIntPredicate as Predicate, LLVMOpcode as Opcode,
+    LLVMAtomicOrdering as MemoryOrder, LLVMAtomicRMWBinOp as AtomicOperator, LLVMIntPredicate as Predicate,
+    LLVMOpcode as Opcode,
 };
 pub use metadata::{Node, NodeKind};
 pub use module::{Module, OwnedModule, new_context};

@@ -284,6 +284,13 @@ impl Value {
         (!attribute.is_null()).then(|| unsafe { LLVMGetEnumAttributeValue(attribute) })
     }
 
+    /// Of a function. x86 has a calling convention for it, and the other processors an attribute.
+    pub fn is_interrupt_handler(self) -> bool {
+        let convention = unsafe { LLVMGetFunctionCallConv(self.0) };
+        convention == inkwell::llvm_sys::LLVMCallConv::LLVMX86INTRCallConv as u32
+            || self.has_attribute(AttributePlace::Function, "interrupt")
+    }
+
     /// Of a function: the value of an attribute such as `target-features`; empty if it has none.
     pub fn attribute_text(self, name: &str) -> String {
         let (attribute, mut length) = (self.attribute(AttributePlace::Function, name), 0);
@@ -395,9 +402,8 @@ impl Value {
             && unsafe { LLVMGetVolatile(self.0) != 0 }
     }
 
-    /// Of a load, a store or an atomic operation; `None` if it is not atomic.
-    pub fn is_sequentially_consistent(self) -> Option<bool> {
-        use LLVMAtomicOrdering::{LLVMAtomicOrderingNotAtomic, LLVMAtomicOrderingSequentiallyConsistent};
+    /// Of a load, a store or an atomic operation: where it succeeds, and where it fails. `None` if it is not atomic.
+    pub fn atomic_orders(self) -> Option<[LLVMAtomicOrdering; 2]> {
         use LLVMOpcode::{LLVMAtomicCmpXchg, LLVMAtomicRMW, LLVMLoad, LLVMStore};
         let orders = match self.opcode()? {
             LLVMLoad | LLVMStore | LLVMAtomicRMW => [unsafe { LLVMGetOrdering(self.0) }; 2],
@@ -406,7 +412,7 @@ impl Value {
             },
             _ => return None,
         };
-        (orders[0] != LLVMAtomicOrderingNotAtomic).then_some(orders == [LLVMAtomicOrderingSequentiallyConsistent; 2])
+        (orders[0] != LLVMAtomicOrdering::LLVMAtomicOrderingNotAtomic).then_some(orders)
     }
 
     pub fn is_thread_local(self) -> bool {

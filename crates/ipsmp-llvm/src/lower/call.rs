@@ -3,8 +3,7 @@
 use ipsmp_ir::{Callee, Failure, InputKind, Instruction, Operand, Terminator, View};
 
 use super::body::Body;
-use super::builder::{Lowered, trap, unsupported};
-use super::exceptions::is_throw;
+use super::builder::{Lowered, unsupported};
 use super::markers::truth_source;
 use super::pieces::{Part, Piece, repack, scalar_of};
 use super::roles::Role;
@@ -43,8 +42,8 @@ impl Body<'_, '_> {
                 Failure::ErrorCall
             }));
         }
-        if self.unit.flying.is_none() && is_throw(&callee.name()) {
-            return Err(trap("throws an exception that nothing catches"));
+        if let Some(ending) = self.termination_at(call, callee) {
+            return Err(ending);
         }
         if callee.is_declaration()
             && let Some(replacement) = self.replacement_of(callee)?

@@ -114,6 +114,8 @@ impl Unit<'_> {
                 )])
             }
             None if is_library_variable(&name) => {
+                // clang declares only the first pointer of a `type_info`. The second is its name.
+                size *= if name.starts_with("_ZTI") { 2 } else { 1 };
                 let construct = format!("the library variable `{}`", display_name(&name));
                 Initial::Arbitrary(self.input(InputKind::Unmodelled { construct }, Default::default()))
             }

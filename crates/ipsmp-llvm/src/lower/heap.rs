@@ -1,4 +1,4 @@
-//! `malloc` and its kin.
+//! `malloc`, `new` and their kin.
 
 use ipsmp_ir::{
     Allocator, BinaryOperator, Comparison, Errors, Expression, Fresh, InputKind, Instruction, ObjectProperty,
@@ -16,6 +16,28 @@ const ADDRESS_SPACE: i128 = 1 << 56;
 /// Linux's `ENOMEM`.
 const OUT_OF_MEMORY: i128 = 12;
 
+/// The further parameters of `new` and `delete`, as they are mangled.
+const ALIGNED: &str = "St11align_val_t";
+const NOTHROW: &str = "RKSt9nothrow_t";
+
+/// For every form of the library's `operator new` and `operator delete`.
+pub fn allocation_operator(name: &str) -> Option<Library> {
+    Some(match &split_form(name)?.0[..4] {
+        "_Znw" => Library::New(Allocator::New),
+        "_Zna" => Library::New(Allocator::NewArray),
+        "_Zdl" => Library::Free(Allocator::New),
+        _ => Library::Free(Allocator::NewArray),
+    })
+}
+
+/// The name of such an operator without its further parameters, and those.
+fn split_form(name: &str) -> Option<(&str, &str)> {
+    const PLAIN: [&str; 10] =
+        ["_Znwm", "_Znwj", "_Znam", "_Znaj", "_ZdlPv", "_ZdlPvm", "_ZdlPvj", "_ZdaPv", "_ZdaPvm", "_ZdaPvj"];
+    let plain = name.trim_end_matches(NOTHROW).trim_end_matches(ALIGNED);
+    PLAIN.contains(&plain).then(|| name.split_at(plain.len()))
+}
+
 impl Body<'_, '_> {
     pub fn allocate_on_heap(&mut self, call: Value, size: Value) -> Lowered<Operand> {
         let (size, source) = (self.size_operand(size)?, self.heap_source(call));
@@ -24,8 +46,27 @@ impl Body<'_, '_> {
     }
 
     pub fn allocate_for_new(&mut self, call: Value, size: Value) -> Lowered<Operand> {
+        if call.called().name().ends_with(NOTHROW) {
+            return self.allocate_on_heap(call, size);
+        }
         let (size, source) = (self.size_operand(size)?, self.heap_source(call));
-        Ok(self.allocate(size, Storage::Heap, source))
+        if !self.may_refuse(size, self.builder.number(1, size)) {
+            return Ok(self.allocate(size, Storage::Heap, source));
+        }
+        let fits = self.array_fits(size, self.builder.number(1, size), self.largest_request());
+        let result = self.builder.temporary(self.pointer_width(), View::Pointer);
+        self.either(fits, |body, fits| {
+            let object = if fits {
+                body.allocate(size, Storage::Heap, source.clone())
+            } else {
+                body.throw_bad_alloc()?;
+                body.note_failure();
+                body.builder.number(0, size)
+            };
+            body.builder.assign(result, object);
+            Ok(())
+        });
+        Ok(result.into())
     }
 
     /// `None` where the property or the proof says that every request is granted.
@@ -34,14 +75,20 @@ impl Body<'_, '_> {
     }
 
     fn can_be_granted(&mut self, count: Operand, element: Operand) -> Option<Operand> {
-        let options = self.unit.options;
-        let most = if options.proof.is_some() { self.largest_size() } else { self.largest_size().min(ADDRESS_SPACE) };
-        let is_sure = count
+        let may_fail = self.unit.options.allocation_may_fail || self.may_refuse(count, element);
+        may_fail.then(|| self.array_fits(count, element, self.largest_request()))
+    }
+
+    fn may_refuse(&self, count: Operand, element: Operand) -> bool {
+        let size = count
             .as_constant()
             .zip(element.as_constant())
-            .is_some_and(|(count, element)| count.value.checked_mul(element.value).is_some_and(|size| size <= most));
-        let may_refuse = !is_sure && !self.grants_any_size();
-        (options.allocation_may_fail || may_refuse).then(|| self.array_fits(count, element, most))
+            .and_then(|(count, element)| count.value.checked_mul(element.value));
+        !size.is_some_and(|size| (0..=self.largest_request()).contains(&size)) && !self.grants_any_size()
+    }
+
+    fn largest_request(&self) -> i128 {
+        if self.unit.options.proof.is_some() { self.largest_size() } else { self.largest_size().min(ADDRESS_SPACE) }
     }
 
     /// Gives null where the request does not fit, or where it may fail and does.
@@ -158,6 +205,9 @@ impl Body<'_, '_> {
         let least = ipsmp_ir::eval::pointers::heap_alignment(self.pointer_width());
         let alignment = match self.unit.role(call.called()) {
             Role::Library(Library::AllocateAligned) => call.operand(0).bits().map(|asked| least.max(asked as u64)),
+            Role::Library(Library::New(_)) if call.called().name().contains(ALIGNED) => {
+                call.operand(1).bits().map(|asked| least.max(asked as u64))
+            }
             _ if call.called().name() == "valloc" => Some(PAGE),
             _ => Some(least),
         };
@@ -172,6 +222,17 @@ impl Body<'_, '_> {
     /// The program's own function that the library's `operator new` or `operator delete` comes down to.
     pub fn replacement_of(&self, callee: Value) -> Lowered<Option<Value>> {
         let mut name = &*callee.name();
+        if let Some((plain, form)) = split_form(name).filter(|it| !it.1.is_empty()) {
+            let is_replaced = |other: Value| {
+                let is_related = |(stem, its_form): (&str, &str)| {
+                    stem[..3] == plain[..3] && its_form.contains(ALIGNED) == form.contains(ALIGNED)
+                };
+                !other.is_declaration() && split_form(&other.name()).is_some_and(is_related)
+            };
+            if self.unit.module.functions().any(is_replaced) {
+                return Err(unsupported("a form of `new` or `delete` in a program that replaces another form of it"));
+            }
+        }
         loop {
             name = match name {
                 "_Znam" => "_Znwm",

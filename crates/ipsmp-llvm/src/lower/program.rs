@@ -1,7 +1,7 @@
 //! Lowering all that the entry function and the templates can reach.
 
 use cranelift_entity::PrimaryMap;
-use ipsmp_ir::{Function, FunctionId, Hazard, InputError, Program, Template};
+use ipsmp_ir::{Errors, Function, FunctionId, Hazard, InputError, Program, Template};
 
 use super::contract_holes::{check_arguments, is_contract_hole};
 use super::entry::{find_entry, wrap_entry};
@@ -11,7 +11,7 @@ use super::unit::Unit;
 use super::wrappers::{Part, Wrappers, subject_of};
 use crate::compile::Linked;
 use crate::debug::SourceFiles;
-use crate::llvm::Value;
+use crate::llvm::{Opcode, Value};
 use crate::options::{ExternCalls, LoadOptions};
 
 /// Also returns warnings, and the parts that the program's entry chooses among if it has contracts.
@@ -65,7 +65,9 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
     let entries: Vec<_> = entries.into_iter().map(|entry| (entry, unit.function_id(entry))).collect();
     let template_ids: Vec<_> = templates.iter().map(|template| unit.function_id(*template)).collect();
     functions.catch_up(&mut unit);
-    let start = wrap_entry(&mut unit, &entries, &functions.lowered, &obstacles(linked));
+    let mut obstacles = unseen_overflows(linked);
+    obstacles.extend(idle_interrupt_handler(&unit).into_iter().chain(exit_past_destructors(&unit)));
+    let start = wrap_entry(&mut unit, &entries, &functions.lowered, &obstacles);
     functions.catch_up(&mut unit);
     if let Some(checker) = unit.contracts.checker().filter(|checker| !unit.is_lowered(*checker)) {
         return Err(InputError::new(format!(
@@ -83,11 +85,7 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
     let absent = Vec::from_iter(unit.absent.iter().map(String::as_str)).join(", ");
     let absent =
         (!absent.is_empty()).then(|| format!("weak symbols that no file defines are taken to be null: {absent}"));
-    let weak_order = unit.weak_order.map(|location| {
-        let place = unit.files.position(location).map(|position| format!(", though that at {position} is not"));
-        format!("all atomic operations are taken to be sequentially consistent{}", place.unwrap_or_default())
-    });
-    let warnings = assumption_warning(&unit).into_iter().chain(absent).chain(weak_order).collect();
+    let warnings = assumption_warning(&unit).into_iter().chain(absent).collect();
     if unit.has_threads {
         unit.input(ipsmp_ir::InputKind::Schedule, Default::default());
     }
@@ -145,7 +143,7 @@ impl Functions {
 }
 
 /// The overflows that clang warned of, but that left no check behind: those in initialisers.
-fn obstacles(linked: &Linked) -> Vec<String> {
+fn unseen_overflows(linked: &Linked) -> Vec<String> {
     let mut unseen: Vec<_> = linked.folded_overflows.iter().filter(|folded| !folded.is_negative_shift).collect();
     if !unseen.is_empty() {
         let checks = linked
@@ -159,6 +157,39 @@ fn obstacles(linked: &Linked) -> Vec<String> {
         }
     }
     unseen.iter().map(|folded| format!("an overflow in a constant expression at {}", folded.position)).collect()
+}
+
+/// A program that calls a handler itself, or starts there, has said when it runs. SV-COMP and CBMC never run one.
+fn idle_interrupt_handler(unit: &Unit) -> Option<String> {
+    if unit.specification.errors != Errors::Assertions || unit.options.proof.is_some() {
+        return None;
+    }
+    let is_run = |handler: Value| {
+        let mut calls = handler.users().filter(|user| user.called_function() == Some(handler));
+        handler.source_name() == unit.options.entry || calls.any(|call| unit.is_lowered(call.block().function()))
+    };
+    let mut handlers = unit.module.functions().filter(|it| !it.is_declaration() && it.is_interrupt_handler());
+    let handler = handlers.find(|handler| !is_run(*handler))?;
+    Some(format!("the interrupt handler `{}`, which may run at any time", handler.source_name()))
+}
+
+/// glibc's `pthread_exit` unwinds the stack, and its model does not.
+fn exit_past_destructors(unit: &Unit) -> Option<String> {
+    let mut exiting = Vec::from_iter(["pthread_exit", "thrd_exit"].iter().filter_map(|it| unit.module.function(it)));
+    let mut index = 0;
+    while let Some(&callee) = exiting.get(index) {
+        for call in callee.users().filter(|user| user.called_function() == Some(callee)) {
+            let caller = call.block().function();
+            if call.is(Opcode::LLVMInvoke) && unit.is_lowered(caller) {
+                return Some(format!("a thread that exits while `{}` has objects to destroy", caller.source_name()));
+            }
+            if !exiting.contains(&caller) {
+                exiting.push(caller);
+            }
+        }
+        index += 1;
+    }
+    None
 }
 
 fn assumption_warning(unit: &Unit) -> Option<String> {

@@ -59,7 +59,7 @@ pub enum Library {
     /// Without the exit handlers.
     ExitAtOnce,
     Allocate,
-    /// C++'s, which never gives null.
+    /// C++'s, which gives null only in its `nothrow` forms.
     New(Allocator),
     /// For a library model: an object that never leaks.
     AllocateForModel {
@@ -185,8 +185,7 @@ fn library_role(name: &str) -> Option<Library> {
         "_ZSt9terminatev" | "__cxa_pure_virtual" => Library::Terminate,
         "exit" => Library::Exit,
         "malloc" | "valloc" => Library::Allocate,
-        "_Znwm" | "_Znwj" => Library::New(Allocator::New),
-        "_Znam" | "_Znaj" => Library::New(Allocator::NewArray),
+        _ if let Some(operator) = super::heap::allocation_operator(name) => operator,
         "__ipsmp_allocate_for_ever" => for_model(Storage::Static, Contents::Zero, false),
         "__ipsmp_choose_object" => for_model(Storage::Static, Contents::Chosen, false),
         "__ipsmp_allocate_lent" => for_model(Storage::Lent, Contents::Unwritten, false),
@@ -198,8 +197,6 @@ fn library_role(name: &str) -> Option<Library> {
         "alloca" => Library::AllocateOnStack,
         "realloc" => Library::Reallocate,
         "free" => Library::Free(Allocator::Malloc),
-        "_ZdlPv" | "_ZdlPvm" | "_ZdlPvj" => Library::Free(Allocator::New),
-        "_ZdaPv" | "_ZdaPvm" | "_ZdaPvj" => Library::Free(Allocator::NewArray),
         "memcpy" | "memmove" | "__memcpy_chk" | "__memmove_chk" => Library::CopyMemory,
         "memset" | "__memset_chk" => Library::FillMemory,
         "abs" | "labs" | "llabs" | "imaxabs" => Library::Absolute,

@@ -1,18 +1,33 @@
 //! Threads: what the library models ask for, and atomic operations. In a program without threads all of it is plain.
 
-use ipsmp_ir::{Comparison, Function, Instruction, MAIN_THREAD, Statement, SyncMark, Terminator, ThreadStep, View};
+use ipsmp_ir::{
+    AtomicOrder, Comparison, Errors, Expression, Function, Grounds, Hazard, Instruction, MAIN_THREAD, Operand,
+    Statement, SyncMark, Terminator, ThreadStep, Usage, View,
+};
 
 use super::body::Body;
 use super::builder::{Lowered, undefined, unsupported};
 use super::primitives::Primitive;
 use super::start_up::has_exit_handlers;
-use crate::llvm::Value;
+use crate::llvm::{AtomicOperator, MemoryOrder, Opcode, Value};
 
 impl Body<'_, '_> {
     pub fn call_primitive(&mut self, call: Value, primitive: Primitive) -> Lowered<()> {
         let (mut arguments, mut results) = (call.arguments(), Vec::new());
         self.values.insert(call, Vec::new());
         let step = match primitive {
+            Primitive::ChecksMisuse => return self.define(call, &[Operand::boolean(self.covers(Hazard::Undefined))]),
+            Primitive::IsWritable => {
+                let (pointer, size) = (self.operand(call.operand(0))?, self.operand(call.operand(1))?);
+                let allows = Expression::Allows { usage: Usage::Write, pointer, size };
+                let is_writable = self.builder.compute(allows, 1, View::Boolean);
+                return self.define(call, &[is_writable]);
+            }
+            Primitive::TakeForGranted => {
+                let condition = self.truth(call.operand(0))?;
+                self.builder.push(Instruction::Assume(condition, Grounds::Stated));
+                return Ok(());
+            }
             Primitive::Step(ThreadStep::Mark(_) | ThreadStep::Yield(_)) if !self.unit.has_threads => return Ok(()),
             Primitive::Step(ThreadStep::Wait) if !self.unit.has_threads => return Err(self.hang()),
             Primitive::Step(ThreadStep::End) if !self.unit.has_threads => return self.exit_from_only_thread(),
@@ -51,15 +66,47 @@ impl Body<'_, '_> {
 
     /// Lowers a load, a store or an atomic operation.
     pub fn atomically(&mut self, access: Value, lower: fn(&mut Self, Value) -> Lowered<()>) -> Lowered<()> {
-        let Some(is_sequential) = self.unit.has_threads.then(|| access.is_sequentially_consistent()).flatten() else {
+        let Some(orders) = access.atomic_orders().filter(|_| self.unit.has_threads) else {
             return lower(self, access);
         };
-        self.unit.weak_order = self.unit.weak_order.or((!is_sequential).then_some(self.builder.location));
+        // SV-COMP's properties are about sequential consistency.
+        if let Some(order) = order_of(access, orders).filter(|_| self.unit.specification.errors == Errors::Assertions) {
+            self.builder.push(mark(SyncMark::Ordered(order)));
+        }
         self.builder.push(mark(SyncMark::BeginAtomic));
         lower(self, access)?;
         self.builder.push(mark(SyncMark::EndAtomic));
         Ok(())
     }
+}
+
+fn order_of(access: Value, [success, failure]: [MemoryOrder; 2]) -> Option<AtomicOrder> {
+    use MemoryOrder::{
+        LLVMAtomicOrderingAcquire as Acquire, LLVMAtomicOrderingAcquireRelease as AcquireRelease,
+        LLVMAtomicOrderingRelease as Release, LLVMAtomicOrderingSequentiallyConsistent as Sequential,
+    };
+    use Opcode::{LLVMAtomicCmpXchg, LLVMAtomicRMW, LLVMLoad, LLVMStore};
+    Some(match (access.opcode()?, success, failure) {
+        (LLVMAtomicRMW, Sequential, _) => AtomicOrder::SequentialUpdate,
+        (LLVMAtomicRMW, AcquireRelease, _) => AtomicOrder::SynchronisingUpdate,
+        (LLVMAtomicRMW, ..) if is_tally(access) => AtomicOrder::Tally,
+        (LLVMAtomicRMW, ..) => AtomicOrder::RelaxedUpdate,
+        (_, Sequential, Sequential) => return None,
+        (LLVMLoad, Acquire, _)
+        | (LLVMStore, Release, _)
+        | (LLVMAtomicCmpXchg, AcquireRelease | Sequential, Acquire | Sequential) => AtomicOrder::Synchronising,
+        _ => AtomicOrder::Relaxed,
+    })
+}
+
+fn is_tally(update: Value) -> bool {
+    // clang passes the result through a local of its own, even where it then drops it.
+    let is_dropped = |store: Value| {
+        let is_idle = |user: Value| user == store || user.is(Opcode::LLVMLoad) && !user.is_used();
+        store.is(Opcode::LLVMStore) && store.operand(1).is(Opcode::LLVMAlloca) && store.operand(1).users().all(is_idle)
+    };
+    matches!(update.atomic_operator(), AtomicOperator::LLVMAtomicRMWBinOpAdd | AtomicOperator::LLVMAtomicRMWBinOpSub)
+        && update.users().all(is_dropped)
 }
 
 /// By SV-COMP's convention, a function whose name says so is one atomic section.

@@ -56,8 +56,6 @@ pub struct Unit<'a> {
     pub caught_types: Vec<Value>,
     pub changes_rounding: bool,
     pub has_threads: bool,
-    /// The first atomic operation whose order is weaker than sequential consistency, if there are threads.
-    pub weak_order: Option<Location>,
     /// Whether the program names a function that frees memory.
     pub frees: bool,
     pub destructors: OnceCell<Vec<Value>>,
@@ -99,7 +97,6 @@ impl<'a> Unit<'a> {
             flying: module.global("__ipsmp_flying").filter(|_| may_catch(module)),
             caught_types: Vec::new(),
             has_threads: has_threads(module),
-            weak_order: None,
             changes_rounding: module.function("fesetround").is_some_and(Value::is_used),
             has_external_variables: module
                 .globals()

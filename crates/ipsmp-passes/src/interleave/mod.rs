@@ -7,6 +7,7 @@
 //! hole, for an invariant of the shared memory and a few threads of each kind, which the steps of all the others must
 //! keep: Hoenicke, Majumdar and Podelski, "Thread Modularity at Many Levels", POPL 2017.
 
+mod exits;
 mod postpone;
 mod prepare;
 mod product;
@@ -15,6 +16,7 @@ mod shared;
 
 use ipsmp_ir::Program;
 
+pub(crate) use self::exits::end_locals_with_threads;
 pub(crate) use self::postpone::postpone_yields;
 pub(crate) use self::prepare::prepare;
 use crate::graphs::{CallGraph, thread_starts};

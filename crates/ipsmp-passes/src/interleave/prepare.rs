@@ -17,10 +17,6 @@ pub(crate) fn prepare(program: &mut Program) -> Result<(), LimitExceeded> {
     if program.functions.values().flat_map(Function::instructions).any(checks_leaks) {
         return Err(cannot("leaks are checked"));
     }
-    let may_exit = program.externals.values().any(|it| ["pthread_exit", "thrd_exit"].contains(&&*it.name));
-    if program.specification.checks_accesses() && may_exit {
-        return Err(cannot("memory is checked, and a thread may exit while its locals live"));
-    }
     let left = LeftValues::new(program);
     let open = OpenAccess::new(program);
     for function in program.functions.values_mut() {

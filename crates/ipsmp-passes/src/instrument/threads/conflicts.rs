@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::EntitySet;
-use ipsmp_ir::{AccessKind, FunctionId, Instruction, Operand, Program, Symbol, SyncMark, ThreadStep, Usage};
-use rustc_hash::FxHashMap;
+use ipsmp_ir::{AccessKind, FunctionId, InputKind, Instruction, Operand, Program, Symbol, SyncMark, ThreadStep, Usage};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::locksets::{Part, Situation, Survey, Thread, overlap, parts};
+use super::orders::AtomicRaces;
 use crate::graphs::spawned_by;
 use crate::points_to::{Congruence, ObjectId, Origin, Place, PointsTo, Span};
 
@@ -16,6 +17,8 @@ pub(super) struct Needs {
     pub after: FxHashMap<Place, Need>,
     /// The functions whose return ends an object that another thread may use.
     pub after_return: EntitySet<FunctionId>,
+    /// The atomic accesses whose weak order may matter.
+    pub doubtful: FxHashSet<Place>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -29,11 +32,17 @@ pub(super) struct Need {
 enum Kind {
     Read,
     Write,
-    /// A write that no check sees: by unknown code, by the end of a life, or to the library's own state.
+    /// A write that no check sees: by unknown code, or by the end of a life.
     Quiet,
     Acquire,
     Release,
     Touch,
+}
+
+impl Kind {
+    fn is_plain(self) -> bool {
+        matches!(self, Self::Read | Self::Write)
+    }
 }
 
 /// The statements that are alike in all this share their conflicts.
@@ -54,8 +63,19 @@ pub(super) fn uses(
     if let Instruction::EndLifetime(_) = instruction {
         return Vec::new();
     }
+    if let Some(address) = written_by_library(program, instruction) {
+        return vec![(Usage::Write, address, Some(Operand::constant(1, program.pointer_width)))];
+    }
     let accesses = instruction.effects(program.integers).accesses();
     accesses.filter_map(|it| Some((it.usage()?, it.address, it.size(&program.functions[function])))).collect()
+}
+
+/// Where a library function without a model starts to write. How far it gets is not known.
+pub(super) fn written_by_library(program: &Program, instruction: &Instruction) -> Option<Operand> {
+    let Instruction::HavocMemory { address, site } = instruction else { return None };
+    // Assembly is approximated too, but may well be atomic.
+    let InputKind::Unmodelled { construct } = &program.inputs[*site].kind else { return None };
+    Some(*address).filter(|_| construct.starts_with("the library function"))
 }
 
 pub(super) fn needs(program: &Program, facts: &PointsTo, survey: &Survey) -> Needs {
@@ -70,21 +90,31 @@ pub(super) fn needs(program: &Program, facts: &PointsTo, survey: &Survey) -> Nee
     let classes = Vec::from_iter(classes);
     let by_object = || classes.chunk_by(|one, other| one.0.part.0 == other.0.part.0);
     by_object().for_each(|own| judge.note_overwritten_locks(own.iter().map(|class| class.0)));
-    let mut needs = Needs::default();
+    let (mut needs, mut atomic_races) = (Needs::default(), AtomicRaces::default());
     for (own, (class, places)) in by_object().flat_map(|own| own.iter().map(move |class| (own, class))) {
-        let mut rivals = own.iter().map(|other| other.0).filter(|other| judge.conflict(class, other)).peekable();
-        if rivals.peek().is_none() {
+        let rivals = Vec::from_iter(own.iter().map(|other| other.0).filter(|other| judge.conflict(class, other)));
+        if rivals.is_empty() {
             continue;
         }
-        let is_plain = |it: &Class| matches!(it.kind, Kind::Read | Kind::Write);
-        let is_atomic = class.situation.sections > 0;
-        let may_race = is_plain(class) && rivals.any(|it| is_plain(&it) && !(is_atomic && it.situation.sections > 0));
+        let (mut may_race, mut orders, is_atomic) = (false, BTreeSet::new(), class.situation.sections > 0);
+        for rival in rivals.iter().filter(|rival| class.kind.is_plain() && rival.kind.is_plain()) {
+            if is_atomic && rival.situation.sections > 0 {
+                orders.insert(rival.situation.order);
+            } else {
+                may_race = true;
+            }
+        }
+        for order in orders {
+            let places = Vec::from_iter(places.iter().map(|it| it.0));
+            atomic_races.add((class.part, class.situation.order), order, &places);
+        }
         for (place, index) in places {
             let need = needs.after.entry(*place).or_default();
             need.may_race[*index] |= may_race;
             need.may_be_outside_sections |= !is_atomic;
         }
     }
+    needs.doubtful = atomic_races.doubtful(facts);
     for object in
         shared.iter().filter(|it| program.specification.checks_accesses() && facts.storage(program, *it).is_on_stack())
     {
@@ -127,10 +157,8 @@ fn touched(program: &Program, facts: &PointsTo, place: Place) -> Vec<(usize, Kin
     }
     let mut found = Vec::new();
     for (index, (usage, pointer, size)) in uses(program, place.function, instruction).into_iter().enumerate() {
+        let size = size.filter(|_| written_by_library(program, instruction).is_none());
         found.extend(each(index, if usage == Usage::Read { Kind::Read } else { Kind::Write }, pointer, size));
-    }
-    for (_, kind, _) in found.iter_mut().filter(|it| it.1 == Kind::Write && is_of_library(program, facts, it.2.0)) {
-        *kind = Kind::Quiet;
     }
     for access in instruction.effects(program.integers).accesses() {
         let objects = facts.targets(place.function, access.address).iter().map(|target| target.0);
@@ -142,11 +170,6 @@ fn touched(program: &Program, facts: &PointsTo, place: Place) -> Vec<(usize, Kin
         found.extend(objects.into_iter().map(|it| (0, Kind::Quiet, (it, Span { starts: Congruence::ANY, size: 1 }))));
     }
     found
-}
-
-fn is_of_library(program: &Program, facts: &PointsTo, object: ObjectId) -> bool {
-    let Origin::Symbol(Symbol::Global(global)) = facts.objects[object].origin else { return false };
-    program.globals[global].source.name.as_ref().is_some_and(|name| program.is_runtime(name.declared))
 }
 
 struct Judge<'a> {

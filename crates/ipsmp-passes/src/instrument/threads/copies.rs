@@ -4,7 +4,7 @@
 use std::collections::VecDeque;
 
 use cranelift_entity::EntitySet;
-use ipsmp_ir::{Callee, FunctionId, Instruction, Location, Program, ThreadStep};
+use ipsmp_ir::{Callee, Failure, FunctionId, Instruction, Location, Program, Terminator, ThreadStep};
 
 use crate::builder::Builder;
 use crate::graphs::{CallGraph, reachable_functions, size};
@@ -34,10 +34,16 @@ fn copy_direct_callees(program: &mut Program, first_copy: FunctionId, statements
             continue;
         }
         let mut blocks = std::mem::take(&mut program.functions[id].blocks);
+        // No later pass can place the checks at a thread's start, since nothing calls that.
+        for block in blocks.values_mut().filter(|it| matches!(it.terminator, Terminator::Fail(Failure::Check(_)))) {
+            block.location = call.unwrap_or(block.location);
+        }
         for statement in blocks.values_mut().flat_map(|block| &mut block.statements) {
             // What a library model does with threads is shown at the user's call.
             let place = call.unwrap_or(statement.location);
-            statement.location = if statement.instruction.thread_step().is_some() { place } else { statement.location };
+            if let Instruction::Thread { .. } | Instruction::Assert(_, Failure::Check(_)) = statement.instruction {
+                statement.location = place;
+            }
             let (Instruction::Call { callee: Callee::Direct(callee), .. }
             | Instruction::Thread { step: ThreadStep::Spawn(callee), .. }) = &mut statement.instruction
             else {

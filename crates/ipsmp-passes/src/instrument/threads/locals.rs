@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use ipsmp_ir::{
-    Expression, Fresh, Function, GlobalId, Initial, Instruction, Location, Operand, Program, Scalar, Storage, Symbol,
-    VariableId, View,
+    Expression, Fresh, Function, GlobalId, Initial, Instruction, Location, Operand, Program, Scalar, Storage, Subject,
+    Symbol, Usage, VariableId, View,
 };
 
 use crate::builder::Builder;
@@ -15,8 +15,16 @@ use crate::graphs::thread_starts;
 
 pub(super) fn give_each_thread_its_own(program: &mut Program) {
     let (mut needs_object, pointer_width) = (EntitySet::new(), program.pointer_width);
+    for id in program.functions.keys() {
+        let mut function = program.functions[id].clone();
+        settle_plain_checks(program, &mut function);
+        program.functions[id] = function;
+    }
     program.functions.values().for_each(|function| note_kept_addresses(program, function, &mut needs_object));
     let starts = Vec::from_iter(thread_starts(program).iter().chain([program.entry]));
+    // Like any local, such an object outlives its owner unless a check could tell.
+    let specification = &program.specification;
+    let is_end_seen = specification.checks_accesses() || specification.checks.values().any(|it| it.kind == "leak");
     for id in needs_object.iter() {
         let pointer = Ghost::for_each_thread(program, Scalar::new(pointer_width, View::Pointer));
         for function in program.functions.values_mut() {
@@ -34,18 +42,13 @@ pub(super) fn give_each_thread_its_own(program: &mut Program) {
         let (source, size) =
             (Rc::new(std::mem::take(&mut global.source)), Operand::constant(global.size.into(), pointer_width));
         for &start in &starts {
+            let storage = if is_end_seen && start != program.entry { Storage::Stack } else { Storage::Static };
             let function = &mut program.functions[start];
             Builder::prepend(function, (function.entry, Location::default()), |out| {
                 let (target, initial) =
                     (out.temporary(pointer_width, View::Pointer), out.address_of(id, pointer_width));
                 let source = source.clone();
-                out.emit(Instruction::Allocate {
-                    target,
-                    size,
-                    storage: Storage::Static,
-                    contents: Fresh::Zero,
-                    source,
-                });
+                out.emit(Instruction::Allocate { target, size, storage, contents: Fresh::Zero, source });
                 out.emit(Instruction::CopyMemory {
                     target: target.into(),
                     source: initial,
@@ -65,19 +68,61 @@ fn addressed(instruction: &Instruction) -> Option<GlobalId> {
     Some(*global)
 }
 
-/// Of thread-local globals, those that this function does more with than load and store them whole.
-fn note_kept_addresses(program: &Program, function: &Function, kept: &mut EntitySet<GlobalId>) {
-    let mut global_at = SecondaryMap::<VariableId, Option<GlobalId>>::new();
+/// The temporaries that only ever hold the address of one thread-local global, and the globals whose address gets elsewhere.
+fn plain_addresses(
+    program: &Program,
+    function: &Function,
+) -> (SecondaryMap<VariableId, Option<GlobalId>>, Vec<GlobalId>) {
+    let (mut global_at, mut others) = (SecondaryMap::<VariableId, Option<GlobalId>>::new(), Vec::new());
     let mut assignments = SecondaryMap::<VariableId, u32>::new();
     function.instructions().flat_map(Instruction::targets).for_each(|target| assignments[*target] += 1);
     for instruction in function.instructions() {
         let Some(id) = addressed(instruction).filter(|id| program.globals[*id].is_thread_local) else { continue };
         let target = instruction.targets()[0];
-        global_at[target] = Some(id);
-        let is_plain = assignments[target] == 1 && function.variables[target].name.is_none();
+        if assignments[target] == 1 && function.variables[target].name.is_none() {
+            global_at[target] = Some(id);
+        } else {
+            others.push(id);
+        }
+    }
+    (global_at, others)
+}
+
+/// A thread's own variable is always there for it. To ask must not count as keeping its address.
+fn settle_plain_checks(program: &Program, function: &mut Function) {
+    let global_at = plain_addresses(program, function).0;
+    let is_whole = |pointer: Operand, size: Operand| {
+        let global = pointer.as_variable().and_then(|pointer| global_at[pointer]);
+        global.zip(size.as_constant()).is_some_and(|(id, size)| size.value == program.globals[id].size.into())
+    };
+    for block in function.blocks.values_mut() {
+        block.statements.retain_mut(|statement| match &mut statement.instruction {
+            Instruction::Assign { value, .. } => {
+                if let Expression::Allows { usage: Usage::Read | Usage::Write, pointer, size } = *value
+                    && is_whole(pointer, size)
+                {
+                    *value = Expression::Copy(Operand::boolean(true));
+                }
+                true
+            }
+            Instruction::Note { subject: Subject::Access(Usage::Read | Usage::Write), operands } => {
+                !is_whole(operands[0], operands[1])
+            }
+            _ => true,
+        });
+    }
+}
+
+/// Of thread-local globals, those that this function does more with than load and store them whole.
+fn note_kept_addresses(program: &Program, function: &Function, kept: &mut EntitySet<GlobalId>) {
+    let (global_at, others) = plain_addresses(program, function);
+    kept.extend(others);
+    for &id in global_at.values().flatten() {
         let has_numbers = matches!(&program.globals[id].initial, Initial::Scalars(scalars)
             if scalars.iter().all(|(_, it)| matches!(it, ipsmp_ir::InitialScalar::Number(number) if u64::from(number.width) == 8 * program.globals[id].size)));
-        kept.extend((!is_plain || !has_numbers).then_some(id));
+        if !has_numbers {
+            kept.insert(id);
+        }
     }
     let global_of = |operand: Operand| global_at[operand.as_variable()?];
     for block in function.blocks.values() {

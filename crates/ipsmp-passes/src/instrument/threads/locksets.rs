@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::EntitySet;
-use ipsmp_ir::{BlockId, Callee, FunctionId, Instruction, Operand, Program, SyncMark, Terminator, ThreadStep};
+use ipsmp_ir::{
+    AtomicOrder, BlockId, Callee, FunctionId, Instruction, Operand, Program, SyncMark, Terminator, ThreadStep,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::handles::thread_named;
@@ -21,6 +23,8 @@ pub(super) struct Situation {
     pub locks: BTreeMap<Part, bool>,
     /// At least so many atomic sections are open.
     pub sections: u32,
+    /// Of the atomic operation that is under way.
+    pub order: Option<AtomicOrder>,
     /// Of those that this thread has made, and that those make.
     pub running: BTreeSet<Thread>,
 }
@@ -145,7 +149,10 @@ impl Analysis<'_> {
                     .for_each(|it| _ = situation.running.remove(it));
             }
             ThreadStep::Mark(SyncMark::BeginAtomic) => situation.sections += 1,
-            ThreadStep::Mark(SyncMark::EndAtomic) => situation.sections = situation.sections.saturating_sub(1),
+            ThreadStep::Mark(SyncMark::EndAtomic) => {
+                (situation.sections, situation.order) = (situation.sections.saturating_sub(1), None);
+            }
+            ThreadStep::Mark(SyncMark::Ordered(order)) => situation.order = Some(order),
             ThreadStep::Mark(mark @ (SyncMark::Acquire | SyncMark::AcquireShared)) => {
                 situation.locks.extend(self.one_lock(place, operands).map(|it| (it, mark == SyncMark::AcquireShared)));
             }

@@ -10,6 +10,8 @@ mod copies;
 mod handles;
 mod locals;
 mod locksets;
+mod orders;
+mod routines;
 mod yields;
 
 use ipsmp_ir::{Failure, InputError, InputKind, Instruction, Program, Terminator, ThreadStep};
@@ -24,6 +26,7 @@ pub(super) fn insert_yields(program: &mut Program, race: Option<Failure>) -> Res
     }
     let too_large = |limit| InputError::new(format!("cannot tell what the threads share: {limit}"));
     locals::give_each_thread_its_own(program);
+    routines::adapt_thread_functions(program).map_err(too_large)?;
     copies::copy_for_each_call(program).map_err(too_large)?;
     let (facts, graph) = (PointsTo::analyse(program).map_err(too_large)?, CallGraph::of(program));
     let survey = locksets::Survey::of(program, &facts, &graph);

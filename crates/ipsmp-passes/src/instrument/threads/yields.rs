@@ -6,7 +6,8 @@ use ipsmp_ir::{
 };
 use rustc_hash::FxHashMap;
 
-use super::conflicts::{Need, Needs, uses};
+use super::conflicts::{Need, Needs, uses, written_by_library};
+use super::orders::Doubt;
 use crate::builder::Builder;
 use crate::ghost::Ghost;
 use crate::points_to::Place;
@@ -20,7 +21,8 @@ pub(super) fn rewrite(program: &mut Program, needs: &Needs, race: Option<Failure
         |(place, instruction): (Place, &Instruction)| instruction.thread_step() == BEGIN && !brief.contains_key(&place);
     let has_counter = Place::all(program).any(is_counted);
     let sections = has_counter.then(|| Ghost::for_each_thread(program, Scalar::INT));
-    let rewriter = Rewriter { program, needs, race, brief, sections };
+    let doubt = if needs.doubtful.is_empty() { None } else { Some(Doubt::new(program)) };
+    let rewriter = Rewriter { program, needs, race, brief, sections, doubt };
     program.functions = program.functions.keys().map(|id| rewriter.function(id)).collect();
 }
 
@@ -40,6 +42,12 @@ fn brief_sections(program: &Program, needs: &Needs) -> FxHashMap<Place, bool> {
     brief
 }
 
+fn is_ordered(out: &mut Builder, usage: Usage, operands: [Operand; 2]) -> Operand {
+    let (step, result) = (ThreadStep::IsOrdered(usage), out.temporary(1, View::Boolean));
+    out.emit(Instruction::Thread { step, operands: operands.into(), results: vec![result] });
+    result.into()
+}
+
 struct Rewriter<'a> {
     program: &'a Program,
     needs: &'a Needs,
@@ -47,6 +55,7 @@ struct Rewriter<'a> {
     brief: FxHashMap<Place, bool>,
     /// How many of the other sections are open, if there are any.
     sections: Option<Ghost>,
+    doubt: Option<Doubt>,
 }
 
 impl Rewriter<'_> {
@@ -95,6 +104,9 @@ impl Rewriter<'_> {
     }
 
     fn access(&self, out: &mut Builder, place: Place, instruction: &Instruction, need: Need) {
+        if let Some(doubt) = self.doubt.filter(|_| self.needs.doubtful.contains(&place)) {
+            doubt.stand_in_way_of_proof(out, self.program.pointer_width);
+        }
         let all = Operand::constant((1 << (self.program.pointer_width - 2)) - 1, self.program.pointer_width);
         let racing = uses(self.program, place.function, instruction).into_iter().zip(need.may_race);
         let open: Vec<_> = (racing.filter(|(_, may_race)| *may_race && self.race.is_some()))
@@ -105,10 +117,16 @@ impl Rewriter<'_> {
             .collect();
         out.emit(instruction.clone());
         for (&(usage, operands), failure) in open.iter().zip(self.race.iter().cycle()) {
-            let (step, is_ordered) = (ThreadStep::IsOrdered(usage), out.temporary(1, View::Boolean));
-            out.emit(Instruction::Thread { step, operands: operands.into(), results: vec![is_ordered] });
-            out.emit(Instruction::Assert(is_ordered.into(), *failure));
+            let holds = is_ordered(out, usage, operands);
+            out.emit(Instruction::Assert(holds, *failure));
             out.emit(Instruction::Note { subject: Subject::Race(usage), operands: operands.into() });
+            if written_by_library(self.program, instruction).is_some() {
+                let is_rest_ordered = is_ordered(out, usage, [operands[0], all]);
+                let may_race = out.is_zero(is_rest_ordered);
+                let construct =
+                    "a library function without a model that writes into an object which another thread uses";
+                out.when(may_race, |out| out.stop(Terminator::Unsupported(construct.into())));
+            }
         }
         if need.may_be_outside_sections {
             self.yield_turn(out, &open);

@@ -1,0 +1,4 @@
+// mentions: invalid-free
+#include <stdlib.h>
+
+int main() { free(new int); }
