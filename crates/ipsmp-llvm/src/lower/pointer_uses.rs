@@ -2,7 +2,8 @@
 
 use cranelift_entity::PrimaryMap;
 use ipsmp_ir::{
-    AccessKind, Callee, Expression, Function, FunctionId, Instruction, IntegerModel, Operand, Terminator, VariableId,
+    AccessKind, Callee, Expression, Function, FunctionId, Instruction, IntegerModel, Mark, Operand, Subject,
+    Terminator, VariableId,
 };
 use rustc_hash::FxHashSet;
 
@@ -21,7 +22,8 @@ pub fn cells_read(function: &Function, vector: VariableId) -> Option<i64> {
         }
         for instruction in function.instructions().filter(|instruction| reads(instruction, variable.into())) {
             match instruction {
-                Instruction::Assign { value: Expression::Compare { .. }, .. } => {}
+                Instruction::Assign { value: Expression::Compare { .. }, .. }
+                | Instruction::Note { subject: Subject::Alignment(_), .. } => {}
                 Instruction::Assign { target, value: Expression::Copy(_) } => waiting.push((*target, offset)),
                 Instruction::Assign { target, value: Expression::Offset { bytes, indices, .. } }
                     if indices.is_empty() =>
@@ -62,6 +64,7 @@ pub fn may_be_dereferenced(
                     waiting.extend(passed.map(|(_, parameter)| (*callee, *parameter)));
                 }
                 Instruction::Call { arguments, .. } if arguments.contains(&pointer) => return true,
+                Instruction::Note { subject: Subject::Mark(Mark::Record | Mark::Member | Mark::Escape), .. } => {}
                 Instruction::Note { .. } => return true,
                 _ if instruction.effects(IntegerModel::Machine).accesses().any(|it| it.kind != AccessKind::Havoc) => {
                     return true;

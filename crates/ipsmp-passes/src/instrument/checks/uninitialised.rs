@@ -3,6 +3,7 @@
 //! A value has a *shadow* of its width, and an object a *twin* that holds the shadows of its contents. The shadow
 //! of a number has the bits set that were never written. That of a pointer is the same place in its object's twin.
 
+mod assigned;
 mod expressions;
 mod filled;
 mod needs;

@@ -16,7 +16,7 @@ use crate::points_to::{ObjectId, Place, PointsTo};
 
 /// One bit for each byte of an object.
 type Bytes = u128;
-const MOST_STEPS: usize = 2000;
+pub const MOST_STEPS: usize = 2000;
 
 pub struct Filling<'p> {
     program: &'p Program,
@@ -255,7 +255,7 @@ fn range(start: Option<i64>, size: Option<i64>) -> Option<Bytes> {
     (size > 0 && start.checked_add(size)? <= Bytes::BITS).then(|| Bytes::MAX >> (Bytes::BITS - size) << start)
 }
 
-fn lasting_variables(function: &Function) -> FxHashSet<VariableId> {
+pub fn lasting_variables(function: &Function) -> FxHashSet<VariableId> {
     let mut lasting = FxHashSet::default();
     for block in function.blocks.values() {
         let mut assigned = FxHashSet::default();

@@ -9,7 +9,8 @@ use ipsmp_ir::{
 use rustc_hash::FxHashSet;
 
 use super::super::flow::{Flow, Node, closure, variable};
-use super::filled::Filling;
+use super::assigned::is_assigned_first;
+use super::filled::{Filling, lasting_variables};
 use crate::points_to::{ObjectId, Place, PointsTo, Values};
 
 pub struct Needs<'p> {
@@ -28,12 +29,17 @@ impl<'p> Needs<'p> {
         let flow = Flow::of(program, &operands_of);
         let filling = flow.facts.as_ref().map(|facts| Filling::new(program, facts, &flow.functions));
         let (mut sources, mut unwritten, mut objects) = (Vec::new(), FxHashSet::default(), FxHashSet::default());
+        let mut lasting = BTreeMap::new();
         for (place, instruction) in
             Place::all(program).filter(|it| flow.functions.binary_search(&it.0.function).is_ok())
         {
             match *instruction {
                 Instruction::Input { target, site } if program.inputs[site].is_unwritten() => {
-                    sources.push(Node::Variable(place.function, target));
+                    let function = &program.functions[place.function];
+                    let lasting = lasting.entry(place.function).or_insert_with(|| lasting_variables(function));
+                    if !is_assigned_first(function, place, target, lasting) {
+                        sources.push(Node::Variable(place.function, target));
+                    }
                 }
                 Instruction::Allocate { contents: Fresh::Arbitrary(site), .. }
                     if program.inputs[site].is_unwritten()
