@@ -1,0 +1,4 @@
+// mentions: "shift"
+signed char sample(void);
+
+int main(void) { return sample() << 2; }
