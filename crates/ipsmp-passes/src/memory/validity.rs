@@ -24,6 +24,10 @@ impl Lowering<'_> {
             };
             cases.push((identity_of(region), is_allowed));
         }
+        // The last region is the default, as for sizes and loads. So a test of those decides this without an invariant.
+        if usage == Usage::Free && !cases.is_empty() {
+            cases.rotate_right(1);
+        }
         if address.may_be_number {
             cases.push((NO_OBJECT, self.allows_number(usage, &address)));
         }
