@@ -9,6 +9,7 @@ static struct {
 } variables[MOST_VARIABLES];
 
 static int variable_count;
+static _Bool has_changed;
 /* Stands for all variables in a race. Threads may read them at once, but a change is not safe among threads. */
 static char environment;
 
@@ -50,31 +51,41 @@ static char **value_of(const char *name, char *first) {
   return &variables[variable_count++].value;
 }
 
-/* In the clauses, a result is new or the one that this place holds. */
-static char *look_up(const char *name, char **earlier) {
+/* What the clauses remember of a variable. */
+struct result {
+  char *value;
+  _Bool is_known;
+};
+
+/* In the clauses, a result is new or the earlier one. It is sure to be that one only if `is_own`, and nothing has been set. */
+static char *look_up(const char *name, struct result *earlier, int is_own) {
   __ipsmp_inside();
   char *value = any_value();
   if (!__ipsmp_is_summarised()) value = is_name(name) ? *value_of(name, value) : 0;
-  else if (__ipsmp_approximate("whether an environment variable has changed")) *earlier = value;
-  else value = *earlier;
+  else if (!earlier->is_known || ((!is_own || has_changed) && __ipsmp_approximate("which environment variables are the same")))
+    earlier->value = value, earlier->is_known = 1;
+  else value = earlier->value;
   TOUCH(&variable_count);
   return value;
 }
 
-/* ipsmp calls this for `getenv`, with a place for each name, if all names are literals. */
-char *__ipsmp_getenv(const char *name, char **earlier) {
+static char *read_variable(const char *name, struct result *earlier, int is_own) {
   __ipsmp_reads(&environment, 1);
-  return __ipsmp_read_only(look_up(name, earlier));
+  return __ipsmp_read_only(look_up(name, earlier, is_own));
 }
 
+/* ipsmp calls this for `getenv` if all names are literals, and has a place for each. */
+char *__ipsmp_getenv(const char *name, struct result *own) { return read_variable(name, own, 1); }
+
 static char *look_up_any(const char *name) {
-  static char *results[MOST_VARIABLES];
+  static struct result results[MOST_VARIABLES];
   unsigned index = __ipsmp_is_summarised() ? __ipsmp_approximate("which environment variables are the same") : 0;
-  return __ipsmp_getenv(name, &results[index < MOST_VARIABLES ? index : 0]);
+  return read_variable(name, &results[index < MOST_VARIABLES ? index : 0], 0);
 }
 
 static int is_changed(const char *name, const char *value, int overwrites) {
   __ipsmp_inside();
+  has_changed = 1;
   int is_valid = __ipsmp_is_summarised() ? __ipsmp_approximate("whether `setenv` fails") : is_name(name);
   if (is_valid && !__ipsmp_is_summarised()) {
     char **place = value_of(name, any_value());

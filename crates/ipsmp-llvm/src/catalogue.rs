@@ -266,7 +266,7 @@ mod tests {
     #[test]
     fn every_listed_function_is_declared_with_the_arguments_that_it_uses() {
         for name in APPROXIMATED.keys().chain(ARGUMENT_USES.keys()) {
-            assert!(is_library_name(name), "{name}");
+            assert!(name.split('/').next().is_some_and(is_library_name), "{name}");
             let count = DECLARED.get(name).copied().flatten();
             assert!(count.is_none_or(|count| argument_uses(name).count() <= count), "{name}");
             assert!(argument_uses(name).all(|usage| "-sSfhdrxwu".contains(usage.letter)), "{name}");

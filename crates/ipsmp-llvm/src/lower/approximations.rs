@@ -4,6 +4,7 @@ use ipsmp_ir::{
     Comparison, Expression, Fresh, Hazard, InputKind, Instruction, ObjectSource, Operand, Scalar, Storage, Usage, View,
 };
 
+use super::arguments::listed_name;
 use super::body::Body;
 use super::builder::Lowered;
 use super::formats::Kind;
@@ -23,7 +24,8 @@ impl Body<'_, '_> {
         let is_integer = matches!(call.ty().kind(), TypeKind::Integer(2..));
         if !matches!(how.outcome, Outcome::Status | Outcome::Number) || !is_integer {
             self.write_listed_ranges(call, name)?;
-            self.approximate(call, name, how.written)?;
+            let has_known_request = listed_name(call).contains('/');
+            self.approximate(call, name, if has_known_request { Arguments::default() } else { how.written })?;
             return self.excuse_failure(call, how.outcome);
         }
         let (kind, scalar) = (InputKind::Library { function: name.to_owned() }, self.lane(call.ty())?);

@@ -11,6 +11,13 @@ use super::strings::{WIDE_CHARACTER, is_sound_string};
 use crate::catalogue::{ArgumentUse, argument_uses, is_library_name};
 use crate::llvm::{AttributePlace, TypeKind, Value};
 
+/// The entry for a call's request, such as `ioctl/21531`, if there is one, and otherwise that for its function.
+pub fn listed_name(call: Value) -> String {
+    let name = unversioned(&call.called().name()).to_owned();
+    let request = call.arguments().nth(1).and_then(Value::bits).map(|request| format!("{name}/{request}"));
+    request.filter(|entry| argument_uses(entry).next().is_some()).unwrap_or(name)
+}
+
 impl Body<'_, '_> {
     /// Comes before every call of a function that the program names.
     pub fn note_library_uses(&mut self, call: Value, callee: Value, role: Role) -> Lowered<()> {
@@ -32,7 +39,7 @@ impl Body<'_, '_> {
         let arguments: Vec<_> = call.arguments().collect();
         let mut is_known =
             Vec::from_iter(arguments.iter().map(|it| it.ty().kind() != TypeKind::Pointer || it.is_zero()));
-        for (index, usage) in argument_uses(name).take(arguments.len()).enumerate() {
+        for (index, usage) in argument_uses(&listed_name(call)).take(arguments.len()).enumerate() {
             is_known[index] = self.note_listed_use(call, index, usage)?;
         }
         let is_approximated = !is_model && matches!(role, Role::Library(Library::Approximated(_)));
@@ -112,8 +119,7 @@ impl Body<'_, '_> {
 
     /// What an approximated function writes where it succeeds.
     pub fn write_listed_ranges(&mut self, call: Value, name: &str) -> Lowered<()> {
-        let symbol = call.called().name().into_owned();
-        for (index, usage) in argument_uses(&symbol).take(call.arguments().len()).enumerate() {
+        for (index, usage) in argument_uses(&listed_name(call)).take(call.arguments().len()).enumerate() {
             if !matches!(usage.letter, 'w' | 'u') {
                 continue;
             }

@@ -30,7 +30,8 @@ impl Body<'_, '_> {
         let place = *self.unit.global_ids.entry(first.initialiser().unwrap_or(first)).or_insert_with(|| {
             self.unit.globals.push(Global {
                 source: ObjectSource::default(),
-                size: (width / 8).into(),
+                // A `struct result`.
+                size: (2 * width / 8).into(),
                 is_constant: false,
                 is_thread_local: false,
                 initial: Initial::Scalars(Vec::new()),
