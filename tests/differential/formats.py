@@ -15,6 +15,7 @@ PRINTERS = {
     "warnx": "warnx($)",
     "vprintf": "vprintf($)",
     "vfprintf": "vfprintf(stdout, $)",
+    "vdprintf": "vdprintf(1, $)",
     "vsprintf": "vsprintf(text, $)",
     "vsnprintf": "vsnprintf(text, sizeof text, $)",
 }

@@ -28,7 +28,7 @@ def uncovered() -> list[str]:
             if POINTER_OR_HANDLE.search(parameters):
                 names.add(re.sub(r"^__ipsmp_(?=v?s(n?printf|scanf)$)", "", name))
     for listing in ("approximated.txt", "arguments.txt"):
-        text = re.sub(r"#.*|\(.*?\)|:\S*", " ", (LIBRARY / listing).read_text())
+        text = re.sub(r"#.*|\(.*?\)|\[.*?\]|:\S*", " ", (LIBRARY / listing).read_text())
         names |= set(re.findall(r"[A-Za-z_]\w*", text))
     tested = {twins.label.partition(":")[0] for family in ("misuses", "protocols") for twins in deck(family, "", 0)}
     return sorted(name for name in names - tested - set(NOTHING_TO_MISUSE.split()) if not INTERNAL.match(name))

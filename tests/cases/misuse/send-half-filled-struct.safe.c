@@ -1,0 +1,9 @@
+// Safe: every byte that is sent was written.
+// flags: --check uninitialised
+#include <unistd.h>
+struct reply { int code, size, flags; };
+int main(void) {
+  struct reply r;
+  r.code = 200, r.size = 0, r.flags = 0;
+  return write(1, &r, sizeof r) < 0;
+}
