@@ -1,6 +1,6 @@
 //! Says in words what a proof of a program shows.
 
-use ipsmp_ir::{Errors, IntegerModel, Program, Specification};
+use ipsmp_ir::{Errors, Hazard, IntegerModel, Program, Specification};
 use ipsmp_passes::{CHECKS, CheckPass, NamedCheck};
 use ipsmp_report::enumeration;
 
@@ -17,7 +17,7 @@ const NOUNS: &[(&str, &str)] = &[
 ];
 
 /// Such as "no assertion fails, and there is no undefined behaviour, trap or data race".
-pub(crate) fn of(program: &Program, has_exact_arithmetic: bool) -> String {
+pub(crate) fn of(program: &Program) -> String {
     let specification = &program.specification;
     let mut clauses = match &specification.errors {
         Errors::Assertions => vec!["no assertion fails".to_owned()],
@@ -41,12 +41,11 @@ pub(crate) fn of(program: &Program, has_exact_arithmetic: bool) -> String {
         return "nothing was checked".to_owned();
     }
     let mut gaps = gaps.unwrap_or_default();
-    if has_exact_arithmetic {
-        gaps.retain(|name| name != OVERFLOW);
-        claim += "; signed arithmetic is read as exact";
-    }
     if program.integers == IntegerModel::Math {
         claim += "; integers are unbounded";
+    } else if !program.holes.is_empty() && !specification.covers(Hazard::Overflow) {
+        gaps.retain(|name| name != OVERFLOW);
+        claim += "; signed arithmetic is read as exact";
     }
     if !gaps.is_empty() {
         claim += &format!("; not checked: {}", enumeration(&gaps));

@@ -71,8 +71,7 @@ pub(crate) fn verify(
     if table.all().is_empty() {
         solved.warnings.extend(idleness::warning(&program, had_operations));
     }
-    let is_exact = problem.load_options()?.spares_overflow_with_holes && !program.templates.is_empty();
-    let claim = matches!(solved.conclusion, Conclusion::Holds(_)).then(|| claim::of(&program, is_exact));
+    let claim = matches!(solved.conclusion, Conclusion::Holds(_)).then(|| claim::of(&program));
     announce(sender, "reporting", &[]);
     // With templates, the predicates are the answer.
     if matches!(solved.conclusion, Conclusion::Holds(_)) && program.templates.is_empty() {
