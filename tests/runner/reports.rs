@@ -85,6 +85,7 @@ fn a_proof_says_what_was_proved() {
     let scratch = Scratch::with(&[
         ("a.c", SAFE),
         ("hole.c", &format!("#include <ipsmp.h>\n{hole}")),
+        ("end.c", "int main(void) { return 0; }"),
         ("call.prp", crate::sv_comp::UNREACH_CALL),
         ("memory.prp", crate::sv_comp::MEMORY_SAFETY),
     ]);
@@ -95,6 +96,7 @@ fn a_proof_says_what_was_proved() {
         ("hole.c", "with this choice of P, no assertion fails", "; signed arithmetic is read as exact"),
         ("a.c --no-check all", "no assertion fails", "fails"),
         ("a.c --no-check all --check division", "no assertion fails, and there is no division by zero", "zero"),
+        ("end.c --no-check all --check termination", "no assertion fails and every execution ends", "ends"),
         ("a.c --integers math", "no assertion fails; integers are unbounded", "unbounded"),
         ("a.c --property call.prp", "`reach_error` is never called", "called"),
         ("a.c --property memory.prp", "there is no leak, invalid access or invalid free", "free"),

@@ -6,7 +6,7 @@ use ipsmp_report::enumeration;
 
 const UNDEFINED: &str = "undefined";
 const OVERFLOW: &str = "overflow";
-const TERMINATION: &str = "termination";
+const NON_TERMINATION: &str = "non-termination";
 /// For the kinds of violation whose names do not read well after "there is no".
 const NOUNS: &[(&str, &str)] = &[
     (OVERFLOW, "signed overflow"),
@@ -27,7 +27,7 @@ pub(crate) fn of(program: &Program) -> String {
     if specification.has_contracts() {
         clauses.push("the contracts hold".to_owned());
     }
-    if specification.checks.values().any(|check| check.kind == TERMINATION) {
+    if specification.checks.values().any(|check| check.kind == NON_TERMINATION) {
         clauses.push("every execution ends".to_owned());
     }
     let gaps = gaps_in_undefined(specification);
@@ -58,7 +58,7 @@ fn absent(specification: &Specification, covers_undefined: bool) -> Vec<String> 
     let is_undefined = |name: &str| passes_of_undefined().iter().any(|pass| pass.name == name);
     let mut nouns = Vec::from_iter(covers_undefined.then(|| "undefined behaviour".to_owned()));
     for check in specification.checks.values() {
-        let is_told = [UNDEFINED, TERMINATION].contains(&&*check.kind)
+        let is_told = [UNDEFINED, NON_TERMINATION].contains(&&*check.kind)
             || covers_undefined && is_undefined(&check.name)
             || ipsmp_ir::Clause::named(&check.name).is_some();
         let special = NOUNS.iter().find(|(kind, _)| *kind == check.kind);
