@@ -1,5 +1,6 @@
 // mentions: undefined behaviour stands in the way
 // mentions: "kind": "undefined"
+// flags: --no-check all
 #include <assert.h>
 int any(void);
 

@@ -1,5 +1,6 @@
 // mentions: an execution ends at undefined behaviour
 // mentions: `ipsmp check`
+// flags: --no-check all
 #include <assert.h>
 unsigned char parts(void);
 

@@ -1,4 +1,5 @@
 // no harness: it cannot define an array of unknown size
+// flags: --no-check all
 #include <ipsmp.h>
 
 extern int table[];

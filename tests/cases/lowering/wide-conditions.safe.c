@@ -3,7 +3,7 @@
 #include <ipsmp.h>
 
 int main(void) {
-  long wide = __VERIFIER_nondet_long();
+  unsigned long wide = __VERIFIER_nondet_ulong();
   assume(wide << 32);
   assert(wide);
   assert(1L << 32);

@@ -1,5 +1,5 @@
 // Inlining would make 32,768 copies, so procedures stay and take the globals with them.
-// flags: --engine spacer
+// flags: --engine spacer --no-check all
 #include <ipsmp.h>
 
 int level = 3;

@@ -1,5 +1,6 @@
 // A program that reads through null is not called safe, though nothing after the read is defined.
 // mentions: null
+// flags: --no-check all
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,5 +1,6 @@
 // An invariant must hold in every call of its function, and so in wait_then(0).
 // omits: result >= 5
+// flags: --no-check overflow
 #include <ipsmp.h>
 int wait_then(int ticks) {
   int result = ticks;

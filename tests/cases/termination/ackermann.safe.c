@@ -1,4 +1,4 @@
-// flags: --check termination
+// flags: --check termination --no-check overflow
 // mentions: "m
 int input(void);
 

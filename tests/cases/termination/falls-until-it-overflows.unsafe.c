@@ -1,4 +1,4 @@
-// flags: --check termination
+// flags: --check termination --no-check overflow
 // mentions: non-termination
 // no harness: it would never end
 // never the opposite with: --engine ranking

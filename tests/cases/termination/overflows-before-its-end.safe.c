@@ -1,4 +1,4 @@
-// flags: --check termination
+// flags: --check termination --no-check overflow
 // never the opposite with: --engine recurrence
 int input(void);
 

@@ -11,7 +11,7 @@ use std::process::{Command, Output, Stdio};
 use ipsmp_ir::{Hazard, InputError, Specification, WideEncoding};
 
 use super::cache::Entry;
-use super::diagnostics::{Diagnostic, FoldedOverflow, first_error, listed_headers, parse_diagnostics};
+use super::diagnostics::{Diagnostic, FLAW_WARNINGS, Flaw, FlawKind, first_error, listed_headers, parse_diagnostics};
 use super::dialect::{self, Exemption, Rewritten};
 use super::flags::{remove_option, search_path};
 use super::input::{Source, names_cprover};
@@ -61,10 +61,6 @@ const STRICT_LAST_MEMBERS: &str = "-fstrict-flex-arrays=1";
 /// These mark operations, and trap. The conditions of the others are kept, and their handlers tell them apart.
 const MARKING_SANITISERS: &[&str] =
     &["signed-integer-overflow", "unsigned-integer-overflow", "shift-base", "pointer-overflow"];
-/// The sanitiser that marks signed operations. It does not see those in initialisers, but these warnings do.
-const SIGNED_SANITISER: &str = "signed-integer-overflow";
-const FOLDING_WARNINGS: &[&str] =
-    &["-Winteger-overflow", "-Wshift-overflow", "-Wshift-sign-overflow", "-Wshift-negative-value"];
 
 pub struct Clang<'a> {
     program: OsString,
@@ -75,7 +71,7 @@ pub struct Clang<'a> {
 pub struct Compiled {
     pub bitcode: Vec<u8>,
     pub headers: Vec<PathBuf>,
-    pub folded_overflows: Vec<FoldedOverflow>,
+    pub flaws: Vec<Flaw>,
     pub warnings: Vec<String>,
     pub exemptions: Vec<Exemption>,
 }
@@ -158,11 +154,11 @@ impl<'a> Clang<'a> {
             if stage == Stage::Whole && source.language == Language::C && is_foreign {
                 stage = Stage::Preprocessing;
             } else if diagnostics.iter().filter(|diagnostic| attempt.learn(diagnostic, directory)).count() == 0 {
-                let folded_overflows = diagnostics.iter().filter_map(Diagnostic::folded_overflow).collect();
+                let flaws = diagnostics.iter().filter_map(Diagnostic::flaw).collect();
                 let mut compiled = Compiled {
                     bitcode: Vec::new(),
                     headers,
-                    folded_overflows,
+                    flaws,
                     warnings: attempt.warnings.clone(),
                     exemptions: Vec::new(),
                 };
@@ -234,10 +230,8 @@ impl<'a> Clang<'a> {
             }
         })?;
         compiled.bitcode = contents.split_off(contents.iter().position(|byte| *byte == 0).map_or(0, |end| end + 1));
-        compiled.folded_overflows = parse_diagnostics(&String::from_utf8_lossy(&contents))
-            .iter()
-            .filter_map(Diagnostic::folded_overflow)
-            .collect();
+        compiled.flaws =
+            parse_diagnostics(&String::from_utf8_lossy(&contents)).iter().filter_map(Diagnostic::flaw).collect();
         Ok(())
     }
 
@@ -305,9 +299,12 @@ impl<'a> Clang<'a> {
         if specification.sanitisers().next().is_some() {
             command.args(sanitiser_flags(specification)).arg("-fno-sanitize-ignorelist");
         }
-        if specification.sanitisers().any(|sanitiser| sanitiser == SIGNED_SANITISER) {
-            command.args(FOLDING_WARNINGS);
-        }
+        let is_asked = |kind| match kind {
+            FlawKind::Unsequenced => specification.covers(Hazard::Undefined),
+            FlawKind::NegativeShift => specification.sanitisers().any(|sanitiser| sanitiser == "shift-base"),
+            FlawKind::Overflow | FlawKind::ShiftIntoSign => specification.covers(Hazard::Overflow),
+        };
+        command.args(FLAW_WARNINGS.iter().filter(|warning| is_asked(warning.1)).map(|warning| warning.0));
         if specification.covers(Hazard::BeyondLimits) {
             command.arg(STRICT_LAST_MEMBERS);
         }

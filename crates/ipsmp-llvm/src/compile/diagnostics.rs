@@ -6,13 +6,29 @@ use std::path::Path;
 
 use ipsmp_ir::{InputError, Position};
 
-/// A place where clang computed a constant whose arithmetic may overflow.
+/// Undefined behaviour that clang warns of, and that its code may not show.
 #[derive(Clone, Debug)]
-pub struct FoldedOverflow {
+pub struct Flaw {
     pub position: Position,
-    /// A negative value is shifted left, which need not overflow.
-    pub is_negative_shift: bool,
+    pub kind: FlawKind,
 }
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum FlawKind {
+    /// In a constant, as are the two shifts.
+    Overflow,
+    ShiftIntoSign,
+    NegativeShift,
+    Unsequenced,
+}
+
+pub const FLAW_WARNINGS: &[(&str, FlawKind)] = &[
+    ("-Winteger-overflow", FlawKind::Overflow),
+    ("-Wshift-overflow", FlawKind::Overflow),
+    ("-Wshift-sign-overflow", FlawKind::ShiftIntoSign),
+    ("-Wshift-negative-value", FlawKind::NegativeShift),
+    ("-Wunsequenced", FlawKind::Unsequenced),
+];
 
 pub struct Diagnostic {
     position: Option<Position>,
@@ -123,12 +139,10 @@ impl Diagnostic {
             .then(|| format!("-DIPSMP_OWN_{name}"))
     }
 
-    pub fn folded_overflow(&self) -> Option<FoldedOverflow> {
-        let (_, flag) = self.message.rsplit_once(" [-W")?;
-        let is_negative_shift = flag == "shift-negative-value]";
-        let is_overflow = ["integer-overflow]", "shift-overflow]", "shift-sign-overflow]"].contains(&flag);
-        let position = self.position.clone().filter(|_| is_overflow || is_negative_shift)?;
-        Some(FoldedOverflow { position, is_negative_shift })
+    pub fn flaw(&self) -> Option<Flaw> {
+        let (_, flag) = self.message.strip_suffix(']')?.rsplit_once(" [")?;
+        let &(_, kind) = FLAW_WARNINGS.iter().find(|warning| warning.0 == flag)?;
+        Some(Flaw { position: self.position.clone()?, kind })
     }
 }
 

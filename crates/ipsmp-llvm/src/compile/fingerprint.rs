@@ -22,7 +22,7 @@ pub fn build_id() -> &'static str {
 
 /// Of all that lowering gets from the compiler. So it covers every way in which a file or a setting reaches clang.
 pub fn of_program(linked: &Linked) -> String {
-    let said = format!("{:?}", (&linked.modelled, &linked.folded_overflows, &linked.warnings, &linked.exemptions));
+    let said = format!("{:?}", (&linked.modelled, &linked.flaws, &linked.warnings, &linked.exemptions));
     digest([&linked.module.bitcode()[..], said.as_bytes()])
 }
 

@@ -8,7 +8,7 @@ use inkwell::context::Context;
 use ipsmp_ir::{InputError, Position};
 
 use super::clang::{Clang, sanitiser_flags};
-use super::diagnostics::FoldedOverflow;
+use super::diagnostics::Flaw;
 use super::input::{Input, read_input};
 use crate::catalogue::is_namesake;
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
@@ -27,7 +27,7 @@ pub struct Linked<'context> {
     /// The functions that were bodiless until a library model was linked.
     pub modelled: Vec<String>,
     pub headers: Vec<PathBuf>,
-    pub folded_overflows: Vec<FoldedOverflow>,
+    pub flaws: Vec<Flaw>,
     pub warnings: Vec<String>,
     pub exemptions: Vec<super::dialect::Exemption>,
 }
@@ -44,7 +44,7 @@ pub fn compile_and_link<'context>(
         _ => None,
     });
 
-    let (mut whole, mut folded_overflows, mut warnings) = (None::<OwnedModule>, Vec::new(), Vec::new());
+    let (mut whole, mut flaws, mut warnings) = (None::<OwnedModule>, Vec::new(), Vec::new());
     let (mut headers, mut exemptions, mut modules) = (Vec::new(), Vec::new(), Vec::new());
     warnings.extend(options.proof.iter().flat_map(|proof| proof.warnings.clone()));
     for ((file, input), compiled) in options.files.iter().zip(&inputs).zip(compiled) {
@@ -52,7 +52,7 @@ pub fn compile_and_link<'context>(
             (Input::Module(contents), _) => read_module(context, &file.path, contents, options, &mut warnings)?,
             (_, compiled) => {
                 let Some(compiled) = compiled else { continue };
-                folded_overflows.extend(compiled.folded_overflows);
+                flaws.extend(compiled.flaws);
                 headers.extend(compiled.headers);
                 exemptions.extend(compiled.exemptions);
                 for warning in compiled.warnings {
@@ -86,7 +86,7 @@ pub fn compile_and_link<'context>(
     }) {
         warnings.push("NDEBUG is defined, so the assertions of <assert.h> are not checked".to_owned());
     }
-    Ok(Linked { module, modelled, headers, folded_overflows, warnings, exemptions })
+    Ok(Linked { module, modelled, headers, flaws, warnings, exemptions })
 }
 
 /// Every thread has ended when this returns, so the caller may fork.

@@ -17,5 +17,6 @@ mod symbols;
 mod tokens;
 
 pub use commands::{read_compile_commands, read_response_files};
+pub use diagnostics::{Flaw, FlawKind};
 pub(crate) use link::{Linked, OPTIMISED_MARK, OPTIMISED_MODULE_MARK, compile_and_link};
 pub use proof::{Proof, is_proof, read_proof};

@@ -27,6 +27,7 @@ impl Body<'_, '_> {
         let (base, width) = (self.operand(pointer.operand(0))?, self.pointer_width());
         let indices = step.indices.iter().map(|(index, scale)| Ok((self.operand(*index)?, *scale)));
         let indices = indices.collect::<Lowered<Vec<_>>>()?;
+        let base = self.limited_to_row(pointer, base);
         self.note_wrap(pointer)?;
         if pointer.indexed_type().kind() == TypeKind::Struct && pointer.operand_count() > 2 {
             self.note_record(pointer.operand(0), self.unit.layout.size(pointer.indexed_type()))?;
@@ -110,13 +111,18 @@ impl Body<'_, '_> {
         if !pointer.is_constant() && self.is_only_indexed(pointer, size) {
             return address;
         }
+        self.limited(address, size)
+    }
+
+    /// A copy of the address that may be used only for so many bytes.
+    pub fn limited(&mut self, address: Operand, size: u64) -> Operand {
         let copy = self.builder.copy_of(address);
         self.note(Subject::Mark(Mark::Member), &[copy, self.builder.number(size.into(), copy)]);
         copy
     }
 
     /// Whether all that happens to a pointer to so many bytes is accesses that stay inside, or that clang checks.
-    fn is_only_indexed(&self, pointer: Value, size: u64) -> bool {
+    pub fn is_only_indexed(&self, pointer: Value, size: u64) -> bool {
         let layout = self.unit.layout;
         pointer.users().all(|user| match user.opcode() {
             Some(Opcode::LLVMLoad) => layout.size(user.ty()) <= size.next_power_of_two(),
@@ -167,7 +173,7 @@ impl Body<'_, '_> {
         self.builder.location.file.is_some_and(|file| self.unit.files.table[file].is_runtime)
     }
 
-    fn has_bounds_checks(&self) -> bool {
+    pub fn has_bounds_checks(&self) -> bool {
         let checks = |instruction: Value| instruction.calls("__ubsan_handle_out_of_bounds");
         *self.has_bounds_checks.get_or_init(|| self.function.instructions().any(checks))
     }

@@ -209,6 +209,7 @@ impl Body<'_, '_> {
             }
             self.follow_scopes(instruction)?;
             self.protect_constants(instruction)?;
+            self.refuse_unsequenced(instruction)?;
             self.follow_result(instruction);
             self.refuse_poison(instruction);
             if instruction.next().is_none() {

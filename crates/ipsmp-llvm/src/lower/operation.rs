@@ -19,7 +19,7 @@ impl Body<'_, '_> {
             Some(LLVMAtomicRMW) => self.atomically(operation, Self::lower_atomic_update),
             Some(LLVMAtomicCmpXchg) => self.atomically(operation, Self::lower_atomic_exchange),
             Some(LLVMCall) => {
-                self.lower_call(operation)?;
+                self.lower_call_with_rows(operation)?;
                 if let Some(has_returned) = self.has_returned(operation) {
                     self.builder.require(has_returned, self.unwinding());
                 }

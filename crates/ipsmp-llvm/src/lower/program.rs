@@ -5,6 +5,7 @@ use ipsmp_ir::{Errors, Function, FunctionId, Hazard, InputError, Program, Templa
 
 use super::contract_holes::{check_arguments, is_contract_hole};
 use super::entry::{find_entry, wrap_entry};
+use super::flaws::unseen_overflows;
 use super::function::lower_function;
 use super::markers::find_templates;
 use super::unit::Unit;
@@ -51,8 +52,7 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
         .iter()
         .filter(|it| is_contract_hole(**it))
         .try_for_each(|template| check_arguments(&mut unit, *template))?;
-    let negative_shifts = linked.folded_overflows.iter().filter(|folded| folded.is_negative_shift);
-    unit.negative_shifts = negative_shifts.map(|folded| (folded.position.line, folded.position.column)).collect();
+    unit.flaws.clone_from(&linked.flaws);
     let is_external = |function: &Value| match function.name() {
         name if function.is_declaration() => {
             !["llvm.", "__ipsmp_", "__ubsan_"].iter().any(|start| name.starts_with(start)) || name == "__ipsmp_template"
@@ -65,7 +65,7 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
     let entries: Vec<_> = entries.into_iter().map(|entry| (entry, unit.function_id(entry))).collect();
     let template_ids: Vec<_> = templates.iter().map(|template| unit.function_id(*template)).collect();
     functions.catch_up(&mut unit);
-    let mut obstacles = unseen_overflows(linked);
+    let mut obstacles = unseen_overflows(&unit);
     obstacles.extend(idle_interrupt_handler(&unit).into_iter().chain(exit_past_destructors(&unit)));
     let start = wrap_entry(&mut unit, &entries, &functions.lowered, &obstacles);
     functions.catch_up(&mut unit);
@@ -140,23 +140,6 @@ impl Functions {
             self.parameter_names.push(names);
         }
     }
-}
-
-/// The overflows that clang warned of, but that left no check behind: those in initialisers.
-fn unseen_overflows(linked: &Linked) -> Vec<String> {
-    let mut unseen: Vec<_> = linked.folded_overflows.iter().filter(|folded| !folded.is_negative_shift).collect();
-    if !unseen.is_empty() {
-        let checks = linked
-            .module
-            .get()
-            .functions()
-            .flat_map(Value::instructions)
-            .filter(|found| found.attachment("nosanitize").is_some());
-        for (_, line, column) in checks.filter_map(|check| Some(check.location()?.place())) {
-            unseen.retain(|folded| (folded.position.line, folded.position.column) != (line, column));
-        }
-    }
-    unseen.iter().map(|folded| format!("an overflow in a constant expression at {}", folded.position)).collect()
 }
 
 /// A program that calls a handler itself, or starts there, has said when it runs. SV-COMP and CBMC never run one.

@@ -8,6 +8,7 @@ use ipsmp_ir::{BinaryOperator, Expression, Hazard, Operand, Overflow, Terminator
 use super::body::Body;
 use super::builder::{Lowered, undefined, unsupported};
 use super::sanitiser_checks::handler_in;
+use crate::compile::FlawKind;
 use crate::llvm::{BasicBlock, Opcode, Value};
 
 /// The argument of `llvm.ubsantrap` for a shift.
@@ -60,8 +61,7 @@ impl Body<'_, '_> {
             return Ok(());
         }
         // The sanitiser also objects to any shift of a negative value.
-        let position = self.unit.files.position(self.builder.location).map(|position| (position.line, position.column));
-        if position.is_some_and(|position| self.unit.negative_shifts.contains(&position)) {
+        if self.is_at(FlawKind::NegativeShift) {
             return Err(match self.covers(Hazard::Undefined) {
                 true => undefined("a negative constant is shifted left"),
                 false => unsupported("a left shift of a negative constant"),

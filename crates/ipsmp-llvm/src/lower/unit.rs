@@ -16,6 +16,7 @@ use super::roles::{Role, role_of};
 use super::signature::Signature;
 use super::wrappers::Wrappers;
 use crate::catalogue::is_library_variable;
+use crate::compile::Flaw;
 use crate::debug::{SourceFiles, SourceTypes};
 use crate::llvm::{DataLayout, Module, Value};
 use crate::names::plain_name;
@@ -40,8 +41,7 @@ pub struct Unit<'a> {
     pub holes: PrimaryMap<HoleId, Hole>,
     /// The unknown functions that reachable code calls.
     pub assumed: BTreeSet<String>,
-    /// The lines and columns where a negative constant is shifted left.
-    pub negative_shifts: Vec<(u32, u32)>,
+    pub flaws: Vec<Flaw>,
     /// The variable behind `errno`, if the program looks at it.
     pub errno: Option<Value>,
     /// Whether the program declares a variable that neither it nor the library defines.
@@ -90,7 +90,7 @@ impl<'a> Unit<'a> {
                 .collect(),
             holes: PrimaryMap::new(),
             assumed: BTreeSet::new(),
-            negative_shifts: Vec::new(),
+            flaws: Vec::new(),
             errno: module.global("__ipsmp_errno").filter(|_| module.function("__errno_location").is_some()),
             has_fixed_addresses: OnceCell::new(),
             absent: BTreeSet::new(),

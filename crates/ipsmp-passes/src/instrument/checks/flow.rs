@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use ipsmp_ir::{
-    Access, AccessKind, Callee, Expression, Function, FunctionId, Instruction, Operand, Program, Symbol, Terminator,
-    ThreadStep, VariableId,
+    Access, AccessKind, Callee, Constant, Expression, Function, FunctionId, Instruction, Operand, Program, Symbol,
+    Terminator, ThreadStep, VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -33,6 +33,8 @@ pub struct Flow<'p> {
     /// Those that the entry can reach, in order.
     pub functions: Vec<FunctionId>,
     pub edges: Vec<(Node, Node)>,
+    /// Each with a node that it is copied to.
+    pub constants: Vec<(Constant, Node)>,
     cells: FxHashMap<Option<ObjectId>, [BTreeSet<Span>; 2]>,
 }
 
@@ -40,7 +42,8 @@ impl<'p> Flow<'p> {
     /// `sources` gives the operands of an expression that its result inherits from.
     pub fn of(program: &'p Program, sources: &dyn Fn(&Expression) -> Vec<Operand>) -> Self {
         let (facts, functions) = (PointsTo::analyse(program).ok(), reachable_functions(program));
-        let mut flow = Self { program, facts, functions, edges: Vec::new(), cells: FxHashMap::default() };
+        let (edges, constants, cells) = Default::default();
+        let mut flow = Self { program, facts, functions, edges, constants, cells };
         for id in flow.functions.clone() {
             for block in program.functions[id].blocks.values() {
                 for statement in &block.statements {
@@ -48,7 +51,7 @@ impl<'p> Flow<'p> {
                 }
                 if let Terminator::Return(values) = &block.terminator {
                     for (index, value) in values.iter().enumerate() {
-                        flow.connect(variable(id, *value), [Node::Result(id, index)]);
+                        flow.copy(id, &[*value], &[Node::Result(id, index)]);
                     }
                 }
             }
@@ -94,9 +97,7 @@ impl<'p> Flow<'p> {
     ) {
         let own = |target: &VariableId| Node::Variable(id, *target);
         match instruction {
-            Instruction::Assign { target, value } => {
-                self.connect(sources(value).into_iter().filter_map(|source| variable(id, source)), [own(target)]);
-            }
+            Instruction::Assign { target, value } => self.copy(id, &sources(value), &[own(target)]),
             Instruction::Call { callee, arguments, results } => {
                 for callee in self.callees(id, *callee) {
                     self.pass(id, arguments, callee);
@@ -106,7 +107,7 @@ impl<'p> Flow<'p> {
             }
             Instruction::Thread { step: ThreadStep::Spawn(start), operands, .. } => self.pass(id, operands, *start),
             Instruction::Thread { step: ThreadStep::End, operands, .. } => {
-                self.connect(operands[1..].iter().filter_map(|left| variable(id, *left)), [Node::Left]);
+                self.copy(id, &operands[1..], &[Node::Left]);
             }
             Instruction::Thread { step: ThreadStep::ResultOf, results, .. } => {
                 self.connect([Node::Left], Vec::from_iter(results.iter().map(own)));
@@ -133,7 +134,7 @@ impl<'p> Flow<'p> {
         match *instruction {
             Instruction::Load { target, .. } => to.push(Node::Variable(id, target)),
             Instruction::Store { value, .. } | Instruction::FillMemory { byte: value, .. } => {
-                from.extend(variable(id, value))
+                self.copy(id, &[value], &to)
             }
             _ => {}
         }
@@ -142,7 +143,14 @@ impl<'p> Flow<'p> {
 
     fn pass(&mut self, caller: FunctionId, arguments: &[Operand], callee: FunctionId) {
         for (argument, parameter) in arguments.iter().zip(&self.program.functions[callee].parameters) {
-            self.connect(variable(caller, *argument), [Node::Variable(callee, *parameter)]);
+            self.copy(caller, &[*argument], &[Node::Variable(callee, *parameter)]);
+        }
+    }
+
+    fn copy(&mut self, function: FunctionId, from: &[Operand], to: &[Node]) {
+        self.connect(from.iter().filter_map(|operand| variable(function, *operand)), to);
+        for constant in from.iter().filter_map(|operand| operand.as_constant()) {
+            self.constants.extend(to.iter().map(|to| (constant, *to)));
         }
     }
 

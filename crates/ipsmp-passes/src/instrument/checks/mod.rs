@@ -5,6 +5,7 @@
 
 mod alignment;
 mod arithmetic;
+mod booleans;
 mod conversion;
 mod division;
 mod flow;

@@ -66,6 +66,7 @@ impl Selection {
     /// The guards, and then the rewritings. The new statements take no input and name no variable, so a trace does
     /// not show them.
     pub fn insert(&self, program: &mut Program) -> BackTranslation<'static, Replay> {
+        super::booleans::drop_needless_notes(program);
         let may_be_needless =
             |it: &Instruction| self.0.iter().any(|(_, pass)| pass.is_needless.is_some() && pass.concerns(it));
         let needs_facts = program.functions.values().flat_map(Function::instructions).any(may_be_needless);

@@ -50,7 +50,7 @@ const fn of_rule(name: &'static str, message: &'static str, concerns: fn(&Instru
     }
 }
 
-fn states(instruction: &Instruction, rule: Rule) -> bool {
+pub fn states(instruction: &Instruction, rule: Rule) -> bool {
     matches!(*instruction, Instruction::Note { subject: Subject::Rule(own), .. } if own == rule)
 }
 

@@ -47,6 +47,13 @@ fn unrolled(function: &Function, integers: IntegerModel) -> Option<Function> {
         {
             block.terminator = Terminator::Jump(if condition.value == 0 { otherwise } else { then });
         }
+        // Where locals end with their block, a jump out of it passes a switch.
+        if let Terminator::Switch { value, cases, otherwise } = &block.terminator
+            && let Some(value) = substituted(*value, &known).as_constant()
+        {
+            let taken = cases.iter().find(|case| signed(case.0, integers) == signed(value, integers));
+            block.terminator = Terminator::Jump(taken.map_or(*otherwise, |case| case.1));
+        }
         block.terminator.for_each_successor_mut(|next| {
             let mut known = known.clone();
             known.retain(|variable, _| live[*next].binary_search(variable).is_ok());

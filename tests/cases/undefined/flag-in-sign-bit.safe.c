@@ -1,0 +1,3 @@
+enum { LAST = 1 << 31 };
+
+int main(void) { return LAST == 0; }
