@@ -134,10 +134,12 @@ fn the_cache_sees_a_change_to_a_file_of_arguments() {
     // Only CBMC's dialect is cached, and this flag leaves its text as it is.
     let source = "enum Small { ONE };\nint main(void) { __CPROVER_assert(1 ==> sizeof(enum Small) == 4, \"\"); }";
     let scratch = Scratch::with(&[("a.c", source)]);
-    for (flag, status) in [("-fno-short-enums", 0), ("-fshort-enums", 10)] {
-        scratch.write("flags", flag);
-        let mut command = scratch.ipsmp_command("verify a.c --clang-arg=@flags");
-        run(command.env("XDG_CACHE_HOME", scratch.path("cache")).env_remove("IPSMP_NO_CACHE")).exits(status);
+    for argument in ["@flags", "--config=./flags"] {
+        for (flag, status) in [("-fno-short-enums", 0), ("-fshort-enums", 10)] {
+            scratch.write("flags", flag);
+            let mut command = scratch.ipsmp_command(&format!("verify a.c --clang-arg={argument}"));
+            run(command.env("XDG_CACHE_HOME", scratch.path("cache")).env_remove("IPSMP_NO_CACHE")).exits(status);
+        }
     }
 }
 

@@ -203,11 +203,13 @@ impl<'a> Clang<'a> {
             .iter()
             .chain(&self.options.clang_arguments)
             .filter(|flag| !flag.starts_with("-D") && !flag.starts_with("-I"));
+        let named_files = super::fingerprint::of_named_files(flags.clone(), directory);
         let settings = format!(
             "{:?}",
             (Vec::from_iter(flags), &attempt.remedies, &self.options.specification, self.options.data_model, folder)
         );
-        let entry = Entry::of([self.identity().as_bytes(), settings.as_bytes(), text.as_bytes()]);
+        let entry =
+            Entry::of([self.identity().as_bytes(), settings.as_bytes(), named_files.as_bytes(), text.as_bytes()]);
         // What clang said comes first, and ends at a zero.
         let mut contents = entry.or_make(|| {
             loop {

@@ -1,5 +1,6 @@
 //! What tells one build of ipsmp, or one compiled program, from another. Stored results are named by these.
 
+use std::path::Path;
 use std::sync::LazyLock;
 use std::time::SystemTime;
 
@@ -24,6 +25,13 @@ pub fn build_id() -> &'static str {
 pub fn of_program(linked: &Linked) -> String {
     let said = format!("{:?}", (&linked.modelled, &linked.flaws, &linked.warnings, &linked.exemptions));
     digest([&linked.module.bitcode()[..], said.as_bytes()])
+}
+
+/// Of the files that these flags may have clang read, as `--config=FILE` and `-Xclang=@FILE` do.
+pub fn of_named_files<'a>(flags: impl Iterator<Item = &'a String>, directory: &Path) -> String {
+    let paths = flags.flat_map(|flag| flag.split(['=', '@', ','])).map(|word| directory.join(word));
+    let contents = Vec::from_iter(paths.filter(|path| path.is_file()).filter_map(|path| std::fs::read(path).ok()));
+    digest(contents.iter().map(Vec::as_slice))
 }
 
 /// In hexadecimal.
