@@ -35,9 +35,8 @@ void __ipsmp_acquire_shared(void *lock, size_t size);
 void __ipsmp_release(void *lock, size_t size);
 void __ipsmp_touch(void *object, size_t size);
 
-/* A constant: whether a misuse is a violation. If it is not, objects keep no record of their lives, and a call goes on as
- * glibc's would. SV-COMP's tasks rely on that. */
-_Bool __ipsmp_checks_misuse(void);
+/* Unless a misuse is a violation, objects keep no record of their lives, and a call goes on as glibc's would. SV-COMP's
+ * tasks rely on that. */
 #define CHECKS_MISUSE __ipsmp_checks_misuse()
 #define FORBID(condition, what) do { if (CHECKS_MISUSE && (condition)) __ipsmp_undefined(what); } while (0)
 

@@ -121,7 +121,6 @@ pub enum Primitive {
     /// Its first argument is the function, and the others are passed to that.
     Spawn,
     Step(ThreadStep),
-    ChecksMisuse,
     IsWritable,
     TakeForGranted,
 }
@@ -131,7 +130,6 @@ impl Primitive {
         let mark = |mark| Self::Step(ThreadStep::Mark(mark));
         Some(match name {
             "__ipsmp_spawn" => Self::Spawn,
-            "__ipsmp_checks_misuse" => Self::ChecksMisuse,
             "__ipsmp_is_writable" => Self::IsWritable,
             "__ipsmp_take_for_granted" => Self::TakeForGranted,
             "__ipsmp_yield" => Self::Step(ThreadStep::Yield(None)),

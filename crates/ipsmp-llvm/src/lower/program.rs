@@ -1,7 +1,7 @@
 //! Lowering all that the entry function and the templates can reach.
 
 use cranelift_entity::PrimaryMap;
-use ipsmp_ir::{Errors, Function, FunctionId, Hazard, InputError, Program, Template};
+use ipsmp_ir::{Function, FunctionId, Hazard, InputError, Program, Template};
 
 use super::contract_holes::{check_arguments, is_contract_hole};
 use super::entry::{find_entry, wrap_entry};
@@ -144,7 +144,7 @@ impl Functions {
 
 /// A program that calls a handler itself, or starts there, has said when it runs. SV-COMP and CBMC never run one.
 fn idle_interrupt_handler(unit: &Unit) -> Option<String> {
-    if unit.specification.errors != Errors::Assertions || unit.options.proof.is_some() {
+    if !unit.is_strict() {
         return None;
     }
     let is_run = |handler: Value| {

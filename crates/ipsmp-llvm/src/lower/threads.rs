@@ -1,8 +1,8 @@
 //! Threads: what the library models ask for, and atomic operations. In a program without threads all of it is plain.
 
 use ipsmp_ir::{
-    AtomicOrder, Comparison, Errors, Expression, Function, Grounds, Hazard, Instruction, MAIN_THREAD, Operand,
-    Statement, SyncMark, Terminator, ThreadStep, Usage, View,
+    AtomicOrder, Comparison, Expression, Function, Grounds, Instruction, MAIN_THREAD, Statement, SyncMark, Terminator,
+    ThreadStep, Usage, View,
 };
 
 use super::body::Body;
@@ -16,7 +16,6 @@ impl Body<'_, '_> {
         let (mut arguments, mut results) = (call.arguments(), Vec::new());
         self.values.insert(call, Vec::new());
         let step = match primitive {
-            Primitive::ChecksMisuse => return self.define(call, &[Operand::boolean(self.covers(Hazard::Undefined))]),
             Primitive::IsWritable => {
                 let (pointer, size) = (self.operand(call.operand(0))?, self.operand(call.operand(1))?);
                 let allows = Expression::Allows { usage: Usage::Write, pointer, size };
@@ -69,8 +68,8 @@ impl Body<'_, '_> {
         let Some(orders) = access.atomic_orders().filter(|_| self.unit.has_threads) else {
             return lower(self, access);
         };
-        // SV-COMP's properties are about sequential consistency.
-        if let Some(order) = order_of(access, orders).filter(|_| self.unit.specification.errors == Errors::Assertions) {
+        // SV-COMP and CBMC take every order to be sequentially consistent.
+        if let Some(order) = order_of(access, orders).filter(|_| self.unit.is_strict()) {
             self.builder.push(mark(SyncMark::Ordered(order)));
         }
         self.builder.push(mark(SyncMark::BeginAtomic));
