@@ -81,6 +81,8 @@ fn is_private(instruction: &Instruction, integers: IntegerModel) -> bool {
             ..
         }
         | Instruction::Input { .. } => instruction.effects(integers).is_removable(),
+        // A failure ends the search, so nothing is lost if it comes before the turn passes.
+        Instruction::Assert(..) | Instruction::Note { .. } => true,
         _ => false,
     }
 }
