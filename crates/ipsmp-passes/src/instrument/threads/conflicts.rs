@@ -114,7 +114,7 @@ pub(super) fn needs(program: &Program, facts: &PointsTo, survey: &Survey) -> Nee
             need.may_be_outside_sections |= !is_atomic;
         }
     }
-    needs.doubtful = atomic_races.doubtful(facts);
+    needs.doubtful = atomic_races.doubtful(|part| survey.is_one_variable(program, facts, part));
     for object in
         shared.iter().filter(|it| program.specification.checks_accesses() && facts.storage(program, *it).is_on_stack())
     {

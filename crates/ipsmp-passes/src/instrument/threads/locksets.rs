@@ -53,6 +53,17 @@ impl Survey {
         starts.iter().chain([program.entry]).for_each(|thread| analysis.follow(thread));
         analysis.survey
     }
+
+    /// Whether it is always the same bytes of the same object.
+    pub fn is_one_variable(&self, program: &Program, facts: &PointsTo, (object, span): &Part) -> bool {
+        let is_single = match facts.objects[*object].origin {
+            Origin::Symbol(_) => true,
+            Origin::Allocation(Place { function, block, .. }) => {
+                self.once.contains(function) && !blocks_on_cycles(&program.functions[function]).contains(block)
+            }
+        };
+        is_single && span.starts.as_constant().is_some()
+    }
 }
 
 impl Situation {
@@ -168,15 +179,8 @@ impl Analysis<'_> {
 
     /// If the operands always mean the same bytes of the same object.
     fn one_lock(&self, place: Place, operands: &[Operand]) -> Option<Part> {
-        let [lock @ (object, span)] = parts(self.facts, place, operands[0], Some(operands[1]))[..] else { return None };
-        let is_single = match self.facts.objects[object].origin {
-            Origin::Symbol(_) => true,
-            Origin::Allocation(Place { function, block, .. }) => {
-                self.survey.once.contains(function)
-                    && !blocks_on_cycles(&self.program.functions[function]).contains(block)
-            }
-        };
-        (is_single && span.starts.as_constant().is_some()).then_some(lock)
+        let [lock] = parts(self.facts, place, operands[0], Some(operands[1]))[..] else { return None };
+        Some(lock).filter(|lock| self.survey.is_one_variable(self.program, self.facts, lock))
     }
 }
 

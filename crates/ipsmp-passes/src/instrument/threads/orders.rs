@@ -18,7 +18,7 @@ use rustc_hash::FxHashSet;
 
 use super::locksets::Part;
 use crate::builder::Builder;
-use crate::points_to::{Origin, Place, PointsTo};
+use crate::points_to::Place;
 
 /// The races between atomic accesses, other than those that are always harmless.
 #[derive(Default)]
@@ -44,10 +44,7 @@ impl AtomicRaces {
         self.parts.insert(part);
     }
 
-    pub fn doubtful(mut self, facts: &PointsTo) -> FxHashSet<Place> {
-        let is_one_variable = |(object, span): &Part| {
-            matches!(facts.objects[*object].origin, Origin::Symbol(_)) && span.starts.as_constant().is_some()
-        };
+    pub fn doubtful(mut self, is_one_variable: impl Fn(&Part) -> bool) -> FxHashSet<Place> {
         if self.parts.len() > 1 || !self.parts.iter().all(is_one_variable) {
             self.relaxed.extend(self.acquiring_or_releasing);
         }
