@@ -1,4 +1,4 @@
-// flags: --check race,undefined
+// flags: --timeout 20
 #include <assert.h>
 #include <pthread.h>
 

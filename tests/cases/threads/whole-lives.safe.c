@@ -1,4 +1,5 @@
 // Each kind of object is made, used and destroyed as POSIX allows. The condition is freed straight after its broadcast.
+// flags: --timeout 20
 #include <assert.h>
 #include <pthread.h>
 #include <semaphore.h>
