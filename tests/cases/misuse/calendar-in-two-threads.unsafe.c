@@ -1,5 +1,6 @@
 // Unsafe: gmtime gives both threads one static object (C17 7.27.3p1).
 // flags: --check race
+// no harness: it has threads
 #include <pthread.h>
 #include <time.h>
 static void *stamp(void *hour) {

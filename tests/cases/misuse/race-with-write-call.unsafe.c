@@ -1,5 +1,6 @@
 // Unsafe: one thread changes the buffer while another passes it to `write`.
 // flags: --check race
+// no harness: it has threads
 #include <pthread.h>
 #include <unistd.h>
 

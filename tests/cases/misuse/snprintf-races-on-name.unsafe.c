@@ -1,5 +1,6 @@
 // Unsafe: for one choice `main` changes the name while the thread formats it.
 // flags: --check race
+// no harness: it has threads
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,5 +1,6 @@
 // Unsafe: an empty file makes the function lose its open stream.
 // flags: --check leak
+// no harness: glibc keeps a list of its streams, so LeakSanitizer sees no leak
 #include <stdio.h>
 static int first_byte(const char *path) {
   FILE *file = fopen(path, "r");
