@@ -120,6 +120,7 @@ int __ipsmp_check_stream(struct standard_stream *stream) {
 int __ipsmp_check_buffer(struct stream *stream) {
   __ipsmp_inside();
   if (!is_modelled(stream) || !stream->buffer) return 0;
+  REQUIRE(__ipsmp_is_alive(stream->buffer), "uses a stream whose buffer has ended its life");
   __ipsmp_choose_bytes(stream->buffer, stream->buffer_size);
   TOUCH(stream->buffer);
   return 0;
