@@ -13,6 +13,10 @@ impl Lowering<'_> {
     pub(super) fn allows(&mut self, usage: Usage, pointer: Operand, size: Operand) -> Operand {
         let (address, size) = (self.address(pointer), self.read_number(size));
         let mut regions: Vec<_> = address.targets.iter().map(|target| target.0).collect();
+        // Sizes and loads take the last for the default. So a test of those then decides a free without an invariant.
+        if usage == Usage::Free {
+            regions.reverse();
+        }
         // At most one region has identities that are not constants. It takes the default.
         regions.sort_by_key(|region| !self.regions[*region].has_many_instances);
         let mut cases = Vec::new();
@@ -23,10 +27,6 @@ impl Lowering<'_> {
                 Usage::Call => Operand::boolean(true),
             };
             cases.push((identity_of(region), is_allowed));
-        }
-        // The last region is the default, as for sizes and loads. So a test of those decides this without an invariant.
-        if usage == Usage::Free && !cases.is_empty() {
-            cases.rotate_right(1);
         }
         if address.may_be_number {
             cases.push((NO_OBJECT, self.allows_number(usage, &address)));
