@@ -2,8 +2,10 @@
 // flags: --engine bmc-bits
 #include <stdlib.h>
 int main(void) {
-  char *blocks[2];
-  for (int i = 0; i < 2; i++) blocks[i] = malloc(1);
-  char *single = malloc(1);
-  free(rand() ? single : blocks[1]);
+  char *block = malloc(1);
+  for (int round = rand() % 3; round > 0; round--) {
+    free(block);
+    block = malloc(2);
+  }
+  free(block);
 }
