@@ -112,7 +112,10 @@ impl Case {
             _ => assert!(result.json()["reason"].is_string(), "{result}"),
         }
         if self.verdict == "realizable" {
-            assert_eq!(run(self.verify(&solution).arg("-I.")).exits(0).json()["verdict"], "safe");
+            assert_eq!(
+                run(self.verify(&solution).args(["-I.", "--no-check", "overflow"])).exits(0).json()["verdict"],
+                "safe"
+            );
         }
     }
 

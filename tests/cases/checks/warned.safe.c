@@ -1,5 +1,5 @@
 // mentions: an execution ends at undefined behaviour
-// mentions: `ipsmp check`
+// mentions: `--check undefined`
 // flags: --no-check all
 #include <assert.h>
 unsigned char parts(void);

@@ -8,6 +8,7 @@ int main(void) {
   memset(&item, 0, sizeof item);
   char *label = item.label;
   struct Item *whole = (struct Item *)(label - offsetof(struct Item, label));
-  whole->value = whole->key;
+    whole->value = whole->key;
+  memset((struct Item *)(label - offsetof(struct Item, label)), 0, sizeof item);
   return ((char *)&item)[sizeof item - 1];
 }

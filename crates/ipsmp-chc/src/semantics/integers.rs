@@ -2,7 +2,7 @@
 
 use dashu_int::ops::{Abs, BitTest, DivEuclid, RemEuclid};
 use ipsmp_ir::{BinaryOperator, Comparison, Overflow, View};
-use ipsmp_term::{Integer, Interval, Mark, Sum, Term, power_of_two};
+use ipsmp_term::{Integer, Interval, Mark, Sort, Sum, Term, power_of_two};
 
 use super::value::{Effects, Value};
 
@@ -134,6 +134,12 @@ impl Integers {
     ) -> Value {
         use BinaryOperator::*;
         let keeps_whole = overflow != Overflow::Wraps || operator == SignedShiftRight;
+        let is_mask = |it: &&Value| operator == And && it.range.as_ref().is_some_and(|it| it.low >= Integer::ZERO);
+        if self.wraps && matches!(operator, And | Or | Xor) && ![left, right].iter().any(is_mask) {
+            // The high bits of an exact integer would reach the result.
+            let unbounded = [left, right].into_iter().filter(|it| it.range.is_none() && it.term.sort() == Sort::Int);
+            effects.required = unbounded.map(|it| it.term.equals(self.reduced(it, true).term)).reduce(Term::and);
+        }
         let [left, right] = &[left, right].map(|it| if keeps_whole { it.clone() } else { self.reduced(it, true) });
         let is_signed = match operator {
             And | Or | Xor => return self.bitwise(operator, left, right, effects),

@@ -57,6 +57,8 @@ const FIXED: &[&str] = &[
 const WITHOUT_SCOPES: &str = "-Xclang=-disable-lifetime-markers";
 /// Otherwise clang takes every array at the end of a struct for a flexible one.
 const STRICT_LAST_MEMBERS: &str = "-fstrict-flex-arrays=1";
+/// Otherwise a local may lie where the result does, and `return` leaves no trace.
+const COPIED_RESULTS: &str = "-fno-elide-constructors";
 
 /// These mark operations, and trap. The conditions of the others are kept, and their handlers tell them apart.
 const MARKING_SANITISERS: &[&str] =
@@ -302,11 +304,19 @@ impl<'a> Clang<'a> {
             command.args(sanitiser_flags(specification)).arg("-fno-sanitize-ignorelist");
         }
         let is_asked = |kind| match kind {
-            FlawKind::Unsequenced => specification.covers(Hazard::Undefined),
+            FlawKind::Unsequenced | FlawKind::MissingReturn => specification.covers(Hazard::Undefined),
+            FlawKind::LostQualifier => specification.covers(Hazard::BeyondLimits),
             FlawKind::NegativeShift => specification.sanitisers().any(|sanitiser| sanitiser == "shift-base"),
             FlawKind::Overflow | FlawKind::ShiftIntoSign => specification.covers(Hazard::Overflow),
         };
-        command.args(FLAW_WARNINGS.iter().filter(|warning| is_asked(warning.1)).map(|warning| warning.0));
+        for (warning, _) in FLAW_WARNINGS.iter().filter(|warning| is_asked(warning.1)) {
+            command.arg(warning).arg(warning.replacen("-W", "-Wno-error=", 1));
+        }
+        // `-Wreturn-type` turns it on, and old C needs it off.
+        command.arg("-Wno-return-mismatch");
+        if specification.covers(Hazard::Undefined) && matches!(source.language, Language::C | Language::PreprocessedC) {
+            command.arg(COPIED_RESULTS);
+        }
         if specification.covers(Hazard::BeyondLimits) {
             command.arg(STRICT_LAST_MEMBERS);
         }
@@ -320,8 +330,7 @@ impl<'a> Clang<'a> {
         } else if matches!(path.as_os_str().as_bytes(), [b'-' | b'@', ..]) {
             path = Path::new(".").join(path);
         }
-        let is_c = matches!(source.language, Language::C | Language::PreprocessedC);
-        let shows_members = is_c && stage != Stage::Preprocessing && specification.covers(Hazard::BeyondLimits);
+        let shows_members = stage != Stage::Preprocessing && specification.covers(Hazard::BeyondLimits);
         let text =
             if shows_members { Cow::Owned(members::annotated(&source.text)) } else { Cow::Borrowed(&source.text) };
         if stage == Stage::AfterPreprocessing {

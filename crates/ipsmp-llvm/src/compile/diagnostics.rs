@@ -6,7 +6,7 @@ use std::path::Path;
 
 use ipsmp_ir::{InputError, Position};
 
-/// Undefined behaviour that clang warns of, and that its code may not show.
+/// A sign of undefined behaviour that clang warns of, and that its code may not show.
 #[derive(Clone, Debug)]
 pub struct Flaw {
     pub position: Position,
@@ -20,6 +20,9 @@ pub enum FlawKind {
     ShiftIntoSign,
     NegativeShift,
     Unsequenced,
+    MissingReturn,
+    /// A cast drops `const`.
+    LostQualifier,
 }
 
 pub const FLAW_WARNINGS: &[(&str, FlawKind)] = &[
@@ -28,6 +31,8 @@ pub const FLAW_WARNINGS: &[(&str, FlawKind)] = &[
     ("-Wshift-sign-overflow", FlawKind::ShiftIntoSign),
     ("-Wshift-negative-value", FlawKind::NegativeShift),
     ("-Wunsequenced", FlawKind::Unsequenced),
+    ("-Wreturn-type", FlawKind::MissingReturn),
+    ("-Wcast-qual", FlawKind::LostQualifier),
 ];
 
 pub struct Diagnostic {

@@ -10,7 +10,7 @@ use super::pieces::address_step;
 use super::sanitisers::is_pointer_check;
 use super::views::predicate_view;
 use crate::llvm::{Opcode, Predicate, Type, TypeKind, Value};
-use crate::members::{indexed_array, selected_member};
+use crate::members::{annotated_array, distance_to_next_field, selected_member};
 
 /// How the source reads the index of pointer arithmetic. LLVM's own is always signed.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,14 +24,14 @@ enum Index {
 impl Body<'_, '_> {
     pub fn lower_element_pointer(&mut self, pointer: Value) -> Lowered<()> {
         let step = address_step(self.unit.layout, pointer).ok_or_else(|| unsupported("a vector of addresses"))?;
+        if pointer.indexed_type().kind() == TypeKind::Struct && pointer.operand_count() > 2 {
+            self.note_record(pointer.operand(0), self.unit.layout.size(pointer.indexed_type()))?;
+        }
         let (base, width) = (self.operand(pointer.operand(0))?, self.pointer_width());
         let indices = step.indices.iter().map(|(index, scale)| Ok((self.operand(*index)?, *scale)));
         let indices = indices.collect::<Lowered<Vec<_>>>()?;
         let base = self.limited_to_row(pointer, base);
         self.note_wrap(pointer)?;
-        if pointer.indexed_type().kind() == TypeKind::Struct && pointer.operand_count() > 2 {
-            self.note_record(pointer.operand(0), self.unit.layout.size(pointer.indexed_type()))?;
-        }
         let bytes = if width == 32 { (step.bytes as i32).into() } else { step.bytes };
         let address = match indices.is_empty() {
             true => self.builder.offset(base, bytes),
@@ -46,13 +46,19 @@ impl Body<'_, '_> {
             false => self.builder.compute(Expression::Offset { base, bytes, indices }, width, View::Pointer),
         };
         let address = self.limited_to_member(pointer, address, selected_member(self.unit.layout, pointer));
-        self.define(pointer, &[address])
+        self.define(pointer, &[address])?;
+        // This is `container_of`, where no variable and no field shows the struct's type.
+        let steps_out = pointer.indexed_type().kind() == TypeKind::Integer(8) && step.indices.is_empty() && bytes < -1;
+        if steps_out && pointer.only_user().is_some_and(Value::is_call) {
+            self.note_record(pointer, self.largest_size() as u64 / 2)?;
+        }
+        Ok(())
     }
 
     /// An annotation that says that its operand is a member; see [`crate::members`].
     pub fn lower_member(&mut self, annotation: Value) -> Lowered<()> {
         let address = self.operand(annotation.operand(0))?;
-        let address = self.limited_to_member(annotation, address, indexed_array(annotation));
+        let address = self.limited_to_member(annotation, address, annotated_array(self.unit.layout, annotation));
         self.define(annotation, &[address])
     }
 
@@ -104,7 +110,10 @@ impl Body<'_, '_> {
     /// `array` is the type of the member that `pointer` points to, if that is an array.
     fn limited_to_member(&mut self, pointer: Value, address: Operand, array: Option<Type>) -> Operand {
         // An array of one element at the end of a struct is an old way to write a flexible one.
-        let array = array.filter(|array| matches!(array.kind(), TypeKind::Array { length: 2.., .. }));
+        let array = array.filter(|array| match array.kind() {
+            TypeKind::Array { length: 1, .. } => self.has_member_after(pointer),
+            kind => matches!(kind, TypeKind::Array { length: 2.., .. }),
+        });
         let Some(size) = array.filter(|_| self.tells_limits()).map(|array| self.unit.layout.size(array)) else {
             return address;
         };
@@ -112,6 +121,13 @@ impl Body<'_, '_> {
             return address;
         }
         self.limited(address, size)
+    }
+
+    /// LLVM's types have fields for padding too.
+    fn has_member_after(&mut self, member: Value) -> bool {
+        let distance = distance_to_next_field(self.unit.layout, member);
+        let next = distance.and_then(|distance| Some(self.place(member)?.moved(distance as i64)));
+        next.is_some_and(|next| !self.unit.types.has_bit_field_at(next))
     }
 
     /// A copy of the address that may be used only for so many bytes.
@@ -125,10 +141,8 @@ impl Body<'_, '_> {
     pub fn is_only_indexed(&self, pointer: Value, size: u64) -> bool {
         let layout = self.unit.layout;
         pointer.users().all(|user| match user.opcode() {
-            Some(Opcode::LLVMLoad) => layout.size(user.ty()) <= size.next_power_of_two(),
-            Some(Opcode::LLVMStore) => {
-                user.operand(0) != pointer && layout.size(user.operand(0).ty()) <= size.next_power_of_two()
-            }
+            Some(Opcode::LLVMLoad) => layout.size(user.ty()) <= size,
+            Some(Opcode::LLVMStore) => user.operand(0) != pointer && layout.size(user.operand(0).ty()) <= size,
             Some(Opcode::LLVMGetElementPtr) if user.operand_count() == 3 && user.operand(1).is_zero() => {
                 let whole = user.indexed_type();
                 layout.size(whole) <= size
@@ -146,7 +160,10 @@ impl Body<'_, '_> {
     /// The pointer is used as one to a struct of this size.
     pub fn note_record(&mut self, pointer: Value, size: u64) -> Lowered<()> {
         if self.tells_limits() && !pointer.is_constant() && !pointer.is(Opcode::LLVMAlloca) {
+            // The variable that it was read from keeps its limits.
             let address = self.operand(pointer)?;
+            let address = if pointer.only_user().is_some() { self.builder.copy_of(address) } else { address };
+            self.define(pointer, &[address])?;
             self.note(Subject::Mark(Mark::Record), &[address, self.builder.number(size.into(), address)]);
         }
         Ok(())

@@ -146,7 +146,9 @@ impl Body<'_, '_> {
     /// Whether it is a pointer to what may change, or an integer that may hold one.
     pub fn may_be_written_through(&self, argument: Value) -> bool {
         match argument.ty().kind() {
-            TypeKind::Pointer => !argument.is_zero() && argument.string().is_none(),
+            TypeKind::Pointer => {
+                !argument.is_zero() && argument.string().is_none() && !self.is_closed_constant(argument)
+            }
             kind => kind == TypeKind::Integer(self.pointer_width()) && argument.bits().is_none(),
         }
     }

@@ -46,8 +46,9 @@ pub struct Body<'a, 'unit> {
     pub holders: FxHashMap<Value, VariableId>,
     pub protections: Vec<(Value, Protection)>,
     pub has_bounds_checks: OnceCell<bool>,
-    /// If the function may end without `return`: the slot of its result, and one bit that says whether that is set.
-    pub result: Option<(Value, VariableId)>,
+    pub result: Option<super::results::Outcome>,
+    /// The `const` locals that hold no pointer, and so show unknown code nothing that it may change.
+    pub closed_constants: Vec<Value>,
 }
 
 impl<'a, 'unit> Body<'a, 'unit> {
@@ -76,6 +77,7 @@ impl<'a, 'unit> Body<'a, 'unit> {
             protections: Vec::new(),
             has_bounds_checks: OnceCell::new(),
             result: None,
+            closed_constants: Vec::new(),
             unit,
         }
     }

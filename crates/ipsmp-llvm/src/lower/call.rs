@@ -92,11 +92,10 @@ impl Body<'_, '_> {
                 arguments.extend(repack(&mut self.builder, &parts, pieces));
             }
         }
-        if callee.contents_type().is_variadic() {
-            arguments.push(self.pass_variadic(call, signature.parameters.len())?);
-        }
+        let is_variadic = callee.contents_type().is_variadic();
+        let further = is_variadic.then(|| self.pass_variadic(call, signature.parameters.len())).transpose()?;
         let callee_id = Callee::Direct(self.unit.function_id(callee));
-        let mut parts = self.push_call(callee_id, arguments, &signature.results);
+        let mut parts = self.push_call(callee_id, arguments, further, &signature.results);
         let returned = callee.contents_type().result();
         if call.is_used() && returned.kind() == TypeKind::Void {
             parts = self.inputs(&InputKind::Uninitialised { name: None }, &self.pieces(call.ty())?);
@@ -126,20 +125,29 @@ impl Body<'_, '_> {
             refine_views(&mut pieces, call, AttributePlace::Parameter(index), None, &mut self.unit.types);
             arguments.extend(self.operands_as(argument, &pieces)?);
         }
-        if call.arguments().len() > fixed {
-            arguments.push(self.pass_variadic(call, fixed)?);
-        }
+        let further = (call.arguments().len() > fixed).then(|| self.pass_variadic(call, fixed)).transpose()?;
         let mut pieces = self.pieces(call.ty())?;
         refine_views(&mut pieces, call, AttributePlace::Result, None, &mut self.unit.types);
-        let parts = self.push_call(callee, arguments, &pieces);
+        let parts = self.push_call(callee, arguments, further, &pieces);
         self.values.insert(call, parts);
         Ok(())
     }
 
-    fn push_call(&mut self, callee: Callee, arguments: Vec<Operand>, pieces: &[Piece]) -> Vec<Part> {
+    /// `further` is the address of the variadic arguments, which end with the call.
+    fn push_call(
+        &mut self,
+        callee: Callee,
+        mut arguments: Vec<Operand>,
+        further: Option<Operand>,
+        pieces: &[Piece],
+    ) -> Vec<Part> {
+        arguments.extend(further);
         let results: Vec<_> = pieces.iter().map(|piece| self.builder.temporary(piece.width, piece.view)).collect();
         let parts = pieces.iter().zip(&results).map(|(piece, result)| piece.holding(*result)).collect();
         self.builder.push(Instruction::Call { callee, arguments, results });
+        if let Some(area) = further.filter(|_| self.unit.options.specification.checks_accesses()) {
+            self.builder.push(Instruction::EndLifetime(area));
+        }
         parts
     }
 }

@@ -1,13 +1,14 @@
 //! Locals that are declared `const`. LLVM does not know them, as their initialisers write to them.
 
 use ipsmp_ir::{Hazard, Mark, SourceType, Subject, Terminator};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::body::Body;
 use super::builder::Lowered;
 use super::scopes::{passes_on, uses_of};
+use crate::compile::FlawKind;
 use crate::debug::is_constant;
-use crate::llvm::{Opcode, Value};
+use crate::llvm::{BasicBlock, Opcode, Value};
 
 /// What must happen before an instruction.
 #[derive(Clone, Copy)]
@@ -43,11 +44,38 @@ impl Body<'_, '_> {
             // A constructor and a `mutable` member may write to a constant of C++.
             let may_be_class = layout.as_deref().is_none_or(has_record)
                 && self.unit.module.functions().any(|it| it.name().starts_with("_Z"));
-            if self.has_scope(local) && !may_be_class && !is_used_by_initialiser(local, &order) {
+            for (pointer, store) in uses_of(local).into_iter().filter(|_| !may_be_class) {
+                if self.is_assignment_through_cast(pointer, store) {
+                    self.protections.push((store, Protection::Breach));
+                }
+            }
+            if !may_be_class && layout.as_deref().is_some_and(|layout| !has_pointer(layout)) {
+                self.closed_constants.push(local);
+            }
+            // The mark stays until the local is made anew.
+            let is_initialised_once = self.has_scope(local) || users.first().is_some_and(|it| !is_in_loop(it.block()));
+            if is_initialised_once && !may_be_class && !is_used_by_initialiser(local, &order) {
                 let finished = users.into_iter().filter(|user| is_use_of_value(local, *user));
                 self.protections.extend(finished.map(|user| (user, Protection::Begins(local))));
             }
         }
+    }
+
+    /// Whether the pointer leads into one of the `closed_constants`.
+    pub fn is_closed_constant(&self, pointer: Value) -> bool {
+        let is_step = |it: &Value| it.is(Opcode::LLVMGetElementPtr) || it.calls("llvm.ptr.annotation");
+        let mut bases = std::iter::successors(Some(pointer), |it| is_step(it).then(|| it.operand(0)));
+        bases.any(|base| self.closed_constants.contains(&base))
+    }
+
+    /// An initialiser's stores have the place of its brace. An assignment's comes after its target, and that after a cast.
+    fn is_assignment_through_cast(&mut self, pointer: Value, store: Value) -> bool {
+        if !store.is(Opcode::LLVMStore) || store.operand(1) != pointer {
+            return false;
+        }
+        let places = [pointer, store].map(|instruction| self.unit.files.of_instruction(instruction));
+        let [Some(target), Some(assignment)] = places else { return false };
+        target < assignment && self.flaw_at(target, FlawKind::LostQualifier, |cast| cast <= target.column)
     }
 
     /// Before an instruction.
@@ -65,6 +93,23 @@ impl Body<'_, '_> {
             }
         }
         Ok(())
+    }
+}
+
+fn is_in_loop(start: BasicBlock) -> bool {
+    let (mut seen, mut waiting) = (FxHashSet::default(), vec![start]);
+    while let Some(block) = waiting.pop() {
+        waiting.extend(block.terminator().successors().filter(|next| seen.insert(*next)));
+    }
+    seen.contains(&start)
+}
+
+fn has_pointer(layout: &SourceType) -> bool {
+    match layout {
+        SourceType::Scalar { .. } => false,
+        SourceType::Pointer { .. } => true,
+        SourceType::Array { element, .. } => has_pointer(element),
+        SourceType::Record { fields, .. } => fields.iter().any(|field| has_pointer(&field.layout)),
     }
 }
 

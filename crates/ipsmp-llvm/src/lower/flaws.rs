@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ipsmp_ir::Errors;
+use ipsmp_ir::{Errors, Location, Position};
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
@@ -13,13 +13,15 @@ use crate::llvm::{Opcode, Value};
 impl Body<'_, '_> {
     /// Whether clang warned of this at the instruction that is being lowered.
     pub fn is_at(&self, kind: FlawKind) -> bool {
-        let here = self.builder.location;
+        self.flaw_at(self.builder.location, kind, |column| column == self.builder.location.column)
+    }
+
+    /// Whether it warned of this on the line, at a column that passes the test.
+    pub fn flaw_at(&self, line: Location, kind: FlawKind, test: impl Fn(u32) -> bool) -> bool {
         let mut flaws = self.unit.flaws.iter().filter(|flaw| flaw.kind == kind).map(|flaw| &flaw.position);
         flaws.any(|flaw| {
-            let is_same_file =
-                |own: ipsmp_ir::Position| Path::new(&own.file).file_name() == Path::new(&flaw.file).file_name();
-            (flaw.line, flaw.column) == (here.line, here.column)
-                && self.unit.files.position(here).is_some_and(is_same_file)
+            let is_same_file = |own: Position| Path::new(&own.file).file_name() == Path::new(&flaw.file).file_name();
+            flaw.line == line.line && test(flaw.column) && self.unit.files.position(line).is_some_and(is_same_file)
         })
     }
 

@@ -3,10 +3,7 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use ipsmp_ir::{
-    ControlFlow, Function, Hazard, Instruction, Mark, Operand, Scalar, SourceName, Subject, Type, Variable, VariableId,
-    View,
-};
+use ipsmp_ir::{ControlFlow, Function, Instruction, Operand, Scalar, SourceName, Type, Variable, VariableId, View};
 
 use super::body::Body;
 use super::builder::{Builder, Lowered};
@@ -76,38 +73,6 @@ fn takes_unwritten_as_input(unit: &Unit, function: Value) -> bool {
 }
 
 impl Body<'_, '_> {
-    /// clang returns what a slot without a name holds, whether or not a `return` has set it.
-    fn find_result(&mut self) {
-        let last = self
-            .blocks
-            .iter()
-            .map(|block| block.terminator())
-            .find(|it| it.is(Opcode::LLVMRet) && it.operand_count() == 1);
-        let slot =
-            last.map(|last| last.operand(0)).filter(|value| value.is(Opcode::LLVMLoad)).map(|load| load.operand(0));
-        let is_result =
-            |slot: &Value| self.slots.uninitialised.contains(slot) && !self.locals.at_address.contains_key(slot);
-        let is_told = self.covers(Hazard::Undefined) && !self.is_optimised && self.function.subprogram().is_some();
-        if let Some(slot) = slot.filter(|slot| is_told && is_result(slot)) {
-            let is_set = self.builder.temporary(1, View::Boolean);
-            self.builder.assign(is_set, Operand::boolean(false));
-            self.result = Some((slot, is_set));
-        }
-    }
-
-    /// Before an instruction.
-    fn follow_result(&mut self, instruction: Value) {
-        match self.result {
-            Some((slot, is_set)) if instruction.is(Opcode::LLVMStore) && instruction.operand(1) == slot => {
-                self.builder.assign(is_set, Operand::boolean(true));
-            }
-            Some((_, is_set)) if instruction.is(Opcode::LLVMRet) => {
-                self.note(Subject::Mark(Mark::Result), &[is_set.into()])
-            }
-            _ => {}
-        }
-    }
-
     fn declare_slots(&mut self) {
         for (slot, mut scalar) in self.slots.list.clone() {
             let source = self.locals.at_address.get(&slot).copied();

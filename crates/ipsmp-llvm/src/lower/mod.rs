@@ -44,6 +44,7 @@ mod primitives;
 mod printed;
 mod printing;
 mod program;
+mod results;
 mod roles;
 mod rows;
 mod sanitiser_checks;

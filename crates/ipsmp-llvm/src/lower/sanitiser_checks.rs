@@ -4,6 +4,7 @@ use ipsmp_ir::{Comparison, Expression, Instruction, Operand, Rule, Subject, Usag
 
 use super::body::Body;
 use super::builder::Lowered;
+use super::scopes::uses_of;
 use crate::llvm::{BasicBlock, Opcode, TypeKind, Value};
 
 impl Body<'_, '_> {
@@ -68,7 +69,7 @@ impl Body<'_, '_> {
         let Some(address) = address.filter(|address| address.is(Opcode::LLVMGetElementPtr)) else {
             return Ok((Subject::Element(None), Vec::new()));
         };
-        let usage = address.users().find_map(|user| match user.opcode()? {
+        let usage = uses_of(address).into_iter().find_map(|(address, user)| match user.opcode()? {
             Opcode::LLVMStore if user.operand(1) == address => Some(Usage::Write),
             Opcode::LLVMLoad => Some(Usage::Read),
             Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg if user.operand(0) == address => Some(Usage::Write),

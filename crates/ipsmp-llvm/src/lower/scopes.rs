@@ -134,7 +134,8 @@ pub fn passes_on(pointer: Value, user: Value) -> bool {
         Some(Opcode::LLVMLoad | Opcode::LLVMGetElementPtr | Opcode::LLVMICmp) => false,
         Some(Opcode::LLVMStore) => user.operand(0) == pointer,
         _ if user.is_call() => {
-            !user.calls("llvm.") && !(user.operand(0) == pointer && user.attribute_type(0, "sret").is_some())
+            let is_result = user.operand(0) == pointer && user.attribute_type(0, "sret").is_some();
+            !user.calls("llvm.") && !is_result
         }
         _ => user.attachment("nosanitize").is_none(),
     }

@@ -1,15 +1,18 @@
 //! A function ends without `return`, and its caller uses the value (C17 6.9.1p12).
 
+use std::collections::BTreeSet;
 use std::collections::hash_map::Entry;
 
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{
-    BackTranslation, Callee, Expression, Failure, Fidelity, Function, FunctionId, Instruction, Mark, Operand, Program,
-    Replay, Subject, Terminator, VariableId,
+    BackTranslation, Callee, Comparison, Expression, Failure, Fidelity, Function, FunctionId, Instruction, Mark,
+    Operand, Program, Replay, Subject, Symbol, Terminator, VariableId, View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::pass::{CheckPass, Method};
+use crate::builder::Builder;
+use crate::graphs::address_taken;
 
 pub const CHECK: CheckPass = CheckPass {
     kind: "undefined",
@@ -49,20 +52,63 @@ fn rewrite(program: &mut Program, failure: Failure) -> BackTranslation<'static, 
             entry.insert(program.functions.push(program.functions[id].clone()));
         }
     }
-    for (id, function) in &mut program.functions {
-        let is_strict = id.index() >= originals;
+    let taken = BTreeSet::from_iter(address_taken(program).filter(|id| strict.contains_key(id)));
+    for id in program.functions.keys() {
+        let (function, is_strict) = (&program.functions[id], id.index() >= originals);
+        // A thread's function mostly has no result to give.
+        let takes = |result: &VariableId| {
+            !program.is_runtime(function.location) || function.variables[*result].view != View::Pointer
+        };
         let used = used_variables(function, is_strict);
-        for statement in function.blocks.values_mut().flat_map(|block| &mut block.statements) {
-            if let Some(condition) = has_returned(&statement.instruction).filter(|_| is_strict) {
-                statement.instruction = Instruction::Assert(condition, failure);
-            } else if let Instruction::Call { callee: Callee::Direct(callee), results, .. } = &mut statement.instruction
-                && results.iter().any(|result| used.contains(result))
-            {
-                *callee = strict.get(callee).copied().unwrap_or(*callee);
+        program.functions[id] = Builder::map_statements(function, program.integers, |out, _, instruction| {
+            // A result in memory is marked only if it is used.
+            let is_used = |results: &[VariableId]| results.is_empty() || results.iter().any(|it| used.contains(it));
+            match *instruction {
+                _ if let Some(condition) = has_returned(instruction).filter(|_| is_strict) => {
+                    out.emit(Instruction::Assert(condition, failure));
+                }
+                Instruction::Call { callee: Callee::Direct(callee), ref results, .. } if is_used(results) => {
+                    out.emit(calling(*strict.get(&callee).unwrap_or(&callee), instruction));
+                }
+                Instruction::Call { callee: Callee::Indirect(_), ref results, .. }
+                    if is_used(results) && results.iter().all(takes) =>
+                {
+                    let suited = taken.iter().filter(|it| suits(&program.functions[**it], function, instruction));
+                    call_by_cases(out, instruction, suited.map(|it| (*it, strict[it])));
+                }
+                _ => out.emit(instruction.clone()),
             }
-        }
+        });
     }
     BackTranslation::unchanged(Fidelity::Exact)
+}
+
+fn calling(function: FunctionId, call: &Instruction) -> Instruction {
+    let mut call = call.clone();
+    if let Instruction::Call { callee, .. } = &mut call {
+        *callee = Callee::Direct(function);
+    }
+    call
+}
+
+fn suits(callee: &Function, caller: &Function, call: &Instruction) -> bool {
+    let Instruction::Call { arguments, results, .. } = call else { return false };
+    arguments.iter().map(|it| caller.type_of(*it)).eq(callee.parameters.iter().map(|it| callee.variables[*it].ty))
+        && results.iter().map(|it| caller.variables[*it].ty).eq(callee.results.iter().map(|it| it.ty))
+}
+
+/// Where the pointer leads to the first of a pair, calls the second.
+fn call_by_cases(out: &mut Builder, call: &Instruction, cases: impl Iterator<Item = (FunctionId, FunctionId)>) {
+    let Instruction::Call { callee: Callee::Indirect(pointer), .. } = *call else { return };
+    let (pointer, mut is_any) = (out.snapshot(pointer), Operand::boolean(false));
+    for (function, stand_in) in cases {
+        let address = out.compute(out.width(pointer), View::Pointer, Expression::Address(Symbol::Function(function)));
+        let is_it = out.compare(Comparison::Equal, pointer, address);
+        is_any = out.or(is_any, is_it);
+        out.when(is_it, |out| out.emit(calling(stand_in, call)));
+    }
+    let is_other = out.is_zero(is_any);
+    out.when(is_other, |out| out.emit(call.clone()));
 }
 
 /// Whether the function does nothing with some result of the callee but to return it.
@@ -74,7 +120,7 @@ fn returns_result_of(function: &Function, wanted: FunctionId) -> bool {
     })
 }
 
-/// A copy uses its source only if its target is used.
+/// A copy uses its source only if its target is used, or is a variable of the source.
 fn used_variables(function: &Function, counts_returns: bool) -> FxHashSet<VariableId> {
     let (mut pending, mut sources) = (Vec::new(), FxHashMap::<VariableId, Vec<VariableId>>::default());
     for terminator in function.blocks.values().map(|block| &block.terminator) {
@@ -84,7 +130,9 @@ fn used_variables(function: &Function, counts_returns: bool) -> FxHashSet<Variab
     }
     for instruction in function.instructions() {
         match instruction {
-            Instruction::Assign { target, value: Expression::Copy(source) } => {
+            Instruction::Assign { target, value: Expression::Copy(source) }
+                if function.variables[*target].name.is_none() =>
+            {
                 sources.entry(*target).or_default().extend(source.as_variable());
             }
             Instruction::Note { subject, .. } if *subject != Subject::Mark(Mark::Escape) => {}

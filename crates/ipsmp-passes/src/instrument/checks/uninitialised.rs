@@ -6,6 +6,7 @@
 mod assigned;
 mod expressions;
 mod filled;
+mod links;
 mod needs;
 mod statements;
 
@@ -37,7 +38,7 @@ fn rewrite(program: &mut Program, failure: Failure) -> BackTranslation<'static, 
     let original = program.clone();
     let Some(needs) = Needs::of(&original) else { return BackTranslation::unchanged(Fidelity::Exact) };
     program.globals.extend(needs.twins.keys().map(|global| twin_of(&original.globals[*global], &needs.twins)));
-    let kind = InputKind::Unmodelled { construct: "one of the bytes that the library reads".to_owned() };
+    let kind = InputKind::Unmodelled { construct: "what unknown code reads or writes".to_owned() };
     let shared = Shared {
         program: &original,
         signatures: Signatures::of(&original, &|node| needs.has_shadow(node), 1),

@@ -11,6 +11,7 @@ use rustc_hash::FxHashSet;
 use super::super::flow::{Flow, Node, closure, variable};
 use super::assigned::is_assigned_first;
 use super::filled::{Filling, lasting_variables};
+use super::links::Links;
 use crate::points_to::{ObjectId, Place, PointsTo, Values};
 
 pub struct Needs<'p> {
@@ -99,12 +100,20 @@ impl<'p> Needs<'p> {
         self.flow.facts.as_ref().is_none_or(|facts| self.twinned.contains(&facts.allocations[&allocation]))
     }
 
-    /// Whether code without an exact model may write to an object that has a twin.
+    pub fn links_from(&self, function: FunctionId, pointer: Operand) -> Links {
+        let of_facts = |facts: &PointsTo| {
+            Links::of(facts, &self.twinned, &Vec::from_iter(facts.targets(function, pointer).iter().map(|it| it.0)), 0)
+        };
+        self.flow.facts.as_ref().map_or(Links::Unknown, of_facts)
+    }
+
+    /// Whether unknown code may write to an object that has a twin, in a way that the twin cannot follow.
     pub fn has_doubts(&self, program: &Program) -> bool {
         Place::all(program).any(|(place, instruction)| {
             matches!(*instruction, Instruction::HavocMemory { address, site }
-                if matches!(program.inputs[site].kind, InputKind::Unmodelled { .. })
-                    && self.may_point_to_twinned(place.function, address))
+                if self.may_point_to_twinned(place.function, address)
+                    && (matches!(program.inputs[site].kind, InputKind::Unmodelled { .. })
+                        || !self.links_from(place.function, address).is_complete()))
         })
     }
 

@@ -2,13 +2,13 @@
 
 use ipsmp_ir::{
     BinaryOperator, Callee, Comparison, Expression, Failure, Fresh, Function, FunctionId, Grounds, InputId, InputKind,
-    Instruction, Mark, ObjectProperty, Operand, Program, Storage, Subject, Summary, Terminator, ThreadStep, Usage,
-    Variable, VariableId, View,
+    Instruction, Mark, Operand, Program, Storage, Subject, Summary, Terminator, ThreadStep, Variable, VariableId, View,
 };
 
 use super::super::flow::Signatures;
 use super::super::pass::Requirement;
 use super::expressions::Shadows;
+use super::links::clear_twin;
 use super::needs::Needs;
 use crate::ghost::Ghost;
 use crate::points_to::Place;
@@ -136,7 +136,7 @@ impl<'p> Rewriter<'p> {
                 twin(target).map(|target| Instruction::FillMemory { target, byte: shadows.of(byte), size })
             }
             Instruction::HavocMemory { address, site } if twin(address).is_some() => {
-                self.havoc_twin(address, site);
+                self.havoc_twin(place.function, address, site);
                 None
             }
             _ => None,
@@ -175,27 +175,21 @@ impl<'p> Rewriter<'p> {
         }
     }
 
-    /// The program's own unknown code is taken to write all of an object that it may write.
-    fn havoc_twin(&mut self, address: Operand, site: InputId) {
-        if let (Some(doubt), InputKind::Unmodelled { .. }) = (self.shared.doubt, &self.shared.program.inputs[site].kind)
-        {
-            let out = &mut self.shadows.out;
-            let cell = out.address_of(doubt.global, self.shared.program.pointer_width);
-            return out.emit(Instruction::HavocMemory { address: cell, site });
+    /// The program's own unknown code is taken to write all that it may write.
+    fn havoc_twin(&mut self, function: FunctionId, address: Operand, site: InputId) {
+        let is_modelled = !matches!(self.shared.program.inputs[site].kind, InputKind::Unmodelled { .. });
+        let (twin, out) = (self.shadows.of(address), &mut self.shadows.out);
+        let links = self.shared.needs.links_from(function, address);
+        if is_modelled {
+            clear_twin(out, twin, &links);
         }
-        let twin = self.shadows.of(address);
-        let is_pointer = self.shadows.is_pointer(twin);
-        let (out, width) = (&mut self.shadows.out, self.shared.program.pointer_width);
-        let is_alive = Expression::Allows { usage: Usage::Write, pointer: twin, size: Operand::constant(1, width) };
-        let is_writable = out.compute(1, View::Boolean, is_alive);
-        let is_written = out.and(is_pointer, is_writable);
-        out.when(is_written, |out| {
-            let [size, offset] = [ObjectProperty::Size, ObjectProperty::Offset]
-                .map(|property| out.compute(width, View::Signed, Expression::Object(property, twin)));
-            let start = Expression::Offset { base: twin, bytes: 0, indices: vec![(offset, -1)] };
-            let target = out.compute(width, View::Pointer, start);
-            out.emit(Instruction::FillMemory { target, byte: Operand::constant(0, 8), size });
-        });
+        if let Some(doubt) = self.shared.doubt.filter(|_| !is_modelled || !links.is_complete()) {
+            let cell = out.address_of(doubt.global, self.shared.program.pointer_width);
+            out.emit(Instruction::HavocMemory {
+                address: cell,
+                site: if is_modelled { self.shared.any_byte } else { site },
+            });
+        }
     }
 
     /// A run looks at each byte. The clauses look at any one, which spares them the loop.
