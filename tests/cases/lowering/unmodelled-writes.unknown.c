@@ -1,4 +1,4 @@
-// mentions: the library function `sprintf`
+// mentions: `sprintf`
 // flags: --engine spacer
 #include <ipsmp.h>
 #include <stdio.h>

@@ -8,7 +8,7 @@ use super::builder::Lowered;
 use super::scopes::{passes_on, uses_of};
 use crate::compile::FlawKind;
 use crate::debug::is_constant;
-use crate::llvm::{BasicBlock, Opcode, Value};
+use crate::llvm::{BasicBlock, Opcode, TypeKind, Value};
 
 /// What must happen before an instruction.
 #[derive(Clone, Copy)]
@@ -54,7 +54,8 @@ impl Body<'_, '_> {
             }
             // The mark stays until the local is made anew.
             let is_initialised_once = self.has_scope(local) || users.first().is_some_and(|it| !is_in_loop(it.block()));
-            if is_initialised_once && !may_be_class && !is_used_by_initialiser(local, &order) {
+            let is_object = !self.slot_variables.contains_key(&local);
+            if is_object && is_initialised_once && !may_be_class && !is_used_by_initialiser(local, &order) {
                 let finished = users.into_iter().filter(|user| is_use_of_value(local, *user));
                 self.protections.extend(finished.map(|user| (user, Protection::Begins(local))));
             }
@@ -63,19 +64,25 @@ impl Body<'_, '_> {
 
     /// Whether the pointer leads into one of the `closed_constants`.
     pub fn is_closed_constant(&self, pointer: Value) -> bool {
-        let is_step = |it: &Value| it.is(Opcode::LLVMGetElementPtr) || it.calls("llvm.ptr.annotation");
-        let mut bases = std::iter::successors(Some(pointer), |it| is_step(it).then(|| it.operand(0)));
-        bases.any(|base| self.closed_constants.contains(&base))
+        bases_of(pointer).any(|base| self.closed_constants.contains(&base))
     }
 
-    /// An initialiser's stores have the place of its brace. An assignment's comes after its target, and that after a cast.
+    /// An initialiser's stores have the place of its brace. An assignment's comes after its target, and that after a cast,
+    /// except that a subscript has the place of its start.
     fn is_assignment_through_cast(&mut self, pointer: Value, store: Value) -> bool {
         if !store.is(Opcode::LLVMStore) || store.operand(1) != pointer {
             return false;
         }
+        let is_decay = |it: Value| {
+            it.is(Opcode::LLVMGetElementPtr)
+                && it.operand_count() == 3
+                && matches!(it.indexed_type().kind(), TypeKind::Array { .. })
+        };
+
         let places = [pointer, store].map(|instruction| self.unit.files.of_instruction(instruction));
         let [Some(target), Some(assignment)] = places else { return false };
-        target < assignment && self.flaw_at(target, FlawKind::LostQualifier, |cast| cast <= target.column)
+        let last = if bases_of(pointer).any(is_decay) { assignment } else { target };
+        target < assignment && self.flaw_at(last, FlawKind::LostQualifier, |cast| cast <= last.column)
     }
 
     /// Before an instruction.
@@ -94,6 +101,12 @@ impl Body<'_, '_> {
         }
         Ok(())
     }
+}
+
+/// From the pointer itself back to where its object's address came from.
+fn bases_of(pointer: Value) -> impl Iterator<Item = Value> {
+    let is_step = |it: &Value| it.is(Opcode::LLVMGetElementPtr) || it.calls("llvm.ptr.annotation");
+    std::iter::successors(Some(pointer), move |it| is_step(it).then(|| it.operand(0)))
 }
 
 fn is_in_loop(start: BasicBlock) -> bool {

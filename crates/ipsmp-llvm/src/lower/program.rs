@@ -182,6 +182,9 @@ fn assumption_warning(unit: &Unit) -> Option<String> {
         names += &format!(" and {} more", unit.assumed.len() - MOST_NAMES);
     }
     let effect = match unit.options.extern_calls {
+        ExternCalls::Havoc if unit.has_external_variables => {
+            "to write only through their pointer arguments, or to globals that no file defines"
+        }
         ExternCalls::Havoc => "to write only through their pointer arguments",
         ExternCalls::Pure => "to write nothing",
     };

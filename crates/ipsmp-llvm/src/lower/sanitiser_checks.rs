@@ -16,6 +16,7 @@ impl Body<'_, '_> {
             "out_of_bounds" => return self.note_element(condition, passed),
             _ if is_folded && !condition.is_zero() => return Ok(()),
             "implicit_conversion" => (Subject::Conversion, self.converted(handler).unwrap_or_default()),
+            "load_invalid_value" if self.is_one_bit(condition.operand(0)) => return Ok(()),
             "load_invalid_value" => (Subject::Rule(Rule::ValidBool), Vec::new()),
             "invalid_builtin" => (Subject::Rule(Rule::SomeBitIsSet), Vec::new()),
             "vla_bound_not_positive" => (Subject::Length, Vec::new()),
@@ -29,6 +30,12 @@ impl Body<'_, '_> {
         let operands = [self.sanitiser_operand(condition)?].into_iter().chain(details).collect();
         self.builder.push(Instruction::Note { subject, operands });
         Ok(())
+    }
+
+    /// A `_Bool` whose address is never taken has become that.
+    fn is_one_bit(&self, value: Value) -> bool {
+        let slot = value.is(Opcode::LLVMLoad).then(|| self.slot_variables.get(&value.operand(0))).flatten();
+        slot.is_some_and(|slot| self.builder.width((*slot).into()) == 1)
     }
 
     /// The sanitiser's own instructions are lowered only when they are needed.

@@ -165,7 +165,9 @@ fn slot_scalar(local: Value, layout: DataLayout) -> Option<Scalar> {
     // clang keeps a `_Bool` in a byte.
     let is_bit = |value: Value| value.ty().kind() == TypeKind::Integer(1);
     let is_boolean_access = |user: Value| match user.opcode() {
-        Some(Opcode::LLVMLoad) => user.users().all(|reader| reader.is(Opcode::LLVMTrunc) && is_bit(reader)),
+        Some(Opcode::LLVMLoad) => user
+            .users()
+            .all(|reader| reader.is(Opcode::LLVMTrunc) && is_bit(reader) || reader.attachment("nosanitize").is_some()),
         Some(Opcode::LLVMStore) => {
             let value = user.operand(0);
             matches!(value.bits(), Some(0 | 1)) || value.is(Opcode::LLVMZExt) && is_bit(value.operand(0))

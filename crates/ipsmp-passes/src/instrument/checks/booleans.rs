@@ -3,9 +3,11 @@
 //! An input is a value of its type, though its memory holds any bytes. So a read is checked only if something *raw* can
 //! reach it: a computed number, bytes from the library, or memory that is not declared as `_Bool`.
 
+use std::collections::BTreeSet;
+
 use ipsmp_ir::{
-    AccessKind, Cast, Constant, Expression, Fresh, FunctionId, InputId, InputKind, Instruction, ObjectSource, Operand,
-    Program, Rule, SourceType, Subject, Symbol, View,
+    Cast, Constant, Expression, Fresh, FunctionId, InputId, InputKind, Instruction, ObjectSource, Operand, Program,
+    Rule, SourceType, Subject, Symbol, View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -13,14 +15,17 @@ use super::flow::{Flow, Node, closure, variable};
 use super::undefined::states;
 use crate::points_to::{Congruence, ObjectId, Origin, Place, PointsTo, Span};
 
+const MOST_COPIES_IN_A_ROW: usize = 16;
+/// In place of a size that varies.
+const LONGEST: i64 = 1 << 48;
+
 pub fn drop_needless_notes(program: &mut Program) {
     let notes = Vec::from_iter(Place::all(program).filter(|it| states(it.1, Rule::ValidBool)));
     if notes.is_empty() {
         return;
     }
     let flow = Flow::of(program, &inherited);
-    let Some(facts) = &flow.facts else { return };
-    let raw = raw_nodes(program, &flow, facts);
+    let Some(raw) = flow.facts.as_ref().and_then(|facts| raw_nodes(program, &flow, facts)) else { return };
     let is_needless = |(place, note): &(Place, &Instruction)| {
         matches!(note, Instruction::Note { subject: Subject::Rule(_), operands }
             if variable(place.function, operands[0]).is_some_and(|condition| !raw.contains(&condition)))
@@ -40,85 +45,93 @@ fn inherited(expression: &Expression) -> Vec<Operand> {
     }
 }
 
-fn raw_nodes(program: &Program, flow: &Flow, facts: &PointsTo) -> FxHashSet<Node> {
+/// `None` if copies move raw bytes on and on.
+fn raw_nodes(program: &Program, flow: &Flow, facts: &PointsTo) -> Option<FxHashSet<Node>> {
     let has_other_byte = |constant: &Constant| {
         constant.value.to_le_bytes()[..constant.width.div_ceil(8) as usize].iter().any(|byte| *byte > 1)
     };
     let mut sources = Vec::from_iter(flow.constants.iter().filter(|it| has_other_byte(&it.0)).map(|it| it.1));
-    let mut objects = Objects { program, facts, reads: FxHashMap::default(), booleans: FxHashMap::default() };
-    for (object, span) in flow.reads().filter_map(|(object, span)| Some((object?, span))) {
-        objects.reads.entry(object).or_default().push(span);
-        objects.booleans.entry(object).or_insert_with(|| declared_booleans(program, facts, object));
-        sources.extend((!objects.may_be_boolean(object, span)).then_some(Node::Read((Some(object), span))));
-    }
-    for (place, instruction) in Place::all(program).filter(|it| flow.functions.binary_search(&it.0.function).is_ok()) {
-        sources.extend(objects.made_raw(place.function, instruction));
-    }
-    // A copy of a struct keeps its other members apart from its `_Bool`s.
-    let concerns_boolean = |(from, to): &(Node, Node)| match (*from, *to) {
-        (Node::Written((Some(object), span)), Node::Read(_)) => objects.may_be_boolean(object, span),
-        _ => true,
+    let (mut reads, mut booleans) = (FxHashMap::<ObjectId, Vec<Span>>::default(), FxHashMap::default());
+    let mut is_other = |object, span: Span| {
+        let own = booleans.entry(object).or_insert_with(|| declared_booleans(program, facts, object));
+        own.as_ref().is_some_and(|own| !own.iter().any(|it| it.overlaps(span)))
     };
-    closure(flow.edges.iter().copied().filter(concerns_boolean), sources)
-}
-
-struct Objects<'a> {
-    program: &'a Program,
-    facts: &'a PointsTo,
-    reads: FxHashMap<ObjectId, Vec<Span>>,
-    /// `None` for an object of no known type.
-    booleans: FxHashMap<ObjectId, Option<Vec<Span>>>,
-}
-
-impl Objects<'_> {
-    fn may_be_boolean(&self, object: ObjectId, span: Span) -> bool {
-        self.booleans.get(&object).and_then(Option::as_ref).is_none_or(|all| all.iter().any(|it| it.overlaps(span)))
+    for (object, span) in flow.reads().filter_map(|(object, span)| Some((object?, span))) {
+        reads.entry(object).or_default().push(span);
+        sources.extend(is_other(object, span).then_some(Node::Read((Some(object), span))));
     }
-
-    fn made_raw(&self, id: FunctionId, instruction: &Instruction) -> Vec<Node> {
-        let function = &self.program.functions[id];
+    let (mut bytes, mut copies) = (BTreeSet::new(), Vec::new());
+    for (place, instruction) in Place::all(program).filter(|it| flow.functions.binary_search(&it.0.function).is_ok()) {
+        let spans = |pointer, size| {
+            facts.targets(place.function, pointer).iter().map(move |it| (it.0, Span { starts: it.1, size }))
+        };
         match *instruction {
-            Instruction::Assign { target, ref value } => {
-                let is_bit = function.variables[target].ty.width() == 1
-                    || matches!(*value, Expression::Cast { cast: Cast::ZeroExtend, value } if function.type_of(value).width() == 1);
-                Vec::from_iter((!is_bit && inherited(value).is_empty()).then_some(Node::Variable(id, target)))
+            Instruction::HavocMemory { address, site } if is_from_library(program, site) => {
+                bytes
+                    .extend(spans(address, 1).map(|(object, span)| (object, Span { starts: Congruence::ANY, ..span })));
             }
-            Instruction::Input { target, site } => {
-                let is_typed =
-                    function.variables[target].view == View::Boolean || self.program.inputs[site].is_unwritten();
-                Vec::from_iter((!is_typed).then_some(Node::Variable(id, target)))
+            Instruction::CopyMemory { target, source, size, .. } => {
+                let size = size.as_constant().map_or(LONGEST, |size| size.value.clamp(0, LONGEST.into()) as i64);
+                for from in spans(source, size) {
+                    match is_other(from.0, from.1) {
+                        true => bytes.extend(spans(target, size)),
+                        false => copies.extend(spans(target, size).map(|to| (from, to))),
+                    }
+                }
             }
-            Instruction::HavocMemory { address, site } if is_from_library(self.program, site) => {
-                self.facts.targets(id, address).iter().flat_map(|it| self.reads_of(it.0, None)).collect()
-            }
-            _ => {
-                let accesses = Vec::from_iter(instruction.effects(self.program.integers).accesses());
-                let spans = |kind| {
-                    let ranges = accesses.iter().filter(move |it| it.kind == kind && it.bytes.is_some());
-                    ranges.flat_map(move |range| {
-                        let size = range.bytes.and_then(Operand::as_constant).map_or(1 << 48, |it| it.value as i64);
-                        self.facts.targets(id, range.address).iter().map(move |it| (it.0, Span { starts: it.1, size }))
-                    })
-                };
-                let is_raw = spans(AccessKind::Read).any(|(object, span)| !self.may_be_boolean(object, span));
-                let targets = spans(AccessKind::Write).filter(|_| is_raw);
-                targets.flat_map(|(object, span)| self.reads_of(object, Some(span))).collect()
-            }
+            _ => sources.extend(raw_result(program, place.function, instruction)),
         }
     }
-
-    /// Those that can see a `_Bool` in these bytes, or anywhere in the object.
-    fn reads_of(&self, object: ObjectId, written: Option<Span>) -> impl Iterator<Item = Node> {
-        let reads = self.reads.get(&object).into_iter().flatten();
-        let sees = move |read: &&Span| written.is_none_or(|it| it.overlaps(**read) && self.may_be_boolean(object, it));
-        reads.filter(sees).map(move |read| Node::Read((Some(object), *read)))
+    // The flow's own copies would mix a struct's other members with its `_Bool`s.
+    let edges = || flow.edges.iter().copied().filter(|edge| !matches!(edge, (Node::Read(_), Node::Written(_))));
+    for _ in 0..MOST_COPIES_IN_A_ROW {
+        for &(object, span) in &bytes {
+            let seeing = reads.get(&object).into_iter().flatten().filter(|read| read.overlaps(span));
+            sources.extend(seeing.map(|read| Node::Read((Some(object), *read))));
+        }
+        let (raw, known) = (closure(edges(), sources.iter().copied()), bytes.len());
+        bytes.extend(
+            raw.iter().filter_map(|node| {
+                if let Node::Written((object, span)) = *node { object.zip(Some(span)) } else { None }
+            }),
+        );
+        for &((source, from), (target, to)) in &copies {
+            let first = Span { starts: Congruence { stride: 0, base: i64::MIN }, size: 0 };
+            let copied =
+                bytes.range((source, first)..).take_while(|it| it.0 == source).filter(|it| it.1.overlaps(from));
+            let moved =
+                copied.map(|it| (target, Span { starts: it.1.starts.minus(from.starts).plus(to.starts), ..it.1 }));
+            let moved = Vec::from_iter(moved);
+            bytes.extend(moved);
+        }
+        if bytes.len() == known {
+            return Some(raw);
+        }
     }
+    None
+}
+
+fn raw_result(program: &Program, id: FunctionId, instruction: &Instruction) -> Option<Node> {
+    let is_bit = |value: Operand| program.functions[id].type_of(value).width() == 1;
+    let (target, is_valid) = match *instruction {
+        Instruction::Assign { target, value: Expression::Cast { cast: Cast::ZeroExtend, value } } => {
+            (target, is_bit(value))
+        }
+        Instruction::Assign { target, ref value } => (target, is_bit(target.into()) || !inherited(value).is_empty()),
+        Instruction::Input { target, site } => (
+            target,
+            program.functions[id].variables[target].view == View::Boolean || program.inputs[site].is_unwritten(),
+        ),
+        _ => return None,
+    };
+    (!is_valid).then_some(Node::Variable(id, target))
 }
 
 fn is_from_library(program: &Program, site: InputId) -> bool {
     matches!(program.inputs[site].kind, InputKind::Library { .. } | InputKind::Unmodelled { .. })
 }
 
+/// `None` for an object of no known type.
 fn declared_booleans(program: &Program, facts: &PointsTo, object: ObjectId) -> Option<Vec<Span>> {
     let source: &ObjectSource = match facts.objects[object].origin {
         Origin::Symbol(Symbol::Global(global)) => &program.globals[global].source,

@@ -55,6 +55,8 @@ pub fn only_termination(program: &Program) -> Program {
     let is_own = |failure| matches!(failure, Failure::Check(check) if checks[check].name == CHECK.name);
     for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
         block.statements.retain_mut(|Statement { instruction, .. }| match *instruction {
+            // The operation itself still knows that it must fit. As a guard, the limit would pass for a measure.
+            Instruction::Assert(_, Failure::Check(check)) if checks[check].name == overflow::CHECK.name => false,
             Instruction::Assert(condition, failure) if !is_own(failure) => {
                 *instruction = Instruction::Assume(condition, Grounds::Covered);
                 true

@@ -134,14 +134,14 @@ impl<'p> Shadows<'p> {
                 (self.out.compute(width, View::Signed, Expression::Cast { cast, value }), Vec::new())
             }
             Expression::Offset { base, bytes, ref indices } if has_twin => {
-                let (base, deciders) = (self.of(base), indices.iter().map(|index| index.0).collect());
+                let (base, deciders) = (self.of(base), operands_of(value));
                 let moved = self.out.compute(
                     width,
                     View::Pointer,
                     Expression::Offset { base, bytes, indices: indices.clone() },
                 );
                 let is_pointer = self.is_pointer(base);
-                (self.out.choose(is_pointer, moved, base), deciders)
+                (self.out.choose(is_pointer, moved, Operand::constant(0, width)), deciders)
             }
             Expression::Binary { operator: Add | Subtract, left, right, .. }
                 if has_twin && width == self.pointer_width =>
