@@ -67,22 +67,20 @@ impl Body<'_, '_> {
         bases_of(pointer).any(|base| self.closed_constants.contains(&base))
     }
 
-    /// An initialiser's stores have the place of its brace. An assignment's comes after its target, and that after a cast,
-    /// except that a subscript has the place of its start.
+    /// An initialiser lets no array decay, and its stores have the place of its brace. An assignment's comes after its
+    /// target, and that after a cast.
     fn is_assignment_through_cast(&mut self, pointer: Value, store: Value) -> bool {
         if !store.is(Opcode::LLVMStore) || store.operand(1) != pointer {
             return false;
         }
-        let is_decay = |it: Value| {
-            it.is(Opcode::LLVMGetElementPtr)
-                && it.operand_count() == 3
-                && matches!(it.indexed_type().kind(), TypeKind::Array { .. })
-        };
-
+        let is_step = |it: Value, operands| it.is(Opcode::LLVMGetElementPtr) && it.operand_count() == operands;
+        let is_decay = |it: Value| is_step(it, 3) && matches!(it.indexed_type().kind(), TypeKind::Array { .. });
+        if bases_of(pointer).any(|it| is_step(it, 2) && is_decay(it.operand(0))) {
+            return true;
+        }
         let places = [pointer, store].map(|instruction| self.unit.files.of_instruction(instruction));
         let [Some(target), Some(assignment)] = places else { return false };
-        let last = if bases_of(pointer).any(is_decay) { assignment } else { target };
-        target < assignment && self.flaw_at(last, FlawKind::LostQualifier, |cast| cast <= last.column)
+        target < assignment && self.flaw_at(target, FlawKind::LostQualifier, |cast| cast <= target.column)
     }
 
     /// Before an instruction.
