@@ -1,4 +1,5 @@
 // proved by: array-lemmas array-cells spacer-quantified
+// flags: --no-check all
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,4 +1,5 @@
 // proved by: values
+// flags: --no-check all
 #include <ipsmp.h>
 
 static int depth;

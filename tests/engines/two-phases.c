@@ -1,4 +1,4 @@
-// flags: --check termination
+// flags: --check termination --no-check all
 // proved by: ranking
 int input(void);
 

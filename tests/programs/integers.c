@@ -27,7 +27,7 @@ int main(void) {
   assert(add_saturating(pattern, pattern + HIDE(0)) == UINT_MAX && subtract_saturating(HIDE(1), pattern) == 0);
   assert(clamp(HIDE(100), HIDE(100)) == 127 && clamp(HIDE(-100), HIDE(-100)) == -128 && clamp(HIDE(-1), HIDE(3)) == 2);
   assert(guarded_shift(HIDE(1), HIDE(40)) == 0 && guarded_sum(HIDE(INT_MAX), HIDE(1)) == 0);
-  assert(order(HIDE(-1), HIDE(1)) == -1 && abs(HIDE(-5)) == 5 && llabs(HIDE(-1LL << 40)) == 1LL << 40);
+  assert(order(HIDE(-1), HIDE(1)) == -1 && abs(HIDE(-5)) == 5 && llabs(HIDE(-(1LL << 40))) == 1LL << 40);
 
   int result;
   unsigned long long wide;
@@ -43,7 +43,7 @@ int main(void) {
   int old = HIDE(1), older = old++;
   assert(older == 1 && old-- == 2 && old == 1);
 #ifdef __SIZEOF_INT128__
-  __int128 huge = (__int128)HIDE(-3) << 100;
+  __int128 huge = -((__int128)HIDE(3) << 100);
   assert(huge / ((__int128)1 << 99) == -6 && (unsigned __int128)huge >> 127 == 1);
 #endif
   _BitInt(7) narrow[2] = {HIDE(-64), 63};

@@ -50,7 +50,7 @@ static void check_numbers(void) {
     letters += !!isalpha(c), marks += !!ispunct(c);
     assert(!isspace(c) == !(isspace)(c) && !isxdigit(c) == !(isxdigit)(c) && !iscntrl(c) == !(iscntrl)(c));
   }
-  assert(tolower(HIDE(-23)) == 233 && toupper(HIDE(EOF)) == EOF);
+  assert(tolower(HIDE(233)) == 233 && toupper(HIDE(EOF)) == EOF);
   assert(letters == 52 && marks == 32 && (toupper)(HIDE('a')) == 'A' && (tolower)(HIDE('[')) == '[');
 }
 

@@ -103,8 +103,9 @@ fn bitcode_links_with_c_and_needs_no_debug_information() {
     let scratch =
         Scratch::with(&[("main.c", main), ("half.c", "int half(int x) { return x / 2; }"), ("bad.c", UNSAFE)]);
     compile(&scratch, "half.c", "-c -emit-llvm");
-    let plain = verify(&scratch, "half.bc", "main.c -DBIAS=0").exits(0);
+    let plain = verify(&scratch, "half.bc", "main.c -DBIAS=0 --no-check all").exits(0);
     assert_eq!(plain.json()["warnings"], serde_json::json!([]));
+    verify(&scratch, "half.bc", "main.c -DBIAS=0").exits(0).prints("in half.bc, compiling has hidden");
     compile(&scratch, "half.c", "-O1 -S -emit-llvm");
     verify(&scratch, "half.ll", "main.c -DBIAS=-1").exits(10).prints("half.ll is verified as optimised");
     compile(&scratch, "bad.c", "-m32 -c -emit-llvm");

@@ -129,7 +129,7 @@ fn mathematical_integers_stay_whole_in_memory() {
     let run = |which| run_in(IntegerModel::Math, source, &[which]);
     assert!(run(0).is_ok());
     assert!(matches!(run(1), Err(ReplayError::Inexact(why)) if why.contains("part of")));
-    assert!(matches!(run(2), Err(ReplayError::Inexact(why)) if why.contains("128 bits")));
+    assert!(matches!(run(2), Err(ReplayError::Inexact(why)) if why.contains("too large")));
 }
 
 #[test]

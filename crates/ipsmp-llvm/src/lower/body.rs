@@ -108,6 +108,11 @@ impl<'a, 'unit> Body<'a, 'unit> {
         match self.values.get(&value) {
             Some(parts) => Ok(parts.clone()),
             None if value.is_constant() => self.constant_parts(value.resolved()),
+            // A sanitiser's instructions are lowered only when they are needed. clang marks a few others so too.
+            None if value.opcode().is_some() && self.is_overflow_check(value) => {
+                self.lower_operation(value)?;
+                self.values.get(&value).cloned().ok_or_else(|| unsupported("a part of a sanitiser's check"))
+            }
             None => Err(unsupported(format!("the value `{}`", value.text().trim()))),
         }
     }

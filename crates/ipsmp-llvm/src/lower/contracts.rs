@@ -1,8 +1,8 @@
 //! The built-ins that contracts are rewritten into.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, InputKind, Instruction, ObjectSource, Operand, SourceName, Storage,
-    Subject, View,
+    BinaryOperator, Comparison, Expression, Fresh, Grounds, InputKind, Instruction, ObjectSource, Operand, SourceName,
+    Storage, Subject, View,
 };
 
 use super::body::Body;
@@ -42,6 +42,9 @@ impl Body<'_, '_> {
                     spelling: Default::default(),
                 };
                 let source = ObjectSource { name: Some(name), ..self.heap_source(call) };
+                // The clause says that there is such an object.
+                let fits = self.array_fits(size, self.builder.number(1, size), self.largest_size());
+                self.builder.push(Instruction::Assume(fits, Grounds::Stated));
                 self.allocate_with(size, Storage::Lent, contents, source)
             }
             (ContractStep::AreApart, &[one, one_size, other, other_size]) => {

@@ -11,12 +11,7 @@ use crate::compile::FlawKind;
 use crate::llvm::{Opcode, Value};
 
 impl Body<'_, '_> {
-    /// Whether clang warned of this at the instruction that is being lowered.
-    pub fn is_at(&self, kind: FlawKind) -> bool {
-        self.flaw_at(self.builder.location, kind, |column| column == self.builder.location.column)
-    }
-
-    /// Whether it warned of this on the line, at a column that passes the test.
+    /// Whether clang warned of this on the line, at a column that passes the test.
     pub fn flaw_at(&self, line: Location, kind: FlawKind, test: impl Fn(u32) -> bool) -> bool {
         let mut flaws = self.unit.flaws.iter().filter(|flaw| flaw.kind == kind).map(|flaw| &flaw.position);
         flaws.any(|flaw| {
@@ -27,7 +22,8 @@ impl Body<'_, '_> {
 
     /// It is no violation, since the other use may be in a branch that is not taken.
     pub fn refuse_unsequenced(&self, instruction: Value) -> Lowered<()> {
-        match instruction.is(Opcode::LLVMStore) && self.is_at(FlawKind::Unsequenced) {
+        match instruction.is(Opcode::LLVMStore) && self.flaw_at(self.builder.location, FlawKind::Unsequenced, |_| true)
+        {
             true => Err(unsupported("a change of a variable that is not ordered with another use of it")),
             false => Ok(()),
         }

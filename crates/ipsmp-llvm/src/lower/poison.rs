@@ -3,7 +3,7 @@
 //! Without it an overflow would wrap, and could lead to a violation that the source cannot reach.
 
 use ipsmp_ir::BinaryOperator::{Add, Multiply, Or, SignedShiftRight, Subtract};
-use ipsmp_ir::{Comparison, InputKind, Operand, VariableId, View};
+use ipsmp_ir::{Comparison, Hazard, InputKind, Operand, VariableId, View};
 
 use super::body::Body;
 use super::builder::{Lowered, undefined};
@@ -11,9 +11,12 @@ use super::speculation::relied_operands;
 use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
 
 impl Body<'_, '_> {
-    /// Whether the operation must go on, with any result, where C's would be undefined.
+    /// Whether the operation must go on, with any result, where C's would be undefined. With holes it is exact.
     pub fn is_speculative(&self, operation: Value) -> bool {
-        self.speculation.sources.contains(&operation)
+        let may_be_exact = matches!(operation.opcode(), Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMMul));
+        let is_exact =
+            may_be_exact && !self.unit.templates.is_empty() && !self.unit.specification.covers(Hazard::Overflow);
+        self.speculation.sources.contains(&operation) && !is_exact
     }
 
     pub fn poison_of(&self, value: Value) -> Operand {

@@ -27,7 +27,7 @@ impl Body<'_, '_> {
             }
             _ => return Ok(()),
         };
-        let operands = [self.sanitiser_operand(condition)?].into_iter().chain(details).collect();
+        let operands = [self.operand(condition)?].into_iter().chain(details).collect();
         self.builder.push(Instruction::Note { subject, operands });
         Ok(())
     }
@@ -36,17 +36,6 @@ impl Body<'_, '_> {
     fn is_one_bit(&self, value: Value) -> bool {
         let slot = value.is(Opcode::LLVMLoad).then(|| self.slot_variables.get(&value.operand(0))).flatten();
         slot.is_some_and(|slot| self.builder.width((*slot).into()) == 1)
-    }
-
-    /// The sanitiser's own instructions are lowered only when they are needed.
-    fn sanitiser_operand(&mut self, value: Value) -> Lowered<Operand> {
-        if !value.is_constant() && !self.values.contains_key(&value) && self.is_from_sanitiser(value) {
-            for index in 0..value.operand_count() {
-                self.sanitiser_operand(value.operand(index))?;
-            }
-            self.lower_operation(value)?;
-        }
-        self.operand(value)
     }
 
     /// clang allows the index just past the end for an element that is incremented or copied, as for an address.
@@ -62,7 +51,7 @@ impl Body<'_, '_> {
             (Subject::Element(Some(_)), &[index, length, ..]) => {
                 self.builder.compare(Comparison::UnsignedLess, index, length)
             }
-            _ => self.sanitiser_operand(condition)?,
+            _ => self.operand(condition)?,
         };
         if holds != Operand::boolean(true) {
             self.note(subject, &[&[holds], &details[..]].concat());
@@ -97,7 +86,7 @@ impl Body<'_, '_> {
         let stride = constant(self.unit.layout.size(element));
         let (index, length) = match declared_length {
             _ if comparison.is(Opcode::LLVMICmp) => {
-                (self.sanitiser_operand(comparison.operand(0))?, self.sanitiser_operand(comparison.operand(1))?)
+                (self.operand(comparison.operand(0))?, self.operand(comparison.operand(1))?)
             }
             Some(length) if index.is_constant() => (self.operand(index)?, constant(length)),
             _ => return Ok((Subject::Element(usage), Vec::new())),

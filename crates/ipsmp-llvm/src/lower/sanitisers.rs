@@ -61,7 +61,8 @@ impl Body<'_, '_> {
             return Ok(());
         }
         // The sanitiser also objects to any shift of a negative value.
-        if self.is_at(FlawKind::NegativeShift) {
+        // In a macro's argument, clang's warning has another column.
+        if self.flaw_at(self.builder.location, FlawKind::NegativeShift, |_| true) {
             return Err(match self.covers(Hazard::Undefined) {
                 true => undefined("a negative constant is shifted left"),
                 false => unsupported("a left shift of a negative constant"),
