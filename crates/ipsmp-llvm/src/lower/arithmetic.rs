@@ -69,7 +69,15 @@ impl Body<'_, '_> {
         if is_shift && self.is_optimised && (right.as_constant().is_some() || self.is_speculative(operation)) {
             right = self.bounded_count(right);
         }
-        let is_signed = operation.is_nsw() || operator == ShiftLeft && self.is_checked_shift(operation);
+        let is_signed = if operator == ShiftLeft { self.is_checked_shift(operation) } else { operation.is_nsw() };
+        // Only an optimiser marks a shift so. It stands for a product, whose factor may be negative.
+        let is_product = operator == ShiftLeft && operation.is_nsw() && !is_signed;
+        let (operator, right, is_signed) = match right.as_constant() {
+            Some(amount) if is_product && amount.value < (width - 1).into() => {
+                (Multiply, Operand::constant(1 << amount.value, width), true)
+            }
+            _ => (operator, right, is_signed),
+        };
         let overflow = match operator {
             SignedDivide | SignedRemainder => Overflow::Undefined,
             _ if is_signed && !self.is_speculative(operation) => Overflow::Undefined,

@@ -13,7 +13,8 @@ use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
 impl Body<'_, '_> {
     /// Whether the operation must go on, with any result, where C's would be undefined. With holes it is exact.
     pub fn is_speculative(&self, operation: Value) -> bool {
-        let may_be_exact = matches!(operation.opcode(), Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMMul));
+        let may_be_exact = matches!(operation.opcode(), Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMMul))
+            || operation.is(Opcode::LLVMShl) && operation.operand(1).is_constant();
         let is_exact =
             may_be_exact && !self.unit.templates.is_empty() && !self.unit.specification.covers(Hazard::Overflow);
         self.speculation.sources.contains(&operation) && !is_exact
