@@ -69,8 +69,11 @@ fn optimised_examples_keep_their_verdicts() {
         let verdict = Path::new(example.file_stem().unwrap()).extension().unwrap().to_str().unwrap();
         let source = fs::read_to_string(&example).unwrap();
         let flags = source.lines().find_map(|line| line.strip_prefix("// flags:")).unwrap_or_default();
-        // The optimiser may remove a run-time error. And it leaves the ticket lock with locals that no invariant is found for.
-        if flags.contains("--check") || example.ends_with("ticket-lock.safe.c") {
+        // The optimiser may remove a run-time error. It leaves the ticket lock with locals that no invariant is found for.
+        // And it copies the token's entries as single words, which cannot hold an exact balance.
+        if flags.contains("--check")
+            || ["ticket-lock.safe.c", "token.realizable.c"].iter().any(|it| example.ends_with(it))
+        {
             continue;
         }
         compile(&scratch, &example, "-O2 -g -c -emit-llvm -o example.bc");
