@@ -27,7 +27,7 @@ pub fn load(options: &LoadOptions) -> Result<Loaded, InputError> {
     let context = llvm::new_context();
     let linked = compile::compile_and_link(&context, options)?;
     log::debug!("compiled and linked");
-    let fingerprint = options.wants_fingerprint.then(|| compile::fingerprint::of_program(&linked));
+    let fingerprint = options.wants_fingerprint.then(|| linked.fingerprint());
     let (program, warnings, parts) = lower::lower_program(&linked, options)?;
     log::debug!("lowered {} functions", program.functions.len());
     let mut sources: Vec<_> = options.files.iter().map(|file| file.path.clone()).collect();
@@ -62,7 +62,7 @@ pub fn load(options: &LoadOptions) -> Result<Loaded, InputError> {
 pub fn fingerprint(options: &LoadOptions) -> Result<String, InputError> {
     let context = llvm::new_context();
     let linked = compile::compile_and_link(&context, options)?;
-    Ok(compile::fingerprint::of_program(&linked))
+    Ok(linked.fingerprint())
 }
 
 /// Of the C functions that the user's files define, in the order of the source. Also returns warnings.

@@ -43,7 +43,7 @@ pub fn checks() -> Vec<Check> {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Versions {
-    /// Such as `0.1.0`.
+    /// Such as `0.2.0`.
     pub ipsmp: String,
     /// A hash that differs between any two builds, even of one version.
     pub build: String,

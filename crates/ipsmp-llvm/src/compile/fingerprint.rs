@@ -6,8 +6,6 @@ use std::time::SystemTime;
 
 use sha2::{Digest, Sha256};
 
-use super::link::Linked;
-
 /// Changes with every change to the running executable. The version does not.
 pub fn build_id() -> &'static str {
     static ID: LazyLock<String> = LazyLock::new(|| {
@@ -19,12 +17,6 @@ pub fn build_id() -> &'static str {
         digest([format!("{:?}", written.unwrap_or_else(|_| SystemTime::now())).as_bytes()])
     });
     &ID
-}
-
-/// Of all that lowering gets from the compiler. So it covers every way in which a file or a setting reaches clang.
-pub fn of_program(linked: &Linked) -> String {
-    let said = format!("{:?}", (&linked.modelled, &linked.flaws, &linked.warnings, &linked.exemptions));
-    digest([&linked.module.bitcode()[..], said.as_bytes()])
 }
 
 /// Of the files that these flags may have clang read, as `--config=FILE` and `-Xclang=@FILE` do.

@@ -32,6 +32,14 @@ pub struct Linked<'context> {
     pub exemptions: Vec<super::dialect::Exemption>,
 }
 
+impl Linked<'_> {
+    /// Of all that lowering gets from the compiler. So it covers every way in which a file or a setting reaches clang.
+    pub fn fingerprint(&self) -> String {
+        let said = format!("{:?}", (&self.modelled, &self.flaws, &self.warnings, &self.exemptions));
+        super::fingerprint::digest([&self.module.bitcode()[..], said.as_bytes()])
+    }
+}
+
 pub fn compile_and_link<'context>(
     context: &'context Context,
     options: &LoadOptions,

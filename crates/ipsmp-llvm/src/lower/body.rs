@@ -9,13 +9,12 @@ use ipsmp_ir::{BlockId, Expression, InputKind, Instruction, Operand, Scalar, Var
 use rustc_hash::FxHashMap;
 
 use super::builder::{Builder, Lowered, read_as, undefined, unsupported};
-use super::constants::Protection;
 use super::pieces::{Part, Piece, member_in_bits, pieces_of, repack, scalar_of};
-use super::scopes::Scoped;
 use super::signature::{Signature, is_optimised, may_hold_unused_poison};
 use super::slots::Slots;
 use super::speculation::Speculation;
 use super::unit::Unit;
+use super::watched::{Outcome, Protection, Scoped};
 use crate::debug::Locals;
 use crate::llvm::{BasicBlock, Type, TypeKind, Value, ValueKind};
 
@@ -46,7 +45,7 @@ pub struct Body<'a, 'unit> {
     pub holders: FxHashMap<Value, VariableId>,
     pub protections: Vec<(Value, Protection)>,
     pub has_bounds_checks: OnceCell<bool>,
-    pub result: Option<super::results::Outcome>,
+    pub result: Option<Outcome>,
     /// The `const` locals that hold no pointer, and so show unknown code nothing that it may change.
     pub closed_constants: Vec<Value>,
 }

@@ -6,18 +6,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::body::Body;
 use super::builder::Lowered;
 use super::scopes::{passes_on, uses_of};
+use super::watched::Protection;
 use crate::compile::FlawKind;
 use crate::debug::is_constant;
 use crate::llvm::{BasicBlock, Opcode, TypeKind, Value};
-
-/// What must happen before an instruction.
-#[derive(Clone, Copy)]
-pub enum Protection {
-    /// It writes to a scalar that has been initialised.
-    Breach,
-    /// It uses this local, whose initialiser is over.
-    Begins(Value),
-}
 
 impl Body<'_, '_> {
     pub fn find_constants(&mut self) {

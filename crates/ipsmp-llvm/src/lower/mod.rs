@@ -63,6 +63,7 @@ mod unit;
 mod variadic;
 mod views;
 mod volatile;
+mod watched;
 mod wrappers;
 
 pub use program::lower_program;

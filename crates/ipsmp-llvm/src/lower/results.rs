@@ -1,19 +1,12 @@
 //! Whether a function has run a `return`. clang returns what a place without a name holds, whether or not it was set.
 
-use ipsmp_ir::{Hazard, Mark, Operand, Subject, VariableId, View};
-use rustc_hash::FxHashSet;
+use ipsmp_ir::{Hazard, Mark, Operand, Subject, View};
 
 use super::body::Body;
 use super::scopes::uses_of;
+use super::watched::Outcome;
 use crate::compile::FlawKind;
 use crate::llvm::{Opcode, Value};
-
-/// Of a function that may end without `return`.
-pub struct Outcome {
-    /// The instructions that write the result.
-    writes: FxHashSet<Value>,
-    is_set: VariableId,
-}
 
 impl Body<'_, '_> {
     pub fn find_result(&mut self) {

@@ -5,17 +5,8 @@ use ipsmp_ir::{Comparison, Instruction, Operand, VariableId, View};
 
 use super::body::Body;
 use super::builder::Lowered;
+use super::watched::Scoped;
 use crate::llvm::{BasicBlock, Node, NodeKind, Opcode, Value};
-
-#[derive(Clone, Copy)]
-pub struct Scoped {
-    pub local: Value,
-    scope: Node,
-    /// Points to it while it lives, and is null otherwise.
-    holder: VariableId,
-    /// At the current instruction, if that is known.
-    is_alive: Option<bool>,
-}
 
 impl Body<'_, '_> {
     pub fn find_scoped_locals(&mut self) {

@@ -4,16 +4,14 @@ use std::io::{self, Write};
 
 use anstream::{AutoStream, ColorChoice};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use ipsmp::Error;
-
-use crate::status::bad_input;
+use ipsmp::{Error, ErrorKind};
 
 /// A reader that has seen enough and gone is no error.
 pub fn print(bytes: &[u8]) -> Result<(), Error> {
     let mut output = io::stdout().lock();
     match output.write_all(bytes).and_then(|()| output.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(bad_input(format!("cannot write to standard output: {error}")))
+            Err(Error::new(ErrorKind::Input, format!("cannot write to standard output: {error}")))
         }
         _ => Ok(()),
     }

@@ -1,0 +1,33 @@
+//! What the lowering of a function keeps track of for the checks.
+
+use ipsmp_ir::VariableId;
+use rustc_hash::FxHashSet;
+
+use crate::llvm::{Node, Value};
+
+/// A local that lives while the instructions that run belong to its block.
+#[derive(Clone, Copy)]
+pub struct Scoped {
+    pub local: Value,
+    pub scope: Node,
+    /// Points to it while it lives, and is null otherwise.
+    pub holder: VariableId,
+    /// At the current instruction, if that is known.
+    pub is_alive: Option<bool>,
+}
+
+/// What must happen before an instruction.
+#[derive(Clone, Copy)]
+pub enum Protection {
+    /// It writes to a scalar that has been initialised.
+    Breach,
+    /// It uses this local, whose initialiser is over.
+    Begins(Value),
+}
+
+/// Of a function that may end without `return`.
+pub struct Outcome {
+    /// The instructions that write the result.
+    pub writes: FxHashSet<Value>,
+    pub is_set: VariableId,
+}
