@@ -22,9 +22,11 @@ static int within(int least, int most) {
 
 static const char *name_of_zone(void) {
   __ipsmp_inside();
-  static char zone[16];
-  __ipsmp_approximate_bytes("the name of a time zone", zone, sizeof zone - 1);
-  return zone;
+  /* Two dates may share a name, or have different ones. */
+  static char zones[8][16];
+  __ipsmp_approximate_bytes("the name of a time zone", zones, sizeof zones);
+  zones[0][15] = zones[1][15] = zones[2][15] = zones[3][15] = zones[4][15] = zones[5][15] = zones[6][15] = zones[7][15] = 0;
+  return (char *)zones + (__ipsmp_approximate("the name of a time zone") & 7 * sizeof *zones);
 }
 
 static struct tm *break_down(long long time, struct tm *date) {
@@ -81,9 +83,9 @@ MODEL char *ctime_r(const time_t *time, char *text) { return describe(*time, tex
 MODEL size_t strftime(char *text, size_t size, const char *format, const struct tm *date) {
   __ipsmp_errno = __ipsmp_approximate("the library function `strftime`");
   if (!size) return 0;
-  __ipsmp_approximate_bytes("the library function `strftime`", text, size);
   size_t length = __ipsmp_approximate_long("the library function `strftime`");
-  if (!length || length >= size) return 0;
+  __ipsmp_approximate_bytes("the library function `strftime`", text, length < size ? length : size);
+  if (length >= size || __ipsmp_approximate("the library function `strftime`")) return 0;
   text[length] = 0;
   return length;
 }

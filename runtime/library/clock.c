@@ -1,15 +1,7 @@
-/* Clocks. Each may show any time, but the monotonic one never goes back, and none stands still for ever. */
+/* Clocks. Each may show any time, but a monotonic one never goes back, and none stands still for ever. */
 #include "threads.h"
 
-/* The members of `timespec` and of `timeval`. */
-struct instant {
-#ifdef __linux__
-  long seconds;
-#else
-  long long seconds;
-#endif
-  long fraction;
-};
+enum { MONOTONIC = 1, OF_PROCESS = 2, RAW = 4, COARSE = 6, SINCE_BOOT = 7, LAST_SURE_CLOCK = 7 };
 
 /* After some number of readings, every clock is past all that any has shown. Only an endless execution can tell. */
 static long advanced(long seconds) {
@@ -39,19 +31,22 @@ MODEL long time(long *copy) {
   return now;
 }
 
-static void keep_in_order(struct instant *now) {
+static void keep_in_order(struct instant *now, struct instant *last) {
   __ipsmp_inside();
-  static struct instant last;
-  if (now->seconds < last.seconds || (now->seconds == last.seconds && now->fraction < last.fraction)) *now = last;
-  last = *now;
-  TOUCH(&last);
+  if (now->seconds < last->seconds || (now->seconds == last->seconds && now->fraction < last->fraction)) *now = *last;
+  *last = *now;
+  TOUCH(last);
 }
 
 MODEL int clock_gettime(int clock, struct instant *result) {
-  enum { MONOTONIC = 1, LAST_SURE_CLOCK = 7 };
+  static struct instant monotonic, of_process, raw, coarse, since_boot;
   if ((unsigned)clock > LAST_SURE_CLOCK && may_fail()) return -1;
   struct instant now = {any_second(), any_fraction(1000000000)};
-  if (clock == MONOTONIC) keep_in_order(&now);
+  if (clock == MONOTONIC) keep_in_order(&now, &monotonic);
+  else if (clock == OF_PROCESS) keep_in_order(&now, &of_process);
+  else if (clock == RAW) keep_in_order(&now, &raw);
+  else if (clock == COARSE) keep_in_order(&now, &coarse);
+  else if (clock == SINCE_BOOT) keep_in_order(&now, &since_boot);
   result->seconds = now.seconds, result->fraction = now.fraction;
   return 0;
 }
@@ -67,4 +62,29 @@ MODEL int gettimeofday(struct instant *result, int *zone) {
   if (result) result->seconds = any_second(), result->fraction = any_fraction(1000000);
   if (zone) zone[0] = zone[1] = 0;
   return 0;
+}
+
+MODEL int clock_getres(int clock, struct instant *result) {
+  if ((unsigned)clock > LAST_SURE_CLOCK && may_fail()) return -1;
+  if (result) __ipsmp_approximate_bytes("the library function `clock_getres`", result, sizeof *result);
+  return 0;
+}
+
+/* Returns the error. Only a sleep that is interrupted says how much is left. */
+static int sleep_for(const struct instant *span, struct instant *rest) {
+  if (!is_time_limit(span) || (__ipsmp_is_strict() && span->seconds < 0)) return INVALID;
+  if (!(__ipsmp_choose_byte() & 1)) return 0;
+  if (rest) rest->seconds = __ipsmp_approximate_long("the rest of a sleep") & __LONG_MAX__, rest->fraction = any_fraction(1000000000);
+  return INTERRUPTED;
+}
+
+MODEL int nanosleep(const struct instant *span, struct instant *rest) {
+  int error = sleep_for(span, rest);
+  return error ? -fail_with(error) : 0;
+}
+
+MODEL int clock_nanosleep(int clock, int flags, const struct instant *span, struct instant *rest) {
+  enum { ABSOLUTE = 1 };
+  if ((unsigned)clock > MONOTONIC && __ipsmp_choose_int()) return reported(__ipsmp_approximate("whether a clock allows a sleep"));
+  return reported(sleep_for(span, flags & ABSOLUTE ? 0 : rest));
 }

@@ -63,10 +63,12 @@ static int open_temporary(char *name) { return fill_template(name) ? new_descrip
 MODEL int mkstemp(char *name) { return open_temporary(name); }
 MODEL int mkstemp64(char *name) { return open_temporary(name); }
 
-/* An open directory is a block that holds its latest entry. This is the size of `struct dirent64`, and where its name starts. */
+/* An open directory is a block that holds its latest entry, at any of some places. This is the size of `struct dirent64`, and
+ * where its name starts. */
 enum { ENTRY_SIZE = 280, NAME_OF_ENTRY64 = 19, NAME_OF_ENTRY = 2 * sizeof(long) + 3, LONGEST_NAME = 255 };
+enum { LAST_PLACE = 31 * 8, DIRECTORY_SIZE = LAST_PLACE + ENTRY_SIZE };
 
-MODEL void *opendir(const char *path) { return may_fail() ? 0 : __ipsmp_allocate_as(BY_OPENDIR, ENTRY_SIZE); }
+MODEL void *opendir(const char *path) { return may_fail() ? 0 : __ipsmp_allocate_as(BY_OPENDIR, DIRECTORY_SIZE); }
 
 MODEL int closedir(void *directory) {
   __ipsmp_release_as(BY_OPENDIR, directory);
@@ -75,9 +77,10 @@ MODEL int closedir(void *directory) {
 
 static void *next_entry(char *directory, int name) {
   if (may_fail() || __ipsmp_choose_int()) return 0;
-  __ipsmp_approximate_bytes("an entry of a directory", directory, ENTRY_SIZE);
-  directory[name + LONGEST_NAME] = 0;
-  return directory;
+  __ipsmp_approximate_bytes("an entry of a directory", directory, DIRECTORY_SIZE);
+  char *entry = directory + (__ipsmp_choose_byte() & LAST_PLACE);
+  entry[name + LONGEST_NAME] = 0;
+  return entry;
 }
 
 MODEL void *readdir(void *directory) { return next_entry(directory, NAME_OF_ENTRY); }
@@ -91,11 +94,13 @@ struct interest {
 
 MODEL int poll(struct interest *interests, unsigned long count, int timeout) {
   __ipsmp_writes(interests, count * sizeof *interests);
+  int fails = may_fail();
+  if (fails && __ipsmp_errno != INTERRUPTED) return -1;
   for (unsigned long i = 0; i < count; i++) {
     if (interests[i].descriptor >= 0) __ipsmp_escapes(0, interests[i].wanted);
     interests[i].seen = __ipsmp_approximate("the library function `poll`");
   }
-  if (may_fail()) return -1;
+  if (fails) return -1;
   unsigned ready = __ipsmp_approximate("the library function `poll`") & __INT_MAX__;
   return ready < count ? ready : count;
 }

@@ -40,7 +40,7 @@ static int lock(struct mutex *mutex) {
   if (CHECKS_MISUSE) require_mutex(mutex);
   if (mutex->owner == SELF && (mutex->kind == RECURSIVE_MUTEX || mutex->kind == CHECKED_MUTEX)) {
     ACQUIRE(mutex);
-    return mutex->kind == CHECKED_MUTEX ? DEADLOCK : (COUNT_UP(mutex->further_depth), 0);
+    return mutex->kind == CHECKED_MUTEX ? reported(DEADLOCK) : (COUNT_UP(mutex->further_depth), 0);
   }
   FORBID(mutex->owner == SELF, "locks a mutex that it holds already");
   /* If it is destroyed meanwhile, then in another schedule that comes before this call. */
@@ -74,18 +74,18 @@ static int is_forgiving(struct mutex *mutex) {
 }
 
 static int lock_in_time(struct mutex *mutex, const void *limit) {
-  require_time_limit(limit);
+  int error = is_time_limit(limit) ? TIMED_OUT : INVALID;
   if (!try_lock(mutex)) return 0;
-  if (!holds_mutex(mutex)) return TIMED_OUT;
+  if (!holds_mutex(mutex)) return reported(error);
   FORBID(!is_forgiving(mutex), "locks a mutex that it holds already");
-  return is_forgiving(mutex) ? DEADLOCK : TIMED_OUT;
+  return reported(is_forgiving(mutex) ? DEADLOCK : error);
 }
 
 static int unlock(struct mutex *mutex) {
   __ipsmp_inside();
   FORBID(!holds_mutex(mutex) && !is_forgiving(mutex), "unlocks a mutex that it does not hold");
   int result = 0;
-  if (mutex->owner != SELF && (mutex->kind == RECURSIVE_MUTEX || mutex->kind == CHECKED_MUTEX)) result = NOT_PERMITTED;
+  if (mutex->owner != SELF && (mutex->kind == RECURSIVE_MUTEX || mutex->kind == CHECKED_MUTEX)) result = reported(NOT_PERMITTED);
   else if (mutex->kind == RECURSIVE_MUTEX && mutex->further_depth) mutex->further_depth--;
   else mutex->owner = 0;
   RELEASE(mutex);
@@ -100,7 +100,7 @@ static int initialise_mutex(struct mutex *mutex, int kind) {
 
 static int destroy_mutex(struct mutex *mutex) {
   __ipsmp_inside();
-  if (!CHECKS_MISUSE) return mutex->owner == SELF ? BUSY : 0;
+  if (!CHECKS_MISUSE) return mutex->owner == SELF ? reported(BUSY) : 0;
   require_mutex(mutex);
   FORBID(mutex->owner, "destroys a mutex that is held");
   mutex->kind = DESTROYED;
@@ -114,7 +114,7 @@ MODEL int pthread_mutexattr_gettype(const int *kind, int *result) { return requi
 
 MODEL int pthread_mutexattr_settype(int *kind, int wanted) {
   require_attributes(kind);
-  return (unsigned)wanted > ADAPTIVE_MUTEX ? INVALID : (*kind = wanted, 0);
+  return (unsigned)wanted > ADAPTIVE_MUTEX ? reported(INVALID) : (*kind = wanted, 0);
 }
 
 MODEL int pthread_mutex_init(struct mutex *mutex, const int *kind) {
@@ -123,15 +123,17 @@ MODEL int pthread_mutex_init(struct mutex *mutex, const int *kind) {
 
 MODEL int pthread_mutex_destroy(struct mutex *mutex) { return destroy_mutex(mutex); }
 MODEL int pthread_mutex_lock(struct mutex *mutex) { return lock(mutex); }
-MODEL int pthread_mutex_trylock(struct mutex *mutex) { return try_lock(mutex); }
+MODEL int pthread_mutex_trylock(struct mutex *mutex) { return reported(try_lock(mutex)); }
 MODEL int pthread_mutex_timedlock(struct mutex *mutex, const void *limit) { return lock_in_time(mutex, limit); }
 MODEL int pthread_mutex_unlock(struct mutex *mutex) { return unlock(mutex); }
+
+static int as_in_c11(int error) { return !error ? C11_SUCCESS : error == TIMED_OUT ? C11_TIMED_OUT : C11_ERROR; }
 
 MODEL int mtx_init(struct mutex *mutex, int kind) { return initialise_mutex(mutex, kind & C11_RECURSIVE ? RECURSIVE_MUTEX : NORMAL_MUTEX); }
 MODEL void mtx_destroy(struct mutex *mutex) { if (CHECKS_MISUSE) destroy_mutex(mutex); }
 MODEL int mtx_lock(struct mutex *mutex) { return lock(mutex) ? C11_ERROR : C11_SUCCESS; }
-MODEL int mtx_trylock(struct mutex *mutex) { return try_lock(mutex) ? C11_BUSY : C11_SUCCESS; }
-MODEL int mtx_timedlock(struct mutex *mutex, const void *limit) { return lock_in_time(mutex, limit) ? C11_TIMED_OUT : C11_SUCCESS; }
+MODEL int mtx_trylock(struct mutex *mutex) { return try_lock(mutex) ? reported(C11_BUSY) : C11_SUCCESS; }
+MODEL int mtx_timedlock(struct mutex *mutex, const void *limit) { return as_in_c11(lock_in_time(mutex, limit)); }
 
 MODEL int mtx_unlock(struct mutex *mutex) {
   FORBID(!holds_mutex(mutex), "unlocks a mutex that it does not hold");
@@ -173,7 +175,7 @@ MODEL int pthread_spin_lock(int *owner) {
 MODEL int pthread_spin_trylock(int *owner) {
   __ipsmp_inside();
   require_spin_lock(owner);
-  int result = *owner != free_spin_lock() ? BUSY : (*owner = SELF_AS_OWNER, 0);
+  int result = *owner != free_spin_lock() ? reported(BUSY) : (*owner = SELF_AS_OWNER, 0);
   TOUCH(owner);
   return result;
 }
@@ -193,17 +195,20 @@ static void require_shared_lock(struct shared_lock *lock) {
   FORBID(lock->is_destroyed, "uses a read-write lock that is destroyed, or was never initialised");
 }
 
+/* Of this thread, on all locks. */
+static int __ipsmp_read_holds;
+
 static int add_reader(struct shared_lock *lock) {
   __ipsmp_inside();
   COUNT_UP(lock->readers);
-  if (CHECKS_MISUSE) lock->sum_of_readers += SELF;
+  if (CHECKS_MISUSE) lock->sum_of_readers += SELF, COUNT_UP(__ipsmp_read_holds);
   return 0;
 }
 
 static int try_to_read(struct shared_lock *lock) {
   __ipsmp_inside();
   require_shared_lock(lock);
-  int result = lock->writer ? BUSY : add_reader(lock);
+  int result = lock->writer ? reported(BUSY) : add_reader(lock);
   TOUCH(lock);
   return result;
 }
@@ -211,7 +216,7 @@ static int try_to_read(struct shared_lock *lock) {
 static int try_to_write(struct shared_lock *lock) {
   __ipsmp_inside();
   require_shared_lock(lock);
-  int result = lock->writer || lock->readers ? BUSY : (lock->writer = SELF_AS_OWNER, 0);
+  int result = lock->writer || lock->readers ? reported(BUSY) : (lock->writer = SELF_AS_OWNER, 0);
   TOUCH(lock);
   return result;
 }
@@ -242,7 +247,7 @@ MODEL int pthread_rwlock_rdlock(struct shared_lock *lock) {
   __ipsmp_inside();
   require_shared_lock(lock);
   while (lock->writer && lock->writer != SELF) __ipsmp_wait();
-  int result = lock->writer ? DEADLOCK : add_reader(lock);
+  int result = lock->writer ? reported(DEADLOCK) : add_reader(lock);
   ACQUIRE_SHARED(lock);
   return result;
 }
@@ -252,7 +257,7 @@ MODEL int pthread_rwlock_wrlock(struct shared_lock *lock) {
   require_shared_lock(lock);
   FORBID(lock->readers == 1 && lock->sum_of_readers == (unsigned)SELF, "waits to write under a lock that it holds to read");
   while (lock->readers || (lock->writer && lock->writer != SELF)) __ipsmp_wait();
-  int result = lock->writer ? DEADLOCK : (lock->writer = SELF_AS_OWNER, 0);
+  int result = lock->writer ? reported(DEADLOCK) : (lock->writer = SELF_AS_OWNER, 0);
   ACQUIRE(lock);
   return result;
 }
@@ -263,14 +268,14 @@ MODEL int pthread_rwlock_trywrlock(struct shared_lock *lock) { return try_to_wri
 MODEL int pthread_rwlock_unlock(struct shared_lock *lock) {
   __ipsmp_inside();
   require_shared_lock(lock);
-  /* Among several readers a stranger goes unseen, but then the sum is wrong when the last one leaves. */
-  FORBID(lock->writer ? lock->writer != SELF : !lock->readers || (lock->readers == 1 && lock->sum_of_readers != (unsigned)SELF),
+  /* Among several readers a stranger that reads under another lock goes unseen, but then the sum is wrong when the last one leaves. */
+  FORBID(lock->writer ? lock->writer != SELF : !lock->readers || __ipsmp_read_holds <= 0 || (lock->readers == 1 && lock->sum_of_readers != (unsigned)SELF),
          "unlocks a read-write lock that it does not hold");
   if (lock->writer) {
     lock->writer = 0;
   } else if (lock->readers) {
     lock->readers = lock->readers - 1u;
-    if (CHECKS_MISUSE) lock->sum_of_readers -= SELF;
+    if (CHECKS_MISUSE) lock->sum_of_readers -= SELF, __ipsmp_read_holds--;
   } else {
     __ipsmp_unsupported("unlocking a read-write lock that is not held");
   }
@@ -304,7 +309,7 @@ static void end_wait(struct condition *condition) {
     if (condition->woken > 0) condition->woken--;
     else if (condition->blocked > 0) condition->blocked--;
   }
-  TOUCH(condition);
+  GLANCE_AT(condition);
 }
 
 static int wait_for_signal(struct condition *condition, struct mutex *mutex) {
@@ -360,9 +365,9 @@ MODEL int pthread_cond_init(struct condition *condition, const int *attributes) 
 }
 
 MODEL int pthread_cond_timedwait(struct condition *condition, struct mutex *mutex, const void *limit) {
-  require_time_limit(limit);
+  if (!is_time_limit(limit)) return reported(INVALID);
   int result = wait_for_signal(condition, mutex);
-  return !result && __ipsmp_choose_int() ? TIMED_OUT : result;
+  return !result && __ipsmp_choose_int() ? reported(TIMED_OUT) : result;
 }
 
 MODEL int cnd_init(struct condition *condition) { return initialise_condition(condition); }
@@ -372,6 +377,6 @@ MODEL int cnd_broadcast(struct condition *condition) { return wake_waiters(condi
 MODEL int cnd_wait(struct condition *condition, struct mutex *mutex) { return wait_as_in_c11(condition, mutex) ? C11_ERROR : C11_SUCCESS; }
 
 MODEL int cnd_timedwait(struct condition *condition, struct mutex *mutex, const void *limit) {
-  require_time_limit(limit);
-  return wait_as_in_c11(condition, mutex) ? C11_ERROR : __ipsmp_choose_int() ? C11_TIMED_OUT : C11_SUCCESS;
+  if (!is_time_limit(limit)) return reported(C11_ERROR);
+  return wait_as_in_c11(condition, mutex) ? C11_ERROR : __ipsmp_choose_int() ? reported(C11_TIMED_OUT) : C11_SUCCESS;
 }

@@ -82,7 +82,7 @@ _Bool __ipsmp_is_external(const void *object);
 int __ipsmp_errno;
 
 /* Linux's numbers. */
-enum { BAD_DESCRIPTOR = 9, NO_MEMORY = 12, INVALID = 22, OUT_OF_DOMAIN = 33, OUT_OF_RANGE = 34, LAST_ERROR = 133 };
+enum { INTERRUPTED = 4, BAD_DESCRIPTOR = 9, NO_MEMORY = 12, INVALID = 22, OUT_OF_DOMAIN = 33, OUT_OF_RANGE = 34, LAST_ERROR = 133 };
 
 /* No clock shows more. Linux's own ends after 2^34 seconds. */
 #define LAST_SECOND (1LL << 53)
@@ -92,6 +92,12 @@ static int fail_with(int error) {
   __ipsmp_errno = error;
   __ipsmp_note_failure();
   return 1;
+}
+
+/* For a function that returns its error, or else 0. */
+static int reported(int error) {
+  if (error) __ipsmp_note_failure();
+  return error;
 }
 
 /* Whether this call fails, which sets `errno`. POSIX lets a function report errors beyond those that it lists. */

@@ -24,12 +24,13 @@ static void require_semaphore(struct semaphore *semaphore) {
 static int try_to_take(struct semaphore *semaphore, int error) {
   __ipsmp_inside();
   require_semaphore(semaphore);
-  int result = semaphore->value ? (semaphore->value--, 0) : (__ipsmp_errno = error, -1);
+  int result = semaphore->value ? (semaphore->value--, 0) : -fail_with(error);
   TOUCH(semaphore);
   return result;
 }
 
 MODEL int sem_init(struct semaphore *semaphore, int is_shared, unsigned initial) {
+  if (__ipsmp_is_strict() && initial > __INT_MAX__) return -fail_with(INVALID);
   if (CHECKS_MISUSE) __ipsmp_writes(semaphore, SEMAPHORE_SIZE), semaphore->is_initialised = 1;
   return semaphore->value = initial, 0;
 }
@@ -47,9 +48,9 @@ MODEL int sem_destroy(struct semaphore *semaphore) {
 MODEL int sem_post(struct semaphore *semaphore) {
   __ipsmp_inside();
   require_semaphore(semaphore);
-  semaphore->value++;
+  int result = __ipsmp_is_strict() && semaphore->value == __INT_MAX__ ? -fail_with(TOO_LARGE) : (semaphore->value++, 0);
   TOUCH(semaphore);
-  return 0;
+  return result;
 }
 
 MODEL int sem_wait(struct semaphore *semaphore) {
@@ -62,7 +63,10 @@ MODEL int sem_wait(struct semaphore *semaphore) {
 }
 
 MODEL int sem_trywait(struct semaphore *semaphore) { return try_to_take(semaphore, TRY_AGAIN); }
-MODEL int sem_timedwait(struct semaphore *semaphore, const void *limit) { return require_time_limit(limit), try_to_take(semaphore, TIMED_OUT); }
+
+MODEL int sem_timedwait(struct semaphore *semaphore, const void *limit) {
+  return is_time_limit(limit) ? try_to_take(semaphore, TIMED_OUT) : -fail_with(INVALID);
+}
 
 static void require_barrier(struct barrier *barrier) {
   __ipsmp_inside();
@@ -74,7 +78,7 @@ MODEL int pthread_barrierattr_init(int *attributes) { return initialise_attribut
 MODEL int pthread_barrierattr_destroy(int *attributes) { return destroy_attributes(attributes); }
 
 MODEL int pthread_barrier_init(struct barrier *barrier, const int *attributes, unsigned count) {
-  if (!count) return INVALID;
+  if (!count) return reported(INVALID);
   if (CHECKS_MISUSE && attributes) require_attributes(attributes);
   if (CHECKS_MISUSE) __ipsmp_writes(barrier, BARRIER_SIZE);
   barrier->count = count;

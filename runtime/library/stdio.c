@@ -7,6 +7,9 @@ struct stream {
   /* The program's own, if it has given one. */
   char *buffer;
   size_t buffer_size;
+  struct {
+    int owner, further_depth;
+  } lock;
 };
 
 /* The size of an object tells which kind of stream it is, and a proof needs no invariant for that. */
@@ -33,12 +36,13 @@ static void require_mode(const char *mode) {
 }
 
 static struct stream *new_stream(void) { return __ipsmp_allocate_as(BY_FOPEN, sizeof(struct stream)); }
-static void *open_stream(const char *mode) { return require_mode(mode), may_fail() ? 0 : new_stream(); }
+static void *open_file(void) { return may_fail() ? 0 : (take_lowest(), new_stream()); }
+static void *open_stream(const char *mode) { return require_mode(mode), open_file(); }
 
 MODEL void *fopen(const char *path, const char *mode) { return open_stream(mode); }
 MODEL void *fopen64(const char *path, const char *mode) { return open_stream(mode); }
-MODEL void *tmpfile(void) { return may_fail() ? 0 : new_stream(); }
-MODEL void *tmpfile64(void) { return may_fail() ? 0 : new_stream(); }
+MODEL void *tmpfile(void) { return open_file(); }
+MODEL void *tmpfile64(void) { return open_file(); }
 
 MODEL void *fdopen(int descriptor, const char *mode) {
   require_mode(mode);
@@ -87,6 +91,24 @@ MODEL int pclose(void *stream) {
   return may_fail() ? -1 : __ipsmp_approximate("the status of a command") & 0xffff;
 }
 
+MODEL void flockfile(struct stream *stream) {
+  __ipsmp_inside();
+  if (!is_modelled(stream)) __ipsmp_unsupported("locking a stream that comes from outside the program");
+  while (stream->lock.owner && stream->lock.owner != SELF) __ipsmp_wait();
+  if (stream->lock.owner) COUNT_UP(stream->lock.further_depth);
+  stream->lock.owner = SELF_AS_OWNER;
+  ACQUIRE(&stream->lock);
+}
+
+MODEL void funlockfile(struct stream *stream) {
+  __ipsmp_inside();
+  if (!is_modelled(stream)) __ipsmp_unsupported("locking a stream that comes from outside the program");
+  FORBID(stream->lock.owner != SELF, "unlocks a stream that it does not hold");
+  if (stream->lock.further_depth) stream->lock.further_depth--;
+  else stream->lock.owner = 0;
+  RELEASE(&stream->lock);
+}
+
 static void set_buffer(struct stream *stream, char *buffer, size_t size) {
   __ipsmp_inside();
   if (!buffer) return;
@@ -114,6 +136,12 @@ int __ipsmp_check_stream(struct standard_stream *stream) {
   int is_closed = stream->is_closed;
   TOUCH(&stream->is_closed);
   return is_closed;
+}
+
+/* ipsmp asks whether its descriptor is closed, before a flush whose failure the program would not notice. */
+int __ipsmp_check_descriptor_of(struct stream *stream) {
+  __ipsmp_inside();
+  return is_followed(stream) && stream->has_descriptor && __ipsmp_check_descriptor(stream->descriptor);
 }
 
 /* ipsmp calls this at each use of a stream that may have a buffer. C leaves its contents open while the stream has it. */

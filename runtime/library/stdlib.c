@@ -49,9 +49,9 @@ MODEL ldiv_t ldiv(long a, long b) { return (ldiv_t){a / b, a % b}; }
 MODEL lldiv_t lldiv(long long a, long long b) { return (lldiv_t){a / b, a % b}; }
 
 MODEL int posix_memalign(void **result, size_t alignment, size_t size) {
-  if (alignment < sizeof(void *) || alignment & (alignment - 1)) return INVALID;
+  if (alignment < sizeof(void *) || alignment & (alignment - 1)) return reported(INVALID);
   void *block = __ipsmp_allocate_aligned(alignment, size);
-  if (!block) return NO_MEMORY;
+  if (!block) return reported(NO_MEMORY);
   *result = block;
   return 0;
 }
@@ -75,6 +75,7 @@ MODEL void qsort(void *array, size_t count, size_t size, comparison *compare) {
 }
 
 MODEL void *bsearch(const void *key, const void *array, size_t count, size_t size, comparison *compare) {
+  if (__ipsmp_is_strict() && count) __ipsmp_reads(array, size && count > __SIZE_MAX__ / size ? __SIZE_MAX__ : count * size);
   for (size_t low = 0, high = count; low < high;) {
     size_t middle = low + (high - low) / 2;
     char *element = (char *)array + middle * size;

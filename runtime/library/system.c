@@ -4,7 +4,9 @@
 /* Of all limits, only the size of a page is modelled. */
 MODEL long sysconf(int name) {
   enum { PAGE_SIZE = 30 };
-  return name == PAGE_SIZE ? 4096 : __ipsmp_approximate_long("the library function `sysconf`");
+  if (name == PAGE_SIZE) return 4096;
+  __ipsmp_errno = __ipsmp_approximate("`errno` after `sysconf`");
+  return __ipsmp_approximate_long("the library function `sysconf`");
 }
 
 MODEL int getrlimit(unsigned resource, unsigned long limits[2]) {
@@ -33,17 +35,31 @@ MODEL int uname(char names[6][LONGEST_SYSTEM_NAME + 1]) {
 /* A name that does not fit is cut short, and has no terminator. */
 MODEL int gethostname(char *name, size_t size) {
   enum { NAME_TOO_LONG = 36 };
-  size_t used = size > LONGEST_SYSTEM_NAME ? LONGEST_SYSTEM_NAME + 1 : size;
-  __ipsmp_approximate_bytes("the library function `gethostname`", name, used);
-  if (size <= LONGEST_SYSTEM_NAME && (!size || __ipsmp_choose_int())) return -fail_with(NAME_TOO_LONG);
-  name[used - 1] = 0;
+  size_t length = __ipsmp_choose_byte();
+  if (length > LONGEST_SYSTEM_NAME) length = LONGEST_SYSTEM_NAME;
+  __ipsmp_approximate_bytes("the library function `gethostname`", name, length < size ? length : size);
+  if (length >= size) return -fail_with(NAME_TOO_LONG);
+  name[length] = 0;
   return 0;
+}
+
+/* With no child to report, it leaves the status as it is. */
+MODEL int waitpid(int process, int *status, int options) {
+  enum { NO_HANG = 1 };
+  if (may_fail()) return -1;
+  if (options & NO_HANG && __ipsmp_choose_byte() & 1) return 0;
+  if (status) *status = __ipsmp_approximate("the library function `waitpid`");
+  return __builtin_elementwise_max(__ipsmp_approximate("the library function `waitpid`"), 1);
 }
 
 static char *any_message(void) {
   __ipsmp_inside();
   enum { LONGEST_MESSAGE = 49 };
-  static char message[LONGEST_MESSAGE + 1];
+  /* A later text may overwrite an earlier one, or stand apart from it. */
+  static char messages[64][64];
+  static _Bool has_earlier;
+  char *message = (char *)messages + (has_earlier ? __ipsmp_approximate("the text for an error or a signal") & 63 * sizeof *messages : 0);
+  has_earlier = 1, message[LONGEST_MESSAGE] = 0;
   __ipsmp_approximate_bytes("the text for an error or a signal", message, LONGEST_MESSAGE);
   return __ipsmp_read_only(message);
 }

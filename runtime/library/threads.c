@@ -128,11 +128,11 @@ MODEL void thrd_yield(void) {}
 /* Of a thread's attributes, only the first matters: whether it starts detached. */
 MODEL int pthread_attr_init(int *attributes) { return initialise_attributes(attributes, THREAD_ATTRIBUTES_SIZE); }
 MODEL int pthread_attr_destroy(int *attributes) { return destroy_attributes(attributes); }
-MODEL int pthread_attr_setstacksize(int *attributes, size_t size) { return require_attributes(attributes), size < 16384 ? INVALID : 0; }
+MODEL int pthread_attr_setstacksize(int *attributes, size_t size) { return require_attributes(attributes), size < 16384 ? reported(INVALID) : 0; }
 
 MODEL int pthread_attr_setdetachstate(int *attributes, int is_detached) {
   require_attributes(attributes);
-  if ((unsigned)is_detached > 1) return INVALID;
+  if ((unsigned)is_detached > 1) return reported(INVALID);
   if (CHECKS_MISUSE) *attributes = is_detached;
   return 0;
 }

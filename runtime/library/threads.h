@@ -4,7 +4,7 @@
 
 #include "model.h"
 
-enum { NOT_PERMITTED = 1, TRY_AGAIN = 11, BUSY = 16, DEADLOCK = 35, TIMED_OUT = 110 };
+enum { NOT_PERMITTED = 1, TRY_AGAIN = 11, BUSY = 16, DEADLOCK = 35, TOO_LARGE = 75, TIMED_OUT = 110 };
 /* The results of <threads.h>, as in glibc. */
 enum { C11_SUCCESS, C11_BUSY, C11_ERROR, C11_NO_MEMORY, C11_TIMED_OUT };
 
@@ -30,6 +30,8 @@ void __ipsmp_inside(void);
 #define ACQUIRE_SHARED(lock) __ipsmp_acquire_shared(lock, sizeof *(lock))
 #define RELEASE(lock) __ipsmp_release(lock, sizeof *(lock))
 #define TOUCH(object) __ipsmp_touch(object, sizeof *(object))
+/* The same where the real function no longer uses the object, so that this is no race. */
+#define GLANCE_AT(object) __ipsmp_touch(object, 0)
 void __ipsmp_acquire(void *lock, size_t size);
 void __ipsmp_acquire_shared(void *lock, size_t size);
 void __ipsmp_release(void *lock, size_t size);
@@ -68,8 +70,20 @@ static int destroy_attributes(int *attributes) {
   return 0;
 }
 
-static void require_time_limit(const void *limit) {
-  if (CHECKS_MISUSE) __ipsmp_reads(limit, 2 * sizeof(long));
+/* `struct timespec`, and `struct timeval`. */
+struct instant {
+#ifdef __linux__
+  long seconds;
+#else
+  long long seconds;
+#endif
+  long fraction;
+};
+
+static int is_time_limit(const struct instant *limit) {
+  if (!__ipsmp_is_strict()) return 1;
+  __ipsmp_escapes(0, limit->seconds, limit->fraction);
+  return limit->fraction >= 0 && limit->fraction < 1000000000;
 }
 
 /* With one thread, `shared_ptr` need not count atomically. */

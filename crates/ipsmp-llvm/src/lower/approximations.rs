@@ -22,9 +22,10 @@ impl Body<'_, '_> {
     /// One of `approximated.txt`.
     pub fn call_approximated(&mut self, call: Value, name: &str, how: Approximation) -> Lowered<()> {
         let is_integer = matches!(call.ty().kind(), TypeKind::Integer(2..));
+        let has_known_request = listed_name(call).contains('/');
+        let how = if has_known_request { Approximation { outcome: Outcome::Status, ..how } } else { how };
         if !matches!(how.outcome, Outcome::Status | Outcome::Number) || !is_integer {
             self.write_listed_ranges(call, name)?;
-            let has_known_request = listed_name(call).contains('/');
             self.approximate(call, name, if has_known_request { Arguments::default() } else { how.written })?;
             return self.excuse_failure(call, how.outcome);
         }
@@ -113,6 +114,24 @@ impl Body<'_, '_> {
                 }
                 self.havoc(address, unmodelled(function));
             }
+        }
+        Ok(())
+    }
+
+    /// POSIX does not make `drand48` and its kin safe among threads.
+    pub fn use_state_of_generator(&mut self, function: &str) -> Lowered<()> {
+        if self.unit.is_strict() && ["drand48", "lrand48", "mrand48", "srand48"].contains(&function) {
+            self.use_hidden_state("_IO_drand48_state", Usage::Write)?;
+        }
+        Ok(())
+    }
+
+    /// A byte that only races see. Its name must be one of the library's.
+    pub fn use_hidden_state(&mut self, name: &str, usage: Usage) -> Lowered<()> {
+        if self.unit.has_threads {
+            let variable = self.unit.module.global(name).unwrap_or_else(|| self.unit.module.declare_byte(name));
+            let address = self.operand(variable)?;
+            self.note_use(usage, address, self.builder.number(1, address));
         }
         Ok(())
     }

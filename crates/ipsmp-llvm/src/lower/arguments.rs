@@ -11,6 +11,10 @@ use super::strings::{WIDE_CHARACTER, is_sound_string};
 use crate::catalogue::{ArgumentUse, argument_uses, is_library_name};
 use crate::llvm::{AttributePlace, TypeKind, Value};
 
+/// For each `int` of `struct tm`, the conversions of `strftime` that read it.
+const DATE_MEMBERS: [&str; 9] =
+    ["ScrsTX", "McrRsTX", "HIklpPcrRsTX", "deDFcsx", "bBhmDFcsx", "CyYDFgGVcsx", "aAuwUVWgGc", "jUVWgG", "szZ"];
+
 /// The entry for a call's request, such as `ioctl/21531`, if there is one, and otherwise that for its function.
 pub fn listed_name(call: Value) -> String {
     let name = unversioned(&call.called().name()).to_owned();
@@ -27,6 +31,7 @@ impl Body<'_, '_> {
         if !callee.is_declaration() && !is_model {
             return self.note_passed_on(call, callee);
         }
+        self.use_state_of_generator(name)?;
         if !is_model && !matches!(role, Role::Library(_) | Role::NextCharacter) || self.is_of_runtime(self.function) {
             return Ok(());
         }
@@ -41,6 +46,9 @@ impl Body<'_, '_> {
             Vec::from_iter(arguments.iter().map(|it| it.ty().kind() != TypeKind::Pointer || it.is_zero()));
         for (index, usage) in argument_uses(&listed_name(call)).take(arguments.len()).enumerate() {
             is_known[index] = self.note_listed_use(call, index, usage)?;
+        }
+        if name == "strftime" && is_model && self.covers(Hazard::Uninitialised) {
+            self.note_formatted_date(&arguments)?;
         }
         let is_approximated = !is_model && matches!(role, Role::Library(Library::Approximated(_)));
         if is_approximated && is_known.contains(&false) && self.unit.options.specification.checks_library_uses() {
@@ -84,6 +92,26 @@ impl Body<'_, '_> {
         let construct = format!("a call of `{function}` whose arguments cannot be checked");
         let stops = self.machine_choice(&construct);
         self.when(stops, |_| Err(unsupported(construct.as_str())));
+        Ok(())
+    }
+
+    /// The members that the format of `strftime` shows must have been written.
+    fn note_formatted_date(&mut self, arguments: &[Value]) -> Lowered<()> {
+        let &[_, _, format, date] = arguments else { return Ok(()) };
+        let Some(format) = format.string() else { return self.leave_unchecked("strftime") };
+        let (date, mut letters, mut rest) = (self.address(date)?, String::new(), format.chars());
+        while rest.any(|it| it == '%') {
+            letters.extend(rest.find(|it| !it.is_ascii_digit() && !"_-^#+EO".contains(*it)));
+        }
+        let long = i64::from(self.pointer_width() / 8);
+        let numbers = (0..).step_by(4).map(|offset| (offset, 4)).zip(DATE_MEMBERS);
+        let glibcs = [((32 + long, long), "z"), ((32 + 2 * long, long), "Z")];
+        for ((offset, size), shown_by) in numbers.chain(glibcs) {
+            if letters.contains(|it| shown_by.contains(it)) {
+                let member = self.builder.offset(date, offset);
+                self.note_output(member, self.builder.number(size.into(), member));
+            }
+        }
         Ok(())
     }
 

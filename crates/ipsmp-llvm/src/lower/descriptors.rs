@@ -15,13 +15,45 @@ use crate::llvm::Value;
 const MOST_CELLS: usize = 256;
 /// As `descriptors.h` numbers the stages of a life.
 const OPEN: i128 = 1;
+const LAST_STANDARD: i128 = 2;
 
 impl Body<'_, '_> {
     /// POSIX has a call on a closed descriptor fail. So it is a fault only if the program would not notice that.
     pub fn use_descriptor(&mut self, call: Value, descriptor: Value) -> Lowered<()> {
+        self.require_open_descriptor(call, descriptor)?;
+        let is_standard = descriptor.bits().is_some_and(|number| (0..=LAST_STANDARD).contains(&number));
+        let is_close = call.called().name() == "close" && self.unit.calls_of_model("close").next().is_some();
+        if is_standard && is_close && self.unit.checks_misuse() {
+            let descriptor = self.operand(descriptor)?;
+            self.call_model("__ipsmp_check_in_standard", &[descriptor])?;
+        }
+        Ok(())
+    }
+
+    /// The same holds of the descriptor under a stream that is flushed.
+    pub fn use_descriptor_of_stream(&mut self, call: Value, stream: Operand) -> Lowered<()> {
+        let is_called = |name| self.unit.calls_of_model(name).next().is_some();
+        if !call.is_used()
+            && ["fclose", "fflush"].contains(&&*call.called().name())
+            && self.unit.checks_misuse()
+            && is_called("close")
+            && (is_called("fdopen") || is_called("fileno"))
+        {
+            let is_closed = self.call_model("__ipsmp_check_descriptor_of", &[stream])?;
+            let (is_closed, name) = (self.builder.is_nonzero(is_closed), call.called().source_name());
+            self.when(is_closed, |_| {
+                Err(undefined(format!(
+                    "gives `{name}` a stream whose descriptor has been closed, and ignores the error"
+                )))
+            });
+        }
+        Ok(())
+    }
+
+    fn require_open_descriptor(&mut self, call: Value, descriptor: Value) -> Lowered<()> {
         // A number from elsewhere may be that of a descriptor which the program has not opened.
         let is_foreign = |origin: &Value| {
-            origin.bits().is_some_and(|number| number > 0)
+            origin.bits().is_some_and(|number| number > LAST_STANDARD)
                 || origin.owner().is_some()
                 || origin.called_function().is_some_and(|it| it.is_declaration() || is_conversion(&it.name()))
         };

@@ -85,6 +85,15 @@ pub fn conversions(format: &str, family: Family) -> impl Iterator<Item = Convers
     })
 }
 
+/// Either all conversions that take an argument name its position, or none does.
+pub fn require_one_numbering(format: &str, family: Family) -> Result<(), Objection> {
+    let taking = || conversions(format, family).filter(|it| it.letter != 'm' && !it.flags.contains('*'));
+    if taking().any(|it| it.position.is_some()) && taking().any(|it| it.position.is_none()) {
+        return Err(Objection::Undefined("uses a format that numbers only some of its arguments".to_owned()));
+    }
+    Ok(())
+}
+
 impl<'a> Conversion<'a> {
     /// `format` starts with its percent sign.
     fn read(format: &'a str, family: Family) -> Self {
@@ -120,6 +129,9 @@ impl<'a> Conversion<'a> {
 
     /// Of the number or the pointer that it stands for, before any promotion. For `%n`, of what it stores.
     pub fn kind(&self, family: Family, pointer_width: u32) -> Result<Kind, Objection> {
+        if self.has_undefined_option(family) {
+            return Err(self.invalid());
+        }
         Ok(match (self.letter, self.length) {
             ('d' | 'i' | 'o' | 'u' | 'x' | 'X' | 'b' | 'B' | 'n', length) => Kind::Integer(match length {
                 "hh" => 8,
@@ -145,6 +157,19 @@ impl<'a> Conversion<'a> {
             ('0'..='9' | 'w' | 'H' | 'D', _) => return Err(Objection::NotFollowed),
             _ => return Err(self.invalid()),
         })
+    }
+
+    /// A flag, a width or a precision that C17 7.21.6 leaves undefined for its letter.
+    fn has_undefined_option(&self, family: Family) -> bool {
+        let (has_width, has_precision) = (self.width != Count::Absent, self.precision != Count::Absent);
+        match (family, self.letter) {
+            (_, 'n') => !self.flags.is_empty() || has_width || has_precision,
+            (Family::Scan, _) => self.width == Count::Fixed(0),
+            (_, 'd' | 'i' | 'u') => self.flags.contains('#'),
+            (_, 's' | 'S') => self.flags.contains(['#', '0', '\'']),
+            (_, 'c' | 'C' | 'p') => self.flags.contains(['#', '0', '\'']) || has_precision,
+            _ => false,
+        }
     }
 
     pub fn is_string(&self) -> bool {

@@ -1,6 +1,8 @@
 //! What a format of `printf` does with the arguments of one call.
 
-use super::formats::{Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, directives};
+use super::formats::{
+    Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, directives, require_one_numbering,
+};
 use crate::llvm::{Opcode, TypeKind, Value};
 
 /// The sizes of C's types on the target.
@@ -23,6 +25,7 @@ pub struct Field<'a> {
 
 /// Pairs the conversions with the arguments, whose types must suit them.
 pub fn fields<'a>(format: &'a str, arguments: &[Value], widths: Widths) -> Result<Vec<Field<'a>>, Objection> {
+    require_one_numbering(format, Family::Print)?;
     let (mut fields, mut next) = (Vec::new(), 0);
     for directive in directives(format, Family::Print) {
         let Directive::Conversion(conversion) = directive else { continue };

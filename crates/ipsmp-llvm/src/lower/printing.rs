@@ -1,6 +1,6 @@
 //! `printf` and its kin. A call is checked against its format here, so the exact model and its summary fail alike.
 
-use ipsmp_ir::{BinaryOperator, Comparison, Instruction, Operand, Usage, VariableId, View};
+use ipsmp_ir::{BinaryOperator, Comparison, Hazard, Instruction, Operand, Usage, VariableId, View};
 
 use super::body::Body;
 use super::builder::{Lowered, undefined};
@@ -318,7 +318,22 @@ impl Body<'_, '_> {
             most = self.builder.minimum(View::Unsigned, sum, most);
         }
         let size = buffer.size.unwrap_or(self.builder.number(self.largest_size(), buffer.start));
-        let model = if is_summarised { "__ipsmp_summarise_print" } else { "__ipsmp_approximate_print" };
-        self.call_model(model, &[buffer.start, size, number(lengths.least), most])
+        let arguments = [buffer.start, size, number(lengths.least), most];
+        if is_summarised {
+            return self.call_model("__ipsmp_summarise_print", &arguments);
+        }
+        // A run fills all the room so that it can go on. A proof must also cover the bytes that stay unwritten.
+        let is_measured = match self.covers(Hazard::Uninitialised) {
+            true => self.machine_choice("the length of the text that `sprintf` makes"),
+            false => Operand::boolean(false),
+        };
+        let length = self.builder.temporary(32, View::Signed);
+        self.either(is_measured, |body, is_measured| {
+            let model = if is_measured { "__ipsmp_summarise_print" } else { "__ipsmp_approximate_print" };
+            let result = body.call_model(model, &arguments)?;
+            body.builder.assign(length, result);
+            Ok(())
+        });
+        Ok(length.into())
     }
 }

@@ -6,7 +6,9 @@ use ipsmp_ir::{
 
 use super::body::Body;
 use super::builder::{Lowered, undefined};
-use super::formats::{Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, conversions, directives};
+use super::formats::{
+    Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, conversions, directives, require_one_numbering,
+};
 use super::origins::possible_literals;
 use crate::catalogue::Arguments;
 use crate::llvm::{TypeKind, Value};
@@ -115,6 +117,7 @@ impl Body<'_, '_> {
 
     fn scanned_fields<'a>(&mut self, format: &'a str, arguments: &[Value]) -> Result<Vec<Field<'a>>, Objection> {
         let (directives, mut fields) = (directives(format, Family::Scan), Vec::new());
+        require_one_numbering(format, Family::Scan)?;
         for (index, directive) in directives.iter().enumerate() {
             let Directive::Conversion(conversion) = *directive else { continue };
             let kind = conversion.kind(Family::Scan, self.pointer_width())?;
@@ -216,8 +219,13 @@ impl Body<'_, '_> {
             Kind::Integer(character)
                 if let ('c' | 'C', Count::Fixed(count)) = (conversion.letter, conversion.width) =>
             {
-                let size = Operand::constant(i128::from(count) * i128::from(character / 8), self.pointer_width());
+                let length = self.count_of_characters(name, field, count, source);
+                let size = self.builder.binary_with(BinaryOperator::Multiply, length, (character / 8).into());
                 let target = self.address(field.target)?;
+                let room = i128::from(count) * i128::from(character / 8);
+                if matches!(source, Source::Stream) {
+                    self.note_use(Usage::Write, target, self.builder.number(room, size));
+                }
                 self.approximate_range(target, size, &Source::Text(None).input_kind(name));
                 return Ok(());
             }
@@ -242,6 +250,22 @@ impl Body<'_, '_> {
         let address = self.address(field.target)?;
         self.builder.push(Instruction::Store { address, value });
         Ok(())
+    }
+
+    /// glibc counts a `%3c` as stored even if the input ends after its first character.
+    fn count_of_characters(&mut self, name: &str, field: &Field, most: u32, source: Source) -> Operand {
+        let whole = Operand::constant(most.into(), self.pointer_width());
+        match source {
+            _ if most <= 1 => whole,
+            Source::Text(Some(available)) if field.before.is_none() && field.kind == Kind::Integer(8) => {
+                self.builder.minimum(View::Unsigned, whole, available)
+            }
+            _ => {
+                let count = self.input(source.input_kind(name), Scalar::new(self.pointer_width(), View::Signed));
+                self.builder.assume_within(count, 1, most.into());
+                count
+            }
+        }
     }
 
     fn character_after_space(&mut self, kind: InputKind) -> Operand {

@@ -10,7 +10,8 @@ use crate::catalogue::{STANDARD_STREAMS, argument_uses, implied_stream};
 use crate::llvm::{Opcode, TypeKind, Value};
 
 /// These only ask about a stream, or come before it has a buffer.
-const WITHOUT_BUFFER: [&str; 6] = ["setbuf", "setvbuf", "fileno", "feof", "ferror", "clearerr"];
+const WITHOUT_BUFFER: [&str; 8] =
+    ["flockfile", "funlockfile", "setbuf", "setvbuf", "fileno", "feof", "ferror", "clearerr"];
 
 impl Body<'_, '_> {
     /// `what` is the word for it.
@@ -24,22 +25,38 @@ impl Body<'_, '_> {
 
     pub fn use_stream(&mut self, call: Value, stream: Operand) -> Lowered<()> {
         self.use_handle(stream, "stream");
+        self.use_without_lock(&call.called().name(), stream);
+        self.use_descriptor_of_stream(call, stream)?;
         self.use_state_of_stream(stream, !WITHOUT_BUFFER.contains(&&*call.called().name()))
     }
 
     /// As `puts` uses `stdout`.
     pub fn use_implied_stream(&mut self, function: &str) -> Lowered<()> {
         let variable = implied_stream(function).and_then(|name| self.unit.module.global(name));
+        if let Some(name) = implied_stream(function).filter(|_| variable.is_none() && self.unit.may_race_on_streams()) {
+            let usage = if function.ends_with("_unlocked") { Usage::Write } else { Usage::Read };
+            self.use_hidden_state(&format!("_IO_{name}_state"), usage)?;
+        }
         if let Some(variable) = variable.filter(|variable| variable.is_declaration())
-            && (self.unit.may_close_standard_stream() || self.unit.gives_buffers())
+            && (self.unit.may_close_standard_stream() || self.unit.gives_buffers() || self.unit.may_race_on_streams())
         {
             let (address, target) =
                 (self.operand(variable)?, self.builder.temporary(self.pointer_width(), View::Pointer));
             self.builder.push(Instruction::Load { target, address });
             self.use_handle(target.into(), "stream");
+            self.use_without_lock(function, target.into());
             self.use_state_of_stream(target.into(), true)?;
         }
         Ok(())
+    }
+
+    /// The other calls read the first byte. They wait for `flockfile`, so where that is used they are no rivals.
+    fn use_without_lock(&mut self, function: &str, stream: Operand) {
+        if function.ends_with("_unlocked") && self.unit.may_race_on_streams() {
+            let may_be_locked = self.unit.calls_of_model("flockfile").next().is_some();
+            let byte = self.builder.offset(stream, may_be_locked.into());
+            self.note_use(Usage::Write, byte, self.builder.number(1, byte));
+        }
     }
 
     fn use_state_of_stream(&mut self, stream: Operand, uses_buffer: bool) -> Lowered<()> {
@@ -69,6 +86,11 @@ impl Body<'_, '_> {
 }
 
 impl Unit<'_> {
+    fn may_race_on_streams(&self) -> bool {
+        let is_unlocked = |function: Value| function.is_declaration() && function.name().ends_with("_unlocked");
+        self.has_threads && self.is_strict() && self.module.functions().any(is_unlocked)
+    }
+
     /// False if each standard stream goes only straight to the library, and never to `fclose`.
     fn may_close_standard_stream(&self) -> bool {
         let only_uses = |user: Value| match user.called_function() {

@@ -3,7 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::EntitySet;
-use ipsmp_ir::{AccessKind, FunctionId, InputKind, Instruction, Operand, Program, Symbol, SyncMark, ThreadStep, Usage};
+use ipsmp_ir::{
+    AccessKind, Errors, FunctionId, InputKind, Instruction, Operand, Program, Symbol, SyncMark, ThreadStep, Usage,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::locksets::{Part, Situation, Survey, Thread, overlap, parts};
@@ -42,6 +44,10 @@ enum Kind {
 impl Kind {
     fn is_plain(self) -> bool {
         matches!(self, Self::Read | Self::Write)
+    }
+
+    fn is_call(self) -> bool {
+        matches!(self, Self::Acquire | Self::Release | Self::Touch)
     }
 }
 
@@ -104,6 +110,12 @@ pub(super) fn needs(program: &Program, facts: &PointsTo, survey: &Survey) -> Nee
                 may_race = true;
             }
         }
+        // A call on a lock is atomic, so it races only with a plain write, such as that of its initialisation.
+        let overwrites = |write: &Class, call: &Class| {
+            write.kind == Kind::Write && write.situation.sections == 0 && call.kind.is_call()
+        };
+        may_race |= program.specification.errors == Errors::Assertions
+            && rivals.iter().any(|rival| overwrites(class, rival) || overwrites(rival, class));
         for order in orders {
             let places = Vec::from_iter(places.iter().map(|it| it.0));
             atomic_races.add((class.part, class.situation.order), order, &places);
@@ -136,6 +148,11 @@ fn shared_objects(program: &Program, facts: &PointsTo) -> EntitySet<ObjectId> {
     shared
 }
 
+/// Whether a mark is of no bytes. The model then looks at an object which the real function no longer uses.
+pub(super) fn is_glance(operands: &[Operand]) -> bool {
+    operands[1].as_constant().is_some_and(|size| size.value == 0)
+}
+
 /// Each with the index of its use.
 fn touched(program: &Program, facts: &PointsTo, place: Place) -> Vec<(usize, Kind, Part)> {
     let instruction = place.instruction(program).expect("it is a statement");
@@ -148,7 +165,8 @@ fn touched(program: &Program, facts: &PointsTo, place: Place) -> Vec<(usize, Kin
             ThreadStep::Mark(SyncMark::Touch) => Kind::Touch,
             _ => return Vec::new(),
         };
-        return each(0, kind, operands[0], Some(operands[1])).collect();
+        let size = if is_glance(operands) { Operand::constant(1, program.pointer_width) } else { operands[1] };
+        return each(0, kind, operands[0], Some(size)).collect();
     }
     let function = &program.functions[place.function];
     let is_inside = |it: &Instruction| it.thread_step() == Some(ThreadStep::Mark(SyncMark::Inside));

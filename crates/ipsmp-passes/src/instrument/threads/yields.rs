@@ -6,7 +6,7 @@ use ipsmp_ir::{
 };
 use rustc_hash::FxHashMap;
 
-use super::conflicts::{Need, Needs, uses, written_by_library};
+use super::conflicts::{Need, Needs, is_glance, uses, written_by_library};
 use super::orders::Doubt;
 use crate::builder::Builder;
 use crate::ghost::Ghost;
@@ -78,7 +78,15 @@ impl Rewriter<'_> {
                 self.yield_turn(out, &[]);
             }
             Some(ThreadStep::Mark(_)) if need.is_none() => {}
-            Some(ThreadStep::Mark(_) | ThreadStep::Yield(_)) => self.yield_turn(out, &[]),
+            Some(ThreadStep::Mark(_) | ThreadStep::Yield(_)) => {
+                if let Instruction::Thread { operands, .. } = instruction
+                    && need.is_some_and(|need| need.may_race[0])
+                    && !is_glance(operands)
+                {
+                    self.assert_no_race(out, Usage::Read, [operands[0], operands[1]]);
+                }
+                self.yield_turn(out, &[]);
+            }
             Some(step @ (ThreadStep::Wait | ThreadStep::Join)) => {
                 let is_outside = self.is_outside_sections(out);
                 let is_inside = out.is_zero(is_outside);
@@ -116,10 +124,8 @@ impl Rewriter<'_> {
             })
             .collect();
         out.emit(instruction.clone());
-        for (&(usage, operands), failure) in open.iter().zip(self.race.iter().cycle()) {
-            let holds = is_ordered(out, usage, operands);
-            out.emit(Instruction::Assert(holds, *failure));
-            out.emit(Instruction::Note { subject: Subject::Race(usage), operands: operands.into() });
+        for &(usage, operands) in &open {
+            self.assert_no_race(out, usage, operands);
             if written_by_library(self.program, instruction).is_some() {
                 let is_rest_ordered = is_ordered(out, usage, [operands[0], all]);
                 let may_race = out.is_zero(is_rest_ordered);
@@ -131,6 +137,13 @@ impl Rewriter<'_> {
         if need.may_be_outside_sections {
             self.yield_turn(out, &open);
         }
+    }
+
+    fn assert_no_race(&self, out: &mut Builder, usage: Usage, operands: [Operand; 2]) {
+        let Some(failure) = self.race else { return };
+        let holds = is_ordered(out, usage, operands);
+        out.emit(Instruction::Assert(holds, failure));
+        out.emit(Instruction::Note { subject: Subject::Race(usage), operands: operands.into() });
     }
 
     /// Once for each open access, or once if there is none.

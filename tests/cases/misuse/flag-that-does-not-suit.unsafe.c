@@ -1,0 +1,7 @@
+// Unsafe: `#` is undefined for `d` (C17 7.21.6.1p6).
+// mentions: `%#d`
+#include <stdio.h>
+
+int main(void) {
+  printf("%#d\n", 1);
+}

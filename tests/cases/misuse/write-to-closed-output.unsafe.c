@@ -1,0 +1,8 @@
+// Unsafe: the write fails, and nobody looks at its result.
+// mentions: has been closed
+#include <unistd.h>
+
+int main(void) {
+  close(1);
+  write(1, "x", 1);
+}
