@@ -8,15 +8,12 @@ use super::arguments::listed_name;
 use super::body::Body;
 use super::builder::Lowered;
 use super::formats::Kind;
+use super::roles::unmodelled;
 use crate::catalogue::{Approximation, Arguments, Outcome, changed_variables};
 use crate::llvm::{TypeKind, Value};
 
 /// The greatest of Linux's values of `errno`.
 const LAST_ERROR: i128 = 133;
-
-pub fn unmodelled(function: &str) -> InputKind {
-    InputKind::Unmodelled { construct: format!("the library function `{function}`") }
-}
 
 impl Body<'_, '_> {
     /// One of `approximated.txt`.

@@ -2,11 +2,10 @@
 
 use ipsmp_ir::{BinaryOperator, Hazard, Operand, Usage};
 
-use super::approximations::unmodelled;
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
 use super::pieces::scalar_of;
-use super::roles::{Library, Role, unversioned};
+use super::roles::{Library, Role, unmodelled, unversioned};
 use super::strings::{WIDE_CHARACTER, is_sound_string};
 use crate::catalogue::{ArgumentUse, argument_uses, is_library_name};
 use crate::llvm::{AttributePlace, TypeKind, Value};

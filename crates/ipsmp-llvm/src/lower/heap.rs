@@ -7,7 +7,7 @@ use ipsmp_ir::{
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
-use super::roles::{Library, Role};
+use super::roles::{ALIGNED, Library, NOTHROW, Role, split_form};
 use crate::llvm::{Opcode, Value};
 
 pub const PAGE: u64 = 4096;
@@ -15,28 +15,6 @@ pub const PAGE: u64 = 4096;
 const ADDRESS_SPACE: i128 = 1 << 56;
 /// Linux's `ENOMEM`.
 const OUT_OF_MEMORY: i128 = 12;
-
-/// The further parameters of `new` and `delete`, as they are mangled.
-const ALIGNED: &str = "St11align_val_t";
-const NOTHROW: &str = "RKSt9nothrow_t";
-
-/// For every form of the library's `operator new` and `operator delete`.
-pub fn allocation_operator(name: &str) -> Option<Library> {
-    Some(match &split_form(name)?.0[..4] {
-        "_Znw" => Library::New(Allocator::New),
-        "_Zna" => Library::New(Allocator::NewArray),
-        "_Zdl" => Library::Free(Allocator::New),
-        _ => Library::Free(Allocator::NewArray),
-    })
-}
-
-/// The name of such an operator without its further parameters, and those.
-fn split_form(name: &str) -> Option<(&str, &str)> {
-    const PLAIN: [&str; 10] =
-        ["_Znwm", "_Znwj", "_Znam", "_Znaj", "_ZdlPv", "_ZdlPvm", "_ZdlPvj", "_ZdaPv", "_ZdaPvm", "_ZdaPvj"];
-    let plain = name.trim_end_matches(NOTHROW).trim_end_matches(ALIGNED);
-    PLAIN.contains(&plain).then(|| name.split_at(plain.len()))
-}
 
 impl Body<'_, '_> {
     pub fn allocate_on_heap(&mut self, call: Value, size: Value) -> Lowered<Operand> {

@@ -1,7 +1,6 @@
 //! The functions that we know by name.
 
-use ipsmp_ir::{Allocator, Summary};
-use ipsmp_ir::{ExternalRole, FloatOperator, Storage};
+use ipsmp_ir::{Allocator, ExternalRole, FloatOperator, InputKind, Storage, Summary};
 
 use super::primitives::{BuiltIn, ModelPrimitive, Primitive};
 use crate::catalogue::{Approximation, approximation, is_library_name, is_namesake};
@@ -185,7 +184,7 @@ fn library_role(name: &str) -> Option<Library> {
         "_ZSt9terminatev" | "__cxa_pure_virtual" => Library::Terminate,
         "exit" => Library::Exit,
         "malloc" | "valloc" => Library::Allocate,
-        _ if let Some(operator) = super::heap::allocation_operator(name) => operator,
+        _ if let Some(operator) = allocation_operator(name) => operator,
         "__ipsmp_allocate_for_ever" => for_model(Storage::Static, Contents::Zero, false),
         "__ipsmp_choose_object" => for_model(Storage::Static, Contents::Chosen, false),
         "__ipsmp_allocate_lent" => for_model(Storage::Lent, Contents::Unwritten, false),
@@ -282,4 +281,30 @@ pub fn unmodelled_construct(name: &str) -> String {
     } else {
         format!("the library function `{name}`, which has no model (define it to give it one)")
     }
+}
+
+/// The further parameters of `new` and `delete`, as they are mangled.
+pub const ALIGNED: &str = "St11align_val_t";
+pub const NOTHROW: &str = "RKSt9nothrow_t";
+
+/// For every form of the library's `operator new` and `operator delete`.
+fn allocation_operator(name: &str) -> Option<Library> {
+    Some(match &split_form(name)?.0[..4] {
+        "_Znw" => Library::New(Allocator::New),
+        "_Zna" => Library::New(Allocator::NewArray),
+        "_Zdl" => Library::Free(Allocator::New),
+        _ => Library::Free(Allocator::NewArray),
+    })
+}
+
+/// The name of such an operator without its further parameters, and those.
+pub fn split_form(name: &str) -> Option<(&str, &str)> {
+    const PLAIN: [&str; 10] =
+        ["_Znwm", "_Znwj", "_Znam", "_Znaj", "_ZdlPv", "_ZdlPvm", "_ZdlPvj", "_ZdaPv", "_ZdaPvm", "_ZdaPvj"];
+    let plain = name.trim_end_matches(NOTHROW).trim_end_matches(ALIGNED);
+    PLAIN.contains(&plain).then(|| name.split_at(plain.len()))
+}
+
+pub fn unmodelled(function: &str) -> InputKind {
+    InputKind::Unmodelled { construct: format!("the library function `{function}`") }
 }

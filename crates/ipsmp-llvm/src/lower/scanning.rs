@@ -305,7 +305,7 @@ impl Source {
     fn input_kind(self, function: &str) -> InputKind {
         match self {
             Self::Stream => InputKind::Library { function: function.to_owned() },
-            Self::Text(_) => super::approximations::unmodelled(function),
+            Self::Text(_) => super::roles::unmodelled(function),
         }
     }
 }
