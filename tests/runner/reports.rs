@@ -86,6 +86,7 @@ fn a_proof_says_what_was_proved() {
         ("a.c", SAFE),
         ("hole.c", &format!("#include <ipsmp.h>\n{hole}")),
         ("end.c", "int main(void) { return 0; }"),
+        ("unset.c", "int main(void) { int unset; return unset; }"),
         ("call.prp", crate::sv_comp::UNREACH_CALL),
         ("memory.prp", crate::sv_comp::MEMORY_SAFETY),
     ]);
@@ -94,6 +95,8 @@ fn a_proof_says_what_was_proved() {
         ("a.c", usual, ""),
         ("a.c --no-check overflow", usual, "; not checked: overflow"),
         ("hole.c", "with this choice of P, no assertion fails", "; signed arithmetic is read as exact"),
+        ("unset.c", usual, "; unwritten values are inputs"),
+        ("a.c --no-check undefined --check division", "no assertion fails, and there is no division by zero", "race"),
         ("a.c --no-check all", "no assertion fails", "fails"),
         ("a.c --no-check all --check division", "no assertion fails, and there is no division by zero", "zero"),
         ("end.c --no-check all --check termination", "no assertion fails and every execution ends", "ends"),

@@ -86,7 +86,9 @@ fn replayed(problem: &Problem, claim: &Counterexample, limits: ReplayLimits) -> 
         Err(ReplayError::Undefined(fault)) => {
             Err(GaveUp::Undefined(format!("undefined behaviour stands in the way: {fault}"), claim.clone().into()))
         }
-        Err(other) => Err(GaveUp::Spurious(format!("a counterexample did not replay: {other}"))),
+        Err(ReplayError::Inexact(cause)) => {
+            Err(GaveUp::Spurious(format!("a possible violation depends on what ipsmp only approximates: {cause}")))
+        }
     }
 }
 

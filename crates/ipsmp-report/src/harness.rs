@@ -10,7 +10,7 @@ mod unsteered;
 
 use std::path::Path;
 
-use ipsmp_ir::{Ending, Errors, ExternalRole, Failure, IntegerModel, Program, Replay};
+use ipsmp_ir::{Ending, Errors, ExternalRole, Failure, Hazard, IntegerModel, Program, Replay};
 
 const SUPPORT: &str = include_str!("harness/support.c");
 
@@ -31,6 +31,7 @@ pub struct Build<'a> {
 
 /// `program` is in the executable form. Whatever may keep the harness from its goal gets a warning.
 pub fn harness(program: &Program, replay: &Replay, build: &Build, warnings: &mut Vec<String>) -> String {
+    let earlier_warnings = warnings.len();
     if program.integers == IntegerModel::Math {
         warnings
             .push("the harness runs on machine integers, and misses the violation if a value does not fit".to_owned());
@@ -45,9 +46,10 @@ pub fn harness(program: &Program, replay: &Replay, build: &Build, warnings: &mut
             let check = &program.specification.checks[*check];
             let sanitisers: Vec<_> =
                 check.sanitisers.iter().chain(&check.native_sanitiser).map(String::as_str).collect();
-            if sanitisers.is_empty() {
-                warnings.push("no sanitiser stops the harness at a block that is left over".to_owned());
-            } else {
+            if sanitisers.is_empty() || check.hazard == Some(Hazard::Undefined) {
+                warnings.push("the harness may pass the violation, since no sanitiser looks for it".to_owned());
+            }
+            if !sanitisers.is_empty() {
                 flags.push(format!("-fsanitize={}", sanitisers.join(",")));
             }
             // These two report the fault themselves.
@@ -81,7 +83,7 @@ pub fn harness(program: &Program, replay: &Replay, build: &Build, warnings: &mut
         _ => Some(functions::checking_function(external)),
     });
     let call_counts: Vec<_> = calls.iter().map(|calls| calls.values().map(Vec::len).sum()).collect();
-    let parts = [heading(replay, build, &flags), SUPPORT.to_owned()]
+    let parts = [heading(replay, build, &flags, warnings.len() == earlier_warnings), SUPPORT.to_owned()]
         .into_iter()
         .chain(definitions)
         .chain(wrappers)
@@ -91,7 +93,8 @@ pub fn harness(program: &Program, replay: &Replay, build: &Build, warnings: &mut
     parts.map(|part| part + "\n").collect::<String>() + "#ifdef __cplusplus\n}\n#endif\n"
 }
 
-fn heading(replay: &Replay, build: &Build, flags: &[String]) -> String {
+fn heading(replay: &Replay, build: &Build, flags: &[String], is_certain: bool) -> String {
+    let runs = if is_certain { "runs into the violation" } else { "follows the execution as far as a harness can" };
     let compiler = if build.is_cxx { "clang++-19" } else { "clang-19" };
     let files = build.files.iter().map(|file| file.to_string_lossy().into_owned());
     let words = COMMON_FLAGS
@@ -107,7 +110,7 @@ fn heading(replay: &Replay, build: &Build, flags: &[String]) -> String {
     format!(
         "/* A counterexample found by ipsmp. Save it as harness.c and build it with the program:\n *\n \
          *   {compiler} -g -I\"$(ipsmp --print-include-dir)\" {words} harness.c -lm\n *\n \
-         * The result runs into the violation.{chain}\n */\n"
+         * The result {runs}.{chain}\n */\n"
     )
 }
 

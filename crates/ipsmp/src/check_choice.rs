@@ -42,12 +42,28 @@ impl CheckChoice {
         };
         let mut wanted = passes_of(self.added.iter().map(String::as_str).chain(defaults.iter().copied()))?;
         wanted.extend(implied.iter().map(|pass| pass.name));
-        let mut unwanted = passes_of(self.omitted.iter().map(String::as_str).filter(|name| *name != ALL))?;
+        let mut unwanted = BTreeSet::new();
+        for name in self.omitted.iter().filter(|name| *name != ALL) {
+            unwanted.extend(self.left_out_by(name)?);
+        }
         if let Reading::AsCbmc { checks_cleanup } = reading {
             wanted.extend(VALID_MEMCLEANUP.last().filter(|_| checks_cleanup).map(|pass| pass.name));
             unwanted.extend(UNKNOWN_TO_CBMC.iter().map(|pass| pass.name));
         }
         Ok(ipsmp_passes::specified_checks(&(&wanted - &unwanted)))
+    }
+
+    /// The narrower choice wins, so `--no-check undefined --check memory` keeps `memory`.
+    fn left_out_by(&self, omitted: &str) -> Result<BTreeSet<&'static str>, InputError> {
+        let whole = passes_of([omitted])?;
+        let mut left_out = whole.clone();
+        for added in self.added.iter().filter(|added| *added != omitted) {
+            let part = passes_of([added.as_str()])?;
+            if part.is_subset(&whole) {
+                left_out = &left_out - &part;
+            }
+        }
+        Ok(left_out)
     }
 
     /// Whether it has this check for another reason than that `verify` does by default.

@@ -115,7 +115,7 @@ impl<'p> CheckTable<'p> {
         let unknown = rows.values().zip(&outcome.checks).filter(|(_, row)| row.status == CheckStatus::Unknown);
         if let count @ 1.. = unknown.filter(|(obligations, _)| obligations.iter().all(holds_so_far)).count() {
             outcome.warnings.push(format!(
-                "{count} of the checks that are unknown hold in every execution, as far as it can be followed"
+                "{count} of the unknown checks can fail only after a construct that ipsmp cannot follow"
             ));
         }
     }

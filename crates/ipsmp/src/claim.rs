@@ -4,7 +4,7 @@ use ipsmp_ir::{Errors, Hazard, IntegerModel, Program, Specification};
 use ipsmp_passes::{CHECKS, CheckPass, NamedCheck};
 use ipsmp_report::enumeration;
 
-const UNDEFINED: &str = "undefined";
+pub(crate) const UNDEFINED: &str = "undefined";
 const OVERFLOW: &str = "overflow";
 const NON_TERMINATION: &str = "non-termination";
 /// For the kinds of violation whose names do not read well after "there is no".
@@ -40,6 +40,9 @@ pub(crate) fn of(program: &Program) -> String {
     if claim.is_empty() {
         return "nothing was checked".to_owned();
     }
+    if gaps.is_some() && !specification.covers(Hazard::Uninitialised) && reads_unwritten(program) {
+        claim += "; unwritten values are inputs";
+    }
     let mut gaps = gaps.unwrap_or_default();
     if program.integers == IntegerModel::Math {
         claim += "; integers are unbounded";
@@ -51,6 +54,11 @@ pub(crate) fn of(program: &Program) -> String {
         claim += &format!("; not checked: {}", enumeration(&gaps));
     }
     claim
+}
+
+/// Whether it may. Only `uninitialised` would tell.
+fn reads_unwritten(program: &Program) -> bool {
+    program.inputs.values().any(|site| site.is_unwritten() && !program.is_runtime(site.location))
 }
 
 /// The kinds of violation that a proof rules out, in the order of the table of checks.

@@ -1,24 +1,47 @@
 //! What a user can do about a violation, if the program is meant to be as it is.
 
 use ipsmp_check::Conclusion;
-use ipsmp_ir::{Failure, Hazard, Obligation, Program};
+use ipsmp_ir::{Choice, Failure, Hazard, InputKind, Program, Replay, Shown};
 
-use crate::claim::narrowest_check;
+use crate::claim::{UNDEFINED, narrowest_check};
 use crate::problem::Problem;
 
+const TESTING_RESULTS: &str = "a call that fails writes nothing, so test the result of `scanf`, `fgets` and their kin";
 const DECLARING_INPUTS: &str =
     "if the value is an input, set it with `__VERIFIER_nondet_memory(p, n)` or from a function without a body";
+const GRANTING_ALLOCATIONS: &str = "an allocation fails in this execution; `--allocation succeeds` rules that out";
 
 pub(crate) fn of(problem: &Problem, program: &Program, conclusion: &Conclusion) -> Vec<String> {
-    let Some(Obligation::Failure(_, Failure::Check(id))) = conclusion.failed_obligation() else { return Vec::new() };
-    let (check, mut hints) = (&program.specification.checks[id], Vec::new());
+    let Conclusion::Violated(replay) = conclusion else { return Vec::new() };
+    let mut hints = Vec::new();
+    if problem.load.allocation_may_fail && has_failed_allocation(program, replay) {
+        hints.push(GRANTING_ALLOCATIONS.to_owned());
+    }
+    let Some(Failure::Check(id)) = conclusion.failure() else { return hints };
+    let check = &program.specification.checks[id];
     if check.hazard == Some(Hazard::Uninitialised) {
+        if values(program, replay).any(|(kind, _)| matches!(kind, InputKind::Library { .. })) {
+            hints.push(TESTING_RESULTS.to_owned());
+        }
         hints.push(DECLARING_INPUTS.to_owned());
     }
     if let Some(named) = narrowest_check(&check.name).filter(|_| is_default(problem, &check.name)) {
-        hints.push(format!("this check is on by default; `--no-check {}` turns it off", named.name));
+        let others = if named.name == UNDEFINED { ", with the rest of undefined behaviour" } else { "" };
+        hints.push(format!("this check is on by default; `--no-check {}` turns it off{others}", named.name));
     }
     hints
+}
+
+fn has_failed_allocation(program: &Program, replay: &Replay) -> bool {
+    values(program, replay).any(|(kind, value)| matches!(kind, InputKind::AllocationFailure { .. }) && value != 0)
+}
+
+/// The numbers that the environment chose.
+fn values<'a>(program: &'a Program, replay: &'a Replay) -> impl Iterator<Item = (&'a InputKind, i128)> {
+    replay.executions.iter().flat_map(|execution| &execution.choices).filter_map(|choice| match choice {
+        Choice::Value { site, value: Shown::Number { value, .. } } => Some((&program.inputs[*site].kind, *value)),
+        _ => None,
+    })
 }
 
 fn is_default(problem: &Problem, pass: &str) -> bool {

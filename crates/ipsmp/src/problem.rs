@@ -183,7 +183,7 @@ impl Problem {
     }
 
     /// Takes one of the [`checks`](crate::checks) away, though it is a default, was added, or is part of one that was.
-    /// `all` takes every default away, and leaves what was added.
+    /// A part of it that was added by name stays. `all` takes every default away, and leaves what was added.
     pub fn no_check(mut self, name: impl Into<String>) -> Self {
         self.checks.omitted.insert(name.into());
         self

@@ -186,7 +186,7 @@ impl<'a> Conversion<'a> {
     }
 
     fn invalid(&self) -> Objection {
-        Objection::Undefined(format!("uses a format with the invalid conversion `{}`", self.text))
+        Objection::Undefined(format!("uses a format with the invalid conversion `{}`", self.text.escape_debug()))
     }
 
     pub fn lacks_argument(&self) -> Objection {
