@@ -16,8 +16,11 @@ POSIX = """aio arpa/inet dirent dlfcn fcntl fmtmsg fnmatch ftw glob grp iconv la
 netdb netinet/in nl_types poll pthread pwd regex sched search semaphore spawn strings sys/ipc sys/mman sys/msg
 sys/resource sys/select sys/sem sys/shm sys/socket sys/stat sys/statvfs sys/time sys/times sys/uio sys/utsname
 sys/wait syslog termios ucontext ulimit unistd utime utmpx wordexp"""
-GNU = """err error execinfo getopt ifaddrs libintl malloc sys/epoll sys/eventfd sys/file sys/inotify sys/ioctl sys/prctl
-sys/random sys/sendfile sys/signalfd sys/sysinfo sys/timeb sys/timerfd sys/vfs"""
+GNU = """aliases argp argz envz err error execinfo fstab fts getopt gshadow ifaddrs libintl link malloc mcheck mntent
+netinet/ether obstack printf pty resolv shadow stdio_ext sys/acct sys/auxv sys/epoll sys/eventfd sys/fanotify sys/file
+sys/fsuid sys/inotify sys/io sys/ioctl sys/klog sys/mount sys/personality sys/pidfd sys/prctl sys/ptrace sys/quota
+sys/random sys/reboot sys/sendfile sys/signalfd sys/swap sys/sysinfo sys/sysmacros sys/timeb sys/timerfd sys/timex
+sys/vfs sys/xattr ttyent utmp"""
 
 HEADING = """\
 # The functions of ISO C, POSIX and glibc, from scripts/list_library_functions.py. A call of one that has no body, no

@@ -33,6 +33,7 @@ static struct tm *break_down(long long time, struct tm *date) {
   if (time < -LAST_SECOND || time > LAST_SECOND) __ipsmp_unsupported("the date of a time whose year may not fit an `int`");
   /* A run stops at the first approximation, and must meet a race before that. */
   __ipsmp_writes(date, sizeof *date);
+  may_change_errno();
   date->second = within(0, 60), date->minute = within(0, 59), date->hour = within(0, 23);
   date->day = within(1, 31), date->month = within(0, 11), date->weekday = within(0, 6), date->day_of_year = within(0, 365);
   /* A year has more than 2^24 seconds, and 0 stands for 1900. */
@@ -54,6 +55,9 @@ MODEL struct tm *localtime_r(const time_t *time, struct tm *date) { return break
 static time_t normalise_date(struct tm *date) {
   __ipsmp_escapes(0, date->second, date->minute, date->hour, date->day, date->month, date->year);
   __ipsmp_approximate_bytes("a date that `mktime` has normalised", date, sizeof *date);
+#ifdef __linux__
+  date->zone = name_of_zone();
+#endif
   __ipsmp_errno = __ipsmp_approximate("the library function `mktime`");
   time_t time;
   __ipsmp_approximate_bytes("the library function `mktime`", &time, sizeof time);

@@ -1,7 +1,7 @@
 /* Clocks. Each may show any time, but a monotonic one never goes back, and none stands still for ever. */
 #include "threads.h"
 
-enum { MONOTONIC = 1, OF_PROCESS = 2, RAW = 4, COARSE = 6, SINCE_BOOT = 7, LAST_SURE_CLOCK = 7 };
+enum { MONOTONIC = 1, OF_PROCESS = 2, OF_THREAD = 3, RAW = 4, COARSE = 6, SINCE_BOOT = 7, LAST_SURE_CLOCK = 7 };
 
 /* After some number of readings, every clock is past all that any has shown. Only an endless execution can tell. */
 static long advanced(long seconds) {
@@ -38,12 +38,15 @@ static void keep_in_order(struct instant *now, struct instant *last) {
   TOUCH(last);
 }
 
+static struct instant __ipsmp_time_of_thread;
+
 MODEL int clock_gettime(int clock, struct instant *result) {
   static struct instant monotonic, of_process, raw, coarse, since_boot;
   if ((unsigned)clock > LAST_SURE_CLOCK && may_fail()) return -1;
   struct instant now = {any_second(), any_fraction(1000000000)};
   if (clock == MONOTONIC) keep_in_order(&now, &monotonic);
   else if (clock == OF_PROCESS) keep_in_order(&now, &of_process);
+  else if (clock == OF_THREAD) keep_in_order(&now, &__ipsmp_time_of_thread);
   else if (clock == RAW) keep_in_order(&now, &raw);
   else if (clock == COARSE) keep_in_order(&now, &coarse);
   else if (clock == SINCE_BOOT) keep_in_order(&now, &since_boot);
@@ -74,7 +77,10 @@ MODEL int clock_getres(int clock, struct instant *result) {
 static int sleep_for(const struct instant *span, struct instant *rest) {
   if (!is_time_limit(span) || (__ipsmp_is_strict() && span->seconds < 0)) return INVALID;
   if (!(__ipsmp_choose_byte() & 1)) return 0;
-  if (rest) rest->seconds = __ipsmp_approximate_long("the rest of a sleep") & __LONG_MAX__, rest->fraction = any_fraction(1000000000);
+  if (rest) {
+    rest->seconds = __ipsmp_approximate_long("the rest of a sleep") & __LONG_MAX__;
+    rest->fraction = __builtin_elementwise_min((unsigned)__ipsmp_approximate("the rest of a sleep"), 999999999u);
+  }
   return INTERRUPTED;
 }
 

@@ -15,26 +15,49 @@ MODEL int dup(int descriptor) { return fails_on(descriptor) ? -1 : issue_descrip
 
 static int duplicate_as(int descriptor, int copy) {
   if (fails_on(copy < 0 ? copy : descriptor)) return -1;
-  if (copy != descriptor) set_life(copy, ADOPTED);
+  if (copy != descriptor) claim_descriptor(copy), set_life(copy, ADOPTED);
   return copy;
 }
 
 MODEL int dup2(int descriptor, int copy) { return duplicate_as(descriptor, copy); }
 MODEL int dup3(int descriptor, int copy, int flags) { return duplicate_as(descriptor, copy); }
 
+static int duplicate_from(int descriptor, int least) {
+  enum { MOST_DESCRIPTORS = 1 << 30 };
+  if ((unsigned)least >= MOST_DESCRIPTORS ? fail_with(INVALID) : fails_on(descriptor)) return -1;
+  return issue_descriptor_from(least, OPEN);
+}
+
+/* ipsmp calls these for F_DUPFD. */
+MODEL int __ipsmp_fcntl(int descriptor, int least) { return duplicate_from(descriptor, least); }
+MODEL int __ipsmp_fcntl64(int descriptor, int least) { return duplicate_from(descriptor, least); }
+
 /* Linux releases the descriptor even if it reports an error. */
-MODEL int close(int descriptor) { return set_life(descriptor, CLOSED), status_of(descriptor); }
+MODEL int close(int descriptor) {
+  int status = status_of(descriptor);
+  set_life(descriptor, CLOSED);
+  return status;
+}
+
+static ssize_t write_file(int descriptor, size_t count) { return change_mapping_of(descriptor), give(descriptor, count); }
 
 MODEL int fsync(int descriptor) { return status_of(descriptor); }
-MODEL ssize_t write(int descriptor, const void *bytes, size_t count) { return give(descriptor, count); }
-MODEL ssize_t pwrite(int descriptor, const void *bytes, size_t count, long offset) { return give(descriptor, count); }
-MODEL ssize_t pwrite64(int descriptor, const void *bytes, size_t count, long long offset) { return give(descriptor, count); }
-MODEL ssize_t writev(int descriptor, const struct piece *pieces, int count) { return give_pieces(descriptor, pieces, count); }
+MODEL ssize_t write(int descriptor, const void *bytes, size_t count) { return write_file(descriptor, count); }
+MODEL ssize_t pwrite(int descriptor, const void *bytes, size_t count, long offset) { return write_file(descriptor, count); }
+MODEL ssize_t pwrite64(int descriptor, const void *bytes, size_t count, long long offset) { return write_file(descriptor, count); }
+MODEL ssize_t writev(int descriptor, const struct piece *pieces, int count) { return change_mapping_of(descriptor), give_pieces(descriptor, pieces, count); }
 MODEL ssize_t read(int descriptor, void *buffer, size_t count) { return get(descriptor, buffer, count); }
 MODEL ssize_t pread(int descriptor, void *buffer, size_t count, long offset) { return get(descriptor, buffer, count); }
 MODEL ssize_t pread64(int descriptor, void *buffer, size_t count, long long offset) { return get(descriptor, buffer, count); }
 MODEL ssize_t readv(int descriptor, const struct piece *pieces, int count) { return get_pieces(descriptor, pieces, count); }
-MODEL ssize_t getrandom(void *buffer, size_t count, unsigned flags) { return get(0, buffer, count); }
+
+MODEL ssize_t getrandom(void *buffer, size_t count, unsigned flags) {
+  enum { MOST_IN_FULL = 256, FROM_BLOCKING_SOURCE = 2 };
+  if (may_fail()) return -1;
+  if (count > MOST_IN_FULL || flags & FROM_BLOCKING_SOURCE) return fill_start(buffer, count);
+  __ipsmp_choose_bytes(buffer, count);
+  return count;
+}
 
 /* It stores no terminator. */
 MODEL ssize_t readlink(const char *path, char *target, size_t size) {
@@ -58,7 +81,7 @@ static int fill_template(char *name) {
   return 1;
 }
 
-static int open_temporary(char *name) { return fill_template(name) ? new_descriptor() : -fail_with(INVALID); }
+static int open_temporary(char *name) { return fill_template(name) ? (may_change_errno(), new_descriptor()) : -fail_with(INVALID); }
 
 MODEL int mkstemp(char *name) { return open_temporary(name); }
 MODEL int mkstemp64(char *name) { return open_temporary(name); }
@@ -68,7 +91,7 @@ MODEL int mkstemp64(char *name) { return open_temporary(name); }
 enum { ENTRY_SIZE = 280, NAME_OF_ENTRY64 = 19, NAME_OF_ENTRY = 2 * sizeof(long) + 3, LONGEST_NAME = 255 };
 enum { LAST_PLACE = 31 * 8, DIRECTORY_SIZE = LAST_PLACE + ENTRY_SIZE };
 
-MODEL void *opendir(const char *path) { return may_fail() ? 0 : __ipsmp_allocate_as(BY_OPENDIR, DIRECTORY_SIZE); }
+MODEL void *opendir(const char *path) { return may_fail() ? 0 : (take_lowest(0), __ipsmp_allocate_as(BY_OPENDIR, DIRECTORY_SIZE)); }
 
 MODEL int closedir(void *directory) {
   __ipsmp_release_as(BY_OPENDIR, directory);
@@ -93,7 +116,8 @@ struct interest {
 };
 
 MODEL int poll(struct interest *interests, unsigned long count, int timeout) {
-  __ipsmp_writes(interests, count * sizeof *interests);
+  if (count > __PTRDIFF_MAX__ / sizeof *interests) return -fail_with(INVALID);
+  __ipsmp_reads(interests, count * sizeof *interests);
   int fails = may_fail();
   if (fails && __ipsmp_errno != INTERRUPTED) return -1;
   for (unsigned long i = 0; i < count; i++) {

@@ -23,8 +23,12 @@ struct shared_lock {
 
 struct condition {
   int is_destroyed;
-  /* The threads that are sure to wait for a signal, and those that have had one and are yet to return. */
+  /* In a run: how many threads are sure to wait for a signal, and how many have had one and are yet to return. */
   int blocked, woken;
+  /* A bit for each of both kinds, and for those of them that were there at the latest signal. */
+  unsigned waiting, may_be_woken;
+  /* The summary keeps any one thread that is blocked, or 0. What holds of it holds of all. */
+  int some_blocked, has_had_several;
   /* The one that the blocked threads have released. */
   struct mutex *mutex;
 };
@@ -108,17 +112,17 @@ static int destroy_mutex(struct mutex *mutex) {
   return 0;
 }
 
-MODEL int pthread_mutexattr_init(int *kind) { return *kind = NORMAL_MUTEX; }
+MODEL int pthread_mutexattr_init(int *kind) { return set_attribute(kind, NORMAL_MUTEX), 0; }
 MODEL int pthread_mutexattr_destroy(int *kind) { return destroy_attributes(kind); }
-MODEL int pthread_mutexattr_gettype(const int *kind, int *result) { return require_attributes(kind), *result = *kind, 0; }
+MODEL int pthread_mutexattr_gettype(const int *kind, int *result) { return require_attributes(kind), *result = attribute_of(kind), 0; }
 
 MODEL int pthread_mutexattr_settype(int *kind, int wanted) {
   require_attributes(kind);
-  return (unsigned)wanted > ADAPTIVE_MUTEX ? reported(INVALID) : (*kind = wanted, 0);
+  return (unsigned)wanted > ADAPTIVE_MUTEX ? reported(INVALID) : (set_attribute(kind, wanted), 0);
 }
 
 MODEL int pthread_mutex_init(struct mutex *mutex, const int *kind) {
-  return initialise_mutex(mutex, kind ? (require_attributes(kind), *kind) : NORMAL_MUTEX);
+  return initialise_mutex(mutex, kind ? (require_attributes(kind), attribute_of(kind)) : NORMAL_MUTEX);
 }
 
 MODEL int pthread_mutex_destroy(struct mutex *mutex) { return destroy_mutex(mutex); }
@@ -197,11 +201,27 @@ static void require_shared_lock(struct shared_lock *lock) {
 
 /* Of this thread, on all locks. */
 static int __ipsmp_read_holds;
+/* Any one lock that this thread holds to read, and how often at least. */
+static struct shared_lock *__ipsmp_watched_lock;
+static int __ipsmp_watched_holds;
+
+static void note_read_hold(struct shared_lock *lock) {
+  __ipsmp_inside();
+  lock->sum_of_readers += SELF, COUNT_UP(__ipsmp_read_holds);
+  if (!__ipsmp_watched_holds || (lock != __ipsmp_watched_lock && __ipsmp_choose_byte() & 1)) __ipsmp_watched_lock = lock, __ipsmp_watched_holds = 1;
+  else if (lock == __ipsmp_watched_lock) COUNT_UP(__ipsmp_watched_holds);
+}
+
+static void drop_read_hold(struct shared_lock *lock) {
+  __ipsmp_inside();
+  lock->sum_of_readers -= SELF, __ipsmp_read_holds--;
+  if (__ipsmp_watched_holds > 0 && lock == __ipsmp_watched_lock && !--__ipsmp_watched_holds) __ipsmp_watched_lock = 0;
+}
 
 static int add_reader(struct shared_lock *lock) {
   __ipsmp_inside();
   COUNT_UP(lock->readers);
-  if (CHECKS_MISUSE) lock->sum_of_readers += SELF, COUNT_UP(__ipsmp_read_holds);
+  if (CHECKS_MISUSE) note_read_hold(lock);
   return 0;
 }
 
@@ -255,7 +275,7 @@ MODEL int pthread_rwlock_rdlock(struct shared_lock *lock) {
 MODEL int pthread_rwlock_wrlock(struct shared_lock *lock) {
   __ipsmp_inside();
   require_shared_lock(lock);
-  FORBID(lock->readers == 1 && lock->sum_of_readers == (unsigned)SELF, "waits to write under a lock that it holds to read");
+  FORBID(__ipsmp_watched_holds && lock == __ipsmp_watched_lock, "waits to write under a lock that it holds to read");
   while (lock->readers || (lock->writer && lock->writer != SELF)) __ipsmp_wait();
   int result = lock->writer ? reported(DEADLOCK) : (lock->writer = SELF_AS_OWNER, 0);
   ACQUIRE(lock);
@@ -275,7 +295,7 @@ MODEL int pthread_rwlock_unlock(struct shared_lock *lock) {
     lock->writer = 0;
   } else if (lock->readers) {
     lock->readers = lock->readers - 1u;
-    if (CHECKS_MISUSE) lock->sum_of_readers -= SELF, __ipsmp_read_holds--;
+    if (CHECKS_MISUSE) drop_read_hold(lock);
   } else {
     __ipsmp_unsupported("unlocking a read-write lock that is not held");
   }
@@ -291,24 +311,53 @@ static void require_condition(struct condition *condition) {
   FORBID(condition->is_destroyed, "uses a condition that is destroyed, or was never initialised");
 }
 
+static unsigned own_bit(void) { return 1u << (SELF & 31); }
+
+static int has_blocked(struct condition *condition) {
+  __ipsmp_inside();
+  return __ipsmp_is_summarised() ? condition->some_blocked : condition->blocked;
+}
+
+/* The threads that are yet to return then leave the condition alone. */
+static void forget_waiters(struct condition *condition) {
+  __ipsmp_inside();
+  if (__ipsmp_is_summarised()) condition->some_blocked = condition->has_had_several = 0;
+  else condition->blocked = condition->woken = condition->waiting = condition->may_be_woken = 0;
+}
+
 static void begin_wait(struct condition *condition, struct mutex *mutex) {
   __ipsmp_inside();
   require_condition(condition);
   FORBID(!holds_mutex(mutex) && !is_forgiving(mutex), "waits for a condition without holding the mutex");
-  FORBID(condition->blocked && condition->mutex != mutex, "waits for a condition that another thread waits for with another mutex");
-  COUNT_UP(condition->blocked);
-  /* No earlier signal is meant for this thread. */
-  condition->woken = 0, condition->mutex = mutex;
+  FORBID(has_blocked(condition) && condition->mutex != mutex, "waits for a condition that another thread waits for with another mutex");
+  if (__ipsmp_is_summarised()) {
+    if (condition->some_blocked) condition->has_had_several = 1;
+    if (!condition->some_blocked || __ipsmp_choose_int()) condition->some_blocked = SELF_AS_OWNER;
+  } else if (!(condition->waiting & own_bit())) {
+    condition->blocked++, condition->waiting |= own_bit();
+  }
+  condition->mutex = mutex;
   TOUCH(condition);
 }
 
-/* Once a thread has had its signal, the condition may be destroyed and freed. */
-static void end_wait(struct condition *condition) {
+static void leave_waiters(struct condition *condition, struct mutex *mutex) {
   __ipsmp_inside();
-  if (__ipsmp_is_writable(condition, CONDITION_SIZE) && !condition->is_destroyed) {
-    if (condition->woken > 0) condition->woken--;
-    else if (condition->blocked > 0) condition->blocked--;
+  if (__ipsmp_is_summarised()) {
+    if (condition->some_blocked == SELF) condition->some_blocked = 0;
+    return;
   }
+  if (!(condition->waiting & own_bit()) || condition->mutex != mutex) return;
+  if (condition->may_be_woken & own_bit()) condition->woken--;
+  else condition->blocked--;
+  condition->waiting &= ~own_bit();
+  condition->may_be_woken = condition->woken ? condition->may_be_woken & ~own_bit() : 0;
+  if (!condition->blocked) forget_waiters(condition);
+}
+
+/* Once a thread has had its signal, the condition may be destroyed, and its storage freed or used again. */
+static void end_wait(struct condition *condition, struct mutex *mutex) {
+  __ipsmp_inside();
+  if (__ipsmp_is_writable(condition, CONDITION_SIZE) && !condition->is_destroyed) leave_waiters(condition, mutex);
   GLANCE_AT(condition);
 }
 
@@ -318,7 +367,7 @@ static int wait_for_signal(struct condition *condition, struct mutex *mutex) {
   /* The mark only spares the analysis this case. A mutex that is unlocked in vain counts as no lock anyway. */
   if (result) ACQUIRE(mutex);
   else lock(mutex);
-  if (CHECKS_MISUSE) end_wait(condition);
+  if (CHECKS_MISUSE) end_wait(condition, mutex);
   return result;
 }
 
@@ -331,14 +380,14 @@ static int wake_waiters(struct condition *condition, int wakes_all) {
   __ipsmp_inside();
   if (!CHECKS_MISUSE) return 0;
   require_condition(condition);
-  if (wakes_all) condition->blocked = 0;
-  else if (condition->blocked > 0) condition->blocked--, COUNT_UP(condition->woken);
+  if (wakes_all || (__ipsmp_is_summarised() ? !condition->has_had_several : condition->blocked <= 1)) forget_waiters(condition);
+  else if (!__ipsmp_is_summarised()) condition->blocked--, condition->woken++, condition->may_be_woken = condition->waiting;
   TOUCH(condition);
   return 0;
 }
 
 static int initialise_condition(struct condition *condition) {
-  if (CHECKS_MISUSE) __ipsmp_writes(condition, CONDITION_SIZE), condition->blocked = condition->woken = 0;
+  if (CHECKS_MISUSE) __ipsmp_writes(condition, CONDITION_SIZE), forget_waiters(condition);
   return condition->is_destroyed = 0;
 }
 
@@ -346,7 +395,7 @@ static int destroy_condition(struct condition *condition) {
   __ipsmp_inside();
   if (!CHECKS_MISUSE) return 0;
   require_condition(condition);
-  FORBID(condition->blocked, "destroys a condition that a thread waits for");
+  FORBID(has_blocked(condition), "destroys a condition that a thread waits for");
   condition->is_destroyed = 1;
   TOUCH(condition);
   return 0;

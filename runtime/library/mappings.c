@@ -33,13 +33,20 @@ static void require_no_alias(void *pages, int changes_file) {
   TOUCH(&latest);
 }
 
+static void watch_mapping(void *pages, int descriptor) {
+  __ipsmp_inside();
+  if (!__ipsmp_is_strict()) return;
+  if (!watched_mapping || __ipsmp_choose_byte() & 1) watched_mapping = pages, mapped_descriptor = descriptor;
+  TOUCH(&watched_mapping);
+}
+
 static void *map(size_t size, int protection, int flags, int descriptor) {
   if (flags & FIXED_PLACE) __ipsmp_unsupported("`mmap` with MAP_FIXED");
   if (size == 0 || size > __PTRDIFF_MAX__ - PAGE) return fail_with(size ? NO_MEMORY : INVALID), (void *)-1;
-  if (fails_on(flags & ANONYMOUS ? 0 : descriptor)) return (void *)-1;
+  if (flags & ANONYMOUS ? may_fail() : fails_on(descriptor)) return (void *)-1;
   if (!protection && __ipsmp_is_strict()) return reserve(in_pages(size));
   void *pages = flags & ANONYMOUS ? __ipsmp_allocate_pages(in_pages(size)) : __ipsmp_choose_pages(in_pages(size));
-  if (!(flags & ANONYMOUS)) require_no_alias(pages, flags & SHARED && protection & MAY_WRITE);
+  if (!(flags & ANONYMOUS)) require_no_alias(pages, flags & SHARED && protection & MAY_WRITE), watch_mapping(pages, descriptor);
   if (protection & MAY_WRITE) return pages;
   return __ipsmp_read_only(pages);
 }

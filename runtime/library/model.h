@@ -20,6 +20,8 @@ _Noreturn void __ipsmp_trap(const char *what);
 _Bool __ipsmp_is_strict(void);
 _Bool __ipsmp_checks_misuse(void);
 _Bool __ipsmp_checks_termination(void);
+/* Whether the program uses the model with this name, a literal. It is a constant too. */
+_Bool __ipsmp_is_called(const char *model);
 
 /* A precondition that glibc does not need. Unless it is checked, the execution goes on. */
 #define REQUIRE(condition, what) (__ipsmp_checks_misuse() && !(condition) ? __ipsmp_undefined(what) : (void)0)
@@ -84,6 +86,9 @@ int __ipsmp_errno;
 /* Linux's numbers. */
 enum { INTERRUPTED = 4, BAD_DESCRIPTOR = 9, NO_MEMORY = 12, INVALID = 22, OUT_OF_DOMAIN = 33, OUT_OF_RANGE = 34, LAST_ERROR = 133 };
 
+/* A chosen byte that a random run seldom takes. */
+enum { RARE = 0x5a };
+
 /* No clock shows more. Linux's own ends after 2^34 seconds. */
 #define LAST_SECOND (1LL << 53)
 
@@ -104,6 +109,12 @@ static int reported(int error) {
 static int may_fail(void) {
   int error = __ipsmp_choose_int();
   return error >= 1 && error <= LAST_ERROR && fail_with(error);
+}
+
+/* For a function that glibc builds of several system calls, of which one may fail though the whole succeeds. */
+static void may_change_errno(void) {
+  if (__ipsmp_is_strict() && __ipsmp_is_called("__errno_location") && __ipsmp_choose_byte() == RARE)
+    __ipsmp_errno = __builtin_elementwise_max(__ipsmp_approximate("`errno` after a call that succeeds"), 1);
 }
 
 static int is_space(int c) { return c == ' ' || (c >= '\t' && c <= '\r'); }

@@ -1,5 +1,5 @@
 /* `sprintf` and its kin. ipsmp runs these models, and gives the clauses `__ipsmp_summarise_print` instead. */
-#include "model.h"
+#include "threads.h"
 
 typedef __builtin_va_list list;
 
@@ -115,6 +115,7 @@ static int print(char *buffer, size_t size, const char *format, list given) {
     char c = *format++;
     if (c != '%') put(&sink, c);
     else if (!convert(&sink, &format, &rest)) {
+      if (format[-1] == 'm' && __ipsmp_is_strict()) __ipsmp_unsupported("`%m` in a format that is computed");
       for (; *format; format++)
         if (*format == 'n' && !is_space(format[-1]) && !is_lower(format[-1])) __ipsmp_unsupported("a `%n` after a float");
       if (size) __ipsmp_forget(buffer);
@@ -153,10 +154,17 @@ int __ipsmp_summarise_print(char *buffer, size_t size, int least, int most) {
   return length;
 }
 
+/* The real text may be shorter, so this is no race. */
+static void fill_room(char *buffer, size_t size) {
+  __ipsmp_inside();
+  __ipsmp_approximate_bytes(INEXACT_TEXT, buffer, size);
+}
+
 /* For a run with a format that has no exact model. It can go on only if the length makes no difference. */
 int __ipsmp_approximate_print(char *buffer, size_t size, int least, int most) {
   size_t used = size <= most ? size : most + (size_t)1;
   if (size == __PTRDIFF_MAX__ || !__ipsmp_may_write(buffer, used)) return __ipsmp_summarise_print(buffer, size, least, most);
-  __ipsmp_approximate_bytes(INEXACT_TEXT, buffer, used);
+  __ipsmp_writes(buffer, used <= least ? used : least + (size_t)1);
+  fill_room(buffer, used);
   return __ipsmp_approximate(INEXACT_TEXT);
 }

@@ -36,7 +36,17 @@ static void require_mode(const char *mode) {
 }
 
 static struct stream *new_stream(void) { return __ipsmp_allocate_as(BY_FOPEN, sizeof(struct stream)); }
-static void *open_file(void) { return may_fail() ? 0 : (take_lowest(), new_stream()); }
+
+/* Only `fileno` can tell which one it has. */
+static void *with_descriptor(struct stream *stream) {
+  __ipsmp_inside();
+  if (__ipsmp_is_strict() && __ipsmp_is_called("fileno")) stream->has_descriptor = 1, stream->descriptor = issue_descriptor(ADOPTED);
+  else take_lowest(0);
+  return stream;
+}
+
+static int stream_fails(void) { return may_change_errno(), may_fail(); }
+static void *open_file(void) { return stream_fails() ? 0 : with_descriptor(new_stream()); }
 static void *open_stream(const char *mode) { return require_mode(mode), open_file(); }
 
 MODEL void *fopen(const char *path, const char *mode) { return open_stream(mode); }
@@ -46,6 +56,7 @@ MODEL void *tmpfile64(void) { return open_file(); }
 
 MODEL void *fdopen(int descriptor, const char *mode) {
   require_mode(mode);
+  may_change_errno();
   if (fails_on(descriptor)) return 0;
   struct stream *stream = new_stream();
   stream->has_descriptor = 1, stream->descriptor = descriptor;
@@ -55,13 +66,12 @@ MODEL void *fdopen(int descriptor, const char *mode) {
 
 MODEL void *popen(const char *command, const char *mode) {
   REQUIRE(*mode == 'r' || *mode == 'w', "opens a process in a mode that does not start with `r` or `w`");
-  return may_fail() ? 0 : __ipsmp_allocate_as(BY_POPEN, sizeof(struct stream));
+  return stream_fails() ? 0 : with_descriptor(__ipsmp_allocate_as(BY_POPEN, sizeof(struct stream)));
 }
 
 MODEL int fileno(struct stream *stream) {
   __ipsmp_inside();
   if (!is_followed(stream)) return __ipsmp_approximate("the library function `fileno`");
-  if (!stream->has_descriptor) stream->descriptor = issue_descriptor(ADOPTED), stream->has_descriptor = 1;
   return stream->descriptor;
 }
 
@@ -75,6 +85,7 @@ static void end_stream(struct stream *stream) {
 static void close_standard(struct standard_stream *stream) {
   __ipsmp_inside();
   stream->is_closed = 1;
+  if (__ipsmp_checks_misuse()) __ipsmp_check_in_standard(stream == &_IO_stdin ? 0 : stream == &_IO_stdout ? 1 : 2);
   TOUCH(&stream->is_closed);
 }
 
@@ -82,13 +93,13 @@ MODEL int fclose(void *stream) {
   end_stream(stream);
   if (__ipsmp_is_strict() && is_standard(stream)) close_standard(stream);
   else if (!__ipsmp_is_external(stream)) __ipsmp_release_as(BY_FOPEN, stream);
-  return may_fail() ? -1 : 0;
+  return stream_fails() ? -1 : 0;
 }
 
 MODEL int pclose(void *stream) {
   end_stream(stream);
   __ipsmp_release_as(BY_POPEN, stream);
-  return may_fail() ? -1 : __ipsmp_approximate("the status of a command") & 0xffff;
+  return stream_fails() ? -1 : __ipsmp_approximate("the status of a command") & 0xffff;
 }
 
 MODEL void flockfile(struct stream *stream) {
@@ -129,6 +140,15 @@ MODEL int setvbuf(void *stream, char *buffer, int mode, size_t size) {
   return 0;
 }
 
+/* ipsmp calls this before a function that takes the lock for itself, where another thread may hold that. */
+int __ipsmp_check_lock(struct stream *stream) {
+  __ipsmp_inside();
+  if (!is_modelled(stream)) return 0;
+  while (stream->lock.owner && stream->lock.owner != SELF) __ipsmp_wait();
+  TOUCH(&stream->lock);
+  return 0;
+}
+
 /* ipsmp asks whether a stream is closed, where that may be a standard one. */
 int __ipsmp_check_stream(struct standard_stream *stream) {
   __ipsmp_inside();
@@ -160,6 +180,7 @@ static int may_end(void) { return __ipsmp_choose_int() != 0; }
 MODEL char *fgets(char *line, int size, void *stream) {
   if (size <= 0) return 0;
   __ipsmp_writes(line, size);
+  may_change_errno();
   if (size > 1 && may_end()) return 0;
   int length = 0;
   while (length < size - 1) {
@@ -173,6 +194,7 @@ MODEL char *fgets(char *line, int size, void *stream) {
 
 MODEL size_t fread(void *items, size_t size, size_t count, void *stream) {
   unsigned char *next = items;
+  may_change_errno();
   for (size_t done = 0; done < count; done++) {
     for (size_t i = 0; i < size; i++) {
       if (may_end()) {

@@ -25,7 +25,7 @@ static magnitude read_number(const char *text, char **end, int base, magnitude m
   }
   if (end) *end = (char *)(at == first ? text : at);
   if (!is_too_large) return is_negative ? -value : value;
-  __ipsmp_errno = OUT_OF_RANGE;
+  fail_with(OUT_OF_RANGE);
   return is_signed && is_negative ? -limit : limit;
 }
 

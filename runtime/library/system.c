@@ -9,6 +9,19 @@ MODEL long sysconf(int name) {
   return __ipsmp_approximate_long("the library function `sysconf`");
 }
 
+MODEL unsigned long getauxval(unsigned long type) {
+  enum { PAGE_SIZE = 6 };
+  if (type != PAGE_SIZE) __ipsmp_unsupported("`getauxval` of anything but the size of a page");
+  return 4096;
+}
+
+MODEL unsigned gnu_dev_major(magnitude device) { return (device >> 8 & 0xfff) | (device >> 32 & 0xfffff000); }
+MODEL unsigned gnu_dev_minor(magnitude device) { return (device & 0xff) | (device >> 12 & 0xffffff00); }
+
+MODEL magnitude gnu_dev_makedev(unsigned major, unsigned minor) {
+  return (major & 0xfffULL) << 8 | (major & 0xfffff000ULL) << 32 | (minor & 0xff) | (minor & 0xffffff00ULL) << 12;
+}
+
 MODEL int getrlimit(unsigned resource, unsigned long limits[2]) {
   enum { RESOURCES = 16 };
   if (resource >= RESOURCES) return -fail_with(INVALID);

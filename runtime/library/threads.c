@@ -86,7 +86,7 @@ static void start_c11(thread number, void *routine, void *argument) {
 
 MODEL int pthread_create(thread *id, const int *is_detached, void *routine, void *argument) {
   thread number = next_number();
-  if (CHECKS_MISUSE && is_detached && (require_attributes(is_detached), *is_detached)) claim_thread(detached_threads, number);
+  if (CHECKS_MISUSE && is_detached && (require_attributes(is_detached), attribute_of(is_detached))) claim_thread(detached_threads, number);
   __ipsmp_spawn(start, *id = number, routine, argument);
   __ipsmp_yield();
   return 0;
@@ -133,35 +133,38 @@ MODEL int pthread_attr_setstacksize(int *attributes, size_t size) { return requi
 MODEL int pthread_attr_setdetachstate(int *attributes, int is_detached) {
   require_attributes(attributes);
   if ((unsigned)is_detached > 1) return reported(INVALID);
-  if (CHECKS_MISUSE) *attributes = is_detached;
+  if (CHECKS_MISUSE) set_attribute(attributes, is_detached);
   return 0;
 }
 
+/* Where misuse is checked, keys count from 1, so that a zeroed one is not valid. */
 static int add_key(void (*destructor)(void *)) {
   __ipsmp_inside();
   if (key_count == MOST_KEYS) __ipsmp_unsupported("more than 8 keys for thread-specific values");
   if (destructor) destructors[key_count] = destructor, destroy_specifics = run_destructors;
-  return key_count++;
+  return key_count++ + CHECKS_MISUSE;
 }
 
-static unsigned valid_key(unsigned key) {
+static unsigned index_of_key(unsigned key) {
   __ipsmp_inside();
+  key -= CHECKS_MISUSE;
   FORBID(key >= key_count || is_key_deleted[key], "uses a key that is deleted, or was never made");
   return key;
 }
 
 static void drop_key(unsigned key) {
   __ipsmp_inside();
-  if (CHECKS_MISUSE) is_key_deleted[valid_key(key)] = 1;
-  destructors[key] = 0;
+  unsigned index = index_of_key(key);
+  if (CHECKS_MISUSE) is_key_deleted[index] = 1;
+  destructors[index] = 0;
   __ipsmp_yield();
 }
 
 MODEL int pthread_key_create(unsigned *key, void (*destructor)(void *)) { return *key = add_key(destructor), 0; }
 MODEL int pthread_key_delete(unsigned key) { return drop_key(key), 0; }
-MODEL void *pthread_getspecific(unsigned key) { return __ipsmp_specifics[valid_key(key)]; }
-MODEL int pthread_setspecific(unsigned key, void *value) { return __ipsmp_specifics[valid_key(key)] = value, 0; }
+MODEL void *pthread_getspecific(unsigned key) { return __ipsmp_specifics[index_of_key(key)]; }
+MODEL int pthread_setspecific(unsigned key, void *value) { return __ipsmp_specifics[index_of_key(key)] = value, 0; }
 MODEL int tss_create(unsigned *key, void (*destructor)(void *)) { return *key = add_key(destructor), C11_SUCCESS; }
 MODEL void tss_delete(unsigned key) { drop_key(key); }
-MODEL void *tss_get(unsigned key) { return __ipsmp_specifics[valid_key(key)]; }
-MODEL int tss_set(unsigned key, void *value) { return __ipsmp_specifics[valid_key(key)] = value, C11_SUCCESS; }
+MODEL void *tss_get(unsigned key) { return __ipsmp_specifics[index_of_key(key)]; }
+MODEL int tss_set(unsigned key, void *value) { return __ipsmp_specifics[index_of_key(key)] = value, C11_SUCCESS; }

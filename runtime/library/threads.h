@@ -53,15 +53,18 @@ void __ipsmp_take_for_granted(_Bool condition);
 /* For the sizes of glibc's types on x86. */
 #define BY_DATA_MODEL(lp64, ilp32) (__SIZEOF_LONG__ == 8 ? lp64 : ilp32)
 
-/* Attributes of every kind start with a small number, or else with this. */
+/* Attributes of every kind start with a small number. Where misuse is checked it is raised, so that zeroes are not valid. */
 enum { DESTROYED = -1, MOST_IN_ATTRIBUTES = 3 };
 
+static void set_attribute(int *attributes, int value) { *attributes = value + CHECKS_MISUSE; }
+static int attribute_of(const int *attributes) { return *attributes - (unsigned)CHECKS_MISUSE; }
+
 static void require_attributes(const int *attributes) {
-  FORBID((unsigned)*attributes > MOST_IN_ATTRIBUTES, "uses attributes that are destroyed, or were never initialised");
+  FORBID((unsigned)attribute_of(attributes) > MOST_IN_ATTRIBUTES, "uses attributes that are destroyed, or were never initialised");
 }
 
 static int initialise_attributes(int *attributes, size_t size) {
-  if (CHECKS_MISUSE) __ipsmp_writes(attributes, size), *attributes = 0;
+  if (CHECKS_MISUSE) __ipsmp_writes(attributes, size), set_attribute(attributes, 0);
   return 0;
 }
 

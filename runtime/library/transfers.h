@@ -20,12 +20,13 @@ static ssize_t part_of(size_t count) {
 static int status_of(int descriptor) { return fails_on(descriptor) ? -1 : 0; }
 static ssize_t give(int descriptor, size_t count) { return fails_on(descriptor) ? -1 : part_of(count); }
 
-static ssize_t get(int descriptor, void *buffer, size_t count) {
-  if (fails_on(descriptor)) return -1;
+static ssize_t fill_start(void *buffer, size_t count) {
   ssize_t got = part_of(count);
   __ipsmp_choose_bytes(buffer, got);
   return got;
 }
+
+static ssize_t get(int descriptor, void *buffer, size_t count) { return fails_on(descriptor) ? -1 : fill_start(buffer, count); }
 
 static ssize_t give_pieces(int descriptor, const struct piece *pieces, ssize_t count) {
   size_t total = 0;

@@ -46,7 +46,7 @@ SCANNED = {
     "short for %d": ("`short@int`", "%d"),
     "long for %d": ("`long@int`", "%d"),
     "int for %ld": ("`int@long`", "%ld"),
-    "int for %hhd": ("`int@signed char`", "%hhd"),
+    "int for %hd": ("`int@short`", "%hd"),
     "float for %d": ("`float@int`", "%d"),
     "double for %f": ("`double@float`", "%f"),
     "constant": ("static `const @`int", "%d"),

@@ -233,6 +233,15 @@ pub fn is_constant(ty: Node) -> bool {
     levels.any(|ty| ty.tag() == tag::CONST)
 }
 
+/// Whether it is a `typedef` with one of these names, or another name for that.
+pub fn is_named(ty: Node, names: &[&str]) -> bool {
+    let is_transparent =
+        |ty: &Node| ty.kind() == NodeKind::DerivedType && [tag::TYPEDEF, tag::CONST, tag::VOLATILE].contains(&ty.tag());
+    let mut levels =
+        std::iter::successors(Some(ty), |ty| ty.base_type()).take(MOST_TYPEDEFS).take_while(is_transparent);
+    levels.any(|ty| ty.tag() == tag::TYPEDEF && names.contains(&&*ty.name()))
+}
+
 pub fn spelling_of(ty: Node) -> Spelling {
     const MOST_ENUMERATORS: usize = 256;
     let has_tag = |ty: &Node| matches!(ty.kind(), NodeKind::DerivedType | NodeKind::CompositeType);

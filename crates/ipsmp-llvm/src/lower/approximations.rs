@@ -1,7 +1,8 @@
 //! Lets a proof go on past a library function that has no model.
 
 use ipsmp_ir::{
-    Comparison, Expression, Fresh, Hazard, InputKind, Instruction, ObjectSource, Operand, Scalar, Storage, Usage, View,
+    BinaryOperator, Comparison, Expression, Fresh, Hazard, InputKind, Instruction, ObjectSource, Operand, Scalar,
+    Storage, Usage, View,
 };
 
 use super::arguments::listed_name;
@@ -14,10 +15,14 @@ use crate::llvm::{TypeKind, Value};
 
 /// The greatest of Linux's values of `errno`.
 const LAST_ERROR: i128 = 133;
+const BAD_DESCRIPTOR: i128 = 9;
 
 impl Body<'_, '_> {
     /// One of `approximated.txt`.
     pub fn call_approximated(&mut self, call: Value, name: &str, how: Approximation) -> Lowered<()> {
+        if name.starts_with("fcntl") && self.duplicates_descriptor(call, name)? {
+            return Ok(());
+        }
         let is_integer = matches!(call.ty().kind(), TypeKind::Integer(2..));
         let has_known_request = listed_name(call).contains('/');
         let how = if has_known_request { Approximation { outcome: Outcome::Status, ..how } } else { how };
@@ -29,6 +34,8 @@ impl Body<'_, '_> {
         let (kind, scalar) = (InputKind::Library { function: name.to_owned() }, self.lane(call.ty())?);
         let (fails, result) =
             (self.input(kind.clone(), Scalar::TRUTH), self.builder.temporary(scalar.width, View::Signed));
+        let is_bad = self.has_bad_descriptor(call, fails)?;
+        let fails = is_bad.map_or(fails, |is_bad| self.builder.binary(BinaryOperator::Or, fails, is_bad));
         self.either(fails, |body, fails| {
             let mut value = Operand::constant(-i128::from(fails), scalar.width);
             if fails {
@@ -36,7 +43,9 @@ impl Body<'_, '_> {
                 body.set_errno(|body| {
                     let error = body.input(kind.clone(), Scalar::INT);
                     body.builder.assume_within(error, 1, LAST_ERROR);
-                    error
+                    is_bad.map_or(error, |is_bad| {
+                        body.builder.choose(is_bad, body.builder.number(BAD_DESCRIPTOR, error), error)
+                    })
                 })?;
             } else {
                 body.write_listed_ranges(call, name)?;
@@ -109,7 +118,8 @@ impl Body<'_, '_> {
                 if is_raced_on {
                     self.note_use(Usage::Write, address, self.builder.number(1, address));
                 }
-                self.havoc(address, unmodelled(function));
+                // The library orders its own writes to the others, so this is not to count as one of a function.
+                self.havoc(address, InputKind::Unmodelled { construct: format!("`{name}` after `{function}`") });
             }
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Shows the checks what the library does with its arguments, where no model does. `arguments.txt` lists that.
 
-use ipsmp_ir::{BinaryOperator, Hazard, Operand, Usage};
+use ipsmp_ir::{BinaryOperator, Hazard, Instruction, Operand, Usage, View};
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
@@ -28,7 +28,7 @@ impl Body<'_, '_> {
         let name = unversioned(&symbol);
         let is_model = !callee.is_declaration() && self.is_of_runtime(callee) && is_library_name(name);
         if !callee.is_declaration() && !is_model {
-            return self.note_passed_on(call, callee);
+            return Ok(());
         }
         self.use_state_of_generator(name)?;
         if !is_model && !matches!(role, Role::Library(_) | Role::NextCharacter) || self.is_of_runtime(self.function) {
@@ -40,13 +40,15 @@ impl Body<'_, '_> {
         }
         self.change_library_variables(name)?;
         self.use_implied_stream(name)?;
+        self.use_environment(name)?;
+        self.doubt_specific_value(call, name);
         let arguments: Vec<_> = call.arguments().collect();
         let mut is_known =
             Vec::from_iter(arguments.iter().map(|it| it.ty().kind() != TypeKind::Pointer || it.is_zero()));
         for (index, usage) in argument_uses(&listed_name(call)).take(arguments.len()).enumerate() {
             is_known[index] = self.note_listed_use(call, index, usage)?;
         }
-        if name == "strftime" && is_model && self.covers(Hazard::Uninitialised) {
+        if name == "strftime" && is_model && self.unit.options.specification.checks_library_uses() {
             self.note_formatted_date(&arguments)?;
         }
         let is_approximated = !is_model && matches!(role, Role::Library(Library::Approximated(_)));
@@ -58,18 +60,6 @@ impl Body<'_, '_> {
 
     pub fn is_of_runtime(&mut self, function: Value) -> bool {
         self.unit.files.of_function(function).file.is_some_and(|file| self.unit.files.table[file].is_runtime)
-    }
-
-    /// What the program gives to a function of its own that hands a `va_list` to `vprintf` or its kin.
-    fn note_passed_on(&mut self, call: Value, callee: Value) -> Lowered<()> {
-        let prints_list = |it: Value| matches!(it.called_function().map(|callee| callee.name().into_owned()), Some(name) if is_library_name(&name) && name.starts_with('v'));
-        if self.covers(Hazard::Uninitialised) && callee.contents_type().is_variadic() {
-            let callees = callee.instructions().filter_map(Value::called_function).chain([callee]);
-            if callees.flat_map(Value::instructions).any(prints_list) {
-                self.note_escaping_arguments(call, callee.parameters().count())?;
-            }
-        }
-        Ok(())
     }
 
     /// A part of a struct that is passed by value may hold padding, and lacks the attribute.
@@ -88,16 +78,21 @@ impl Body<'_, '_> {
 
     /// There is no proof past this point, but a violation further on is still found.
     pub fn leave_unchecked(&mut self, function: &str) -> Lowered<()> {
-        let construct = format!("a call of `{function}` whose arguments cannot be checked");
-        let stops = self.machine_choice(&construct);
-        self.when(stops, |_| Err(unsupported(construct.as_str())));
+        self.stand_in_way_of_proof(&format!("a call of `{function}` whose arguments cannot be checked"));
         Ok(())
     }
 
-    /// The members that the format of `strftime` shows must have been written.
+    pub fn stand_in_way_of_proof(&mut self, construct: &str) {
+        let stops = self.machine_choice(construct);
+        self.when(stops, |_| Err(unsupported(construct)));
+    }
+
+    /// The members that the format of `strftime` shows must have been written, and the name of the zone must live.
     fn note_formatted_date(&mut self, arguments: &[Value]) -> Lowered<()> {
         let &[_, _, format, date] = arguments else { return Ok(()) };
-        let Some(format) = format.string() else { return self.leave_unchecked("strftime") };
+        let Some(format) = format.string() else {
+            return if self.covers(Hazard::Uninitialised) { self.leave_unchecked("strftime") } else { Ok(()) };
+        };
         let (date, mut letters, mut rest) = (self.address(date)?, String::new(), format.chars());
         while rest.any(|it| it == '%') {
             letters.extend(rest.find(|it| !it.is_ascii_digit() && !"_-^#+EO".contains(*it)));
@@ -106,10 +101,20 @@ impl Body<'_, '_> {
         let numbers = (0..).step_by(4).map(|offset| (offset, 4)).zip(DATE_MEMBERS);
         let glibcs = [((32 + long, long), "z"), ((32 + 2 * long, long), "Z")];
         for ((offset, size), shown_by) in numbers.chain(glibcs) {
-            if letters.contains(|it| shown_by.contains(it)) {
+            if letters.contains(|it| shown_by.contains(it)) && self.covers(Hazard::Uninitialised) {
                 let member = self.builder.offset(date, offset);
                 self.note_output(member, self.builder.number(size.into(), member));
             }
+        }
+        if letters.contains('Z') && self.unit.module.triple().contains("linux") {
+            let (address, target) =
+                (self.builder.offset(date, 32 + 2 * long), self.builder.temporary(self.pointer_width(), View::Pointer));
+            self.builder.push(Instruction::Load { target, address });
+            let has_zone = self.builder.is_nonzero(target.into());
+            self.when(has_zone, |body| {
+                body.note_use(Usage::Read, target.into(), body.builder.number(1, address));
+                Ok(())
+            });
         }
         Ok(())
     }
@@ -164,7 +169,7 @@ impl Body<'_, '_> {
         Ok(())
     }
 
-    fn unless_null(
+    pub fn unless_null(
         &mut self,
         argument: Value,
         may_be_null: bool,
@@ -194,10 +199,19 @@ impl Body<'_, '_> {
                 }
             };
             let Some(factor) = factor else { return Ok(None) };
-            product =
-                Some(product.map_or(factor, |so_far| self.builder.binary(BinaryOperator::Multiply, so_far, factor)));
+            product = Some(product.map_or(factor, |so_far| self.size_of_array(so_far, factor)));
         }
         Ok(product.or(Some(Operand::constant(1, width))))
+    }
+
+    /// More than any object has, if the product overflows.
+    fn size_of_array(&mut self, element: Operand, count: Operand) -> Operand {
+        let product = self.builder.binary(BinaryOperator::Multiply, element, count);
+        if [element, count].iter().any(|it| it.as_constant().is_some_and(|it| it.value == 1)) {
+            return product;
+        }
+        let fits = self.array_fits(count, element, self.largest_size());
+        self.builder.choose(fits, product, self.builder.number(self.largest_size(), product))
     }
 
     fn pointee_size(&mut self, call: Value, index: usize) -> Option<u64> {

@@ -4,26 +4,30 @@ use ipsmp_ir::{
     BinaryOperator, Comparison, Expression, Hazard, Instruction, ObjectProperty, Operand, SourceType, Terminator, View,
 };
 
+use super::arguments::listed_name;
 use super::body::Body;
 use super::builder::{Builder, Lowered, undefined, unsupported};
+use super::heed::is_heeded;
 use super::origins::origins;
 use super::unit::Unit;
-use crate::catalogue::is_library_name;
-use crate::llvm::Value;
+use crate::catalogue::{STANDARD_STREAMS, argument_uses, is_library_name};
+use crate::llvm::{TypeKind, Value};
+use crate::runtime::helper_for;
 
 /// How many integers and pointers of the program's globals are looked at. Any further one may hold a descriptor.
 const MOST_CELLS: usize = 256;
 /// As `descriptors.h` numbers the stages of a life.
 const OPEN: i128 = 1;
 const LAST_STANDARD: i128 = 2;
+/// Linux's `F_DUPFD` and `F_DUPFD_CLOEXEC`.
+const DUPLICATIONS: [i128; 2] = [0, 1030];
 
 impl Body<'_, '_> {
     /// POSIX has a call on a closed descriptor fail. So it is a fault only if the program would not notice that.
     pub fn use_descriptor(&mut self, call: Value, descriptor: Value) -> Lowered<()> {
         self.require_open_descriptor(call, descriptor)?;
-        let is_standard = descriptor.bits().is_some_and(|number| (0..=LAST_STANDARD).contains(&number));
-        let is_close = call.called().name() == "close" && self.unit.calls_of_model("close").next().is_some();
-        if is_standard && is_close && self.unit.checks_misuse() {
+        let is_close = call.called().name() == "close" && self.unit.is_called("close");
+        if is_standard(descriptor) && is_close && self.unit.checks_misuse() {
             let descriptor = self.operand(descriptor)?;
             self.call_model("__ipsmp_check_in_standard", &[descriptor])?;
         }
@@ -32,35 +36,88 @@ impl Body<'_, '_> {
 
     /// The same holds of the descriptor under a stream that is flushed.
     pub fn use_descriptor_of_stream(&mut self, call: Value, stream: Operand) -> Lowered<()> {
-        let is_called = |name| self.unit.calls_of_model(name).next().is_some();
-        if !call.is_used()
-            && ["fclose", "fflush"].contains(&&*call.called().name())
-            && self.unit.checks_misuse()
-            && is_called("close")
-            && (is_called("fdopen") || is_called("fileno"))
+        let closes_standard = self.unit.calls_of_model("close").any(|it| it.is_call() && is_standard(it.operand(0)));
+        let shares_descriptor = self.unit.is_called("fdopen") || self.unit.is_called("fileno");
+        if !["fclose", "fflush"].contains(&&*call.called().name())
+            || !self.unit.checks_misuse()
+            || !(closes_standard || shares_descriptor && self.unit.is_called("close"))
+            || is_heeded(self.unit.module, call)
         {
-            let is_closed = self.call_model("__ipsmp_check_descriptor_of", &[stream])?;
-            let (is_closed, name) = (self.builder.is_nonzero(is_closed), call.called().source_name());
-            self.when(is_closed, |_| {
-                Err(undefined(format!(
-                    "gives `{name}` a stream whose descriptor has been closed, and ignores the error"
-                )))
-            });
+            return Ok(());
         }
+        let is_closed = if self.unit.module.function("__ipsmp_check_descriptor_of").is_some() {
+            self.call_model("__ipsmp_check_descriptor_of", &[stream])?
+        } else {
+            // Without the model of streams, there are only the standard ones.
+            let mut descriptor = Operand::constant(-1, 32);
+            for (number, name) in (0..).zip(STANDARD_STREAMS) {
+                let Some(variable) = self.unit.module.global(name) else { continue };
+                let (address, target) =
+                    (self.operand(variable)?, self.builder.temporary(self.pointer_width(), View::Pointer));
+                self.builder.push(Instruction::Load { target, address });
+                let is_this = self.builder.compare(Comparison::Equal, stream, target.into());
+                descriptor = self.builder.choose(is_this, Operand::constant(number, 32), descriptor);
+            }
+            self.call_model("__ipsmp_check_descriptor", &[descriptor])?
+        };
+        let (is_closed, name) = (self.builder.is_nonzero(is_closed), call.called().source_name());
+        self.when(is_closed, |_| {
+            Err(undefined(format!("gives `{name}` a stream whose descriptor has been closed, and ignores the error")))
+        });
         Ok(())
+    }
+
+    /// Whether a call without a model must fail with `EBADF`. `None` if it takes no descriptor.
+    pub fn has_bad_descriptor(&mut self, call: Value, fails_anyway: Operand) -> Lowered<Option<Operand>> {
+        let (name, mut has_bad) = (listed_name(call), None);
+        // An absolute path needs no folder.
+        if name.starts_with("fstatat") || !self.unit.is_strict() {
+            return Ok(None);
+        }
+        for (_, argument) in argument_uses(&name).zip(call.arguments()).filter(|it| it.0.letter == 'd') {
+            let descriptor = self.operand(argument)?;
+            let is_bad = if self.unit.module.function("__ipsmp_check_bad_descriptor").is_some() {
+                let is_bad = self.call_model("__ipsmp_check_bad_descriptor", &[descriptor, fails_anyway])?;
+                self.builder.is_nonzero(is_bad)
+            } else {
+                self.builder.is_less(View::Signed, descriptor, self.builder.number(0, descriptor))
+            };
+            has_bad = Some(has_bad.map_or(is_bad, |so_far| self.builder.binary(BinaryOperator::Or, so_far, is_bad)));
+        }
+        Ok(has_bad)
+    }
+
+    /// Lowers a call of `fcntl`, if that is what it does.
+    pub fn duplicates_descriptor(&mut self, call: Value, name: &str) -> Lowered<bool> {
+        let [descriptor, request, least] = call.arguments().collect::<Vec<_>>()[..] else { return Ok(false) };
+        if request.bits().is_none() && self.unit.checks_misuse() {
+            self.leave_unchecked(name)?;
+        }
+        if !request.bits().is_some_and(|it| DUPLICATIONS.contains(&it)) || call.ty().kind() != TypeKind::Integer(32) {
+            return Ok(false);
+        }
+        let arguments = [self.operand(descriptor)?, self.operand(least)?];
+        let copy = self.call_model(&helper_for(name), &arguments)?;
+        self.define(call, &[copy]).map(|()| true)
     }
 
     fn require_open_descriptor(&mut self, call: Value, descriptor: Value) -> Lowered<()> {
         // A number from elsewhere may be that of a descriptor which the program has not opened.
         let is_foreign = |origin: &Value| {
             origin.bits().is_some_and(|number| number > LAST_STANDARD)
-                || origin.owner().is_some()
-                || origin.called_function().is_some_and(|it| it.is_declaration() || is_conversion(&it.name()))
+                || origin.owner().is_some_and(|it| !it.is_used() && !it.name().ends_with(".wrapper"))
+                || origin.called_function().is_some_and(gives_foreign_number)
         };
-        if call.is_used()
-            || !self.unit.checks_misuse()
-            || self.unit.calls_of_model("close").chain(self.unit.calls_of_model("fdopen")).next().is_none()
-            || origins(descriptor).is_none_or(|origins| origins.iter().all(is_foreign))
+        let is_called = |name| self.unit.is_called(name);
+        let closes_stream = is_called("fclose") || is_called("pclose");
+        let may_close = is_called("close")
+            || is_called("fdopen")
+            || is_called("fileno") && closes_stream
+            || is_standard(descriptor) && self.unit.may_close_standard_stream();
+        if !self.unit.checks_misuse()
+            || !may_close
+            || is_heeded(self.unit.module, call)
+            || origins(descriptor).is_some_and(|origins| origins.iter().all(is_foreign))
         {
             return Ok(());
         }
@@ -74,8 +131,14 @@ impl Body<'_, '_> {
     }
 }
 
-fn is_conversion(function: &str) -> bool {
-    is_library_name(function) && (function.starts_with("ato") || function.contains("strto"))
+fn is_standard(descriptor: Value) -> bool {
+    descriptor.bits().is_some_and(|number| (0..=LAST_STANDARD).contains(&number))
+}
+
+fn gives_foreign_number(function: Value) -> bool {
+    let name = function.name();
+    let is_conversion = is_library_name(&name) && (name.starts_with("ato") || name.contains("strto"));
+    is_conversion || function.is_declaration() && !name.starts_with("fcntl")
 }
 
 /// How a program ends well.

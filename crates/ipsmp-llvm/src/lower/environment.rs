@@ -1,14 +1,33 @@
-//! `getenv` with a literal name.
+//! The uses of the environment that its model cannot see, and `getenv` with a literal name.
 
-use ipsmp_ir::{Expression, Global, Initial, ObjectSource, Symbol, View};
+use ipsmp_ir::{Expression, Global, Initial, ObjectSource, Symbol, Usage, View};
 
 use super::body::Body;
-use super::builder::Lowered;
-use crate::llvm::Value;
+use super::builder::{Lowered, unsupported};
+use crate::catalogue::changed_variables;
+use crate::llvm::{Opcode, Value};
 
 const FUNCTIONS: [&str; 2] = ["getenv", "secure_getenv"];
 
 impl Body<'_, '_> {
+    pub fn use_environment(&mut self, function: &str) -> Lowered<()> {
+        let changes = ["setenv", "unsetenv"].contains(&function);
+        if changes || FUNCTIONS.contains(&function) {
+            let variables = ["environ", "__environ"].iter().filter_map(|name| self.unit.module.global(name));
+            if variables.flat_map(Value::users).any(|user| !user.is(Opcode::LLVMLoad)) {
+                return Err(unsupported(format!("`{function}` in a program that may assign to `environ`")));
+            }
+        }
+        // The functions for dates look up the time zone.
+        if (changes || changed_variables(function).contains(&"timezone"))
+            && self.unit.is_strict()
+            && (self.unit.is_called("setenv") || self.unit.is_called("unsetenv"))
+        {
+            self.use_hidden_state("_IO_environment_state", if changes { Usage::Write } else { Usage::Read })?;
+        }
+        Ok(())
+    }
+
     /// Whether it asks for a variable, in a program that gives each name as a literal.
     pub fn is_literal_look_up(&self, callee: Value) -> bool {
         let has_literal = |user: Value| {

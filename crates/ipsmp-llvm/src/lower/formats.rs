@@ -69,7 +69,7 @@ pub fn directives(mut format: &str, family: Family) -> Vec<Directive<'_>> {
         }
         let conversion = Conversion::read(format, family);
         format = &format[conversion.text.len()..];
-        directives.push(if conversion.letter == '%' {
+        directives.push(if conversion.text == "%%" {
             Directive::Literal('%')
         } else {
             Directive::Conversion(conversion)

@@ -181,7 +181,7 @@ impl Body<'_, '_> {
                 return self.lower_terminator(instruction);
             }
             if !self.is_overflow_check(instruction) {
-                self.lower_operation(instruction)?;
+                self.lower_with_opaque_handles(instruction)?;
                 self.loosen_float(instruction);
                 self.spread_poison(instruction)?;
             }

@@ -28,7 +28,8 @@ impl Body<'_, '_> {
             ["lifetime", "start", ..] => self.start_lifetime(arguments[1])?,
             ["lifetime", "end", ..] => self.end_lifetime(arguments[1])?,
             ["stackrestore", ..] => self.restore_stack(arguments[0])?,
-            ["va_end" | "prefetch" | "donothing" | "sideeffect" | "var", ..]
+            ["va_end", ..] => self.end_list(arguments[0])?,
+            ["prefetch" | "donothing" | "sideeffect" | "var", ..]
             | ["experimental", "noalias", ..]
             | ["invariant", "end", ..] => {}
             ["stacksave", ..] | ["invariant", "start", ..] | ["is", "constant", ..] => {

@@ -86,6 +86,9 @@ impl Body<'_, '_> {
                 let mut checks = self.unit.options.specification.checks.values();
                 return self.define(call, &[Operand::boolean(checks.any(|check| check.kind == "non-termination"))]);
             }
+            (ModelPrimitive::IsCalled, &[_]) if let Some(model) = arguments[0].string() => {
+                return self.define(call, &[Operand::boolean(self.unit.is_called(&model))]);
+            }
             _ => return Err(unsupported("a step of a library model with these arguments")),
         }
         Ok(())
@@ -120,6 +123,10 @@ impl Unit<'_> {
     /// CBMC's dialect has no such check.
     pub fn checks_misuse(&self) -> bool {
         self.options.specification.covers(Hazard::Undefined) && self.options.proof.is_none()
+    }
+
+    pub fn is_called(&self, model: &str) -> bool {
+        self.calls_of_model(model).next().is_some()
     }
 
     /// The calls and other uses of a library function. There are none if the program defines it.

@@ -1,6 +1,6 @@
 //! Where the arguments of a library call come from, as far as the code shows without an analysis of memory.
 
-use crate::llvm::{Opcode, Value};
+use crate::llvm::{Opcode, TypeKind, Value};
 
 /// How many values are followed back from one argument.
 const MOST_SOURCES: usize = 4096;
@@ -43,7 +43,7 @@ pub fn direct_uses(format: Value, arguments: &[Value]) -> Option<Vec<FormatUse>>
     Some(literals.into_iter().map(|literal| FormatUse { literal, arguments: arguments.to_vec() }).collect())
 }
 
-/// For a call that takes a `va_list`. `None` unless each list is sure to come straight from `va_start`.
+/// For a call that takes a `va_list`. `None` unless each list comes from `va_start`. A callee may have advanced it since.
 pub fn listed_uses(format: Value, list: Value) -> Option<Vec<FormatUse>> {
     listed_uses_within(format, list, MOST_WRAPPERS)
 }
@@ -120,7 +120,7 @@ fn sources_of(value: Value) -> Option<Vec<Value>> {
         return calls_of(function)?.into_iter().map(|call| call.arguments().nth(index)).collect();
     }
     match value.opcode() {
-        None if value.is_constant() && value.is_zero() => Some(Vec::new()),
+        None if value.is_constant() && value.is_zero() && value.ty().kind() == TypeKind::Pointer => Some(Vec::new()),
         Some(Opcode::LLVMSelect) => Some(vec![value.operand(1), value.operand(2)]),
         Some(Opcode::LLVMPHI) => Some(value.incoming().map(|(_, source)| source).collect()),
         Some(Opcode::LLVMLoad) => {

@@ -85,6 +85,7 @@ pub enum ModelPrimitive {
     IsStrict,
     ChecksMisuse,
     ChecksTermination,
+    IsCalled,
 }
 
 impl ModelPrimitive {
@@ -109,6 +110,7 @@ impl ModelPrimitive {
             "forget" => Self::Forget,
             "is_strict" => Self::IsStrict,
             "checks_misuse" => Self::ChecksMisuse,
+            "is_called" => Self::IsCalled,
             "checks_termination" => Self::ChecksTermination,
             _ => return None,
         })

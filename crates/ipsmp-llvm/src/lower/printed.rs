@@ -23,6 +23,12 @@ pub struct Field<'a> {
     pub value: usize,
 }
 
+impl Field<'_> {
+    pub fn indices(&self) -> impl Iterator<Item = usize> + use<> {
+        [self.width, self.precision, Some(self.value)].into_iter().flatten()
+    }
+}
+
 /// Pairs the conversions with the arguments, whose types must suit them.
 pub fn fields<'a>(format: &'a str, arguments: &[Value], widths: Widths) -> Result<Vec<Field<'a>>, Objection> {
     require_one_numbering(format, Family::Print)?;
@@ -47,6 +53,10 @@ pub fn fields<'a>(format: &'a str, arguments: &[Value], widths: Widths) -> Resul
             other => other,
         };
         fields.push(Field { conversion, kind, width, precision, value: take(conversion.position, passed)? });
+    }
+    let is_taken = |index| fields.iter().any(|it| it.indices().any(|taken| taken == index));
+    if !(0..fields.iter().map(|it| it.value).max().unwrap_or(0)).all(is_taken) {
+        return Err(Objection::Undefined("uses a format that skips one of its numbered arguments".to_owned()));
     }
     Ok(fields)
 }

@@ -1,11 +1,14 @@
 //! `printf` and its kin. A call is checked against its format here, so the exact model and its summary fail alike.
 
-use ipsmp_ir::{BinaryOperator, Comparison, Hazard, Instruction, Operand, Usage, VariableId, View};
+use ipsmp_ir::{
+    BinaryOperator, Comparison, Expression, Hazard, Instruction, ObjectProperty, Operand, Usage, VariableId, View,
+};
 
 use super::body::Body;
-use super::builder::{Lowered, undefined};
+use super::builder::{Lowered, undefined, unsupported};
 use super::formats::{Count, Family, Kind, LONG_DOUBLE, Objection, conversions};
 use super::origins::{FormatUse, direct_uses, listed_uses, possible_literals};
+use super::pieces::scalar_of;
 use super::printed::{Field, LONGEST_TEXT, Lengths, Widths, fields};
 use super::strings::is_sound_string;
 use crate::catalogue::Arguments;
@@ -15,6 +18,9 @@ use crate::llvm::Value;
 const NEXT_ARGUMENT: i64 = 8;
 /// A count of used registers that no list has by itself, and that means the same as all.
 const SPENT_LIST: i128 = 56;
+
+/// These print only the program's name, and any error, if their format is null.
+const WITH_OPTIONAL_FORMAT: [&str; 8] = ["err", "errx", "verr", "verrx", "warn", "warnx", "vwarn", "vwarnx"];
 
 const OVERLAP: &str = "prints a string into a buffer that overlaps it";
 
@@ -55,7 +61,11 @@ impl Body<'_, '_> {
         let buffer = if to_buffer { Some(self.buffer_of(name, &arguments)?) } else { None };
         let printing = Printing { name, format: arguments[format], rest, list, uses, buffer };
         if self.unit.options.specification.checks_library_uses() {
-            self.check_printing(&printing)?;
+            self.unless_null(printing.format, WITH_OPTIONAL_FORMAT.contains(&name), |body, format| {
+                body.check_printing(&printing, format)
+            })?;
+        } else if to_buffer {
+            self.require_whole_list(&printing)?;
         }
         let Some(buffer) = buffer else {
             self.store_counts(call, &printing, format)?;
@@ -101,30 +111,59 @@ impl Body<'_, '_> {
         Ok(Buffer { start, size, clearance, in_strings })
     }
 
-    fn check_printing(&mut self, printing: &Printing) -> Lowered<()> {
-        let format = self.address(printing.format)?;
+    fn check_printing(&mut self, printing: &Printing, format: Operand) -> Lowered<()> {
         if let Some(list) = printing.list {
             self.spend_list(list)?;
         }
+        self.require_whole_list(printing)?;
         let Some(uses) = &printing.uses else { return self.check_unknown_format(printing, format) };
-        if printing.format.string().is_some() {
-            return self.check_format(printing, &Vec::from_iter(uses));
+        if printing.format.string().is_none() {
+            self.note_use(Usage::Read, format, self.builder.number(1, format));
         }
-        self.note_use(Usage::Read, format, self.builder.number(1, format));
+        self.for_each_format(
+            printing,
+            uses,
+            |body, it| body.needs_checks(printing, it),
+            |body, alike| body.check_format(printing, alike),
+        )
+    }
+
+    /// Branches on which text the format is, for each text with a use that `matters`.
+    fn for_each_format(
+        &mut self,
+        printing: &Printing,
+        uses: &[FormatUse],
+        matters: impl Fn(&Self, &FormatUse) -> bool,
+        mut then: impl FnMut(&mut Self, &[&FormatUse]) -> Lowered<()>,
+    ) -> Lowered<()> {
         let mut sorted = Vec::from_iter(uses);
         sorted.sort_by_cached_key(|it| it.literal.string());
         for alike in sorted.chunk_by(|one, other| one.literal.string() == other.literal.string()) {
-            if !alike.iter().any(|it| self.needs_checks(it)) {
+            if !alike.iter().any(|it| matters(self, it)) {
                 continue;
             }
-            let mut is_this = Operand::boolean(false);
+            if printing.format.string().is_some() {
+                return then(self, alike);
+            }
+            let (format, mut is_this) = (self.address(printing.format)?, Operand::boolean(false));
             for FormatUse { literal, .. } in alike {
                 let literal = self.operand(*literal)?;
                 let is_same = self.builder.compare(Comparison::Equal, format, literal);
                 is_this = self.builder.binary(BinaryOperator::Or, is_this, is_same);
             }
-            self.when(is_this, |body| body.check_format(printing, alike));
+            self.when(is_this, |body| then(body, alike));
         }
+        Ok(())
+    }
+
+    /// The uses hold only of a list from which nothing has been taken.
+    fn require_whole_list(&mut self, printing: &Printing) -> Lowered<()> {
+        let Some(list) = printing.list.filter(|_| printing.uses.is_some()) else { return Ok(()) };
+        let taken = Expression::Object(ObjectProperty::Offset, self.rest_of_list(list)?);
+        let taken = self.builder.compute(taken, self.pointer_width(), View::Unsigned);
+        let is_whole = self.builder.compare(Comparison::Equal, taken, self.builder.number(0, taken));
+        let construct = format!("a call of `{}` with a `va_list` that another function has advanced", printing.name);
+        self.builder.require(is_whole, unsupported(construct));
         Ok(())
     }
 
@@ -147,17 +186,28 @@ impl Body<'_, '_> {
         };
         let is_harmless = match self.unit.checks_misuse() {
             true => printing.rest.is_empty() && !self.function.name().ends_with(".wrapper"),
+            false if printing.list.is_some() && self.covers(Hazard::Uninitialised) => false,
             false => possible_literals(printing.format).is_some_and(|literals| !literals.iter().any(follows_pointers)),
         };
         if is_harmless { Ok(()) } else { self.leave_unchecked(printing.name) }
     }
 
-    fn needs_checks(&self, FormatUse { literal, arguments }: &FormatUse) -> bool {
+    fn needs_checks(&self, printing: &Printing, FormatUse { literal, arguments }: &FormatUse) -> bool {
         let is_followed = |field: &Field| {
-            field.conversion.letter == 'n' || field.conversion.is_string() && !is_sound_string(arguments[field.value])
+            field.conversion.letter == 'n'
+                || field.conversion.is_string() && !is_sound_string(arguments[field.value])
+                || field.indices().any(|index| self.may_be_unwritten(printing, arguments[index]))
         };
         fields(&literal.string().unwrap_or_default(), arguments, self.widths())
             .map_or(true, |it| it.iter().any(is_followed))
+    }
+
+    /// Of an argument in a list. Those of the call itself are checked with the call.
+    fn may_be_unwritten(&self, printing: &Printing, argument: Value) -> bool {
+        printing.list.is_some()
+            && self.covers(Hazard::Uninitialised)
+            && !argument.is_constant()
+            && scalar_of(self.unit.layout, argument.ty()).is_some()
     }
 
     /// The format is that of all these uses.
@@ -170,6 +220,12 @@ impl Body<'_, '_> {
             Err(objection) if outcomes.iter().all(Result::is_err) => return self.object(printing.name, objection),
             _ => return self.leave_unchecked(printing.name),
         };
+        for index in fields.iter().flat_map(Field::indices) {
+            if uses.iter().any(|it| self.may_be_unwritten(printing, it.arguments[index])) {
+                let value = self.printed_argument(printing, first, index)?;
+                self.note_escape(&[value]);
+            }
+        }
         for field in fields {
             let (conversion, Kind::Integer(bits)) = (field.conversion, field.kind) else { continue };
             if conversion.letter == 'n' && printing.list.is_some() {
@@ -206,13 +262,7 @@ impl Body<'_, '_> {
     /// A list holds the arguments as [`Self::pass_variadic`] lays them out.
     fn printed_argument(&mut self, printing: &Printing, given: &FormatUse, index: usize) -> Lowered<Operand> {
         let Some(list) = printing.list else { return self.operand(given.arguments[index]) };
-        let (width, layout, mut area) = (self.pointer_width(), self.unit.layout, self.address(list)?);
-        if width == 64 {
-            let (address, target) =
-                (self.builder.offset(area, NEXT_ARGUMENT), self.builder.temporary(width, View::Pointer));
-            self.builder.push(Instruction::Load { target, address });
-            area = target.into();
-        }
+        let (width, layout, area) = (self.pointer_width(), self.unit.layout, self.rest_of_list(list)?);
         let (slot, is_i386) = (u64::from(width / 8), width == 32 && self.unit.is_x86());
         let (mut offset, mut end) = (0, 0_u64);
         for argument in &given.arguments[..=index] {
@@ -226,17 +276,38 @@ impl Body<'_, '_> {
         Ok(target.into())
     }
 
+    /// The address of its next argument.
+    fn rest_of_list(&mut self, list: Value) -> Lowered<Operand> {
+        let list = self.address(list)?;
+        if self.pointer_width() != 64 {
+            return Ok(list);
+        }
+        let (address, target) = (self.builder.offset(list, NEXT_ARGUMENT), self.builder.temporary(64, View::Pointer));
+        self.builder.push(Instruction::Load { target, address });
+        Ok(target.into())
+    }
+
     /// On x86-64 the library advances the caller's own list.
     pub fn spend_list(&mut self, list: Value) -> Lowered<()> {
-        if self.unit.checks_misuse() && self.pointer_width() == 64 && self.unit.is_x86() {
+        if self.marks_spent_lists() {
             let (address, target) = (self.address(list)?, self.builder.temporary(32, View::Unsigned));
-            let value = Operand::constant(SPENT_LIST, 32);
             self.builder.push(Instruction::Load { target, address });
-            let is_fresh = self.builder.compare(Comparison::NotEqual, target.into(), value);
-            self.builder.require(is_fresh, undefined("gives the library a `va_list` that an earlier call has used up"));
-            self.builder.push(Instruction::Store { address, value });
+            let is_fresh = self.builder.compare(Comparison::NotEqual, target.into(), Operand::constant(SPENT_LIST, 32));
+            self.builder.require(is_fresh, undefined("gives the library a `va_list` that is used up, or has ended"));
+        }
+        self.end_list(list)
+    }
+
+    pub fn end_list(&mut self, list: Value) -> Lowered<()> {
+        if self.marks_spent_lists() {
+            let address = self.address(list)?;
+            self.builder.push(Instruction::Store { address, value: Operand::constant(SPENT_LIST, 32) });
         }
         Ok(())
+    }
+
+    fn marks_spent_lists(&self) -> bool {
+        self.unit.checks_misuse() && self.pointer_width() == 64 && self.unit.is_x86()
     }
 
     fn read_printed_string(&mut self, printing: &Printing, text: Operand, character: u32, most: Option<Operand>) {
@@ -278,20 +349,27 @@ impl Body<'_, '_> {
 
     /// What `%n` writes.
     fn store_counts(&mut self, call: Value, printing: &Printing, format: usize) -> Lowered<()> {
-        let text = printing.format.string().filter(|_| printing.list.is_none());
-        if let Some(Ok(fields)) = text.as_deref().map(|text| fields(text, printing.rest, self.widths())) {
-            for field in fields.iter().filter(|field| field.conversion.letter == 'n') {
-                self.store_approximation(printing.rest[field.value], field.kind, printing.name)?;
-            }
-            return Ok(());
-        }
         let stores = |literal: &Value| {
             conversions(&literal.string().unwrap_or_default(), Family::Print).any(|it| it.letter == 'n')
         };
-        if possible_literals(printing.format).is_none_or(|literals| literals.iter().any(stores)) {
-            self.forget_arguments(call, printing.name, Arguments::from(format + 1))?;
-        }
-        Ok(())
+        let forget = |body: &mut Self| body.forget_arguments(call, printing.name, Arguments::from(format + 1));
+        let Some(uses) = printing.uses.as_ref().filter(|_| printing.list.is_none()) else {
+            let may_store = possible_literals(printing.format).is_none_or(|literals| literals.iter().any(stores));
+            return if may_store { forget(self) } else { Ok(()) };
+        };
+        self.for_each_format(
+            printing,
+            uses,
+            |_, it| stores(&it.literal),
+            |body, alike| {
+                let text = alike[0].literal.string().unwrap_or_default();
+                let Ok(fields) = fields(&text, printing.rest, body.widths()) else { return forget(body) };
+                for field in fields.iter().filter(|field| field.conversion.letter == 'n') {
+                    body.store_approximation(printing.rest[field.value], field.kind, printing.name)?;
+                }
+                Ok(())
+            },
+        )
     }
 
     /// Any text of a length that the format allows. Returns that length.
@@ -322,8 +400,8 @@ impl Body<'_, '_> {
         if is_summarised {
             return self.call_model("__ipsmp_summarise_print", &arguments);
         }
-        // A run fills all the room so that it can go on. A proof must also cover the bytes that stay unwritten.
-        let is_measured = match self.covers(Hazard::Uninitialised) {
+        // A run fills all the room so that it can go on. A proof must also cover which bytes are really written.
+        let is_measured = match self.covers(Hazard::Uninitialised) || self.unit.has_threads {
             true => self.machine_choice("the length of the text that `sprintf` makes"),
             false => Operand::boolean(false),
         };

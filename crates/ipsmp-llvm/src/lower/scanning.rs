@@ -150,6 +150,10 @@ impl Body<'_, '_> {
         collect_kinds(&layout, offset, true, &mut kinds);
         match kinds[..] {
             [Some(given), ..] if kinds.iter().all(|kind| kind.is_some_and(|kind| kind != wanted)) => {
+                // A cast to a pointer to characters would be valid, and leaves no trace in the code.
+                if wanted == Kind::Integer(8) {
+                    return Err(Objection::NotFollowed);
+                }
                 let [given, wanted] = [given, wanted].map(Kind::description);
                 Err(conversion.mismatch(&format!("a pointer to {given}"), &format!("to {wanted}")))
             }

@@ -25,7 +25,7 @@ impl Body<'_, '_> {
 
     pub fn use_stream(&mut self, call: Value, stream: Operand) -> Lowered<()> {
         self.use_handle(stream, "stream");
-        self.use_without_lock(&call.called().name(), stream);
+        self.use_lock_of_stream(&call.called().name(), stream)?;
         self.use_descriptor_of_stream(call, stream)?;
         self.use_state_of_stream(stream, !WITHOUT_BUFFER.contains(&&*call.called().name()))
     }
@@ -38,25 +38,30 @@ impl Body<'_, '_> {
             self.use_hidden_state(&format!("_IO_{name}_state"), usage)?;
         }
         if let Some(variable) = variable.filter(|variable| variable.is_declaration())
-            && (self.unit.may_close_standard_stream() || self.unit.gives_buffers() || self.unit.may_race_on_streams())
+            && (self.unit.may_close_standard_stream()
+                || self.unit.gives_buffers()
+                || self.unit.may_race_on_streams()
+                || self.unit.may_wait_for_streams())
         {
             let (address, target) =
                 (self.operand(variable)?, self.builder.temporary(self.pointer_width(), View::Pointer));
             self.builder.push(Instruction::Load { target, address });
             self.use_handle(target.into(), "stream");
-            self.use_without_lock(function, target.into());
+            self.use_lock_of_stream(function, target.into())?;
             self.use_state_of_stream(target.into(), true)?;
         }
         Ok(())
     }
 
     /// The other calls read the first byte. They wait for `flockfile`, so where that is used they are no rivals.
-    fn use_without_lock(&mut self, function: &str, stream: Operand) {
+    fn use_lock_of_stream(&mut self, function: &str, stream: Operand) -> Lowered<()> {
         if function.ends_with("_unlocked") && self.unit.may_race_on_streams() {
-            let may_be_locked = self.unit.calls_of_model("flockfile").next().is_some();
-            let byte = self.builder.offset(stream, may_be_locked.into());
+            let byte = self.builder.offset(stream, self.unit.is_called("flockfile").into());
             self.note_use(Usage::Write, byte, self.builder.number(1, byte));
+        } else if !function.ends_with("lockfile") && self.unit.may_wait_for_streams() {
+            self.call_model("__ipsmp_check_lock", &[stream])?;
         }
+        Ok(())
     }
 
     fn use_state_of_stream(&mut self, stream: Operand, uses_buffer: bool) -> Lowered<()> {
@@ -86,13 +91,17 @@ impl Body<'_, '_> {
 }
 
 impl Unit<'_> {
+    fn may_wait_for_streams(&self) -> bool {
+        self.has_threads && self.is_strict() && self.is_called("flockfile")
+    }
+
     fn may_race_on_streams(&self) -> bool {
         let is_unlocked = |function: Value| function.is_declaration() && function.name().ends_with("_unlocked");
         self.has_threads && self.is_strict() && self.module.functions().any(is_unlocked)
     }
 
     /// False if each standard stream goes only straight to the library, and never to `fclose`.
-    fn may_close_standard_stream(&self) -> bool {
+    pub fn may_close_standard_stream(&self) -> bool {
         let only_uses = |user: Value| match user.called_function() {
             Some(callee) => callee.name() != "fclose" && argument_uses(&callee.name()).any(|usage| usage.letter == 'f'),
             None => user.is(Opcode::LLVMICmp),

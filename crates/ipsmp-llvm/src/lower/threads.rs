@@ -7,6 +7,7 @@ use ipsmp_ir::{
 
 use super::body::Body;
 use super::builder::{Lowered, undefined, unsupported};
+use super::origins::origins;
 use super::primitives::Primitive;
 use super::start_up::has_exit_handlers;
 use crate::llvm::{AtomicOperator, MemoryOrder, Opcode, Value};
@@ -49,6 +50,28 @@ impl Body<'_, '_> {
         }
         self.builder.push(Instruction::Thread { step, operands, results });
         Ok(())
+    }
+
+    /// `pthread_exit` ends the thread's locals before the destructors of keys run, and its model does so afterwards.
+    pub fn doubt_specific_value(&mut self, call: Value, function: &str) {
+        if !["pthread_setspecific", "tss_set"].contains(&function) || !self.unit.is_strict() {
+            return;
+        }
+        let has_destructor = |user: Value| !user.is_call() || !user.arguments().nth(1).is_some_and(Value::is_zero);
+        let is_no_local = |origin: &Value| {
+            origin.is_constant()
+                || origin.is(Opcode::LLVMIntToPtr)
+                || origin.owner().is_some()
+                || origin.called_function().is_some_and(|it| it.is_declaration() || it.name() == "strdup")
+        };
+        if ["pthread_exit", "thrd_exit"].iter().any(|name| self.unit.is_called(name))
+            && ["pthread_key_create", "tss_create"]
+                .iter()
+                .any(|name| self.unit.calls_of_model(name).any(has_destructor))
+            && !call.arguments().nth(1).and_then(origins).is_some_and(|origins| origins.iter().all(is_no_local))
+        {
+            self.stand_in_way_of_proof("a key's destructor that may get a local of a thread which has exited");
+        }
     }
 
     fn hang(&mut self) -> Terminator {

@@ -15,7 +15,7 @@ use super::builder::Lowered;
 use super::roles::{Role, role_of};
 use super::signature::Signature;
 use super::wrappers::Wrappers;
-use crate::catalogue::is_library_variable;
+use crate::catalogue::{argument_uses, is_library_variable};
 use crate::compile::Flaw;
 use crate::debug::{SourceFiles, SourceTypes};
 use crate::llvm::{DataLayout, Module, Value};
@@ -130,7 +130,9 @@ impl<'a> Unit<'a> {
 
     /// What a pointer to `function` calls: a wrapper, if a direct call would be lowered specially.
     pub fn function_address(&mut self, function: Value) -> FunctionId {
-        if !function.is_declaration() && !self.is_error(function) {
+        let name = function.name();
+        let has_listed_uses = self.is_called(&name) && argument_uses(&name).next().is_some();
+        if !function.is_declaration() && !self.is_error(function) && !has_listed_uses {
             return self.function_id(function);
         }
         let wrapper = *self.wrappers.entry(function).or_insert_with(|| self.module.add_wrapper(function));

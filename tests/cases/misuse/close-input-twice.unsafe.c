@@ -1,0 +1,8 @@
+// Unsafe: descriptor 0 is closed like any other.
+// mentions: has been closed
+#include <unistd.h>
+
+int main(void) {
+  close(0);
+  close(0);
+}
