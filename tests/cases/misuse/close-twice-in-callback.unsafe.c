@@ -1,5 +1,6 @@
 // Unsafe: the callback gets a descriptor that the program has opened.
 // mentions: has been closed
+// no harness: a native run does not notice
 #include <fcntl.h>
 #include <unistd.h>
 

@@ -1,5 +1,6 @@
 // Unsafe: the helper returns the error, but no caller looks at it.
 // mentions: has been closed
+// no harness: a native run does not notice
 #include <fcntl.h>
 #include <unistd.h>
 

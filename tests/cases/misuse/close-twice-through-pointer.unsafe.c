@@ -1,5 +1,6 @@
 // Unsafe: no call through the pointer looks at the result.
 // mentions: has been closed
+// no harness: a native run does not notice
 #include <fcntl.h>
 #include <unistd.h>
 

@@ -1,5 +1,6 @@
 // Unsafe: the broadcast comes before the second wait, so that thread is still blocked.
 // mentions: destroys a condition
+// no harness: a native run picks its own schedule
 #include <pthread.h>
 
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;

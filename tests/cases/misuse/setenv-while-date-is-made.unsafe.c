@@ -1,5 +1,6 @@
 // Unsafe: `localtime_r` reads the variable TZ.
 // mentions: data-race
+// no harness: a native run picks its own schedule
 #include <pthread.h>
 #include <stdlib.h>
 #include <time.h>

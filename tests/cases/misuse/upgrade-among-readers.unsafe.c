@@ -1,5 +1,6 @@
 // Unsafe: the thread waits for its own hold, whoever else reads.
 // mentions: holds to read
+// no harness: a native run picks its own schedule
 #include <pthread.h>
 
 static pthread_rwlock_t lock = PTHREAD_RWLOCK_INITIALIZER;

@@ -2,6 +2,6 @@
 #include <err.h>
 
 int main(void) {
-  warn(NULL);
-  err(1, NULL);
+  warn(0);
+  err(1, 0);
 }

@@ -1,5 +1,6 @@
 // Unsafe: `fclose` closes the descriptor of its stream.
 // mentions: has been closed
+// no harness: a native run does not notice
 #include <stdio.h>
 #include <unistd.h>
 
