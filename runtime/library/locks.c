@@ -27,8 +27,8 @@ struct condition {
   int blocked, woken;
   /* A bit for each of both kinds, and for those of them that were there at the latest signal. */
   unsigned waiting, may_be_woken;
-  /* The summary keeps any one thread that is blocked, or 0. What holds of it holds of all. */
-  int some_blocked, has_had_several;
+  /* The summary keeps any one thread that may be blocked, or 0. What holds of it holds of all. */
+  int some_blocked;
   /* The one that the blocked threads have released. */
   struct mutex *mutex;
 };
@@ -321,7 +321,7 @@ static int has_blocked(struct condition *condition) {
 /* The threads that are yet to return then leave the condition alone. */
 static void forget_waiters(struct condition *condition) {
   __ipsmp_inside();
-  if (__ipsmp_is_summarised()) condition->some_blocked = condition->has_had_several = 0;
+  if (__ipsmp_is_summarised()) condition->some_blocked = 0;
   else condition->blocked = condition->woken = condition->waiting = condition->may_be_woken = 0;
 }
 
@@ -331,7 +331,6 @@ static void begin_wait(struct condition *condition, struct mutex *mutex) {
   FORBID(!holds_mutex(mutex) && !is_forgiving(mutex), "waits for a condition without holding the mutex");
   FORBID(has_blocked(condition) && condition->mutex != mutex, "waits for a condition that another thread waits for with another mutex");
   if (__ipsmp_is_summarised()) {
-    if (condition->some_blocked) condition->has_had_several = 1;
     if (!condition->some_blocked || __ipsmp_choose_int()) condition->some_blocked = SELF_AS_OWNER;
   } else if (!(condition->waiting & own_bit())) {
     condition->blocked++, condition->waiting |= own_bit();
@@ -380,7 +379,7 @@ static int wake_waiters(struct condition *condition, int wakes_all) {
   __ipsmp_inside();
   if (!CHECKS_MISUSE) return 0;
   require_condition(condition);
-  if (wakes_all || (__ipsmp_is_summarised() ? !condition->has_had_several : condition->blocked <= 1)) forget_waiters(condition);
+  if (wakes_all || (!__ipsmp_is_summarised() && condition->blocked <= 1)) forget_waiters(condition);
   else if (!__ipsmp_is_summarised()) condition->blocked--, condition->woken++, condition->may_be_woken = condition->waiting;
   TOUCH(condition);
   return 0;

@@ -154,9 +154,9 @@ int __ipsmp_summarise_print(char *buffer, size_t size, int least, int most) {
   return length;
 }
 
-/* The real text may be shorter, so this is no race. */
+/* The real text may be shorter. */
 static void fill_room(char *buffer, size_t size) {
-  __ipsmp_inside();
+  __ipsmp_unsure();
   __ipsmp_approximate_bytes(INEXACT_TEXT, buffer, size);
 }
 

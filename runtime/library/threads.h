@@ -37,6 +37,9 @@ void __ipsmp_acquire_shared(void *lock, size_t size);
 void __ipsmp_release(void *lock, size_t size);
 void __ipsmp_touch(void *object, size_t size);
 
+/* The real function may leave out the accesses of the calling one. So a race on them makes the verdict `unknown`. */
+void __ipsmp_unsure(void);
+
 /* Unless a misuse is a violation, objects keep no record of their lives, and a call goes on as glibc's would. SV-COMP's
  * tasks rely on that. */
 #define CHECKS_MISUSE __ipsmp_checks_misuse()

@@ -41,6 +41,8 @@ pub enum SyncMark {
     EndAtomic,
     /// The accesses of this function are the inside of a lock or the like. It marks for itself what others can see.
     Inside,
+    /// The real function may leave out the accesses of this one. A race on them stands in the way of a proof, and is no violation.
+    Unsure,
     /// This thread now holds the lock that a pointer and a size give: alone, or with others that share it.
     Acquire,
     AcquireShared,

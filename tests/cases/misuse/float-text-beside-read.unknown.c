@@ -1,5 +1,5 @@
 // Unknown: the length of the text is approximated, so it may not reach the byte.
-// flags: --engine explore
+// mentions: how far the library writes
 #include <pthread.h>
 #include <stdio.h>
 

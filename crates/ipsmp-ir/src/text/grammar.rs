@@ -211,6 +211,7 @@ syntax! {
         (Self::BeginAtomic) => ["begin_atomic"],
         (Self::EndAtomic) => ["end_atomic"],
         (Self::Inside) => ["inside"],
+        (Self::Unsure) => ["unsure"],
         (Self::Acquire) => ["acquire"],
         (Self::AcquireShared) => ["acquire_shared"],
         (Self::Release) => ["release"],

@@ -140,6 +140,7 @@ impl Primitive {
             "__ipsmp_result_of" => Self::Step(ThreadStep::ResultOf),
             "__ipsmp_end_thread" => Self::Step(ThreadStep::End),
             "__ipsmp_inside" => mark(SyncMark::Inside),
+            "__ipsmp_unsure" => mark(SyncMark::Unsure),
             "__ipsmp_acquire" => mark(SyncMark::Acquire),
             "__ipsmp_acquire_shared" => mark(SyncMark::AcquireShared),
             "__ipsmp_release" => mark(SyncMark::Release),

@@ -400,8 +400,8 @@ impl Body<'_, '_> {
         if is_summarised {
             return self.call_model("__ipsmp_summarise_print", &arguments);
         }
-        // A run fills all the room so that it can go on. A proof must also cover which bytes are really written.
-        let is_measured = match self.covers(Hazard::Uninitialised) || self.unit.has_threads {
+        // A run fills all the room so that it can go on. A proof must also cover the bytes that stay unwritten.
+        let is_measured = match self.covers(Hazard::Uninitialised) {
             true => self.machine_choice("the length of the text that `sprintf` makes"),
             false => Operand::boolean(false),
         };

@@ -131,7 +131,9 @@ impl<'a> Unit<'a> {
     /// What a pointer to `function` calls: a wrapper, if a direct call would be lowered specially.
     pub fn function_address(&mut self, function: Value) -> FunctionId {
         let name = function.name();
-        let has_listed_uses = self.is_called(&name) && argument_uses(&name).next().is_some();
+        // A wrapper takes no further arguments.
+        let has_listed_uses =
+            self.is_called(&name) && argument_uses(&name).next().is_some() && !function.contents_type().is_variadic();
         if !function.is_declaration() && !self.is_error(function) && !has_listed_uses {
             return self.function_id(function);
         }

@@ -117,13 +117,22 @@ impl Rewriter<'_> {
         }
         let all = Operand::constant((1 << (self.program.pointer_width - 2)) - 1, self.program.pointer_width);
         let racing = uses(self.program, place.function, instruction).into_iter().zip(need.may_race);
-        let open: Vec<_> = (racing.filter(|(_, may_race)| *may_race && self.race.is_some()))
+        let mut open: Vec<_> = (racing.filter(|(_, may_race)| *may_race && self.race.is_some()))
             .map(|((usage, pointer, size), _)| {
                 let size = out.resize(size.unwrap_or(all), self.program.pointer_width, View::Unsigned);
                 (usage, [out.snapshot(pointer), size])
             })
             .collect();
         out.emit(instruction.clone());
+        let is_unsure = |it: &Instruction| it.thread_step() == Some(ThreadStep::Mark(SyncMark::Unsure));
+        if self.program.functions[place.function].instructions().any(is_unsure) {
+            for (usage, operands) in open.drain(..) {
+                let holds = is_ordered(out, usage, operands);
+                let may_race = out.is_zero(holds);
+                let construct = "how far the library writes into an object which another thread uses";
+                out.when(may_race, |out| out.stop(Terminator::Unsupported(construct.into())));
+            }
+        }
         for &(usage, operands) in &open {
             self.assert_no_race(out, usage, operands);
             if written_by_library(self.program, instruction).is_some() {
