@@ -313,9 +313,13 @@ static void require_condition(struct condition *condition) {
 
 static unsigned own_bit(void) { return 1u << (SELF & 31); }
 
+/* Otherwise the summary need not know who waits, nor when a wait ends: it lets a condition have just one mutex. */
+#define DESTROYS_CONDITIONS (__ipsmp_is_called("pthread_cond_destroy") || __ipsmp_is_called("cnd_destroy"))
+
 static int has_blocked(struct condition *condition) {
   __ipsmp_inside();
-  return __ipsmp_is_summarised() ? condition->some_blocked : condition->blocked;
+  if (!__ipsmp_is_summarised()) return condition->blocked;
+  return DESTROYS_CONDITIONS ? condition->some_blocked : condition->mutex != 0;
 }
 
 /* The threads that are yet to return then leave the condition alone. */
@@ -331,7 +335,7 @@ static void begin_wait(struct condition *condition, struct mutex *mutex) {
   FORBID(!holds_mutex(mutex) && !is_forgiving(mutex), "waits for a condition without holding the mutex");
   FORBID(has_blocked(condition) && condition->mutex != mutex, "waits for a condition that another thread waits for with another mutex");
   if (__ipsmp_is_summarised()) {
-    if (!condition->some_blocked || __ipsmp_choose_int()) condition->some_blocked = SELF_AS_OWNER;
+    if (DESTROYS_CONDITIONS && (!condition->some_blocked || __ipsmp_choose_int())) condition->some_blocked = SELF_AS_OWNER;
   } else if (!(condition->waiting & own_bit())) {
     condition->blocked++, condition->waiting |= own_bit();
   }
@@ -342,7 +346,7 @@ static void begin_wait(struct condition *condition, struct mutex *mutex) {
 static void leave_waiters(struct condition *condition, struct mutex *mutex) {
   __ipsmp_inside();
   if (__ipsmp_is_summarised()) {
-    if (condition->some_blocked == SELF) condition->some_blocked = 0;
+    if (DESTROYS_CONDITIONS && condition->some_blocked == SELF) condition->some_blocked = 0;
     return;
   }
   if (!(condition->waiting & own_bit()) || condition->mutex != mutex) return;
@@ -386,7 +390,7 @@ static int wake_waiters(struct condition *condition, int wakes_all) {
 }
 
 static int initialise_condition(struct condition *condition) {
-  if (CHECKS_MISUSE) __ipsmp_writes(condition, CONDITION_SIZE), forget_waiters(condition);
+  if (CHECKS_MISUSE) __ipsmp_writes(condition, CONDITION_SIZE), forget_waiters(condition), condition->mutex = 0;
   return condition->is_destroyed = 0;
 }
 
