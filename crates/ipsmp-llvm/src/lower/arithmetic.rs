@@ -119,6 +119,13 @@ impl Body<'_, '_> {
 
     fn lower_comparison(&mut self, predicate: Predicate, left: Operand, right: Operand) -> Operand {
         use Predicate::*;
+        let is_signed = |operand| self.builder.view(operand) == Some(View::Signed);
+        match predicate {
+            _ if !self.is_optimised || !self.has_exact_arithmetic() || self.builder.width(left) < 32 => {}
+            LLVMIntULT if is_signed(left) => return self.is_in_range(left, right),
+            LLVMIntUGT if is_signed(right) => return self.is_in_range(right, left),
+            _ => {}
+        }
         let view =
             predicate_view(predicate).or(self.builder.view(left)).or(self.builder.view(right)).unwrap_or(View::Signed);
         let (left, right) = (read_as(left, view), read_as(right, view));
@@ -135,6 +142,17 @@ impl Body<'_, '_> {
             LLVMIntUGE => (Comparison::UnsignedLessOrEqual, right, left),
         };
         self.builder.compare(comparison, left, right)
+    }
+
+    /// An optimiser joins `0 <= value && value < end` into an unsigned comparison, which would wrap an exact value.
+    fn is_in_range(&mut self, value: Operand, end: Operand) -> Operand {
+        let zero = self.builder.number(0, value);
+        let [is_natural, ends_natural] =
+            [value, end].map(|it| self.builder.compare(Comparison::SignedLessOrEqual, zero, read_as(it, View::Signed)));
+        let is_below = self.builder.is_less(View::Signed, value, end);
+        let [both, either] =
+            [BinaryOperator::And, BinaryOperator::Or].map(|it| self.builder.binary(it, is_natural, is_below));
+        self.builder.choose(ends_natural, both, either)
     }
 
     fn lower_cast(&mut self, operation: Value, opcode: Opcode, mut value: Operand) -> Lowered<Operand> {

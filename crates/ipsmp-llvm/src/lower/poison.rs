@@ -15,9 +15,11 @@ impl Body<'_, '_> {
     pub fn is_speculative(&self, operation: Value) -> bool {
         let may_be_exact = matches!(operation.opcode(), Some(Opcode::LLVMAdd | Opcode::LLVMSub | Opcode::LLVMMul))
             || operation.is(Opcode::LLVMShl) && operation.operand(1).is_constant();
-        let is_exact =
-            may_be_exact && !self.unit.templates.is_empty() && !self.unit.specification.covers(Hazard::Overflow);
-        self.speculation.sources.contains(&operation) && !is_exact
+        self.speculation.sources.contains(&operation) && !(may_be_exact && self.has_exact_arithmetic())
+    }
+
+    pub fn has_exact_arithmetic(&self) -> bool {
+        !self.unit.templates.is_empty() && !self.unit.specification.covers(Hazard::Overflow)
     }
 
     pub fn poison_of(&self, value: Value) -> Operand {
