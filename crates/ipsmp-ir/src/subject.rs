@@ -78,8 +78,14 @@ pub enum Mark {
     Failure,
     /// One bit, before a function returns: a `return` has given it a value.
     Result,
+    /// No operands: nothing is done with the struct that the next call returns.
+    Dropped,
+    /// No operands: that struct is only returned in turn.
+    HandedOn,
     /// A variable that points to the start of a member, and the member's size. Its copies must stay inside.
     Member,
+    /// The same for a row. It limits nothing if the row is the first of its matrix.
+    Row,
     /// A variable that now points to a struct, and the struct's size. If that is too large for the member which the
     /// variable came from, the program has stepped out to the struct around it.
     Record,

@@ -54,7 +54,12 @@ pub fn distance_to_next_field(layout: DataLayout, pointer: Value) -> Option<u64>
 /// The type of an annotated member, if it is an array. `memset(&global.member, …)` shows none, but the global has one.
 pub fn annotated_array(layout: DataLayout, annotation: Value) -> Option<Type> {
     let member = annotation.operand(0);
-    let is_passed = annotation.only_user().is_some_and(|user| user.is_call() && !is_member_annotation(user));
+    let is_passed = annotation.only_user().is_some_and(|user| match user.opcode() {
+        Some(Opcode::LLVMStore) => user.operand(0) == annotation,
+        Some(Opcode::LLVMGetElementPtr) => user.operand_count() == 2,
+        Some(Opcode::LLVMRet | Opcode::LLVMPHI | Opcode::LLVMSelect) => true,
+        _ => user.is_call() && !is_member_annotation(user),
+    });
     let declared = || selected_member(layout, member).or_else(|| Some(layout.member(global_struct(member)?, 0)?.0));
     let declared = (is_passed && member.is_constant()).then(declared).flatten();
     indexed_array(annotation).or(declared.filter(|ty| matches!(ty.kind(), TypeKind::Array { .. })))

@@ -275,7 +275,10 @@ syntax! {
         (Self::Escape) => ["escape"],
         (Self::Failure) => ["failure"],
         (Self::Result) => ["result"],
+        (Self::Dropped) => ["dropped"],
+        (Self::HandedOn) => ["handed_on"],
         (Self::Member) => ["member"],
+        (Self::Row) => ["row"],
         (Self::Record) => ["record"],
         (Self::ReadOnly) => ["read_only"],
     }

@@ -304,7 +304,9 @@ impl<'a> Clang<'a> {
             command.args(sanitiser_flags(specification)).arg("-fno-sanitize-ignorelist");
         }
         let is_asked = |kind| match kind {
-            FlawKind::Unsequenced | FlawKind::MissingReturn => specification.covers(Hazard::Undefined),
+            FlawKind::OutOfRange | FlawKind::Unsequenced | FlawKind::MissingReturn => {
+                specification.covers(Hazard::Undefined)
+            }
             FlawKind::LostQualifier => specification.covers(Hazard::BeyondLimits),
             FlawKind::NegativeShift => specification.sanitisers().any(|sanitiser| sanitiser == "shift-base"),
             FlawKind::Overflow | FlawKind::ShiftIntoSign => specification.covers(Hazard::Overflow),

@@ -19,6 +19,8 @@ pub enum FlawKind {
     Overflow,
     ShiftIntoSign,
     NegativeShift,
+    /// The amount of a shift, or a float that becomes an integer, is a constant out of range.
+    OutOfRange,
     Unsequenced,
     MissingReturn,
     /// A cast drops `const`.
@@ -30,6 +32,10 @@ pub const FLAW_WARNINGS: &[(&str, FlawKind)] = &[
     ("-Wshift-overflow", FlawKind::Overflow),
     ("-Wshift-sign-overflow", FlawKind::ShiftIntoSign),
     ("-Wshift-negative-value", FlawKind::NegativeShift),
+    ("-Wshift-count-overflow", FlawKind::OutOfRange),
+    ("-Wshift-count-negative", FlawKind::OutOfRange),
+    ("-Wliteral-conversion", FlawKind::OutOfRange),
+    ("-Wfloat-overflow-conversion", FlawKind::OutOfRange),
     ("-Wunsequenced", FlawKind::Unsequenced),
     ("-Wreturn-type", FlawKind::MissingReturn),
     ("-Wcast-qual", FlawKind::LostQualifier),
@@ -147,7 +153,9 @@ impl Diagnostic {
     pub fn flaw(&self) -> Option<Flaw> {
         let (_, flag) = self.message.strip_suffix(']')?.rsplit_once(" [")?;
         let &(_, kind) = FLAW_WARNINGS.iter().find(|warning| warning.0 == flag)?;
-        Some(Flaw { position: self.position.clone()?, kind })
+        // The same flags tell of a fraction that is lost.
+        let is_defined = flag.ends_with("-conversion") && !self.message.contains("is undefined");
+        Some(Flaw { position: self.position.clone().filter(|_| !is_defined)?, kind })
     }
 }
 

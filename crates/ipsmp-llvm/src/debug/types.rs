@@ -242,6 +242,10 @@ pub fn is_named(ty: Node, names: &[&str]) -> bool {
     levels.any(|ty| ty.tag() == tag::TYPEDEF && names.contains(&&*ty.name()))
 }
 
+pub fn is_reference(ty: Node) -> bool {
+    matches!(spelling_of(ty), Spelling::Reference)
+}
+
 pub fn spelling_of(ty: Node) -> Spelling {
     const MOST_ENUMERATORS: usize = 256;
     let has_tag = |ty: &Node| matches!(ty.kind(), NodeKind::DerivedType | NodeKind::CompositeType);

@@ -180,6 +180,11 @@ impl Node {
         unsafe { LLVMDISubprogramGetLine(self.raw) }
     }
 
+    /// Of a subprogram. Only the printer gives its file's language.
+    pub fn is_in_c(self) -> bool {
+        self.child(5).is_some_and(|unit| !unit.value().text().contains("DW_LANG_C_plus_plus"))
+    }
+
     /// Of a subprogram: the type of its result, then those of its parameters.
     pub fn signature(self) -> Vec<Option<Self>> {
         self.child(4).and_then(|ty| ty.child(3)).map(Self::items).unwrap_or_default()

@@ -390,6 +390,11 @@ impl Value {
             && unsafe { LLVMGetNSW(self.0) != 0 }
     }
 
+    /// Whether it is a product that promises no unsigned wrap.
+    pub fn is_nuw_product(self) -> bool {
+        self.is(LLVMOpcode::LLVMMul) && !self.is_constant() && unsafe { LLVMGetNUW(self.0) != 0 }
+    }
+
     /// Whether it is an `or` whose operands share no bit.
     pub fn is_disjoint(self) -> bool {
         self.is(LLVMOpcode::LLVMOr) && unsafe { LLVMGetIsDisjoint(self.0) != 0 }

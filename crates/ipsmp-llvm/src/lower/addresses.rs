@@ -49,8 +49,11 @@ impl Body<'_, '_> {
         self.define(pointer, &[address])?;
         // This is `container_of`, where no variable and no field shows the struct's type.
         let steps_out = pointer.indexed_type().kind() == TypeKind::Integer(8) && step.indices.is_empty() && bytes < -1;
-        if steps_out && pointer.only_user().is_some_and(Value::is_call) {
-            self.note_record(pointer, self.largest_size() as u64 / 2)?;
+        if let Some(call) = pointer.only_user().filter(|user| steps_out && user.is_call()) {
+            // `offsetof` is unsigned.
+            if index_reading(pointer) == Some(Index::Subtracted) || !self.takes_characters(call, pointer) {
+                self.note_record(pointer, self.largest_size() as u64 / 2)?;
+            }
         }
         Ok(())
     }
@@ -76,7 +79,12 @@ impl Body<'_, '_> {
 
     /// The distance, as the source means it, must be one that an object can have.
     fn note_wrap(&mut self, pointer: Value) -> Lowered<()> {
-        let Some(reading) = self.has_sanitisers().then(|| index_reading(pointer)).flatten() else { return Ok(()) };
+        let reading = match pointer.is_constant() {
+            true => (self.covers(Hazard::Undefined) && !self.is_optimised && pointer.is_in_bounds())
+                .then_some(Index::Signed),
+            false => self.has_sanitisers().then(|| index_reading(pointer)).flatten(),
+        };
+        let Some(reading) = reading else { return Ok(()) };
         let element = match (pointer.operand_count(), pointer.indexed_type().kind()) {
             (2, _) => pointer.indexed_type(),
             (3, TypeKind::Array { element, length }) if length <= 1 || !self.has_bounds_checks() => element,
@@ -90,21 +98,37 @@ impl Body<'_, '_> {
             Index::Added => (0, most),
             Index::Subtracted => (-most, 0),
         };
-        let (lowest, highest) = range_of(index);
-        let index = if index.is(Opcode::LLVMTrunc) && reading != Index::Subtracted { index.operand(0) } else { index };
-        let value = self.operand(index)?;
-        let mut conditions = Vec::new();
-        if lowest < least {
-            conditions.push((self.builder.number(least, value), value));
-        }
-        if highest > most {
-            conditions.push((value, self.builder.number(most, value)));
-        }
-        for (lower, upper) in conditions {
-            let holds = self.builder.compare(Comparison::SignedLessOrEqual, lower, upper);
+        for holds in self.lies_between(index, least, most)? {
             self.note(Subject::Rule(Rule::NoPointerWrap), &[holds]);
         }
+        // clang cuts a wide index at the place of the whole expression, and a cast has a place of its own.
+        if index.is(Opcode::LLVMTrunc) && !index.is_constant() && index.location() == pointer.location() {
+            let wide = index.operand(0);
+            let is_in_macro = !wide.is_constant() && wide.opcode().is_some() && wide.location() == index.location();
+            for holds in self.lies_between(wide, least, most)? {
+                match is_in_macro {
+                    true => self.builder.require(holds, unsupported("an index that a macro may cut without a cast")),
+                    false => self.note(Subject::Rule(Rule::NoPointerWrap), &[holds]),
+                }
+            }
+        }
         Ok(())
+    }
+
+    /// The conditions for it that may fail.
+    fn lies_between(&mut self, index: Value, least: i128, most: i128) -> Lowered<Vec<Operand>> {
+        let ((lowest, highest), value) = (range_of(index), self.operand(index)?);
+        let mut pairs = Vec::new();
+        if lowest < least {
+            pairs.push((self.builder.number(least, value), value));
+        }
+        if highest > most {
+            pairs.push((value, self.builder.number(most, value)));
+        }
+        Ok(pairs
+            .into_iter()
+            .map(|(lower, upper)| self.builder.compare(Comparison::SignedLessOrEqual, lower, upper))
+            .collect())
     }
 
     /// `array` is the type of the member that `pointer` points to, if that is an array.
@@ -132,8 +156,13 @@ impl Body<'_, '_> {
 
     /// A copy of the address that may be used only for so many bytes.
     pub fn limited(&mut self, address: Operand, size: u64) -> Operand {
+        self.marked(address, Mark::Member, Operand::constant(size.into(), self.pointer_width()))
+    }
+
+    /// A copy of the address, with a mark that takes a size.
+    pub fn marked(&mut self, address: Operand, mark: Mark, size: Operand) -> Operand {
         let copy = self.builder.copy_of(address);
-        self.note(Subject::Mark(Mark::Member), &[copy, self.builder.number(size.into(), copy)]);
+        self.note(Subject::Mark(mark), &[copy, size]);
         copy
     }
 
@@ -237,8 +266,8 @@ fn range_of(value: Value) -> (i128, i128) {
     match value.opcode() {
         None if let Some(constant) = value.bits() => (constant, constant),
         Some(Opcode::LLVMZExt) => (0, 2 * half(value.operand(0)) - 1),
-        Some(Opcode::LLVMSExt | Opcode::LLVMTrunc) => (-half(value.operand(0)), half(value.operand(0)) - 1),
-        Some(Opcode::LLVMSub) if value.operand(0).is_zero() && !value.operand(1).is(Opcode::LLVMTrunc) => {
+        Some(Opcode::LLVMSExt) => (-half(value.operand(0)), half(value.operand(0)) - 1),
+        Some(Opcode::LLVMSub) if value.operand(0).is_zero() => {
             let (low, high) = range_of(value.operand(1));
             if -low < half(value) { (-high, -low) } else { (-half(value), half(value) - 1) }
         }

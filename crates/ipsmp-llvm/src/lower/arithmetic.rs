@@ -5,6 +5,7 @@ use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, FloatOperator, Oper
 use super::body::Body;
 use super::builder::{Lowered, read_as, unsupported};
 use super::floats::{float_comparison, require_float};
+use super::sanitisers::allows_sign_bit;
 use super::views::predicate_view;
 use crate::llvm::{Opcode, Predicate, Value};
 
@@ -69,7 +70,14 @@ impl Body<'_, '_> {
         if is_shift && self.is_optimised && (right.as_constant().is_some() || self.is_speculative(operation)) {
             right = self.bounded_count(right);
         }
-        let is_signed = if operator == ShiftLeft { self.is_checked_shift(operation) } else { operation.is_nsw() };
+        let guard = if operator == ShiftLeft { self.guard_of_shift(operation) } else { None };
+        if guard.is_some_and(allows_sign_bit) {
+            return self.shift_into_sign(left, right);
+        }
+        if operation.is_nuw_product() {
+            self.require_unwrapped_size(operation, left, right);
+        }
+        let is_signed = if operator == ShiftLeft { guard.is_some() } else { operation.is_nsw() };
         // Only an optimiser marks a shift so. It stands for a product, whose factor may be negative.
         let is_product = operator == ShiftLeft && operation.is_nsw() && !is_signed;
         let (operator, right, is_signed) = match right.as_constant() {

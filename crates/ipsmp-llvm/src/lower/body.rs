@@ -14,7 +14,7 @@ use super::signature::{Signature, is_optimised, may_hold_unused_poison};
 use super::slots::Slots;
 use super::speculation::Speculation;
 use super::unit::Unit;
-use super::watched::{Outcome, Protection, Scoped};
+use super::watched::{InBareBody, Outcome, Protection, Scoped};
 use crate::debug::Locals;
 use crate::llvm::{BasicBlock, Type, TypeKind, Value, ValueKind};
 
@@ -41,6 +41,7 @@ pub struct Body<'a, 'unit> {
     /// The loops that the source does not have.
     pub own_loop_heads: Vec<BlockId>,
     pub scoped: Vec<Scoped>,
+    pub in_bare_bodies: Vec<InBareBody>,
     /// For an array of variable length that may not have been made: a variable that points to it, or is null.
     pub holders: FxHashMap<Value, VariableId>,
     pub protections: Vec<(Value, Protection)>,
@@ -72,6 +73,7 @@ impl<'a, 'unit> Body<'a, 'unit> {
             further_arguments: None,
             own_loop_heads: Vec::new(),
             scoped: Vec::new(),
+            in_bare_bodies: Vec::new(),
             holders: FxHashMap::default(),
             protections: Vec::new(),
             has_bounds_checks: OnceCell::new(),

@@ -14,6 +14,11 @@ use crate::llvm::{AttributePlace, Type, TypeKind, Value, ValueKind};
 impl Body<'_, '_> {
     pub fn lower_call(&mut self, call: Value) -> Lowered<()> {
         let callee = call.called();
+        for (index, argument) in call.arguments().enumerate() {
+            if call.attribute_type(index, "byval").is_some() {
+                self.note_alignment(argument, call.parameter_alignment(index).unwrap_or(1))?;
+            }
+        }
         if callee.kind() == ValueKind::LLVMInlineAsmValueKind {
             return self.lower_assembly(call);
         }
@@ -95,6 +100,7 @@ impl Body<'_, '_> {
         let is_variadic = callee.contents_type().is_variadic();
         let further = is_variadic.then(|| self.pass_variadic(call, signature.parameters.len())).transpose()?;
         let callee_id = Callee::Direct(self.unit.function_id(callee));
+        self.note_fate_of_result(call);
         let mut parts = self.push_call(callee_id, arguments, further, &signature.results);
         let returned = callee.contents_type().result();
         if call.is_used() && returned.kind() == TypeKind::Void {
@@ -128,6 +134,7 @@ impl Body<'_, '_> {
         let further = (call.arguments().len() > fixed).then(|| self.pass_variadic(call, fixed)).transpose()?;
         let mut pieces = self.pieces(call.ty())?;
         refine_views(&mut pieces, call, AttributePlace::Result, None, &mut self.unit.types);
+        self.note_fate_of_result(call);
         let parts = self.push_call(callee, arguments, further, &pieces);
         self.values.insert(call, parts);
         Ok(())

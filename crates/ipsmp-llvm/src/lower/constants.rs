@@ -1,22 +1,29 @@
 //! Locals that are declared `const`. LLVM does not know them, as their initialisers write to them.
 
+use std::cmp::Ordering;
+
 use ipsmp_ir::{Hazard, Mark, SourceType, Subject, Terminator};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::builder::Lowered;
-use super::scopes::{passes_on, uses_of};
+use super::sanitisers::straight_from;
+use super::scopes::{bases_of, is_in_loop, passes_on, uses_of};
 use super::watched::Protection;
 use crate::compile::FlawKind;
 use crate::debug::is_constant;
-use crate::llvm::{BasicBlock, Opcode, TypeKind, Value};
+use crate::llvm::{Opcode, TypeKind, Value};
 
 impl Body<'_, '_> {
     pub fn find_constants(&mut self) {
         let declared = self.locals.at_address.iter().filter(|_| self.tells_limits());
         let constants =
             declared.filter_map(|(local, it)| Some((*local, it.base_type().filter(|ty| is_constant(*ty))?)));
-        let constants = Vec::from_iter(constants.filter(|it| it.0.is(Opcode::LLVMAlloca)));
+        let is_copy = |local: Value| {
+            let index = self.function.parameters().position(|parameter| parameter == local);
+            index.is_some_and(|index| self.function.attribute_type(index, "byval").is_some())
+        };
+        let constants = Vec::from_iter(constants.filter(|it| it.0.is(Opcode::LLVMAlloca) || is_copy(it.0)));
         if constants.is_empty() {
             return;
         }
@@ -34,10 +41,9 @@ impl Body<'_, '_> {
                     .extend(users.iter().filter(is_write).skip(1).map(|store| (*store, Protection::Breach)));
             }
             // A constructor and a `mutable` member may write to a constant of C++.
-            let may_be_class = layout.as_deref().is_none_or(has_record)
-                && self.unit.module.functions().any(|it| it.name().starts_with("_Z"));
+            let may_be_class = layout.as_deref().is_none_or(has_record) && !self.is_in_c();
             for (pointer, store) in uses_of(local).into_iter().filter(|_| !may_be_class) {
-                if self.is_assignment_through_cast(pointer, store) {
+                if self.is_assignment_through_cast(pointer, store) || self.is_later_copy(local, pointer, store) {
                     self.protections.push((store, Protection::Breach));
                 }
             }
@@ -45,13 +51,46 @@ impl Body<'_, '_> {
                 self.closed_constants.push(local);
             }
             // The mark stays until the local is made anew.
-            let is_initialised_once = self.has_scope(local) || users.first().is_some_and(|it| !is_in_loop(it.block()));
+            let is_initialised_once = self.has_scope(local)
+                || !local.is(Opcode::LLVMAlloca)
+                || users.first().is_some_and(|it| !is_in_loop(it.block()));
             let is_object = !self.slot_variables.contains_key(&local);
-            if is_object && is_initialised_once && !may_be_class && !is_used_by_initialiser(local, &order) {
+            if is_object && !may_be_class && !is_used_by_initialiser(local, &order) {
+                let protection = if is_initialised_once { Protection::Begins(local) } else { Protection::Lends(local) };
                 let finished = users.into_iter().filter(|user| is_use_of_value(local, *user));
-                self.protections.extend(finished.map(|user| (user, Protection::Begins(local))));
+                self.protections.extend(finished.map(|user| (user, protection)));
             }
         }
+    }
+
+    pub fn is_lent_constant(&self, user: Value, pointer: Value) -> bool {
+        self.protections.iter().any(|it| it.0 == user && matches!(it.1, Protection::Lends(local) if local == pointer))
+    }
+
+    /// Whether this copies to the local or fills it, and is no part of its initialiser. That computes no target after the
+    /// place of the call, and does not replace all that it has written.
+    fn is_later_copy(&mut self, local: Value, pointer: Value, call: Value) -> bool {
+        let Some(size @ 1..) =
+            (call.calls("llvm.mem") && call.operand(0) == pointer).then(|| call.operand(2).bits()).flatten()
+        else {
+            return false;
+        };
+        if !local.is(Opcode::LLVMAlloca) || self.order_in_source(pointer, call) == Some(Ordering::Greater) {
+            return true;
+        }
+        let declares = |it: &Value| it.calls("llvm.dbg.declare") && it.operand(0).described() == Some(local);
+        let writes = |it: &Value| {
+            let target = match it.is(Opcode::LLVMStore) {
+                true => Some(it.operand(1)),
+                false => (it.calls("llvm.mem") || it.is_call() && it.attribute_type(0, "sret").is_some())
+                    .then(|| it.operand(0)),
+            };
+            it.attachment("annotation").is_none() && target.and_then(|it| bases_of(it).last()) == Some(local)
+        };
+        let first = self.function.instructions().find(declares).and_then(|start| straight_from(start).find(writes));
+        size == self.unit.layout.size(local.allocated_type()).into()
+            && call.attachment("annotation").is_none()
+            && first.is_some_and(|first| first != call)
     }
 
     /// Whether the pointer leads into one of the `closed_constants`.
@@ -80,6 +119,7 @@ impl Body<'_, '_> {
         for index in 0..self.protections.len() {
             match self.protections[index] {
                 (user, _) if user != instruction => {}
+                (_, Protection::Lends(_)) => {}
                 (_, Protection::Breach) => {
                     return Err(Terminator::Halt(Hazard::BeyondLimits, "writes to a constant".into()));
                 }
@@ -91,20 +131,6 @@ impl Body<'_, '_> {
         }
         Ok(())
     }
-}
-
-/// From the pointer itself back to where its object's address came from.
-fn bases_of(pointer: Value) -> impl Iterator<Item = Value> {
-    let is_step = |it: &Value| it.is(Opcode::LLVMGetElementPtr) || it.calls("llvm.ptr.annotation");
-    std::iter::successors(Some(pointer), move |it| is_step(it).then(|| it.operand(0)))
-}
-
-fn is_in_loop(start: BasicBlock) -> bool {
-    let (mut seen, mut waiting) = (FxHashSet::default(), vec![start]);
-    while let Some(block) = waiting.pop() {
-        waiting.extend(block.terminator().successors().filter(|next| seen.insert(*next)));
-    }
-    seen.contains(&start)
 }
 
 fn has_pointer(layout: &SourceType) -> bool {

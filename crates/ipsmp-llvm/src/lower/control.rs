@@ -9,8 +9,9 @@ use super::body::Body;
 use super::builder::{Lowered, read_as, undefined, unsupported};
 use super::pieces::Piece;
 use super::sanitiser_checks::handler_in;
+use super::scopes::loop_start;
 use super::signature::may_hold_unused_poison;
-use crate::llvm::{BasicBlock, NodeKind, Opcode, Value};
+use crate::llvm::{BasicBlock, Opcode, Value};
 
 impl Body<'_, '_> {
     pub fn lower_terminator(&mut self, last: Value) -> Lowered<()> {
@@ -79,12 +80,7 @@ impl Body<'_, '_> {
 
     /// clang marks each jump back to the head of a source loop with where the loop starts.
     fn place_loop_head(&mut self, last: Value, successors: &[BasicBlock]) -> Option<()> {
-        let start = last
-            .attachment("llvm.loop")?
-            .items()
-            .into_iter()
-            .flatten()
-            .find(|item| item.kind() == NodeKind::Location)?;
+        let start = loop_start(last)?;
         let own = self.block_order[&last.block()];
         let head = successors.iter().find(|successor| self.block_order[*successor] <= own)?;
         self.builder.set_start(*self.block_ids.get(head)?, self.unit.files.of_location(start)?);

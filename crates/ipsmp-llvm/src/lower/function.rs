@@ -175,13 +175,15 @@ impl Body<'_, '_> {
             self.follow_scopes(instruction)?;
             self.protect_constants(instruction)?;
             self.refuse_unsequenced(instruction)?;
+            self.refuse_folded_shift(instruction)?;
             self.follow_result(instruction);
             self.refuse_poison(instruction);
             if instruction.next().is_none() {
-                return self.lower_terminator(instruction);
+                return self.with_conversions(instruction, |body| body.lower_terminator(instruction));
             }
             if !self.is_overflow_check(instruction) {
-                self.lower_with_opaque_handles(instruction)?;
+                self.note_constant_elements(instruction);
+                self.with_conversions(instruction, |body| body.lower_with_opaque_handles(instruction))?;
                 self.loosen_float(instruction);
                 self.spread_poison(instruction)?;
             }

@@ -1,5 +1,7 @@
 //! LLVM's intrinsic functions.
 
+use std::cmp::Ordering;
+
 use ipsmp_ir::BinaryOperator::*;
 use ipsmp_ir::BinaryOperator::{self};
 use ipsmp_ir::{FloatOperator, InputKind, Instruction, Operand, Overflow, Terminator, View};
@@ -8,6 +10,7 @@ use super::body::Body;
 use super::builder::{Builder, Lowered, trap, undefined, unsupported};
 use super::floats::{GREATER, LESS, require_float};
 use super::roles::float_operator;
+use crate::debug::Form;
 use crate::llvm::{Opcode, TypeKind, Value};
 use crate::members::is_member_annotation;
 
@@ -55,6 +58,7 @@ impl Body<'_, '_> {
                 self.define(call, &[selector])?;
             }
             ["ptrmask", ..] => {
+                self.refuse_aligned_pair(call)?;
                 let (pointer, mask) = (self.operand(arguments[0])?, self.size_operand(arguments[1])?);
                 let bits = self.builder.exposed(pointer);
                 let masked = self.builder.binary(And, bits, mask);
@@ -113,18 +117,45 @@ impl Body<'_, '_> {
         Ok(())
     }
 
-    /// The source's own calls stay calls, so such an intrinsic is how clang copies or clears a struct.
+    /// The source's own calls stay calls, so such an intrinsic is mostly how clang copies or clears a struct.
     fn note_whole_struct(&mut self, call: Value, arguments: &[Value]) -> Lowered<()> {
-        for (index, pointer) in arguments.iter().enumerate().filter(|(_, it)| it.ty().kind() == TypeKind::Pointer) {
-            let Some(size @ 1..) = arguments[2].bits() else { break };
-            let alignment = call.parameter_alignment(index).unwrap_or(1);
-            self.note_alignment(*pointer, alignment)?;
-            // `__builtin_memcpy` of an array of bytes looks the same, but has no more alignment than they.
-            if alignment > 1 && !pointer.is(Opcode::LLVMGetElementPtr) && !is_member_annotation(*pointer) {
-                self.note_record(*pointer, size as u64)?;
+        let Some(size @ 1..) = arguments[2].bits() else { return Ok(()) };
+        let pointers = arguments.iter().enumerate().filter(|(_, it)| it.ty().kind() == TypeKind::Pointer);
+        let pointers = Vec::from_iter(pointers.map(|(at, it)| (*it, call.parameter_alignment(at).unwrap_or(1))));
+        // `__builtin_memcpy` looks the same. But it stands before its target, and is aligned as its arguments' types are.
+        let is_assignment = self.order_in_source(arguments[0], call) == Some(Ordering::Less);
+        let is_struct = is_assignment || pointers.iter().any(|it| it.1 > 1 && !self.points_to_scalars(it.0, it.1));
+        for (pointer, alignment) in pointers {
+            self.note_alignment(pointer, alignment)?;
+            let is_part =
+                pointer.is(Opcode::LLVMGetElementPtr) && pointer.operand_count() > 2 || is_member_annotation(pointer);
+            if is_struct && (alignment > 1 || is_assignment) && !is_part {
+                self.note_record(pointer, size as u64)?;
             }
         }
         Ok(())
+    }
+
+    /// Whether it is declared to lead to numbers or pointers, and that explains its alignment.
+    fn points_to_scalars(&mut self, pointer: Value, alignment: u64) -> bool {
+        let is_step = pointer.is(Opcode::LLVMGetElementPtr);
+        if is_step && let TypeKind::Array { element, .. } = pointer.indexed_type().kind() {
+            return element.kind() != TypeKind::Struct;
+        }
+        let Some(place) = self.place(pointer) else { return false };
+        match *self.unit.types.form(place.ty) {
+            Form::Scalar { size, .. } => size >= alignment,
+            Form::Pointer(_) => true,
+            Form::Array { element, .. } => self.unit.types.view(element).is_some(),
+            _ => false,
+        }
+    }
+
+    /// `None` unless both are instructions with a place.
+    pub fn order_in_source(&mut self, one: Value, other: Value) -> Option<Ordering> {
+        let mut place =
+            |it: Value| it.opcode().filter(|_| !it.is_constant()).and_then(|_| self.unit.files.of_instruction(it));
+        Some(place(one)?.cmp(&place(other)?))
     }
 
     /// Combines all lanes of all arguments in order. A sum or product of floats has a first value before its vector.

@@ -27,7 +27,7 @@ impl Body<'_, '_> {
         if let Some(holder) = holder {
             self.end_held(holder);
         }
-        let address = match self.has_scope(local) || self.scoped.iter().any(|scoped| scoped.local == local) {
+        let address = match self.has_scope(local) || self.is_scoped(local) {
             true => self.builder.temporary(self.pointer_width(), View::Pointer).into(),
             false => self.allocate_local(local)?,
         };
@@ -60,6 +60,33 @@ impl Body<'_, '_> {
         let fits = self.array_fits(count, element, self.largest_size());
         self.require_possible_size(fits);
         self.builder.binary(BinaryOperator::Multiply, count, element)
+    }
+
+    /// clang marks the products that give the size of an array of variable length, and no others, as never wrapping.
+    pub fn require_unwrapped_size(&mut self, product: Value, left: Operand, right: Operand) {
+        let is_short = |factor: Value| {
+            factor.is(Opcode::LLVMZExt)
+                && 2 * self.unit.layout.size(factor.operand(0).ty()) <= self.unit.layout.size(factor.ty())
+        };
+        let may_wrap = !is_short(product.operand(0)) || !is_short(product.operand(1));
+        if may_wrap && self.checks_sizes() && !self.is_from_sanitiser(product) {
+            let fits = self.array_fits(left, right, self.largest_size());
+            self.require_possible_size(fits);
+        }
+    }
+
+    /// clang cuts the length of an array to the width of a pointer.
+    pub fn require_uncut_length(&mut self, length: Value) -> Lowered<()> {
+        let length = self.operand(length)?;
+        if self.checks_sizes() && self.builder.width(length) > self.pointer_width() {
+            let fits = self.array_fits(length, self.builder.number(1, length), self.largest_size());
+            self.require_possible_size(fits);
+        }
+        Ok(())
+    }
+
+    fn checks_sizes(&self) -> bool {
+        self.covers(Hazard::Undefined) && !self.is_optimised && !self.grants_any_size()
     }
 
     /// Whether the property, the proof or the integers say that no request for memory is too large.

@@ -64,7 +64,10 @@ pub fn may_be_dereferenced(
                     waiting.extend(passed.map(|(_, parameter)| (*callee, *parameter)));
                 }
                 Instruction::Call { arguments, .. } if arguments.contains(&pointer) => return true,
-                Instruction::Note { subject: Subject::Mark(Mark::Record | Mark::Member | Mark::Escape), .. } => {}
+                Instruction::Note {
+                    subject: Subject::Mark(Mark::Record | Mark::Member | Mark::Row | Mark::Escape),
+                    ..
+                } => {}
                 Instruction::Note { .. } => return true,
                 _ if instruction.effects(IntegerModel::Machine).accesses().any(|it| it.kind != AccessKind::Havoc) => {
                     return true;

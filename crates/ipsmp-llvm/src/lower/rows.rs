@@ -3,12 +3,11 @@
 //! One into the first row is also how programs walk the whole matrix. So it is held only where the library takes it
 //! for a string.
 
-use ipsmp_ir::Operand;
+use ipsmp_ir::{BinaryOperator, Mark, Operand};
 
 use super::body::Body;
 use super::builder::Lowered;
 use super::pieces::address_step;
-use super::signature::source_types;
 use crate::debug::Form;
 use crate::llvm::{Opcode, Type, TypeKind, Value};
 use crate::members::selected_member;
@@ -17,21 +16,70 @@ impl Body<'_, '_> {
     /// The base of a `getelementptr`, with its limits if it is a row.
     pub fn limited_to_row(&mut self, step: Value, base: Operand) -> Operand {
         let (row, ty) = (step.operand(0), step.indexed_type());
-        let TypeKind::Array { element, length: 2.. } = ty.kind() else { return base };
+        let TypeKind::Array { element, length: 1.. } = ty.kind() else { return base };
         if !self.tells_limits() || step.operand_count() != 3 || !step.operand(1).is_zero() {
             return base;
         }
-        let is_held = match row.opcode() {
-            Some(Opcode::LLVMGetElementPtr) if selected_member(self.unit.layout, row).is_some() => false,
-            Some(Opcode::LLVMGetElementPtr) if !row.operand(row.operand_count() - 1).is_zero() => true,
-            Some(Opcode::LLVMLoad) => true,
-            _ if row.is(Opcode::LLVMGetElementPtr) || row.is_global_variable() && row.contents_type() != ty => {
-                step.users().any(|user| self.takes_as_text(user, step))
-            }
-            _ => false,
+        let (may_be_row, is_first) = match row.opcode() {
+            Some(Opcode::LLVMGetElementPtr) => (
+                selected_member(self.unit.layout, row).is_none(),
+                row.operand_count() > 2 && row.operand(row.operand_count() - 1).is_zero(),
+            ),
+            Some(Opcode::LLVMLoad | Opcode::LLVMPHI | Opcode::LLVMSelect) => (true, false),
+            _ if row.is_call() => (!row.calls("llvm."), false),
+            _ => (row.is_global_variable() && row.contents_type() != ty, true),
         };
-        let is_checked = self.has_bounds_checks() && self.is_only_indexed(step, self.unit.layout.size(element));
-        if is_held && !is_checked { self.limited(base, self.unit.layout.size(ty)) } else { base }
+        if !may_be_row || self.has_bounds_checks() && self.is_only_indexed(step, self.unit.layout.size(element)) {
+            return base;
+        }
+        let size = Operand::constant(self.unit.layout.size(ty).into(), self.pointer_width());
+        match step.users().any(|user| self.takes_as_text(user, step)) {
+            true => self.marked(base, Mark::Member, size),
+            false if is_first => base,
+            false => self.marked(base, Mark::Row, size),
+        }
+    }
+
+    /// A copy with the row's limits, if the pointer leads to a row and is taken for one to its elements of this size. No
+    /// step to the first element shows that for a global's row, for one of variable length, or in a cast.
+    pub fn element_of_row(&mut self, row: Value, size: u64) -> Lowered<Option<Operand>> {
+        if !row.is(Opcode::LLVMGetElementPtr) || selected_member(self.unit.layout, row).is_some() {
+            return Ok(None);
+        }
+        let ty = match (row.operand_count(), row.indexed_type().kind()) {
+            (2, _) => row.indexed_type(),
+            (3, TypeKind::Array { element, .. }) if !row.operand(2).is_zero() => element,
+            _ => return Ok(None),
+        };
+        let bytes = match ty.kind() {
+            TypeKind::Array { element, length: 1.. } if self.unit.layout.size(element) == size => {
+                Operand::constant(self.unit.layout.size(ty).into(), self.pointer_width())
+            }
+            _ if self.unit.layout.size(ty) == size && self.steps_over_variable_rows(row) => {
+                let length = self.size_operand(row.operand(1).operand(1))?;
+                self.builder.binary_with(BinaryOperator::Multiply, length, size.into())
+            }
+            _ => return Ok(None),
+        };
+        let address = self.operand(row)?;
+        Ok(Some(self.marked(address, Mark::Row, bytes)))
+    }
+
+    /// clang multiplies the index by the length of a row, at the place of the whole expression.
+    fn steps_over_variable_rows(&mut self, step: Value) -> bool {
+        let (matrix, index) = (step.operand(0), step.operand(1));
+        let dimensions = match matrix.opcode() {
+            _ if !index.is(Opcode::LLVMMul) || index.is_constant() || index.location() != step.location() => {
+                return false;
+            }
+            Some(Opcode::LLVMAlloca) => 2,
+            Some(Opcode::LLVMLoad) => 1,
+            _ => return false,
+        };
+        self.place(matrix).is_some_and(|place| {
+            matches!(&*self.unit.types.form(place.ty), Form::Array { lengths, .. }
+                if lengths.len() == dimensions && lengths[dimensions - 1].is_none())
+        })
     }
 
     /// The address of a global's row is a constant, in which clang has folded the step to its first element.
@@ -68,13 +116,7 @@ impl Body<'_, '_> {
     fn takes_as_text(&mut self, call: Value, pointer: Value) -> bool {
         let Some(callee) = call.called_function() else { return false };
         let file = self.unit.files.of_function(callee).file;
-        if !callee.is_declaration() && !file.is_some_and(|file| self.unit.files.table[file].is_runtime) {
-            return false;
-        }
-        let types = &mut self.unit.types;
-        call.arguments().zip(source_types(callee).into_iter().skip(1)).any(|(argument, ty)| {
-            let target = ty.filter(|_| argument == pointer).and_then(|ty| types.target(ty));
-            target.is_some_and(|target| matches!(*types.form(target), Form::Scalar { size: 1, .. }))
-        })
+        let is_library = callee.is_declaration() || file.is_some_and(|file| self.unit.files.table[file].is_runtime);
+        is_library && self.takes_characters(call, pointer)
     }
 }

@@ -1,11 +1,10 @@
 //! The checks of clang's sanitisers that know more of the source than plain code shows. Each becomes a note.
 
-use ipsmp_ir::{Comparison, Expression, Instruction, Operand, Rule, Subject, Usage, View};
+use ipsmp_ir::{Expression, Instruction, Operand, Rule, Subject, View};
 
 use super::body::Body;
 use super::builder::Lowered;
-use super::scopes::uses_of;
-use crate::llvm::{BasicBlock, Opcode, TypeKind, Value};
+use crate::llvm::{BasicBlock, Opcode, Value};
 
 impl Body<'_, '_> {
     /// `passed` is where the branch goes if its condition holds. Otherwise it calls a handler, with the values.
@@ -29,6 +28,9 @@ impl Body<'_, '_> {
         };
         let operands = [self.operand(condition)?].into_iter().chain(details).collect();
         self.builder.push(Instruction::Note { subject, operands });
+        if subject == Subject::Length && condition.is(Opcode::LLVMICmp) {
+            self.require_uncut_length(condition.operand(0))?;
+        }
         Ok(())
     }
 
@@ -36,62 +38,6 @@ impl Body<'_, '_> {
     fn is_one_bit(&self, value: Value) -> bool {
         let slot = value.is(Opcode::LLVMLoad).then(|| self.slot_variables.get(&value.operand(0))).flatten();
         slot.is_some_and(|slot| self.builder.width((*slot).into()) == 1)
-    }
-
-    /// clang allows the index just past the end for an element that is incremented or copied, as for an address.
-    fn note_element(&mut self, condition: Value, passed: BasicBlock) -> Lowered<()> {
-        let (subject, details) = self.element(condition, passed)?;
-        let holds = match (subject, &details[..]) {
-            (Subject::Element(Some(_)), &[index, length, ..])
-                if index.as_constant().is_some() && length.as_constant().is_some() =>
-            {
-                let [index, length] = [index, length].map(|it| it.as_constant().map_or(0, |it| it.value));
-                Operand::boolean(!condition.is_zero() && (index != length || length <= 1))
-            }
-            (Subject::Element(Some(_)), &[index, length, ..]) => {
-                self.builder.compare(Comparison::UnsignedLess, index, length)
-            }
-            _ => self.operand(condition)?,
-        };
-        if holds != Operand::boolean(true) {
-            self.note(subject, &[&[holds], &details[..]].concat());
-        }
-        Ok(())
-    }
-
-    fn element(&mut self, comparison: Value, passed: BasicBlock) -> Lowered<(Subject, Vec<Operand>)> {
-        let address =
-            passed.instructions().find(|next| !matches!(next.opcode(), Some(Opcode::LLVMSExt | Opcode::LLVMZExt)));
-        let Some(address) = address.filter(|address| address.is(Opcode::LLVMGetElementPtr)) else {
-            return Ok((Subject::Element(None), Vec::new()));
-        };
-        let usage = uses_of(address).into_iter().find_map(|(address, user)| match user.opcode()? {
-            Opcode::LLVMStore if user.operand(1) == address => Some(Usage::Write),
-            Opcode::LLVMLoad => Some(Usage::Read),
-            Opcode::LLVMAtomicRMW | Opcode::LLVMAtomicCmpXchg if user.operand(0) == address => Some(Usage::Write),
-            Opcode::LLVMCall
-                if user.calls("llvm.memcpy") && !user.operand(2).is_zero() && user.operand(2).is_constant() =>
-            {
-                Some(if user.operand(0) == address { Usage::Write } else { Usage::Read })
-            }
-            _ => None,
-        });
-        let (array, index) = (address.operand(0), address.operand(address.operand_count() - 1));
-        let whole = address.indexed_type();
-        let (element, declared_length) = match whole.kind() {
-            TypeKind::Array { element, length } if address.operand_count() == 3 => (element, Some(length)),
-            _ => (whole, None),
-        };
-        let constant = |value: u64| Operand::constant(value.into(), 64);
-        let stride = constant(self.unit.layout.size(element));
-        let (index, length) = match declared_length {
-            _ if comparison.is(Opcode::LLVMICmp) => {
-                (self.operand(comparison.operand(0))?, self.operand(comparison.operand(1))?)
-            }
-            Some(length) if index.is_constant() => (self.operand(index)?, constant(length)),
-            _ => return Ok((Subject::Element(usage), Vec::new())),
-        };
-        Ok((Subject::Element(usage), [index, length, stride].into_iter().chain(self.operand(array).ok()).collect()))
     }
 
     /// The value and the result. The handler's first argument describes their types.

@@ -3,7 +3,7 @@
 //! The checks that trap are dropped. They serve only to mark what plain code hides: which left shifts are
 //! signed, which constants overflowed, and which wrapping operations are the source's own.
 
-use ipsmp_ir::{BinaryOperator, Expression, Hazard, Operand, Overflow, Terminator, View};
+use ipsmp_ir::{BinaryOperator, Comparison, Expression, Hazard, Operand, Overflow, Terminator, View};
 
 use super::body::Body;
 use super::builder::{Lowered, undefined, unsupported};
@@ -37,19 +37,34 @@ impl Body<'_, '_> {
             && (!is_operation || is_pointer_check(instruction.block().terminator()) && follows_address(instruction))
     }
 
-    /// Whether a check guards this left shift.
-    pub fn is_checked_shift(&self, shift: Value) -> bool {
-        if !self.has_sanitisers() || shift.is_constant() {
-            return false;
+    /// The branch of the check that guards this left shift.
+    pub fn guard_of_shift(&self, shift: Value) -> Option<Value> {
+        if !self.has_sanitisers() || shift.is_constant() || shift.block().instructions().next() != Some(shift) {
+            return None;
         }
-        let is_guard = |branch: Value| {
+        let is_guard = |branch: &Value| {
             branch.location() == shift.location() && branch.successors().nth(1).and_then(trap_kind) == Some(SHIFT_TRAP)
         };
         // The check of the amount may stand between them.
         let checks_amount = |branch: Value| branch.successors().nth(1).and_then(handler_in).is_some();
-        let leads_from_guard =
-            |branch: Value| is_guard(branch) || checks_amount(branch) && branch.block().jumps_here().any(is_guard);
-        shift.block().instructions().next() == Some(shift) && shift.block().jumps_here().any(leads_from_guard)
+        shift.block().jumps_here().find_map(|branch| match checks_amount(branch) {
+            true => branch.block().jumps_here().find(is_guard),
+            false => Some(branch).filter(is_guard),
+        })
+    }
+
+    /// C++ asks only that the result fits the unsigned type. So the shift wraps, and a marked one that overflows comes
+    /// before it where that does not hold.
+    pub fn shift_into_sign(&mut self, left: Operand, right: Operand) -> Operand {
+        let result = self.builder.binary(BinaryOperator::ShiftLeft, left, right);
+        let restored = self.builder.binary(BinaryOperator::UnsignedShiftRight, result, right);
+        let (zero, is_restored) =
+            (self.builder.number(0, left), self.builder.compare(Comparison::Equal, restored, left));
+        let is_natural = self.builder.compare(Comparison::SignedLessOrEqual, zero, left);
+        let fits = self.builder.binary(BinaryOperator::And, is_natural, is_restored);
+        let faulty = self.builder.choose(fits, zero, left);
+        self.marked_operation(BinaryOperator::ShiftLeft, View::Signed, faulty, right);
+        self.builder.copy_of(result)
     }
 
     /// Ends the execution if the check is of constants and fails, since then no operation follows.
@@ -70,6 +85,23 @@ impl Body<'_, '_> {
         }
         Err(Terminator::Halt(Hazard::Overflow, "signed arithmetic overflows in a constant expression".into()))
     }
+}
+
+/// The check shifts out the bits that may be set, and for C++ then one more.
+pub fn allows_sign_bit(guard: Value) -> bool {
+    let is_own_shift =
+        |it: Value| it.is(Opcode::LLVMLShr) && !it.is_constant() && it.attachment("nosanitize").is_some();
+    let tests_rest = |test: Value| {
+        test.is(Opcode::LLVMICmp) && is_own_shift(test.operand(0)) && is_own_shift(test.operand(0).operand(0))
+    };
+    guard.operand(0).is(Opcode::LLVMPHI) && guard.operand(0).incoming().any(|entry| tests_rest(entry.1))
+}
+
+/// From an instruction on, up to the first jump that is not a sanitiser's.
+pub fn straight_from(start: Value) -> impl Iterator<Item = Value> {
+    std::iter::successors(Some(start), |it| {
+        it.next().or_else(|| it.attachment("nosanitize").and_then(|_| it.successors().next()?.instructions().next()))
+    })
 }
 
 /// Whether the branch ends the sanitiser's check of pointer arithmetic.

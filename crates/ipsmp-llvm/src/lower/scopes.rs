@@ -1,11 +1,13 @@
 //! The locals for which clang marks no life: compound literals, and variables whose declarations a jump can pass.
 //! They live while the instructions that run belong to their block.
 
-use ipsmp_ir::{Comparison, Instruction, Operand, VariableId, View};
+use ipsmp_ir::{Comparison, Hazard, Instruction, Operand, VariableId, View};
+use rustc_hash::FxHashSet;
 
 use super::body::Body;
 use super::builder::Lowered;
-use super::watched::Scoped;
+use super::sanitisers::straight_from;
+use super::watched::{InBareBody, Scoped};
 use crate::llvm::{BasicBlock, Node, NodeKind, Opcode, Value};
 
 impl Body<'_, '_> {
@@ -15,20 +17,70 @@ impl Body<'_, '_> {
         }
         for local in self.blocks[0].instructions().filter(|it| it.is(Opcode::LLVMAlloca) && it.operand(0).is_constant())
         {
-            if self.slot_variables.contains_key(&local) || self.has_scope(local) {
-                continue;
-            }
-            let declared = self.locals.at_address.get(&local).and_then(|variable| variable.variable_place().0);
-            let common = common_scope(local).filter(|scope| scope.kind() == NodeKind::LexicalBlock);
-            let scope = common
-                .map(|common| declared.unwrap_or(common).is_or_encloses(common).then(|| declared.unwrap_or(common)));
-            if let Some(scope) =
-                scope.flatten().filter(|scope| scope.kind() == NodeKind::LexicalBlock && escapes(local))
-            {
+            if let Some(scope) = self.block_of(local) {
                 let holder = self.new_holder();
                 self.scoped.push(Scoped { local, scope, holder, is_alive: None });
             }
         }
+        for block in self.blocks.clone() {
+            self.find_literals_before(block.terminator());
+        }
+    }
+
+    /// `None` if it makes no difference that the local lives as long as its function.
+    fn block_of(&self, local: Value) -> Option<Node> {
+        let is_slot = self.slot_variables.contains_key(&local);
+        if self.has_scope(local) || is_slot && !self.slots.uninitialised.contains(&local) {
+            return None;
+        }
+        let declared = self.locals.at_address.get(&local).and_then(|variable| variable.variable_place().0);
+        let common = common_scope(local).filter(|scope| scope.kind() == NodeKind::LexicalBlock)?;
+        let scope = if is_slot { declared.or_else(|| self.switch_around(common))? } else { declared.unwrap_or(common) };
+        // Each round of a loop finds a variable unwritten.
+        let may_be_stale = || {
+            self.covers(Hazard::Uninitialised)
+                && (is_slot || declared.is_some())
+                && local.users().any(|user| is_in_loop(user.block()))
+        };
+        let is_block = scope.kind() == NodeKind::LexicalBlock && scope.is_or_encloses(common);
+        (is_block && (escapes(local) || may_be_stale())).then_some(scope)
+    }
+
+    /// The outermost block that may be the body of a `switch`. clang does not describe what is declared before a first case.
+    fn switch_around(&self, inner: Node) -> Option<Node> {
+        let switches = self.blocks.iter().map(|block| block.terminator()).filter(|it| it.is(Opcode::LLVMSwitch));
+        let outer = Vec::from_iter(switches.filter_map(|switch| Some(switch.location()?.place().0)));
+        let blocks = enclosing(inner).filter(|scope| scope.kind() == NodeKind::LexicalBlock);
+        blocks.filter(|scope| scope.parent_scope().is_some_and(|parent| outer.contains(&parent))).last()
+    }
+
+    /// Those of the loop's body, if this jump ends one that is a single expression.
+    fn find_literals_before(&mut self, last: Value) -> Option<()> {
+        let scope = loop_start(last).filter(|_| last.successors().count() == 1)?.place().0;
+        let test = straight_from(last.successors().next()?.instructions().next()?).last()?;
+        let first =
+            if test == last { last.successors().next() } else { test.successors().next() }?.instructions().next()?;
+        let body = Vec::from_iter(straight_from(first));
+        if body.last() != Some(&last) {
+            return None;
+        }
+        for local in self.blocks[0].instructions().filter(|it| it.is(Opcode::LLVMAlloca)) {
+            let is_literal = !self.locals.at_address.contains_key(&local) && !self.has_scope(local);
+            if is_literal
+                && local.users().all(|user| body.contains(&user))
+                && common_scope(local) == Some(scope)
+                && escapes(local)
+            {
+                let holder = self.new_holder();
+                self.scoped.retain(|scoped| scoped.local != local);
+                self.in_bare_bodies.push(InBareBody { local, ends: [first, last], holder });
+            }
+        }
+        Some(())
+    }
+
+    pub fn is_scoped(&self, local: Value) -> bool {
+        self.scoped.iter().any(|it| it.local == local) || self.in_bare_bodies.iter().any(|it| it.local == local)
     }
 
     /// Only at the start of the function.
@@ -58,6 +110,13 @@ impl Body<'_, '_> {
 
     /// Before an instruction.
     pub fn follow_scopes(&mut self, instruction: Value) -> Lowered<()> {
+        for InBareBody { local, ends, holder } in self.in_bare_bodies.clone() {
+            if instruction == ends[0] {
+                self.begin_held(local, holder)?;
+            } else if instruction == ends[1] {
+                self.end_held(holder);
+            }
+        }
         let current = if self.scoped.is_empty() { None } else { scope_of(instruction) };
         if current.is_none() && !instruction.is(Opcode::LLVMRet) {
             return Ok(());
@@ -68,6 +127,9 @@ impl Body<'_, '_> {
             self.scoped[index].is_alive = Some(is_alive);
             match (was_alive, is_alive) {
                 (Some(true), true) | (Some(false), false) => {}
+                (_, false) if self.slot_variables.contains_key(&local) => {
+                    self.builder.assign(holder, self.builder.number(0, holder.into()));
+                }
                 (_, false) => self.end_held(holder),
                 (Some(false), true) => self.begin_held(local, holder)?,
                 (None, true) => {
@@ -81,7 +143,13 @@ impl Body<'_, '_> {
     }
 
     fn begin_held(&mut self, local: Value, holder: VariableId) -> Lowered<()> {
-        let target = self.begin_local(local)?;
+        let target = match self.slot_variables.get(&local) {
+            Some(&slot) => {
+                self.make_arbitrary(slot);
+                self.builder.number(1, holder.into())
+            }
+            None => self.begin_local(local)?,
+        };
         self.builder.assign(holder, target);
         Ok(())
     }
@@ -100,8 +168,36 @@ fn enclosing(scope: Node) -> impl Iterator<Item = Node> {
     })
 }
 
-/// A jump has the place of what it leaves or of what it leads to, and so tells nothing.
+/// Of a jump back to the head of a loop of the source.
+pub fn loop_start(jump: Value) -> Option<Node> {
+    jump.attachment("llvm.loop")?.items().into_iter().flatten().find(|item| item.kind() == NodeKind::Location)
+}
+
+/// From the pointer itself back to where its object's address came from.
+pub fn bases_of(pointer: Value) -> impl Iterator<Item = Value> {
+    let is_step = |it: &Value| it.is(Opcode::LLVMGetElementPtr) || it.calls("llvm.ptr.annotation");
+    std::iter::successors(Some(pointer), move |it| is_step(it).then(|| it.operand(0)))
+}
+
+pub fn is_in_loop(start: BasicBlock) -> bool {
+    let (mut seen, mut waiting) = (FxHashSet::default(), vec![start]);
+    while let Some(block) = waiting.pop() {
+        waiting.extend(block.terminator().successors().filter(|next| seen.insert(*next)));
+    }
+    seen.contains(&start)
+}
+
+/// A jump has the place of what it leaves or of what it leads to, and so tells nothing, unless it ends a loop's body.
 fn scope_of(instruction: Value) -> Option<Node> {
+    if instruction.is(Opcode::LLVMBr) {
+        let (start, own) = (loop_start(instruction)?.place(), instruction.location()?.place());
+        // The last clause of a `for` has a block inside that of the first.
+        return Some(if (own.1, own.2) == (start.1, start.2) && own.0.parent_scope() == Some(start.0) {
+            own.0
+        } else {
+            start.0
+        });
+    }
     let tells = instruction.next().is_some() && !instruction.is(Opcode::LLVMPHI) || instruction.is_call();
     Some(instruction.location().filter(|_| tells)?.place().0)
 }

@@ -8,7 +8,7 @@ use ipsmp_ir::{Fresh, Instruction, ObjectSource, Operand, Storage};
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
 use super::pieces::Part;
-use crate::llvm::Value;
+use crate::llvm::{Opcode, Type, TypeKind, Value};
 
 /// The `va_list` of x86-64: how far the integer and the float registers are used, then the stack.
 const INTEGER_REGISTERS_END: i128 = 48;
@@ -23,17 +23,18 @@ impl Body<'_, '_> {
             |index, argument: Value| layout.size(call.attribute_type(index, "byval").unwrap_or(argument.ty()));
         let arguments: Vec<_> = call.arguments().enumerate().skip(first).collect();
         let (slot, is_i386) = (u64::from(width / 8), width == 32 && self.unit.is_x86());
-        let (mut offsets, mut end) = (Vec::new(), 0_u64);
+        let (mut offsets, mut end, mut alignment) = (Vec::new(), 0_u64, 16);
         for &(index, argument) in &arguments {
-            let own = if is_i386 {
-                slot
-            } else {
-                layout.alignment(call.attribute_type(index, "byval").unwrap_or(argument.ty()))
+            let own = match call.attribute_type(index, "byval") {
+                _ if is_i386 => slot,
+                Some(ty) => call.parameter_alignment(index).unwrap_or(layout.alignment(ty)),
+                None => layout.alignment(integer_starting_with(argument).unwrap_or(argument.ty())),
             };
+            alignment = alignment.max(own);
             offsets.push(end.next_multiple_of(own.max(slot)));
             end = offsets[offsets.len() - 1] + size_of(index, argument).next_multiple_of(slot);
         }
-        let source = ObjectSource { alignment: Some(16), ..ObjectSource::default() };
+        let source = ObjectSource { alignment: Some(alignment), ..ObjectSource::default() };
         let area = self.allocate_with(Operand::constant(end.into(), width), Storage::Stack, Fresh::Zero, source);
         for (&(index, argument), offset) in arguments.iter().zip(offsets) {
             let target = self.builder.offset(area, offset as i64);
@@ -46,6 +47,17 @@ impl Body<'_, '_> {
             }
         }
         Ok(area)
+    }
+
+    /// For the step by which `va_arg` aligns its place, where a register could have held the argument instead. The caller
+    /// passes such a struct in pieces that do not show its alignment.
+    pub fn refuse_aligned_pair(&self, aligned: Value) -> Lowered<()> {
+        let mut choices = aligned.users().filter(|user| user.is(Opcode::LLVMPHI) && self.unit.is_x86());
+        let is_va_arg = aligned.operand(0).is(Opcode::LLVMGetElementPtr) && aligned.operand(1).bits() == Some(-16);
+        match is_va_arg && choices.any(|choice| choice.users().any(|user| user.calls("llvm.memcpy"))) {
+            true => Err(unsupported("`va_arg` of a small struct that is aligned to 16 bytes")),
+            false => Ok(()),
+        }
     }
 
     pub fn start_variadic(&mut self, list: Value) -> Lowered<()> {
@@ -82,4 +94,12 @@ impl Body<'_, '_> {
             }
         }
     }
+}
+
+/// clang passes a 128-bit integer in halves, which it loads from a local of that type.
+fn integer_starting_with(argument: Value) -> Option<Type> {
+    let half = argument.is(Opcode::LLVMLoad).then(|| argument.operand(0))?;
+    let is_first = half.is(Opcode::LLVMGetElementPtr) && half.operand_count() == 3 && half.operand(2).is_zero();
+    let whole = is_first.then(|| half.operand(0)).filter(|it| it.is(Opcode::LLVMAlloca))?.allocated_type();
+    matches!(whole.kind(), TypeKind::Integer(65..)).then_some(whole)
 }

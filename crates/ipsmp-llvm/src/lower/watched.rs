@@ -10,10 +10,19 @@ use crate::llvm::{Node, Value};
 pub struct Scoped {
     pub local: Value,
     pub scope: Node,
-    /// Points to it while it lives, and is null otherwise.
+    /// Null unless it lives. Then it points to the local, if that is in memory.
     pub holder: VariableId,
     /// At the current instruction, if that is known.
     pub is_alive: Option<bool>,
+}
+
+/// A compound literal in the body of a `while` without braces, for which clang records no block.
+#[derive(Clone, Copy)]
+pub struct InBareBody {
+    pub local: Value,
+    /// The body's first and last instructions.
+    pub ends: [Value; 2],
+    pub holder: VariableId,
 }
 
 /// What must happen before an instruction.
@@ -23,6 +32,8 @@ pub enum Protection {
     Breach,
     /// It uses this local, whose initialiser is over.
     Begins(Value),
+    /// The same, but the initialiser may run again on the same object. So only this use is of a constant.
+    Lends(Value),
 }
 
 /// Of a function that may end without `return`.

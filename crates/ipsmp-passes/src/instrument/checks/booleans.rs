@@ -1,13 +1,13 @@
 //! Which reads of a `_Bool` may meet a byte that is neither 0 nor 1.
 //!
 //! An input is a value of its type, though its memory holds any bytes. So a read is checked only if something *raw* can
-//! reach it: a computed number, bytes from the library, or memory that is not declared as `_Bool`.
+//! reach it: a computed number, bytes from the library or from an initialiser, or memory that is not declared as `_Bool`.
 
 use std::collections::BTreeSet;
 
 use ipsmp_ir::{
-    Cast, Constant, Expression, Fresh, FunctionId, InputId, InputKind, Instruction, ObjectSource, Operand, Program,
-    Rule, SourceType, Subject, Symbol, View,
+    Cast, Constant, Expression, Fresh, FunctionId, Initial, InitialScalar, InputId, InputKind, Instruction,
+    ObjectSource, Operand, Program, Rule, SourceType, Subject, Symbol, View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -61,6 +61,19 @@ fn raw_nodes(program: &Program, flow: &Flow, facts: &PointsTo) -> Option<FxHashS
         sources.extend(is_other(object, span).then_some(Node::Read((Some(object), span))));
     }
     let (mut bytes, mut copies) = (BTreeSet::new(), Vec::new());
+    for (id, global) in &program.globals {
+        let Initial::Scalars(scalars) = &global.initial else { continue };
+        let object = facts.object_of(Symbol::Global(id));
+        for (at, scalar) in scalars.iter().filter(|_| reads.contains_key(&object)) {
+            let size = match scalar {
+                InitialScalar::Number(number) if !has_other_byte(number) => continue,
+                InitialScalar::Number(number) => number.width / 8,
+                InitialScalar::Address { .. } => program.pointer_width / 8,
+            };
+            let span = Span { starts: Congruence::exactly(*at), size: size.into() };
+            bytes.extend((!is_other(object, span)).then_some((object, span)));
+        }
+    }
     for (place, instruction) in Place::all(program).filter(|it| flow.functions.binary_search(&it.0.function).is_ok()) {
         let spans = |pointer, size| {
             facts.targets(place.function, pointer).iter().map(move |it| (it.0, Span { starts: it.1, size }))

@@ -6,7 +6,7 @@
 mod carry;
 mod stored;
 
-use ipsmp_ir::Comparison::{SignedLess, SignedLessOrEqual};
+use ipsmp_ir::Comparison::{Equal, SignedLess, SignedLessOrEqual};
 use ipsmp_ir::{
     Access, AccessKind, BinaryOperator, Expression, Hazard, Mark, ObjectProperty, Operand, Subject, Usage, View,
 };
@@ -52,10 +52,10 @@ impl Limit {
         numbers.into_iter().map(|number| Operand::constant(number, width)).collect()
     }
 
-    fn starts_at(self) -> Mark {
+    fn starts_at(self, mark: Mark) -> bool {
         match self {
-            Self::Member => Mark::Member,
-            Self::ReadOnly => Mark::ReadOnly,
+            Self::Member => matches!(mark, Mark::Member | Mark::Row),
+            Self::ReadOnly => mark == Mark::ReadOnly,
         }
     }
 
@@ -74,6 +74,13 @@ impl Limit {
                 let (starts_early, ends_late) =
                     (out.compare(SignedLess, start, tag[0]), out.compare(SignedLess, tag[1], end));
                 Some(vec![out.choose(starts_early, tag[0], start), out.choose(ends_late, tag[1], end)])
+            }
+            (Self::Member, Mark::Row) => {
+                // A matrix starts where its object does, or the member that it is.
+                let (row, start) = (self.after_mark(out, Mark::Member, operands, tag)?, offset_of(out, operands[0]));
+                let (starts_object, starts_member) = (out.is_zero(start), out.compare(Equal, start, tag[0]));
+                let is_first = out.or(starts_object, starts_member);
+                Some(tag.iter().zip(row).map(|(own, row)| out.choose(is_first, *own, row)).collect())
             }
             (Self::Member, Mark::Record) => {
                 let end = out.binary(BinaryOperator::Add, tag[0], operands[1]);

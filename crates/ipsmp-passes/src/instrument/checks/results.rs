@@ -1,15 +1,15 @@
 //! A function ends without `return`, and its caller uses the value (C17 6.9.1p12).
 
-use std::collections::BTreeSet;
-use std::collections::hash_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{
-    BackTranslation, Callee, Comparison, Expression, Failure, Fidelity, Function, FunctionId, Instruction, Mark,
-    Operand, Program, Replay, Subject, Symbol, Terminator, VariableId, View,
+    BackTranslation, BlockId, Callee, Comparison, Expression, Failure, Fidelity, Function, FunctionId, Instruction,
+    Mark, Operand, Program, Replay, Subject, Symbol, Terminator, VariableId, View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::flow::closure;
 use super::pass::{CheckPass, Method};
 use crate::builder::Builder;
 use crate::graphs::address_taken;
@@ -24,63 +24,103 @@ fn has_returned(instruction: &Instruction) -> Option<Operand> {
     Some(operands[0])
 }
 
+/// What a caller does with a result.
+#[derive(Clone, Copy, PartialEq)]
+enum Fate {
+    Dropped,
+    HandedOn,
+    Used,
+}
+
 /// The calls that use the value get a copy of the function that asserts it to be there. `return f()` only hands the
 /// value on, so it is the next caller's use that counts.
 fn rewrite(program: &mut Program, failure: Failure) -> BackTranslation<'static, Replay> {
     let may_lack = |function: &Function| function.instructions().any(|it| has_returned(it).is_some());
-    let mut pending: Vec<FunctionId> =
-        program.functions.keys().filter(|id| may_lack(&program.functions[*id])).collect();
-    if pending.is_empty() {
+    let mut lacking = BTreeSet::from_iter(program.functions.keys().filter(|id| may_lack(&program.functions[*id])));
+    if lacking.is_empty() {
         return BackTranslation::unchanged(Fidelity::Exact);
     }
-    let mut hand_on: FxHashMap<FunctionId, Vec<FunctionId>> = FxHashMap::default();
-    for (id, function) in &program.functions {
-        let used = used_variables(function, true);
-        for instruction in function.instructions() {
-            if let Instruction::Call { callee: Callee::Direct(callee), results, .. } = instruction
-                && results.iter().any(|result| used.contains(result))
-            {
-                hand_on.entry(*callee).or_default().push(id);
-            }
-        }
+    let taken = BTreeSet::from_iter(address_taken(program));
+    add_those_that_hand_on(program, &taken, &mut lacking);
+    let (originals, mut strict) = (program.functions.len(), BTreeMap::new());
+    for id in lacking {
+        strict.insert(id, program.functions.push(program.functions[id].clone()));
     }
-    let (originals, mut strict) = (program.functions.len(), FxHashMap::default());
-    while let Some(id) = pending.pop() {
-        if let Entry::Vacant(entry) = strict.entry(id) {
-            let callers = hand_on.remove(&id).unwrap_or_default().into_iter();
-            pending.extend(callers.filter(|caller| returns_result_of(&program.functions[*caller], id)));
-            entry.insert(program.functions.push(program.functions[id].clone()));
-        }
-    }
-    let taken = BTreeSet::from_iter(address_taken(program).filter(|id| strict.contains_key(id)));
     for id in program.functions.keys() {
         let (function, is_strict) = (&program.functions[id], id.index() >= originals);
         // A thread's function mostly has no result to give.
         let takes = |result: &VariableId| {
             !program.is_runtime(function.location) || function.variables[*result].view != View::Pointer
         };
-        let used = used_variables(function, is_strict);
-        program.functions[id] = Builder::map_statements(function, program.integers, |out, _, instruction| {
-            // A result in memory is marked only if it is used.
-            let is_used = |results: &[VariableId]| results.is_empty() || results.iter().any(|it| used.contains(it));
+        let fates = fates(function);
+        program.functions[id] = Builder::map_statements(function, program.integers, |out, at, instruction| {
+            let is_used =
+                fates.get(&at).is_some_and(|fate| *fate == Fate::Used || is_strict && *fate == Fate::HandedOn);
             match *instruction {
                 _ if let Some(condition) = has_returned(instruction).filter(|_| is_strict) => {
                     out.emit(Instruction::Assert(condition, failure));
                 }
-                Instruction::Call { callee: Callee::Direct(callee), ref results, .. } if is_used(results) => {
+                Instruction::Call { callee: Callee::Direct(callee), .. } if is_used => {
                     out.emit(calling(*strict.get(&callee).unwrap_or(&callee), instruction));
                 }
                 Instruction::Call { callee: Callee::Indirect(_), ref results, .. }
-                    if is_used(results) && results.iter().all(takes) =>
+                    if is_used && results.iter().all(takes) =>
                 {
-                    let suited = taken.iter().filter(|it| suits(&program.functions[**it], function, instruction));
-                    call_by_cases(out, instruction, suited.map(|it| (*it, strict[it])));
+                    let cases = taken.iter().filter_map(|it| Some((*it, *strict.get(it)?)));
+                    call_by_cases(
+                        out,
+                        instruction,
+                        cases.filter(|it| suits(&program.functions[it.0], function, instruction)),
+                    );
                 }
                 _ => out.emit(instruction.clone()),
             }
         });
     }
     BackTranslation::unchanged(Fidelity::Exact)
+}
+
+/// `taken` are the functions that a pointer may lead to.
+fn add_those_that_hand_on(program: &Program, taken: &BTreeSet<FunctionId>, lacking: &mut BTreeSet<FunctionId>) {
+    let mut edges = Vec::new();
+    for (id, function) in &program.functions {
+        for ((block, index), _) in fates(function).into_iter().filter(|it| it.1 == Fate::HandedOn) {
+            match &function.blocks[block].statements[index].instruction {
+                Instruction::Call { callee: Callee::Direct(callee), .. } => edges.push((*callee, id)),
+                call => {
+                    let callees = taken.iter().filter(|it| suits(&program.functions[**it], function, call));
+                    edges.extend(callees.map(|callee| (*callee, id)));
+                }
+            }
+        }
+    }
+    lacking.extend(closure(edges.into_iter(), lacking.clone()));
+}
+
+/// For each call. The front end marks that of a struct unless it is used.
+fn fates(function: &Function) -> FxHashMap<(BlockId, usize), Fate> {
+    let (used, used_or_returned) = (used_variables(function, false), used_variables(function, true));
+    let mut fates = FxHashMap::default();
+    for (id, block) in &function.blocks {
+        let mut marked = None;
+        for (index, statement) in block.statements.iter().enumerate() {
+            match &statement.instruction {
+                Instruction::Note { subject: Subject::Mark(Mark::Dropped), .. } => marked = Some(Fate::Dropped),
+                Instruction::Note { subject: Subject::Mark(Mark::HandedOn), .. } => marked = Some(Fate::HandedOn),
+                Instruction::Call { results, .. } => {
+                    let fate = match marked.take() {
+                        Some(fate) => fate,
+                        None if results.is_empty() || results.iter().any(|it| used.contains(it)) => Fate::Used,
+                        None if results.iter().any(|it| used_or_returned.contains(it)) => Fate::HandedOn,
+                        None => Fate::Dropped,
+                    };
+                    fates.insert((id, index), fate);
+                }
+                _ => {}
+            }
+        }
+    }
+    fates
 }
 
 fn calling(function: FunctionId, call: &Instruction) -> Instruction {
@@ -109,15 +149,6 @@ fn call_by_cases(out: &mut Builder, call: &Instruction, cases: impl Iterator<Ite
     }
     let is_other = out.is_zero(is_any);
     out.when(is_other, |out| out.emit(call.clone()));
-}
-
-/// Whether the function does nothing with some result of the callee but to return it.
-fn returns_result_of(function: &Function, wanted: FunctionId) -> bool {
-    let used = used_variables(function, false);
-    function.instructions().any(|instruction| {
-        matches!(instruction, Instruction::Call { callee: Callee::Direct(callee), results, .. }
-            if *callee == wanted && !results.iter().any(|result| used.contains(result)))
-    })
 }
 
 /// A copy uses its source only if its target is used, or is a variable of the source.

@@ -53,7 +53,7 @@ fn inherited(expression: &Expression) -> Vec<Operand> {
 
 fn marked(limit: Limit, instruction: &Instruction) -> Option<Operand> {
     match instruction {
-        Instruction::Note { subject: Subject::Mark(mark), operands } if *mark == limit.starts_at() => Some(operands[0]),
+        Instruction::Note { subject: Subject::Mark(mark), operands } if limit.starts_at(*mark) => Some(operands[0]),
         _ => None,
     }
 }

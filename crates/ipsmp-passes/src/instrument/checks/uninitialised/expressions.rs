@@ -1,8 +1,11 @@
 //! The shadow of each expression, from those of its operands.
 
-use ipsmp_ir::BinaryOperator::{Add, And, Or, ShiftLeft, SignedShiftRight, Subtract, UnsignedShiftRight, Xor};
+use ipsmp_ir::BinaryOperator::{
+    Add, And, Multiply, Or, ShiftLeft, SignedShiftRight, Subtract, UnsignedShiftRight, Xor,
+};
 use ipsmp_ir::{
-    BinaryOperator, Cast, Expression, FunctionId, ObjectProperty, Operand, Overflow, Program, Symbol, VariableId, View,
+    BinaryOperator, Cast, Comparison, Expression, FunctionId, ObjectProperty, Operand, Overflow, Program, Symbol,
+    VariableId, View,
 };
 
 use rustc_hash::FxHashMap;
@@ -152,6 +155,15 @@ impl<'p> Shadows<'p> {
             Expression::Binary { operator: Add, overflow: Overflow::Wraps, left, right } if width > 1 => {
                 (self.of_bits(Add, [left, right]), Vec::new())
             }
+            Expression::Binary {
+                operator: operator @ (Subtract | Multiply),
+                overflow: Overflow::Wraps,
+                left,
+                right,
+            } if self.are_numbers([left, right]) => (self.of_bits(operator, [left, right]), Vec::new()),
+            Expression::Compare { comparison, left, right } if self.are_numbers([left, right]) => {
+                (self.of_comparison(comparison, [left, right]), Vec::new())
+            }
             Expression::Binary { operator: operator @ (And | Or | Xor), left, right, .. } => {
                 let mask = self.of_bits(operator, [left, right]);
                 if has_twin && width == self.pointer_width {
@@ -177,24 +189,57 @@ impl<'p> Shadows<'p> {
     fn of_bits(&mut self, operator: BinaryOperator, values: [Operand; 2]) -> Operand {
         let masks = values.map(|value| self.mask(value));
         let out = &mut self.out;
-        let ones = if out.width(masks[0]) == 1 { Operand::boolean(true) } else { out.constant_like(-1, masks[0]) };
         let either = out.or(masks[0], masks[1]);
-        let highest = [0, 1].map(|side| out.or(values[side], masks[side]));
-        let lowest = [0, 1].map(|side| {
-            let written = out.binary(Xor, masks[side], ones);
-            out.and(values[side], written)
-        });
-        let (most, least) = (out.binary(operator, highest[0], highest[1]), out.binary(operator, lowest[0], lowest[1]));
+        let [mut lowest, mut highest] = extremes(out, values, masks);
+        if operator == Subtract {
+            std::mem::swap(&mut lowest[1], &mut highest[1]);
+        }
+        let mut combined =
+            |[left, right]: [Operand; 2]| if operator == Multiply { left } else { out.binary(operator, left, right) };
+        let (most, least) = (combined(highest), combined(lowest));
         let differing = out.binary(Xor, most, least);
         let exact = match (operator, values.map(Operand::as_constant)) {
             (And, [_, Some(_)]) => out.and(masks[0], values[1]),
             (Xor, _) => either,
-            (Add, _) => out.or(either, differing),
+            (Add | Subtract, _) => out.or(either, differing),
+            // All from the lowest unwritten bit up.
+            (Multiply, _) => {
+                let above = out.binary(Subtract, out.constant_like(0, either), either);
+                out.or(either, above)
+            }
             _ => differing,
         };
         let are_clear = masks.map(|mask| out.is_zero(mask));
         let is_clear = out.and(are_clear[0], are_clear[1]);
         out.choose(is_clear, out.constant_like(0, exact), exact)
+    }
+
+    fn are_numbers(&self, values: [Operand; 2]) -> bool {
+        self.out.width(values[0]) > 1 && values.iter().all(|value| self.needs.is_number(self.function, *value))
+    }
+
+    /// Whether the written bits leave the answer open.
+    fn of_comparison(&mut self, comparison: Comparison, mut values: [Operand; 2]) -> Operand {
+        use Comparison::*;
+        let masks = values.map(|value| self.mask(value));
+        let (is_any_unwritten, out) = (self.is_any_unwritten(values), &mut self.out);
+        if matches!(comparison, SignedLess | SignedLessOrEqual) {
+            let sign = out.constant_like(i128::MIN >> (128 - out.width(values[0])), values[0]);
+            values = values.map(|value| out.binary(Xor, value, sign));
+        }
+        let is_open = if matches!(comparison, Equal | NotEqual) {
+            let either = out.or(masks[0], masks[1]);
+            let [left, right] = values.map(|value| out.or(value, either));
+            out.compare(Equal, left, right)
+        } else {
+            let order =
+                if matches!(comparison, SignedLess | UnsignedLess) { UnsignedLess } else { UnsignedLessOrEqual };
+            let [lowest, highest] = extremes(out, values, masks);
+            let (may_hold, must_hold) =
+                (out.compare(order, lowest[0], highest[1]), out.compare(order, highest[0], lowest[1]));
+            out.compare(NotEqual, may_hold, must_hold)
+        };
+        out.and(is_any_unwritten, is_open)
     }
 
     /// Where the sum of two integers, or a masked one, is a pointer, its place in the twin.
@@ -211,4 +256,15 @@ impl<'p> Shadows<'p> {
         let is_pointer = self.is_pointer(sum);
         self.out.choose(is_pointer, moved, Operand::constant(0, width))
     }
+}
+
+/// The values with all their unwritten bits clear, and with all of them set.
+fn extremes(out: &mut Builder, values: [Operand; 2], masks: [Operand; 2]) -> [[Operand; 2]; 2] {
+    let ones = if out.width(masks[0]) == 1 { Operand::boolean(true) } else { out.constant_like(-1, masks[0]) };
+    let highest = [0, 1].map(|side| out.or(values[side], masks[side]));
+    let lowest = [0, 1].map(|side| {
+        let written = out.binary(Xor, masks[side], ones);
+        out.and(values[side], written)
+    });
+    [lowest, highest]
 }

@@ -12,7 +12,7 @@ use super::super::flow::{Flow, Node, closure, variable};
 use super::assigned::is_assigned_first;
 use super::filled::{Filling, lasting_variables};
 use super::links::Links;
-use crate::points_to::{ObjectId, Place, PointsTo, Values};
+use crate::points_to::{Congruence, ObjectId, Place, PointsTo, Span, Values};
 
 pub struct Needs<'p> {
     flow: Flow<'p>,
@@ -83,6 +83,25 @@ impl<'p> Needs<'p> {
         }
     }
 
+    pub fn is_number(&self, function: FunctionId, value: Operand) -> bool {
+        self.flow.facts.as_ref().is_some_and(|facts| facts.values(function, value).targets.is_empty())
+    }
+
+    /// Whether this may load a part of a pointer. The twin then gives a part of another pointer, and no mask.
+    pub fn may_split_pointer(&self, program: &Program, function: FunctionId, instruction: &Instruction) -> bool {
+        let (Instruction::Load { target, address }, Some(facts)) = (instruction, &self.flow.facts) else {
+            return false;
+        };
+        let width = program.functions[function].variables[*target].ty.width();
+        let holds_pointer = |&(object, starts): &(ObjectId, Congruence)| {
+            let mut held = Span { starts, size: (width / 8).into() }.overlapping(&facts.objects[object].pointers);
+            held.any(|(_, targets)| targets.iter().any(|target| self.twinned.contains(&target.0)))
+        };
+        width < program.pointer_width
+            && self.may_be_unwritten(function, (*target).into())
+            && facts.targets(function, *address).iter().any(holds_pointer)
+    }
+
     pub fn has_shadow(&self, node: Node) -> bool {
         self.spoilt.contains(&node)
             || match (node, &self.flow.facts) {
@@ -107,10 +126,12 @@ impl<'p> Needs<'p> {
         self.flow.facts.as_ref().map_or(Links::Unknown, of_facts)
     }
 
-    /// Whether unknown code may write to an object that has a twin, in a way that the twin cannot follow.
+    /// Whether unknown code may write to an object that has a twin, in a way that the twin cannot follow, or a
+    /// pointer may be split.
     pub fn has_doubts(&self, program: &Program) -> bool {
         Place::all(program).any(|(place, instruction)| {
-            matches!(*instruction, Instruction::HavocMemory { address, site }
+            self.may_split_pointer(program, place.function, instruction)
+                || matches!(*instruction, Instruction::HavocMemory { address, site }
                 if self.may_point_to_twinned(place.function, address)
                     && (matches!(program.inputs[site].kind, InputKind::Unmodelled { .. })
                         || !self.links_from(place.function, address).is_complete()))

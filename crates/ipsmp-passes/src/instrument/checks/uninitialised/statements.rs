@@ -144,13 +144,30 @@ impl<'p> Rewriter<'p> {
         let shadows = &mut self.shadows;
         shadows.out.emit(instruction.clone());
         if let Some(mirror) = mirror {
-            return shadows.out.emit(mirror);
+            shadows.out.emit(mirror);
+            return self.doubt_split_pointer(place, instruction);
         }
         for target in instruction.targets() {
             let is_unwritten = matches!(*instruction, Instruction::Input { site, .. } if self.shared.program.inputs[site].is_unwritten());
             let mask = shadows.uniform(Operand::boolean(is_unwritten), shadows.out.width((*target).into()));
             shadows.set(*target, mask);
         }
+    }
+
+    /// A mask that is neither empty nor full may be a part of a pointer into a twin.
+    fn doubt_split_pointer(&mut self, place: Place, instruction: &Instruction) {
+        let Shared { program, ref needs, doubt, any_byte, .. } = *self.shared;
+        let Some(doubt) = doubt.filter(|_| needs.may_split_pointer(program, place.function, instruction)) else {
+            return;
+        };
+        let (mask, out) = (self.shadows.of(instruction.targets()[0].into()), &mut self.shadows.out);
+        let (has_some, lacks_some) =
+            (out.is_not_zero(mask), out.compare(Comparison::NotEqual, mask, out.constant_like(-1, mask)));
+        let is_mixed = out.and(has_some, lacks_some);
+        out.when(is_mixed, |out| {
+            let address = out.address_of(doubt.global, program.pointer_width);
+            out.emit(Instruction::HavocMemory { address, site: any_byte });
+        });
     }
 
     fn allocate_twin(

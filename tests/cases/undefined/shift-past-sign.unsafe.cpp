@@ -1,0 +1,4 @@
+// mentions: "overflow"
+unsigned char byte();
+
+int main() { return (byte() << 25) == 1; }
