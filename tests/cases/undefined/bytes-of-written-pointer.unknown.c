@@ -1,4 +1,5 @@
 // A part of a pointer has no mask of unwritten bits.
+// mentions: a part of a pointer
 // flags: --check uninitialised
 int pick(void);
 

@@ -23,6 +23,7 @@ use super::flow::Signatures;
 use super::hidden::hiding_shadows;
 use super::pass::{CheckPass, Method};
 use crate::ghost::Ghost;
+use crate::points_to::Place;
 
 pub const CHECK: CheckPass = CheckPass {
     native_sanitiser: Some("memory"),
@@ -39,11 +40,14 @@ fn rewrite(program: &mut Program, failure: Failure) -> BackTranslation<'static, 
     let Some(needs) = Needs::of(&original) else { return BackTranslation::unchanged(Fidelity::Exact) };
     program.globals.extend(needs.twins.keys().map(|global| twin_of(&original.globals[*global], &needs.twins)));
     let kind = InputKind::Unmodelled { construct: "what unknown code reads or writes".to_owned() };
+    let part = InputKind::Unmodelled { construct: "which bits of a part of a pointer were written".to_owned() };
+    let splits = Place::all(&original).any(|(place, it)| needs.may_split_pointer(&original, place.function, it));
     let shared = Shared {
         program: &original,
         signatures: Signatures::of(&original, &|node| needs.has_shadow(node), 1),
         any_byte: program.inputs.push(InputSite::new(kind, Default::default())),
-        doubt: needs.has_doubts(&original).then(|| Ghost::new(program, Scalar::new(8, View::Unsigned))),
+        pointer_part: splits.then(|| program.inputs.push(InputSite::new(part, Default::default()))),
+        doubt: (splits || needs.has_doubts(&original)).then(|| Ghost::new(program, Scalar::new(8, View::Unsigned))),
         needs,
         failure,
     };

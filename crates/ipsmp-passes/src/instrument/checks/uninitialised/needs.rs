@@ -102,6 +102,13 @@ impl<'p> Needs<'p> {
             && facts.targets(function, *address).iter().any(holds_pointer)
     }
 
+    /// Whether it may have been rebuilt from an integer.
+    pub fn may_be_rebuilt(&self, function: FunctionId, pointer: Operand) -> bool {
+        let is_exposed =
+            |facts: &PointsTo| facts.targets(function, pointer).iter().any(|it| facts.objects[it.0].is_exposed);
+        self.may_point_to_twinned(function, pointer) && self.flow.facts.as_ref().is_some_and(is_exposed)
+    }
+
     pub fn has_shadow(&self, node: Node) -> bool {
         self.spoilt.contains(&node)
             || match (node, &self.flow.facts) {
@@ -126,12 +133,10 @@ impl<'p> Needs<'p> {
         self.flow.facts.as_ref().map_or(Links::Unknown, of_facts)
     }
 
-    /// Whether unknown code may write to an object that has a twin, in a way that the twin cannot follow, or a
-    /// pointer may be split.
+    /// Whether unknown code may write to an object that has a twin, in a way that the twin cannot follow.
     pub fn has_doubts(&self, program: &Program) -> bool {
         Place::all(program).any(|(place, instruction)| {
-            self.may_split_pointer(program, place.function, instruction)
-                || matches!(*instruction, Instruction::HavocMemory { address, site }
+            matches!(*instruction, Instruction::HavocMemory { address, site }
                 if self.may_point_to_twinned(place.function, address)
                     && (matches!(program.inputs[site].kind, InputKind::Unmodelled { .. })
                         || !self.links_from(place.function, address).is_complete()))

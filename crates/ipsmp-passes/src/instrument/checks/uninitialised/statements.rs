@@ -13,12 +13,16 @@ use super::needs::Needs;
 use crate::ghost::Ghost;
 use crate::points_to::Place;
 
+const REBUILT: &str = "what was written behind a pointer that is computed from its bits";
+
 pub struct Shared<'p> {
     pub program: &'p Program,
     pub needs: Needs<'p>,
     pub signatures: Signatures,
     pub failure: Failure,
     pub any_byte: InputId,
+    /// Only if some load may split a pointer.
+    pub pointer_part: Option<InputId>,
     /// It holds an approximated value once code without an exact model may have written what its twin does not show.
     pub doubt: Option<Ghost>,
 }
@@ -144,6 +148,15 @@ impl<'p> Rewriter<'p> {
         let shadows = &mut self.shadows;
         shadows.out.emit(instruction.clone());
         if let Some(mirror) = mirror {
+            if let Instruction::Load { address, .. } | Instruction::Store { address, .. } = *instruction
+                && let Instruction::Load { address: twin, .. } | Instruction::Store { address: twin, .. } = mirror
+                && needs.may_be_rebuilt(place.function, address)
+            {
+                let has_twin = shadows.is_pointer(twin);
+                let is_lost = shadows.out.is_zero(has_twin);
+                let after = shadows.out.branch(is_lost);
+                shadows.out.end(Terminator::Unsupported(REBUILT.into()), after);
+            }
             shadows.out.emit(mirror);
             return self.doubt_split_pointer(place, instruction);
         }
@@ -156,8 +169,10 @@ impl<'p> Rewriter<'p> {
 
     /// A mask that is neither empty nor full may be a part of a pointer into a twin.
     fn doubt_split_pointer(&mut self, place: Place, instruction: &Instruction) {
-        let Shared { program, ref needs, doubt, any_byte, .. } = *self.shared;
-        let Some(doubt) = doubt.filter(|_| needs.may_split_pointer(program, place.function, instruction)) else {
+        let Shared { program, ref needs, doubt, pointer_part, .. } = *self.shared;
+        let Some((doubt, site)) =
+            doubt.zip(pointer_part).filter(|_| needs.may_split_pointer(program, place.function, instruction))
+        else {
             return;
         };
         let (mask, out) = (self.shadows.of(instruction.targets()[0].into()), &mut self.shadows.out);
@@ -166,7 +181,7 @@ impl<'p> Rewriter<'p> {
         let is_mixed = out.and(has_some, lacks_some);
         out.when(is_mixed, |out| {
             let address = out.address_of(doubt.global, program.pointer_width);
-            out.emit(Instruction::HavocMemory { address, site: any_byte });
+            out.emit(Instruction::HavocMemory { address, site });
         });
     }
 
