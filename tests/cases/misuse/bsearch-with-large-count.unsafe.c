@@ -1,4 +1,5 @@
 // Unsafe: the array has three elements, though the search stays within them.
+// no harness: a native run does not notice
 #include <stdlib.h>
 
 static int compare(const void *one, const void *other) { return *(int *)one - *(int *)other; }

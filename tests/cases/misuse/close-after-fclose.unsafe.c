@@ -1,4 +1,5 @@
 // Unsafe: `fclose` has closed the descriptor that its stream was made of (POSIX fdopen).
+// no harness: a native run does not notice
 // mentions: a descriptor that has been closed
 #include <stdio.h>
 #include <unistd.h>

@@ -1,4 +1,5 @@
 // Unsafe: a short read loses the open descriptor.
+// no harness: no sanitizer sees it
 // flags: --check leak
 #include <fcntl.h>
 #include <unistd.h>

@@ -1,4 +1,5 @@
 // Unsafe: the stream cannot be flushed, and nobody looks at the result.
+// no harness: a native run does not notice
 // mentions: whose descriptor has been closed
 #include <stdio.h>
 #include <unistd.h>

@@ -1,4 +1,5 @@
 // Unsafe: the format shows the year, which was never written.
+// no harness: no sanitizer sees it
 // flags: --check uninitialised
 // mentions: never written
 #include <time.h>

@@ -1,4 +1,5 @@
 // Unsafe: the write fails, and nobody looks at its result.
+// no harness: a native run does not notice
 // mentions: has been closed
 #include <unistd.h>
 
