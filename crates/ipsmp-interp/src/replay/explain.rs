@@ -186,6 +186,10 @@ impl<'c> Names<'_, 'c> {
     fn beyond_member(self, usage: Usage, pointer: Operand, size: u64, limits: [Operand; 2]) -> Option<String> {
         let Value::Pointer { object, offset } = self.machine.read(pointer) else { return None };
         let [start, end] = limits.map(|limit| self.machine.number(limit).unwrap_or(0));
+        if end == i128::MAX >> (128 - self.machine.code().width(limits[1])) {
+            let (bytes, whole) = (byte_range(i128::from(offset) - start, size), self.noun(object)?);
+            return Some(format!("{} {bytes} of a flexible member of {whole}", verb(usage)));
+        }
         let is_member = |part: &SourceType| {
             matches!(part, SourceType::Array { .. }) && part.size().is_some_and(|size| i128::from(size) == end - start)
         };

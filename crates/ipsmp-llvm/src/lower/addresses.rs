@@ -8,6 +8,7 @@ use super::body::Body;
 use super::builder::{Lowered, unsupported};
 use super::pieces::address_step;
 use super::sanitisers::is_pointer_check;
+use super::scopes::bases_of;
 use super::views::predicate_view;
 use crate::llvm::{Opcode, Predicate, Type, TypeKind, Value};
 use crate::members::{annotated_array, distance_to_next_field, selected_member};
@@ -24,8 +25,13 @@ enum Index {
 impl Body<'_, '_> {
     pub fn lower_element_pointer(&mut self, pointer: Value) -> Lowered<()> {
         let step = address_step(self.unit.layout, pointer).ok_or_else(|| unsupported("a vector of addresses"))?;
-        if pointer.indexed_type().kind() == TypeKind::Struct && pointer.operand_count() > 2 {
-            self.note_record(pointer.operand(0), self.unit.layout.size(pointer.indexed_type()))?;
+        let is_field = pointer.indexed_type().kind() == TypeKind::Struct && pointer.operand_count() > 2;
+        if is_field && !is_element(pointer.operand(0), pointer.indexed_type()) {
+            // A flexible member lies beyond the size of its struct.
+            let member = selected_member(self.unit.layout, pointer).map(Type::kind);
+            let is_flexible = matches!(member, Some(TypeKind::Array { length: 0, .. }));
+            let size = self.unit.layout.size(pointer.indexed_type()) + u64::from(is_flexible);
+            self.note_record(pointer.operand(0), size)?;
         }
         let (base, width) = (self.operand(pointer.operand(0))?, self.pointer_width());
         let indices = step.indices.iter().map(|(index, scale)| Ok((self.operand(*index)?, *scale)));
@@ -47,15 +53,28 @@ impl Body<'_, '_> {
         };
         let address = self.limited_to_member(pointer, address, selected_member(self.unit.layout, pointer));
         self.define(pointer, &[address])?;
-        // This is `container_of`, where no variable and no field shows the struct's type.
-        let steps_out = pointer.indexed_type().kind() == TypeKind::Integer(8) && step.indices.is_empty() && bytes < -1;
-        if let Some(call) = pointer.only_user().filter(|user| steps_out && user.is_call()) {
-            // `offsetof` is unsigned.
-            if index_reading(pointer) == Some(Index::Subtracted) || !self.takes_characters(call, pointer) {
-                self.note_record(pointer, self.largest_size() as u64 / 2)?;
-            }
+        if step.indices.is_empty() && bytes < -1 {
+            self.note_step_back(pointer)?;
         }
         Ok(())
+    }
+
+    /// This may be `container_of`, where no variable and no field shows the struct's type.
+    fn note_step_back(&mut self, pointer: Value) -> Lowered<()> {
+        let ty = pointer.indexed_type();
+        if ty.kind() == TypeKind::Struct {
+            return self.note_record(pointer, self.unit.layout.size(ty));
+        }
+        let Some(user) = pointer.only_user().filter(|_| ty.kind() == TypeKind::Integer(8)) else { return Ok(()) };
+        // `offsetof` is unsigned.
+        let is_offset = index_reading(pointer) == Some(Index::Subtracted);
+        let steps_out = match user.opcode() {
+            Some(Opcode::LLVMStore | Opcode::LLVMRet) => {
+                is_offset && user.operand(0) == pointer && self.keeps_as_void(user)
+            }
+            _ => user.is_call() && (is_offset || !self.takes_characters(user, pointer)),
+        };
+        if steps_out { self.note_record(pointer, self.largest_size() as u64 / 2) } else { Ok(()) }
     }
 
     /// An annotation that says that its operand is a member; see [`crate::members`].
@@ -133,15 +152,15 @@ impl Body<'_, '_> {
 
     /// `array` is the type of the member that `pointer` points to, if that is an array.
     fn limited_to_member(&mut self, pointer: Value, address: Operand, array: Option<Type>) -> Operand {
-        // An array of one element at the end of a struct is an old way to write a flexible one.
-        let array = array.filter(|array| match array.kind() {
-            TypeKind::Array { length: 1, .. } => self.has_member_after(pointer),
-            kind => matches!(kind, TypeKind::Array { length: 2.., .. }),
-        });
-        let Some(size) = array.filter(|_| self.tells_limits()).map(|array| self.unit.layout.size(array)) else {
+        let Some(TypeKind::Array { element, length }) = array.filter(|_| self.tells_limits()).map(Type::kind) else {
             return address;
         };
-        if !pointer.is_constant() && self.is_only_indexed(pointer, size) {
+        // An array of one element at the end of a struct is an old way to write a flexible one.
+        if length <= 1 && !self.has_member_after(pointer) {
+            return self.limited(address, 0);
+        }
+        let size = length * self.unit.layout.size(element);
+        if size == 0 || !pointer.is_constant() && self.is_only_indexed(pointer, size) {
             return address;
         }
         self.limited(address, size)
@@ -154,7 +173,7 @@ impl Body<'_, '_> {
         next.is_some_and(|next| !self.unit.types.has_bit_field_at(next))
     }
 
-    /// A copy of the address that may be used only for so many bytes.
+    /// A copy of the address that may be used only for so many bytes. 0 stands for all that follow.
     pub fn limited(&mut self, address: Operand, size: u64) -> Operand {
         self.marked(address, Mark::Member, Operand::constant(size.into(), self.pointer_width()))
     }
@@ -215,7 +234,7 @@ impl Body<'_, '_> {
         self.covers(Hazard::BeyondLimits) && !self.is_optimised && !self.is_model()
     }
 
-    fn is_model(&self) -> bool {
+    pub fn is_model(&self) -> bool {
         self.builder.location.file.is_some_and(|file| self.unit.files.table[file].is_runtime)
     }
 
@@ -228,6 +247,9 @@ impl Body<'_, '_> {
     pub fn note_alignment(&mut self, pointer: Value, alignment: u64) -> Lowered<()> {
         let is_object = pointer.is(Opcode::LLVMAlloca) || pointer.is_global_variable();
         let is_sure = alignment <= 1 || is_object && pointer.alignment().is_some_and(|own| own >= alignment);
+        // clang has a struct returned straight into a packed member, which is no fault of the program.
+        let result = self.function.attribute_type(0, "sret").and(self.function.parameters().next());
+        let is_sure = is_sure || result.is_some() && bases_of(pointer).last() == result;
         if self.covers(Hazard::Misalignment)
             && !is_sure
             && !self.is_model()
@@ -238,6 +260,13 @@ impl Body<'_, '_> {
         }
         Ok(())
     }
+}
+
+/// Whether the pointer comes from an index into an array of this type, so that no conversion lies between.
+fn is_element(pointer: Value, ty: Type) -> bool {
+    pointer.is(Opcode::LLVMGetElementPtr)
+        && pointer.operand_count() == 3
+        && matches!(pointer.indexed_type().kind(), TypeKind::Array { element, .. } if element == ty)
 }
 
 /// The sanitiser's check follows the address, and orders it with its base.

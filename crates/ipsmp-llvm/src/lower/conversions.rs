@@ -59,15 +59,24 @@ impl Body<'_, '_> {
 
     /// What an operand points to, by the type of what receives it.
     fn new_target(&mut self, user: Value, at: usize) -> Option<Node> {
-        let ty = match user.opcode()? {
+        let ty = self.new_type(user, at)?;
+        self.unit.types.target(ty)
+    }
+
+    /// Whether a store or a return makes a `void *` of its operand.
+    pub fn keeps_as_void(&mut self, user: Value) -> bool {
+        self.new_type(user, 0).is_some_and(|ty| matches!(*self.unit.types.form(ty), Form::Pointer(None)))
+    }
+
+    fn new_type(&mut self, user: Value, at: usize) -> Option<Node> {
+        Some(match user.opcode()? {
             Opcode::LLVMStore if at == 0 => {
                 let (place, size) = (self.place(user.operand(1))?, self.pointer_width() / 8);
                 self.unit.types.scalar_at(place, size.into())?
             }
             Opcode::LLVMRet => (*source_types(self.function).first()?)?,
             _ => (*source_types(user.called_function()?).get(at + 1)?)?,
-        };
-        self.unit.types.target(ty)
+        })
     }
 
     /// Whether the callee declares the argument as a `char *`.

@@ -33,7 +33,8 @@ pub const READ_ONLY: CheckPass = CheckPass {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Limit {
-    /// The tag is the offsets of the member's start and end.
+    /// The tag is the offsets of the member's start and end. A flexible member, which is marked with the size 0, ends
+    /// at the greatest number.
     Member,
     /// The tag is 1.
     ReadOnly,
@@ -67,6 +68,11 @@ impl Limit {
     fn after_mark(self, out: &mut Builder, mark: Mark, operands: &[Operand], tag: &Tag) -> Option<Tag> {
         match (self, mark) {
             (Self::ReadOnly, Mark::ReadOnly) => Some(vec![out.constant_like(1, operands[0])]),
+            (Self::Member, Mark::Member) if operands[1].as_constant().is_some_and(|size| size.value == 0) => {
+                // Inside another member it keeps that one's start, so that the way back to its struct stays open.
+                let (start, is_free) = (offset_of(out, operands[0]), self.has_no_end(out, tag));
+                Some(vec![out.choose(is_free, start, tag[0]), tag[1]])
+            }
             (Self::Member, Mark::Member) => {
                 let start = offset_of(out, operands[0]);
                 let end = out.binary(BinaryOperator::Add, start, operands[1]);
@@ -85,11 +91,19 @@ impl Limit {
             (Self::Member, Mark::Record) => {
                 let end = out.binary(BinaryOperator::Add, tag[0], operands[1]);
                 let fits = out.compare(SignedLessOrEqual, end, tag[1]);
+                // Every struct fits a flexible member, but the one around it starts earlier.
+                let (start, is_flexible) = (offset_of(out, operands[0]), self.has_no_end(out, tag));
+                let has_started = out.compare(SignedLessOrEqual, tag[0], start);
+                let is_inside = out.choose(is_flexible, has_started, fits);
                 let none = self.none(out.width(operands[0]));
-                Some(tag.iter().zip(none).map(|(own, none)| out.choose(fits, *own, none)).collect())
+                Some(tag.iter().zip(none).map(|(own, none)| out.choose(is_inside, *own, none)).collect())
             }
             _ => None,
         }
+    }
+
+    fn has_no_end(self, out: &mut Builder, tag: &Tag) -> Operand {
+        out.compare(Equal, tag[1], self.none(out.width(tag[1]))[1])
     }
 
     /// The access is known to lie in its object.
