@@ -3,6 +3,8 @@
 //! One into the first row is also how programs walk the whole matrix. So it is held only where the library takes it
 //! for a string.
 
+use std::cmp::Ordering;
+
 use ipsmp_ir::{BinaryOperator, Mark, Operand};
 
 use super::body::Body;
@@ -86,7 +88,10 @@ impl Body<'_, '_> {
     pub fn lower_call_with_rows(&mut self, call: Value) -> Lowered<()> {
         let mut rows = Vec::new();
         for argument in Vec::from_iter(call.arguments().filter(|it| it.is_constant() && self.tells_limits())) {
-            if let Some(size) = self.constant_row(argument).filter(|_| self.takes_as_text(call, argument)) {
+            if let Some(size) = self.constant_row(argument)
+                && self.takes_as_text(call, argument)
+                && self.is_indexed(call, argument)
+            {
                 let address = self.operand(argument)?;
                 let limited = self.limited(address, size);
                 self.define(argument, &[limited])?;
@@ -96,6 +101,23 @@ impl Body<'_, '_> {
         let result = self.lower_call(call);
         rows.iter().for_each(|row| _ = self.values.remove(row));
         result
+    }
+
+    /// Whether a constant argument names a row, and is no cast of the whole matrix. Of the index 0 only its check is left.
+    fn is_indexed(&mut self, call: Value, pointer: Value) -> bool {
+        if pointer.is(Opcode::LLVMGetElementPtr) {
+            return pointer.indexed_type().kind() != TypeKind::Integer(8);
+        }
+        let earlier = Vec::from_iter(self.function.instructions().take_while(|it| *it != call));
+        for instruction in earlier.into_iter().rev() {
+            if self.order_in_source(instruction, call) == Some(Ordering::Less) {
+                break;
+            }
+            if instruction.calls("__ubsan_handle_out_of_bounds") && instruction.operand(1).is_zero() {
+                return true;
+            }
+        }
+        false
     }
 
     /// The size of the row of characters that starts there.
