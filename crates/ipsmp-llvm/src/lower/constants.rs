@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use ipsmp_ir::{Hazard, Mark, SourceType, Subject, Terminator};
+use ipsmp_ir::{Hazard, Location, Mark, SourceType, Subject, Terminator};
 use rustc_hash::FxHashMap;
 
 use super::body::Body;
@@ -42,8 +42,12 @@ impl Body<'_, '_> {
             }
             // A constructor and a `mutable` member may write to a constant of C++.
             let may_be_class = layout.as_deref().is_none_or(has_record) && !self.is_in_c();
+            let is_object = !self.slot_variables.contains_key(&local);
+            let first = if is_object { self.first_write(local) } else { None };
             for (pointer, store) in uses_of(local).into_iter().filter(|_| !may_be_class) {
-                if self.is_assignment_through_cast(pointer, store) || self.is_later_copy(local, pointer, store) {
+                if self.is_assignment_through_cast(local, first, pointer, store)
+                    || self.is_later_copy(local, first, pointer, store)
+                {
                     self.protections.push((store, Protection::Breach));
                 }
             }
@@ -54,7 +58,6 @@ impl Body<'_, '_> {
             let is_initialised_once = self.has_scope(local)
                 || !local.is(Opcode::LLVMAlloca)
                 || users.first().is_some_and(|it| !is_in_loop(it.block()));
-            let is_object = !self.slot_variables.contains_key(&local);
             if is_object && !may_be_class && !is_used_by_initialiser(local, &order) {
                 let protection = if is_initialised_once { Protection::Begins(local) } else { Protection::Lends(local) };
                 let finished = users.into_iter().filter(|user| is_use_of_value(local, *user));
@@ -69,7 +72,7 @@ impl Body<'_, '_> {
 
     /// Whether this copies to the local or fills it, and is no part of its initialiser. That computes no target after the
     /// place of the call, and does not replace all that it has written.
-    fn is_later_copy(&mut self, local: Value, pointer: Value, call: Value) -> bool {
+    fn is_later_copy(&mut self, local: Value, first: Option<Value>, pointer: Value, call: Value) -> bool {
         let Some(size @ 1..) =
             (call.calls("llvm.mem") && call.operand(0) == pointer).then(|| call.operand(2).bits()).flatten()
         else {
@@ -78,7 +81,13 @@ impl Body<'_, '_> {
         if !local.is(Opcode::LLVMAlloca) || self.order_in_source(pointer, call) == Some(Ordering::Greater) {
             return true;
         }
-        let declares = |it: &Value| it.calls("llvm.dbg.declare") && it.operand(0).described() == Some(local);
+        size == self.unit.layout.size(local.allocated_type()).into()
+            && call.attachment("annotation").is_none()
+            && first.is_some_and(|first| first != call)
+    }
+
+    /// The first write of the initialiser, unless a branch comes before it.
+    fn first_write(&self, local: Value) -> Option<Value> {
         let writes = |it: &Value| {
             let target = match it.is(Opcode::LLVMStore) {
                 true => Some(it.operand(1)),
@@ -87,10 +96,7 @@ impl Body<'_, '_> {
             };
             it.attachment("annotation").is_none() && target.and_then(|it| bases_of(it).last()) == Some(local)
         };
-        let first = self.function.instructions().find(declares).and_then(|start| straight_from(start).find(writes));
-        size == self.unit.layout.size(local.allocated_type()).into()
-            && call.attachment("annotation").is_none()
-            && first.is_some_and(|first| first != call)
+        straight_from(self.declaration_of(local)?).find(writes)
     }
 
     /// Whether the pointer leads into one of the `closed_constants`.
@@ -98,9 +104,9 @@ impl Body<'_, '_> {
         bases_of(pointer).any(|base| self.closed_constants.contains(&base))
     }
 
-    /// An initialiser lets no array decay, and its stores have the place of its brace. An assignment's comes after its
-    /// target, and that after a cast.
-    fn is_assignment_through_cast(&mut self, pointer: Value, store: Value) -> bool {
+    /// An initialiser lets no array decay, and its writes start at its brace, before any cast in it. An assignment starts
+    /// after a cast, or at the same place in a macro.
+    fn is_assignment_through_cast(&mut self, local: Value, first: Option<Value>, pointer: Value, store: Value) -> bool {
         if !store.is(Opcode::LLVMStore) || store.operand(1) != pointer {
             return false;
         }
@@ -109,9 +115,30 @@ impl Body<'_, '_> {
         if bases_of(pointer).any(|it| is_step(it, 2) && is_decay(it.operand(0))) {
             return true;
         }
-        let places = [pointer, store].map(|instruction| self.unit.files.of_instruction(instruction));
-        let [Some(target), Some(assignment)] = places else { return false };
-        target < assignment && self.flaw_at(target, FlawKind::LostQualifier, |cast| cast <= target.column)
+        let Some(start) = self.start_of_write(store) else { return false };
+        // Without another write before it, only a target that stands before the store tells an assignment.
+        let earlier = first.filter(|first| self.start_of_write(*first) != Some(start));
+        if earlier.is_none() && self.order_in_source(pointer, store) != Some(Ordering::Less) {
+            return false;
+        }
+        // An initialiser that is a macro may follow its own clearing of the local.
+        let may_be_macro = earlier.is_some_and(|earlier| !earlier.calls("llvm.memset"));
+        let name = self.declaration_of(local).and_then(|it| self.unit.files.of_instruction(it));
+        self.flaw_at(start, FlawKind::LostQualifier, |column| {
+            let cast = Location { column, ..start };
+            name < Some(cast) && (cast < start || cast == start && may_be_macro)
+        })
+    }
+
+    fn declaration_of(&self, local: Value) -> Option<Value> {
+        self.function.instructions().find(|it| it.calls("llvm.dbg.declare") && it.operand(0).described() == Some(local))
+    }
+
+    /// The place of the first step to the target of a write, or that of the write itself.
+    fn start_of_write(&mut self, write: Value) -> Option<Location> {
+        let target = write.operand(usize::from(write.is(Opcode::LLVMStore)));
+        let step = bases_of(target).filter(|it| it.is(Opcode::LLVMGetElementPtr)).last();
+        self.unit.files.of_instruction(step.unwrap_or(write))
     }
 
     /// Before an instruction.

@@ -1,0 +1,8 @@
+// no harness: the stack can be written
+struct Point { int x, y; };
+
+int main(void) {
+  const struct Point origin = {1, 2};
+  *(char *)&origin = 3;
+  return origin.x;
+}
