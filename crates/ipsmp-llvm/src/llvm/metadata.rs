@@ -165,6 +165,12 @@ impl Node {
         (read(LLVMDIFileGetDirectory), read(LLVMDIFileGetFilename))
     }
 
+    /// Of a scope: the source's own. clang makes one more where the file changes.
+    pub fn source_scope(self) -> Self {
+        let is_file = unsafe { metadata_kind(self.raw) } == LLVMMetadataKind::LLVMDILexicalBlockFileMetadataKind as u32;
+        self.parent_scope().filter(|_| is_file).map_or(self, Self::source_scope)
+    }
+
     /// Of a lexical block.
     pub fn parent_scope(self) -> Option<Self> {
         self.child(1)

@@ -43,11 +43,8 @@ impl Body<'_, '_> {
             all.extend(made_until_restored(save));
         }
         for array in all {
-            // What `alloca` makes is no variable, and lasts until the function returns.
-            if !first.contains(&array)
-                && self.locals.at_address.contains_key(&array)
-                && !self.holders.contains_key(&array)
-            {
+            // What `alloca` makes ends with them.
+            if !first.contains(&array) && !self.holders.contains_key(&array) {
                 let holder = self.new_holder();
                 self.holders.insert(array, holder);
             }

@@ -23,8 +23,8 @@ impl Body<'_, '_> {
             return Ok(());
         }
         let holder = self.holders.get(&local).copied();
-        // A jump back to before its declaration ends the one that there was.
-        if let Some(holder) = holder {
+        // A jump back to before its declaration ends the one that there was. What `alloca` makes is no variable.
+        if let Some(holder) = holder.filter(|_| self.locals.at_address.contains_key(&local)) {
             self.end_held(holder);
         }
         let address = match self.has_scope(local) || self.is_scoped(local) {

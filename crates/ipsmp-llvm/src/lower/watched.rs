@@ -10,6 +10,8 @@ use crate::llvm::{Node, Value};
 pub struct Scoped {
     pub local: Value,
     pub scope: Node,
+    /// The places of the first and the last basic block in which it lives. clang records no block for a `while`.
+    pub span: [usize; 2],
     /// Null unless it lives. Then it points to the local, if that is in memory.
     pub holder: VariableId,
     /// At the current instruction, if that is known.
