@@ -75,6 +75,11 @@ impl Body<'_, '_> {
         if !fails || trap_kind(failed).is_none() || is_pointer_check(branch) {
             return Ok(());
         }
+        // clang computes both arms of a `?:` between constants, and nothing tells to which one the check belongs.
+        let next = straight_from(branch).find(|it| !self.is_from_sanitiser(*it));
+        if next.is_some_and(|it| it.is(Opcode::LLVMSelect) && (1..3).all(|arm| it.operand(arm).is_constant())) {
+            return Err(unsupported("an overflow in a constant that `?:` may not choose"));
+        }
         // The sanitiser also objects to any shift of a negative value.
         // In a macro's argument, clang's warning has another column.
         if self.flaw_at(self.builder.location, FlawKind::NegativeShift, |_| true) {

@@ -54,7 +54,13 @@ impl Body<'_, '_> {
                 let code = module.functions().flat_map(Value::instructions);
                 code.chain(module.globals().filter_map(Value::initialiser)).any(makes_pointer_of_number)
             });
-        may_be.then(|| self.ask_about(ObjectProperty::IsFixedAddress, address))
+        let is_fixed = may_be.then(|| self.ask_about(ObjectProperty::IsFixedAddress, address))?;
+        // No index leads from a null pointer to a device.
+        let start =
+            Some(base).filter(|it| !it.is_constant() && !self.is_optimised).and_then(|it| self.operand(it).ok());
+        let Some(start) = start.filter(|start| *start != address) else { return Some(is_fixed) };
+        let has_start = self.builder.is_nonzero(start);
+        Some(self.builder.binary(BinaryOperator::And, is_fixed, has_start))
     }
 
     /// Where a volatile copy reads from: its source, or new contents if a device owns that.

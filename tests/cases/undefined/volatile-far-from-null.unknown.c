@@ -1,0 +1,10 @@
+// It is no device, though the program makes pointers of numbers.
+// mentions: no known object
+#include <stdint.h>
+
+int main(void) {
+  int cell = 0;
+  volatile int *cells = 0;
+  cells[100000] = 1;
+  return *(int *)(uintptr_t)&cell;
+}
