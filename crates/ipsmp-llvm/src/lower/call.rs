@@ -5,6 +5,7 @@ use ipsmp_ir::{Callee, Failure, InputKind, Instruction, Operand, Terminator, Vie
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
 use super::markers::truth_source;
+use super::mismatches::differing_types;
 use super::pieces::{Part, Piece, repack, scalar_of};
 use super::roles::Role;
 use super::signature::refine_views;
@@ -76,8 +77,9 @@ impl Body<'_, '_> {
     /// Old C lets the types at a call differ from the definition's.
     pub fn call_directly(&mut self, call: Value, callee: Value) -> Lowered<()> {
         let signature = self.unit.signature(callee)?;
-        let mismatch =
-            || unsupported(format!("a call of `{}` whose types differ from its definition's", callee.source_name()));
+        let mismatch = || unsupported(differing_types(callee));
+        self.doubt_direct_call(call, callee);
+        self.require_nonnull_arguments(call, callee)?;
         let (mut given, mut arguments) = (call.arguments(), Vec::new());
         for (index, (parameter, pieces)) in callee.parameters().zip(&signature.parameters).enumerate() {
             let Some(argument) = given.next() else {
@@ -124,7 +126,9 @@ impl Body<'_, '_> {
     }
 
     fn call_indirectly(&mut self, call: Value, pointer: Value) -> Lowered<()> {
-        let (callee, fixed) = (Callee::Indirect(self.operand(pointer)?), call.called_type().parameter_count());
+        let address = self.operand(pointer)?;
+        self.doubt_indirect_call(call, address)?;
+        let (callee, fixed) = (Callee::Indirect(address), call.called_type().parameter_count());
         let mut arguments = Vec::new();
         for (index, argument) in call.arguments().enumerate().take(fixed) {
             let mut pieces = self.pieces(argument.ty())?;

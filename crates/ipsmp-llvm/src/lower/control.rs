@@ -19,6 +19,7 @@ impl Body<'_, '_> {
         let terminator = match (last.opcode(), &successors[..]) {
             (Some(Opcode::LLVMRet), _) if last.operand_count() == 0 => Terminator::Return(Vec::new()),
             (Some(Opcode::LLVMRet), _) => {
+                self.require_nonnull_result(last.operand(0))?;
                 Terminator::Return(self.operands_as(last.operand(0), &self.signature.clone().results)?)
             }
             (Some(Opcode::LLVMUnreachable), _) => undefined("the execution reaches what must be unreachable"),

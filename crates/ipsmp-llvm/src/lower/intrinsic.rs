@@ -50,6 +50,7 @@ impl Body<'_, '_> {
                 )?;
             }
             ["assume"] => {
+                self.note_assumed_alignment(call)?;
                 let condition = self.operand(arguments[0])?;
                 self.builder.require(condition, undefined("the condition of `__builtin_assume` is false"));
             }

@@ -97,7 +97,7 @@ pub fn refine_view(piece: &mut Piece, place: Option<Place>, types: &mut SourceTy
     }
 }
 
-fn is_address_taken(function: Value) -> bool {
+pub fn is_address_taken(function: Value) -> bool {
     let is_callee_of = |call: Value| call.is_call() && call.arguments().all(|argument| argument != function);
     let is_annotation = |entry: Value| {
         let table = entry.only_user().and_then(Value::only_user);
