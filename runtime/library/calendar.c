@@ -30,7 +30,7 @@ static const char *name_of_zone(void) {
 }
 
 static struct tm *break_down(long long time, struct tm *date) {
-  if (time < -LAST_SECOND || time > LAST_SECOND) __ipsmp_unsupported("the date of a time whose year may not fit an `int`");
+  if (time < -(1LL << 53) || time > 1LL << 53) __ipsmp_unsupported("the date of a time whose year may not fit an `int`");
   /* A run stops at the first approximation, and must meet a race before that. */
   __ipsmp_writes(date, sizeof *date);
   may_change_errno();

@@ -3,6 +3,9 @@
 
 enum { MONOTONIC = 1, OF_PROCESS = 2, OF_THREAD = 3, RAW = 4, COARSE = 6, SINCE_BOOT = 7, LAST_SURE_CLOCK = 7 };
 
+/* Linux counts nanoseconds in 64 bits, and no clock can be set this far. So programs may count them in 64 bits too. */
+#define LAST_SECOND (1LL << 33)
+
 /* After some number of readings, every clock is past all that any has shown. Only an endless execution can tell. */
 static long advanced(long seconds) {
   __ipsmp_inside();

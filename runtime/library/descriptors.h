@@ -7,7 +7,8 @@
 /* A descriptor is adopted if it cannot be lost: a stream will close it, or the program has chosen its number.
  * ipsmp knows the number of OPEN. */
 enum life { UNSEEN, OPEN, ADOPTED, CLOSED };
-enum { FIRST_FREE_DESCRIPTOR = 3 };
+/* The limit on open files is an `int`, and is more than each descriptor. */
+enum { FIRST_FREE_DESCRIPTOR = 3, LAST_DESCRIPTOR = __INT_MAX__ - 1 };
 
 /* The number is 0 until a descriptor is made. ipsmp reads both at the end of the program. */
 int __watched_descriptor;
@@ -35,7 +36,7 @@ static int mapped_descriptor;
 static int plausible(int descriptor) {
   __ipsmp_inside();
   if (freed_descriptor >= 0 ? descriptor != freed_descriptor : descriptor <= highest_descriptor) {
-    if (__ipsmp_choose_byte() != RARE && highest_descriptor < __INT_MAX__)
+    if (__ipsmp_choose_byte() != RARE && highest_descriptor < LAST_DESCRIPTOR)
       descriptor = freed_descriptor >= 0 ? freed_descriptor : highest_descriptor + 1;
     else if (__ipsmp_approximate("the number of a new descriptor")) return descriptor;
   }
@@ -67,13 +68,13 @@ static void take_lowest(int least) {
 static void watch_any_descriptor(void) {
   __ipsmp_inside();
   int number = __ipsmp_choose_int();
-  __watched_descriptor = number < FIRST_FREE_DESCRIPTOR ? FIRST_FREE_DESCRIPTOR : number;
+  __watched_descriptor = number < FIRST_FREE_DESCRIPTOR || number > LAST_DESCRIPTOR ? FIRST_FREE_DESCRIPTOR : number;
 }
 
 static int issue_descriptor_from(int least, enum life life) {
   __ipsmp_inside();
   int descriptor = __ipsmp_choose_int();
-  if (descriptor < least) descriptor = least;
+  if (descriptor < least || descriptor > LAST_DESCRIPTOR) descriptor = least;
   if (!__ipsmp_is_strict()) return descriptor;
   if (!__watched_descriptor) watch_any_descriptor();
   /* A random run would hardly ever hit the number by itself. */

@@ -89,9 +89,6 @@ enum { INTERRUPTED = 4, BAD_DESCRIPTOR = 9, NO_MEMORY = 12, INVALID = 22, OUT_OF
 /* A chosen byte that a random run seldom takes. */
 enum { RARE = 0x5a };
 
-/* No clock shows more. Linux's own ends after 2^34 seconds. */
-#define LAST_SECOND (1LL << 53)
-
 /* Returns 1. */
 static int fail_with(int error) {
   __ipsmp_errno = error;
