@@ -56,15 +56,21 @@ MODEL int posix_memalign(void **result, size_t alignment, size_t size) {
   return 0;
 }
 
-/* C does not say which elements are compared, so each pair is, before an insertion sort. That is stable, as glibc's is. */
+static int sign_of(int order) { return (order > 0) - (order < 0); }
+
+/* C does not say which elements are compared, so each pair is. In a sorted array, that shows whether the order is total. */
+static void compare_each_pair(char *first, size_t count, size_t size, comparison *compare) {
+  for (size_t one = 0; one < count; one++)
+    for (size_t other = one + 1; other < count; other++) {
+      int order = compare(first + one * size, first + other * size), reverse = compare(first + other * size, first + one * size);
+      REQUIRE(order <= 0 && sign_of(reverse) == -sign_of(order), "gives `qsort` a comparison that is no total order");
+    }
+}
+
+/* An insertion sort. That is stable, as glibc's is. */
 MODEL void qsort(void *array, size_t count, size_t size, comparison *compare) {
   char *first = array, *held = __builtin_alloca(size);
-  if (__ipsmp_is_strict() && count > 1) {
-    __ipsmp_writes(array, count * size);
-    for (size_t one = 0; one < count; one++)
-      for (size_t other = 0; other < count; other++)
-        if (one != other) compare(first + one * size, first + other * size);
-  }
+  if (__ipsmp_is_strict() && count > 1) __ipsmp_writes(array, count * size);
   for (size_t sorted = 1; sorted < count; sorted++) {
     for (char *at = first + sorted * size; at > first && compare(at - size, at) > 0; at -= size) {
       __builtin_memcpy(held, at, size);
@@ -72,10 +78,22 @@ MODEL void qsort(void *array, size_t count, size_t size, comparison *compare) {
       __builtin_memcpy(at - size, held, size);
     }
   }
+  if (__ipsmp_is_strict()) compare_each_pair(first, count, size, compare);
+}
+
+/* The elements below the key must come first, and those above it last. */
+static void require_partition(const void *key, const char *first, size_t count, size_t size, comparison *compare) {
+  int earlier = 1;
+  for (size_t at = 0; at < count; at++) {
+    int order = sign_of(compare(key, first + at * size));
+    REQUIRE(order <= earlier, "gives `bsearch` an array that is out of order");
+    earlier = order;
+  }
 }
 
 MODEL void *bsearch(const void *key, const void *array, size_t count, size_t size, comparison *compare) {
   if (__ipsmp_is_strict() && count) __ipsmp_reads(array, size && count > __SIZE_MAX__ / size ? __SIZE_MAX__ : count * size);
+  if (__ipsmp_is_strict() && __ipsmp_checks_misuse()) require_partition(key, array, count, size, compare);
   for (size_t low = 0, high = count; low < high;) {
     size_t middle = low + (high - low) / 2;
     char *element = (char *)array + middle * size;
