@@ -1,12 +1,15 @@
 //! `malloc`, `new` and their kin.
 
+use std::collections::BTreeSet;
+
 use ipsmp_ir::{
     Allocator, BinaryOperator, Comparison, Errors, Expression, Fresh, InputKind, Instruction, ObjectProperty,
-    ObjectSource, Operand, Scalar, SourceType, Storage, Subject, Usage, View,
+    ObjectSource, Operand, Scalar, SourceType, Storage, Subject, Terminator, Usage, View,
 };
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
+use super::origins::origins;
 use super::roles::{ALIGNED, Library, NOTHROW, Role, split_form};
 use crate::llvm::{Opcode, Value};
 
@@ -98,13 +101,44 @@ impl Body<'_, '_> {
     }
 
     /// Versions of glibc differ on an alignment that is no power of two.
-    pub fn allocate_aligned(&mut self, call: Value, alignment: Value, size: Value) -> Lowered<Operand> {
-        let alignment = self.size_operand(alignment)?;
+    pub fn allocate_aligned(&mut self, call: Value, asked: Value, size: Value) -> Lowered<Operand> {
+        let alignment = self.size_operand(asked)?;
         let below = self.builder.binary_with(BinaryOperator::Subtract, alignment, 1);
         let changed = self.builder.binary(BinaryOperator::Xor, alignment, below);
         let is_power = self.builder.is_less(View::Unsigned, below, changed);
         self.builder.require(is_power, unsupported("an alignment that is no power of two"));
-        self.allocate_on_heap(call, size)
+        if asked.bits().is_some() {
+            return self.allocate_on_heap(call, size);
+        }
+        let (size, source) = (self.size_operand(size)?, self.heap_source(call));
+        let (fits, choices) = (self.size_fits(size), self.possible_alignments(asked));
+        // All objects from one instruction have the same alignment.
+        Ok(self.unless_allocation_fails(call, fits, |body| {
+            let (result, after) =
+                (body.builder.temporary(body.pointer_width(), View::Pointer), body.builder.add_block());
+            for &choice in &choices {
+                let most = body.builder.number(choice.into(), alignment);
+                let is_enough = body.builder.compare(Comparison::UnsignedLessOrEqual, alignment, most);
+                body.when(is_enough, |body| {
+                    let source = ObjectSource { alignment: Some(choice), ..source.clone() };
+                    let block = body.allocate(size, Storage::Heap, source);
+                    body.builder.assign(result, block);
+                    Err(Terminator::Jump(after))
+                });
+            }
+            body.builder.terminate(unsupported("a computed alignment of more than a page"));
+            body.builder.enter(after);
+            result.into()
+        }))
+    }
+
+    /// Those of the constants that the value may be a copy of, or else all up to a page.
+    fn possible_alignments(&self, asked: Value) -> BTreeSet<u64> {
+        let constant = |origin: &Value| origin.bits().map(|bits| bits as u64);
+        let constants = origins(asked).and_then(|origins| origins.iter().map(constant).collect::<Option<Vec<_>>>());
+        let asked = constants.unwrap_or_else(|| (0..=PAGE.ilog2()).map(|power| 1 << power).collect());
+        let least = ipsmp_ir::eval::pointers::heap_alignment(self.pointer_width());
+        asked.into_iter().filter(|it| it.is_power_of_two()).map(|it| it.max(least)).collect()
     }
 
     /// Gives null if no object can be so large, unless SV-COMP's rule holds that every allocation succeeds.
