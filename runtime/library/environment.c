@@ -102,5 +102,12 @@ static int change(const char *name, const char *value, int overwrites) {
 
 MODEL char *getenv(const char *name) { return look_up_any(name); }
 MODEL char *secure_getenv(const char *name) { return look_up_any(name); }
-MODEL int setenv(const char *name, const char *value, int overwrites) { return change(name, value, overwrites); }
 MODEL int unsetenv(const char *name) { return change(name, 0, 1); }
+
+/* It fails where `malloc` may. */
+MODEL int setenv(const char *name, const char *value, int overwrites) {
+  void *room = __builtin_malloc(1);
+  if (!room) return -1;
+  __builtin_free(room);
+  return change(name, value, overwrites);
+}

@@ -25,10 +25,14 @@ pub(super) fn failures(program: &Program, replay: &Replay) -> (Vec<String>, Vec<
 }
 
 fn wrapper(name: &str, executions: &[Vec<bool>]) -> String {
-    let (result, failure) = if name == "posix_memalign" { ("int ", "IPSMP_NO_MEMORY") } else { ("void *", "0") };
+    let (result, failure) = match name {
+        "posix_memalign" => ("int ", "IPSMP_NO_MEMORY"),
+        "setenv" => ("int ", "-1"),
+        _ => ("void *", "0"),
+    };
     let count = match name {
         "malloc" | "valloc" | "strdup" => 1,
-        "posix_memalign" => 3,
+        "posix_memalign" | "setenv" => 3,
         _ => 2,
     };
     // Sizes and pointers are passed alike.
