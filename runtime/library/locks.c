@@ -2,12 +2,12 @@
 #include "threads.h"
 
 enum { NORMAL_MUTEX, RECURSIVE_MUTEX, CHECKED_MUTEX, ADAPTIVE_MUTEX };
-enum { C11_RECURSIVE = 1 };
+enum { C11_RECURSIVE = 1, C11_TIMED = 2 };
 enum { MUTEX_SIZE = BY_DATA_MODEL(40, 24), SHARED_LOCK_SIZE = BY_DATA_MODEL(56, 32), CONDITION_SIZE = 48 };
 
 /* glibc's layout, so that its static initialisers work and an invariant has the right names. */
 struct mutex {
-  int unused, further_depth, owner;
+  int forbids_time_limit, further_depth, owner;
 #if __SIZEOF_LONG__ == 8
   int users;
 #endif
@@ -133,11 +133,26 @@ MODEL int pthread_mutex_unlock(struct mutex *mutex) { return unlock(mutex); }
 
 static int as_in_c11(int error) { return !error ? C11_SUCCESS : error == TIMED_OUT ? C11_TIMED_OUT : C11_ERROR; }
 
-MODEL int mtx_init(struct mutex *mutex, int kind) { return initialise_mutex(mutex, kind & C11_RECURSIVE ? RECURSIVE_MUTEX : NORMAL_MUTEX); }
+static void require_timed_mutex(struct mutex *mutex) {
+  __ipsmp_inside();
+  require_mutex(mutex);
+  FORBID(mutex->forbids_time_limit, "gives `mtx_timedlock` a mutex that was made without `mtx_timed`");
+}
+
+MODEL int mtx_init(struct mutex *mutex, int kind) {
+  initialise_mutex(mutex, kind & C11_RECURSIVE ? RECURSIVE_MUTEX : NORMAL_MUTEX);
+  if (CHECKS_MISUSE && __ipsmp_is_called("mtx_timedlock")) mutex->forbids_time_limit = !(kind & C11_TIMED);
+  return C11_SUCCESS;
+}
+
 MODEL void mtx_destroy(struct mutex *mutex) { if (CHECKS_MISUSE) destroy_mutex(mutex); }
 MODEL int mtx_lock(struct mutex *mutex) { return lock(mutex) ? C11_ERROR : C11_SUCCESS; }
 MODEL int mtx_trylock(struct mutex *mutex) { return try_lock(mutex) ? reported(C11_BUSY) : C11_SUCCESS; }
-MODEL int mtx_timedlock(struct mutex *mutex, const void *limit) { return as_in_c11(lock_in_time(mutex, limit)); }
+
+MODEL int mtx_timedlock(struct mutex *mutex, const void *limit) {
+  if (CHECKS_MISUSE) require_timed_mutex(mutex);
+  return as_in_c11(lock_in_time(mutex, limit));
+}
 
 MODEL int mtx_unlock(struct mutex *mutex) {
   FORBID(!holds_mutex(mutex), "unlocks a mutex that it does not hold");

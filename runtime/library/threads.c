@@ -11,6 +11,10 @@ static unsigned char joined_threads[MOST_RECORDED_THREADS / 8], detached_threads
 /* The summary keeps any one of them. What holds of it holds of all. */
 static thread some_claimed_thread;
 
+/* glibc gives a new thread the handle of one that has ended. This is the first that may have got such a one, or 0. */
+static thread first_heir;
+#define COMPARES_THREADS (__ipsmp_is_strict() && (__ipsmp_is_called("pthread_equal") || __ipsmp_is_called("thrd_equal")))
+
 static int key_count;
 static char is_key_deleted[MOST_KEYS];
 static void (*destructors[MOST_KEYS])(void *);
@@ -34,6 +38,7 @@ static int has_thread(const unsigned char *set, thread number) {
 static void claim_thread(unsigned char *set, thread other) {
   __ipsmp_inside();
   FORBID(other < 1 || other > last_thread, "joins or detaches a thread that was never made");
+  if (COMPARES_THREADS && !first_heir) first_heir = last_thread + 1UL;
   if (__ipsmp_is_summarised()) {
     FORBID(other == some_claimed_thread, "joins or detaches a thread that is joined or detached already");
     if (__ipsmp_choose_int()) some_claimed_thread = other;
@@ -53,6 +58,14 @@ static void join_thread(thread other) {
 static int detach_thread(thread other) {
   if (CHECKS_MISUSE) claim_thread(detached_threads, other), __ipsmp_yield();
   return 0;
+}
+
+/* The main thread's handle is never used again. */
+static int is_same_thread(thread one, thread other) {
+  __ipsmp_inside();
+  int may_be_same = first_heir && one != other && one > 1 && other > 1 && (one >= first_heir || other >= first_heir);
+  if (may_be_same && __ipsmp_choose_byte() == RARE) __ipsmp_unsupported("a comparison with a thread that may have the handle of an earlier one");
+  return one == other;
 }
 
 static void run_destructors(void) {
@@ -114,8 +127,8 @@ MODEL _Noreturn void pthread_exit(void *result) { finish(result); }
 MODEL _Noreturn void thrd_exit(int result) { finish((void *)(long)result); }
 MODEL thread pthread_self(void) { return SELF; }
 MODEL thread thrd_current(void) { return SELF; }
-MODEL int pthread_equal(thread one, thread other) { return one == other; }
-MODEL int thrd_equal(thread one, thread other) { return one == other; }
+MODEL int pthread_equal(thread one, thread other) { return is_same_thread(one, other); }
+MODEL int thrd_equal(thread one, thread other) { return is_same_thread(one, other); }
 
 MODEL int pthread_detach(thread other) { return detach_thread(other); }
 MODEL int thrd_detach(thread other) { return detach_thread(other); }
