@@ -37,9 +37,14 @@ pub fn origins(value: Value) -> Option<Vec<Value>> {
     None
 }
 
+/// Whether an argument is a large struct, which looks like a pointer to it.
+pub fn passes_struct(call: Value) -> bool {
+    (0..call.arguments().len()).any(|index| call.attribute_type(index, "byval").is_some())
+}
+
 /// For a call that takes these arguments itself.
-pub fn direct_uses(format: Value, arguments: &[Value]) -> Option<Vec<FormatUse>> {
-    let literals = possible_literals(format)?;
+pub fn direct_uses(call: Value, format: Value, arguments: &[Value]) -> Option<Vec<FormatUse>> {
+    let literals = possible_literals(format).filter(|_| !passes_struct(call))?;
     Some(literals.into_iter().map(|literal| FormatUse { literal, arguments: arguments.to_vec() }).collect())
 }
 
@@ -60,7 +65,7 @@ fn listed_uses_within(format: Value, list: Value, wrappers: u32) -> Option<Vec<F
         };
         uses.extend(match parameter_index(start) {
             Some(index) => listed_uses_within(format, *arguments.get(index)?, wrappers)?,
-            None => direct_uses(format, arguments.get(function.parameters().count()..)?)?,
+            None => direct_uses(call, format, arguments.get(function.parameters().count()..)?)?,
         });
     }
     Some(uses)

@@ -56,7 +56,7 @@ impl Body<'_, '_> {
         let uses = match list {
             _ if is_wide => None,
             Some(list) => listed_uses(arguments[format], list),
-            None => direct_uses(arguments[format], rest),
+            None => direct_uses(call, arguments[format], rest),
         };
         let buffer = if to_buffer { Some(self.buffer_of(name, &arguments)?) } else { None };
         let printing = Printing { name, format: arguments[format], rest, list, uses, buffer };

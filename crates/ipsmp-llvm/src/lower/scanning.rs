@@ -9,7 +9,7 @@ use super::builder::{Lowered, undefined};
 use super::formats::{
     Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, conversions, directives, require_one_numbering,
 };
-use super::origins::possible_literals;
+use super::origins::{passes_struct, possible_literals};
 use crate::catalogue::Arguments;
 use crate::llvm::{TypeKind, Value};
 
@@ -36,7 +36,7 @@ impl Body<'_, '_> {
     /// `format` is the index of an argument.
     pub fn scan_stream(&mut self, call: Value, name: &str, format: usize) -> Lowered<()> {
         let arguments: Vec<_> = call.arguments().collect();
-        let text = format_text(arguments[format]);
+        let text = format_text(arguments[format]).filter(|_| !passes_struct(call));
         let fields = self.check_scanning(name, text.as_deref(), &arguments[format..])?;
         match text.as_deref().zip(fields) {
             Some((text, fields)) => self.store_fields(call, name, text, &fields, Source::Stream),
@@ -47,7 +47,7 @@ impl Body<'_, '_> {
     /// `sscanf` and `vsscanf`.
     pub fn scan_text(&mut self, call: Value, name: &str) -> Lowered<()> {
         let (arguments, takes_list) = (call.arguments().collect::<Vec<_>>(), name.starts_with('v'));
-        let text = format_text(arguments[1]).filter(|_| !takes_list);
+        let text = format_text(arguments[1]).filter(|_| !takes_list && !passes_struct(call));
         let fields = self.check_scanning(name, text.as_deref(), &arguments[1..])?;
         if takes_list && let Some(list) = arguments.get(2) {
             self.spend_list(*list)?;
