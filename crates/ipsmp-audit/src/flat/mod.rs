@@ -84,7 +84,11 @@ impl<'p> Flat<'p> {
     }
 
     pub fn follow(&self, course: &Course) -> Result<(), String> {
-        if course.has_hidden_choices {
+        // A model that takes more inputs than its summary may give another result for those that both take.
+        let is_left_out = |site: &InputId| {
+            !self.sites.contains(site) && matches!(self.program.inputs[*site].kind, InputKind::Library { .. })
+        };
+        if course.has_hidden_choices || course.vector.values.keys().any(is_left_out) {
             return Ok(());
         }
         let frames = vec![Frame::enter(&self.program.functions[self.program.entry])];
