@@ -1,10 +1,17 @@
 /* Files by descriptor, and directories. A file may hold anything, and any call on one may fail. */
 #include "transfers.h"
 
+/* An absolute path needs no folder. */
+static int open_in(int folder, const char *path) {
+  enum { CURRENT_FOLDER = -100 };
+  if (folder == CURRENT_FOLDER || !__ipsmp_is_strict() || *path == '/') return new_descriptor();
+  return fails_on(folder) ? -1 : issue_descriptor(OPEN);
+}
+
 MODEL int open(const char *path, int flags, ...) { return new_descriptor(); }
 MODEL int open64(const char *path, int flags, ...) { return new_descriptor(); }
-MODEL int openat(int folder, const char *path, int flags, ...) { return new_descriptor(); }
-MODEL int openat64(int folder, const char *path, int flags, ...) { return new_descriptor(); }
+MODEL int openat(int folder, const char *path, int flags, ...) { return open_in(folder, path); }
+MODEL int openat64(int folder, const char *path, int flags, ...) { return open_in(folder, path); }
 MODEL int creat(const char *path, unsigned mode) { return new_descriptor(); }
 MODEL int creat64(const char *path, unsigned mode) { return new_descriptor(); }
 MODEL int epoll_create(int size) { return new_descriptor(); }

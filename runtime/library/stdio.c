@@ -1,6 +1,9 @@
 /* Streams. One may hold anything, and may end or fail at any point. */
 #include "descriptors.h"
 
+/* What a call does with a stream. ipsmp knows these numbers. */
+enum use { NO_USE, INPUT, OUTPUT, FLUSH, POSITIONING, BUFFERING, UNKNOWN_USE };
+
 /* A stream that the program opens is a block with these contents, until it is closed. */
 struct stream {
   int has_descriptor, descriptor;
@@ -10,6 +13,8 @@ struct stream {
   struct {
     int owner, further_depth;
   } lock;
+  /* Only where misuse is checked. */
+  unsigned char is_for_update, last_use;
 };
 
 /* The size of an object tells which kind of stream it is, and a proof needs no invariant for that. */
@@ -35,7 +40,14 @@ static void require_mode(const char *mode) {
   REQUIRE(*mode == 'r' || *mode == 'w' || *mode == 'a', "opens a stream in a mode that does not start with `r`, `w` or `a`");
 }
 
-static struct stream *new_stream(void) { return __ipsmp_allocate_as(BY_FOPEN, sizeof(struct stream)); }
+static int allows_update(const char *mode) { return CHECKS_MISUSE && (mode[1] == '+' || (mode[1] && mode[2] == '+')); }
+
+static struct stream *new_stream(int is_for_update) {
+  __ipsmp_inside();
+  struct stream *stream = __ipsmp_allocate_as(BY_FOPEN, sizeof(struct stream));
+  if (CHECKS_MISUSE) stream->is_for_update = is_for_update;
+  return stream;
+}
 
 /* Only `fileno` can tell which one it has. */
 static void *with_descriptor(struct stream *stream) {
@@ -46,19 +58,19 @@ static void *with_descriptor(struct stream *stream) {
 }
 
 static int stream_fails(void) { return may_change_errno(), may_fail(); }
-static void *open_file(void) { return stream_fails() ? 0 : with_descriptor(new_stream()); }
-static void *open_stream(const char *mode) { return require_mode(mode), open_file(); }
+static void *open_file(int is_for_update) { return stream_fails() ? 0 : with_descriptor(new_stream(is_for_update)); }
+static void *open_stream(const char *mode) { return require_mode(mode), open_file(allows_update(mode)); }
 
 MODEL void *fopen(const char *path, const char *mode) { return open_stream(mode); }
 MODEL void *fopen64(const char *path, const char *mode) { return open_stream(mode); }
-MODEL void *tmpfile(void) { return open_file(); }
-MODEL void *tmpfile64(void) { return open_file(); }
+MODEL void *tmpfile(void) { return open_file(1); }
+MODEL void *tmpfile64(void) { return open_file(1); }
 
 MODEL void *fdopen(int descriptor, const char *mode) {
   require_mode(mode);
   may_change_errno();
   if (fails_on(descriptor)) return 0;
-  struct stream *stream = new_stream();
+  struct stream *stream = new_stream(allows_update(mode));
   stream->has_descriptor = 1, stream->descriptor = descriptor;
   set_life(descriptor, ADOPTED);
   return stream;
@@ -172,6 +184,30 @@ int __ipsmp_check_buffer(struct stream *stream) {
   __ipsmp_choose_bytes(stream->buffer, stream->buffer_size);
   TOUCH(stream->buffer);
   return 0;
+}
+
+static _Bool has_flushed_all;
+
+/* Whether the change may be undefined. Output may follow input that has met the end of the file, which is not recorded. */
+static int follow_update(struct stream *stream, enum use use) {
+  __ipsmp_inside();
+  enum use last = stream->last_use;
+  REQUIRE(last != OUTPUT || use != INPUT || has_flushed_all, "reads a stream after writing to it, with no `fflush` or `fseek` in between");
+  if (use == INPUT || use == OUTPUT) stream->last_use = use;
+  else if (use != FLUSH || last == OUTPUT) stream->last_use = POSITIONING;
+  return (last == INPUT && use == OUTPUT) || (last == OUTPUT && use == INPUT);
+}
+
+/* ipsmp calls this at each use of a stream, where their order may matter. It returns whether that is in doubt. */
+int __ipsmp_check_order(struct stream *stream, enum use use) {
+  __ipsmp_inside();
+  if (!stream && use == FLUSH) has_flushed_all = 1;
+  if (!stream || !is_modelled(stream)) return 0;
+  REQUIRE(use != BUFFERING || !stream->last_use, "sets the buffering of a stream that has been used");
+  if (stream->last_use ? !stream->is_for_update : use == FLUSH || use == BUFFERING || use == UNKNOWN_USE) return 0;
+  int is_in_doubt = follow_update(stream, use);
+  TOUCH(&stream->last_use);
+  return is_in_doubt;
 }
 
 static int may_end(void) { return __ipsmp_choose_int() != 0; }

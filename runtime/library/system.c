@@ -79,3 +79,29 @@ static char *any_message(void) {
 
 MODEL char *strerror(int error) { return any_message(); }
 MODEL char *strsignal(int signal) { return any_message(); }
+
+/* glibc keeps the pointer that `openlog` is given, and makes no copy. */
+static const char *log_name;
+
+static void set_log_name(const char *name) {
+  __ipsmp_inside();
+  log_name = name;
+  TOUCH(&log_name);
+}
+
+static const char *name_of_log(void) {
+  __ipsmp_inside();
+  const char *name = log_name;
+  TOUCH(&log_name);
+  return name;
+}
+
+MODEL void openlog(const char *name, int options, int facility) { if (name) set_log_name(name); }
+MODEL void closelog(void) { set_log_name(0); }
+
+/* ipsmp calls this before `syslog`. */
+int __ipsmp_check_log(void) {
+  const char *name = name_of_log();
+  if (name) __ipsmp_reads(name, 1);
+  return 0;
+}

@@ -30,7 +30,7 @@ const FUNCTION_PREFIXES: &[&str] = &[
     "stdc_",
 ];
 
-/// What the compiler calls by itself, and what only some versions of the C library declare.
+/// What the compiler calls by itself, and what only some versions or settings of the C library declare.
 const OTHER_FUNCTIONS: &[&str] = &[
     "__mulsc3",
     "__muldc3",
@@ -42,6 +42,14 @@ const OTHER_FUNCTIONS: &[&str] = &[
     "__divtc3",
     "__dynamic_cast",
     "__sysv_signal",
+    "__posix_getopt",
+    "__sigpause",
+    "__open_2",
+    "__open64_2",
+    "__openat_2",
+    "__openat64_2",
+    "bsd_signal",
+    "lockf64",
     "__errno",
     "sigsetjmp",
     "gets",
@@ -226,6 +234,8 @@ static APPROXIMATED: LazyLock<FxHashMap<&str, Approximation>> = LazyLock::new(||
 pub struct ArgumentUse {
     pub letter: char,
     pub size: &'static str,
+    /// How many bytes at the start of what it reads must have been written.
+    pub written_start: Option<i128>,
     pub may_be_null: bool,
 }
 
@@ -233,7 +243,9 @@ pub struct ArgumentUse {
 pub fn argument_uses(name: &str) -> impl Iterator<Item = ArgumentUse> + use<> {
     let read = |text: &'static str| {
         let mut letters = text.trim_end_matches('?').chars();
-        Some(ArgumentUse { letter: letters.next()?, size: letters.as_str(), may_be_null: text.ends_with('?') })
+        let letter = letters.next()?;
+        let (size, start) = letters.as_str().split_once(':').unwrap_or((letters.as_str(), ""));
+        Some(ArgumentUse { letter, size, written_start: start.parse().ok(), may_be_null: text.ends_with('?') })
     };
     ARGUMENT_USES.get(name).copied().unwrap_or_default().split(',').filter_map(read)
 }

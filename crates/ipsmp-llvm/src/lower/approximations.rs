@@ -24,7 +24,7 @@ impl Body<'_, '_> {
             return Ok(());
         }
         let is_integer = matches!(call.ty().kind(), TypeKind::Integer(2..));
-        let has_known_request = listed_name(call).contains('/');
+        let has_known_request = listed_name(call, call.called()).contains('/');
         let how = if has_known_request { Approximation { outcome: Outcome::Status, ..how } } else { how };
         if !matches!(how.outcome, Outcome::Status | Outcome::Number) || !is_integer {
             self.write_listed_ranges(call, name)?;

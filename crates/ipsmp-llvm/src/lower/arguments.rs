@@ -3,7 +3,7 @@
 use ipsmp_ir::{BinaryOperator, Hazard, Instruction, Operand, Usage, View};
 
 use super::body::Body;
-use super::builder::{Lowered, unsupported};
+use super::builder::{Lowered, undefined, unsupported};
 use super::pieces::scalar_of;
 use super::roles::{Library, Role, unmodelled, unversioned};
 use super::strings::{WIDE_CHARACTER, is_sound_string};
@@ -13,10 +13,12 @@ use crate::llvm::{AttributePlace, TypeKind, Value};
 /// For each `int` of `struct tm`, the conversions of `strftime` that read it.
 const DATE_MEMBERS: [&str; 9] =
     ["ScrsTX", "McrRsTX", "HIklpPcrRsTX", "deDFcsx", "bBhmDFcsx", "CyYDFgGVcsx", "aAuwUVWgGc", "jUVWgG", "szZ"];
+/// Those of C17 and of glibc.
+const DATE_CONVERSIONS: &str = "aAbBcCdDeFgGhHIjklmMnpPrRsStTuUVwWxXyYzZ%";
 
 /// The entry for a call's request, such as `ioctl/21531`, if there is one, and otherwise that for its function.
-pub fn listed_name(call: Value) -> String {
-    let name = unversioned(&call.called().name()).to_owned();
+pub fn listed_name(call: Value, callee: Value) -> String {
+    let name = unversioned(&callee.name()).to_owned();
     let request = call.arguments().nth(1).and_then(Value::bits).map(|request| format!("{name}/{request}"));
     request.filter(|entry| argument_uses(entry).next().is_some()).unwrap_or(name)
 }
@@ -45,8 +47,13 @@ impl Body<'_, '_> {
         let arguments: Vec<_> = call.arguments().collect();
         let mut is_known =
             Vec::from_iter(arguments.iter().map(|it| it.ty().kind() != TypeKind::Pointer || it.is_zero()));
-        for (index, usage) in argument_uses(&listed_name(call)).take(arguments.len()).enumerate() {
-            is_known[index] = self.note_listed_use(call, index, usage)?;
+        for (index, usage) in argument_uses(&listed_name(call, callee)).take(arguments.len()).enumerate() {
+            is_known[index] = self.note_listed_use(call, callee, index, usage)?;
+        }
+        self.check_further_argument(call, callee)?;
+        self.follow_order_on_stream(call, name)?;
+        if name.contains("syslog") && self.unit.is_called("openlog") && self.unit.is_strict() {
+            self.call_model("__ipsmp_check_log", &[])?;
         }
         if name == "strftime" && is_model && self.unit.options.specification.checks_library_uses() {
             self.note_formatted_date(&arguments)?;
@@ -95,7 +102,11 @@ impl Body<'_, '_> {
         };
         let (date, mut letters, mut rest) = (self.address(date)?, String::new(), format.chars());
         while rest.any(|it| it == '%') {
-            letters.extend(rest.find(|it| !it.is_ascii_digit() && !"_-^#+EO".contains(*it)));
+            let letter = rest.find(|it| !it.is_ascii_digit() && !"_-^#+EO".contains(*it));
+            if self.unit.checks_misuse() && !letter.is_some_and(|it| DATE_CONVERSIONS.contains(it)) {
+                return Err(undefined("gives `strftime` a format with an invalid conversion"));
+            }
+            letters.extend(letter);
         }
         let long = i64::from(self.pointer_width() / 8);
         let numbers = (0..).step_by(4).map(|offset| (offset, 4)).zip(DATE_MEMBERS);
@@ -120,12 +131,12 @@ impl Body<'_, '_> {
     }
 
     /// False if the size is not known.
-    fn note_listed_use(&mut self, call: Value, index: usize, usage: ArgumentUse) -> Lowered<bool> {
+    fn note_listed_use(&mut self, call: Value, callee: Value, index: usize, usage: ArgumentUse) -> Lowered<bool> {
         let (argument, is_checked) = (call.operand(index), self.unit.options.specification.checks_library_uses());
         match usage.letter {
             '-' => return Ok(true),
             's' if is_sound_string(argument) => return Ok(true),
-            'd' => return self.use_descriptor(call, argument).map(|()| true),
+            'd' => return self.use_descriptor(call, callee, argument).map(|()| true),
             'f' => {}
             _ if !is_checked => return Ok(true),
             _ => {}
@@ -141,6 +152,9 @@ impl Body<'_, '_> {
                 'x' | 'u' => body.note_output(pointer, size),
                 _ => {}
             }
+            if let Some(start) = usage.written_start {
+                body.note_output(pointer, body.builder.number(start, size));
+            }
             if matches!(usage.letter, 'w' | 'u') {
                 body.note_use(Usage::Write, pointer, size);
             }
@@ -151,7 +165,8 @@ impl Body<'_, '_> {
 
     /// What an approximated function writes where it succeeds.
     pub fn write_listed_ranges(&mut self, call: Value, name: &str) -> Lowered<()> {
-        for (index, usage) in argument_uses(&listed_name(call)).take(call.arguments().len()).enumerate() {
+        for (index, usage) in argument_uses(&listed_name(call, call.called())).take(call.arguments().len()).enumerate()
+        {
             if !matches!(usage.letter, 'w' | 'u') {
                 continue;
             }

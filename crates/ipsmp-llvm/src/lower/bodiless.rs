@@ -189,7 +189,11 @@ impl Body<'_, '_> {
         }
         for (index, argument) in call.arguments().enumerate() {
             let argument = as_pointer(argument).unwrap_or(argument);
-            if call.attribute_type(index, "sret").is_some() || may_write && self.may_be_written_through(argument) {
+            // What is in a stream is the state of its model.
+            if self.unit.is_strict() && self.is_given_stream(call, index) {
+                self.lend_stream(argument)?;
+            } else if call.attribute_type(index, "sret").is_some() || may_write && self.may_be_written_through(argument)
+            {
                 let mut address = self.operand(argument)?;
                 if let Some(ty) = call.attribute_type(index, "byval") {
                     address = self.copy_argument(address, ty, None);

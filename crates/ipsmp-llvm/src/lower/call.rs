@@ -124,7 +124,9 @@ impl Body<'_, '_> {
     }
 
     fn call_indirectly(&mut self, call: Value, pointer: Value) -> Lowered<()> {
-        let (callee, fixed) = (Callee::Indirect(self.operand(pointer)?), call.called_type().parameter_count());
+        let pointer = self.operand(pointer)?;
+        self.note_uses_through_pointer(call, pointer)?;
+        let (callee, fixed) = (Callee::Indirect(pointer), call.called_type().parameter_count());
         let mut arguments = Vec::new();
         for (index, argument) in call.arguments().enumerate().take(fixed) {
             let mut pieces = self.pieces(argument.ty())?;

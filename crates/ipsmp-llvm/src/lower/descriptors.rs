@@ -24,9 +24,9 @@ const DUPLICATIONS: [i128; 2] = [0, 1030];
 
 impl Body<'_, '_> {
     /// POSIX has a call on a closed descriptor fail. So it is a fault only if the program would not notice that.
-    pub fn use_descriptor(&mut self, call: Value, descriptor: Value) -> Lowered<()> {
-        self.require_open_descriptor(call, descriptor)?;
-        let is_close = call.called().name() == "close" && self.unit.is_called("close");
+    pub fn use_descriptor(&mut self, call: Value, callee: Value, descriptor: Value) -> Lowered<()> {
+        self.require_open_descriptor(call, callee, descriptor)?;
+        let is_close = callee.name() == "close" && self.unit.is_called("close");
         if is_standard(descriptor) && is_close && self.unit.checks_misuse() {
             let descriptor = self.operand(descriptor)?;
             self.call_model("__ipsmp_check_in_standard", &[descriptor])?;
@@ -37,10 +37,11 @@ impl Body<'_, '_> {
     /// The same holds of the descriptor under a stream that is flushed.
     pub fn use_descriptor_of_stream(&mut self, call: Value, stream: Operand) -> Lowered<()> {
         let closes_standard = self.unit.calls_of_model("close").any(|it| it.is_call() && is_standard(it.operand(0)));
-        let shares_descriptor = self.unit.is_called("fdopen") || self.unit.is_called("fileno");
+        let shares_descriptor =
+            self.unit.is_called("fdopen") || self.unit.is_called("fileno") && self.unit.is_called("close");
         if !["fclose", "fflush"].contains(&&*call.called().name())
             || !self.unit.checks_misuse()
-            || !(closes_standard || shares_descriptor && self.unit.is_called("close"))
+            || !(closes_standard || shares_descriptor)
             || is_heeded(self.unit.module, call)
         {
             return Ok(());
@@ -69,7 +70,7 @@ impl Body<'_, '_> {
 
     /// Whether a call without a model must fail with `EBADF`. `None` if it takes no descriptor.
     pub fn has_bad_descriptor(&mut self, call: Value, fails_anyway: Operand) -> Lowered<Option<Operand>> {
-        let (name, mut has_bad) = (listed_name(call), None);
+        let (name, mut has_bad) = (listed_name(call, call.called()), None);
         // An absolute path needs no folder.
         if name.starts_with("fstatat") || !self.unit.is_strict() {
             return Ok(None);
@@ -101,7 +102,7 @@ impl Body<'_, '_> {
         self.define(call, &[copy]).map(|()| true)
     }
 
-    fn require_open_descriptor(&mut self, call: Value, descriptor: Value) -> Lowered<()> {
+    fn require_open_descriptor(&mut self, call: Value, callee: Value, descriptor: Value) -> Lowered<()> {
         // A number from elsewhere may be that of a descriptor which the program has not opened.
         let is_foreign = |origin: &Value| {
             origin.bits().is_some_and(|number| number > LAST_STANDARD)
@@ -123,7 +124,7 @@ impl Body<'_, '_> {
         }
         let descriptor = self.operand(descriptor)?;
         let is_closed = self.call_model("__ipsmp_check_descriptor", &[descriptor])?;
-        let (is_closed, name) = (self.builder.is_nonzero(is_closed), call.called().source_name());
+        let (is_closed, name) = (self.builder.is_nonzero(is_closed), callee.source_name());
         self.when(is_closed, |_| {
             Err(undefined(format!("gives `{name}` a descriptor that has been closed, and ignores the error")))
         });

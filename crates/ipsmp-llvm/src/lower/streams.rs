@@ -4,9 +4,11 @@ use ipsmp_ir::{Expression, Hazard, Instruction, ObjectProperty, Operand, Termina
 
 use super::body::Body;
 use super::builder::Lowered;
+use super::signature::source_types;
 use super::strings::is_sound_string;
 use super::unit::Unit;
 use crate::catalogue::{STANDARD_STREAMS, argument_uses, implied_stream};
+use crate::debug::is_named;
 use crate::llvm::{Opcode, TypeKind, Value};
 
 /// These only ask about a stream, or come before it has a buffer.
@@ -74,6 +76,18 @@ impl Body<'_, '_> {
             self.call_model("__ipsmp_check_buffer", &[stream])?;
         }
         Ok(())
+    }
+
+    /// Whether the argument, or its parameter, is declared as a pointer to glibc's `FILE`.
+    pub fn is_given_stream(&mut self, call: Value, index: usize) -> bool {
+        let parameter = source_types(call.called()).get(index + 1).copied().flatten();
+        for pointer in parameter.into_iter().chain(self.declared_type(call.operand(index))) {
+            let Some(target) = self.unit.types.target(pointer).filter(|it| is_named(*it, &["FILE"])) else { continue };
+            if std::iter::successors(Some(target), |ty| ty.base_type()).any(|ty| ty.name() == "_IO_FILE") {
+                return true;
+            }
+        }
+        false
     }
 
     /// A `<<` on [a standard stream](is_standard_stream).
