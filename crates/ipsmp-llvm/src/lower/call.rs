@@ -128,6 +128,7 @@ impl Body<'_, '_> {
     fn call_indirectly(&mut self, call: Value, pointer: Value) -> Lowered<()> {
         let address = self.operand(pointer)?;
         self.doubt_indirect_call(call, address)?;
+        self.note_uses_through_pointer(call, address)?;
         let (callee, fixed) = (Callee::Indirect(address), call.called_type().parameter_count());
         let mut arguments = Vec::new();
         for (index, argument) in call.arguments().enumerate().take(fixed) {
