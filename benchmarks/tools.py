@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import json
 import os
 import signal
 import subprocess
@@ -9,10 +10,11 @@ import tempfile
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from benchmarks.cbmc import cbmc_commands
 from benchmarks.tasks import SOURCE_SUFFIXES, Task
 
 # ipsmp accepts old C, so the floor must too.
@@ -24,32 +26,57 @@ CLANG_FLAGS = [
     "-Wno-error=int-conversion",
     "-Wno-error=incompatible-function-pointer-types",
 ]
+# ipsmp plans its work by its time limit, and stops by itself. It is killed only if it overruns by so many seconds.
+GRACE = 5
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float = 0
+    processor_seconds: float = 0
+    megabytes: int = 0
+    """The peak of the largest process."""
+
+    def __add__(self, other: "Cost") -> "Cost":
+        processor_seconds = self.processor_seconds + other.processor_seconds
+        return Cost(self.seconds + other.seconds, processor_seconds, max(self.megabytes, other.megabytes))
 
 
 @dataclass(frozen=True)
 class Result:
     outcome: str
-    """solved, wrong, unknown, timeout or failed."""
-    seconds: float
+    """correct, wrong, unknown, timeout or failed."""
+    cost: Cost
+    detail: str = ""
+    """The engine that answered, or why there is no answer."""
 
 
 @dataclass(frozen=True)
 class Finished:
     status: int
     output: str
-    seconds: float
+    errors: str
+    cost: Cost
+    is_late: bool
 
 
 @dataclass(frozen=True)
 class Tools:
     ipsmp: str
     z3: str
-    timeout: float
+    ipsmp_options: list[str]
 
     def ipsmp_engine(self, task: Task, engine: str) -> Result:
-        command = [self.ipsmp, task.command, "--format=json", f"--engine={engine}", *task.arguments]
-        run = self.timed(command, task.folder)
-        return self.judge(task, run, {0: True, 10: False}.get(run.status), gave_up=run.status == 5)
+        options = ["--format=json", f"--engine={engine}", f"--timeout={task.timeout}", *self.ipsmp_options]
+        run = timed([self.ipsmp, task.command, *options, *task.arguments], task.folder, task.timeout + GRACE)
+        result = judge(task, run, {0: True, 10: False}.get(run.status), gave_up=run.status == 5)
+        if result.outcome in ("timeout", "failed"):
+            return result
+        answer = json.loads(run.output)
+        kind = (answer["violation"] or {}).get("kind")
+        if result.outcome == "correct" and task.kind and kind != task.kind:
+            return Result("wrong", run.cost, f"{kind} in place of {task.kind}")
+        return replace(result, detail=answer["reason"] or answer["engine"] or "")
 
     def z3_on_clauses(self, task: Task) -> Result:
         return self.on_export(task, "chc", [self.z3, "-smt2"], {"sat": True, "unsat": False, "unknown": None})
@@ -67,9 +94,27 @@ class Tools:
         flags = [*(f"-I{it}" for it in options.I), *(f"-D{it}" for it in options.D), *options.clang_arg]
         flags += ["-m32"] * ("ilp32" in map(str.lower, options.data_model))
         command = ["clang-19", "-c", "-o", os.devnull, "-isystem", self.include_folder, *CLANG_FLAGS, *flags]
-        runs = [self.timed([*command, word], task.folder) for word in rest if Path(word).suffix in SOURCE_SUFFIXES]
+        files = [word for word in rest if Path(word).suffix in SOURCE_SUFFIXES]
+        runs = [timed([*command, file], task.folder, task.timeout) for file in files]
         compiled = runs and all(run.status == 0 for run in runs)
-        return Result("solved" if compiled else "failed", sum(run.seconds for run in runs))
+        return Result("correct" if compiled else "failed", sum((run.cost for run in runs), Cost()))
+
+    def cbmc(self, task: Task) -> Result:
+        """Builds and checks a proof folder. All steps share the time limit."""
+        folder = task.folder / task.arguments[-1]
+        with tempfile.TemporaryDirectory() as scratch:
+            try:
+                *building, checking = cbmc_commands(folder, Path(scratch))
+            except ValueError as error:
+                return Result("failed", Cost(), str(error))
+            cost = Cost()
+            for command in building:
+                run = timed(command, folder, task.timeout - cost.seconds)
+                cost += run.cost
+                if run.status != 0:
+                    return judge(task, replace(run, cost=cost), None, gave_up=False)
+            run = timed(checking, folder, task.timeout - cost.seconds)
+        return judge(task, replace(run, cost=cost + run.cost), {0: True, 10: False}.get(run.status), gave_up=False)
 
     @cached_property
     def include_folder(self) -> str:
@@ -77,38 +122,44 @@ class Tools:
 
     def on_export(self, task: Task, target: str, solver: list[str], answers: dict[str, bool | None]) -> Result:
         """Only the solver is timed, and not the compiling and encoding before it."""
-        export = self.timed([self.ipsmp, "encode", "--to", target, *task.arguments], task.folder)
+        export = timed([self.ipsmp, "encode", "--to", target, *task.arguments], task.folder, task.timeout)
         if export.status != 0:
-            return Result("failed", 0)
+            return Result("failed", Cost(), export.errors)
         with tempfile.NamedTemporaryFile("w") as problem:
             problem.write(export.output)
             problem.flush()
-            run = self.timed([*solver, problem.name], task.folder)
+            run = timed([*solver, problem.name], task.folder, task.timeout)
         answer = run.output.partition("\n")[0]
-        return self.judge(task, run, answers.get(answer), gave_up=answer in answers)
+        return judge(task, run, answers.get(answer), gave_up=answer in answers)
 
-    def judge(self, task: Task, run: Finished, holds: bool | None, gave_up: bool) -> Result:
-        if holds is not None:
-            return Result("solved" if task.holds in (holds, None) else "wrong", run.seconds)
-        if run.seconds >= self.timeout:
-            return Result("timeout", run.seconds)
-        return Result("unknown" if gave_up else "failed", run.seconds)
 
-    def timed(self, command: list[str], folder: Path) -> Finished:
+def judge(task: Task, run: Finished, holds: bool | None, gave_up: bool) -> Result:
+    if holds is not None:
+        return Result("correct" if task.holds in (holds, None) else "wrong", run.cost)
+    if run.is_late:
+        return Result("timeout", run.cost)
+    if gave_up:
+        return Result("unknown", run.cost)
+    return Result("failed", run.cost, f"exit {run.status}: {run.errors}")
+
+
+def timed(command: list[str], folder: Path, timeout: float) -> Finished:
+    with tempfile.TemporaryFile("w+", errors="replace") as out, tempfile.TemporaryFile("w+", errors="replace") as err:
         start = time.perf_counter()
-        null = subprocess.DEVNULL
-        with subprocess.Popen(
-            command, cwd=folder, stdin=null, stdout=subprocess.PIPE, stderr=null, process_group=0
-        ) as child:
-            # `communicate` with a timeout polls, which would blur times of a few milliseconds.
-            watchdog = threading.Timer(self.timeout, kill_group, [child])
-            watchdog.start()
-            try:
-                output = child.communicate()[0]
-                return Finished(child.returncode, output.decode(errors="replace"), time.perf_counter() - start)
-            finally:
-                watchdog.cancel()
-                kill_group(child)
+        child = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err, process_group=0)
+        # `wait` with a timeout polls, which would blur times of a few milliseconds.
+        watchdog = threading.Timer(timeout, kill_group, [child])
+        watchdog.start()
+        try:
+            _, status, usage = os.wait4(child.pid, 0)
+            child.returncode = os.waitstatus_to_exitcode(status)
+        finally:
+            watchdog.cancel()
+            kill_group(child)
+        cost = Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024)
+        out.seek(0)
+        err.seek(0)
+        return Finished(child.returncode, out.read(), err.read(), cost, is_late=cost.seconds >= timeout)
 
 
 def kill_group(child: subprocess.Popen[bytes]) -> None:
@@ -129,4 +180,5 @@ CONTESTANTS = {
     "z3": Contestant("z3 on the clauses", Tools.z3_on_clauses),
     "cvc5": Contestant("cvc5 on SyGuS", Tools.cvc5_on_sygus),
     "clang": Contestant("clang -c (the floor)", Tools.clang),
+    "cbmc": Contestant("CBMC", Tools.cbmc),
 }
