@@ -6,7 +6,7 @@ INSTALL_PACKAGES = scripts/install-packages
 PROFILE = release
 PREFIX = /usr/local
 LLVM_CONFIG = llvm-config-19
-# For `make bench`: a folder of programs or a .tsv of tasks, and options (see `python3 -m benchmarks.compare --help`).
+# For `make bench`: a suite, a folder of programs or a .tsv of tasks, and options (see benchmarks/README.md).
 INPUTS = c-examples
 BENCH_FLAGS =
 
