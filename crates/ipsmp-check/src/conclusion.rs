@@ -31,8 +31,30 @@ pub enum Conclusion {
     Holds(Proof),
     /// Unsafe, or unrealizable.
     Violated(Replayed),
-    /// With the reason.
-    Unknown(String),
+    Unknown(Reason),
+}
+
+/// Why there is no verdict. The report words it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Reason {
+    /// With the most telling thing that an engine said before.
+    Time(Option<String>),
+    /// As an engine describes it: a construct, undefined behaviour, or a counterexample that did not replay.
+    Obstacle(String),
+    /// Each engine, with why it gave up.
+    NoEngine(Vec<(String, String)>),
+    /// A process ended without an answer, in the way that the text says.
+    Lost(String),
+    /// The variables and flags of a proof for CBMC that we cannot honour.
+    UnsupportedSettings(Vec<String>),
+    /// A proof is of only some of the executions.
+    Incomplete,
+    /// A violation is of a program with more executions.
+    Approximate,
+    /// An execution may never end, unless the predicates rule it out.
+    MayNotEnd,
+    /// No part has tried some obligation.
+    Uncovered,
 }
 
 /// What a proof rests on, from the best checked to the least.
@@ -133,12 +155,8 @@ impl Conclusion {
     /// What follows for the program as it was before instrumentation.
     pub fn translated(self, back: &BackTranslation<Replay>) -> Self {
         match self {
-            Self::Holds(_) if !back.keeps_proofs() => {
-                Self::Unknown("only some of the executions were covered".to_owned())
-            }
-            Self::Violated(_) if !back.keeps_violations() => {
-                Self::Unknown("a violation was found only in an approximation of the program".to_owned())
-            }
+            Self::Holds(_) if !back.keeps_proofs() => Self::Unknown(Reason::Incomplete),
+            Self::Violated(_) if !back.keeps_violations() => Self::Unknown(Reason::Approximate),
             Self::Violated(Replayed(replay, recurrent)) => Self::Violated(Replayed(back.translate(replay), recurrent)),
             Self::Holds(_) | Self::Unknown(_) => self,
         }
@@ -150,19 +168,16 @@ impl Proof {
         self.basis
     }
 
-    /// Of a program whose obligations were proved in parts, each with the others assumed. The invariants are this part's.
-    pub fn and(self, other: &Self) -> Self {
-        Self { basis: self.basis.max(other.basis), certificate: None, ..self }
-    }
-
-    /// Of a program that also terminates. The holes are filled as here, and the invariants are those of the ranking.
-    pub fn with_termination(self, ends: Self) -> Self {
-        let is_kept = |it: &Definition| ends.definitions.is_empty() || matches!(it.relation.origin, Origin::Hole(_));
-        let own = Vec::from_iter(self.definitions.into_iter().filter(is_kept)).into_iter();
+    /// Of both their obligations. The holes are filled as here, and the invariants are the later ones, if it has any.
+    pub(crate) fn and(self, later: Self) -> Self {
+        let is_hole = |it: &Definition| matches!(it.relation.origin, Origin::Hole(_));
+        let fills_holes = self.definitions.iter().any(is_hole);
+        let own = Vec::from_iter(self.definitions.into_iter().filter(|it| later.definitions.is_empty() || is_hole(it)));
+        let others = later.definitions.into_iter().filter(|it| !fills_holes || !is_hole(it));
         Self {
-            basis: self.basis.max(ends.basis),
-            definitions: own.chain(ends.definitions).collect(),
-            certificate: self.certificate.zip(ends.certificate).map(|(safe, ends)| format!("{safe}(reset)\n{ends}")),
+            basis: self.basis.max(later.basis),
+            definitions: own.into_iter().chain(others).collect(),
+            certificate: self.certificate.zip(later.certificate).map(|(own, later)| format!("{own}(reset)\n{later}")),
         }
     }
 
@@ -191,6 +206,21 @@ mod tests {
     use ipsmp_ir::Fidelity;
 
     use super::*;
+
+    #[test]
+    fn a_whole_proof_needs_all_that_its_parts_assume() {
+        let share = |proves: u8, assumes: &[u8], basis| crate::Share {
+            proves: [proves].into(),
+            assumes: assumes.iter().copied().collect(),
+            conclusion: Conclusion::Holds(Proof { basis, definitions: Vec::new(), certificate: None }),
+        };
+        let (caller, callee) = (share(1, &[2], Basis::Invariants), share(2, &[], Basis::Queries));
+        let whole = |shares: &[crate::Share<u8>]| crate::combine(&[1].into(), shares).0;
+        for lacking in [&[][..], std::slice::from_ref(&caller), std::slice::from_ref(&callee)] {
+            assert!(matches!(whole(lacking), Conclusion::Unknown(Reason::Uncovered)));
+        }
+        assert!(matches!(whole(&[caller, callee]), Conclusion::Holds(proof) if proof.basis == Basis::Queries));
+    }
 
     #[test]
     fn an_approximation_gives_only_the_verdict_that_it_can() {

@@ -6,6 +6,7 @@
 
 mod certificate;
 pub mod check;
+mod combine;
 mod conclusion;
 mod gave_up;
 pub mod instances;
@@ -13,6 +14,7 @@ mod problem;
 pub mod termination;
 mod validity;
 
-pub use conclusion::{Basis, Checked, Conclusion, Definition, Proof, Replayed};
+pub use combine::{Share, combine};
+pub use conclusion::{Basis, Checked, Conclusion, Definition, Proof, Reason, Replayed};
 pub use gave_up::GaveUp;
 pub use problem::Problem;

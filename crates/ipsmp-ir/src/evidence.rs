@@ -80,6 +80,8 @@ pub struct Explanation {
     pub message: String,
     /// Such as "`heap_1` was freed", and where.
     pub remarks: Vec<(String, Location)>,
+    /// The fault is the use of a pointer that has no object.
+    pub lacks_object: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -25,6 +25,7 @@
 //! - The rest depend on the object's address. A proof must hold for every layout, and a counterexample picks one.
 
 mod back_translation;
+mod check_kind;
 mod contract;
 mod control_flow;
 mod effects;
@@ -47,11 +48,12 @@ mod text;
 mod threads;
 mod verifier;
 mod visit;
-mod wide_text;
+mod warning;
 mod wrappers;
 
 pub use back_translation::*;
-pub use contract::Clause;
+pub use check_kind::CheckKind;
+pub use contract::{Clause, Contract, ContractId, ContractStep};
 pub use control_flow::ControlFlow;
 pub use effects::*;
 pub use ending::{Grounds, Hazard};
@@ -70,7 +72,7 @@ pub use template::*;
 pub use text::ParseError;
 pub use threads::{AtomicOrder, MAIN_THREAD, SyncMark, ThreadStep};
 pub use verifier::Form;
-pub use wide_text::WideEncoding;
+pub use warning::{BodilessWrites, Commands, Warning};
 pub use wrappers::is_assertion_wrapper;
 
 /// Declares a typed index into one of the tables of a program.

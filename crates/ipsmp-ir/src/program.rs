@@ -6,8 +6,8 @@ use cranelift_entity::PrimaryMap;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Allocator, Constant, Expression, FileId, Function, FunctionId, Hole, HoleId, Instruction, Location, Position,
-    Scalar, SourceFile, SourceName, SourceType, Specification, Template, TemplateId,
+    Allocator, Constant, Contract, ContractId, Expression, FileId, Function, FunctionId, Hole, HoleId, Instruction,
+    Location, Position, Scalar, SourceFile, SourceName, SourceType, Specification, Template, TemplateId,
 };
 
 crate::index_type!(GlobalId, "global");
@@ -34,6 +34,8 @@ pub struct Program {
     /// Only those with holes; a template without one is an ordinary function.
     pub templates: PrimaryMap<TemplateId, Template>,
     pub holes: PrimaryMap<HoleId, Hole>,
+    /// Only in the lowered form.
+    pub contracts: PrimaryMap<ContractId, Contract>,
 }
 
 impl Program {
@@ -44,10 +46,14 @@ impl Program {
 
     /// Whether it asserts [`Expression::IsNewState`] anywhere. No model of its clauses shows that.
     pub fn must_terminate(&self) -> bool {
-        let blocks = self.functions.values().flat_map(|function| function.blocks.values());
-        blocks.flat_map(|block| block.statements.windows(2)).any(|pair| {
-            matches!(pair[0].instruction, Instruction::Assign { value: Expression::IsNewState, .. })
-                && matches!(pair[1].instruction, Instruction::Assert(..))
+        self.functions.values().any(|function| {
+            let asked = Vec::from_iter(function.instructions().filter_map(|instruction| match *instruction {
+                Instruction::Assign { target, value: Expression::IsNewState } => Some(target.into()),
+                _ => None,
+            }));
+            let is_asserted =
+                |it: &Instruction| matches!(it, Instruction::Assert(condition, _) if asked.contains(condition));
+            !asked.is_empty() && function.instructions().any(is_asserted)
         })
     }
 
@@ -109,6 +115,21 @@ pub struct Global {
     /// Each thread has its own. In the executable form, such a global is one scalar whose address is never kept.
     pub is_thread_local: bool,
     pub initial: Initial,
+    pub keeper: Keeper,
+}
+
+/// Whose state a global is, which decides how contracts treat it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Keeper {
+    /// A contract must list it.
+    #[default]
+    Program,
+    /// No contract can list it, so each implies it: a static local, or `errno`.
+    Implied,
+    /// It obeys invariants that no contract states.
+    Library,
+    /// It is the same in every state that a contract speaks of, or serves only ipsmp.
+    Nobody,
 }
 
 #[derive(Clone, Debug)]

@@ -121,6 +121,19 @@ impl SourceType {
         }
     }
 
+    /// That of its widest scalar, as far as the offsets and the size allow. Attributes may ask for more.
+    pub fn least_alignment(&self) -> u64 {
+        let lowest_bit = |bytes: u64| 1 << bytes.trailing_zeros().min(3);
+        match self {
+            Self::Scalar { size, .. } | Self::Pointer { size, .. } => lowest_bit(*size),
+            Self::Array { element, .. } => element.least_alignment(),
+            Self::Record { size, fields } => {
+                let of_fields = fields.iter().map(|field| field.layout.least_alignment().min(lowest_bit(field.offset)));
+                of_fields.max().unwrap_or(1).min(lowest_bit(*size))
+            }
+        }
+    }
+
     /// The scalar of `size` bytes at `offset`: its access path (such as `.cells[2]`) and its view.
     pub fn scalar_at(&self, offset: u64, size: u64) -> Option<(String, View)> {
         let is_scalar = |part: &Self| matches!(part, Self::Scalar { .. } | Self::Pointer { .. });

@@ -1,6 +1,6 @@
 //! What a note is about.
 
-use crate::{Allocator, BinaryOperator, Usage, View};
+use crate::{Allocator, BinaryOperator, ContractStep, Usage, View};
 
 /// Says what the operands of an [`Instruction::Note`](crate::Instruction::Note) are.
 ///
@@ -49,12 +49,14 @@ pub enum Subject {
     /// Lowered form only.
     Mark(Mark),
     /// Lowered form only.
+    Contract(ContractStep),
+    /// Lowered form only.
     Frame(FrameStep),
     /// A pointer and a number of bytes, whose use a contract does not allow.
     OutsideFrame(Usage),
 }
 
-/// A rule of C that only the front end can state.
+/// A rule of C, or of CBMC, that only the front end can state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Rule {
     /// A `_Bool` holds 0 or 1.
@@ -63,6 +65,18 @@ pub enum Rule {
     SomeBitIsSet,
     /// Pointer arithmetic does not wrap around.
     NoPointerWrap,
+    /// Two pointers that are ordered or subtracted lie in one object.
+    Related,
+    /// Pointer arithmetic stays in its object.
+    InObject,
+    /// `r_ok` and its kin are given null, or a pointer into a live object.
+    NullOrValid,
+    /// `memcpy` and its kin are given pointers into live objects, even for no bytes.
+    ValidForCopy,
+    /// An indirect call goes to a function that the proof lists.
+    AllowedCallee,
+    /// A function that is called has a body.
+    HasBody,
 }
 
 /// What the front end and the library models tell several checks at once. It lasts until instrumentation is over.
@@ -103,6 +117,4 @@ pub enum FrameStep {
     /// But for this range, a pointer and a size.
     Permit(Usage),
     End,
-    /// The operand must point into an object that was made after the beginning.
-    New,
 }

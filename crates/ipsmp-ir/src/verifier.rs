@@ -86,7 +86,7 @@ impl Checker<'_> {
                 self.match_up(operands, start.parameters.iter().map(|parameter| &start.variables[*parameter]))?;
                 self.has_memory()
             }
-            Instruction::Note { subject: Subject::Mark(_), .. } => self.only_in(Form::Lowered),
+            Instruction::Note { subject: Subject::Mark(_) | Subject::Contract(_), .. } => self.only_in(Form::Lowered),
             Instruction::Note { .. } | Instruction::Thread { .. } => self.has_memory(),
             Instruction::Havoc { .. } | Instruction::NoteContents { .. } => self.only_in(Form::Flat),
             Instruction::Load { target, address } => self.access(*address, (*target).into()),

@@ -2,27 +2,25 @@
 
 use std::collections::BTreeSet;
 
-use ipsmp_ir::{InputError, Position, View};
+use ipsmp_ir::{ContractId, GlobalId, Position, View};
 use rustc_hash::FxHashSet;
-use serde::{Deserialize, Serialize};
 
-use crate::LoadOptions;
-use crate::debug::{Form, Locals, SourceFiles, SourceTypes, is_constant};
+use crate::debug::{Form, Locals, SourceTypes, is_constant};
 use crate::llvm::{Module, Node, NodeKind, Opcode, Value};
-use crate::lower::Wrappers;
+use crate::lower::LoweredProgram;
 
 /// How many pointers lead to a slot, at most.
 const MOST_DEPTH: usize = 2;
 const MOST_SLOTS: usize = 48;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Interface {
-    pub symbol: String,
+    /// Each file has its own copy of a header's static function.
+    pub contracts: Vec<ContractId>,
     pub name: String,
     pub position: Position,
-    pub has_contract: bool,
-    /// The symbols of all that it can reach by name.
-    pub callees: Vec<String>,
+    /// Those of all that it can reach by name.
+    pub callees: Vec<ContractId>,
     /// Each comes after its parent.
     pub slots: Vec<Slot>,
     pub result: SlotKind,
@@ -31,7 +29,7 @@ pub struct Interface {
 }
 
 /// A parameter or a global, or a part of an object that one leads to.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Slot {
     /// As C.
     pub text: String,
@@ -42,9 +40,20 @@ pub struct Slot {
     /// Whether the function could change it, and the caller would see that.
     pub is_writable: bool,
     pub kind: SlotKind,
+    /// What it lies in, if it has no parent.
+    pub base: SlotBase,
+    /// In bytes, from the start of that or from where its parent points.
+    pub offset: u64,
+    pub size: u64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
+pub enum SlotBase {
+    Parameter(usize),
+    Global(GlobalId),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SlotKind {
     Integer {
         is_signed: bool,
@@ -55,56 +64,52 @@ pub enum SlotKind {
         stride: Option<u64>,
         is_to_record: bool,
         is_to_constant: bool,
+        /// Given if it points to an integer.
+        is_to_signed: Option<bool>,
+        /// That of the widest scalar in what it points to.
+        alignment: u64,
     },
     Callback,
     Other,
 }
 
-pub fn of_module(module: Module, options: &LoadOptions) -> Result<Vec<Interface>, InputError> {
-    let (mut files, mut types) = (SourceFiles::new(&options.files), SourceTypes::new(module.layout().pointer_width()));
-    let (contracts, mut all) = (Wrappers::find(module, options, &mut files)?, Vec::new());
-    for function in module.functions().filter(|it| !it.is_declaration() && !it.name().starts_with("__")) {
-        let (location, Some(subprogram)) = (files.of_function(function), function.subprogram()) else { continue };
-        let is_foreign = location
-            .file
-            .map(|file| &files.table[file])
-            .is_none_or(|file| file.is_runtime || file.path.starts_with("/usr/include"));
-        let Some(position) = files.position(location).filter(|_| !is_foreign && !function.name().starts_with("_Z"))
-        else {
+pub fn of_program(module: Module, lowered: &LoweredProgram) -> Vec<Interface> {
+    let (program, mut types) = (&lowered.program, SourceTypes::new(module.layout().pointer_width()));
+    let contract_of = |function: &Value| {
+        lowered.subjects.iter().position(|it| it == function).map(|index| ContractId::from_u32(index as u32))
+    };
+    let mut all: Vec<Interface> = Vec::new();
+    for ((id, contract), &function) in
+        program.contracts.iter().zip(&lowered.subjects).filter(|it| program.is_sketch(it.0.0))
+    {
+        let (Some(subprogram), Some(position)) = (function.subprogram(), program.position(contract.location)) else {
             continue;
         };
         let uses = Uses::of(module, function);
         let mut walk = Walk { types: &mut types, members: &uses.members, slots: Vec::new(), constants: uses.constants };
-        for (variable, is_global) in
-            parameters(function).into_iter().map(|it| (it, false)).chain(uses.globals.into_iter().map(|it| (it, true)))
-        {
-            let group = if is_global { "the globals" } else { "the parameters" }.to_owned();
-            let slot = Slot {
-                text: variable.variable_name(),
-                parent: None,
-                group,
-                is_writable: is_global,
-                kind: SlotKind::Other,
-            };
-            variable.base_type().into_iter().for_each(|ty| walk.add(slot.clone(), ty, 0));
+        let own = parameters(function).into_iter().enumerate().map(|(index, it)| (it, SlotBase::Parameter(index)));
+        let globals =
+            uses.globals.iter().filter_map(|(it, global)| Some((*it, SlotBase::Global(*lowered.globals.get(global)?))));
+        for (variable, base) in own.chain(globals) {
+            let is_writable = matches!(base, SlotBase::Global(_));
+            let group = if is_writable { "the globals" } else { "the parameters" }.to_owned();
+            let (text, kind) = (variable.variable_name(), SlotKind::Other);
+            if let Some(ty) = variable.base_type() {
+                walk.add(Slot { text, parent: None, group, is_writable, kind, base, offset: 0, size: 0 }, ty, 0);
+            }
         }
         let result = subprogram.signature().first().copied().flatten().map_or(SlotKind::Other, |ty| walk.kind_of(ty));
-        let interface = Interface {
-            symbol: function.name().into_owned(),
-            name: subprogram.name(),
-            position,
-            has_contract: contracts.checker_of(function).is_some(),
-            callees: uses.functions[1..].iter().map(|it| it.name().into_owned()).collect(),
-            slots: walk.slots,
-            result,
-            constants: walk.constants,
-        };
-        all.push((location, interface));
+        let (name, callees) = (subprogram.name(), uses.functions[1..].iter().filter_map(contract_of).collect());
+        match all.iter_mut().find(|known| known.name == name && known.position == position) {
+            Some(known) => known.contracts.push(id),
+            None => {
+                let (slots, constants) = (walk.slots, walk.constants);
+                all.push(Interface { contracts: vec![id], name, position, callees, slots, result, constants });
+            }
+        }
     }
-    all.sort_by_key(|it| it.0);
-    // Each file has its own copy of a header's static function.
-    all.dedup_by_key(|it| (it.0, it.1.name.clone()));
-    Ok(all.into_iter().map(|it| it.1).collect())
+    all.sort_by_key(|it| program.contracts[it.contracts[0]].location);
+    all
 }
 
 /// clang declares them first, and in order.
@@ -119,7 +124,7 @@ fn parameters(function: Value) -> Vec<Node> {
 #[derive(Default)]
 struct Uses {
     functions: Vec<Value>,
-    globals: Vec<Node>,
+    globals: Vec<(Node, Value)>,
     /// By the size of the struct, and the offset.
     members: FxHashSet<(u64, u64)>,
     constants: BTreeSet<i64>,
@@ -144,7 +149,7 @@ impl Uses {
                         && !variable.variable_name().starts_with("__")
                         && (!value.is_static() || file == own_file)
                 };
-                uses.globals.extend(value.source_variable().filter(is_visible));
+                uses.globals.extend(value.source_variable().filter(is_visible).map(|variable| (variable, value)));
             } else if value.opcode().is_some() {
                 uses.members.extend(member_of(module, value));
                 let compared = operands().filter(|it| value.is(Opcode::LLVMICmp) && it.is_constant());
@@ -152,7 +157,7 @@ impl Uses {
                 pending.extend(operands().filter(|it| it.is_constant() && seen.insert(*it)));
             }
         }
-        uses.globals.sort_by_key(|it| it.variable_place().2);
+        uses.globals.sort_by_key(|it| it.0.variable_place().2);
         uses
     }
 }
@@ -173,7 +178,8 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn add(&mut self, slot: Slot, ty: Node, depth: usize) {
-        let slot = Slot { is_writable: slot.is_writable && !is_constant(ty), kind: self.kind_of(ty), ..slot };
+        let size = self.types.layout(ty).and_then(|layout| layout.size()).unwrap_or(0);
+        let slot = Slot { is_writable: slot.is_writable && !is_constant(ty), kind: self.kind_of(ty), size, ..slot };
         match &*self.types.form(ty) {
             _ if self.slots.len() == MOST_SLOTS => {}
             Form::Record { size, fields } => {
@@ -183,9 +189,13 @@ impl Walk<'_> {
                     .map_or(format!("{}.", slot.text), |pointer| format!("{}->", operand(pointer)));
                 // The members of a global are constant addresses.
                 let is_used = |offset: u64| depth == 0 || self.members.contains(&(*size, offset));
-                for (name, _, ty) in Vec::from_iter(fields.iter().filter(|field| is_used(field.1))) {
+                for (name, offset, ty) in Vec::from_iter(fields.iter().filter(|field| is_used(field.1))) {
                     let text = if name.is_empty() { slot.text.clone() } else { format!("{prefix}{name}") };
-                    self.add(Slot { text, group: slot.text.clone(), ..slot.clone() }, *ty, depth);
+                    self.add(
+                        Slot { text, group: slot.text.clone(), offset: slot.offset + offset, ..slot.clone() },
+                        *ty,
+                        depth,
+                    );
                 }
             }
             &Form::Pointer(Some(target))
@@ -201,14 +211,16 @@ impl Walk<'_> {
                     text,
                     parent: Some(self.slots.len()),
                     is_writable: true,
-                    kind: SlotKind::Other,
+                    offset: 0,
+                    ..slot.clone()
                 };
                 self.slots.push(slot);
                 self.add(pointee, target, depth + 1);
             }
             Form::Array { lengths, .. } => {
                 self.constants.extend(lengths.iter().flatten().map(|length| *length as i64));
-                self.slots.push(slot);
+                // A flexible array has no size that a clause could name.
+                self.slots.extend((slot.size > 0).then_some(slot));
             }
             _ => self.slots.push(slot),
         }
@@ -223,6 +235,11 @@ impl Walk<'_> {
             Form::Pointer(target) => match target.map(|it| self.types.form(it)).as_deref() {
                 Some(Form::Function) => SlotKind::Callback,
                 form => SlotKind::Pointer {
+                    is_to_signed: match form {
+                        Some(&Form::Scalar { size: ..=8, view }) if view != View::Float => Some(view == View::Signed),
+                        _ => None,
+                    },
+                    alignment: target.and_then(|it| self.types.layout(it)).map_or(1, |it| it.least_alignment()),
                     stride: target.and_then(|it| self.types.layout(it)?.size()).filter(|size| *size > 0),
                     is_to_record: matches!(form, Some(Form::Record { .. })),
                     is_to_constant: target.is_some_and(is_constant),

@@ -1,11 +1,7 @@
 //! What the name of a function tells.
 
 use cpp_demangle::{DemangleOptions, Symbol};
-
-/// Of the functions that a contract is rewritten into. Numbers that keep them apart follow, and then a name.
-pub const CHECKER_PREFIX: &str = "__ipsmp_checker_";
-pub const STAND_IN_PREFIX: &str = "__ipsmp_stand_in_";
-pub const HOLE_PREFIX: &str = "__ipsmp_hole_";
+use ipsmp_c::dialect::{CONTRACT_PREFIX, HELPER_PREFIX, HOLE_PREFIX};
 
 /// The name in the source of a C function or of a C++ function outside any namespace or class.
 /// Any other name stays as it is, but for the suffix with which LLVM keeps static functions apart.
@@ -23,10 +19,10 @@ pub fn plain_name(symbol: &str) -> &str {
 pub fn display_name(symbol: &str) -> String {
     let symbol = without_suffix(symbol);
     let after = |prefix: &str, numbers: usize| symbol.strip_prefix(prefix)?.splitn(numbers + 1, '_').last();
-    if let Some(function) = after(CHECKER_PREFIX, 1).or(after(STAND_IN_PREFIX, 1)) {
+    if let Some(function) = after(CONTRACT_PREFIX, 1) {
         return format!("contract of {function}");
-    } else if let Some(template) = after(HOLE_PREFIX, 2) {
-        return template.to_owned();
+    } else if let Some(name) = after(HOLE_PREFIX, 2).or(after(HELPER_PREFIX, 0)) {
+        return name.to_owned();
     }
     let demangled = || {
         let options = DemangleOptions::new().no_params().no_return_type();

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use ipsmp_ir::{IntegerModel, Specification};
+use ipsmp_c::pragmas::Switch;
+use ipsmp_ir::{Check, IntegerModel, Specification};
 
 #[derive(Clone, Debug)]
 pub struct LoadOptions {
@@ -23,49 +24,78 @@ pub struct LoadOptions {
     pub spares_overflow_with_holes: bool,
     /// The functions that count as bodiless, unless a stub defines them.
     pub removed_bodies: Vec<String>,
-    /// Set if the files are those of a proof for CBMC, and are to be read as it reads them.
+    pub conventions: Conventions,
+    /// Set if the files are those of a proof for CBMC.
     pub proof: Option<ProofRules>,
     pub ignores_loop_contracts: bool,
-    /// The entry is to be checked alone, though it is `main` and other functions have contracts.
-    pub is_part: bool,
+    /// The checks that a pragma for CBMC turns on or off, by the name that it gives.
+    pub switchable: BTreeMap<String, Vec<Check>>,
+    /// Each function without a contract is to get an empty one, which a guess can fill.
+    pub sketches_contracts: bool,
     /// Clauses for the functions that have these names, and are defined on these lines. No macro is expanded in them.
     pub added_contracts: BTreeMap<(String, u32), String>,
     pub wants_fingerprint: bool,
 }
 
+/// Where a program is not read as a C compiler reads it. By default it is.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Conventions {
+    /// Of a pointer. The others hold the offset, and any size that fits them is granted.
+    pub object_bits: Option<u32>,
+    /// The library has no rules of its own on streams, descriptors and formats.
+    pub has_lenient_library: bool,
+    /// A call's arguments need not fit the definition.
+    pub has_lenient_calls: bool,
+    pub first_definition_wins: bool,
+    /// The entry function declares its inputs by leaving them unwritten.
+    pub has_unwritten_inputs: bool,
+    /// The variables of static storage start with any values.
+    pub has_any_statics: bool,
+    /// Static functions go by the names that other files call them by, and not by their own.
+    pub renames_statics: bool,
+}
+
 /// What a proof for CBMC says beside its files.
 #[derive(Clone, Debug, Default)]
 pub struct ProofRules {
-    /// Why the proof cannot be read as it is meant.
-    pub obstacle: Option<String>,
-    /// Of a pointer. The others hold the offset, which limits the size of an object.
-    pub object_bits: u32,
-    /// Whether a block that is still allocated at the end is a violation.
-    pub checks_cleanup: bool,
+    /// The variables and flags whose meaning is not known, or not supported.
+    pub unsupported: Vec<String>,
     pub allocation_may_fail: bool,
-    /// About what it asks for and does not get.
-    pub warnings: Vec<String>,
-    /// The function whose contract is checked, and those whose contracts stand in for them.
-    pub checked_contract: Option<String>,
-    pub used_contracts: Vec<String>,
+    /// The contract that is checked where the harness calls its function, and those that stand in for theirs.
+    pub checked_contract: Option<NamedContract>,
+    pub used_contracts: Vec<NamedContract>,
     pub applies_loop_contracts: bool,
+    /// The functions that each indirect call may go to, by its function and its number there, from 1.
+    pub callees: BTreeMap<(String, usize), Vec<String>>,
 }
 
-impl ProofRules {
-    pub fn checks_contract_of(&self, function: &str) -> bool {
-        self.checked_contract.iter().any(|listed| is_name_of(listed, function))
-    }
-
-    pub fn uses_contract_of(&self, function: &str) -> bool {
-        self.used_contracts.iter().any(|listed| is_name_of(listed, function))
-    }
+#[derive(Clone, Debug)]
+pub struct NamedContract {
+    pub function: String,
+    /// The function that is declared with the clauses.
+    pub holder: String,
 }
 
 /// A proof may also give the name by which other files call a static function.
-fn is_name_of(listed: &str, function: &str) -> bool {
+pub fn is_name_of(listed: &str, function: &str) -> bool {
     listed == function
         || listed.starts_with("__CPROVER_file_local_")
             && ["_c_", "_h_"].iter().any(|it| listed.ends_with(&format!("{it}{function}")))
+}
+
+impl LoadOptions {
+    /// With the checks that these pragmas turn on.
+    pub(crate) fn specification_with<'s>(&self, switches: impl IntoIterator<Item = &'s Switch>) -> Specification {
+        let mut specification = self.specification.clone();
+        for switch in switches.into_iter().filter(|switch| switch.is_on && self.integers == IntegerModel::Machine) {
+            for check in self.switchable.get(&switch.check).into_iter().flatten() {
+                if specification.checks.values().all(|known| known.name != check.name) {
+                    specification.checks.push(Check { is_off: true, ..check.clone() });
+                }
+            }
+        }
+        specification
+    }
 }
 
 impl Default for LoadOptions {
@@ -81,9 +111,11 @@ impl Default for LoadOptions {
             specification: Specification::default(),
             spares_overflow_with_holes: false,
             removed_bodies: Vec::new(),
+            conventions: Conventions::default(),
             proof: None,
             ignores_loop_contracts: false,
-            is_part: false,
+            switchable: BTreeMap::new(),
+            sketches_contracts: false,
             added_contracts: BTreeMap::new(),
             wants_fingerprint: false,
         }
@@ -101,6 +133,8 @@ pub struct InputFile {
     pub language: Option<Language>,
     /// Its definitions replace those of the files that are no stubs.
     pub is_stub: bool,
+    /// Its static functions and variables that other files may use.
+    pub exported: Vec<String>,
     /// The build's command for it, for messages.
     pub command: String,
     /// The same file, as the build's later commands compile it with other flags.
@@ -126,6 +160,18 @@ impl Language {
             "ii" => Self::PreprocessedCxx,
             _ => return None,
         })
+    }
+
+    pub fn is_c(self) -> bool {
+        matches!(self, Self::C | Self::PreprocessedC)
+    }
+
+    pub fn as_written(self) -> Self {
+        if self.is_c() { Self::C } else { Self::Cxx }
+    }
+
+    pub fn preprocessed(self) -> Self {
+        if self.is_c() { Self::PreprocessedC } else { Self::PreprocessedCxx }
     }
 
     /// As clang's `-x` takes it.

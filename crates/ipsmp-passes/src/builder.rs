@@ -3,23 +3,23 @@
 use std::rc::Rc;
 
 use ipsmp_ir::{
-    BinaryOperator, Block, BlockId, Cast, Comparison, Expression, Function, GlobalId, Instruction, IntegerModel,
-    Location, Operand, Overflow, Statement, Symbol, Terminator, Type, Variable, VariableId, View,
+    BinaryOperator, Block, BlockId, Cast, Comparison, Expression, Function, GlobalId, InputId, Instruction,
+    IntegerModel, Location, Operand, Overflow, Statement, Symbol, Terminator, Type, Variable, VariableId, View,
 };
 
 use crate::fold::fold;
 
-pub(crate) struct Builder {
-    pub(crate) function: Function,
+pub struct Builder {
+    pub function: Function,
     /// Where statements go.
-    pub(crate) block: BlockId,
-    pub(crate) location: Location,
+    pub block: BlockId,
+    pub location: Location,
     integers: IntegerModel,
 }
 
 impl Builder {
     /// Starts from the variables and blocks of `model`, without their statements.
-    pub(crate) fn rewriting(model: &Function, integers: IntegerModel) -> Self {
+    pub fn rewriting(model: &Function, integers: IntegerModel) -> Self {
         let function = Function {
             name: model.name.clone(),
             variables: model.variables.clone(),
@@ -33,12 +33,12 @@ impl Builder {
     }
 
     /// Starts from all of `model`.
-    pub(crate) fn resuming(model: &Function, integers: IntegerModel) -> Self {
+    pub fn resuming(model: &Function, integers: IntegerModel) -> Self {
         Self { function: model.clone(), block: model.entry, location: model.location, integers }
     }
 
     /// The function with each statement replaced by what `rewrite` builds for it. That gets its block and its index.
-    pub(crate) fn map_statements(
+    pub fn map_statements(
         model: &Function,
         integers: IntegerModel,
         mut rewrite: impl FnMut(&mut Self, (BlockId, usize), &Instruction),
@@ -57,11 +57,7 @@ impl Builder {
     }
 
     /// Puts what `build` emits, which must not branch, at the start of a block.
-    pub(crate) fn prepend(
-        function: &mut Function,
-        (block, location): (BlockId, Location),
-        build: impl FnOnce(&mut Self),
-    ) {
+    pub fn prepend(function: &mut Function, (block, location): (BlockId, Location), build: impl FnOnce(&mut Self)) {
         let later = std::mem::take(&mut function.blocks[block].statements);
         let hollow = Function {
             name: function.name.clone(),
@@ -79,7 +75,7 @@ impl Builder {
     }
 
     /// Builds what is done only where the condition holds.
-    pub(crate) fn when(&mut self, condition: Operand, build: impl FnOnce(&mut Self)) {
+    pub fn when(&mut self, condition: Operand, build: impl FnOnce(&mut Self)) {
         if condition == Operand::boolean(true) {
             return build(self);
         }
@@ -88,68 +84,68 @@ impl Builder {
         self.end(Terminator::Jump(after), after);
     }
 
-    pub(crate) fn address_of(&mut self, global: GlobalId, pointer_width: u32) -> Operand {
+    pub fn address_of(&mut self, global: GlobalId, pointer_width: u32) -> Operand {
         self.compute(pointer_width, View::Pointer, Expression::Address(Symbol::Global(global)))
     }
 
-    pub(crate) fn new_block(&mut self) -> BlockId {
+    pub fn new_block(&mut self) -> BlockId {
         let current = &self.function.blocks[self.block];
         let block = Block::empty(self.location, current.function.clone(), current.activation);
         self.function.blocks.push(block)
     }
 
     /// Ends the current block, and goes on in `next`.
-    pub(crate) fn end(&mut self, terminator: Terminator, next: BlockId) {
+    pub fn end(&mut self, terminator: Terminator, next: BlockId) {
         let block = &mut self.function.blocks[self.block];
         (block.terminator, block.location) = (terminator, self.location);
         self.block = next;
     }
 
     /// Goes on where `condition` holds, and returns the block for where it does not.
-    pub(crate) fn branch(&mut self, condition: Operand) -> BlockId {
+    pub fn branch(&mut self, condition: Operand) -> BlockId {
         let (then, otherwise) = (self.new_block(), self.new_block());
         self.end(Terminator::Branch { condition, then, otherwise }, then);
         otherwise
     }
 
     /// Ends the execution. What is built afterwards is unreachable.
-    pub(crate) fn stop(&mut self, terminator: Terminator) {
+    pub fn stop(&mut self, terminator: Terminator) {
         let unreachable = self.new_block();
         self.end(terminator, unreachable);
     }
 
     /// Ends an execution that uses a plain number as an address.
-    pub(crate) fn stop_at_number(&mut self, is_null: Operand, construct: &str) {
+    pub fn stop_at_number(&mut self, is_null: Operand, construct: &str) {
         let not_null = self.branch(is_null);
         self.end(Terminator::Unsupported("a use of a null pointer".into()), not_null);
         self.stop(Terminator::Unsupported(construct.into()));
     }
 
-    pub(crate) fn emit(&mut self, instruction: Instruction) {
+    pub fn emit(&mut self, instruction: Instruction) {
         self.function.blocks[self.block].statements.push(Statement { instruction, location: self.location });
     }
 
-    pub(crate) fn temporary(&mut self, width: u32, view: View) -> VariableId {
+    pub fn temporary(&mut self, width: u32, view: View) -> VariableId {
         self.function.variables.push(Variable::temporary(Type::Bits(width), view))
     }
 
-    pub(crate) fn assign(&mut self, target: VariableId, value: Expression) {
+    pub fn assign(&mut self, target: VariableId, value: Expression) {
         self.emit(Instruction::Assign { target, value });
     }
 
-    pub(crate) fn copy(&mut self, target: VariableId, value: Operand) {
+    pub fn copy(&mut self, target: VariableId, value: Operand) {
         self.assign(target, Expression::Copy(value));
     }
 
     /// The present value of `value`, safe from later assignments.
-    pub(crate) fn snapshot(&mut self, value: Operand) -> Operand {
+    pub fn snapshot(&mut self, value: Operand) -> Operand {
         let Operand::Variable(_) = value else { return value };
         let target = self.temporary(self.width(value), self.view(value));
         self.copy(target, value);
         target.into()
     }
 
-    pub(crate) fn compute(&mut self, width: u32, view: View, value: Expression) -> Operand {
+    pub fn compute(&mut self, width: u32, view: View, value: Expression) -> Operand {
         fold(&value, width, self.integers).unwrap_or_else(|| {
             let target = self.temporary(width, view);
             self.assign(target, value);
@@ -157,14 +153,20 @@ impl Builder {
         })
     }
 
-    pub(crate) fn arbitrary(&mut self, width: u32, view: View, reason: Option<&str>) -> VariableId {
+    pub fn input(&mut self, site: InputId, width: u32, view: View) -> Operand {
+        let target = self.temporary(width, view);
+        self.emit(Instruction::Input { target, site });
+        target.into()
+    }
+
+    pub fn arbitrary(&mut self, width: u32, view: View, reason: Option<&str>) -> VariableId {
         let target = self.temporary(width, view);
         self.emit(Instruction::Havoc { target, reason: reason.map(Rc::from) });
         target
     }
 
     /// `exact`, but any value where `is_inexact` holds.
-    pub(crate) fn unless(&mut self, is_inexact: Operand, reason: &str, exact: Operand) -> Operand {
+    pub fn unless(&mut self, is_inexact: Operand, reason: &str, exact: Operand) -> Operand {
         if is_inexact == Operand::boolean(false) {
             return exact;
         }
@@ -173,44 +175,44 @@ impl Builder {
     }
 
     /// Arithmetic that wraps.
-    pub(crate) fn binary(&mut self, operator: BinaryOperator, left: Operand, right: Operand) -> Operand {
+    pub fn binary(&mut self, operator: BinaryOperator, left: Operand, right: Operand) -> Operand {
         let value = Expression::Binary { operator, overflow: Overflow::Wraps, left, right };
         self.compute(self.width(left), self.view(left), value)
     }
 
     /// Arithmetic on offsets and identities, which always fits.
-    pub(crate) fn exact(&mut self, operator: BinaryOperator, left: Operand, right: Operand) -> Operand {
+    pub fn exact(&mut self, operator: BinaryOperator, left: Operand, right: Operand) -> Operand {
         let value = Expression::Binary { operator, overflow: Overflow::Impossible, left, right };
         self.compute(self.width(left), View::Signed, value)
     }
 
-    pub(crate) fn and(&mut self, left: Operand, right: Operand) -> Operand {
+    pub fn and(&mut self, left: Operand, right: Operand) -> Operand {
         self.binary(BinaryOperator::And, left, right)
     }
 
-    pub(crate) fn or(&mut self, left: Operand, right: Operand) -> Operand {
+    pub fn or(&mut self, left: Operand, right: Operand) -> Operand {
         self.binary(BinaryOperator::Or, left, right)
     }
 
-    pub(crate) fn compare(&mut self, comparison: Comparison, left: Operand, right: Operand) -> Operand {
+    pub fn compare(&mut self, comparison: Comparison, left: Operand, right: Operand) -> Operand {
         self.compute(1, View::Boolean, Expression::Compare { comparison, left, right })
     }
 
-    pub(crate) fn is_zero(&mut self, value: Operand) -> Operand {
+    pub fn is_zero(&mut self, value: Operand) -> Operand {
         self.compare(Comparison::Equal, value, Operand::constant(0, self.width(value)))
     }
 
-    pub(crate) fn is_not_zero(&mut self, value: Operand) -> Operand {
+    pub fn is_not_zero(&mut self, value: Operand) -> Operand {
         self.compare(Comparison::NotEqual, value, Operand::constant(0, self.width(value)))
     }
 
-    pub(crate) fn choose(&mut self, condition: Operand, then: Operand, otherwise: Operand) -> Operand {
+    pub fn choose(&mut self, condition: Operand, then: Operand, otherwise: Operand) -> Operand {
         let view = self.view(if then.as_variable().is_some() { then } else { otherwise });
         self.compute(self.width(then), view, Expression::Choose { condition, then, otherwise })
     }
 
     /// Truncates `value`, or extends it as `view` reads it.
-    pub(crate) fn resize(&mut self, value: Operand, width: u32, view: View) -> Operand {
+    pub fn resize(&mut self, value: Operand, width: u32, view: View) -> Operand {
         let cast = match self.width(value) {
             old if old == width => return value,
             old if old > width => Cast::Truncate,
@@ -220,15 +222,15 @@ impl Builder {
         self.compute(width, view, Expression::Cast { cast, value })
     }
 
-    pub(crate) fn constant_like(&self, value: i128, like: Operand) -> Operand {
+    pub fn constant_like(&self, value: i128, like: Operand) -> Operand {
         Operand::constant(value, self.width(like))
     }
 
-    pub(crate) fn width(&self, value: Operand) -> u32 {
+    pub fn width(&self, value: Operand) -> u32 {
         self.function.type_of(value).width()
     }
 
-    pub(crate) fn view(&self, value: Operand) -> View {
+    pub fn view(&self, value: Operand) -> View {
         match value {
             Operand::Variable(variable) => self.function.variables[variable].view,
             Operand::Constant(constant) if constant.width == 1 => View::Boolean,

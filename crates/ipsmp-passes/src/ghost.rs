@@ -1,6 +1,6 @@
 //! Variables of static storage that a pass adds for its own use.
 
-use ipsmp_ir::{Global, GlobalId, Initial, Instruction, ObjectSource, Operand, Program, Scalar};
+use ipsmp_ir::{Global, GlobalId, Initial, Instruction, Keeper, ObjectSource, Operand, Program, Scalar};
 
 use crate::builder::Builder;
 
@@ -16,7 +16,14 @@ impl Ghost {
     pub(crate) fn new(program: &mut Program, scalar: Scalar) -> Self {
         let (source, size, initial) =
             (ObjectSource::default(), (scalar.width / 8).into(), Initial::Scalars(Vec::new()));
-        let global = program.globals.push(Global { source, size, is_constant: false, is_thread_local: false, initial });
+        let global = program.globals.push(Global {
+            source,
+            size,
+            is_constant: false,
+            is_thread_local: false,
+            initial,
+            keeper: Keeper::Nobody,
+        });
         Self { global, scalar, pointer_width: program.pointer_width }
     }
 

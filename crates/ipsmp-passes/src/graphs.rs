@@ -117,6 +117,22 @@ pub(crate) fn blocks_on_cycles(function: &Function) -> EntitySet<BlockId> {
     members(cycles_of_blocks(function))
 }
 
+/// Those that a block leads to, itself included.
+pub(crate) fn blocks_after(function: &Function, start: BlockId) -> EntitySet<BlockId> {
+    blocks_after_without(function, start, function.blocks.next_key())
+}
+
+/// On the ways that avoid one.
+pub(crate) fn blocks_after_without(function: &Function, start: BlockId, avoided: BlockId) -> EntitySet<BlockId> {
+    let (mut found, mut pending) = (EntitySet::new(), vec![start]);
+    while let Some(block) = pending.pop() {
+        if block != avoided && found.insert(block) {
+            pending.extend(function.blocks[block].terminator.successors());
+        }
+    }
+    found
+}
+
 /// The strongly connected components that have a cycle.
 pub(crate) fn cycles_of_blocks(function: &Function) -> Vec<Vec<BlockId>> {
     let blocks = function.blocks.iter();

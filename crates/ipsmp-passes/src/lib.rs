@@ -19,10 +19,12 @@ mod points_to;
 mod regions;
 mod simplify;
 
+pub use builder::Builder;
 pub use flatten::{PASSES, Pass, flatten, flatten_for, flatten_with_threads};
 pub use instrument::{
-    CHECKS, CheckPass, NamedCheck, Purity, UNKNOWN_TO_CBMC, VALID_MEMCLEANUP, VALID_MEMSAFETY, check_templates, exempt,
-    failing_at_overflow, instrument, never_ending, obligations, only_termination, place_assertions_at_calls,
-    specified_checks, unroll_templates, with_only, without_termination,
+    ALWAYS_IN_CBMC, CHECKS, CheckPass, NamedCheck, OF_CBMC, Part, Purity, References, Scope, VALID_MEMCLEANUP,
+    VALID_MEMSAFETY, as_one_part, check_templates, extract, failing_at_overflow, instrument, never_ending, obligations,
+    only_termination, parts, place_assertions_at_calls, specified_checks, unroll_templates, with_only, with_true_holes,
+    without_termination,
 };
 pub use limits::LimitExceeded;

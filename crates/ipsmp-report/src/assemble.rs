@@ -6,8 +6,8 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::time::Duration;
 
-use ipsmp_check::{Basis, Conclusion};
-use ipsmp_ir::{Function, Hazard, IntegerModel, Location, Program, Replay};
+use ipsmp_check::{Basis, Conclusion, Reason};
+use ipsmp_ir::{Function, Hazard, IntegerModel, Location, Program, Replay, Warning};
 use serde::{Deserialize, Serialize};
 
 use crate::c_expression::Printed;
@@ -16,13 +16,22 @@ use crate::outcome::{
 };
 use crate::scopes::Scopes;
 use crate::steps::position;
-use crate::{CheckResult, CheckStatus, StepKind, executions, wording};
+use crate::{CheckResult, CheckStatus, StepKind, executions, reason_text, warning_text, wording};
+
+pub fn undecided(reason: &Reason, integers: Integers) -> Outcome {
+    unknown(reason_text(reason), integers)
+}
+
+pub fn warn(outcome: &mut Outcome, warnings: &[Warning]) {
+    outcome.warnings.extend(warnings.iter().map(warning_text));
+}
 
 pub fn unknown(reason: String, integers: Integers) -> Outcome {
     Outcome {
         verdict: Verdict::Unknown,
         reason: Some(reason),
         claim: None,
+        assumed_contracts: Vec::new(),
         evidence: None,
         integers,
         checked: Vec::new(),
@@ -52,14 +61,14 @@ pub fn unknown(reason: String, integers: Integers) -> Outcome {
 /// `program` is in the executable form.
 pub fn concluded(program: &Program, printed: Printed, conclusion: &Conclusion, integers: Integers) -> Outcome {
     let mut checked = Vec::new();
-    for check in program.specification.checks.values() {
-        if !checked.contains(&check.kind) {
-            checked.push(check.kind.clone());
+    for check in program.specification.usual_checks() {
+        if !checked.iter().any(|kind| kind == check.kind.name()) {
+            checked.push(check.kind.name().to_owned());
         }
     }
     let verdict = match (conclusion, program.templates.is_empty()) {
         (Conclusion::Unknown(reason), _) => {
-            return Outcome { checked, paths: paths(program), ..unknown(reason.clone(), integers) };
+            return Outcome { checked, paths: paths(program), ..undecided(reason, integers) };
         }
         (Conclusion::Holds(_), true) => Verdict::Safe,
         (Conclusion::Holds(_), false) => Verdict::Realizable,
@@ -84,18 +93,10 @@ pub fn concluded(program: &Program, printed: Printed, conclusion: &Conclusion, i
         decreases: ranking.decreases,
         requires: ranking.requires,
     });
-    let evidence = match conclusion {
-        Conclusion::Holds(proof) => match proof.basis() {
-            Basis::Invariants => Evidence::Invariants,
-            Basis::Queries => Evidence::Queries,
-            Basis::Trusted => Evidence::Trusted,
-        },
-        _ => Evidence::Replayed,
-    };
     let mut outcome = Outcome {
         verdict,
         reason: None,
-        evidence: Some(evidence),
+        evidence: Some(evidence_of(conclusion)),
         checked,
         predicates: predicates.collect(),
         invariants: invariants.collect(),
@@ -108,6 +109,17 @@ pub fn concluded(program: &Program, printed: Printed, conclusion: &Conclusion, i
         executions::describe(&mut outcome, program, replay);
     }
     outcome
+}
+
+fn evidence_of(conclusion: &Conclusion) -> Evidence {
+    match conclusion {
+        Conclusion::Holds(proof) => match proof.basis() {
+            Basis::Invariants => Evidence::Invariants,
+            Basis::Queries => Evidence::Queries,
+            Basis::Trusted => Evidence::Trusted,
+        },
+        _ => Evidence::Replayed,
+    }
 }
 
 /// Where a violation is reported, and the function that holds that place.
@@ -179,17 +191,42 @@ pub fn check_result(
 
 /// The row of a function that was checked apart.
 pub fn part_result(
-    (position, function, kind): (Option<ipsmp_ir::Position>, &str, &str),
-    outcome: &Outcome,
+    program: &Program,
+    (location, function, has_contract): (Location, &str, bool),
+    conclusion: &Conclusion,
+    failure: Option<Outcome>,
 ) -> CheckResult {
-    let status = outcome
-        .verdict
-        .holds()
-        .map_or(CheckStatus::Unknown, |holds| if holds { CheckStatus::Proved } else { CheckStatus::Violated });
-    let (position, function, kind) =
-        (position.map(public_position).unwrap_or_default(), function.to_owned(), kind.to_owned());
-    let Outcome { violation, inputs, trace, .. } = outcome.clone();
-    CheckResult { position, function, kind, status, violation, inputs, trace }
+    let status = if let Conclusion::Holds(_) = conclusion { CheckStatus::Proved } else { CheckStatus::Unknown };
+    check_result(program, (location, function, if has_contract { "contract" } else { "entry" }), status, failure)
+}
+
+/// Says which function a reason is about.
+pub fn name_part(outcome: &mut Outcome, function: &str) {
+    outcome.reason = outcome.reason.take().map(|reason| format!("in `{function}`, {reason}"));
+}
+
+/// Makes the outcome of the part that speaks for all that of the whole, whose conclusion is given.
+pub fn add_parts<'a>(
+    whole: &mut Outcome,
+    conclusion: &Conclusion,
+    others: impl Iterator<Item = &'a Outcome>,
+    has_certificate: bool,
+) {
+    if let Conclusion::Holds(proof) = conclusion {
+        whole.evidence = Some(evidence_of(conclusion));
+        whole.artifacts.remove(&Artifact::Certificate);
+        whole
+            .artifacts
+            .extend(proof.certificate().filter(|_| has_certificate).map(|text| (Artifact::Certificate, text.into())));
+    }
+    for other in others {
+        if let Conclusion::Holds(_) = conclusion {
+            let is_new = |it: &&Invariant| whole.invariants.iter().all(|known| known.position != it.position);
+            whole.invariants.extend(Vec::from_iter(other.invariants.iter().filter(is_new).cloned()));
+            whole.rankings.extend(other.rankings.iter().cloned());
+        }
+        add_context(whole, other);
+    }
 }
 
 /// Adds what a part of a run checked, read and assumed.
@@ -199,11 +236,6 @@ pub fn add_context(whole: &mut Outcome, part: &Outcome) {
     }
     whole.paths.extend(part.paths.clone());
     whole.sources.extend(Vec::from_iter(part.sources.iter().filter(|it| !whole.sources.contains(it)).cloned()));
-}
-
-/// Says whether there was one.
-pub fn detach(outcome: &mut Outcome, artifact: Artifact) -> bool {
-    outcome.artifacts.remove(&artifact).is_some()
 }
 
 pub fn attach(outcome: &mut Outcome, artifact: Artifact, contents: Vec<u8>) {

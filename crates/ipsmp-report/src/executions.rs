@@ -178,7 +178,7 @@ fn violation(
     let remarks = remarks.chain(&execution.addresses).chain(&outside);
     let remarks =
         remarks.map(|(message, location)| Remark { position: position(program, *location), message: message.clone() });
-    let kind = program.specification.kind_of(failure).to_owned();
+    let kind = program.specification.kind_of(failure).name().to_owned();
     Violation { remarks: remarks.collect(), ..Violation::new(place, function, kind, message.to_owned()) }
 }
 

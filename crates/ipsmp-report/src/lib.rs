@@ -8,6 +8,7 @@ pub mod assemble;
 pub mod c;
 pub mod c_expression;
 mod checks;
+mod doubts;
 mod executions;
 pub mod harness;
 mod html;
@@ -26,6 +27,7 @@ mod values;
 mod violation;
 mod wording;
 
+pub use doubts::{reason_text, warning_text};
 pub use outcome::*;
 pub use text::error_text;
 pub use values::enumeration;

@@ -23,6 +23,9 @@ pub struct Outcome {
     /// For a proof, what it shows, for people to read.
     #[serde(default)]
     pub claim: Option<String>,
+    /// For a proof, the functions whose contracts it has used and not checked.
+    #[serde(default)]
+    pub assumed_contracts: Vec<String>,
     /// What the verdict rests on; `None` if it is [`Verdict::Unknown`].
     #[serde(default)]
     pub evidence: Option<Evidence>,

@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 use ipsmp_check::Conclusion;
-use ipsmp_ir::{Hole, HoleId, HoleParameter, InputError, Location, Program, SourceFile, Spelling, View, WideEncoding};
+use ipsmp_ir::{Hole, HoleId, HoleParameter, InputError, Location, Program, SourceFile, Spelling, View};
 
 use self::tokens::{Call, Tokens};
 use crate::c::CExpression;
@@ -38,26 +38,14 @@ fn fill_file(
     file: &SourceFile,
     holes: BTreeMap<Location, Vec<HoleId>>,
 ) -> Result<Vec<u8>, InputError> {
-    let source =
+    let saved =
         std::fs::read(&file.path).map_err(|error| InputError::new(format!("cannot read {}: {error}", file.name)))?;
-
-    let encoding = WideEncoding::of(&source);
-    let source = WideEncoding::narrowed(source).ok_or_else(|| InputError::new(format!("{} has changed", file.name)))?;
+    let source = ipsmp_c::text::without_mark(&saved);
     let tokens = Tokens::of(&source);
     let mut edits: Vec<(Range<usize>, String)> = Vec::new();
-    // Contracts are read after preprocessing, which keeps a hole's line and its order there, but not its column.
-    let by_order = |location: &Location| {
-        let neighbours = Vec::from_iter(holes.iter().filter(|it| it.0.line == location.line));
-        let mut calls = tokens.calls(tokens.on_line(location.line), &["synth"]);
-        let fits = program.specification.has_contracts()
-            && calls.len() == neighbours.len()
-            && neighbours.iter().all(|it| it.1.len() == 1);
-        Some(vec![calls.swap_remove(neighbours.iter().position(|it| it.0 == location).filter(|_| fits)?)])
-    };
     for (location, holes) in &holes {
         let refuse = |message: &str| InputError::new(message).at(program, *location).with_help(BY_HAND);
-        let calls = by_order(location)
-            .or_else(|| find_calls(program, &tokens, *location, holes))
+        let calls = find_calls(program, &tokens, *location, holes)
             .ok_or_else(|| refuse("cannot find the call of this hole; a macro may hide it, or the file has changed"))?;
         for (hole, call) in holes.iter().zip(calls) {
             if edits.iter().any(|(other, _)| other.start < call.bytes.end && call.bytes.start < other.end) {
@@ -69,14 +57,11 @@ fn fill_file(
         }
     }
     edits.sort_by_key(|(bytes, _)| std::cmp::Reverse(bytes.start));
-    let mut filled = source.clone();
+    let mut filled = source.to_vec();
     for (bytes, text) in edits {
         filled.splice(bytes, text.into_bytes());
     }
-    Ok(match encoding {
-        Some(encoding) => encoding.encode(&String::from_utf8_lossy(&filled)),
-        None => filled,
-    })
+    Ok(ipsmp_c::text::saved_like(&saved, filled))
 }
 
 /// The compiler places all that a macro expands to at the macro's name. So the calls are the one at

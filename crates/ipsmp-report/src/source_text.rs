@@ -1,12 +1,13 @@
 //! The lines of the user's files, read when a report first needs them.
 
-use std::cell::RefCell;
+use std::cell::{OnceCell, RefCell};
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use ipsmp_ir::WideEncoding;
+use ipsmp_c::lexer::{Lexeme, lex};
+use ipsmp_c::text::{decoded, without_mark};
 
 use crate::outcome::Position;
 
@@ -38,6 +39,7 @@ impl<'a> Sources<'a> {
 
 pub(crate) struct SourceText {
     lines: Vec<Vec<u8>>,
+    lexemes: OnceCell<Vec<Lexeme>>,
 }
 
 /// A decoded line, with a place in it.
@@ -51,7 +53,7 @@ pub(crate) struct Line {
 impl SourceText {
     fn read(path: &Path) -> Option<Self> {
         // Reading a pipe a second time would block.
-        let bytes = WideEncoding::narrowed(path.is_file().then(|| fs::read(path).ok())??)?;
+        let bytes = without_mark(&path.is_file().then(|| fs::read(path).ok())??).into_owned();
         (!bytes.contains(&0)).then(|| Self::new(&bytes))
     }
 
@@ -61,11 +63,15 @@ impl SourceText {
         let lines = bytes
             .split(|byte| *byte == b'\n')
             .flat_map(|line| line.strip_suffix(b"\r").unwrap_or(line).split(|byte| *byte == b'\r'));
-        Self { lines: lines.map(<[u8]>::to_vec).collect() }
+        Self { lines: lines.map(<[u8]>::to_vec).collect(), lexemes: OnceCell::new() }
     }
 
     pub fn lines(&self) -> impl Iterator<Item = String> {
-        self.lines.iter().map(|line| decode(line, str::from_utf8(line).is_ok()))
+        self.lines.iter().map(|line| decoded(line).into_owned())
+    }
+
+    pub fn lexemes(&self) -> &[Lexeme] {
+        self.lexemes.get_or_init(|| lex(&self.lines.join(&b'\n')).collect())
     }
 
     /// The undecoded lines from this number on.
@@ -75,19 +81,10 @@ impl SourceText {
 
     pub fn line(&self, number: u32, column: u32) -> Option<Line> {
         let bytes = self.bytes_from(number).first()?;
-        let is_utf8 = str::from_utf8(bytes).is_ok();
-        let text = decode(bytes, is_utf8);
+        let text = decoded(bytes).into_owned();
         let before = (column as usize).checked_sub(1).and_then(|index| bytes.get(..index));
-        let offset = before.map(|before| decode(before, is_utf8).len()).filter(|at| text.is_char_boundary(*at));
+        let offset = before.map(|before| decoded(before).len()).filter(|at| text.is_char_boundary(*at));
         Some(Line { text, offset })
-    }
-}
-
-/// What is not UTF-8 is most likely Latin-1.
-fn decode(bytes: &[u8], is_utf8: bool) -> String {
-    match is_utf8 {
-        true => String::from_utf8_lossy(bytes).trim_start_matches('\u{feff}').to_owned(),
-        false => bytes.iter().copied().map(char::from).collect(),
     }
 }
 
@@ -102,11 +99,9 @@ mod tests {
     }
 
     #[test]
-    fn a_column_in_bytes_finds_its_character_in_either_encoding() {
-        for (bytes, column) in [(&b"/*\xe9*/x"[..], 6), ("/*é*/x".as_bytes(), 7)] {
-            let line = SourceText::new(bytes).line(1, column).unwrap();
-            assert_eq!(line, Line { text: "/*é*/x".to_owned(), offset: Some(6) });
-        }
+    fn a_column_in_bytes_finds_its_character_after_bytes_that_are_none() {
+        let line = SourceText::new(b"/*\xe9*/x").line(1, 6).unwrap();
+        assert_eq!(line, Line { text: "/*\u{fffd}*/x".to_owned(), offset: Some(7) });
     }
 
     #[test]

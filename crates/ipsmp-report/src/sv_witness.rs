@@ -10,7 +10,7 @@ use std::time::SystemTime;
 
 use ipsmp_check::Conclusion;
 use ipsmp_ir::eval::floats::decode;
-use ipsmp_ir::{Choice, Event, Execution, InputKind, Location, Program, Scalar, Shown, Step, View, WideEncoding};
+use ipsmp_ir::{Choice, Event, Execution, InputKind, Location, Program, Scalar, Shown, Step, View};
 use serde::Serialize;
 use sha2::{Digest, Sha256};
 
@@ -157,7 +157,7 @@ impl<'a> InputFiles<'a> {
             Ok(InputFile {
                 name,
                 hash: format!("{:x}", Sha256::digest(&bytes)),
-                text: SourceText::new(&WideEncoding::narrowed(bytes).unwrap_or_default()),
+                text: SourceText::new(&ipsmp_c::text::without_mark(&bytes)),
             })
         };
         let resolved: Vec<_> = paths.iter().map(|path| fs::canonicalize(path).ok()).collect();

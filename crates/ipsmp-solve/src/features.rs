@@ -3,7 +3,7 @@
 use ipsmp_chc::transform::is_nonlinear;
 use ipsmp_chc::{Parameter, Theory};
 use ipsmp_check::Problem;
-use ipsmp_ir::{Function, Instruction, IntegerModel, Storage, View};
+use ipsmp_ir::{CheckKind, Function, Instruction, IntegerModel, Storage, View};
 use ipsmp_term::{Mark, Sort};
 
 const MOST_TERMS_OF_SMALL_CLAUSES: usize = 1500;
@@ -47,14 +47,14 @@ impl Features {
         let has_heap = instructions.any(|it| matches!(it, Instruction::Allocate { storage: Storage::Heap, .. }));
         let mut variables = program.functions.values().flat_map(|function| function.variables.values());
         // Zones and unwinding, which suit the other checks, do little for these two.
-        let is_global = |kind: &str| ["data-race", "non-termination"].contains(&kind);
+        let is_global = |kind| matches!(kind, CheckKind::DataRace | CheckKind::NonTermination);
         Self {
             has_holes: !program.holes.is_empty(),
             has_machine_integers,
             has_heap,
             has_memory: !program.holes.is_empty() || problem.code().uses_memory(),
             has_floats: variables.any(|variable| variable.view == View::Float),
-            has_checks: program.specification.checks.values().any(|check| !is_global(&check.kind)),
+            has_checks: program.specification.usual_checks().any(|check| !is_global(check.kind)),
             has_threads: program.schedule_site().is_some(),
             has_outside: program.specification.has_outside(),
             must_terminate: problem.must_terminate,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ipsmp_check::Conclusion;
-use ipsmp_ir::{Counterexample, Obligation, Program, TemplateId};
+use ipsmp_ir::{Counterexample, Obligation, Program, TemplateId, Warning};
 
 use crate::Budget;
 
@@ -52,7 +52,7 @@ pub struct Solved {
     pub conclusion: Conclusion,
     /// The engine that found the answer, or the one asked for if none did.
     pub engine: String,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// The flat form, unless the program was too large for one.
     pub flat: Option<Program>,
     /// An execution that an engine saw end at undefined behaviour.

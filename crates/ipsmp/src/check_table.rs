@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ipsmp_check::Conclusion;
-use ipsmp_ir::{Function, FunctionId, Location, Obligation, Program};
+use ipsmp_ir::{Failure, Function, FunctionId, Location, Obligation, Program, Warning};
 use ipsmp_report::users_code::UsersCode;
 use ipsmp_report::{CheckResult, CheckStatus, Integers, Outcome, assemble};
 
@@ -39,6 +39,12 @@ impl<'p> CheckTable<'p> {
 
     pub fn all(&self) -> BTreeSet<Obligation> {
         self.holders.keys().copied().collect()
+    }
+
+    /// Those of the obligations that are not proved.
+    pub fn open_failures(&self) -> Vec<Failure> {
+        let open = self.holders.keys().filter(|obligation| !self.proved.contains(obligation));
+        open.filter_map(|it| if let Obligation::Failure(_, failure) = it { Some(*failure) } else { None }).collect()
     }
 
     /// Hands the obligations of the rows that are proved to `search`, which gives those that no execution reaches.
@@ -93,7 +99,7 @@ impl<'p> CheckTable<'p> {
                 let (own, place) = blamed.or_else(|| users_code.leading_to(holder)).unwrap_or((None, first.location));
                 (function, location) = (own.unwrap_or(first), place);
             }
-            let key = (function.location, location, &*function.name, program.specification.kind_of(failure));
+            let key = (function.location, location, &*function.name, program.specification.kind_of(failure).name());
             rows.entry(key).or_default().push(*obligation);
         }
         rows
@@ -114,16 +120,18 @@ impl<'p> CheckTable<'p> {
         let holds_so_far = |it: &Obligation| self.proved.contains(it) || self.proved_up_to_obstacles.contains(it);
         let unknown = rows.values().zip(&outcome.checks).filter(|(_, row)| row.status == CheckStatus::Unknown);
         if let count @ 1.. = unknown.filter(|(obligations, _)| obligations.iter().all(holds_so_far)).count() {
-            outcome.warnings.push(format!(
-                "{count} of the unknown checks can fail only after a construct that ipsmp cannot follow"
-            ));
+            assemble::warn(outcome, &[Warning::BehindObstacle(count)]);
         }
     }
 
     /// The user's entry function, whose place its wrapper borrows.
     fn first_function(&self) -> FunctionId {
-        let end = self.program.functions[self.program.entry].blocks.values().map(|block| block.location).max();
-        let mut functions = self.program.functions.iter();
-        functions.find(|(_, function)| Some(function.location) == end).map_or(self.program.entry, |(id, _)| id)
+        let (place, mut functions) = (place_of_entry(self.program), self.program.functions.iter());
+        functions.find(|(_, function)| function.location == place).map_or(self.program.entry, |(id, _)| id)
     }
+}
+
+pub(crate) fn place_of_entry(program: &Program) -> Location {
+    let places = program.functions[program.entry].blocks.values().map(|block| block.location);
+    places.max().unwrap_or_default()
 }

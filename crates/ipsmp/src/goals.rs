@@ -1,6 +1,6 @@
 //! Which templates are to be weakest or strongest, and what the answer says of that.
 
-use ipsmp_ir::{InputError, Program, TemplateId};
+use ipsmp_ir::{InputError, Program, TemplateId, Warning};
 use ipsmp_report::c_expression::Printed;
 use ipsmp_report::{Outcome, Verdict};
 use ipsmp_solve::Goal;
@@ -39,21 +39,14 @@ pub(crate) fn of(options: &Options, program: &Program) -> Result<Vec<(TemplateId
 }
 
 /// For the templates without a goal whose solution says nothing.
-pub(crate) fn hints(printed: &Printed, goals: &[(TemplateId, Goal)]) -> Vec<String> {
+pub(crate) fn hints(printed: &Printed, goals: &[(TemplateId, Goal)]) -> Vec<Warning> {
     let free = printed.predicates.iter().filter(|predicate| goals.iter().all(|(id, _)| *id != predicate.template));
-    let hint = |(value, option, effect): (&str, &str, &str)| {
-        let names: Vec<_> = free
-            .clone()
-            .filter(|it| it.holes.iter().any(|(_, text)| text == value))
-            .map(|it| it.name.as_str())
-            .collect();
-        let first = names.first()?;
-        Some(format!(
-            "`{value}` fills a hole of {}; `--{option} {first}` finds a solution that is true as {effect} as possible",
-            names.join(", ")
-        ))
+    let hint = |value: bool| {
+        let filled = free.clone().filter(|it| it.holes.iter().any(|(_, text)| *text == value.to_string()));
+        let templates = Vec::from_iter(filled.map(|it| it.name.clone()));
+        (!templates.is_empty()).then_some(Warning::ConstantSolution { value, templates })
     };
-    [("false", "weakest", "often"), ("true", "strongest", "seldom")].into_iter().filter_map(hint).collect()
+    [false, true].into_iter().filter_map(hint).collect()
 }
 
 pub(crate) fn tell(outcome: &mut Outcome, program: &Program, goals: &[(TemplateId, Goal)], optimal: &[TemplateId]) {

@@ -1,6 +1,6 @@
 //! Warns of a proof about nothing, as when the file with the code under test was left out.
 
-use ipsmp_ir::{Callee, Expression, Function, Instruction, Program};
+use ipsmp_ir::{Callee, Expression, Function, Instruction, Program, Warning};
 
 /// `program` is in the lowered form, which holds only what the entry function leads to.
 pub(crate) fn has_operations(program: &Program) -> bool {
@@ -23,12 +23,8 @@ pub(crate) fn has_operations(program: &Program) -> bool {
 }
 
 /// For a program in the executable form that has no obligations.
-pub(crate) fn warning(program: &Program, had_operations: bool) -> Option<String> {
-    let missing = match program.specification.checks.is_empty() {
-        _ if !program.holes.is_empty() || program.must_terminate() => return None,
-        true => "assertion or error call",
-        false if had_operations => return None,
-        false => "assertion, and to no operation that could fail a check",
-    };
-    Some(format!("there is nothing to check: the entry function leads to no {missing}"))
+pub(crate) fn warning(program: &Program, had_operations: bool) -> Option<Warning> {
+    let has_checks = !program.specification.checks.is_empty();
+    let is_idle = program.holes.is_empty() && !program.must_terminate() && !(has_checks && had_operations);
+    is_idle.then_some(Warning::NothingToCheck { has_checks })
 }

@@ -78,10 +78,11 @@ impl Problem {
     }
 
     /// A proof of CBMC's starter kit, with the files, flags, entry and checks that the folder's `Makefile` gives.
-    /// This has `make` evaluate that file. The proof decides whether allocation may fail, and its bodiless functions write nothing.
+    /// This has `make` evaluate that file. The proof decides whether allocation may fail.
     pub fn from_proof(folder: impl AsRef<Path>) -> Result<Self, Error> {
         let proof = ipsmp_llvm::read_proof(folder.as_ref()).map_err(Error::from_input)?;
-        Ok(proof.checks.into_iter().fold(Self { load: proof.options, ..Self::of_files(Vec::new()) }, Self::check))
+        let checks = CheckChoice { of_proof: proof.checks, ..CheckChoice::default() };
+        Ok(Self { load: proof.options, checks, ..Self::of_files(Vec::new()) })
     }
 
     /// Whether this is a folder for [`Self::from_proof`]. Nothing is run.
@@ -106,11 +107,6 @@ impl Problem {
     pub fn ignore_loop_contracts(mut self) -> Self {
         self.load.ignores_loop_contracts = true;
         self
-    }
-
-    pub(crate) fn part(&self, entry: &str) -> Self {
-        Self { load: LoadOptions { is_part: true, wants_fingerprint: false, ..self.load.clone() }, ..self.clone() }
-            .entry(entry)
     }
 
     /// Keeps only the files for which `keep` holds.
@@ -220,7 +216,7 @@ impl Problem {
     }
 
     pub(crate) fn has_own_checks(&self) -> bool {
-        self.checks.is_strict || !self.checks.added.is_empty()
+        self.checks.is_strict || !self.checks.added.is_empty() || self.load.proof.is_some()
     }
 
     /// With the specification.
@@ -238,7 +234,7 @@ impl Problem {
             Property::Termination => (Errors::None, NamedCheck::find("termination")?.passes),
         };
         let reading = match &self.load.proof {
-            Some(proof) => Reading::AsCbmc { checks_cleanup: proof.checks_cleanup },
+            Some(_) => Reading::AsCbmc,
             None if self.property != Property::Assertions || self.load.integers == IntegerModel::Math => {
                 Reading::Narrow
             }
@@ -246,12 +242,13 @@ impl Problem {
         };
         let checks = self.checks.specified(reading, implied)?;
         if let Some(name) =
-            checks.values().next().map(|check| &check.kind).filter(|_| self.load.integers == IntegerModel::Math)
+            checks.values().next().map(|check| check.kind.name()).filter(|_| self.load.integers == IntegerModel::Math)
         {
             return Err(InputError::new(format!("checking for {name} needs machine integers, not mathematical ones")));
         }
         let mut options = LoadOptions {
-            specification: ipsmp_ir::Specification { errors, checks },
+            switchable: crate::check_choice::switchable(&checks),
+            specification: ipsmp_ir::Specification { errors, checks, switches: Vec::new() },
             spares_overflow_with_holes: reading == Reading::AsC && !self.checks.asks_for("overflow")?,
             ..self.load.clone()
         };

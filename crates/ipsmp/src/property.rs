@@ -4,6 +4,8 @@ use std::path::Path;
 
 use ipsmp_ir::{InputError, Position};
 
+use ipsmp_ir::CheckKind;
+
 use crate::error::Error;
 use crate::text_file;
 
@@ -13,7 +15,7 @@ const SUPPORTED: &str = "ipsmp checks unreach-call, no-overflow, valid-memsafety
 /// Together they are `valid-memsafety`.
 const MEMORY_SAFETY: [&str; 3] = ["valid-free", "valid-deref", "valid-memtrack"];
 /// The kind of violation that breaks each of those.
-const KINDS: [&str; 3] = ["invalid-free", "invalid-access", "leak"];
+const KINDS: [CheckKind; 3] = [CheckKind::InvalidFree, CheckKind::InvalidAccess, CheckKind::Leak];
 
 /// What counts as a violation.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -98,13 +100,13 @@ fn parse(line: &str) -> Result<Specification, String> {
 }
 
 /// For a part of `valid-memsafety`.
-pub(crate) fn kind_that_breaks(subproperty: &str) -> Option<&'static str> {
+pub(crate) fn kind_that_breaks(subproperty: &str) -> Option<CheckKind> {
     MEMORY_SAFETY.iter().position(|part| *part == subproperty).map(|place| KINDS[place])
 }
 
 /// The property as a `.prp` file states it. The nearest that SV-COMP has to assertions is `reach_error`.
 /// Of `valid-memsafety` it gives only the part that a violation of this kind breaks, if there is one.
-pub(crate) fn formula(entry: &str, property: &Property, violated: Option<&str>) -> String {
+pub(crate) fn formula(entry: &str, property: &Property, violated: Option<CheckKind>) -> String {
     let always = match property {
         Property::Assertions => vec!["! call(reach_error())".to_owned()],
         Property::UnreachCall(function) => vec![format!("! call({function}())")],

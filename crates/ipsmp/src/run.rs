@@ -1,14 +1,17 @@
 //! The caller's side of a run: starts the driver under its limits, and hears what becomes of it.
 
+use std::cell::RefCell;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use ipsmp_process::{Ending, Limits, Sender};
-use ipsmp_report::{Outcome, PhaseTime, assemble};
+use ipsmp_process::{Ending, Limits};
+use ipsmp_report::{Outcome, PhaseTime, assemble, warning_text};
 
-use crate::driver::{self, Message};
+use crate::driver::{self, Message, Sender};
 use crate::error::{Error, ErrorKind};
+use crate::infer::Finding;
 use crate::options::{Encoding, Options};
+use crate::part::Refusal;
 use crate::problem::Problem;
 use crate::{artifacts, variants};
 
@@ -59,16 +62,6 @@ fn verify_one(problem: &Problem, options: &Options, on_progress: &mut dyn FnMut(
     let deadline = run.limits.deadline;
     let mut outcome = match run.supervise(|sender| driver::verify(problem, options, deadline, sender), on_progress) {
         Ok(Message::Verified(packed)) => packed.unpack(),
-        Ok(Message::Parts(parts)) => {
-            let sources = run.progress.sources.clone();
-            let mut on_part = |phase| on_progress(&Progress { phase, engines: Vec::new(), sources: sources.clone() });
-            let mut outcome = crate::modular::verify(problem, (options, deadline), &parts, &mut on_part)?;
-            // Each part has compiled the files anew, and they may have been edited in between.
-            outcome.fingerprint =
-                run.fingerprint.filter(|first| fingerprint(problem, options).is_ok_and(|now| now == *first));
-            outcome.seconds = assemble::seconds(run.start.elapsed());
-            return Ok(outcome);
-        }
         Ok(_) => return Err(run.fault("gave the wrong kind of answer")),
         Err(error) if error.kind() == ErrorKind::Limit => assemble::unknown(error.to_string(), problem.integer_model()),
         Err(error) => return Err(error),
@@ -110,14 +103,17 @@ pub fn fingerprint(problem: &Problem, options: &Options) -> Result<String, Error
 }
 
 /// Also returns warnings.
-pub(crate) fn interfaces(
+pub(crate) fn infer(
     problem: &Problem,
     options: &Options,
-) -> Result<(Vec<ipsmp_llvm::Interface>, Vec<String>), Error> {
+    on_done: &mut dyn FnMut(&str),
+) -> Result<(Vec<Finding>, Vec<String>), Error> {
     check_engine(options)?;
     let mut run = Run::new(problem, options)?;
-    match run.supervise(|sender| driver::interfaces(problem, sender), &mut |_| {})? {
-        Message::Interfaces(interfaces) => Ok((interfaces, [run.warnings, variants::left_out(problem)].concat())),
+    let deadline = run.limits.deadline;
+    run.on_tried = Some(on_done);
+    match run.supervise(|sender| crate::infer::drive(problem, options, deadline, sender), &mut |_| {})? {
+        Message::Inferred(findings) => Ok((findings, [run.warnings, variants::left_out(problem)].concat())),
         _ => Err(run.fault("gave the wrong kind of answer")),
     }
 }
@@ -141,6 +137,7 @@ struct Run<'a> {
     phases: Vec<PhaseTime>,
     warnings: Vec<String>,
     fingerprint: Option<String>,
+    on_tried: Option<&'a mut dyn FnMut(&str)>,
 }
 
 impl<'a> Run<'a> {
@@ -161,19 +158,21 @@ impl<'a> Run<'a> {
             phases: Vec::new(),
             warnings: Vec::new(),
             fingerprint: None,
+            on_tried: None,
         })
     }
 
     /// The driver's last message.
     fn supervise(
         &mut self,
-        driver: impl FnOnce(&mut Sender<Message>) -> Result<Message, ipsmp_ir::InputError>,
+        driver: impl FnOnce(Sender) -> Result<Message, Refusal>,
         on_progress: &mut dyn FnMut(&Progress),
     ) -> Result<Message, Error> {
         let mut answer = None;
-        let body = |sender: &mut Sender<Message>| {
-            let last = driver(sender).unwrap_or_else(Message::Rejected);
-            sender.send(&last);
+        let body = |sender: &mut ipsmp_process::Sender<Message>| {
+            let sender = RefCell::new(sender);
+            let send = |message: Message| sender.borrow_mut().send(&message);
+            send(driver(&send).unwrap_or_else(Message::Refused));
         };
         let ending = ipsmp_process::supervise(self.limits, body, |message| match message {
             Message::Phase { name, engines } => {
@@ -183,16 +182,20 @@ impl<'a> Run<'a> {
             }
             Message::Loaded { sources, warnings, fingerprint } => {
                 self.progress.sources = sources.into_iter().map(PathBuf::from).collect();
-                self.warnings = warnings;
+                self.warnings = warnings.iter().map(warning_text).collect();
                 self.fingerprint = fingerprint;
             }
+            Message::Tried(function) => self.on_tried.iter_mut().for_each(|on_tried| on_tried(&function)),
             last => answer = Some(last),
         });
         let result = match (answer, ending) {
-            (Some(Message::Rejected(error)), _) => Err(Error::from_input(error)),
-            (Some(Message::Fault(what)), _) => Err(self.fault(&what)),
+            (Some(Message::Refused(Refusal::Input(error))), _) => Err(Error::from_input(error)),
+            (Some(Message::Refused(Refusal::Fault(what))), _) => Err(self.fault(&what)),
             (Some(Message::Provisional(packed)), Ending::TimedOut | Ending::OutOfMemory) => {
                 Ok(Message::Verified(packed))
+            }
+            (Some(Message::Inferred(_)), ending @ (Ending::Failed(_) | Ending::Signal(_))) => {
+                Err(self.unfinished(&ending))
             }
             (Some(Message::Provisional(_)) | None, ending) => Err(self.unfinished(&ending)),
             (Some(answer), _) => Ok(answer),

@@ -54,7 +54,12 @@ impl Task {
                     property_file,
                     data_model,
                     expected: entry.expected_verdict,
-                    expected_violation: entry.subproperty.as_deref().and_then(kind_that_breaks).map(str::to_owned),
+                    expected_violation: entry
+                        .subproperty
+                        .as_deref()
+                        .and_then(kind_that_breaks)
+                        .map(ipsmp_ir::CheckKind::name)
+                        .map(str::to_owned),
                 });
             }
         }

@@ -1,52 +1,79 @@
-//! Decides a program that must terminate, in two runs: one for its other obligations, and one for its cycles.
+//! Decides a program that must terminate, in two jobs: one for its other obligations, and one for its cycles.
 
-use std::time::{Duration, Instant};
+use std::collections::BTreeMap;
+use std::time::Duration;
 
-use ipsmp_check::Conclusion;
+use ipsmp_check::{Conclusion, Reason, Share, combine};
 use ipsmp_ir::{InputError, Program};
-use ipsmp_solve::{Hindrance, Progress, SolveOptions, Solved, solve as decide};
+use ipsmp_process::Ending;
+use ipsmp_solve::{Hindrance, Progress, SolveOptions, Solved};
 
-/// Without a time limit, the first run ends after this long.
-const FIRST_TIME: Duration = Duration::from_secs(20);
+use crate::jobs::{self, Next, Work};
+
+const FIRST_TURN: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Half {
+    Safety,
+    Cycles,
+}
+
+struct Halves<'a> {
+    program: &'a Program,
+    on_progress: &'a dyn Fn(Progress),
+    answers: BTreeMap<Half, Result<Solved, InputError>>,
+}
 
 pub(crate) fn solve(
     program: &Program,
     options: &SolveOptions,
-    progress: &mut dyn FnMut(Progress),
+    on_progress: &dyn Fn(Progress),
 ) -> Result<Solved, InputError> {
-    let left = options.budget.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()));
-    let brief = SolveOptions {
-        budget: options.budget.ending_within(left.map_or(FIRST_TIME, |left| left / 4)),
-        ..options.clone()
+    let (both, mut halves) = ([Half::Safety, Half::Cycles], Halves { program, on_progress, answers: BTreeMap::new() });
+    jobs::one_by_one(&mut halves, both.into(), options);
+    let mut answers = halves.answers.into_iter().map(|(half, it)| Ok((half, it?))).collect::<Result<Vec<_>, _>>()?;
+    let share = |(half, solved): &(Half, Solved)| Share {
+        proves: [*half].into(),
+        assumes: [Half::Safety].into(),
+        conclusion: solved.conclusion.clone(),
     };
-    let other_obligations = ipsmp_passes::without_termination(program);
-    let mut safety = decide(&other_obligations, &brief, progress)?;
-    let ends = match safety.conclusion {
-        Conclusion::Violated(_) => return Ok(Solved { flat: None, ..safety }),
-        _ => decide(
-            &ipsmp_passes::only_termination(program),
-            &SolveOptions { goals: Vec::new(), ..options.clone() },
-            progress,
-        )?,
-    };
-    let ends = match ends.conclusion {
-        Conclusion::Violated(_) if program.holes.is_empty() => return Ok(Solved { flat: None, ..ends }),
-        Conclusion::Violated(_) => {
-            let reason = "an execution may never end, unless the predicates rule it out".to_owned();
-            Solved { conclusion: Conclusion::Unknown(reason), ..ends }
-        }
-        _ => ends,
-    };
-    if safety.hindrance == Some(Hindrance::Time) && options.budget.deadline.is_none_or(|end| Instant::now() < end) {
-        safety = decide(&other_obligations, options, progress)?;
+    let (conclusion, speaker) = combine(&both.into(), &Vec::from_iter(answers.iter().map(share)));
+    let named = if matches!(conclusion, Conclusion::Holds(_)) { answers.len() - 1 } else { speaker.unwrap_or(0) };
+    let (engine, solved) = (answers[named].1.engine.clone(), answers.swap_remove(speaker.unwrap_or(0)).1);
+    Ok(Solved { conclusion, engine, flat: None, open: None, ..solved })
+}
+
+impl Work for Halves<'_> {
+    type Job = Half;
+    type Answer = Result<Solved, InputError>;
+
+    fn first_turn(&self) -> Duration {
+        FIRST_TURN
     }
-    let solved = match (&safety.conclusion, &ends.conclusion) {
-        (Conclusion::Holds(safe), Conclusion::Holds(proof)) => {
-            let conclusion = Conclusion::Holds(safe.clone().with_termination(proof.clone()));
-            Solved { conclusion, engine: ends.engine, ..safety }
+
+    fn run(&self, half: &Half, options: &SolveOptions) -> Self::Answer {
+        let progress = &mut |progress| (self.on_progress)(progress);
+        if *half == Half::Safety {
+            return ipsmp_solve::solve(&ipsmp_passes::without_termination(self.program), options, progress);
         }
-        (Conclusion::Violated(_), _) | (_, Conclusion::Holds(_)) => safety,
-        _ => ends,
-    };
-    Ok(Solved { flat: None, open: None, ..solved })
+        let options = SolveOptions { goals: Vec::new(), ..options.clone() };
+        let solved = ipsmp_solve::solve(&ipsmp_passes::only_termination(self.program), &options, progress)?;
+        Ok(match solved.conclusion {
+            Conclusion::Violated(_) if !self.program.holes.is_empty() => {
+                Solved { conclusion: Conclusion::Unknown(Reason::MayNotEnd), ..solved }
+            }
+            _ => solved,
+        })
+    }
+
+    fn record(&mut self, half: Half, answer: Result<Self::Answer, Ending>) -> Next<Half> {
+        let answer = answer.expect("it is not forked");
+        let next = match &answer {
+            Err(_) | Ok(Solved { conclusion: Conclusion::Violated(_), .. }) => Next::Stop,
+            Ok(Solved { hindrance: Some(Hindrance::Time), .. }) => Next::Again(half),
+            Ok(_) => Next::Add(Vec::new()),
+        };
+        self.answers.insert(half, answer);
+        next
+    }
 }

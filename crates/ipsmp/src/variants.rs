@@ -2,8 +2,9 @@
 
 use std::time::Instant;
 
+use ipsmp_ir::{Commands, Warning};
 use ipsmp_llvm::InputFile;
-use ipsmp_report::{Outcome, Verdict, assemble};
+use ipsmp_report::{Outcome, Verdict, assemble, warning_text};
 
 use crate::error::{Error, ErrorKind};
 use crate::options::Options;
@@ -33,20 +34,15 @@ pub(crate) fn verify(problem: &Problem, options: &Options, run: Run) -> Result<O
             continue;
         }
         for file in &varying {
-            let (name, command) = (file.path.display(), &chosen(file, index).command);
-            outcome
-                .warnings
-                .push(format!("the build compiles {name} in several ways, and this answer is for `{command}`"));
+            let commands = vec![chosen(file, index).command.clone()];
+            assemble::warn(&mut outcome, &[Warning::OfOneCommand(Commands { commands, ..listing(file) })]);
         }
         assemble::add_context(&mut outcome, &whole);
         whole = outcome;
         break;
     }
     if whole.verdict == Verdict::Safe && varying.len() > 1 {
-        let files = Vec::from_iter(varying.iter().map(|file| listing(file))).join("; ");
-        whole.warnings.push(format!(
-            "the commands of these files were paired in the build's order, and no other mix was checked: {files}"
-        ));
+        assemble::warn(&mut whole, &[Warning::CommandsInOrder(varying.iter().map(|file| listing(file)).collect())]);
     }
     whole.seconds = assemble::seconds(start.elapsed());
     Ok(whole)
@@ -55,7 +51,7 @@ pub(crate) fn verify(problem: &Problem, options: &Options, run: Run) -> Result<O
 /// The warnings for a run that reads each file by its first command.
 pub(crate) fn left_out(problem: &Problem) -> Vec<String> {
     let varying = problem.load.files.iter().filter(|file| !file.variants.is_empty());
-    varying.map(|file| format!("only the first of the build's commands was read for {}", listing(file))).collect()
+    varying.map(|file| warning_text(&Warning::OnlyFirstCommand(listing(file)))).collect()
 }
 
 fn variant(problem: &Problem, index: usize) -> Problem {
@@ -73,7 +69,7 @@ fn chosen(file: &InputFile, index: usize) -> &InputFile {
     file.variants.iter().take(index).next_back().unwrap_or(file)
 }
 
-fn listing(file: &InputFile) -> String {
-    let commands = [file].into_iter().chain(&file.variants).map(|variant| format!("`{}`", variant.command));
-    format!("{} ({})", file.path.display(), Vec::from_iter(commands).join(", "))
+fn listing(file: &InputFile) -> Commands {
+    let commands = [file].into_iter().chain(&file.variants).map(|variant| variant.command.clone());
+    Commands { file: file.path.display().to_string(), commands: commands.collect() }
 }

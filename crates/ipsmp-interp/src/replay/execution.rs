@@ -185,7 +185,8 @@ impl<'r, 'c> Run<'r, 'c> {
             _ => return (None, None),
         };
         let (names, fault) = (self.names(), self.names().fault());
-        let without_values = || ipsmp_ir::Explanation { message: plain.to_owned(), remarks: Vec::new() };
+        let without_values =
+            || ipsmp_ir::Explanation { message: plain.to_owned(), remarks: Vec::new(), lacks_object: false };
         let culprit = fault.and_then(|it| Some((names.culprit(it)?, matches!(it, Fault::Noted(Subject::Leak, _)))));
         (Some(fault.and_then(|fault| names.explain(fault, plain)).unwrap_or_else(without_values)), culprit)
     }

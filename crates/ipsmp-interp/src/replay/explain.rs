@@ -140,7 +140,11 @@ impl<'c> Names<'_, 'c> {
         let birth = birth.map(|(.., place)| ("allocated", place));
         let events = birth.into_iter().chain(biography.and_then(|it| Some(("freed", it.death?))));
         let remark = |(event, place)| Some((format!("{} was {event}", self.noun(biography?.object)?), place));
-        Some(Explanation { message, remarks: events.filter_map(remark).collect() })
+        Some(Explanation {
+            message,
+            remarks: events.filter_map(remark).collect(),
+            lacks_object: matches!(fault, Fault::Use { pointer, .. } if pointer.object().is_none()),
+        })
     }
 
     fn race(self, usage: Usage, operands: &[Operand]) -> Option<Explanation> {
@@ -156,7 +160,11 @@ impl<'c> Names<'_, 'c> {
         let [own, rival] = [machine.thread(), rival].map(|thread| thread - MAIN_THREAD);
         let (verb, other_verb) = (verb(usage), verb(open.usage));
         let message = format!("thread {own} {verb} {what} in a race with thread {rival}");
-        Some(Explanation { message, remarks: vec![(format!("thread {rival} {other_verb} it"), place)] })
+        Some(Explanation {
+            message,
+            remarks: vec![(format!("thread {rival} {other_verb} it"), place)],
+            lacks_object: false,
+        })
     }
 
     fn invalid_use(self, usage: Usage, pointer: Value, size: u64) -> Option<String> {

@@ -10,8 +10,8 @@ use super::parser::Parser;
 use super::printer::Printer;
 use super::syntax::Syntax;
 use crate::{
-    BlockId, CheckId, Constant, ExternalId, FileId, FunctionId, GlobalId, HoleId, InputId, Location, Scalar,
-    TemplateId, Type, VariableId,
+    BlockId, CheckId, Constant, ContractId, ExternalId, FileId, FunctionId, GlobalId, HoleId, InputId, Location,
+    Scalar, TemplateId, Type, VariableId,
 };
 
 /// For each type: what to call it in an error, its token, and its value from a token.
@@ -41,12 +41,15 @@ macro_rules! indices {
 }
 
 numbers!(u32, u64, usize, i64, i128);
-indices!(BlockId, CheckId, ExternalId, FileId, FunctionId, GlobalId, HoleId, InputId, TemplateId, VariableId);
+indices!(
+    BlockId, CheckId, ContractId, ExternalId, FileId, FunctionId, GlobalId, HoleId, InputId, TemplateId, VariableId
+);
 
 atoms! {
     String: "a string", |text| quoted(text), unquoted;
     Rc<str>: "a string", |text| quoted(text), |token| unquoted(token).map(Rc::from);
     PathBuf: "a string", |path| quoted(&path.to_string_lossy()), |token| unquoted(token).map(PathBuf::from);
+    crate::CheckKind: "a kind of violation", |kind| quoted(kind.name()), |token| Self::named(&unquoted(token)?);
     Constant: "a constant such as `7i32`", |it| format!("{}i{}", it.value, it.width), constant;
     Type: "a type such as `i32`", type_name, named_type;
     Location: "a place such as `@file0:4:2`", place, placed;

@@ -10,9 +10,9 @@ use crate::{HeapProperty, Subject, Usage};
 // The program's tables.
 syntax! {
     Program {
-        (Self { integers, pointer_width, entry, specification, files, globals, inputs, externals, templates, holes, functions }) => [
+        (Self { integers, pointer_width, entry, specification, files, globals, inputs, externals, templates, holes, contracts, functions }) => [
             "program" "entry" entry "pointers" pointer_width (? "integers" integers) specification
-            files globals inputs externals templates holes functions "\n"
+            files globals inputs externals templates holes contracts functions "\n"
         ],
     }
     IntegerModel {
@@ -20,7 +20,48 @@ syntax! {
         (Self::Math) => ["math"],
     }
     Specification {
-        (Self { errors, checks }) => [(? "errors" errors) checks],
+        (Self { errors, checks, switches }) => [(? "errors" errors) (? "switches" switches) checks],
+    }
+    Switch {
+        (Self { file, lines, check, is_on }) => [check (? "on" is_on) "in" file lines],
+    }
+    Contract {
+        (Self { statement, body, start, name, location, is_variadic, has_freshness_of_cbmc }) => [
+            name "=" statement (? "of" body) (? "from" start) (? "variadic" is_variadic)
+            (? "as_cbmc" has_freshness_of_cbmc) (? location)
+        ],
+    }
+    Clause {
+        (Self::Precondition) => ["precondition"],
+        (Self::Postcondition) => ["postcondition"],
+        (Self::Assigns) => ["assigns"],
+        (Self::LoopAssigns) => ["loop_assigns"],
+        (Self::InvariantOnEntry) => ["invariant_on_entry"],
+        (Self::InvariantAfterStep) => ["invariant_after_step"],
+        (Self::Decreases) => ["decreases"],
+    }
+    ContractStep {
+        (Self::Requires) => ["requires"],
+        (Self::Ensures) => ["ensures"],
+        (Self::Target(usage)) => ["target" usage],
+        (Self::Subject) => ["subject"],
+        (Self::IsAssumed) => ["is_assumed"],
+        (Self::Helper) => ["helper"],
+        (Self::MadeFresh) => ["made_fresh"],
+        (Self::MadeValid(usage)) => ["made_valid" usage],
+        (Self::IsFresh) => ["is_fresh"],
+        (Self::IsValid) => ["is_valid"],
+        (Self::Guess) => ["guess"],
+        (Self::Owes(clause)) => ["owes" clause],
+        (Self::BeforeLoop(frame)) => ["before_loop" frame],
+        (Self::LoopTarget(frame)) => ["loop_target" frame],
+        (Self::InLoop(frame)) => ["in_loop" frame],
+    }
+    Keeper {
+        (Self::Program) => ["program"],
+        (Self::Implied) => ["implied"],
+        (Self::Library) => ["library"],
+        (Self::Nobody) => ["nobody"],
     }
     Errors {
         (Self::Assertions) => ["assertions"],
@@ -28,14 +69,14 @@ syntax! {
         (Self::None) => ["none"],
     }
     Check {
-        (Self { name, kind, message, sanitisers, native_sanitiser, hazard }) => [
+        (Self { name, kind, message, sanitisers, native_sanitiser, hazard, rule, sees_casts, clause, is_off }) => [
             name (? "kind" kind) (? message) (? "sanitisers" sanitisers) (? "native" native_sanitiser)
-            (? "covers" hazard)
+            (? "covers" hazard) (? "rule" rule) (? "with_casts" sees_casts) (? "clause" clause) (? "off" is_off)
         ],
     }
     Global {
-        (Self { source, size, is_constant, is_thread_local, initial }) => [
-            (? "constant" is_constant) (? "thread_local" is_thread_local) size "bytes" "=" initial source
+        (Self { source, size, is_constant, is_thread_local, initial, keeper }) => [
+            (? "constant" is_constant) (? "thread_local" is_thread_local) size "bytes" "=" initial source (? "kept_by" keeper)
         ],
     }
     Initial {
@@ -261,6 +302,7 @@ syntax! {
         (Self::BeyondMember(usage)) => ["beyond_member" usage],
         (Self::ReadOnly) => ["read_only"],
         (Self::Mark(mark)) => ["mark" mark],
+        (Self::Contract(step)) => ["contract" step],
         (Self::Frame(step)) => ["frame" step],
         (Self::OutsideFrame(usage)) => ["outside_frame" usage],
     }
@@ -268,6 +310,12 @@ syntax! {
         (Self::ValidBool) => ["valid_bool"],
         (Self::SomeBitIsSet) => ["some_bit_is_set"],
         (Self::NoPointerWrap) => ["no_pointer_wrap"],
+        (Self::Related) => ["related"],
+        (Self::InObject) => ["in_object"],
+        (Self::NullOrValid) => ["null_or_valid"],
+        (Self::ValidForCopy) => ["valid_for_copy"],
+        (Self::AllowedCallee) => ["allowed_callee"],
+        (Self::HasBody) => ["has_body"],
     }
     Mark {
         (Self::Use(usage)) => [usage],
@@ -296,7 +344,6 @@ syntax! {
         (Self::Begin) => ["begins"],
         (Self::Permit(usage)) => [usage],
         (Self::End) => ["ends"],
-        (Self::New) => ["new"],
     }
     Summary {
         (Self::Clauses) => ["in_clauses"],

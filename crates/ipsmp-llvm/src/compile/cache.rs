@@ -28,7 +28,6 @@ impl Entry {
         Self { sweeps: name.starts_with(SWEEPING_DIGIT), path: home.map(|home| home.join("ipsmp/compiled").join(name)) }
     }
 
-    /// A cache that cannot be read or written only costs time.
     pub fn or_make<E>(self, make: impl FnOnce() -> Result<Vec<u8>, E>) -> Result<Vec<u8>, E> {
         if let Some(contents) = self.read() {
             return Ok(contents);
@@ -36,14 +35,15 @@ impl Entry {
         make().inspect(|contents| _ = self.write(contents))
     }
 
-    fn read(&self) -> Option<Vec<u8>> {
+    pub fn read(&self) -> Option<Vec<u8>> {
         let mut contents = fs::read(self.path.as_ref()?).ok()?;
         let sum = contents.split_off(contents.len().checked_sub(Sha256::output_size())?);
         _ = File::open(self.path.as_ref()?).and_then(|file| file.set_modified(SystemTime::now()));
         (sum[..] == Sha256::digest(&contents)[..]).then_some(contents)
     }
 
-    fn write(&self, contents: &[u8]) -> Option<()> {
+    /// A cache that cannot be written only costs time.
+    pub fn write(&self, contents: &[u8]) -> Option<()> {
         let (path, folder) = (self.path.as_ref()?, self.path.as_ref()?.parent()?);
         fs::create_dir_all(folder).ok()?;
         let mut file = tempfile::NamedTempFile::new_in(folder).ok()?;

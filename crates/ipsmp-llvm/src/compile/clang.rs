@@ -2,20 +2,17 @@
 
 use std::borrow::Cow;
 use std::ffi::OsString;
-use std::fs::File;
 use std::io::{self, Write};
 use std::os::unix::ffi::OsStrExt;
-use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::path::Path;
+use std::process::{Child, Command, Output, Stdio};
 
-use ipsmp_ir::{Hazard, InputError, Specification, WideEncoding};
+use ipsmp_ir::{Hazard, InputError, Specification};
 
 use super::cache::Entry;
-use super::diagnostics::{Diagnostic, FLAW_WARNINGS, Flaw, FlawKind, first_error, listed_headers, parse_diagnostics};
-use super::dialect::{self, Exemption, Rewritten};
-use super::flags::{remove_option, search_path};
-use super::input::{Source, names_cprover};
-use crate::catalogue::is_library_name;
+use super::diagnostics::{FLAW_WARNINGS, FlawKind, first_error, parse_diagnostics};
+use super::flags::search_path;
+use super::input::Source;
 use crate::members;
 use crate::options::{DataModel, InputFile, Language, LoadOptions};
 use crate::runtime::{MODELS, Overlay, memory_file, path_of};
@@ -45,12 +42,10 @@ const FIXED: &[&str] = &[
     "-Wimplicit-function-declaration",
     "-Wno-error=implicit-function-declaration",
     // Flags of gcc that clang passes over.
-    "-Wignored-optimization-argument",
+    "-Werror=ignored-optimization-argument",
     "-fno-caret-diagnostics",
     "-fno-color-diagnostics",
     "-fno-crash-diagnostics",
-    // Lists the headers.
-    "-H",
 ];
 
 /// Marking where locals end puts a switch at the end of each scope that is left by a jump.
@@ -70,51 +65,42 @@ pub struct Clang<'a> {
     options: &'a LoadOptions,
 }
 
-pub struct Compiled {
-    pub bitcode: Vec<u8>,
-    pub headers: Vec<PathBuf>,
-    pub flaws: Vec<Flaw>,
-    pub warnings: Vec<String>,
-    pub exemptions: Vec<Exemption>,
-}
-
 /// Which part of its work clang is to do.
 #[derive(Clone, Copy, PartialEq)]
-enum Stage {
+pub enum Stage {
     Whole,
     Preprocessing,
+    /// Of a text whose line markers name its files.
     AfterPreprocessing,
 }
 
-/// What one run of clang on a file has beyond the fixed arguments, as earlier runs showed it to need.
-struct Attempt {
-    /// From the file's build.
-    arguments: Vec<String>,
-    remedies: Vec<String>,
-    /// Headers converted to UTF-8, which are open for as long as clang may read them.
-    converted: Vec<File>,
-    warnings: Vec<String>,
+/// How one file is compiled.
+#[derive(Clone)]
+pub struct Invocation<'a> {
+    pub file: &'a InputFile,
+    /// Those of the file's build.
+    pub arguments: Vec<String>,
+    /// What the file has shown to need.
+    pub remedies: Vec<String>,
+    pub specification: &'a Specification,
 }
 
-impl Attempt {
-    /// Tells whether there is something new to try.
-    fn learn(&mut self, diagnostic: &Diagnostic, directory: &Path) -> bool {
-        if let Some(index) = diagnostic.refused_argument(&self.arguments) {
-            let refused = remove_option(&mut self.arguments, index).join(" ");
-            self.warnings.push(format!("clang refuses the build's `{refused}`, so the program is read without it"));
-            return true;
+/// A run of clang. It is killed if it is dropped.
+pub struct Running(Option<Child>);
+
+impl Running {
+    pub fn finish(mut self) -> Result<Output, InputError> {
+        let child = self.0.take().expect("only this takes it");
+        child.wait_with_output().map_err(|error| InputError::new(format!("cannot hear from clang: {error}")))
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if let Some(child) = &mut self.0 {
+            _ = child.kill();
+            _ = child.wait();
         }
-        if let Some(header) =
-            diagnostic.wide_header().filter(|header| !self.remedies.iter().any(|known| known.contains(header)))
-        {
-            let text = std::fs::read(directory.join(header)).ok().and_then(WideEncoding::narrowed);
-            let Some(copy) = text.and_then(|text| memory_file(&text).ok()) else { return false };
-            self.remedies.extend(["-Xclang=-remap-file".to_owned(), format!("-Xclang={header};{}", path_of(&copy))]);
-            self.converted.push(copy);
-            return true;
-        }
-        let new = remedy(diagnostic).filter(|remedy| !self.remedies.contains(remedy));
-        new.map(|remedy| self.remedies.push(remedy)).is_some()
     }
 }
 
@@ -134,109 +120,15 @@ impl<'a> Clang<'a> {
         Ok(Self { program, overlay, options })
     }
 
-    pub fn compile(&self, file: &InputFile, source: &Source) -> Result<Compiled, InputError> {
-        let directory = file.directory.as_deref().unwrap_or(Path::new(""));
-        let (arguments, (remedies, converted, mut warnings)) =
-            (file.clang_arguments.clone(), <(_, _, Vec<_>)>::default());
-        if source.has_acsl {
-            warnings.push(format!("the ACSL annotations in the comments of {} are not checked", file.path.display()));
-        }
-        let mut attempt = Attempt { arguments, remedies, converted, warnings };
-        let gets_contracts = !self.options.added_contracts.is_empty()
-            && matches!(source.language, Language::C | Language::PreprocessedC);
-        let mut stage =
-            if self.options.proof.is_some() || gets_contracts { Stage::Preprocessing } else { Stage::Whole };
-        loop {
-            let output = self.run_on(file, source, &attempt, stage)?;
-            let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
-            let headers: Vec<_> = listed_headers(&output.stderr).map(|header| directory.join(header)).collect();
-            let is_foreign_header = |path: &PathBuf| std::fs::read(path).is_ok_and(|text| names_cprover(&text));
-            let is_foreign = diagnostics.iter().any(Diagnostic::needs_dialect)
-                || !output.status.success() && (source.names_cprover || headers.iter().any(is_foreign_header));
-            if stage == Stage::Whole && source.language == Language::C && is_foreign {
-                stage = Stage::Preprocessing;
-            } else if diagnostics.iter().filter(|diagnostic| attempt.learn(diagnostic, directory)).count() == 0 {
-                let flaws = diagnostics.iter().filter_map(Diagnostic::flaw).collect();
-                let mut compiled = Compiled {
-                    bitcode: Vec::new(),
-                    headers,
-                    flaws,
-                    warnings: attempt.warnings.clone(),
-                    exemptions: Vec::new(),
-                };
-                match stage {
-                    Stage::Preprocessing if output.status.success() => {
-                        self.compile_dialect(file, &output.stdout, attempt, &mut compiled)?
-                    }
-                    _ => compiled.bitcode = module_of(output, &diagnostics, &file.path)?,
-                }
-                return Ok(compiled);
-            }
-        }
-    }
-
-    /// Of preprocessed C for CBMC.
-    fn compile_dialect(
-        &self,
-        file: &InputFile,
-        text: &[u8],
-        mut attempt: Attempt,
-        compiled: &mut Compiled,
-    ) -> Result<(), InputError> {
-        // Any byte may stand in a literal, so each is taken for one character.
-        let text = super::contracts::add(String::from_iter(text.iter().map(|byte| char::from(*byte))), self.options);
-        let Rewritten { mut text, exemptions } =
-            dialect::rewrite(&super::contracts::rewrite(&text, self.options).unwrap_or(text));
-        let directory = file.directory.as_deref().unwrap_or(Path::new(""));
-        compiled.exemptions = exemptions
-            .into_iter()
-            .map(|it| Exemption { file: directory.join(&it.file).display().to_string(), ..it })
-            .collect();
-
-        let has_relative_paths =
-            text.lines().any(|line| line.starts_with("# 1 \"") && !line[5..].starts_with(['/', '<']));
-        let folder = if has_relative_paths {
-            std::path::absolute(directory.join(".")).unwrap_or_default()
-        } else {
-            PathBuf::new()
-        };
-        let flags = attempt
-            .arguments
-            .iter()
-            .chain(&self.options.clang_arguments)
-            .filter(|flag| !flag.starts_with("-D") && !flag.starts_with("-I"));
+    /// All that decides what clang makes of a preprocessed text.
+    pub fn settings(&self, invocation: &Invocation) -> String {
+        let directory = invocation.file.directory.as_deref().unwrap_or(Path::new("."));
+        let arguments = invocation.arguments.iter().chain(&self.options.clang_arguments);
+        // These show in the text, and would keep the proofs of one project from sharing a file.
+        let flags = arguments.filter(|flag| !flag.starts_with("-D") && !flag.starts_with("-I"));
         let named_files = super::fingerprint::of_named_files(flags.clone(), directory);
-        let settings = format!(
-            "{:?}",
-            (Vec::from_iter(flags), &attempt.remedies, &self.options.specification, self.options.data_model, folder)
-        );
-        let entry =
-            Entry::of([self.identity().as_bytes(), settings.as_bytes(), named_files.as_bytes(), text.as_bytes()]);
-        // What clang said comes first, and ends at a zero.
-        let mut contents = entry.or_make(|| {
-            loop {
-                let bytes = text.chars().map(|it| it as u8).collect();
-                let source = Source {
-                    language: Language::PreprocessedC,
-                    has_acsl: false,
-                    names_cprover: true,
-                    text: bytes,
-                    is_piped: true,
-                };
-                let output = self.run_on(file, &source, &attempt, Stage::AfterPreprocessing)?;
-                let said = String::from_utf8_lossy(&output.stderr).replace('\0', "");
-                let diagnostics = parse_diagnostics(&said);
-                if let Some(mended) = (!output.status.success()).then(|| dialect::mend(&text, &diagnostics)).flatten() {
-                    text = mended;
-                } else if diagnostics.iter().filter(|diagnostic| attempt.learn(diagnostic, directory)).count() == 0 {
-                    return Ok([said.as_bytes(), &[0], &module_of(output, &diagnostics, &file.path)?].concat());
-                }
-            }
-        })?;
-        compiled.bitcode = contents.split_off(contents.iter().position(|byte| *byte == 0).map_or(0, |end| end + 1));
-        compiled.flaws =
-            parse_diagnostics(&String::from_utf8_lossy(&contents)).iter().filter_map(Diagnostic::flaw).collect();
-        Ok(())
+        let own = (&invocation.remedies, flags_for_checks(invocation.specification, true), self.options.data_model);
+        format!("{:?}", (self.identity(), Vec::from_iter(flags), named_files, own))
     }
 
     /// Changes when another clang is installed, or when we run it in another way.
@@ -265,9 +157,8 @@ impl<'a> Clang<'a> {
         let text: String = renamed.chain(included).collect();
         let (identity, sources) = (self.identity(), MODELS.iter().map(|model| model.1.as_bytes()));
         Entry::of([identity.as_bytes(), triple.as_bytes(), text.as_bytes()].into_iter().chain(sources)).or_make(|| {
-            let output = self.run(command, Some(text.as_bytes()))?;
-            let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
-            let assembly = module_of(output, &diagnostics, Path::new("the library models"))?;
+            let output = self.spawn(command, Some(text.as_bytes()))?.finish()?;
+            let assembly = module_of(output, Path::new("the library models"))?;
             // These flags record such things as the size of `wchar_t`. The program's may differ, and no model cares.
             let lines = assembly.split_inclusive(|byte| *byte == b'\n');
             Ok(lines.filter(|line| !line.starts_with(b"!llvm.module.flags")).flatten().copied().collect())
@@ -280,50 +171,28 @@ impl<'a> Clang<'a> {
         command
     }
 
-    fn run_on(&self, file: &InputFile, source: &Source, attempt: &Attempt, stage: Stage) -> Result<Output, InputError> {
+    /// Whether clang takes these arguments, whatever the file.
+    pub fn accepts(&self, arguments: &[String], file: &InputFile) -> Result<bool, InputError> {
         let mut command = self.command();
-        if stage == Stage::Preprocessing {
-            command.args(["-E", "-include", "ipsmp/cprover.h"]);
+        command.args(arguments).args(FIXED).args(["-x", file.source_language().unwrap_or(Language::C).name(), "-"]);
+        if let Some(directory) = &file.directory {
+            command.current_dir(directory);
         }
+        Ok(self.spawn(command, None)?.finish()?.status.success())
+    }
+
+    pub fn start(&self, invocation: &Invocation, source: &Source, stage: Stage) -> Result<Running, InputError> {
+        let (mut command, file, specification) = (self.command(), invocation.file, invocation.specification);
         // Otherwise clang would put its own idea of `abs` in place of the program's definition.
-        command.arg("-fno-builtin").args(&attempt.arguments);
+        command.arg("-fno-builtin").args(&invocation.arguments);
         match file.directory {
             Some(_) => command.args(with_absolute_paths(&self.options.clang_arguments)),
             None => command.args(&self.options.clang_arguments),
         };
-        command.args(FIXED).args(&attempt.remedies);
-        if stage == Stage::AfterPreprocessing {
-            command.args(["-ferror-limit=0", "-x", source.language.name(), "-"]);
-        }
+        command.args(FIXED).args(&invocation.remedies).args(flags_for_checks(specification, source.language.is_c()));
         if self.options.data_model == DataModel::Ilp32 {
             // With SSE, `float` and `double` round as their types say.
             command.args(["-m32", "-msse2", "-mfpmath=sse"]);
-        }
-        let specification = &self.options.specification;
-        if specification.sanitisers().next().is_some() {
-            command.args(sanitiser_flags(specification)).arg("-fno-sanitize-ignorelist");
-        }
-        let is_asked = |kind| match kind {
-            FlawKind::OutOfRange | FlawKind::Unsequenced | FlawKind::MissingReturn => {
-                specification.covers(Hazard::Undefined)
-            }
-            FlawKind::LostQualifier => specification.covers(Hazard::BeyondLimits),
-            FlawKind::NegativeShift => specification.sanitisers().any(|sanitiser| sanitiser == "shift-base"),
-            FlawKind::Overflow | FlawKind::ShiftIntoSign => specification.covers(Hazard::Overflow),
-        };
-        for (warning, _) in FLAW_WARNINGS.iter().filter(|warning| is_asked(warning.1)) {
-            command.arg(warning).arg(warning.replacen("-W", "-Wno-error=", 1));
-        }
-        // `-Wreturn-type` turns it on, and old C needs it off.
-        command.arg("-Wno-return-mismatch");
-        if specification.covers(Hazard::Undefined) && matches!(source.language, Language::C | Language::PreprocessedC) {
-            command.arg(COPIED_RESULTS);
-        }
-        if specification.covers(Hazard::BeyondLimits) {
-            command.arg(STRICT_LAST_MEMBERS);
-        }
-        if !specification.checks_accesses() {
-            command.arg(WITHOUT_SCOPES);
         }
         let mut path = file.path.clone();
         if let Some(directory) = &file.directory {
@@ -335,40 +204,77 @@ impl<'a> Clang<'a> {
         let shows_members = stage != Stage::Preprocessing && specification.covers(Hazard::BeyondLimits);
         let text =
             if shows_members { Cow::Owned(members::annotated(&source.text)) } else { Cow::Borrowed(&source.text) };
-        if stage == Stage::AfterPreprocessing {
-            return self.run(command, Some(&text));
-        }
-        command.args(["-x", source.language.name()]);
+        match stage {
+            Stage::Whole => command.args(["-x", source.language.name()]),
+            Stage::Preprocessing => command.args(["-E", "-x", source.language.as_written().name()]),
+            Stage::AfterPreprocessing => {
+                command.args(["-ferror-limit=0", "-x", source.language.preprocessed().name(), "-"]);
+                return self.spawn(command, Some(&text));
+            }
+        };
         if source.is_piped {
             let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
             command.arg("-iquote").arg(folder).arg("-");
-            let name: String = path.as_os_str().as_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
-            return self.run(command, Some(&[format!("# 1 \"{name}\"\n").as_bytes(), &text].concat()));
+            return self.spawn(command, Some(&[&first_marker(&path), &text[..]].concat()));
         }
         let copy = memory_file(&text)
             .map_err(|error| InputError::new(format!("cannot pass {} to clang: {error}", path.display())))?;
         let remapping =
             OsString::from_iter(["-Xclang=".as_ref(), path.as_os_str(), ";".as_ref(), path_of(&copy).as_ref()]);
         command.arg("-Xclang=-remap-file").arg(remapping).arg(&path);
-        self.run(command, None)
+        self.spawn(command, None)
     }
 
-    fn run(&self, mut command: Command, input: Option<&[u8]>) -> Result<Output, InputError> {
+    fn spawn(&self, mut command: Command, input: Option<&[u8]>) -> Result<Running, InputError> {
         log::debug!("running {command:?}");
         command.stdin(if input.is_some() { Stdio::piped() } else { Stdio::null() });
-        let run = |command: &mut Command| -> io::Result<Output> {
+        let run = |command: &mut Command| -> io::Result<Running> {
             let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
             if let Some((mut pipe, input)) = child.stdin.take().zip(input) {
                 // clang reads all of its input before it says much. If it ends first, its status tells why.
                 let _ = pipe.write_all(input);
             }
-            child.wait_with_output()
+            Ok(Running(Some(child)))
         };
         run(&mut command).map_err(|error| {
             let place = command.get_current_dir().map(|folder| format!(" in {}", folder.display())).unwrap_or_default();
             InputError::new(format!("cannot run {}{place}: {error}", self.program.display()))
         })
     }
+}
+
+/// The line marker that makes what follows it the start of this file.
+pub fn first_marker(path: &Path) -> Vec<u8> {
+    let name: String = path.as_os_str().as_bytes().iter().map(|byte| format!("\\{byte:03o}")).collect();
+    format!("# 1 \"{name}\"\n").into_bytes()
+}
+
+fn flags_for_checks(specification: &Specification, is_c: bool) -> Vec<String> {
+    let mut flags = Vec::new();
+    if specification.sanitisers().next().is_some() {
+        flags.extend(sanitiser_flags(specification));
+        flags.push("-fno-sanitize-ignorelist".to_owned());
+    }
+    let is_asked = |kind| match kind {
+        FlawKind::OutOfRange | FlawKind::Unsequenced | FlawKind::MissingReturn => {
+            specification.covers(Hazard::Undefined)
+        }
+        FlawKind::LostQualifier => specification.covers(Hazard::BeyondLimits),
+        FlawKind::NegativeShift => specification.sanitisers().any(|sanitiser| sanitiser == "shift-base"),
+        FlawKind::Overflow | FlawKind::ShiftIntoSign => specification.covers(Hazard::Overflow),
+    };
+    for (warning, _) in FLAW_WARNINGS.iter().filter(|warning| is_asked(warning.1)) {
+        flags.extend([(*warning).to_owned(), warning.replacen("-W", "-Wno-error=", 1)]);
+    }
+    let others = [
+        // `-Wreturn-type` turns it on, and old C needs it off.
+        ("-Wno-return-mismatch", true),
+        (COPIED_RESULTS, is_c && specification.covers(Hazard::Undefined)),
+        (STRICT_LAST_MEMBERS, specification.covers(Hazard::BeyondLimits)),
+        (WITHOUT_SCOPES, !specification.checks_accesses()),
+    ];
+    flags.extend(others.into_iter().filter(|it| it.1).map(|it| it.0.to_owned()));
+    flags
 }
 
 /// What makes clang show the operations that the checks are about.
@@ -397,28 +303,23 @@ fn with_absolute_paths(arguments: &[String]) -> Vec<OsString> {
     arguments.iter().map(rewrite).collect()
 }
 
-fn remedy(diagnostic: &Diagnostic) -> Option<String> {
-    // Old C calls `malloc` or `sqrt` undeclared, and relies on the compiler to know its type.
-    let returns_int = ["abort", "abs", "exit", "free", "printf", "puts", "putchar", "rand", "scanf", "srand"];
-    match diagnostic.undeclared_function() {
-        Some(name) => (is_library_name(name) && !returns_int.contains(&name)).then(|| "-fbuiltin".to_owned()),
-        None => diagnostic.remedy(include_str!("../../../../runtime/include/ipsmp.h")),
+pub fn module_of(output: Output, path: &Path) -> Result<Vec<u8>, InputError> {
+    match output.status.success() && (output.stdout.starts_with(b"BC") || output.stdout.starts_with(b"; ModuleID")) {
+        true => Ok(output.stdout),
+        false => Err(failure(&output, path)),
     }
 }
 
-fn module_of(output: Output, diagnostics: &[Diagnostic], path: &Path) -> Result<Vec<u8>, InputError> {
-    if output.status.success() && (output.stdout.starts_with(b"BC") || output.stdout.starts_with(b"; ModuleID")) {
-        return Ok(output.stdout);
-    }
+pub fn failure(output: &Output, path: &Path) -> InputError {
     let said = String::from_utf8_lossy(&output.stderr);
-    if output.status.code().is_none() || said.contains("PLEASE submit a bug report") {
+    if output.status.code().is_none() {
         let help = "it may have run out of memory, or out of stack on deeply nested code";
-        return Err(InputError::new(format!("clang crashed on {}", path.display())).with_help(help));
+        return InputError::new(format!("clang crashed on {}", path.display())).with_help(help);
     }
-    Err(first_error(diagnostics).unwrap_or_else(|| {
+    first_error(&parse_diagnostics(&said)).unwrap_or_else(|| {
         let error = InputError::new(format!("clang made no bitcode of {} ({})", path.display(), output.status));
-        error.with_help(said.lines().find(|line| !line.starts_with('.')).unwrap_or("check the arguments for clang"))
-    }))
+        error.with_help(said.lines().next().unwrap_or("check the arguments for clang"))
+    })
 }
 
 /// Only for a clang whose name does not tell its version, since asking takes as long as compiling.

@@ -3,7 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 
 use indexmap::IndexMap;
-use ipsmp_ir::{InputError, WideEncoding};
+use ipsmp_ir::InputError;
 use serde::Deserialize;
 
 use super::flags::interpret;
@@ -129,9 +129,6 @@ fn expand_response_files(words: Vec<String>, directory: &Path, depth: usize) -> 
     Ok(expanded)
 }
 
-/// Without a byte-order mark, and as UTF-8 if it was wider.
 fn read_text(path: &Path) -> std::io::Result<Vec<u8>> {
-    let damaged = || std::io::Error::other("it is cut short or damaged as UTF-16 or UTF-32");
-    let text = WideEncoding::narrowed(std::fs::read(path)?).ok_or_else(damaged)?;
-    Ok(text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&text).to_vec())
+    Ok(ipsmp_c::text::without_mark(&std::fs::read(path)?).into_owned())
 }

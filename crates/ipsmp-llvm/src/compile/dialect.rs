@@ -1,139 +1,115 @@
-//! Rewrites preprocessed C from what CBMC's compiler accepts into what clang does.
+//! What the files in CBMC's dialect say, and so how each is to be rewritten.
 
-use std::ops::RangeInclusive;
+use std::collections::BTreeMap;
+use std::path::Path;
 
-use super::diagnostics::Diagnostic;
-use super::tokens::{BELOW_EQUALITY, Edits, Tokens};
+use ipsmp_c::dialect::{self, Settings};
+use ipsmp_c::pragmas::{self, Switch};
+use ipsmp_c::{Contracted, Outline, Tokens};
+use ipsmp_ir::{InputError, Specification};
 
-const BELOW_IMPLICATION: [&str; 6] = [",", ";", "?", ":", "=", "return"];
+use super::proof::OBJECT_BITS;
+use super::remedies::{check_nesting, error_at};
+use crate::options::{DataModel, InputFile, LoadOptions, is_name_of};
 
-pub struct Rewritten {
-    pub text: String,
-    pub exemptions: Vec<Exemption>,
+/// What the other files need to know of one.
+pub struct Survey {
+    /// Without those of static functions that the file has no use for.
+    contracts: Vec<Contracted>,
+    defined: Vec<String>,
+    pub switches: Vec<Switch>,
 }
 
-/// Lines for which a `#pragma CPROVER check disable` turns a check off.
-#[derive(Clone, Debug)]
-pub struct Exemption {
-    pub file: String,
-    pub lines: RangeInclusive<u32>,
-    /// As CBMC names it.
-    pub check: String,
-}
-
-pub fn rewrite(text: &str) -> Rewritten {
-    let tokens = Tokens::of(text);
-    let mut edits = Edits::of(&tokens);
-    for (index, token) in tokens.list.iter().enumerate() {
-        match token.text {
-            "==>" => {
-                let whole = tokens.operands(index, |it| BELOW_IMPLICATION.contains(&it));
-                let start = tokens
-                    .outermost(whole.start..index)
-                    .filter(|it| tokens.at(*it) == "==>")
-                    .last()
-                    .map_or(whole.start, |it| it + 1);
-                edits.surround(start..whole.end, "(!(", "))");
-                edits.replace(index, ") || (");
-            }
-            "__CPROVER_forall" | "__CPROVER_exists" if tokens.at(index + 1) == "{" => {
-                _ = super::quantifiers::rewrite(&tokens, index, &mut edits)
-            }
-
-            _ => {}
+impl Survey {
+    /// `None` for plain C, unless that is to be rewritten too.
+    pub fn of(tokens: &Tokens, directory: &Path, takes_plain: bool) -> Result<Option<Self>, InputError> {
+        let mut switches = pragmas::switches(tokens);
+        if !takes_plain && !dialect::is_used(tokens) && switches.is_empty() {
+            return Ok(None);
         }
+        check_nesting(tokens)?;
+        for switch in &mut switches {
+            switch.file = directory.join(&switch.file);
+        }
+        let outline = Outline::of(tokens);
+        let needed = dialect::needed_static_contracts(tokens, &outline);
+        let contracts = outline.contracts().filter(|it| !it.is_static || needed.contains(&&*it.name)).collect();
+        Ok(Some(Self { contracts, defined: outline.defined().map(str::to_owned).collect(), switches }))
     }
-    // A proof may define what the C library's headers call under `_FORTIFY_SOURCE`.
-    let at_file_scope =
-        tokens.outermost(0..tokens.list.len()).filter(|index| tokens.at(*index).starts_with("__builtin___"));
-    for index in
-        at_file_scope.filter(|index| tokens.list.get(index + 1).is_some_and(|it| tokens.at(it.partner + 1) == "{"))
-    {
-        rename(&tokens, 0, tokens.at(index), &tokens.at(index).replace("__builtin_", "__own_"), &mut edits);
-    }
-    Rewritten { exemptions: exemptions(&tokens), text: edits.apply() }
 }
 
-/// Mends what these errors are about, if CBMC accepts it.
-pub fn mend(text: &str, diagnostics: &[Diagnostic]) -> Option<String> {
-    let tokens = Tokens::of(text);
-    let (mut edits, mut preamble, mut done) = (Edits::of(&tokens), String::new(), Vec::new());
-    for (message, position) in diagnostics.iter().filter_map(Diagnostic::error) {
-        let is_there = |it: &super::tokens::Token| {
-            (it.line, it.column, it.file) == (position.line, position.column, &*position.file)
-        };
-        for index in (0..tokens.list.len()).filter(|index| is_there(&tokens.list[*index])) {
-            let own = tokens.at(index);
-            if done.contains(&index) {
+pub struct Dialect<'a> {
+    options: &'a LoadOptions,
+    /// With the checks that pragmas turn on.
+    pub specification: Specification,
+    /// For each external name with a contract, the number of the file that states it.
+    staters: BTreeMap<&'a str, usize>,
+}
+
+impl<'a> Dialect<'a> {
+    pub fn takes_every_file(options: &LoadOptions) -> bool {
+        options.proof.is_some() || options.sketches_contracts || !options.added_contracts.is_empty()
+    }
+
+    pub fn with_added_contracts(text: Vec<u8>, options: &LoadOptions) -> Vec<u8> {
+        let clauses_of = |name: &str, line| options.added_contracts.get(&(name.to_owned(), line)).map(String::as_str);
+        if options.added_contracts.is_empty() { text } else { dialect::with_contracts(&Tokens::of(&text), clauses_of) }
+    }
+
+    /// The plain files have no survey.
+    pub fn of(surveys: &[Option<&'a Survey>], options: &'a LoadOptions) -> Result<Self, InputError> {
+        let (mut staters, mut first) = (BTreeMap::new(), BTreeMap::new());
+        for (index, survey) in surveys.iter().enumerate().filter_map(|(index, it)| Some((index, (*it)?))) {
+            for contract in &survey.contracts {
+                let scope = contract.is_static.then_some(index);
+                let text = *first.entry((&contract.name, scope)).or_insert(&contract.text);
+                // The files of a proof may see a macro in different ways, and CBMC takes one of them.
+                if *text != contract.text && !options.conventions.first_definition_wins {
+                    let error = error_at(format!("`{}` has a second contract", contract.name), &contract.place);
+                    return Err(error.with_help("give it one, in its declaration"));
+                }
+                // The file of the definition changes least often without it.
+                if !contract.is_static
+                    && (survey.defined.contains(&contract.name) || !staters.contains_key(&*contract.name))
+                {
+                    staters.insert(&*contract.name, index);
+                }
+            }
+        }
+        let switches = surveys.iter().flatten().flat_map(|survey| &survey.switches);
+        Ok(Self { options, specification: options.specification_with(switches), staters })
+    }
+
+    pub fn settings_for(&self, index: usize, survey: &Survey, file: &InputFile) -> Settings {
+        let (options, proof) = (self.options, self.options.proof.as_ref());
+        let own = survey.contracts.iter().filter(|it| it.is_static || self.staters[&*it.name] == index);
+        let mut contracts = Vec::new();
+        for name in own.map(|contract| &contract.name) {
+            let Some(proof) = proof else {
+                contracts.push((name.clone(), name.clone()));
                 continue;
-            }
-            done.push(index);
-            if ["==", "!="].contains(&own) && message.starts_with("invalid operands to binary expression") {
-                let operands =
-                    tokens.operands(index, |it| BELOW_IMPLICATION.contains(&it) || BELOW_EQUALITY.contains(&it));
-                let start =
-                    format!("{}__extension__({{ __auto_type __ipsmp_one = (", if own == "!=" { "!" } else { "" });
-                edits.surround(
-                    operands,
-                    &start,
-                    "); __ipsmp_same_members(&__ipsmp_one, &__ipsmp_other, sizeof __ipsmp_one); })",
-                );
-                edits.replace(index, "); __typeof__(__ipsmp_one) __ipsmp_other = (");
-            } else if message == format!("conflicting types for '{own}'")
-                && tokens.at(index + 1) == "("
-                && !own.ends_with("__again")
-            {
-                // To the linker it stays the same function.
-                preamble += &format!("#pragma redefine_extname {own}__again {own}\n");
-                rename(&tokens, index, own, &format!("{own}__again"), &mut edits);
+            };
+            for listed in proof.checked_contract.iter().chain(&proof.used_contracts) {
+                let subject = if listed.holder == listed.function { name } else { &listed.function };
+                contracts.extend(is_name_of(&listed.holder, name).then(|| (name.clone(), subject.clone())));
             }
         }
-    }
-    (!edits.is_empty()).then(|| preamble + &edits.apply())
-}
-
-fn rename(tokens: &Tokens, first: usize, old: &str, new: &str, edits: &mut Edits) {
-    let is_member = |index: usize| index > 0 && [".", "->"].contains(&tokens.at(index - 1));
-    (first..tokens.list.len())
-        .filter(|index| tokens.at(*index) == old && !is_member(*index))
-        .for_each(|index| edits.replace(index, new));
-}
-
-fn exemptions(tokens: &Tokens) -> Vec<Exemption> {
-    let (mut all, mut scopes) = (Vec::<Exemption>::new(), Vec::new());
-    for &(pragma, file, line) in &tokens.pragmas {
-        let mut close = |first: usize, check: Option<&str>| {
-            let open = all.iter_mut().skip(first).filter(|it| *it.lines.end() == u32::MAX && it.file == file);
-            open.filter(|it| check.is_none_or(|check| it.check == check))
-                .for_each(|it| it.lines = *it.lines.start()..=line);
+        contracts.sort();
+        contracts.dedup();
+        let has_contract = |name: &&String| {
+            self.staters.contains_key(name.as_str()) || survey.contracts.iter().any(|it| it.name == **name)
         };
-        match pragma.split_whitespace().map(|word| word.trim_matches('"')).collect::<Vec<_>>()[..] {
-            ["CPROVER", "check", "push"] => scopes.push(all.len()),
-            ["CPROVER", "check", "pop"] => close(scopes.pop().unwrap_or(0), None),
-            ["CPROVER", "check", "enable", check] => close(0, Some(check)),
-            ["CPROVER", "check", "disable", check] => {
-                all.push(Exemption { file: file.to_owned(), lines: line..=u32::MAX, check: check.to_owned() })
-            }
-            _ => {}
+        let sketched = survey.defined.iter().filter(|name| options.sketches_contracts && !has_contract(name));
+        let width = if options.data_model == DataModel::Ilp32 { 32 } else { 64 };
+        Settings {
+            contracts,
+            sketches: sketched.cloned().collect(),
+            applies_loop_contracts: !options.ignores_loop_contracts && proof.is_none_or(|it| it.applies_loop_contracts),
+            is_as_cbmc: proof.is_some(),
+            shows_casts: self.specification.checks.values().any(|check| check.sees_casts),
+            exported: file.exported.clone(),
+            largest_object: 1 << (width - 1 - options.conventions.object_bits.unwrap_or(OBJECT_BITS)),
+            refused: Default::default(),
         }
-    }
-    all
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn an_implication_groups_to_the_right_and_leaves_strings_alone() {
-        let text = rewrite("f(a ==> b && c ==> d, \"x ==> \\\" y\");\n").text;
-        assert_eq!(text, "f((!(a ) || ( (!(b && c ) || ( d)))), \"x ==> \\\" y\");\n");
-    }
-
-    #[test]
-    fn a_pragma_holds_until_its_scope_ends() {
-        let text = "# 7 \"a.c\"\n#pragma CPROVER check push\n#pragma CPROVER check disable \"pointer\"\nx;\n#pragma CPROVER check pop\n";
-        let [Exemption { file, lines, check }] = &rewrite(text).exemptions[..] else { panic!() };
-        assert_eq!((&**file, lines, &**check), ("a.c", &(8..=10), "pointer"));
     }
 }

@@ -205,11 +205,18 @@ pub fn search_path(name: &str) -> Option<std::path::PathBuf> {
     std::path::absolute(found).ok()
 }
 
-/// Takes out the word at `index`, together with the option or the value that belongs to it.
-pub fn remove_option(arguments: &mut Vec<String>, index: usize) -> Vec<String> {
-    let has_value = |at: usize| WITH_VALUE.contains(&arguments[at].as_str()) && at + 1 < arguments.len();
-    let start = index.checked_sub(1).filter(|before| has_value(*before)).unwrap_or(index);
-    arguments.drain(start..=start + usize::from(has_value(start))).collect()
+/// Each option, together with its value.
+pub fn options(mut arguments: &[String]) -> impl Iterator<Item = &[String]> {
+    std::iter::from_fn(move || {
+        let has_value = WITH_VALUE.contains(&arguments.first()?.trim_start_matches("-Xclang="));
+        arguments.split_off(..arguments.len().min(1 + usize::from(has_value)))
+    })
+}
+
+/// Whether it defines a macro, or says which headers to read.
+pub fn is_for_preprocessor(option: &str) -> bool {
+    let starts = ["-I", "-D", "-U", "-i", "--define-macro", "--undefine-macro", "--include", "--imacros"];
+    starts.iter().any(|start| option.trim_start_matches("-Xclang=").starts_with(start))
 }
 
 /// Each word that the command hands on to the preprocessor or the front end, and whether it is for the latter.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::io::Read;
 
-use ipsmp_ir::{InputError, WideEncoding};
+use ipsmp_ir::InputError;
 
 use crate::options::{InputFile, Language};
 
@@ -19,15 +19,19 @@ pub struct Source {
     pub language: Language,
     /// Whether a comment in it looks like an annotation for Frama-C.
     pub has_acsl: bool,
-    /// Whether it names one of CBMC's built-ins.
-    pub names_cprover: bool,
     pub text: Vec<u8>,
     /// Whether clang cannot open it by its name.
     pub is_piped: bool,
 }
 
-pub fn names_cprover(text: &[u8]) -> bool {
-    text.windows(10).any(|window| window == b"__CPROVER_")
+impl Source {
+    /// Whether the preprocessor would change nothing in it.
+    pub fn is_preprocessed(&self) -> bool {
+        let directives =
+            self.text.split(|byte| *byte == b'\n').filter_map(|line| line.trim_ascii_start().strip_prefix(b"#"));
+        self.language == self.language.preprocessed() && { directives }
+            .all(|it| it.trim_ascii_start().starts_with(b"pragma"))
+    }
 }
 
 pub fn read_input(file: &InputFile) -> Result<Input, InputError> {
@@ -47,18 +51,20 @@ pub fn read_input(file: &InputFile) -> Result<Input, InputError> {
     }
     let mut contents = Vec::new();
     fs::File::open(path).and_then(|file| file.take(SIZE_LIMIT + 1).read_to_end(&mut contents)).map_err(unreadable)?;
-    let is_wide = WideEncoding::of(&contents).is_some();
+    if contents.len() as u64 > SIZE_LIMIT {
+        return Err(too_large());
+    }
+    let contents = ipsmp_c::text::without_mark(&contents).into_owned();
     match contents[..] {
-        _ if contents.len() as u64 > SIZE_LIMIT => return Err(too_large()),
         [] => return Err(fault("is empty")),
-        _ if is_wide => {
-            let damaged = || fault("is cut short or damaged as UTF-16 or UTF-32").with_help("save it again, as UTF-8");
-            contents = WideEncoding::narrowed(contents).ok_or_else(damaged)?;
-        }
         [0x7f, b'E', b'L', b'F', ..] => {
             return Err(fault("is machine code").with_help("pass the source, or bitcode from `clang -c -emit-llvm`"));
         }
-        [0xef, 0xbb, 0xbf, ..] => drop(contents.drain(..3)),
+        [0, ..] | [_, 0, ..] => {
+            return Err(
+                fault("is not text in UTF-8, or in UTF-16 with a byte-order mark").with_help("save it as UTF-8")
+            );
+        }
         _ => {}
     }
     let is_bitcode = contents.starts_with(b"BC\xc0\xde") || contents.starts_with(b"\xde\xc0\x17\x0b");
@@ -67,12 +73,11 @@ pub fn read_input(file: &InputFile) -> Result<Input, InputError> {
         Some(language) => {
             // A pipe cannot be read twice, and clang takes `@name` for a file of arguments.
             let has_acsl = has_acsl(&contents);
-            let names_cprover = names_cprover(&contents);
             let is_piped = !metadata.is_file()
                 || path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"))
                 || path.as_os_str().as_encoded_bytes().contains(&b';');
             let text = without_line_directives(&contents).unwrap_or(contents);
-            Ok(Input::Source(Source { language, has_acsl, names_cprover, text, is_piped }))
+            Ok(Input::Source(Source { language, has_acsl, text, is_piped }))
         }
         None if !is_bitcode && path.extension().is_some_and(|extension| extension == "bc") => {
             Err(fault("is not LLVM bitcode").with_help("make bitcode with `clang -c -emit-llvm`"))

@@ -1,12 +1,12 @@
 //! Compiling every input, and linking the results with the library models that they call.
 
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use inkwell::context::Context;
-use ipsmp_ir::{InputError, Position};
+use ipsmp_c::pragmas::Switch;
+use ipsmp_ir::{InputError, Position, Warning};
 
+use super::capture::compile_sources;
 use super::clang::{Clang, sanitiser_flags};
 use super::diagnostics::Flaw;
 use super::input::{Input, read_input};
@@ -28,14 +28,14 @@ pub struct Linked<'context> {
     pub modelled: Vec<String>,
     pub headers: Vec<PathBuf>,
     pub flaws: Vec<Flaw>,
-    pub warnings: Vec<String>,
-    pub exemptions: Vec<super::dialect::Exemption>,
+    pub warnings: Vec<Warning>,
+    pub switches: Vec<Switch>,
 }
 
 impl Linked<'_> {
     /// Of all that lowering gets from the compiler. So it covers every way in which a file or a setting reaches clang.
     pub fn fingerprint(&self) -> String {
-        let said = format!("{:?}", (&self.modelled, &self.flaws, &self.warnings, &self.exemptions));
+        let said = format!("{:?}", (&self.modelled, &self.flaws, &self.warnings, &self.switches));
         super::fingerprint::digest([&self.module.bitcode()[..], said.as_bytes()])
     }
 }
@@ -47,22 +47,23 @@ pub fn compile_and_link<'context>(
     let inputs = options.files.iter().map(read_input).collect::<Result<Vec<_>, _>>()?;
     let has_source = inputs.iter().any(|input| matches!(input, Input::Source(_)));
     let clang = has_source.then(|| Clang::find(options)).transpose()?;
-    let compiled = in_parallel(inputs.len(), |index| match (&inputs[index], &clang) {
-        (Input::Source(source), Some(clang)) => Some(clang.compile(&options.files[index], source)),
-        _ => None,
+    let sources = options.files.iter().zip(&inputs).filter_map(|(file, input)| match input {
+        Input::Source(source) => Some((file, source)),
+        Input::Module(_) => None,
     });
+    let compiled = clang.as_ref().map(|clang| compile_sources(clang, &Vec::from_iter(sources), options));
+    let mut compiled = compiled.transpose()?.into_iter().flatten();
 
     let (mut whole, mut flaws, mut warnings) = (None::<OwnedModule>, Vec::new(), Vec::new());
-    let (mut headers, mut exemptions, mut modules) = (Vec::new(), Vec::new(), Vec::new());
-    warnings.extend(options.proof.iter().flat_map(|proof| proof.warnings.clone()));
-    for ((file, input), compiled) in options.files.iter().zip(&inputs).zip(compiled) {
-        let module = match (input, compiled.transpose()?) {
-            (Input::Module(contents), _) => read_module(context, &file.path, contents, options, &mut warnings)?,
-            (_, compiled) => {
-                let Some(compiled) = compiled else { continue };
+    let (mut headers, mut switches, mut modules) = (Vec::new(), Vec::new(), Vec::new());
+    for (file, input) in options.files.iter().zip(&inputs) {
+        let module = match input {
+            Input::Module(contents) => read_module(context, &file.path, contents, options, &mut warnings)?,
+            Input::Source(_) => {
+                let compiled = compiled.next().expect("each source has been compiled");
                 flaws.extend(compiled.flaws);
                 headers.extend(compiled.headers);
-                exemptions.extend(compiled.exemptions);
+                switches.extend(compiled.switches);
                 for warning in compiled.warnings {
                     warnings.extend((!warnings.contains(&warning)).then_some(warning));
                 }
@@ -92,32 +93,9 @@ pub fn compile_and_link<'context>(
     if arguments.any(|argument| {
         argument.trim_start_matches("-D").trim_start_matches("--define-macro=").split('=').next() == Some("NDEBUG")
     }) {
-        warnings.push("NDEBUG is defined, so the assertions of <assert.h> are not checked".to_owned());
+        warnings.push(Warning::NoAssertions);
     }
-    Ok(Linked { module, modelled, headers, flaws, warnings, exemptions })
-}
-
-/// Every thread has ended when this returns, so the caller may fork.
-fn in_parallel<T: Send + Sync>(count: usize, job: impl Fn(usize) -> T + Sync) -> Vec<T> {
-    if count == 1 {
-        return vec![job(0)];
-    }
-    let results: Vec<OnceLock<T>> = (0..count).map(|_| OnceLock::new()).collect();
-    let next = AtomicUsize::new(0);
-    let work = || {
-        let indices = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
-        for index in indices.take_while(|index| *index < count) {
-            results[index].get_or_init(|| job(index));
-        }
-    };
-    std::thread::scope(|scope| {
-        for _ in 1..std::thread::available_parallelism().map_or(1, usize::from).min(count) {
-            // Without the thread, this one does its share.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
-        }
-        work();
-    });
-    results.into_iter().filter_map(OnceLock::into_inner).collect()
+    Ok(Linked { module, modelled, headers, flaws, warnings, switches })
 }
 
 /// Reads a module that the user compiled.
@@ -126,7 +104,7 @@ fn read_module<'context>(
     path: &Path,
     contents: &[u8],
     options: &LoadOptions,
-    warnings: &mut Vec<String>,
+    warnings: &mut Vec<Warning>,
 ) -> Result<OwnedModule<'context>, InputError> {
     let name = path.display();
 
@@ -147,21 +125,19 @@ fn read_module<'context>(
         defined()
             .filter(|function| !has(*function, "optnone"))
             .for_each(|function| module.get().mark(function, OPTIMISED_MARK));
-        warnings.push(format!(
-            "{name} is verified as optimised: the optimiser may have removed checks that follow undefined behaviour"
-        ));
+        warnings.push(Warning::Optimised { file: name.to_string() });
     }
     Ok(module)
 }
 
 /// Plain LLVM code does not show all that the checks are about. A warning names the rest, unless nothing is left.
-fn hidden_from_checks(module: Module, path: &Path, options: &LoadOptions) -> Result<Option<String>, InputError> {
+fn hidden_from_checks(module: Module, path: &Path, options: &LoadOptions) -> Result<Option<Warning>, InputError> {
     let (name, specification) = (path.display(), &options.specification);
     let mut instructions = module.functions().flat_map(Value::instructions);
     if specification.sanitisers().next().is_none() || instructions.any(|it| it.attachment("nosanitize").is_some()) {
         return Ok(None);
     }
-    let remedy = format!("pass the C source, or compile it with {}", sanitiser_flags(specification).join(" "));
+    let flags = sanitiser_flags(specification);
     let mut hidden = Vec::new();
     for check in specification.checks.values() {
         for sanitiser in &check.sanitisers {
@@ -173,17 +149,18 @@ fn hidden_from_checks(module: Module, path: &Path, options: &LoadOptions) -> Res
                 "pointer-overflow" => "pointer arithmetic",
                 "signed-integer-overflow" | "integer-divide-by-zero" | "shift-exponent" => "constant expressions",
                 _ => {
+                    let remedy = format!("pass the C source, or compile it with {}", flags.join(" "));
                     let cause = "compiling has hidden the operations to check";
-                    return Err(
-                        InputError::new(format!("cannot check {name} for {}: {cause}", check.kind)).with_help(remedy)
-                    );
+                    return Err(InputError::new(format!("cannot check {name} for {}: {cause}", check.kind.name()))
+                        .with_help(remedy));
                 }
             });
         }
     }
     hidden.sort_unstable();
     hidden.dedup();
-    Ok(Some(format!("in {name}, compiling has hidden these from the checks: {}; {remedy}", hidden.join(", "))))
+    let operations = hidden.into_iter().map(str::to_owned).collect();
+    Ok(Some(Warning::Hidden { file: name.to_string(), operations, flags }))
 }
 
 fn unreadable(path: &Path, message: &str) -> InputError {

@@ -1,20 +1,20 @@
 //! From the user's files to one linked module.
 
 mod cache;
+mod capture;
 mod clang;
 mod commands;
-mod contracts;
 mod diagnostics;
 mod dialect;
 pub(crate) mod fingerprint;
 mod flags;
 mod input;
 mod link;
-mod polarity;
+mod makefile;
+mod parallel;
 mod proof;
-mod quantifiers;
+mod remedies;
 mod symbols;
-mod tokens;
 
 pub use commands::{read_compile_commands, read_response_files};
 pub use diagnostics::{Flaw, FlawKind};

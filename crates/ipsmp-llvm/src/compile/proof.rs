@@ -1,46 +1,43 @@
-//! Reading a proof of CBMC's starter kit. `make` evaluates its Makefile, and runs no recipe.
+//! What a proof of CBMC's starter kit means to CBMC 6.
 
-use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::Path;
-use std::process::{Command, Stdio};
 
 use ipsmp_ir::InputError;
 
 use super::flags::interpret;
-use crate::options::{InputFile, LoadOptions, ProofRules};
+use super::makefile::Variables;
+use crate::options::{Conventions, InputFile, LoadOptions, NamedContract, ProofRules};
 
-const VARIABLES: [&str; 13] = [
-    "CHECK_FUNCTION_CONTRACTS",
-    "CHECK_FUNCTION_CONTRACTS_REC",
-    "USE_FUNCTION_CONTRACTS",
-    "APPLY_LOOP_CONTRACTS",
-    "PROOF_SOURCES",
-    "PROJECT_SOURCES",
-    "COMPILE_FLAGS",
-    "INCLUDES",
-    "DEFINES",
-    "HARNESS_ENTRY",
-    "CBMCFLAGS",
-    "CHECKFLAGS",
-    "REMOVE_FUNCTION_BODY",
-];
-/// To pass over one of these would prove something else than the proof says.
-const REFUSED: [&str; 2] = ["NONDET_STATIC", "GENERATE_FUNCTION_BODY"];
-const MARK: &str = "ipsmp-variable:";
+/// The kit's other variables say where its files and tools are, how far to unwind, or end up in these.
+const VARIABLES: &str = "HARNESS_ENTRY PROOF_SOURCES PROJECT_SOURCES COMPILE_FLAGS LINK_FLAGS INCLUDES DEFINES \
+    EXPORT_FILE_LOCAL_SYMBOLS REMOVE_FUNCTION_BODY RESTRICT_FUNCTION_POINTER NONDET_STATIC USE_DYNAMIC_FRAMES \
+    CHECK_FUNCTION_CONTRACTS CHECK_FUNCTION_CONTRACTS_REC USE_FUNCTION_CONTRACTS APPLY_LOOP_CONTRACTS \
+    CBMCFLAGS CHECKFLAGS CBMC_OBJECT_BITS $(filter CBMC_FLAG_%,$(.VARIABLES)) REWRITTEN_SOURCES \
+    $(foreach file,$(REWRITTEN_SOURCES),$(file)_SOURCE $(file)_FUNCTIONS $(file)_OBJECTS)";
+const DEFAULTS: &str = "EXPORT_FILE_LOCAL_SYMBOLS ?= --export-file-local-symbols";
+const UNSUPPORTED: [&str; 2] = ["GENERATE_FUNCTION_BODY", "STRING_ABSTRACTION"];
+/// CBMC's default.
+pub const OBJECT_BITS: u32 = 8;
+const EXPORTING: &str = "--export-file-local-symbols";
 
-/// Each of CBMC's checks that we have: its flag, our name, and whether CBMC 6 makes it unasked.
-const CHECKS: [(&str, &str, bool); 7] = [
-    ("pointer", "memory", true),
-    ("bounds", "memory", true),
-    ("signed-overflow", "overflow", true),
-    ("div-by-zero", "division", true),
-    ("undefined-shift", "shift", true),
-    ("unsigned-overflow", "unsigned-overflow", false),
-    ("conversion", "conversion", false),
+/// Each as its flag names it, and with whether CBMC 6 makes it unasked.
+const CHECKS: [(&str, bool); 13] = [
+    ("bounds", true),
+    ("pointer", true),
+    ("pointer-primitive", true),
+    ("signed-overflow", true),
+    ("div-by-zero", true),
+    ("undefined-shift", true),
+    ("unsigned-overflow", false),
+    ("conversion", false),
+    ("pointer-overflow", false),
+    ("float-overflow", false),
+    ("nan", false),
+    ("memory-leak", false),
+    ("memory-cleanup", false),
 ];
-/// These say how CBMC is to work, or how far, and not what is to hold. First those that take a value.
-const OF_METHOD_WITH_VALUE: [&str; 9] = [
+/// These say how CBMC is to work or to report, or how far, and not what is to hold. First those that take a value.
+const OF_METHOD_WITH_VALUE: [&str; 10] = [
     "--unwind",
     "--unwindset",
     "--depth",
@@ -49,148 +46,169 @@ const OF_METHOD_WITH_VALUE: [&str; 9] = [
     "--sat-solver",
     "--max-field-sensitivity-array-size",
     "--external-smt2-solver",
-    "--object-bits",
+    "--incremental-smt2-solver",
+    "--outfile",
 ];
-const OF_METHOD: [&str; 14] = [
+const OF_METHOD: [&str; 27] = [
     "--flush",
     "--trace",
+    "--compact-trace",
+    "--stop-on-fail",
+    "--xml-ui",
+    "--json-ui",
     "--unwinding-assertions",
     "--no-unwinding-assertions",
     "--slice-formula",
+    "--drop-unused-functions",
+    "--no-simplify",
+    "--no-sat-preprocessor",
     "--smt2",
     "--z3",
     "--bitwuzla",
+    "--boolector",
     "--cvc5",
+    "--yices",
+    "--refine",
+    "--refine-arrays",
     "--arrays-uf-always",
+    "--arrays-uf-never",
     "--no-array-field-sensitivity",
-    "--malloc-may-fail",
     "--malloc-fail-null",
-    "--no-standard-checks",
+    "--64",
+    "--LP64",
+    "--little-endian",
 ];
 
 pub struct Proof {
     /// Without a specification.
     pub options: LoadOptions,
-    /// As `--check` names them.
+    /// Those of CBMC's checks that are on, by the names in their flags.
     pub checks: Vec<&'static str>,
 }
 
 /// Without running anything.
 pub fn is_proof(folder: &Path) -> bool {
-    let names_harness = |text: String| text.lines().any(|line| line.trim_start().starts_with("HARNESS_ENTRY"));
+    let names_harness = |text: Vec<u8>| {
+        String::from_utf8_lossy(&text).lines().any(|line| line.trim_start().starts_with("HARNESS_ENTRY"))
+    };
     let makefile = folder.join("Makefile");
-    makefile.is_file()
-        && (folder.join("cbmc-proof.txt").is_file() || std::fs::read_to_string(makefile).is_ok_and(names_harness))
+    makefile.is_file() && (folder.join("cbmc-proof.txt").is_file() || std::fs::read(makefile).is_ok_and(names_harness))
 }
 
 pub fn read_proof(folder: &Path) -> Result<Proof, InputError> {
-    let variables = evaluate(folder)?;
+    let variables = Variables::read(folder, DEFAULTS, &format!("{VARIABLES} {}", UNSUPPORTED.join(" ")))?;
     let fault = |cause: &str| InputError::new(format!("the proof in {} {cause}", folder.display()));
-    let words = |name: &str| variables.get(name).map_or(&[][..], Vec::as_slice);
-    if let Some(name) = REFUSED.into_iter().find(|name| !words(name).is_empty()) {
-        return Err(fault(&format!("sets {name}, which ipsmp does not support")));
-    }
+    let words = |name: &str| variables.words(name);
     let entry = words("HARNESS_ENTRY").first().ok_or_else(|| fault("sets no HARNESS_ENTRY"))?.clone();
-    let command =
-        [&["cc".to_owned(), "-D__CPROVER__".to_owned()], words("COMPILE_FLAGS"), words("INCLUDES"), words("DEFINES")]
-            .concat();
-    let clang_arguments = interpret(&command).map_err(fault)?.arguments;
+    let bits = words("CBMC_OBJECT_BITS").iter().flat_map(|bits| ["--object-bits".to_owned(), bits.clone()]).collect();
+    let flags = [bits, variables.starting_with("CBMC_FLAG_")].concat();
+    let (checks, mut rules, mut conventions) =
+        read_flags(&[&flags, words("CBMCFLAGS"), words("CHECKFLAGS"), words("NONDET_STATIC")].concat());
+    rules.unsupported.extend(UNSUPPORTED.into_iter().filter(|name| variables.is_set(name)).map(str::to_owned));
+    rules.unsupported.extend(words("LINK_FLAGS").iter().filter(|flag| !is_harmless_for_linker(flag)).cloned());
+    conventions.has_any_statics |= variables.is_set("USE_DYNAMIC_FRAMES");
+    conventions.renames_statics =
+        variables.is_set("EXPORT_FILE_LOCAL_SYMBOLS") || words("COMPILE_FLAGS").iter().any(|flag| flag == EXPORTING);
+    read_contracts(&variables, &mut rules);
+    for restriction in words("RESTRICT_FUNCTION_POINTER") {
+        match read_restriction(restriction) {
+            Some((call, callees)) => _ = rules.callees.insert(call, callees),
+            None => rules.unsupported.push(format!("RESTRICT_FUNCTION_POINTER={restriction}")),
+        }
+    }
+    let (files, removed_bodies) =
+        (read_files(&variables, folder).map_err(fault)?, words("REMOVE_FUNCTION_BODY").to_vec());
+    let options =
+        LoadOptions { files, entry, removed_bodies, conventions, proof: Some(rules), ..LoadOptions::default() };
+    Ok(Proof { options, checks })
+}
+
+fn is_harmless_for_linker(flag: &str) -> bool {
+    flag == EXPORTING || ["-W", "-w", "-l", "-L", "-g", "-O"].iter().any(|start| flag.starts_with(start))
+}
+
+fn read_files(variables: &Variables, folder: &Path) -> Result<Vec<InputFile>, &'static str> {
+    let words = |name: &str| variables.words(name);
+    let compiler = ["cc", "-D__CPROVER__"].map(str::to_owned);
+    let mut command = [&compiler, words("COMPILE_FLAGS"), words("INCLUDES"), words("DEFINES")].concat();
+    command.retain(|word| word != EXPORTING);
+    let like = InputFile {
+        clang_arguments: interpret(&command)?.arguments,
+        directory: Some(folder.to_owned()),
+        ..InputFile::default()
+    };
     let mut files: Vec<InputFile> = Vec::new();
-    for (list, is_stub) in [("PROOF_SOURCES", true), ("PROJECT_SOURCES", false)] {
-        for path in words(list).iter().map(|name| folder.join(name)) {
-            let (clang_arguments, directory) = (clang_arguments.clone(), Some(folder.to_owned()));
-            let is_new = files.iter().all(|file| file.path != path);
-            files.extend(is_new.then_some(InputFile {
-                path,
-                clang_arguments,
-                directory,
-                is_stub,
-                ..InputFile::default()
-            }));
+    for (list, is_stub) in [("PROOF_SOURCES", true), ("PROJECT_SOURCES", false), ("REWRITTEN_SOURCES", false)] {
+        for name in words(list) {
+            let of_file = |suffix: &str| words(&format!("{name}_{suffix}"));
+            let path = folder.join(of_file("SOURCE").first().unwrap_or(name));
+            let exported = [of_file("FUNCTIONS"), of_file("OBJECTS")].concat();
+            match files.iter_mut().find(|file| file.path == path) {
+                Some(known) => known.exported.extend(exported),
+                None => files.push(InputFile { path, is_stub, exported, ..like.clone() }),
+            }
         }
     }
-    let (checks, mut rules) = read_flags(&[words("CBMCFLAGS"), words("CHECKFLAGS")].concat());
-    let checked = [words("CHECK_FUNCTION_CONTRACTS"), words("CHECK_FUNCTION_CONTRACTS_REC")].concat();
+    Ok(files)
+}
+
+fn read_contracts(variables: &Variables, rules: &mut ProofRules) {
+    let named = |list: &str| {
+        Vec::from_iter(variables.words(list).iter().map(|word| {
+            let (function, holder) = word.split_once('/').unwrap_or((word, word));
+            NamedContract { function: function.to_owned(), holder: holder.to_owned() }
+        }))
+    };
+    let checked = [named("CHECK_FUNCTION_CONTRACTS"), named("CHECK_FUNCTION_CONTRACTS_REC")].concat();
     if checked.len() > 1 {
-        return Err(fault("checks the contracts of several functions, and ipsmp checks one in each proof"));
+        rules.unsupported.push("more than one function in CHECK_FUNCTION_CONTRACTS".to_owned());
     }
-    (rules.checked_contract, rules.used_contracts) =
-        (checked.first().cloned(), words("USE_FUNCTION_CONTRACTS").to_vec());
-    rules.applies_loop_contracts = !words("APPLY_LOOP_CONTRACTS").is_empty();
-    let removed_bodies = words("REMOVE_FUNCTION_BODY").to_vec();
-    Ok(Proof {
-        options: LoadOptions { files, entry, removed_bodies, proof: Some(rules), ..LoadOptions::default() },
-        checks,
-    })
+    (rules.checked_contract, rules.used_contracts) = (checked.into_iter().next(), named("USE_FUNCTION_CONTRACTS"));
+    rules.applies_loop_contracts = variables.is_set("APPLY_LOOP_CONTRACTS");
 }
 
-fn read_flags(flags: &[String]) -> (Vec<&'static str>, ProofRules) {
+/// Such as `send.function_pointer_call.1/by_wire,by_air`.
+fn read_restriction(text: &str) -> Option<((String, usize), Vec<String>)> {
+    let (call, callees) = text.split_once('/')?;
+    let (function, number) = call.split_once(".function_pointer_call.")?;
+    Some(((function.to_owned(), number.parse().ok()?), callees.split(',').map(str::to_owned).collect()))
+}
+
+fn read_flags(flags: &[String]) -> (Vec<&'static str>, ProofRules, Conventions) {
     let has = |flag: &str| flags.iter().any(|own| own == flag);
-    let is_on = |(name, _, is_standard): &(&str, &str, bool)| {
-        has(&format!("--{name}-check"))
-            || *is_standard && !has("--no-standard-checks") && !has(&format!("--no-{name}-check"))
+    let is_standard = !has("--no-standard-checks");
+    let is_on = |(name, is_default): &(&str, bool)| {
+        !has(&format!("--no-{name}-check")) && (has(&format!("--{name}-check")) || *is_default && is_standard)
     };
-    let mut rules = ProofRules {
-        object_bits: 8,
-        checks_cleanup: has("--memory-leak-check") || has("--memory-cleanup-check"),
-        allocation_may_fail: has("--malloc-may-fail") || !has("--no-standard-checks") && !has("--no-malloc-may-fail"),
-        ..ProofRules::default()
+    let allocation_may_fail = !has("--no-malloc-may-fail") && (is_standard || has("--malloc-may-fail"));
+    let mut rules = ProofRules { allocation_may_fail, ..ProofRules::default() };
+    let mut conventions = Conventions {
+        object_bits: Some(OBJECT_BITS),
+        has_lenient_library: true,
+        has_lenient_calls: true,
+        first_definition_wins: true,
+        has_unwritten_inputs: true,
+        has_any_statics: has("--nondet-static"),
+        renames_statics: true,
     };
-    let (mut passed_over, mut words) = (Vec::new(), flags.iter().map(String::as_str));
+    let mut words = flags.iter().map(String::as_str);
     while let Some(flag) = words.next() {
-        let check = flag.strip_prefix("--").and_then(|it| it.strip_suffix("-check")).unwrap_or_default();
+        let check = flag.strip_prefix("--no-").or(flag.strip_prefix("--")).and_then(|it| it.strip_suffix("-check"));
         match flag {
-            "--nondet-static" | "--32" | "--ILP32" | "--big-endian" => {
-                rules.obstacle = Some(format!("the proof passes {flag}, which ipsmp does not support there"));
-            }
-            "--object-bits" => {
-                rules.object_bits =
-                    words.next().and_then(|bits| bits.parse().ok()).filter(|bits| *bits < 31).unwrap_or(8)
-            }
-            _ if OF_METHOD_WITH_VALUE.contains(&flag) => drop(words.next()),
-            _ if OF_METHOD.contains(&flag) || flag.starts_with("--no-") || check.starts_with("memory-") => {}
-            _ if CHECKS.iter().any(|known| known.0 == check) || passed_over.contains(&flag) => {}
-            _ => passed_over.push(flag),
+            "--object-bits" => match words.next().and_then(|bits| bits.parse().ok()) {
+                Some(bits @ 1..31) => conventions.object_bits = Some(bits),
+                _ => rules.unsupported.push(flag.to_owned()),
+            },
+            "--no-standard-checks" | "--malloc-may-fail" | "--no-malloc-may-fail" | "--nondet-static" => {}
+            _ if OF_METHOD_WITH_VALUE.contains(&flag) => _ = words.next(),
+            _ if OF_METHOD.contains(&flag.split('=').next().unwrap_or(flag)) => {}
+            _ if flag.split_once('=').is_some_and(|(name, _)| OF_METHOD_WITH_VALUE.contains(&name)) => {}
+            _ if CHECKS.iter().any(|known| Some(known.0) == check) => {}
+            _ if rules.unsupported.iter().any(|known| known == flag) => {}
+            _ => rules.unsupported.push(flag.to_owned()),
         }
     }
-    rules.warnings.extend(
-        (!passed_over.is_empty())
-            .then(|| format!("these flags of the proof are not honoured: {}", passed_over.join(" "))),
-    );
-    let casts = "--conversion-check is honoured for implicit conversions, and not for casts";
-    rules.warnings.extend(has("--conversion-check").then(|| casts.to_owned()));
-    (CHECKS.iter().filter(|check| is_on(check)).map(|check| check.1).collect(), rules)
-}
-
-/// The error that ends our own lines stops `make` before it could even remake an included file.
-fn evaluate(folder: &Path) -> Result<BTreeMap<String, Vec<String>>, InputError> {
-    let printing: String =
-        VARIABLES.iter().chain(&REFUSED).map(|name| format!("$(info {MARK}{name}=$({name}))\n")).collect();
-    let run = || {
-        let mut command = Command::new("make");
-        command.args(["-s", "-r", "-f", "Makefile", "-f", "-"]).current_dir(folder).env_remove("MAKEFLAGS");
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        // If it has failed already, its messages tell why.
-        _ = child.stdin.take().map(|mut pipe| pipe.write_all(format!("{printing}$(error enough)\n").as_bytes()));
-        child.wait_with_output()
-    };
-    let output = run().map_err(|error: std::io::Error| {
-        InputError::new(format!("cannot run make in {}: {error}", folder.display()))
-            .with_help("a proof folder needs GNU make")
-    })?;
-    let (text, mut variables) = (String::from_utf8_lossy(&output.stdout), BTreeMap::new());
-    for (name, value) in text.lines().filter_map(|line| line.strip_prefix(MARK)?.split_once('=')) {
-        let words = shlex::split(value)
-            .ok_or_else(|| InputError::new(format!("{name} of {} has an open quote", folder.display())))?;
-        variables.insert(name.to_owned(), words);
-    }
-    let complaints = String::from_utf8_lossy(&output.stderr);
-    let mut complaints = complaints.lines().filter(|line| !line.contains("*** enough."));
-    match variables.is_empty() {
-        true => Err(InputError::new(format!("make cannot read the Makefile in {}", folder.display()))
-            .with_help(complaints.next().unwrap_or_default())),
-        false => Ok(variables),
-    }
+    (CHECKS.iter().filter(|check| is_on(check)).map(|check| check.0).collect(), rules, conventions)
 }
 
 #[cfg(test)]
@@ -199,11 +217,10 @@ mod tests {
 
     #[test]
     fn flags_add_to_the_standard_checks_and_take_from_them() {
-        let flags =
-            shlex::split("--unwind 3 --no-div-by-zero-check --conversion-check --nan-check --object-bits 10").unwrap();
-        let (checks, rules) = read_flags(&flags);
-        assert_eq!(checks, ["memory", "memory", "overflow", "shift", "conversion"]);
-        assert_eq!((rules.object_bits, rules.allocation_may_fail), (10, true));
-        assert_eq!(rules.warnings[0], "these flags of the proof are not honoured: --nan-check");
+        let flags = "--unwind 3 --no-div-by-zero-check --no-bounds-check --nan-check --object-bits 10 --no-assertions";
+        let (checks, rules, conventions) = read_flags(&shlex::split(flags).unwrap());
+        assert_eq!(checks, ["pointer", "pointer-primitive", "signed-overflow", "undefined-shift", "nan"]);
+        assert_eq!((conventions.object_bits, rules.allocation_may_fail), (Some(10), true));
+        assert_eq!(rules.unsupported, ["--no-assertions"]);
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ipsmp_ir::InputError;
+use ipsmp_ir::{InputError, Warning};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::llvm::{Module, Value};
@@ -11,7 +11,7 @@ use crate::options::{InputFile, LoadOptions};
 const FILE_LOCAL: &str = "__CPROVER_file_local_";
 
 /// Prepares the modules for linking, in their order, which has the stubs first. Returns warnings.
-pub fn resolve(modules: &[(&InputFile, Module)], options: &LoadOptions) -> Result<Vec<String>, InputError> {
+pub fn resolve(modules: &[(&InputFile, Module)], options: &LoadOptions) -> Result<Vec<Warning>, InputError> {
     let names = modules.iter().flat_map(|(_, module)| module.functions()).map(|function| function.name().into_owned());
     let exported: FxHashSet<String> =
         names.chain(options.removed_bodies.iter().cloned()).filter(|name| name.starts_with(FILE_LOCAL)).collect();
@@ -22,7 +22,8 @@ pub fn resolve(modules: &[(&InputFile, Module)], options: &LoadOptions) -> Resul
             if let Some(name) = exported_name(function, &file.path).filter(|name| exported.contains(name)) {
                 module.export(function, &name);
             }
-            if !file.is_stub && options.removed_bodies.iter().any(|name| *name == function.name()) {
+            let is_renamed = function.is_static() && options.conventions.renames_statics;
+            if !file.is_stub && !is_renamed && options.removed_bodies.iter().any(|name| *name == function.name()) {
                 unmatched.retain(|name| *name != function.name());
                 module.remove_body(function);
             }
@@ -30,8 +31,9 @@ pub fn resolve(modules: &[(&InputFile, Module)], options: &LoadOptions) -> Resul
         for symbol in module.functions().chain(module.globals()).filter(|symbol| symbol.is_strong_definition()) {
             match owners.get(&*symbol.name()) {
                 None => _ = owners.insert(symbol.name().into_owned(), file),
-                // For CBMC the first definition wins.
-                Some(owner) if owner.is_stub && !file.is_stub || options.proof.is_some() => symbol.make_weak(),
+                Some(owner) if owner.is_stub && !file.is_stub || options.conventions.first_definition_wins => {
+                    symbol.make_weak()
+                }
                 Some(owner) => {
                     let message = format!(
                         "`{}` is defined in both {} and {}",
@@ -47,7 +49,7 @@ pub fn resolve(modules: &[(&InputFile, Module)], options: &LoadOptions) -> Resul
         }
     }
     let unmatched = unmatched.into_iter().filter(|_| options.proof.is_none());
-    Ok(unmatched.map(|name| format!("no file defines `{name}`, whose body was to be removed")).collect())
+    Ok(unmatched.map(Warning::NoBodyToRemove).collect())
 }
 
 /// The name by which CBMC lets other files call a static function.

@@ -86,7 +86,7 @@ impl SourceFiles {
         Some(file)
     }
 
-    fn of_path(&mut self, path: &Path) -> FileId {
+    pub fn of_path(&mut self, path: &Path) -> FileId {
         let path = canonical(path);
         *self.by_path.entry(path.clone()).or_insert_with(|| {
             let shortened = || path.strip_prefix(&self.working_directory).unwrap_or(&path).display().to_string();

@@ -2,7 +2,7 @@
 
 use ipsmp_ir::{
     BinaryOperator, Callee, Comparison, Errors, Failure, Grounds, Hazard, InputKind, Instruction, NULL_PAGE, Operand,
-    Terminator, View,
+    Rule, Terminator, View,
 };
 
 use super::body::Body;
@@ -159,8 +159,11 @@ impl Body<'_, '_> {
             Some(Opcode::LLVMPtrToInt) => Some(argument.operand(0)),
             _ => (argument.ty().kind() == TypeKind::Pointer).then_some(argument),
         };
-        // For CBMC a bodiless function is known to do nothing.
-        if self.unit.options.proof.is_none()
+        let needs_body = self.asks_for(Rule::HasBody);
+        if needs_body && role == Role::Unknown && !name.starts_with("nondet_") {
+            self.note_rule(Rule::HasBody, Operand::boolean(false));
+        }
+        if !needs_body
             && !self.unit.options.specification.has_outside()
             && call.arguments().filter_map(as_pointer).any(|pointer| self.may_lead_to_function(pointer))
         {
@@ -172,7 +175,7 @@ impl Body<'_, '_> {
             return Err(unsupported(format!("a non-local jump (`{name}`)")));
         }
         let may_write = self.unit.options.extern_calls == ExternCalls::Havoc;
-        if role == Role::Unknown {
+        if role == Role::Unknown && !needs_body {
             self.unit.assumed.insert(name.clone());
             // It may call the library.
             may_write.then(|| self.approximate_errno(&name)).transpose()?;

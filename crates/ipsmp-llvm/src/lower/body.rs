@@ -47,6 +47,9 @@ pub struct Body<'a, 'unit> {
     pub protections: Vec<(Value, Protection)>,
     pub has_bounds_checks: OnceCell<bool>,
     pub result: Option<Outcome>,
+    /// In the statement of a contract: the next call of a function with a contract is the one that it is about.
+    pub is_before_subject: bool,
+    pub is_after_subject: bool,
     /// The `const` locals that hold no pointer, and so show unknown code nothing that it may change.
     pub closed_constants: Vec<Value>,
 }
@@ -78,6 +81,8 @@ impl<'a, 'unit> Body<'a, 'unit> {
             protections: Vec::new(),
             has_bounds_checks: OnceCell::new(),
             result: None,
+            is_before_subject: false,
+            is_after_subject: false,
             closed_constants: Vec::new(),
             unit,
         }

@@ -1,7 +1,7 @@
 //! The built-ins of CBMC and SeaHorn that ask about memory, change it, or stand for an unknown function.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, InputKind, ObjectProperty, Operand, Scalar, SourceType, Usage, View,
+    BinaryOperator, Comparison, Expression, InputKind, ObjectProperty, Operand, Rule, Scalar, SourceType, Usage, View,
 };
 
 use super::body::Body;
@@ -20,14 +20,29 @@ impl Body<'_, '_> {
         let result = match (built_in, &arguments[..]) {
             (BuiltIn::IsAccessible, &[pointer, size]) => {
                 let (pointer, size) = (self.address(pointer)?, self.size_operand(size)?);
-                self.is_accessible(pointer, size)
+                self.note_primitive(pointer);
+                self.unless_open(&[pointer], &name, |body| body.is_accessible(pointer, size))
             }
-            (BuiltIn::ObjectSize, &[pointer]) => self.address(pointer).map(|pointer| self.size_of_object(pointer))?,
+            (BuiltIn::ObjectSize, &[pointer]) => {
+                let pointer = self.address(pointer)?;
+                self.note_primitive(pointer);
+                self.unless_open(&[pointer], &name, |body| body.size_of_object(pointer))
+            }
+            (BuiltIn::IsFreeable, &[pointer]) => {
+                let pointer = self.address(pointer)?;
+                self.unless_open(&[pointer], &name, |body| body.is_freeable(pointer))
+            }
+            (BuiltIn::WasFreed, &[pointer]) => {
+                let is_alive = Expression::Object(ObjectProperty::IsAlive, self.address(pointer)?);
+                let is_alive = self.builder.compute(is_alive, 1, View::Boolean);
+                self.negation(is_alive)
+            }
             (BuiltIn::PointerObject, &[pointer]) => self.address(pointer).map(|pointer| self.start_of(pointer).0)?,
             (BuiltIn::PointerOffset, &[pointer]) => self.address(pointer).map(|pointer| self.start_of(pointer).1)?,
             (BuiltIn::SameObject, &[one, other]) => {
-                let question = Expression::SameObject(self.address(one)?, self.address(other)?);
-                self.builder.compute(question, 1, View::Boolean)
+                let (one, other) = (self.address(one)?, self.address(other)?);
+                let question = Expression::SameObject(one, other);
+                self.unless_open(&[one, other], &name, |body| body.builder.compute(question, 1, View::Boolean))
             }
             (BuiltIn::HavocObject, &[pointer]) => {
                 let pointer = self.address(pointer)?;
@@ -36,7 +51,7 @@ impl Body<'_, '_> {
                 self.choose_range(start, size, kind);
                 return Ok(());
             }
-            (BuiltIn::Contract(step), _) => return self.contract_step(call, step),
+            (BuiltIn::Contract(built_in), _) => return self.call_contract_built_in(call, built_in),
             (BuiltIn::Bind, &[variable]) => {
                 let kind = InputKind::Unmodelled { construct: "a quantifier".to_owned() };
                 let (target, site) = (self.variable_read(variable)?, self.unit.input(kind, self.builder.location));
@@ -82,9 +97,58 @@ impl Body<'_, '_> {
         )
     }
 
+    pub fn is_number(&mut self, pointer: Operand) -> Operand {
+        self.builder.compute(Expression::SameObject(pointer, self.builder.number(0, pointer)), 1, View::Boolean)
+    }
+
+    /// Whether it is a number from outside, which may stand for any pointer but null.
+    pub fn is_open(&mut self, pointer: Operand) -> Operand {
+        let (is_number, is_given) = (self.is_number(pointer), self.builder.is_nonzero(pointer));
+        self.builder.binary(BinaryOperator::And, is_number, is_given)
+    }
+
+    /// An open pointer has no object here, but may have one in truth. To assume that it has must not end the execution.
+    fn unless_open(
+        &mut self,
+        pointers: &[Operand],
+        built_in: &str,
+        exact: impl FnOnce(&mut Self) -> Operand,
+    ) -> Operand {
+        let exact = exact(self);
+        if self.asks_for(Rule::NullOrValid) && pointers.len() == 1 {
+            return exact;
+        }
+        let mut is_open = Operand::boolean(false);
+        for pointer in pointers.iter().filter(|pointer| pointer.as_variable().is_some()) {
+            let own = self.is_open(*pointer);
+            is_open = self.builder.binary(BinaryOperator::Or, is_open, own);
+        }
+        let construct = format!("`{built_in}` of a pointer whose object is not known");
+        self.input_if_it_strays(is_open, construct, exact)
+    }
+
+    fn input_if_it_strays(&mut self, may_stray: Operand, construct: String, exact: Operand) -> Operand {
+        let (scalar, result) = (self.builder.scalar(exact), self.builder.copy_of(exact));
+        self.when(may_stray, |body| {
+            let strays = body.input(InputKind::Library { function: body.function.source_name() }, Scalar::TRUTH);
+            let kind = InputKind::Unmodelled { construct: construct.clone() };
+            let value = body.input_if(strays, (&kind, scalar), |_| Ok(exact));
+            body.builder.assign(result.as_variable().expect("it is a copy"), value);
+            Ok(())
+        });
+        result
+    }
+
+    fn is_freeable(&mut self, pointer: Operand) -> Operand {
+        let size = self.builder.number(0, pointer);
+        let is_allowed =
+            self.builder.compute(Expression::Allows { usage: Usage::Free, pointer, size }, 1, View::Boolean);
+        let is_open = self.is_open(pointer);
+        self.builder.choose(is_open, Operand::boolean(false), is_allowed)
+    }
+
     fn is_in_live_object(&mut self, pointer: Operand) -> Operand {
-        let is_number =
-            self.builder.compute(Expression::SameObject(pointer, self.builder.number(0, pointer)), 1, View::Boolean);
+        let is_number = self.is_number(pointer);
         let is_alive = self.builder.compute(Expression::Object(ObjectProperty::IsAlive, pointer), 1, View::Boolean);
         self.builder.choose(is_number, Operand::boolean(false), is_alive)
     }
@@ -99,7 +163,7 @@ impl Body<'_, '_> {
     }
 
     /// 0 where there is none.
-    fn size_of_object(&mut self, pointer: Operand) -> Operand {
+    pub fn size_of_object(&mut self, pointer: Operand) -> Operand {
         let (has_size, null) = (self.is_in_live_object(pointer), self.builder.number(0, pointer));
         let pointer = self.builder.choose(has_size, pointer, null);
         self.builder.compute(Expression::Object(ObjectProperty::Size, pointer), self.pointer_width(), View::Unsigned)

@@ -29,8 +29,12 @@ impl Body<'_, '_> {
         if let Some(name) = callee.name().strip_prefix("llvm.") {
             return self.lower_intrinsic(call, name);
         }
-        if let Some(wrapper) = self.unit.contracts.replacement(self.function, callee) {
-            return self.call_directly(call, wrapper);
+        let statement = self.unit.callee_for(callee);
+        if statement != callee {
+            if std::mem::take(&mut self.is_before_subject) {
+                self.note_subject(call)?;
+            }
+            return self.call_directly(call, statement);
         }
         if super::contract_holes::is_contract_hole(callee) {
             return self.ask_contract_hole(call, callee);

@@ -3,19 +3,14 @@
 //! The rewriting calls a bodiless function for it, with three arguments for each of the hole's: its text, whether it is
 //! signed, and its value.
 
-use std::rc::Rc;
-
-use ipsmp_ir::{
-    Callee, Function, Hole, HoleParameter, InputError, Instruction, Operand, Scalar, SourceName, Terminator, Type,
-    Variable, View,
-};
+use ipsmp_c::dialect::HOLE_PREFIX;
+use ipsmp_ir::{Callee, Function, InputError, Instruction, Scalar, View, lone_hole};
 
 use super::body::Body;
-use super::builder::{Builder, Lowered};
+use super::builder::Lowered;
 use super::pieces::scalar_of;
 use super::unit::Unit;
 use crate::llvm::{DataLayout, TypeKind, Value};
-use crate::names::HOLE_PREFIX;
 
 pub fn is_contract_hole(function: Value) -> bool {
     function.is_declaration() && function.name().starts_with(HOLE_PREFIX) && function.is_used()
@@ -42,45 +37,10 @@ pub fn check_arguments(unit: &mut Unit, template: Value) -> Result<(), InputErro
 /// Also returns the names of its parameters.
 pub fn lower_template(unit: &mut Unit, template: Value) -> (Function, Vec<String>) {
     let location = template.users().next().and_then(|call| unit.files.of_instruction(call)).unwrap_or_default();
-    let (name, parameters) =
-        (Rc::<str>::from(template.source_name()), parameters(template, unit.layout).unwrap_or_default());
-    let mut builder = Builder::new(name.clone(), location);
-    let declare = |(text, scalar): &(String, Scalar)| {
-        let name = SourceName {
-            text: text.clone(),
-            function: Some(name.clone()),
-            declared: location,
-            scope_end: None,
-            spelling: Default::default(),
-        };
-        builder.declare(Variable {
-            name: Some(Rc::new(name)),
-            ..Variable::temporary(Type::Bits(scalar.width), scalar.view)
-        })
-    };
-    let variables: Vec<_> = parameters.iter().map(declare).collect();
-    let described = parameters.iter().map(|(_, scalar)| HoleParameter {
-        text: String::new(),
-        scalar: *scalar,
-        spelling: Default::default(),
-    });
-    let (template, callee) = (unit.templates[&template], "synth".to_owned());
-    let hole = unit.holes.push(Hole {
-        template,
-        callee,
-        location,
-        parameters: described.collect(),
-        is_expanded: false,
-        is_partial: false,
-    });
-    let target = builder.temporary(1, View::Boolean);
-    builder.push(Instruction::AskHole {
-        target,
-        hole,
-        arguments: variables.iter().map(|it| Operand::from(*it)).collect(),
-    });
-    builder.terminate(Terminator::Return(vec![target.into()]));
-    let function = builder.finish(variables, vec![Variable::temporary(Type::BOOLEAN, View::Boolean)]);
+    let parameters = parameters(template, unit.layout).unwrap_or_default();
+    let ids = (unit.templates[&template], unit.holes.next_key());
+    let (function, hole) = lone_hole(&template.source_name(), location, &parameters, ids);
+    unit.holes.push(hole);
     (function, parameters.into_iter().map(|(name, _)| name).collect())
 }
 

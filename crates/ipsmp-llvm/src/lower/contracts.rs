@@ -1,77 +1,224 @@
-//! The built-ins that contracts are rewritten into.
+//! The built-ins that state a contract. `built_ins.h` of the dialect describes each.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, Grounds, InputKind, Instruction, ObjectSource, Operand, SourceName,
-    Storage, Subject, View,
+    Allocator, BinaryOperator, Comparison, ContractStep, Expression, Fresh, Grounds, Hazard, InputKind, Instruction,
+    ObjectSource, Operand, Scalar, SourceName, Storage, Subject, Terminator, Usage, View,
 };
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
-use super::primitives::ContractStep;
-use crate::llvm::Value;
+use super::primitives::{ContractBuiltIn, Extent};
+use crate::llvm::{Opcode, Value};
 
 impl Body<'_, '_> {
-    pub fn contract_step(&mut self, call: Value, step: ContractStep) -> Lowered<()> {
+    pub fn call_contract_built_in(&mut self, call: Value, built_in: ContractBuiltIn) -> Lowered<()> {
+        use ContractBuiltIn::*;
         let arguments: Vec<_> = call.arguments().collect();
-        let result = match (step, &arguments[..]) {
-            (ContractStep::Assert(clause), &[holds]) => {
-                let assertion =
-                    Instruction::Assert(self.truth(holds)?, clause.failure_in(&mut self.unit.specification));
-                return {
-                    self.builder.push(assertion);
-                    Ok(())
-                };
+        let result = match (built_in, &arguments[..]) {
+            (Condition(step), &[holds]) => {
+                let holds = self.truth(holds)?;
+                return self.note_step(step, &[holds]);
             }
-            (ContractStep::Frame(step), _) => {
-                let operands = arguments.iter().map(|it| self.operand(*it)).collect::<Lowered<_>>()?;
-                return {
-                    self.builder.push(Instruction::Note { subject: Subject::Frame(step), operands });
-                    Ok(())
-                };
+            (Guess, _) => {
+                let addresses = arguments.iter().map(|it| self.operand(*it)).collect::<Lowered<Vec<_>>>()?;
+                return self.note_step(ContractStep::Guess, &addresses);
             }
-            (ContractStep::AllocateFresh, &[size, name]) => {
-                let (size, text, declared) =
-                    (self.size_operand(size)?, name.string().unwrap_or_default(), self.builder.location);
-                let contents =
-                    Fresh::Arbitrary(self.unit.input(InputKind::Library { function: "is_fresh".to_owned() }, declared));
-                let name = SourceName {
-                    text,
-                    function: Some(self.builder.name()),
-                    declared,
-                    scope_end: None,
-                    spelling: Default::default(),
-                };
-                let source = ObjectSource { name: Some(name), ..self.heap_source(call) };
-                // The clause says that there is such an object.
-                let fits = self.array_fits(size, self.builder.number(1, size), self.largest_size());
-                self.builder.push(Instruction::Assume(fits, Grounds::Stated));
-                self.allocate_with(size, Storage::Lent, contents, source)
+            (Call, []) => {
+                self.is_before_subject = true;
+                return Ok(());
             }
-            (ContractStep::AreApart, &[one, one_size, other, other_size]) => {
-                let ranges = [
-                    (self.address(one)?, self.size_operand(one_size)?),
-                    (self.address(other)?, self.size_operand(other_size)?),
-                ];
-                self.are_apart(ranges)
+            (BeforeLoop, &[frame]) => return self.note_step(ContractStep::BeforeLoop(number(frame)), &[]),
+            (InLoop, &[frame]) => return self.note_step(ContractStep::InLoop(number(frame)), &[]),
+            (Target(usage, extent), &[frame, pointer, ref size @ ..]) => {
+                return self.note_target(number(frame), usage, pointer, (extent, size.first().copied()));
+            }
+            (IsAssumed, []) => self.place_for(ContractStep::IsAssumed, Operand::boolean(false), &[]),
+            (MakeFresh, &[pointer, size, alignment, has_room, name]) => {
+                let (size, alignment) = (self.size_operand(size)?, self.alignment_for(pointer, alignment));
+                let start = self.make_object(call, (size, alignment), (true, !has_room.is_zero()), name);
+                self.note_step(ContractStep::MadeFresh, &[start, size])?;
+                start
+            }
+            (MakeValid, &[pointer, size, alignment, is_written, name]) => {
+                let (size, alignment) = (self.size_operand(size)?, self.alignment_for(pointer, alignment));
+                let start = self.make_object(call, (size, alignment), (false, true), name);
+                let alignment = self.builder.number(alignment.into(), size);
+                self.place_for(ContractStep::MadeValid(usage_of(is_written)), start, &[size, alignment])
+            }
+            (IsFresh, &[pointer, size, alignment]) => {
+                self.test_range(ContractStep::IsFresh, Usage::Read, [pointer, size, alignment])?
+            }
+            (IsValid, &[pointer, size, alignment, is_written]) => {
+                self.test_range(ContractStep::IsValid, usage_of(is_written), [pointer, size, alignment])?
+            }
+            (PointInto, &[pointer, other]) => {
+                let (base, stride) = (self.address(other)?, self.declared_alignment(pointer) as i64);
+                let steps = self.choose_number(View::Signed);
+                let moved = Expression::Offset { base, bytes: 0, indices: vec![(steps, stride)] };
+                self.builder.compute(moved, self.pointer_width(), View::Pointer)
+            }
+            (IsBetween, &[least, pointer, most]) => {
+                let ends = [self.address(least)?, self.address(pointer)?, self.address(most)?];
+                self.is_between(ends)
+            }
+            (IsOpen, &[pointer]) => self.address(pointer).map(|pointer| self.is_open(pointer))?,
+            (HasObject, &[pointer]) => {
+                let is_number = self.address(pointer).map(|pointer| self.is_number(pointer))?;
+                self.negation(is_number)
+            }
+            (IsReadable, &[pointer, size]) => {
+                let (pointer, size) = (self.address(pointer)?, self.size_operand(size)?);
+                self.is_accessible(pointer, size)
             }
             _ => return Err(unsupported("a part of a contract with these arguments")),
         };
         self.define(call, &[result])
     }
 
-    /// Each range must lie in its object, or be empty.
-    fn are_apart(&mut self, ranges: [(Operand, Operand); 2]) -> Operand {
-        let mut overlap = self.builder.compute(Expression::SameObject(ranges[0].0, ranges[1].0), 1, View::Boolean);
-        let starts = ranges.map(|(pointer, _)| self.start_of(pointer).1);
-        for (own, other) in [(0, 1), (1, 0)] {
-            let end = self.builder.binary(BinaryOperator::Add, starts[own], ranges[own].1);
-            for condition in [
-                self.builder.compare(Comparison::SignedLess, starts[other], end),
-                self.builder.is_nonzero(ranges[own].1),
-            ] {
-                overlap = self.builder.binary(BinaryOperator::And, overlap, condition);
+    pub fn note_step(&mut self, step: ContractStep, operands: &[Operand]) -> Lowered<()> {
+        self.note(Subject::Contract(step), operands);
+        Ok(())
+    }
+
+    /// A variable with this value, which the step may change.
+    fn place_for(&mut self, step: ContractStep, value: Operand, more: &[Operand]) -> Operand {
+        let view = self.builder.view(value).filter(|_| self.builder.width(value) > 1).unwrap_or(View::Boolean);
+        let place = self.builder.compute(Expression::Copy(value), self.builder.width(value), view);
+        self.note(Subject::Contract(step), &[&[place], more].concat());
+        place
+    }
+
+    /// `call` is that of the function which the contract is about.
+    pub fn note_subject(&mut self, call: Value) -> Lowered<()> {
+        let mut result = Vec::new();
+        if let Some(ty) = call.attribute_type(0, "sret") {
+            let address = self.operand(call.operand(0))?;
+            result = vec![address, self.builder.number(self.unit.layout.size(ty).into(), address)];
+        }
+        self.is_after_subject = true;
+        let next = self.builder.add_block();
+        self.builder.terminate(Terminator::Jump(next));
+        self.builder.enter(next);
+        self.note_step(ContractStep::Subject, &result)
+    }
+
+    fn note_target(
+        &mut self,
+        frame: u32,
+        usage: Usage,
+        pointer: Value,
+        extent: (Extent, Option<Value>),
+    ) -> Lowered<()> {
+        let step = if frame == 0 { ContractStep::Target(usage) } else { ContractStep::LoopTarget(frame) };
+        if let Some(variable) = self.slot_variables.get(&pointer).copied() {
+            return self.note_step(step, &[variable.into()]);
+        }
+        let pointer = self.address(pointer)?;
+        let range = match extent {
+            (Extent::Given, Some(size)) => [pointer, self.size_operand(size)?],
+            (Extent::Given, None) => [pointer, self.builder.number(0, pointer)],
+            (Extent::Whole, _) => [self.start_of(pointer).0, self.size_of_object(pointer)],
+            (Extent::Rest, _) => {
+                let (size, offset) = (self.size_of_object(pointer), self.start_of(pointer).1);
+                [pointer, self.builder.binary(BinaryOperator::Subtract, size, offset)]
+            }
+        };
+        self.note_step(step, &range)
+    }
+
+    /// With room, the range may lie anywhere in an object of any larger size.
+    fn make_object(
+        &mut self,
+        call: Value,
+        (size, alignment): (Operand, u64),
+        (is_fresh, has_room): (bool, bool),
+        name: Value,
+    ) -> Operand {
+        let (declared, largest) = (self.builder.location, self.largest_size());
+        let contents =
+            Fresh::Arbitrary(self.unit.input(InputKind::Library { function: "is_fresh".to_owned() }, declared));
+        let (text, function) = (name.string().unwrap_or_default(), Some(self.builder.name()));
+        let name = SourceName { text, function, declared, scope_end: None, spelling: Default::default() };
+        let allocator = is_fresh.then_some(Allocator::Malloc);
+        let mut source = ObjectSource { name: Some(name), allocator, ..self.heap_source(call) };
+        // A fresh result is a block of the heap, and so has its alignment.
+        if self.covers(Hazard::Misalignment) && !(is_fresh && self.is_after_subject) {
+            source.alignment = Some(alignment);
+        }
+        // The clause says that there is such an object.
+        let assume_fit = |body: &mut Self, size| {
+            let fits = body.array_fits(size, body.builder.number(1, size), largest);
+            body.builder.push(Instruction::Assume(fits, Grounds::Stated));
+        };
+        assume_fit(self, size);
+        if !has_room {
+            return self.allocate_with(size, Storage::Lent, contents, source);
+        }
+        let [steps, after] = [(); 2].map(|()| self.choose_number(View::Signed));
+        self.builder.assume_within(steps, 0, largest / 4 / i128::from(alignment));
+        self.builder.assume_within(after, 0, largest / 4);
+        let before = self.builder.binary_with(BinaryOperator::Multiply, steps, alignment.into());
+        let whole =
+            [before, after].into_iter().fold(size, |sum, more| self.builder.binary(BinaryOperator::Add, sum, more));
+        assume_fit(self, whole);
+        let base = self.allocate_with(whole, Storage::Lent, contents, source);
+        let start = Expression::Offset { base, bytes: 0, indices: vec![(steps, alignment as i64)] };
+        self.builder.compute(start, self.pointer_width(), View::Pointer)
+    }
+
+    fn choose_number(&mut self, view: View) -> Operand {
+        let kind = InputKind::Library { function: self.function.source_name() };
+        self.input(kind, Scalar::new(self.pointer_width(), view))
+    }
+
+    /// Whoever makes the object may rely on the alignment, so whoever tests it must check that.
+    fn test_range(
+        &mut self,
+        step: ContractStep,
+        usage: Usage,
+        [pointer, size, alignment]: [Value; 3],
+    ) -> Lowered<Operand> {
+        let alignment = self.alignment_for(pointer, alignment);
+        let (start, size) = (self.address(pointer)?, self.size_operand(size)?);
+        let mut holds = self.is_accessible(start, size);
+        if usage == Usage::Write {
+            let is_writable =
+                self.builder.compute(Expression::Allows { usage, pointer: start, size }, 1, View::Boolean);
+            holds = self.builder.binary(BinaryOperator::And, holds, is_writable);
+        }
+        if self.covers(Hazard::Misalignment) && alignment > 1 {
+            self.when(holds, |body| body.note_alignment(pointer, alignment));
+        }
+        Ok(self.place_for(step, holds, &[start, size]))
+    }
+
+    fn alignment_for(&mut self, pointer: Value, given: Value) -> u64 {
+        given.bits().filter(|bytes| *bytes > 0).map_or_else(|| self.declared_alignment(pointer), |bytes| bytes as u64)
+    }
+
+    fn declared_alignment(&mut self, pointer: Value) -> u64 {
+        let layout = self.pointee(pointer, None).filter(|_| pointer.is(Opcode::LLVMLoad));
+        layout.map_or(1, |(_, layout)| layout.least_alignment().min((self.pointer_width() / 8).into()))
+    }
+
+    fn is_between(&mut self, pointers: [Operand; 3]) -> Operand {
+        let is_number = self.is_number(pointers[0]);
+        let mut holds = self.negation(is_number);
+        for pair in pointers.windows(2) {
+            let [low, high] = [pair[0], pair[1]].map(|pointer| self.start_of(pointer).1);
+            let is_same = self.builder.compute(Expression::SameObject(pair[0], pair[1]), 1, View::Boolean);
+            for condition in [is_same, self.builder.compare(Comparison::SignedLessOrEqual, low, high)] {
+                holds = self.builder.binary(BinaryOperator::And, holds, condition);
             }
         }
-        self.negation(overlap)
+        holds
     }
+}
+
+fn number(frame: Value) -> u32 {
+    frame.bits().unwrap_or(0) as u32
+}
+
+fn usage_of(is_written: Value) -> Usage {
+    if is_written.is_zero() { Usage::Read } else { Usage::Write }
 }

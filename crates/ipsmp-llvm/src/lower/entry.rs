@@ -2,17 +2,15 @@
 
 use cranelift_entity::PrimaryMap;
 use ipsmp_ir::{
-    Callee, Comparison, Function, FunctionId, Hazard, InputError, InputKind, Instruction, Mark, Operand, Terminator,
-    View,
+    Callee, Comparison, FrameStep, Fresh, Function, FunctionId, Hazard, InputError, InputKind, Instruction, Mark,
+    Operand, Storage, Subject, Terminator, View,
 };
-use ipsmp_ir::{FrameStep, Subject};
 
 use super::builder::{Builder, unsupported};
 use super::descriptors::{End, check_open_files};
 use super::parameters::pass_parameters;
 use super::start_up::{run_constructors, run_exit_handlers};
 use super::unit::Unit;
-use super::wrappers::is_checker;
 use crate::llvm::{Module, Value};
 
 pub fn find_entry(module: Module, name: &str) -> Result<Value, InputError> {
@@ -30,11 +28,11 @@ pub fn find_entry(module: Module, name: &str) -> Result<Value, InputError> {
     }
 }
 
-/// Runs the constructors, calls one of the entry functions with inputs, and exits. `obstacles`
+/// Runs the constructors, calls the entry function with inputs, and exits. `obstacles`
 /// stand in the way of a proof, but not of a counterexample.
 pub fn wrap_entry(
     unit: &mut Unit,
-    entries: &[(Value, FunctionId)],
+    entry: Value,
     functions: &PrimaryMap<FunctionId, Function>,
     obstacles: &[String],
 ) -> Function {
@@ -47,49 +45,47 @@ pub fn wrap_entry(
         builder.require(is_clear, unsupported(obstacle.as_str()));
     }
     run_constructors(unit, &mut builder);
-    for (index, &entry) in entries.iter().enumerate() {
-        let otherwise = (index + 1 < entries.len()).then(|| {
-            let ([then, otherwise], target) =
-                ([(); 2].map(|()| builder.add_block()), builder.temporary(1, View::Boolean));
-            let site = unit.input(InputKind::Library { function: Function::START.to_owned() }, Default::default());
-            builder.push(Instruction::Input { target, site });
-            builder.terminate(Terminator::Branch { condition: target.into(), then, otherwise });
-            builder.enter(then);
-            otherwise
-        });
-        run_entry(unit, &mut builder, entry, functions);
-        otherwise.into_iter().for_each(|block| builder.enter(block));
-    }
+    run_entry(unit, &mut builder, entry, functions);
     builder.finish(Vec::new(), Vec::new())
 }
 
-fn run_entry(
-    unit: &mut Unit,
-    builder: &mut Builder,
-    (entry, id): (Value, FunctionId),
-    functions: &PrimaryMap<FunctionId, Function>,
-) {
+fn run_entry(unit: &mut Unit, builder: &mut Builder, entry: Value, functions: &PrimaryMap<FunctionId, Function>) {
+    let callee = unit.callee_for(entry);
+    let (id, has_contract, is_main) = (unit.function_id(callee), callee != entry, entry.name() == "main");
     let lowered = &functions[id];
     builder.location = lowered.location;
-    if is_checker(entry) || unit.contracts.checker().is_some() {
+    if has_contract || unit.options.conventions.has_any_statics {
         builder.push(Instruction::Note { subject: Subject::Frame(FrameStep::Statics), operands: Vec::new() });
     }
-    let arguments = pass_parameters(unit, builder, functions, id, (entry.name() == "main", is_checker(entry)));
+    let arguments = pass_parameters(unit, builder, functions, id, (is_main, has_contract));
     let results: Vec<_> = lowered.results.iter().map(|result| builder.declare(result.clone())).collect();
     let status = Vec::from_iter(results.iter().map(|result| Operand::from(*result)));
     builder.push(Instruction::Call { callee: Callee::Direct(id), arguments, results });
     super::exceptions::stop_if_uncaught(unit, builder);
-    if entry.name() == "main" && unit.options.specification.covers(Hazard::Uninitialised) {
+    if !is_main && unit.options.specification.covers(Hazard::Leak) {
+        keep(builder, &status, unit.layout.pointer_width());
+    }
+    if is_main && unit.options.specification.covers(Hazard::Uninitialised) {
         let returns = lowered.blocks.values().find(|block| matches!(block.terminator, Terminator::Return(_)));
         builder.location = returns.map_or(lowered.location, |block| block.location);
         builder.push(Instruction::Note { subject: Subject::Mark(Mark::Escape), operands: status });
         builder.location = lowered.location;
     }
-    if !is_checker(entry) {
+    if is_main || !has_contract {
         run_exit_handlers(unit, builder);
     }
-    if entry.name() == "main" {
+    if is_main {
         check_open_files(unit, builder, End::MainReturns);
     }
     builder.terminate(Terminator::EXIT);
+}
+
+/// What the entry function returns is not lost.
+fn keep(builder: &mut Builder, results: &[Operand], width: u32) {
+    for &value in Vec::from_iter(results.iter().filter(|result| builder.width(**result) == width)) {
+        let (target, size) = (builder.temporary(width, View::Pointer), Operand::constant((width / 8).into(), width));
+        let (storage, contents, source) = (Storage::Static, Fresh::Zero, Default::default());
+        builder.push(Instruction::Allocate { target, size, storage, contents, source });
+        builder.push(Instruction::Store { address: target.into(), value });
+    }
 }

@@ -48,6 +48,7 @@ impl Body<'_, '_> {
         // LLVM has one constant for equal contents, and that is no global itself.
         let place = *self.unit.global_ids.entry(first.initialiser().unwrap_or(first)).or_insert_with(|| {
             self.unit.globals.push(Global {
+                keeper: ipsmp_ir::Keeper::Library,
                 source: ObjectSource::default(),
                 // A `struct result`.
                 size: (2 * width / 8).into(),

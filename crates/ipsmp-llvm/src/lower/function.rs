@@ -3,14 +3,17 @@
 use std::cmp::Reverse;
 use std::rc::Rc;
 
-use ipsmp_ir::{ControlFlow, Function, Instruction, Operand, Scalar, SourceName, Type, Variable, VariableId, View};
+use ipsmp_c::dialect::HELPER_PREFIX;
+use ipsmp_ir::{
+    ContractStep, ControlFlow, Function, Instruction, Operand, Scalar, SourceName, Subject, Type, Variable, VariableId,
+    View,
+};
 
 use super::body::Body;
 use super::builder::{Builder, Lowered};
 use super::pieces::{Piece, address_step};
 use super::unit::Unit;
 use crate::llvm::{BasicBlock, Node, Opcode, Value};
-use crate::names::{CHECKER_PREFIX, STAND_IN_PREFIX};
 
 /// Also returns the names of its parameters in the source.
 pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String>) {
@@ -29,6 +32,9 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
         signature.results.iter().map(|piece| Variable::temporary(Type::Bits(piece.width), piece.view)).collect();
     let mut body = Body::new(unit, function, signature);
     let first_input = body.unit.inputs.len();
+    if function.name().starts_with(HELPER_PREFIX) {
+        body.note(Subject::Contract(ContractStep::Helper), &[]);
+    }
     body.declare_slots();
     let (parameters, names) = body.declare_parameters();
     body.find_scoped_locals();
@@ -66,10 +72,11 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
 
 /// A harness for CBMC declares its inputs so, and the code that stands for a contract does too.
 fn takes_unwritten_as_input(unit: &Unit, function: Value) -> bool {
-    let is_for_cbmc =
-        || unit.options.proof.is_some() || unit.module.functions().any(|it| it.name().starts_with("__CPROVER_"));
-    [CHECKER_PREFIX, STAND_IN_PREFIX].iter().any(|prefix| function.name().starts_with(prefix))
-        || function.source_name() == unit.options.entry && is_for_cbmc()
+    let is_for_cbmc = || {
+        unit.options.conventions.has_unwritten_inputs
+            || unit.module.functions().any(|it| it.name().starts_with("__CPROVER_"))
+    };
+    super::contracted::is_statement(function) || function.source_name() == unit.options.entry && is_for_cbmc()
 }
 
 impl Body<'_, '_> {
@@ -183,7 +190,9 @@ impl Body<'_, '_> {
             }
             if !self.is_overflow_check(instruction) {
                 self.note_constant_elements(instruction);
+                self.note_operands_for_cbmc(instruction)?;
                 self.with_conversions(instruction, |body| body.lower_with_opaque_handles(instruction))?;
+                self.note_result_for_cbmc(instruction)?;
                 self.loosen_float(instruction);
                 self.spread_poison(instruction)?;
             }

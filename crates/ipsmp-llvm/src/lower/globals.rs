@@ -11,6 +11,8 @@ use crate::catalogue::{is_library_name, is_library_variable, is_linker_symbol};
 use crate::debug::Place;
 use crate::llvm::{Opcode, TypeKind, Value, ValueKind};
 use crate::names::display_name;
+use crate::runtime::is_runtime;
+use ipsmp_ir::Keeper;
 
 /// What an external object of unknown size is taken to have. No execution is followed past that.
 const ASSUMED_SIZE: u64 = 1 << 16;
@@ -138,7 +140,23 @@ impl Unit<'_> {
         let is_constant = global.is_read_only() || global.is_common() && ty.is_some_and(crate::debug::is_constant);
         let is_thread_local =
             self.has_threads && !is_constant && (global.is_thread_local() || name.starts_with("__ipsmp_"));
-        Ok(Global { source, size, is_constant, is_thread_local, initial })
+        let keeper = self.keeper_of(global, &source);
+        Ok(Global { source, size, is_constant, is_thread_local, initial, keeper })
+    }
+
+    fn keeper_of(&mut self, global: Value, source: &ObjectSource) -> Keeper {
+        let file = global.source_variable().and_then(|variable| variable.variable_place().1).map(|file| file.path().1);
+        match (&*global.name(), file.filter(|file| is_runtime(file))) {
+            ("__ipsmp_errno", _) => Keeper::Implied,
+            ("stdin" | "stdout" | "stderr" | "_IO_stdin" | "_IO_stdout" | "_IO_stderr" | "__dso_handle", _) => {
+                Keeper::Nobody
+            }
+            (_, Some(file)) if file.ends_with("uninterpreted.c") => Keeper::Nobody,
+            (_, Some(_)) => Keeper::Library,
+            (name, _) if global.is_declaration() && is_library_variable(name) => Keeper::Library,
+            _ if source.name.as_ref().is_some_and(|name| name.function.is_some()) => Keeper::Implied,
+            _ => Keeper::Program,
+        }
     }
 
     fn collect_scalars(

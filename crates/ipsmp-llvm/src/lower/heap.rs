@@ -69,7 +69,11 @@ impl Body<'_, '_> {
     }
 
     fn largest_request(&self) -> i128 {
-        if self.unit.options.proof.is_some() { self.largest_size() } else { self.largest_size().min(ADDRESS_SPACE) }
+        if self.unit.options.conventions.object_bits.is_some() {
+            self.largest_size()
+        } else {
+            self.largest_size().min(ADDRESS_SPACE)
+        }
     }
 
     /// Gives null where the request does not fit, or where it may fail and does.

@@ -92,7 +92,7 @@ impl Body<'_, '_> {
     /// Whether the property, the proof or the integers say that no request for memory is too large.
     pub fn grants_any_size(&self) -> bool {
         let options = self.unit.options;
-        options.proof.is_some()
+        options.conventions.object_bits.is_some()
             || options.specification.errors != Errors::Assertions
             || options.integers == IntegerModel::Math
     }
@@ -106,9 +106,9 @@ impl Body<'_, '_> {
     }
 
     pub fn largest_size(&self) -> i128 {
-        match &self.unit.options.proof {
-            Some(proof) if proof.object_bits > 0 => 1 << (self.pointer_width() - proof.object_bits - 1),
-            _ => (1 << (self.pointer_width() - 1)) - 1,
+        match self.unit.options.conventions.object_bits {
+            Some(bits) => 1 << (self.pointer_width() - bits - 1),
+            None => (1 << (self.pointer_width() - 1)) - 1,
         }
     }
 

@@ -28,7 +28,7 @@ impl Body<'_, '_> {
         }
         let (layout, module) = (self.unit.layout, self.unit.module);
         let width = |ty: Type| scalar_of(layout, ty).map(|scalar| scalar.width);
-        for callee in module.functions().filter(|it| !it.is_declaration()) {
+        for callee in module.functions().filter(|it| !it.is_declaration() && !super::contracted::is_statement(*it)) {
             let has_same_widths = width(call.ty()) == width(callee.contents_type().result())
                 && call.arguments().map(|it| width(it.ty())).eq(callee.parameters().map(|it| width(it.ty())));
             if has_same_widths && self.misreads(call, callee) && is_address_taken(callee) {
@@ -42,7 +42,10 @@ impl Body<'_, '_> {
 
     /// CBMC converts such arguments, and the stubs of its proofs rely on that.
     fn checks_call_types(&self) -> bool {
-        self.covers(Hazard::Undefined) && self.unit.options.proof.is_none() && !self.is_optimised && !self.is_model()
+        self.covers(Hazard::Undefined)
+            && !self.unit.options.conventions.has_lenient_calls
+            && !self.is_optimised
+            && !self.is_model()
     }
 
     fn misreads(&self, call: Value, callee: Value) -> bool {

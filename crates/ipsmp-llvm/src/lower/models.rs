@@ -84,7 +84,10 @@ impl Body<'_, '_> {
             }
             (ModelPrimitive::ChecksTermination, &[]) => {
                 let mut checks = self.unit.options.specification.checks.values();
-                return self.define(call, &[Operand::boolean(checks.any(|check| check.kind == "non-termination"))]);
+                return self.define(
+                    call,
+                    &[Operand::boolean(checks.any(|check| check.kind == ipsmp_ir::CheckKind::NonTermination))],
+                );
             }
             (ModelPrimitive::IsCalled, &[_]) if let Some(model) = arguments[0].string() => {
                 return self.define(call, &[Operand::boolean(self.unit.is_called(&model))]);
@@ -117,12 +120,12 @@ impl Body<'_, '_> {
 impl Unit<'_> {
     /// Whether the library follows C and POSIX, and not the rules of SV-COMP or of CBMC.
     pub fn is_strict(&self) -> bool {
-        self.options.specification.errors == Errors::Assertions && self.options.proof.is_none()
+        self.options.specification.errors == Errors::Assertions && !self.options.conventions.has_lenient_library
     }
 
     /// CBMC's dialect has no such check.
     pub fn checks_misuse(&self) -> bool {
-        self.options.specification.covers(Hazard::Undefined) && self.options.proof.is_none()
+        self.options.specification.covers(Hazard::Undefined) && !self.options.conventions.has_lenient_library
     }
 
     pub fn is_called(&self, model: &str) -> bool {

@@ -1,5 +1,6 @@
 //! What the entry function is called with.
 
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use cranelift_entity::PrimaryMap;
@@ -22,8 +23,9 @@ pub fn pass_parameters(
     builder: &mut Builder,
     functions: &PrimaryMap<FunctionId, Function>,
     entry: FunctionId,
-    (is_main, is_checker): (bool, bool),
+    (is_main, has_contract): (bool, bool),
 ) -> Vec<Operand> {
+    let in_memory = passed_in_memory(unit, entry);
     let (function, mut arguments) = (&functions[entry], Vec::new());
     let views: Vec<_> = function.parameters.iter().map(|parameter| function.variables[*parameter].view).collect();
     let has_vector = is_main && views.starts_with(&[View::Signed, View::Pointer]);
@@ -32,9 +34,10 @@ pub fn pass_parameters(
         let name = variable.name.as_ref().map_or_else(|| format!("parameter{}", index + 1), |name| name.text.clone());
         let mut parameter = Parameter { unit, builder, variable, name, index };
         // A contract must say itself which pointers are valid.
-        let needs_object = !is_checker && variable.view == View::Pointer && may_be_dereferenced(functions, entry, id);
+        let needs_object = !has_contract && variable.view == View::Pointer && may_be_dereferenced(functions, entry, id);
         let cells = || cells_read(function, id);
         let argument = match (needs_object, has_vector, index) {
+            _ if let Some(&(size, alignment)) = in_memory.get(&index) => parameter.value_in_memory(size, alignment),
             (true, true, 1) => parameter.strings(arguments[0], cells()),
             (true, true, 2) => {
                 let count =
@@ -60,6 +63,19 @@ pub fn pass_parameters(
     arguments
 }
 
+/// The size and the alignment of each struct that is passed or returned by its address, by the number of that parameter.
+fn passed_in_memory(unit: &mut Unit, entry: FunctionId) -> BTreeMap<usize, (u64, u64)> {
+    let (function, mut found, mut number) = (unit.functions[entry], BTreeMap::new(), 0);
+    for (index, pieces) in unit.signature(function).iter().flat_map(|it| &it.parameters).enumerate() {
+        if let Some(ty) = ["sret", "byval"].into_iter().find_map(|name| function.attribute_type(index, name)) {
+            let alignment = function.parameter_alignment(index).unwrap_or_else(|| unit.layout.alignment(ty));
+            found.insert(number, (unit.layout.size(ty), alignment));
+        }
+        number += pieces.len();
+    }
+    found
+}
+
 /// That of its widest scalar.
 fn alignment_of(layout: &SourceType) -> u64 {
     match layout {
@@ -82,6 +98,16 @@ impl Parameter<'_, '_> {
     fn number(&mut self) -> Operand {
         let kind = InputKind::Parameter { name: self.name.clone(), index: self.index };
         self.input(kind, self.variable.ty.width(), self.variable.view)
+    }
+
+    fn value_in_memory(&mut self, size: u64, alignment: u64) -> Operand {
+        let kind = InputKind::Pointee { name: self.name.clone(), index: self.index, stride: size };
+        // A harness reads the number of elements first.
+        let count = self.input(kind.clone(), self.variable.ty.width(), View::Signed);
+        self.builder.assume_within(count, 1, 1);
+        let contents = Fresh::Arbitrary(self.unit.input(kind, self.builder.location));
+        let source = ObjectSource { alignment: Some(alignment), ..self.source("", self.variable.pointee.clone()) };
+        self.allocate(self.builder.number(size.into(), count), Storage::Static, contents, source)
     }
 
     /// Null, or a new array of one or more of what it is declared to point to.

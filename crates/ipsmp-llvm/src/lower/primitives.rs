@@ -1,6 +1,6 @@
 //! The functions that the front end lowers itself, by their names.
 
-use ipsmp_ir::{Clause, FrameStep, Hazard, ObjectProperty, SyncMark, ThreadStep, Usage};
+use ipsmp_ir::{Clause, ContractStep, Hazard, ObjectProperty, SyncMark, ThreadStep, Usage};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum BuiltIn {
@@ -10,6 +10,8 @@ pub enum BuiltIn {
     PointerObject,
     PointerOffset,
     SameObject,
+    IsFreeable,
+    WasFreed,
     HavocObject,
     HavocSlice,
     Uninterpreted,
@@ -18,7 +20,7 @@ pub enum BuiltIn {
     /// Makes an input of the variable that is its argument, for a quantifier.
     Bind,
     ForAll,
-    Contract(ContractStep),
+    Contract(ContractBuiltIn),
 }
 
 impl BuiltIn {
@@ -29,6 +31,8 @@ impl BuiltIn {
             Some("POINTER_OBJECT") => Self::PointerObject,
             Some("POINTER_OFFSET") => Self::PointerOffset,
             Some("same_object") => Self::SameObject,
+            Some("is_freeable") => Self::IsFreeable,
+            Some("was_freed") => Self::WasFreed,
             Some("havoc_object") => Self::HavocObject,
             Some("havoc_slice") => Self::HavocSlice,
             Some(rest) if rest.starts_with("uninterpreted_") => Self::Uninterpreted,
@@ -36,31 +40,69 @@ impl BuiltIn {
             None if name == "__ipsmp_same_members" => Self::SameMembers,
             None if name == "__ipsmp_bind" => Self::Bind,
             None if name == "__ipsmp_for_all" => Self::ForAll,
-            None => Self::Contract(ContractStep::named(name.strip_prefix("__ipsmp_")?)?),
+            None => Self::Contract(ContractBuiltIn::named(name.strip_prefix("__ipsmp_")?)?),
             _ => return None,
         })
     }
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum ContractStep {
-    Assert(Clause),
-    Frame(FrameStep),
-    AllocateFresh,
-    AreApart,
+pub enum ContractBuiltIn {
+    Condition(ContractStep),
+    Target(Usage, Extent),
+    /// The next call is the one that the contract is about.
+    Call,
+    Guess,
+    BeforeLoop,
+    InLoop,
+    IsAssumed,
+    MakeFresh,
+    MakeValid,
+    IsFresh,
+    IsValid,
+    PointInto,
+    IsBetween,
+    IsOpen,
+    HasObject,
+    IsReadable,
 }
 
-impl ContractStep {
-    pub fn named(name: &str) -> Option<Self> {
+/// How much of an object a target is.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Extent {
+    Given,
+    Rest,
+    Whole,
+}
+
+impl ContractBuiltIn {
+    fn named(name: &str) -> Option<Self> {
+        let owes = |clause| Self::Condition(ContractStep::Owes(clause));
         Some(match name {
-            "begin_frame" => Self::Frame(FrameStep::Begin),
-            "may_assign" => Self::Frame(FrameStep::Permit(Usage::Write)),
-            "may_free" => Self::Frame(FrameStep::Permit(Usage::Free)),
-            "end_frame" => Self::Frame(FrameStep::End),
-            "is_new" => Self::Frame(FrameStep::New),
-            "allocate_fresh" => Self::AllocateFresh,
-            "are_apart" => Self::AreApart,
-            _ => Self::Assert(Clause::named(name.strip_prefix("assert_")?)?),
+            "requires" => Self::Condition(ContractStep::Requires),
+            "ensures" => Self::Condition(ContractStep::Ensures),
+            "invariant_on_entry" => owes(Clause::InvariantOnEntry),
+            "invariant_after_step" => owes(Clause::InvariantAfterStep),
+            "decreases" => owes(Clause::Decreases),
+            "assigns" => Self::Target(Usage::Write, Extent::Given),
+            "assigns_from" => Self::Target(Usage::Write, Extent::Rest),
+            "assigns_whole" => Self::Target(Usage::Write, Extent::Whole),
+            "frees" => Self::Target(Usage::Free, Extent::Given),
+            "subject" => Self::Call,
+            "guess" => Self::Guess,
+            "before_loop" => Self::BeforeLoop,
+            "in_loop" => Self::InLoop,
+            "is_assumed" => Self::IsAssumed,
+            "make_fresh" => Self::MakeFresh,
+            "make_valid" => Self::MakeValid,
+            "is_fresh" => Self::IsFresh,
+            "is_valid" => Self::IsValid,
+            "point_into" => Self::PointInto,
+            "is_between" => Self::IsBetween,
+            "is_open" => Self::IsOpen,
+            "has_object" => Self::HasObject,
+            "is_readable" => Self::IsReadable,
+            _ => return None,
         })
     }
 }

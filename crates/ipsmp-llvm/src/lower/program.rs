@@ -1,49 +1,44 @@
 //! Lowering all that the entry function and the templates can reach.
 
 use cranelift_entity::PrimaryMap;
-use ipsmp_ir::{Function, FunctionId, Hazard, InputError, Program, Template};
+use ipsmp_ir::{BodilessWrites, Function, FunctionId, Hazard, InputError, Program, Template, Warning};
+use rustc_hash::FxHashMap;
 
 use super::contract_holes::{check_arguments, is_contract_hole};
+use super::contracted::is_checked;
 use super::entry::{find_entry, wrap_entry};
 use super::flaws::unseen_overflows;
 use super::function::lower_function;
 use super::markers::find_templates;
 use super::unit::Unit;
-use super::wrappers::{Part, Wrappers, subject_of};
 use crate::compile::Linked;
 use crate::debug::SourceFiles;
 use crate::llvm::{Opcode, Value};
 use crate::options::{ExternCalls, LoadOptions};
 
-/// Also returns warnings, and the parts that the program's entry chooses among if it has contracts.
-pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program, Vec<String>, Vec<Part>), InputError> {
+pub struct LoweredProgram {
+    pub program: Program,
+    pub warnings: Vec<Warning>,
+    /// The function of each contract, in their order.
+    pub subjects: Vec<Value>,
+    pub globals: FxHashMap<Value, ipsmp_ir::GlobalId>,
+}
+
+pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<LoweredProgram, InputError> {
     let (module, mut files) = (linked.module.get(), SourceFiles::new(&options.files));
-    let contracts = Wrappers::find(module, options, &mut files)?;
-    let is_modular =
-        options.proof.is_none() && !options.is_part && options.entry == "main" && !contracts.checkers.is_empty();
-    let entries = match find_entry(module, &options.entry) {
-        main if is_modular => contracts
-            .checkers
-            .iter()
-            .map(|it| it.1)
-            .chain(main.ok().filter(|it| contracts.checker_of(*it).is_none()))
-            .collect(),
-        entry => {
-            entry.map(|entry| vec![contracts.checker_of(entry).filter(|_| options.proof.is_none()).unwrap_or(entry)])?
-        }
-    };
-    let parts = if is_modular { parts_of(&entries, &mut files) } else { Vec::new() };
+    let specification = super::switches::specification(linked, options, &mut files);
+    let options = &LoadOptions { specification, ..options.clone() };
     let templates = find_templates(module, &mut files)?;
-    if let Some(&entry) = entries.iter().find(|entry| templates.contains(entry)) {
-        let location = files.of_function(entry);
+    let mut unit = Unit::new(options, module, files, &templates);
+    let roots = roots(&unit)?;
+    if let Some(&entry) = roots.iter().find(|entry| templates.contains(entry)) {
+        let location = unit.files.of_function(entry);
         return Err(InputError {
             message: format!("the entry function `{}` is a template", options.entry),
-            position: files.position(location),
+            position: unit.files.position(location),
             help: Some("if an optimiser inlined a template here, mark that template with PRED_TEMPLATE".to_owned()),
         });
     }
-    let mut unit = Unit::new(options, module, files, &templates);
-    unit.contracts = contracts;
     if options.spares_overflow_with_holes && !templates.is_empty() {
         let checks = options.specification.checks.values();
         unit.specification.checks = checks.filter(|check| check.hazard != Some(Hazard::Overflow)).cloned().collect();
@@ -62,18 +57,26 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
     module.functions().filter(is_external).for_each(|function| _ = unit.external_id(function));
 
     let mut functions = Functions::default();
-    let entries: Vec<_> = entries.into_iter().map(|entry| (entry, unit.function_id(entry))).collect();
+    for root in &roots {
+        let callee = unit.callee_for(*root);
+        unit.function_id(callee);
+    }
     let template_ids: Vec<_> = templates.iter().map(|template| unit.function_id(*template)).collect();
     functions.catch_up(&mut unit);
     let mut obstacles = unseen_overflows(&unit);
     obstacles.extend(idle_interrupt_handler(&unit).into_iter().chain(exit_past_destructors(&unit)));
-    let start = wrap_entry(&mut unit, &entries, &functions.lowered, &obstacles);
-    functions.catch_up(&mut unit);
-    if let Some(checker) = unit.contracts.checker().filter(|checker| !unit.is_lowered(*checker)) {
-        return Err(InputError::new(format!(
-            "the harness never calls the function, so the {} is not checked",
-            checker.source_name()
-        )));
+    let starts = starts(&mut unit, &mut functions, roots[0], &obstacles);
+    let mut entry = None;
+    for (subject, start) in starts {
+        let id = functions.lowered.push(start);
+        entry.get_or_insert(id);
+        if let Some(index) = unit.contracts.subjects.iter().position(|it| *it == subject) {
+            unit.contracts.table[ipsmp_ir::ContractId::from_u32(index as u32)].start = Some(id);
+        }
+    }
+    let is_never_called = |it: &Value| options.proof.is_some() && is_checked(*it, options) && !unit.is_lowered(*it);
+    if let Some(name) = unit.statements.subjects().find(is_never_called).map(Value::source_name) {
+        return Err(InputError::new(format!("the harness never calls `{name}`, so its contract is not checked")));
     }
 
     let templates = templates.iter().zip(template_ids).map(|(template, function)| Template {
@@ -82,9 +85,7 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
         parameters: functions.parameter_names[function].clone(),
         function,
     });
-    let absent = Vec::from_iter(unit.absent.iter().map(String::as_str)).join(", ");
-    let absent =
-        (!absent.is_empty()).then(|| format!("weak symbols that no file defines are taken to be null: {absent}"));
+    let absent = (!unit.absent.is_empty()).then(|| Warning::AbsentSymbols(unit.absent.iter().cloned().collect()));
     let warnings = assumption_warning(&unit).into_iter().chain(absent).collect();
     if unit.has_threads {
         unit.input(ipsmp_ir::InputKind::Schedule, Default::default());
@@ -99,30 +100,42 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<(Program,
         specification: unit.specification,
         files: unit.files.table,
         templates: templates.collect(),
-        entry: functions.lowered.push(start),
+        entry: entry.expect("the first root has a start"),
         functions: functions.lowered,
         globals: unit.globals,
         inputs: unit.inputs,
         externals: unit.externals,
         holes: unit.holes,
+        contracts: unit.contracts.table,
     };
-    Ok((program, warnings, parts))
+    Ok(LoweredProgram { program, warnings, subjects: unit.contracts.subjects, globals: unit.global_ids })
 }
 
-/// In the order of the source. Each file has its own copy of a header's static function, and one is enough.
-fn parts_of(entries: &[Value], files: &mut SourceFiles) -> Vec<Part> {
-    let place =
-        |entry: &Value| (files.of_function(subject_of(*entry).unwrap_or(*entry)), files.of_function(*entry), *entry);
-    let mut placed: Vec<_> = entries.iter().map(place).collect();
-    placed.sort_by_key(|it| (it.0, it.1));
-    placed.dedup_by_key(|it| (it.0, it.1, it.2.source_name()));
-    let part = |(location, _, entry): (_, _, Value)| Part {
-        symbol: entry.name().into_owned(),
-        name: subject_of(entry).unwrap_or(entry).source_name(),
-        position: files.position(location),
-        has_contract: subject_of(entry).is_some(),
-    };
-    placed.into_iter().map(part).collect()
+/// The entry function first. Unless another than `main` is named, each function with a contract is checked too.
+fn roots(unit: &Unit) -> Result<Vec<Value>, InputError> {
+    let (options, entry) = (unit.options, find_entry(unit.module, &unit.options.entry));
+    unit.statements.check_listed(options)?;
+    let is_whole = options.proof.is_none() && options.entry == "main";
+    let others = Vec::from_iter(unit.statements.subjects().filter(|it| is_whole && is_checked(*it, options)));
+    match entry {
+        Err(error) if others.is_empty() => Err(error),
+        entry => Ok(entry.into_iter().chain(others).collect()),
+    }
+}
+
+/// One for the entry function, and one for each other function whose contract is checked apart.
+fn starts(unit: &mut Unit, functions: &mut Functions, entry: Value, obstacles: &[String]) -> Vec<(Value, Function)> {
+    let mut starts = vec![(entry, wrap_entry(unit, entry, &functions.lowered, obstacles))];
+    let mut index = 0;
+    loop {
+        // A constructor may call a function with a contract.
+        functions.catch_up(unit);
+        let Some(&subject) = unit.contracts.subjects.get(index) else { return starts };
+        if subject != entry && unit.options.proof.is_none() && !subject.is_declaration() {
+            starts.push((subject, wrap_entry(unit, subject, &functions.lowered, obstacles)));
+        }
+        index += 1;
+    }
 }
 
 #[derive(Default)]
@@ -175,19 +188,11 @@ fn exit_past_destructors(unit: &Unit) -> Option<String> {
     None
 }
 
-fn assumption_warning(unit: &Unit) -> Option<String> {
-    const MOST_NAMES: usize = 12;
-    let mut names = unit.assumed.iter().take(MOST_NAMES).map(String::as_str).collect::<Vec<_>>().join(", ");
-    if unit.assumed.len() > MOST_NAMES {
-        names += &format!(" and {} more", unit.assumed.len() - MOST_NAMES);
-    }
-    let effect = match unit.options.extern_calls {
-        ExternCalls::Havoc if unit.has_external_variables => {
-            "to write only through their pointer arguments, or to globals that no file defines"
-        }
-        ExternCalls::Havoc => "to write only through their pointer arguments",
-        ExternCalls::Pure => "to write nothing",
+fn assumption_warning(unit: &Unit) -> Option<Warning> {
+    let writes = match unit.options.extern_calls {
+        ExternCalls::Havoc if unit.has_external_variables => BodilessWrites::AlsoGlobals,
+        ExternCalls::Havoc => BodilessWrites::ThroughArguments,
+        ExternCalls::Pure => BodilessWrites::Nothing,
     };
-    (!names.is_empty())
-        .then(|| format!("functions without a body are assumed to return any value and {effect}: {names}"))
+    (!unit.assumed.is_empty()).then(|| Warning::Bodiless { functions: unit.assumed.iter().cloned().collect(), writes })
 }

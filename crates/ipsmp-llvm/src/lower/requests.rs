@@ -41,10 +41,12 @@ impl Body<'_, '_> {
                 self.leave_unchecked(&callee.source_name())?;
             }
             // An integer may stand for a pointer.
-            Some(further) if is_ioctl && !is_known || is_fcntl && is_among(&WITH_POINTER) => {
-                if further.ty().kind() != TypeKind::Pointer && self.may_be_written_through(further) {
-                    self.leave_unchecked(&callee.source_name())?;
-                }
+            Some(further)
+                if (is_ioctl && !is_known || is_fcntl && is_among(&WITH_POINTER))
+                    && further.ty().kind() != TypeKind::Pointer
+                    && self.may_be_written_through(further) =>
+            {
+                self.leave_unchecked(&callee.source_name())?;
             }
             _ => {}
         }

@@ -154,11 +154,11 @@ fn specification_role(name: &str) -> Option<Role> {
     Some(match (name, in_dialect) {
         _ if let Some(built_in) = BuiltIn::named(name) => Role::BuiltIn(built_in),
         _ if name.starts_with("__CPROVER_file_local_") => return None,
-        ("assume" | "assume_abort_if_not", _) | (_, Some("assume")) => Role::Assume,
+        ("assume" | "assume_abort_if_not" | "__ipsmp_assume", _) | (_, Some("assume")) => Role::Assume,
         // E-ACSL's takes a description of the assertion, which only its run time can read.
         ("__e_acsl_assert", _) => Role::Foreign,
         ("assert" | "sassert", _) | (_, Some("assert" | "precondition" | "postcondition")) => Role::Assert,
-        ("reach_error" | "__VERIFIER_error", _) => Role::Error,
+        ("reach_error" | "__VERIFIER_error" | "__ipsmp_unreachable", _) => Role::Error,
         ("__assert_fail" | "__assert_perror_fail" | "__assert" | "__assert_rtn" | "__assert_func", _) => {
             Role::FailedAssertion
         }
@@ -167,7 +167,7 @@ fn specification_role(name: &str) -> Option<Role> {
         ("__ipsmp_template", _) => Role::Marker,
         ("__VERIFIER_nondet_memory" | "klee_make_symbolic", _) => Role::NondetBytes,
         (_, Some(rest)) if rest.starts_with("nondet") => Role::Nondet,
-        ("__ipsmp_contract_of", _) => Role::Ignored,
+        ("__ipsmp_states", _) => Role::Ignored,
         _ if let Some(primitive) = Primitive::named(name) => Role::Thread(primitive),
         (_, Some(_)) => Role::Foreign,
         (_, None) => return None,

@@ -152,12 +152,17 @@ fn may_stand_for_operand(instruction: Value) -> bool {
     }
 }
 
+/// To list a variable in a loop's `assigns` must not cost it its place in the invariants.
+fn is_loop_target(call: Value) -> bool {
+    call.calls("__ipsmp_assigns") && !call.operand(0).is_zero()
+}
+
 fn slot_scalar(local: Value, layout: DataLayout) -> Option<Scalar> {
     let ty = local.allocated_type();
     let is_whole_access = |user: Value| match user.opcode() {
         Some(Opcode::LLVMLoad) => user.ty() == ty,
         Some(Opcode::LLVMStore) => user.operand(0) != local && user.operand(0).ty() == ty,
-        _ => user.calls("llvm.lifetime."),
+        _ => user.calls("llvm.lifetime.") || is_loop_target(user),
     };
     let scalar =
         scalar_of(layout, ty).filter(|_| local.operand(0).bits() == Some(1) && local.users().all(is_whole_access))?;

@@ -133,7 +133,8 @@ fn is_tally(update: Value) -> bool {
 
 /// By SV-COMP's convention, a function whose name says so is one atomic section.
 pub fn make_atomic_if_named(function: &mut Function) {
-    if !function.name.starts_with("__VERIFIER_atomic_") {
+    // All threads share the table of the uninterpreted functions.
+    if !function.name.starts_with("__VERIFIER_atomic_") && &*function.name != "__ipsmp_apply" {
         return;
     }
     let statement = |kind, location| Statement { instruction: mark(kind), location };

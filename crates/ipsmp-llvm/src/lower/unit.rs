@@ -12,9 +12,9 @@ use ipsmp_ir::{
 use rustc_hash::FxHashMap;
 
 use super::builder::Lowered;
+use super::contracted::{Contracts, Statements};
 use super::roles::{Role, role_of};
 use super::signature::Signature;
-use super::wrappers::Wrappers;
 use crate::catalogue::{argument_uses, is_library_variable};
 use crate::compile::Flaw;
 use crate::debug::{SourceFiles, SourceTypes};
@@ -24,9 +24,10 @@ use crate::options::LoadOptions;
 
 pub struct Unit<'a> {
     pub options: &'a LoadOptions,
-    /// That of the options, and the checks that contracts state.
+    /// That of the options, less what a problem with holes does without.
     pub specification: ipsmp_ir::Specification,
-    pub contracts: Wrappers,
+    pub statements: Statements,
+    pub contracts: Contracts,
     pub module: Module,
     pub layout: DataLayout,
     pub files: SourceFiles,
@@ -73,7 +74,8 @@ impl<'a> Unit<'a> {
         Self {
             options,
             specification: options.specification.clone(),
-            contracts: Wrappers::default(),
+            statements: Statements::find(module),
+            contracts: Contracts::default(),
             module,
             layout: module.layout(),
             files,
@@ -130,6 +132,7 @@ impl<'a> Unit<'a> {
 
     /// What a pointer to `function` calls: a wrapper, if a direct call would be lowered specially.
     pub fn function_address(&mut self, function: Value) -> FunctionId {
+        let function = self.callee_for(function);
         let name = function.name();
         // A wrapper takes no further arguments.
         let has_listed_uses =

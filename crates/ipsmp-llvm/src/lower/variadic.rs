@@ -80,8 +80,11 @@ impl Body<'_, '_> {
         let size = Operand::constant(if self.pointer_width() == 32 { 4 } else { LIST_SIZE }, self.pointer_width());
         let (target, source) = (self.operand(target)?, self.operand(source)?);
         // For CBMC a `va_list` is a pointer, so a harness may make one of any size.
-        let is_whole =
-            if self.unit.options.proof.is_some() { self.is_accessible(source, size) } else { Operand::boolean(true) };
+        let is_whole = if self.unit.options.conventions.has_lenient_calls {
+            self.is_accessible(source, size)
+        } else {
+            Operand::boolean(true)
+        };
         let copy = |body: &mut Self| {
             body.builder.push(Instruction::CopyMemory { target, source, size, forbids_overlap: false });
             Ok(())

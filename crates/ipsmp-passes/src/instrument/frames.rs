@@ -6,8 +6,8 @@ use std::collections::BTreeSet;
 
 use ipsmp_ir::BinaryOperator::Subtract;
 use ipsmp_ir::{
-    AccessKind, Callee, Clause, Comparison, Expression, Failure, FrameStep, Function, FunctionId, Global, GlobalId,
-    Initial, InputId, InputKind, InputSite, Instruction, IntegerModel, ObjectProperty, Operand, Program, Storage,
+    AccessKind, Callee, Clause, Comparison, Expression, Failure, FrameStep, Function, FunctionId, GlobalId, InputId,
+    InputKind, InputSite, Instruction, IntegerModel, Keeper, ObjectProperty, Operand, Program, Scalar, Storage,
     Subject, Symbol, Terminator, Usage, View,
 };
 
@@ -26,18 +26,18 @@ enum Ghost {
 
 struct Frames {
     ghosts: [GlobalId; 5],
-    /// The program's own variables of static storage that can change, each with a site for its contents.
-    statics: Vec<(GlobalId, InputId)>,
+    /// The globals that a contract must list.
+    listed: Vec<GlobalId>,
     choice: InputId,
     offset: InputId,
     width: u32,
     assigns: Failure,
-    postcondition: Failure,
 }
 
 pub(super) fn check_frames(program: &mut Program) {
     let begins = |it: &Instruction| matches!(it, Instruction::Note { subject: Subject::Frame(FrameStep::Begin), .. });
     let is_checker = |function: &Function| function.instructions().any(begins);
+    choose_statics(program);
     if !program.functions.values().any(is_checker) {
         return;
     }
@@ -61,7 +61,9 @@ pub(super) fn check_frames(program: &mut Program) {
                         frames.may_watch(&mut out, target.into());
                     }
                     ref other => {
-                        (!is_checker && id != program.entry).then(|| frames.guard(&mut out, other));
+                        if !is_checker && &*function.name != Function::START {
+                            frames.guard(&mut out, other);
+                        }
                         out.emit(other.clone());
                     }
                 }
@@ -73,16 +75,48 @@ pub(super) fn check_frames(program: &mut Program) {
     }
 }
 
-/// The functions that may run before a checked function is called.
+/// Gives any values to the program's variables of static storage, where a start asks for that.
+fn choose_statics(program: &mut Program) {
+    let asks = |it: &Instruction| matches!(it, Instruction::Note { subject: Subject::Frame(FrameStep::Statics), .. });
+    let starts = Vec::from_iter(program.functions.keys().filter(|id| program.functions[*id].instructions().any(asks)));
+    let mut statics = Vec::new();
+    for (id, global) in program.globals.iter().filter(|(_, global)| !global.is_constant && !starts.is_empty()) {
+        if let (Keeper::Program | Keeper::Implied, Some(name)) = (global.keeper, &global.source.name) {
+            let kind = InputKind::ExternalGlobal { name: name.text.trim_start_matches("__ipsmp_").to_owned() };
+            statics.push((id, program.inputs.push(InputSite::new(kind, name.declared))));
+        }
+    }
+    for id in starts {
+        program.functions[id] =
+            Builder::map_statements(&program.functions[id], program.integers, |out, _, instruction| {
+                for &(global, site) in statics.iter().filter(|_| asks(instruction)) {
+                    let address = out.address_of(global, program.pointer_width);
+                    out.emit(Instruction::HavocMemory { address, site });
+                }
+                if !asks(instruction) {
+                    out.emit(instruction.clone());
+                }
+            });
+    }
+}
+
+/// The functions that may run before a checked function is called. The helpers of its clauses are among them.
 fn running_outside(program: &Program, is_checker: &dyn Fn(&Function) -> bool) -> BTreeSet<FunctionId> {
+    let ends = |it: &Instruction| matches!(it, Instruction::Note { subject: Subject::Frame(FrameStep::End), .. });
     let (mut found, mut pending) = (BTreeSet::new(), vec![program.entry]);
     while let Some(id) = pending.pop() {
         let function = &program.functions[id];
-        if found.insert(id) && !is_checker(function) {
+        if found.insert(id) {
             if function.instructions().any(|it| matches!(it, Instruction::Call { callee: Callee::Indirect(_), .. })) {
                 return program.functions.keys().collect();
             }
-            pending.extend(function.instructions().filter_map(callee_of));
+            // The body's call is the last before the end of the frame.
+            let runs_body = |block: &&ipsmp_ir::Block| {
+                is_checker(function) && block.statements.iter().any(|it| ends(&it.instruction))
+            };
+            let statements =
+                function.blocks.values().filter(|block| !runs_body(block)).flat_map(|block| &block.statements);
+            pending.extend(statements.filter_map(|it| callee_of(&it.instruction)));
         }
     }
     found
@@ -90,47 +124,27 @@ fn running_outside(program: &Program, is_checker: &dyn Fn(&Function) -> bool) ->
 
 impl Frames {
     fn declare(program: &mut Program) -> Self {
-        let mut statics = Vec::new();
-        for (id, global) in program.globals.iter().filter(|(_, global)| !global.is_constant) {
-            let is_external = matches!(global.initial, Initial::Arbitrary(site) if matches!(program.inputs[site].kind, InputKind::ExternalGlobal { .. }));
-            let name = global.source.name.as_ref();
-            if let Some(name) =
-                name.filter(|it| is_external || it.declared.file.is_some() && !program.is_runtime(it.declared))
-            {
-                let kind = InputKind::ExternalGlobal { name: name.text.clone() };
-                statics.push((id, program.inputs.push(InputSite::new(kind, name.declared))));
-            }
-        }
+        let is_listed =
+            |id: &GlobalId| program.globals[*id].keeper == Keeper::Program && !program.globals[*id].is_constant;
         let (width, kind) = (program.pointer_width, InputKind::Library { function: Function::START.to_owned() });
-        let ghost = || Global {
-            is_thread_local: false,
-            source: Default::default(),
-            size: (width / 8).into(),
-            is_constant: false,
-            initial: Initial::Scalars(Vec::new()),
-        };
         Self {
-            ghosts: [(); 5].map(|()| program.globals.push(ghost())),
-            statics,
+            listed: program.globals.keys().filter(is_listed).collect(),
+            ghosts: [(); 5].map(|()| crate::ghost::Ghost::new(program, Scalar::new(width, View::Signed)).global),
             choice: program.inputs.push(InputSite::new(kind.clone(), Default::default())),
             offset: program.inputs.push(InputSite::new(kind, Default::default())),
             width,
-            assigns: Clause::ASSIGNS.failure_in(&mut program.specification),
-            postcondition: Clause::POSTCONDITION.failure_in(&mut program.specification),
+            assigns: Clause::Assigns.failure_in(&mut program.specification),
         }
     }
 
     fn step(&self, out: &mut Builder, step: FrameStep, operands: &[Operand]) {
         let [no, yes] = [0, 1].map(|value| Operand::constant(value, self.width));
         match (step, operands) {
-            (FrameStep::Statics, _) => {
-                for &(global, site) in &self.statics {
+            (FrameStep::Begin, _) => {
+                for &global in &self.listed {
                     let address = self.address(out, global);
-                    out.emit(Instruction::HavocMemory { address, site });
                     self.may_watch(out, address);
                 }
-            }
-            (FrameStep::Begin, _) => {
                 let has_begun = self.is_set(out, Ghost::HasBegun);
                 let first_time = out.branch(has_begun);
                 out.end(
@@ -148,11 +162,6 @@ impl Frames {
                 let before = self.get(out, ghost);
                 let after = out.choose(is_hit, no, before);
                 self.set(out, ghost, after);
-            }
-            (FrameStep::New, &[pointer]) => {
-                let is_old = self.hit(out, Usage::Free, pointer, None).1;
-                let is_new = out.is_zero(is_old);
-                out.emit(Instruction::Assert(is_new, self.postcondition));
             }
             _ => [Ghost::ForbidsWrite, Ghost::ForbidsFree].into_iter().for_each(|ghost| self.set(out, ghost, no)),
         }

@@ -4,6 +4,7 @@
 
 mod call_sites;
 mod checks;
+mod contracts;
 mod exact;
 mod frames;
 mod obligations;
@@ -11,19 +12,21 @@ mod templates;
 mod threads;
 
 pub use self::call_sites::place_assertions_at_calls;
-pub use self::obligations::{exempt, obligations, with_only};
+pub use self::contracts::{Part, References, Scope, as_one_part, extract, parts};
+pub use self::obligations::{obligations, with_only, with_true_holes};
 use ipsmp_ir::{BackTranslation, Form, InputError, Program, Replay};
 
 pub use self::checks::{
-    CHECKS, CheckPass, NamedCheck, UNKNOWN_TO_CBMC, VALID_MEMCLEANUP, VALID_MEMSAFETY, failing_at_overflow,
+    ALWAYS_IN_CBMC, CHECKS, CheckPass, NamedCheck, OF_CBMC, VALID_MEMCLEANUP, VALID_MEMSAFETY, failing_at_overflow,
     never_ending, only_termination, specified_checks, without_termination,
 };
 pub use self::templates::{Purity, check_templates, unroll_templates};
 
-/// From the lowered form to the executable one.
+/// From the lowered form to the executable one. A program with contracts must have been [extracted](extract).
 pub fn instrument(program: &mut Program) -> Result<BackTranslation<'static, Replay>, InputError> {
     debug_assert_eq!(program.check(Form::Lowered), Ok(()));
     log::trace!("the lowered form:\n{program}");
+    contracts::check_loop_contracts(program);
     let checks = checks::Selection::of(&program.specification)?;
     checks.fail_at_halts(program);
     if let Some(check) = checks.unfit_for_threads().or(program.specification.has_contracts().then_some("contracts")) {

@@ -2,9 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use std::ops::RangeInclusive;
-
-use ipsmp_ir::{FileId, Function, FunctionId, Grounds, Instruction, Obligation, Program, Statement, Terminator};
+use ipsmp_ir::{Function, FunctionId, Grounds, Instruction, Obligation, Program, Terminator};
 
 /// Each with a function that holds it. For a check that belongs to a call, that is the caller.
 pub fn obligations(program: &Program) -> BTreeMap<Obligation, FunctionId> {
@@ -36,13 +34,14 @@ fn of_function(function: &Function) -> impl Iterator<Item = Obligation> {
     })
 }
 
-/// Takes the checks for one kind of violation out of some lines.
-pub fn exempt(program: &mut Program, file: FileId, lines: &RangeInclusive<u32>, kind: &str) {
+/// The program then has the executions of every solution, and no holes.
+pub fn with_true_holes(program: &mut Program) {
+    use Instruction::*;
+    (program.holes, program.templates) = Default::default();
     for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
-        block.statements.retain(|Statement { instruction, location }| {
-            let is_there = location.file == Some(file) && lines.contains(&location.line);
-            !(is_there && matches!(instruction, Instruction::Assert(_, failure) if program.specification.kind_of(*failure) == kind))
-        });
+        block
+            .statements
+            .retain(|it| !matches!(it.instruction, AssumeHole { .. } | AssertHole { .. } | NotePredicate { .. }));
     }
 }
 

@@ -37,7 +37,7 @@ pub(super) fn advise(program: &Program, replay: &Replay, warnings: &mut Vec<Stri
         warnings.push("the harness may miss the violation: it cannot steer where objects lie".to_owned());
     }
     // MemorySanitizer objects whatever the value is.
-    if matches!(replay.executions.last().map(|last| &last.ending), Some(Ending::Violates(failure)) if program.specification.kind_of(*failure) == "uninitialised")
+    if matches!(replay.executions.last().map(|last| &last.ending), Some(Ending::Violates(failure)) if program.specification.kind_of(*failure) == ipsmp_ir::CheckKind::Uninitialised)
     {
         return None;
     }

@@ -110,46 +110,21 @@ fn line_directive(line: &[u8]) -> Option<(u32, Option<String>)> {
     Some((number, rest.split('"').nth(1).map(str::to_owned)))
 }
 
-/// Words, literals and single punctuation marks, from the start of a line on. Comments and directives are left out.
+/// From the start of a line on. Directives are left out.
 fn tokens(text: &SourceText, first_line: u32) -> Vec<(Point, &[u8])> {
-    let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || b"_$".contains(byte) || !byte.is_ascii();
-    let mut tokens = Vec::new();
-    let mut in_comment = false;
-    for (line, bytes) in (first_line..first_line.saturating_add(LINES_SEARCHED)).zip(text.bytes_from(first_line)) {
-        let mut index = 0;
-        while index < bytes.len() {
-            let rest = &bytes[index..];
-            let (length, is_token) = match rest {
-                [b'*', b'/', ..] if in_comment => (2, false),
-                _ if in_comment => (1, false),
-                [b'*', b'/', b'*' | b'/', ..] => (1, true),
-                // The first line was inside a comment.
-                [b'*', b'/', ..] => {
-                    tokens.clear();
-                    (2, false)
-                }
-                [b'/', b'*', ..] => (2, false),
-                [b'/', b'/', ..] | [b'#', ..] => break,
-                [b'"' | b'\'', ..] => (literal_length(rest), true),
-                [first, ..] if is_word(first) => (rest.iter().take_while(|byte| is_word(byte)).count(), true),
-                _ => (1, !rest[0].is_ascii_whitespace()),
-            };
-            in_comment = if in_comment { length == 1 } else { rest.starts_with(b"/*") };
-            if is_token {
-                tokens.push((Point { line, column: index as u32 + 1 }, &rest[..length]));
-            }
-            index += length;
+    let lexemes = text.lexemes();
+    let start = lexemes.partition_point(|lexeme| lexeme.line < first_line);
+    let near = lexemes[start..].iter().take_while(|lexeme| lexeme.line - first_line < LINES_SEARCHED);
+    let (mut tokens, mut is_directive) = (Vec::new(), false);
+    for lexeme in near {
+        let from = &text.bytes_from(lexeme.line)[0][lexeme.column as usize - 1..];
+        let bytes = &from[..lexeme.bytes.len().min(from.len())];
+        is_directive = if lexeme.starts_line { bytes == b"#" } else { is_directive };
+        if !is_directive {
+            tokens.push((Point { line: lexeme.line, column: lexeme.column }, bytes));
         }
     }
     tokens
-}
-
-fn literal_length(text: &[u8]) -> usize {
-    let mut index = 1;
-    while index < text.len() && text[index] != text[0] {
-        index += if text[index] == b'\\' { 2 } else { 1 };
-    }
-    text.len().min(index + 1)
 }
 
 #[cfg(test)]
@@ -190,7 +165,7 @@ mod tests {
             "int f(int a) { ^return (struct s){1, a @+ 2}.b;",
             "if (a) { b; } ^c @+= 1;",
             "; ^a == 1 ? @fail() : (void)0;",
-            "a comment */ ^@fail();",
+            "/* a comment\n; */ ^@fail();",
         ] {
             let (text, operator, start) = marked(source);
             assert_eq!(Some(start_of_full_expression(&text, operator)), start, "{source}");

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use ipsmp_chc::{Check, CheckKind, Model, Theory};
-use ipsmp_ir::{Failure, Instruction, Location};
+use ipsmp_ir::{Failure, Instruction, Location, Warning};
 use ipsmp_process::processor_time;
 use ipsmp_smt::{Satisfiability, Solver};
 use ipsmp_term::Term;
@@ -17,7 +17,7 @@ const MOST_WARNINGS: usize = 5;
 const MOST_TERMS: usize = 5000;
 
 /// `proof` is the model that was found, if the proof is one by invariants.
-pub fn find_vacuity(task: &Task, proof: Option<(Theory, Model)>, warn: &mut dyn FnMut(String)) {
+pub fn find_vacuity(task: &Task, proof: Option<(Theory, Model)>, warn: &mut dyn FnMut(Warning)) {
     let (problem, (theory, model)) = (task.problem, proof.unzip());
     let Ok(encoding) = problem.encoding(theory.unwrap_or(Theory::Integers)) else { return };
     let model = model.unwrap_or_else(|| Model::uniform(&encoding.system, true));
@@ -60,18 +60,12 @@ pub fn find_vacuity(task: &Task, proof: Option<(Theory, Model)>, warn: &mut dyn 
     let mut warnings = Vec::new();
     for (location, (before, after)) in assumptions.into_iter().filter(|entry| is_users(&entry.0)) {
         if oracle.is_possible(after) == Some(false) && oracle.is_possible(before) == Some(true) {
-            warnings.push(format!(
-                "the proof may be vacuous: {} never holds",
-                program.describe("the assumption", location)
-            ));
+            warnings.extend(program.position(location).map(Warning::NeverHolds));
         }
     }
     for (location, ways) in assertions.into_iter().filter(|entry| is_users(&entry.0)) {
         if oracle.is_possible(ways) == Some(false) {
-            warnings.push(format!(
-                "the proof may be vacuous: {} cannot be reached",
-                program.describe("the assertion", location)
-            ));
+            warnings.extend(program.position(location).map(Warning::NeverReached));
         }
     }
     warnings.into_iter().take(MOST_WARNINGS).for_each(warn);

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use ipsmp_chc::Model;
-use ipsmp_check::{Conclusion, GaveUp};
-use ipsmp_ir::{Counterexample, Obligation, TemplateId};
+use ipsmp_check::{Conclusion, GaveUp, Reason};
+use ipsmp_ir::{Counterexample, Obligation, TemplateId, Warning};
 use ipsmp_process::{Ending, Event, Worker, wait_any};
 
 use super::share::{self, Share};
@@ -83,7 +83,7 @@ impl<'a> Member<'a> {
 struct Leader {
     engine: &'static str,
     conclusion: Conclusion,
-    warnings: Vec<String>,
+    warnings: Vec<Warning>,
     /// Other engines may still find a better proof.
     has_rivals: bool,
 }
@@ -301,15 +301,13 @@ impl Race<'_> {
 }
 
 /// The most telling of the reasons for having no answer.
-fn reason(failures: &[(GaveUp, &str)], is_out_of_time: bool) -> String {
+fn reason(failures: &[(GaveUp, &str)], is_out_of_time: bool) -> Reason {
     match (failures.iter().max().map(|failure| &failure.0), is_out_of_time) {
-        (Some(GaveUp::Unsupported(construct) | GaveUp::Undefined(construct, _)), _) => construct.clone(),
-        (Some(GaveUp::Spurious(reason)), true) => format!("the time limit was reached; before that, {reason}"),
-        (Some(GaveUp::Spurious(reason)), false) => reason.clone(),
-        (_, true) => "the time limit was reached".to_owned(),
-        (_, false) => {
-            let each: Vec<String> = failures.iter().map(|(reason, engine)| format!("{engine}: {reason}")).collect();
-            format!("no engine found an answer ({})", each.join("; "))
+        (Some(GaveUp::Spurious(reason)), true) => Reason::Time(Some(reason.clone())),
+        (Some(GaveUp::Method(_)) | None, true) => Reason::Time(None),
+        (Some(GaveUp::Method(_)) | None, false) => {
+            Reason::NoEngine(failures.iter().map(|(reason, engine)| (engine.to_string(), reason.to_string())).collect())
         }
+        (Some(obstacle), _) => Reason::Obstacle(obstacle.to_string()),
     }
 }

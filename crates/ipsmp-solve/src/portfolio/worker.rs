@@ -20,7 +20,7 @@ pub enum Message {
     Decided(Conclusion),
     /// The same verdict, with shorter definitions.
     Minimised(Conclusion),
-    Warning(String),
+    Warning(ipsmp_ir::Warning),
     Finished,
 }
 

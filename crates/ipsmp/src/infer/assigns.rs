@@ -72,5 +72,5 @@ fn leave_out(
 /// With a frame that allows all that the pre-condition names.
 pub fn permissive(precondition: &Precondition) -> Clauses {
     let (assigns, frees) = widest(precondition);
-    Clauses { requires: precondition.clauses(), assigns, frees, ensures: Vec::new() }
+    Clauses { requires: precondition.clauses(), assigns, frees, ..Clauses::default() }
 }

@@ -2,10 +2,9 @@
 
 use ipsmp_llvm::{Slot, SlotKind};
 
-use super::facts::{self, Fact};
+use super::facts::{self, Fact, Observation, Purpose};
 use super::precondition::{Atom, Extent, Precondition, below, follows_pointer, implication, is_signed, range};
-use super::trial::{Clauses, Trials};
-use crate::Verdict;
+use super::trial::{Clauses, Manner, Trials, holds};
 
 const RESULT: &str = "__CPROVER_return_value";
 /// Every set of so many conditions is tried as the cause of a result.
@@ -96,9 +95,9 @@ fn allocation(trials: &mut Trials, precondition: &Precondition, clauses: &Clause
     let sizes = counts
         .map(|it| if stride > Some(1) { format!("{} * {unit}", it.text) } else { it.text.clone() })
         .chain([unit.clone()]);
-    let mut holds = |claim: &String| trials.passes(&Clauses { ensures: vec![claim.clone()], ..clauses.clone() });
+    let mut is_proved = |claim: &String| trials.passes(&Clauses { ensures: vec![claim.clone()], ..clauses.clone() });
     let claim = |size: String| format!("{RESULT} == NULL || __CPROVER_is_fresh({RESULT}, {size})");
-    Vec::from_iter(holds(&claim("0".to_owned())).then(|| sizes.map(claim).find(holds)).flatten())
+    Vec::from_iter(is_proved(&claim("0".to_owned())).then(|| sizes.map(claim).find(is_proved)).flatten())
 }
 
 /// That a buffer is a copy of another, or is filled with one value.
@@ -124,10 +123,9 @@ fn contents(trials: &mut Trials, precondition: &Precondition, clauses: &Clauses)
         };
         let mut claims = (0..slots.len()).filter_map(value).chain(["0".to_owned()]).map(claim);
         lines.extend(claims.find(|claim| {
-            let briefly = trials.briefly();
             trials
-                .run(&Clauses { ensures: vec![claim.clone()], ..clauses.clone() }, briefly)
-                .is_ok_and(|it| it.verdict == Verdict::Safe)
+                .run(&Clauses { ensures: vec![claim.clone()], ..clauses.clone() }, Manner::Brief)
+                .is_ok_and(|it| holds(&it))
         }));
     }
     lines
@@ -147,14 +145,12 @@ fn survivors<'c>(
             Fact { condition, guard: it.guard.clone() }
         };
         let facts: Vec<_> = alive.iter().map(fact).collect();
-        let (facts, briefly) = (Vec::from_iter(&facts), trials.briefly());
-        let Ok(outcome) =
-            trials.run(&Clauses { ensures: vec![facts::observation(&facts)], ..clauses.clone() }, briefly)
-        else {
+        let observation = Some(Observation { facts: facts.clone(), purpose: Purpose::Ensured });
+        let Ok(answer) = trials.run(&Clauses { observation, ..clauses.clone() }, Manner::Brief) else {
             return Vec::new();
         };
-        match facts::refuted(&facts, &outcome) {
-            _ if outcome.verdict == Verdict::Safe => break,
+        match facts::refuted(&facts, &answer.conclusion) {
+            _ if holds(&answer) => break,
             refuted if !refuted.is_empty() => {
                 alive = (0..alive.len()).filter(|it| !refuted.contains(it)).map(|it| alive[it]).collect()
             }

@@ -1,16 +1,36 @@
-//! Which of many conditions hold in a counterexample. C evaluates them, and the trace shows the result.
+//! Which of many conditions hold in a counterexample. The program evaluates them, and the replay shows the result.
 
+use ipsmp_check::Conclusion;
+use ipsmp_ir::{Event, Shown};
 use ipsmp_llvm::Slot;
+use serde::{Deserialize, Serialize};
 
-use crate::Outcome;
+/// Of the variables that have a bit for each fact that is false. A number follows.
+pub const PREFIX: &str = "facts_refuted_";
 
-const PREFIX: &str = "facts_refuted_";
-
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Fact {
     /// Comparisons that `&&`, `||` and `!` join. Each is safe to evaluate where the guard holds.
     pub condition: String,
     /// Without it the fact counts as true.
     pub guard: String,
+}
+
+/// Facts, and what is done with them.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Observation {
+    pub facts: Vec<Fact>,
+    pub purpose: Purpose,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Purpose {
+    /// They are only evaluated, before the call.
+    Shown,
+    /// It is required that one of them is false.
+    Excluded,
+    /// It is ensured that all hold.
+    Ensured,
 }
 
 /// The pointers through which these slots are reached, outermost first.
@@ -20,37 +40,23 @@ pub fn ancestors(slots: &[Slot], of: &[usize]) -> Vec<usize> {
 }
 
 /// The places of the facts in words of 64 bits. Those in one word have the same guard.
-fn words(facts: &[&Fact]) -> Vec<Vec<usize>> {
+pub fn words(facts: &[Fact]) -> Vec<Vec<usize>> {
     let mut order = Vec::from_iter(0..facts.len());
     order.sort_by_key(|it| &facts[*it].guard);
     let groups = order.chunk_by(|one, other| facts[*one].guard == facts[*other].guard);
     groups.flat_map(|group| group.chunks(64)).map(<[usize]>::to_vec).collect()
 }
 
-/// An expression that tells whether all hold. It has few branches, as those would multiply the paths.
-pub fn observation(facts: &[&Fact]) -> String {
-    let mut statements = String::new();
-    for (number, word) in words(facts).iter().enumerate() {
-        let conditions = word.iter().map(|it| facts[*it].condition.replace("&&", "&").replace("||", "|"));
-        let flags: String =
-            conditions.enumerate().map(|(bit, it)| format!("__ipsmp_word |= (!!({it}) ^ 1ULL) << {bit};")).collect();
-        let guard = Some(&*facts[word[0]].guard).filter(|it| !it.is_empty()).unwrap_or("1");
-        statements += &format!(
-            "if ({guard}) {{ __ipsmp_word = 0; {flags} unsigned long long {PREFIX}{number} = __ipsmp_word; __ipsmp_all &= !{PREFIX}{number}; }}"
-        );
-    }
-    format!("__extension__({{ _Bool __ipsmp_all = 1; unsigned long long __ipsmp_word; {statements} __ipsmp_all; }})")
-}
-
 /// The indices of those that the counterexample shows to be false.
-pub fn refuted(facts: &[&Fact], outcome: &Outcome) -> Vec<usize> {
-    let value = |number: usize| {
-        let step = outcome.trace.iter().find(|step| step.variable == Some(format!("{PREFIX}{number}")));
-        step.and_then(|step| step.value.as_ref()?.parse::<u64>().ok()).unwrap_or(0)
-    };
-    let of_word = |(number, word): (usize, Vec<usize>)| {
-        let bits = value(number);
-        word.into_iter().enumerate().filter(move |(bit, _)| bits >> bit & 1 == 1).map(|it| it.1)
-    };
-    words(facts).into_iter().enumerate().flat_map(of_word).collect()
+pub fn refuted(facts: &[Fact], conclusion: &Conclusion) -> Vec<usize> {
+    let Conclusion::Violated(replay) = conclusion else { return Vec::new() };
+    let (words, mut refuted) = (words(facts), Vec::new());
+    for step in replay.executions.last().into_iter().flat_map(|execution| &execution.steps) {
+        if let Event::Assign { target, value: Shown::Number { value: bits, .. } } = &step.event
+            && let Some(word) = (0..words.len()).find(|number| *target == format!("{PREFIX}{number}"))
+        {
+            refuted.extend(words[word].iter().enumerate().filter(|(bit, _)| bits >> bit & 1 == 1).map(|it| *it.1));
+        }
+    }
+    refuted
 }

@@ -73,15 +73,15 @@ fn element_size(pointer: &Slot) -> Option<String> {
     .then(|| format!("sizeof(*{})", pointer.text))
 }
 
-/// How many elements the object of a pointer has.
+/// How many elements the object of a pointer has from there on.
 fn capacity(pointer: &Slot) -> String {
     let divisor = element_size(pointer).map(|size| format!(" / {size}"));
-    format!("__CPROVER_OBJECT_SIZE({}){}", pointer.text, divisor.unwrap_or_default())
+    format!("room_at({}){}", pointer.text, divisor.unwrap_or_default())
 }
 
 /// What C must test before it reads through these pointers, whatever they are.
 pub fn are_readable(slots: &[Slot], pointers: &[usize]) -> String {
-    let test = |it: &usize| format!("!__CPROVER_same_object({}, 0) && {} > 0", slots[*it].text, capacity(&slots[*it]));
+    let test = |it: &usize| format!("has_object({}) && {} > 0", slots[*it].text, capacity(&slots[*it]));
     Vec::from_iter(pointers.iter().map(test)).join(" && ")
 }
 
@@ -190,8 +190,7 @@ impl Precondition<'_> {
             Extent::Count(count) => format!("{} <=", name(count)),
             Extent::Through(last) => format!("{} <", name(last)),
         };
-        let condition =
-            format!("{0} == NULL || !__CPROVER_same_object({0}, 0) && {needed} {1}", pointer.text, capacity(pointer));
+        let condition = format!("{0} == NULL || has_object({0}) && {needed} {1}", pointer.text, capacity(pointer));
         Fact { condition, guard }
     }
 }

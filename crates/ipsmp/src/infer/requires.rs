@@ -1,15 +1,17 @@
 //! Finds a pre-condition: the most plausible conjunction of atoms that rules out every counterexample so far.
 
-use ipsmp_llvm::{Interface, Slot, SlotKind};
 use std::collections::BTreeSet;
+
+use ipsmp_check::Conclusion;
+use ipsmp_ir::CheckKind;
+use ipsmp_llvm::{Interface, Slot, SlotKind};
 
 use super::assigns::permissive;
 use super::cover::{self, Candidates};
-use super::facts::{self, ancestors};
+use super::facts::{self, Observation, Purpose, ancestors};
 use super::precondition::{Atom, Extent, Precondition, follows_pointer, range};
-use super::trial::Trials;
+use super::trial::{Clauses, Manner, Trials, holds};
 use super::weakest;
-use crate::{Verdict, Violation};
 
 pub fn find<'a>(trials: &mut Trials<'a>) -> Result<Precondition<'a>, String> {
     let slots = &trials.function.slots[..];
@@ -22,16 +24,15 @@ pub fn find<'a>(trials: &mut Trials<'a>) -> Result<Precondition<'a>, String> {
     let candidates = Candidates { costs, needs: atoms.iter().map(needs).collect(), is_allowed };
     let mut precondition = Precondition { slots, atoms: Vec::new() };
     let facts: Vec<_> = atoms.iter().map(|atom| precondition.fact(*atom)).collect();
-    let (facts, mut refuted) = (Vec::from_iter(&facts), Vec::<Vec<usize>>::new());
+    let mut refuted = Vec::<Vec<usize>>::new();
     let (mut all_refuted, mut passing) = (Vec::<Vec<usize>>::new(), None);
     loop {
-        let mut clauses = permissive(&precondition);
-        clauses.requires.push(format!("({}, 1)", facts::observation(&facts)));
-        let outcome = match trials.run(&clauses, |options| options) {
-            Ok(outcome) => outcome,
+        let observation = Some(Observation { facts: facts.clone(), purpose: Purpose::Shown });
+        let answer = match trials.run(&Clauses { observation, ..permissive(&precondition) }, Manner::Plain) {
+            Ok(answer) => answer,
             Err(reason) => return passing.ok_or(reason),
         };
-        if outcome.verdict == Verdict::Safe {
+        if holds(&answer) {
             if passing.is_some() {
                 return Ok(precondition);
             }
@@ -48,19 +49,24 @@ pub fn find<'a>(trials: &mut Trials<'a>) -> Result<Precondition<'a>, String> {
             passing = Some(std::mem::replace(&mut precondition, other));
             continue;
         }
+        let outcome = answer.outcome.unpack();
         let obstacle = match &outcome.violation {
             Some(violation) => {
                 format!("no pre-condition was found that rules this out: {}: {}", violation.position, violation.message)
             }
             None => outcome.reason.clone().unwrap_or_default(),
         };
-        let mut culprits = facts::refuted(&facts, &outcome);
+        let mut culprits = facts::refuted(&facts, &answer.conclusion);
         all_refuted.push(culprits.clone());
-        if let Some(violation) = &outcome.violation {
+        if let Conclusion::Violated(replay) = &answer.conclusion {
+            let lacks_object =
+                replay.executions.last().and_then(|it| it.explanation.as_ref()).is_some_and(|it| it.lacks_object);
             let all = Vec::from_iter(culprits.iter().map(|it| atoms[*it]));
-            let is_suspect = |it: &usize| may_prevent(atoms[*it], violation, &all);
-            culprits.iter().any(is_suspect).then(|| culprits.retain(is_suspect));
-        } else if outcome.trace.is_empty() {
+            let is_suspect = |it: &usize| may_prevent(atoms[*it], (answer.kinds[0], lacks_object), &all);
+            if culprits.iter().any(is_suspect) {
+                culprits.retain(is_suspect);
+            }
+        } else {
             // A call of an unknown function has no trace.
             let is_open = |it: &usize| {
                 matches!(atoms[*it], Atom::Null(slot) if precondition.reaches(slot))
@@ -92,14 +98,13 @@ fn is_natural(atoms: &[Atom]) -> bool {
 }
 
 /// Most atoms that are false in a counterexample have nothing to do with its fault.
-fn may_prevent(atom: Atom, violation: &Violation, all_false: &[Atom]) -> bool {
-    let lacks_object = violation.message.contains(" pointer");
-    match (&*violation.name, atom) {
-        ("invalid-access", Atom::Valid(pointer, _)) => {
+fn may_prevent(atom: Atom, (kind, lacks_object): (CheckKind, bool), all_false: &[Atom]) -> bool {
+    match (kind, atom) {
+        (CheckKind::InvalidAccess, Atom::Valid(pointer, _)) => {
             lacks_object == all_false.contains(&Atom::Valid(pointer, Extent::Constant(0)))
         }
-        ("invalid-access", _) => lacks_object != atom.is_numeric(),
-        ("overflow" | "division-by-zero" | "shift", _) => atom.is_numeric(),
+        (CheckKind::InvalidAccess, _) => lacks_object != atom.is_numeric(),
+        (CheckKind::Overflow | CheckKind::DivisionByZero | CheckKind::Shift, _) => atom.is_numeric(),
         _ => true,
     }
 }

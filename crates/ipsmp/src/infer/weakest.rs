@@ -1,12 +1,13 @@
 //! Relaxes the constants of a pre-condition, and proves that none is weaker.
 
+use ipsmp_ir::CheckKind;
 use ipsmp_llvm::SlotKind;
 
 use super::assigns::permissive;
-use super::facts::{self, ancestors};
+use super::facts::{Observation, Purpose, ancestors};
 use super::precondition::{Atom, Extent, Precondition, are_readable, implication, range};
-use super::trial::{Clauses, Target, Trials};
-use crate::{Options, Verdict};
+use super::trial::{Clauses, Manner, Target, Trials};
+use crate::Verdict;
 
 /// Those that a buffer without a length is tried with.
 pub const LENGTHS: [i128; 5] = [0, 4, 32, 256, 4096];
@@ -48,7 +49,7 @@ pub fn weaken(trials: &mut Trials, precondition: &Precondition, clauses: &mut Cl
     precondition.atoms.is_empty() || is_necessary(trials, precondition) || synthesise(trials, precondition, clauses)
 }
 
-/// Whether every other call fails a check or does not return. Each pointer is null or has an object of any size.
+/// Whether every other call fails a check or does not return. Each pointer is null, or points into an object of any size.
 fn is_necessary(trials: &mut Trials, precondition: &Precondition) -> bool {
     let slots = precondition.slots;
     let (mut requires, mut assigns) = (Vec::new(), Vec::new());
@@ -57,12 +58,10 @@ fn is_necessary(trials: &mut Trials, precondition: &Precondition) -> bool {
         if let SlotKind::Pointer { .. } = slot.kind {
             // No call depends on a part of a struct, or on where an empty range is.
             let size = match slot.kind {
-                SlotKind::Pointer { stride: Some(stride), .. } => {
-                    format!("(__ipsmp_choose_long() / {stride}UL * {stride})")
-                }
-                _ => "__ipsmp_choose_long()".to_owned(),
+                SlotKind::Pointer { stride: Some(stride), .. } => format!("(any_size() / {stride}UL * {stride})"),
+                _ => "any_size()".to_owned(),
             };
-            requires.push(implication(&guard, &format!("{name} == NULL || __CPROVER_is_fresh({name}, {size})")));
+            requires.push(implication(&guard, &format!("{name} == NULL || is_anywhere({name}, {size})")));
             assigns.push(Target {
                 condition: guard.clone(),
                 text: format!("__CPROVER_object_whole({name})"),
@@ -83,22 +82,18 @@ fn is_necessary(trials: &mut Trials, precondition: &Precondition) -> bool {
         }
         (_, fact) => fact,
     };
-    let facts: Vec<_> = precondition.atoms.iter().map(fact).collect();
-    requires.push(format!("!{}", facts::observation(&Vec::from_iter(&facts))));
+    let observation =
+        Some(Observation { facts: precondition.atoms.iter().map(fact).collect(), purpose: Purpose::Excluded });
     let frees = assigns
         .iter()
         .filter(|it| it.text != slots[it.slot].text)
         .map(|it| Target { text: slots[it.slot].text.clone(), ..it.clone() })
         .collect();
-    let (clauses, briefly) = (Clauses { requires, assigns, frees, ensures: vec!["0".to_owned()] }, trials.briefly());
-    trials.run(&clauses, |options| Options { ignores_reachability: true, ..briefly(options).keep_going() }).is_ok_and(
-        |outcome| {
-            // A callee's contract may ask for more than its body needs.
-            let mut telling =
-                outcome.checks.iter().filter(|it| ["postcondition", "precondition", "assigns"].contains(&&*it.kind));
-            !outcome.checks.is_empty() && telling.all(|it| it.status.holds())
-        },
-    )
+    let clauses = Clauses { requires, assigns, frees, ensures: vec!["0".to_owned()], observation };
+    // A callee's contract may ask for more than its body needs.
+    let is_telling =
+        |kind: &CheckKind| matches!(kind, CheckKind::Postcondition | CheckKind::Precondition | CheckKind::Assigns);
+    trials.run(&clauses, Manner::BriefEach).is_ok_and(|answer| !answer.kinds.iter().any(is_telling))
 }
 
 /// Where the function takes only numbers, a hole may find what no conjunction of atoms says.
@@ -108,10 +103,8 @@ fn synthesise(trials: &mut Trials, precondition: &Precondition, clauses: &mut Cl
     if !precondition.atoms.iter().all(|it| it.is_numeric()) {
         return false;
     }
-    let (mut open, briefly) =
-        (Clauses { requires: vec![format!("synth({})", numbers.join(", "))], ..clauses.clone() }, trials.briefly());
-    let name = format!("{}_requires", trials.function.name);
-    let Ok(outcome) = trials.run(&open, |options| briefly(options).weakest(name)) else { return false };
+    let mut open = Clauses { requires: vec![format!("synth({})", numbers.join(", "))], ..clauses.clone() };
+    let Ok(outcome) = trials.run(&open, Manner::Brief).map(|answer| answer.outcome.unpack()) else { return false };
     let [solution] = &outcome.predicates[..] else { return false };
     open.requires = vec![solution.expression.clone()];
     let is_kept = outcome.verdict == Verdict::Realizable

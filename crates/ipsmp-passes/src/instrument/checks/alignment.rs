@@ -1,18 +1,20 @@
 //! An access at an address that its type does not allow (C17 6.3.2.3p7).
 
-use ipsmp_ir::{BinaryOperator, Expression, FunctionId, Hazard, Instruction, ObjectProperty, Operand, Subject, View};
+use ipsmp_ir::{
+    BinaryOperator, CheckKind, Expression, FunctionId, Hazard, Instruction, ObjectProperty, Operand, Subject, View,
+};
 
 use super::pass::{CheckPass, Method, Requirement};
 use crate::builder::Builder;
 use crate::points_to::PointsTo;
 
 pub const CHECK: CheckPass = CheckPass {
-    kind: "undefined",
+    name: "alignment",
     native_sanitiser: Some("alignment"),
     hazard: Some(Hazard::Misalignment),
     is_needless: Some(is_always_aligned),
     ..CheckPass::new(
-        "alignment",
+        CheckKind::Undefined,
         "an access is misaligned",
         Method::Guard { concerns: |instruction| noted(instruction).is_some(), requirements },
     )

@@ -1,7 +1,7 @@
 //! Division by zero.
 
 use ipsmp_ir::BinaryOperator::{SignedDivide, SignedRemainder, UnsignedDivide, UnsignedRemainder};
-use ipsmp_ir::{Instruction, Subject};
+use ipsmp_ir::{CheckKind, Instruction, Subject};
 
 use super::arithmetic::Operation;
 use super::pass::{CheckPass, Method, Requirement};
@@ -9,7 +9,8 @@ use crate::builder::Builder;
 
 pub const CHECK: CheckPass = CheckPass {
     sanitisers: &["integer-divide-by-zero"],
-    ..CheckPass::new("division-by-zero", "a division by zero", Method::Guard { concerns, requirements })
+    is_vital: true,
+    ..CheckPass::new(CheckKind::DivisionByZero, "a division by zero", Method::Guard { concerns, requirements })
 };
 
 fn division(instruction: &Instruction) -> Option<Operation> {

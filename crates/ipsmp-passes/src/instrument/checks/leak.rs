@@ -4,8 +4,8 @@
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use ipsmp_ir::{
-    BackTranslation, BlockId, ControlFlow, Expression, Failure, Fidelity, Function, Hazard, HeapProperty, Instruction,
-    Location, Operand, Program, Replay, Statement, Storage, Subject, VariableId, View,
+    BackTranslation, BlockId, CheckKind, ControlFlow, Expression, Failure, Fidelity, Function, Hazard, HeapProperty,
+    Instruction, Location, Operand, Program, Replay, Statement, Storage, Subject, VariableId, View,
 };
 
 use super::pass::{CheckPass, Method, Requirement};
@@ -15,12 +15,23 @@ use crate::graphs::cycles_of_blocks;
 pub const LOST: CheckPass = CheckPass {
     native_sanitiser: Some("address"),
     hazard: Some(Hazard::Leak),
-    ..CheckPass::new("leak", "the last pointer to a heap block is lost", Method::Rewrite(check_lost))
+    ..CheckPass::new(CheckKind::Leak, "the last pointer to a heap block is lost", Method::Rewrite(check_lost))
 };
 
 pub const LEFT: CheckPass = CheckPass {
-    kind: "leak",
-    ..CheckPass::new("cleanup", "the program ends before a heap block is freed", Method::Rewrite(check_left))
+    name: "cleanup",
+    ..CheckPass::new(
+        CheckKind::Leak,
+        "the program ends before a heap block is freed",
+        Method::Rewrite(|program, failure| check_left(program, failure, |_| true)),
+    )
+};
+
+/// As CBMC's `--memory-leak-check`, which lets `exit` pass.
+pub const LEFT_AT_RETURN: CheckPass = CheckPass {
+    name: "cleanup-at-return",
+    method: Method::Rewrite(|program, failure| check_left(program, failure, |it| &*it.name == Function::START)),
+    ..LEFT
 };
 
 fn check_lost(program: &mut Program, failure: Failure) -> BackTranslation<'static, Replay> {
@@ -58,11 +69,17 @@ fn check_lost(program: &mut Program, failure: Failure) -> BackTranslation<'stati
     })
 }
 
-fn check_left(program: &mut Program, failure: Failure) -> BackTranslation<'static, Replay> {
+fn check_left(
+    program: &mut Program,
+    failure: Failure,
+    counts: fn(&Function) -> bool,
+) -> BackTranslation<'static, Replay> {
     rewrite_if_heap_is_used(program, |program, function| {
         let mut out = Builder::rewriting(function, program.integers);
         out.function.blocks = function.blocks.clone();
-        for (id, block) in function.blocks.iter().filter(|(_, block)| block.terminator.ends_process()) {
+        for (id, block) in
+            function.blocks.iter().filter(|(_, block)| block.terminator.ends_process() && counts(function))
+        {
             (out.block, out.location) = (id, block.location);
             require(&mut out, HeapProperty::IsEmpty, failure);
         }

@@ -8,17 +8,18 @@ mod stored;
 
 use ipsmp_ir::Comparison::{Equal, SignedLess, SignedLessOrEqual};
 use ipsmp_ir::{
-    Access, AccessKind, BinaryOperator, Expression, Hazard, Mark, ObjectProperty, Operand, Subject, Usage, View,
+    Access, AccessKind, BinaryOperator, CheckKind, Expression, Hazard, Mark, ObjectProperty, Operand, Subject, Usage,
+    View,
 };
 
 use super::pass::{CheckPass, Method, Requirement};
 use crate::builder::Builder;
 
 pub const MEMBER: CheckPass = CheckPass {
-    kind: "invalid-access",
+    name: "member",
     hazard: Some(Hazard::BeyondLimits),
     ..CheckPass::new(
-        "member",
+        CheckKind::InvalidAccess,
         "an access leaves the member that its pointer came from",
         Method::Shadow(|program, failure| carry::rewrite(program, Limit::Member, failure)),
     )

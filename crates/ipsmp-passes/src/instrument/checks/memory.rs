@@ -3,8 +3,8 @@
 use ipsmp_ir::BinaryOperator::Subtract;
 use ipsmp_ir::Comparison::{Equal, SignedLessOrEqual};
 use ipsmp_ir::{
-    AccessKind, Allocator, Callee, Expression, FunctionId, Hazard, Instruction, IntegerModel, ObjectProperty, Operand,
-    Subject, Usage, View,
+    AccessKind, Allocator, Callee, CheckKind, Expression, FunctionId, Hazard, Instruction, IntegerModel,
+    ObjectProperty, Operand, Subject, Usage, View,
 };
 
 use super::pass::{CheckPass, Method, Requirement};
@@ -13,9 +13,10 @@ use crate::points_to::PointsTo;
 
 pub const ACCESS: CheckPass = CheckPass {
     native_sanitiser: Some("address"),
+    is_vital: true,
     hazard: Some(Hazard::InvalidAccess),
     ..CheckPass::new(
-        "invalid-access",
+        CheckKind::InvalidAccess,
         "an access is invalid",
         Method::Guard { concerns: is_access, requirements: accesses },
     )
@@ -23,7 +24,7 @@ pub const ACCESS: CheckPass = CheckPass {
 
 pub const FREE: CheckPass = CheckPass {
     name: "invalid-free",
-    kind: "invalid-free",
+    kind: CheckKind::InvalidFree,
     message: "a free is invalid",
     method: Method::Guard { concerns: is_free, requirements: accesses },
     ..ACCESS
@@ -43,6 +44,7 @@ pub const ELEMENT: CheckPass = CheckPass {
     message: "an index is outside its array",
     sanitisers: &["array-bounds"],
     native_sanitiser: None,
+    is_vital: false,
     method: Method::Guard {
         concerns: |instruction| matches!(instruction, Instruction::Note { subject: Subject::Element(_), .. }),
         requirements: Requirement::noted,

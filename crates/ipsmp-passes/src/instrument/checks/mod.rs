@@ -6,6 +6,7 @@
 mod alignment;
 mod arithmetic;
 mod booleans;
+mod cbmc;
 mod conversion;
 mod division;
 mod flow;
@@ -32,6 +33,7 @@ use std::collections::BTreeSet;
 use cranelift_entity::PrimaryMap;
 use ipsmp_ir::{Check, CheckId, InputError};
 
+pub use self::cbmc::{ALWAYS_IN_CBMC, OF_CBMC};
 pub use self::pass::CheckPass;
 pub(super) use self::selection::Selection;
 pub use self::termination::{failing_at_overflow, never_ending, only_termination, without_termination};
@@ -126,8 +128,6 @@ pub const CHECKS: &[NamedCheck] = &[
 
 /// SV-COMP asks only about whole objects, and not about the arrays inside them.
 pub const VALID_MEMSAFETY: &[CheckPass] = &[memory::ACCESS, memory::FREE, leak::LOST];
-/// What C forbids and CBMC allows.
-pub const UNKNOWN_TO_CBMC: &[CheckPass] = &[memory::ALLOCATOR, limits::MEMBER, limits::READ_ONLY];
 pub const VALID_MEMCLEANUP: &[CheckPass] = &[leak::LOST, leak::LEFT];
 
 impl NamedCheck {
@@ -149,5 +149,10 @@ pub fn specified_checks(passes: &BTreeSet<&str>) -> PrimaryMap<CheckId, Check> {
 /// With repeats.
 fn all_passes() -> impl Iterator<Item = &'static CheckPass> {
     // The shadows of `uninitialised` must come after the other rewritings.
-    VALID_MEMCLEANUP.iter().chain(CHECKS.iter().flat_map(|check| check.passes))
+    let of_cbmc = OF_CBMC.iter().flat_map(|check| check.1).chain(ALWAYS_IN_CBMC);
+    let is_named = |pass: &CheckPass| CHECKS.iter().flat_map(|check| check.passes).any(|own| own.name == pass.name);
+    VALID_MEMCLEANUP
+        .iter()
+        .chain(of_cbmc.filter(move |pass| !is_named(pass)))
+        .chain(CHECKS.iter().flat_map(|check| check.passes))
 }

@@ -2,7 +2,7 @@
 
 use ipsmp_ir::BinaryOperator::*;
 use ipsmp_ir::Comparison::{Equal, NotEqual, SignedLess, SignedLessOrEqual, UnsignedLessOrEqual};
-use ipsmp_ir::{Hazard, Instruction, Operand, Overflow, View};
+use ipsmp_ir::{CheckKind, Hazard, Instruction, Operand, Overflow, View};
 
 use super::arithmetic::Operation;
 use super::pass::{CheckPass, Method, Requirement};
@@ -11,7 +11,7 @@ use crate::builder::Builder;
 pub const CHECK: CheckPass = CheckPass {
     sanitisers: &["signed-integer-overflow", "shift-base"],
     hazard: Some(Hazard::Overflow),
-    ..CheckPass::new("overflow", "signed arithmetic overflows", Method::Guard { concerns, requirements })
+    ..CheckPass::new(CheckKind::Overflow, "signed arithmetic overflows", Method::Guard { concerns, requirements })
 };
 
 fn concerns(instruction: &Instruction) -> bool {

@@ -1,6 +1,9 @@
 //! What a check consists of.
 
-use ipsmp_ir::{BackTranslation, Check, Failure, FunctionId, Hazard, Instruction, Operand, Program, Replay, Subject};
+use ipsmp_ir::{
+    BackTranslation, Check, CheckKind, Failure, FunctionId, Hazard, Instruction, Operand, Program, Replay, Rule,
+    Subject,
+};
 
 use crate::builder::Builder;
 use crate::points_to::PointsTo;
@@ -8,13 +11,19 @@ use crate::points_to::PointsTo;
 /// See [`Check`] for the fields that it shares.
 pub struct CheckPass {
     pub name: &'static str,
-    pub(super) kind: &'static str,
+    pub kind: CheckKind,
     pub(super) message: &'static str,
     pub(super) sanitisers: &'static [&'static str],
     pub(super) native_sanitiser: Option<&'static str>,
     pub(super) hazard: Option<Hazard>,
     /// For a guard: whether the points-to analysis shows that an instruction always passes it.
     pub(super) is_needless: Option<fn(&PointsTo, FunctionId, &Instruction) -> bool>,
+    pub(super) rule: Option<Rule>,
+    pub(super) sees_casts: bool,
+    /// It does not apply inside the library models.
+    pub(super) is_of_source: bool,
+    /// An execution cannot go on where it fails, even if it is off.
+    pub is_vital: bool,
     pub(super) suits_threads: bool,
     pub(super) method: Method,
 }
@@ -65,19 +74,28 @@ impl Requirement {
 }
 
 impl CheckPass {
-    /// Its name is also its kind, and it needs nothing of the front end.
-    pub(super) const fn new(name: &'static str, message: &'static str, method: Method) -> Self {
+    /// It has the name of its kind, and needs nothing of the front end.
+    pub(super) const fn new(kind: CheckKind, message: &'static str, method: Method) -> Self {
         Self {
-            name,
-            kind: name,
+            name: kind.name(),
+            kind,
             message,
             sanitisers: &[],
             native_sanitiser: None,
             hazard: None,
             is_needless: None,
+            rule: None,
+            sees_casts: false,
+            is_of_source: false,
+            is_vital: false,
             suits_threads: true,
             method,
         }
+    }
+
+    /// Whether it is about single instructions, and so can be turned off for some.
+    pub fn is_guard(&self) -> bool {
+        matches!(self.method, Method::Guard { .. })
     }
 
     pub(super) fn concerns(&self, instruction: &Instruction) -> bool {
@@ -85,14 +103,18 @@ impl CheckPass {
     }
 
     /// Its entry in a specification.
-    pub(super) fn check(&self) -> Check {
+    pub fn check(&self) -> Check {
         Check {
             name: self.name.to_owned(),
-            kind: self.kind.to_owned(),
+            kind: self.kind,
             message: self.message.to_owned(),
             sanitisers: self.sanitisers.iter().map(|sanitiser| (*sanitiser).to_owned()).collect(),
             native_sanitiser: self.native_sanitiser.map(str::to_owned),
             hazard: self.hazard,
+            rule: self.rule,
+            sees_casts: self.sees_casts,
+            clause: None,
+            is_off: false,
         }
     }
 }

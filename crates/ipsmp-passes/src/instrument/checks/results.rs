@@ -4,8 +4,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{
-    BackTranslation, BlockId, Callee, Comparison, Expression, Failure, Fidelity, Function, FunctionId, Instruction,
-    Mark, Operand, Program, Replay, Subject, Symbol, Terminator, VariableId, View,
+    BackTranslation, BlockId, Callee, CheckKind, Comparison, Expression, Failure, Fidelity, Function, FunctionId,
+    Instruction, Mark, Operand, Program, Replay, Subject, Symbol, Terminator, VariableId, View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -15,8 +15,12 @@ use crate::builder::Builder;
 use crate::graphs::address_taken;
 
 pub const CHECK: CheckPass = CheckPass {
-    kind: "undefined",
-    ..CheckPass::new("result", "the function ends without `return`, and its value is used", Method::Rewrite(rewrite))
+    name: "result",
+    ..CheckPass::new(
+        CheckKind::Undefined,
+        "the function ends without `return`, and its value is used",
+        Method::Rewrite(rewrite),
+    )
 };
 
 fn has_returned(instruction: &Instruction) -> Option<Operand> {

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use ipsmp_ir::{
-    BackTranslation, Check, Clause, Expression, Failure, Fidelity, Function, FunctionId, Hazard, InputError,
-    Instruction, IntegerModel, Overflow, Program, Replay, Specification, Subject, Terminator,
+    BackTranslation, Check, Expression, Failure, Fidelity, Function, FunctionId, Hazard, InputError, Instruction,
+    Location, Overflow, Program, Replay, Specification, Subject, Terminator,
 };
 use rustc_hash::FxHashMap;
 
@@ -18,7 +18,7 @@ pub struct Selection(Vec<(Failure, &'static CheckPass)>);
 impl Selection {
     pub fn of(specification: &Specification) -> Result<Self, InputError> {
         let mut passes = Vec::new();
-        for (id, check) in specification.checks.iter().filter(|(_, check)| Clause::named(&check.name).is_none()) {
+        for (id, check) in specification.checks.iter().filter(|(_, check)| check.clause.is_none()) {
             let pass = all_passes().find(|pass| pass.name == check.name);
             let pass = pass.ok_or_else(|| InputError::new(format!("there is no check `{}`", check.name)))?;
             passes.push((Failure::Check(id), pass));
@@ -50,7 +50,11 @@ impl Selection {
         let mut failures = FxHashMap::<Rc<str>, Failure>::default();
         for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
             let Terminator::Halt(hazard, what) = &block.terminator else { continue };
-            let Some(pass) = self.pass_for_halt(*hazard) else { continue };
+            let Some((own, pass)) = self.pass_for_halt(*hazard) else { continue };
+            if !is_on(&program.specification, own, block.location) {
+                block.terminator = Terminator::Unsupported(format!("an exempted place where {what}").into());
+                continue;
+            }
             let failure = failures.entry(what.clone()).or_insert_with(|| {
                 Failure::Check(program.specification.checks.push(Check { message: what.to_string(), ..pass.check() }))
             });
@@ -58,9 +62,9 @@ impl Selection {
         }
     }
 
-    fn pass_for_halt(&self, hazard: Hazard) -> Option<&'static CheckPass> {
+    fn pass_for_halt(&self, hazard: Hazard) -> Option<(Failure, &'static CheckPass)> {
         // An `abort` may have an excuse, which its own pass knows.
-        self.0.iter().map(|selected| selected.1).find(|pass| pass.hazard == Some(hazard) && hazard != Hazard::Abort)
+        self.0.iter().copied().find(|(_, pass)| pass.hazard == Some(hazard) && hazard != Hazard::Abort)
     }
 
     /// The guards, and then the rewritings. The new statements take no input and name no variable, so a trace does
@@ -71,8 +75,10 @@ impl Selection {
             |it: &Instruction| self.0.iter().any(|(_, pass)| pass.is_needless.is_some() && pass.concerns(it));
         let needs_facts = program.functions.values().flat_map(Function::instructions).any(may_be_needless);
         let facts = if needs_facts { PointsTo::analyse(program).ok() } else { None };
-        for (id, function) in program.functions.iter_mut().filter(|(_, it)| &*it.name != Function::START) {
-            *function = self.guarded((id, function), facts.as_ref(), program.integers);
+        for id in program.functions.keys() {
+            if &*program.functions[id].name != Function::START {
+                program.functions[id] = self.guarded(program, id, facts.as_ref());
+            }
         }
         let mut back = BackTranslation::unchanged(Fidelity::Exact);
         for (failure, pass) in &self.0 {
@@ -99,35 +105,51 @@ impl Selection {
         back
     }
 
-    fn guarded(
-        &self,
-        (id, function): (FunctionId, &Function),
-        facts: Option<&PointsTo>,
-        integers: IntegerModel,
-    ) -> Function {
-        Builder::map_statements(function, integers, |out, _, instruction| {
-            for (failure, pass) in self.0.iter().filter(|(_, pass)| pass.concerns(instruction)) {
-                let is_needless = pass.is_needless.zip(facts).is_some_and(|(test, facts)| test(facts, id, instruction));
-                if let (Method::Guard { requirements, .. }, false) = (&pass.method, is_needless) {
+    fn guarded(&self, program: &Program, id: FunctionId, facts: Option<&PointsTo>) -> Function {
+        Builder::map_statements(&program.functions[id], program.integers, |out, _, instruction| {
+            let mut wraps = false;
+            for &(failure, pass) in self.0.iter().filter(|(_, pass)| pass.concerns(instruction)) {
+                let is_needless = pass.is_needless.zip(facts).is_some_and(|(test, facts)| test(facts, id, instruction))
+                    || pass.is_of_source && program.is_runtime(out.location);
+                let (Method::Guard { requirements, .. }, false) = (&pass.method, is_needless) else { continue };
+                if is_on(&program.specification, failure, out.location) {
                     for requirement in requirements(out, instruction) {
-                        requirement.assert(out, *failure);
+                        requirement.assert(out, failure);
                     }
+                } else if pass.is_vital {
+                    for requirement in requirements(out, instruction) {
+                        let fails = out.is_zero(requirement.holds);
+                        out.when(fails, |out| {
+                            out.stop(Terminator::Unsupported(
+                                format!("an exempted place where {}", pass.message).into(),
+                            ))
+                        });
+                    }
+                } else {
+                    wraps |= pass.hazard == Some(Hazard::Overflow);
                 }
             }
-            if let Some(instruction) = after_guards(instruction.clone()) {
+            if let Some(instruction) = after_guards(instruction.clone(), wraps) {
                 out.emit(instruction);
             }
         })
     }
 }
 
-/// What the front end has left for the guards has served.
-fn after_guards(mut instruction: Instruction) -> Option<Instruction> {
+fn is_on(specification: &Specification, failure: Failure, at: Location) -> bool {
+    !matches!(failure, Failure::Check(id) if !specification.is_on(&specification.checks[id], at))
+}
+
+/// What the front end has left for the guards has served. As in CBMC, signed arithmetic `wraps` where its check is off.
+fn after_guards(mut instruction: Instruction, wraps: bool) -> Option<Instruction> {
     match &mut instruction {
         Instruction::Note { subject: Subject::Frame(_) | Subject::Mark(_), .. } => {}
+        Instruction::Note { subject: Subject::OutsideFrame(_), .. } => {}
         Instruction::Note { .. } => return None,
-        Instruction::Assign { value: Expression::Binary { overflow: mark @ Overflow::WrapsInSource, .. }, .. } => {
-            *mark = Overflow::Wraps;
+        Instruction::Assign { value: Expression::Binary { overflow, .. }, .. }
+            if wraps || *overflow == Overflow::WrapsInSource =>
+        {
+            *overflow = Overflow::Wraps;
         }
         _ => {}
     }

@@ -1,7 +1,7 @@
 //! A shift by a negative amount, or by the width or more.
 
 use ipsmp_ir::BinaryOperator::{ShiftLeft, SignedShiftRight, UnsignedShiftRight};
-use ipsmp_ir::{Comparison, Instruction, Overflow, Subject, View};
+use ipsmp_ir::{CheckKind, Comparison, Instruction, Overflow, Subject, View};
 
 use super::arithmetic::Operation;
 use super::pass::{CheckPass, Method, Requirement};
@@ -9,8 +9,9 @@ use crate::builder::Builder;
 
 pub const CHECK: CheckPass = CheckPass {
     sanitisers: &["shift-exponent"],
+    is_vital: true,
     ..CheckPass::new(
-        "shift",
+        CheckKind::Shift,
         "the amount of a shift is negative or too large",
         Method::Guard { concerns, requirements },
     )
@@ -18,10 +19,10 @@ pub const CHECK: CheckPass = CheckPass {
 
 /// C17 6.5.7p4. The sanitiser marks the shifts whose left operand is signed.
 pub const OF_NEGATIVE: CheckPass = CheckPass {
-    kind: "shift",
+    name: "negative-shift",
     sanitisers: &["shift-base"],
     ..CheckPass::new(
-        "negative-shift",
+        CheckKind::Shift,
         "a negative value is shifted left",
         Method::Guard { concerns: |it| signed_left_shift(it).is_some(), requirements: is_natural },
     )

@@ -1,8 +1,8 @@
 //! The ways in which a program is stopped by force.
 
 use ipsmp_ir::{
-    BackTranslation, Failure, Fidelity, Function, Hazard, Instruction, Mark, Operand, Program, Replay, Scalar, Subject,
-    Terminator, View,
+    BackTranslation, CheckKind, Failure, Fidelity, Function, Hazard, Instruction, Mark, Operand, Program, Replay,
+    Scalar, Subject, Terminator, View,
 };
 
 use super::pass::{CheckPass, Method};
@@ -11,13 +11,13 @@ use crate::ghost::Ghost;
 
 pub const TRAP: CheckPass = CheckPass {
     hazard: Some(Hazard::Trap),
-    ..CheckPass::new("trap", "the program is stopped by force", Method::Halts)
+    ..CheckPass::new(CheckKind::Trap, "the program is stopped by force", Method::Halts)
 };
 
 /// To give up after the system has let it down is no fault of a program.
 pub const ABORT: CheckPass = CheckPass {
     hazard: Some(Hazard::Abort),
-    ..CheckPass::new("abort", "the program calls `abort`", Method::Shadow(fail_unless_excused))
+    ..CheckPass::new(CheckKind::Abort, "the program calls `abort`", Method::Shadow(fail_unless_excused))
 };
 
 fn fail_unless_excused(program: &mut Program, failure: Failure) -> BackTranslation<'static, Replay> {

@@ -4,8 +4,9 @@
 use std::collections::BTreeMap;
 
 use ipsmp_ir::{
-    BackTranslation, BinaryOperator, Comparison, ControlFlow, Expression, Failure, Fidelity, Grounds, Hazard, InputId,
-    InputKind, Instruction, Operand, Program, Replay, Scalar, Statement, Subject, Terminator, TestVector, View,
+    BackTranslation, BinaryOperator, CheckKind, Comparison, ControlFlow, Expression, Failure, Fidelity, Grounds,
+    Hazard, InputId, InputKind, Instruction, Operand, Program, Replay, Scalar, Statement, Subject, Terminator,
+    TestVector, View,
 };
 
 use super::pass::{CheckPass, Method, Requirement};
@@ -17,7 +18,7 @@ use crate::graphs::possibly_recursive;
 
 pub const CHECK: CheckPass = CheckPass {
     suits_threads: false,
-    ..CheckPass::new("non-termination", "the execution never ends", Method::Rewrite(assert_new_states))
+    ..CheckPass::new(CheckKind::NonTermination, "the execution never ends", Method::Rewrite(assert_new_states))
 };
 
 fn assert_new_states(program: &mut Program, failure: Failure) -> BackTranslation<'static, Replay> {
@@ -50,7 +51,7 @@ pub fn without_termination(program: &Program) -> Program {
 /// The program in which those end an execution quietly. Its holes are true, so it has the executions of every solution.
 pub fn only_termination(program: &Program) -> Program {
     let mut program = ending_at_invalid_accesses(program);
-    (program.holes, program.templates) = Default::default();
+    crate::instrument::with_true_holes(&mut program);
     let checks = program.specification.checks.clone();
     let is_own = |failure| matches!(failure, Failure::Check(check) if checks[check].name == CHECK.name);
     for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
@@ -60,9 +61,6 @@ pub fn only_termination(program: &Program) -> Program {
             Instruction::Assert(condition, failure) if !is_own(failure) => {
                 *instruction = Instruction::Assume(condition, Grounds::Covered);
                 true
-            }
-            Instruction::AssumeHole { .. } | Instruction::AssertHole { .. } | Instruction::NotePredicate { .. } => {
-                false
             }
             _ => true,
         });

@@ -1,15 +1,18 @@
 //! The undefined behaviour that has no check of its own.
 
-use ipsmp_ir::{Cast, Expression, FloatComparison, FloatOperator, Hazard, Instruction, Operand, Rule, Subject, View};
+use ipsmp_ir::{
+    Cast, CheckKind, Expression, FloatComparison, FloatOperator, Hazard, Instruction, Operand, Rule, Subject, View,
+};
 
 use super::pass::{CheckPass, Method, Requirement};
 use crate::builder::Builder;
 
 pub const FLOAT_CAST: CheckPass = CheckPass {
-    kind: "undefined",
+    name: "float-cast",
     native_sanitiser: Some("float-cast-overflow"),
+    is_vital: true,
     ..CheckPass::new(
-        "float-cast",
+        CheckKind::Undefined,
         "a float does not fit its new type",
         Method::Guard {
             concerns: |instruction| {
@@ -24,10 +27,10 @@ pub const FLOAT_CAST: CheckPass = CheckPass {
 };
 
 pub const LENGTH: CheckPass = CheckPass {
-    kind: "undefined",
+    name: "array-length",
     sanitisers: &["vla-bound"],
     ..CheckPass::new(
-        "array-length",
+        CheckKind::Undefined,
         "the length of an array is not positive",
         Method::Guard {
             concerns: |instruction| matches!(instruction, Instruction::Note { subject: Subject::Length, .. }),
@@ -37,16 +40,16 @@ pub const LENGTH: CheckPass = CheckPass {
 };
 
 pub const UNREACHABLE: CheckPass = CheckPass {
-    kind: "undefined",
+    name: "unreachable",
     native_sanitiser: Some("unreachable,return,builtin"),
     hazard: Some(Hazard::Undefined),
-    ..CheckPass::new("unreachable", "the execution reaches what must be unreachable", Method::Halts)
+    ..CheckPass::new(CheckKind::Undefined, "the execution reaches what must be unreachable", Method::Halts)
 };
 
 const fn of_rule(name: &'static str, message: &'static str, concerns: fn(&Instruction) -> bool) -> CheckPass {
     CheckPass {
-        kind: "undefined",
-        ..CheckPass::new(name, message, Method::Guard { concerns, requirements: Requirement::noted })
+        name,
+        ..CheckPass::new(CheckKind::Undefined, message, Method::Guard { concerns, requirements: Requirement::noted })
     }
 }
 

@@ -13,8 +13,8 @@ mod statements;
 use std::collections::BTreeMap;
 
 use ipsmp_ir::{
-    BackTranslation, Failure, Fidelity, Global, GlobalId, Hazard, Initial, InitialScalar, InputKind, InputSite,
-    ObjectSource, Program, Replay, Scalar, Symbol, View,
+    BackTranslation, CheckKind, Failure, Fidelity, Global, GlobalId, Hazard, Initial, InitialScalar, InputKind,
+    InputSite, ObjectSource, Program, Replay, Scalar, Symbol, View,
 };
 
 use self::needs::Needs;
@@ -29,7 +29,7 @@ pub const CHECK: CheckPass = CheckPass {
     native_sanitiser: Some("memory"),
     hazard: Some(Hazard::Uninitialised),
     ..CheckPass::new(
-        "uninitialised",
+        CheckKind::Uninitialised,
         "the execution depends on a value that was never written",
         Method::Shadow(rewrite),
     )

@@ -2,7 +2,7 @@
 
 use ipsmp_ir::BinaryOperator::{Add, Multiply, Subtract, UnsignedDivide};
 use ipsmp_ir::Comparison::UnsignedLessOrEqual;
-use ipsmp_ir::{Instruction, Overflow, View};
+use ipsmp_ir::{CheckKind, Instruction, Overflow, View};
 
 use super::arithmetic::Operation;
 use super::pass::{CheckPass, Method, Requirement};
@@ -10,7 +10,11 @@ use crate::builder::Builder;
 
 pub const CHECK: CheckPass = CheckPass {
     sanitisers: &["unsigned-integer-overflow"],
-    ..CheckPass::new("unsigned-overflow", "unsigned arithmetic wraps around", Method::Guard { concerns, requirements })
+    ..CheckPass::new(
+        CheckKind::UnsignedOverflow,
+        "unsigned arithmetic wraps around",
+        Method::Guard { concerns, requirements },
+    )
 };
 
 fn concerns(instruction: &Instruction) -> bool {

@@ -24,7 +24,7 @@ pub(super) fn give_each_thread_its_own(program: &mut Program) {
     let starts = Vec::from_iter(thread_starts(program).iter().chain([program.entry]));
     // Like any local, such an object outlives its owner unless a check could tell.
     let specification = &program.specification;
-    let is_end_seen = specification.checks_accesses() || specification.checks.values().any(|it| it.kind == "leak");
+    let is_end_seen = specification.checks_accesses() || specification.has_kind(ipsmp_ir::CheckKind::Leak);
     for id in needs_object.iter() {
         let pointer = Ghost::for_each_thread(program, Scalar::new(pointer_width, View::Pointer));
         for function in program.functions.values_mut() {

@@ -65,7 +65,14 @@ impl Doubt {
             is_intended: true,
         }));
         let source = ObjectSource::default();
-        Self(program.globals.push(Global { source, size: 1, is_constant: true, is_thread_local: false, initial }))
+        Self(program.globals.push(Global {
+            source,
+            size: 1,
+            is_constant: true,
+            is_thread_local: false,
+            initial,
+            keeper: ipsmp_ir::Keeper::Nobody,
+        }))
     }
 
     pub fn stand_in_way_of_proof(self, out: &mut Builder, pointer_width: u32) {

@@ -1,0 +1,214 @@
+//! From one lowered program without contracts to its outcome.
+
+use std::time::Instant;
+
+use ipsmp_check::{Conclusion, Reason};
+use ipsmp_ir::{BackTranslation, CheckKind, Failure, Fidelity, InputError, Obligation, Program, Replay, Warning};
+use ipsmp_passes::{Part, References, Scope};
+use ipsmp_report::Verdict;
+use ipsmp_report::assemble::{self, Packed};
+use ipsmp_report::c::{TemplateBody, decompile_templates};
+use ipsmp_report::c_expression::Printed;
+use ipsmp_solve::{SolveOptions, Solved};
+use serde::{Deserialize, Serialize};
+
+use crate::check_table::CheckTable;
+use crate::claim::Claim;
+use crate::driver::Message;
+use crate::options::Options;
+use crate::problem::Problem;
+use crate::{artifacts, goals, hints, idleness, keep_going, reachability, second_opinion, termination, undefined};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub problem: &'a Problem,
+    pub options: &'a Options,
+    /// Of the whole program.
+    pub claim: &'a Claim,
+    pub start: Instant,
+    /// To the caller of the driver.
+    pub sender: Option<&'a dyn Fn(Message)>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Answer {
+    pub outcome: Packed,
+    pub conclusion: Conclusion,
+    pub warnings: Vec<Warning>,
+    /// That of the violation, or else those of the checks that are not proved.
+    pub kinds: Vec<CheckKind>,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) enum Refusal {
+    Input(InputError),
+    /// A fault in ipsmp itself.
+    Fault(String),
+}
+
+impl From<InputError> for Refusal {
+    fn from(error: InputError) -> Self {
+        Self::Input(error)
+    }
+}
+
+impl Request<'_> {
+    /// For one of several parts, which must not speak for all.
+    pub fn silent(&self) -> Self {
+        Self { sender: None, start: Instant::now(), ..*self }
+    }
+
+    pub fn send(&self, message: Message) {
+        if let Some(sender) = self.sender {
+            sender(message);
+        }
+    }
+
+    pub fn announce(&self, phase: &str, engines: &[&str]) {
+        let engines = engines.iter().map(|engine| (*engine).to_owned()).collect();
+        self.send(Message::Phase { name: phase.to_owned(), engines });
+    }
+}
+
+pub(crate) struct Instrumented {
+    /// In the executable form.
+    pub program: Program,
+    /// Of the templates.
+    bodies: Vec<TemplateBody>,
+    back: BackTranslation<'static, Replay>,
+    /// Whether a proof about nothing deserves a warning.
+    may_be_idle: bool,
+    had_operations: bool,
+}
+
+impl Instrumented {
+    pub fn of(mut program: Program) -> Result<Self, InputError> {
+        let had_operations = idleness::has_operations(&program);
+        ipsmp_passes::unroll_templates(&mut program);
+        let purity = ipsmp_passes::check_templates(&program)?;
+        let bodies = decompile_templates(&mut program, &|helper| purity.writes_through_parameters(helper));
+        let back = ipsmp_passes::instrument(&mut program)?;
+        Ok(Self { program, bodies, back, may_be_idle: true, had_operations })
+    }
+}
+
+pub(crate) fn decide_part(
+    references: &References,
+    part: &Part,
+    request: &Request,
+    options: &SolveOptions,
+) -> Result<Answer, Refusal> {
+    let mut instrumented = Instrumented::of(ipsmp_passes::extract(references, part))?;
+    instrumented.may_be_idle = part.subjects.is_empty() && part.relies_on.is_empty();
+    let program = &mut instrumented.program;
+    if part.scope != Scope::Modular && !program.holes.is_empty() {
+        ipsmp_passes::with_true_holes(program);
+        instrumented.bodies.clear();
+        instrumented.back = instrumented.back.then(BackTranslation::unchanged(Fidelity::Over));
+    }
+    if part.scope == Scope::Spanning {
+        let checks = &program.specification.checks;
+        let spans = |it: &Obligation| matches!(it, Obligation::Failure(_, Failure::Check(id)) if part.spanning.contains(&checks[*id].name));
+        *program =
+            ipsmp_passes::with_only(program, &ipsmp_passes::obligations(program).into_keys().filter(spans).collect());
+    }
+    decide(instrumented, request, options)
+}
+
+pub(crate) fn decide(instrumented: Instrumented, request: &Request, solving: &SolveOptions) -> Result<Answer, Refusal> {
+    let (Instrumented { mut program, bodies, back, may_be_idle, had_operations }, Request { problem, options, .. }) =
+        (instrumented, *request);
+    let goals =
+        if back.keeps_violations() || !program.holes.is_empty() { goals::of(options, &program)? } else { Vec::new() };
+    let solving = SolveOptions { goals, ..solving.clone() };
+    if options.keeps_going {
+        ipsmp_passes::place_assertions_at_calls(&mut program);
+    }
+    let mut table = CheckTable::new(&program);
+    let mut solved = solve(&program, &mut table, request, (&solving, &back))?;
+    if may_be_idle && table.all().is_empty() {
+        solved.warnings.extend(idleness::warning(&program, had_operations));
+    }
+    let holds = matches!(solved.conclusion, Conclusion::Holds(_));
+    let outcome_with = |printed: Printed, solved: &Solved| {
+        let mut outcome = assemble::concluded(&program, printed, &solved.conclusion, problem.integer_model());
+        outcome.engine = (outcome.verdict != Verdict::Unknown).then(|| solved.engine.clone());
+        assemble::warn(&mut outcome, &solved.warnings);
+        if holds {
+            request.claim.state(&mut outcome);
+        }
+        outcome
+    };
+    request.announce("reporting", &[]);
+    // With templates, the predicates are the answer.
+    if holds && program.templates.is_empty() && request.sender.is_some() {
+        let mut bare = outcome_with(Printed::default(), &solved);
+        if options.keeps_going {
+            table.fill(&mut bare);
+        }
+        assemble::warn(&mut bare, &[Warning::Unfinished]);
+        request.send(Message::Provisional(Packed::new(bare)));
+    }
+    if options.keeps_going && !options.ignores_reachability {
+        request.announce("looking for unreachable checks", &[]);
+        table.find_unreachable(|proved| reachability::unreachable(&program, proved, &solving, request.start.elapsed()));
+        request.announce("reporting", &[]);
+    }
+    let printed = Printed::of(&program, &bodies, &solved.conclusion);
+    if let Err(finding) = second_opinion::ask(&program, &solved, &printed, request.start.elapsed(), &solving.budget) {
+        return Err(Refusal::Fault(format!("had an answer from {}, but {finding}", solved.engine)));
+    }
+    if holds {
+        solved.warnings.extend(goals::hints(&printed, &solving.goals));
+    }
+    let mut outcome = outcome_with(printed, &solved);
+    outcome.hints = hints::of(problem, &program, &solved.conclusion);
+    if options.keeps_going || outcome.verdict == Verdict::Unknown && !program.specification.checks.is_empty() {
+        table.fill(&mut outcome);
+    }
+    goals::tell(&mut outcome, &program, &solving.goals, &solved.optimal);
+    undefined::tell(&mut outcome, &program, &solved, &solving.budget);
+    artifacts::attach(&mut outcome, problem, options, &program, &solved.conclusion);
+    let failures =
+        if options.keeps_going { table.open_failures() } else { Vec::from_iter(solved.conclusion.failure()) };
+    let kinds = failures.into_iter().map(|failure| program.specification.kind_of(failure)).collect();
+    // The process is about to end, and freeing a large program takes time.
+    drop(table);
+    std::mem::forget((program, solved.flat));
+    Ok(Answer { outcome: Packed::new(outcome), conclusion: solved.conclusion, warnings: solved.warnings, kinds })
+}
+
+/// Gives the verdict, and puts into the table what that shows of each check.
+fn solve(
+    program: &Program,
+    table: &mut CheckTable,
+    request: &Request,
+    (options, back): (&SolveOptions, &BackTranslation<Replay>),
+) -> Result<Solved, InputError> {
+    let solve = |program: &Program, options: &SolveOptions| {
+        let on_progress = |progress: ipsmp_solve::Progress| request.announce(progress.phase, &progress.engines);
+        let solved = match program.must_terminate() {
+            true => termination::solve(program, options, &on_progress),
+            false => ipsmp_solve::solve(program, options, &mut { on_progress }),
+        }?;
+        Ok(Solved { conclusion: solved.conclusion.translated(back), ..solved })
+    };
+    if !request.options.keeps_going {
+        let solved = solve(program, options)?;
+        if let Conclusion::Unknown(_) = solved.conclusion {
+            table.record(table.all(), &solved.conclusion, solved.open.as_ref());
+        }
+        return Ok(solved);
+    }
+    let integers = request.problem.integer_model();
+    keep_going::decide_each(program, table, options, &solve, &|table, so_far| {
+        let mut outcome = match so_far.conclusion {
+            Conclusion::Violated(_) => assemble::concluded(program, Printed::default(), &so_far.conclusion, integers),
+            _ => assemble::undecided(&Reason::Time(None), integers),
+        };
+        outcome.engine = outcome.verdict.holds().map(|_| so_far.engine.clone());
+        outcome.hints = hints::of(request.problem, program, &so_far.conclusion);
+        table.fill(&mut outcome);
+        request.send(Message::Provisional(Packed::new(outcome)));
+    })
+}
