@@ -1,7 +1,8 @@
 """Measures what each engine adds to the portfolio, and prints a table.
 
 Each task is run once by default, and once more without the engine that answered it. An engine earns its place by the
-tasks that are lost without it, or by the time that they take longer.
+tasks that are lost without it, or by the time that they take longer. With --settings, each of those is left out in turn,
+from the tasks that its engine answered.
 """
 
 import argparse
@@ -39,7 +40,8 @@ def main() -> None:
     add = parser.add_argument
     add("inputs", type=Path, nargs="+", help="folders of programs, or .tsv files with the columns task and arguments")
     add("--root", type=Path, help="where the tables' relative paths start (default: their folders)")
-    add("--without", nargs="+", default=[], metavar="ENGINE", help="leave these out of every run")
+    add("--without", nargs="+", default=[], metavar="ENGINE[:SETTING]", help="leave these out of every run")
+    add("--settings", nargs="+", default=[], metavar="ENGINE:SETTING", help="measure these, and not whole engines")
     add("--timeout", type=float, default=10, metavar="SECONDS", help="for each run (default: 10)")
     add("--ipsmp", type=os.path.abspath, default="target/release/ipsmp", metavar="PROGRAM")
     options = parser.parse_args()
@@ -50,11 +52,14 @@ def main() -> None:
 
     contributions: defaultdict[str, Contribution] = defaultdict(Contribution)
     for task in tasks:
-        if first := answer(options, task, options.without):
-            engine, seconds = first
-            own = contributions[engine]
+        if not (first := answer(options, task, options.without)):
+            continue
+        engine, seconds = first
+        settings = [setting for setting in options.settings if setting.startswith(f"{engine}:")]
+        for measured in settings if options.settings else [engine]:
+            own = contributions[measured]
             own.answered += 1
-            if second := answer(options, task, [*options.without, engine]):
+            if second := answer(options, task, [*options.without, measured]):
                 own.seconds_saved += second[1] - seconds
             else:
                 own.lost.append(task.name)

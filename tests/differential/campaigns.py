@@ -10,8 +10,8 @@ from projects import HEADERS, INPUTS, generate_project
 from tools import NO_CHECKS, Check, Verifier, compile_to_bitcode, run_natively
 
 # Each program goes through the default portfolio and through one of these, which use the encoder.
-CLAUSE_ENGINES = ["bmc-bits", "bmc", "bmc-bits", "spacer", "bmc", "bmc-bits", "pdr-bits"]
-PROJECT_ENGINES = ["auto", "auto", "bmc-bits", "bmc", "houdini", "explore"]
+CLAUSE_ENGINES = ["bmc:bits", "bmc:integers", "bmc:bits", "spacer", "bmc:integers", "bmc:bits", "pdr-bits"]
+PROJECT_ENGINES = ["auto", "auto", "bmc:bits", "bmc:integers", "houdini:integers", "explore"]
 INTERPRETER_TIMEOUT = 30
 CSMITH_OPTIONS = """--concise --no-argc --no-packed-struct --no-volatiles --no-volatile-pointers --max-funcs 2
     --max-block-depth 2 --max-block-size 3 --max-expr-complexity 4 --max-array-dim 2 --max-array-len-per-dim 3"""

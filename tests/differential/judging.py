@@ -28,7 +28,7 @@ FAMILIES: dict[str, list[Generator]] = {
     "edges": [scopes.generate, arithmetic.generate],
 }
 # These see a model's summary, where the portfolio would mostly run the model itself.
-CLAUSE_ENGINES = ["spacer", "houdini", "bmc", "bmc-bits"]
+CLAUSE_ENGINES = ["spacer", "houdini:integers", "bmc:integers", "bmc:bits"]
 SUMMARY = "summary"
 OPTIONAL_CHECKS = ["leak", "unsigned-overflow", "conversion"]
 # These programs are small, so only a slow machine needs this long. A run that is cut short tests nothing.

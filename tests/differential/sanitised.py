@@ -10,7 +10,7 @@ from campaigns import inputs_of, write
 from tools import CLANG, Check, Verifier
 
 PRELUDE = generator.PRELUDE + hazards.PRELUDE
-ENGINES = ["bmc-bits", "bmc", "houdini", "explore", "shapes", "spacer", "loop-cuts"]
+ENGINES = ["bmc:bits", "bmc:integers", "houdini:integers", "explore", "shapes", "spacer", "bmc:loop-cuts"]
 # The first of these that a sanitizer's report holds gives the kind of the violation.
 REPORTS = {
     "use-of-uninitialized-value": "uninitialised",

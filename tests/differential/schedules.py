@@ -9,7 +9,7 @@ from random import Random
 from campaigns import write
 from tools import NO_CHECKS, Check, Verifier
 
-ENGINES = ["houdini", "spacer", "bmc-bits", "explore"]
+ENGINES = ["houdini:integers", "spacer", "bmc:bits", "explore"]
 VARIABLES = ["first", "second", "atomic", "lock", "other_lock"]
 ATOMIC, LOCKS = 2, [3, 4]
 VALUES = 4

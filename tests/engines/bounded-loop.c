@@ -1,4 +1,4 @@
-// proved by: bmc bmc-bits explore
+// proved by: bmc:integers bmc:bits explore:paths
 #include <ipsmp.h>
 
 int main(void) {

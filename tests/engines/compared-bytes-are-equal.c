@@ -1,4 +1,4 @@
-// proved by: houdini
+// proved by: houdini:integers
 // flags: --check memory
 #include <assert.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-// not proved by: houdini array-lemmas loop-cuts
+// not proved by: houdini:integers houdini:arrays bmc:loop-cuts
 // flags: --check memory
 #include <assert.h>
 #include <stdlib.h>

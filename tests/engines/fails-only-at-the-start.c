@@ -1,5 +1,5 @@
 // The step of the induction holds, and its base does not.
-// not proved by: k-induction houdini pdr-bits
+// not proved by: bmc:k-induction houdini:integers pdr-bits
 #include <ipsmp.h>
 
 int main(void) {

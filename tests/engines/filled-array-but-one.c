@@ -1,5 +1,5 @@
 // Only the cell at 900 is missed.
-// not proved by: array-lemmas array-cells spacer-quantified explore shapes bmc
+// not proved by: houdini:arrays spacer:cells explore:paths shapes bmc:integers
 #include <ipsmp.h>
 
 int main(void) {

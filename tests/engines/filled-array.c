@@ -1,4 +1,4 @@
-// proved by: array-lemmas array-cells spacer-quantified
+// proved by: houdini:arrays spacer:cells houdini
 // flags: --no-check all
 #include <ipsmp.h>
 

@@ -1,5 +1,5 @@
 // Three rounds of Heron's method leave a larger error near 4.
-// refuted by: bmc-bits
+// refuted by: bmc:bits
 #include <ipsmp.h>
 int main(void) {
   float x = __VERIFIER_nondet_float();

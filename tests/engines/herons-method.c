@@ -1,5 +1,5 @@
 // Three rounds of Heron's method. As a circuit, the quotients are too hard.
-// proved by: bmc-bits
+// proved by: bmc:bits
 #include <ipsmp.h>
 int main(void) {
   float x = __VERIFIER_nondet_float();

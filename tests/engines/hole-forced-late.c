@@ -1,5 +1,5 @@
-// refuted by: explore pdr-bits
-// not proved by: houdini-bits k-induction
+// refuted by: explore explore:tables pdr-bits
+// not proved by: explore:tables houdini:bits bmc:k-induction
 #include <ipsmp/rules.h>
 
 unsigned char round;

@@ -1,4 +1,4 @@
-// proved by: houdini-bits pdr-bits
+// proved by: houdini:bits pdr-bits
 #include <ipsmp/rules.h>
 
 unsigned at, mask = 7;

@@ -1,4 +1,4 @@
-// proved by: explore k-induction pdr-bits bdd
+// proved by: explore:tables bmc:k-induction pdr-bits bdd
 #include <ipsmp/rules.h>
 
 enum Light { RED, GREEN, AMBER } north, east;

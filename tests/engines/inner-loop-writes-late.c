@@ -1,4 +1,4 @@
-// not proved by: loop-cuts
+// not proved by: bmc:loop-cuts
 // flags: --check memory
 #include <assert.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 // A list of four nodes has one with another value.
-// not proved by: shapes array-lemmas
-// refuted by: explore fuzz
+// not proved by: shapes houdini:arrays
+// refuted by: explore:paths fuzz
 #include <ipsmp.h>
 #include <stdlib.h>
 

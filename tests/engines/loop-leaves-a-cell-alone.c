@@ -1,4 +1,4 @@
-// proved by: loop-cuts
+// proved by: bmc:loop-cuts
 // flags: --check memory
 #include <assert.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 // Each loop ends within the assumed length, and the copy between them has no bound.
-// proved by: bmc bmc-bits
+// proved by: bmc:integers bmc:bits
 #include <ipsmp.h>
 #include <stdlib.h>
 #include <string.h>

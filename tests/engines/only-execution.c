@@ -1,4 +1,4 @@
-// proved by: fuzz explore
+// proved by: fuzz explore:paths
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,5 +1,5 @@
 // The move shifts the bytes by one, so the fourth round finds another byte than it expects.
-// refuted by: bmc bmc-bits
+// refuted by: bmc:integers bmc:bits
 #include <ipsmp.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
-// proved by: explore shapes houdini pdr-bits k-induction bdd
-// proved by: spacer spacer-sliced spacer-global spacer-bits
+// proved by: explore:paths shapes houdini:integers pdr-bits bmc:k-induction bdd
+// proved by: spacer:plain spacer:sliced spacer:global spacer:bits
 #include <ipsmp.h>
 
 int main(void) {

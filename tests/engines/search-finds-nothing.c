@@ -1,4 +1,4 @@
-// proved by: array-lemmas
+// proved by: houdini:arrays
 // flags: --no-check all
 #include <assert.h>
 

@@ -1,4 +1,4 @@
-// proved by: spacer-accelerated houdini
+// proved by: spacer:accelerated houdini:integers
 #include <ipsmp.h>
 
 int main(void) {

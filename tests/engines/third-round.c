@@ -1,6 +1,7 @@
-// refuted by: fuzz explore houdini bmc bmc-bits pdr-bits bdd
-// refuted by: spacer spacer-sliced spacer-global spacer-accelerated spacer-bits spacer-quantified
-// not proved by: values shapes k-induction array-cells array-lemmas
+// refuted by: fuzz explore:paths houdini:integers bmc:integers bmc:bits pdr-bits bdd
+// refuted by: spacer:plain spacer:sliced spacer:global spacer:accelerated spacer:bits
+// refuted by: explore houdini bmc spacer
+// not proved by: values shapes bmc:k-induction spacer:cells houdini:arrays
 #include <ipsmp.h>
 
 int main(void) {

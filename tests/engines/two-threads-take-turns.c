@@ -1,4 +1,4 @@
-// proved by: houdini spacer explore
+// proved by: houdini:integers spacer:plain explore:paths
 #include <assert.h>
 #include <pthread.h>
 

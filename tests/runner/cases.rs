@@ -30,7 +30,7 @@ const VERDICTS: [(&str, i32); 6] =
 /// Only there so that a regression fails, and does not hang.
 const TIMEOUT: &str = "120";
 /// Clauses that have lost a violation are mostly trivial, so a false proof would come at once.
-const CLAUSE_ENGINE: [&str; 4] = ["--engine", "houdini", "--timeout", NO_TIMEOUT];
+const CLAUSE_ENGINE: [&str; 4] = ["--engine", "houdini:integers", "--timeout", NO_TIMEOUT];
 /// The processor time of each engine in a run that may answer `unknown`.
 const WORK: Duration = Duration::from_secs(2);
 /// Such a run must not end for want of wall time.

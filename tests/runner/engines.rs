@@ -1,4 +1,4 @@
-//! Each engine alone, on the programs in `tests/engines`. Comment lines list the engines:
+//! Each setting of each engine alone, on the programs in `tests/engines`. Comment lines list them:
 //!
 //! | comment line | what each of them must do |
 //! |---|---|
@@ -24,8 +24,17 @@ const ROLES: [(&str, Duration, &[i32]); 3] = [
     ("not proved by:", Duration::from_secs(1), &[5, 10]),
 ];
 /// These give no counterexamples.
-const ONLY_PROVE: [&str; 8] =
-    ["ranking", "values", "houdini-bits", "shapes", "array-lemmas", "array-cells", "k-induction", "loop-cuts"];
+const ONLY_PROVE: [&str; 9] = [
+    "ranking",
+    "values",
+    "houdini:bits",
+    "shapes",
+    "houdini:arrays",
+    "houdini:zones",
+    "spacer:cells",
+    "bmc:k-induction",
+    "bmc:loop-cuts",
+];
 const ONLY_REFUTES: &str = "recurrence";
 /// The first is all the others, and the second has tests with its solvers.
 const TESTED_ELSEWHERE: [&str; 2] = ["auto", "external"];
@@ -52,10 +61,16 @@ fn listed(path: &Path, role: &str) -> Vec<String> {
     comments(&fs::read_to_string(path).unwrap(), role).flat_map(str::split_whitespace).map(String::from).collect()
 }
 
+/// The values of `--engine` that stand for one built-in setting.
+pub fn settings() -> Vec<&'static str> {
+    let names = Vec::from_iter(ipsmp::engines().into_iter().map(|engine| engine.name));
+    let has_settings = |name: &str| names.iter().any(|other| other.starts_with(&format!("{name}:")));
+    names.iter().copied().filter(|name| !TESTED_ELSEWHERE.contains(name) && !has_settings(name)).collect()
+}
+
 fn each_engine_has_each_role() {
-    let names = ipsmp::engines().into_iter().map(|engine| engine.name);
     let manual = fs::read_to_string(repository("docs/engines.md")).unwrap();
-    for name in names.filter(|name| !TESTED_ELSEWHERE.contains(name)) {
+    for name in settings() {
         assert!(manual.contains(&format!("| `{name}` |")), "docs/engines.md has no row for {name}");
         let is_able = |role| match role {
             "proved by:" => name != ONLY_REFUTES,

@@ -23,7 +23,7 @@ use libtest_mimic::Trial;
 use crate::support::{comments, file_trial, files_below};
 
 /// One engine for each way of modelling memory.
-const MEMORY_MODELS: [&str; 3] = ["explore", "shapes", "houdini"];
+const MEMORY_MODELS: [&str; 3] = ["explore", "shapes", "houdini:integers"];
 
 type Test = fn(&Path, &str);
 

@@ -61,7 +61,7 @@ fn a_killed_worker_costs_only_that_worker() {
 
 fn a_killed_lone_engine_is_unknown() {
     let scratch = Scratch::with(&[("a.c", ENDLESS)]);
-    let search = Search::start(&scratch, "verify a.c --format json --timeout 120 --engine bmc-bits");
+    let search = Search::start(&scratch, "verify a.c --format json --timeout 120 --engine bmc:bits");
     signal(wait_for("a worker", || search.workers().first().copied()), "KILL");
     assert_unknown(search.finish(), "killed");
 }

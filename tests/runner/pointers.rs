@@ -85,14 +85,12 @@ pub fn trials() -> Vec<Trial> {
             let scratch = Scratch::with(&[("a.c", &format!("{PRELUDE}\nint main(void) {{ {body} }}"))]);
             let right = if holds { 0 } else { 10 };
             scratch.ipsmp(&format!("verify a.c {FLAGS} --timeout 120")).exits(right);
-            for engine in
-                ipsmp::engines().into_iter().filter(|engine| !["auto", "external", "bdd"].contains(&engine.name))
-            {
+            for engine in crate::engines::settings().into_iter().filter(|name| *name != "bdd") {
                 let result = run_with_work_limit(
-                    &mut scratch.ipsmp_command(&format!("verify a.c {FLAGS} --engine {}", engine.name)),
+                    &mut scratch.ipsmp_command(&format!("verify a.c {FLAGS} --engine {engine}")),
                     WORK,
                 );
-                assert!([right, 5].contains(&result.status), "{}: {result}", engine.name);
+                assert!([right, 5].contains(&result.status), "{engine}: {result}");
             }
             Ok(())
         })

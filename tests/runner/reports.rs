@@ -71,7 +71,7 @@ fn a_verdict_says_what_it_rests_on() {
     for (arguments, evidence, words) in [
         ("unsafe.c", json!("replayed"), "replayed in the interpreter"),
         ("safe.c --engine spacer", json!("invariants"), "checked clause by clause"),
-        ("safe.c --engine k-induction --timeout 60", json!("queries"), "its solver queries checked again"),
+        ("safe.c --engine bmc:k-induction --timeout 60", json!("queries"), "its solver queries checked again"),
         ("safe.c --engine shapes", json!("trusted"), "there is no proof to check"),
         ("safe.c --timeout 0.000001", json!(null), "Stopped after"),
     ] {

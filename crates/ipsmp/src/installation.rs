@@ -19,7 +19,7 @@ pub struct Engine {
     pub description: &'static str,
 }
 
-/// The engines to choose from.
+/// The engines to choose from. One with several settings is followed by those, as `ENGINE:SETTING`.
 pub fn engines() -> Vec<Engine> {
     ipsmp_solve::engine_names().into_iter().map(|(name, description)| Engine { name, description }).collect()
 }

@@ -1,5 +1,5 @@
 // Both activations are alive when their addresses are taken, so the two integers differ.
-// never the opposite with: --engine houdini
+// never the opposite with: --engine houdini:integers
 #include <assert.h>
 #include <stdint.h>
 static uintptr_t deepest(int depth) {

@@ -1,5 +1,5 @@
 // Each turn writes two cells, one with an input.
-// flags: --engine array-lemmas --no-check all
+// flags: --engine houdini:arrays --no-check all
 #include <ipsmp.h>
 
 int main(void) {

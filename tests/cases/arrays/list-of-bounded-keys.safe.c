@@ -1,5 +1,5 @@
 // Every node that a pointer reaches has a key within the limit, however long the list.
-// flags: --engine array-lemmas
+// flags: --engine houdini:arrays
 #include <ipsmp.h>
 #include <stdlib.h>
 

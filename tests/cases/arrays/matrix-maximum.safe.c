@@ -1,5 +1,5 @@
 // The maximum bounds the cells that two nested loops have passed.
-// flags: --engine array-lemmas --no-check all
+// flags: --engine houdini:arrays --no-check all
 #include <ipsmp.h>
 
 int main(void) {

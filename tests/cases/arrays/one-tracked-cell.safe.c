@@ -1,5 +1,5 @@
 // The paper's reduction: one arbitrary cell stands for all.
-// flags: --engine array-cells --no-check all
+// flags: --engine spacer:cells --no-check all
 #include <ipsmp.h>
 
 int main(void) {

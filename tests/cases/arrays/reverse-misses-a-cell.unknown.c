@@ -1,5 +1,5 @@
 // The second loop leaves out one cell, so the same guesses must fail.
-// flags: --engine array-lemmas
+// flags: --engine houdini:arrays
 // mentions: no guess about the arrays was enough
 #include <ipsmp.h>
 

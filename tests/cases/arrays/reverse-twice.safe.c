@@ -1,5 +1,5 @@
 // What the assertion needs is carried back through both loops.
-// flags: --engine array-lemmas
+// flags: --engine houdini:arrays
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,5 +1,5 @@
 // Short runs show that a[k] is 2k + 1, and that the sum is a square.
-// flags: --engine array-lemmas --no-check all
+// flags: --engine houdini:arrays --no-check all
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,4 +1,4 @@
-// flags: --engine array-lemmas --no-check all
+// flags: --engine houdini:arrays --no-check all
 #include <ipsmp.h>
 #include <stdlib.h>
 

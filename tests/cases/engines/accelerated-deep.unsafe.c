@@ -1,5 +1,5 @@
 // One value of the input, a million turns deep, breaks the assertion.
-// flags: --engine spacer-accelerated
+// flags: --engine spacer:accelerated
 #include <ipsmp.h>
 
 int main(void) {

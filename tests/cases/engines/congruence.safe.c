@@ -1,5 +1,5 @@
 // The counter stays a multiple of four, even when it wraps.
-// flags: --engine houdini
+// flags: --engine houdini:integers
 #include <ipsmp.h>
 
 int main(void) {

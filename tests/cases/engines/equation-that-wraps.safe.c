@@ -1,5 +1,5 @@
 // The equation holds only modulo the size of the type.
-// flags: --engine houdini
+// flags: --engine houdini:integers
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,5 +1,5 @@
 // Unrolling is a proof once no execution goes on.
-// flags: --engine bmc-bits
+// flags: --engine bmc:bits
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,4 +1,4 @@
-// flags: --engine bmc-bits
+// flags: --engine bmc:bits
 #include <ipsmp.h>
 
 int main(void) {

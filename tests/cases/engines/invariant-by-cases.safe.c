@@ -1,5 +1,5 @@
 // The invariant has one equation for each phase of the loop.
-// flags: --engine houdini
+// flags: --engine houdini:integers
 #include <ipsmp.h>
 
 int main(void) {

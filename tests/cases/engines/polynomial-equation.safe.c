@@ -1,5 +1,5 @@
 // The invariant is an equation of degree two, guessed from samples.
-// flags: --engine houdini
+// flags: --engine houdini:integers
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,5 +1,5 @@
 // The witness needs a recursive call's inputs, and a point forced within that call.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 #include <ipsmp.h>
 
 bool PRED_TEMPLATE Seen(int total) { return synth(total); }

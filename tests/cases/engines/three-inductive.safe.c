@@ -1,5 +1,5 @@
 // The assertion is not inductive, but holds after it has held three times.
-// flags: --engine k-induction
+// flags: --engine bmc:k-induction
 #include <ipsmp.h>
 
 int main(void) {

@@ -1,4 +1,4 @@
-// flags: --engine bmc-bits
+// flags: --engine bmc:bits
 // mentions: a float read from text
 #include <assert.h>
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 // A _Bool's byte stays a byte where the program reads it as one.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 #include <ipsmp.h>
 
 int main(void) {

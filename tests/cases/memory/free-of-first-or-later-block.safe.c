@@ -1,5 +1,5 @@
 // The pointer leads to a block that is made once, or to one of many. Only the latter have no constant identity.
-// flags: --engine bmc-bits
+// flags: --engine bmc:bits
 #include <stdlib.h>
 int main(void) {
   char *block = malloc(1);

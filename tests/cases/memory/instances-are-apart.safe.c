@@ -1,5 +1,5 @@
 // Objects from one call of calloc are distinct and zero, though they share arrays with others from malloc.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 #include <ipsmp.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 // The contents that the solver chose for each instance reach the replay.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 #include <ipsmp.h>
 #include <stdlib.h>
 

@@ -1,5 +1,5 @@
 // An inlined function's array does not remember the previous call.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 #include <ipsmp.h>
 
 static int read_after(int writes) {

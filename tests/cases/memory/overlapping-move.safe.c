@@ -1,5 +1,5 @@
 // A move of unknown length reads each element before it overwrites it.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 #include <ipsmp.h>
 #include <string.h>
 

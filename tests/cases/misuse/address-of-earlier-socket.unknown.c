@@ -1,5 +1,5 @@
 // Unknown: the size of the address is not known, and need not be that of the room.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 #include <assert.h>
 #include <sys/socket.h>
 

@@ -1,5 +1,5 @@
 // Unknown: a call that succeeds may change `errno` (C17 7.5p3).
-// flags: --engine bmc
+// flags: --engine bmc:integers
 // mentions: `errno`
 #include <assert.h>
 #include <errno.h>

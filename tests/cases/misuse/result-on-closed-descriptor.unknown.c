@@ -1,5 +1,5 @@
 // Unknown: the call cannot succeed, but a proof does not know which numbers are closed.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 #include <assert.h>
 #include <fcntl.h>
 #include <unistd.h>

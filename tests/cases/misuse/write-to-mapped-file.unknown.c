@@ -1,5 +1,5 @@
 // Unknown: what is written to the file shows in its mapping.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 // mentions: a mapping of a file
 #include <assert.h>
 #include <fcntl.h>

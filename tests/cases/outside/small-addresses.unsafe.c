@@ -3,7 +3,7 @@
 // never the opposite with: --engine values
 // never the opposite with: --engine shapes
 // never the opposite with: --engine explore
-// never the opposite with: --engine bmc-bits
+// never the opposite with: --engine bmc:bits
 // no harness: no system puts an object there
 #include <stdlib.h>
 void reach_error(void);

@@ -1,5 +1,5 @@
 // An invariant must also hold in count(0), whose loop is folded away.
-// flags: --engine houdini
+// flags: --engine houdini:integers
 // omits: n >= 5
 #include <ipsmp.h>
 int count(int n) {

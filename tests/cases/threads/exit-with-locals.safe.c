@@ -1,4 +1,4 @@
-// flags: --engine houdini
+// flags: --engine houdini:integers
 #include <pthread.h>
 
 int more(void);

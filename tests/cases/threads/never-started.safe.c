@@ -1,4 +1,4 @@
-// never the opposite with: --engine houdini
+// never the opposite with: --engine houdini:integers
 #include <assert.h>
 #include <pthread.h>
 

@@ -1,6 +1,6 @@
 // A part of a pointer has no mask of unwritten bits.
 // mentions: a part of a pointer
-// flags: --check uninitialised --engine bmc-bits
+// flags: --check uninitialised --engine bmc:bits
 int pick(void);
 
 int main(void) {

@@ -10,13 +10,13 @@ use std::time::Instant;
 use ipsmp_check::{Conclusion, Problem};
 use ipsmp_ir::InputError;
 
-use self::table::{ENGINES, Engine, OPTIMISER};
+use self::table::{ENGINES, Input, OPTIMISER, PLAIN_SPACER, Setting};
 use crate::engines::clauses::external;
 use crate::features::Features;
 use crate::{Hindrance, Progress, SolveOptions, Solved};
 
 const AUTO: &str = "auto";
-/// The variable that lists engines for `auto` to do without, to measure what they add.
+/// The variable that lists engines and settings for `auto` to do without, to measure what they add.
 const LEFT_OUT: &str = "IPSMP_WITHOUT_ENGINES";
 /// In statements.
 const LARGE_PROGRAM: usize = 2500;
@@ -29,20 +29,33 @@ struct Context<'a> {
     options: &'a SolveOptions,
 }
 
-/// An engine that is to run, with its share.
+/// A setting that is to run, with its share.
 #[derive(Clone, Copy)]
 struct Entrant<'a> {
-    engine: &'static Engine,
+    setting: &'static Setting,
     weight: u32,
     context: Context<'a>,
 }
 
-/// The values of `--engine`, each with a line of help.
+/// The values of `--engine`, each with a line of help. An engine with several settings is followed by those.
 pub fn engine_names() -> Vec<(&'static str, &'static str)> {
-    [(AUTO, "a portfolio of the engines below")]
-        .into_iter()
-        .chain(ENGINES.iter().map(|engine| (engine.name, engine.help)))
-        .collect()
+    let mut names = vec![(AUTO, "a portfolio of the engines below")];
+    for engine in ENGINES {
+        names.push((engine.name, engine.help));
+        names.extend(engine.settings.iter().filter(|it| it.name != engine.name).map(|it| (it.name, it.help)));
+    }
+    names
+}
+
+fn settings() -> impl Iterator<Item = &'static Setting> {
+    ENGINES.iter().flat_map(|engine| engine.settings)
+}
+
+/// What this value of `--engine` stands for.
+fn asked_for(name: &str) -> impl Iterator<Item = &'static Setting> {
+    // `spacer` is promised to be the paper's method, the baseline of every comparison.
+    let name = if name == PLAIN_SPACER.engine() { PLAIN_SPACER.name } else { name };
+    settings().filter(move |setting| setting.is_named(name))
 }
 
 pub fn run(
@@ -59,14 +72,14 @@ pub fn run(
     let pairs = problem.with_pairs_of_threads();
     if let Some(problem) = &pairs {
         let others = choose(Context { problem, features: Features::of(problem), options })?;
-        entrants.extend(others.into_iter().filter(|entrant| !entrant.engine.runs_program));
+        entrants.extend(others.into_iter().filter(|entrant| entrant.setting.input == Input::Clauses));
     }
     let first = decide(context, &entrants, progress);
     if options.goals.is_empty() || !matches!(first.conclusion, Conclusion::Holds(_)) || problem.ignores_obstacles {
         return Ok(first);
     }
     let deadline = options.budget.ending_within(options.budget.optimising).deadline;
-    let better = scheduler::race(context, deadline, &[Entrant { engine: &OPTIMISER, weight: 1, context }], progress);
+    let better = scheduler::race(context, deadline, &[Entrant { setting: &OPTIMISER, weight: 1, context }], progress);
     Ok(if let Conclusion::Holds(_) = better.conclusion {
         Solved { engine: first.engine, undefined: first.undefined, ..better }
     } else {
@@ -83,13 +96,13 @@ fn before_flattening(
     let features = Features { is_large: true, ..Features::of_executable(problem) };
     let size = problem.executable.functions.values().map(|function| function.instructions().count()).sum::<usize>();
     let is_only =
-        ENGINES.iter().any(|engine| engine.name == options.engine && engine.runs_program && engine.decides(&features));
+        asked_for(&options.engine).any(|setting| setting.input == Input::Program && setting.decides(&features));
     if features.has_holes || size < LARGE_PROGRAM || !(is_only || options.engine == AUTO && features.has_outside) {
         return Ok(None);
     }
     let (context, budget) = (Context { problem, features, options }, &options.budget);
     let mut entrants = choose(context)?;
-    entrants.retain(|entrant| entrant.engine.runs_program);
+    entrants.retain(|entrant| entrant.setting.input == Input::Program);
     let deadline =
         if is_only { budget.deadline } else { budget.ending_within(budget.for_each_statement * size as u32).deadline };
     let solved = scheduler::race(context, deadline, &entrants, progress);
@@ -103,7 +116,7 @@ fn decide(context: Context, chosen: &[Entrant], progress: &mut dyn FnMut(Progres
     if options.engine == AUTO && context.features.widest_state == Some(1) {
         let end = Instant::now() + options.budget.head_start;
         let deadline = Some(options.budget.deadline.map_or(end, |own| own.min(end)));
-        let alone: Vec<_> = chosen.iter().copied().filter(|it| it.engine.gives_least_solution).collect();
+        let alone: Vec<_> = chosen.iter().copied().filter(|it| it.setting.gives_least_solution).collect();
         let solved = scheduler::race(context, deadline, &alone, progress);
         if !matches!(solved.conclusion, Conclusion::Unknown(_)) {
             return solved;
@@ -114,30 +127,40 @@ fn decide(context: Context, chosen: &[Entrant], progress: &mut dyn FnMut(Progres
 
 fn choose(context: Context) -> Result<Vec<Entrant>, InputError> {
     let (Context { problem, features, options }, name) = (context, &context.options.engine);
-    let entrant = |engine: &'static Engine| {
+    let entrant = |setting: &'static Setting| {
         // The hole that flattening makes for threads is none of the program's.
-        let has_holes = if engine.runs_program { !problem.executable.holes.is_empty() } else { features.has_holes };
+        let has_holes =
+            if setting.input == Input::Clauses { features.has_holes } else { !problem.executable.holes.is_empty() };
         let context = Context { features: Features { has_holes, ..features }, ..context };
-        Entrant { engine, weight: (engine.share)(&context.features, options), context }
+        Entrant { setting, weight: (setting.share)(&context.features, options), context }
     };
-    let named = ENGINES.iter().find(|engine| engine.name == name);
-    if name != AUTO && named.is_none() {
+    if name != AUTO && asked_for(name).next().is_none() {
         return Err(InputError::new(format!("there is no engine named `{name}`")));
     }
     // Termination is decided apart from the rest, and the user's engine may know only one of the two.
-    let Some(engine) = named.filter(|engine| engine.decides(&features)) else {
+    let mut chosen = Vec::from_iter(asked_for(name).filter(|setting| setting.decides(&features)).map(entrant));
+    if chosen.is_empty() {
         options.solver_command.iter().try_for_each(|command| external::check_command(command))?;
         let left_out = std::env::var(LEFT_OUT).unwrap_or_default();
-        let is_wanted = |engine: &&Engine| engine.decides(&features) && left_out.split(',').all(|it| it != engine.name);
-        let all = ENGINES.iter().filter(is_wanted).map(entrant);
-        return Ok(all.filter(|entrant| entrant.weight > 0).collect());
-    };
-    match (&options.solver_command, engine.uses_solver_command) {
-        (None, true) => return Err(InputError::new(format!("the engine `{name}` needs --solver-command"))),
-        (Some(_), false) => return Err(InputError::new(format!("the engine `{name}` does not use --solver-command"))),
-        (Some(command), true) => external::check_command(command)?,
-        (None, false) => {}
+        let is_wanted =
+            |setting: &&Setting| setting.decides(&features) && !left_out.split(',').any(|it| setting.is_named(it));
+        return Ok(settings().filter(is_wanted).map(entrant).filter(|entrant| entrant.weight > 0).collect());
     }
-    (engine.check_fit)(problem)?;
-    Ok(vec![Entrant { weight: 1, ..entrant(engine) }])
+    for Entrant { setting, .. } in &chosen {
+        match (&options.solver_command, setting.uses_solver_command) {
+            (None, true) => return Err(InputError::new(format!("the engine `{name}` needs --solver-command"))),
+            (Some(_), false) => {
+                return Err(InputError::new(format!("the engine `{name}` does not use --solver-command")));
+            }
+            (Some(command), true) => external::check_command(command)?,
+            (None, false) => {}
+        }
+        (setting.check_fit)(problem)?;
+    }
+    // What the user asks for runs even where the portfolio would leave it out.
+    if chosen.iter().all(|entrant| entrant.weight == 0) {
+        return Ok(chosen.into_iter().map(|entrant| Entrant { weight: 1, ..entrant }).collect());
+    }
+    chosen.retain(|entrant| entrant.weight > 0);
+    Ok(chosen)
 }

@@ -9,7 +9,7 @@ use ipsmp_ir::{Counterexample, Obligation, TemplateId};
 use ipsmp_process::{Ending, Event, Worker, wait_any};
 
 use super::share::{self, Share};
-use super::table::Engine;
+use super::table::Setting;
 use super::worker::{Message, work};
 use super::{Context, Entrant};
 use crate::task::Notice;
@@ -56,7 +56,7 @@ struct Race<'a> {
 }
 
 struct Member<'a> {
-    engine: &'static Engine,
+    setting: &'static Setting,
     context: Context<'a>,
     seed: u32,
     /// What has been proved of its clauses.
@@ -69,13 +69,13 @@ struct Member<'a> {
 }
 
 impl<'a> Member<'a> {
-    fn new(Entrant { engine, weight, context }: Entrant<'a>, seed: u32) -> Self {
-        let share = Share::new(weight, Duration::from_millis(engine.delay.into()), context.options.budget.handicap);
-        Self { engine, context, seed, lemmas: None, share, worker: None, is_running: false, leads: false }
+    fn new(Entrant { setting, weight, context }: Entrant<'a>, seed: u32) -> Self {
+        let share = Share::new(weight, Duration::from_millis(setting.delay.into()), context.options.budget.handicap);
+        Self { setting, context, seed, lemmas: None, share, worker: None, is_running: false, leads: false }
     }
 
     fn is_copy_of(&self, other: &Self) -> bool {
-        self.engine.name == other.engine.name && std::ptr::eq(self.context.problem, other.context.problem)
+        self.setting.name == other.setting.name && std::ptr::eq(self.context.problem, other.context.problem)
     }
 }
 
@@ -98,7 +98,7 @@ impl Race<'_> {
         }
         self.fill_idle_processor();
         self.assign_processors();
-        let engines = self.members.iter().filter(|member| member.worker.is_some()).map(|member| member.engine.name);
+        let engines = self.members.iter().filter(|member| member.worker.is_some()).map(|member| member.setting.name);
         progress(Progress {
             phase: if self.leader.is_some() { "simplifying" } else { "solving" },
             engines: engines.collect(),
@@ -124,10 +124,10 @@ impl Race<'_> {
             return;
         }
         let copies = |member: &Member| self.members.iter().filter(|other| other.is_copy_of(member)).count() as u32;
-        let lucky = self.members.iter().filter(|member| member.engine.takes_seed && copies(member) < MOST_COPIES);
+        let lucky = self.members.iter().filter(|member| member.setting.takes_seed && copies(member) < MOST_COPIES);
         if let Some(member) = lucky.max_by_key(|member| member.share.weight() / copies(member)) {
-            let Member { engine, context, share, .. } = *member;
-            let copy = Member::new(Entrant { engine, weight: share.weight(), context }, copies(member));
+            let Member { setting, context, share, .. } = *member;
+            let copy = Member::new(Entrant { setting, weight: share.weight(), context }, copies(member));
             self.members.push(Member { lemmas: member.lemmas.clone(), ..copy });
         }
     }
@@ -147,13 +147,13 @@ impl Race<'_> {
                 _ if std::mem::replace(&mut member.is_running, true) => {}
                 Some(worker) => worker.resume(),
                 None => {
-                    log::debug!("{} starts", member.engine.name);
+                    log::debug!("{} starts", member.setting.name);
                     match Worker::spawn(|sender| {
-                        work(member.engine, member.context, member.seed, member.lemmas.as_ref(), sender)
+                        work(member.setting, member.context, member.seed, member.lemmas.as_ref(), sender)
                     }) {
                         Ok(worker) => member.worker = Some(worker),
                         Err(error) => {
-                            self.failures.push((format!("it could not start: {error}").into(), member.engine.name))
+                            self.failures.push((format!("it could not start: {error}").into(), member.setting.name))
                         }
                     }
                 }
@@ -193,7 +193,7 @@ impl Race<'_> {
         let restarts = is_news && self.leader.is_none() && lemmas.definitions.values().any(|it| !it.is_true());
         for member in self.members.iter_mut().filter(|member| std::ptr::eq(member.context.problem, problem)) {
             member.lemmas = Some(lemmas.clone());
-            if restarts && member.engine.uses_lemmas && member.share.spent() < self.context.options.budget.restarting {
+            if restarts && member.setting.uses_lemmas && member.share.spent() < self.context.options.budget.restarting {
                 member.worker.take().iter().for_each(Worker::kill);
                 member.is_running = false;
             }
@@ -203,7 +203,7 @@ impl Race<'_> {
     fn retire(&mut self, index: usize, reason: GaveUp) {
         let member = self.members.remove(index);
         self.members.retain(|other| other.leads || !other.is_copy_of(&member));
-        let name = member.engine.name;
+        let name = member.setting.name;
         log::debug!("{name} gives up: {reason}");
         match (&reason, &self.leader, self.context.problem.ignores_obstacles) {
             (GaveUp::Unsupported(_) | GaveUp::Undefined(..), None, false) => self.end_within(Duration::ZERO),
@@ -213,21 +213,21 @@ impl Race<'_> {
         self.failures.push((reason, name));
         // Random runs never give up, so something must end them once a proof is out of reach.
         let is_blocked = self.failures.iter().any(|failure| !matches!(failure.0, GaveUp::Method(_)));
-        if is_blocked && self.leader.is_none() && self.members.iter().all(|member| member.engine.never_gives_up) {
+        if is_blocked && self.leader.is_none() && self.members.iter().all(|member| member.setting.never_gives_up) {
             self.end_within(self.context.options.budget.last_runs.max(self.started.elapsed()));
         }
     }
 
     fn decide(&mut self, index: usize, conclusion: Conclusion) {
-        let engine = self.members[index].engine.name;
-        log::debug!("{engine} has an answer");
+        let setting = self.members[index].setting;
+        log::debug!("{} has an answer", setting.name);
         let budget = &self.context.options.budget;
         let lacks_invariants = matches!(&conclusion, Conclusion::Holds(proof) if proof.definitions().is_empty() && proof.certificate().is_none());
         if lacks_invariants && self.leader.is_some() {
             return;
         }
         self.members.iter_mut().enumerate().for_each(|(place, member)| member.leads = place == index);
-        self.leader = Some(Leader { engine, conclusion, warnings: Vec::new(), has_rivals: true });
+        self.leader = Some(Leader { engine: setting.engine(), conclusion, warnings: Vec::new(), has_rivals: true });
         let may_get_better = self.context.features.has_relations || self.context.options.wants_certificate;
         if !lacks_invariants || !may_get_better {
             self.wind_up();

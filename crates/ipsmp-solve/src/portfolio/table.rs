@@ -1,6 +1,6 @@
 //! The portfolio: which engines run, when, and with what share of the time.
 //!
-//! The shares and delays are estimates, adjusted on the suites of the manual with a limit of 10 seconds. An engine
+//! The shares and delays are estimates, adjusted on the suites of the manual with a limit of 10 seconds. A setting
 //! has a larger share of the kinds of program that it tends to answer first. Only the ratios matter.
 
 use ipsmp_chc::Model;
@@ -15,13 +15,22 @@ use crate::engines::execution::{explore, fuzz, shapes, values};
 use crate::features::Features;
 use crate::task::Task;
 
+/// One method. Its name is what `--engine` takes, and what an outcome gives.
 pub struct Engine {
     pub name: &'static str,
     pub help: &'static str,
+    pub settings: &'static [Setting],
+}
+
+/// One way to run an engine, which gets a process of its own.
+pub struct Setting {
+    /// `ENGINE:SETTING`, or the engine's own if it has no other.
+    pub name: &'static str,
+    pub help: &'static str,
     pub run: fn(&mut Task) -> Result<Checked, GaveUp>,
-    /// Its share of the processors under `auto`, relative to the others; 0 leaves it out.
+    /// Its share of the processors, relative to the others; 0 leaves it out.
     pub share: fn(&Features, &SolveOptions) -> u32,
-    /// It starts once each running engine has had this many milliseconds for each share, or sooner
+    /// It starts once each running setting has had this many milliseconds for each share, or sooner
     /// if a processor is idle. So small problems pay only for the first rows.
     pub delay: u32,
     /// Whether this proof must not be minimised, since dropping a lemma would lose what makes it the best.
@@ -34,14 +43,22 @@ pub struct Engine {
     pub uses_solver_command: bool,
     /// Copies of it may run on processors that would be idle.
     pub takes_seed: bool,
-    /// It works on the executable form, and not on the clauses.
-    pub runs_program: bool,
+    pub input: Input,
     pub subject: Subject,
     /// If the user chose it, says why it cannot take the program.
     pub check_fit: fn(&Problem) -> Result<(), InputError>,
 }
 
-/// Which of a program's obligations an engine decides.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Input {
+    /// The executable form.
+    Program,
+    Clauses,
+    /// The clauses, but not for the sake of the hole that flattening makes for threads.
+    ClausesForOwnHoles,
+}
+
+/// Which of a program's obligations a setting decides.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Subject {
     Safety,
@@ -49,16 +66,25 @@ pub enum Subject {
     Both,
 }
 
-impl Engine {
+impl Setting {
+    pub fn engine(&self) -> &'static str {
+        self.name.split_once(':').map_or(self.name, |(engine, _)| engine)
+    }
+
+    /// Whether the name is its own or its engine's.
+    pub fn is_named(&self, name: &str) -> bool {
+        name == self.name || name == self.engine()
+    }
+
     pub fn decides(&self, features: &Features) -> bool {
         self.subject != if features.must_terminate { Subject::Safety } else { Subject::Termination }
     }
 }
 
 /// The paper's method. Other rows take the columns that they omit from it.
-const SPACER: Engine = Engine {
-    name: "spacer",
-    help: "the paper's method: Spacer alone",
+pub const PLAIN_SPACER: Setting = Setting {
+    name: "spacer:plain",
+    help: "Spacer on the clauses as they are",
     run: spacer::plain,
     share: |features, _| when(features.has_holes && !features.is_large && !features.needs_bits, 8),
     delay: 0,
@@ -68,26 +94,26 @@ const SPACER: Engine = Engine {
     uses_lemmas: false,
     uses_solver_command: false,
     takes_seed: false,
-    runs_program: false,
+    input: Input::Clauses,
     subject: Subject::Safety,
     check_fit: |_| Ok(()),
 };
 
 /// It runs alone, once there is a solution.
-pub const OPTIMISER: Engine =
-    Engine { name: "optimiser", run: crate::optimise::run, keeps_solution: |_, _| true, ..SPACER };
+pub const OPTIMISER: Setting =
+    Setting { name: "optimiser", run: crate::optimise::run, keeps_solution: |_, _| true, ..PLAIN_SPACER };
 
+/// Of two settings with equal claims, the earlier goes first.
 pub const ENGINES: &[Engine] = &[
-    Engine {
+    only(&[Setting {
         name: "external",
         help: "the CHC-COMP solver that --solver-command names",
         run: external::run,
         share: |_, options| when(options.solver_command.is_some(), 12),
         uses_solver_command: true,
-        delay: 0,
-        ..SPACER
-    },
-    Engine {
+        ..PLAIN_SPACER
+    }]),
+    only(&[Setting {
         name: "fuzz",
         help: "concrete runs on random inputs; a proof if there is only one execution",
         run: fuzz::run,
@@ -102,28 +128,41 @@ pub const ENGINES: &[Engine] = &[
                 6
             }
         },
-        runs_program: true,
+        input: Input::Program,
         subject: Subject::Both,
         never_gives_up: true,
         takes_seed: true,
-        delay: 0,
-        ..SPACER
-    },
+        ..PLAIN_SPACER
+    }]),
     Engine {
         name: "explore",
-        help: "symbolic execution, path by path; a proof if the paths run out",
-        run: |task| if task.features.has_holes { tabulate::run(task) } else { explore::run(task) },
-        share: |features, _| match features {
-            Features { has_holes: true, .. } => when(features.has_clauses && !features.is_large, 8),
-            Features { has_threads: true, .. } | Features { has_memory: false, has_clauses: false, .. } => 30,
-            _ => 12,
-        },
-        runs_program: true,
-        subject: Subject::Both,
-        delay: 0,
-        ..SPACER
+        help: "symbolic execution; a proof if the paths, or the points of the holes, run out",
+        settings: &[
+            Setting {
+                name: "explore:paths",
+                help: "path by path, for a program without holes",
+                run: explore::run,
+                share: |features, _| match features {
+                    Features { has_holes: true, .. } => 0,
+                    Features { has_threads: true, .. } | Features { has_memory: false, has_clauses: false, .. } => 30,
+                    _ => 12,
+                },
+                input: Input::Program,
+                subject: Subject::Both,
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "explore:tables",
+                help: "each hole as a table of the points that are forced",
+                run: tabulate::run,
+                share: |features, _| when(features.has_holes && features.has_clauses && !features.is_large, 8),
+                input: Input::ClausesForOwnHoles,
+                subject: Subject::Both,
+                ..PLAIN_SPACER
+            },
+        ],
     },
-    Engine {
+    only(&[Setting {
         name: "values",
         help: "value analysis of the few variables that matter, for large programs",
         run: values::run,
@@ -133,57 +172,76 @@ pub const ENGINES: &[Engine] = &[
                 if features.is_large && features.has_memory { 24 } else { 3 },
             )
         },
-        runs_program: true,
+        input: Input::Program,
         delay: 1,
-        ..SPACER
-    },
-    Engine {
+        ..PLAIN_SPACER
+    }]),
+    only(&[Setting {
         name: "ranking",
         help: "lexicographic ranking functions, for termination",
         run: ranking::run,
         share: |features, _| when(features.has_clauses, 24),
         subject: Subject::Termination,
-        ..SPACER
-    },
-    Engine {
+        ..PLAIN_SPACER
+    }]),
+    only(&[Setting {
         name: "recurrence",
         help: "invariants that show an execution never to end",
         run: recurrence::run,
         share: |features, _| when(features.has_clauses, 9),
         subject: Subject::Termination,
         delay: 3,
-        ..SPACER
-    },
+        ..PLAIN_SPACER
+    }]),
     Engine {
         name: "houdini",
-        help: "guessed invariants, thinned by induction; then Spacer with those that were proved",
-        run: houdini::run,
-        share: |features, _| match features {
-            Features { has_clauses: false, .. } => 0,
-            Features { has_threads: true, has_holes: true, .. } => 40,
-            Features { has_checks: true, .. } => 24,
-            Features { has_holes: true, needs_bits: true, is_large: false, .. } => 4,
-            Features { has_arrays: true, .. } | Features { needs_bits: true, .. } => 8,
-            _ => 14,
-        },
-        delay: 0,
-        ..SPACER
+        help: "guessed invariants, thinned by induction",
+        settings: &[
+            Setting {
+                name: "houdini:integers",
+                help: "zones, then guesses from samples, then Spacer with those that were proved",
+                run: houdini::run,
+                share: |features, _| match features {
+                    Features { has_clauses: false, .. } => 0,
+                    Features { has_threads: true, has_holes: true, .. } => 40,
+                    Features { has_checks: true, .. } => 24,
+                    Features { has_holes: true, needs_bits: true, is_large: false, .. } => 4,
+                    Features { has_arrays: true, .. } | Features { needs_bits: true, .. } => 8,
+                    _ => 14,
+                },
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "houdini:bits",
+                help: "guessed invariants about masks, counters that wrap, and floats",
+                run: houdini::run_over_bit_vectors,
+                share: |features, _| match features {
+                    Features { needs_bits: false, .. } => 0,
+                    Features { has_holes: true, .. } => when(!features.is_large, 20),
+                    Features { has_relations: false, .. } => 0,
+                    Features { has_floats: true, has_arrays: false, .. } => 40,
+                    _ => when(!features.is_large || !features.has_arrays, 4),
+                },
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "houdini:arrays",
+                help: "guessed facts about ranges of cells",
+                run: arrays::guess,
+                share: |features, _| when(features.has_arrays, 16),
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "houdini:zones",
+                help: "bounds and differences by abstract interpretation",
+                run: houdini::run_zones,
+                // The first setting starts with them.
+                share: |_, _| 0,
+                ..PLAIN_SPACER
+            },
+        ],
     },
-    Engine {
-        name: "houdini-bits",
-        help: "guessed invariants about masks, counters that wrap, and floats",
-        run: houdini::run_over_bit_vectors,
-        share: |features, _| match features {
-            Features { needs_bits: false, .. } => 0,
-            Features { has_holes: true, .. } => when(!features.is_large, 20),
-            Features { has_relations: false, .. } => 0,
-            Features { has_floats: true, has_arrays: false, .. } => 40,
-            _ => when(!features.is_large || !features.has_arrays, 4),
-        },
-        delay: 0,
-        ..SPACER
-    },
-    Engine {
+    only(&[Setting {
         name: "shapes",
         help: "shape analysis, for lists and trees of any size",
         run: shapes::run,
@@ -192,84 +250,64 @@ pub const ENGINES: &[Engine] = &[
             Features { has_heap: true, .. } | Features { is_large: true, .. } => 10,
             _ => 3,
         },
-        runs_program: true,
+        input: Input::Program,
         delay: 3,
-        ..SPACER
-    },
-    Engine {
-        name: "array-lemmas",
-        help: "guessed facts about ranges of cells, thinned by induction",
-        run: arrays::guess,
-        share: |features, _| when(features.has_arrays, 16),
-        delay: 0,
-        ..SPACER
-    },
-    Engine {
-        name: "array-cells",
-        help: "the paper's array reduction, solved by Spacer",
-        run: arrays::track_cells,
-        share: |features, _| when(features.has_arrays, 3),
-        delay: 25,
-        ..SPACER
-    },
-    Engine {
-        name: "spacer-quantified",
-        help: "Spacer with quantified generalisation",
-        run: arrays::quantified_spacer,
-        share: |_, _| 0,
-        ..SPACER
-    },
-    Engine {
-        name: "spacer-sliced",
-        help: "Spacer on sliced clauses, seeded with the lemmas proved so far",
-        run: spacer::tuned,
-        takes_seed: true,
-        uses_lemmas: true,
-        share: |features, _| when(features.has_clauses, if features.has_holes && !features.needs_bits { 7 } else { 3 }),
-        delay: 3,
-        ..SPACER
-    },
+        ..PLAIN_SPACER
+    }]),
     Engine {
         name: "bmc",
-        help: "bounded model checking over integers",
-        run: bmc::over_integers,
-        share: |features, _| match features {
-            // That no invariant of some threads exists shows nothing of the program.
-            Features { has_clauses: false, .. } | Features { has_threads: true, has_holes: true, .. } => 0,
-            Features { has_holes: false, has_checks: true, .. } => 30,
-            Features { needs_bits: true, .. } => 1,
-            Features { has_holes: true, is_large: true, .. } => 6,
-            _ => 4,
-        },
-        delay: 0,
-        ..SPACER
+        help: "bounded model checking",
+        settings: &[
+            Setting {
+                name: "bmc:integers",
+                help: "bounded model checking over integers",
+                run: bmc::over_integers,
+                share: |features, _| match features {
+                    // That no invariant of some threads exists shows nothing of the program.
+                    Features { has_clauses: false, .. } | Features { has_threads: true, has_holes: true, .. } => 0,
+                    Features { has_holes: false, has_checks: true, .. } => 30,
+                    Features { needs_bits: true, .. } => 1,
+                    Features { has_holes: true, is_large: true, .. } => 6,
+                    _ => 4,
+                },
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "bmc:bits",
+                help: "bounded model checking over bit-vectors and floats",
+                run: bmc::over_bit_vectors,
+                share: |features, _| match features {
+                    _ if !features.has_clauses || !features.has_machine_integers => 0,
+                    Features { has_threads: true, has_holes: true, .. } => 0,
+                    Features { has_holes: true, needs_bits: true, .. } => 5,
+                    Features { has_holes: false, has_checks: true, .. } => 40,
+                    Features { has_holes: false, has_arrays: true, .. } => 12,
+                    Features { needs_bits: true, .. } | Features { widest_state: None, .. } => 14,
+                    Features { has_holes: true, .. } => 1,
+                    _ => 5,
+                },
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "bmc:loop-cuts",
+                help: "one round of each loop from any values, for checks that do not depend on what loops compute",
+                run: unwinding::cut_loops,
+                share: |features, _| when(features.has_checks && features.has_relations && !features.has_threads, 12),
+                delay: 15,
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "bmc:k-induction",
+                help: "k-induction, strengthened by the lemmas proved so far",
+                run: k_induction::run,
+                uses_lemmas: true,
+                share: |features, _| when(features.has_clauses, if features.has_holes { 1 } else { 2 }),
+                delay: 100,
+                ..PLAIN_SPACER
+            },
+        ],
     },
-    Engine {
-        name: "bmc-bits",
-        help: "bounded model checking over bit-vectors and floats",
-        run: bmc::over_bit_vectors,
-        share: |features, _| match features {
-            _ if !features.has_clauses || !features.has_machine_integers => 0,
-            Features { has_threads: true, has_holes: true, .. } => 0,
-            Features { has_holes: true, needs_bits: true, .. } => 5,
-            Features { has_holes: false, has_checks: true, .. } => 40,
-            Features { has_holes: false, has_arrays: true, .. } => 12,
-            Features { needs_bits: true, .. } | Features { widest_state: None, .. } => 14,
-            Features { has_holes: true, .. } => 1,
-            _ => 5,
-        },
-        delay: 0,
-        ..SPACER
-    },
-    Engine {
-        name: "loop-cuts",
-        help: "one round of each loop from any values, for checks that do not depend on what loops compute",
-        run: unwinding::cut_loops,
-        share: |features, _| when(features.has_checks && features.has_relations && !features.has_threads, 12),
-        delay: 15,
-        ..SPACER
-    },
-    Engine {
+    only(&[Setting {
         name: "pdr-bits",
         help: "property-directed reachability on single bits",
         run: pdr::run,
@@ -281,49 +319,9 @@ pub const ENGINES: &[Engine] = &[
             _ => 3,
         },
         delay: 15,
-        ..SPACER
-    },
-    Engine {
-        name: "spacer-global",
-        help: "Spacer with global guidance",
-        run: spacer::guided,
-        takes_seed: true,
-        uses_lemmas: true,
-        share: |features, _| when(features.has_clauses, if features.has_holes && features.is_large { 4 } else { 2 }),
-        delay: 25,
-        ..SPACER
-    },
-    Engine {
-        name: "spacer-accelerated",
-        help: "Spacer, with loops that only add constants taken in one step",
-        run: spacer::accelerated,
-        uses_lemmas: true,
-        share: |features, _| when(features.has_clauses && !features.is_large, if features.has_holes { 1 } else { 2 }),
-        delay: 30,
-        ..SPACER
-    },
-    Engine {
-        name: "spacer-bits",
-        help: "Spacer over bit-vectors",
-        run: spacer::over_bit_vectors,
-        share: |features, _| match features {
-            Features { needs_bits: true, has_holes: true, is_large: true, .. } => 4,
-            // What wraps is a remainder over the integers, and Spacer does badly on those.
-            _ => when(features.needs_bits || features.has_holes && features.has_wraps && !features.is_large, 1),
-        },
-        delay: 25,
-        ..SPACER
-    },
-    Engine {
-        name: "k-induction",
-        help: "k-induction, strengthened by the lemmas proved so far",
-        run: k_induction::run,
-        uses_lemmas: true,
-        share: |features, _| when(features.has_clauses, if features.has_holes { 1 } else { 2 }),
-        delay: 100,
-        ..SPACER
-    },
-    Engine {
+        ..PLAIN_SPACER
+    }]),
+    only(&[Setting {
         name: "bdd",
         help: "the paper's decision procedure for Boolean programs, which gives the least solution",
         run: bdd::run,
@@ -332,14 +330,79 @@ pub const ENGINES: &[Engine] = &[
             Features { widest_state: Some(..=8), .. } => 3,
             _ => 0,
         },
-        delay: 0,
         keeps_solution: |task, model| task.is_chosen() || model.definitions.values().copied().all(bdd::is_short),
         gives_least_solution: true,
         check_fit: bdd::check_fit,
-        ..SPACER
+        ..PLAIN_SPACER
+    }]),
+    Engine {
+        name: "spacer",
+        help: "the paper's method: Spacer alone",
+        settings: &[
+            Setting {
+                name: "spacer:cells",
+                help: "the paper's array reduction, solved by Spacer",
+                run: arrays::track_cells,
+                share: |features, _| when(features.has_arrays, 3),
+                delay: 25,
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "spacer:sliced",
+                help: "Spacer on sliced clauses, seeded with the lemmas proved so far",
+                run: spacer::tuned,
+                takes_seed: true,
+                uses_lemmas: true,
+                share: |features, _| {
+                    when(features.has_clauses, if features.has_holes && !features.needs_bits { 7 } else { 3 })
+                },
+                delay: 3,
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "spacer:global",
+                help: "Spacer with global guidance",
+                run: spacer::guided,
+                takes_seed: true,
+                uses_lemmas: true,
+                share: |features, _| {
+                    when(features.has_clauses, if features.has_holes && features.is_large { 4 } else { 2 })
+                },
+                delay: 25,
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "spacer:accelerated",
+                help: "Spacer, with loops that only add constants taken in one step",
+                run: spacer::accelerated,
+                uses_lemmas: true,
+                share: |features, _| {
+                    when(features.has_clauses && !features.is_large, if features.has_holes { 1 } else { 2 })
+                },
+                delay: 30,
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "spacer:bits",
+                help: "Spacer over bit-vectors",
+                run: spacer::over_bit_vectors,
+                share: |features, _| match features {
+                    Features { needs_bits: true, has_holes: true, is_large: true, .. } => 4,
+                    // What wraps is a remainder over the integers, and Spacer does badly on those.
+                    _ => when(features.needs_bits || features.has_holes && features.has_wraps && !features.is_large, 1),
+                },
+                delay: 25,
+                ..PLAIN_SPACER
+            },
+            PLAIN_SPACER,
+        ],
     },
-    SPACER,
 ];
+
+/// An engine with one setting, which gives it its name.
+const fn only(settings: &'static [Setting; 1]) -> Engine {
+    Engine { name: settings[0].name, help: settings[0].help, settings }
+}
 
 const fn when(applies: bool, share: u32) -> u32 {
     if applies { share } else { 0 }

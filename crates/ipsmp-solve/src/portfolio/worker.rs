@@ -8,7 +8,7 @@ use ipsmp_process::Sender;
 use serde::{Deserialize, Serialize};
 
 use super::Context;
-use super::table::Engine;
+use super::table::Setting;
 use crate::minimise;
 use crate::task::{Notice, Task};
 
@@ -24,12 +24,12 @@ pub enum Message {
     Finished,
 }
 
-pub fn work(engine: &Engine, context: Context, seed: u32, lemmas: Option<&Model>, sender: &mut Sender<Message>) {
+pub fn work(setting: &Setting, context: Context, seed: u32, lemmas: Option<&Model>, sender: &mut Sender<Message>) {
     let (Context { problem, features, options }, sender) = (context, RefCell::new(sender));
     let send = |message| sender.borrow_mut().send(&message);
     let mut task =
         Task { problem, features, options, lemmas, seed, notify: &mut |notice| send(Message::Notice(notice)) };
-    let checked = match (engine.run)(&mut task) {
+    let checked = match (setting.run)(&mut task) {
         Ok(checked) => checked,
         Err(reason) => return send(Message::GaveUp(reason)),
     };
@@ -38,7 +38,7 @@ pub fn work(engine: &Engine, context: Context, seed: u32, lemmas: Option<&Model>
     let conclusion = conclude(checked);
     let holds = matches!(conclusion, Conclusion::Holds(_));
     send(Message::Decided(conclusion));
-    if let Some((theory, model)) = proof.as_ref().filter(|(_, model)| !(engine.keeps_solution)(&task, model))
+    if let Some((theory, model)) = proof.as_ref().filter(|(_, model)| !(setting.keeps_solution)(&task, model))
         && let Some(shorter) = minimise::shorter(&task, *theory, model)
     {
         send(Message::Minimised(conclude(shorter)));

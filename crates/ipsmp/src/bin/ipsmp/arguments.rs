@@ -341,9 +341,8 @@ fn checks_or_all() -> PossibleValuesParser {
 }
 
 fn engines() -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        ipsmp::engines().into_iter().map(|engine| PossibleValue::new(engine.name).help(engine.description)),
-    )
+    let value = |it: ipsmp::Engine| PossibleValue::new(it.name).help(it.description).hide(it.name.contains(':'));
+    PossibleValuesParser::new(ipsmp::engines().into_iter().map(value))
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -6,7 +6,6 @@ use ipsmp_chc::transform::{Projection, Transformed, relax};
 use ipsmp_chc::{Model, System, Theory};
 use ipsmp_check::{Checked, GaveUp, check};
 use ipsmp_ir::View;
-use ipsmp_smt::Setting::Flag;
 use ipsmp_smt::{SpacerAnswer, spacer};
 use ipsmp_term::{Integer, Mark, Sort, Term};
 
@@ -16,11 +15,8 @@ use super::induction::{Lemmas, prove};
 use super::linked::linked_lemmas;
 use super::observed::observed_lemmas;
 use crate::engines::clauses::loops::Loops;
-use crate::engines::clauses::spacer::{GLOBAL_GUIDANCE, Settings, easiest_first};
+use crate::engines::clauses::spacer::GLOBAL_GUIDANCE;
 use crate::task::Task;
-
-const QUANTIFIED: Settings =
-    &[("spacer.q3.use_qgen", Flag(true)), ("spacer.ground_pobs", Flag(false)), ("spacer.mbqi", Flag(false))];
 
 /// Guessed lemmas. An unsigned index counts up only if it does not wrap, so the first guesses suppose that nothing does.
 pub fn guess(task: &mut Task) -> Result<Checked, GaveUp> {
@@ -76,8 +72,4 @@ pub fn track_cells(task: &mut Task) -> Result<Checked, GaveUp> {
         }
     }
     Err("two cells of each array are too few for a proof".into())
-}
-
-pub fn quantified_spacer(task: &mut Task) -> Result<Checked, GaveUp> {
-    easiest_first(task, Theory::Integers, QUANTIFIED)
 }

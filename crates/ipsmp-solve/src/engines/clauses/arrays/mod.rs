@@ -14,4 +14,4 @@ mod linked;
 mod observed;
 mod runs;
 
-pub use engines::{guess, quantified_spacer, track_cells};
+pub use engines::{guess, track_cells};

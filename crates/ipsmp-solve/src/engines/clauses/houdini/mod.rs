@@ -16,5 +16,5 @@ mod vocabulary;
 mod words;
 
 pub use equations::equations;
-pub use stages::{invariants, prove, run, run_over_bit_vectors};
+pub use stages::{invariants, prove, run, run_over_bit_vectors, run_zones};
 pub use valuation::{State, value_in};

@@ -80,9 +80,9 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     {
         return check::model(problem, Theory::Integers, model);
     }
-    let invariants = match from_zones(task)? {
-        Ok(checked) => return Ok(checked),
-        Err(invariants) => invariants,
+    let invariants = match if features.has_checks { from_zones(task)? } else { Zoned::Open(None) } {
+        Zoned::Proof(model) => return check::model(problem, Theory::Integers, model),
+        Zoned::Open(invariants) => invariants,
     };
     let strengthened = invariants.as_ref().map(|invariants| strengthen(original, invariants));
     let exact = strengthened.as_ref().unwrap_or(original);
@@ -123,6 +123,14 @@ pub fn run_over_bit_vectors(task: &mut Task) -> Result<Checked, GaveUp> {
     check::model(task.problem, Theory::BitVectors, model.ok_or("its guesses hold no proof")?)
 }
 
+pub fn run_zones(task: &mut Task) -> Result<Checked, GaveUp> {
+    let model = match from_zones(task)? {
+        Zoned::Proof(model) | Zoned::Open(Some(model)) => model,
+        Zoned::Open(None) => Model::uniform(&task.problem.encoding(Theory::Integers)?.system, true),
+    };
+    check::model(task.problem, Theory::Integers, model).or(Err("zones leave some obligation open".into()))
+}
+
 /// The inductive part of all linear guesses, with those under a condition.
 pub fn invariants(system: &System, time: Duration) -> Option<Model> {
     let (houdini, known) = (Houdini::new(system), Model::uniform(system, true));
@@ -138,10 +146,16 @@ pub fn prove(system: &System, known: &Model, time: Duration) -> Option<Model> {
     })
 }
 
-/// For run-time checks: a proof by zones, or else the invariants that they give.
-fn from_zones(task: &mut Task) -> Result<Result<Checked, Option<Model>>, GaveUp> {
+/// What zones show.
+enum Zoned {
+    Proof(Model),
+    /// They leave some obligation open. With their invariants, if they have any.
+    Open(Option<Model>),
+}
+
+fn from_zones(task: &mut Task) -> Result<Zoned, GaveUp> {
     let (problem, budget) = (task.problem, task.budget());
-    let Some(flat) = problem.flat().filter(|_| task.features.has_checks) else { return Ok(Err(None)) };
+    let Some(flat) = problem.flat() else { return Ok(Zoned::Open(None)) };
     let encoding = problem.encoding(Theory::Integers)?;
     let (mut invariants, mut left) = (None, BTreeSet::new());
     for guess in zones::guesses(flat, encoding, budget.zones) {
@@ -152,7 +166,7 @@ fn from_zones(task: &mut Task) -> Result<Result<Checked, Option<Model>>, GaveUp>
         let open = triage::open_obligations(encoding, &known, budget.lemma_query);
         log::debug!("zones leave open: {open:?}");
         if open.is_empty() {
-            return check::model(problem, Theory::Integers, known).map(Ok);
+            return Ok(Zoned::Proof(known));
         }
         (task.notify)(Notice::Open(open.clone()));
         (invariants, left) = (Some(known), open);
@@ -164,7 +178,7 @@ fn from_zones(task: &mut Task) -> Result<Result<Checked, Option<Model>>, GaveUp>
         let open = triage::open_obligations(encoding, &known, budget.lemma_query);
         log::debug!("scans leave open: {open:?}");
         if open.is_empty() {
-            return check::model(problem, Theory::Integers, known).map(Ok);
+            return Ok(Zoned::Proof(known));
         }
         if open.len() < left.len() {
             (task.notify)(Notice::Lemmas(known.clone()));
@@ -172,7 +186,7 @@ fn from_zones(task: &mut Task) -> Result<Result<Checked, Option<Model>>, GaveUp>
             invariants = Some(known);
         }
     }
-    Ok(Err(invariants))
+    Ok(Zoned::Open(invariants))
 }
 
 /// `known`, and what holds of the cells that loops have been past. `None` if that adds nothing.
