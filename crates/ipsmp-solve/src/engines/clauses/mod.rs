@@ -14,7 +14,6 @@ pub mod recurrence;
 pub mod sets;
 pub mod spacer;
 pub mod tabulate;
-mod triage;
 mod unrolling;
 pub mod unwinding;
 mod zones;

@@ -41,7 +41,7 @@ fn guess_from(system: &System, guide: &System, mut guesses: Lemmas, query_time: 
         let known = guesses.len();
         guesses.extend(source(guide, &loops));
         log::trace!("guesses: {guesses:#?}");
-        (guesses.len() > known || index == 0).then(|| prove(system, guesses.clone(), query_time))?
+        (guesses.len() > known || index == 0).then(|| prove(system, &guesses, query_time))?
     })
 }
 

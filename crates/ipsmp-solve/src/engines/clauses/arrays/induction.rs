@@ -1,6 +1,6 @@
-//! Thins guessed lemmas, quantified or not, to those that are inductive together (Houdini).
+//! Puts guessed lemmas, quantified or not, to the Houdini filter.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use ipsmp_chc::{Clause, Model, RelationId, System};
@@ -8,49 +8,48 @@ use ipsmp_check::instances::ground;
 use ipsmp_smt::{Satisfiability, Setting, Solver};
 use ipsmp_term::{Sort, Term};
 
+use crate::engines::clauses::houdini::{Aim, Filter, Order};
+
 /// In Z3's own units, so that a busy machine loses no lemma. The time is for where Z3 does not count its work.
 const QUERY_WORK: u32 = 1_000_000;
 
 pub type Lemmas = BTreeSet<(RelationId, Term)>;
 
 /// A model of all the clauses, made of those guesses that its proof uses.
-///
-/// A guess is put to the test only once a proof has used it. Those that fail are removed.
-pub fn prove(system: &System, mut guesses: Lemmas, query_time: Duration) -> Option<Model> {
-    let mut proofs = BTreeMap::<(usize, Term), Lemmas>::new();
-    'search: loop {
-        let mut needed = Lemmas::new();
-        let mut goals = vec![(None, Term::boolean(false))];
-        while let Some((relation, goal)) = goals.pop() {
-            for (index, clause) in system.clauses_for(relation) {
-                if !proofs.get(&(index, goal)).is_some_and(|used| used.is_subset(&guesses)) {
-                    let Some(used) = support(clause, goal, &guesses, query_time) else {
-                        log::trace!("clause {index} does not keep {goal}");
-                        guesses.remove(&(relation?, goal));
-                        continue 'search;
-                    };
-                    proofs.insert((index, goal), used);
-                }
-            }
-            for (index, _) in system.clauses_for(relation) {
-                let news = proofs[&(index, goal)].iter().filter(|lemma| needed.insert(**lemma));
-                goals.extend(news.map(|(relation, lemma)| (Some(*relation), *lemma)));
-            }
-        }
-        let definition = |relation| Term::all(needed.iter().filter(|lemma| lemma.0 == relation).map(|lemma| lemma.1));
-        return Some(Model { definitions: system.relations.keys().map(definition).collect() });
+pub fn prove(system: &System, guesses: &Lemmas, query_time: Duration) -> Option<Model> {
+    let mut filter = Filter::new(system, Model::uniform(system, true), Order::QueriesFirst);
+    for &(relation, guess) in guesses {
+        filter.add(relation, guess);
     }
+    while let Some((index, goals)) = filter.next(Aim::Queries) {
+        let Some(&goal) = goals.last() else {
+            filter.record(index, goals, support(&system.clauses[index], Term::boolean(false), &filter, query_time)?);
+            continue;
+        };
+        // One guess goes through all its clauses before those that it uses are tested, as most guesses fall.
+        let (relation, formula) = filter.get(goal);
+        for (index, clause) in system.clauses_for(Some(relation)) {
+            if filter.keeps(index, goal) {
+                continue;
+            }
+            let Some(uses) = support(clause, formula, &filter, query_time) else {
+                log::trace!("clause {index} does not keep {formula}");
+                filter.drop(goal);
+                break;
+            };
+            filter.record(index, vec![goal], uses);
+        }
+    }
+    Some(filter.model(Aim::Queries))
 }
 
 /// Guesses about the premises from which the clause concludes `goal`.
-fn support(clause: &Clause, goal: Term, guesses: &Lemmas, query_time: Duration) -> Option<Lemmas> {
+fn support(clause: &Clause, goal: Term, filter: &Filter, query_time: Duration) -> Option<Vec<usize>> {
     let offers: Vec<_> = (clause.premises.iter())
-        .flat_map(|premise| {
-            guesses.iter().filter(|guess| guess.0 == premise.atom.relation).map(move |guess| (premise, *guess))
-        })
+        .flat_map(|premise| filter.alive(premise.atom.relation).map(move |guess| (premise, guess)))
         .collect();
     let lemmas: Vec<Term> =
-        offers.iter().map(|(premise, guess)| guess.1.instantiate(&premise.atom.arguments)).collect();
+        offers.iter().map(|(premise, guess)| filter.get(*guess).1.instantiate(&premise.atom.arguments)).collect();
     let goal = clause.head.as_ref().map_or(goal, |head| goal.instantiate(&head.arguments));
     let (refutation, instances) = ground(clause.constraint, goal, &lemmas);
     let mut solver = Solver::incremental();

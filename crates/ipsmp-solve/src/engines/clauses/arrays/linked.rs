@@ -8,7 +8,7 @@ use ipsmp_check::instances::indices_read;
 use ipsmp_term::{BaseSort, Rewriter, Sort, Term};
 
 use super::induction::Lemmas;
-use super::runs::{Sample, simulate};
+use crate::engines::clauses::houdini::{Sample, samples_with_arrays};
 use crate::engines::clauses::loops::Loops;
 
 const MOST_SAMPLES: usize = 30;
@@ -22,7 +22,7 @@ pub fn linked_lemmas(system: &System, loops: &Loops) -> Lemmas {
     if properties.is_empty() {
         return properties;
     }
-    let samples = simulate(loops);
+    let samples = samples_with_arrays(loops);
     let mut lemmas = Lemmas::new();
     for (id, relation) in &system.relations {
         // The two halves of a pointer and the fields of nodes have no names in the source.

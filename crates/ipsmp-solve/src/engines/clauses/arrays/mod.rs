@@ -12,6 +12,5 @@ mod engines;
 mod induction;
 mod linked;
 mod observed;
-mod runs;
 
 pub use engines::{guess, track_cells};

@@ -6,8 +6,7 @@ use ipsmp_chc::System;
 use ipsmp_term::{BaseSort, Integer, Rewriter, Sort, Term};
 
 use super::induction::Lemmas;
-use super::runs::{Sample, simulate};
-use crate::engines::clauses::houdini::{State, equations, value_in};
+use crate::engines::clauses::houdini::{Sample, State, equations, samples_with_arrays, value_in};
 use crate::engines::clauses::loops::reads::mentions;
 use crate::engines::clauses::loops::{Loop, Loops};
 
@@ -17,7 +16,7 @@ const LONGEST_RANGE: i64 = 200;
 const MOST_INTEGERS: usize = 10;
 
 pub fn observed_lemmas(system: &System, loops: &Loops) -> Lemmas {
-    let samples = simulate(loops);
+    let samples = samples_with_arrays(loops);
     let mut lemmas = Lemmas::new();
     for the_loop in loops.all() {
         let formals = system.relations[the_loop.head].formals();

@@ -11,7 +11,7 @@ use ipsmp_term::Term;
 
 use self::command::SolverCommand;
 use super::sets::Sets;
-use super::{spacer, triage};
+use super::{houdini, spacer};
 use crate::task::Task;
 
 pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
@@ -31,7 +31,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
             match check::model(task.problem, theory, model.clone()) {
                 Err(_) if was_open => {
                     let lemmas = model.definitions.iter().map(|(relation, it)| (relation, it.conjuncts())).collect();
-                    let part = triage::inductive_part(system, &Model::uniform(system, true), lemmas, query_time);
+                    let part = houdini::inductive_part(system, &Model::uniform(system, true), lemmas, query_time);
                     let seeded = Task { lemmas: Some(&part), notify: &mut |_| {}, ..*task };
                     spacer::easiest_first(&seeded, theory, spacer::SEAHORN)
                 }

@@ -7,14 +7,19 @@
 
 mod candidates;
 mod equations;
+mod filter;
+mod runs;
 mod search;
-mod simulation;
 mod stages;
 mod threads;
+mod triage;
 mod valuation;
 mod vocabulary;
 mod words;
 
 pub use equations::equations;
+pub use filter::{Aim, Filter, Order};
+pub use runs::{Sample, samples_with_arrays};
 pub use stages::{invariants, prove, run, run_over_bit_vectors, run_zones};
+pub use triage::inductive_part;
 pub use valuation::{State, value_in};

@@ -1,4 +1,4 @@
-//! Thins guesses by induction, starting from the property (Houdini, directed as in Sorcar).
+//! Makes guesses as the proof of the property asks for them, and puts them to the filter.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -11,7 +11,8 @@ use ipsmp_term::{Operator, Sort, Term, TermSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{Guesses, Language};
-use super::simulation::Simulation;
+use super::filter::{Aim, Filter, Order};
+use super::runs::Simulation;
 use super::valuation::{State, Valuation, holds_in, number_of};
 use super::vocabulary::{Vocabulary, vocabularies};
 
@@ -49,9 +50,8 @@ impl<'a> Houdini<'a> {
             guesses: self.vocabularies.values().map(|vocabulary| Guesses::new(vocabulary, language)).collect(),
             simulation: Simulation::new(self.system),
             lemmas: Vec::new(),
-            numbers: FxHashMap::default(),
+            filter: Filter::new(self.system, known.clone(), Order::GuessesFirst),
             provers: FxHashMap::default(),
-            steps: Vec::new(),
         };
         search.simulation.run(
             None,
@@ -68,19 +68,16 @@ pub struct Search<'a> {
     query_time: Duration,
     guesses: PrimaryMap<RelationId, Guesses<'a>>,
     simulation: Simulation<'a>,
+    filter: Filter<'a>,
+    /// By their numbers in the filter.
     lemmas: Vec<Lemma>,
-    numbers: FxHashMap<(RelationId, Term), usize>,
     provers: FxHashMap<usize, Prover>,
-    steps: Vec<Step>,
 }
 
 /// A guess that has been written down.
 struct Lemma {
-    relation: RelationId,
-    formula: Term,
     /// Turns on its instances in every solver.
     switch: Term,
-    is_alive: bool,
     /// How many of its relation's samples it has survived.
     tested: usize,
 }
@@ -92,23 +89,16 @@ struct Prover {
     lemmas: BTreeSet<usize>,
 }
 
-/// A clause keeps some lemmas true, or as a query cannot fire, if others hold of its premises.
-struct Step {
-    clause: usize,
-    goals: Vec<usize>,
-    uses: Vec<usize>,
-}
-
 impl Search<'_> {
     /// A model of all the clauses, if the guesses hold one.
     pub fn prove(&mut self, budget: Duration) -> Option<Model> {
-        self.close(&[], true, processor_time() + budget)
+        self.close(Aim::Queries, processor_time() + budget)
     }
 
     /// The inductive part of the guesses that the search has written down.
     pub fn tried_invariants(&mut self, budget: Duration) -> Option<Model> {
         let roots: Vec<usize> = (0..self.lemmas.len()).collect();
-        self.close(&roots, false, processor_time() + budget)
+        self.close(Aim::Guesses(&roots), processor_time() + budget)
     }
 
     /// The inductive part of all guesses, whether or not the property needs them.
@@ -121,67 +111,26 @@ impl Search<'_> {
                 .flat_map(|(id, guesses)| guesses.all().into_iter().map(move |fact| (id, fact)))
                 .collect();
             let roots: Vec<usize> = all.into_iter().filter_map(|(relation, fact)| self.lemma(relation, fact)).collect();
-            let model = self.close(&roots, false, deadline)?;
-            if roots.iter().all(|root| self.lemmas[*root].is_alive) {
+            let model = self.close(Aim::Guesses(&roots), deadline)?;
+            if roots.iter().all(|root| self.filter.is_alive(*root)) {
                 return Some(model);
             }
         }
     }
 
-    /// Proves the roots that survive, the queries if asked, and all that those proofs use.
-    fn close(&mut self, roots: &[usize], with_queries: bool, deadline: Duration) -> Option<Model> {
-        loop {
-            self.steps.retain(|step| step.uses.iter().all(|used| self.lemmas[*used].is_alive));
-            let needed = self.needed(roots, with_queries);
-            let Some((clause, goals)) = self.next_obligation(&needed, with_queries) else {
-                let mut model = self.known.clone();
-                for lemma in needed.iter().map(|number| &self.lemmas[*number]) {
-                    model.definitions[lemma.relation] = model.definitions[lemma.relation].and(lemma.formula);
-                }
-                return Some(model);
-            };
-            self.discharge(clause, goals, deadline)?;
-        }
-    }
-
-    fn needed(&self, roots: &[usize], with_queries: bool) -> BTreeSet<usize> {
-        let queries =
-            self.steps.iter().filter(|step| with_queries && step.goals.is_empty()).flat_map(|step| &step.uses);
-        let mut needed: BTreeSet<usize> =
-            roots.iter().chain(queries).copied().filter(|root| self.lemmas[*root].is_alive).collect();
-        loop {
-            let before = needed.len();
-            for step in &self.steps {
-                if step.goals.iter().any(|goal| needed.contains(goal)) {
-                    needed.extend(&step.uses);
-                }
-            }
-            if needed.len() == before {
-                return needed;
+    fn close(&mut self, aim: Aim, deadline: Duration) -> Option<Model> {
+        while let Some((clause, goals)) = self.filter.next(aim) {
+            if !self.discharge(clause, goals, deadline) {
+                return None;
             }
         }
+        Some(self.filter.model(aim))
     }
 
-    fn next_obligation(&self, needed: &BTreeSet<usize>, with_queries: bool) -> Option<(usize, Vec<usize>)> {
-        let proved: FxHashSet<(usize, Option<usize>)> = (self.steps.iter())
-            .flat_map(|step| step.goals.iter().copied().map(Some).chain([None]).map(|goal| (step.clause, goal)))
-            .collect();
-        let open = self.system.clauses.iter().enumerate().filter_map(|(index, clause)| {
-            let is_open = |goal: &usize| {
-                Some(self.lemmas[*goal].relation) == clause.head_relation() && !proved.contains(&(index, Some(*goal)))
-            };
-            let goals: Vec<usize> = needed.iter().copied().filter(is_open).collect();
-            let is_open_query = with_queries && clause.head.is_none() && !proved.contains(&(index, None));
-            (is_open_query || !goals.is_empty()).then_some((index, goals))
-        });
-        // Lemmas first: a query's proof would be wasted if one of them falls.
-        open.min_by_key(|(_, goals)| goals.is_empty())
-    }
-
-    /// Records a step, or refutes a goal. `None` if the search cannot go on.
-    fn discharge(&mut self, index: usize, goals: Vec<usize>, deadline: Duration) -> Option<()> {
+    /// Records a step, or refutes a goal. Returns whether the search can go on.
+    fn discharge(&mut self, index: usize, goals: Vec<usize>, deadline: Duration) -> bool {
         let clause = &self.system.clauses[index];
-        let conclusion = Term::all(goals.iter().map(|goal| self.lemmas[*goal].formula));
+        let conclusion = Term::all(goals.iter().map(|goal| self.filter.get(*goal).1));
         let negated = clause.head.as_ref().map_or(Term::boolean(true), |head| !conclusion.instantiate(&head.arguments));
         let mut prover = self.provers.remove(&index).unwrap_or_else(|| {
             let nodes = Term::subterms(clause.terms());
@@ -198,7 +147,7 @@ impl Search<'_> {
             if processor_time() > deadline {
                 break false;
             }
-            prover.lemmas.retain(|number| self.lemmas[*number].is_alive);
+            prover.lemmas.retain(|number| self.filter.is_alive(*number));
             let assumptions: Vec<Term> =
                 prover.lemmas.iter().map(|number| self.lemmas[*number].switch).chain([negated]).collect();
             let answer = prover.solver.check_assuming(&assumptions);
@@ -217,14 +166,15 @@ impl Search<'_> {
                         .copied()
                         .filter(|number| core.contains(&self.lemmas[*number].switch))
                         .collect();
-                    self.steps.push(Step { clause: index, goals, uses });
+                    self.filter.record(index, goals, uses);
                     break true;
                 }
                 Satisfiability::Unknown(_) => {
                     let hardest =
-                        goals.iter().copied().max_by_key(|goal| Term::subterms([self.lemmas[*goal].formula]).len());
-                    hardest.into_iter().for_each(|goal| self.lemmas[goal].is_alive = false);
-                    break hardest.is_some();
+                        goals.iter().copied().max_by_key(|goal| Term::subterms([self.filter.get(*goal).1]).len());
+                    let Some(hardest) = hardest else { break false };
+                    self.filter.drop(hardest);
+                    break true;
                 }
                 Satisfiability::Satisfiable => {}
             }
@@ -237,7 +187,7 @@ impl Search<'_> {
             break self.accept(head.relation, valuation.state(&head.arguments), &goals);
         };
         self.provers.insert(index, prover);
-        goes_on.then_some(())
+        goes_on
     }
 
     /// Adds instances of guesses that the model breaks, first those that bear on why the goal fails.
@@ -262,8 +212,8 @@ impl Search<'_> {
                 let guesses = &mut self.guesses[atom.relation];
                 let facts = if with_cases { guesses.by_cases(state) } else { guesses.plain(Some(state)) };
                 let is_usable = |fact: &Term| {
-                    self.numbers.get(&(atom.relation, *fact)).is_none_or(|number| {
-                        self.lemmas[*number].is_alive && !prover.instances.contains(&(index, *number))
+                    self.filter.number_of(atom.relation, *fact).is_none_or(|number| {
+                        self.filter.is_alive(number) && !prover.instances.contains(&(index, number))
                     })
                 };
                 offers.extend(facts.into_iter().filter(is_usable).map(|fact| (rank(fact), index, fact)));
@@ -297,22 +247,25 @@ impl Search<'_> {
         log::trace!("new sample of {}: {state:?}", self.system.relations[relation].name);
         self.guesses[relation].add_sample(state.clone());
         self.simulation.run(Some((relation, &state)), &mut self.guesses, WORK_OF_LATER_SIMULATIONS);
-        for lemma in self.lemmas.iter_mut().filter(|lemma| lemma.is_alive) {
-            let samples = &self.guesses[lemma.relation].samples;
-            lemma.is_alive = samples[lemma.tested..].iter().all(|sample| holds_in(sample, lemma.formula));
+        for (number, lemma) in self.lemmas.iter_mut().enumerate() {
+            let (relation, formula) = self.filter.get(number);
+            let samples = &self.guesses[relation].samples;
+            if self.filter.is_alive(number) && !samples[lemma.tested..].iter().all(|sample| holds_in(sample, formula)) {
+                self.filter.drop(number);
+            }
             lemma.tested = samples.len();
         }
-        goals.iter().any(|goal| !self.lemmas[*goal].is_alive)
+        goals.iter().any(|goal| !self.filter.is_alive(*goal))
     }
 
     /// The number of a guess, unless it has been given up.
     fn lemma(&mut self, relation: RelationId, formula: Term) -> Option<usize> {
-        let number = *self.numbers.entry((relation, formula)).or_insert_with(|| {
+        let number = self.filter.add(relation, formula);
+        if number == self.lemmas.len() {
             let (switch, tested) = (Term::fresh("guess", Sort::Bool), self.guesses[relation].samples.len());
-            self.lemmas.push(Lemma { relation, formula, switch, is_alive: true, tested });
-            self.lemmas.len() - 1
-        });
-        self.lemmas[number].is_alive.then_some(number)
+            self.lemmas.push(Lemma { switch, tested });
+        }
+        self.filter.is_alive(number).then_some(number)
     }
 }
 

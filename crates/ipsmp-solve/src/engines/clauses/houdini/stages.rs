@@ -11,13 +11,12 @@ use ipsmp_check::{Checked, GaveUp, check};
 use ipsmp_process::processor_time;
 use ipsmp_term::Mark;
 
-use super::super::{triage, zones};
 use super::candidates::Language;
 use super::search::Houdini;
-use super::threads;
+use super::{threads, triage};
 use crate::Budget;
 use crate::engines::clauses::loops::{Loops, scanned_cells};
-use crate::engines::clauses::spacer;
+use crate::engines::clauses::{spacer, zones};
 use crate::features::Features;
 use crate::task::{Notice, Task};
 

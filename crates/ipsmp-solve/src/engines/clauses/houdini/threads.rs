@@ -11,6 +11,7 @@ use ipsmp_smt::{Satisfiability, Solver};
 use ipsmp_term::{Operator, Sort, Term};
 use petgraph::unionfind::UnionFind;
 
+use super::filter::{Aim, Filter, Order};
 use super::valuation::{State, Valuation, holds_in, number_of};
 use super::vocabulary::{Vocabulary, vocabularies};
 
@@ -23,19 +24,23 @@ pub fn prove(system: &System, time: Duration) -> Option<Model> {
     let deadline = processor_time() + time;
     let tables = vocabularies(system).into_iter().map(|(id, own)| Table::new(&system.relations[id], &own));
     let mut tables: PrimaryMap<RelationId, Table> = tables.collect::<Option<_>>()?;
-    let mut model = Model::uniform(system, false);
-    let mut clauses = Vec::from_iter(system.clauses.iter().map(|clause| (clause, Solver::incremental())));
-    for (clause, solver) in &mut clauses {
+    // Each relation has one guess, all that its table has left. A weaker one takes its place when it falls.
+    let mut filter = Filter::new(system, Model::uniform(system, true), Order::InTurn);
+    for relation in system.relations.keys() {
+        filter.add(relation, Term::boolean(false));
+    }
+    let mut solvers = Vec::from_iter(system.clauses.iter().map(|_| Solver::incremental()));
+    for (clause, solver) in system.clauses.iter().zip(&mut solvers) {
         solver.set_timeout(Some(time));
         solver.assert(clause.constraint);
     }
-    let (mut turn, mut unchanged) = (0, 0);
-    while unchanged < clauses.len() {
-        let (clause, solver) = &mut clauses[turn % system.clauses.len()];
-        let holds = |atom: &ipsmp_chc::Atom| model.definitions[atom.relation].instantiate(&atom.arguments);
+    while let Some((index, goals)) = filter.next(Aim::AllGuessesAndQueries) {
+        let (clause, solver) = (&system.clauses[index], &mut solvers[index]);
         solver.push();
-        clause.premises.iter().for_each(|premise| solver.assert(premise.guard.implies(holds(&premise.atom))));
-        clause.head.iter().for_each(|head| solver.assert(!holds(head)));
+        solver.assert(filter.premises(index));
+        if let Some(head) = &clause.head {
+            solver.assert(!filter.get(goals[0]).1.instantiate(&head.arguments));
+        }
         let mut has_grown = false;
         // The premises stay as they are for the whole turn, so that the solver keeps what it has learnt.
         loop {
@@ -51,13 +56,15 @@ pub fn prove(system: &System, time: Duration) -> Option<Model> {
                 solver.assert(!tables[head.relation].include(&state).instantiate(&head.arguments));
             }
         }
-        for relation in clause.head_relation().into_iter().filter(|_| has_grown) {
-            model.definitions[relation] = tables[relation].formula();
-        }
-        (turn, unchanged) = (turn + 1, if has_grown { 0 } else { unchanged + 1 });
         solver.pop();
+        if let Some(relation) = clause.head_relation().filter(|_| has_grown) {
+            filter.drop(goals[0]);
+            filter.add(relation, tables[relation].formula());
+        } else {
+            filter.record(index, goals, filter.offers(index));
+        }
     }
-    Some(model)
+    Some(filter.model(Aim::AllGuessesAndQueries))
 }
 
 /// A hole lists the variables of two threads of a kind one after the other, and either may be the first.

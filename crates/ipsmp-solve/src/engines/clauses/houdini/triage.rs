@@ -10,39 +10,38 @@ use ipsmp_smt::{Satisfiability, Solver};
 use ipsmp_term::Term;
 use rustc_hash::FxHashSet;
 
+use super::filter::{Aim, Filter, Order};
+
 /// The known invariants, and the largest part of the guess that is inductive beside them.
 pub fn inductive_part(
     system: &System,
     known: &Model,
-    mut guess: SecondaryMap<RelationId, Vec<Term>>,
+    guess: SecondaryMap<RelationId, Vec<Term>>,
     query_time: Duration,
 ) -> Model {
-    let definition = |relation, lemmas: &[Term]| known.definitions[relation].and(Term::all(lemmas.iter().copied()));
-    let mut model = known.clone();
-    system.relations.keys().for_each(|relation| model.definitions[relation] = definition(relation, &guess[relation]));
-    let mut waiting: BTreeSet<usize> = (0..system.clauses.len()).collect();
-    while let Some(index) = waiting.pop_first() {
-        let clause = &system.clauses[index];
-        let Some(head) = clause.head.as_ref().filter(|head| !guess[head.relation].is_empty()) else { continue };
-        let lemmas = &mut guess[head.relation];
-        let body = model.body(clause);
-        let given: FxHashSet<_> = body.conjuncts().into_iter().collect();
-        // Most clauses pass most lemmas on as they are.
-        let failure = |lemma: &Term| {
-            !Term::all(lemma.instantiate(&head.arguments).conjuncts().into_iter().filter(|it| !given.contains(it)))
-        };
-        let failures: Vec<_> = lemmas.iter().map(failure).collect();
-        let may_fail = possible(body, &failures, query_time);
-        if may_fail.contains(&true) {
-            *lemmas = lemmas.iter().zip(may_fail).filter(|(_, may_fail)| !may_fail).map(|(lemma, _)| *lemma).collect();
-            log::debug!("{} keeps {} of {} lemmas", system.relations[head.relation].name, lemmas.len(), failures.len());
-            model.definitions[head.relation] = definition(head.relation, lemmas);
-            let uses =
-                |index: &usize| system.clauses[*index].premises.iter().any(|it| it.atom.relation == head.relation);
-            waiting.extend((0..system.clauses.len()).filter(uses));
+    let mut filter = Filter::new(system, known.clone(), Order::GuessesFirst);
+    for (relation, lemmas) in guess.iter() {
+        for &lemma in lemmas {
+            filter.add(relation, lemma);
         }
     }
-    model
+    while let Some((index, goals)) = filter.next(Aim::AllGuesses) {
+        let clause = &system.clauses[index];
+        let (head, body) =
+            (clause.head.as_ref().expect("no query is asked"), filter.premises(index).and(clause.constraint));
+        let given: FxHashSet<_> = body.conjuncts().into_iter().collect();
+        // Most clauses pass most lemmas on as they are.
+        let failure = |goal: &usize| {
+            let parts = filter.get(*goal).1.instantiate(&head.arguments).conjuncts();
+            !Term::all(parts.into_iter().filter(|it| !given.contains(it)))
+        };
+        let may_fail = possible(body, &Vec::from_iter(goals.iter().map(failure)), query_time);
+        filter.record(index, goals.clone(), filter.offers(index));
+        for (goal, _) in goals.into_iter().zip(may_fail).filter(|(_, may_fail)| *may_fail) {
+            filter.drop(goal);
+        }
+    }
+    filter.model(Aim::AllGuesses)
 }
 
 /// What the invariants do not rule out.
