@@ -1,6 +1,5 @@
 //! Shifts and bitwise operators in integer arithmetic.
 
-use dashu_int::ops::DivEuclid;
 use ipsmp_ir::{BinaryOperator, Comparison, Overflow};
 use ipsmp_term::{Integer, Interval, Sort, Term, power_of_two};
 
@@ -28,7 +27,7 @@ impl Integers {
             _ => self.in_view(left, operator != BinaryOperator::UnsignedShiftRight),
         };
         let is_possible = |by: &u32| {
-            let is_in_range = |range: &Interval| range.contains(&Interval::spanning([(*by).into()]));
+            let is_in_range = |range: &Interval| range.contains(&Interval::only(*by));
             amount.range.as_ref().is_none_or(is_in_range) && !amount.term.equals(Term::integer(*by)).is_false()
         };
         let mut result: Option<Value> = None;
@@ -141,10 +140,7 @@ impl Integers {
             let lost_top = if !self.wraps && moved >> by != value.possible_bits { 1 << 127 } else { 0 };
             return Value { possible_bits: (moved | lost_top) & self.all_bits(width), ..self.multiply(value, &scale) };
         }
-        let range = value
-            .range
-            .as_ref()
-            .map(|range| Interval { low: (&range.low).div_euclid(&factor), high: (&range.high).div_euclid(&factor) });
+        let range = value.range.as_ref().map(|range| range.shifted_right([by; 2]));
         self.value(value.term.divide(Term::integer(factor)), width, range)
     }
 }

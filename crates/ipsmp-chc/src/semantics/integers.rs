@@ -1,6 +1,6 @@
 //! Machine and mathematical integers in integer arithmetic. Ranges remove most wraps.
 
-use dashu_int::ops::{Abs, BitTest, DivEuclid, RemEuclid};
+use dashu_int::ops::{BitTest, DivEuclid, RemEuclid};
 use ipsmp_ir::{BinaryOperator, Comparison, Overflow, View};
 use ipsmp_term::{Integer, Interval, Mark, Sort, Sum, Term, power_of_two};
 
@@ -28,7 +28,7 @@ impl Integers {
 
     /// A value from its term and bounds, with the bits that follow from them.
     pub fn value(self, term: Term, width: u32, range: Option<Interval>) -> Value {
-        let exact = term.as_integer().map(|number| Interval { low: number.clone(), high: number.clone() });
+        let exact = term.as_integer().map(|number| Interval::only(number.clone()));
         let range = exact.or(range.filter(|_| self.wraps));
         let possible_bits = match &range {
             Some(range) if range.low == range.high && (self.wraps || range.low.bit_len() < 127) => {
@@ -179,23 +179,15 @@ impl Integers {
     }
 
     pub fn add(self, left: &Value, right: &Value) -> Value {
-        self.combine(left.term + right.term, left, right, |a, b| Interval {
-            low: &a.low + &b.low,
-            high: &a.high + &b.high,
-        })
+        self.combine(left.term + right.term, left, right, Interval::plus)
     }
 
     pub fn subtract(self, left: &Value, right: &Value) -> Value {
-        self.combine(left.term - right.term, left, right, |a, b| Interval {
-            low: &a.low - &b.high,
-            high: &a.high - &b.low,
-        })
+        self.combine(left.term - right.term, left, right, Interval::minus)
     }
 
     pub fn multiply(self, left: &Value, right: &Value) -> Value {
-        self.combine(left.term * right.term, left, right, |a, b| {
-            Interval::spanning([&a.low * &b.low, &a.low * &b.high, &a.high * &b.low, &a.high * &b.high])
-        })
+        self.combine(left.term * right.term, left, right, Interval::times)
     }
 
     fn combine(
@@ -226,7 +218,6 @@ impl Integers {
             effects.require_fit(!is_least.and(self.equal(right, &self.constant(Integer::NEG_ONE, width))), overflow);
         }
         let is_natural = |value: &Value| self.at_most_terms(&self.constant(Integer::ZERO, width), value);
-        let largest = |range: &Interval| (&range.low).abs().max((&range.high).abs());
         if matches!(operator, BinaryOperator::SignedDivide | BinaryOperator::UnsignedDivide) {
             // Solvers do not see that `n * (n + 1)` is even.
             if divisor == Term::integer(2) && is_plainly_even(dividend) {
@@ -234,11 +225,7 @@ impl Integers {
             }
             let rounds_down = is_natural(left).or(Term::boolean(overflow == Overflow::Impossible));
             let quotient = rounds_down.ite(dividend.divide(divisor), -(-dividend).divide(divisor));
-            let exact = self.combine(quotient, left, right, |a, b| match b.low > Integer::ZERO {
-                true => Interval::spanning([&a.low / &b.low, &a.low / &b.high, &a.high / &b.low, &a.high / &b.high]),
-                false if b.low.is_zero() => Interval::spanning([a.low.clone(), a.high.clone(), Integer::ZERO]),
-                false => Interval { low: -largest(a), high: largest(a) },
-            });
+            let exact = self.combine(quotient, left, right, Interval::quotient);
             let rule = match (operator, overflow) {
                 (BinaryOperator::UnsignedDivide, _) | (_, Overflow::Wraps) => Overflow::Wraps,
                 (_, Overflow::Exact) => Overflow::Exact,
@@ -249,12 +236,7 @@ impl Integers {
         let natural = dividend.modulo(divisor);
         let magnitude = is_natural(right).ite(divisor, -divisor);
         let remainder = is_natural(left).or(natural.equals(zero)).ite(natural, natural - magnitude);
-        let value = self.combine(remainder, left, right, |a, b| {
-            let limit = (largest(b) - Integer::ONE).max(Integer::ZERO);
-            Interval::spanning([a.low.clone(), a.high.clone(), Integer::ZERO])
-                .clipped(&Interval { low: -&limit, high: limit })
-        });
-        Value { is_zero: Some(natural.equals(zero)), ..value }
+        Value { is_zero: Some(natural.equals(zero)), ..self.combine(remainder, left, right, Interval::remainder) }
     }
 
     fn equal(self, left: &Value, right: &Value) -> Term {

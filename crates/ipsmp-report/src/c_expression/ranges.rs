@@ -1,6 +1,6 @@
 //! The values that a C expression can take, as intervals.
 
-use dashu_int::ops::{Abs, BitTest};
+use dashu_int::ops::BitTest;
 use ipsmp_ir::{IntegerModel, Scalar, View};
 use ipsmp_term::{Integer, Interval};
 use rustc_hash::FxHashMap;
@@ -46,24 +46,12 @@ impl InC for Interval {
     }
 
     fn apply(&self, operator: COperator, other: &Self) -> Option<Self> {
-        let corners = |apply: fn(&Integer, &Integer) -> Integer| {
-            let results = [&self.low, &self.high].map(|left| [&other.low, &other.high].map(|right| apply(left, right)));
-            results.into_iter().flatten().map(Self::only).reduce(|one, other| one.hull(&other))
-        };
-        let magnitude = |range: &Self| (&range.low).abs().max((&range.high).abs());
         match operator {
-            COperator::Add => corners(|left, right| left + right),
-            COperator::Subtract => corners(|left, right| left - right),
-            COperator::Multiply => corners(|left, right| left * right),
-            COperator::Divide if other.truth() == Some(true) => corners(|left, right| left / right),
-            COperator::Divide => Some(Self { low: -magnitude(self), high: magnitude(self) }),
-            COperator::Remainder if self.low == self.high && other.low == other.high && !other.low.is_zero() => {
-                Some(Self::only(&self.low % &other.low))
-            }
-            COperator::Remainder => {
-                let high = (magnitude(other) - Integer::ONE).max(Integer::ZERO);
-                Some(Self { low: if self.is_natural() { Integer::ZERO } else { -&high }, high })
-            }
+            COperator::Add => Some(self.plus(other)),
+            COperator::Subtract => Some(self.minus(other)),
+            COperator::Multiply => Some(self.times(other)),
+            COperator::Divide => Some(self.quotient(other)),
+            COperator::Remainder => Some(self.tight_remainder(other)),
             _ => None,
         }
     }

@@ -3,8 +3,9 @@
 use ipsmp_ir::BinaryOperator::*;
 use ipsmp_ir::BinaryOperator::{self};
 use ipsmp_ir::{Cast, Operand, Overflow, VariableId};
+use ipsmp_term::Interval;
 
-use super::form::{FAR, Form, Range, contains, hull, product};
+use super::form::{FAR, Form, Range, contains, hull};
 use super::plan::{Plan, limits};
 use super::step::cases;
 use super::zone::{Empty, Zone};
@@ -97,7 +98,8 @@ impl Plan<'_> {
             Or => left | right,
             _ => left ^ right,
         };
-        let range = if matches!(operator, And | Multiply | Or | Xor) { at_corners(left, right, apply) } else { (0, 1) };
+        let results = [left.0, left.1].into_iter().flat_map(|bit| [apply(bit, right.0), apply(bit, right.1)]);
+        let range = if matches!(operator, And | Multiply | Or | Xor) { hull(results) } else { (0, 1) };
         self.set_within(zone, target, range, &[])
     }
 
@@ -125,10 +127,6 @@ impl Plan<'_> {
     }
 }
 
-fn at_corners(left: Range, right: Range, apply: impl Fn(i128, i128) -> i128) -> Range {
-    hull([apply(left.0, right.0), apply(left.0, right.1), apply(left.1, right.0), apply(left.1, right.1)])
-}
-
 /// The range of a result that is no linear form, and how it compares with the operands.
 fn bounds(
     operator: BinaryOperator,
@@ -136,32 +134,26 @@ fn bounds(
     (left, first): (&Form, Range),
     (right, second): (&Form, Range),
 ) -> (Range, Vec<(Form, Range)>) {
-    let amounts = (second.0.clamp(0, (width - 1).into()), second.1.clamp(0, (width - 1).into()));
-    let (is_natural, divisors) = (first.0 >= 0, (second.0.max(1), second.1.max(1)));
+    let amounts = [second.0, second.1].map(|amount| amount.clamp(0, (width - 1).into()) as u32);
+    let (is_natural, divisors) = (first.0 >= 0, Interval::from((second.0.max(1), second.1.max(1))));
+    let (values, others) = (Interval::from(first), Interval::from(second));
     let no_larger = Vec::from_iter(is_natural.then(|| (left.clone(), AT_MOST)));
-    match operator {
-        Multiply => (at_corners(first, second, product), Vec::new()),
-        ShiftLeft => (at_corners(first, amounts, |value, amount| product(value, 1 << amount)), Vec::new()),
-        SignedShiftRight | UnsignedShiftRight => {
-            (at_corners(first, amounts, |value, amount| value >> amount), no_larger)
-        }
+    let (range, relations) = match operator {
+        Multiply => (Some(values.times(&others)), Vec::new()),
+        ShiftLeft => (Some(values.shifted_left(amounts)), Vec::new()),
+        SignedShiftRight | UnsignedShiftRight => (Some(values.shifted_right(amounts)), no_larger),
         SignedDivide | UnsignedDivide if second.0 >= 0 => {
             let gap = i128::from(first.0 > 0 && second.0 > 1);
-            (
-                at_corners(first, divisors, |value, divisor| value / divisor),
-                Vec::from_iter(is_natural.then(|| (left.clone(), (-FAR, -gap)))),
-            )
+            (Some(values.quotient(&divisors)), Vec::from_iter(is_natural.then(|| (left.clone(), (-FAR, -gap)))))
         }
         SignedRemainder | UnsignedRemainder if second.0 >= 0 => {
-            let range = (first.0.clamp(1 - divisors.1, 0), first.1.clamp(0, divisors.1 - 1));
-            (range, no_larger.into_iter().chain([(right.clone(), (-FAR, -1))]).collect())
+            (Some(values.remainder(&divisors)), no_larger.into_iter().chain([(right.clone(), (-FAR, -1))]).collect())
         }
         And if is_natural && second.0 >= 0 => {
-            ((0, first.1.min(second.1)), vec![(left.clone(), AT_MOST), (right.clone(), AT_MOST)])
+            (values.bit_and(&others), vec![(left.clone(), AT_MOST), (right.clone(), AT_MOST)])
         }
-        Or | Xor if is_natural && second.0 >= 0 => {
-            ((0, (first.1.max(second.1) as u128 + 1).next_power_of_two() as i128 - 1), Vec::new())
-        }
-        _ => ((-FAR, FAR), Vec::new()),
-    }
+        Or | Xor => (values.bit_or(&others), Vec::new()),
+        _ => (None, Vec::new()),
+    };
+    (range.and_then(|range| range.clipped(&(-FAR, FAR).into()).ends()).unwrap_or((-FAR, FAR)), relations)
 }

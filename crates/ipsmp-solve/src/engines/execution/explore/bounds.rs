@@ -1,6 +1,6 @@
-//! Interval arithmetic on integer terms.
+//! Bounds of integer terms. Unlike an [`Interval`], they may lack either end.
 
-use ipsmp_term::{Operator, Term, TermMap};
+use ipsmp_term::{Interval, Operator, Term, TermMap};
 
 use crate::engines::execution::set::{ABOVE_ALL, BELOW_ALL, Set, as_end};
 
@@ -58,8 +58,6 @@ fn scale((low, high): Ends, factor: Option<i128>) -> Ends {
     if factor < Some(0) { (times(high), times(low)) } else { (times(low), times(high)) }
 }
 
-fn multiply((low, high): (i128, i128), factor: Ends) -> Option<(i128, i128)> {
-    let (least, most) = factor.0.zip(factor.1)?;
-    let corners = [low.checked_mul(least)?, low.checked_mul(most)?, high.checked_mul(least)?, high.checked_mul(most)?];
-    corners.into_iter().min().zip(corners.into_iter().max())
+fn multiply(product: (i128, i128), factor: Ends) -> Option<(i128, i128)> {
+    Interval::from(product).times(&factor.0.zip(factor.1)?.into()).ends()
 }

@@ -4,6 +4,7 @@ use ipsmp_ir::IntegerModel::Machine;
 use ipsmp_ir::eval::integers::{self, Fault};
 use ipsmp_ir::eval::pointers;
 use ipsmp_ir::{BinaryOperator, Cast, Comparison, Expression, ObjectProperty, Operand, Overflow};
+use ipsmp_term::Interval;
 
 use super::forest::{Range, Storage};
 use super::runner::{Pause, Runner, whole_type};
@@ -259,25 +260,16 @@ impl Runner<'_, '_> {
 /// The range of an operation's exact results, for operands of at most 64 bits.
 fn bounds(operator: BinaryOperator, first: Range, second: Range) -> Option<Range> {
     use BinaryOperator::*;
-    let at_corners = |apply: fn(i128, i128) -> i128| {
-        let results = [first.0, first.1].map(|left| [second.0, second.1].map(|right| apply(left, right)));
-        results.as_flattened().iter().min().copied().zip(results.as_flattened().iter().max().copied())
-    };
     let is_signed = matches!(operator, SignedDivide | SignedRemainder);
     let divides_plainly = second.0 > 0 && (is_signed || first.0 >= 0);
+    let (left, right) = (Interval::from(first), Interval::from(second));
     match operator {
-        Add => at_corners(|left, right| left + right),
-        Subtract => at_corners(|left, right| left - right),
-        Multiply => at_corners(|left, right| left * right),
-        SignedDivide | UnsignedDivide if divides_plainly => at_corners(|left, right| left / right),
-        SignedRemainder | UnsignedRemainder if divides_plainly => {
-            let is_one_turn = second.0 == second.1 && first.0 / second.0 == first.1 / second.0;
-            let any = (first.0.clamp(1 - second.1, 0), first.1.clamp(0, second.1 - 1));
-            if is_one_turn { at_corners(|left, right| left % right) } else { Some(any) }
-        }
-        And if second.0 >= 0 || first.0 >= 0 => {
-            Some((0, [first, second].iter().filter(|it| it.0 >= 0).map(|it| it.1).min()?))
-        }
+        Add => left.plus(&right).ends(),
+        Subtract => left.minus(&right).ends(),
+        Multiply => left.times(&right).ends(),
+        SignedDivide | UnsignedDivide if divides_plainly => left.quotient(&right).ends(),
+        SignedRemainder | UnsignedRemainder if divides_plainly => left.tight_remainder(&right).ends(),
+        And => left.bit_and(&right)?.ends(),
         UnsignedRemainder if second.0 > 0 => Some((0, second.1 - 1)),
         _ => None,
     }

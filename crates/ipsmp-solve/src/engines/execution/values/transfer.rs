@@ -2,12 +2,13 @@
 
 use cranelift_entity::EntitySet;
 use ipsmp_interp::{Action, Address, Code, Value, register};
-use ipsmp_ir::eval::integers::{self, Fault, normalise, unsigned};
+use ipsmp_ir::eval::integers::{self, Fault, normalise};
 use ipsmp_ir::eval::pointers::lowest_address;
 use ipsmp_ir::{
     BinaryOperator, Cast, Comparison, Expression, Instruction, IntegerModel, NULL_PAGE, Operand, Overflow, Terminator,
     VariableId,
 };
+use ipsmp_term::Interval;
 
 use super::outline::Outline;
 use super::state::{Item, State, any_of_width};
@@ -234,25 +235,23 @@ fn binary(operator: BinaryOperator, overflow: Overflow, width: u32, left: &Set, 
     use BinaryOperator::{Add, And, Or, Subtract, Xor};
     let all = any_of_width(width);
     let ends = |set: &Set| (set.ranges()[0].0, set.ranges()[set.ranges().len() - 1].1);
-    let ((low, high), (other_low, other_high)) = (ends(left), ends(right));
-    let (low, high) = match (operator, left.single().zip(right.single())) {
+    let [first, second] = [left, right].map(|set| Interval::from(ends(set)));
+    let exact = match (operator, left.single().zip(right.single())) {
         (_, Some((left, right))) => {
             match integers::binary(IntegerModel::Machine, operator, overflow, width, left, right) {
                 Ok(number) if matches!(operator, And | Or | Xor) => return Set::only(number),
-                Ok(number) => (number, number),
+                Ok(number) => Some((number, number)),
                 Err(Fault::Undefined(_)) => return Set::range(1, 0),
-                Err(Fault::TooLarge) => return all,
+                Err(Fault::TooLarge) => None,
             }
         }
-        (Add, _) => (low + other_low, high + other_high),
-        (Subtract, _) => (low - other_high, high - other_low),
-        (And, _) if low >= 0 || other_low >= 0 => {
-            let most = |low: i128, high: i128| if low >= 0 { high } else { unsigned(-1, width) as i128 };
-            (0, most(low, high).min(most(other_low, other_high)))
-        }
+        (Add, _) => first.plus(&second).ends(),
+        (Subtract, _) => first.minus(&second).ends(),
+        (And, _) => first.bit_and(&second).and_then(|it| it.ends()),
         (Or, _) if !left.contains(0) || !right.contains(0) => return all.intersection(&Set::only(0).complement()),
-        _ => return all,
+        _ => None,
     };
+    let Some((low, high)) = exact else { return all };
     if overflow != Overflow::Undefined && !(all.contains(low) && all.contains(high)) {
         return all;
     }
