@@ -240,6 +240,11 @@ impl Atom {
     }
 }
 
+/// Says that two lists of arguments agree.
+pub fn equal(left: &[Term], right: &[Term]) -> Term {
+    Term::all(left.iter().zip(right).map(|(left, right)| left.equals(*right)))
+}
+
 impl Model {
     /// Every relation true everywhere, or nowhere.
     pub fn uniform(system: &System, value: bool) -> Self {

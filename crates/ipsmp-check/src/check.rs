@@ -30,7 +30,7 @@ pub fn derivation(problem: &Problem, theory: Theory, derivation: &Derivation) ->
 }
 
 /// Replays the model of a query that has no premises.
-pub fn query(
+pub(crate) fn query(
     problem: &Problem,
     encoding: &Encoding,
     clause: usize,
@@ -92,30 +92,30 @@ fn replayed(problem: &Problem, claim: &Counterexample, limits: ReplayLimits) -> 
     }
 }
 
-/// Checks a proof that covers all executions, and that rests on each of these formulas being
-/// unsatisfiable. It gives no predicates, so a program with holes cannot use it.
-pub fn exhaustive(problem: &Problem, impossible: impl IntoIterator<Item = Term>) -> Result<Checked, GaveUp> {
-    trusted(problem)?;
-    impossible.into_iter().try_for_each(|formula| refute(formula, "a step of its proof"))?;
-    Ok(Checked(Evidence::Exhaustive(Basis::Queries)))
-}
-
-/// Like [`exhaustive`], for a proof that also rests on steps that no solver has seen. They are mostly
-/// easy, but may be many. Those that are not checked within `time` are trusted, and the verdict says so.
-pub fn exhaustive_with_steps(
+/// Takes an engine's word that it has covered all paths but those that these formulas describe, and refutes them.
+/// The `steps` are such formulas that no solver has seen. They are mostly easy, but may be many. If they are not checked
+/// within `time`, or if there is no formula at all, the verdict says that it is trusted.
+pub fn paths(
     problem: &Problem,
     impossible: impl IntoIterator<Item = Term>,
     steps: Option<impl ExactSizeIterator<Item = Term>>,
     time: Duration,
 ) -> Result<Checked, GaveUp> {
     const BATCH: usize = 64;
-    let (checked, start) = (exhaustive(problem, impossible)?, Instant::now());
-    let (Some(mut steps), mut solver) = (steps, None) else { return trusted(problem) };
+    /// The part of the time that may pass before any step is done, and how much slower than needed the pace may be.
+    const GRACE: f64 = 0.2;
+    const SLACK: f64 = 2.0;
+    let mut basis = Basis::Trusted;
+    for formula in impossible.into_iter().filter(|formula| !formula.is_false()) {
+        refute(formula, "a step of its proof")?;
+        basis = Basis::Queries;
+    }
+    let (Some(mut steps), mut solver, start) = (steps, None, Instant::now()) else { return trusted(problem) };
     let count = steps.len() as f64;
     while steps.len() > 0 {
         // Where the pace so far is far too slow, the rest of the time would only delay the answer.
         let (done, spent) = (1.0 - steps.len() as f64 / count, start.elapsed().div_duration_f64(time));
-        let left = time.checked_sub(start.elapsed()).filter(|_| spent < 0.2 + 2.0 * done);
+        let left = time.checked_sub(start.elapsed()).filter(|_| spent < GRACE + SLACK * done);
         let Some(left) = left else { return trusted(problem) };
         let batch = Term::any(steps.by_ref().take(BATCH));
         if batch.is_false() {
@@ -130,21 +130,21 @@ pub fn exhaustive_with_steps(
             Satisfiability::Satisfiable => return Err("its answer failed the check at a step on intervals".into()),
             Satisfiability::Unknown(_) => return trusted(problem),
         }
+        basis = Basis::Queries;
     }
-    Ok(checked)
+    covered(problem, basis)
 }
 
 /// Takes an engine's word that it has covered all executions. The verdict says so.
 pub fn trusted(problem: &Problem) -> Result<Checked, GaveUp> {
+    covered(problem, Basis::Trusted)
+}
+
+pub(crate) fn covered(problem: &Problem, basis: Basis) -> Result<Checked, GaveUp> {
     if !problem.executable.holes.is_empty() {
         return Err("covering all executions gives no predicates".into());
     }
-    Ok(Checked(Evidence::Exhaustive(Basis::Trusted)))
-}
-
-/// Like [`exhaustive`], for one formula that no solver has seen yet. Gives its model if it has one.
-pub fn exhaustive_unless(problem: &Problem, failure: Term) -> Result<Result<Checked, Assignment>, GaveUp> {
-    solve(failure)?.map_or_else(|| exhaustive(problem, []).map(Ok), |assignment| Ok(Err(assignment)))
+    Ok(Checked(Evidence::Exhaustive(basis)))
 }
 
 /// Decides clauses that have no relation: each is solved as first encoded, and its model is replayed.

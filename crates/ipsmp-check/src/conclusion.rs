@@ -74,7 +74,7 @@ impl Checked {
         if let Evidence::Model(theory, model) = &self.0 { Some((*theory, model)) } else { None }
     }
 
-    pub fn into_conclusion(self, problem: &Problem, wants_certificate: bool) -> Conclusion {
+    pub(crate) fn into_conclusion(self, problem: &Problem, wants_certificate: bool) -> Conclusion {
         let (system, model, ranking) = match self.0 {
             Evidence::Replayed(replay, recurrent) => return Conclusion::Violated(Replayed(replay, recurrent)),
             Evidence::Exhaustive(basis) => {

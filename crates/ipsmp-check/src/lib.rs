@@ -1,9 +1,11 @@
 //! Internal to ipsmp, with no stable API: the checker, which alone can make a verdict.
 //!
-//! What an engine finds is a claim. A function of [`check`] turns it into a [`Checked`], and only that
+//! What an engine finds is a claim. This crate turns it into a [`Checked`], and only that
 //! becomes a [`Conclusion`] other than `Unknown`. Their constructors are private to this crate, and it
 //! depends on no engine.
 
+mod answer;
+pub mod bounded;
 mod certificate;
 pub mod check;
 mod conclusion;
@@ -11,8 +13,11 @@ mod gave_up;
 pub mod instances;
 mod problem;
 pub mod termination;
+pub mod unrolling;
+pub mod unwound;
 mod validity;
 
+pub use answer::Answer;
 pub use conclusion::{Basis, Checked, Conclusion, Definition, Proof, Replayed};
 pub use gave_up::GaveUp;
 pub use problem::Problem;

@@ -9,12 +9,15 @@ use ipsmp_interp::{Code, ReplayLimits};
 use ipsmp_ir::{Expression, Grounds, Summary};
 use ipsmp_ir::{Function, Instruction, IntegerModel, Program, Terminator};
 
+/// In bytes. A longer copy or fill is worth a flat form in which it is one step.
+const LONGEST_PLAIN_COPY: i128 = 128;
+
 pub struct Problem<'a> {
     pub executable: &'a Program,
     /// Made at once where the engines that run the program are sure to start.
     code: Option<Rc<Code<'a>>>,
     pub(crate) replay_limits: ReplayLimits,
-    /// Whether executions end quietly at what cannot be followed. A proof then says only that no violation is to be found.
+    /// Whether executions end quietly at what cannot be followed. A proof is then no verdict.
     pub ignores_obstacles: bool,
     pub must_terminate: bool,
     /// How many threads of a kind an invariant speaks of, where there may be any number.
@@ -41,7 +44,9 @@ impl<'a> Problem<'a> {
     }
 
     pub fn ignoring_obstacles(mut self) -> Self {
-        self.flat.get_mut().into_iter().flatten().for_each(end_at_obstacles);
+        if let Some(Ok(flat)) = self.flat.get_mut() {
+            end_at_obstacles(flat);
+        }
         Self { ignores_obstacles: true, integers: OnceCell::new(), bit_vectors: OnceCell::new(), ..self }
     }
 
@@ -64,17 +69,22 @@ impl<'a> Problem<'a> {
     fn flattened(&self) -> &Result<Program, String> {
         self.flat.get_or_init(|| {
             let flat = ipsmp_passes::flatten_with_threads(self.executable, self.tracked_threads);
-            let mut flat = flat.map_err(|error| error.to_string())?;
-            self.ignores_obstacles.then(|| end_at_obstacles(&mut flat));
-            Ok(flat)
+            flat.map(|flat| self.as_asked(flat)).map_err(|error| error.to_string())
         })
     }
 
+    fn as_asked(&self, mut flat: Program) -> Program {
+        if self.ignores_obstacles {
+            end_at_obstacles(&mut flat);
+        }
+        flat
+    }
+
     /// The flat form for one of the summaries that only unwinding can use.
-    pub fn flat_for(&self, summary: Summary) -> Option<Cow<'_, Program>> {
+    pub(crate) fn flat_for(&self, summary: Summary) -> Option<Cow<'_, Program>> {
         let differs = |instruction: &Instruction| match instruction {
             Instruction::CopyMemory { size, .. } | Instruction::FillMemory { size, .. } => {
-                size.as_constant().is_none_or(|it| it.value > 128)
+                size.as_constant().is_none_or(|it| it.value > LONGEST_PLAIN_COPY)
             }
             Instruction::Assign { value: Expression::IsSummarised(own), .. } => *own != Summary::Clauses,
             _ => false,
@@ -83,9 +93,7 @@ impl<'a> Problem<'a> {
         if !self.executable.functions.values().flat_map(Function::instructions).any(differs) {
             return Some(Cow::Borrowed(flat));
         }
-        let mut flat = ipsmp_passes::flatten_for(self.executable, summary).ok()?;
-        self.ignores_obstacles.then(|| end_at_obstacles(&mut flat));
-        Some(Cow::Owned(flat))
+        Some(Cow::Owned(self.as_asked(ipsmp_passes::flatten_for(self.executable, summary).ok()?)))
     }
 
     /// If it has been made, and takes the same inputs as the executable form.

@@ -14,7 +14,6 @@ use ipsmp_check::{Conclusion, Problem};
 use ipsmp_ir::{InputError, Obligation, Program};
 pub use options::*;
 pub use portfolio::engine_names;
-use std::collections::BTreeSet;
 
 /// Decides a program in the executable form. It forks workers, and ends them before it returns.
 pub fn solve(
@@ -32,10 +31,8 @@ pub fn solve(
     }
     // There is no proof. But a violation may lie before the obstacle, and a proof that none does ends the search.
     let rest = portfolio::run(&problem.ignoring_obstacles(), options, progress)?;
-    let open = match rest.conclusion {
-        Conclusion::Violated(_) => return Ok(rest),
-        Conclusion::Holds(_) => Some(BTreeSet::new()),
-        Conclusion::Unknown(_) => rest.open,
-    };
-    Ok(Solved { open: open.map(|open| open.into_iter().chain([Obligation::Obstacle]).collect()), ..solved })
+    if let Conclusion::Violated(_) = rest.conclusion {
+        return Ok(rest);
+    }
+    Ok(Solved { open: rest.open.map(|open| open.into_iter().chain([Obligation::Obstacle]).collect()), ..solved })
 }

@@ -75,7 +75,7 @@ pub fn run(
         entrants.extend(others.into_iter().filter(|entrant| entrant.setting.input == Input::Clauses));
     }
     let first = decide(context, &entrants, progress);
-    if options.goals.is_empty() || !matches!(first.conclusion, Conclusion::Holds(_)) || problem.ignores_obstacles {
+    if options.goals.is_empty() || !matches!(first.conclusion, Conclusion::Holds(_)) {
         return Ok(first);
     }
     let deadline = options.budget.ending_within(options.budget.optimising).deadline;
@@ -107,7 +107,12 @@ fn before_flattening(
         if is_only { budget.deadline } else { budget.ending_within(budget.for_each_statement * size as u32).deadline };
     let solved = scheduler::race(context, deadline, &entrants, progress);
     let is_over = is_only || deadline == budget.deadline || solved.hindrance == Some(Hindrance::Obstacle);
-    Ok(Some(solved).filter(|solved| is_over || !matches!(solved.conclusion, Conclusion::Unknown(_))))
+    Ok(Some(solved).filter(|solved| is_over || is_settled(solved)))
+}
+
+/// It has a verdict, or has ruled out all that it was asked about.
+fn is_settled(solved: &Solved) -> bool {
+    !matches!(solved.conclusion, Conclusion::Unknown(_)) || solved.open.as_ref().is_some_and(|open| open.is_empty())
 }
 
 fn decide(context: Context, chosen: &[Entrant], progress: &mut dyn FnMut(Progress)) -> Solved {
@@ -118,7 +123,7 @@ fn decide(context: Context, chosen: &[Entrant], progress: &mut dyn FnMut(Progres
         let deadline = Some(options.budget.deadline.map_or(end, |own| own.min(end)));
         let alone: Vec<_> = chosen.iter().copied().filter(|it| it.setting.gives_least_solution).collect();
         let solved = scheduler::race(context, deadline, &alone, progress);
-        if !matches!(solved.conclusion, Conclusion::Unknown(_)) {
+        if is_settled(&solved) {
             return solved;
         }
     }

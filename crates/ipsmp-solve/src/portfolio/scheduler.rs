@@ -174,6 +174,10 @@ impl Race<'_> {
             (Event::Message(Message::Notice(Notice::LowerPriority)), _) => self.members[index].share.lower(),
             (Event::Message(Message::Notice(Notice::RaisePriority)), _) => self.members[index].share.raise(),
             (Event::Message(Message::Decided(conclusion)), _) => self.decide(index, conclusion),
+            (Event::Message(Message::OnlyObstaclesRemain), _) => {
+                self.open = Some(BTreeSet::new());
+                self.end_within(Duration::ZERO);
+            }
             (Event::Message(Message::Minimised(conclusion)), Some(leader)) => leader.conclusion = conclusion,
             (Event::Message(Message::Warning(warning)), Some(leader)) => leader.warnings.push(warning),
             (Event::Message(Message::GaveUp(reason)), _) => self.retire(index, reason),

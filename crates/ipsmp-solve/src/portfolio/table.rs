@@ -3,7 +3,7 @@
 //! The shares and delays are estimates, adjusted on the suites of the manual with a limit of 10 seconds. A setting
 //! has a larger share of the kinds of program that it tends to answer first. Only the ratios matter.
 
-use ipsmp_chc::Model;
+use ipsmp_chc::{Model, Theory};
 use ipsmp_check::{Checked, GaveUp, Problem};
 use ipsmp_ir::InputError;
 
@@ -261,7 +261,7 @@ pub const ENGINES: &[Engine] = &[
             Setting {
                 name: "bmc:integers",
                 help: "bounded model checking over integers",
-                run: bmc::over_integers,
+                run: |task| bmc::run(task, Theory::Integers),
                 share: |features, _| match features {
                     // That no invariant of some threads exists shows nothing of the program.
                     Features { has_clauses: false, .. } | Features { has_threads: true, has_holes: true, .. } => 0,
@@ -275,7 +275,7 @@ pub const ENGINES: &[Engine] = &[
             Setting {
                 name: "bmc:bits",
                 help: "bounded model checking over bit-vectors and floats",
-                run: bmc::over_bit_vectors,
+                run: |task| bmc::run(task, Theory::BitVectors),
                 share: |features, _| match features {
                     _ if !features.has_clauses || !features.has_machine_integers => 0,
                     Features { has_threads: true, has_holes: true, .. } => 0,

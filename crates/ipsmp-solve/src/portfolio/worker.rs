@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use ipsmp_chc::Model;
-use ipsmp_check::{Checked, Conclusion, GaveUp};
+use ipsmp_check::{Answer, Conclusion, GaveUp};
 use ipsmp_process::Sender;
 use serde::{Deserialize, Serialize};
 
@@ -20,6 +20,7 @@ pub enum Message {
     Decided(Conclusion),
     /// The same verdict, with shorter definitions.
     Minimised(Conclusion),
+    OnlyObstaclesRemain,
     Warning(String),
     Finished,
 }
@@ -33,15 +34,17 @@ pub fn work(setting: &Setting, context: Context, seed: u32, lemmas: Option<&Mode
         Ok(checked) => checked,
         Err(reason) => return send(Message::GaveUp(reason)),
     };
-    let conclude = |checked: Checked| checked.into_conclusion(problem, options.wants_certificate);
     let proof = checked.model().map(|(theory, model)| (theory, model.clone()));
-    let conclusion = conclude(checked);
+    let Answer::Verdict(conclusion) = checked.into_answer(problem, options.wants_certificate) else {
+        return send(Message::OnlyObstaclesRemain);
+    };
     let holds = matches!(conclusion, Conclusion::Holds(_));
     send(Message::Decided(conclusion));
     if let Some((theory, model)) = proof.as_ref().filter(|(_, model)| !(setting.keeps_solution)(&task, model))
         && let Some(shorter) = minimise::shorter(&task, *theory, model)
+        && let Answer::Verdict(conclusion) = shorter.into_answer(problem, options.wants_certificate)
     {
-        send(Message::Minimised(conclude(shorter)));
+        send(Message::Minimised(conclusion));
     }
     if holds {
         minimise::find_vacuity(&task, proof, &mut |warning| send(Message::Warning(warning)));

@@ -5,30 +5,35 @@
 use std::time::Instant;
 
 use ipsmp_chc::{Encoding, System, Theory};
+use ipsmp_check::bounded::{Coverage, Prefix};
+use ipsmp_check::unrolling::Unrolling;
 use ipsmp_check::{Checked, GaveUp, Problem, check};
 use ipsmp_process::processor_time;
 use ipsmp_smt::{Assignment, Decider, Satisfiability};
 use ipsmp_term::Term;
 
-use crate::engines::clauses::unrolling::Unrolling;
+use super::unwinding::{self, Outcome};
 use crate::task::{Notice, Task};
 
 /// How many terms may be made to see whether all executions end by their constants alone.
 const MOST_TERMS_OF_LOOKAHEAD: usize = 200_000;
+/// The next stride is the depth divided by one of these, by how long the last stride took.
+const QUICK_GROWTH: usize = 2;
+const SLOW_GROWTH: usize = 6;
 
-pub fn over_integers(task: &mut Task) -> Result<Checked, GaveUp> {
-    super::unwinding::decide(task, Theory::Integers).unwrap_or_else(|| search(task, Theory::Integers))
-}
-
-pub fn over_bit_vectors(task: &mut Task) -> Result<Checked, GaveUp> {
-    super::unwinding::decide(task, Theory::BitVectors).unwrap_or_else(|| search(task, Theory::BitVectors))
+pub fn run(task: &mut Task, theory: Theory) -> Result<Checked, GaveUp> {
+    match unwinding::decide(task, theory) {
+        Outcome::Decided(checked) => Ok(checked),
+        Outcome::GaveUp(reason) => Err(reason),
+        Outcome::Unbounded => search(task, theory),
+    }
 }
 
 struct Search<'a> {
     problem: &'a Problem<'a>,
     theory: Theory,
     encoding: &'a Encoding,
-    unrolling: Unrolling<'a>,
+    unrolling: Prefix<'a>,
     /// Once an unsupported construct is reached, only a real violation can still give a verdict.
     unsupported: Option<GaveUp>,
 }
@@ -38,31 +43,30 @@ fn search(task: &mut Task, theory: Theory) -> Result<Checked, GaveUp> {
     let encoding = problem.encoding(theory)?;
     let system = &encoding.system;
     if system.relations.is_empty() {
-        super::unwinding::claim_processor(task, theory);
+        unwinding::claim_processor(task, theory);
         return check::without_relations(problem, theory);
     }
-    let mut search = Search { problem, theory, encoding, unrolling: Unrolling::new(system), unsupported: None };
+    let mut search = Search { problem, theory, encoding, unrolling: Prefix::new(problem, theory)?, unsupported: None };
     let is_linear = search.unrolling.is_linear;
     let mut solver = search.unrolling.decider();
-    let (mut refuted, mut stride, mut known_length) = (Vec::new(), 1, None);
+    let (mut stride, mut known_length) = (1, None);
     let (begun, mut has_faded) = (Instant::now(), false);
     loop {
         let started = Instant::now();
         let queries: Vec<(usize, Term)> = (0..stride).flat_map(|_| search.unrolling.extend()).collect();
         // The checker would only solve the last formula again, so it goes first.
         if is_linear && search.unrolling.frontier().is_false() && search.unsupported.is_none() {
-            match check::exhaustive_unless(problem, Term::any(refuted.clone()).or(search.goal(&queries)))? {
-                Ok(checked) => return Ok(checked),
-                Err(assignment) if let Some(outcome) = search.replay(&assignment) => return outcome,
-                Err(_) => {}
+            match search.unrolling.check()? {
+                Coverage::Whole(checked) => return Ok(checked),
+                Coverage::Broken(assignment) if let Some(checked) = search.replay(&assignment)? => return Ok(checked),
+                Coverage::Broken(_) => {}
             }
         }
         while is_satisfiable(&mut solver, search.goal(&queries))? {
-            if let Some(outcome) = search.replay(&solver.assignment()) {
-                return outcome;
+            if let Some(checked) = search.replay(&solver.assignment())? {
+                return Ok(checked);
             }
         }
-        refuted.push(search.goal(&queries));
         let (depth, frontier) = (search.unrolling.depth(), search.unrolling.frontier());
         log::debug!("bmc {theory:?}: none within {depth} steps");
         if !is_linear {
@@ -77,12 +81,16 @@ fn search(task: &mut Task, theory: Theory) -> Result<Checked, GaveUp> {
             continue;
         }
         if !is_satisfiable(&mut solver, frontier)? {
-            return search
-                .unsupported
-                .map_or_else(|| check::exhaustive(problem, [Term::any(refuted).or(frontier)]), Err);
+            if let Some(reason) = search.unsupported {
+                return Err(reason);
+            }
+            return match search.unrolling.check()? {
+                Coverage::Whole(checked) => Ok(checked),
+                Coverage::Broken(_) => Err("its answer failed the check at its bound".into()),
+            };
         }
         let length = (begun.elapsed() > quick).then(|| *known_length.get_or_insert_with(|| length(system))).flatten();
-        let growth = if started.elapsed() < quick { 2 } else { 6 };
+        let growth = if started.elapsed() < quick { QUICK_GROWTH } else { SLOW_GROWTH };
         stride = length.map_or(depth / growth, |length| length.saturating_sub(depth)).max(1);
     }
 }
@@ -97,17 +105,17 @@ impl Search<'_> {
     }
 
     /// `None` if the search goes on, as the execution ends at an unsupported construct.
-    fn replay(&mut self, assignment: &Assignment) -> Option<Result<Checked, GaveUp>> {
+    fn replay(&mut self, assignment: &Assignment) -> Result<Option<Checked>, GaveUp> {
         let Some(derivation) = self.unrolling.derivation(assignment, |clause| self.is_wanted(clause)) else {
-            return Some(Err("the solver's assignment has no refutation".into()));
+            return Err("the solver's assignment has no refutation".into());
         };
         let is_unsupported =
             derivation.inferences.last().is_some_and(|query| self.encoding.is_about_unsupported(query.clause));
         match check::derivation(self.problem, self.theory, &derivation) {
             Err(reason) if is_unsupported => self.unsupported = Some(reason),
-            outcome => return Some(outcome),
+            outcome => return outcome.map(Some),
         }
-        None
+        Ok(None)
     }
 }
 

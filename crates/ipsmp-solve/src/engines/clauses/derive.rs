@@ -1,7 +1,7 @@
 //! Back-translation for refutations: ground instances of the original clauses, along a tree of facts.
 
 use ipsmp_chc::transform::Projection;
-use ipsmp_chc::{Atom, Clause, Derivation, Inference, System};
+use ipsmp_chc::{Atom, Clause, Derivation, Inference, System, equal};
 use ipsmp_smt::{Fact, Satisfiability, Solver};
 use ipsmp_term::{Rewriter, Term};
 use rustc_hash::FxHashMap;
@@ -72,10 +72,6 @@ pub fn with_latest_premises(system: &System, derivation: &Derivation) -> Vec<Fac
         Fact { atom, premises }
     };
     derivation.inferences.iter().enumerate().map(fact).collect()
-}
-
-pub fn equal(left: &[Term], right: &[Term]) -> Term {
-    Term::all(left.iter().zip(right).map(|(left, right)| left.equals(*right)))
 }
 
 fn premises_among(clause: &Clause, sources: &[(usize, &Atom)]) -> Term {

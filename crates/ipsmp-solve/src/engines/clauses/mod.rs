@@ -14,6 +14,5 @@ pub mod recurrence;
 pub mod sets;
 pub mod spacer;
 pub mod tabulate;
-mod unrolling;
 pub mod unwinding;
 mod zones;

@@ -4,11 +4,9 @@
 
 use std::time::Duration;
 
-use ipsmp_chc::{Clause, Model, Relation, RelationId, Semantics, System};
+use ipsmp_chc::{Clause, Model, Relation, RelationId, Semantics, System, equal};
 use ipsmp_smt::{Satisfiability, Solver};
 use ipsmp_term::{Sort, Term};
-
-use super::derive::equal;
 
 /// Nobody would want a larger union.
 const MOST_CUBES: usize = 300;

@@ -6,13 +6,12 @@
 use std::collections::VecDeque;
 
 use cranelift_entity::SecondaryMap;
-use ipsmp_chc::{Atom, Clause, Derivation, Inference, Model, RelationId, System};
+use ipsmp_chc::{Atom, Clause, Derivation, Inference, Model, RelationId, System, equal};
 use ipsmp_check::{Checked, GaveUp, check};
 use ipsmp_smt::{Decider, Satisfiability};
 use ipsmp_term::{Sort, Term};
 use rustc_hash::FxHashMap;
 
-use super::derive::equal;
 use crate::task::{Notice, Task};
 
 const MOST_POINTS: usize = 20_000;

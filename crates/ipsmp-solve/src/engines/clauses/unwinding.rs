@@ -3,13 +3,12 @@
 //!
 //! See Clarke, Kroening and Lerda, "A Tool for Checking ANSI-C Programs", TACAS 2004.
 
-use ipsmp_interp::ReplayLimits;
 use std::time::Duration;
 
-use ipsmp_chc::{Bounds, Encoding, Theory, unwind};
-use ipsmp_check::{Checked, GaveUp, Problem, check};
+use ipsmp_chc::Theory;
+use ipsmp_check::unwound::{Unwinder, Unwound};
+use ipsmp_check::{Checked, GaveUp};
 use ipsmp_ir::{Block, Expression, Instruction, Location, Program, Summary};
-
 use ipsmp_process::processor_time;
 use ipsmp_smt::{Assignment, Decider, Solver};
 use ipsmp_term::Term;
@@ -19,12 +18,27 @@ use crate::task::{Notice, Task};
 
 /// How many rounds with a way out a loop may make in each attempt. The first is for where a cut has failed, which
 /// hints at a violation.
-const MOST_CHOICES: [usize; 3] = [2, 20, 300];
-const MOST_TERMS: usize = 3_000_000;
+const FEW_CHOICES: usize = 2;
+const SOME_CHOICES: usize = 20;
+const MOST_CHOICES: usize = 300;
 const MOST_ROUNDS: usize = 1 << 17;
+/// How many terms an attempt may make, and its time in quick queries.
+const EFFORT: (usize, u32) = (375_000, 4);
+const EFFORT_FOR_CHECKS: (usize, u32) = (3_000_000, 40);
+
+/// The solver is asked about each of the first rounds, and then about so many before the count has doubled.
+const FIRST_ROUNDS: usize = 4;
+const QUESTIONS_PER_DOUBLING: usize = 4;
+/// A loop that has had no way out may still be impossible, or have a condition that fails. From this round on, it is
+/// asked about each time that the count doubles.
+const LONG_WITHOUT_CHOICE: usize = 64;
 /// To go round once too often costs less than a hard question.
 const CONFLICTS_PER_ROUND: u32 = 300;
+const MOST_CONFLICTS: u32 = 4800;
+const CONFLICTS_AT_LAST_ROUND: u32 = 30_000;
+const CONFLICTS_FOR_VIOLATION: u32 = 6000;
 
+/// Finds the bounds of loops.
 struct Oracle {
     solver: Decider,
     /// The last model, which often serves for the next round too.
@@ -32,30 +46,38 @@ struct Oracle {
     most_choices: usize,
     most_terms: usize,
     deadline: Duration,
-    /// The conditions of the rounds that were found impossible, and whether a possible one was left out.
-    refuted: Vec<Term>,
+    /// A round that may be possible was left out.
     is_unfinished: bool,
-    /// Where the loops start that are to be cut.
-    cut: Vec<Location>,
 }
 
-/// `None` if some loop seems to have no bound, and no violation comes early.
-pub fn decide(task: &mut Task, theory: Theory) -> Option<Result<Checked, GaveUp>> {
-    let problem = task.problem;
-    is_unwindable(&task.features).then_some(())?;
-    let (with_invariants, mut cuts) = (loops(problem.executable, has_invariant), Vec::new());
-    cuts.extend((!with_invariants.is_empty()).then(|| with_invariants.clone()));
+pub enum Outcome {
+    Decided(Checked),
+    GaveUp(GaveUp),
+    /// Some loop seems to have no bound, and no violation comes early.
+    Unbounded,
+}
+
+pub fn decide(task: &mut Task, theory: Theory) -> Outcome {
+    if !is_unwindable(&task.features) {
+        return Outcome::Unbounded;
+    }
+    let (program, mut cuts) = (task.problem.executable, Vec::new());
+    let (all, with_invariants) = (loops(program, |block| block.heads_source_loop), loops(program, has_invariant));
     // What a contract assumes mostly concerns values that no loop changes, and a cut loop keeps those.
-    let all = problem
-        .executable
-        .specification
-        .has_contracts()
-        .then(|| loops(problem.executable, |block| block.heads_source_loop));
-    cuts.splice(0..0, all.filter(|all| all.iter().any(|it| !with_invariants.contains(it))));
+    if program.specification.has_contracts() && all.iter().any(|it| !with_invariants.contains(it)) {
+        cuts.push(all);
+    }
+    if !with_invariants.is_empty() {
+        cuts.push(with_invariants);
+    }
+    for cut in &cuts {
+        if let Outcome::Decided(checked) = attempt(task, theory, cut, &[SOME_CHOICES, MOST_CHOICES]) {
+            return Outcome::Decided(checked);
+        }
+    }
     // An invariant that is too weak for induction may still be true.
-    let limits = &MOST_CHOICES[usize::from(cuts.is_empty())..];
-    let answer = cuts.into_iter().find_map(|cut| attempt(task, theory, cut, &MOST_CHOICES[1..])?.ok());
-    answer.map(Ok).or_else(|| attempt(task, theory, Vec::new(), limits))
+    let limits = [FEW_CHOICES, SOME_CHOICES, MOST_CHOICES];
+    attempt(task, theory, &[], if cuts.is_empty() { &limits[1..] } else { &limits })
 }
 
 /// A proof in which each loop makes one round, from any values of what it assigns. All that came before a loop is
@@ -65,8 +87,10 @@ pub fn cut_loops(task: &mut Task) -> Result<Checked, GaveUp> {
     if !is_unwindable(&task.features) || all.is_empty() {
         return Err("it needs a program with loops, machine integers and no holes".into());
     }
-    let answer = attempt(task, Theory::BitVectors, all, &MOST_CHOICES[1..2]).and_then(Result::ok);
-    answer.ok_or("the property may depend on what a loop computes".into())
+    match attempt(task, Theory::BitVectors, &all, &[SOME_CHOICES]) {
+        Outcome::Decided(checked) => Ok(checked),
+        _ => Err("the property may depend on what a loop computes".into()),
+    }
 }
 
 fn is_unwindable(features: &Features) -> bool {
@@ -92,12 +116,11 @@ fn loops(program: &Program, is_wanted: fn(&Block) -> bool) -> Vec<Location> {
     blocks.filter(|block| is_wanted(block)).map(|block| block.start).collect()
 }
 
-fn attempt(task: &mut Task, theory: Theory, cut: Vec<Location>, limits: &[usize]) -> Option<Result<Checked, GaveUp>> {
-    let problem = task.problem;
-    let flat = problem.flat_for(if cut.is_empty() { Summary::Unwinding } else { Summary::Induction })?;
+fn attempt(task: &mut Task, theory: Theory, cut: &[Location], limits: &[usize]) -> Outcome {
     // The counterexample of a cut is mostly none, and may ask for any number of rounds.
     let replay = if cut.is_empty() { task.budget().replay_limits() } else { task.budget().brief_replay_limits() };
-    let patience = task.budget().quick_query * if task.features.has_checks { 40 } else { 4 };
+    let (terms, queries) = if task.features.has_checks { EFFORT_FOR_CHECKS } else { EFFORT };
+    let Some(unwinder) = Unwinder::new(task.problem, theory, cut, replay) else { return Outcome::Unbounded };
     for &most_choices in limits {
         let mut oracle = Oracle {
             solver: if theory == Theory::Integers {
@@ -107,91 +130,70 @@ fn attempt(task: &mut Task, theory: Theory, cut: Vec<Location>, limits: &[usize]
             },
             model: None,
             most_choices,
-            most_terms: Term::count() + MOST_TERMS / if task.features.has_checks { 1 } else { 8 },
-            deadline: processor_time() + patience,
-            refuted: Vec::new(),
+            most_terms: Term::count() + terms,
+            deadline: processor_time() + task.budget().quick_query * queries,
             is_unfinished: false,
-            cut: cut.clone(),
         };
-        let encoding = unwind(&flat, theory, &mut oracle)?;
+        let Some(unwound) = unwinder.unwind(&mut |condition, round, choices| oracle.goes_on(condition, round, choices))
+        else {
+            break;
+        };
         log::debug!("unwound to {} terms, {}", Term::count(), if oracle.is_unfinished { "in part" } else { "whole" });
         if !oracle.is_unfinished {
-            cut.is_empty().then(|| claim_processor(task, theory));
-            // Too few instances may leave a counterexample that is none.
-            return Some(prove(problem, &encoding, &oracle.refuted, replay))
-                .filter(|it| it.is_ok() || !encoding.has_quantifiers());
+            if cut.is_empty() {
+                claim_processor(task, theory);
+            }
+            return match unwound.check() {
+                Ok(checked) => Outcome::Decided(checked),
+                // Too few instances may leave a counterexample that is none.
+                Err(_) if unwound.encoding().has_quantifiers() => Outcome::Unbounded,
+                Err(reason) => Outcome::GaveUp(reason),
+            };
         }
-        if most_choices < MOST_CHOICES[2]
-            && let Some(Ok(checked)) = violation(problem, &encoding, &mut oracle.solver, replay)
+        if most_choices < MOST_CHOICES
+            && let Some(checked) = violation(&unwound, &mut oracle.solver)
         {
-            return Some(Ok(checked));
+            return Outcome::Decided(checked);
         }
-        (processor_time() < oracle.deadline).then_some(())?;
-    }
-    None
-}
-
-fn prove(problem: &Problem, encoding: &Encoding, left_out: &[Term], replay: ReplayLimits) -> Result<Checked, GaveUp> {
-    let clauses = &encoding.system.clauses;
-    let (mut wanted, mut obstacle): (Vec<usize>, _) = ((0..clauses.len()).collect(), None);
-    loop {
-        let goal = Term::any(wanted.iter().map(|clause| clauses[*clause].constraint).chain(left_out.iter().copied()));
-        let assignment = match check::exhaustive_unless(problem, encoding.with_instances(goal))? {
-            Ok(checked) => return obstacle.map_or(Ok(checked), Err),
-            Err(assignment) => assignment,
-        };
-        let clause = wanted.iter().copied().find(|clause| assignment.holds(clauses[*clause].constraint));
-        let clause = clause.ok_or("its answer failed the check at the bound of a loop")?;
-        let way = encoding.hazards.iter().flat_map(|hazards| &hazards.ways).find(|way| assignment.holds(way.1));
-        log::debug!("unwinding meets {:?}", way.map(|way| way.0));
-        match check::query(problem, encoding, clause, &assignment, replay) {
-            Err(reason) if encoding.is_about_unsupported(clause) => obstacle = Some(reason),
-            outcome => return outcome,
+        if processor_time() >= oracle.deadline {
+            break;
         }
-        wanted.retain(|other| *other != clause);
     }
+    Outcome::Unbounded
 }
 
 /// Gives it a little effort.
-fn violation(
-    problem: &Problem,
-    encoding: &Encoding,
-    solver: &mut Decider,
-    replay: ReplayLimits,
-) -> Option<Result<Checked, GaveUp>> {
-    let clauses = &encoding.system.clauses;
+fn violation(unwound: &Unwound, solver: &mut Decider) -> Option<Checked> {
+    let (encoding, clauses) = (unwound.encoding(), &unwound.encoding().system.clauses);
     let clause = (0..clauses.len()).find(|clause| !encoding.is_about_unsupported(*clause))?;
-    solver
-        .check_within(&[encoding.with_instances(clauses[clause].constraint)], 20 * CONFLICTS_PER_ROUND)
-        .filter(|is_found| *is_found)?;
-    Some(check::query(problem, encoding, clause, &solver.assignment(), replay))
+    let is_found =
+        solver.check_within(&[encoding.with_instances(clauses[clause].constraint)], CONFLICTS_FOR_VIOLATION)?;
+    if is_found { unwound.replay(clause, &solver.assignment()).ok() } else { None }
 }
 
-impl Bounds for Oracle {
-    fn cuts(&self, head: &Block) -> bool {
-        head.heads_source_loop && self.cut.contains(&head.start)
-    }
-
+impl Oracle {
     fn goes_on(&mut self, condition: Term, round: usize, choices: usize) -> bool {
         let is_last = choices >= self.most_choices || round >= MOST_ROUNDS || Term::count() > self.most_terms;
-        let is_due = round <= 4 || round.is_multiple_of(round.next_power_of_two() / 8 + 1) || round.is_power_of_two();
-        // A loop that has had no way out may still be impossible, or have a condition that fails.
-        if !is_last && !(is_due && (choices > 0 || round >= 64 && round.is_power_of_two())) {
+        let is_due = if choices > 0 {
+            let interval = round.next_power_of_two() / 2 / QUESTIONS_PER_DOUBLING + 1;
+            round <= FIRST_ROUNDS || round.is_multiple_of(interval) || round.is_power_of_two()
+        } else {
+            round >= LONG_WITHOUT_CHOICE && round.is_power_of_two()
+        };
+        if !is_last && !is_due {
             return true;
         }
         let is_late = Term::count() > self.most_terms || processor_time() > self.deadline;
-        let is_possible = match is_late || self.model.as_ref().is_some_and(|model| model.holds(condition)) {
-            true => None,
-            false => self
-                .solver
-                .check_within(&[condition], CONFLICTS_PER_ROUND * if is_last { 100 } else { round.min(16) as u32 }),
-        };
-        match is_possible {
-            Some(false) => self.refuted.push(condition),
-            Some(true) => self.model = Some(self.solver.assignment()),
-            None => {}
+        if !is_late && !self.model.as_ref().is_some_and(|model| model.holds(condition)) {
+            let conflicts =
+                if is_last { CONFLICTS_AT_LAST_ROUND } else { MOST_CONFLICTS.min(CONFLICTS_PER_ROUND * round as u32) };
+            match self.solver.check_within(&[condition], conflicts) {
+                Some(false) => return false,
+                Some(true) => self.model = Some(self.solver.assignment()),
+                None => {}
+            }
         }
-        self.is_unfinished |= is_possible != Some(false) && (is_last || is_late);
-        is_possible != Some(false) && !is_last && !is_late
+        self.is_unfinished |= is_last || is_late;
+        !is_last && !is_late
     }
 }

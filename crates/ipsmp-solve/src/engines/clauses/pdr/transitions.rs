@@ -1,13 +1,11 @@
 //! Linear clauses as one circuit, and back-translation from it.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use ipsmp_chc::{Atom, Derivation, Inference, Model, RelationId, System};
+use ipsmp_chc::{Atom, Derivation, Inference, Model, RelationId, System, equal};
 use ipsmp_ir::BinaryOperator;
 use ipsmp_sat::{Bit, Blaster, Circuit};
 use ipsmp_term::{Rewriter, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::engines::clauses::derive::equal;
 
 /// For each relation and each bit of its parameters, the value that the bit always has.
 pub type Constants = SecondaryMap<RelationId, Vec<Option<bool>>>;

@@ -5,12 +5,11 @@ use std::time::Duration;
 
 use ipsmp_chc::ranking::is_lowered;
 use ipsmp_chc::transform::{linearise, relax, split_guards, strengthen};
-use ipsmp_chc::{Atom, Clause, Model, RelationId, System};
+use ipsmp_chc::{Atom, Clause, Model, RelationId, System, equal};
 use ipsmp_smt::{Assignment, Satisfiability, Setting, Solver, SpacerAnswer, spacer};
 use ipsmp_term::{Mark, Term};
 
 use crate::Budget;
-use crate::engines::clauses::derive::equal;
 use crate::engines::clauses::{houdini, spacer::SEAHORN};
 
 /// A term over the parameters of each relation of a cycle.

@@ -77,7 +77,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
         None if search.is_partial => Err("it had to leave out some executions".into()),
         None => {
             let refuted = search.oracle.refuted.chunks(BATCH).map(|batch| Term::any(batch.iter().copied()));
-            check::exhaustive_with_steps(
+            check::paths(
                 problem,
                 refuted,
                 search.symbols.prunings.take().into_formulas(),

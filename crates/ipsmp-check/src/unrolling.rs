@@ -6,12 +6,10 @@
 
 use std::collections::BTreeMap;
 
-use ipsmp_chc::{Atom, Clause, Derivation, Inference, RelationId, System};
+use ipsmp_chc::{Atom, Clause, Derivation, Inference, RelationId, System, equal};
 use ipsmp_smt::{Assignment, Decider};
 use ipsmp_term::{Rewriter, Sort, Term, TermSet};
 use rustc_hash::FxHashMap;
-
-use crate::engines::clauses::derive::equal;
 
 pub struct Unrolling<'a> {
     /// From the encoder, perhaps transformed.
@@ -23,15 +21,15 @@ pub struct Unrolling<'a> {
 }
 
 #[derive(Default)]
-pub struct Level {
-    pub facts: BTreeMap<RelationId, Fact>,
+struct Level {
+    facts: BTreeMap<RelationId, Fact>,
     steps: Vec<Step>,
 }
 
 #[derive(Clone)]
-pub struct Fact {
-    pub holds: Term,
-    pub arguments: Vec<Term>,
+struct Fact {
+    holds: Term,
+    arguments: Vec<Term>,
 }
 
 /// One clause, instantiated at one level.
