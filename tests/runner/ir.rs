@@ -16,7 +16,7 @@ use std::time::{Duration, Instant};
 use ipsmp_check::Conclusion;
 use ipsmp_ir::{Form, Program};
 use ipsmp_llvm::{InputFile, LoadOptions};
-use ipsmp_passes::{NamedCheck, PASSES, flatten, instrument, specified_checks};
+use ipsmp_passes::{NamedCheck, flatten, flattening_passes, instrument, specified_checks};
 use ipsmp_solve::{Budget, SolveOptions};
 use libtest_mimic::Trial;
 
@@ -91,7 +91,7 @@ fn lower(path: &Path, source: &str) {
 fn run_passes(path: &Path, source: &str) {
     let mut program = parse(source);
     for name in words(source, "passes:") {
-        match PASSES.iter().find(|pass| pass.name == name) {
+        match flattening_passes().find(|pass| pass.name == name) {
             Some(pass) => {
                 (pass.run)(&mut program).unwrap();
                 assert_eq!(program.check(pass.form), Ok(()));

@@ -4,7 +4,7 @@ use std::fmt;
 use std::rc::Rc;
 
 use cranelift_entity::{EntitySet, PrimaryMap};
-use ipsmp_ir::{HoleId, Location, Scalar, SourceName};
+use ipsmp_ir::{HoleId, Location, Role, Scalar, SourceName};
 use ipsmp_term::{Sort, Term};
 use serde::{Deserialize, Serialize};
 
@@ -56,6 +56,7 @@ pub struct Parameter {
     pub scalar: Scalar,
     /// Set if it is the present value of a source variable.
     pub source: Option<Rc<SourceName>>,
+    pub role: Role,
 }
 
 /// `premises ∧ constraint ⇒ head`, for all values of its variables. Clauses may share variables.
@@ -181,10 +182,15 @@ impl System {
 }
 
 impl Parameter {
-    /// If it says where a thread stands. The places count up from 0.
+    /// One that stands for nothing in the program.
+    pub fn auxiliary(name: String, sort: Sort, scalar: Scalar) -> Self {
+        Self { name, sort, scalar, source: None, role: Role::Plain }
+    }
+
+    /// If it is an integer that says where a thread stands. The places count up from 0.
     pub fn count_of_places(&self) -> Option<i128> {
-        match &self.source.as_ref().filter(|_| self.name.ends_with(".at") && self.sort == Sort::Int)?.spelling {
-            ipsmp_ir::Spelling::Enumeration(names) => Some(names.len() as i128),
+        match self.role {
+            Role::ThreadPosition { places, .. } if self.sort == Sort::Int => Some(places.into()),
             _ => None,
         }
     }

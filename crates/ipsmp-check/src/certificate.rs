@@ -32,7 +32,7 @@ fn without_quantifiers(system: &System, model: &Model, bound: &[Term]) -> (Syste
     let (mut relations, mut opened) = (system.relations.clone(), model.clone());
     for (relation, definition) in relations.values_mut().zip(opened.definitions.values_mut()) {
         let (known, scalar) = (relation.parameters.len(), Scalar { width: 128, view: View::Signed });
-        let parameter = |like: &Term| Parameter { name: "every".to_owned(), sort: like.sort(), scalar, source: None };
+        let parameter = |like: &Term| Parameter::auxiliary("every".to_owned(), like.sort(), scalar);
         relation.parameters.extend(bound.iter().map(parameter));
         *definition = open(*definition, bound.iter().copied().zip(relation.formals().split_off(known)));
     }

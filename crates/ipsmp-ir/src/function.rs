@@ -5,7 +5,7 @@ use std::rc::Rc;
 use cranelift_entity::PrimaryMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Failure, Grounds, Hazard, Instruction, Location, Operand, SourceName, SourceType};
+use crate::{Failure, Grounds, Hazard, Instruction, Location, Operand, Role, SourceName, SourceType};
 
 crate::index_type!(FunctionId, "function");
 crate::index_type!(BlockId, "block");
@@ -64,11 +64,12 @@ pub struct Variable {
     /// It misses some assignments to the source variable, so it has that variable's value only where
     /// the source reads it.
     pub may_be_stale: bool,
+    pub role: Role,
 }
 
 impl Variable {
     pub fn temporary(ty: Type, view: View) -> Self {
-        Self { ty, view, name: None, pointee: None, activation: None, may_be_stale: false }
+        Self { ty, view, name: None, pointee: None, activation: None, may_be_stale: false, role: Role::Plain }
     }
 }
 

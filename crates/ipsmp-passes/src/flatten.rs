@@ -30,16 +30,22 @@ macro_rules! infallible {
     };
 }
 
-/// In the order in which they run.
-pub const PASSES: &[Pass] = &[
+const WITH_MEMORY: &[Pass] = &[
     Pass { name: "simplify", form: Form::Executable, run: infallible!(simplify) },
     Pass { name: "resolve-indirect-calls", form: Form::Executable, run: resolve_indirect_calls },
     Pass { name: "inline", form: Form::Executable, run: inline },
-    Pass { name: "eliminate-memory", form: Form::Flat, run: eliminate_memory },
+];
+const ELIMINATE_MEMORY: Pass = Pass { name: "eliminate-memory", form: Form::Flat, run: eliminate_memory };
+const WITHOUT_MEMORY: &[Pass] = &[
     Pass { name: "simplify-flat", form: Form::Flat, run: infallible!(simplify) },
     Pass { name: "trim-procedures", form: Form::Flat, run: infallible!(trim_procedures) },
     Pass { name: "narrow-booleans", form: Form::Flat, run: infallible!(narrow_booleans) },
 ];
+
+/// In the order in which they run.
+pub fn flattening_passes() -> impl Iterator<Item = &'static Pass> {
+    WITH_MEMORY.iter().chain([&ELIMINATE_MEMORY]).chain(WITHOUT_MEMORY)
+}
 
 /// Removes memory, pointers and most calls from a program in the executable form.
 ///
@@ -52,7 +58,7 @@ pub fn flatten(program: &Program) -> Result<Program, LimitExceeded> {
 /// Like [`flatten`]. Where one place can make any number of threads, the result has a hole for an invariant about
 /// `tracked` of them at a time.
 pub fn flatten_with_threads(program: &Program, tracked: usize) -> Result<Program, LimitExceeded> {
-    run_passes(program.clone(), PASSES.iter(), tracked)
+    run_passes(program.clone(), &ELIMINATE_MEMORY, tracked)
 }
 
 /// Like [`flatten`], for one of the summaries that only unwinding can use.
@@ -66,33 +72,40 @@ pub fn flatten_for(program: &Program, wanted: Summary) -> Result<Program, LimitE
             *value = Expression::Copy(Operand::boolean(own <= wanted));
         }
     }
-    let own = Pass { name: "eliminate-memory", form: Form::Flat, run: eliminate_memory_with_splices };
-    run_passes(program, PASSES.iter().map(|pass| if pass.name == own.name { &own } else { pass }), 1)
+    run_passes(program, &Pass { run: eliminate_memory_with_splices, ..ELIMINATE_MEMORY }, 1)
 }
 
-fn run_passes<'p>(
-    mut program: Program,
-    passes: impl Iterator<Item = &'p Pass>,
-    tracked: usize,
-) -> Result<Program, LimitExceeded> {
-    let mut has_threads = program.schedule_site().is_some();
+fn run_passes(mut program: Program, elimination: &Pass, tracked: usize) -> Result<Program, LimitExceeded> {
+    // Until its threads are joined, a program is in no form that the verifier knows.
+    let has_threads = program.schedule_site().is_some();
     if has_threads {
         interleave::prepare(&mut program)?;
     }
-    for pass in passes {
-        let start = Instant::now();
-        if pass.name == "eliminate-memory" && has_threads {
-            interleave::end_locals_with_threads(&mut program);
-            interleave::postpone_yields(&mut program);
-        }
-        if pass.name == "simplify-flat" && std::mem::take(&mut has_threads) {
-            interleave::join_threads(&mut program, tracked)?;
-        }
-        (pass.run)(&mut program)?;
-        let statements = || program.functions.values().map(size).sum::<usize>();
-        log::debug!("{}: {:.1?}, {} statements", pass.name, start.elapsed(), statements());
-        debug_assert_eq!(if has_threads { Ok(()) } else { program.check(pass.form) }, Ok(()), "after {}", pass.name);
+    for pass in WITH_MEMORY {
+        pass.apply(&mut program, !has_threads)?;
+    }
+    if has_threads {
+        interleave::end_locals_with_threads(&mut program);
+        interleave::postpone_yields(&mut program);
+    }
+    elimination.apply(&mut program, !has_threads)?;
+    if has_threads {
+        interleave::join_threads(&mut program, tracked)?;
+    }
+    for pass in WITHOUT_MEMORY {
+        pass.apply(&mut program, true)?;
     }
     log::trace!("the flat form:\n{program}");
     Ok(program)
+}
+
+impl Pass {
+    fn apply(&self, program: &mut Program, has_form: bool) -> Result<(), LimitExceeded> {
+        let start = Instant::now();
+        (self.run)(program)?;
+        let statements = || program.functions.values().map(size).sum::<usize>();
+        log::debug!("{}: {:.1?}, {} statements", self.name, start.elapsed(), statements());
+        debug_assert_eq!(if has_form { program.check(self.form) } else { Ok(()) }, Ok(()), "after {}", self.name);
+        Ok(())
+    }
 }

@@ -19,7 +19,7 @@ mod points_to;
 mod regions;
 mod simplify;
 
-pub use flatten::{PASSES, Pass, flatten, flatten_for, flatten_with_threads};
+pub use flatten::{Pass, flatten, flatten_for, flatten_with_threads, flattening_passes};
 pub use instrument::{
     CHECKS, CheckPass, NamedCheck, Purity, UNKNOWN_TO_CBMC, VALID_MEMCLEANUP, VALID_MEMSAFETY, check_templates, exempt,
     failing_at_overflow, instrument, never_ending, obligations, only_termination, place_assertions_at_calls,

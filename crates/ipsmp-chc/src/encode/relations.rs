@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use cranelift_entity::{EntitySet, PrimaryMap};
 use ipsmp_ir::{
     BlockId, Callee, ControlFlow, Expression, Function, FunctionId, HoleId, Instruction, Location, Overflow, Program,
-    Scalar, Terminator, Type, Variable, VariableId,
+    Role, Scalar, Terminator, Type, Variable, VariableId,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -93,6 +93,7 @@ impl Declarer<'_> {
             sort: self.semantics.sort(Type::Bits(parameter.scalar.width), parameter.scalar.view),
             scalar: parameter.scalar,
             source: None,
+            role: Role::Plain,
         });
         let (name, mut parameters) = (program.templates[hole.template].name.clone(), Vec::from_iter(parameters));
         // The scheduler's is about variables, arrays too, and first assumes it of those themselves.
@@ -173,6 +174,7 @@ impl Declarer<'_> {
             sort: self.semantics.sort(variable.ty, variable.view),
             scalar: Scalar { width: variable.ty.width(), view: variable.view },
             source: variable.name.clone(),
+            role: variable.role,
         }
     }
 

@@ -46,7 +46,7 @@ fn remove_guards(system: &mut System) {
 fn add_guarded(system: &mut System, original: RelationId) -> RelationId {
     let Relation { name, mut parameters, .. } = system.relations[original].clone();
     let scalar = Scalar { width: 1, view: View::Boolean };
-    parameters.insert(0, Parameter { name: "guard".to_owned(), sort: Sort::Bool, scalar, source: None });
+    parameters.insert(0, Parameter::auxiliary("guard".to_owned(), Sort::Bool, scalar));
     let relation = system.relations.push(Relation { name: name + "_if", origin: Origin::Auxiliary, parameters });
     let arguments = system.relations[relation].fresh_arguments();
     let (guard, inner) = (arguments[0], Atom { relation: original, arguments: arguments[1..].to_vec() });

@@ -82,7 +82,7 @@ fn parameter((index, sort): (usize, &Expression<'_>)) -> Parsed<Parameter> {
         Sort::Bits(width) => Scalar { width, view: View::Unsigned },
         _ => Scalar { width: 64, view: View::Signed },
     };
-    Ok(Parameter { name: format!("p{index}"), sort, scalar, source: None })
+    Ok(Parameter::auxiliary(format!("p{index}"), sort, scalar))
 }
 
 fn clause(system: &System, relations: &FxHashMap<&str, RelationId>, formula: &Expression<'_>) -> Parsed<Clause> {

@@ -106,9 +106,18 @@ syntax! {
         ],
     }
     Variable {
-        (Self { ty, view, name, pointee, activation, may_be_stale }) => [
+        (Self { ty, view, name, pointee, activation, may_be_stale, role }) => [
             ty view (? name) (? "points_to" pointee) (? "activation" activation) (? "stale" may_be_stale)
+            (? "as" role)
         ],
+    }
+    Role {
+        (Self::Plain) => ["plain"],
+        (Self::Identity) => ["identity"],
+        (Self::Offset) => ["offset"],
+        (Self::Size) => ["size"],
+        (Self::Cell) => ["cell"],
+        (Self::ThreadPosition { kind, places }) => ["position" kind "among" places],
     }
     Activation {
         (Self(number)) => [number],

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{
     Block, BlockId, Comparison, Constant, Expression, Function, Grounds, Hole, HoleId, HoleParameter, Instruction,
-    Location, MAIN_THREAD, Operand, Program, Scalar, SourceName, Spelling, Template, Terminator, ThreadStep, Type,
-    Variable, VariableId, View,
+    Location, MAIN_THREAD, Operand, Program, Role, Scalar, SourceName, Spelling, Template, Terminator, ThreadStep,
+    Type, Variable, VariableId, View,
 };
 
 use super::routine::{NOT_STARTED, Routine};
@@ -138,8 +138,10 @@ impl<'a> Product<'a> {
         let hollow = |block: &Block| Block::empty(block.start, block.function.clone(), None);
         routine.function.blocks.values().for_each(|block| _ = blocks.push(hollow(block)));
         let name = Some(named(format!("{prefix}at"), routine.places(self.program)));
+        let kind = self.slots.iter().take_while(|slot| slot.routine.name != routine.name).count() as u32;
+        let role = Role::ThreadPosition { kind, places: routine.ended() as u32 + 1 };
         let place =
-            variables.push(Variable { name, ..Variable::temporary(Type::Bits(Scalar::INT.width), View::Signed) });
+            variables.push(Variable { name, role, ..Variable::temporary(Type::Bits(Scalar::INT.width), View::Signed) });
         let number = routine.function.parameters.first().map(|it| VariableId::new(first_variable + it.index()).into());
         let number = number.unwrap_or(Operand::constant(MAIN_THREAD.into(), self.program.pointer_width));
         self.slots.push(Slot { routine, first_variable, first_block, place, number, is_stranger });

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use ipsmp_ir::{FunctionId, Operand, Program, SourceName, Spelling, Type, Variable, VariableId, View};
+use ipsmp_ir::{FunctionId, Operand, Program, Role, SourceName, Spelling, Type, Variable, VariableId, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builder::Builder;
@@ -69,10 +69,10 @@ impl<'a> Lowering<'a> {
                 let name = bits.name.take().filter(|_| regions.names_pointers && bits.view == View::Pointer);
                 let name = name.map(|name| Rc::new(SourceName { spelling, ..Rc::unwrap_or_clone(name) }));
                 let activation = bits.activation.filter(|_| name.is_some());
-                *bits = Variable { name, activation, ..Variable::temporary(bits.ty, View::Signed) };
+                *bits = Variable { name, activation, role: Role::Offset, ..Variable::temporary(bits.ty, View::Signed) };
             }
             if lowering.known_identity(&values).is_none() {
-                lowering.identities[variable] = Some(lowering.out.temporary(IDENTITY_WIDTH, View::Signed));
+                lowering.identities[variable] = Some(lowering.out.function.variables.push(identity_variable()));
             }
         }
         lowering
@@ -137,5 +137,5 @@ pub(super) fn identity_of(object: ObjectId) -> Operand {
 }
 
 pub(super) fn identity_variable() -> Variable {
-    Variable::temporary(Type::Bits(IDENTITY_WIDTH), View::Signed)
+    Variable { role: Role::Identity, ..Variable::temporary(Type::Bits(IDENTITY_WIDTH), View::Signed) }
 }

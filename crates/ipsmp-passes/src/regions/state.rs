@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::{SourceName, SourceType, Spelling, Type, Variable, View};
+use ipsmp_ir::{Role, SourceName, SourceType, Spelling, Type, Variable, View};
 
 use super::layout::Piece;
 use super::region::Region;
@@ -50,6 +50,17 @@ impl State {
 
 impl Regions {
     pub(crate) fn variable_for(&self, state: State, pointer_width: u32) -> Variable {
+        let role = match state {
+            State::Bits(region, index) if self[region].layout.cells[index].may_hold_pointer => Role::Offset,
+            State::Bits(..) => Role::Cell,
+            State::Identity(..) | State::Tracked(_) | State::LastIdentity => Role::Identity,
+            State::Size(_) => Role::Size,
+            State::Base(_) | State::MayBeDead(_) | State::HasEnded(_) => Role::Plain,
+        };
+        Variable { role, ..self.without_role(state, pointer_width) }
+    }
+
+    fn without_role(&self, state: State, pointer_width: u32) -> Variable {
         let Some(region) = state.region().map(|region| &self[region]) else {
             return Variable::temporary(Type::Bits(IDENTITY_WIDTH), View::Signed);
         };

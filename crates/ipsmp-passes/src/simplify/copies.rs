@@ -1,6 +1,6 @@
 //! Copy propagation.
 
-use ipsmp_ir::{Expression, Function, Instruction, Operand, VariableId};
+use ipsmp_ir::{Expression, Function, Instruction, Operand, Role, VariableId};
 
 use super::definitions::Definitions;
 
@@ -19,6 +19,11 @@ pub(super) fn propagate_copies(function: &mut Function, definitions: &mut Defini
                 && definitions.reaching(*source, point) == definitions.reaching(*source, copy)
             {
                 *operand = Operand::Variable(*source);
+                // A temporary takes over the role of the variable that it stands in for.
+                let (role, heir) = (function.variables[variable].role, &mut function.variables[*source]);
+                if heir.name.is_none() && heir.role == Role::Plain {
+                    heir.role = role;
+                }
             }
         };
         for (point, statement) in (first..).zip(&mut block.statements) {

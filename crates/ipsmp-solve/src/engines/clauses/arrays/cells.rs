@@ -42,7 +42,7 @@ impl TrackedCells {
             relation.parameters.iter().cloned().partition(|parameter| element_of(parameter.sort).is_some());
         let scalar = Scalar { width: 128, view: View::Signed };
         for _ in (0..self.0).filter(|_| !arrays.is_empty()) {
-            parameters.push(Parameter { name: "k".to_owned(), sort: Sort::Int, scalar, source: None });
+            parameters.push(Parameter::auxiliary("k".to_owned(), Sort::Int, scalar));
             let cell =
                 |array: &Parameter| Some(Parameter { sort: element_of(array.sort)?, source: None, ..array.clone() });
             parameters.extend(arrays.iter().filter_map(cell));

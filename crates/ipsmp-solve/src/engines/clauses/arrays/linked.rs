@@ -3,8 +3,9 @@
 
 use std::collections::BTreeSet;
 
-use ipsmp_chc::System;
+use ipsmp_chc::{Parameter, System};
 use ipsmp_check::instances::indices_read;
+use ipsmp_ir::Role;
 use ipsmp_term::{BaseSort, Rewriter, Sort, Term};
 
 use super::induction::Lemmas;
@@ -14,7 +15,7 @@ use crate::engines::clauses::loops::Loops;
 const MOST_SAMPLES: usize = 30;
 const MOST_PROPERTIES: usize = 40;
 /// With more parameters that may be pointers or fields, a relation would get too many guesses.
-const MOST_UNNAMED: usize = 16;
+const MOST_PARTS: usize = 16;
 
 pub fn linked_lemmas(system: &System, loops: &Loops) -> Lemmas {
     let (node, zero) = (Term::bound(0, Sort::Int), Term::integer(0));
@@ -25,10 +26,9 @@ pub fn linked_lemmas(system: &System, loops: &Loops) -> Lemmas {
     let samples = samples_with_arrays(loops);
     let mut lemmas = Lemmas::new();
     for (id, relation) in &system.relations {
-        // The two halves of a pointer and the fields of nodes have no names in the source.
-        let unnamed = relation.parameters.iter().zip(relation.formals()).filter(|(own, _)| own.source.is_none());
-        let unnamed: Vec<Term> = unnamed.map(|(_, formal)| formal).take(MOST_UNNAMED).collect();
-        let of_sort = |sort| unnamed.iter().copied().filter(move |formal| formal.sort() == sort);
+        let parts = relation.parameters.iter().zip(relation.formals()).filter(|(own, _)| is_part_of_heap(own));
+        let parts: Vec<Term> = parts.map(|(_, formal)| formal).take(MOST_PARTS).collect();
+        let of_sort = |sort| parts.iter().copied().filter(move |formal| formal.sort() == sort);
         let fields = of_sort(Sort::Array(BaseSort::Int, BaseSort::Int)).map(|field| field.select(node));
         let pointers: Vec<Term> = of_sort(Sort::Int).chain(fields).collect();
         let mut facts = Vec::new();
@@ -46,6 +46,15 @@ pub fn linked_lemmas(system: &System, loops: &Loops) -> Lemmas {
         lemmas.extend(facts.into_iter().filter(|fact| !fact.is_constant()).map(|fact| (id, fact.for_all())));
     }
     lemmas
+}
+
+fn is_half_of_pointer(parameter: &Parameter) -> bool {
+    matches!(parameter.role, Role::Identity | Role::Offset)
+}
+
+/// A cell that the source can name belongs to a variable, and not to a node.
+fn is_part_of_heap(parameter: &Parameter) -> bool {
+    is_half_of_pointer(parameter) || matches!(parameter.role, Role::Size | Role::Cell) && parameter.source.is_none()
 }
 
 /// Tries the nodes that the sample has written, and the null one.
@@ -67,7 +76,7 @@ fn node_properties(system: &System, loops: &Loops, node: Term) -> Lemmas {
         let claim = query.precondition(Term::boolean(false), |_| true).unwrap_or(Term::boolean(true));
         let general = |pointer| (relation, Rewriter::substituting([(pointer, node)]).apply(claim));
         let parameters = &system.relations[relation].parameters;
-        let is_pointer = |index: &Term| index.parameter_index().is_some_and(|at| parameters[at].source.is_none());
+        let is_pointer = |index: &Term| index.parameter_index().is_some_and(|at| is_half_of_pointer(&parameters[at]));
         waiting.extend(pointers.into_iter().filter(is_pointer).map(general));
     }
     let mut properties = Lemmas::new();

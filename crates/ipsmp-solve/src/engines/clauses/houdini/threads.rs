@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use cranelift_entity::PrimaryMap;
 use ipsmp_chc::{Model, Origin, Relation, RelationId, System};
+use ipsmp_ir::Role;
 use ipsmp_process::processor_time;
 use ipsmp_smt::{Satisfiability, Solver};
 use ipsmp_term::{Operator, Sort, Term};
@@ -70,12 +71,17 @@ pub fn prove(system: &System, time: Duration) -> Option<Model> {
 /// A hole lists the variables of two threads of a kind one after the other, and either may be the first.
 fn with_mirror_images(relation: &Relation, state: State) -> Vec<State> {
     let (mut states, parameters) = (vec![state], &relation.parameters);
-    for (first, parameter) in parameters.iter().enumerate().filter(|_| matches!(relation.origin, Origin::Hole(_))) {
-        let twin = parameter.name.strip_suffix(".at").map(|thread| format!("{thread}_2.at"));
-        let count = parameters[first..].iter().position(|other| Some(&other.name) == twin.as_ref()).unwrap_or(0);
+    let kind_of = |index: usize| match parameters[index].role {
+        Role::ThreadPosition { kind, .. } if matches!(relation.origin, Origin::Hole(_)) => Some(kind),
+        _ => None,
+    };
+    for kind in BTreeSet::from_iter((0..parameters.len()).filter_map(kind_of)) {
+        let mut positions = (0..parameters.len()).filter(|index| kind_of(*index) == Some(kind));
+        let (Some(first), Some(second)) = (positions.next(), positions.next()) else { continue };
+        let count = second - first;
         let is_twin =
             |index: usize| parameters.get(index + count).is_some_and(|other| other.sort == parameters[index].sort);
-        if count > 0 && (first..first + count).all(is_twin) {
+        if (first..second).all(is_twin) {
             let mut image = states[0].clone();
             image[first..first + 2 * count].rotate_left(count);
             states.push(image);
