@@ -1,8 +1,8 @@
 """Measures what each engine adds to the portfolio, and prints a table.
 
 Each task is run once by default, and once more without the engine that answered it. An engine earns its place by the
-tasks that are lost without it, or by the time that they take longer. With --settings, each of those is left out in turn,
-from the tasks that its engine answered.
+tasks that are lost without it, or by the time that they take longer. With --settings, each of those is left out in
+turn, from the tasks that its engine answered.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-//! Claims about a number of steps of the clauses: that all executions end within it, or that it is enough for induction.
+//! Claims about a number of steps of the clauses: that all executions end within it, or that induction holds there.
 
 use std::ops::Deref;
 

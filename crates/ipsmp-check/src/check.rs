@@ -93,8 +93,8 @@ fn replayed(problem: &Problem, claim: &Counterexample, limits: ReplayLimits) -> 
 }
 
 /// Takes an engine's word that it has covered all paths but those that these formulas describe, and refutes them.
-/// The `steps` are such formulas that no solver has seen. They are mostly easy, but may be many. If they are not checked
-/// within `time`, or if there is no formula at all, the verdict says that it is trusted.
+/// The `steps` are such formulas that no solver has seen. They are mostly easy, but may be many. If they are not
+/// checked within `time`, or if there is no formula at all, the verdict says that it is trusted.
 pub fn paths(
     problem: &Problem,
     impossible: impl IntoIterator<Item = Term>,

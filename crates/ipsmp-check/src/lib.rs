@@ -13,6 +13,8 @@ mod gave_up;
 pub mod instances;
 mod problem;
 pub mod termination;
+#[cfg(test)]
+mod tests;
 pub mod unrolling;
 pub mod unwound;
 mod validity;

@@ -31,9 +31,13 @@ impl Cnf {
     /// Whether the assumptions can all hold, together with one bit of `clause` if that is given.
     pub fn solve(&mut self, circuit: &Circuit, assumptions: &[Bit], clause: Option<&[Bit]>) -> bool {
         let clause = clause.map(|bits| self.literals(circuit, bits));
-        self.literals(circuit, assumptions).into_iter().for_each(|literal| self.solver.assume(literal));
+        for literal in self.literals(circuit, assumptions) {
+            self.solver.assume(literal);
+        }
         if let Some(literals) = clause {
-            literals.into_iter().chain([0]).for_each(|literal| self.solver.constrain(literal));
+            for literal in literals.into_iter().chain([0]) {
+                self.solver.constrain(literal);
+            }
         }
         match self.solver.solve() {
             Status::SATISFIABLE => true,
@@ -44,7 +48,9 @@ impl Cnf {
 
     /// `None` if that many conflicts do not settle it.
     pub fn solve_within(&mut self, circuit: &Circuit, assumptions: &[Bit], conflicts: i32) -> Option<bool> {
-        self.literals(circuit, assumptions).into_iter().for_each(|literal| self.solver.assume(literal));
+        for literal in self.literals(circuit, assumptions) {
+            self.solver.assume(literal);
+        }
         self.solver.limit("conflicts", conflicts);
         Some(self.solver.solve())
             .filter(|status| *status != Status::UNKNOWN)
@@ -87,7 +93,9 @@ impl Cnf {
             Gate::Input => {}
             Gate::All(operands) => {
                 let operands: Vec<i32> = operands.iter().map(|operand| self.literal(*operand)).collect();
-                operands.iter().for_each(|operand| self.add([-output, *operand]));
+                for operand in &operands {
+                    self.add([-output, *operand]);
+                }
                 self.add(operands.iter().map(|operand| -operand).chain([output]));
             }
             Gate::Xor([left, right]) => self.define_choice(output, [*left, !*right, *right]),
@@ -108,6 +116,8 @@ impl Cnf {
     }
 
     fn add(&mut self, literals: impl IntoIterator<Item = i32>) {
-        literals.into_iter().chain([0]).for_each(|literal| self.solver.add(literal));
+        for literal in literals.into_iter().chain([0]) {
+            self.solver.add(literal);
+        }
     }
 }

@@ -16,5 +16,5 @@ mod words;
 pub use blast::Blaster;
 pub use circuit::{Bit, Circuit, Gate};
 pub use cnf::Cnf;
-pub use ranges::solve_by_ranges;
+pub use ranges::{Bisected, solve_by_ranges};
 pub use solver::{BitSolver, can_blast};

@@ -19,24 +19,33 @@ const MOST_WORK: usize = 3_000_000;
 #[derive(Clone, Copy, Debug, PartialEq)]
 struct Range(u128, u128);
 
-/// A model, or `Some(None)` if there is none. `None` if the formula is of another kind, or too hard.
+pub enum Bisected {
+    Model(Rewriter),
+    Unsatisfiable,
+}
+
+/// `None` if the formula is of another kind, or too hard.
 /// `nodes` are its subterms. Only floats are split, and other variables keep all their values.
-pub fn solve_by_ranges(nodes: &[Term]) -> Option<Option<Rewriter>> {
+pub fn solve_by_ranges(nodes: &[Term]) -> Option<Bisected> {
     let is_hard = |node: &Term| {
         matches!(node.operator(), Operator::FloatArithmetic(FloatOperator::Multiply | FloatOperator::Divide))
     };
     let is_split = |node: Term| node.is_variable() && matches!(node.sort(), Sort::Float(_));
     let variables = Vec::from_iter((0..nodes.len()).filter(|index| is_split(nodes[*index])));
     let fits = can_blast(nodes) && nodes.iter().all(|node| node.sort().base().is_some());
-    (fits && variables.len() <= MOST_VARIABLES && nodes.iter().any(is_hard)).then_some(())?;
+    if !fits || variables.len() > MOST_VARIABLES || !nodes.iter().any(is_hard) {
+        return None;
+    }
 
     let place = |term: &Term| nodes.binary_search(term).expect("operands are subterms");
     let operands = Vec::from_iter(nodes.iter().map(|node| Vec::from_iter(node.operands().iter().map(place))));
     let mut ranges = Vec::from_iter(nodes.iter().map(|node| Range::of_leaf(*node)));
     let (mut boxes, mut inputs) = (vec![Vec::from_iter(variables.iter().map(|index| ranges[*index]))], Vec::new());
     for _ in 0..MOST_WORK / nodes.len() {
-        let Some(mut sides) = boxes.pop() else { return Some(None) };
-        variables.iter().zip(&sides).for_each(|(index, side)| ranges[*index] = *side);
+        let Some(mut sides) = boxes.pop() else { return Some(Bisected::Unsatisfiable) };
+        for (index, side) in variables.iter().zip(&sides) {
+            ranges[*index] = *side;
+        }
         for (index, node) in nodes.iter().enumerate().filter(|it| !it.1.operands().is_empty()) {
             inputs.clear();
             inputs.extend(operands[index].iter().map(|operand| ranges[*operand]));
@@ -46,7 +55,7 @@ pub fn solve_by_ranges(nodes: &[Term]) -> Option<Option<Rewriter>> {
             Range(_, 0) => {}
             Range(1, _) => {
                 let values = variables.iter().map(|it| (nodes[*it], constant(ranges[*it].0, nodes[*it].sort())));
-                return Some(Some(Rewriter::substituting(values)));
+                return Some(Bisected::Model(Rewriter::substituting(values)));
             }
             _ => {
                 let widest = (0..sides.len()).max_by_key(|side| sides[*side].1 - sides[*side].0)?;
@@ -102,7 +111,9 @@ fn evaluate(node: Term, operands: &[Range]) -> Option<Range> {
 fn between_corners(node: Term, operands: &[Range]) -> Option<Range> {
     let inner = node.operands()[0].sort();
     let (left, right) = (operands[0].ends(inner), operands[operands.len() - 1].ends(inner));
-    left.iter().chain(&right).all(|end| !end.is_nan()).then_some(())?;
+    if left.iter().chain(&right).any(|end| end.is_nan()) {
+        return None;
+    }
     let is_zero_by_infinity =
         |[low, high]: [f64; 2], other: [f64; 2]| low <= 0.0 && 0.0 <= high && other.iter().any(|end| end.is_infinite());
     let has_one_sign = right[0].is_sign_negative() == right[1].is_sign_negative();
@@ -214,7 +225,8 @@ mod tests {
         let cube = Term::float_arithmetic(Multiply, &[Term::float_arithmetic(Multiply, &[x, x]), x]);
         let solve = |least| {
             let formula = x.float_less(number(3.0)).and(number(least).float_less(cube));
-            solve_by_ranges(&Term::subterms([formula])).unwrap().map(|mut model| model.evaluate(formula))
+            let Bisected::Model(mut model) = solve_by_ranges(&Term::subterms([formula])).unwrap() else { return None };
+            Some(model.evaluate(formula))
         };
         assert_eq!([solve(27.0), solve(26.99999)], [None, Some(Term::boolean(true))]);
     }

@@ -63,8 +63,12 @@ impl BitSolver {
         let bits: Vec<Bit> = assumptions.iter().map(|assumption| self.bit(*assumption)).collect();
         let (circuit, deferred, cnf) = (&self.blaster.circuit, self.blaster.deferred.as_mut()?, &mut self.cnf);
         loop {
-            (circuit.gates().len() <= MOST_GATES).then_some(())?;
-            deferred.lemmas.drain(..).for_each(|lemma| cnf.add_clause(circuit, &[lemma]));
+            if circuit.gates().len() > MOST_GATES {
+                return None;
+            }
+            for lemma in deferred.lemmas.drain(..) {
+                cnf.add_clause(circuit, &[lemma]);
+            }
             let is_satisfiable = solve(cnf, circuit, &bits)?;
             let roots = self.asserted.iter().chain(&bits).copied();
             if !is_satisfiable || !deferred.refine(circuit, roots, |input| cnf.value(input).unwrap_or(false)) {

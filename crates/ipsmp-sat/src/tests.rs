@@ -53,7 +53,9 @@ fn agrees_with_folding(sort: Sort, rounds: usize, build: impl Fn(Term, Term) -> 
         if sort.width() > 4 && sort == Sort::Bits(sort.width()) { Term::bits(11, sort.width()) } else { constant };
     for right in [variables[1], constant, few_bits] {
         let (term, mut blaster) = (build(variables[0], right), Blaster::default());
-        variables.iter().for_each(|variable| drop(blaster.word(*variable)));
+        for variable in &variables {
+            drop(blaster.word(*variable));
+        }
         let output = blaster.word(term);
         for _ in 0..rounds {
             let mut earlier = 0;
@@ -79,9 +81,9 @@ fn agrees_with_folding(sort: Sort, rounds: usize, build: impl Fn(Term, Term) -> 
 fn integer_circuits_compute_what_terms_fold_to() {
     for width in [3, 8, 33, 128] {
         let (sort, rounds) = (Sort::Bits(width), 4);
-        BinaryOperator::ALL
-            .into_iter()
-            .for_each(|operator| agrees_with_folding(sort, rounds, |x, y| x.bits_binary(operator, y)));
+        for operator in BinaryOperator::ALL {
+            agrees_with_folding(sort, rounds, |x, y| x.bits_binary(operator, y));
+        }
         for is_signed in [false, true] {
             agrees_with_folding(sort, rounds, |x, y| x.bits_less(is_signed, y));
             agrees_with_folding(sort, rounds, |x, _| x.extract(1, 2).extend(is_signed, 9));

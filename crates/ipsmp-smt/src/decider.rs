@@ -1,6 +1,6 @@
 //! Satisfiability by the solver that suits the formulas: CaDiCaL for bits, and Z3 for the rest.
 
-use ipsmp_sat::{BitSolver, can_blast, solve_by_ranges};
+use ipsmp_sat::{Bisected, BitSolver, can_blast, solve_by_ranges};
 use ipsmp_term::{Operator, Sort, Term};
 
 use crate::solver::{Assignment, Satisfiability, Solver};
@@ -28,8 +28,8 @@ impl Decider {
         if cases.len() <= MOST_CASES && nodes.iter().any(|node| matches!(node.sort(), Sort::Float(_))) {
             for index in (0..cases.len()).rev() {
                 match solve_by_ranges(&Term::subterms([cases[index]])) {
-                    Some(Some(model)) => return Ok(Some(Assignment::listed(model))),
-                    Some(None) => _ = cases.remove(index),
+                    Some(Bisected::Model(model)) => return Ok(Some(Assignment::listed(model))),
+                    Some(Bisected::Unsatisfiable) => _ = cases.remove(index),
                     None => {}
                 }
             }

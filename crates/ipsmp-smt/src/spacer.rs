@@ -45,7 +45,9 @@ pub fn spacer(system: &System, settings: &[(&str, Setting)]) -> Result<SpacerAns
     engine.register(&goal.apply(&[]));
     let mut add_rule = |variables: &[Term], body: &[Dynamic], head: Dynamic| {
         engine.register(&head);
-        body[1..].iter().for_each(|premise| engine.register(premise));
+        for premise in &body[1..] {
+            engine.register(premise);
+        }
         let variables: Vec<Dynamic> = variables.iter().map(|variable| translate(*variable)).collect();
         let rule = ffi::binary(Z3_mk_implies, &ffi::variadic(Z3_mk_and, body), &head);
         engine.add_rule(&if variables.is_empty() { rule } else { ffi::for_all(&variables, &rule) });
@@ -149,45 +151,53 @@ impl Signature {
     /// The proof's hyper-resolution steps list a rule, the proofs of its premises, and the conclusion.
     fn refutation(&self, proof: &Dynamic) -> Option<Vec<Fact>> {
         let mut facts = Vec::new();
-        self.collect_facts(proof, &mut facts, &mut FxHashMap::default())?;
+        self.collect_facts(proof, &mut facts, &mut FxHashMap::default()).ok()?;
         let last = facts.iter().position(|fact| fact.atom.is_none())?;
         facts.truncate(last + 1);
         Some(facts)
     }
 
+    /// Gives the index of the step's own fact, if it has one.
     fn collect_facts(
         &self,
         step: &Dynamic,
         facts: &mut Vec<Fact>,
         done: &mut FxHashMap<Dynamic, Option<usize>>,
-    ) -> Option<Option<usize>> {
+    ) -> Result<Option<usize>, Unreadable> {
         if let Some(index) = done.get(step) {
-            return Some(*index);
+            return Ok(*index);
         }
         let mut parts = step.children();
-        let conclusion = parts.pop()?;
+        let conclusion = parts.pop().ok_or(Unreadable)?;
         let mut premises = Vec::new();
         for part in parts.iter().skip(usize::from(is_named(step, "hyper-res"))) {
             premises.extend(self.collect_facts(part, facts, done)?);
         }
-        let atom = match self.relation_of(&conclusion) {
+        let fact = match self.relation_of(&conclusion) {
             Some(relation) => {
-                let mut arguments: Vec<Term> =
-                    conclusion.children().iter().map(|value| lift(value, &[])).collect::<Option<_>>()?;
+                let mut arguments: Vec<Term> = conclusion
+                    .children()
+                    .iter()
+                    .map(|value| lift(value, &[]))
+                    .collect::<Option<_>>()
+                    .ok_or(Unreadable)?;
                 let is_needed = !self.relations[&relation].is_guarded || arguments.remove(0).is_true();
-                is_needed.then_some(Some(Atom { relation, arguments }))
+                is_needed.then_some(Fact { atom: Some(Atom { relation, arguments }), premises })
             }
             // Z3 may rename the goal.
-            None => is_named(step, "hyper-res").then_some(None),
+            None => is_named(step, "hyper-res").then_some(Fact { atom: None, premises }),
         };
-        let index = atom.map(|atom| {
-            facts.push(Fact { atom, premises });
+        let index = fact.map(|fact| {
+            facts.push(fact);
             facts.len() - 1
         });
         done.insert(step.clone(), index);
-        Some(index)
+        Ok(index)
     }
 }
+
+/// Z3's proof has a form that is not known here.
+struct Unreadable;
 
 /// Those that a query can depend on. Z3 defines the others with `∃`, and `true` does as well.
 fn relevant_relations(system: &System, underivable: &[RelationId]) -> FxHashSet<RelationId> {

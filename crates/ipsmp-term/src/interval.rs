@@ -1,4 +1,4 @@
-//! Intervals of unbounded integers, and their arithmetic. A result holds every exact result for members of the operands.
+//! Intervals of unbounded integers, and their arithmetic. A result holds all exact results of members.
 
 use dashu_int::ops::{Abs, BitTest, DivEuclid};
 use ipsmp_ir::{Scalar, View};

@@ -67,8 +67,12 @@ pub fn encode(program: &Program, theory: Theory) -> Encoding {
 pub fn unwind(program: &Program, theory: Theory, bounds: &mut dyn Bounds) -> Option<Encoding> {
     let (semantics, function) = (Semantics { theory, integers: program.integers }, &program.functions[program.entry]);
     let mut relations = Relations::declare(program, semantics, &mut System::default());
-    (relations.procedures.len() == 1 && relations.holes.is_empty()).then_some(())?;
-    relations.procedures.values_mut().for_each(|procedure| procedure.at.clear());
+    if relations.procedures.len() != 1 || !relations.holes.is_empty() {
+        return None;
+    }
+    for procedure in relations.procedures.values_mut() {
+        procedure.at.clear();
+    }
     let nesting = Nesting::of(function, &ControlFlow::of(function));
     let rounds = Rounds { nesting: &nesting, bounds, rank: 0, loops: Default::default() };
     let (system, approximations, checks, hazards, cut_points, records, quantifiers) = Default::default();

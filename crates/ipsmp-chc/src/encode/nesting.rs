@@ -64,7 +64,9 @@ fn components(function: &Function, blocks: &[BlockId]) -> Vec<Pending> {
         }
     }
     let mut components = petgraph::algo::kosaraju_scc(&graph);
-    components.iter_mut().for_each(|component| component.sort_unstable());
+    for component in &mut components {
+        component.sort_unstable();
+    }
     components.sort_unstable_by_key(|component| std::cmp::Reverse(component[0]));
     components
         .into_iter()

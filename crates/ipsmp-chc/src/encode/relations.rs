@@ -106,7 +106,9 @@ impl Declarer<'_> {
         });
         for (parameter, argument) in parameters.iter_mut().zip(assumed.into_iter().flatten()) {
             let variable = argument.as_variable().map(|variable| &entry.variables[variable]);
-            variable.iter().for_each(|variable| *parameter = self.parameter(variable, "temporary"));
+            if let Some(variable) = variable {
+                *parameter = self.parameter(variable, "temporary");
+            }
         }
         self.system.relations.push(Relation { name, origin: Origin::Hole(id), parameters })
     }

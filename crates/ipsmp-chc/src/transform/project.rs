@@ -50,7 +50,9 @@ impl Projection {
         }
         let project = |atom: &mut Atom| atom.arguments = self.select(atom.relation, &atom.arguments);
         for clause in &mut projected.clauses {
-            clause.premises.iter_mut().map(|premise| &mut premise.atom).chain(&mut clause.head).for_each(project);
+            for atom in clause.premises.iter_mut().map(|premise| &mut premise.atom).chain(&mut clause.head) {
+                project(atom);
+            }
         }
         projected
     }

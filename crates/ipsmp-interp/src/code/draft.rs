@@ -60,7 +60,9 @@ impl<'p> Draft<'p> {
             constants: FxHashMap::default(),
             addresses: FxHashMap::default(),
         };
-        program.globals.keys().for_each(|global| draft.initialise(global));
+        for global in program.globals.keys() {
+            draft.initialise(global);
+        }
         draft
     }
 
@@ -114,7 +116,9 @@ impl<'p> Draft<'p> {
             block.terminator.for_each_operand_mut(|operand| *operand = self.register_for(*operand, local).into());
             for ipsmp_ir::Statement { instruction, .. } in &mut block.statements {
                 instruction.for_each_operand_mut(|operand| *operand = self.register_for(*operand, local).into());
-                instruction.targets_mut().iter_mut().for_each(|target| *target = local(*target));
+                for target in instruction.targets_mut() {
+                    *target = local(*target);
+                }
                 let Instruction::Assign { value, .. } = instruction else { continue };
                 *value = Expression::Copy(match *value {
                     Expression::Address(symbol) => self.register_for_address(symbol).into(),
@@ -166,10 +170,14 @@ impl<'p> Draft<'p> {
             block.terminator.for_each_operand(|operand| reads[super::register(operand)] += 1);
             for statement in &block.statements {
                 statement.instruction.for_each_operand(|operand| reads[super::register(operand)] += 1);
-                statement.instruction.targets().iter().for_each(|target| writes[*target] += 1);
+                for target in statement.instruction.targets() {
+                    writes[*target] += 1;
+                }
             }
         }
-        self.parameters.iter().for_each(|parameter| writes[*parameter] += 1);
+        for parameter in &self.parameters {
+            writes[*parameter] += 1;
+        }
         (reads, writes)
     }
 }

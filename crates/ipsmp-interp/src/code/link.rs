@@ -94,7 +94,9 @@ fn mark_recursive(draft: &Draft, addressed: &[FunctionId], routines: &mut Primar
     let node = |function: FunctionId| NodeIndex::new(function.index());
     let mut graph = DiGraph::<(), ()>::new();
     let indirect = (0..=routines.len()).map(|_| graph.add_node(())).last().expect("the range is not empty");
-    addressed.iter().for_each(|function| _ = graph.add_edge(indirect, node(*function), ()));
+    for function in addressed {
+        graph.add_edge(indirect, node(*function), ());
+    }
     for (caller, body) in &draft.bodies {
         for statement in body.iter().flat_map(|(_, block)| &block.statements) {
             if let Instruction::Call { callee, .. } = statement.instruction {

@@ -41,7 +41,9 @@ impl Code<'_> {
         let mut predecessors = vec![Vec::new(); routine.blocks.len() - 1];
         let mut uses = Uses::new(routine.locals.start as usize..routine.locals.end as usize);
         for block in 0..predecessors.len() {
-            self.successors(routine, block).into_iter().for_each(|next| predecessors[next].push(block));
+            for next in self.successors(routine, block) {
+                predecessors[next].push(block);
+            }
             for statement in &self.statements[routine.span(block)] {
                 statement.action.for_each_operand(|operand| uses.read(block, operand));
                 uses.assign(block, statement.action.targets());

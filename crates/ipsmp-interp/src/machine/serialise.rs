@@ -62,7 +62,9 @@ impl<'w> Writer<'w> {
         // A block that is lost is not written, but a check can tell that it is there.
         writer.count(if machine.code.asks_about_heap { memory.heap_blocks() } else { 0 });
         writer.count(writer.pending.len());
-        writer.pending.clone().into_iter().for_each(|global| writer.object(global));
+        for global in writer.pending.clone() {
+            writer.object(global);
+        }
         writer
     }
 
@@ -81,7 +83,9 @@ impl<'w> Writer<'w> {
     }
 
     fn registers(&mut self, registers: &[VariableId]) {
-        registers.iter().for_each(|register| self.value(self.machine.read((*register).into())));
+        for register in registers {
+            self.value(self.machine.read((*register).into()));
+        }
     }
 
     fn calls<'s>(&mut self, address: Address, stack: &'s Stack, live: impl Iterator<Item = &'s Slot>) {
@@ -92,8 +96,12 @@ impl<'w> Writer<'w> {
             self.count(frame.objects as usize);
         }
         self.count(stack.objects.len());
-        stack.objects.iter().for_each(|object| self.object(*object));
-        live.chain(&stack.saved).for_each(|slot| self.value(slot.value()));
+        for object in &stack.objects {
+            self.object(*object);
+        }
+        for slot in live.chain(&stack.saved) {
+            self.value(slot.value());
+        }
     }
 
     fn thread(&mut self, thread: &Thread) {
@@ -129,7 +137,9 @@ impl<'w> Writer<'w> {
             Value::Unknown(_) => 5,
         };
         self.output.push(kind);
-        value.object().into_iter().for_each(|object| self.object(object));
+        if let Some(object) = value.object() {
+            self.object(object);
+        }
         match value {
             Value::Number(number) if kind == 0 => self.output.extend((number as i32).to_le_bytes()),
             Value::Number(number) => self.output.extend(number.to_le_bytes()),

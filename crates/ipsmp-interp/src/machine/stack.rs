@@ -66,12 +66,16 @@ impl Stack {
         if frame.is_saved {
             let locals = code.kept_across(frame.call);
             let first = self.saved.len() - locals.len();
-            locals.iter().zip(&self.saved[first..]).for_each(|(local, value)| registers[local.index()] = *value);
+            for (local, value) in locals.iter().zip(&self.saved[first..]) {
+                registers[local.index()] = *value;
+            }
             self.saved.truncate(first);
         }
         self.give(registers, code.statements[frame.call as usize].action.targets());
         if self.objects.len() > frame.objects as usize {
-            self.objects.drain(frame.objects as usize..).rev().for_each(|object| memory.release(object));
+            for object in self.objects.drain(frame.objects as usize..).rev() {
+                memory.release(object);
+            }
         }
         Some(frame.call + 1)
     }
@@ -106,6 +110,8 @@ impl Stack {
 
     #[inline(always)]
     fn give(&self, registers: &mut [Slot], targets: &[VariableId]) {
-        targets.iter().zip(&self.passed).for_each(|(target, value)| registers[target.index()] = *value);
+        for (target, value) in targets.iter().zip(&self.passed) {
+            registers[target.index()] = *value;
+        }
     }
 }

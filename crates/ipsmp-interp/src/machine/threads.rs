@@ -104,9 +104,9 @@ impl Machine<'_> {
         let place = number.and_then(|number| threads.find(number.into()).ok()).expect("some thread can go on");
         let (number, Thread::Parked(parked, _)) = threads.others.remove(place) else { unreachable!("it is parked") };
         let Parked { address, stack, values, .. } = Rc::unwrap_or_clone(parked);
-        own_registers(self.code, &stack, address)
-            .zip(values)
-            .for_each(|(it, value)| self.registers[it.index()] = value);
+        for (register, value) in own_registers(self.code, &stack, address).zip(values) {
+            self.registers[register.index()] = value;
+        }
         (threads.current, self.state.stack, self.state.address) = (number, stack, address);
         self.fuel -= 1;
     }
@@ -167,7 +167,9 @@ impl Machine<'_> {
             ThreadStep::End => {
                 let left = operands[1..].iter().map(|operand| self.read(*operand)).collect();
                 let state = &mut self.state;
-                std::mem::take(&mut state.stack).objects.into_iter().for_each(|object| state.memory.release(object));
+                for object in std::mem::take(&mut state.stack).objects {
+                    state.memory.release(object);
+                }
                 state.threads.insert(state.threads.current, Thread::Ended(left, false));
                 return Err(self.offer_turn(false));
             }

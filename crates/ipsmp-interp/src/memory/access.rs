@@ -144,11 +144,15 @@ impl Memory {
         self.change(target.object, |after| {
             after.loosen_pointer_at(target.offset);
             after.loosen_pointer_at(target.offset + target.size - 1);
-            target.offsets().zip(plain).for_each(|(offset, byte)| after.set_byte(offset, Byte::Plain(byte)));
-            parts.into_iter().for_each(|(index, part)| after.set_byte(target.offset + index, part));
-            wholes
-                .into_iter()
-                .for_each(|(index, size, value)| after.store(target.offset + index, size, value, pointer_size));
+            for (offset, byte) in target.offsets().zip(plain) {
+                after.set_byte(offset, Byte::Plain(byte));
+            }
+            for (index, part) in parts {
+                after.set_byte(target.offset + index, part);
+            }
+            for (index, size, value) in wholes {
+                after.store(target.offset + index, size, value, pointer_size);
+            }
         });
         Ok(())
     }
@@ -164,7 +168,11 @@ impl Memory {
             return Ok(());
         }
         self.check_limit((place.size as usize).saturating_mul(64))?;
-        self.change(place.object, |contents| place.offsets().for_each(|offset| contents.set_byte(offset, byte)));
+        self.change(place.object, |contents| {
+            for offset in place.offsets() {
+                contents.set_byte(offset, byte);
+            }
+        });
         Ok(())
     }
 
@@ -204,7 +212,9 @@ impl Memory {
             let choice = self.contents(place.object).choice.expect("only a choice leaves bytes unchosen");
             self.store(place, environment.choose(choice, place.offset, place.size));
         } else if unchosen > 0 {
-            (0..place.size).for_each(|index| self.choose_unchosen(place.part(index, 1), environment));
+            for index in 0..place.size {
+                self.choose_unchosen(place.part(index, 1), environment);
+            }
         } else if self.contents(place.object).dense_size() == 0 {
             // Later loads can then take the fast path.
             self.change(place.object, |_| ());

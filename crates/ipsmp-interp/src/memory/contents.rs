@@ -180,15 +180,18 @@ impl Contents {
             size == pointer_size && offset.is_multiple_of(size) && offset + size <= self.bytes.len() as u64;
         match value {
             Value::Number(number) if fits(number) => {
-                (0..size).for_each(|index| self.set_byte(offset + index, Byte::Plain((number >> (8 * index)) as u8)));
+                for index in 0..size {
+                    self.set_byte(offset + index, Byte::Plain((number >> (8 * index)) as u8));
+                }
             }
             Value::Pointer { object, offset: bits } if is_aligned && fits(bits.into()) => {
                 if self.origins.is_empty() {
                     self.origins = vec![0; self.bytes.len() / size as usize];
                 }
                 self.origins[(offset / size) as usize] = object.0 as i64;
-                (0..size)
-                    .for_each(|index| self.set_raw(offset + index, (bits >> (8 * index)) as u8, POINTER + index as u8));
+                for index in 0..size {
+                    self.set_raw(offset + index, (bits >> (8 * index)) as u8, POINTER + index as u8);
+                }
             }
             _ => self.set_cell(offset, size, Part { value, size: size as u8, index: 0 }),
         }
@@ -234,7 +237,9 @@ impl Contents {
                 None => visit_slowly(offset as u64, &mut visit),
             }
         }
-        self.cells.keys().for_each(|offset| visit_slowly(*offset, &mut visit));
+        for offset in self.cells.keys() {
+            visit_slowly(*offset, &mut visit);
+        }
     }
 
     /// Appends the bytes and marks, and gives the values that complete them. `None` if it is sparse.
@@ -264,7 +269,9 @@ impl Contents {
             }
         }
         self.cells.insert(offset, part);
-        (0..size).for_each(|index| self.set_raw(offset + index, 0, CELL + index as u8));
+        for index in 0..size {
+            self.set_raw(offset + index, 0, CELL + index as u8);
+        }
     }
 
     fn raw(&self, offset: u64) -> (u8, u8) {

@@ -28,9 +28,13 @@ impl Memory {
             return Ok(Vec::new());
         }
         let mut search = Search::new(self);
-        roots.for_each(|root| search.visit(root));
+        for root in roots {
+            search.visit(root);
+        }
         let others = self.objects.iter().filter(|object| object.tag > 0 && object.origin.storage() != Storage::Heap);
-        others.for_each(|object| search.visit(Value::Pointer { object: ObjectId(object.tag as u64), offset: 0 }));
+        for object in others {
+            search.visit(Value::Pointer { object: ObjectId(object.tag as u64), offset: 0 });
+        }
         while let Some(object) = search.pending.pop() {
             if search.blocks == self.heap_blocks {
                 return Ok(Vec::new());

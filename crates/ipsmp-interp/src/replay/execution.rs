@@ -136,7 +136,7 @@ impl<'r, 'c> Run<'r, 'c> {
             self.trace_tail(checkpoint, head_fuel, accelerated);
         }
         if let Some((_, true)) = culprit {
-            stack = Vec::from_iter(self.recorder.loss.take().flatten().or_else(|| self.birthplace()));
+            stack = Vec::from_iter(self.recorder.place_of_loss.take().or_else(|| self.birthplace()));
         }
         let steps = self.recorder.finish(cycle_start.is_some());
         Ok((
@@ -159,7 +159,7 @@ impl<'r, 'c> Run<'r, 'c> {
 
     /// Of so many choices, those from which on the execution repeats itself, if it does.
     fn cycle_start(&self, choices: usize) -> Option<usize> {
-        matches!(self.names().fault()?, Fault::Noted(Subject::Cycle, _)).then_some(())?;
+        let Fault::Noted(Subject::Cycle, _) = self.names().fault()? else { return None };
         let start = match self.goal {
             Goal::Round(..) => return Some(choices),
             _ => self.machine.start_of_repetition()?,

@@ -85,7 +85,9 @@ fn needed_part(mut executions: Vec<Execution>, last: Execution) -> Replay {
     is_needed[executions.len() - 1] = true;
     for (index, execution) in executions.iter().enumerate().rev() {
         if is_needed[index] {
-            execution.relies_on.iter().for_each(|(_, source)| is_needed[*source] = true);
+            for (_, source) in &execution.relies_on {
+                is_needed[*source] = true;
+            }
         }
     }
     let kept: Vec<usize> = (0..executions.len()).filter(|index| is_needed[*index]).collect();

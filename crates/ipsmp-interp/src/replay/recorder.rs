@@ -20,8 +20,9 @@ pub(super) struct Recorder {
     unshown_read: Option<(Step, Option<Node>)>,
     /// A block whose loss ends the trace.
     leaked: Option<ObjectId>,
-    /// Where it was lost, unless that was in a part that is not traced.
-    pub loss: Option<Option<Frame>>,
+    has_been_lost: bool,
+    /// Unless that was in a part that is not traced.
+    pub place_of_loss: Option<Frame>,
 }
 
 impl Recorder {
@@ -32,14 +33,14 @@ impl Recorder {
     /// Before the machine's current statement runs.
     pub fn begin(&mut self, machine: &Machine) {
         self.thread = machine.thread();
-        if self.loss.is_none() {
+        if !self.has_been_lost {
             self.last = Some(self.dependences.record(machine));
         }
     }
 
     /// Of the statement that has begun.
     pub fn add(&mut self, statement: &Statement, depth: usize, event: Event) {
-        if self.loss.is_none() {
+        if !self.has_been_lost {
             self.holes.extend(self.last.filter(|_| matches!(event, Event::Hole { .. })));
             if !matches!(event, Event::Branch { .. }) {
                 self.unshown_read = None;
@@ -54,7 +55,7 @@ impl Recorder {
     }
 
     pub fn pass_turn(&mut self) {
-        self.steps.extend(self.unshown_read.take().filter(|_| self.loss.is_none()));
+        self.steps.extend(self.unshown_read.take().filter(|_| !self.has_been_lost));
         self.dependences.skip();
     }
 
@@ -64,12 +65,10 @@ impl Recorder {
 
     /// After it has run.
     pub fn end(&mut self, machine: &Machine, statement: &Statement) {
-        if let (Action::Do(Instruction::Allocate { target, .. }), Some(node)) = (&statement.action, self.last) {
-            machine
-                .read((*target).into())
-                .object()
-                .into_iter()
-                .for_each(|new| self.dependences.record_object(new, node));
+        if let (Action::Do(Instruction::Allocate { target, .. }), Some(node)) = (&statement.action, self.last)
+            && let Some(new) = machine.read((*target).into()).object()
+        {
+            self.dependences.record_object(new, node);
         }
         let may_lose = match &statement.action {
             Action::Do(Instruction::Assign { target, .. }) => machine.code().registers[*target].name.is_some(),
@@ -77,9 +76,10 @@ impl Recorder {
             Action::Do(_) => true,
             Action::End(end) => matches!(end, Terminator::Return(_)),
         };
-        if may_lose && self.loss.is_none() && self.is_lost(machine) {
+        if may_lose && !self.has_been_lost && self.is_lost(machine) {
             let function = machine.code().program.functions[statement.function].name.to_string();
-            self.loss = Some(Some(Frame { function, location: machine.shown_location(statement.location) }));
+            self.has_been_lost = true;
+            self.place_of_loss = Some(Frame { function, location: machine.shown_location(statement.location) });
         }
     }
 
@@ -87,8 +87,8 @@ impl Recorder {
     pub fn resume(&mut self, machine: &Machine) {
         self.unshown_read = None;
         self.dependences.skip();
-        if self.loss.is_none() && self.is_lost(machine) {
-            self.loss = Some(None);
+        if !self.has_been_lost && self.is_lost(machine) {
+            self.has_been_lost = true;
         }
     }
 

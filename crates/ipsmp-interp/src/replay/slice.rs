@@ -166,7 +166,9 @@ fn joins(code: &Code, function: FunctionId) -> Vec<Option<Address>> {
     };
     let never_returns = !(0..exit).any(|block| returns(&block));
     let mut reversed = DiGraph::<(), ()>::new();
-    (0..=exit).for_each(|_| _ = reversed.add_node(()));
+    for _ in 0..=exit {
+        reversed.add_node(());
+    }
     for block in 0..exit {
         let successors = code.successors(routine, block).into_iter();
         let successors = successors.map(|next| if never_returns && next <= block { exit } else { next });

@@ -55,7 +55,9 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let mut whole = model.ok_or("no better solution was found")?;
     let mut short = minimise::shortened(task, Theory::Integers, &optimiser.system, &whole);
     for model in [&mut whole, &mut short] {
-        pinned.iter().for_each(|(hole, set)| model.definitions[*hole] = *set);
+        for (hole, set) in &pinned {
+            model.definitions[*hole] = *set;
+        }
     }
     let checked =
         check::model(problem, Theory::Integers, short).or_else(|_| check::model(problem, Theory::Integers, whole))?;
@@ -76,6 +78,14 @@ struct Found {
     set: Term,
     model: Model,
     is_optimal: bool,
+}
+
+/// Of a set.
+enum Member {
+    /// As equations.
+    Point(Term),
+    None,
+    Unknown,
 }
 
 impl Optimiser {
@@ -118,17 +128,16 @@ impl Optimiser {
         Err(sets)
     }
 
-    /// A point that lies in the set, as equations. The inner `None` says that there is none.
-    fn point_of(&self, relation: RelationId, set: Term) -> Option<Option<Term>> {
+    fn point_of(&self, relation: RelationId, set: Term) -> Member {
         let (relation, mut solver) =
             (&self.system.relations[relation], self.sets.solver(&self.system.relations[relation]));
         match solver.check_assuming(&[set]) {
             ipsmp_smt::Satisfiability::Satisfiable => {
                 let values = solver.assignment().values(&relation.formals());
-                Some(Some(Term::all(values.into_iter().map(|(formal, value)| formal.equals(value)))))
+                Member::Point(Term::all(values.into_iter().map(|(formal, value)| formal.equals(value))))
             }
-            ipsmp_smt::Satisfiability::Unsatisfiable => Some(None),
-            ipsmp_smt::Satisfiability::Unknown(_) => None,
+            ipsmp_smt::Satisfiability::Unsatisfiable => Member::None,
+            ipsmp_smt::Satisfiability::Unknown(_) => Member::Unknown,
         }
     }
 }

@@ -3,7 +3,7 @@
 use ipsmp_chc::{Clause, Model, RelationId, System};
 use ipsmp_term::{Integer, Sort, Term};
 
-use super::{Found, Optimiser};
+use super::{Found, Member, Optimiser};
 use crate::engines::clauses::houdini;
 
 const MOST_NARROWINGS: usize = 24;
@@ -36,8 +36,10 @@ impl Optimiser {
                 let Some(concluded) = self.concluded(relation, &known, |_| Term::boolean(true)) else {
                     break 'narrowing;
                 };
-                let Some(point) = self.point_of(relation, known.definitions[relation].and(!concluded))? else {
-                    continue;
+                let point = match self.point_of(relation, known.definitions[relation].and(!concluded)) {
+                    Member::Point(point) => point,
+                    Member::None => continue,
+                    Member::Unknown => return None,
                 };
                 is_settled = false;
                 if !self.is_recursive(relation) {
@@ -95,7 +97,9 @@ impl Optimiser {
                 }))
             };
             let concluded = self.concluded(relation, known, descends);
-            concluded.is_some_and(|set| self.point_of(relation, known.definitions[relation].and(!set)) == Some(None))
+            concluded.is_some_and(|set| {
+                matches!(self.point_of(relation, known.definitions[relation].and(!set)), Member::None)
+            })
         })
     }
 }

@@ -4,7 +4,7 @@ use ipsmp_chc::transform::{backward, transpose};
 use ipsmp_chc::{Model, RelationId, System};
 use ipsmp_term::Term;
 
-use super::{Found, Optimiser};
+use super::{Found, Member, Optimiser};
 
 /// How often a solution is widened by hand, where none is weaker than all others.
 const MOST_CHOICES: usize = 6;
@@ -30,7 +30,7 @@ impl Optimiser {
             };
             // Points that are harmless alone may do harm together. Taking one of them decides against the others.
             let taken = best.as_ref().map_or(Term::boolean(false), |best| best.set);
-            let Some(Some(point)) = self.point_of(hole, !Term::any([harmful, taken, refused])) else { break };
+            let Member::Point(point) = self.point_of(hole, !Term::any([harmful, taken, refused])) else { break };
             match self.solve(&with(&system, point), &anything) {
                 Some(model) => {
                     system = with(&system, model.definitions[hole]);

@@ -37,7 +37,9 @@ pub fn race<'a>(
         deadline: limit,
     };
     while race.take_turn(progress) {}
-    race.members.iter().flat_map(|member| &member.worker).for_each(Worker::kill);
+    for worker in race.members.iter().flat_map(|member| &member.worker) {
+        worker.kill();
+    }
     race.outcome()
 }
 
@@ -137,8 +139,10 @@ impl Race<'_> {
         let (chosen, resting) = order.split_at(self.context.options.jobs.clamp(1, order.len()));
         for index in resting {
             let member = &mut self.members[*index];
-            if std::mem::take(&mut member.is_running) {
-                member.worker.iter().for_each(Worker::pause);
+            if std::mem::take(&mut member.is_running)
+                && let Some(worker) = &member.worker
+            {
+                worker.pause();
             }
         }
         for index in chosen {
@@ -198,7 +202,9 @@ impl Race<'_> {
         for member in self.members.iter_mut().filter(|member| std::ptr::eq(member.context.problem, problem)) {
             member.lemmas = Some(lemmas.clone());
             if restarts && member.setting.uses_lemmas && member.share.spent() < self.context.options.budget.restarting {
-                member.worker.take().iter().for_each(Worker::kill);
+                if let Some(worker) = member.worker.take() {
+                    worker.kill();
+                }
                 member.is_running = false;
             }
         }
@@ -230,7 +236,9 @@ impl Race<'_> {
         if lacks_invariants && self.leader.is_some() {
             return;
         }
-        self.members.iter_mut().enumerate().for_each(|(place, member)| member.leads = place == index);
+        for (place, member) in self.members.iter_mut().enumerate() {
+            member.leads = place == index;
+        }
         self.leader = Some(Leader { engine: setting.engine(), conclusion, warnings: Vec::new(), has_rivals: true });
         let may_get_better = self.context.features.has_relations || self.context.options.wants_certificate;
         if !lacks_invariants || !may_get_better {
@@ -249,7 +257,9 @@ impl Race<'_> {
         let Some(leader) = self.leader.as_mut().filter(|leader| leader.has_rivals) else { return false };
         leader.has_rivals = false;
         // Killed first, so that they die side by side.
-        self.members.iter().filter(|member| !member.leads).flat_map(|member| &member.worker).for_each(Worker::kill);
+        for worker in self.members.iter().filter(|member| !member.leads).flat_map(|member| &member.worker) {
+            worker.kill();
+        }
         self.members.retain(|member| member.leads);
         self.allow(self.context.options.budget.minimising.max(self.started.elapsed()));
         true

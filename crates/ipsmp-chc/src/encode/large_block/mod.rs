@@ -92,7 +92,9 @@ pub(super) fn execute<'a>(
     };
     executor.run(start);
     let assumed: Rc<[_]> = executor.assumed_holes.into();
-    executor.result.checks.iter_mut().for_each(|check| check.assumed.0 = assumed.clone());
+    for check in &mut executor.result.checks {
+        check.assumed.0 = assumed.clone();
+    }
     LargeBlock { events: executor.events.into(), ..executor.result }
 }
 
@@ -142,7 +144,9 @@ impl Executor<'_> {
                 self.result.paths.join(arrivals, |is_first, first, second| first.merge(is_first, &second))
             {
                 (self.path, self.environment) = joined;
-                self.enter(rank, block).and_then(|()| self.block(&self.function.blocks[block]));
+                if self.enter(rank, block) {
+                    self.block(&self.function.blocks[block]);
+                }
             }
         }
         let choose = |is_first, first: Vec<Value>, second: Vec<Value>| {

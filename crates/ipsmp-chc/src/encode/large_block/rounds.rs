@@ -55,13 +55,16 @@ impl Executor<'_> {
         }
     }
 
-    /// `None` if the present path, which has waited at this rank, is not followed into the block.
-    pub(super) fn enter(&mut self, rank: usize, block: BlockId) -> Option<()> {
-        let Some(rounds) = &mut self.rounds else { return Some(()) };
+    /// Returns whether the present path, which has waited at this rank, is followed into the block.
+    pub(super) fn enter(&mut self, rank: usize, block: BlockId) -> bool {
+        let Some(rounds) = &mut self.rounds else { return true };
         rounds.rank = rounds.nesting.ranks[block];
-        let Some(&latch) = rounds.nesting.latches.get(&block) else { return Some(()) };
+        let Some(&latch) = rounds.nesting.latches.get(&block) else { return true };
         if rounds.bounds.cuts(&self.function.blocks[block]) && rounds.nesting.is_entered_only_at_head(block) {
-            return (rank != latch).then(|| self.forget_assigned(rank..latch));
+            if rank != latch {
+                self.forget_assigned(rank..latch);
+            }
+            return rank != latch;
         }
         let goes_somewhere = |block: BlockId| {
             !matches!(
@@ -74,10 +77,10 @@ impl Executor<'_> {
             (behind.map(|(_, arrivals)| arrivals.len()).sum(), rounds.loops.entry(block).or_default());
         if rank != latch {
             *progress = Progress { left, ..Progress::default() };
-            return Some(());
+            return true;
         }
         *progress =
             Progress { round: progress.round + 1, choices: progress.choices + usize::from(left > progress.left), left };
-        rounds.bounds.goes_on(self.result.paths.condition(self.path), progress.round, progress.choices).then_some(())
+        rounds.bounds.goes_on(self.result.paths.condition(self.path), progress.round, progress.choices)
     }
 }

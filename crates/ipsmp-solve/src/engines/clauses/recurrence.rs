@@ -22,6 +22,7 @@ use crate::task::{Notice, Task};
 
 const FUEL: i64 = 1 << 16;
 const MOST_RUNS: usize = 20_000;
+const CANDIDATES_BEFORE_FADING: usize = 3;
 const MOST_CANDIDATES: usize = 24;
 /// Of one site, before it keeps to one.
 const MOST_VALUES: usize = 4;
@@ -41,7 +42,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
             match prove(task, inputs) {
                 Some(checked) => return Ok(checked),
                 None if tried.len() == MOST_CANDIDATES => break,
-                None if tried.len() == 3 => (task.notify)(Notice::LowerPriority),
+                None if tried.len() == CANDIDATES_BEFORE_FADING => (task.notify)(Notice::LowerPriority),
                 None => {}
             }
         }

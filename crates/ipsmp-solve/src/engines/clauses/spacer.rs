@@ -14,6 +14,8 @@ use ipsmp_term::Mark;
 use crate::engines::clauses::derive::derive;
 use crate::task::Task;
 
+const LONGEST_REASON: usize = 80;
+
 pub type Settings = &'static [(&'static str, Setting)];
 
 pub const SEAHORN: Settings = &[
@@ -103,5 +105,5 @@ impl<'a> Attempt<'a> {
 
 /// Spacer's reasons can quote whole clauses.
 fn brief(reason: &str) -> String {
-    reason.lines().next().unwrap_or_default().chars().take(80).collect()
+    reason.lines().next().unwrap_or_default().chars().take(LONGEST_REASON).collect()
 }

@@ -133,7 +133,9 @@ impl<'s> Search<'s> {
         is_needed[query] = true;
         for index in (0..=query).rev() {
             if is_needed[index] {
-                self.inferences[index].premises.iter().flatten().for_each(|premise| is_needed[*premise] = true);
+                for premise in self.inferences[index].premises.iter().flatten() {
+                    is_needed[*premise] = true;
+                }
             }
         }
         let needed: Vec<_> = (0..=query).filter(|index| is_needed[*index]).collect();
@@ -167,7 +169,9 @@ impl Runner {
         }
         if let Some(head) = &clause.head {
             let table = &tables[head.relation];
-            table[self.excluded..].iter().for_each(|point| self.solver.assert(!equal(&head.arguments, point)));
+            for point in &table[self.excluded..] {
+                self.solver.assert(!equal(&head.arguments, point));
+            }
             self.excluded = table.len();
         }
         self.known.iter().map(|(_, rest)| !*rest).collect()

@@ -42,7 +42,9 @@ pub fn linked_lemmas(system: &System, loops: &Loops) -> Lemmas {
             facts.extend(pointers.iter().map(at).chain([*property]));
         }
         let samples = samples.get(&id).into_iter().flat_map(|all| all.iter().step_by(all.len() / MOST_SAMPLES + 1));
-        samples.for_each(|sample| keep_true(&mut facts, sample, node));
+        for sample in samples {
+            keep_true(&mut facts, sample, node);
+        }
         lemmas.extend(facts.into_iter().filter(|fact| !fact.is_constant()).map(|fact| (id, fact.for_all())));
     }
     lemmas

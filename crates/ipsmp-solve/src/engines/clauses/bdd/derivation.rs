@@ -54,10 +54,9 @@ impl Deriver<'_> {
             return Ok(*inference);
         }
         let mut valuation = BddValuation::all_false(self.layout.all.num_vars());
-        self.layout
-            .state(point.0)
-            .zip(point.1.iter().flatten())
-            .for_each(|(bit, value)| valuation.set_value(bit.now, *value));
+        for (bit, value) in self.layout.state(point.0).zip(point.1.iter().flatten()) {
+            valuation.set_value(bit.now, *value);
+        }
         let history = &self.fixpoint.histories[point.0];
         let growth = &history[history.partition_point(|growth| !growth.set.eval_in(&valuation))];
 

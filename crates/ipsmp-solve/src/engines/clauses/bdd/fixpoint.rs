@@ -37,7 +37,9 @@ impl Fixpoint {
         let mut fixpoint = Self { histories, reached_query: None, has_squared: false, nothing: layout.all.mk_false() };
         let mut users: PrimaryMap<RelationId, Vec<usize>> = system.relations.keys().map(|_| Vec::new()).collect();
         for (index, rule) in rules.iter().enumerate() {
-            rule.relations().for_each(|relation| users[relation].push(index));
+            for relation in rule.relations() {
+                users[relation].push(index);
+            }
         }
         let mut worklist: VecDeque<usize> = (0..rules.len()).collect();
         let mut is_listed = vec![true; rules.len()];

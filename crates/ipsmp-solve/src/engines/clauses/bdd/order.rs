@@ -46,11 +46,15 @@ pub fn groups_and_orders(system: &System) -> (Vec<Group>, Vec<Vec<usize>>) {
 /// Puts each input just before the first state that it is linked to, or else before all.
 fn with_inputs(state: &[usize], count: usize, links: &[Vec<usize>]) -> Vec<usize> {
     let mut places = vec![None; count];
-    state.iter().enumerate().for_each(|(place, group)| places[*group] = Some(place));
+    for (place, group) in state.iter().enumerate() {
+        places[*group] = Some(place);
+    }
     let mut nearest = vec![(usize::MAX, None); count];
     for link in links {
         if let Some(first) = link.iter().filter_map(|group| places[*group]).min() {
-            link.iter().for_each(|group| nearest[*group] = nearest[*group].min((link.len(), Some(first))));
+            for group in link {
+                nearest[*group] = nearest[*group].min((link.len(), Some(first)));
+            }
         }
     }
     let mut order: Vec<usize> = (0..count).collect();
@@ -86,7 +90,9 @@ impl Grouping {
             }
         }
         for (id, relation) in &system.relations {
-            (0..relation.parameters.len()).for_each(|index| _ = grouping.place(id, index, [None, None]));
+            for index in 0..relation.parameters.len() {
+                grouping.place(id, index, [None, None]);
+            }
         }
         for variable in system.subterms().into_iter().filter(|term| term.is_variable()) {
             let group = *grouping.of_term.entry(variable).or_insert(grouping.groups.len());
@@ -136,13 +142,17 @@ fn draw_together(mut order: Vec<usize>, links: &[Vec<usize>]) -> Vec<usize> {
     let mut best = ((usize::MAX, 0), Vec::new());
     for _ in 0..ROUNDS {
         let mut places = vec![0; order.len()];
-        order.iter().enumerate().for_each(|(place, group)| places[*group] = place);
+        for (place, group) in order.iter().enumerate() {
+            places[*group] = place;
+        }
         let mut crossings = vec![0; order.len()];
         let mut pulls: Vec<(f64, f64)> = places.iter().map(|place| (*place as f64 * 0.01, 0.01)).collect();
         for link in links {
             let ends = link.iter().map(|group| places[*group]);
             let span = ends.clone().min().unwrap_or(0)..ends.clone().max().unwrap_or(0);
-            crossings[span].iter_mut().for_each(|count| *count += 1);
+            for count in &mut crossings[span] {
+                *count += 1;
+            }
             let (middle, weight) = (ends.sum::<usize>() as f64 / link.len() as f64, 1.0 / link.len() as f64);
             for group in link {
                 pulls[*group] = (pulls[*group].0 + middle * weight, pulls[*group].1 + weight);

@@ -106,7 +106,9 @@ impl Basis {
             );
         };
         let scale = inverse(values[pivot]);
-        values.iter_mut().chain(&mut recipe).for_each(|value| *value = multiply(*value, scale));
+        for value in values.iter_mut().chain(&mut recipe) {
+            *value = multiply(*value, scale);
+        }
         self.monomials.push(monomial);
         self.rows.push(Row { pivot, values, recipe });
         None

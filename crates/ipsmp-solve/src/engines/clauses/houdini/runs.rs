@@ -127,7 +127,9 @@ fn apply(
             .filter(|state| fixed.iter().all(|(index, value)| state[*index] == *value));
         match from.filter(|_| position == 0).or_else(|| random.choice(matches.collect::<Vec<_>>())) {
             Some(state) => {
-                arguments.iter().zip(state).for_each(|(argument, value)| valuation.suggest(*argument, value))
+                for (argument, value) in arguments.iter().zip(state) {
+                    valuation.suggest(*argument, value);
+                }
             }
             None => fires = false,
         }

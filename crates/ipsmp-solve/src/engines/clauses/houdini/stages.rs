@@ -28,6 +28,9 @@ const SECOND_TRY: u32 = 5;
 const ONLY_TRY: u32 = 3;
 const FOR_PLACES: u32 = 6;
 const FOR_THREADS: u32 = 15;
+/// Divide the time of the first stage, for finding invariants to share among the guesses tried, or among all.
+const PART_FOR_TRIED: u32 = 16;
+const PART_FOR_ALL: u32 = 2;
 
 /// One search. It runs on the exact clauses if it has products to guess, and else on their linear form.
 struct Stage {
@@ -220,8 +223,8 @@ fn guess<'a>(
             unfinished.push(stage);
         }
         let invariants = match index {
-            0 if features.is_large => search.tried_invariants(budget / 16),
-            0 => search.invariants(budget / 2),
+            0 if features.is_large => search.tried_invariants(budget / PART_FOR_TRIED),
+            0 => search.invariants(budget / PART_FOR_ALL),
             _ => None,
         };
         if let Some(invariants) = invariants {

@@ -132,7 +132,9 @@ impl Table {
         let holding = Vec::from_iter(self.facts.iter().map(|fact| holds_in(state, *fact)));
         let mut allowed = BTreeSet::new();
         for (case, kept) in self.cases.iter_mut().filter(|(case, _)| case.iter().all(|place| holds_in(state, *place))) {
-            kept.iter_mut().zip(&holding).for_each(|(is_kept, holds)| *is_kept &= holds);
+            for (is_kept, holds) in kept.iter_mut().zip(&holding) {
+                *is_kept &= holds;
+            }
             allowed.extend(self.facts.iter().zip(&*kept).filter(|it| *it.1).map(|it| it.0).chain(case));
         }
         Term::all(allowed)
@@ -169,7 +171,9 @@ fn facts_about(data: &[Term], vocabulary: &Vocabulary) -> Vec<Term> {
         let used: Option<Vec<usize>> = used.map(|formal| data.iter().position(|it| it == formal)).collect();
         let is_compound = |part: &Term| matches!(part.operator(), Operator::And | Operator::Or | Operator::Ite);
         let Some(used) = used.filter(|_| !parts.iter().any(is_compound)) else { continue };
-        used.iter().for_each(|index| _ = families.union(used[0], *index));
+        for index in &used {
+            families.union(used[0], *index);
+        }
         match (condition.operator(), condition.operands()) {
             (Operator::Equal, &[left, right]) if left.sort() == Sort::Int => atoms.extend(orders(left, right)),
             _ => atoms.push(condition),

@@ -71,17 +71,25 @@ fn possible(facts: Term, cases: &[Term], query_time: Duration) -> Vec<bool> {
             Satisfiability::Unsatisfiable => {}
             Satisfiability::Satisfiable => {
                 let (assignment, count) = (solver.assignment(), group.len());
-                group.iter().for_each(|index| is_possible[*index] = assignment.holds(cases[*index]));
+                for index in &group {
+                    is_possible[*index] = assignment.holds(cases[*index]);
+                }
                 group.retain(|index| !is_possible[*index]);
                 // A model that shows no case has values that we cannot read.
                 if group.len() == count {
-                    group.iter().for_each(|index| is_possible[*index] = true)
+                    for index in &group {
+                        is_possible[*index] = true;
+                    }
                 } else {
                     groups.push(group)
                 }
             }
             Satisfiability::Unknown(_) if group.len() > 1 => groups.extend([group.split_off(group.len() / 2), group]),
-            Satisfiability::Unknown(_) => group.iter().for_each(|index| is_possible[*index] = true),
+            Satisfiability::Unknown(_) => {
+                for index in &group {
+                    is_possible[*index] = true;
+                }
+            }
         }
     }
     is_possible

@@ -93,7 +93,9 @@ fn summarise(system: &System, steps: &[Step], head: RelationId, inner: Vec<Loop>
             let Some(to) = step.to else { continue };
             let next: Vec<Term> = step.arguments.iter().map(|argument| argument.instantiate(&values)).collect();
             let known = arriving.entry(to).or_insert_with(|| next.clone());
-            known.iter_mut().zip(next).filter(|(old, new)| **old != *new).for_each(|(old, _)| *old = unknown(*old));
+            for (old, _) in known.iter_mut().zip(next).filter(|(old, new)| **old != *new) {
+                *old = unknown(*old);
+            }
         }
     }
     let next: TermMap<Term> = formals.iter().copied().zip(arriving.remove(&head).unwrap_or_default()).collect();

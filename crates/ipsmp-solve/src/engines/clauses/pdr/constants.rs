@@ -13,7 +13,9 @@ pub fn find(system: &System) -> Constants {
     let transitions = Transitions::new(system, &Constants::new());
     let gates = transitions.circuit().gates();
     let (mut constants, mut values) = (Constants::new(), vec![None; gates.len()]);
-    transitions.places.values().for_each(|place| values[place.is_here.node()] = Some(false));
+    for place in transitions.places.values() {
+        values[place.is_here.node()] = Some(false);
+    }
     let mut is_reached = EntitySet::new();
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
@@ -34,7 +36,9 @@ pub fn find(system: &System) -> Constants {
         }
         for (relation, place) in transitions.places.iter().filter(|(relation, _)| is_reached.contains(*relation)) {
             values[place.is_here.node()] = None;
-            place.bits.iter().zip(&constants[relation]).for_each(|(bit, value)| values[bit.node()] = *value);
+            for (bit, value) in place.bits.iter().zip(&constants[relation]) {
+                values[bit.node()] = *value;
+            }
         }
     }
     constants

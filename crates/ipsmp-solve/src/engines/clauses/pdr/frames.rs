@@ -33,7 +33,9 @@ impl<'t> Frames<'t> {
             queries: 0,
         };
         frames.grow();
-        transitions.places.keys().for_each(|relation| frames.exclude(Cube { relation, literals: Vec::new() }, 0));
+        for relation in transitions.places.keys() {
+            frames.exclude(Cube { relation, literals: Vec::new() }, 0);
+        }
         frames
     }
 
@@ -53,7 +55,9 @@ impl<'t> Frames<'t> {
     pub fn exclude(&mut self, cube: Cube, frame: usize) {
         let clause = [self.outside(&cube), vec![!self.switches[frame]]].concat();
         self.cnf.add_clause(self.transitions.circuit(), &clause);
-        self.excluded[1.min(frame)..=frame].iter_mut().for_each(|cubes| cubes.retain(|old| !covers(&cube, old)));
+        for cubes in &mut self.excluded[1.min(frame)..=frame] {
+            cubes.retain(|old| !covers(&cube, old));
+        }
         self.excluded[frame].push(cube);
     }
 

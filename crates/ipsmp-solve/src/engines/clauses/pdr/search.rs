@@ -98,7 +98,9 @@ impl Search<'_> {
         {
             (cube, frame) = (wider, frame + 1);
         }
-        cube.literals.iter().for_each(|(index, _)| *self.uses.entry((cube.relation, *index)).or_default() += 1);
+        for (index, _) in &cube.literals {
+            *self.uses.entry((cube.relation, *index)).or_default() += 1;
+        }
         self.frames.exclude(cube, frame);
         frame
     }

@@ -147,7 +147,9 @@ impl Place {
 
     fn enter(&mut self, circuit: &Circuit, is_taken: Bit, results: &[Bit]) {
         let is_only = if self.is_entered == Bit::FALSE { Bit::TRUE } else { is_taken };
-        self.next.iter_mut().zip(results).for_each(|(next, result)| *next = circuit.choose(is_only, *result, *next));
+        for (next, result) in self.next.iter_mut().zip(results) {
+            *next = circuit.choose(is_only, *result, *next);
+        }
         self.is_entered = circuit.or(self.is_entered, is_taken);
     }
 }

@@ -69,7 +69,9 @@ pub fn with_derived(transitions: &Transitions, within: &[usize], mut features: F
                 Sum::of(difference).addends.into_iter().map(|it| it.0).filter(|it| it.parameter_index().is_none());
             let distances = [difference, zero - difference].map(|it| it.at_least(zero).ite(it, zero));
             let own = derived.entry(from.relation).or_default();
-            compared.filter(|it| !own.contains(it)).collect::<Vec<_>>().into_iter().for_each(|it| own.insert(0, it));
+            for feature in compared.filter(|it| !own.contains(it)).collect::<Vec<_>>() {
+                own.insert(0, feature);
+            }
             own.extend(Vec::from_iter(distances.into_iter().filter(|it| !own.contains(it))));
         }
     }

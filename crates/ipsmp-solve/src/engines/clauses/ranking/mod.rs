@@ -58,7 +58,9 @@ impl Search<'_> {
         let components = self.components(relations, &within);
         for (height, component) in components.iter().enumerate() {
             if components.len() > 1 {
-                component.iter().for_each(|relation| self.ranking[*relation].push(Term::integer(height)));
+                for relation in component {
+                    self.ranking[*relation].push(Term::integer(height));
+                }
             }
             self.rank(component, if components.len() > 1 { 0 } else { tries })?;
         }
@@ -76,16 +78,22 @@ impl Search<'_> {
         };
         let lowered = within.into_iter().filter(|index| self.transitions.settle(*index, &part)).collect();
         self.parts.push((self.ranking[cycle[0]].len(), cycle.to_vec(), lowered));
-        part.into_iter().for_each(|(relation, term)| self.ranking[relation].push(term));
+        for (relation, term) in part {
+            self.ranking[relation].push(term);
+        }
         self.order(cycle, tries + 1)
     }
 
     /// Those that others lead to come first, and each is in order.
     fn components(&self, relations: &[RelationId], transitions: &[usize]) -> Vec<Vec<RelationId>> {
         let mut graph: DiGraphMap<_, ()> = transitions.iter().map(|index| self.transitions.ends(*index)).collect();
-        relations.iter().for_each(|relation| _ = graph.add_node(*relation));
+        for relation in relations {
+            graph.add_node(*relation);
+        }
         let mut components = petgraph::algo::kosaraju_scc(&graph);
-        components.iter_mut().for_each(|component| component.sort_unstable());
+        for component in &mut components {
+            component.sort_unstable();
+        }
         components
     }
 

@@ -19,6 +19,13 @@ const FLOOR: u32 = 68;
 const ABYSS: u32 = 96;
 /// And a depth from which on the bounds of a type may be what stops it.
 const FAR: u32 = 30;
+/// And the largest constant of a part whose weights are within `LIGHT`, and of any other.
+const NEAR_CONSTANT: u32 = 2;
+const FAR_CONSTANT: u32 = 34;
+const LIGHT: u32 = 2;
+const RAISING_FACTOR: u32 = 16;
+/// In Z3's own units.
+const FITTING_WORK: u32 = 3_000_000;
 
 /// Where a part is to fall.
 struct Goal {
@@ -33,6 +40,14 @@ struct Example {
     transition: usize,
     assignment: Assignment,
     difference: Term,
+}
+
+/// What a search of the transitions gives.
+enum Sought<T> {
+    Found(T),
+    Absent,
+    /// The solver cannot tell.
+    Unknown,
 }
 
 pub fn find(transitions: &mut Transitions, cycle: &[RelationId], within: &[usize]) -> Option<Part> {
@@ -98,7 +113,7 @@ struct Fitter<'w> {
 impl<'w> Fitter<'w> {
     fn new(features: Features, within: &'w [usize]) -> Self {
         let (mut solver, mut totals, mut template) = (Solver::incremental(), Vec::new(), BTreeMap::new());
-        solver.set(&[("rlimit", ipsmp_smt::Setting::Number(3_000_000))]);
+        solver.set(&[("rlimit", ipsmp_smt::Setting::Number(FITTING_WORK))]);
         for (relation, own) in features {
             let weighted: Vec<_> = own.into_iter().map(|feature| (feature, Term::fresh("weight", Sort::Int))).collect();
             let mut total = Term::integer(0);
@@ -113,7 +128,7 @@ impl<'w> Fitter<'w> {
             template.insert(relation, (weighted, constant));
         }
         let limit = |most: &u32| {
-            let far = Term::integer(if *most <= 2 { Integer::from(4) } else { power_of_two(34) });
+            let far = Term::integer(power_of_two(if *most <= LIGHT { NEAR_CONSTANT } else { FAR_CONSTANT }));
             let is_near = |it: Term| it.at_most(far).and((Term::integer(0) - it).at_most(far));
             Term::all(
                 totals.iter().map(|(total, constant)| total.at_most(Term::integer(*most)).and(is_near(*constant))),
@@ -134,20 +149,25 @@ impl<'w> Fitter<'w> {
                 level += 1;
             }
             let part = self.candidate(&self.solver.assignment());
-            if let Some(example) = self.counterexample(transitions, goal, &part)? {
-                self.solver.assert(example.difference.at_least(Term::integer(0)));
-                self.examples.push(example);
-                continue;
+            match self.counterexample(transitions, goal, &part) {
+                Sought::Found(example) => {
+                    self.solver.assert(example.difference.at_least(Term::integer(0)));
+                    self.examples.push(example);
+                    continue;
+                }
+                Sought::Absent => {}
+                Sought::Unknown => return None,
             }
             if !goal.is_bounded {
                 return Some(raised(part, Integer::ONE));
             }
-            match below(transitions, goal, &part, -power_of_two(ABYSS))? {
-                Some((index, deep)) => {
+            match below(transitions, goal, &part, -power_of_two(ABYSS)) {
+                Sought::Found((index, deep)) => {
                     let value = self.at(transitions.atoms(index).0, &deep);
                     bounds.push(value.at_least(Term::integer(-power_of_two(FLOOR))));
                 }
-                None => return made_natural(transitions, goal, part),
+                Sought::Absent => return made_natural(transitions, goal, part),
+                Sought::Unknown => return None,
             }
         }
         None
@@ -170,51 +190,52 @@ impl<'w> Fitter<'w> {
         addends.fold(*constant, |sum, addend| sum + addend)
     }
 
-    /// Where the part grows, or fails to fall. `None` if the solver cannot tell.
-    fn counterexample(&self, transitions: &mut Transitions, goal: &Goal, part: &Part) -> Option<Option<Example>> {
+    /// Where the part grows, or fails to fall.
+    fn counterexample(&self, transitions: &mut Transitions, goal: &Goal, part: &Part) -> Sought<Example> {
         for &index in self.within {
             let (old, new) = transitions.values(index, part);
             let must_fall = Term::any(goal.targets.iter().filter(|target| target.0 == index).map(|target| target.1));
             let fails = old.less_than(new).or(must_fall.and(old.at_most(new)));
             match transitions.ask(index, fails.and(transitions.is_defined(index))) {
                 Answer::Never => {}
-                Answer::Unknown => return None,
+                Answer::Unknown => return Sought::Unknown,
                 Answer::Example(assignment) => {
                     let (from, to) = transitions.atoms(index);
                     let difference = self.at(from, &assignment) - self.at(to, &assignment);
-                    return Some(Some(Example { transition: index, assignment, difference }));
+                    return Sought::Found(Example { transition: index, assignment, difference });
                 }
             }
         }
-        Some(None)
+        Sought::Absent
     }
 }
 
-/// A target that starts where the part is less than this. `None` if the solver cannot tell.
-fn below(
-    transitions: &mut Transitions,
-    goal: &Goal,
-    part: &Part,
-    limit: Integer,
-) -> Option<Option<(usize, Assignment)>> {
+/// A target that starts where the part is less than this.
+fn below(transitions: &mut Transitions, goal: &Goal, part: &Part, limit: Integer) -> Sought<(usize, Assignment)> {
     for &(index, path) in &goal.targets {
         let old = transitions.values(index, part).0;
         match transitions.ask(index, path.and(old.less_than(Term::integer(limit.clone())))) {
             Answer::Never => {}
-            Answer::Unknown => return None,
-            Answer::Example(assignment) => return Some(Some((index, assignment))),
+            Answer::Unknown => return Sought::Unknown,
+            Answer::Example(assignment) => return Sought::Found((index, assignment)),
         }
     }
-    Some(None)
+    Sought::Absent
 }
 
 /// Raises the part by as little as keeps it from being negative at the targets.
 fn made_natural(transitions: &mut Transitions, goal: &Goal, part: Part) -> Option<Part> {
-    let mut is_enough = |amount: &Integer| Some(below(transitions, goal, &part, -amount)?.is_none());
+    let mut is_enough = |amount: &Integer| match below(transitions, goal, &part, -amount) {
+        Sought::Found(_) => Some(false),
+        Sought::Absent => Some(true),
+        Sought::Unknown => None,
+    };
     let (mut low, mut high) = (Integer::NEG_ONE, Integer::ZERO);
     while !is_enough(&high)? {
-        (high < power_of_two(ABYSS)).then_some(())?;
-        (low, high) = (high.clone(), high * Integer::from(16) + Integer::ONE);
+        if high >= power_of_two(ABYSS) {
+            return None;
+        }
+        (low, high) = (high.clone(), high * Integer::from(RAISING_FACTOR) + Integer::ONE);
     }
     while &high - &low > Integer::ONE {
         let middle = (&high + &low) / Integer::from(2);
@@ -240,6 +261,8 @@ fn falls_out_of_type(transitions: &mut Transitions, goal: &Goal, part: &Part) ->
 }
 
 fn raised(mut part: Part, amount: Integer) -> Part {
-    part.values_mut().for_each(|term| *term = *term + Term::integer(amount.clone()));
+    for term in part.values_mut() {
+        *term = *term + Term::integer(amount.clone());
+    }
     part
 }

@@ -124,9 +124,13 @@ impl<'a> Transitions<'a> {
         log::debug!("ranking: looking further for invariants");
         if self.effort == Effort::Guessing {
             let guessed = houdini::invariants(&linearise(&self.loose), self.budget.small_stage * 2);
-            guessed.iter().for_each(|invariants| self.learn(invariants));
+            if let Some(invariants) = &guessed {
+                self.learn(invariants);
+            }
         }
-        (0..self.all.len()).for_each(|index| self.close_if_impossible(index));
+        for index in 0..self.all.len() {
+            self.close_if_impossible(index);
+        }
         true
     }
 
@@ -185,7 +189,9 @@ impl<'a> Transitions<'a> {
 
     fn learn(&mut self, invariants: &Model) {
         self.invariants = self.invariants.and(invariants);
-        self.all.iter_mut().for_each(|transition| transition.solver = None);
+        for transition in &mut self.all {
+            transition.solver = None;
+        }
     }
 
     fn query_time(&self) -> Duration {

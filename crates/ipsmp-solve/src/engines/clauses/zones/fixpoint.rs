@@ -74,10 +74,14 @@ impl Search<'_> {
         }
         for (statement, dead) in block.statements.iter().zip(deaths).filter(|(it, _)| is_real(&it.instruction)) {
             zones = zones.into_iter().flat_map(|zone| plan.step(zone, &statement.instruction)).collect();
-            zones.iter_mut().filter(|_| !dead.is_empty()).for_each(|zone| zone.forget(|it| dead.contains(&it)));
+            for zone in zones.iter_mut().filter(|_| !dead.is_empty()) {
+                zone.forget(|it| dead.contains(&it));
+            }
             if zones.len() > 1 {
                 let mut merged = Start::default();
-                zones.into_iter().for_each(|zone| _ = merged.add(plan, id, zone, false));
+                for zone in zones {
+                    merged.add(plan, id, zone, false);
+                }
                 merged.shrink(plan, id, MOST_ZONES_IN_BLOCK);
                 zones = merged.parts.into_values().map(|part| part.zone).collect();
             }
@@ -133,7 +137,9 @@ impl Start {
                 rest.map(Vec::from_iter).collect::<FxHashSet<_>>().len()
             };
             self.ignored.extend(varying.iter().copied().min_by_key(left_without));
-            std::mem::take(&mut self.parts).into_values().for_each(|part| _ = self.add(plan, block, part.zone, false));
+            for part in std::mem::take(&mut self.parts).into_values() {
+                self.add(plan, block, part.zone, false);
+            }
         }
     }
 }
@@ -151,9 +157,9 @@ fn leave(plan: &Plan, zone: Zone, terminator: &Terminator) -> Vec<(BlockId, Zone
         }
         _ => Vec::new(),
     };
-    ways.iter_mut()
-        .filter(|(next, _)| plan.is_cut.contains(*next))
-        .for_each(|(next, zone)| keep_what_can_be_said(plan, *next, zone));
+    for (next, zone) in ways.iter_mut().filter(|(next, _)| plan.is_cut.contains(*next)) {
+        keep_what_can_be_said(plan, *next, zone);
+    }
     ways
 }
 
@@ -197,7 +203,9 @@ fn deaths(plan: &Plan, id: BlockId) -> Vec<Vec<VariableId>> {
         let mut used = statement.instruction.targets().to_vec();
         statement.instruction.for_each_operand(|operand| used.extend(operand.as_variable()));
         dead.extend(used.into_iter().filter(|variable| !live.contains(variable)));
-        statement.instruction.targets().iter().for_each(|target| _ = live.remove(target));
+        for target in statement.instruction.targets() {
+            live.remove(target);
+        }
         statement.instruction.for_each_operand(|operand| live.extend(operand.as_variable()));
     }
     deaths

@@ -28,7 +28,9 @@ pub fn spread(
 ) -> EntitySet<VariableId> {
     let mut takers = SecondaryMap::<VariableId, Vec<VariableId>>::new();
     for (target, value) in assignments(function) {
-        passed(value).into_iter().filter_map(Operand::as_variable).for_each(|source| takers[source].push(target));
+        for source in passed(value).into_iter().filter_map(Operand::as_variable) {
+            takers[source].push(target);
+        }
     }
     let (mut reached, mut waiting) = (EntitySet::new(), seeds);
     while let Some(variable) = waiting.pop() {
@@ -63,7 +65,9 @@ pub fn selectors(function: &Function) -> EntitySet<VariableId> {
                 _ => {}
             }
         }
-        tests.values_mut().for_each(|tests| tests.retain(|test| conditions.contains(test)));
+        for tests in tests.values_mut() {
+            tests.retain(|test| conditions.contains(test));
+        }
         selectors.extend(tests.into_values().filter(|tests| tests.len() >= FEWEST_CELLS).flatten());
     }
     selectors
@@ -123,10 +127,9 @@ pub fn families(function: &Function) -> Vec<usize> {
             } => vec![left],
             _ => copied(value),
         };
-        sources
-            .into_iter()
-            .filter_map(Operand::as_variable)
-            .for_each(|it| _ = families.union(target.index(), it.index()));
+        for source in sources.into_iter().filter_map(Operand::as_variable) {
+            families.union(target.index(), source.index());
+        }
     }
     families.into_labeling()
 }
@@ -162,7 +165,9 @@ pub fn counters(
         {
             let assigned = instructions.iter().flat_map(|it| it.targets()).copied();
             let changed: Vec<_> = assigned.filter(|it| live_in[head].binary_search(it).is_ok()).collect();
-            blocks.into_iter().for_each(|block| counters[block] = changed.clone());
+            for block in blocks {
+                counters[block] = changed.clone();
+            }
         }
     }
     counters

@@ -94,7 +94,9 @@ impl Zone {
         let renamed = |it: VariableId| if it == new { variable } else { it };
         let (_, range) = self.bounds.pop().expect("the new variable is the last");
         self.set_bounds(variable, range);
-        self.differences.iter_mut().for_each(|(pair, _)| *pair = (renamed(pair.0), renamed(pair.1)));
+        for (pair, _) in &mut self.differences {
+            *pair = (renamed(pair.0), renamed(pair.1));
+        }
         self.differences.sort_unstable();
         for (defined, form) in &mut self.sums {
             *defined = renamed(*defined);
@@ -170,7 +172,9 @@ impl Zone {
         self.lower(x, self.bounds_of(y).1 + most)?;
         self.raise(y, self.bounds_of(x).0 - most)?;
         for (first, before) in below {
-            above.iter().for_each(|(last, after)| self.set_difference(first, *last, before + most + after));
+            for (last, after) in &above {
+                self.set_difference(first, *last, before + most + after);
+            }
         }
         Ok(())
     }

@@ -186,7 +186,7 @@ impl Search<'_> {
         value.term = self.history.path.evaluate(term, None);
         self.decide(term.equals(value.term))?;
         let value = self.semantics().read(value.term, value.ty, View::Signed);
-        self.replace(operand, value).then_some(()).ok_or_else(|| self.inexact(Cause::HugeInteger))
+        if self.replace(operand, value) { Ok(()) } else { Err(self.inexact(Cause::HugeInteger)) }
     }
 
     /// Uses what the path has learnt about an operand, and says whether that made it concrete.

@@ -54,7 +54,9 @@ impl Chooser<'_> {
 
     fn unknown(&mut self, choice: Choice) -> Value {
         let (handle, assumption) = self.symbols.unknown(choice);
-        assumption.into_iter().for_each(|assumption| self.history.path.add(assumption, self.symbols));
+        if let Some(assumption) = assumption {
+            self.history.path.add(assumption, self.symbols);
+        }
         self.history.has_moved = true;
         Value::Symbolic { object: None, handle }
     }

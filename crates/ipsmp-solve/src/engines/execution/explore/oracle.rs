@@ -9,6 +9,7 @@ use ipsmp_term::{Term, TermMap};
 use super::atoms::{constant_for, has_set, lies_in, simple_membership, solutions};
 use super::path::Path;
 use super::symbols::Symbols;
+use crate::engines::execution::set::Set;
 
 /// Moving one variable is tried for this many variables, each with at most this many relations.
 const MOST_MOVED: usize = 3;
@@ -50,9 +51,11 @@ impl Oracle {
         let mut variables = Term::variables([condition]);
         for &variable in variables.iter().rev().take(MOST_MOVED) {
             let is_alone = variables.len() == 1 && path.relations_of(variable).next().is_none();
-            match move_one(path, condition, variable, symbols) {
-                Some(Some(value)) => return Answer::Possible([(variable, value)].into()),
-                Some(None) if is_alone => return pruned(),
+            match values_of_one(path, condition, variable, symbols) {
+                Some(set) if let Some(number) = set.simplest() => {
+                    return Answer::Possible([(variable, constant_for(number, variable.sort()))].into());
+                }
+                Some(_) if is_alone => return pruned(),
                 _ => {}
             }
         }
@@ -96,9 +99,8 @@ impl Oracle {
     }
 }
 
-/// A value of one variable that satisfies the condition while the others keep theirs. The outer
-/// `None` says that this is not easy to see.
-fn move_one(path: &Path, condition: Term, variable: Term, symbols: &Symbols) -> Option<Option<Term>> {
+/// The values of one variable that satisfy the condition while the others keep theirs. `None` if hard to see.
+fn values_of_one(path: &Path, condition: Term, variable: Term, symbols: &Symbols) -> Option<Set> {
     if !has_set(variable.sort()) || path.relations_of(variable).nth(MOST_RELATIONS).is_some() {
         return None;
     }
@@ -106,5 +108,5 @@ fn move_one(path: &Path, condition: Term, variable: Term, symbols: &Symbols) -> 
     for constraint in std::iter::once(condition).chain(path.relations_of(variable)) {
         set = set.intersection(&solutions(path.evaluate(constraint, Some(variable)), variable)?);
     }
-    Some(set.simplest().map(|number| constant_for(number, variable.sort())))
+    Some(set)
 }

@@ -225,7 +225,9 @@ impl<'c> Search<'c> {
         if self.turns.is_power_of_two() {
             self.log_progress();
         }
-        waiting.thread.into_iter().for_each(|thread| self.give_turn(thread));
+        if let Some(thread) = waiting.thread {
+            self.give_turn(thread);
+        }
         if let Some((condition, timeout)) = waiting.doubt {
             self.establish(condition, TIMEOUT_GROWTH * timeout)?;
         }

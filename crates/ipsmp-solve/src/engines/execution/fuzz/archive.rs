@@ -79,7 +79,9 @@ impl Archive {
                 return matches!(stop, Stop::Violation(_));
             };
             let mut hasher = FxBuildHasher.build_hasher();
-            self.watched.iter().for_each(|global| runner.machine.read((*global).into()).hash(&mut hasher));
+            for global in &self.watched {
+                runner.machine.read((*global).into()).hash(&mut hasher);
+            }
             site.hash(&mut hasher);
             fruitless += 1;
             if self.seen.insert(hasher.finish()) || has_covered {

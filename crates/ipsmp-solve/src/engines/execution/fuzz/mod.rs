@@ -21,7 +21,9 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let (mut has_faded, start) = (false, std::time::Instant::now());
     loop {
         let outcome = fuzzer.run_for(task.budget().fuzzing);
-        fuzzer.undefined.take().into_iter().for_each(|claim| (task.notify)(Notice::Undefined(claim)));
+        if let Some(claim) = fuzzer.undefined.take() {
+            (task.notify)(Notice::Undefined(claim));
+        }
         match outcome {
             Some(FuzzOutcome::Violation(claim)) => return check::counterexample(task.problem, &claim),
             Some(FuzzOutcome::OnlyExecutionIsSafe) => return check::trusted(task.problem),

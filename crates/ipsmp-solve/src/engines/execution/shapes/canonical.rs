@@ -11,11 +11,15 @@ impl State {
     pub fn canonicalise(&mut self) {
         let order = self.objects_behind_roots(false);
         let mut numbers = vec![usize::MAX; self.objects.len()];
-        order.iter().enumerate().for_each(|(new, old)| numbers[*old] = new);
+        for (new, old) in order.iter().enumerate() {
+            numbers[*old] = new;
+        }
         // A mark outlives the pointer back when that is overwritten.
         let points_back: Vec<bool> = (0..self.objects.len()).map(|object| self.points_back(object)).collect();
         self.objects = order.iter().map(|old| self.objects[*old].clone()).collect();
-        self.frames.iter_mut().flat_map(|frame| &mut frame.objects).for_each(|object| *object = numbers[*object]);
+        for object in self.frames.iter_mut().flat_map(|frame| &mut frame.objects) {
+            *object = numbers[*object];
+        }
 
         let mut unknowns: Vec<usize> = Vec::new();
         for value in self.values_mut() {

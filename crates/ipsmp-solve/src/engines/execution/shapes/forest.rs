@@ -127,7 +127,9 @@ impl Forest {
             |old: &BTreeSet<usize>| old.iter().filter_map(|old| numbers.get(old).copied()).collect::<BTreeSet<_>>();
         let merged = classes.into_iter().map(|((mut label, _), members)| {
             for member in members {
-                label.children_mut().zip(kinds[member].children()).for_each(|(all, own)| all.extend(renumbered(own)));
+                for (all, own) in label.children_mut().zip(kinds[member].children()) {
+                    all.extend(renumbered(own));
+                }
             }
             label
         });
@@ -139,7 +141,9 @@ impl Forest {
         let start = kinds.len();
         let shifted = |choices: &BTreeSet<usize>| choices.iter().map(|index| index + start).collect();
         kinds.extend_from_slice(&self.kinds);
-        kinds[start..].iter_mut().flat_map(Kind::children_mut).for_each(|choices| *choices = shifted(choices));
+        for choices in kinds[start..].iter_mut().flat_map(Kind::children_mut) {
+            *choices = shifted(choices);
+        }
         shifted(&self.roots)
     }
 

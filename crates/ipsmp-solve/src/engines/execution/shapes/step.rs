@@ -72,8 +72,20 @@ impl Runner<'_, '_> {
     /// An instruction without a result.
     fn perform(&mut self, instruction: &Instruction) -> Result<(), Pause> {
         match *instruction {
-            Instruction::Assume(condition, _) => self.is_true(condition)?.then_some(()).ok_or(Pause::Ends),
-            Instruction::Assert(condition, _) => self.is_true(condition)?.then_some(()).ok_or(VIOLATION),
+            Instruction::Assume(condition, _) => {
+                if self.is_true(condition)? {
+                    Ok(())
+                } else {
+                    Err(Pause::Ends)
+                }
+            }
+            Instruction::Assert(condition, _) => {
+                if self.is_true(condition)? {
+                    Ok(())
+                } else {
+                    Err(VIOLATION)
+                }
+            }
             Instruction::NotePredicate { .. } | Instruction::Note { .. } => Ok(()),
             Instruction::Free(address) => match self.read(address) {
                 Value::Known(0) => Ok(()),
@@ -118,7 +130,9 @@ impl Runner<'_, '_> {
         let Value::Pointer { object, .. } = self.read(address) else { return Ok(()) };
         if self.state.frames.last().is_some_and(|frame| frame.objects.contains(&object)) {
             self.release(&[object])?;
-            self.state.frames.iter_mut().for_each(|frame| frame.objects.retain(|own| *own != object));
+            for frame in &mut self.state.frames {
+                frame.objects.retain(|own| *own != object);
+            }
         }
         Ok(())
     }

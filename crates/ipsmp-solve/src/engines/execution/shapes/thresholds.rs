@@ -39,7 +39,9 @@ impl Thresholds {
             ipsmp_interp::Value::Number(number) if !assigned.contains(&register(operand)) => Some(number),
             _ => None,
         };
-        statements.iter().for_each(|statement| thresholds.survey(&statement.action, constant));
+        for statement in statements {
+            thresholds.survey(&statement.action, constant);
+        }
         thresholds.own.retain(|_, _| numbers == Numbers::ByOwnConstants);
         let exact_up_to = if let Numbers::ByAllConstants(last) = numbers { last } else { 0 };
         thresholds.shared.0.extend(0..=exact_up_to + 1);

@@ -78,6 +78,8 @@ fn cut_before(forest: &Forest, exit: Exit, last: usize, link: &Field) -> Option<
         stand_ins.push(own);
     }
     let replaced = |choices: &BTreeSet<usize>| choices.iter().flat_map(|choice| &stand_ins[*choice]).copied().collect();
-    kinds.iter_mut().flat_map(Kind::children_mut).for_each(|choices| *choices = replaced(choices));
+    for choices in kinds.iter_mut().flat_map(Kind::children_mut) {
+        *choices = replaced(choices);
+    }
     Forest::new(&kinds, &replaced(&forest.roots))
 }

@@ -26,7 +26,9 @@ impl<'c> Outline<'c> {
         outline.is_global.extend(code.global_registers.iter().copied());
         outline.is_variable.extend(code.routines.values().flat_map(|routine| &routine.parameters).copied());
         let (addressed, mut entrances) = (code.addressed_functions(), vec![0u32; code.statements.len() + 1]);
-        code.routines.values().for_each(|routine| entrances[routine.blocks[0] as usize] += 1);
+        for routine in code.routines.values() {
+            entrances[routine.blocks[0] as usize] += 1;
+        }
         for (address, statement) in (0..).zip(&code.statements) {
             let (action, function) = (&statement.action, statement.function);
             outline.is_variable.extend(action.targets().iter().copied());
@@ -36,7 +38,11 @@ impl<'c> Outline<'c> {
                 outline.users.entry(global).or_default().push(function);
             }
             match action {
-                Action::End(end) => end.successors().iter().for_each(|next| entrances[next.as_u32() as usize] += 1),
+                Action::End(end) => {
+                    for next in end.successors() {
+                        entrances[next.as_u32() as usize] += 1;
+                    }
+                }
                 Action::Do(_) => entrances[address as usize + 1] += 1,
             }
             if let Action::Do(Instruction::Call { callee, arguments, results }) = action {
@@ -46,7 +52,9 @@ impl<'c> Outline<'c> {
                         addressed.iter().copied().filter(|it| code.fits(*it, arguments, results)).collect()
                     }
                 };
-                callees.iter().for_each(|callee| outline.callers[*callee].push(function));
+                for callee in &callees {
+                    outline.callers[*callee].push(function);
+                }
                 outline.callees.insert(address, callees);
             }
         }

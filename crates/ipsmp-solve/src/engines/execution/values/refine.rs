@@ -21,7 +21,9 @@ pub fn registers_that_refute(transfer: Transfer, path: &[Address]) -> Option<Vec
     };
     let (candidates, mut count) = (candidates(transfer, path), FIRST_TRY);
     while !refutes(&candidates[..count.min(candidates.len())]) {
-        (count < candidates.len()).then_some(())?;
+        if count >= candidates.len() {
+            return None;
+        }
         count *= 3;
     }
     let (mut left, mut needed) = (&candidates[..count.min(candidates.len())], Vec::new());

@@ -84,10 +84,9 @@ impl Search<'_> {
             }
             match action {
                 Action::Do(Instruction::Call { callee, arguments, .. }) => {
-                    outline
-                        .callees(address)
-                        .iter()
-                        .for_each(|callee| self.call(place, state.clone(), *callee, arguments));
+                    for callee in outline.callees(address) {
+                        self.call(place, state.clone(), *callee, arguments);
+                    }
                     // It may be a function outside the program, which changes no register.
                     if matches!(callee, Callee::Indirect(_)) {
                         transfer.step(state, address, &mut |next, state| successors.push((next, state)));
@@ -143,7 +142,9 @@ impl Search<'_> {
         passed.sort_unstable_by_key(|it| it.0);
         let (entry, lent) = state.lend(passed.into_iter());
         let (context, call) = (self.context_of(callee, entry, Some(place)), Call { place, state, lent });
-        (0..self.contexts[context].exits.len()).for_each(|exit| self.resume(&call, context, exit));
+        for exit in 0..self.contexts[context].exits.len() {
+            self.resume(&call, context, exit);
+        }
         self.weight += call.state.weight();
         self.contexts[context].calls.push(call);
     }
@@ -160,7 +161,9 @@ impl Search<'_> {
             self.contexts[context].exits.push((exit, place));
             let (calls, exit) =
                 (std::mem::take(&mut self.contexts[context].calls), self.contexts[context].exits.len() - 1);
-            calls.iter().for_each(|call| self.resume(call, context, exit));
+            for call in &calls {
+                self.resume(call, context, exit);
+            }
             self.contexts[context].calls = calls;
         }
     }
@@ -183,7 +186,9 @@ impl Search<'_> {
             path.extend((address..=last).rev());
             open_calls.extend(exit.and(before));
             place = exit.or(before).or_else(|| open_calls.pop()).or(self.contexts[context].first_caller);
-            (path.len() < LONGEST_PATH).then_some(())?;
+            if path.len() >= LONGEST_PATH {
+                return None;
+            }
         }
         path.reverse();
         Some(path)

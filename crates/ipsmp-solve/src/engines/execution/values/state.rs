@@ -112,7 +112,9 @@ impl State {
 
     /// Takes over the symbols of a callee's last state, and gives its items in this state's terms.
     pub fn take_back(&mut self, exit: &Self, lent: &[u32]) -> Vec<(VariableId, Item)> {
-        lent.iter().zip(&exit.sets).for_each(|(symbol, set)| self.sets[*symbol as usize] = set.clone());
+        for (symbol, set) in lent.iter().zip(&exit.sets) {
+            self.sets[*symbol as usize] = set.clone();
+        }
         let first_new = self.sets.len() as u32;
         self.sets.extend_from_slice(&exit.sets[lent.len()..]);
         let own = |item: Item| match item {

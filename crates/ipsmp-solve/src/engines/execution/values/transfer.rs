@@ -48,7 +48,9 @@ impl Transfer<'_> {
         if !self.outline.is_variable.contains(register) {
             return item_of(state, code, code.initial_value(register), code.width(operand));
         }
-        self.is_tracked(register).then_some(())?;
+        if !self.is_tracked(register) {
+            return None;
+        }
         state.get(register).or_else(|| {
             let item = Some(state.fresh(any_of_width(code.width(operand))));
             state.put(register, item);
@@ -76,29 +78,37 @@ impl Transfer<'_> {
                 });
             }
             Action::Do(Instruction::Assume(condition, _) | Instruction::Assert(condition, _)) => {
-                self.assuming(state, *condition, &Set::only(1)).into_iter().for_each(|state| next(address + 1, state));
+                if let Some(state) = self.assuming(state, *condition, &Set::only(1)) {
+                    next(address + 1, state);
+                }
             }
             Action::Do(instruction) => {
-                instruction.targets().iter().for_each(|target| state.put(*target, None));
+                for target in instruction.targets() {
+                    state.put(*target, None);
+                }
                 next(address + 1, state);
             }
             Action::End(Terminator::Jump(target)) => next(target.as_u32(), state),
             Action::End(Terminator::Branch { condition, then, otherwise }) => {
                 for (target, value) in [(then, 1), (otherwise, 0)] {
                     let part = self.assuming(state.clone(), *condition, &Set::only(value));
-                    part.into_iter().for_each(|state| next(target.as_u32(), state));
+                    if let Some(state) = part {
+                        next(target.as_u32(), state);
+                    }
                 }
             }
             Action::End(Terminator::Switch { value, cases, otherwise }) => {
                 let mut others = Set::everything();
                 for (case, target) in cases {
                     let case = Set::only(normalise(IntegerModel::Machine, case.value, case.width.min(WIDEST)));
-                    self.assuming(state.clone(), *value, &case)
-                        .into_iter()
-                        .for_each(|state| next(target.as_u32(), state));
+                    if let Some(state) = self.assuming(state.clone(), *value, &case) {
+                        next(target.as_u32(), state);
+                    }
                     others = others.intersection(&case.complement());
                 }
-                self.assuming(state, *value, &others).into_iter().for_each(|state| next(otherwise.as_u32(), state));
+                if let Some(state) = self.assuming(state, *value, &others) {
+                    next(otherwise.as_u32(), state);
+                }
             }
             Action::End(
                 Terminator::Return(_)
@@ -134,7 +144,9 @@ impl Transfer<'_> {
             Expression::Choose { condition, then, otherwise } => {
                 for (operand, value) in [(then, 1), (otherwise, 0)] {
                     let part = self.assuming(state.clone(), condition, &Set::only(value));
-                    part.into_iter().for_each(|state| self.evaluate(state, &Expression::Copy(operand), width, give));
+                    if let Some(state) = part {
+                        self.evaluate(state, &Expression::Copy(operand), width, give);
+                    }
                 }
             }
             Expression::Offset { base, bytes: 0, ref indices } if indices.is_empty() => {
@@ -185,7 +197,9 @@ fn resize(state: &State, item: Item, cast: Cast, [from, to]: [u32; 2], give: &mu
         Cast::ZeroExtend => Set::range(0, i64::MAX.into()),
         _ => any_of_width(to),
     };
-    state.within(item, &unchanged).into_iter().for_each(|part| give(part, Some(item)));
+    if let Some(part) = state.within(item, &unchanged) {
+        give(part, Some(item));
+    }
     if let Some(mut part) = state.within(item, &unchanged.complement()) {
         let values = match part.values(item).single() {
             Some(number) => Set::only(integers::resize(IntegerModel::Machine, cast, from, to, number)),
@@ -217,7 +231,9 @@ fn compare(
         [None, None] => return give(state, None),
     };
     for (allowed, holds) in [(holding.complement(), false), (holding, true)] {
-        state.within(item, &allowed).into_iter().for_each(|part| give(part, truth(holds)));
+        if let Some(part) = state.within(item, &allowed) {
+            give(part, truth(holds));
+        }
     }
 }
 
