@@ -1,5 +1,5 @@
 // Unknown: glibc renames `getopt` here, and it still has no model.
-// flags: -D_POSIX_C_SOURCE=200809L --engine bmc
+// flags: -D_POSIX_C_SOURCE=200809L --engine bmc:integers
 // mentions: has no model
 #include <assert.h>
 #include <unistd.h>

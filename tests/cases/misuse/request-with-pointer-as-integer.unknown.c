@@ -1,5 +1,5 @@
 // Unknown: how much the request writes is not known.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 // mentions: cannot be checked
 #include <sys/ioctl.h>
 

@@ -1,5 +1,5 @@
 // Unknown: the struct is passed by value, though the code shows a pointer.
-// flags: --engine bmc
+// flags: --engine bmc:integers
 // mentions: cannot be checked
 #include <stdio.h>
 

@@ -1,5 +1,5 @@
 // Unknown: output may follow input only at the end of the file (C17 7.21.5.3p7).
-// flags: --engine bmc
+// flags: --engine bmc:integers
 // mentions: between reading and writing
 // safe with: -DBETWEEN=fseek(file,0,SEEK_SET)
 #include <stdio.h>

@@ -6,13 +6,12 @@
 use std::collections::VecDeque;
 
 use cranelift_entity::SecondaryMap;
-use ipsmp_chc::{Atom, Clause, Derivation, Inference, Model, RelationId, System};
+use ipsmp_chc::{Atom, Clause, Derivation, Inference, Model, RelationId, System, equal};
 use ipsmp_check::{Checked, GaveUp, check};
 use ipsmp_smt::{Decider, Satisfiability};
 use ipsmp_term::{Sort, Term};
 use rustc_hash::FxHashMap;
 
-use super::derive::equal;
 use crate::task::{Notice, Task};
 
 const MOST_POINTS: usize = 20_000;
@@ -134,7 +133,9 @@ impl<'s> Search<'s> {
         is_needed[query] = true;
         for index in (0..=query).rev() {
             if is_needed[index] {
-                self.inferences[index].premises.iter().flatten().for_each(|premise| is_needed[*premise] = true);
+                for premise in self.inferences[index].premises.iter().flatten() {
+                    is_needed[*premise] = true;
+                }
             }
         }
         let needed: Vec<_> = (0..=query).filter(|index| is_needed[*index]).collect();
@@ -168,7 +169,9 @@ impl Runner {
         }
         if let Some(head) = &clause.head {
             let table = &tables[head.relation];
-            table[self.excluded..].iter().for_each(|point| self.solver.assert(!equal(&head.arguments, point)));
+            for point in &table[self.excluded..] {
+                self.solver.assert(!equal(&head.arguments, point));
+            }
             self.excluded = table.len();
         }
         self.known.iter().map(|(_, rest)| !*rest).collect()

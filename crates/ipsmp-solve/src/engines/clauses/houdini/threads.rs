@@ -6,11 +6,13 @@ use std::time::Duration;
 
 use cranelift_entity::PrimaryMap;
 use ipsmp_chc::{Model, Origin, Relation, RelationId, System};
+use ipsmp_ir::Role;
 use ipsmp_process::processor_time;
 use ipsmp_smt::{Satisfiability, Solver};
 use ipsmp_term::{Operator, Sort, Term};
 use petgraph::unionfind::UnionFind;
 
+use super::filter::{Aim, Filter, Order};
 use super::valuation::{State, Valuation, holds_in, number_of};
 use super::vocabulary::{Vocabulary, vocabularies};
 
@@ -23,19 +25,23 @@ pub fn prove(system: &System, time: Duration) -> Option<Model> {
     let deadline = processor_time() + time;
     let tables = vocabularies(system).into_iter().map(|(id, own)| Table::new(&system.relations[id], &own));
     let mut tables: PrimaryMap<RelationId, Table> = tables.collect::<Option<_>>()?;
-    let mut model = Model::uniform(system, false);
-    let mut clauses = Vec::from_iter(system.clauses.iter().map(|clause| (clause, Solver::incremental())));
-    for (clause, solver) in &mut clauses {
+    // Each relation has one guess, all that its table has left. A weaker one takes its place when it falls.
+    let mut filter = Filter::new(system, Model::uniform(system, true), Order::InTurn);
+    for relation in system.relations.keys() {
+        filter.add(relation, Term::boolean(false));
+    }
+    let mut solvers = Vec::from_iter(system.clauses.iter().map(|_| Solver::incremental()));
+    for (clause, solver) in system.clauses.iter().zip(&mut solvers) {
         solver.set_timeout(Some(time));
         solver.assert(clause.constraint);
     }
-    let (mut turn, mut unchanged) = (0, 0);
-    while unchanged < clauses.len() {
-        let (clause, solver) = &mut clauses[turn % system.clauses.len()];
-        let holds = |atom: &ipsmp_chc::Atom| model.definitions[atom.relation].instantiate(&atom.arguments);
+    while let Some((index, goals)) = filter.next(Aim::AllGuessesAndQueries) {
+        let (clause, solver) = (&system.clauses[index], &mut solvers[index]);
         solver.push();
-        clause.premises.iter().for_each(|premise| solver.assert(premise.guard.implies(holds(&premise.atom))));
-        clause.head.iter().for_each(|head| solver.assert(!holds(head)));
+        solver.assert(filter.premises(index));
+        if let Some(head) = &clause.head {
+            solver.assert(!filter.get(goals[0]).1.instantiate(&head.arguments));
+        }
         let mut has_grown = false;
         // The premises stay as they are for the whole turn, so that the solver keeps what it has learnt.
         loop {
@@ -51,24 +57,31 @@ pub fn prove(system: &System, time: Duration) -> Option<Model> {
                 solver.assert(!tables[head.relation].include(&state).instantiate(&head.arguments));
             }
         }
-        for relation in clause.head_relation().into_iter().filter(|_| has_grown) {
-            model.definitions[relation] = tables[relation].formula();
-        }
-        (turn, unchanged) = (turn + 1, if has_grown { 0 } else { unchanged + 1 });
         solver.pop();
+        if let Some(relation) = clause.head_relation().filter(|_| has_grown) {
+            filter.drop(goals[0]);
+            filter.add(relation, tables[relation].formula());
+        } else {
+            filter.record(index, goals, filter.offers(index));
+        }
     }
-    Some(model)
+    Some(filter.model(Aim::AllGuessesAndQueries))
 }
 
 /// A hole lists the variables of two threads of a kind one after the other, and either may be the first.
 fn with_mirror_images(relation: &Relation, state: State) -> Vec<State> {
     let (mut states, parameters) = (vec![state], &relation.parameters);
-    for (first, parameter) in parameters.iter().enumerate().filter(|_| matches!(relation.origin, Origin::Hole(_))) {
-        let twin = parameter.name.strip_suffix(".at").map(|thread| format!("{thread}_2.at"));
-        let count = parameters[first..].iter().position(|other| Some(&other.name) == twin.as_ref()).unwrap_or(0);
+    let kind_of = |index: usize| match parameters[index].role {
+        Role::ThreadPosition { kind, .. } if matches!(relation.origin, Origin::Hole(_)) => Some(kind),
+        _ => None,
+    };
+    for kind in BTreeSet::from_iter((0..parameters.len()).filter_map(kind_of)) {
+        let mut positions = (0..parameters.len()).filter(|index| kind_of(*index) == Some(kind));
+        let (Some(first), Some(second)) = (positions.next(), positions.next()) else { continue };
+        let count = second - first;
         let is_twin =
             |index: usize| parameters.get(index + count).is_some_and(|other| other.sort == parameters[index].sort);
-        if count > 0 && (first..first + count).all(is_twin) {
+        if (first..second).all(is_twin) {
             let mut image = states[0].clone();
             image[first..first + 2 * count].rotate_left(count);
             states.push(image);
@@ -119,7 +132,9 @@ impl Table {
         let holding = Vec::from_iter(self.facts.iter().map(|fact| holds_in(state, *fact)));
         let mut allowed = BTreeSet::new();
         for (case, kept) in self.cases.iter_mut().filter(|(case, _)| case.iter().all(|place| holds_in(state, *place))) {
-            kept.iter_mut().zip(&holding).for_each(|(is_kept, holds)| *is_kept &= holds);
+            for (is_kept, holds) in kept.iter_mut().zip(&holding) {
+                *is_kept &= holds;
+            }
             allowed.extend(self.facts.iter().zip(&*kept).filter(|it| *it.1).map(|it| it.0).chain(case));
         }
         Term::all(allowed)
@@ -156,7 +171,9 @@ fn facts_about(data: &[Term], vocabulary: &Vocabulary) -> Vec<Term> {
         let used: Option<Vec<usize>> = used.map(|formal| data.iter().position(|it| it == formal)).collect();
         let is_compound = |part: &Term| matches!(part.operator(), Operator::And | Operator::Or | Operator::Ite);
         let Some(used) = used.filter(|_| !parts.iter().any(is_compound)) else { continue };
-        used.iter().for_each(|index| _ = families.union(used[0], *index));
+        for index in &used {
+            families.union(used[0], *index);
+        }
         match (condition.operator(), condition.operands()) {
             (Operator::Equal, &[left, right]) if left.sort() == Sort::Int => atoms.extend(orders(left, right)),
             _ => atoms.push(condition),

@@ -1,13 +1,11 @@
 //! Linear clauses as one circuit, and back-translation from it.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use ipsmp_chc::{Atom, Derivation, Inference, Model, RelationId, System};
+use ipsmp_chc::{Atom, Derivation, Inference, Model, RelationId, System, equal};
 use ipsmp_ir::BinaryOperator;
 use ipsmp_sat::{Bit, Blaster, Circuit};
 use ipsmp_term::{Rewriter, Sort, Term};
 use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::engines::clauses::derive::equal;
 
 /// For each relation and each bit of its parameters, the value that the bit always has.
 pub type Constants = SecondaryMap<RelationId, Vec<Option<bool>>>;
@@ -149,7 +147,9 @@ impl Place {
 
     fn enter(&mut self, circuit: &Circuit, is_taken: Bit, results: &[Bit]) {
         let is_only = if self.is_entered == Bit::FALSE { Bit::TRUE } else { is_taken };
-        self.next.iter_mut().zip(results).for_each(|(next, result)| *next = circuit.choose(is_only, *result, *next));
+        for (next, result) in self.next.iter_mut().zip(results) {
+            *next = circuit.choose(is_only, *result, *next);
+        }
         self.is_entered = circuit.or(self.is_entered, is_taken);
     }
 }

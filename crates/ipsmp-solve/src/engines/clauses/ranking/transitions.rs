@@ -5,12 +5,11 @@ use std::time::Duration;
 
 use ipsmp_chc::ranking::is_lowered;
 use ipsmp_chc::transform::{linearise, relax, split_guards, strengthen};
-use ipsmp_chc::{Atom, Clause, Model, RelationId, System};
+use ipsmp_chc::{Atom, Clause, Model, RelationId, System, equal};
 use ipsmp_smt::{Assignment, Satisfiability, Setting, Solver, SpacerAnswer, spacer};
 use ipsmp_term::{Mark, Term};
 
 use crate::Budget;
-use crate::engines::clauses::derive::equal;
 use crate::engines::clauses::{houdini, spacer::SEAHORN};
 
 /// A term over the parameters of each relation of a cycle.
@@ -125,9 +124,13 @@ impl<'a> Transitions<'a> {
         log::debug!("ranking: looking further for invariants");
         if self.effort == Effort::Guessing {
             let guessed = houdini::invariants(&linearise(&self.loose), self.budget.small_stage * 2);
-            guessed.iter().for_each(|invariants| self.learn(invariants));
+            if let Some(invariants) = &guessed {
+                self.learn(invariants);
+            }
         }
-        (0..self.all.len()).for_each(|index| self.close_if_impossible(index));
+        for index in 0..self.all.len() {
+            self.close_if_impossible(index);
+        }
         true
     }
 
@@ -186,7 +189,9 @@ impl<'a> Transitions<'a> {
 
     fn learn(&mut self, invariants: &Model) {
         self.invariants = self.invariants.and(invariants);
-        self.all.iter_mut().for_each(|transition| transition.solver = None);
+        for transition in &mut self.all {
+            transition.solver = None;
+        }
     }
 
     fn query_time(&self) -> Duration {
