@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 macro_rules! kinds {
     ($($kind:ident = $name:literal,)*) => {
         /// Several checks may share one.
-        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
         pub enum CheckKind {
             #[default]
             $($kind,)*
@@ -52,4 +52,12 @@ kinds! {
     Assigns = "assigns",
     LoopInvariant = "loop-invariant",
     Decreases = "decreases",
+}
+
+impl CheckKind {
+    /// Whether the program's author wrote the condition, and not the language.
+    pub fn is_stated(self) -> bool {
+        use CheckKind::*;
+        matches!(self, Assertion | ErrorCall | Precondition | Postcondition | Assigns | LoopInvariant | Decreases)
+    }
 }

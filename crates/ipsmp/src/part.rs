@@ -1,9 +1,12 @@
 //! From one lowered program without contracts to its outcome.
 
-use std::time::Instant;
+use std::collections::BTreeSet;
+use std::time::{Duration, Instant};
 
 use ipsmp_check::{Conclusion, Reason};
-use ipsmp_ir::{BackTranslation, CheckKind, Failure, Fidelity, InputError, Obligation, Program, Replay, Warning};
+use ipsmp_ir::{
+    BackTranslation, CheckKind, Failure, Fidelity, InputError, Location, Obligation, Program, Replay, Warning,
+};
 use ipsmp_passes::{Part, References, Scope};
 use ipsmp_report::Verdict;
 use ipsmp_report::assemble::{self, Packed};
@@ -18,6 +21,9 @@ use crate::driver::Message;
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::{artifacts, goals, hints, idleness, keep_going, reachability, second_opinion, termination, undefined};
+
+/// For asking the bodies about a run-time error that their contracts allow.
+const TIME_FOR_BODIES: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Request<'a> {
@@ -90,6 +96,27 @@ impl Instrumented {
         let back = ipsmp_passes::instrument(&mut program)?;
         Ok(Self { program, bodies, back, may_be_idle: true, had_operations })
     }
+
+    fn of_part(references: &References, part: &Part) -> Result<Self, InputError> {
+        let mut instrumented = Self::of(ipsmp_passes::extract(references, part))?;
+        instrumented.may_be_idle = part.subjects.is_empty() && part.relies_on.is_empty();
+        let program = &mut instrumented.program;
+        if part.scope != Scope::Modular && !program.holes.is_empty() {
+            ipsmp_passes::with_true_holes(program);
+            instrumented.bodies.clear();
+            instrumented.back = instrumented.back.then(BackTranslation::unchanged(Fidelity::Over));
+        }
+        if part.scope == Scope::Spanning {
+            let checks = &program.specification.checks;
+            let spans = |obligation: &Obligation| match obligation {
+                Obligation::Failure(_, Failure::Check(id)) => part.spanning.contains(&checks[*id].name),
+                _ => false,
+            };
+            let kept = ipsmp_passes::obligations(program).into_keys().filter(spans).collect();
+            *program = ipsmp_passes::with_only(program, &kept);
+        }
+        Ok(instrumented)
+    }
 }
 
 pub(crate) fn decide_part(
@@ -98,21 +125,34 @@ pub(crate) fn decide_part(
     request: &Request,
     options: &SolveOptions,
 ) -> Result<Answer, Refusal> {
-    let mut instrumented = Instrumented::of(ipsmp_passes::extract(references, part))?;
-    instrumented.may_be_idle = part.subjects.is_empty() && part.relies_on.is_empty();
-    let program = &mut instrumented.program;
-    if part.scope != Scope::Modular && !program.holes.is_empty() {
-        ipsmp_passes::with_true_holes(program);
-        instrumented.bodies.clear();
-        instrumented.back = instrumented.back.then(BackTranslation::unchanged(Fidelity::Over));
+    let answer = decide(Instrumented::of_part(references, part)?, request, options)?;
+    let is_run_time_error = matches!(answer.kinds[..], [kind] if !kind.is_stated());
+    if !is_run_time_error || request.options.keeps_going || !part.has_bodies_to_run(references) {
+        return Ok(answer);
     }
-    if part.scope == Scope::Spanning {
-        let checks = &program.specification.checks;
-        let spans = |it: &Obligation| matches!(it, Obligation::Failure(_, Failure::Check(id)) if part.spanning.contains(&checks[*id].name));
-        *program =
-            ipsmp_passes::with_only(program, &ipsmp_passes::obligations(program).into_keys().filter(spans).collect());
+    // A weak contract allows errors that the program does not have.
+    let whole = Instrumented::of_part(references, &Part { scope: Scope::Whole, ..part.clone() })?;
+    let of_bodies = BTreeSet::from_iter(checks_of(&whole.program).map(|(_, check)| check));
+    let briefly = SolveOptions { budget: options.budget.ending_within(TIME_FOR_BODIES), ..options.clone() };
+    let by_bodies = decide(whole, &request.silent(), &briefly)?;
+    match by_bodies.conclusion {
+        Conclusion::Violated(_) => Ok(by_bodies),
+        Conclusion::Holds(_) => {
+            let mut rest = Instrumented::of_part(references, part)?;
+            let left = checks_of(&rest.program).filter(|(_, check)| check.1.is_stated() || !of_bodies.contains(check));
+            rest.program = ipsmp_passes::with_only(&rest.program, &left.map(|it| it.0).collect());
+            decide(rest, request, options)
+        }
+        _ => Ok(answer),
     }
-    decide(instrumented, request, options)
+}
+
+/// Each with a name that holds in every part.
+fn checks_of(program: &Program) -> impl Iterator<Item = (Obligation, (Location, CheckKind))> {
+    ipsmp_passes::obligations(program).into_keys().filter_map(|obligation| match obligation {
+        Obligation::Failure(at, failure) => Some((obligation, (at, program.specification.kind_of(failure)))),
+        Obligation::Obstacle => None,
+    })
 }
 
 pub(crate) fn decide(instrumented: Instrumented, request: &Request, solving: &SolveOptions) -> Result<Answer, Refusal> {

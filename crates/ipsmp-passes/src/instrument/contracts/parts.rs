@@ -60,6 +60,13 @@ pub fn as_one_part(parts: Vec<Part>) -> Part {
 }
 
 impl Part {
+    /// Whether it is the entry function's, and each contract that it relies on is of a function that is at hand.
+    pub fn has_bodies_to_run(&self, references: &References) -> bool {
+        let program = references.program;
+        let is_entry = self.scope == Scope::Modular && self.subjects.is_empty() && program.holes.is_empty();
+        is_entry && !self.relies_on.is_empty() && self.relies_on.iter().all(|id| program.contracts[*id].start.is_some())
+    }
+
     /// The parts that check one contract.
     pub fn of_contract(references: &References, contract: ContractId) -> Vec<Self> {
         let start = references.program.contracts[contract].start.expect("it is checked apart");
