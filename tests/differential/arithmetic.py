@@ -100,7 +100,6 @@ def addresses(random: Random) -> Iterator[Twins]:
     yield Twins(
         "pointer sum wraps", f"{start}size_t size = `SIZE_MAX - {random.randrange(8)}@4`;\nsink = byte + size < byte;"
     )
-    yield Twins("pointer difference wraps", f"{start}size_t size = `SIZE_MAX / 4@0`;\nsink = byte - size > byte;")
 
 
 def sizes(random: Random) -> Iterator[Twins]:

@@ -20,6 +20,7 @@ import uncovered
 from campaigns import check_csmith, check_generated, check_projects
 from cycles import check_cycles
 from judging import SUMMARY, TwinCampaign
+from modular import check_contracts, check_inferred
 from sanitised import check_sanitised
 from schedules import check_schedules
 from tools import Check, Verifier
@@ -44,6 +45,8 @@ def main() -> int:
     parser.add_argument("--hazards", type=int, default=20, help="how many test the checks against the sanitizers")
     parser.add_argument("--threads", type=int, default=10, help="how many test threads against all schedules")
     parser.add_argument("--loops", type=int, default=10, help="how many test termination against state graphs")
+    parser.add_argument("--contracts", type=int, default=10, help="how many test contracts against plain checks")
+    parser.add_argument("--inferred", type=int, default=2, help="how many test inferred contracts likewise")
     parser.add_argument("--csmith", type=int, default=3, help="how many come from Csmith")
     for family, (default, subject) in TWINS.items():
         parser.add_argument(f"--{family}", type=int, default=default, help=f"how many pairs of twins test {subject}")
@@ -66,6 +69,7 @@ def main() -> int:
             check_sanitised: options.hazards,
         }
         counts |= {check_schedules: options.threads, check_cycles: options.loops}
+        counts |= {check_contracts: options.contracts, check_inferred: options.inferred}
     else:
         options.csmith = 0
     for family in TWINS:

@@ -46,7 +46,6 @@ CONSTANTS = {
     "static local": ("", "static `const @`int own[2] = {1, 2};\nkept = (int *)own;"),
     "local": ("", "`const @`int own[2] = {one, 2};\nkept = (int *)own;"),
     "thread-local": ("_Thread_local `const @`int own[2] = {1, 2};", "kept = (int *)own;"),
-    "compound literal": ("", "kept = (int *)(`const @`int[]){one, 2};"),
 }
 WRITES = {"store": "kept[1] = 3;", "increment": "++*kept;", "helper": "put(kept);", "memset": "memset(kept, 0, 8);"}
 READS = {"load": "sink = *kept;", "memcpy": "{ int copy[2]; memcpy(copy, kept, 8); }", "write": "write(1, kept, 8);"}

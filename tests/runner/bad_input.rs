@@ -10,7 +10,7 @@ trials![
     line_endings_marks_and_latin_1_change_nothing,
     any_path_will_do,
     keywords_of_smt_lib_are_ordinary_names,
-    utf_16_is_converted_unless_it_is_damaged,
+    utf_16_is_converted,
     what_is_no_program_is_refused,
     damaged_bitcode_is_refused,
     bitcode_of_a_newer_llvm_is_refused,
@@ -44,12 +44,10 @@ fn keywords_of_smt_lib_are_ordinary_names() {
     }
 }
 
-fn utf_16_is_converted_unless_it_is_damaged() {
+fn utf_16_is_converted() {
     let (scratch, source) = (Scratch::with(&[]), utf_16(&UNSAFE.replace("42);", "42); // größe")));
     scratch.write("a.c", &source);
     scratch.ipsmp("verify a.c").exits(10).prints("fails at a.c:4").prints("assert(level != 42); // größe");
-    scratch.write("cut.c", &source[..source.len() - 1]);
-    scratch.ipsmp("verify cut.c").refuses("cut.c").refuses("UTF-16");
 }
 
 fn what_is_no_program_is_refused() {

@@ -8,6 +8,9 @@ trials![
     a_proof_is_read_from_its_makefile,
     a_tree_of_proofs_is_a_batch,
     what_a_proof_cannot_do_without_is_refused,
+    the_checks_are_those_of_cbmc,
+    the_variables_of_the_kit_are_honoured,
+    pragmas_switch_checks,
     stubs_replace_definitions_and_bodies_can_be_removed,
     the_cache_follows_a_changed_header
 ];
@@ -16,7 +19,8 @@ fn a_proof_is_read_from_its_makefile() {
     let scratch = Scratch::with(&[]);
     let check =
         |name: &str| run(scratch.ipsmp_command("check --timeout 120").arg(repository("tests/proofs").join(name)));
-    check("sum").exits(0).prints("not honoured: --nan-check");
+    let proof = check("sum").exits(0);
+    assert!(!proof.stdout.contains("warning") && !proof.stderr.contains("warning"), "{proof}");
     check("sum-faulty").exits(10).prints("packet.c:7");
     assert!(!repository("tests/proofs/sum/generated.mk").exists(), "a recipe has run");
 }
@@ -30,12 +34,87 @@ fn a_tree_of_proofs_is_a_batch() {
 
 fn what_a_proof_cannot_do_without_is_refused() {
     let unsupported = Scratch::with(&[
-        ("Makefile", "HARNESS_ENTRY = f\nPROOF_SOURCES = a.c\nCBMCFLAGS = --nondet-static\n"),
+        ("Makefile", "HARNESS_ENTRY = f\nPROOF_SOURCES = a.c\nCBMCFLAGS = --big-endian\n"),
         ("a.c", "void f(void) {}"),
     ]);
-    assert!(unsupported.ipsmp("check .").exits(5).stdout.contains("passes --nondet-static"));
-    unsupported.ipsmp("encode --to chc .").refuses("passes --nondet-static");
+    assert!(unsupported.ipsmp("check .").exits(5).stdout.contains("passes --big-endian"));
+    unsupported.ipsmp("encode --to chc .").refuses("passes --big-endian");
     Scratch::with(&[("Makefile", "HARNESS_ENTRY = f\ninclude\n\t(\n")]).ipsmp("check .").refuses("make cannot read");
+}
+
+/// `$` stands for `__CPROVER_` in the source. The answer is a proof, or else a violation of that kind.
+fn expect(variables: &str, source: &str, kind: &str) {
+    let scratch = Scratch::with(&[
+        ("Makefile", &format!("HARNESS_ENTRY = harness\nPROOF_SOURCES = a.c\n{variables}\n")),
+        ("a.c", &format!("#include <stdlib.h>\n{}\n", source.replace('$', "__CPROVER_"))),
+        ("b.c", "static int cells[2];\nstatic void set(int at) { cells[at] = 1; }\nvoid use(void) { set(0); }"),
+    ]);
+    let answer = scratch.ipsmp("check . --timeout 120").exits(if kind.is_empty() { 0 } else { 10 });
+    answer.prints(kind);
+}
+
+fn the_checks_are_those_of_cbmc() {
+    for (flags, body, kind) in [
+        ("", "char a[2], b[2]; int is_less = a < b;", "[invalid-pointer]"),
+        ("", "char *p = malloc(1); free(p); int may = $r_ok(p, 1);", "[invalid-pointer]"),
+        ("", "int x = -2; x = x << 1;", "[shift]"),
+        ("", "int n; if (n == 3) __builtin_unreachable();", "a.c:2"),
+        ("", "void forgotten(void); forgotten();", "forgotten"),
+        ("", "char *p = malloc(1); *p = 0;", "[invalid-access]"),
+        ("--no-malloc-may-fail", "char *p = malloc(1); *p = 0;", ""),
+        ("--pointer-overflow-check", "char a[2], *p = a; p += 3;", "[invalid-pointer]"),
+        ("--conversion-check", "int n = 300; char c = (char)n;", "[conversion]"),
+        ("--conversion-check", "double d = 1e20; int n = (int)d;", "a.c:2"),
+        ("--conversion-check", "enum level { LOW, HIGH } level = -1;", ""),
+        ("--nan-check", "double zero = 0, d = zero / zero;", "a.c:2"),
+        ("--float-overflow-check", "float f = 3e38f; f = f * f;", "[float-overflow]"),
+        ("--memory-leak-check", "char *p = malloc(1);", "[leak]"),
+        ("--memory-leak-check", "char *p = malloc(1); exit(0);", ""),
+        (
+            "--no-signed-overflow-check",
+            "int n = 2147483647; n++; $assert(n > 0, \"it stays positive\");",
+            "it stays positive",
+        ),
+    ] {
+        expect(&format!("CHECKFLAGS = {flags}"), &format!("void harness(void) {{ {body} }}"), kind);
+    }
+}
+
+fn the_variables_of_the_kit_are_honoured() {
+    let two = "int one(void) { return 1; } int two(void) { return 2; }
+        void harness(void) { int (*pick)(void) = two; pick(); }";
+    let named = "void model(int n) $requires(n > 0) $assigns(); void real(int n) {} void harness(void) { real(0); }";
+    let counter = "static int count; void harness(void) { $assert(count == 0, \"\"); }";
+    for (variables, source, kind) in [
+        ("RESTRICT_FUNCTION_POINTER = harness.function_pointer_call.1/one,two", two, ""),
+        ("RESTRICT_FUNCTION_POINTER = harness.function_pointer_call.1/one", two, "a.c:3"),
+        ("USE_FUNCTION_CONTRACTS = real/model", named, "[precondition]"),
+        ("", counter, ""),
+        ("USE_DYNAMIC_FRAMES = 1", counter, "count starts with any"),
+        ("NONDET_STATIC = --nondet-static", counter, "count starts with any"),
+        (
+            "REWRITTEN_SOURCES = open.c\nopen.c_SOURCE = b.c\nopen.c_FUNCTIONS = set",
+            "void set(int); void harness(void) { set(2); }",
+            "b.c:2",
+        ),
+        ("PROJECT_SOURCES = b.c\nREMOVE_FUNCTION_BODY = set", "void use(void); void harness(void) { use(); }", ""),
+    ] {
+        expect(variables, source, kind);
+    }
+}
+
+fn pragmas_switch_checks() {
+    for (pragma, body, kind) in [
+        ("enable \"unsigned-overflow\"", "unsigned n = 0; n--;", "wraps around"),
+        ("disable \"signed-overflow\"", "int n = 2147483647; n++;", ""),
+        ("disable \"signed-overflow\"", "int n = 2147483647; n++; $assert(n > 0, \"\");", "the assertion fails"),
+        ("disable \"bounds\"", "int *p = 0; *p = 1;", "[invalid-access]"),
+    ] {
+        let source = format!(
+            "#pragma CPROVER check push\n#pragma CPROVER check {pragma}\nvoid harness(void) {{ {body} }}\n#pragma CPROVER check pop"
+        );
+        expect("", &source, kind);
+    }
 }
 
 fn stubs_replace_definitions_and_bodies_can_be_removed() {

@@ -5,6 +5,8 @@ use crate::support::{Run, Scratch, column};
 trials![
     what_holds_is_proved,
     what_fails_is_named,
+    every_check_works_with_contracts,
+    a_proof_names_the_contracts_that_it_assumed,
     a_malformed_clause_is_refused_on_its_line,
     each_function_has_a_row,
     a_contract_may_stand_in_a_header,
@@ -44,6 +46,14 @@ fn what_holds_is_proved() {
         "struct s { char *p; size_t n; }; void f(struct s *s) $requires(!s || $is_fresh(s, sizeof *s)) $requires(s ==> $is_fresh(s->p, s->n))
            $assigns(s: $object_upto(s->p, s->n)) { if (s) memset(s->p, 0, s->n); }",
         "struct s { _Atomic int n; }; void f(struct s *s) $requires($is_fresh(s, sizeof *s)) $ensures(s->n == $old(s->n)) {}",
+        "int next(void) $assigns() { static int count; return count ^= 1; }",
+        "void f(int n) $assigns() { for (int i = 0; i < n; i++) $loop_invariant(0 <= i && i <= n) $decreases(n - i) {} }",
+        "typedef void nothing; int größe; nothing f(double d) $assigns(d > 0.5: größe) { if (d > 0.5) größe = 1; }",
+        "#define BOTH(a, b) ((a) ==> (b))\nint f(int x) $ensures(BOTH(x > 0, $return_value)) { return x; }",
+        "_Bool is_cell(int *p) { return $is_fresh(p, sizeof *p); } int f(int *p) $requires(is_cell(p)) { return *p; }",
+        "void f(char *p) $requires($is_fresh(p, 1)) $frees(p) $ensures($was_freed(p)) { free(p); }",
+        // The contract allows a division by zero, which the body rules out.
+        "int g(void) $ensures($return_value >= 0) { return 1; } int main(void) { return 6 / g(); }",
     ] {
         check(source).exits(0);
     }
@@ -63,7 +73,19 @@ fn what_fails_is_named() {
         ("char *f(char *p) $requires($is_fresh(p, 1)) $ensures($is_fresh($return_value, 1)) { return p; }", "[postcondition]"),
         (&format!("{takes_two} int main(void) {{ char c[3]; g(c, c + 1); }}"), "[precondition]"),
         // A caller sees the contract, and not the body.
-        ("int g(void) $ensures($return_value >= 0) { return 1; } int main(void) { return 6 / g(); }", "[division-by-zero]"),
+        ("int g(void) $ensures($return_value >= 0) { return 1; } int main(void) { $assert(g(), \"one\"); }", "one"),
+        ("int g(void) $ensures($return_value >= 0) { return 0; } int main(void) { return 6 / g(); }", "[division-by-zero]"),
+        ("int g(int n) $requires(n) $ensures($return_value >= 0) { return 1; } int main(void) { return g(6 / g(1) - 6); }", "[precondition]"),
+        ("void f(int *p) $requires($w_ok(p, sizeof *p)) $assigns($object_whole(p)) { p[1] = 7; }", "[invalid-access]"),
+        ("int f(int *p) $requires($is_fresh(p, sizeof *p) || !p) { return *p; }", "[invalid-access]"),
+        ("int *g(void) $ensures(!$return_value || $r_ok($return_value, 4)); int main(void) { return *g(); }", "[invalid-access]"),
+        ("int g; void f(int *p) $requires($is_fresh(p, 4)) $assigns(g, *p) { g = *p = 0; } int main(void) { f(&g); }", "[precondition]"),
+        ("char *f(void) $ensures($is_fresh($return_value, 1)) { return \"\"; }", "[postcondition]"),
+        ("void f(int n) $requires(n > 0) {} void (*table[])(int) = {f}; int main(void) { table[0](0); }", "[precondition]"),
+        ("#include <errno.h>\nvoid f(void) $assigns() { errno = 1; } int main(void) { errno = 0; f(); $assert(!errno, \"kept\"); }", "kept"),
+        ("void f(int n) $assigns() { int a = 0, b = 0;\nfor (int i = 0; i < n; i++) $assigns(i, a) $loop_invariant(1)\nb = 1; }", "[assigns]"),
+        ("int main(void) { int ok = 1, no = 0; ok &= ok ==> no; $assert(ok, \"\"); }", "the assertion fails"),
+        ("int main(void) { int a[2] = {0, 1}; $assert($forall { int k; -1 < k && k < 2 ==> !a[k] }, \"\"); }", "the assertion fails"),
         ("void f(int n) $assigns() { for (int i = 0; i < n; i++) $loop_invariant(i > 0) {} }", "on entry"),
         ("void f(int n) $assigns() { for (int i = 0; i < n; i++) $loop_invariant(i < 5) { continue; } }", "after a step"),
         ("void f(int n) $assigns() { int i = 0; do $loop_invariant(i == 0) i++; while (i < n); }", "after a step"),
@@ -82,10 +104,37 @@ fn what_fails_is_named() {
     }
 }
 
+fn every_check_works_with_contracts() {
+    let make = "char *make(void) $ensures(!$return_value || $is_fresh($return_value, 1)) { return malloc(1); }";
+    let uses = "void set(int *p) $requires($is_fresh(p, 4)) $assigns(*p) { *p = 1; }
+        int sign(int *p) $requires($is_fresh(p, 4)) $assigns() { if (*p) return 1; return 0; }";
+    for (name, source, kind) in [
+        ("leak", format!("{make} int main(void) {{ free(make()); }}"), ""),
+        ("leak", format!("{make} int main(void) {{ make(); }}"), "[leak]"),
+        ("uninitialised", format!("{uses} int main(void) {{ int x; set(&x); return sign(&x); }}"), ""),
+        ("uninitialised", format!("{uses} int main(void) {{ int x; return sign(&x); }}"), "[uninitialised]"),
+        ("termination", "int f(int n) $requires(n >= 0) { return n ? f(n - 1) : 0; }".to_owned(), ""),
+        ("termination", "int f(int n) $requires(n >= 0) { return n ? f(n) : 0; }".to_owned(), "[non-termination]"),
+    ] {
+        let answer = with(&source).ipsmp(&format!("check a.c --timeout 120 --check {name}"));
+        answer.exits(if kind.is_empty() { 0 } else { 10 }).prints(kind);
+    }
+}
+
+fn a_proof_names_the_contracts_that_it_assumed() {
+    let harness = "void harness(void) { $assert(one() == 1, \"\"); }";
+    let scratch = with(&format!("int one(void) $ensures($return_value == 1);\n{harness}"));
+    let proof = scratch.ipsmp("check a.c --entry harness --format json").exits(0).json();
+    assert_eq!(proof["assumed_contracts"], serde_json::json!(["one"]));
+    scratch.write("one.c", "int one(void) { return 2; }");
+    scratch.ipsmp("check a.c one.c --entry harness").exits(10).prints("[postcondition]");
+}
+
 fn a_malformed_clause_is_refused_on_its_line() {
     for (source, cause) in [
         ("int f(int x)\n$requires(x >) { return x; }", "expected expression"),
         ("int f(int x)\n$requires(y) { return x; }", "undeclared identifier 'y'"),
+        ("int f(int x)\n$requires(x = 1) { return x; }", "may not change anything"),
         ("int f(int x)\n$requires($old(x)) { return x; }", "belongs in an `ensures` clause"),
         ("int f(int x)\n$loop_invariant(x) { return x; }", "a function cannot have"),
         ("int f(int x)\n$decreases(x) { return x; }", "a function cannot have"),
@@ -99,7 +148,7 @@ fn each_function_has_a_row() {
     let scratch = with(
         "int f(int x) $ensures($return_value == x) { return x; }\nint g(int x) $ensures($return_value) { return f(x); }",
     );
-    let checks = &scratch.ipsmp("check a.c --format json").exits(10).json()["checks"];
+    let checks = &scratch.ipsmp("check a.c --jobs 1 --format json").exits(10).json()["checks"];
     assert_eq!(column(checks, "function"), serde_json::json!(["f", "g"]));
     assert_eq!(column(checks, "status"), serde_json::json!(["proved", "violated"]));
     scratch.ipsmp("check a.c --entry f").exits(0);
@@ -184,9 +233,7 @@ fn inferred_contracts_pass_the_check_together() {
         !clauses(contracts.iter().find(|it| it["function"] == "drop").unwrap()).contains("return_value < 0"),
         "the result is never negative"
     );
-    let mut in_order = Vec::from_iter(contracts);
-    in_order.sort_by_key(|it| it["line"].as_u64());
-    check(&in_order.iter().fold(source.to_owned(), |source, it| source.replacen('@', &clauses(it), 1))).exits(0);
+    check(&contracts.iter().fold(source.to_owned(), |source, it| source.replacen('@', &clauses(it), 1))).exits(0);
 }
 
 fn an_inferred_contract_says_when_the_function_succeeds() {
@@ -199,5 +246,5 @@ fn a_function_without_a_contract_costs_only_its_row() {
     let scratch = with("int table[16];\nint get(int i) { return table[i]; }\nint bad(void) { return table[16]; }");
     let run = scratch.ipsmp("infer a.c --timeout 600").exits(5).prints("// bad (a.c:5): no contract");
     run.prints("the pre-condition is the weakest.\n__CPROVER_requires(i >= 0)\n__CPROVER_requires(i <= 15)");
-    scratch.ipsmp("infer a.c --entry put").refuses("no C function `put`");
+    scratch.ipsmp("infer a.c --entry put").refuses("`put` is not defined");
 }

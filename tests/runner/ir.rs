@@ -113,7 +113,7 @@ fn decide(_: &Path, source: &str) {
         let verdict = match ipsmp_solve::solve(&program, &options, &mut |_| {}).unwrap().conclusion {
             Conclusion::Holds(_) => "safe".to_owned(),
             Conclusion::Violated(_) => "unsafe".to_owned(),
-            Conclusion::Unknown(reason) if deciding.contains(engine) => reason,
+            Conclusion::Unknown(reason) if deciding.contains(engine) => format!("{reason:?}"),
             Conclusion::Unknown(_) => continue,
         };
         assert_eq!(words(source, "verdict:"), [verdict], "from {engine}");

@@ -7,6 +7,7 @@ use encoding_rs::Encoding;
 /// As UTF-8 if a byte-order mark names its encoding. Otherwise the bytes stay, since a literal may hold any.
 pub fn without_mark(bytes: &[u8]) -> Cow<'_, [u8]> {
     match Encoding::for_bom(bytes) {
+        Some((encoding, length)) if encoding == encoding_rs::UTF_8 => bytes[length..].into(),
         Some((encoding, _)) => encoding.decode(bytes).0.into_owned().into_bytes().into(),
         None => bytes.into(),
     }

@@ -197,6 +197,10 @@ fn input_text(program: &Program, kind: &InputKind, value: &str) -> String {
         InputKind::Written { function, .. } => {
             format!("{}() may write through {value}", program.externals[*function].name)
         }
+        // Its bytes follow as steps of their own.
+        InputKind::ExternalGlobal { name } if value.strip_prefix('&') == Some(name) => {
+            format!("{name} starts with any contents")
+        }
         InputKind::Parameter { name, .. } | InputKind::ExternalGlobal { name } => format!("{name} starts as {value}"),
         InputKind::Uninitialised { name } => {
             format!("uninitialised {} holds {value}", name.as_deref().unwrap_or("memory"))

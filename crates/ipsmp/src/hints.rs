@@ -25,7 +25,9 @@ pub(crate) fn of(problem: &Problem, program: &Program, conclusion: &Conclusion) 
         }
         hints.push(DECLARING_INPUTS.to_owned());
     }
-    if let Some(named) = narrowest_check(&check.name).filter(|_| is_default(problem, &check.name)) {
+    // A pragma or a proof's Makefile asks for its checks itself.
+    let is_asked_for = problem.load.proof.is_some() || !program.specification.switches.is_empty();
+    if let Some(named) = narrowest_check(&check.name).filter(|_| !is_asked_for && is_default(problem, &check.name)) {
         let others = if named.name == UNDEFINED { ", with the rest of undefined behaviour" } else { "" };
         hints.push(format!("this check is on by default; `--no-check {}` turns it off{others}", named.name));
     }

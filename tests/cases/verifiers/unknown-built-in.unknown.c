@@ -1,4 +1,4 @@
 // A verifier's own function is never taken for one that does nothing.
-// mentions: `__CPROVER_cover`
-void __CPROVER_cover(_Bool);
-int main(void) { __CPROVER_cover(1); }
+// mentions: `__CPROVER_fence`
+void __CPROVER_fence(const char *);
+int main(void) { __CPROVER_fence("WWfence"); }

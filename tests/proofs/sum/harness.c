@@ -5,6 +5,7 @@
 
 unsigned char __CPROVER_file_local_packet_c_last_of(const struct packet *packet);
 unsigned __CPROVER_file_local_packet_c_weight(unsigned char byte) { return byte; }
+void send_packet(struct packet *packet) {}
 
 void harness(void) {
   struct packet packet;

@@ -35,7 +35,8 @@ use crate::{Error, Options, Problem};
 /// Bad input, and a limit that is reached while compiling. A function without a result costs only its own entry.
 pub fn infer(problem: &Problem, options: &Options, mut on_progress: impl FnMut(&str)) -> Result<Inference, Error> {
     let start = Instant::now();
-    let (findings, warnings) = crate::run::infer(problem, options, &mut on_progress)?;
+    let (mut findings, warnings) = crate::run::infer(problem, options, &mut on_progress)?;
+    findings.sort_by_key(|finding| (finding.position.file.clone(), finding.position.line));
     let contracts = findings.into_iter().map(Contract::new).collect();
     Ok(Inference { contracts, warnings, seconds: assemble::seconds(start.elapsed()) })
 }
