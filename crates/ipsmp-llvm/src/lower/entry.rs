@@ -28,11 +28,11 @@ pub fn find_entry(module: Module, name: &str) -> Result<Value, InputError> {
     }
 }
 
-/// Runs the constructors, calls the entry function with inputs, and exits. `obstacles`
-/// stand in the way of a proof, but not of a counterexample.
+/// Runs the constructors, calls the entry function with inputs, and exits. `obstacles` stand in the way of a proof, but
+/// not of a counterexample. To check a contract it starts in any state instead: a constructor may rely on that contract.
 pub fn wrap_entry(
     unit: &mut Unit,
-    entry: Value,
+    (entry, checks_contract): (Value, bool),
     functions: &PrimaryMap<FunctionId, Function>,
     obstacles: &[String],
 ) -> Function {
@@ -44,20 +44,29 @@ pub fn wrap_entry(
         let is_clear = builder.compare(Comparison::Equal, target.into(), Operand::boolean(false));
         builder.require(is_clear, unsupported(obstacle.as_str()));
     }
-    run_constructors(unit, &mut builder);
-    run_entry(unit, &mut builder, entry, functions);
+    if !checks_contract {
+        run_constructors(unit, &mut builder);
+    }
+    run_entry(unit, &mut builder, (entry, checks_contract), functions);
     builder.finish(Vec::new(), Vec::new())
 }
 
-fn run_entry(unit: &mut Unit, builder: &mut Builder, entry: Value, functions: &PrimaryMap<FunctionId, Function>) {
+fn run_entry(
+    unit: &mut Unit,
+    builder: &mut Builder,
+    (entry, checks_contract): (Value, bool),
+    functions: &PrimaryMap<FunctionId, Function>,
+) {
     let callee = unit.callee_for(entry);
-    let (id, has_contract, is_main) = (unit.function_id(callee), callee != entry, entry.name() == "main");
+    let (id, is_main) = (unit.function_id(callee), entry.name() == "main");
     let lowered = &functions[id];
     builder.location = lowered.location;
-    if has_contract || unit.options.conventions.has_any_statics {
+    if checks_contract || unit.options.conventions.has_any_statics {
         builder.push(Instruction::Note { subject: Subject::Frame(FrameStep::Statics), operands: Vec::new() });
     }
-    let arguments = pass_parameters(unit, builder, functions, id, (is_main, has_contract));
+    // Only the body shows which arguments need an object.
+    let user = if checks_contract { id } else { unit.function_id(entry) };
+    let arguments = pass_parameters(unit, builder, functions, user, (is_main, checks_contract));
     let results: Vec<_> = lowered.results.iter().map(|result| builder.declare(result.clone())).collect();
     let status = Vec::from_iter(results.iter().map(|result| Operand::from(*result)));
     builder.push(Instruction::Call { callee: Callee::Direct(id), arguments, results });
@@ -71,7 +80,7 @@ fn run_entry(unit: &mut Unit, builder: &mut Builder, entry: Value, functions: &P
         builder.push(Instruction::Note { subject: Subject::Mark(Mark::Escape), operands: status });
         builder.location = lowered.location;
     }
-    if is_main || !has_contract {
+    if !checks_contract {
         run_exit_handlers(unit, builder);
     }
     if is_main {

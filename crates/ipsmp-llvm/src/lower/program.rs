@@ -70,7 +70,7 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<LoweredPr
     for (subject, start) in starts {
         let id = functions.lowered.push(start);
         entry.get_or_insert(id);
-        if let Some(index) = unit.contracts.subjects.iter().position(|it| *it == subject) {
+        if let Some(index) = unit.contracts.subjects.iter().position(|it| Some(*it) == subject) {
             unit.contracts.table[ipsmp_ir::ContractId::from_u32(index as u32)].start = Some(id);
         }
     }
@@ -123,16 +123,24 @@ fn roots(unit: &Unit) -> Result<Vec<Value>, InputError> {
     }
 }
 
-/// One for the entry function, and one for each other function whose contract is checked apart.
-fn starts(unit: &mut Unit, functions: &mut Functions, entry: Value, obstacles: &[String]) -> Vec<(Value, Function)> {
-    let mut starts = vec![(entry, wrap_entry(unit, entry, &functions.lowered, obstacles))];
+/// One for the entry function, and one for each contract that is checked apart, with its function.
+fn starts(
+    unit: &mut Unit,
+    functions: &mut Functions,
+    entry: Value,
+    obstacles: &[String],
+) -> Vec<(Option<Value>, Function)> {
+    // The start of the program is a call of `main` like any other, and owes what that requires.
+    let is_called = entry.name() == "main" && unit.options.proof.is_none();
+    let checked = Some(entry).filter(|_| !is_called && unit.statements.of(entry).is_some());
+    let mut starts = vec![(checked, wrap_entry(unit, (entry, checked.is_some()), &functions.lowered, obstacles))];
     let mut index = 0;
     loop {
         // A constructor may call a function with a contract.
         functions.catch_up(unit);
         let Some(&subject) = unit.contracts.subjects.get(index) else { return starts };
-        if subject != entry && unit.options.proof.is_none() && !subject.is_declaration() {
-            starts.push((subject, wrap_entry(unit, subject, &functions.lowered, obstacles)));
+        if Some(subject) != checked && unit.options.proof.is_none() && !subject.is_declaration() {
+            starts.push((Some(subject), wrap_entry(unit, (subject, true), &functions.lowered, obstacles)));
         }
         index += 1;
     }

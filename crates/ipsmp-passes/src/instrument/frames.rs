@@ -81,9 +81,12 @@ fn choose_statics(program: &mut Program) {
     let starts = Vec::from_iter(program.functions.keys().filter(|id| program.functions[*id].instructions().any(asks)));
     let mut statics = Vec::new();
     for (id, global) in program.globals.iter().filter(|(_, global)| !global.is_constant && !starts.is_empty()) {
-        if let (Keeper::Program | Keeper::Implied, Some(name)) = (global.keeper, &global.source.name) {
-            let kind = InputKind::ExternalGlobal { name: name.text.trim_start_matches("__ipsmp_").to_owned() };
-            statics.push((id, program.inputs.push(InputSite::new(kind, name.declared))));
+        if let Keeper::Program | Keeper::Implied = global.keeper {
+            // A compound literal has no name.
+            let (name, declared) =
+                global.source.name.as_ref().map_or(("a literal", Default::default()), |it| (&*it.text, it.declared));
+            let kind = InputKind::ExternalGlobal { name: name.trim_start_matches("__ipsmp_").to_owned() };
+            statics.push((id, program.inputs.push(InputSite::new(kind, declared))));
         }
     }
     for id in starts {
