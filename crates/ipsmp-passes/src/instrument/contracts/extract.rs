@@ -23,11 +23,11 @@ enum Origin {
 /// In the lowered form, and without contracts.
 pub fn extract(references: &References, part: &Part) -> Program {
     let source = references.program;
-    // A proof's own call of the function is checked, and those that the function leads to are not.
+    // A proof's own call of the function is checked, and those that only the function leads to are not.
     let in_place = part.subjects.iter().copied().find(|id| source.contracts[*id].start.is_none());
-    let inside = references.reach(in_place.and_then(|id| source.contracts[id].body).as_slice(), |_| false);
+    let outside = references.reach(if in_place.is_some() { &part.starts } else { &[] }, |_| false);
     let mut copier =
-        Copier { references, part, in_place, inside, functions: IndexSet::new(), globals: IndexSet::new() };
+        Copier { references, part, in_place, outside, functions: IndexSet::new(), globals: IndexSet::new() };
     let starts = Vec::from_iter(part.starts.iter().map(|start| copier.id_of(Origin::Function(*start))));
     let mut program = Program {
         specification: source.specification.clone(),
@@ -64,7 +64,7 @@ struct Copier<'a> {
     references: &'a References<'a>,
     part: &'a Part,
     in_place: Option<ContractId>,
-    inside: FxHashSet<Symbol>,
+    outside: FxHashSet<Symbol>,
     /// In the order of their copies.
     functions: IndexSet<Origin>,
     globals: IndexSet<GlobalId>,
@@ -160,7 +160,7 @@ impl Copier<'_> {
         let source = self.references.program;
         let Some(id) = self.references.contracts[function] else { return self.id_of(Origin::Function(function)) };
         let is_checked = match user {
-            Some(Origin::Function(user)) if self.in_place == Some(id) => !self.inside.contains(&Symbol::Function(user)),
+            Some(Origin::Function(user)) if self.in_place == Some(id) => self.outside.contains(&Symbol::Function(user)),
             Some(Origin::Function(user)) => source.contracts[id].start == Some(user),
             Some(Origin::Instance(..)) => false,
             None => self.in_place == Some(id),
