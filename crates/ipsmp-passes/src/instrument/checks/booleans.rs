@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 
 use ipsmp_ir::{
     Cast, Constant, Expression, Fresh, FunctionId, Initial, InitialScalar, InputId, InputKind, Instruction,
-    ObjectSource, Operand, Program, Rule, SourceType, Subject, Symbol, View,
+    ObjectSource, Operand, Program, Rule, SourceType, Storage, Subject, Symbol, View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -149,6 +149,12 @@ fn declared_booleans(program: &Program, facts: &PointsTo, object: ObjectId) -> O
     let source: &ObjectSource = match facts.objects[object].origin {
         Origin::Symbol(Symbol::Global(global)) => &program.globals[global].source,
         Origin::Allocation(place) => match place.instruction(program)? {
+            // What a clause describes is an input.
+            Instruction::Allocate { storage: Storage::Lent, contents: Fresh::Arbitrary(site), source, .. }
+                if source.name.is_some() && is_from_library(program, *site) =>
+            {
+                return None;
+            }
             Instruction::Allocate { contents: Fresh::Arbitrary(site), .. } if is_from_library(program, *site) => {
                 return Some(Vec::new());
             }

@@ -37,6 +37,7 @@ pub use self::cbmc::{ALWAYS_IN_CBMC, OF_CBMC};
 pub use self::pass::CheckPass;
 pub(super) use self::selection::Selection;
 pub use self::termination::{failing_at_overflow, never_ending, only_termination, without_termination};
+pub(super) use self::undefined::BOOL;
 
 /// A value of `--check`, or a property of SV-COMP.
 pub struct NamedCheck {

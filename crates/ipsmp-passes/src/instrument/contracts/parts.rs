@@ -3,9 +3,13 @@
 use std::collections::BTreeSet;
 
 use cranelift_entity::SecondaryMap;
-use ipsmp_ir::{Check, CheckKind, ContractId, Function, FunctionId, Hazard, Keeper, Program, Symbol, Terminator};
+use ipsmp_ir::{
+    Check, CheckKind, ContractId, Function, FunctionId, Hazard, Instruction, Keeper, Program, Rule, Subject, Symbol,
+    Terminator,
+};
 
 use super::references::References;
+use crate::instrument::checks::BOOL;
 
 #[derive(Clone, Debug)]
 pub struct Part {
@@ -79,12 +83,15 @@ struct Needs<'a> {
     references: &'a References<'a>,
     /// What each function may do that no contract tells its callers of.
     hazards: SecondaryMap<FunctionId, Vec<Hazard>>,
+    loads_booleans: SecondaryMap<FunctionId, bool>,
 }
 
 impl<'a> Needs<'a> {
     fn of(references: &'a References<'a>) -> Self {
         let program = references.program;
-        Self { references, hazards: program.functions.iter().map(|(id, it)| (id, hazards_of(program, it))).collect() }
+        let hazards = program.functions.iter().map(|(id, it)| (id, hazards_of(program, it))).collect();
+        let loads_booleans = program.functions.iter().map(|(id, it)| (id, loads_booleans(it))).collect();
+        Self { references, hazards, loads_booleans }
     }
 
     fn parts_from(&self, start: FunctionId, subject: Option<ContractId>) -> (Part, Option<Part>) {
@@ -103,14 +110,14 @@ impl<'a> Needs<'a> {
         }
         let behind = references.reach(&Vec::from_iter(hidden.iter().filter_map(|it| it.body)), |_| true);
         let is_in_library = |symbol: &Symbol| matches!(*symbol, Symbol::Global(id) if program.globals[id].keeper == Keeper::Library && !program.globals[id].is_constant);
-        let has = |hazard: Hazard| {
-            near.iter()
-                .chain(&behind)
-                .any(|it| matches!(*it, Symbol::Function(id) if self.hazards[id].contains(&hazard)))
-        };
+        let functions =
+            || near.iter().chain(&behind).filter_map(|it| if let Symbol::Function(id) = *it { Some(id) } else { None });
+        let has = |hazard: Hazard| functions().any(|id| self.hazards[id].contains(&hazard));
         let spans = |check: &&Check| match check.hazard {
             Some(Hazard::Leak) => true,
             Some(hazard @ (Hazard::Uninitialised | Hazard::Abort)) => has(hazard),
+            // A function takes each `_Bool` that it is given for valid.
+            _ if check.name == BOOL.name => functions().any(|id| self.loads_booleans[id]),
             // Each of a circle of calls would be taken to end because the next one does.
             _ => check.kind == CheckKind::NonTermination && subject.is_some_and(|id| references.is_recursive(id)),
         };
@@ -123,6 +130,12 @@ impl<'a> Needs<'a> {
         let by_bodies = scope.map(|scope| Part { scope, ..modular.clone() });
         (modular, by_bodies)
     }
+}
+
+fn loads_booleans(function: &Function) -> bool {
+    let loads_byte = |it: &Instruction| matches!(*it, Instruction::Load { target, .. } if function.variables[target].ty.width() <= 8);
+    let checks = |it: &Instruction| matches!(it, Instruction::Note { subject: Subject::Rule(Rule::ValidBool), .. });
+    function.instructions().any(loads_byte) && function.instructions().any(checks)
 }
 
 fn hazards_of(program: &Program, function: &Function) -> Vec<Hazard> {
