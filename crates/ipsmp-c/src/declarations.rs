@@ -76,7 +76,7 @@ impl Parameter {
             before.last().is_some_and(|last| !TAGS.contains(&tokens.at(last)))
         };
         if let Some(name) = declared_name(tokens, range.clone()).filter(is_after_type) {
-            return Self { name: tokens.at(name).to_owned(), declaration: spelling(tokens, range) };
+            return Self { name: tokens.at(name).to_owned(), declaration: spelling(tokens, range, name) };
         }
         let (name, gap) = (format!("parameter{}", number + 1), end_of_name(tokens, range.clone()));
         let declaration = format!("{} {name} {}", tokens.spelling(range.start..gap), tokens.spelling(gap..range.end));
@@ -84,9 +84,14 @@ impl Parameter {
     }
 }
 
-/// Without `register`, since a clause may take the address.
-fn spelling(tokens: &Tokens, range: Range<usize>) -> String {
-    tokens.spelling(range.start + usize::from(tokens.at(range.start) == "register")..range.end)
+/// Without `register`, since a clause may take the address. Without an array's length, which would be checked before
+/// the clause that bounds it.
+fn spelling(tokens: &Tokens, range: Range<usize>, name: usize) -> String {
+    let start = range.start + usize::from(tokens.at(range.start) == "register");
+    match tokens.at(name + 1) {
+        "[" => format!("{}[]{}", tokens.spelling(start..name + 1), tokens.spelling(tokens.after(name + 1)..range.end)),
+        _ => tokens.spelling(start..range.end),
+    }
 }
 
 /// Also without the words that are no part of a type.

@@ -4,6 +4,7 @@
 //! which are assumed and which asserted. clang types it, and a pass on the IR gives it its meaning.
 
 mod built_ins;
+mod effects;
 mod expressions;
 mod functions;
 mod helpers;

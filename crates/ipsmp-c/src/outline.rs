@@ -50,6 +50,10 @@ impl<'t> Outline<'t> {
         self.functions().filter(|(item, _)| item.body.is_some()).map(|(_, function)| function.name)
     }
 
+    pub fn declared(&self) -> impl Iterator<Item = &'t str> {
+        self.functions().map(|(_, function)| function.name)
+    }
+
     pub fn contracts(&self) -> impl Iterator<Item = Contracted> {
         self.functions().filter(|(item, _)| !item.clauses.list.is_empty()).map(|(item, function)| Contracted {
             name: function.name.to_owned(),

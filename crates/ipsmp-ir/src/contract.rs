@@ -19,6 +19,8 @@ pub struct Contract {
     pub name: Rc<str>,
     pub location: Location,
     pub is_variadic: bool,
+    /// Its clauses or its body may tell whether two ranges share an object.
+    pub asks_about_objects: bool,
     /// Fresh memory need only be in an object that no other fresh memory is in.
     pub has_freshness_of_cbmc: bool,
 }

@@ -8,6 +8,8 @@ void __ipsmp_guess();
 void __ipsmp_requires(_Bool holds), __ipsmp_ensures(_Bool holds);
 /* The next call is the one that the contract is about. */
 void __ipsmp_subject(void);
+/* It takes a function that a clause is about to call. */
+void __ipsmp_consults();
 /* Whether the clause around it is assumed, and not asserted. */
 _Bool __ipsmp_is_assumed(void);
 
@@ -22,8 +24,8 @@ void __ipsmp_assume(_Bool holds), __ipsmp_unreachable(void) __attribute__((noret
 /* Whether a loop with an invariant makes one round from any state. */
 _Bool __ipsmp_is_cut(void);
 
-/* An alignment of 0 stands for that of the type which `pointer` is declared with. `has_room` asks for any larger size. */
-void *__ipsmp_make_fresh(__ipsmp_pointer pointer, __ipsmp_size size, __ipsmp_size alignment, _Bool has_room, const char *name);
+/* An alignment of 0 stands for that of the type which `pointer` is declared with. */
+void *__ipsmp_make_fresh(__ipsmp_pointer pointer, __ipsmp_size size, __ipsmp_size alignment, const char *name);
 void *__ipsmp_make_valid(__ipsmp_pointer pointer, __ipsmp_size size, __ipsmp_size alignment, _Bool is_written, const char *name);
 _Bool __ipsmp_is_fresh(__ipsmp_pointer pointer, __ipsmp_size size, __ipsmp_size alignment);
 _Bool __ipsmp_is_valid(__ipsmp_pointer pointer, __ipsmp_size size, __ipsmp_size alignment, _Bool is_written);

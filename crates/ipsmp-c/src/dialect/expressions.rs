@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use super::effects::first_change;
 use super::helpers::Helpers;
 use super::{Error, HOLE_PREFIX, Settings};
 use crate::outline::Outline;
@@ -98,7 +99,7 @@ impl<'t> Printer<'t> {
     /// Of a clause, or of a part of one.
     pub fn parse_condition(&mut self, range: Range<usize>) -> Node {
         let node = Node::parse(self.tokens, self.types, range);
-        if let Some(change) = first_change(&node, self.tokens) {
+        if let Some(change) = first_change(&node, self.tokens, self.types) {
             self.fail(change.tokens.start, "a clause may not change anything");
         }
         node
@@ -134,7 +135,8 @@ impl<'t> Printer<'t> {
             (Kind::Loop | Kind::DoLoop, ..) => self.loop_with_clauses(node, context),
             _ => None,
         };
-        special.unwrap_or_else(|| self.as_it_stands(node, context))
+        let text = special.unwrap_or_else(|| self.as_it_stands(node, context));
+        if node.kind == Kind::Call { self.consulting(&children[0], text, context) } else { text }
     }
 
     fn as_it_stands(&mut self, node: &Node, context: Context) -> String {
@@ -214,7 +216,7 @@ impl<'t> Printer<'t> {
             (None, _) if name == "synth" && context.clause.is_some() => self.hole(index, arguments, context),
             (None, _) => self.call_of_helper(name, arguments, context)?,
             // Goals of coverage and output have no bearing on a verdict.
-            (Some("cover" | "printf" | "input" | "output"), _) => "((void)0)".to_owned(),
+            (Some("cover" | "printf" | "input" | "output"), _) => self.only_effects(arguments, context),
             (Some("overflow_plus"), [left, right]) => self.overflow("add", Some(left), right, context),
             (Some("overflow_minus"), [left, right]) => self.overflow("sub", Some(left), right, context),
             (Some("overflow_mult"), [left, right]) => self.overflow("mul", Some(left), right, context),
@@ -263,13 +265,4 @@ impl<'t> Printer<'t> {
 fn takes_assumption(function: &str) -> Option<bool> {
     let verb = function.rsplit('_').next().filter(|verb| *verb == function || function.starts_with("__"))?;
     ["assume", "assert", "precondition", "postcondition"].contains(&verb).then_some(verb == "assume")
-}
-
-/// A block may change its own variables.
-fn first_change<'n>(node: &'n Node, tokens: &Tokens) -> Option<&'n Node> {
-    if node.assigns(tokens) {
-        return Some(node);
-    }
-    let children = node.children.iter().filter(|_| tokens.at(node.tokens.start) != "{");
-    children.filter(|child| tokens.at(child.tokens.start) != "{").find_map(|child| first_change(child, tokens))
 }

@@ -2,7 +2,6 @@
 
 use super::CONTRACT_PREFIX;
 use super::expressions::Printer;
-use super::predicates::OF_VALIDITY;
 use crate::declarations::Declaration;
 use crate::output::at;
 use crate::syntax::{Clauses, Keyword};
@@ -13,13 +12,11 @@ impl<'t> Printer<'t> {
     /// Those that the settings ask for.
     pub(super) fn contracts(&mut self) -> String {
         let (tokens, outline, settings) = (self.tokens, self.outline, self.settings);
-        let declaring = |name: &str| outline.functions().find(|it| it.1.name == name && !it.0.clauses.list.is_empty());
+        let declaring = |name: &str| {
+            outline.functions().filter(|it| it.1.name == name).min_by_key(|it| it.0.clauses.list.is_empty())
+        };
         let wanted =
             Vec::from_iter(settings.contracts.iter().filter_map(|(name, subject)| Some((declaring(name)?, subject))));
-        let asks_size = |name: &str| name == "OBJECT_SIZE" || OF_VALIDITY.contains(&name);
-        // Helpers are shared, so one answer serves the whole file.
-        self.helpers.sees_sizes = !settings.is_as_cbmc
-            && wanted.iter().any(|((item, _), _)| self.helpers.lead_to(tokens, item.clauses.tokens.clone(), asks_size));
         let mut text = String::new();
         for (number, ((item, function), subject)) in wanted.into_iter().enumerate() {
             if outline.functions().all(|it| it.1.name != subject) {

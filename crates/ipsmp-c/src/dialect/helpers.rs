@@ -20,8 +20,6 @@ pub struct Helpers<'t> {
     called: BTreeSet<&'t str>,
     /// In the copy that is being printed, the parameters that stand for their arguments.
     pub shared: Vec<String>,
-    /// Whether the contract that is being printed may ask how large an object is.
-    pub sees_sizes: bool,
     /// Whether what is being printed is inside a quantifier.
     pub is_quantified: bool,
 }

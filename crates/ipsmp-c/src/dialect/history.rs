@@ -17,6 +17,18 @@ impl Printer<'_> {
         }
     }
 
+    /// A value is kept outside the quantifier, where the name of its variable may mean another.
+    pub(super) fn check_history(&mut self, quantified: &Node, variable: &str) {
+        let tokens = self.tokens;
+        let is_history = |node: &&Node| {
+            node.kind == Kind::Call && matches!(node.name(tokens), Some("__CPROVER_old" | "__CPROVER_loop_entry"))
+        };
+        let mut inside = quantified.descendants().filter(is_history).flat_map(Node::descendants);
+        if let Some(name) = inside.find(|node| node.kind == Kind::Atom && node.name(tokens) == Some(variable)) {
+            self.fail(name.tokens.start, "`old` and `loop_entry` cannot take the variable of a quantifier");
+        }
+    }
+
     /// What cannot be read stays arbitrary, as in CBMC. An array is copied whole.
     fn remember(&mut self, node: &Node) -> String {
         // It is evaluated before the call, and describes nothing.

@@ -4,7 +4,7 @@
 //! object. So where a predicate is assumed it may *give* its pointer an object, and it may also come out false.
 
 use super::expressions::{Context, Printer};
-use crate::syntax::{Kind, Node};
+use crate::syntax::{Keyword, Kind, Node};
 
 /// What `__builtin_classify_type` gives for a pointer.
 const POINTER_CLASS: u32 = 5;
@@ -114,19 +114,23 @@ impl Printer<'_> {
     fn fresh(&mut self, pointer: &Node, size: &Node, context: Context) -> String {
         let (value, alignment) = (self.value(pointer, context), self.alignment(&[pointer, size], context));
         let range = format!("{value}, (__ipsmp_size){}, {alignment}", self.value(size, context));
-        let object =
-            format!("__ipsmp_make_fresh({range}, {}, {})", u8::from(self.helpers.sees_sizes), self.quoted(pointer));
+        let object = format!("__ipsmp_make_fresh({range}, {})", self.quoted(pointer));
         format!("(__ipsmp_is_assumed() ? {} : __ipsmp_is_fresh({range}))", self.giving(pointer, &object, context))
     }
 
     fn valid(&mut self, arguments: &[Node], (place, size): (&str, &str), is_written: bool, context: Context) -> String {
         let (value, alignment) =
             (self.value(&arguments[0], context), self.alignment(&Vec::from_iter(arguments), context));
-        let range = format!("{value}, (__ipsmp_size){size}, {alignment}, {}", u8::from(is_written));
-        let choice = choice(&value, context);
+        let bytes = format!("{value}, (__ipsmp_size){size}, {alignment}");
+        let (range, choice) = (format!("{bytes}, {}", u8::from(is_written)), choice(&value, context));
+        let mut test = format!("__ipsmp_is_valid({range})");
+        // The function takes a fresh argument to be writable, though a caller may pass a constant.
+        if is_written && context.clause != Some(Keyword::Requires) {
+            test = format!("__ipsmp_is_assumed() ? __ipsmp_is_valid({bytes}, 0) : {test}");
+        }
         format!(
             "(__ipsmp_is_assumed() && __ipsmp_is_open({value}) ? {choice} && ({place} = __ipsmp_make_valid({range}, {}), 1) \
-             : __ipsmp_is_valid({range}))",
+             : {test})",
             self.quoted(&arguments[0])
         )
     }

@@ -32,6 +32,7 @@ impl Printer<'_> {
             return self.fail(keyword, "a quantifier takes the declaration of one variable, and a condition");
         };
         let (is_universal, variable) = (tokens.at(keyword).ends_with("forall"), tokens.at(declaration.tokens.end - 1));
+        self.check_history(condition, variable);
         let was_quantified = std::mem::replace(&mut self.helpers.is_quantified, true);
         let Guard { gate, lower, upper } = self.guard(condition.unbracketed(), is_universal, variable, context);
         let body = self.print(condition, Context { is_necessary: context.is_necessary && is_universal, ..context });

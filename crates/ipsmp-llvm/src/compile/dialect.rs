@@ -17,6 +17,7 @@ pub struct Survey {
     /// Without those of static functions that the file has no use for.
     contracts: Vec<Contracted>,
     defined: Vec<String>,
+    declared: Vec<String>,
     pub switches: Vec<Switch>,
 }
 
@@ -34,7 +35,8 @@ impl Survey {
         let outline = Outline::of(tokens);
         let needed = dialect::needed_static_contracts(tokens, &outline);
         let contracts = outline.contracts().filter(|it| !it.is_static || needed.contains(&&*it.name)).collect();
-        Ok(Some(Self { contracts, defined: outline.defined().map(str::to_owned).collect(), switches }))
+        let (defined, declared) = (outline.defined().map(str::to_owned), outline.declared().map(str::to_owned));
+        Ok(Some(Self { contracts, defined: defined.collect(), declared: declared.collect(), switches }))
     }
 }
 
@@ -44,6 +46,8 @@ pub struct Dialect<'a> {
     pub specification: Specification,
     /// For each external name with a contract, the number of the file that states it.
     staters: BTreeMap<&'a str, usize>,
+    /// The names with a contract, the static ones too.
+    holders: Vec<&'a str>,
 }
 
 impl<'a> Dialect<'a> {
@@ -77,7 +81,8 @@ impl<'a> Dialect<'a> {
             }
         }
         let switches = surveys.iter().flatten().flat_map(|survey| &survey.switches);
-        Ok(Self { options, specification: options.specification_with(switches), staters })
+        let holders = first.into_keys().map(|(name, _)| name.as_str()).collect();
+        Ok(Self { options, specification: options.specification_with(switches), staters, holders })
     }
 
     pub fn settings_for(&self, index: usize, survey: &Survey, file: &InputFile) -> Settings {
@@ -92,6 +97,16 @@ impl<'a> Dialect<'a> {
             for listed in proof.checked_contract.iter().chain(&proof.used_contracts) {
                 let subject = if listed.holder == listed.function { name } else { &listed.function };
                 contracts.extend(is_name_of(&listed.holder, name).then(|| (name.clone(), subject.clone())));
+            }
+        }
+        // To CBMC a function without clauses has a contract too, by which it writes nothing and returns any value.
+        for listed in proof.iter().flat_map(|proof| &proof.used_contracts) {
+            let is_holder = |name: &str| is_name_of(&listed.holder, name);
+            if !self.holders.iter().any(|name| is_holder(name))
+                && let Some(name) = survey.declared.iter().find(|name| is_holder(name))
+            {
+                let subject = if listed.holder == listed.function { name } else { &listed.function };
+                contracts.push((name.clone(), subject.clone()));
             }
         }
         contracts.sort();

@@ -32,7 +32,7 @@ impl Body<'_, '_> {
         let statement = self.unit.callee_for(callee);
         if statement != callee {
             if std::mem::take(&mut self.is_before_subject) {
-                self.note_subject(call)?;
+                return self.call_subject(call, callee, statement);
             }
             return self.call_directly(call, statement);
         }

@@ -4,14 +4,19 @@ use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
 use ipsmp_c::dialect::CONTRACT_PREFIX;
 use ipsmp_ir::{Contract, ContractId, InputError};
+use rustc_hash::FxHashSet;
 
+use super::contract_objects::asking_about_objects;
 use super::unit::Unit;
-use crate::llvm::{Module, Value};
+use crate::llvm::{AttributePlace, Module, Value};
 use crate::options::{LoadOptions, is_name_of};
 
-/// The function that states each one's contract, in the module's order.
 #[derive(Default)]
-pub struct Statements(IndexMap<Value, Value>);
+pub struct Statements {
+    /// The function that states each one's contract, in the module's order.
+    by_subject: IndexMap<Value, Value>,
+    asking_about_objects: FxHashSet<Value>,
+}
 
 impl Statements {
     pub fn find(module: Module) -> Self {
@@ -21,15 +26,22 @@ impl Statements {
                 statements.entry(subject).or_insert(statement);
             }
         }
-        Self(statements)
+        let asking_about_objects =
+            if statements.is_empty() { FxHashSet::default() } else { asking_about_objects(module) };
+        Self { by_subject: statements, asking_about_objects }
+    }
+
+    /// Whether anything in the program can tell how large an object is, or where in it a pointer points.
+    pub fn sees_objects(&self) -> bool {
+        !self.asking_about_objects.is_empty()
     }
 
     pub fn of(&self, function: Value) -> Option<Value> {
-        self.0.get(&function).copied()
+        self.by_subject.get(&function).copied()
     }
 
     pub fn subjects(&self) -> impl Iterator<Item = Value> {
-        self.0.keys().copied()
+        self.by_subject.keys().copied()
     }
 
     /// A proof must not pass because a contract that it lists is missing.
@@ -51,9 +63,13 @@ pub fn is_statement(function: Value) -> bool {
     !function.is_declaration() && function.name().starts_with(CONTRACT_PREFIX)
 }
 
-fn subject_of(statement: Value) -> Option<Value> {
+pub fn subject_of(statement: Value) -> Option<Value> {
     let mark = statement.instructions().find(|it| it.calls("__ipsmp_states"))?;
     mark.arguments().next().map(Value::resolved).filter(|it| it.is_function())
+}
+
+pub fn never_returns(function: Value) -> bool {
+    function.has_attribute(AttributePlace::Function, "noreturn")
 }
 
 /// A proof checks only the contract that it lists for that.
@@ -82,6 +98,7 @@ impl Unit<'_> {
                 name: function.source_name().into(),
                 location: self.files.of_function(if function.is_declaration() { statement } else { function }),
                 is_variadic: function.contents_type().is_variadic(),
+                asks_about_objects: self.statements.asking_about_objects.contains(&function),
                 has_freshness_of_cbmc: self.options.proof.is_some(),
             };
             self.contracts.table.push(contract);

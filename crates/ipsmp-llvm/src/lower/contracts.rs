@@ -7,6 +7,7 @@ use ipsmp_ir::{
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
+use super::contracted::never_returns;
 use super::primitives::{ContractBuiltIn, Extent};
 use crate::llvm::{Opcode, Value};
 
@@ -27,15 +28,17 @@ impl Body<'_, '_> {
                 self.is_before_subject = true;
                 return Ok(());
             }
+            (Consults, &[callee]) => return self.consult(callee.resolved()),
             (BeforeLoop, &[frame]) => return self.note_step(ContractStep::BeforeLoop(number(frame)), &[]),
             (InLoop, &[frame]) => return self.note_step(ContractStep::InLoop(number(frame)), &[]),
             (Target(usage, extent), &[frame, pointer, ref size @ ..]) => {
                 return self.note_target(number(frame), usage, pointer, (extent, size.first().copied()));
             }
             (IsAssumed, []) => self.place_for(ContractStep::IsAssumed, Operand::boolean(false), &[]),
-            (MakeFresh, &[pointer, size, alignment, has_room, name]) => {
+            (MakeFresh, &[pointer, size, alignment, name]) => {
+                let has_room = self.unit.options.proof.is_none() && self.unit.statements.sees_objects();
                 let (size, alignment) = (self.size_operand(size)?, self.alignment_for(pointer, alignment));
-                let start = self.make_object(call, (size, alignment), (true, !has_room.is_zero()), name);
+                let start = self.make_object(call, (size, alignment), (true, has_room), name);
                 self.note_step(ContractStep::MadeFresh, &[start, size])?;
                 start
             }
@@ -89,7 +92,18 @@ impl Body<'_, '_> {
     }
 
     /// `call` is that of the function which the contract is about.
-    pub fn note_subject(&mut self, call: Value) -> Lowered<()> {
+    pub fn call_subject(&mut self, call: Value, subject: Value, statement: Value) -> Lowered<()> {
+        self.note_subject(call)?;
+        self.call_directly(call, statement)?;
+        // Only a checker may go on, to find that the body returns.
+        if never_returns(subject) {
+            let is_stand_in = self.place_for(ContractStep::IsAssumed, Operand::boolean(false), &[]);
+            self.when(is_stand_in, |_| Err(Terminator::EXIT));
+        }
+        Ok(())
+    }
+
+    fn note_subject(&mut self, call: Value) -> Lowered<()> {
         let mut result = Vec::new();
         if let Some(ty) = call.attribute_type(0, "sret") {
             let address = self.operand(call.operand(0))?;

@@ -52,6 +52,7 @@ pub enum ContractBuiltIn {
     Target(Usage, Extent),
     /// The next call is the one that the contract is about.
     Call,
+    Consults,
     Guess,
     BeforeLoop,
     InLoop,
@@ -89,6 +90,7 @@ impl ContractBuiltIn {
             "assigns_whole" => Self::Target(Usage::Write, Extent::Whole),
             "frees" => Self::Target(Usage::Free, Extent::Given),
             "subject" => Self::Call,
+            "consults" => Self::Consults,
             "guess" => Self::Guess,
             "before_loop" => Self::BeforeLoop,
             "in_loop" => Self::InLoop,

@@ -10,7 +10,7 @@ use ipsmp_ir::{
 };
 use rustc_hash::FxHashMap;
 
-use super::ranges::Ranges;
+use super::ranges::{Ranges, offset_of, same_object};
 use crate::builder::Builder;
 use crate::graphs::blocks_after;
 
@@ -128,6 +128,9 @@ impl Instance {
         if self.contract.is_variadic {
             out.stop(Terminator::Unsupported("the contract of a variadic function".into()));
         }
+        if !self.contract.has_freshness_of_cbmc {
+            targets.iter().filter(|it| it.usage == Usage::Free).for_each(|target| target.assume_at_start(out));
+        }
         if !self.checks_frame {
             return out.emit(call.clone());
         }
@@ -183,6 +186,17 @@ impl Target {
         let is_listed = out.temporary(1, View::Boolean);
         out.copy(is_listed, Operand::boolean(true));
         Self { usage, is_listed, start: out.snapshot(range[0]), size: out.snapshot(range[1]), location: out.location }
+    }
+
+    /// The stand-in may free it, so each caller has shown that it is the start of a block.
+    fn assume_at_start(&self, out: &mut Builder) {
+        out.when(self.is_listed.into(), |out| {
+            let (is_number, offset) =
+                (same_object(out, self.start, out.constant_like(0, self.start)), offset_of(out, self.start));
+            let is_start = out.is_zero(offset);
+            let holds = out.or(is_number, is_start);
+            out.emit(Instruction::Assume(holds, Grounds::Stated));
+        });
     }
 }
 

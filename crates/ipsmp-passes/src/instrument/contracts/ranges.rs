@@ -5,7 +5,7 @@
 
 use ipsmp_ir::BinaryOperator::Add;
 use ipsmp_ir::{
-    BlockId, Comparison, ContractStep, Expression, Failure, Function, FunctionId, GlobalId, Grounds, InputKind,
+    BlockId, Comparison, ContractStep, Expression, Failure, Function, FunctionId, Global, GlobalId, Grounds, InputKind,
     InputSite, Instruction, Keeper, ObjectProperty, Operand, Program, Scalar, Usage, VariableId, View,
 };
 
@@ -73,7 +73,7 @@ impl<'a> Ranges<'a> {
         let frees = statement.instructions().any(|it| it.contract_step() == Some(ContractStep::Target(Usage::Free)));
         let parameters =
             statement.parameters.iter().copied().filter(|it| statement.variables[*it].view == View::Pointer);
-        let parts_objects = frees || instance.contract.has_freshness_of_cbmc;
+        let parts_objects = frees || instance.contract.asks_about_objects || instance.contract.has_freshness_of_cbmc;
         Self { instance, slots, parameters: parameters.collect(), parts_objects, failure, width }
     }
 
@@ -156,7 +156,7 @@ impl<'a> Ranges<'a> {
                 out.compute(1, View::Boolean, Expression::Allows { usage: Usage::Free, pointer: start, size });
             holds = out.and(holds, is_block);
         } else if !is_lenient {
-            for global in self.globals(program, Usage::Write) {
+            for global in self.globals(program, Usage::Read).filter(|it| has_identity(&program.globals[*it])) {
                 let address = out.address_of(global, self.width);
                 let is_named = same_object(out, start, address);
                 holds = out.choose(is_named, Operand::boolean(false), holds);
@@ -177,9 +177,9 @@ impl<'a> Ranges<'a> {
         let (place, size, alignment) = range;
         let mut others = Vec::from_iter(self.slots.iter().map(|slot| slot.start.load(out)));
         // What a checker only reads can hold anything anyway.
-        let usage_of_globals = if self.instance.role == Role::Checker { Usage::Write } else { usage };
+        let matters = |id: &GlobalId| self.instance.role == Role::StandIn || has_identity(&program.globals[*id]);
         others.extend(
-            Vec::from_iter(self.globals(program, usage_of_globals))
+            Vec::from_iter(self.globals(program, usage).filter(matters))
                 .into_iter()
                 .map(|it| out.address_of(it, self.width)),
         );
@@ -242,6 +242,11 @@ fn describes(instruction: &Instruction) -> bool {
     matches!(instruction.contract_step(), Some(MadeFresh | MadeValid(_) | IsFresh | IsValid))
 }
 
+/// Whether a function may change it, or compare a pointer with its address.
+fn has_identity(global: &Global) -> bool {
+    !global.is_constant || global.keeper != Keeper::Library && global.source.name.is_some()
+}
+
 pub(super) fn same_object(out: &mut Builder, one: Operand, other: Operand) -> Operand {
     out.compute(1, View::Boolean, Expression::SameObject(one, other))
 }
@@ -250,15 +255,15 @@ pub(super) fn offset_of(out: &mut Builder, pointer: Operand) -> Operand {
     out.compute(out.width(pointer), View::Signed, Expression::Object(ObjectProperty::Offset, pointer))
 }
 
-/// Of two ranges inside one object.
+/// Of two ranges inside one object. An empty one counts as a byte, since the function takes its start for unique.
 fn overlap(out: &mut Builder, one: (Operand, Operand), other: (Operand, Operand)) -> Operand {
     let mut holds = Operand::boolean(true);
     for ((start, size), (later, _)) in [(one, other), (other, one)] {
         let [start, later] = [start, later].map(|pointer| offset_of(out, pointer));
         let end = out.binary(Add, start, size);
-        for condition in [out.compare(Comparison::SignedLess, later, end), out.is_not_zero(size)] {
-            holds = out.and(holds, condition);
-        }
+        let ways = [out.compare(Comparison::SignedLess, later, end), out.compare(Comparison::Equal, later, start)];
+        let reaches = out.or(ways[0], ways[1]);
+        holds = out.and(holds, reaches);
     }
     holds
 }
