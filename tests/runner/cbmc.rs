@@ -89,6 +89,17 @@ fn the_variables_of_the_kit_are_honoured() {
         ("RESTRICT_FUNCTION_POINTER = harness.function_pointer_call.1/one,two", two, ""),
         ("RESTRICT_FUNCTION_POINTER = harness.function_pointer_call.1/one", two, "a.c:3"),
         ("USE_FUNCTION_CONTRACTS = real/model", named, "[precondition]"),
+        (
+            "USE_FUNCTION_CONTRACTS = one",
+            "int one(void) { return 1; } void harness(void) { $assert(one(), \"any\"); }",
+            "any",
+        ),
+        (
+            "CHECK_FUNCTION_CONTRACTS_REC = f",
+            "int via(int n); int f(int n) $ensures(!$return_value) { return n ? via(0) : 1; }
+             int via(int n) { return f(n); } void harness(void) { via(0); }",
+            "[postcondition]",
+        ),
         ("", counter, ""),
         ("USE_DYNAMIC_FRAMES = 1", counter, "count starts with any"),
         ("NONDET_STATIC = --nondet-static", counter, "count starts with any"),

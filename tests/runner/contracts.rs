@@ -5,6 +5,8 @@ use crate::support::{Run, Scratch, column};
 trials![
     what_holds_is_proved,
     what_fails_is_named,
+    a_fresh_range_is_not_taken_for_an_object_of_its_own,
+    a_clause_with_an_effect_proves_nothing,
     every_check_works_with_contracts,
     a_proof_names_the_contracts_that_it_assumed,
     a_malformed_clause_is_refused_on_its_line,
@@ -52,6 +54,15 @@ fn what_holds_is_proved() {
         "#define BOTH(a, b) ((a) ==> (b))\nint f(int x) $ensures(BOTH(x > 0, $return_value)) { return x; }",
         "_Bool is_cell(int *p) { return $is_fresh(p, sizeof *p); } int f(int *p) $requires(is_cell(p)) { return *p; }",
         "void f(char *p) $requires($is_fresh(p, 1)) $frees(p) $ensures($was_freed(p)) { free(p); }",
+        "struct s { _Bool on; }; int f(struct s *s) $requires($is_fresh(s, sizeof *s)) { return s->on; }",
+        "_Bool on; void set(void) $assigns(on) { on = 1; } int f(void) $assigns(on) { set(); return on; }",
+        "_Noreturn void die(int c) $requires(c) { exit(c); } int f(int x) $ensures($return_value > 0) { if (x <= 0) die(1); return x; }",
+        "int f(int n, int a[n]) $requires(0 < n && n < 9 && $is_fresh(a, n * sizeof *a)) { return a[n - 1]; }",
+        "void f(char *p) $requires($is_fresh(p, 1)) $frees(p) { free(p); } int g(char *p) $requires($r_ok(p, 1)) { return *p; }",
+        "int f(int a) $ensures($return_value == ({ int b = a, c; c = b; c; })) { return a; }",
+        "int same(int n) $ensures($return_value == n) { int a[1] = {n}; return *a; }
+         int f(char *p) $requires($is_fresh(p, 2) && !p[1] && same(strlen(p))) { return 6 / *p; }",
+        "int g; int main(int count, char **words) $requires(!g && count > 0) $ensures(!$return_value) { return g; }",
         // The contract allows a division by zero, which the body rules out.
         "int g(void) $ensures($return_value >= 0) { return 1; } int main(void) { return 6 / g(); }",
     ] {
@@ -84,6 +95,14 @@ fn what_fails_is_named() {
         ("void f(int n) $requires(n > 0) {} void (*table[])(int) = {f}; int main(void) { table[0](0); }", "[precondition]"),
         ("#include <errno.h>\nvoid f(void) $assigns() { errno = 1; } int main(void) { errno = 0; f(); $assert(!errno, \"kept\"); }", "kept"),
         ("void f(int n) $assigns() { int a = 0, b = 0;\nfor (int i = 0; i < n; i++) $assigns(i, a) $loop_invariant(1)\nb = 1; }", "[assigns]"),
+        ("_Noreturn void die(int c) $assigns() { if (c) exit(c); }", "must be unreachable"),
+        ("int g; int main(void) $requires(g) { return 6 / g; }", "[precondition]"),
+        ("int g; void set(void) $ensures(g) { g = 1; } __attribute__((constructor)) void early(void) { set(); } int main(void) {}", "[assigns]"),
+        ("int *const p = (int[]){1}; int f(void) $ensures($return_value == 1) { return *p; }", "[postcondition]"),
+        ("#include <stdio.h>\nvoid f(void) $assigns() { puts(\"\"); fputs(\"\", stdout); } int main(void) { fclose(stdout); f(); }", "has been closed"),
+        ("#include <stdio.h>\nvoid f(void) $assigns() { stdout = 0; } int main(void) { f(); $assert(stdout, \"kept\"); }", "kept"),
+        ("_Bool on; int f(void) $assigns() { return on; } int main(void) { *(char *)&on = 2; f(); }", "neither 0 nor 1"),
+        ("int main(void) { int n = 0; $printf(\"%d\", n++); $assert(!n, \"kept\"); }", "kept"),
         ("int main(void) { int ok = 1, no = 0; ok &= ok ==> no; $assert(ok, \"\"); }", "the assertion fails"),
         ("int main(void) { int a[2] = {0, 1}; $assert($forall { int k; -1 < k && k < 2 ==> !a[k] }, \"\"); }", "the assertion fails"),
         ("void f(int n) $assigns() { for (int i = 0; i < n; i++) $loop_invariant(i > 0) {} }", "on entry"),
@@ -101,6 +120,60 @@ fn what_fails_is_named() {
         ),
     ] {
         check(source).exits(10).prints(what);
+    }
+}
+
+fn a_fresh_range_is_not_taken_for_an_object_of_its_own() {
+    let (one, two) = ("$requires($is_fresh(p, 1))", "$requires($is_fresh(p, 1) && $is_fresh(q, 1))");
+    for (function, call, what) in [
+        (format!("void f(char *p) {one} $ensures(!$POINTER_OFFSET(p)) {{}}"), "f(a + 1)", "[postcondition]"),
+        (format!("void f(char *p) {one} $ensures($is_freeable(p)) {{}}"), "f(a)", "[postcondition]"),
+        (format!("void f(char *p) {one} {{ $assert($OBJECT_SIZE(p) == 1, \"small\"); }}"), "f(a)", "small"),
+        (format!("void f(char *p) {one} $ensures($w_ok(p, 1)) {{}}"), "f(\"\"); $assert(0, \"reached\")", "reached"),
+        (format!("void f(char *p, char *q) {two} $ensures(!$same_object(p, q)) {{}}"), "f(a, a + 1)", "[precondition]"),
+        (
+            format!("void f(char *p, char *q, char *r) {two} $requires($r_ok(r, 2)) {{}}"),
+            "f(a, a + 1, a)",
+            "[precondition]",
+        ),
+        (
+            format!("const char none = 0; int f(const char *p) {one} {{ return 6 / (p != &none); }}"),
+            "f(&none)",
+            "[precondition]",
+        ),
+        (
+            "int f(char *p, char *q) $requires($is_fresh(p, 0) && $is_fresh(q, 0)) { return 6 / (p != q); }".into(),
+            "f(a, a)",
+            "[precondition]",
+        ),
+        (
+            "char *f(void) $ensures(!$return_value || $is_fresh($return_value, 1)) { return malloc(8); }".into(),
+            "$assert(!$r_ok(f(), 8), \"small\")",
+            "small",
+        ),
+    ] {
+        check(&format!("{function} int main(void) {{ char a[2] = {{0}}; {call}; }}")).exits(10).prints(what);
+    }
+}
+
+fn a_clause_with_an_effect_proves_nothing() {
+    let set = "int g; int set(void) { return g = 1; }";
+    for (source, reason) in [
+        (
+            &*format!("{set} void f(void) $requires(set()) {{}} int main(void) {{ f(); return 6 / g; }}"),
+            "may have an effect",
+        ),
+        (
+            &format!("{set} int main(void) {{ for (int i = 0; i < 2; i++) $loop_invariant(set()); return 6 / g; }}"),
+            "may have an effect",
+        ),
+        (
+            "int is_set(int n) { if (!n) exit(1); return 1; } int f(int n) $requires(is_set(n)) { return 6 / n; }",
+            "may have an effect",
+        ),
+        ("int f(int a, int b) $ensures($return_value == f(b, a)) { return a; }", "may lead back"),
+    ] {
+        check(source).exits(5).prints(reason);
     }
 }
 
@@ -135,6 +208,8 @@ fn a_malformed_clause_is_refused_on_its_line() {
         ("int f(int x)\n$requires(x >) { return x; }", "expected expression"),
         ("int f(int x)\n$requires(y) { return x; }", "undeclared identifier 'y'"),
         ("int f(int x)\n$requires(x = 1) { return x; }", "may not change anything"),
+        ("int f(int x)\n$requires(({ int y = x = 1; y; })) { return x; }", "may not change anything"),
+        ("void f(int *a, int i)\n$ensures($forall { int i; a[i] == $old(a[i]) }) {}", "the variable of a quantifier"),
         ("int f(int x)\n$requires($old(x)) { return x; }", "belongs in an `ensures` clause"),
         ("int f(int x)\n$loop_invariant(x) { return x; }", "a function cannot have"),
         ("int f(int x)\n$decreases(x) { return x; }", "a function cannot have"),
