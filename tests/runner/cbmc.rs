@@ -84,6 +84,8 @@ fn the_variables_of_the_kit_are_honoured() {
     let two = "int one(void) { return 1; } int two(void) { return 2; }
         void harness(void) { int (*pick)(void) = two; pick(); }";
     let named = "void model(int n) $requires(n > 0) $assigns(); void real(int n) {} void harness(void) { real(0); }";
+    let halves = "void g(char *a, char *b) $requires($is_fresh(a, 2) && $is_fresh(b, 2));
+        void harness(void) { char c[4]; g(c, c + 2); }";
     let counter = "static int count; void harness(void) { $assert(count == 0, \"\"); }";
     for (variables, source, kind) in [
         ("RESTRICT_FUNCTION_POINTER = harness.function_pointer_call.1/one,two", two, ""),
@@ -100,6 +102,8 @@ fn the_variables_of_the_kit_are_honoured() {
              int via(int n) { return f(n); } void harness(void) { via(0); }",
             "[postcondition]",
         ),
+        ("USE_FUNCTION_CONTRACTS = g", halves, "[precondition]"),
+        ("USE_FUNCTION_CONTRACTS = g\nUSE_DYNAMIC_FRAMES = 1", halves, ""),
         ("", counter, ""),
         ("USE_DYNAMIC_FRAMES = 1", counter, "count starts with any"),
         ("NONDET_STATIC = --nondet-static", counter, "count starts with any"),

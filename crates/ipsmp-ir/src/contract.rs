@@ -19,9 +19,9 @@ pub struct Contract {
     pub name: Rc<str>,
     pub location: Location,
     pub is_variadic: bool,
-    /// Its clauses or its body may tell whether two ranges share an object.
-    pub asks_about_objects: bool,
-    /// Fresh memory need only be in an object that no other fresh memory is in.
+    /// Two fresh ranges may not even share an object.
+    pub parts_objects: bool,
+    /// Fresh memory need only be apart from other fresh memory.
     pub has_freshness_of_cbmc: bool,
 }
 

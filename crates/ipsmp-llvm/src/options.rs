@@ -65,6 +65,7 @@ pub struct ProofRules {
     pub checked_contract: Option<NamedContract>,
     pub used_contracts: Vec<NamedContract>,
     pub applies_loop_contracts: bool,
+    pub has_dynamic_frames: bool,
     /// The functions that each indirect call may go to, by its function and its number there, from 1.
     pub callees: BTreeMap<(String, usize), Vec<String>>,
 }

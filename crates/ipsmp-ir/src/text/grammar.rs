@@ -26,9 +26,9 @@ syntax! {
         (Self { file, lines, check, is_on }) => [check (? "on" is_on) "in" file lines],
     }
     Contract {
-        (Self { statement, body, start, name, location, is_variadic, asks_about_objects, has_freshness_of_cbmc }) => [
+        (Self { statement, body, start, name, location, is_variadic, parts_objects, has_freshness_of_cbmc }) => [
             name "=" statement (? "of" body) (? "from" start) (? "variadic" is_variadic)
-            (? "asks_about_objects" asks_about_objects) (? "as_cbmc" has_freshness_of_cbmc) (? location)
+            (? "parts_objects" parts_objects) (? "as_cbmc" has_freshness_of_cbmc) (? location)
         ],
     }
     Clause {

@@ -106,7 +106,8 @@ pub fn read_proof(folder: &Path) -> Result<Proof, InputError> {
         read_flags(&[&flags, words("CBMCFLAGS"), words("CHECKFLAGS"), words("NONDET_STATIC")].concat());
     rules.unsupported.extend(UNSUPPORTED.into_iter().filter(|name| variables.is_set(name)).map(str::to_owned));
     rules.unsupported.extend(words("LINK_FLAGS").iter().filter(|flag| !is_harmless_for_linker(flag)).cloned());
-    conventions.has_any_statics |= variables.is_set("USE_DYNAMIC_FRAMES");
+    rules.has_dynamic_frames = variables.is_set("USE_DYNAMIC_FRAMES");
+    conventions.has_any_statics |= rules.has_dynamic_frames;
     conventions.renames_statics =
         variables.is_set("EXPORT_FILE_LOCAL_SYMBOLS") || words("COMPILE_FLAGS").iter().any(|flag| flag == EXPORTING);
     read_contracts(&variables, &mut rules);

@@ -98,7 +98,10 @@ impl Unit<'_> {
                 name: function.source_name().into(),
                 location: self.files.of_function(if function.is_declaration() { statement } else { function }),
                 is_variadic: function.contents_type().is_variadic(),
-                asks_about_objects: self.statements.asking_about_objects.contains(&function),
+                parts_objects: match &self.options.proof {
+                    Some(proof) => !proof.has_dynamic_frames,
+                    None => self.statements.asking_about_objects.contains(&function),
+                },
                 has_freshness_of_cbmc: self.options.proof.is_some(),
             };
             self.contracts.table.push(contract);

@@ -73,7 +73,7 @@ impl<'a> Ranges<'a> {
         let frees = statement.instructions().any(|it| it.contract_step() == Some(ContractStep::Target(Usage::Free)));
         let parameters =
             statement.parameters.iter().copied().filter(|it| statement.variables[*it].view == View::Pointer);
-        let parts_objects = frees || instance.contract.asks_about_objects || instance.contract.has_freshness_of_cbmc;
+        let parts_objects = instance.contract.parts_objects || frees && !instance.contract.has_freshness_of_cbmc;
         Self { instance, slots, parameters: parameters.collect(), parts_objects, failure, width }
     }
 
