@@ -111,7 +111,8 @@ impl Body<'_, '_> {
         let changed = self.builder.binary(BinaryOperator::Xor, alignment, below);
         let is_power = self.builder.is_less(View::Unsigned, below, changed);
         self.builder.require(is_power, unsupported("an alignment that is no power of two"));
-        if asked.bits().is_some() {
+        // Each choice below is an object of its own. CBMC has no check of alignment, so its proofs leave that open.
+        if asked.bits().is_some() || self.unit.options.conventions.has_lenient_library {
             return self.allocate_on_heap(call, size);
         }
         let (size, source) = (self.size_operand(size)?, self.heap_source(call));
