@@ -49,10 +49,14 @@ def main() -> None:
         rows = {"`clang -c`, one file after another": floor}
         for label in ["ipsmp, with an empty cache", "ipsmp, again"]:
             rows[label] = cost_of([str(options.ipsmp.resolve()), "check", *files], folder)
-    print("| run | seconds | times the floor | processor seconds | times the floor |\n| --- | ---: | ---: | ---: | ---: |")
+    print(
+        "| run | seconds | times the floor | processor seconds | times the floor |\n| --- | ---: | ---: | ---: | ---: |"
+    )
     for label, cost in rows.items():
         wall, work = cost.seconds, cost.processor_seconds
-        print(f"| {label} | {wall:.1f} | {wall / floor.seconds:.1f} | {work:.1f} | {work / floor.processor_seconds:.1f} |")
+        print(
+            f"| {label} | {wall:.1f} | {wall / floor.seconds:.1f} | {work:.1f} | {work / floor.processor_seconds:.1f} |"
+        )
 
 
 if __name__ == "__main__":

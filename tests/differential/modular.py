@@ -118,7 +118,7 @@ def caller(random: Random, callee: Function) -> str:
     first = usually(["a"], ["a + 1", "a + 2", "cells", "unset", "h", "0"])
     second = usually(["h"] if frees else ["&b", "h"], ["a", "a + 1", "a + 2", "&g", "cells + 1", "unset", "h + 1", "0"])
     uses = ["if (r) b = *r;", "if (r) *r = 1;", "*r = 2;", "free(r);", "*h = 1;", "if (unset[0]) b = 1;", "b = 6 / g;"]
-    uses += ["if (r && *r) b = 1;", "if (r) { *r = 9; $assert(b != 9 && g != 9 && a[1] != 9, \"\"); }"]
+    uses += ["if (r && *r) b = 1;", 'if (r) { *r = 9; $assert(b != 9 && g != 9 && a[1] != 9, ""); }']
     lines = [
         "int a[3] = {5, 6, 7}, b = 8, unset[2], n = __VERIFIER_nondet_int(), *h = calloc(2, sizeof(int));",
         f"if (!h || n < {usually(['1'], ['-1', '0'])} || n > {usually(['1', '2'], ['3', '4'])}) return free(h), 0;",
@@ -167,7 +167,14 @@ def inferred(seed: int, verifier: Verifier, folder: Path) -> list[Check]:
     """What `infer` prints must pass the check, and then serve several callers as a written contract does."""
     functions = [replace(each, clauses=[]) for each in program(seed)[0]]
     bare = write(folder / f"inferred{seed}.bare.c", text_of(functions, ""))
-    command = [str(verifier.binary), "infer", str(bare), "--format=json", "--jobs=1", f"--timeout={10 * verifier.timeout}"]
+    command = [
+        str(verifier.binary),
+        "infer",
+        str(bare),
+        "--format=json",
+        "--jobs=1",
+        f"--timeout={10 * verifier.timeout}",
+    ]
     finished = subprocess.run(command, capture_output=True, text=True, check=False)
     if finished.returncode not in (0, 5):
         return [Check("infer", "crash", finished.stderr[:500], command)]
