@@ -61,6 +61,8 @@ fn the_checks_are_those_of_cbmc() {
         ("", "int n; if (n == 3) __builtin_unreachable();", "a.c:2"),
         ("", "void forgotten(void); forgotten();", "forgotten"),
         ("", "char *p = malloc(1); *p = 0;", "[invalid-access]"),
+        ("", "size_t n; void *p; if (!posix_memalign(&p, n, 4)) *(int *)p = 0;", ""),
+        ("", "size_t n; void *p; if (!posix_memalign(&p, n, 3)) *(int *)p = 0;", "[invalid-access]"),
         ("--no-malloc-may-fail", "char *p = malloc(1); *p = 0;", ""),
         ("--pointer-overflow-check", "char a[2], *p = a; p += 3;", "[invalid-pointer]"),
         ("--conversion-check", "int n = 300; char c = (char)n;", "[conversion]"),
@@ -124,12 +126,16 @@ fn pragmas_switch_checks() {
         ("disable \"signed-overflow\"", "int n = 2147483647; n++;", ""),
         ("disable \"signed-overflow\"", "int n = 2147483647; n++; $assert(n > 0, \"\");", "the assertion fails"),
         ("disable \"bounds\"", "int *p = 0; *p = 1;", "[invalid-access]"),
+        ("disable \"pointer\"", "char a[2] = {0}; int n = *(int *)a; $assert((n & 255) < 256, \"\");", ""),
+        ("disable \"pointer\"", "char a[2] = {0}; int n = *(int *)a; $assert(0, \"it goes on\");", "it goes on"),
     ] {
         let source = format!(
             "#pragma CPROVER check push\n#pragma CPROVER check {pragma}\nvoid harness(void) {{ {body} }}\n#pragma CPROVER check pop"
         );
         expect("", &source, kind);
     }
+    let far = "#pragma CPROVER check disable \"pointer\"\nvoid harness(void) { char a[2], *p = a, c = p[3]; }";
+    expect("CHECKFLAGS = --pointer-overflow-check", far, "[invalid-pointer]");
 }
 
 fn stubs_replace_definitions_and_bodies_can_be_removed() {

@@ -1,6 +1,6 @@
 //! The notes for those of CBMC's checks that only the source's own operations show.
 
-use ipsmp_ir::{BinaryOperator, Comparison, Expression, Operand, Rule, Subject, View};
+use ipsmp_ir::{BinaryOperator, Check, CheckKind, Comparison, Expression, Operand, Rule, Subject, View};
 
 use super::body::Body;
 use super::builder::Lowered;
@@ -10,6 +10,15 @@ use crate::options::is_name_of;
 impl Body<'_, '_> {
     pub fn asks_for(&self, rule: Rule) -> bool {
         self.unit.specification.checks.values().any(|check| check.rule == Some(rule)) && !self.is_model()
+    }
+
+    /// Whether a pragma has turned it off here.
+    pub fn is_exempt_from_access_check(&self) -> bool {
+        self.access_check().is_some_and(|check| !self.unit.specification.is_on(check, self.builder.location))
+    }
+
+    fn access_check(&self) -> Option<&Check> {
+        self.unit.specification.usual_checks().find(|check| check.name == CheckKind::InvalidAccess.name())
     }
 
     pub fn note_rule(&mut self, rule: Rule, holds: Operand) {
@@ -51,7 +60,9 @@ impl Body<'_, '_> {
             && instruction.is_in_bounds()
             && instruction.ty().kind() == TypeKind::Pointer;
         // The check of an access says more.
-        if is_sum && self.asks_for(Rule::InObject) && !is_only_accessed(instruction) {
+        let is_covered =
+            || is_only_accessed(instruction) && self.access_check().is_some() && !self.is_exempt_from_access_check();
+        if is_sum && self.asks_for(Rule::InObject) && !is_covered() {
             let holds = self.address(instruction).map(|pointer| self.is_inside_object(pointer))?;
             self.note_rule(Rule::InObject, holds);
         }

@@ -224,7 +224,7 @@ impl Body<'_, '_> {
         Some(self.unit.signature(callee).ok()?.parameters[index].clone())
     }
 
-    fn address_of(&mut self, base: Operand, bits: u64) -> Lowered<Operand> {
+    pub fn address_of(&mut self, base: Operand, bits: u64) -> Lowered<Operand> {
         if !bits.is_multiple_of(8) {
             return Err(unsupported("a vector of bits in memory"));
         }

@@ -1,7 +1,8 @@
-//! Accesses that need not go to memory: those of a device, and reads of an object that may be dead.
+//! Accesses that need not go to memory: those of a device, and reads that may be invalid without being a fault.
 
 use ipsmp_ir::{
-    BinaryOperator, Expression, Fresh, InputKind, ObjectProperty, ObjectSource, Operand, Storage, View, is_near_null,
+    BinaryOperator, Expression, Fresh, InputKind, ObjectProperty, ObjectSource, Operand, Storage, Usage, View,
+    is_near_null,
 };
 
 use super::body::Body;
@@ -21,10 +22,21 @@ impl Body<'_, '_> {
             let is_alive = self.ask_about(ObjectProperty::AllowsLoad, address);
             let construct = "a read of an object whose life has ended".to_owned();
             (self.negation(is_alive), InputKind::Unmodelled { construct })
+        } else if self.is_exempt_from_access_check() {
+            // CBMC goes on too. But what it reads may be what the object held, so no violation may rest on the value.
+            let is_valid = self.may_read(address, piece)?;
+            let construct = "an invalid read that is exempt from its check".to_owned();
+            (self.negation(is_valid), InputKind::Unmodelled { construct })
         } else {
             return self.load(address, piece);
         };
         Ok(self.input_if(is_open, (&kind, piece.scalar()), |body| body.load(address, piece)))
+    }
+
+    fn may_read(&mut self, base: Operand, piece: Piece) -> Lowered<Operand> {
+        let pointer = self.address_of(base, piece.offset)?;
+        let size = self.builder.number(piece.width.div_ceil(8).into(), pointer);
+        Ok(self.builder.compute(Expression::Allows { usage: Usage::Read, pointer, size }, 1, View::Boolean))
     }
 
     /// A write to a device's register changes nothing that a read could see.
