@@ -143,17 +143,19 @@ impl Value {
 
     /// The text of a constant global that holds a C string, with its terminator.
     pub fn string(self) -> Option<String> {
-        let contents = Some(self).filter(|global| global.is_read_only())?.initialiser()?;
-        if contents.is_zero() {
+        Some(self).filter(|global| global.is_read_only())?.initialiser()?.characters()
+    }
+
+    /// Of a constant array, up to its terminator.
+    pub fn characters(self) -> Option<String> {
+        if self.is_zero() {
             return Some(String::new());
         }
-        if contents.kind() != ValueKind::LLVMConstantDataArrayValueKind
-            || unsafe { LLVMIsConstantString(contents.0) } == 0
-        {
+        if self.kind() != ValueKind::LLVMConstantDataArrayValueKind || unsafe { LLVMIsConstantString(self.0) } == 0 {
             return None;
         }
         let mut length = 0;
-        let text = unsafe { bytes(LLVMGetAsString(contents.0, &mut length), length) };
+        let text = unsafe { bytes(LLVMGetAsString(self.0, &mut length), length) };
         let end = text.iter().position(|byte| *byte == 0)?;
         Some(String::from_utf8_lossy(&text[..end]).into_owned())
     }

@@ -1,6 +1,6 @@
 //! The checks of clang's sanitisers that know more of the source than plain code shows. Each becomes a note.
 
-use ipsmp_ir::{Expression, Instruction, Operand, Rule, Subject, View};
+use ipsmp_ir::{CheckKind, Expression, Instruction, Operand, Rule, Subject, View};
 
 use super::body::Body;
 use super::builder::Lowered;
@@ -14,6 +14,9 @@ impl Body<'_, '_> {
         let (subject, details) = match name.trim_start_matches("__ubsan_handle_").trim_end_matches("_abort") {
             "out_of_bounds" => return self.note_element(condition, passed),
             _ if is_folded && !condition.is_zero() => return Ok(()),
+            "implicit_conversion" if self.checks_conversions_as_cbmc() && converts_enumeration(handler) => {
+                return Ok(());
+            }
             "implicit_conversion" => (Subject::Conversion, self.converted(handler).unwrap_or_default()),
             "load_invalid_value" if self.is_one_bit(condition.operand(0)) => return Ok(()),
             "load_invalid_value" => (Subject::Rule(Rule::ValidBool), Vec::new()),
@@ -32,6 +35,10 @@ impl Body<'_, '_> {
             self.require_uncut_length(condition.operand(0))?;
         }
         Ok(())
+    }
+
+    fn checks_conversions_as_cbmc(&self) -> bool {
+        !self.unit.specification.checks.values().any(|check| check.name == CheckKind::Conversion.name())
     }
 
     /// A `_Bool` whose address is never taken has become that.
@@ -53,6 +60,12 @@ impl Body<'_, '_> {
         };
         Some(vec![operand(1)?, operand(2)?])
     }
+}
+
+/// From one or to one, which CBMC does not check. The name of a `typedef` is followed by what it stands for.
+fn converts_enumeration(handler: Value) -> bool {
+    let name = |position| handler.operand(0).initialiser()?.element(position)?.initialiser()?.element(2)?.characters();
+    [1, 2].into_iter().filter_map(name).any(|name| name.split(['\'', ' ']).any(|word| word == "enum"))
 }
 
 /// clang cuts the amount of a shift to the width of its other operand.
