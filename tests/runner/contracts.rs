@@ -8,6 +8,7 @@ trials![
     a_fresh_range_is_not_taken_for_an_object_of_its_own,
     a_clause_with_an_effect_proves_nothing,
     every_check_works_with_contracts,
+    a_built_in_in_a_clause_makes_no_harness_of_main,
     a_proof_names_the_contracts_that_it_assumed,
     a_malformed_clause_is_refused_on_its_line,
     each_function_has_a_row,
@@ -192,6 +193,12 @@ fn every_check_works_with_contracts() {
         let answer = with(&source).ipsmp(&format!("check a.c --timeout 120 --check {name}"));
         answer.exits(if kind.is_empty() { 0 } else { 10 }).prints(kind);
     }
+}
+
+fn a_built_in_in_a_clause_makes_no_harness_of_main() {
+    let contract = "char *f(char *p) $requires($is_fresh(p, 1)) $ensures($same_object($return_value, p)) { return p; }";
+    check(&format!("{contract} int main(void) {{ int n; if (n) return 1; }}")).exits(10).prints("[uninitialised]");
+    check(&format!("{contract} int main(void) {{ int n; $assume(n < 9); if (n) return 1; }}")).exits(0);
 }
 
 fn a_proof_names_the_contracts_that_it_assumed() {

@@ -72,11 +72,16 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
 
 /// A harness for CBMC declares its inputs so, and the code that stands for a contract does too.
 fn takes_unwritten_as_input(unit: &Unit, function: Value) -> bool {
-    let is_for_cbmc = || {
-        unit.options.conventions.has_unwritten_inputs
-            || unit.module.functions().any(|it| it.name().starts_with("__CPROVER_"))
-    };
+    let is_for_cbmc = || unit.options.conventions.has_unwritten_inputs || uses_built_in_outside_clauses(unit);
     super::contracted::is_statement(function) || function.source_name() == unit.options.entry && is_for_cbmc()
+}
+
+/// Clauses must not change what the program means. Where there are some, only a call for its effect is sure to be in none.
+fn uses_built_in_outside_clauses(unit: &Unit) -> bool {
+    let marks = ["__ipsmp_states", "__ipsmp_invariant_on_entry", "__ipsmp_decreases", "__ipsmp_before_loop"];
+    let has_clauses = marks.iter().any(|mark| unit.module.function(mark).is_some());
+    let mut built_ins = unit.module.functions().filter(|it| it.name().starts_with("__CPROVER_"));
+    built_ins.any(|it| !has_clauses || it.users().any(|call| !call.is_used()))
 }
 
 impl Body<'_, '_> {
