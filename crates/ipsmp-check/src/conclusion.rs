@@ -64,6 +64,8 @@ pub enum Basis {
     Invariants,
     /// The formulas that an engine took to be unsatisfiable, checked again.
     Queries,
+    /// Abstract states that a pass of their own has found closed under each statement.
+    ClosedStates,
     /// An engine's word.
     Trusted,
 }
@@ -99,9 +101,7 @@ impl Checked {
     pub(crate) fn into_conclusion(self, problem: &Problem, wants_certificate: bool) -> Conclusion {
         let (system, model, ranking) = match self.0 {
             Evidence::Replayed(replay, recurrent) => return Conclusion::Violated(Replayed(replay, recurrent)),
-            Evidence::Exhaustive(basis) => {
-                return Conclusion::Holds(Proof { basis, definitions: Vec::new(), certificate: None });
-            }
+            Evidence::Exhaustive(basis) => return Conclusion::Holds(Proof::without_invariants(basis)),
             Evidence::Model(theory, ref model) => {
                 (&problem.encoding(theory).expect("the model was checked against it").system, model, None)
             }
@@ -164,6 +164,10 @@ impl Conclusion {
 }
 
 impl Proof {
+    pub(crate) fn without_invariants(basis: Basis) -> Self {
+        Self { basis, definitions: Vec::new(), certificate: None }
+    }
+
     pub fn basis(&self) -> Basis {
         self.basis
     }

@@ -13,6 +13,7 @@ mod conclusion;
 mod gave_up;
 pub mod instances;
 mod problem;
+pub mod surveyed;
 pub mod termination;
 #[cfg(test)]
 mod tests;

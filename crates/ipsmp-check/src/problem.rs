@@ -86,7 +86,9 @@ impl<'a> Problem<'a> {
             Instruction::CopyMemory { size, .. } | Instruction::FillMemory { size, .. } => {
                 size.as_constant().is_none_or(|it| it.value > LONGEST_PLAIN_COPY)
             }
-            Instruction::Assign { value: Expression::IsSummarised(own), .. } => *own != Summary::Clauses,
+            Instruction::Assign { value: Expression::IsSummarised(own), .. } => {
+                matches!(own, Summary::Unwinding | Summary::Induction)
+            }
             _ => false,
         };
         let flat = self.flat()?;

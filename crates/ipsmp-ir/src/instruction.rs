@@ -367,6 +367,8 @@ pub enum Summary {
     Unwinding,
     /// The same, where a loop with a given invariant makes one round from any state that satisfies it.
     Induction,
+    /// No flat form. The analysis of whole programs takes both ways, and so goes on past what is unsupported.
+    Survey,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -19,6 +19,8 @@ pub enum Ending {
     OutOfMemory,
     /// The deadline passed. Only a supervised run ends so.
     TimedOut,
+    /// The caller asked for the end of a supervised run.
+    Interrupted,
     /// The process could not be started or understood.
     Failed(String),
 }
@@ -35,6 +37,7 @@ impl fmt::Display for Ending {
             Self::Signal(signal) => write!(formatter, "was ended by signal {signal}"),
             Self::OutOfMemory => write!(formatter, "reached the memory limit"),
             Self::TimedOut => write!(formatter, "reached the time limit"),
+            Self::Interrupted => write!(formatter, "was interrupted"),
             Self::Failed(reason) => write!(formatter, "failed: {reason}"),
         }
     }

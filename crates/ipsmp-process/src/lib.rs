@@ -10,11 +10,14 @@ mod panics;
 mod supervisor;
 #[allow(unsafe_code)]
 mod system;
+mod terminal;
 mod tree;
 mod worker;
 
 pub use channel::Sender;
 pub use ending::Ending;
+pub use memory::spare_memory;
 pub use supervisor::{Limits, supervise};
 pub use system::{anonymous_file, die_with_parent, processor_time};
+pub use terminal::pause_with_terminal;
 pub use worker::{Event, Worker, wait_any};

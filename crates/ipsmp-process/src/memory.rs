@@ -1,7 +1,20 @@
 //! Measures a tree of processes through `/proc`, and ends workers to keep it within a limit.
 
+use std::fs;
+
 use crate::system::{self, ProcessId};
 use crate::tree::{children, is_worker, read, tree};
+
+/// In bytes: nine tenths of what the machine, or this process's control group, has free.
+pub fn spare_memory() -> Option<u64> {
+    let of_group = || {
+        let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
+        let path = groups.lines().find_map(|line| line.strip_prefix("0::"))?;
+        fs::read_to_string(format!("/sys/fs/cgroup{path}/memory.max")).ok()?.trim().parse().ok()
+    };
+    let of_machine = amount(&fs::read_to_string("/proc/meminfo").ok()?, "MemAvailable:")?;
+    Some(of_machine.min(of_group().unwrap_or(u64::MAX)) / 10 * 9)
+}
 
 /// Ends the largest worker if the tree below `driver` uses more than `limit` bytes.
 /// Returns `false` if the driver and its own commands are too large even without workers.
@@ -61,7 +74,11 @@ fn resident_bytes(process: ProcessId) -> Option<u64> {
 
 /// Counts each shared page in equal parts among the processes that share it.
 fn proportional_bytes(process: ProcessId) -> Option<u64> {
-    let summary = read(process, "smaps_rollup")?;
-    let amount = summary.lines().find_map(|line| line.strip_prefix("Pss:"))?;
+    amount(&read(process, "smaps_rollup")?, "Pss:")
+}
+
+/// In bytes, from a table in kilobytes.
+fn amount(table: &str, label: &str) -> Option<u64> {
+    let amount = table.lines().find_map(|line| line.strip_prefix(label))?;
     Some(amount.split_whitespace().next()?.parse::<u64>().ok()? * 1024)
 }

@@ -1,5 +1,7 @@
 //! Runs a driver, and all that it starts, within a time limit and a memory limit.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::Serialize;
@@ -11,17 +13,21 @@ use crate::memory;
 use crate::system::{self, ProcessId, Role};
 use crate::worker::{Event, Worker, wait_any};
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Limits {
     pub deadline: Option<Instant>,
     /// In bytes, for the driver and all its descendants together.
     pub memory: Option<u64>,
+    /// The run ends once this is set.
+    pub interruption: Option<Arc<AtomicBool>>,
 }
 
 /// Passes and printers recurse over the input. Only the pages that they touch cost memory.
 const DRIVER_STACK_BYTES: u64 = 1 << 30;
 
 const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(20);
+
+const INTERRUPTION_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Measuring is slow for large processes, so a check is followed by a rest this many times as long.
 const MEMORY_CHECK_REST: u32 = 10;
@@ -42,7 +48,8 @@ pub fn supervise<M: Serialize + DeserializeOwned>(
     };
     let mut next_check = limits.memory.map(|limit| (Instant::now() + MEMORY_CHECK_INTERVAL, limit));
     loop {
-        let wake = limits.deadline.into_iter().chain(next_check.map(|(time, _)| time)).min();
+        let next_look = limits.interruption.as_ref().map(|_| Instant::now() + INTERRUPTION_CHECK_INTERVAL);
+        let wake = limits.deadline.into_iter().chain(next_check.map(|(time, _)| time)).chain(next_look).min();
         match wait_any(&mut [&mut child], wake.map(|time| time.saturating_duration_since(Instant::now()))) {
             Some((_, Event::Message(message))) => on_message(message),
             Some((_, Event::Ended(ending))) => return ending,
@@ -51,6 +58,9 @@ pub fn supervise<M: Serialize + DeserializeOwned>(
         let now = Instant::now();
         if limits.deadline.is_some_and(|deadline| now >= deadline) {
             return Ending::TimedOut;
+        }
+        if limits.interruption.as_ref().is_some_and(|flag| flag.load(Ordering::Relaxed)) {
+            return Ending::Interrupted;
         }
         if let Some((_, limit)) = next_check.filter(|&(time, _)| now >= time) {
             if !memory::keep_within(child.id() as ProcessId, limit) {

@@ -76,7 +76,7 @@ fn set_up_child(parent: u32, role: Role) {
     }
     // SAFETY: the handler is async-signal-safe, and each pointer is to a live value of the right type.
     unsafe {
-        for inherited in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM, libc::SIGCHLD, MEMORY_SIGNAL] {
+        for inherited in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM, libc::SIGTSTP, libc::SIGCHLD, MEMORY_SIGNAL] {
             libc::signal(inherited, libc::SIG_DFL);
         }
         let mut no_signals = std::mem::zeroed();

@@ -28,3 +28,7 @@ pub(crate) fn is_worker(process: ProcessId) -> bool {
 pub(crate) fn read(process: ProcessId, file: &str) -> Option<String> {
     fs::read_to_string(format!("/proc/{process}/{file}")).ok()
 }
+
+pub(crate) fn is_stopped(process: ProcessId) -> bool {
+    read(process, "stat").is_some_and(|status| status.rsplit_once(") ").is_some_and(|it| it.1.starts_with('T')))
+}

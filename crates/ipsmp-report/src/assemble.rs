@@ -116,6 +116,7 @@ fn evidence_of(conclusion: &Conclusion) -> Evidence {
         Conclusion::Holds(proof) => match proof.basis() {
             Basis::Invariants => Evidence::Invariants,
             Basis::Queries => Evidence::Queries,
+            Basis::ClosedStates => Evidence::Abstract,
             Basis::Trusted => Evidence::Trusted,
         },
         _ => Evidence::Replayed,
@@ -179,8 +180,20 @@ pub fn check_result(
     failure: Option<Outcome>,
 ) -> CheckResult {
     let (position, function, kind) = (position(program, location), function.to_owned(), kind.to_owned());
-    let plain =
-        CheckResult { position, function, kind, status, violation: None, inputs: Vec::new(), trace: Vec::new() };
+    let (violation, inputs, trace, is_conditional, known, hindrance, suspicion) = Default::default();
+    let plain = CheckResult {
+        position,
+        function,
+        kind,
+        status,
+        violation,
+        inputs,
+        trace,
+        is_conditional,
+        known,
+        hindrance,
+        suspicion,
+    };
     match failure {
         Some(Outcome { violation, inputs, trace, .. }) => {
             CheckResult { status: CheckStatus::Violated, violation, inputs, trace, ..plain }

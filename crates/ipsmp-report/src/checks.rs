@@ -23,6 +23,32 @@ pub struct CheckResult {
     pub inputs: Vec<Input>,
     /// The execution in which it fails.
     pub trace: Vec<Step>,
+    /// It holds only if the hard spots before it are harmless. Those are the rows whose kind is `unsupported` or
+    /// `not-followed`.
+    #[serde(default)]
+    pub is_conditional: bool,
+    /// For an open check, what the analysis knows of its operands.
+    #[serde(default)]
+    pub known: Option<String>,
+    /// For an open check, what stands in the way of an answer.
+    #[serde(default)]
+    pub hindrance: Option<String>,
+    /// For an open check, how soon it deserves a look.
+    #[serde(default)]
+    pub suspicion: Option<Suspicion>,
+}
+
+/// A guess at how likely an open check is to be a fault.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Suspicion {
+    /// Too little is known to tell.
+    Low,
+    /// The code bounds its operands, but not enough, or a pointer may be null or dangle.
+    Medium,
+    /// It fails whenever some call gets there, or misses a bound by very little.
+    High,
 }
 
 /// The result of one check. An execution ends at the first check that it fails.

@@ -13,6 +13,7 @@ mod executions;
 pub mod harness;
 mod html;
 mod json;
+pub mod open_checks;
 mod outcome;
 mod proof;
 mod sarif;

@@ -3,7 +3,7 @@
 //! The `ipsmp` crate exports these types, and their serialised form is the output of
 //! `--format json`. Unlike the rest of this crate they are stable: add to them, and change nothing.
 
-pub use crate::checks::{CheckResult, CheckStatus};
+pub use crate::checks::{CheckResult, CheckStatus, Suspicion};
 pub use crate::proof::{Invariant, Predicate, Ranking};
 pub use crate::violation::{Remark, Violation, ViolationKind};
 use std::collections::BTreeMap;
@@ -64,7 +64,7 @@ pub struct Outcome {
     pub checks: Vec<CheckResult>,
     /// What was assumed or left out along the way.
     pub warnings: Vec<String>,
-    /// For a violation, what to do if the program is meant to be as it is.
+    /// For a violation, what to do if the program is meant to be as it is. For open checks, what to try next.
     #[serde(default)]
     pub hints: Vec<String>,
     /// A hash of the compiled program, if it was asked for and the run got that far. While the problem, the options,
@@ -110,6 +110,8 @@ pub enum Evidence {
     /// The formulas that an engine found unsatisfiable, which a fresh solver has checked again. That they
     /// cover the program is the engine's word.
     Queries,
+    /// The states of an abstract interpretation, which a separate pass has found closed under every statement.
+    Abstract,
     /// An engine's word that it has covered every execution.
     Trusted,
 }

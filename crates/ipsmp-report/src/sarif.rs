@@ -41,9 +41,11 @@ impl Outcome {
         let reason = self.reason.iter().map(|reason| ("error", format!("unknown: {reason}")));
         let notifications = reason.chain(self.warnings.iter().map(|warning| ("warning", warning.clone())));
         let open = self.checks.iter().filter(|check| check.status == CheckStatus::Unknown);
-        let notifications = notifications
-            .chain(open.map(|it| ("warning", format!("unknown: the check for {} at {}", it.kind, it.position))));
-        let unreached = self.checks.iter().filter(|check| check.status == CheckStatus::Unreachable);
+        let notifications = notifications.chain(open.map(|it| {
+            let details = String::from_iter(it.known.iter().chain(&it.hindrance).map(|text| format!("; {text}")));
+            ("warning", format!("unknown: the check for {} at {}{details}", it.kind, it.position))
+        }));
+        let unreached = self.checks.iter().filter(|it| it.status == CheckStatus::Unreachable && !it.is_conditional);
         let notifications = notifications
             .chain(unreached.map(|it| ("note", format!("unreachable: the check for {} at {}", it.kind, it.position))))
             .chain(self.hints.iter().map(|hint| ("note", hint.clone())));

@@ -38,6 +38,9 @@ pub(crate) fn tally(outcome: &Outcome) -> String {
     format!("{}: {}", count(outcome.checks.len(), "check"), enumeration(&parts.collect::<Vec<_>>()))
 }
 
+/// For the rows that are conditional.
+pub(crate) const PROVISO: &str = "if the hard spots are harmless";
+
 pub(crate) fn status(status: CheckStatus) -> &'static str {
     match status {
         CheckStatus::Proved => "proved",
@@ -69,6 +72,7 @@ fn evidence(evidence: Evidence) -> &'static str {
         Evidence::Replayed => ", and replayed in the interpreter",
         Evidence::Invariants => ", and checked clause by clause",
         Evidence::Queries => ", and its solver queries checked again",
+        Evidence::Abstract => ", and its abstract states checked statement by statement",
         Evidence::Trusted => ", and taken on its word: there is no proof to check",
     }
 }

@@ -27,6 +27,10 @@ pub struct Budget {
     pub head_start: Duration,
     /// What the engines that run a large program get before it is flattened.
     pub for_each_statement: Duration,
+    /// The least that they get after a survey, while they are on the program's only execution.
+    pub only_execution: Duration,
+    /// The least that the engines which keep going get for a further violation.
+    pub next_violation: Duration,
     /// An engine that has run for less than this starts again when there are new lemmas.
     pub restarting: Duration,
     /// After a proof without invariants, engines that give them get this much longer.
@@ -88,6 +92,8 @@ impl Budget {
             handicap: slice(100),
             head_start: slice(1000),
             for_each_statement: slice(400) / 1000,
+            only_execution: effort(5000),
+            next_violation: slice(100),
             restarting: slice(500),
             wait_for_invariants: slice(150),
             wait_for_ranking: slice(600),

@@ -23,6 +23,7 @@ pub struct Features {
     /// A pointer to no known object is no obstacle.
     pub has_outside: bool,
     pub must_terminate: bool,
+    pub can_be_surveyed: bool,
     pub has_clauses: bool,
     /// A loop, a procedure or a hole, for which a proof can give an invariant.
     pub has_relations: bool,
@@ -58,6 +59,7 @@ impl Features {
             has_threads: program.schedule_site().is_some(),
             has_outside: program.specification.has_outside(),
             must_terminate: problem.must_terminate,
+            can_be_surveyed: ipsmp_abstract::can_survey(program),
             ..Self::default()
         }
     }

@@ -2,8 +2,10 @@
 
 use std::collections::BTreeSet;
 
+use ipsmp_abstract::Survey;
 use ipsmp_check::Conclusion;
 use ipsmp_ir::{Counterexample, Obligation, Program, TemplateId, Warning};
+use serde::{Deserialize, Serialize};
 
 use crate::Budget;
 
@@ -18,6 +20,19 @@ pub struct SolveOptions {
     pub solver_command: Option<String>,
     pub wants_certificate: bool,
     pub goals: Vec<(TemplateId, Goal)>,
+    pub stage: Stage,
+    /// The engines that can go on after a violation do so while they find more. Each is a [`Finding`].
+    pub keeps_going: bool,
+}
+
+/// A whole program is decided in two stages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stage {
+    Both,
+    /// The engines that need no clauses, until the program has been surveyed.
+    Opening,
+    /// All but the survey.
+    Rest,
 }
 
 /// Which of a template's solutions is wanted.
@@ -36,6 +51,8 @@ impl Default for SolveOptions {
             solver_command: None,
             wants_certificate: false,
             goals: Vec::new(),
+            stage: Stage::Both,
+            keeps_going: false,
         }
     }
 }
@@ -45,27 +62,44 @@ pub struct Progress {
     pub phase: &'static str,
     /// Those that are running now.
     pub engines: Vec<&'static str>,
+    /// What has been found since the last report, each with its engine.
+    pub findings: Vec<(Finding, &'static str)>,
 }
 
-#[derive(Clone, Debug)]
+/// What is known of some checks before there is an answer for all.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Finding {
+    Survey(Survey),
+    Violation(Conclusion),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Solved {
     pub conclusion: Conclusion,
     /// The engine that found the answer, or the one asked for if none did.
     pub engine: String,
     pub warnings: Vec<Warning>,
     /// The flat form, unless the program was too large for one.
+    #[serde(skip)]
     pub flat: Option<Program>,
     /// An execution that an engine saw end at undefined behaviour.
     pub undefined: Option<Counterexample>,
     /// Without a verdict, what stood in the way.
     pub hindrance: Option<Hindrance>,
-    /// Without a verdict: if this is given, all else has been ruled out.
+    /// Without a proof: if this is given, all else has been ruled out.
     pub open: Option<BTreeSet<Obligation>>,
     /// The templates whose goals are proved to be met.
     pub optimal: Vec<TemplateId>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+impl Solved {
+    pub fn new(conclusion: Conclusion, engine: &str) -> Self {
+        let (warnings, flat, undefined, hindrance, open, optimal) = Default::default();
+        Self { conclusion, engine: engine.to_owned(), warnings, flat, undefined, hindrance, open, optimal }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Hindrance {
     Time,
     /// That of [`Solved::undefined`].

@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use ipsmp_chc::{Model, Theory};
-use ipsmp_check::Problem;
+use ipsmp_check::{Answer, Checked, Problem};
 use ipsmp_ir::{Counterexample, Obligation, TemplateId};
 use serde::{Deserialize, Serialize};
 
 use crate::features::Features;
-use crate::{Budget, SolveOptions};
+use crate::{Budget, Finding, SolveOptions};
 
 pub struct Task<'a> {
     pub problem: &'a Problem<'a>,
@@ -29,6 +29,7 @@ pub enum Notice {
     Lemmas(Model),
     /// All that its invariants do not rule out.
     Open(BTreeSet<Obligation>),
+    Found(Finding),
     /// An execution that ends at undefined behaviour.
     Undefined(Counterexample),
     /// Of the answer that follows: the templates that are proved to be as weak, or as strong, as was asked.
@@ -47,6 +48,14 @@ impl<'a> Task<'a> {
     /// Whether the user asked for this engine alone.
     pub fn is_chosen(&self) -> bool {
         self.options.engine != SolveOptions::default().engine
+    }
+
+    /// Tells of a violation, and gives its obligation. An answer that follows is about all the others.
+    pub fn report(&mut self, violation: Checked) -> Option<Obligation> {
+        let Answer::Verdict(conclusion) = violation.into_answer(self.problem, false) else { return None };
+        let failed = conclusion.failed_obligation();
+        (self.notify)(Notice::Found(Finding::Violation(conclusion)));
+        failed
     }
 
     /// The shared lemmas, if they are about clauses of this theory.

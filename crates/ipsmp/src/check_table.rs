@@ -1,31 +1,46 @@
 //! What is known of each check of a program.
 
+mod rows;
+
+use std::cell::OnceCell;
 use std::collections::{BTreeMap, BTreeSet};
+use std::rc::Rc;
 
-use ipsmp_check::Conclusion;
-use ipsmp_ir::{Failure, Function, FunctionId, Location, Obligation, Program, Warning};
-use ipsmp_report::users_code::UsersCode;
-use ipsmp_report::{CheckResult, CheckStatus, Integers, Outcome, assemble};
+use ipsmp_abstract::Survey;
+use ipsmp_check::{Conclusion, Reason};
+use ipsmp_ir::{Failure, Function, FunctionId, Location, Obligation, Program};
+use ipsmp_report::{Integers, Outcome, assemble};
 
-/// The places of a function and of its check, the function's name, and the kind of the check.
-type RowKey<'p> = (Location, Location, &'p str, &'p str);
+pub(crate) use self::rows::place_of_entry;
+use crate::reachability;
+
+pub(crate) type Group = BTreeSet<Obligation>;
 
 pub(crate) struct CheckTable<'p> {
     program: &'p Program,
     holders: BTreeMap<Obligation, FunctionId>,
-    proved: BTreeSet<Obligation>,
+    proved: Group,
     /// Those that hold in every execution as far as it can be followed.
-    proved_up_to_obstacles: BTreeSet<Obligation>,
+    proved_up_to_obstacles: Group,
     /// Some of those that are proved.
-    unreachable: BTreeSet<Obligation>,
+    unreachable: Group,
     violated: BTreeMap<Obligation, Outcome>,
     /// Where each violation is reported.
     blamed: BTreeMap<Obligation, (Option<&'p Function>, Location)>,
+    /// Why the solvers had no answer, the last time.
+    reasons: BTreeMap<Obligation, Rc<Reason>>,
+    /// The one that leaves the least open.
+    survey: Option<Survey>,
+    /// It is proved that no execution meets an obstacle.
+    is_clear: bool,
+    /// Where an execution counts as having reached each.
+    places: OnceCell<BTreeMap<Obligation, Vec<Location>>>,
 }
 
 impl<'p> CheckTable<'p> {
     pub fn new(program: &'p Program) -> Self {
-        let (proved, proved_up_to_obstacles, unreachable, violated, blamed) = Default::default();
+        let (proved, proved_up_to_obstacles, unreachable, violated, blamed, reasons, survey, is_clear, places) =
+            Default::default();
         Self {
             program,
             holders: ipsmp_passes::obligations(program),
@@ -34,11 +49,26 @@ impl<'p> CheckTable<'p> {
             unreachable,
             violated,
             blamed,
+            reasons,
+            survey,
+            is_clear,
+            places,
         }
     }
 
-    pub fn all(&self) -> BTreeSet<Obligation> {
+    pub fn all(&self) -> Group {
         self.holders.keys().copied().collect()
+    }
+
+    pub fn has_survey(&self) -> bool {
+        self.survey.is_some()
+    }
+
+    /// Those that are neither proved nor violated, nor wait only for a proof that no obstacle is met.
+    pub fn for_solvers(&self) -> Group {
+        let waits = |it: &Obligation| self.is_conditional(it) && self.survey.iter().all(Survey::has_only_obstacles);
+        let is_open = |it: &&Obligation| !self.proved.contains(it) && !self.violated.contains_key(it) && !waits(it);
+        self.holders.keys().filter(is_open).copied().collect()
     }
 
     /// Those of the obligations that are not proved.
@@ -48,90 +78,74 @@ impl<'p> CheckTable<'p> {
     }
 
     /// Hands the obligations of the rows that are proved to `search`, which gives those that no execution reaches.
-    pub fn find_unreachable(&mut self, search: impl FnOnce(&BTreeSet<Obligation>) -> BTreeSet<Obligation>) {
+    pub fn find_unreachable(&mut self, search: impl FnOnce(&Group) -> Group) {
         let proved = self.rows().into_values().filter(|row| row.iter().all(|it| self.proved.contains(it)));
-        self.unreachable = search(&proved.flatten().collect());
+        let found = search(&proved.flatten().filter(|it| !self.unreachable.contains(it)).collect());
+        self.unreachable.extend(found);
     }
 
-    /// Takes in the answer for the program with only these obligations. Returns those that are worth another try.
-    pub fn record(
-        &mut self,
-        mut tried: BTreeSet<Obligation>,
-        conclusion: &Conclusion,
-        open: Option<&BTreeSet<Obligation>>,
-    ) -> BTreeSet<Obligation> {
-        if let Conclusion::Holds(_) = conclusion {
-            self.proved.append(&mut tried);
-        }
-        if let Some(failed) = conclusion.failed_obligation() {
-            tried.remove(&failed);
-            self.blamed.extend(assemble::blamed_place(self.program, conclusion).map(|place| (failed, place)));
-            self.violated
-                .insert(failed, assemble::concluded(self.program, Default::default(), conclusion, Integers::Machine));
+    /// Takes in the answer for the program with only these obligations.
+    pub fn record(&mut self, tried: &Group, conclusion: &Conclusion, open: Option<&Group>) {
+        match conclusion {
+            Conclusion::Holds(_) => {
+                self.proved.extend(tried);
+                self.is_clear = true;
+                self.take_from_survey();
+            }
+            Conclusion::Violated(_) => self.record_violation(conclusion),
+            Conclusion::Unknown(reason) => {
+                let reason = Rc::new(reason.clone());
+                self.reasons.extend(tried.iter().map(|it| (*it, reason.clone())));
+            }
         }
         if let Some(open) = open {
             let is_blocked = open.contains(&Obligation::Obstacle);
             let ruled_out = if is_blocked { &mut self.proved_up_to_obstacles } else { &mut self.proved };
             ruled_out.extend(tried.difference(open));
-            // Where the obstacle is only suspected, the rest of a proof may still rule it out.
-            if !is_blocked {
-                tried.retain(|obligation| open.contains(obligation));
-            }
-        }
-        tried
-    }
-
-    /// By file, function and line.
-    fn rows(&self) -> BTreeMap<RowKey<'p>, Vec<Obligation>> {
-        let (program, mut rows) = (self.program, BTreeMap::<_, Vec<_>>::new());
-        let (first_function, users_code) = (self.first_function(), UsersCode::of(program));
-        let has_lines = program.files.values().any(|file| !file.is_runtime);
-        for (obligation, &holder) in &self.holders {
-            let Obligation::Failure(mut location, failure) = *obligation else { continue };
-            let mut function = &program.functions[if holder == program.entry { first_function } else { holder }];
-            if program.is_runtime(location) || has_lines && location.file.is_none() {
-                // Nobody wants to read of the checks inside our own code, unless they are in doubt.
-                if self.proved.contains(obligation) {
-                    continue;
-                }
-                let first = &program.functions[first_function];
-                let blamed = self.blamed.get(obligation).copied();
-                let (own, place) = blamed.or_else(|| users_code.leading_to(holder)).unwrap_or((None, first.location));
-                (function, location) = (own.unwrap_or(first), place);
-            }
-            let key = (function.location, location, &*function.name, program.specification.kind_of(failure).name());
-            rows.entry(key).or_default().push(*obligation);
-        }
-        rows
-    }
-
-    pub fn fill(&self, outcome: &mut Outcome) {
-        let rows = self.rows();
-        let result = |((_, location, function, kind), row): (&RowKey, &Vec<Obligation>)| -> CheckResult {
-            let status = match row.iter().all(|it| self.proved.contains(it)) {
-                true if row.iter().all(|it| self.unreachable.contains(it)) => CheckStatus::Unreachable,
-                true => CheckStatus::Proved,
-                false => CheckStatus::Unknown,
-            };
-            let failure = row.iter().find_map(|obligation| self.violated.get(obligation)).cloned();
-            assemble::check_result(self.program, (*location, function, kind), status, failure)
-        };
-        outcome.checks = rows.iter().map(result).collect();
-        let holds_so_far = |it: &Obligation| self.proved.contains(it) || self.proved_up_to_obstacles.contains(it);
-        let unknown = rows.values().zip(&outcome.checks).filter(|(_, row)| row.status == CheckStatus::Unknown);
-        if let count @ 1.. = unknown.filter(|(obligations, _)| obligations.iter().all(holds_so_far)).count() {
-            assemble::warn(outcome, &[Warning::BehindObstacle(count)]);
         }
     }
 
-    /// The user's entry function, whose place its wrapper borrows.
-    fn first_function(&self) -> FunctionId {
-        let (place, mut functions) = (place_of_entry(self.program), self.program.functions.iter());
-        functions.find(|(_, function)| function.location == place).map_or(self.program.entry, |(id, _)| id)
+    pub fn record_violation(&mut self, conclusion: &Conclusion) {
+        let Some(failed) = conclusion.failed_obligation().filter(|it| !self.violated.contains_key(it)) else { return };
+        debug_assert!(!self.proved.contains(&failed), "a check that was proved has failed");
+        self.blamed.extend(assemble::blamed_place(self.program, conclusion).map(|place| (failed, place)));
+        let outcome = assemble::concluded(self.program, Default::default(), conclusion, Integers::Machine);
+        self.violated.insert(failed, outcome);
     }
-}
 
-pub(crate) fn place_of_entry(program: &Program) -> Location {
-    let places = program.functions[program.entry].blocks.values().map(|block| block.location);
-    places.max().unwrap_or_default()
+    /// It must be of the program with all its obligations.
+    pub fn record_survey(&mut self, survey: Survey) {
+        let earlier = self.survey.replace(survey);
+        self.take_from_survey();
+        let doubts = |it: &Survey| it.open.keys().filter(|it| !self.proved.contains(it)).count() + it.spots.len();
+        if earlier.as_ref().is_some_and(|earlier| self.survey.iter().all(|later| doubts(earlier) < doubts(later))) {
+            self.survey = earlier;
+        }
+    }
+
+    /// What it shows for sure.
+    fn take_from_survey(&mut self) {
+        let Some(survey) = &self.survey else { return };
+        let is_sure = |it: &Obligation| self.spots_are_cleared() || !survey.after_spots.contains(it);
+        let proved =
+            Vec::from_iter(self.holders.keys().filter(|it| !survey.open.contains_key(it) && is_sure(it)).copied());
+        let unreachable = Vec::from_iter(proved.iter().filter(|it| self.is_unvisited(it)));
+        self.unreachable.extend(unreachable);
+        self.proved.extend(proved);
+    }
+
+    fn spots_are_cleared(&self) -> bool {
+        self.is_clear && self.survey.iter().all(Survey::has_only_obstacles)
+    }
+
+    /// Whether only the survey has proved it, and only if its spots are harmless.
+    fn is_conditional(&self, obligation: &Obligation) -> bool {
+        let is_undecided = !self.proved.contains(obligation) && !self.violated.contains_key(obligation);
+        is_undecided && self.survey.as_ref().is_some_and(|survey| !survey.open.contains_key(obligation))
+    }
+
+    fn is_unvisited(&self, obligation: &Obligation) -> bool {
+        let places = &self.places.get_or_init(|| reachability::places(self.program))[obligation];
+        self.survey.as_ref().is_some_and(|survey| !places.iter().any(|place| survey.visited.contains(place)))
+    }
 }

@@ -22,6 +22,7 @@ use crate::modular;
 use crate::options::{Encoding, Options};
 use crate::part::{self, Instrumented, Refusal, Request};
 use crate::problem::Problem;
+use crate::tally::Tally;
 
 #[derive(Serialize, Deserialize)]
 pub(crate) enum Message {
@@ -34,6 +35,7 @@ pub(crate) enum Message {
         warnings: Vec<Warning>,
         fingerprint: Option<String>,
     },
+    Tally(Tally),
     /// The answer if a limit is reached before it has been written out in full.
     Provisional(Packed),
     Verified(Packed),
@@ -111,12 +113,12 @@ pub(crate) fn load(options: &LoadOptions, sender: Sender) -> Result<Loaded, Inpu
 pub(crate) fn solve_options(options: &Options, deadline: Option<Instant>) -> SolveOptions {
     let defaults = SolveOptions::default();
     SolveOptions {
-        engine: options.engine.clone().unwrap_or(defaults.engine),
+        engine: options.engine.clone().unwrap_or(defaults.engine.clone()),
         jobs: options.jobs.or_else(|| thread::available_parallelism().ok()).map_or(defaults.jobs, NonZeroUsize::get),
         budget: Budget::new(options.timeout, deadline, options.memory_bytes()),
         solver_command: options.solver_command.clone(),
         wants_certificate: options.artifacts.contains(&Artifact::Certificate),
-        goals: Vec::new(),
+        ..defaults
     }
 }
 

@@ -1,7 +1,8 @@
-//! What a user can do about a violation, if the program is meant to be as it is.
+//! What a user can do about a violation, if the program is meant to be as it is, and about checks that are open.
 
 use ipsmp_check::Conclusion;
 use ipsmp_ir::{Choice, Failure, Hazard, InputKind, Program, Replay, Shown};
+use ipsmp_report::{CheckStatus, Outcome, open_checks};
 
 use crate::claim::{UNDEFINED, narrowest_check};
 use crate::problem::Problem;
@@ -10,6 +11,19 @@ const TESTING_RESULTS: &str = "a call that fails writes nothing, so test the res
 const DECLARING_INPUTS: &str =
     "if the value is an input, set it with `__VERIFIER_nondet_memory(p, n)` or from a function without a body";
 const GRANTING_ALLOCATIONS: &str = "an allocation fails in this execution; `--allocation succeeds` rules that out";
+
+const GIVING_BODIES: &str = "give an unsupported function a body of your own with `--stubs`";
+const NARROWING: &str = "for an open check, raise `--timeout`, state what its function needs as a contract, or start nearer \
+    to it with `--entry`; the manual's page unknown.md has more";
+
+pub(crate) fn for_open_checks(outcome: &Outcome) -> Vec<String> {
+    let open = || outcome.checks.iter().filter(|check| check.status == CheckStatus::Unknown);
+    let hints = [
+        open().any(|check| check.kind == open_checks::UNSUPPORTED).then_some(GIVING_BODIES),
+        open().any(|check| check.hindrance.is_some()).then_some(NARROWING),
+    ];
+    hints.into_iter().flatten().map(str::to_owned).collect()
+}
 
 pub(crate) fn of(problem: &Problem, program: &Program, conclusion: &Conclusion) -> Vec<String> {
     let Conclusion::Violated(replay) = conclusion else { return Vec::new() };

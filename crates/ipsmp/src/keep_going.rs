@@ -1,89 +1,98 @@
-//! Decides each check on its own: `--keep-going`.
+//! Decides each check on its own: for `--keep-going`, and for a program that is too large to be solved whole.
 //!
-//! A job is about a group of checks, and an execution ends quietly where it fails another. A violation takes its check
-//! out of the group. A group that takes too long is halved, so that a hard check costs only its own row.
+//! In the opening, the survey proves most checks while runs look for violations. Each later job is about a group of
+//! the others, and an execution ends quietly where it fails a check outside it. A violation takes its check out of the
+//! group. A group that takes too long is halved, so that a hard check costs only its own row.
 
-use std::collections::BTreeSet;
+mod ledger;
+
 use std::time::Duration;
 
-use ipsmp_check::{Conclusion, Reason, Share, combine};
+use ipsmp_check::{Conclusion, Reason};
 use ipsmp_ir::{InputError, Obligation, Program};
 use ipsmp_process::Ending;
-use ipsmp_solve::{Hindrance, SolveOptions, Solved};
+use ipsmp_solve::{Finding, Hindrance, Progress, SURVEY, SolveOptions, Solved, Stage};
 
-use crate::check_table::CheckTable;
+pub(crate) use self::ledger::{Audience, Ledger};
+use crate::check_table::Group;
 use crate::jobs::{self, Next, Work};
 
 const FIRST_TURN: Duration = Duration::from_secs(3);
+/// For the survey of a program that is small enough for the solvers.
+const BRIEF_SURVEY: Duration = Duration::from_secs(2);
 
-type Group = BTreeSet<Obligation>;
-pub(crate) type Solve<'s> = &'s dyn Fn(&Program, &SolveOptions) -> Result<Solved, InputError>;
+pub(crate) type Solve<'s> = &'s dyn Fn(&Program, &SolveOptions, &mut dyn FnMut(Progress)) -> Result<Solved, InputError>;
 
-struct Groups<'a, 'p> {
+struct Groups<'a, 'l, 'p> {
     program: &'a Program,
-    table: &'a mut CheckTable<'p>,
+    ledger: &'a mut Ledger<'l, 'p>,
     solve: Solve<'a>,
-    on_progress: &'a dyn Fn(&CheckTable, &Solved),
-    /// The last answer about each group that has not been divided.
-    answers: Vec<(Group, Solved)>,
-    /// Those that the invariants of an engine ruled out, when it had no answer about their group.
-    set_aside: Group,
+    /// The jobs are forked, since the clauses may take too much time or memory.
+    is_whole_program: bool,
+    keeps_going: bool,
     error: Option<InputError>,
 }
 
-/// `on_progress` gets the answer so far, after each job.
+/// Without `keeps_going`, it stops at the first violation.
 pub(crate) fn decide_each(
     program: &Program,
-    table: &mut CheckTable,
+    ledger: &mut Ledger,
+    (options, keeps_going): (&SolveOptions, bool),
+    solve: Solve,
+) -> Result<Solved, InputError> {
+    let is_whole_program = is_whole(program, options);
+    let finds_several = keeps_going && program.holes.is_empty() && !program.must_terminate();
+    let options = &SolveOptions { stage: Stage::Rest, keeps_going: finds_several, ..options.clone() };
+    let all = ledger.table.all();
+    let mut groups = Groups { program, ledger, solve, is_whole_program, keeps_going, error: None };
+    if is_whole_program {
+        let opening = SolveOptions { stage: Stage::Opening, ..options.clone() };
+        let solved = solve(program, &opening, &mut |progress| groups.ledger.hear(progress))?;
+        groups.ledger.record(all, solved);
+        let open = groups.ledger.table.for_solvers();
+        if !open.is_empty() && (keeps_going || !groups.ledger.has_violation()) {
+            groups.ledger.announce("solving what is open", &[]);
+            jobs::side_by_side(&mut groups, vec![open], options);
+        }
+    } else {
+        survey_briefly(program, groups.ledger, options, solve)?;
+        // The solvers get all, since their proofs have invariants.
+        jobs::one_by_one(&mut groups, vec![all], options);
+    }
+    while let Some(group) = groups.ledger.lacking_for_verdict().filter(|_| groups.error.is_none()) {
+        let answer = groups.run(&group, options);
+        groups.record(group, Ok(answer));
+    }
+    groups.error.take().map_or_else(|| Ok(groups.ledger.whole()), Err)
+}
+
+pub(crate) fn is_whole(program: &Program, options: &SolveOptions) -> bool {
+    may_survey(program, options) && ipsmp_solve::is_whole_program(program)
+}
+
+fn may_survey(program: &Program, options: &SolveOptions) -> bool {
+    [&*SolveOptions::default().engine, SURVEY].iter().any(|name| options.engine.starts_with(name))
+        && ipsmp_abstract::can_survey(program)
+}
+
+pub(crate) fn survey_briefly(
+    program: &Program,
+    ledger: &mut Ledger,
     options: &SolveOptions,
     solve: Solve,
-    on_progress: &dyn Fn(&CheckTable, &Solved),
-) -> Result<Solved, InputError> {
-    let (answers, set_aside, all) = (Vec::new(), Group::new(), table.all());
-    let mut groups = Groups { program, table, solve, on_progress, answers, set_aside, error: None };
-    jobs::one_by_one(&mut groups, vec![all], options);
-    // A verdict needs a checked proof of these too.
-    while groups.error.is_none() && groups.lacks_only_what_was_set_aside() {
-        let group = std::mem::take(&mut groups.set_aside);
-        let answer = (groups.solve)(&ipsmp_passes::with_only(program, &group), options)?;
-        groups.answers.push((group, answer));
+) -> Result<(), InputError> {
+    if may_survey(program, options) {
+        let (engine, budget) = (SURVEY.to_owned(), options.budget.ending_within(BRIEF_SURVEY));
+        let options = SolveOptions { stage: Stage::Opening, engine, budget, solver_command: None, ..options.clone() };
+        solve(program, &options, &mut |progress| ledger.hear(progress))?;
     }
-    groups.error.take().map_or_else(|| Ok(groups.whole()), Err)
+    Ok(())
 }
 
-impl Groups<'_, '_> {
-    fn lacks_only_what_was_set_aside(&self) -> bool {
-        let goal = &self.table.all() - &self.set_aside;
-        let is_proved =
-            |it: &Obligation| self.answers.iter().any(|(group, solved)| group.contains(it) && holds(solved));
-        !self.set_aside.is_empty() && goal.iter().all(is_proved)
-    }
-
-    fn whole(&self) -> Solved {
-        let all = self.table.all();
-        let share = |(group, solved): &(Group, Solved)| Share {
-            proves: group.clone(),
-            assumes: Group::new(),
-            conclusion: solved.conclusion.clone(),
-        };
-        let (conclusion, speaker) = combine(&all, &Vec::from_iter(self.answers.iter().map(share)));
-        let (group, solved) = &self.answers[speaker.unwrap_or(0)];
-        let conclusion = match conclusion {
-            Conclusion::Unknown(Reason::Uncovered) => Conclusion::Unknown(Reason::Time(None)),
-            other => other,
-        };
-        // The second opinion compares the flat form with the whole program.
-        Solved { conclusion, flat: solved.flat.clone().filter(|_| *group == all), ..solved.clone() }
-    }
-}
-
-fn holds(solved: &Solved) -> bool {
-    matches!(solved.conclusion, Conclusion::Holds(_))
-}
-
-impl Work for Groups<'_, '_> {
+impl Work for Groups<'_, '_, '_> {
     type Job = Group;
-    type Answer = Result<Solved, InputError>;
+    /// With the violations that were found on the way.
+    type Answer = Result<(Solved, Vec<Conclusion>), InputError>;
 
     fn first_turn(&self) -> Duration {
         FIRST_TURN
@@ -91,45 +100,54 @@ impl Work for Groups<'_, '_> {
 
     /// Halves would each fill the holes in their own way.
     fn is_divisible(&self, group: &Group) -> bool {
-        self.program.holes.is_empty() && group.len() > 1
+        self.keeps_going && self.program.holes.is_empty() && group.len() > 1
     }
 
     fn run(&self, group: &Group, options: &SolveOptions) -> Self::Answer {
-        (self.solve)(&ipsmp_passes::with_only(self.program, group), options)
+        let mut violations = Vec::new();
+        let solved = (self.solve)(&ipsmp_passes::with_only(self.program, group), options, &mut |progress| {
+            if !self.is_whole_program {
+                self.ledger.announce(progress.phase, &progress.engines);
+            }
+            for (finding, _) in progress.findings {
+                violations.extend(if let Finding::Violation(conclusion) = finding { Some(conclusion) } else { None });
+            }
+        })?;
+        Ok((solved, violations))
     }
 
     fn record(&mut self, group: Group, answer: Result<Self::Answer, Ending>) -> Next<Group> {
-        let mut solved = match answer.expect("it is not forked") {
-            Ok(solved) => solved,
-            Err(error) => {
+        let (solved, violations) = match answer {
+            Ok(Ok(answer)) => answer,
+            Ok(Err(error)) => {
                 self.error = Some(error);
                 return Next::Stop;
             }
+            // Its clauses were not made in time, and those of a half would take as long.
+            Err(Ending::TimedOut) => {
+                self.ledger.record(group.clone(), Solved::new(Conclusion::Unknown(Reason::Time(None)), ""));
+                return Next::Again(group);
+            }
+            Err(ending) => {
+                self.ledger.record(group, Solved::new(Conclusion::Unknown(Reason::Lost(ending.to_string())), ""));
+                return Next::Add(Vec::new());
+            }
         };
-        let left = self.table.record(group.clone(), &solved.conclusion, solved.open.as_ref());
+        violations.iter().for_each(|violation| self.ledger.table.record_violation(violation));
         let is_late = solved.hindrance == Some(Hindrance::Time);
         let is_hopeless = !is_late && solved.open.as_ref().is_some_and(|open| open.iter().eq([&Obligation::Obstacle]));
-        let next = match &solved.conclusion {
-            Conclusion::Holds(_) => Next::Add(Vec::new()),
-            Conclusion::Violated(_) => Next::Add(Vec::from_iter((!left.is_empty()).then(|| left.clone()))),
-            _ if self.is_divisible(&left) && !is_hopeless => Next::Add(halves(left.clone()).into()),
-            _ if is_late => Next::Again(left.clone()),
+        let is_violated = matches!(solved.conclusion, Conclusion::Violated(_));
+        self.ledger.record(group.clone(), solved);
+        let left = &group & &self.ledger.table.for_solvers();
+        match left.is_empty() {
+            _ if is_violated && !self.keeps_going => Next::Stop,
+            true => Next::Add(Vec::new()),
+            _ if is_violated => Next::Add(Vec::from_iter((left != group).then_some(left))),
+            _ if self.is_divisible(&left) && !is_hopeless => Next::Add(halves(left).into()),
+            _ if is_late => Next::Again(left),
             _ => Next::Add(Vec::new()),
-        };
-        if let Conclusion::Unknown(_) = solved.conclusion {
-            self.set_aside.extend(group.difference(&left));
         }
-        solved.flat = solved.flat.filter(|_| holds_all(&group, self.table));
-        self.answers
-            .retain(|(earlier, it)| !matches!(it.conclusion, Conclusion::Unknown(_)) || earlier.is_disjoint(&group));
-        self.answers.push((group, solved));
-        (self.on_progress)(self.table, &self.whole());
-        next
     }
-}
-
-fn holds_all(group: &Group, table: &CheckTable) -> bool {
-    group.len() == table.all().len()
 }
 
 pub(crate) fn halves(mut group: Group) -> [Group; 2] {

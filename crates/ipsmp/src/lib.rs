@@ -45,6 +45,7 @@ mod property;
 mod reachability;
 mod run;
 mod second_opinion;
+mod tally;
 mod task;
 mod termination;
 mod text_file;
@@ -56,10 +57,11 @@ pub use infer::{Contract, Inference, infer};
 pub use installation::{Check, Engine, Versions, checks, engines, include_directory, versions};
 pub use ipsmp_report::{
     Artifact, CheckResult, CheckStatus, Evidence, ForcedPoint, Input, Integers, Invariant, Outcome, PhaseTime,
-    Position, Predicate, Ranking, Remark, Step, StepKind, Verdict, Violation, ViolationKind,
+    Position, Predicate, Ranking, Remark, Step, StepKind, Suspicion, Verdict, Violation, ViolationKind,
 };
 pub use options::{Encoding, Options};
 pub use problem::{Allocation, DataModel, ExternCalls, Problem};
 pub use property::{Property, Specification};
-pub use run::{Encoded, Progress, encode, fingerprint, verify, verify_with_progress};
+pub use run::{Encoded, Progress, encode, fingerprint, pause_with_terminal, verify, verify_with_progress};
+pub use tally::Tally;
 pub use task::Task;

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use ipsmp_report::Artifact;
@@ -12,6 +14,7 @@ use ipsmp_report::Artifact;
 pub struct Options {
     pub(crate) timeout: Option<Duration>,
     pub(crate) memory_megabytes: Option<u64>,
+    pub(crate) interruption: Option<Arc<AtomicBool>>,
     pub(crate) jobs: Option<NonZeroUsize>,
     pub(crate) engine: Option<String>,
     pub(crate) solver_command: Option<String>,
@@ -24,7 +27,7 @@ pub struct Options {
 }
 
 impl Options {
-    /// No limits, the `auto` engine on every core, and no artifacts.
+    /// No time limit, the memory that the machine can spare, the `auto` engine on every core, and no artifacts.
     pub fn new() -> Self {
         Self::default()
     }
@@ -37,6 +40,11 @@ impl Options {
     /// Limits the memory of all the run's processes together, in units of 2²⁰ bytes.
     pub fn memory_megabytes(self, megabytes: u64) -> Self {
         Self { memory_megabytes: Some(megabytes), ..self }
+    }
+
+    /// Once this flag is set, the run ends as at a time limit, and gives what it knows.
+    pub fn interrupted_by(self, flag: Arc<AtomicBool>) -> Self {
+        Self { interruption: Some(flag), ..self }
     }
 
     /// How many engines run at once.

@@ -12,14 +12,16 @@ use ipsmp_report::Verdict;
 use ipsmp_report::assemble::{self, Packed};
 use ipsmp_report::c::{TemplateBody, decompile_templates};
 use ipsmp_report::c_expression::Printed;
-use ipsmp_solve::{SolveOptions, Solved};
+use ipsmp_solve::{Finding, Progress, SolveOptions, Solved};
 use serde::{Deserialize, Serialize};
 
 use crate::check_table::CheckTable;
 use crate::claim::Claim;
 use crate::driver::Message;
+use crate::keep_going::{Audience, Ledger};
 use crate::options::Options;
 use crate::problem::Problem;
+use crate::tally::Tally;
 use crate::{artifacts, goals, hints, idleness, keep_going, reachability, second_opinion, termination, undefined};
 
 /// For asking the bodies about a run-time error that their contracts allow.
@@ -189,7 +191,7 @@ pub(crate) fn decide(instrumented: Instrumented, request: &Request, solving: &So
         assemble::warn(&mut bare, &[Warning::Unfinished]);
         request.send(Message::Provisional(Packed::new(bare)));
     }
-    if options.keeps_going && !options.ignores_reachability {
+    if options.keeps_going && !options.ignores_reachability && !keep_going::is_whole(&program, &solving) {
         request.announce("looking for unreachable checks", &[]);
         table.find_unreachable(|proved| reachability::unreachable(&program, proved, &solving, request.start.elapsed()));
         request.announce("reporting", &[]);
@@ -205,6 +207,7 @@ pub(crate) fn decide(instrumented: Instrumented, request: &Request, solving: &So
     outcome.hints = hints::of(problem, &program, &solved.conclusion);
     if options.keeps_going || outcome.verdict == Verdict::Unknown && !program.specification.checks.is_empty() {
         table.fill(&mut outcome);
+        outcome.hints.extend(hints::for_open_checks(&outcome));
     }
     goals::tell(&mut outcome, &program, &solving.goals, &solved.optimal);
     undefined::tell(&mut outcome, &program, &solved, &solving.budget);
@@ -225,30 +228,69 @@ fn solve(
     request: &Request,
     (options, back): (&SolveOptions, &BackTranslation<Replay>),
 ) -> Result<Solved, InputError> {
-    let solve = |program: &Program, options: &SolveOptions| {
-        let on_progress = |progress: ipsmp_solve::Progress| request.announce(progress.phase, &progress.engines);
-        let solved = match program.must_terminate() {
-            true => termination::solve(program, options, &on_progress),
-            false => ipsmp_solve::solve(program, options, &mut { on_progress }),
-        }?;
-        Ok(Solved { conclusion: solved.conclusion.translated(back), ..solved })
-    };
-    if !request.options.keeps_going {
-        let solved = solve(program, options)?;
-        if let Conclusion::Unknown(_) = solved.conclusion {
-            table.record(table.all(), &solved.conclusion, solved.open.as_ref());
-        }
-        return Ok(solved);
-    }
-    let integers = request.problem.integer_model();
-    keep_going::decide_each(program, table, options, &solve, &|table, so_far| {
-        let mut outcome = match so_far.conclusion {
-            Conclusion::Violated(_) => assemble::concluded(program, Printed::default(), &so_far.conclusion, integers),
-            _ => assemble::undecided(&Reason::Time(None), integers),
+    let must_terminate = program.must_terminate();
+    let solve = |program: &Program, options: &SolveOptions, on_progress: &mut dyn FnMut(Progress)| {
+        let translated = |(finding, engine)| match finding {
+            Finding::Survey(_) if must_terminate || !back.keeps_proofs() => None,
+            Finding::Violation(_) if !back.keeps_violations() => None,
+            Finding::Violation(conclusion) => Some((Finding::Violation(conclusion.translated(back)), engine)),
+            survey => Some((survey, engine)),
         };
+        let on_progress = &mut |progress: Progress| {
+            on_progress(Progress {
+                findings: progress.findings.into_iter().filter_map(translated).collect(),
+                ..progress
+            })
+        };
+        let solved = match must_terminate {
+            true => termination::solve(program, options, on_progress),
+            false => ipsmp_solve::solve(program, options, on_progress),
+        }?;
+        let open = solved.open.filter(|_| back.keeps_proofs());
+        Ok(Solved { conclusion: solved.conclusion.translated(back), open, ..solved })
+    };
+    let (keeps_going, caller) = (request.options.keeps_going, Caller { program, request });
+    let mut ledger = Ledger::new(table, &caller);
+    // The checks of a proof for CBMC are those of a harness, which the solvers do decide.
+    if keeps_going || keep_going::is_whole(program, options) && request.problem.load.proof.is_none() {
+        return keep_going::decide_each(program, &mut ledger, (options, keeps_going), &solve);
+    }
+    let solved = solve(program, options, &mut |progress| ledger.hear(progress))?;
+    if let Conclusion::Unknown(_) = solved.conclusion {
+        if !ledger.table.has_survey() && !program.specification.checks.is_empty() {
+            keep_going::survey_briefly(program, &mut ledger, options, &solve)?;
+        }
+        table.record(&table.all(), &solved.conclusion, solved.open.as_ref());
+    }
+    Ok(solved)
+}
+
+#[derive(Clone, Copy)]
+struct Caller<'a> {
+    program: &'a Program,
+    request: &'a Request<'a>,
+}
+
+impl Audience for Caller<'_> {
+    fn announce(&self, phase: &str, engines: &[&str]) {
+        self.request.announce(phase, engines);
+    }
+
+    fn show(&self, table: &CheckTable, so_far: &Solved) {
+        let (Self { program, request }, integers) = (*self, self.request.problem.integer_model());
+        if request.sender.is_none() || !(request.options.keeps_going || table.has_survey()) {
+            return;
+        }
+        let shown = match so_far.conclusion {
+            Conclusion::Violated(_) => &so_far.conclusion,
+            _ => &Conclusion::Unknown(Reason::Time(None)),
+        };
+        let mut outcome = assemble::concluded(program, Printed::default(), shown, integers);
         outcome.engine = outcome.verdict.holds().map(|_| so_far.engine.clone());
-        outcome.hints = hints::of(request.problem, program, &so_far.conclusion);
+        outcome.hints = hints::of(request.problem, program, shown);
         table.fill(&mut outcome);
+        outcome.hints.extend(hints::for_open_checks(&outcome));
+        request.send(Message::Tally(Tally::of(&outcome.checks)));
         request.send(Message::Provisional(Packed::new(outcome)));
-    })
+    }
 }

@@ -15,6 +15,7 @@ use ipsmp_ir::{Obligation, Program};
 use ipsmp_solve::{Hindrance, SolveOptions};
 
 use self::probes::Probes;
+pub(crate) use self::probes::places;
 use crate::keep_going::halves;
 
 const MOST_RANDOM_RUNS: usize = 400;

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use ipsmp_process::{Ending, Limits};
-use ipsmp_report::{Outcome, PhaseTime, assemble, warning_text};
+use ipsmp_report::assemble::Packed;
+use ipsmp_report::{Outcome, PhaseTime, Verdict, assemble, warning_text};
 
 use crate::driver::{self, Message, Sender};
 use crate::error::{Error, ErrorKind};
@@ -13,6 +14,7 @@ use crate::infer::Finding;
 use crate::options::{Encoding, Options};
 use crate::part::Refusal;
 use crate::problem::Problem;
+use crate::tally::Tally;
 use crate::{artifacts, variants};
 
 /// What a run is doing now.
@@ -25,6 +27,8 @@ pub struct Progress {
     pub engines: Vec<String>,
     /// The files that the program came from, headers included. Empty until it has been compiled.
     pub sources: Vec<PathBuf>,
+    /// How the checks stand, once the run knows that.
+    pub tally: Option<Tally>,
 }
 
 /// A problem in the format of other solvers.
@@ -102,6 +106,15 @@ pub fn fingerprint(problem: &Problem, options: &Options) -> Result<String, Error
     }
 }
 
+/// From now on, Ctrl-Z stops the processes of this one's runs too, which the terminal's signal does not reach.
+///
+/// # Errors
+///
+/// If the system refuses a thread or a handler.
+pub fn pause_with_terminal() -> std::io::Result<()> {
+    ipsmp_process::pause_with_terminal()
+}
+
 /// Also returns warnings.
 pub(crate) fn infer(
     problem: &Problem,
@@ -146,7 +159,8 @@ impl<'a> Run<'a> {
         let start = Instant::now();
         let limits = Limits {
             deadline: options.timeout.and_then(|timeout| start.checked_add(timeout)),
-            memory: options.memory_bytes(),
+            memory: options.memory_bytes().or_else(ipsmp_process::spare_memory),
+            interruption: options.interruption.clone(),
         };
         let progress = Progress { phase: "starting".to_owned(), ..Progress::default() };
         Ok(Self {
@@ -174,7 +188,7 @@ impl<'a> Run<'a> {
             let send = |message: Message| sender.borrow_mut().send(&message);
             send(driver(&send).unwrap_or_else(Message::Refused));
         };
-        let ending = ipsmp_process::supervise(self.limits, body, |message| match message {
+        let ending = ipsmp_process::supervise(self.limits.clone(), body, |message| match message {
             Message::Phase { name, engines } => {
                 self.enter_phase(name);
                 self.progress.engines = engines;
@@ -185,14 +199,22 @@ impl<'a> Run<'a> {
                 self.warnings = warnings.iter().map(warning_text).collect();
                 self.fingerprint = fingerprint;
             }
+            Message::Tally(tally) => {
+                self.progress.tally = Some(tally);
+                on_progress(&self.progress);
+            }
             Message::Tried(function) => self.on_tried.iter_mut().for_each(|on_tried| on_tried(&function)),
             last => answer = Some(last),
         });
         let result = match (answer, ending) {
             (Some(Message::Refused(Refusal::Input(error))), _) => Err(Error::from_input(error)),
             (Some(Message::Refused(Refusal::Fault(what))), _) => Err(self.fault(&what)),
-            (Some(Message::Provisional(packed)), Ending::TimedOut | Ending::OutOfMemory) => {
-                Ok(Message::Verified(packed))
+            (Some(Message::Provisional(packed)), ending) if self.cause_of(&ending).is_some() => {
+                let mut outcome = packed.unpack();
+                if outcome.verdict == Verdict::Unknown {
+                    outcome.reason = Some(self.unfinished(&ending).to_string());
+                }
+                Ok(Message::Verified(Packed::new(outcome)))
             }
             (Some(Message::Inferred(_)), ending @ (Ending::Failed(_) | Ending::Signal(_))) => {
                 Err(self.unfinished(&ending))
@@ -216,17 +238,23 @@ impl<'a> Run<'a> {
         self.phases.insert(earlier.unwrap_or(self.phases.len()), assemble::phase_time(&ended, time));
     }
 
-    fn unfinished(&self, ending: &Ending) -> Error {
-        let cause = match (ending, self.options.timeout, self.options.memory_megabytes) {
-            (Ending::TimedOut, Some(timeout), _) => {
-                format!("the time limit of {} s was reached", timeout.as_secs_f64())
-            }
-            (Ending::OutOfMemory, _, Some(megabytes)) => format!("the memory limit of {megabytes} MB was reached"),
+    /// If it is a limit.
+    fn cause_of(&self, ending: &Ending) -> Option<String> {
+        Some(match ending {
+            Ending::TimedOut => format!("the time limit of {} s was reached", self.options.timeout?.as_secs_f64()),
+            Ending::OutOfMemory => format!("the memory limit of {} MB was reached", self.limits.memory? >> 20),
+            Ending::Interrupted => "the run was interrupted".to_owned(),
             // Nothing of ours kills a driver without saying why, but the kernel does.
-            (Ending::Signal(9), ..) => "the run was killed, perhaps for want of memory,".to_owned(),
-            _ => return self.fault(&ending.to_string()),
-        };
-        Error::new(ErrorKind::Limit, format!("{cause} while {}", self.progress.phase))
+            Ending::Signal(9) => "the run was killed, perhaps for want of memory,".to_owned(),
+            _ => return None,
+        })
+    }
+
+    fn unfinished(&self, ending: &Ending) -> Error {
+        match self.cause_of(ending) {
+            Some(cause) => Error::new(ErrorKind::Limit, format!("{cause} while {}", self.progress.phase)),
+            None => self.fault(&ending.to_string()),
+        }
     }
 
     fn fault(&self, what: &str) -> Error {

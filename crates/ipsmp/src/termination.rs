@@ -1,5 +1,6 @@
 //! Decides a program that must terminate, in two jobs: one for its other obligations, and one for its cycles.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
@@ -20,16 +21,17 @@ enum Half {
 
 struct Halves<'a> {
     program: &'a Program,
-    on_progress: &'a dyn Fn(Progress),
+    on_progress: RefCell<&'a mut dyn FnMut(Progress)>,
     answers: BTreeMap<Half, Result<Solved, InputError>>,
 }
 
 pub(crate) fn solve(
     program: &Program,
     options: &SolveOptions,
-    on_progress: &dyn Fn(Progress),
+    on_progress: &mut dyn FnMut(Progress),
 ) -> Result<Solved, InputError> {
-    let (both, mut halves) = ([Half::Safety, Half::Cycles], Halves { program, on_progress, answers: BTreeMap::new() });
+    let both = [Half::Safety, Half::Cycles];
+    let mut halves = Halves { program, on_progress: RefCell::new(on_progress), answers: BTreeMap::new() };
     jobs::one_by_one(&mut halves, both.into(), options);
     let mut answers = halves.answers.into_iter().map(|(half, it)| Ok((half, it?))).collect::<Result<Vec<_>, _>>()?;
     let share = |(half, solved): &(Half, Solved)| Share {
@@ -52,7 +54,7 @@ impl Work for Halves<'_> {
     }
 
     fn run(&self, half: &Half, options: &SolveOptions) -> Self::Answer {
-        let progress = &mut |progress| (self.on_progress)(progress);
+        let progress = &mut |progress| self.on_progress.borrow_mut()(progress);
         if *half == Half::Safety {
             return ipsmp_solve::solve(&ipsmp_passes::without_termination(self.program), options, progress);
         }

@@ -358,6 +358,7 @@ syntax! {
         (Self::Clauses) => ["in_clauses"],
         (Self::Unwinding) => ["in_unwinding"],
         (Self::Induction) => ["in_induction"],
+        (Self::Survey) => ["in_survey"],
     }
     Usage {
         (Self::Read) => ["reading"],

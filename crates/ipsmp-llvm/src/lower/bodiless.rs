@@ -247,7 +247,7 @@ impl Body<'_, '_> {
         Ok(())
     }
 
-    fn may_lead_to_function(&mut self, pointer: Value) -> bool {
+    pub fn may_lead_to_function(&mut self, pointer: Value) -> bool {
         let pointer = pointer.resolved();
         match pointer.opcode() {
             Some(Opcode::LLVMSelect | Opcode::LLVMPHI)

@@ -42,6 +42,7 @@ mod marks;
 mod memory;
 mod mismatches;
 mod models;
+mod obstacles;
 mod operation;
 mod origins;
 mod parameters;

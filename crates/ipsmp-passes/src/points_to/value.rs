@@ -139,15 +139,23 @@ pub(super) fn join_numbers(numbers: &mut Option<Congruence>, more: Option<Congru
 }
 
 pub(super) fn join_targets(targets: &mut Targets, more: &[(ObjectId, Congruence)]) -> bool {
-    let known = targets.len();
-    let mut has_changed = false;
+    if targets.is_empty() {
+        targets.extend_from_slice(more);
+        return !more.is_empty();
+    }
+    let (known, mut index, mut has_changed) = (targets.len(), 0, false);
     for &(object, offsets) in more {
-        match targets[..known].binary_search_by_key(&object, |target| target.0) {
-            Ok(index) => {
-                let joined = targets[index].1.join(offsets);
-                has_changed |= std::mem::replace(&mut targets[index].1, joined) != joined;
+        // Large sets are mostly alike, so the next one is usually the one.
+        if index < known && targets[index].0 < object {
+            index += targets[index..known].partition_point(|target| target.0 < object);
+        }
+        match targets[..known].get_mut(index).filter(|target| target.0 == object) {
+            Some((_, own)) => {
+                let joined = if *own == offsets { offsets } else { own.join(offsets) };
+                has_changed |= std::mem::replace(own, joined) != joined;
+                index += 1;
             }
-            Err(_) => targets.push((object, offsets)),
+            None => targets.push((object, offsets)),
         }
     }
     if targets.len() > known {

@@ -1,9 +1,12 @@
 //! The checks as a table, by function and line.
 
-use super::style::{BAD, DOUBTFUL, FAINT, GOOD, HEADING, PLAIN, Page};
-use crate::{CheckResult, CheckStatus, Outcome, wording};
+use std::cmp::Reverse;
 
-/// With more checks than this, those that hold take one row for each function.
+use super::style::{BAD, DOUBTFUL, FAINT, GOOD, HEADING, PLAIN, Page};
+use crate::values::count;
+use crate::{CheckResult, CheckStatus, Outcome, Suspicion, wording};
+
+/// With more checks than this, those that hold are only counted, and the likeliest faults come first.
 const MOST_ROWS: usize = 40;
 
 pub(super) fn table(page: &mut Page, outcome: &Outcome) {
@@ -15,23 +18,49 @@ pub(super) fn table(page: &mut Page, outcome: &Outcome) {
     if outcome.checks.iter().any(|check| check.kind == "contract") {
         return functions(page, &outcome.checks);
     }
-    let lists_proved = outcome.checks.len() <= MOST_ROWS;
-    let width = outcome.checks.iter().map(|check| check.kind.len()).max().unwrap_or(0);
+    let is_short = outcome.checks.len() <= MOST_ROWS;
+    if let conditional @ 1.. = outcome.checks.iter().filter(|check| check.is_conditional && !is_short).count() {
+        page.line(&[(FAINT, &format!("  {conditional} of them hold only {}", wording::PROVISO))]);
+    }
+    let is_listed = |check: &&CheckResult| is_short || !check.status.holds();
+    let width = outcome.checks.iter().filter(is_listed).map(|check| check.kind.len()).max().unwrap_or(0);
     let share_function = |one: &CheckResult, next: &CheckResult| {
         (&one.function, &one.position.file) == (&next.function, &next.position.file)
     };
-    for checks in outcome.checks.chunk_by(share_function) {
-        let with = |status| checks.iter().filter(|check| check.status == status).count();
-        let mut summary =
-            format!("  {}; {} of {} proved", checks[0].position.file, with(CheckStatus::Proved), checks.len());
-        if let count @ 1.. = with(CheckStatus::Unreachable) {
-            summary += &format!(", {count} unreachable");
-        }
-        page.line(&[(PLAIN, &format!("  in {}", checks[0].function)), (FAINT, &summary)]);
-        for check in checks.iter().filter(|check| lists_proved || !check.status.holds()) {
+    let mut groups = Vec::from_iter(outcome.checks.chunk_by(share_function));
+    if !is_short {
+        groups.sort_by_cached_key(|checks| checks.iter().map(urgency).min());
+    }
+    let (listed, mut hindrance) = (groups.partition_point(|checks| checks.iter().any(|it| is_listed(&it))), None);
+    for checks in &groups[..listed] {
+        page.line(&[(PLAIN, &format!("  in {}", checks[0].function)), (FAINT, &summary(checks))]);
+        let mut rows = Vec::from_iter(checks.iter().filter(is_listed));
+        rows.sort_by_key(|check| (!is_short).then(|| urgency(check)));
+        for check in rows {
             let place = format!("{:>8}:{:<4}{:width$}  ", check.position.line, check.position.column, check.kind);
             row(page, &place, check);
+            // Most rows have the same, so it is said when it changes.
+            if let Some(text) = check.hindrance.as_ref().filter(|it| hindrance.replace(*it) != Some(*it)) {
+                page.line(&[(FAINT, &format!("{:13}in the way: {text}", ""))]);
+            }
         }
+    }
+    if listed < groups.len() {
+        let others = count(groups.len() - listed, if listed == 0 { "function" } else { "more function" });
+        page.line(&[(FAINT, &format!("  in {others}, every check holds"))]);
+    }
+}
+
+fn urgency(check: &CheckResult) -> Reverse<(bool, bool, Option<Suspicion>)> {
+    Reverse((check.status == CheckStatus::Violated, !check.status.holds(), check.suspicion))
+}
+
+fn summary(checks: &[CheckResult]) -> String {
+    let with = |status| checks.iter().filter(|check| check.status == status).count();
+    let proved = format!("  {}; {} of {} proved", checks[0].position.file, with(CheckStatus::Proved), checks.len());
+    match with(CheckStatus::Unreachable) {
+        0 => proved,
+        unreachable => format!("{proved}, {unreachable} unreachable"),
     }
 }
 
@@ -49,6 +78,8 @@ fn row(page: &mut Page, start: &str, check: &CheckResult) {
         CheckStatus::Violated => BAD,
         CheckStatus::Unknown => DOUBTFUL,
     };
-    let message = check.violation.as_ref().map(|violation| format!("  {}", violation.message)).unwrap_or_default();
+    let remark = check.violation.as_ref().map(|violation| &*violation.message).or(check.known.as_deref());
+    let remark = remark.or(check.is_conditional.then_some(wording::PROVISO));
+    let message = remark.map(|remark| format!("  {remark}")).unwrap_or_default();
     page.line(&[(PLAIN, start), (style, wording::status(check.status)), (PLAIN, &message)]);
 }

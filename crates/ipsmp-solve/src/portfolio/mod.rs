@@ -8,18 +8,21 @@ mod worker;
 use std::time::Instant;
 
 use ipsmp_check::{Conclusion, Problem};
-use ipsmp_ir::InputError;
+use ipsmp_ir::{InputError, Program};
 
+pub use self::table::SURVEY;
 use self::table::{ENGINES, Input, OPTIMISER, PLAIN_SPACER, Setting};
 use crate::engines::clauses::external;
 use crate::features::Features;
-use crate::{Hindrance, Progress, SolveOptions, Solved};
+use crate::{Hindrance, Progress, SolveOptions, Solved, Stage};
 
 const AUTO: &str = "auto";
 /// The variable that lists engines and settings for `auto` to do without, to measure what they add.
 const LEFT_OUT: &str = "IPSMP_WITHOUT_ENGINES";
 /// In statements.
 const LARGE_PROGRAM: usize = 2500;
+/// Its clauses may take seconds to make, and no solver is likely to decide them whole.
+const WHOLE_PROGRAM: usize = 12_000;
 
 /// What an engine is given.
 #[derive(Clone, Copy)]
@@ -45,6 +48,14 @@ pub fn engine_names() -> Vec<(&'static str, &'static str)> {
         names.extend(engine.settings.iter().filter(|it| it.name != engine.name).map(|it| (it.name, it.help)));
     }
     names
+}
+
+pub fn is_whole_program(program: &Program) -> bool {
+    size(program) >= WHOLE_PROGRAM && ipsmp_abstract::can_survey(program)
+}
+
+fn size(program: &Program) -> usize {
+    program.functions.values().map(|function| function.instructions().count()).sum()
 }
 
 fn settings() -> impl Iterator<Item = &'static Setting> {
@@ -94,10 +105,11 @@ fn before_flattening(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Option<Solved>, InputError> {
     let features = Features { is_large: true, ..Features::of_executable(problem) };
-    let size = problem.executable.functions.values().map(|function| function.instructions().count()).sum::<usize>();
-    let is_only =
-        asked_for(&options.engine).any(|setting| setting.input == Input::Program && setting.decides(&features));
-    if features.has_holes || size < LARGE_PROGRAM || !(is_only || options.engine == AUTO && features.has_outside) {
+    let (size, is_opening) = (size(problem.executable), options.stage == Stage::Opening);
+    let is_only = is_opening
+        || asked_for(&options.engine).any(|setting| setting.input == Input::Program && setting.decides(&features));
+    let is_worthwhile = size >= LARGE_PROGRAM && (is_only || options.engine == AUTO && features.has_outside);
+    if features.has_holes || !(is_opening || is_worthwhile) {
         return Ok(None);
     }
     let (context, budget) = (Context { problem, features, options }, &options.budget);

@@ -9,11 +9,11 @@ use ipsmp_ir::{Counterexample, Obligation, TemplateId, Warning};
 use ipsmp_process::{Ending, Event, Worker, wait_any};
 
 use super::share::{self, Share};
-use super::table::Setting;
+use super::table::{SURVEY, Setting};
 use super::worker::{Message, work};
 use super::{Context, Entrant};
 use crate::task::Notice;
-use crate::{Hindrance, Progress, Solved};
+use crate::{Finding, Hindrance, Progress, Solved, Stage};
 
 /// Each copy of an engine takes memory of its own.
 const MOST_COPIES: u32 = 3;
@@ -32,6 +32,9 @@ pub fn race<'a>(
         optimal: Vec::new(),
         failures: Vec::new(),
         leader: None,
+        findings: Vec::new(),
+        violated: BTreeSet::new(),
+        first_violation: None,
         started: Instant::now(),
         limit,
         deadline: limit,
@@ -40,6 +43,7 @@ pub fn race<'a>(
     for worker in race.members.iter().flat_map(|member| &member.worker) {
         worker.kill();
     }
+    race.tell(progress);
     race.outcome()
 }
 
@@ -51,6 +55,11 @@ struct Race<'a> {
     optimal: Vec<TemplateId>,
     failures: Vec<(GaveUp, &'static str)>,
     leader: Option<Leader>,
+    /// Those that the caller has not yet heard of.
+    findings: Vec<(Finding, &'static str)>,
+    /// In a race that keeps going.
+    violated: BTreeSet<Obligation>,
+    first_violation: Option<Solved>,
     started: Instant,
     limit: Option<Instant>,
     /// The limit, or sooner once there is an answer or no hope of one.
@@ -66,6 +75,8 @@ struct Member<'a> {
     share: Share,
     worker: Option<Worker<Message>>,
     is_running: bool,
+    /// It has asked for a lower priority.
+    has_faded: bool,
     /// The best answer so far is its own.
     leads: bool,
 }
@@ -73,7 +84,17 @@ struct Member<'a> {
 impl<'a> Member<'a> {
     fn new(Entrant { setting, weight, context }: Entrant<'a>, seed: u32) -> Self {
         let share = Share::new(weight, Duration::from_millis(setting.delay.into()), context.options.budget.handicap);
-        Self { setting, context, seed, lemmas: None, share, worker: None, is_running: false, leads: false }
+        Self {
+            setting,
+            context,
+            seed,
+            lemmas: None,
+            share,
+            worker: None,
+            is_running: false,
+            has_faded: false,
+            leads: false,
+        }
     }
 
     fn is_copy_of(&self, other: &Self) -> bool {
@@ -100,11 +121,7 @@ impl Race<'_> {
         }
         self.fill_idle_processor();
         self.assign_processors();
-        let engines = self.members.iter().filter(|member| member.worker.is_some()).map(|member| member.setting.name);
-        progress(Progress {
-            phase: if self.leader.is_some() { "simplifying" } else { "solving" },
-            engines: engines.collect(),
-        });
+        self.tell(progress);
         let started =
             self.members.iter_mut().enumerate().filter_map(|(index, member)| Some((index, member.worker.as_mut()?)));
         let (indices, mut workers): (Vec<usize>, Vec<_>) = started.unzip();
@@ -114,8 +131,43 @@ impl Race<'_> {
         }
         if let Some((which, event)) = event {
             self.handle(indices[which], event);
+            self.close_opening();
         }
         true
+    }
+
+    fn tell(&mut self, progress: &mut dyn FnMut(Progress)) {
+        let engines = self.members.iter().filter(|member| member.worker.is_some()).map(|member| member.setting.name);
+        progress(Progress {
+            phase: if self.leader.is_some() { "simplifying" } else { "solving" },
+            engines: engines.collect(),
+            findings: std::mem::take(&mut self.findings),
+        });
+    }
+
+    fn is_opening(&self) -> bool {
+        self.context.options.stage == Stage::Opening
+    }
+
+    /// It ends with the surveys, once random runs have had their best time.
+    fn close_opening(&mut self) {
+        if self.is_opening() && self.leader.is_none() && self.members.iter().all(|it| it.setting.engine() != SURVEY) {
+            let is_hopeful = self.members.iter().any(|it| it.setting.never_gives_up && !it.has_faded && it.seed == 0);
+            self.end_within(if is_hopeful { self.context.options.budget.only_execution } else { Duration::ZERO });
+        }
+    }
+
+    /// The race goes on while further ones keep coming.
+    fn add_violation(&mut self, conclusion: Conclusion, engine: &'static str) {
+        if conclusion.failed_obligation().is_some_and(|failed| !self.violated.insert(failed)) {
+            return;
+        }
+        self.first_violation.get_or_insert_with(|| Solved::new(conclusion.clone(), engine));
+        self.findings.push((Finding::Violation(conclusion), engine));
+        if !self.is_opening() {
+            self.deadline = self.limit;
+            self.end_within(self.context.options.budget.next_violation.max(self.started.elapsed() / 4));
+        }
     }
 
     /// Luck decides much of how long some engines take, so a copy with another seed is a further chance.
@@ -168,18 +220,35 @@ impl Race<'_> {
 
     fn handle(&mut self, index: usize, event: Event<Message>) {
         let leader = self.leader.as_mut().filter(|_| self.members[index].leads);
+        let (engine, keeps_going) = (self.members[index].setting.engine(), self.context.options.keeps_going);
         match (event, leader) {
+            (Event::Message(Message::Notice(Notice::Found(Finding::Violation(conclusion)))), _) => {
+                self.add_violation(conclusion, engine)
+            }
+            (Event::Message(Message::Notice(Notice::Found(survey))), _) => self.findings.push((survey, engine)),
+            (Event::Message(Message::Decided(conclusion @ Conclusion::Violated(_))), _) if keeps_going => {
+                self.members.remove(index);
+                self.add_violation(conclusion, engine);
+            }
+            // It has told of every violation that there is.
+            (Event::Message(Message::Decided(_)), _) if self.first_violation.is_some() => {
+                self.open = Some(self.violated.clone());
+                self.end_within(Duration::ZERO);
+            }
             (Event::Message(Message::Notice(Notice::Lemmas(lemmas))), _) => self.share_lemmas(index, &lemmas),
             (Event::Message(Message::Notice(Notice::Open(open))), _) => {
                 self.open = Some(self.open.as_ref().map_or_else(|| open.clone(), |known| known & &open));
             }
             (Event::Message(Message::Notice(Notice::Undefined(claim))), _) => _ = self.undefined.get_or_insert(claim),
             (Event::Message(Message::Notice(Notice::Optimal(templates))), _) => self.optimal = templates,
-            (Event::Message(Message::Notice(Notice::LowerPriority)), _) => self.members[index].share.lower(),
+            (Event::Message(Message::Notice(Notice::LowerPriority)), _) => {
+                self.members[index].share.lower();
+                self.members[index].has_faded = true;
+            }
             (Event::Message(Message::Notice(Notice::RaisePriority)), _) => self.members[index].share.raise(),
             (Event::Message(Message::Decided(conclusion)), _) => self.decide(index, conclusion),
             (Event::Message(Message::OnlyObstaclesRemain), _) => {
-                self.open = Some(BTreeSet::new());
+                self.open = Some(self.violated.clone());
                 self.end_within(Duration::ZERO);
             }
             (Event::Message(Message::Minimised(conclusion)), Some(leader)) => leader.conclusion = conclusion,
@@ -216,6 +285,7 @@ impl Race<'_> {
         let name = member.setting.name;
         log::debug!("{name} gives up: {reason}");
         match (&reason, &self.leader, self.context.problem.ignores_obstacles) {
+            _ if self.is_opening() => {}
             (GaveUp::Unsupported(_) | GaveUp::Undefined(..), None, false) => self.end_within(Duration::ZERO),
             (GaveUp::Undefined(..), None, true) => self.end_within(self.context.options.budget.past_undefined),
             _ => {}
@@ -278,18 +348,12 @@ impl Race<'_> {
     }
 
     fn outcome(self) -> Solved {
-        let (mut undefined, open, flat) = (self.undefined, self.open, None);
+        let (mut undefined, open) = (self.undefined, self.open);
+        if let Some(violated) = self.first_violation {
+            return Solved { undefined, open, ..violated };
+        }
         if let Some(Leader { engine, conclusion, warnings, .. }) = self.leader {
-            return Solved {
-                conclusion,
-                engine: engine.to_owned(),
-                warnings,
-                flat,
-                undefined,
-                hindrance: None,
-                open,
-                optimal: self.optimal,
-            };
+            return Solved { warnings, undefined, open, optimal: self.optimal, ..Solved::new(conclusion, engine) };
         }
         let is_out_of_time = !self.members.is_empty() && self.deadline == self.limit;
         let hindrance = match self.failures.iter().max().map(|failure| &failure.0) {
@@ -301,16 +365,7 @@ impl Race<'_> {
             _ => is_out_of_time.then_some(Hindrance::Time),
         };
         let conclusion = Conclusion::Unknown(reason(&self.failures, is_out_of_time));
-        Solved {
-            conclusion,
-            engine: self.context.options.engine.clone(),
-            warnings: Vec::new(),
-            flat,
-            undefined,
-            hindrance,
-            open,
-            optimal: Vec::new(),
-        }
+        Solved { undefined, hindrance, open, ..Solved::new(conclusion, &self.context.options.engine) }
     }
 }
 

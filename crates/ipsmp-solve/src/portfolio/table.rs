@@ -3,17 +3,21 @@
 //! The shares and delays are estimates, adjusted on the suites of the manual with a limit of 10 seconds. A setting
 //! has a larger share of the kinds of program that it tends to answer first. Only the ratios matter.
 
+use ipsmp_abstract::Effort;
 use ipsmp_chc::{Model, Theory};
 use ipsmp_check::{Checked, GaveUp, Problem};
 use ipsmp_ir::InputError;
 
-use crate::SolveOptions;
 use crate::engines::clauses::{
     arrays, bdd, bmc, external, houdini, k_induction, pdr, ranking, recurrence, spacer, tabulate, unwinding,
 };
-use crate::engines::execution::{explore, fuzz, shapes, values};
+use crate::engines::execution::{explore, fuzz, shapes, survey, values};
 use crate::features::Features;
 use crate::task::Task;
+use crate::{SolveOptions, Stage};
+
+/// The engine that surveys a program.
+pub const SURVEY: &str = "abstract";
 
 /// One method. Its name is what `--engine` takes, and what an outcome gives.
 pub struct Engine {
@@ -158,6 +162,30 @@ pub const ENGINES: &[Engine] = &[
                 share: |features, _| when(features.has_holes && features.has_clauses && !features.is_large, 8),
                 input: Input::ClausesForOwnHoles,
                 subject: Subject::Both,
+                ..PLAIN_SPACER
+            },
+        ],
+    },
+    Engine {
+        name: SURVEY,
+        help: "abstract interpretation of the whole program, which gives most checks an answer",
+        settings: &[
+            Setting {
+                name: "abstract:quick",
+                help: "with few contexts for each function",
+                run: |task| survey::run(task, Effort::QUICK),
+                share: |features, options| survey_share(features, options, [90, 6]),
+                input: Input::Program,
+                delay: 3,
+                ..PLAIN_SPACER
+            },
+            Setting {
+                name: "abstract:thorough",
+                help: "with many contexts, and with short loops run round by round",
+                run: |task| survey::run(task, Effort::THOROUGH),
+                share: |features, options| survey_share(features, options, [60, 4]),
+                input: Input::Program,
+                delay: 4,
                 ..PLAIN_SPACER
             },
         ],
@@ -402,6 +430,14 @@ pub const ENGINES: &[Engine] = &[
 /// An engine with one setting, which gives it its name.
 const fn only(settings: &'static [Setting; 1]) -> Engine {
     Engine { name: settings[0].name, help: settings[0].help, settings }
+}
+
+fn survey_share(features: &Features, options: &SolveOptions, [in_opening, among_all]: [u32; 2]) -> u32 {
+    match options.stage {
+        Stage::Opening => when(features.can_be_surveyed, in_opening),
+        Stage::Both => when(features.can_be_surveyed && features.has_checks, among_all),
+        Stage::Rest => 0,
+    }
 }
 
 const fn when(applies: bool, share: u32) -> u32 {

@@ -19,30 +19,44 @@ pub(super) struct Probes {
     points: Vec<(Obligation, BTreeSet<Point>)>,
 }
 
-impl Probes {
-    pub fn new(program: &Program) -> Self {
-        let survey = Survey::of(program);
-        let mut points = BTreeMap::<_, BTreeSet<_>>::new();
-        for (id, function) in &program.functions {
-            for (block, body) in &function.blocks {
-                let mut add = |location, failure, index, always_fails| {
-                    let own = points.entry(Obligation::Failure(location, failure)).or_default();
-                    own.insert((id, block, index));
-                    own.extend(survey.openings.get(&location).into_iter().flatten());
-                    if always_fails {
-                        own.extend(survey.decisions(id, block));
-                    }
-                };
-                for (index, statement) in body.statements.iter().enumerate() {
-                    if let Instruction::Assert(condition, failure) = statement.instruction {
-                        add(statement.location, failure, index, condition == Operand::boolean(false));
-                    }
+fn points(program: &Program) -> BTreeMap<Obligation, BTreeSet<Point>> {
+    let (layout, mut points) = (Layout::of(program), BTreeMap::<_, BTreeSet<_>>::new());
+    for (id, function) in &program.functions {
+        for (block, body) in &function.blocks {
+            let mut add = |location, failure, index, always_fails| {
+                let own = points.entry(Obligation::Failure(location, failure)).or_insert_with(|| {
+                    layout.openings.get(&location).into_iter().flatten().copied().collect::<BTreeSet<_>>()
+                });
+                own.insert((id, block, index));
+                if always_fails {
+                    own.extend(layout.decisions(id, block));
                 }
-                if let Terminator::Fail(failure) = body.terminator {
-                    add(body.location, failure, body.statements.len(), true);
+            };
+            for (index, statement) in body.statements.iter().enumerate() {
+                if let Instruction::Assert(condition, failure) = statement.instruction {
+                    add(statement.location, failure, index, condition == Operand::boolean(false));
                 }
             }
+            if let Terminator::Fail(failure) = body.terminator {
+                add(body.location, failure, body.statements.len(), true);
+            }
         }
+    }
+    points
+}
+
+/// The locations of each obligation's points.
+pub(crate) fn places(program: &Program) -> BTreeMap<Obligation, Vec<Location>> {
+    let place = |(function, block, index): Point| {
+        let block = &program.functions[function].blocks[block];
+        block.statements.get(index).map_or(block.location, |statement| statement.location)
+    };
+    points(program).into_iter().map(|(obligation, own)| (obligation, own.into_iter().map(place).collect())).collect()
+}
+
+impl Probes {
+    pub fn new(program: &Program) -> Self {
+        let points = points(program);
         let mut program = ipsmp_passes::with_only(program, &BTreeSet::new());
         // Whether a loop ends is not the question here.
         let blocks = program.functions.values_mut().flat_map(|function| function.blocks.values_mut());
@@ -78,7 +92,7 @@ impl Probes {
     }
 }
 
-struct Survey<'p> {
+struct Layout<'p> {
     program: &'p Program,
     /// The checks inside a model stand at its call, and some are only in its exact form or only in its summary. So
     /// each is reached once the call begins.
@@ -89,29 +103,29 @@ struct Survey<'p> {
     branches: BTreeMap<(FunctionId, u32), Vec<Point>>,
 }
 
-impl<'p> Survey<'p> {
+impl<'p> Layout<'p> {
     fn of(program: &'p Program) -> Self {
         let (openings, sources, branches) = Default::default();
-        let mut survey = Self { program, openings, sources, branches };
+        let mut layout = Self { program, openings, sources, branches };
         for (id, function) in &program.functions {
             for (block, body) in &function.blocks {
                 for (index, statement) in body.statements.iter().enumerate() {
-                    survey.add_statement(statement, (id, block, index));
+                    layout.add_statement(statement, (id, block, index));
                 }
                 let successors = body.terminator.successors();
                 if successors.len() > 1 {
-                    survey.branches.entry((id, body.location.line)).or_default().push((
+                    layout.branches.entry((id, body.location.line)).or_default().push((
                         id,
                         block,
                         body.statements.len(),
                     ));
                 }
                 for next in successors {
-                    survey.sources.entry((id, next)).or_default().push((id, block));
+                    layout.sources.entry((id, next)).or_default().push((id, block));
                 }
             }
         }
-        survey
+        layout
     }
 
     fn add_statement(&mut self, statement: &Statement, point: Point) {

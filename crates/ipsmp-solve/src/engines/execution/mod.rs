@@ -4,6 +4,7 @@ pub mod explore;
 pub mod fuzz;
 mod set;
 pub mod shapes;
+pub mod survey;
 pub mod values;
 
 /// The executable form of a C program, in which `input()` is any `int`.

@@ -238,7 +238,7 @@ pub struct Limits {
     /// Limit the wall time of the whole run, compiler included
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Solving")]
     pub timeout: Option<Duration>,
-    /// Limit the memory of all processes together
+    /// Limit the memory of all processes together [default: what the machine can spare]
     #[arg(long, value_name = "MB", help_heading = "Solving")]
     pub memory: Option<NonZeroU64>,
 }

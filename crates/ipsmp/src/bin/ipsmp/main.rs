@@ -35,6 +35,9 @@ fn main() -> ExitCode {
             &error.with_help("this is a bug in ipsmp; please report it with this message and the command"),
         );
     }));
+    if let Err(error) = ipsmp::pause_with_terminal() {
+        log::warn!("Ctrl-Z will not stop the workers: {error}");
+    }
     let status = match panic::catch_unwind(|| run(Arguments::parse())) {
         Ok(Ok(status)) => status,
         Ok(Err(error)) => {

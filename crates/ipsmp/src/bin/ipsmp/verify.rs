@@ -1,8 +1,11 @@
 //! `ipsmp verify`.
 
 use std::path::{Component, Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use ipsmp::{Artifact, Error, Options, Outcome, Problem};
+use ipsmp::{Artifact, Error, Options, Outcome, Problem, Progress};
+use signal_hook::consts::SIGINT;
 
 use crate::arguments::{Format, VerifyArguments};
 use crate::outputs::{self, Output};
@@ -22,7 +25,14 @@ pub fn run(arguments: &VerifyArguments) -> Result<Status, Error> {
         arguments.strongest.iter().fold(arguments.weakest.iter().fold(options, Options::weakest), Options::strongest);
     let folder = arguments.emit_solution.as_deref().filter(|path| path.is_dir());
     let options = if folder.is_some() { options.artifact(Artifact::Solution) } else { options };
-    let mut outcome = solve(&selection.problem, &options, &outputs)?;
+    let is_interrupted = catch_interruption();
+    let mut outcome = solve(&selection.problem, &options.interrupted_by(is_interrupted.clone()), &outputs)?;
+    // An earlier run's files are worth more than half an answer.
+    if is_interrupted.load(Ordering::Relaxed) {
+        terminal::print(printed(&outcome, arguments.format).as_bytes())?;
+        // A shell stops its loop only for a command that died of the signal.
+        _ = signal_hook::low_level::emulate_default_handler(SIGINT);
+    }
     if folder.is_none() && outcome.solution_files().count() > 1 {
         outcome.warnings.push(
             "there is no solution: the holes are in several files, so --emit-solution needs a folder that exists"
@@ -36,17 +46,29 @@ pub fn run(arguments: &VerifyArguments) -> Result<Status, Error> {
     let mut written: Vec<_> =
         files.chain(report.iter().map(|output| output.write(outcome.to_html().as_bytes()))).collect();
     written.extend(folder.map(|folder| write_solutions(folder, &outcome, &outputs)));
-    let text = match arguments.format {
-        Format::Text => outcome.to_text(terminal::output_has_colour()),
-        Format::Json => outcome.to_json(),
-        Format::Sarif => outcome.to_sarif(),
-    };
-    written.push(terminal::print(text.as_bytes()));
+    written.push(terminal::print(printed(&outcome, arguments.format).as_bytes()));
     if arguments.stats {
         terminal::show(&statistics(&outcome));
     }
     written.into_iter().collect::<Result<(), _>>()?;
     Ok(Status::of_verdict(outcome.verdict).with_warnings(outcome.warnings.len(), arguments.warnings))
+}
+
+/// The first Ctrl-C sets the flag, and a second one ends the program at once.
+fn catch_interruption() -> Arc<AtomicBool> {
+    let flag = Arc::<AtomicBool>::default();
+    let registered = signal_hook::flag::register_conditional_default(SIGINT, flag.clone())
+        .and_then(|_| signal_hook::flag::register(SIGINT, flag.clone()));
+    registered.expect("SIGINT may have a handler");
+    flag
+}
+
+fn printed(outcome: &Outcome, format: Format) -> String {
+    match format {
+        Format::Text => outcome.to_text(terminal::output_has_colour()),
+        Format::Json => outcome.to_json(),
+        Format::Sarif => outcome.to_sarif(),
+    }
 }
 
 /// Each file keeps its path, as far as that leads down.
@@ -85,14 +107,18 @@ fn solve(problem: &Problem, options: &Options, outputs: &[&Output]) -> Result<Ou
             terminal::show_error(&error);
             std::process::exit(Status::BadInput as i32);
         }
-        let engines =
-            if progress.engines.is_empty() { String::new() } else { format!(": {}", progress.engines.join(", ")) };
-        line.set_message(format!("{}{engines}", progress.phase));
+        line.set_message(progress_text(progress));
     });
     line.finish_and_clear();
     let outcome = outcome?;
     outputs::check_apart(outputs, &outcome.sources)?;
     Ok(outcome)
+}
+
+fn progress_text(Progress { phase, engines, tally, .. }: &Progress) -> String {
+    let tally = tally.map(|it| format!("{} proved, {} violated, {} open; ", it.proved, it.violated, it.open));
+    let engines = if engines.is_empty() { String::new() } else { format!(": {}", engines.join(", ")) };
+    format!("{}{phase}{engines}", tally.unwrap_or_default())
 }
 
 fn statistics(outcome: &Outcome) -> String {

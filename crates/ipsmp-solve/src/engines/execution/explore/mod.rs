@@ -45,6 +45,10 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     loop {
         let reason = match search.next_finding() {
             Finding::Claim(claim) => match check::counterexample(problem, &claim) {
+                Ok(checked) if task.options.keeps_going => {
+                    search.settled.extend(task.report(checked));
+                    continue;
+                }
                 Ok(checked) => return Ok(checked),
                 Err(obstacle @ GaveUp::Unsupported(_)) if !problem.ignores_obstacles => return Err(obstacle),
                 Err(reason) => reason,
@@ -62,7 +66,9 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
                 if semantics.theory == Theory::Integers && program.integers == IntegerModel::Machine =>
             {
                 semantics.theory = Theory::BitVectors;
+                let settled = std::mem::take(&mut search.settled);
                 search = Search::new(&code, semantics, task.budget(), problem.ignores_obstacles);
+                search.settled = settled;
                 continue;
             }
             Finding::Approximation(what) => format!("it cannot follow {what}").into(),

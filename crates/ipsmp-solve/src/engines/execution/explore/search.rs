@@ -1,11 +1,12 @@
 //! The search: one path at a time runs on the machine, and forks where it has a choice.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use ipsmp_chc::Semantics;
 use ipsmp_interp::{Address, Cause, Code, Machine, Stop, Value};
-use ipsmp_ir::Counterexample;
 use ipsmp_ir::UndefinedBehaviour::SignedOverflow;
+use ipsmp_ir::{Counterexample, Obligation};
 use ipsmp_term::Term;
 use rustc_hash::FxHashSet;
 
@@ -62,6 +63,8 @@ pub struct Search<'c> {
     pub oracle: Oracle,
     /// Whether some execution may have been left out without a [`Finding`] that says so.
     pub is_partial: bool,
+    /// Those that are known to fail. A path ends quietly at them.
+    pub settled: BTreeSet<Obligation>,
     ignores_obstacles: bool,
     has_met_undefined: bool,
     budget: &'c Budget,
@@ -83,6 +86,7 @@ impl<'c> Search<'c> {
             symbols: Symbols::new(semantics),
             oracle: Oracle::default(),
             is_partial: false,
+            settled: BTreeSet::new(),
             ignores_obstacles,
             has_met_undefined: false,
             budget,
@@ -126,6 +130,8 @@ impl<'c> Search<'c> {
                     return Finding::Undefined(self.claim(), Some(self.machine.describe(stop)));
                 }
                 End::Stopped(Stop::Unsupported(_)) if self.ignores_obstacles => {}
+                End::Stopped(Stop::Violation(failure))
+                    if self.settled.contains(&Obligation::Failure(self.machine.statement().location, failure)) => {}
                 End::Approximated(what) => return Finding::Approximation(what),
                 End::Stopped(Stop::Violation(_) | Stop::Unsupported(None)) => return Finding::Claim(self.claim()),
                 End::Stopped(stop @ Stop::Inexact(why))

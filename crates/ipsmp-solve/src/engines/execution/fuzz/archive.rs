@@ -76,7 +76,7 @@ impl Archive {
             let has_covered = self.coverage.absorb().is_some();
             let Stop::Input { target, site } = stop else {
                 log::trace!("with {} states saved, a run ends at {}", self.saved.len(), runner.machine.describe(stop));
-                return matches!(stop, Stop::Violation(_));
+                return runner.is_news(stop);
             };
             let mut hasher = FxBuildHasher.build_hasher();
             for global in &self.watched {

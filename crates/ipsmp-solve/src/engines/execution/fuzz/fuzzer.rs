@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use fastrand::Rng;
 use ipsmp_interp::random::{Constants, Coverage, Distribution, Drawn, Operands, Plan, Source, vector_of};
 use ipsmp_interp::{Code, Stop};
-use ipsmp_ir::{Counterexample, UndefinedBehaviour};
+use ipsmp_ir::{Counterexample, Obligation, UndefinedBehaviour};
 
 use super::archive::Archive;
 use super::facts::Facts;
@@ -128,6 +128,14 @@ impl<'c> Fuzzer<'c> {
                 return outcome;
             }
         }
+    }
+
+    /// Later runs end quietly where they fail this. Returns whether that is new.
+    pub fn settle(&mut self, failed: Obligation) -> bool {
+        for runner in self.archive.iter_mut().map(|it| &mut it.1).chain([&mut self.long]) {
+            runner.settled.insert(failed);
+        }
+        self.short.settled.insert(failed)
     }
 
     /// Whether the program has made no choice so far, so that more time is sure to be well spent.

@@ -25,7 +25,15 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
             (task.notify)(Notice::Undefined(claim));
         }
         match outcome {
-            Some(FuzzOutcome::Violation(claim)) => return check::counterexample(task.problem, &claim),
+            Some(FuzzOutcome::Violation(claim)) => {
+                let violation = check::counterexample(task.problem, &claim)?;
+                if !task.options.keeps_going {
+                    return Ok(violation);
+                }
+                if !task.report(violation).is_some_and(|failed| fuzzer.settle(failed)) {
+                    return Err("a replay failed another check than its run".into());
+                }
+            }
             Some(FuzzOutcome::OnlyExecutionIsSafe) => return check::trusted(task.problem),
             Some(FuzzOutcome::Stuck(_)) if task.problem.ignores_obstacles => return check::trusted(task.problem),
             Some(FuzzOutcome::Stuck(what)) => return Err(format!("the only execution ends at {what}").into()),

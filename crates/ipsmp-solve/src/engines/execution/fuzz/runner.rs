@@ -1,10 +1,11 @@
 //! One random run at a time, which can be paused.
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use ipsmp_interp::random::{Chooser, Constants, Coverage, Plan};
 use ipsmp_interp::{Accelerator, Code, Machine, Stop};
-use ipsmp_ir::HolePoint;
+use ipsmp_ir::{HolePoint, Obligation};
 
 use super::facts::{Facts, Usage};
 
@@ -20,6 +21,8 @@ pub(super) struct Runner<'c> {
     /// The point whose assumption ended the run.
     pub refused: Option<HolePoint>,
     pub spent: i64,
+    /// Those that are known to fail. A run ends quietly at them.
+    pub settled: BTreeSet<Obligation>,
     /// The inputs so far whose values nothing reads.
     ignored: usize,
     accelerator: Accelerator,
@@ -34,6 +37,7 @@ impl<'c> Runner<'c> {
             usage: Usage::default(),
             refused: None,
             spent: 0,
+            settled: BTreeSet::new(),
             ignored: 0,
             accelerator: Accelerator::default(),
         }
@@ -73,8 +77,15 @@ impl<'c> Runner<'c> {
         self.chooser.log.len() == self.ignored && self.machine.is_exhaustive()
     }
 
+    /// Whether the machine stands at a violation that is not yet known.
+    pub fn is_news(&self, stop: Stop) -> bool {
+        matches!(stop, Stop::Violation(failure)
+            if !self.settled.contains(&Obligation::Failure(self.machine.statement().location, failure)))
+    }
+
     fn decide(&mut self, stop: Stop, facts: &Facts) -> Result<(), Stop> {
         match stop {
+            Stop::Violation(_) if !self.is_news(stop) => return Err(Stop::AssumptionFailed),
             _ if self.chooser.log.len() > MOST_CHOICES && !matches!(stop, Stop::Violation(_)) => {
                 return Err(Stop::MemoryExhausted);
             }

@@ -1,0 +1,184 @@
+//! Guesses one state that stands for two. Nothing here is trusted, since each result is matched with both.
+//!
+//! Where the two differ, the result has a new symbol. Linear equations among those are kept as in Karr, "Affine
+//! relationships among variables of a program", 1976.
+
+mod basis;
+mod contents;
+mod pairing;
+mod relations;
+mod spans;
+
+use std::rc::Rc;
+
+use self::basis::Basis;
+use self::pairing::Pairing;
+use crate::inclusion::{Matching, Question};
+use crate::memory::{Heap, ObjectId, Objects, Pointer, State, Value};
+use crate::numbers::{Facts, Form, Range};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Plan<'a> {
+    pub question: Question<'a>,
+    pub purpose: Purpose,
+    /// How often the first state has been merged before. From 1 on, what still grows is widened.
+    pub round: u32,
+    /// Forms over the first state's symbols, whose signs are worth keeping.
+    pub predicates: &'a [(Form, bool)],
+    /// For an entry, the globals that keep their names.
+    pub globals: &'a [ObjectId],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Join,
+    Loop,
+    Entry,
+    Exit,
+}
+
+impl<'a> Plan<'a> {
+    /// From this round on, nothing new is guessed.
+    const LAST_GUESS: u32 = 7;
+    /// From this one on, only ranges are kept.
+    pub const ONLY_RANGES: u32 = 15;
+
+    pub fn new(question: Question<'a>, purpose: Purpose) -> Self {
+        Self { question, purpose, round: 0, predicates: &[], globals: &[] }
+    }
+
+    fn widens(&self) -> bool {
+        self.round > 0
+    }
+}
+
+struct Merge<'a> {
+    plan: Plan<'a>,
+    states: [&'a State; 2],
+    /// With the symbols that reading memory has made.
+    facts: [Facts; 2],
+    pairing: Pairing,
+    basis: Basis,
+    /// The new forms of the places that differ.
+    places: Vec<Place>,
+}
+
+struct Place {
+    form: Form,
+    width: u32,
+    role: Role,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    /// A size, or the end of a span.
+    Bound,
+    Register,
+    Offset,
+    Cell,
+    Flag,
+}
+
+/// Both states are tidy. Also suggests how the result matches each.
+pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
+    let (rigid, pairing) = (plan.question.rigid, Pairing::of(&plan, states));
+    let facts = states.map(|state| Facts { next: state.facts.next.max(rigid), ..state.facts.clone() });
+    let basis = Basis::new(rigid, pairing.next, plan.round < 2);
+    let mut merge = Merge { plan, states, facts, pairing, basis, places: Vec::new() };
+    let registers = states[0].registers.iter().zip(&states[1].registers).zip(plan.question.widths);
+    let registers =
+        registers.map(|((first, second), width)| merge.value([Some(first), Some(second)], *width, Role::Register));
+    let registers = registers.collect();
+    let heap: Heap = merge.objects().into_iter().collect();
+    let anchors = match plan.purpose {
+        Purpose::Entry => merge.anchors(),
+        _ => states[0].anchors.clone(),
+    };
+    let mut state = State { registers, heap, anchors, facts: Facts::default() };
+    state.facts = merge.facts_for(&state);
+    let hints = [0, 1].map(|side| Matching { symbols: merge.basis.images(side), objects: merge.pairing.renamed(side) });
+    (state, hints)
+}
+
+impl Merge<'_> {
+    fn anchors(&self) -> Rc<[ObjectId]> {
+        let mut anchors = Objects::new();
+        for (side, state) in self.states.iter().enumerate() {
+            anchors = crate::memory::union(&anchors, &self.pairing.images(side, &state.anchors));
+        }
+        anchors[..].into()
+    }
+
+    /// A side without a value has nothing there that matters.
+    fn value(&mut self, values: [Option<&Value>; 2], width: u32, role: Role) -> Value {
+        if let [Some(first), Some(second)] = values
+            && first == second
+            && first.forms().all(|form| form.is_older_than(self.plan.question.rigid))
+            && [0, 1].iter().all(|side| self.pairing.keeps_names(*side, first.objects()))
+        {
+            return first.clone();
+        }
+        let values = [0, 1].map(|side| values[side].map(|value| value.clone().settled(&mut self.facts[side])));
+        let pointers =
+            values.each_ref().map(|value| if let Some(Value::Pointer(it)) = value { Some(it) } else { None });
+        if pointers == [None, None] {
+            return self.number(values.each_ref().map(|it| it.as_ref()?.forms().next().cloned()), width, role).into();
+        }
+        let window = Range::of_type(width, true);
+        let numbers = [0, 1].map(|side| match values[side].as_ref()? {
+            Value::Pointer(pointer) => pointer.may_be_number(&self.facts[side]).then_some(pointer.numbers),
+            Value::Number(form) => {
+                let range = self.facts[side].range(form);
+                Some(range.shift_into(window, width).map_or(window, |shift| range.moved(shift)))
+            }
+        });
+        let numbers = match numbers {
+            [Some(old), Some(new)] if self.plan.round > 2 && !old.contains(new) => window,
+            _ => numbers.into_iter().flatten().reduce(Range::hull).unwrap_or(Range::ZERO),
+        };
+        let flags = [0, 1]
+            .map(|side| values[side].as_ref().map(|_| pointers[side].map_or(1.into(), |it| it.is_number.clone())));
+        let is_number = self.form(flags, 1, Role::Flag);
+        let offset = self.number(pointers.map(|it| Some(it?.offset.clone())), width, role.max(Role::Offset));
+        let objects = [0, 1].map(|side| self.pairing.images(side, pointers[side].map_or(&[], |it| &it.objects)));
+        Pointer { objects: crate::memory::union(&objects[0], &objects[1]), offset, is_number, numbers }.into()
+    }
+
+    /// For forms that need only be congruent to their values.
+    fn number(&mut self, mut forms: [Option<Form>; 2], width: u32, role: Role) -> Form {
+        if matches!(&forms, [Some(first), Some(second)] if first.is_same(second) && first.is_older_than(self.plan.question.rigid))
+        {
+            return self.form(forms, width, role);
+        }
+        let ranges = [0, 1].map(|side| forms[side].as_ref().map(|form| self.facts[side].range(form)));
+        let hull = ranges.into_iter().flatten().reduce(Range::hull).expect("one side has it");
+        let fits = |is_signed| hull.is_finite() && Range::of_type(width, is_signed).contains(hull);
+        if !fits(true) && !fits(false) || width == 1 && !fits(false) {
+            let count = |is_signed| {
+                ranges
+                    .iter()
+                    .flatten()
+                    .filter(|it| it.shift_into(Range::of_type(width, is_signed), width).is_some())
+                    .count()
+            };
+            let first = ranges.into_iter().flatten().next().expect("one side has it");
+            let is_signed = width > 1 && (count(true), first.low < 0 || role == Role::Offset) > (count(false), false);
+            forms =
+                [0, 1].map(|side| forms[side].as_ref().map(|form| self.facts[side].read_as(form, width, is_signed)));
+        }
+        self.form(forms, width, role)
+    }
+
+    fn form(&mut self, forms: [Option<Form>; 2], width: u32, role: Role) -> Form {
+        let form = match forms {
+            [Some(first), Some(second)] => self.basis.of_both([first, second]),
+            [Some(only), None] => self.basis.of_one(0, &only, &self.facts),
+            [None, Some(only)] => self.basis.of_one(1, &only, &self.facts),
+            [None, None] => unreachable!("one side has it"),
+        };
+        if !form.is_older_than(self.plan.question.rigid) {
+            self.places.push(Place { form: form.clone(), width, role });
+        }
+        form
+    }
+}

@@ -1,0 +1,82 @@
+//! A function, made ready to be walked.
+
+mod hints;
+mod order;
+
+use cranelift_entity::{EntitySet, SecondaryMap};
+use ipsmp_ir::{
+    BlockId, ControlFlow, Expression, Function, Instruction, IntegerModel, ObjectProperty, Terminator, VariableId,
+};
+
+pub(crate) use self::order::{Element, Loop};
+
+pub(crate) struct Outline {
+    /// Each call is the last statement of a block that then jumps. Only the notes that explain assertions are left.
+    pub function: Function,
+    /// On entering each block.
+    pub live: SecondaryMap<BlockId, Vec<VariableId>>,
+    pub order: Vec<Element>,
+    /// For each statement, whether it can wait until its target is read. Most shadows never are.
+    pub can_wait: SecondaryMap<BlockId, Vec<bool>>,
+    /// Those that the code reads as unsigned.
+    pub unsigned: EntitySet<VariableId>,
+    /// Those that tell how something went, such as results and flags. States that differ in one are kept apart.
+    pub statuses: EntitySet<VariableId>,
+}
+
+impl Outline {
+    pub fn of(source: &Function) -> Self {
+        let function = with_calls_last(source);
+        let flow = ControlFlow::of(&function);
+        let live = flow.live_in(&function.uses(&flow, |_| true), |_| true);
+        let can_wait = function.blocks.keys().map(|id| (id, statements_that_can_wait(&function, id))).collect();
+        let (unsigned, statuses) = (hints::unsigned(&function), hints::statuses(&function));
+        Self { order: order::of(&function, &flow), function, live, can_wait, unsigned, statuses }
+    }
+
+    pub fn width(&self, variable: VariableId) -> u32 {
+        self.function.variables[variable].ty.width()
+    }
+}
+
+fn with_calls_last(source: &Function) -> Function {
+    let mut function = source.clone();
+    for (mut id, block) in &source.blocks {
+        let mut follows_assertion = false;
+        function.blocks[id].statements.clear();
+        for statement in &block.statements {
+            let is_note = matches!(statement.instruction, Instruction::Note { .. } | Instruction::NotePredicate { .. });
+            if !is_note || follows_assertion {
+                function.blocks[id].statements.push(statement.clone());
+            }
+            follows_assertion = matches!(statement.instruction, Instruction::Assert(..));
+            if let Instruction::Call { .. } = statement.instruction {
+                let rest = ipsmp_ir::Block {
+                    terminator: block.terminator.clone(),
+                    location: block.location,
+                    ..block.without_code()
+                };
+                let rest = function.blocks.push(rest);
+                function.blocks[std::mem::replace(&mut id, rest)].terminator = Terminator::Jump(rest);
+            }
+        }
+    }
+    function
+}
+
+fn statements_that_can_wait(function: &Function, block: BlockId) -> Vec<bool> {
+    let (mut assigned_later, mut can_wait) = (rustc_hash::FxHashSet::<VariableId>::default(), Vec::new());
+    for instruction in function.blocks[block].statements.iter().rev().map(|statement| &statement.instruction) {
+        assigned_later.extend(instruction.targets());
+        let mut is_pure = match instruction {
+            Instruction::Assign { value: Expression::Object(property, _), .. } => *property == ObjectProperty::Offset,
+            Instruction::Assign { value: Expression::Allows { .. }, .. } => false,
+            Instruction::Assign { .. } => instruction.effects(IntegerModel::Machine).is_removable(),
+            _ => false,
+        };
+        instruction.for_each_operand(|it| is_pure &= it.as_variable().is_none_or(|it| !assigned_later.contains(&it)));
+        can_wait.push(is_pure);
+    }
+    can_wait.reverse();
+    can_wait
+}

@@ -1,0 +1,82 @@
+//! Guesses about variables. They bear on precision alone.
+
+use cranelift_entity::EntitySet;
+use ipsmp_ir::{
+    BinaryOperator, Cast, Comparison, Expression, Function, Instruction, Operand, Terminator, VariableId, View,
+};
+
+pub(super) fn unsigned(function: &Function) -> EntitySet<VariableId> {
+    let mut found = EntitySet::new();
+    let is_unsigned = |id: &VariableId| {
+        let variable = &function.variables[*id];
+        variable.name.is_some() && matches!(variable.view, View::Unsigned | View::Boolean) || variable.ty.width() == 1
+    };
+    found.extend(function.variables.keys().filter(is_unsigned));
+    // From each use back to what it is a copy of.
+    for instruction in Vec::from_iter(function.instructions()).into_iter().rev() {
+        let Instruction::Assign { target, value } = instruction else { continue };
+        let operands = match *value {
+            Expression::Copy(value) if found.contains(*target) => [value; 2],
+            Expression::Cast { cast: Cast::ZeroExtend, value } => [value; 2],
+            Expression::Compare {
+                comparison: Comparison::UnsignedLess | Comparison::UnsignedLessOrEqual,
+                left,
+                right,
+            }
+            | Expression::Binary {
+                operator:
+                    BinaryOperator::UnsignedDivide | BinaryOperator::UnsignedRemainder | BinaryOperator::UnsignedShiftRight,
+                left,
+                right,
+                ..
+            } => [left, right],
+            Expression::Allows { size, .. } => [size; 2],
+            _ => continue,
+        };
+        found.extend(
+            operands.iter().filter_map(|it| it.as_variable()).filter(|it| function.variables[*it].name.is_none()),
+        );
+    }
+    found
+}
+
+/// They are given constants or the results of calls, and are tested or returned.
+pub(super) fn statuses(function: &Function) -> EntitySet<VariableId> {
+    let (mut set, mut computed, mut used, mut copies) =
+        (EntitySet::new(), EntitySet::new(), EntitySet::new(), Vec::new());
+    for instruction in function.instructions() {
+        match *instruction {
+            Instruction::Assign { target, value: Expression::Copy(Operand::Constant(_)) } => _ = set.insert(target),
+            Instruction::Assign { target, value: Expression::Copy(Operand::Variable(source)) }
+            | Instruction::Assign { target, value: Expression::Cast { value: Operand::Variable(source), .. } } => {
+                copies.push((target, source));
+            }
+            Instruction::Assign { value: Expression::Compare { left, right: Operand::Constant(_), .. }, .. } => {
+                used.extend(left.as_variable());
+            }
+            Instruction::Assign { target, value: Expression::Binary { operator, .. } } => {
+                computed.extend(matches!(operator, BinaryOperator::Add | BinaryOperator::Subtract).then_some(target));
+            }
+            Instruction::Call { ref results, .. } => set.extend(results.first().copied()),
+            _ => {}
+        }
+    }
+    for block in function.blocks.values() {
+        match &block.terminator {
+            Terminator::Return(results) => used.extend(results.first().and_then(|it| it.as_variable())),
+            other => other.for_each_operand(|operand| used.extend(operand.as_variable())),
+        }
+    }
+    computed.extend(function.parameters.iter().copied());
+    for _ in 0..3 {
+        for &(target, source) in &copies {
+            for flows_forward in [&mut set, &mut computed] {
+                flows_forward.extend(flows_forward.contains(source).then_some(target));
+            }
+            used.extend(used.contains(target).then_some(source));
+        }
+    }
+    let mut statuses = EntitySet::new();
+    statuses.extend(set.iter().filter(|it| used.contains(*it) && !computed.contains(*it)));
+    statuses
+}

@@ -1,0 +1,265 @@
+//! Finds a summary for each call. Nothing here is trusted.
+//!
+//! A call first gets a summary for just its own state. Once a place has cost enough, its states are merged and widened,
+//! so each function is analysed a bounded number of times.
+
+mod explorer;
+mod loops;
+
+use std::hash::{Hash, Hasher};
+use std::time::Instant;
+
+use cranelift_entity::SecondaryMap;
+use ipsmp_ir::{BlockId, FunctionId};
+use rustc_hash::{FxHashMap, FxHasher};
+
+use self::explorer::Explorer;
+use crate::calls;
+use crate::inclusion::{Matching, Question, matching};
+use crate::memory::State;
+use crate::merge::{Plan, Purpose, merge};
+use crate::numbers::{Facts, Form};
+use crate::partitions::classes;
+use crate::summary::{Summary, SummaryId};
+use crate::walk::Walk;
+use crate::world::World;
+
+/// Of a loop, of the entries at one place, and of the exits of a recursion.
+const MOST_ROUNDS: u32 = 22;
+const DEEPEST_CALL: usize = 300;
+/// So many of the latest summaries are tried for a call.
+const TRIED: usize = 4;
+const MOST_SHAPES: usize = 4;
+
+/// How much is spent on precision. Work is counted in statements.
+#[derive(Clone, Copy, Debug)]
+pub struct Effort {
+    /// Until the calls at one place have cost so much, each is analysed for its own state.
+    pub for_place: u64,
+    /// Once a function has cost so much, all its calls count as one place.
+    pub for_function: u64,
+    /// For running one loop round by round.
+    pub for_loop: u64,
+    pub most_peeled: u32,
+    /// How many states a join keeps apart.
+    pub partitions: usize,
+}
+
+impl Effort {
+    pub const QUICK: Self =
+        Self { for_place: 300, for_function: 30_000, for_loop: 1_500, most_peeled: 32, partitions: 3 };
+    pub const THOROUGH: Self =
+        Self { for_place: 30_000, for_function: 3_000_000, for_loop: 100_000, most_peeled: 300, partitions: 6 };
+}
+
+/// A callee, with the call unless all count as one, and a hash of how its arguments alias.
+type Place = (FunctionId, Option<(FunctionId, BlockId)>, u64);
+
+#[derive(Default)]
+struct Shelf {
+    summaries: Vec<SummaryId>,
+    /// The entry that the next one is merged with.
+    latest: Option<SummaryId>,
+    /// How many merges have led to that.
+    rounds: u32,
+    work: u64,
+}
+
+#[derive(Clone, Default)]
+struct Record {
+    work: u64,
+    /// Those for just one state.
+    exact: Vec<SummaryId>,
+    places: Vec<Place>,
+    failures: u32,
+}
+
+struct Search<'a> {
+    world: &'a World<'a>,
+    effort: Effort,
+    deadline: Option<Instant>,
+    summaries: Vec<Summary>,
+    /// For each summary, the comparisons of its code, over its entry's symbols. `None` if it may not be used.
+    predicates: Vec<Option<Vec<(Form, bool)>>>,
+    shelves: FxHashMap<Place, Shelf>,
+    records: SecondaryMap<FunctionId, Record>,
+    /// The summaries that are being made, each with whether a recursive call has used it.
+    active: Vec<(SummaryId, bool)>,
+    work: u64,
+}
+
+type Found = (SummaryId, Matching, Facts);
+
+pub(crate) fn run(world: &World, effort: Effort, deadline: Option<Instant>) -> Option<(Vec<Summary>, SummaryId)> {
+    let (summaries, predicates, shelves, records, active) = Default::default();
+    let mut search = Search { world, effort, deadline, summaries, predicates, shelves, records, active, work: 0 };
+    let entry = world.program.entry;
+    let root = search.summary_for(None, entry, &calls::view(world, &world.initial_state(), entry, Vec::new()))?.0;
+    log::debug!("the search made {} summaries in {} steps", search.summaries.len(), search.work);
+    Some((search.summaries, root))
+}
+
+impl Search<'_> {
+    fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+    }
+
+    fn summary_for(&mut self, call: Option<(FunctionId, BlockId)>, callee: FunctionId, view: &State) -> Option<Found> {
+        let depth = self.active.iter().filter(|it| self.summaries[it.0].function == callee).count();
+        let record = &self.records[callee];
+        let call = call.filter(|_| depth == 0 && record.work < self.effort.for_function);
+        let mut place = (callee, call, shape(view));
+        if !record.places.contains(&place) && record.places.iter().filter(|it| it.1 == call).count() >= MOST_SHAPES {
+            place.2 = 0;
+        }
+        if let Some(found) = self.known(place, view) {
+            if let Some(active) = self.active.iter_mut().find(|it| it.0 == found.0) {
+                active.1 = true;
+            }
+            return Some(found);
+        }
+        if self.is_late() || self.active.len() > DEEPEST_CALL || self.records[callee].failures > 3 {
+            return None;
+        }
+        if !self.shelves.contains_key(&place) {
+            self.records[callee].places.push(place);
+        }
+        let shelf = self.shelves.entry(place).or_default();
+        let is_exact = shelf.rounds == 0 && shelf.work < self.effort.for_place && depth < 3;
+        let earlier = shelf.latest.filter(|_| !is_exact);
+        shelf.rounds += u32::from(earlier.is_some());
+        let round = Some(shelf.rounds).filter(|round| *round < 2 * MOST_ROUNDS)?;
+        let merged = earlier.and_then(|earlier| self.entry_for(callee, Some((earlier, round)), view));
+        let (entry, matching, facts) = merged.or_else(|| self.entry_for(callee, None, view))?;
+        let (id, before) = (self.summaries.len(), self.work);
+        let partitions = self.effort.partitions;
+        self.summaries.push(Summary { function: callee, entry, exits: Vec::new(), decisions: Vec::new(), partitions });
+        self.predicates.push(Some(Vec::new()));
+        let shelf = self.shelves.entry(place).or_default();
+        shelf.latest = Some(id);
+        shelf.summaries.push(id);
+        self.active.push((id, false));
+        let is_done = stacker::maybe_grow(1 << 18, 1 << 22, || self.complete(id));
+        self.active.pop();
+        let record = &mut self.records[callee];
+        self.shelves.entry(place).or_default().work += self.work - before;
+        record.work += self.work - before;
+        record.exact.extend(earlier.is_none().then_some(id));
+        if is_done.is_none() {
+            log::debug!("`{}` is too hard", self.world.program.functions[callee].name);
+            record.failures += 1;
+            self.withdraw(id, id);
+        }
+        is_done.map(|()| (id, matching, facts))
+    }
+
+    fn known(&mut self, place: Place, view: &State) -> Option<Found> {
+        let own = self.shelves.get(&place).map_or(&[][..], |shelf| &shelf.summaries);
+        let others = self.records[place.0].exact.iter().rev().take(TRIED).filter(|id| !own.contains(id));
+        let candidates = own.iter().rev().take(TRIED).map(|id| (*id, true)).chain(others.map(|id| (*id, false)));
+        candidates.filter(|it| self.predicates[it.0].is_some()).find_map(|(id, is_own)| {
+            self.work += view.heap.iter().len() as u64 + 4;
+            let (matching, facts) = calls::entering(self.world, place.0, &self.summaries[id].entry, view)?;
+            // One that was made for another place must not be vaguer than this call.
+            let is_as_sharp = |(symbol, range): &(u32, _)| {
+                matching.symbols[(symbol - self.world.first_name) as usize]
+                    .as_ref()
+                    .is_some_and(|it| facts.range(it) == *range)
+            };
+            (is_own || self.summaries[id].entry.facts.initial.iter().all(is_as_sharp)).then_some((id, matching, facts))
+        })
+    }
+
+    /// The view in the callee's terms, or merged with an earlier entry.
+    fn entry_for(
+        &mut self,
+        callee: FunctionId,
+        earlier: Option<(SummaryId, u32)>,
+        view: &State,
+    ) -> Option<(State, Matching, Facts)> {
+        let (world, widths) = (self.world, calls::parameter_widths(self.world, callee));
+        let question = Question { world, widths: &widths, rigid: world.first_name, is_call: true };
+        let mut plan = Plan { globals: world.footprint(callee), ..Plan::new(question, Purpose::Entry) };
+        let mut first = view;
+        if let Some((earlier, round)) = earlier {
+            (first, plan.round) = (
+                &self.summaries[earlier].entry,
+                if round < MOST_ROUNDS { (round - 1).min(4) } else { Plan::ONLY_RANGES },
+            );
+            plan.predicates = self.predicates[earlier].as_deref().unwrap_or_default();
+        }
+        self.work += 8 * view.heap.iter().len() as u64 + 20;
+        // Without relations, there is less that could fail to match.
+        let plans = [plan, Plan { round: Plan::ONLY_RANGES, ..plan }];
+        let found = plans.into_iter().find_map(|plan| {
+            let entry = merge(plan, [first, view]).0;
+            calls::entering(world, callee, &entry, view).map(|(matching, facts)| (entry, matching, facts))
+        });
+        if found.is_none() {
+            log::debug!("an entry of `{}` does not cover its call", world.program.functions[callee].name);
+        }
+        found
+    }
+
+    fn complete(&mut self, id: SummaryId) -> Option<()> {
+        let (world, function, entry) = (self.world, self.summaries[id].function, self.summaries[id].entry.clone());
+        for round in 0..MOST_ROUNDS {
+            let (later, partitions) = (self.summaries.len(), self.summaries[id].partitions);
+            let mut walk = Walk::new(world, (function, &entry), partitions, Explorer::new(self, function));
+            let (returns, widths) = (walk.run()?, walk.result_widths());
+            let predicates = walk.guide.predicates(0, entry.facts.next, true);
+            self.summaries[id].decisions = walk.guide.decisions;
+            self.predicates[id] = Some(predicates);
+            let is_used = std::mem::take(&mut self.active.last_mut().expect("it is active").1);
+            let question = Question { world, widths: &widths, rigid: entry.facts.next, is_call: false };
+            let has_grown = add_exits(question, &mut self.summaries[id].exits, returns, is_used.then_some(round));
+            if !is_used || !has_grown {
+                return Some(());
+            }
+            self.withdraw(id, later);
+        }
+        None
+    }
+
+    /// The summaries from `first` on that may rest on the exits of this one.
+    fn withdraw(&mut self, id: SummaryId, first: SummaryId) {
+        let circle = |id: SummaryId| self.world.circles[self.summaries[id].function];
+        for later in Vec::from_iter((first..self.summaries.len()).filter(|later| circle(*later) == circle(id))) {
+            self.predicates[later] = None;
+        }
+    }
+}
+
+/// Returns whether they have grown. In a recursion, they are widened.
+fn add_exits(question: Question, exits: &mut Vec<(State, u32)>, returns: Vec<State>, round: Option<u32>) -> bool {
+    let covers = |exit: &(State, u32), state: &State| {
+        matching(Question { rigid: exit.1, ..question }, &exit.0, state, &Matching::default()).is_some()
+    };
+    let (result, mut has_grown) = (&[0][..question.widths.len().min(1)], false);
+    for state in returns {
+        if round.is_some() && exits.iter().any(|exit| covers(exit, &state)) {
+            continue;
+        }
+        has_grown = true;
+        let is_alike = |exit: &(State, u32)| round > Some(3) || classes(&exit.0, result) == classes(&state, result);
+        let earlier = round.and_then(|_| exits.iter().position(is_alike)).map(|at| exits.remove(at).0);
+        let plan = match &earlier {
+            Some(_) => Plan { round: round.unwrap_or(0).saturating_sub(1), ..Plan::new(question, Purpose::Loop) },
+            None => Plan::new(question, Purpose::Exit),
+        };
+        let mut exit = (merge(plan, [earlier.as_ref().unwrap_or(&state), &state]).0, question.rigid);
+        exit.0.forget_dead_symbols(question.rigid);
+        exits.push(if covers(&exit, &state) { exit } else { (state.clone(), state.facts.next) });
+    }
+    has_grown
+}
+
+fn shape(view: &State) -> u64 {
+    let (mut hasher, mut seen) = (FxHasher::default(), Vec::new());
+    for targets in view.registers.iter().map(|value| value.objects()) {
+        (targets.len().min(2), seen.iter().position(|earlier| *earlier == targets)).hash(&mut hasher);
+        seen.push(targets);
+    }
+    view.heap.iter().len().hash(&mut hasher);
+    hasher.finish()
+}

@@ -1,0 +1,69 @@
+//! What is known at a check that may fail.
+
+use cranelift_entity::EntityRef;
+use ipsmp_ir::{Instruction, Operand, Statement, Subject, View};
+
+use super::pointers::NEAR_NULL;
+use super::{Observer, Slot, Step};
+use crate::memory::{Object, Value};
+use crate::numbers::{Form, Range};
+use crate::survey::{Doubt, Known, Quantity};
+
+impl<O: Observer> Step<'_, '_, O> {
+    /// It changes nothing, since the search did not ask.
+    pub(super) fn doubt(&mut self, condition: &Form, note: Option<&Statement>) -> Doubt {
+        let is_certain = self.state.facts.supposing(condition, true).is_none();
+        let known = match note.map(|statement| &statement.instruction) {
+            Some(Instruction::Note { subject, operands }) => {
+                let (state, slots) = (self.state.clone(), self.slots.clone());
+                let known = self.known(*subject, operands);
+                (self.state, *self.slots) = (state, slots);
+                known
+            }
+            _ => None,
+        };
+        Doubt { is_certain, known }
+    }
+
+    fn known(&mut self, subject: Subject, operands: &[Operand]) -> Option<Known> {
+        Some(match (subject, operands) {
+            (Subject::Element(_), &[_, index, length, ..]) => {
+                Known::Index { index: self.quantity(index, true)?, length: self.quantity(length, false)? }
+            }
+            (Subject::Operation(operator, view), &[left, right]) => {
+                let [left, right] = [left, right].map(|side| self.quantity(side, view == View::Signed));
+                Known::Operands { operator, left: left?, right: right? }
+            }
+            (Subject::Access(_), &[pointer, bytes]) => {
+                let (value, bytes) = (self.read(pointer).ok()?, self.quantity(bytes, false)?.values);
+                let numbers = self.numbers_of(&value);
+                let Value::Pointer(pointer) = value.clone() else {
+                    return Some(if NEAR_NULL.contains(numbers?) { Known::MayBeNull } else { Known::MayBeWild });
+                };
+                let offset = self.signed_offset(&pointer.offset);
+                let facts = &self.state.facts;
+                let smallest: &Object = self.targets(&pointer).min_by_key(|object| object.sizes(facts).low)?;
+                let object = self.world.name_of(smallest.kind.site);
+                match numbers {
+                    Some(numbers) if NEAR_NULL.contains(numbers) => Known::MayBeNull,
+                    Some(_) => Known::MayBeWild,
+                    None if self.targets(&pointer).any(|object| object.life.may_be_over) => Known::MayBeOver { object },
+                    None => {
+                        Known::Access { offsets: facts.range(&offset), bytes, object, sizes: smallest.sizes(facts) }
+                    }
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    fn quantity(&mut self, operand: Operand, is_signed: bool) -> Option<Quantity> {
+        let (form, width) = (self.number(operand).ok()?, self.width(operand));
+        let form = self.state.facts.read_as(&form, width, is_signed);
+        let holds_it = |slot: &Slot| matches!(slot, Slot::Ready(Value::Number(own)) if *own == form && own.as_constant().is_none());
+        let mut variables = self.outline.function.variables.iter();
+        let name = variables.find_map(|(id, it)| it.name.as_ref().filter(|_| holds_it(&self.slots[id.index()])));
+        let values: Range = self.state.facts.range(&form);
+        Some(Quantity { name: name.map(|name| name.text.clone()), values })
+    }
+}

@@ -1,0 +1,143 @@
+//! The right sides of assignments.
+
+use ipsmp_ir::eval::{floats, integers};
+use ipsmp_ir::{
+    BinaryOperator, Cast, Comparison, Expression, IntegerModel, ObjectProperty, Operand, Overflow, Summary, VariableId,
+};
+
+use super::{Observer, Step};
+use crate::memory::{Pointer, Value};
+use crate::numbers::{Empty, Feasible, Form, Range};
+
+impl<O: Observer> Step<'_, '_, O> {
+    pub(super) fn evaluate(&mut self, expression: &Expression, target: VariableId) -> Feasible<Value> {
+        let width = self.outline.width(target);
+        Ok(Value::Number(match *expression {
+            Expression::Copy(value) | Expression::Object(ObjectProperty::Exposed, value) => return self.read(value),
+            Expression::Binary { operator, overflow, left, right } => {
+                return self.binary((operator, overflow), width, left, right);
+            }
+            Expression::Compare { comparison, left, right } => {
+                let (first, second) = (self.read(left)?, self.read(right)?);
+                self.compare(comparison, self.width(left), first, second)
+            }
+            Expression::Cast { cast: Cast::Truncate, value } => {
+                let form = self.number(value)?;
+                if width == 1 { self.state.facts.read_as(&form, 1, false) } else { form }
+            }
+            Expression::Cast { cast: cast @ (Cast::ZeroExtend | Cast::SignExtend), value } => {
+                let (form, from) = (self.number(value)?, self.width(value));
+                self.state.facts.read_as(&form, from, cast == Cast::SignExtend)
+            }
+            Expression::Cast { cast, value } => match self.constant(value)? {
+                Some(bits) => {
+                    let result =
+                        floats::cast(IntegerModel::Machine, cast, self.width(value), width, bits).ok_or(Empty)?;
+                    let is_float = !matches!(cast, Cast::FloatToSigned | Cast::FloatToUnsigned);
+                    if is_float { self.computed_float(result, target) } else { result.into() }
+                }
+                None => self.any(target),
+            },
+            Expression::Choose { condition, then, otherwise } => {
+                let condition = self.truth(condition)?;
+                if let Some(holds) = self.state.facts.rough_range(&condition).as_constant() {
+                    return self.read(if holds == 1 { then } else { otherwise });
+                }
+                let arms = [self.read(otherwise)?, self.read(then)?];
+                return self.choose(&condition, arms, width);
+            }
+            Expression::Float { operator, ref operands } => {
+                match self.constant(operands[0])?.zip(self.constant(operands[operands.len() - 1])?) {
+                    Some((left, right)) => self.computed_float(floats::operate(operator, width, left, right), target),
+                    None => self.any(target),
+                }
+            }
+            Expression::FloatCompare { comparison, left, right } => {
+                match self.constant(left)?.zip(self.constant(right)?) {
+                    Some((first, second)) => {
+                        i128::from(floats::compare(comparison, self.width(left), first, second)).into()
+                    }
+                    None => self.state.facts.fresh_truth(),
+                }
+            }
+            Expression::Address(symbol) => return Ok(Pointer::to(self.world.id_of(symbol), 0).into()),
+            Expression::Offset { base, bytes, ref indices } => {
+                let mut distance = Form::from(i128::from(bytes));
+                for &(index, scale) in indices {
+                    let (form, own) = (self.number(index)?, self.width(index));
+                    let form = if own < width { self.state.facts.read_as(&form, own, true) } else { form };
+                    distance = distance.plus_times(&form, scale.into());
+                }
+                let base = self.read(base)?;
+                return Ok(self.moved(base, &distance));
+            }
+            Expression::Object(property, pointer) => {
+                let pointer = self.read(pointer)?;
+                return self.property(property, pointer, target);
+            }
+            Expression::SameObject(left, right) => {
+                let (left, right) = (self.read(left)?, self.read(right)?);
+                self.same_object(&left, &right)
+            }
+            Expression::Allows { usage, pointer, size } => {
+                let (pointer, size) = (self.read(pointer)?, self.unsigned(size)?);
+                self.allows(usage, &pointer, &size)
+            }
+            Expression::IsSummarised(Summary::Clauses) => 1.into(),
+            Expression::IsSummarised(Summary::Unwinding | Summary::Induction) => 0.into(),
+            Expression::IsSummarised(Summary::Survey)
+            | Expression::Heap(_)
+            | Expression::IsNewState
+            | Expression::ForAll { .. } => self.state.facts.fresh(Range::TRUTH),
+            Expression::Select { .. }
+            | Expression::Update { .. }
+            | Expression::Splice { .. }
+            | Expression::ConstantArray(_) => {
+                unreachable!("only in the flat form")
+            }
+        }))
+    }
+
+    /// As the interpreter keeps it.
+    fn constant(&mut self, operand: Operand) -> Feasible<Option<i128>> {
+        Ok(self.number(operand)?.as_constant().map(|value| integers::wrap(value, self.width(operand))))
+    }
+
+    /// The bits of a NaN are unspecified.
+    fn computed_float(&mut self, bits: i128, target: VariableId) -> Form {
+        if floats::decode(bits, self.outline.width(target)).is_nan() { self.any(target) } else { bits.into() }
+    }
+
+    fn binary(
+        &mut self,
+        operation: (BinaryOperator, Overflow),
+        width: u32,
+        left: Operand,
+        right: Operand,
+    ) -> Feasible<Value> {
+        let left = self.read(left)?;
+        if operation.0 == BinaryOperator::And && left == Value::default() {
+            return Ok(left);
+        }
+        match (left, self.read(right)?) {
+            (Value::Number(left), Value::Number(right)) => {
+                Ok(self.state.facts.binary(operation, width, &left, &right)?.into())
+            }
+            (left, right) => self.on_addresses(operation, width, left, right),
+        }
+    }
+
+    pub(super) fn compare_numbers(&mut self, comparison: Comparison, width: u32, left: &Form, right: &Form) -> Form {
+        if let (Some(first), Some(second)) = (left.as_constant(), right.as_constant()) {
+            let [first, second] = [first, second].map(|it| integers::wrap(it, width));
+            self.compared = Some(first.saturating_sub(second).into());
+            return i128::from(integers::compare(comparison, width, first, second)).into();
+        }
+        let difference = self.state.facts.difference(comparison, width, left, right);
+        if width > 1 {
+            self.observer.meets_comparison(&difference, false);
+            self.compared = Some(difference.clone());
+        }
+        self.state.facts.compare_with_zero(comparison, difference)
+    }
+}

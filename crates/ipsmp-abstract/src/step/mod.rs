@@ -1,0 +1,194 @@
+//! What each statement does to a state. A proof trusts all of this.
+
+mod accesses;
+mod choice;
+mod explanation;
+mod expressions;
+mod pointers;
+
+use cranelift_entity::EntityRef;
+use ipsmp_ir::{Expression, Instruction, Location, Obligation, Operand, Statement, VariableId, View};
+
+use crate::memory::{ObjectId, State, Value};
+use crate::numbers::{Feasible, Form, Range};
+use crate::outline::Outline;
+use crate::survey::{Doubt, Spot};
+use crate::world::World;
+
+/// Hears what the steps meet.
+pub(crate) trait Observer {
+    /// If not, an assertion is only assumed.
+    const JUDGES: bool;
+
+    fn wants_doubt(&self, _: Obligation) -> bool {
+        false
+    }
+
+    fn meets_check(&mut self, _: Obligation, _: Option<Doubt>) {}
+    fn meets_spot(&mut self, _: Location, _: Spot) {}
+    /// A pointer's bits have become a number.
+    fn meets_tear(&mut self) {}
+    fn meets_place(&mut self, _: Location) {}
+    /// With all that the unknown code can reach.
+    fn meets_havoc(&mut self, _: Location, _: &[ObjectId]) {}
+    /// The code depends on the sign of this form.
+    fn meets_comparison(&mut self, _: &Form, _is_access: bool) {}
+    fn meets_value(&mut self, _: VariableId, _: &Value, _: &State) {}
+}
+
+#[derive(Clone)]
+pub(crate) enum Slot<'a> {
+    Ready(Value),
+    Waiting(&'a Expression),
+}
+
+/// Runs the statements of one block.
+pub(crate) struct Step<'a, 's, O> {
+    pub world: &'a World<'a>,
+    pub outline: &'a Outline,
+    /// For each variable. The state's own registers are not used.
+    pub slots: &'s mut Vec<Slot<'a>>,
+    pub state: State,
+    pub observer: &'s mut O,
+    pub location: Location,
+    /// The difference of the latest comparison's operands.
+    pub compared: Option<Form>,
+}
+
+impl<'a, O: Observer> Step<'a, '_, O> {
+    /// Any but a call.
+    pub fn run(&mut self, statement: &'a Statement, can_wait: bool, next: Option<&Statement>) -> Feasible {
+        self.go_to(statement.location);
+        match statement.instruction {
+            Instruction::Assign { target, ref value } if can_wait => self.slots[target.index()] = Slot::Waiting(value),
+            Instruction::Assign { target, ref value } => {
+                let value = self.evaluate(value, target)?;
+                self.write(target, value);
+            }
+            Instruction::Input { target, site } => {
+                let (width, is_signed) = (self.outline.width(target), self.is_signed(target));
+                let value = match self.outline.function.variables[target].view {
+                    View::Boolean => self.state.facts.fresh_truth().into(),
+                    _ => self.world.chosen_at(site, width).member(width, is_signed, &mut self.state.facts),
+                };
+                self.write(target, value);
+            }
+            Instruction::Assume(condition, _) => {
+                let condition = self.truth(condition)?;
+                self.state.facts.assume_truth(&condition, true)?;
+            }
+            Instruction::Assert(condition, failure) => {
+                let (condition, obligation) =
+                    (self.truth(condition)?, Obligation::Failure(statement.location, failure));
+                if O::JUDGES {
+                    let doubt = self.state.facts.supposing(&condition, false).map(|_| {
+                        let note = next.filter(|_| self.observer.wants_doubt(obligation));
+                        self.doubt(&condition, note)
+                    });
+                    self.observer.meets_check(obligation, doubt);
+                }
+                self.state.facts.assume_truth(&condition, true)?;
+            }
+            Instruction::Note { .. } | Instruction::NotePredicate { .. } => {}
+            Instruction::Allocate { target, size, storage, contents, ref source } => {
+                let pointer = self.allocate(size, (storage, contents), source)?;
+                self.write(target, pointer);
+            }
+            Instruction::Free(address) => self.free(address)?,
+            Instruction::EndLifetime(address) => self.end_lifetime(address)?,
+            Instruction::Load { target, address } => {
+                let value = self.load(address, target)?;
+                self.write(target, value);
+            }
+            Instruction::Store { address, value } => self.store(address, value)?,
+            Instruction::CopyMemory { target, source, size, .. } => self.copy(target, source, size)?,
+            Instruction::FillMemory { target, byte, size } => self.fill(target, byte, size)?,
+            Instruction::HavocMemory { address, .. } => self.havoc(address)?,
+            Instruction::Call { .. }
+            | Instruction::AskHole { .. }
+            | Instruction::AssumeHole { .. }
+            | Instruction::AssertHole { .. }
+            | Instruction::Thread { .. }
+            | Instruction::Havoc { .. }
+            | Instruction::NoteContents { .. } => unreachable!("run by the caller, or refused at the start"),
+        }
+        Ok(())
+    }
+
+    pub fn go_to(&mut self, location: Location) {
+        if std::mem::replace(&mut self.location, location) != location {
+            self.observer.meets_place(location);
+        }
+    }
+
+    pub fn read(&mut self, operand: Operand) -> Feasible<Value> {
+        let variable = match operand {
+            Operand::Constant(constant) => return Ok(Form::from(constant.value).into()),
+            Operand::Variable(variable) => variable,
+        };
+        if let Slot::Waiting(expression) = self.slots[variable.index()] {
+            let value = stacker::maybe_grow(1 << 16, 1 << 20, || self.evaluate(expression, variable))?;
+            self.write(variable, value);
+        }
+        let Slot::Ready(value) = &self.slots[variable.index()] else { unreachable!("it was just written") };
+        Ok(value.clone().settled(&mut self.state.facts))
+    }
+
+    /// A variable of the source is kept within its type, so that tests narrow the very form that it holds.
+    fn write(&mut self, target: VariableId, value: Value) {
+        let variable = &self.outline.function.variables[target];
+        let value = match (value, variable.view) {
+            (Value::Number(form), _) if form.is_lost() => self.any(target).into(),
+            (Value::Number(form), View::Signed | View::Unsigned) if variable.name.is_some() => {
+                self.state.facts.read_as(&form, variable.ty.width(), variable.view == View::Signed).into()
+            }
+            (value, _) => value,
+        };
+        self.observer.meets_value(target, &value, &self.state);
+        self.slots[target.index()] = Slot::Ready(value);
+    }
+
+    /// Of a pointer, its address.
+    pub fn number(&mut self, operand: Operand) -> Feasible<Form> {
+        let value = self.read(operand)?;
+        Ok(self.bits_of(value, self.width(operand)))
+    }
+
+    fn bits_of(&mut self, value: Value, width: u32) -> Form {
+        match value {
+            Value::Number(form) => form,
+            Value::Pointer(_) => {
+                self.observer.meets_tear();
+                self.state.facts.any_of_width(width, false)
+            }
+        }
+    }
+
+    pub fn unsigned(&mut self, operand: Operand) -> Feasible<Form> {
+        let (form, width) = (self.number(operand)?, self.width(operand));
+        Ok(self.state.facts.read_as(&form, width, false))
+    }
+
+    /// 0 or 1.
+    pub fn truth(&mut self, operand: Operand) -> Feasible<Form> {
+        self.unsigned(operand)
+    }
+
+    pub fn width(&self, operand: Operand) -> u32 {
+        self.outline.function.type_of(operand).width()
+    }
+
+    fn is_signed(&self, variable: VariableId) -> bool {
+        !self.outline.unsigned.contains(variable)
+    }
+
+    fn any(&mut self, target: VariableId) -> Form {
+        let is_signed = self.is_signed(target);
+        self.state.facts.any_of_width(self.outline.width(target), is_signed)
+    }
+
+    /// A truth value that may be false, true, or both.
+    fn truth_among(&mut self, [may_be_false, may_be_true]: [bool; 2]) -> Form {
+        self.state.facts.fresh(Range::new((!may_be_false && may_be_true).into(), may_be_true.into()))
+    }
+}

@@ -1,0 +1,204 @@
+//! Takes the states at a function's entry through its blocks. A guide says what to do at loops and calls.
+
+mod edges;
+
+use std::collections::BTreeMap;
+
+use cranelift_entity::EntityRef;
+use ipsmp_ir::{BlockId, FunctionId, Instruction, Location};
+
+use crate::inclusion::{Matching, Question, matching};
+use crate::memory::{State, Value};
+use crate::merge::{Plan, Purpose, merge};
+use crate::numbers::{Facts, Form};
+use crate::outline::{Element, Loop, Outline};
+use crate::partitions;
+use crate::step::{Observer, Slot, Step};
+use crate::summary::Summary;
+use crate::world::World;
+
+/// More states than this at one place mean that joins keep failing.
+const MOST_STATES: usize = 48;
+/// From so many facts on, it pays to look for dead symbols.
+const MANY_FACTS: usize = 96;
+
+pub(crate) trait Guide: Observer + Sized {
+    /// It must take all states that wait inside the loop out of it. `None` gives up on the function.
+    fn run_loop<'a>(walk: &mut Walk<'a, Self>, cycle: &'a Loop) -> Option<()>;
+
+    /// A summary that covers the view, with the proof of that. The inner `None` leaves the call unfollowed.
+    fn summary_for(
+        &mut self,
+        site: (BlockId, Location),
+        callee: FunctionId,
+        view: &State,
+    ) -> Option<Option<Covered<'_>>>;
+
+    /// A block is run on one state.
+    fn meets_block(&mut self, _: BlockId, _statements: usize) {}
+    /// Which ways it can go, and the difference of what was compared.
+    fn meets_branch(&mut self, _: BlockId, _: [bool; 2], _: Option<Form>) {}
+    /// The symbols from `first` on are new, and stand for these forms in one of the joined states.
+    fn meets_join(&mut self, _first: u32, _: &[Matching; 2]) {}
+}
+
+pub(crate) struct Covered<'a> {
+    pub summary: &'a Summary,
+    pub matching: Matching,
+    pub facts: Facts,
+}
+
+pub(crate) struct Walk<'a, G> {
+    pub world: &'a World<'a>,
+    pub outline: &'a Outline,
+    pub guide: G,
+    pub waiting: BTreeMap<BlockId, Vec<State>>,
+    pub returns: Vec<State>,
+    /// Each state takes its new symbols from here on, so that those of two branches differ.
+    pub next: u32,
+    /// The symbols below it belong to the entry.
+    pub entry_limit: u32,
+    pub partitions: usize,
+    slots: Vec<Slot<'a>>,
+}
+
+impl<'a, G: Guide> Walk<'a, G> {
+    pub fn new(world: &'a World<'a>, (function, entry): (FunctionId, &State), partitions: usize, guide: G) -> Self {
+        let outline = world.outline(function);
+        let (function, next) = (&outline.function, entry.facts.next);
+        let initial =
+            |variable| function.parameters.iter().position(|it| it == variable).map(|at| entry.registers[at].clone());
+        // The others are assigned before any read that matters.
+        let registers = outline.live[function.entry].iter().map(|it| initial(it).unwrap_or_default()).collect();
+        let waiting = [(function.entry, vec![State { registers, ..entry.clone() }])].into();
+        let slots = vec![Slot::Ready(Value::default()); function.variables.len()];
+        Self { world, outline, guide, waiting, returns: Vec::new(), next, entry_limit: next, partitions, slots }
+    }
+
+    /// Gives the states in which the function returns.
+    pub fn run(&mut self) -> Option<Vec<State>> {
+        self.visit(&self.outline.order)?;
+        let (returns, widths) = (std::mem::take(&mut self.returns), self.result_widths());
+        self.waiting.is_empty().then(|| self.joined(returns, &widths, &[0][..widths.len().min(1)]))?
+    }
+
+    fn visit(&mut self, elements: &'a [Element]) -> Option<()> {
+        for element in elements {
+            match element {
+                Element::Block(block) => {
+                    for state in self.arrivals(*block)? {
+                        self.run_block(*block, state)?;
+                    }
+                }
+                Element::Loop(cycle) if cycle.blocks.iter().any(|it| self.waiting.contains_key(it)) => {
+                    G::run_loop(self, cycle)?
+                }
+                Element::Loop(_) => {}
+            }
+        }
+        Some(())
+    }
+
+    /// From these states at the head to those that come back to it.
+    pub fn round(&mut self, cycle: &'a Loop, states: &[State]) -> Option<Vec<State>> {
+        self.next = states.iter().map(|state| state.facts.next).fold(self.next, u32::max);
+        for state in states {
+            self.run_block(cycle.head, state.clone())?;
+        }
+        self.visit(&cycle.body)?;
+        self.arrivals_at_head(cycle)
+    }
+
+    pub fn arrivals_at_head(&mut self, cycle: &Loop) -> Option<Vec<State>> {
+        let mut states = self.arrivals(cycle.head)?;
+        states.iter_mut().for_each(State::tidy);
+        Some(states)
+    }
+
+    pub fn widths_at(&self, block: BlockId) -> Vec<u32> {
+        self.outline.live[block].iter().map(|variable| self.outline.width(*variable)).collect()
+    }
+
+    pub fn result_widths(&self) -> Vec<u32> {
+        self.outline.function.results.iter().map(|result| result.ty.width()).collect()
+    }
+
+    /// The places of the statuses among the live variables.
+    pub fn statuses_at(&self, block: BlockId) -> Vec<usize> {
+        let live = &self.outline.live[block];
+        (0..live.len()).filter(|place| self.outline.statuses.contains(live[*place])).collect()
+    }
+
+    fn arrivals(&mut self, block: BlockId) -> Option<Vec<State>> {
+        let states = self.waiting.remove(&block).unwrap_or_default();
+        if states.len() <= 1 {
+            return Some(states);
+        }
+        self.joined(states, &self.widths_at(block), &self.statuses_at(block))
+    }
+
+    fn joined(&mut self, states: Vec<State>, widths: &[u32], statuses: &[usize]) -> Option<Vec<State>> {
+        let mut kept = Vec::new();
+        for group in partitions::groups(states, statuses, self.partitions) {
+            let mut group = group.into_iter();
+            let mut all = group.next().expect("no group is empty");
+            for mut other in group {
+                all.tidy();
+                other.tidy();
+                let rigid = self.next.max(all.facts.next).max(other.facts.next);
+                let question = Question { world: self.world, widths, rigid, is_call: false };
+                let (both, hints) = merge(Plan::new(question, Purpose::Join), [&all, &other]);
+                if [&all, &other]
+                    .iter()
+                    .zip(&hints)
+                    .all(|(state, hint)| matching(question, &both, state, hint).is_some())
+                {
+                    self.guide.meets_join(rigid, &hints);
+                    (self.next, all) = (both.facts.next, both);
+                } else {
+                    log::debug!("a join in `{}` does not cover its states", self.outline.function.name);
+                    kept.push(other);
+                }
+            }
+            kept.push(all);
+        }
+        (kept.len() <= MOST_STATES).then_some(kept)
+    }
+
+    fn run_block(&mut self, id: BlockId, mut state: State) -> Option<()> {
+        let (outline, block) = (self.outline, &self.outline.function.blocks[id]);
+        self.guide.meets_block(id, block.statements.len());
+        if state.facts.entries.len() > MANY_FACTS + 2 * state.facts.live_entries {
+            state.forget_dead_symbols(self.entry_limit);
+        }
+        state.facts.next = state.facts.next.max(self.next);
+        for (variable, value) in outline.live[id].iter().zip(std::mem::take(&mut state.registers)) {
+            self.slots[variable.index()] = Slot::Ready(value);
+        }
+        let (slots, observer) = (&mut self.slots, &mut self.guide);
+        let mut step =
+            Step { world: self.world, outline, slots, state, observer, location: Location::default(), compared: None };
+        step.observer.meets_place(step.location);
+        let mut departures = Vec::new();
+        for (index, statement) in block.statements.iter().enumerate() {
+            if let Instruction::Call { .. } = statement.instruction {
+                departures = step.call(id, statement)?;
+                break;
+            }
+            if step.run(statement, outline.can_wait[id][index], block.statements.get(index + 1)).is_err() {
+                return Some(());
+            }
+        }
+        if !matches!(block.statements.last().map(|it| &it.instruction), Some(Instruction::Call { .. })) {
+            departures = step.leave(id).unwrap_or_default();
+        }
+        for (target, state) in departures {
+            self.next = self.next.max(state.facts.next);
+            match target {
+                Some(target) => self.waiting.entry(target).or_default().push(state),
+                None => self.returns.push(state),
+            }
+        }
+        Some(())
+    }
+}

@@ -1,0 +1,178 @@
+//! How a state leaves a block: by its terminator, or through its call.
+
+use ipsmp_ir::{
+    BlockId, Callee, Comparison, Function, FunctionId, Instruction, Obligation, Operand, Statement, Terminator,
+    VariableId, is_near_null,
+};
+
+use super::{Covered, Guide};
+use crate::calls;
+use crate::memory::{State, Value};
+use crate::numbers::{Facts, Feasible, Form, Range};
+use crate::step::Step;
+use crate::survey::{Doubt, Spot};
+
+/// Without a block, it returns.
+type Departure = (Option<BlockId>, State);
+
+impl<G: Guide> Step<'_, '_, G> {
+    fn read_all(&mut self, operands: impl IntoIterator<Item = Operand>) -> Feasible<Vec<Value>> {
+        operands.into_iter().map(|operand| self.read(operand)).collect()
+    }
+
+    fn registers_for(&mut self, target: BlockId) -> Feasible<Vec<Value>> {
+        self.read_all(self.outline.live[target].iter().map(|variable| Operand::from(*variable)))
+    }
+
+    pub(super) fn leave(mut self, id: BlockId) -> Feasible<Vec<Departure>> {
+        let block = &self.outline.function.blocks[id];
+        self.go_to(block.location);
+        let mut ways: Vec<(BlockId, Vec<Value>, Option<Facts>)> = Vec::new();
+        match &block.terminator {
+            Terminator::Jump(target) => {
+                self.state.registers = self.registers_for(*target)?;
+                return Ok(vec![(Some(*target), self.state)]);
+            }
+            &Terminator::Branch { condition, then, otherwise } => {
+                let (condition, compared) = (self.truth(condition)?, self.compared.take());
+                let possible = self.state.facts.rough_range(&condition);
+                for (_, target) in [(1, then), (0, otherwise)].into_iter().filter(|it| possible.has(it.0)) {
+                    ways.push((target, self.registers_for(target)?, None));
+                }
+                let outcomes = [true, false].into_iter().filter(|it| possible.has((*it).into()));
+                let mut is_taken = [false; 2];
+                for (way, holds) in ways.iter_mut().zip(outcomes) {
+                    way.2 = self.state.facts.supposing(&condition, holds);
+                    is_taken[usize::from(holds)] = way.2.is_some();
+                }
+                self.observer.meets_branch(id, is_taken, compared);
+            }
+            Terminator::Switch { value, cases, otherwise } => {
+                let (form, width) = (self.number(*value)?, self.width(*value));
+                for target in cases.iter().map(|case| case.1).chain([*otherwise]) {
+                    ways.push((target, self.registers_for(target)?, None));
+                }
+                let distance = |case: &(ipsmp_ir::Constant, _)| {
+                    self.state.facts.difference(Comparison::Equal, width, &form, &case.0.value.into())
+                };
+                let distances: Vec<Form> = cases.iter().map(distance).collect();
+                let mut rest = Some(self.state.facts.clone());
+                for (way, distance) in ways.iter_mut().zip(&distances) {
+                    self.observer.meets_comparison(distance, false);
+                    let mut facts = self.state.facts.clone();
+                    way.2 = facts
+                        .assume(distance, Range::ZERO)
+                        .ok()
+                        .filter(|()| !self.state.facts.is_nonzero(distance))
+                        .map(|()| facts);
+                    rest = rest.and_then(|mut rest| rest.assume_nonzero(distance).ok().map(|()| rest));
+                }
+                ways.last_mut().expect("there is a default").2 = rest;
+            }
+            Terminator::Return(results) => {
+                self.state.registers = self.read_all(results.iter().copied())?;
+                calls::end_locals(&mut self.state);
+                return Ok(vec![(None, self.state)]);
+            }
+            Terminator::Exit(_) | Terminator::Halt(..) => {}
+            Terminator::Fail(failure) => {
+                self.observer.meets_check(Obligation::Failure(block.location, *failure), Some(Doubt::default()));
+            }
+            Terminator::Unsupported(construct) => {
+                self.observer.meets_spot(block.location, Spot::Unsupported(construct.to_string()))
+            }
+        }
+        let depart = |(target, registers, facts): (_, _, Option<_>)| {
+            Some((Some(target), State { registers, facts: facts?, ..self.state.clone() }))
+        };
+        Ok(ways.into_iter().filter_map(depart).collect())
+    }
+
+    /// `None` gives up on the function.
+    pub(super) fn call(&mut self, id: BlockId, statement: &Statement) -> Option<Vec<Departure>> {
+        let (function, world) = (&self.outline.function, self.world);
+        let (Instruction::Call { callee, arguments, results }, Terminator::Jump(after)) =
+            (&statement.instruction, &function.blocks[id].terminator)
+        else {
+            unreachable!("a call is followed by a jump")
+        };
+        self.go_to(statement.location);
+        let kept = Vec::from_iter(self.outline.live[*after].iter().copied().filter(|it| !results.contains(it)));
+        let operands = self.read_all(kept.iter().map(|it| Operand::from(*it)).chain(arguments.iter().copied()));
+        let Ok((mut registers, (callees, may_be_unknown))) =
+            operands.and_then(|it| Ok((it, self.callees(*callee, arguments, results)?)))
+        else {
+            return Some(Vec::new());
+        };
+        let given = registers.split_off(kept.len());
+        let (caller, mut states) = (State { registers, ..std::mem::take(&mut self.state) }, Vec::new());
+        let with_any_results = |mut state: State| {
+            let any = results.iter().map(|it| state.facts.any_of_width(self.outline.width(*it), true).into());
+            state.registers.extend(Vec::from_iter(any));
+            state
+        };
+        for callee in callees {
+            let count = world.program.functions[callee].parameters.len();
+            let view = calls::view(world, &caller, callee, given[..count].to_vec());
+            match self.observer.summary_for((id, statement.location), callee, &view)? {
+                Some(Covered { summary, matching, facts }) => {
+                    let caller = State { facts, ..caller.clone() };
+                    states.extend(
+                        summary
+                            .exits
+                            .iter()
+                            .flat_map(|exit| calls::resumed(world, &caller, (&summary.entry, &exit.0), &matching)),
+                    );
+                }
+                None => {
+                    let frees = |id: &FunctionId| {
+                        world.program.functions[*id].instructions().any(|it| matches!(it, Instruction::Free(_)))
+                    };
+                    let mut state = caller.clone();
+                    calls::skip(&mut state, &view, world.all_callees([callee]).iter().any(frees));
+                    states.push(with_any_results(state));
+                }
+            }
+        }
+        states.extend(may_be_unknown.then(|| with_any_results(caller)));
+        let place_of = |variable| {
+            results
+                .iter()
+                .rposition(|it| it == variable)
+                .map(|at| kept.len() + at)
+                .or(kept.iter().position(|it| it == variable))
+        };
+        let places = Vec::from_iter(self.outline.live[*after].iter().filter_map(place_of));
+        let depart = |state: State| {
+            (Some(*after), State { registers: places.iter().map(|at| state.registers[*at].clone()).collect(), ..state })
+        };
+        Some(states.into_iter().map(depart).collect())
+    }
+
+    /// With whether the call is to be passed over, since none is known.
+    fn callees(
+        &mut self,
+        callee: Callee,
+        arguments: &[Operand],
+        results: &[VariableId],
+    ) -> Feasible<(Vec<FunctionId>, bool)> {
+        let pointer = match callee {
+            Callee::Direct(function) => return Ok((vec![function], false)),
+            Callee::Indirect(pointer) => self.read(pointer)?,
+        };
+        let (world, caller): (_, &Function) = (self.world, &self.outline.function);
+        let fitting = |id: &u32| world.function_at(*id).filter(|it| world.fits(*it, caller, arguments, results));
+        let callees = Vec::from_iter(pointer.objects().iter().filter_map(fitting));
+        let is_checked = |it: Range| world.checks_accesses && is_near_null(it.low) && is_near_null(it.high);
+        let mut is_doubtful =
+            callees.len() < pointer.objects().len() || self.numbers_of(&pointer).is_some_and(|it| !is_checked(it));
+        if let Value::Pointer(pointer) = &pointer {
+            is_doubtful |= self.state.facts.range(&pointer.offset) != Range::ZERO;
+        }
+        if is_doubtful {
+            self.observer.meets_spot(self.location, Spot::UnknownCallee);
+        }
+        let is_passed_over = is_doubtful && callees.is_empty();
+        Ok((callees, is_passed_over))
+    }
+}

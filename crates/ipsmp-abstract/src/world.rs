@@ -1,0 +1,248 @@
+//! What all states of one program share.
+
+use std::cell::OnceCell;
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use indexmap::IndexMap;
+use ipsmp_ir::{
+    Callee, Expression, Function, FunctionId, Global, GlobalId, Hazard, Initial, InitialScalar, InputId, Instruction,
+    ObjectSource, Operand, Program, Symbol, VariableId,
+};
+use petgraph::graph::DiGraph;
+use rustc_hash::FxBuildHasher;
+
+use crate::memory::{Blur, Contents, Fill, Heap, Kind, Natures, Object, ObjectId, Pointer, Run, Size, State, Value};
+use crate::numbers::{Facts, Form};
+use crate::outline::Outline;
+
+/// A longer table of numbers is known only by the range of its elements.
+const LONGEST_TABLE: usize = 1024;
+
+pub(crate) struct World<'p> {
+    pub program: &'p Program,
+    /// The globals and the functions have the numbers below it.
+    pub first_name: u32,
+    /// Whether each access comes after an assertion that it is valid.
+    pub checks_accesses: bool,
+    /// Each global as it starts, and each function.
+    initial: Vec<Rc<Object>>,
+    addressed: Vec<FunctionId>,
+    pub callees: SecondaryMap<FunctionId, Vec<FunctionId>>,
+    /// Functions that may call one another share one.
+    pub circles: SecondaryMap<FunctionId, usize>,
+    /// For each circle, the globals that are not constant and that it can name.
+    footprints: Vec<Vec<ObjectId>>,
+    outlines: Vec<OnceCell<Outline>>,
+    /// The places that allocate. They are numbered after the functions.
+    sites: IndexMap<*const ObjectSource, &'p ObjectSource, FxBuildHasher>,
+}
+
+impl<'p> World<'p> {
+    pub fn of(program: &'p Program) -> Self {
+        let (specification, first_name) = (&program.specification, program.globals.len() + program.functions.len());
+        let site = |instruction: &'p Instruction| match instruction {
+            Instruction::Allocate { source, .. } => Some((Rc::as_ptr(source), &**source)),
+            _ => None,
+        };
+        let mut world = Self {
+            program,
+            first_name: first_name as u32,
+            checks_accesses: specification.usual_checks().any(|it| it.hazard == Some(Hazard::InvalidAccess))
+                && specification.switches.is_empty(),
+            initial: Vec::new(),
+            addressed: Vec::new(),
+            callees: SecondaryMap::new(),
+            circles: SecondaryMap::new(),
+            footprints: Vec::new(),
+            outlines: program.functions.values().map(|_| OnceCell::new()).collect(),
+            sites: program.functions.values().flat_map(Function::instructions).filter_map(site).collect(),
+        };
+        let globals = program.globals.iter().map(|(id, global)| world.object_of(id, global));
+        let code = |site| Kind { natures: Natures::CONSTANT, alignment: 1, site: site as u32 };
+        let functions = (program.globals.len()..first_name)
+            .map(|site| Object::new(code(site), Size::Exact(0.into()), Contents::default()));
+        world.initial = globals.chain(functions).map(Rc::new).collect();
+        world.link();
+        world
+    }
+
+    fn link(&mut self) {
+        let program = self.program;
+        let stored = self.initial.iter().flat_map(|object| &object.digest().pointees).copied();
+        let named = program.functions.values().flat_map(|function| self.named_in(function));
+        let addressed = BTreeSet::from_iter(stored.chain(named).filter_map(|id| self.function_at(id)));
+        self.addressed = addressed.into_iter().collect();
+        let mut graph = DiGraph::<(), ()>::new();
+        let nodes = Vec::from_iter(program.functions.keys().map(|_| graph.add_node(())));
+        for (id, function) in &program.functions {
+            let callees = function.instructions().flat_map(|it| self.possible_callees(function, it));
+            self.callees[id] = BTreeSet::from_iter(callees).into_iter().collect();
+            graph.extend_with_edges(self.callees[id].iter().map(|callee| (nodes[id.index()], nodes[callee.index()])));
+        }
+        // No state lists the constants, so what they point to is in every function's reach.
+        let constants = (0..self.first_name).filter_map(|id| self.constant(id));
+        let everywhere = BTreeSet::from_iter(constants.flat_map(|object| &object.digest().pointees).copied());
+        for (index, circle) in petgraph::algo::kosaraju_scc(&graph).into_iter().enumerate() {
+            let (members, mut globals) = (circle.iter().map(|node| FunctionId::new(node.index())), everywhere.clone());
+            for id in members.clone() {
+                self.circles[id] = index;
+            }
+            for id in members {
+                globals.extend(self.named_in(&program.functions[id]));
+                globals.extend(self.callees[id].iter().flat_map(|it| self.footprints.get(self.circles[*it])).flatten());
+            }
+            self.footprints.push(globals.into_iter().filter(|id| self.constant(*id).is_none()).collect());
+        }
+    }
+
+    fn named_in(&self, function: &Function) -> impl Iterator<Item = ObjectId> {
+        function.instructions().filter_map(|instruction| match instruction {
+            Instruction::Assign { value: Expression::Address(symbol), .. } => Some(self.id_of(*symbol)),
+            _ => None,
+        })
+    }
+
+    pub fn possible_callees(&self, caller: &Function, instruction: &Instruction) -> Vec<FunctionId> {
+        match instruction {
+            Instruction::Call { callee: Callee::Direct(callee), .. } => vec![*callee],
+            Instruction::Call { callee: Callee::Indirect(_), arguments, results } => {
+                self.addressed.iter().copied().filter(|id| self.fits(*id, caller, arguments, results)).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// A function without parameters ignores any arguments.
+    pub fn fits(&self, callee: FunctionId, caller: &Function, arguments: &[Operand], results: &[VariableId]) -> bool {
+        let callee = &self.program.functions[callee];
+        let parameters = callee.parameters.iter().map(|it| callee.variables[*it].ty);
+        (callee.parameters.is_empty() || parameters.eq(arguments.iter().map(|it| caller.type_of(*it))))
+            && callee.results.iter().map(|it| it.ty).eq(results.iter().map(|it| caller.variables[*it].ty))
+    }
+
+    pub fn id_of(&self, symbol: Symbol) -> ObjectId {
+        match symbol {
+            Symbol::Global(global) => global.as_u32(),
+            Symbol::Function(function) => self.program.globals.len() as u32 + function.as_u32(),
+        }
+    }
+
+    pub fn function_at(&self, id: ObjectId) -> Option<FunctionId> {
+        id.checked_sub(self.program.globals.len() as u32).filter(|_| id < self.first_name).map(FunctionId::from_u32)
+    }
+
+    pub fn site_of(&self, source: &ObjectSource) -> u32 {
+        self.first_name + self.sites.get_index_of(&std::ptr::from_ref(source)).expect("it allocates") as u32
+    }
+
+    pub fn name_of(&self, site: u32) -> Option<String> {
+        let source = match site.checked_sub(self.first_name) {
+            Some(index) => self.sites[index as usize],
+            None => &self.program.globals.get(GlobalId::from_u32(site))?.source,
+        };
+        source.name.as_ref().map(|name| name.text.clone())
+    }
+
+    /// With the functions themselves.
+    pub fn all_callees(&self, functions: impl IntoIterator<Item = FunctionId>) -> BTreeSet<FunctionId> {
+        let (mut found, mut pending) = (BTreeSet::new(), Vec::from_iter(functions));
+        while let Some(id) = pending.pop() {
+            pending.extend(self.callees[id].iter().filter(|_| !found.contains(&id)));
+            found.insert(id);
+        }
+        found
+    }
+
+    pub fn footprint(&self, function: FunctionId) -> &[ObjectId] {
+        &self.footprints[self.circles[function]]
+    }
+
+    pub fn outline(&self, function: FunctionId) -> &Outline {
+        self.outlines[function.index()].get_or_init(|| Outline::of(&self.program.functions[function]))
+    }
+
+    pub fn constant(&self, id: ObjectId) -> Option<&Rc<Object>> {
+        self.initial.get(id as usize).filter(|object| object.kind.natures.may_be(Natures::CONSTANT))
+    }
+
+    pub fn object<'a>(&'a self, heap: &'a Heap, id: ObjectId) -> &'a Rc<Object> {
+        self.constant(id).or_else(|| heap.get(id)).expect("a state has all that its pointers lead to")
+    }
+
+    /// All that the roots lead to, through constants too.
+    pub fn reach(&self, heap: &Heap, roots: &[ObjectId]) -> Vec<ObjectId> {
+        let (mut found, mut pending) = (BTreeSet::new(), roots.to_vec());
+        while let Some(id) = pending.pop() {
+            if found.insert(id) {
+                pending.extend(&self.object(heap, id).digest().pointees);
+            }
+        }
+        found.into_iter().collect()
+    }
+
+    /// What a choice of the environment may hold, in each byte or as a whole.
+    pub fn chosen_at(&self, site: InputId, width: u32) -> Blur {
+        let specification = &self.program.specification;
+        let is_checked = specification.usual_checks().any(|it| it.hazard == Some(Hazard::Uninitialised));
+        match self.program.inputs[site].is_unwritten() && is_checked && specification.switches.is_empty() {
+            true => Blur::unwritten(),
+            false => Blur::any(width),
+        }
+    }
+
+    /// As a caller of the entry function would see it.
+    pub fn initial_state(&self) -> State {
+        let variables = (0..self.first_name).filter(|id| self.constant(*id).is_none());
+        State {
+            registers: Vec::new(),
+            heap: variables.map(|id| (id, self.initial[id as usize].clone())).collect(),
+            facts: Facts { next: self.first_name, ..Facts::default() },
+            anchors: Rc::default(),
+        }
+    }
+
+    fn object_of(&self, id: GlobalId, global: &Global) -> Object {
+        let mut natures = if global.is_constant { Natures::CONSTANT } else { Natures::FIXED };
+        let contents = match &global.initial {
+            Initial::Scalars(scalars) => self.contents_of(scalars, global.size),
+            Initial::Arbitrary(_) => {
+                natures = natures.and(Natures::EXTERNAL);
+                Contents::uniform(global.size, Blur::any(8))
+            }
+        };
+        let kind = Kind { natures, alignment: global.source.alignment.unwrap_or(1), site: id.as_u32() };
+        Object::new(kind, Size::Exact(i128::from(global.size).into()), contents)
+    }
+
+    fn contents_of(&self, scalars: &[(u64, InitialScalar)], size: u64) -> Contents {
+        let (mut contents, zeros) = (Contents::default(), || Fill::of(1, Blur::zero()));
+        for &(at, scalar) in scalars {
+            let (value, width): (Value, _) = match scalar {
+                InitialScalar::Number(number) => (Form::from(number.value).into(), number.width),
+                InitialScalar::Address { symbol, offset } => {
+                    (Pointer::to(self.id_of(symbol), offset.into()).into(), self.program.pointer_width)
+                }
+            };
+            if contents.end() < at {
+                contents.push(Run::new(contents.end(), at, zeros()));
+            }
+            contents.push(Run::new(at, at + u64::from(width / 8), Fill::holding(value)));
+        }
+        let end = contents.end();
+        let unit = contents.runs.last().map_or(1, Run::period);
+        let is_table = scalars
+            .iter()
+            .all(|it| matches!(it.1, InitialScalar::Number(number) if u64::from(number.width / 8) == unit));
+        if is_table && scalars.len() > LONGEST_TABLE && end % unit == 0 {
+            let positions = crate::memory::Positions { first: 0, last: end - unit, step: unit };
+            let blur = contents.gather(positions, unit, &Facts::default());
+            contents.runs = vec![Run::new(0, end, Fill::of(unit, blur))];
+        }
+        if end < size {
+            contents.push(Run::new(end, size, zeros()));
+        }
+        contents
+    }
+}
