@@ -39,10 +39,15 @@ pub(crate) fn parameter_widths(world: &World, function: FunctionId) -> Vec<u32> 
 }
 
 /// How an entry of the callee stands for the view, if it does.
-pub(crate) fn entering(world: &World, callee: FunctionId, entry: &State, view: &State) -> Option<(Matching, Facts)> {
+pub(crate) fn entering(
+    world: &World,
+    (callee, entry): (FunctionId, &State),
+    view: &State,
+    hint: &Matching,
+) -> Option<(Matching, Facts)> {
     let question = Question { world, widths: &parameter_widths(world, callee), rigid: world.first_name, is_call: true };
     let has_globals = world.footprint(callee).iter().all(|id| entry.heap.get(*id).is_some());
-    matching(question, entry, view, &Matching::default()).filter(|_| has_globals)
+    matching(question, entry, view, hint).filter(|_| has_globals)
 }
 
 /// A rough effect of a call that is not followed. No proof rests on it.

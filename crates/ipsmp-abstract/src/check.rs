@@ -48,7 +48,7 @@ struct Checker<'a, 'f, 'v> {
 pub(crate) fn run(
     world: &World,
     summaries: &[Summary],
-    root: SummaryId,
+    root: (SummaryId, Matching),
     values: Option<&mut Values>,
 ) -> Option<Survey> {
     let mut findings = Findings { values, ..Findings::default() };
@@ -113,13 +113,13 @@ impl Guide for Checker<'_, '_, '_> {
         view: &State,
     ) -> Option<Option<Covered<'_>>> {
         let (world, Decision::Call(decision)) = (self.world, self.decisions.next()?) else { return None };
-        let Some(id) = *decision else {
+        let &Some((id, ref hint)) = decision else {
             self.findings.unfollowed.insert(callee);
             self.meets_spot(site.1, Spot::TooHard(world.program.functions[callee].name.to_string()));
             return Some(None);
         };
         let summary = Some(&self.summaries[id]).filter(|summary| summary.function == callee)?;
-        let (matching, facts) = calls::entering(world, summary.function, &summary.entry, view)?;
+        let (matching, facts) = calls::entering(world, (callee, &summary.entry), view, hint)?;
         self.findings.pending.extend(self.findings.used.insert(id).then_some(id));
         Some(Some(Covered { summary, matching, facts }))
     }

@@ -4,9 +4,11 @@
 
 mod objects;
 
+use std::cell::Cell;
+use std::panic::Location;
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::memory::{ObjectId, Pointer, State, Value};
 use crate::numbers::{Facts, Form, Range, Symbol};
@@ -28,8 +30,16 @@ pub(crate) struct Question<'a> {
 pub(crate) struct Matching {
     /// For the wide state's symbols from `rigid` on.
     pub symbols: Vec<Option<Form>>,
-    /// From the narrow state's objects to the wide one's.
-    pub objects: FxHashMap<ObjectId, ObjectId>,
+    pub objects: Names,
+}
+
+/// From the narrow state's objects to the wide one's.
+pub(crate) type Names = FxHashMap<ObjectId, ObjectId>;
+
+impl From<Names> for Matching {
+    fn from(objects: Names) -> Self {
+        Self { symbols: Vec::new(), objects }
+    }
 }
 
 struct Matcher<'a> {
@@ -41,7 +51,7 @@ struct Matcher<'a> {
     facts: Facts,
     found: Matching,
     /// The wide objects that have a narrow one.
-    taken: Vec<ObjectId>,
+    taken: FxHashSet<ObjectId>,
     /// Pairs of a narrow and a wide object, to be compared.
     pending: Vec<(ObjectId, ObjectId)>,
     /// Equations with more than one unknown.
@@ -58,7 +68,7 @@ pub(crate) fn matching(question: Question, wide: &State, narrow: &State, hint: &
         hint,
         facts: Facts { next: narrow.facts.next.max(question.rigid), ..narrow.facts.clone() },
         found: Matching { symbols, objects: FxHashMap::default() },
-        taken: Vec::new(),
+        taken: FxHashSet::default(),
         pending: Vec::new(),
         postponed: Vec::new(),
     };
@@ -70,7 +80,16 @@ pub(crate) fn cover(question: Question, wide: &[State], narrow: &State) -> Optio
     wide.iter().find_map(|wide| Some(matching(question, wide, narrow, &Matching::default())?.0))
 }
 
+thread_local! {
+    /// The rule that a matching broke last, for the log.
+    pub static BROKEN_RULE: Cell<Option<&'static Location<'static>>> = const { Cell::new(None) };
+}
+
+#[track_caller]
 fn require(condition: bool) -> Option<()> {
+    if !condition {
+        BROKEN_RULE.set(Some(Location::caller()));
+    }
     condition.then_some(())
 }
 
@@ -163,8 +182,8 @@ impl Matcher<'_> {
             return Some(());
         }
         let difference = wide.minus(narrow);
-        let distance = difference.as_constant().or_else(|| self.facts.range(&difference).as_constant())?;
-        require(distance == 0 || width.is_some_and(|width| distance.trailing_zeros() >= width))
+        let distance = difference.as_constant().or_else(|| self.facts.range(&difference).as_constant());
+        require(distance.is_some_and(|it| it == 0 || width.is_some_and(|width| it.trailing_zeros() >= width)))
     }
 
     fn bound(&self, symbol: Symbol) -> Option<&Option<Form>> {

@@ -41,7 +41,7 @@ impl<'a> Plan<'a> {
     /// From this round on, nothing new is guessed.
     const LAST_GUESS: u32 = 7;
     /// From this one on, only ranges are kept.
-    pub const ONLY_RANGES: u32 = 15;
+    pub const ONLY_RANGES: u32 = 12;
 
     pub fn new(question: Question<'a>, purpose: Purpose) -> Self {
         Self { question, purpose, round: 0, predicates: &[], globals: &[] }
@@ -83,7 +83,7 @@ enum Role {
 pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
     let (rigid, pairing) = (plan.question.rigid, Pairing::of(&plan, states));
     let facts = states.map(|state| Facts { next: state.facts.next.max(rigid), ..state.facts.clone() });
-    let basis = Basis::new(rigid, pairing.next, plan.round < 2);
+    let basis = Basis::new(rigid, pairing.next, plan.round);
     let mut merge = Merge { plan, states, facts, pairing, basis, places: Vec::new() };
     let registers = states[0].registers.iter().zip(&states[1].registers).zip(plan.question.widths);
     let registers =

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use self::explorer::Explorer;
 use crate::calls;
-use crate::inclusion::{Matching, Question, matching};
+use crate::inclusion::{BROKEN_RULE, Matching, Question, matching};
 use crate::memory::State;
 use crate::merge::{Plan, Purpose, merge};
 use crate::numbers::{Facts, Form};
@@ -26,6 +26,7 @@ use crate::world::World;
 
 /// Of a loop, of the entries at one place, and of the exits of a recursion.
 const MOST_ROUNDS: u32 = 22;
+const FASTEST: u32 = 5;
 const DEEPEST_CALL: usize = 300;
 /// So many of the latest summaries are tried for a call.
 const TRIED: usize = 4;
@@ -77,7 +78,8 @@ struct Record {
 struct Search<'a> {
     world: &'a World<'a>,
     effort: Effort,
-    deadline: Option<Instant>,
+    /// When it starts to hurry, and when it follows no more calls.
+    deadlines: Option<[Instant; 2]>,
     summaries: Vec<Summary>,
     /// For each summary, the comparisons of its code, over its entry's symbols. `None` if it may not be used.
     predicates: Vec<Option<Vec<(Form, bool)>>>,
@@ -90,24 +92,42 @@ struct Search<'a> {
 
 type Found = (SummaryId, Matching, Facts);
 
-pub(crate) fn run(world: &World, effort: Effort, deadline: Option<Instant>) -> Option<(Vec<Summary>, SummaryId)> {
+pub(crate) fn run(
+    world: &World,
+    effort: Effort,
+    deadline: Option<Instant>,
+) -> Option<(Vec<Summary>, (SummaryId, Matching))> {
     let (summaries, predicates, shelves, records, active) = Default::default();
-    let mut search = Search { world, effort, deadline, summaries, predicates, shelves, records, active, work: 0 };
+    let deadlines = deadline.map(|end| [end - end.saturating_duration_since(Instant::now()) / 2, end]);
+    let mut search = Search { world, effort, deadlines, summaries, predicates, shelves, records, active, work: 0 };
     let entry = world.program.entry;
-    let root = search.summary_for(None, entry, &calls::view(world, &world.initial_state(), entry, Vec::new()))?.0;
+    let root = search.summary_for(None, entry, &calls::view(world, &world.initial_state(), entry, Vec::new()))?;
     log::debug!("the search made {} summaries in {} steps", search.summaries.len(), search.work);
-    Some((search.summaries, root))
+    for (id, record) in search.records.iter().filter(|it| it.1.work > search.work / 20) {
+        log::debug!("`{}` took {} of them", world.program.functions[id].name, record.work);
+    }
+    Some((search.summaries, (root.0, root.1.objects.into())))
 }
 
 impl Search<'_> {
     fn is_late(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() >= deadline)
+        self.deadlines.is_some_and(|it| Instant::now() >= it[1])
+    }
+
+    fn is_in_hurry(&self) -> bool {
+        self.deadlines.is_some_and(|it| Instant::now() >= it[0])
+    }
+
+    /// After so much work on one thing, each of its merges counts for so many, and so gives up more.
+    fn pace(&self, work: u64) -> u32 {
+        if self.is_in_hurry() { FASTEST } else { (1 + work / self.effort.for_function).min(FASTEST.into()) as u32 }
     }
 
     fn summary_for(&mut self, call: Option<(FunctionId, BlockId)>, callee: FunctionId, view: &State) -> Option<Found> {
         let depth = self.active.iter().filter(|it| self.summaries[it.0].function == callee).count();
         let record = &self.records[callee];
-        let call = call.filter(|_| depth == 0 && record.work < self.effort.for_function);
+        let pace = self.pace(record.work);
+        let call = call.filter(|_| depth == 0 && pace == 1);
         let mut place = (callee, call, shape(view));
         if !record.places.contains(&place) && record.places.iter().filter(|it| it.1 == call).count() >= MOST_SHAPES {
             place.2 = 0;
@@ -125,14 +145,15 @@ impl Search<'_> {
             self.records[callee].places.push(place);
         }
         let shelf = self.shelves.entry(place).or_default();
-        let is_exact = shelf.rounds == 0 && shelf.work < self.effort.for_place && depth < 3;
+        let is_exact = shelf.rounds == 0 && shelf.work < self.effort.for_place && depth < 3 && pace == 1;
         let earlier = shelf.latest.filter(|_| !is_exact);
         shelf.rounds += u32::from(earlier.is_some());
         let round = Some(shelf.rounds).filter(|round| *round < 2 * MOST_ROUNDS)?;
-        let merged = earlier.and_then(|earlier| self.entry_for(callee, Some((earlier, round)), view));
+        let merged = earlier.and_then(|earlier| self.entry_for(callee, Some((earlier, (round - 1) * pace)), view));
         let (entry, matching, facts) = merged.or_else(|| self.entry_for(callee, None, view))?;
+        log::trace!(target: &self.world.program.functions[callee].name, "round {round}: the call {view}\nenters {entry}");
         let (id, before) = (self.summaries.len(), self.work);
-        let partitions = self.effort.partitions;
+        let partitions = if pace == FASTEST { 2 } else { self.effort.partitions };
         self.summaries.push(Summary { function: callee, entry, exits: Vec::new(), decisions: Vec::new(), partitions });
         self.predicates.push(Some(Vec::new()));
         let shelf = self.shelves.entry(place).or_default();
@@ -159,7 +180,8 @@ impl Search<'_> {
         let candidates = own.iter().rev().take(TRIED).map(|id| (*id, true)).chain(others.map(|id| (*id, false)));
         candidates.filter(|it| self.predicates[it.0].is_some()).find_map(|(id, is_own)| {
             self.work += view.heap.iter().len() as u64 + 4;
-            let (matching, facts) = calls::entering(self.world, place.0, &self.summaries[id].entry, view)?;
+            let (matching, facts) =
+                calls::entering(self.world, (place.0, &self.summaries[id].entry), view, &Matching::default())?;
             // One that was made for another place must not be vaguer than this call.
             let is_as_sharp = |(symbol, range): &(u32, _)| {
                 matching.symbols[(symbol - self.world.first_name) as usize]
@@ -182,21 +204,22 @@ impl Search<'_> {
         let mut plan = Plan { globals: world.footprint(callee), ..Plan::new(question, Purpose::Entry) };
         let mut first = view;
         if let Some((earlier, round)) = earlier {
-            (first, plan.round) = (
-                &self.summaries[earlier].entry,
-                if round < MOST_ROUNDS { (round - 1).min(4) } else { Plan::ONLY_RANGES },
-            );
+            (first, plan.round) =
+                (&self.summaries[earlier].entry, if round < MOST_ROUNDS { round.min(4) } else { Plan::ONLY_RANGES });
             plan.predicates = self.predicates[earlier].as_deref().unwrap_or_default();
         }
         self.work += 8 * view.heap.iter().len() as u64 + 20;
         // Without relations, there is less that could fail to match.
         let plans = [plan, Plan { round: Plan::ONLY_RANGES, ..plan }];
         let found = plans.into_iter().find_map(|plan| {
-            let entry = merge(plan, [first, view]).0;
-            calls::entering(world, callee, &entry, view).map(|(matching, facts)| (entry, matching, facts))
+            let (entry, [_, hint]) = merge(plan, [first, view]);
+            calls::entering(world, (callee, &entry), view, &hint.objects.into())
+                .map(|(matching, facts)| (entry, matching, facts))
         });
         if found.is_none() {
-            log::debug!("an entry of `{}` does not cover its call", world.program.functions[callee].name);
+            let name = &world.program.functions[callee].name;
+            log::debug!("an entry of `{name}` breaks {:?}", BROKEN_RULE.get());
+            log::trace!(target: name, "the call {view}\nmisses {}", merge(plan, [first, view]).0);
         }
         found
     }
@@ -214,6 +237,9 @@ impl Search<'_> {
             let question = Question { world, widths: &widths, rigid: entry.facts.next, is_call: false };
             let has_grown = add_exits(question, &mut self.summaries[id].exits, returns, is_used.then_some(round));
             if !is_used || !has_grown {
+                for (exit, _) in &self.summaries[id].exits {
+                    log::trace!(target: &world.program.functions[function].name, "it leaves as {exit}");
+                }
                 return Some(());
             }
             self.withdraw(id, later);

@@ -2,6 +2,7 @@
 
 use ipsmp_ir::FunctionId;
 
+use crate::inclusion::Matching;
 use crate::memory::State;
 
 pub(crate) type SummaryId = usize;
@@ -19,8 +20,8 @@ pub(crate) struct Summary {
 }
 
 pub(crate) enum Decision {
-    /// `None` if the call is not followed.
-    Call(Option<SummaryId>),
+    /// With a suggestion of how the objects correspond. `None` if the call is not followed.
+    Call(Option<(SummaryId, Matching)>),
     /// So many rounds are run one by one. The invariants then stand for all further visits of the head.
     Loop { peeled: u32, invariants: Vec<State>, rigid: u32 },
 }

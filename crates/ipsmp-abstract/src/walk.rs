@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{BlockId, FunctionId, Instruction, Location};
 
-use crate::inclusion::{Matching, Question, matching};
+use crate::inclusion::{BROKEN_RULE, Matching, Question, matching};
 use crate::memory::{State, Value};
 use crate::merge::{Plan, Purpose, merge};
 use crate::numbers::{Facts, Form};
@@ -156,7 +156,8 @@ impl<'a, G: Guide> Walk<'a, G> {
                     self.guide.meets_join(rigid, &hints);
                     (self.next, all) = (both.facts.next, both);
                 } else {
-                    log::debug!("a join in `{}` does not cover its states", self.outline.function.name);
+                    log::debug!("a join in `{}` breaks {:?}", self.outline.function.name, BROKEN_RULE.get());
+                    log::trace!(target: &self.outline.function.name, "the join of {all}\nand {other}\nis {both}");
                     kept.push(other);
                 }
             }

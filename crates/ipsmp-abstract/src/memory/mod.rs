@@ -7,6 +7,7 @@ mod object;
 mod patterns;
 mod spans;
 mod state;
+mod text;
 mod value;
 
 pub(crate) use blur::Blur;

@@ -18,7 +18,8 @@ pub(super) struct Basis {
     differences: Echelon,
     /// A constant difference, with the form that has it. All places that differ by multiples of it move in step.
     unit: Option<(i128, Form)>,
-    ties_constants: bool,
+    /// How often the first side has been merged before.
+    round: u32,
     /// Of each side's images.
     inverses: [Echelon; 2],
 }
@@ -59,9 +60,9 @@ impl Echelon {
 }
 
 impl Basis {
-    pub fn new(rigid: Symbol, first: Symbol, ties_constants: bool) -> Self {
+    pub fn new(rigid: Symbol, first: Symbol, round: u32) -> Self {
         let (symbols, differences, unit, inverses) = Default::default();
-        Self { rigid, first, symbols, differences, unit, ties_constants, inverses }
+        Self { rigid, first, symbols, differences, unit, round, inverses }
     }
 
     pub fn next(&self) -> Symbol {
@@ -106,10 +107,12 @@ impl Basis {
         }
         let distance = u64::try_from(forms[0].constant.abs_diff(forms[1].constant)).unwrap_or(1);
         let step = i64::try_from(gcd(gcd(forms[0].stride(), forms[1].stride()), distance)).unwrap_or(1).max(1);
+        // A stride that shrinks could do so once for each bit.
+        let step = if self.round > 2 && forms[0].stride() > step as u64 { 1 } else { step };
         let rest = forms[0].constant.rem_euclid(step.into());
         let images = forms.map(|form| form.moved(-rest).divided(step).unwrap_or_else(Form::lost));
         let (difference, symbol) = (self.difference(&images), self.add(images, false));
-        let unit = self.differences.add(difference, &symbol).filter(|unit| unit.0 != 0 && self.ties_constants);
+        let unit = self.differences.add(difference, &symbol).filter(|unit| unit.0 != 0 && self.round < 2);
         self.unit = self.unit.take().or(unit);
         symbol.times(step.into()).moved(rest)
     }

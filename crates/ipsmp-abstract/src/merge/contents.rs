@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::pairing::MOST_TARGETS;
 use super::{Merge, Purpose, Role};
 use crate::memory::{Blur, Contents, Field, Fill, Kind, Object, ObjectId, Positions, Run, Size, Value, blended, union};
 use crate::numbers::{Range, Strided};
@@ -91,6 +92,20 @@ impl<'a> Merge<'a> {
 
     fn contents(&mut self, id: ObjectId, members: &Members, is_many: bool) -> Contents {
         let end = members.iter().flatten().map(|it| it.contents.end()).max().unwrap_or(0);
+        let facts = &self.facts;
+        let mut all = [0, 1].into_iter().flat_map(|side| members[side].iter().map(move |it| (it, &facts[side])));
+        if members.iter().any(|side| side.len() > MOST_TARGETS)
+            && all.clone().all(|it| it.0.digest().pointees.is_empty())
+        {
+            let mut byte = Blur::unwritten();
+            while let Some((object, facts)) = all.next().filter(|_| byte != Blur::any(8)) {
+                let positions = Positions::up_to(0, 1, 1, object.contents.end());
+                positions.into_iter().for_each(|it| byte.add(&object.contents.gather(it, 1, facts), 8));
+            }
+            let mut contents = Contents::uniform(end, byte);
+            contents.runs.iter_mut().for_each(|run| run.is_inherited = self.plan.purpose == Purpose::Entry);
+            return contents;
+        }
         let is_array = |object: &&Rc<Object>| {
             let mut scalars = object.contents.runs.iter().filter(|run| matches!(run.fill, Fill::One(_)));
             let size = scalars.next().map(Run::period);

@@ -14,6 +14,8 @@ use crate::memory::{Fill, Object, ObjectId, Objects, Run, State, union};
 const MOST_RUNS_OF_ARGUMENT: usize = 256;
 /// So many targets of one pointer may come from one site before they are folded.
 const MOST_SIBLINGS: usize = 2;
+/// More targets of one pointer than this are folded whatever their sites, as those of a table of strings are.
+pub(super) const MOST_TARGETS: usize = 12;
 
 pub(super) struct Pairing {
     pub groups: Vec<Group>,
@@ -132,6 +134,9 @@ impl<'a> Search<'a> {
         let [first, mut second] = [0, 1].map(|side| {
             Objects::from_iter(targets[side].iter().copied().filter(|id| self.is_free(side, *id, takes_constant)))
         });
+        if self.plan.purpose == Purpose::Entry && first.len().max(second.len()) > MOST_TARGETS {
+            return self.fold([first, second]);
+        }
         let is_single = first.len() == 1 && second.len() == 1;
         for id in first {
             let site = self.object(0, id).kind.site;
@@ -144,6 +149,18 @@ impl<'a> Search<'a> {
         for id in second {
             self.add([None, Some(id)], targets);
         }
+    }
+
+    fn fold(&mut self, members: [Objects; 2]) {
+        let (group, side) = (self.pairing.groups.len(), usize::from(members[0].is_empty()));
+        let site = self.object(side, members[side][0]).kind.site;
+        for (side, id) in [0, 1].into_iter().flat_map(|side| members[side].iter().map(move |id| (side, *id))) {
+            self.pairing.placed[side].insert(id, group);
+            self.pending
+                .push_back([0, 1].map(|own| if own == side { Some(id) } else { members[own].first().copied() }));
+        }
+        self.pairing.groups.push(Group { id: self.pairing.next, members, site });
+        self.pairing.next += 1;
     }
 
     fn add(&mut self, ids: [Option<ObjectId>; 2], targets: [&[ObjectId]; 2]) {

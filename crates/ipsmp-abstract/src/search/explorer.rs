@@ -17,7 +17,7 @@ const MOST_TERMS: usize = 4;
 
 pub(super) struct Explorer<'s, 'a> {
     pub search: &'s mut Search<'a>,
-    function: FunctionId,
+    pub function: FunctionId,
     pub decisions: Vec<Decision>,
     /// The forms whose signs the code has asked for, each with whether that was for an access.
     pub compared: Vec<(Form, bool)>,
@@ -62,7 +62,7 @@ impl Guide for Explorer<'_, '_> {
         view: &State,
     ) -> Option<Option<Covered<'_>>> {
         let found = self.search.summary_for(Some((self.function, site.0)), callee, view);
-        self.decisions.push(Decision::Call(found.as_ref().map(|it| it.0)));
+        self.decisions.push(Decision::Call(found.as_ref().map(|it| (it.0, it.1.objects.clone().into()))));
         let Some((id, matching, facts)) = found else { return Some(None) };
         let first = self.search.world.first_name;
         for (predicate, is_access) in self.search.predicates[id].iter().flatten() {

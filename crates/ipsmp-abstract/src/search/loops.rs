@@ -6,7 +6,7 @@ use ipsmp_ir::BlockId;
 
 use super::MOST_ROUNDS;
 use super::explorer::Explorer;
-use crate::inclusion::{Question, cover};
+use crate::inclusion::{BROKEN_RULE, Question, cover};
 use crate::memory::State;
 use crate::merge::{Plan, Purpose, merge};
 use crate::outline::Loop;
@@ -107,7 +107,7 @@ impl Peeling {
                 Some(_) => true,
             };
         }
-        goes_on && left > 0 && !search.is_late()
+        goes_on && left > 0 && !search.is_in_hurry()
     }
 }
 
@@ -123,6 +123,7 @@ fn invariants<'a>(
     let (widths, statuses) = (walk.widths_at(cycle.head), walk.statuses_at(cycle.head));
     let question = Question { world: walk.world, widths: &widths, rigid, is_call: false };
     let (mut invariants, mut rounds) = (entries.clone(), vec![0; entries.len()]);
+    let start = walk.guide.search.work;
     for attempt in 0..2 * MOST_ROUNDS {
         let mut has_grown = vec![false; invariants.len()];
         for state in back.iter().chain(&entries) {
@@ -137,17 +138,24 @@ fn invariants<'a>(
                 rounds.push(0);
                 has_grown.push(false);
             }
+            // For the log, which should name the rule that this invariant breaks.
+            _ = log::log_enabled!(target: &walk.outline.function.name, log::Level::Trace)
+                && cover(question, &invariants[at..=at], state).is_some();
             // The comparisons speak of the symbols of the round before.
             let predicates = if has_grown[at] {
                 Vec::new()
             } else {
                 walk.guide.predicates(mark.compared, invariants[at].facts.next.max(rigid), false)
             };
-            let round = if walk.guide.search.is_late() { rounds[at] + 5 } else { rounds[at] };
+            let search = &walk.guide.search;
+            let round = rounds[at] * search.pace(search.work - start + search.records[walk.guide.function].work);
             let plan = Plan { round, predicates: &predicates, ..Plan::new(question, Purpose::Loop) };
             invariants[at] = merge(plan, [&invariants[at], state]).0;
             invariants[at].forget_dead_symbols(walk.entry_limit);
             walk.guide.search.work += 40 + u64::from(invariants[at].facts.next - rigid);
+            let (function, rule) = (&walk.outline.function, BROKEN_RULE.get());
+            let line = function.blocks[cycle.head].start.line;
+            log::trace!(target: &function.name, "line {line}, round {round}: {state}\nbreaks {rule:?}, so {}", invariants[at]);
             has_grown[at] = true;
         }
         if !has_grown.contains(&true) {
