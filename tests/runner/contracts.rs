@@ -5,6 +5,7 @@ use crate::support::{Run, Scratch, column};
 trials![
     what_holds_is_proved,
     what_fails_is_named,
+    a_clause_may_describe_what_is_const,
     a_fresh_range_is_not_taken_for_an_object_of_its_own,
     a_clause_with_an_effect_proves_nothing,
     every_check_works_with_contracts,
@@ -122,6 +123,39 @@ fn what_fails_is_named() {
     ] {
         check(source).exits(10).prints(what);
     }
+}
+
+fn a_clause_may_describe_what_is_const() {
+    let table = "const long t[2] = {1, 2}; struct s { int *p; };";
+    for source in [
+        "int f(int *const p) $requires($is_fresh(p, sizeof *p)) { return *p; } int main(void) { int x = 0; return f(&x); }",
+        "typedef int *const cell; int f(cell p, cell q) $requires($r_ok(p, 4) && q == p) { return *q; }",
+        "struct s { int *const p; }; int f(const struct s *const s) $requires($is_fresh(s, sizeof *s) && $is_fresh(s->p, 4)) { return *s->p; }",
+        "int one(void) $ensures($return_value == 1); int f(int (*const g)(void)) $requires($obeys_contract(g, one)) { return 6 / g(); }",
+        "_Bool is_cell(int *const p) { return $is_fresh(p, 4); } int f(int *const p) $requires(is_cell(p)) { return *p; }",
+        "int *const f(void) $ensures($is_fresh($return_value, 4)); int main(void) { return *f(); }",
+        "struct s { const int n; }; void f(struct s *s) $requires($is_fresh(s, sizeof *s)) $ensures($old(*s).n == s->n) {}",
+        "int f(int *p) $requires($is_fresh(p, 16) && $forall { const int k; 0 <= k && k < 4 ==> p[k] > 0 }) { return 6 / p[2]; }",
+        // `s` may point into the table.
+        &format!(
+            "{table} long f(struct s *s) $requires($r_ok(s, sizeof *s) && $r_ok(s->p, 4)) {{ return t[*s->p & 1]; }}"
+        ),
+    ] {
+        check(source).exits(0);
+    }
+    check("void f(int *const p) $requires($is_fresh(p, 4)) { *(int **)&p = 0; }").exits(10).prints("constant");
+    let named = "int x; struct s { int *p; }; const struct s t = {&x};";
+    check(&format!(
+        "{named} int f(struct s *s) $requires($r_ok(s, sizeof *s) && $r_ok(s->p, 4)) {{ return 6 / (s != &t); }}"
+    ))
+    .exits(10)
+    .prints("[division-by-zero]");
+    check("extern int *const g; int f(void) $requires($is_fresh(g, 4)) { return *g; }")
+        .exits(5)
+        .prints("in a constant");
+    with("struct s { int *p; }; void f(int *const p, const struct s s) { *s.p = *p; }")
+        .ipsmp("infer a.c --timeout 600")
+        .exits(0);
 }
 
 fn a_fresh_range_is_not_taken_for_an_object_of_its_own() {

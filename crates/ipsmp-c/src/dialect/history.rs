@@ -1,7 +1,7 @@
 //! `old` and `loop_entry`.
 
 use super::expressions::{Context, Printer};
-use super::predicates::is_array;
+use super::predicates::{is_array, is_record};
 use crate::output::at;
 use crate::syntax::{Keyword, Kind, Node};
 
@@ -37,8 +37,14 @@ impl Printer<'_> {
         let is_array = is_array(&value);
         if !self.prologue.remembered.contains_key(&spelling) {
             let (name, guard) = (format!("__ipsmp_old{}", node.tokens.start), self.readability(node, context));
+            // A struct with a `const` member cannot be assigned.
+            let is_record = is_record(&value);
+            let keeping = format!(
+                "if ({is_record}) {{ __typeof__({name}) __ipsmp_kept = {value}; __builtin_memcpy(&{name}, &__ipsmp_kept, sizeof {name}); }} \
+                 else __builtin_choose_expr({is_record}, (int){{0}}, {name}) = __builtin_choose_expr({is_record}, 0, {value});"
+            );
             self.prologue.remembering += &format!(
-                "{0}__typeof__(((void)0, {value})) {name}; __typeof__({value}) {name}_copy; if ({guard}1) {{ {name} = {value}; {0}\
+                "{0}__typeof__(((void)0, {value})) {name}; __typeof__({value}) {name}_copy; if ({guard}1) {{ {keeping} {0}\
                  if ({is_array}) __builtin_memcpy((void *)&{name}_copy, __builtin_choose_expr({is_array}, {name}, \"\"), sizeof {name}_copy); }}",
                 at(node.tokens.start)
             );

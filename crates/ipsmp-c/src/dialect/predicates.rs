@@ -6,14 +6,20 @@
 use super::expressions::{Context, Printer};
 use crate::syntax::{Keyword, Kind, Node};
 
-/// What `__builtin_classify_type` gives for a pointer.
+/// What `__builtin_classify_type` gives.
 const POINTER_CLASS: u32 = 5;
+const STRUCT_CLASS: u32 = 12;
+const UNION_CLASS: u32 = 13;
 /// These mean nothing outside a function's contract.
 pub const OF_CONTRACTS: [&str; 4] = ["is_fresh", "pointer_equals", "pointer_in_range_dfcc", "obeys_contract"];
 pub const OF_VALIDITY: [&str; 3] = ["r_ok", "w_ok", "rw_ok"];
 
 pub fn is_pointer(value: &str) -> String {
     format!("__builtin_classify_type({value}) == {POINTER_CLASS}")
+}
+
+pub fn is_record(value: &str) -> String {
+    format!("(__builtin_classify_type({value}) == {STRUCT_CLASS} || __builtin_classify_type({value}) == {UNION_CLASS})")
 }
 
 pub fn is_array(value: &str) -> String {

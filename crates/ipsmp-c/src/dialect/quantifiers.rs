@@ -67,15 +67,17 @@ impl Printer<'_> {
             false => format!("{needs_witness} ? __ipsmp_is_summarised() : !{is_short} && {is_open}"),
         };
         let (fails, sign) = if is_universal { ("!", "") } else { ("", "!") };
+        // The loop assigns to the variable, which a `typedef` too may make `const`.
+        let (declared, name) = (declaration.tokens.start..declaration.tokens.end - 1, declaration.tokens.end - 1);
+        let declared = format!("__typeof__(({})0) {}", copy(declared), copy(name..name + 1));
         format!(
-            "{place}__extension__({{ {} = 0; _Bool __ipsmp_holds = 1; if ({gate}1) {{ _Bool __ipsmp_is_any = {is_any}; \
+            "{place}__extension__({{ {declared} = 0; _Bool __ipsmp_holds = 1; if ({gate}1) {{ _Bool __ipsmp_is_any = {is_any}; \
              if (__ipsmp_is_any) __ipsmp_bind({variable}); else {variable} = {least}; \
              {place}while ((!__ipsmp_is_any || {has_begun}) && ({variable} < 0 || {goes_on})) {{ \
              if ({fails}({body})) {{ __ipsmp_holds = 0; break; }} \
              {place}if (__ipsmp_is_any || __builtin_add_overflow({variable}, {ty}1, &{variable})) break; }} \
              if (!({needs_witness}) && __ipsmp_is_any && __ipsmp_is_unwound()) \
              __ipsmp_holds = __ipsmp_for_all(__ipsmp_holds, {}, {variable}); }} {sign}__ipsmp_holds; }})",
-            copy(declaration.tokens.clone()),
             u8::from(context.polarity.is_none()),
             place = at(keyword),
         )

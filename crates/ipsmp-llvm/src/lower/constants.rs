@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::builder::Lowered;
+use super::contracted::is_of_clauses;
 use super::sanitisers::straight_from;
 use super::scopes::{bases_of, is_in_loop, passes_on, uses_of};
 use super::watched::Protection;
@@ -16,6 +17,10 @@ use crate::llvm::{Opcode, TypeKind, Value};
 
 impl Body<'_, '_> {
     pub fn find_constants(&mut self) {
+        // A clause may give an object to its copy of a `const` parameter.
+        if is_of_clauses(self.function) {
+            return;
+        }
         let declared = self.locals.at_address.iter().filter(|_| self.tells_limits());
         let constants =
             declared.filter_map(|(local, it)| Some((*local, it.base_type().filter(|ty| is_constant(*ty))?)));

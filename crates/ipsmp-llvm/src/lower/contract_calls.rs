@@ -1,11 +1,10 @@
 //! Whether a clause may call a function. An effect would change the program that is checked, and a circle would hide it.
 
-use ipsmp_c::dialect::HELPER_PREFIX;
 use rustc_hash::FxHashSet;
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
-use super::contracted::{is_statement, never_returns};
+use super::contracted::{is_of_clauses, never_returns};
 use super::primitives::{BuiltIn, ContractBuiltIn};
 use super::roles::{Ending, Library, Role};
 use crate::llvm::{Opcode, Value};
@@ -44,8 +43,7 @@ impl Body<'_, '_> {
                 _ => false,
             };
         }
-        // These write only to give a pointer its object.
-        let is_clause = is_statement(function) || function.name().starts_with(HELPER_PREFIX);
+        let is_clause = is_of_clauses(function);
         let file = self.unit.files.of_function(function).file;
         let is_model = file.is_some_and(|file| self.unit.files.table[file].is_runtime);
         function.instructions().any(|instruction| match (written(instruction), instruction.called_function()) {
@@ -83,7 +81,7 @@ fn written(instruction: Value) -> Option<Value> {
 }
 
 /// Whether it points into a local, the result, or a parameter's copy.
-fn is_own(function: Value, mut pointer: Value) -> bool {
+pub fn is_own(function: Value, mut pointer: Value) -> bool {
     while pointer.is(Opcode::LLVMGetElementPtr) {
         pointer = pointer.operand(0);
     }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
-use ipsmp_c::dialect::CONTRACT_PREFIX;
+use ipsmp_c::dialect::{CONTRACT_PREFIX, HELPER_PREFIX};
 use ipsmp_ir::{Contract, ContractId, InputError};
 use rustc_hash::FxHashSet;
 
@@ -61,6 +61,11 @@ impl Statements {
 
 pub fn is_statement(function: Value) -> bool {
     !function.is_declaration() && function.name().starts_with(CONTRACT_PREFIX)
+}
+
+/// Such a function writes to more than its own variables only to give a pointer its object.
+pub fn is_of_clauses(function: Value) -> bool {
+    is_statement(function) || function.name().starts_with(HELPER_PREFIX)
 }
 
 pub fn subject_of(statement: Value) -> Option<Value> {

@@ -7,9 +7,11 @@ use ipsmp_ir::{
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
-use super::contracted::never_returns;
+use super::contract_calls::is_own;
+use super::contracted::{is_of_clauses, never_returns};
 use super::primitives::{ContractBuiltIn, Extent};
-use crate::llvm::{Opcode, Value};
+use super::scopes::bases_of;
+use crate::llvm::{Opcode, TypeKind, Value};
 
 impl Body<'_, '_> {
     pub fn call_contract_built_in(&mut self, call: Value, built_in: ContractBuiltIn) -> Lowered<()> {
@@ -76,6 +78,51 @@ impl Body<'_, '_> {
             _ => return Err(unsupported("a part of a contract with these arguments")),
         };
         self.define(call, &[result])
+    }
+
+    /// Before an instruction. A pointer that lies in a constant cannot be given an object, and that is no fault of the program.
+    pub fn give_nothing_to_constant(&mut self, store: Value) -> Lowered<()> {
+        let gives = store.is(Opcode::LLVMStore)
+            && store.operand(0).ty().kind() == TypeKind::Pointer
+            && is_of_clauses(self.function)
+            && !is_own(self.function, store.operand(1));
+        if !gives {
+            return Ok(());
+        }
+        let (value, place) = (store.operand(0), store.operand(1));
+        let refusal = unsupported("a clause that gives an object to a pointer in a constant");
+        if bases_of(place).any(Value::is_read_only) {
+            return Err(refusal);
+        }
+        // Only a range that `r_ok` gives may lie in a constant, and for CBMC that only tests.
+        if self.unit.options.proof.is_some() || !self.unit.statements.sees_objects() {
+            return Ok(());
+        }
+        let (pointer, width) = (self.address(place)?, self.pointer_width());
+        let size = self.builder.number((width / 8).into(), pointer);
+        let [is_readable, is_writable] = [Usage::Read, Usage::Write]
+            .map(|usage| self.builder.compute(Expression::Allows { usage, pointer, size }, 1, View::Boolean));
+        let is_closed = self.negation(is_writable);
+        let is_constant = self.builder.binary(BinaryOperator::And, is_readable, is_closed);
+        // A number in a known constant stands for no pointer, so a predicate is false of it. An equation may still hold.
+        let is_unknown = |global: Value| global.is_read_only() && global.is_declaration() && global.is_used();
+        if (value.calls("__ipsmp_") || value.is_function()) && !self.unit.module.globals().any(is_unknown) {
+            let may_hold = self.builder.temporary(1, View::Boolean);
+            self.builder
+                .push(Instruction::Assign { target: may_hold, value: Expression::Copy(Operand::boolean(true)) });
+            self.when(is_constant, |body| {
+                let held = body.builder.temporary(width, View::Pointer);
+                body.builder.push(Instruction::Load { target: held, address: pointer });
+                let is_number = body.is_number(held.into());
+                let value = Expression::Copy(body.negation(is_number));
+                body.builder.push(Instruction::Assign { target: may_hold, value });
+                Ok(())
+            });
+            self.builder.push(Instruction::Assume(may_hold.into(), Grounds::Stated));
+        }
+        let is_variable = self.negation(is_constant);
+        self.builder.require(is_variable, refusal);
+        Ok(())
     }
 
     pub fn note_step(&mut self, step: ContractStep, operands: &[Operand]) -> Lowered<()> {

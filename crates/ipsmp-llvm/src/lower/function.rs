@@ -186,6 +186,7 @@ impl Body<'_, '_> {
             }
             self.follow_scopes(instruction)?;
             self.protect_constants(instruction)?;
+            self.give_nothing_to_constant(instruction)?;
             self.refuse_unsequenced(instruction)?;
             self.refuse_folded_shift(instruction)?;
             self.follow_result(instruction);
