@@ -12,6 +12,8 @@ trials![
     a_built_in_in_a_clause_makes_no_harness_of_main,
     a_proof_names_the_contracts_that_it_assumed,
     a_malformed_clause_is_refused_on_its_line,
+    contracts_that_the_preprocessor_removes_are_missed,
+    a_contract_without_a_body_is_no_entry,
     each_function_has_a_row,
     a_contract_may_stand_in_a_header,
     a_precondition_that_nothing_meets_gets_a_warning,
@@ -257,6 +259,25 @@ fn a_malformed_clause_is_refused_on_its_line() {
         ("int f(int x) {\n$loop_invariant(x) return x; }", "must follow the head of a loop"),
     ] {
         check(source).refuses(cause).refuses("a.c:4");
+    }
+}
+
+fn contracts_that_the_preprocessor_removes_are_missed() {
+    let scratch = Scratch::with(&[
+        ("c.h", "#ifdef __CPROVER__\n#define ENSURES(c) __CPROVER_ensures(c)\n#else\n#define ENSURES(c)\n#endif\n"),
+        ("a.c", "#include \"c.h\"\nint f(int x) ENSURES(x) { return x; }"),
+        ("main.c", "#include \"c.h\"\nint main(void) { return 0; }"),
+    ]);
+    scratch.ipsmp("check a.c").refuses("the preprocessor removes").refuses("a.c:2").refuses("`-D__CPROVER__`");
+    scratch.ipsmp("check a.c main.c --deny-warnings").exits(5).prints("a.c:2").prints("`-D__CPROVER__`");
+    let kept = scratch.ipsmp("check a.c main.c -D__CPROVER__ --format json").exits(10);
+    assert!(!kept.stdout.contains("preprocessor"), "{kept}");
+}
+
+fn a_contract_without_a_body_is_no_entry() {
+    for options in ["", "--entry f"] {
+        let run = with("int f(int x) $requires(x);").ipsmp(&format!("check a.c {options}"));
+        run.refuses("`f` has a contract but no body").refuses("a.c:3");
     }
 }
 

@@ -4,6 +4,7 @@
 //! which are assumed and which asserted. clang types it, and a pass on the IR gives it its meaning.
 
 mod built_ins;
+mod dropped;
 mod effects;
 mod expressions;
 mod functions;
@@ -19,6 +20,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::dropped::{Dropped, dropped_contracts};
 use self::expressions::{Context, Printer};
 pub use self::replacements::{hides_undefined, without_hiding};
 use crate::outline::{Item, Outline};

@@ -72,7 +72,7 @@ pub enum Keyword {
 }
 
 impl Keyword {
-    const ALL: [Self; 6] =
+    pub const ALL: [Self; 6] =
         [Self::Requires, Self::Ensures, Self::Assigns, Self::Frees, Self::LoopInvariant, Self::Decreases];
 
     pub fn of(word: &str) -> Option<Self> {

@@ -10,6 +10,11 @@ pub enum Warning {
     Acsl {
         file: String,
     },
+    /// The preprocessor leaves no clause of a file, whose first is here. It may keep them if `switch` is defined.
+    DroppedContracts {
+        first: Position,
+        switch: Option<String>,
+    },
     /// An option of the build that clang refuses.
     RefusedFlag(String),
     /// `NDEBUG` is defined.

@@ -28,6 +28,10 @@ pub fn reason_text(reason: &Reason) -> String {
 pub fn warning_text(warning: &Warning) -> String {
     match warning {
         Warning::Acsl { file } => format!("the ACSL annotations in the comments of {file} are not checked"),
+        Warning::DroppedContracts { first, switch } => format!(
+            "the preprocessor removes contracts, such as the one at {first}, so they are not checked{}",
+            switch.as_ref().map(|name| format!("; pass `-D{name}` to keep them")).unwrap_or_default()
+        ),
         Warning::RefusedFlag(flag) => format!("clang refuses the build's `{flag}`, so the program is read without it"),
         Warning::NoAssertions => "NDEBUG is defined, so the assertions of <assert.h> are not checked".to_owned(),
         Warning::Optimised { file } => {

@@ -7,7 +7,7 @@ use std::process::Output;
 use ipsmp_c::pragmas::Switch;
 use ipsmp_c::text::without_mark;
 use ipsmp_c::{Tokens, dialect, named_files};
-use ipsmp_ir::{InputError, Warning};
+use ipsmp_ir::{InputError, Position, Warning};
 use rustix::time::{ClockId, Timespec, clock_gettime};
 
 use super::cache::Entry;
@@ -91,6 +91,10 @@ impl<'a> Capture<'a> {
         let early = is_early.then(|| self.clang.start(&invocation, source, Stage::Whole)).transpose()?;
         let mut file = self.preprocess(invocation, source)?;
         let early = early.filter(|_| file.invocation.arguments == file.invocation.file.clang_arguments);
+        // A proof's Makefile says which contracts count.
+        if source.language.is_c() && self.options.proof.is_none() {
+            file.warnings.extend(file.dropped_contracts());
+        }
         if source.language.is_c() && (is_rewritten || dialect::may_be_used(&file.text)) {
             file.text = Dialect::with_added_contracts(file.text, self.options);
             if let Some(survey) = Survey::of(&Tokens::of(&file.text), file.directory(), is_rewritten)? {
@@ -246,6 +250,16 @@ impl Preprocessed<'_> {
         let named =
             named_files(&self.text).into_iter().map(|(path, is_system)| (self.directory().join(path), is_system));
         named.filter(|(path, _)| !is_runtime(path) && !self.is_itself(path)).collect()
+    }
+
+    fn dropped_contracts(&self) -> Option<Warning> {
+        let own = self.headers().into_iter().filter(|(_, is_system)| !is_system);
+        let headers = own.filter_map(|(path, _)| Some((without_mark(&std::fs::read(&path).ok()?).into_owned(), path)));
+        let (texts, paths): (Vec<_>, Vec<_>) =
+            [(self.source.text.clone(), self.invocation.file.path.clone())].into_iter().chain(headers).unzip();
+        let dialect::Dropped { file, line, column, switch } = dialect::dropped_contracts(&self.text, &texts)?;
+        let file = paths[file].strip_prefix(".").unwrap_or(&paths[file]).display().to_string();
+        Some(Warning::DroppedContracts { first: Position { file, line, column }, switch })
     }
 
     /// With the columns that they have in their files.

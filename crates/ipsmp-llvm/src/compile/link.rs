@@ -65,7 +65,7 @@ pub fn compile_and_link<'context>(
                 headers.extend(compiled.headers);
                 switches.extend(compiled.switches);
                 for warning in compiled.warnings {
-                    warnings.extend((!warnings.contains(&warning)).then_some(warning));
+                    warnings.extend((!warnings.iter().any(|known| says_the_same(known, &warning))).then_some(warning));
                 }
                 let module = OwnedModule::parse(context, &compiled.bitcode)
                     .map_err(|message| unreadable(&file.path, &message))?;
@@ -96,6 +96,14 @@ pub fn compile_and_link<'context>(
         warnings.push(Warning::NoAssertions);
     }
     Ok(Linked { module, modelled, headers, flaws, warnings, switches })
+}
+
+/// One macro may remove the contracts of a hundred files.
+fn says_the_same(one: &Warning, other: &Warning) -> bool {
+    match (one, other) {
+        (Warning::DroppedContracts { switch, .. }, Warning::DroppedContracts { switch: other, .. }) => switch == other,
+        _ => one == other,
+    }
 }
 
 /// Reads a module that the user compiled.

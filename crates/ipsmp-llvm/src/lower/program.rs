@@ -30,7 +30,7 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<LoweredPr
     let options = &LoadOptions { specification, ..options.clone() };
     let templates = find_templates(module, &mut files)?;
     let mut unit = Unit::new(options, module, files, &templates);
-    let roots = roots(&unit)?;
+    let roots = roots(&mut unit, &linked.warnings)?;
     if let Some(&entry) = roots.iter().find(|entry| templates.contains(entry)) {
         let location = unit.files.of_function(entry);
         return Err(InputError {
@@ -112,15 +112,45 @@ pub fn lower_program(linked: &Linked, options: &LoadOptions) -> Result<LoweredPr
 }
 
 /// The entry function first. Unless another than `main` is named, each function with a contract is checked too.
-fn roots(unit: &Unit) -> Result<Vec<Value>, InputError> {
+fn roots(unit: &mut Unit, warnings: &[Warning]) -> Result<Vec<Value>, InputError> {
     let (options, entry) = (unit.options, find_entry(unit.module, &unit.options.entry));
     unit.statements.check_listed(options)?;
     let is_whole = options.proof.is_none() && options.entry == "main";
     let others = Vec::from_iter(unit.statements.subjects().filter(|it| is_whole && is_checked(*it, options)));
     match entry {
-        Err(error) if others.is_empty() => Err(error),
+        Err(error) if others.is_empty() => Err(without_root(unit, warnings).unwrap_or(error)),
         entry => Ok(entry.into_iter().chain(others).collect()),
     }
+}
+
+/// Why there is nothing to start from, if that has to do with contracts.
+fn without_root(unit: &mut Unit, warnings: &[Warning]) -> Option<InputError> {
+    let (entry, is_whole) = (&unit.options.entry, unit.options.entry == "main");
+    if unit.options.proof.is_some() {
+        return None;
+    }
+    let bodiless =
+        unit.statements.subjects().find(|it| it.is_declaration() && (is_whole || it.source_name() == *entry));
+    if let Some(subject) = bodiless {
+        let location = unit.files.of_function(unit.statements.of(subject)?);
+        let lack = if is_whole { ", and there is no `main`" } else { "" };
+        return Some(InputError {
+            message: format!("`{}` has a contract but no body to check it against{lack}", subject.source_name()),
+            position: unit.files.position(location),
+            help: Some("pass the file that defines it; without a body, a contract is only assumed at calls".to_owned()),
+        });
+    }
+    warnings.iter().find_map(|warning| match warning {
+        Warning::DroppedContracts { first, switch } if is_whole => Some(InputError {
+            message: "there is no `main` and no contract to check, since the preprocessor removes this one".to_owned(),
+            position: Some(first.clone()),
+            help: Some(match switch {
+                Some(name) => format!("pass `-D{name}` to keep the contracts"),
+                None => "pass the `-D` option under which the project keeps its contracts".to_owned(),
+            }),
+        }),
+        _ => None,
+    })
 }
 
 /// One for the entry function, and one for each contract that is checked apart, with its function.
