@@ -6,6 +6,7 @@ use crate::support::{Scratch, repository, run};
 
 trials![
     a_proof_is_read_from_its_makefile,
+    a_makefile_may_start_with_a_byte_order_mark,
     a_tree_of_proofs_is_a_batch,
     what_a_proof_cannot_do_without_is_refused,
     the_checks_are_those_of_cbmc,
@@ -23,6 +24,11 @@ fn a_proof_is_read_from_its_makefile() {
     assert!(!proof.stdout.contains("warning") && !proof.stderr.contains("warning"), "{proof}");
     check("sum-faulty").exits(10).prints("packet.c:7");
     assert!(!repository("tests/proofs/sum/generated.mk").exists(), "a recipe has run");
+}
+
+fn a_makefile_may_start_with_a_byte_order_mark() {
+    let files = [("Makefile", "\u{feff}HARNESS_ENTRY = f\nPROOF_SOURCES = a.c\n"), ("a.c", "void f(void) {}")];
+    Scratch::with(&files).ipsmp("check .").exits(0);
 }
 
 fn a_tree_of_proofs_is_a_batch() {

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use ipsmp_c::text::decoded;
 use ipsmp_ir::InputError;
 
 use super::flags::interpret;
@@ -88,9 +89,8 @@ pub struct Proof {
 
 /// Without running anything.
 pub fn is_proof(folder: &Path) -> bool {
-    let names_harness = |text: Vec<u8>| {
-        String::from_utf8_lossy(&text).lines().any(|line| line.trim_start().starts_with("HARNESS_ENTRY"))
-    };
+    let names_harness =
+        |text: Vec<u8>| decoded(&text).lines().any(|line| line.trim_start().starts_with("HARNESS_ENTRY"));
     let makefile = folder.join("Makefile");
     makefile.is_file() && (folder.join("cbmc-proof.txt").is_file() || std::fs::read(makefile).is_ok_and(names_harness))
 }
