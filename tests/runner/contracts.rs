@@ -10,6 +10,7 @@ trials![
     a_clause_with_an_effect_proves_nothing,
     every_check_works_with_contracts,
     a_built_in_in_a_clause_makes_no_harness_of_main,
+    a_null_pointer_in_a_clause_gets_a_hint,
     a_proof_names_the_contracts_that_it_assumed,
     a_malformed_clause_is_refused_on_its_line,
     contracts_that_the_preprocessor_removes_are_missed,
@@ -237,6 +238,13 @@ fn a_built_in_in_a_clause_makes_no_harness_of_main() {
     check(&format!("{contract} int main(void) {{ int n; $assume(n < 9); if (n) return 1; }}")).exits(0);
 }
 
+fn a_null_pointer_in_a_clause_gets_a_hint() {
+    check("int f(int *p) $requires(*p > 0) { return 0; }").exits(10).prints("describe it first");
+    check("int at(int *p) { return *p; } void f(int *p) $requires(at(p)) {}").exits(10).prints("describe it first");
+    let in_body = check("int f(int *p) $assigns() { return *p; }").exits(10);
+    assert!(!in_body.stdout.contains("describe it first"), "{in_body}");
+}
+
 fn a_proof_names_the_contracts_that_it_assumed() {
     let harness = "void harness(void) { $assert(one() == 1, \"\"); }";
     let scratch = with(&format!("int one(void) $ensures($return_value == 1);\n{harness}"));
@@ -257,6 +265,24 @@ fn a_malformed_clause_is_refused_on_its_line() {
         ("int f(int x)\n$loop_invariant(x) { return x; }", "a function cannot have"),
         ("int f(int x)\n$decreases(x) { return x; }", "a function cannot have"),
         ("int f(int x) {\n$loop_invariant(x) return x; }", "must follow the head of a loop"),
+        ("int f(int x) {\n$ensures(x); return x; }", "stands inside a function's body"),
+        ("int f(int x)\n$requires($return_value) { return x; }", "`return_value` belongs in an `ensures` clause"),
+        ("int f(int x) $requires(x),\ng(int y) $requires(y);", "may declare only one name"),
+        ("int n,\ng(int y) $requires(y);", "may declare only one name"),
+        ("int f(int x) $requires(x),\n$ensures(x);", "a `,` stands before this clause"),
+        ("int f(int x)\n$requires((x > 0) $ensures(x) { return x; }", "`requires` clause lacks a closing `)`"),
+        ("void f(int n) { while (n)\n$loop_invariant(n { n--; } }", "`loop_invariant` clause lacks a closing `)`"),
+        ("int f(int x)\n$requires(x)) { return x; }", "one `)` too many"),
+        ("int f(int x)\n$require(x) { return x; }", "did you mean `__CPROVER_requires`?"),
+        ("int f(int x) $requires(x)\n$promises(x);", "the clauses are `requires`"),
+        ("void f(int n) { while (n)\n$invariant(n) n--; }", "`loop_invariant`"),
+        ("int f(int *p)\n$requires($is_frsh(p, 4)) { return *p; }", "did you mean `__CPROVER_is_fresh`?"),
+        ("int f(int x)\n$ensures($result) { return x; }", "did you mean `__CPROVER_return_value`?"),
+        ("int f(int x)\n$requires(x); { return x; }", "ends the function's declaration too early"),
+        ("void f(int n) { while (n)\n$loop_invariant(n); { n--; } }", "leaves it without a body"),
+        ("void f(int n) { while (n)\n$loop_invariant(n);\n  n--; }", "leaves it without a body"),
+        ("void f(int n) { while (n)\n$loop_invariant(n); $decreases(n) n--; }", "leaves it without a body"),
+        ("void f(int n) { do\n$loop_invariant(n); { n--; } while (n); }", "leaves it without a body"),
     ] {
         check(source).refuses(cause).refuses("a.c:4");
     }

@@ -11,6 +11,7 @@ mod functions;
 mod helpers;
 mod history;
 mod loops;
+mod mistakes;
 mod predicates;
 mod quantifiers;
 mod replacements;
@@ -59,6 +60,7 @@ pub struct Settings {
 pub struct Error {
     pub message: String,
     pub place: Place,
+    pub help: Option<String>,
 }
 
 pub struct Rewritten {
@@ -123,6 +125,10 @@ pub fn with_contracts<'c>(tokens: &Tokens, clauses_of: impl Fn(&str, u32) -> Opt
 pub fn rewrite(tokens: &Tokens, settings: &Settings) -> Result<Rewritten, Error> {
     let (outline, types) = (Outline::of(tokens), Types::of(tokens));
     let mut printer = Printer::new(tokens, &types, &outline, settings);
+    printer.check_syntax();
+    if let Some(error) = printer.error {
+        return Err(error);
+    }
     let items: String = outline.items.iter().map(|item| printer.item(item)).collect();
     let contracts = printer.contracts();
     let helpers = printer.helper_copies();

@@ -34,6 +34,8 @@ pub struct Activation(pub u32);
 impl Function {
     /// The name of the front end's own function that calls the user's entry function. It needs no checks.
     pub const START: &str = "<start>";
+    /// With a function's name after it, the name of the statement of its contract.
+    pub const CONTRACT_OF: &str = "contract of ";
     /// In the flat form, the name of the loop or the hole that stands for the states in which the turn passes.
     pub const SCHEDULER: &str = "<threads>";
 

@@ -2,6 +2,7 @@
 
 use cpp_demangle::{DemangleOptions, Symbol};
 use ipsmp_c::dialect::{CONTRACT_PREFIX, HELPER_PREFIX, HOLE_PREFIX};
+use ipsmp_ir::Function;
 
 /// The name in the source of a C function or of a C++ function outside any namespace or class.
 /// Any other name stays as it is, but for the suffix with which LLVM keeps static functions apart.
@@ -20,7 +21,7 @@ pub fn display_name(symbol: &str) -> String {
     let symbol = without_suffix(symbol);
     let after = |prefix: &str, numbers: usize| symbol.strip_prefix(prefix)?.splitn(numbers + 1, '_').last();
     if let Some(function) = after(CONTRACT_PREFIX, 1) {
-        return format!("contract of {function}");
+        return format!("{}{function}", Function::CONTRACT_OF);
     } else if let Some(name) = after(HOLE_PREFIX, 2).or(after(HELPER_PREFIX, 0)) {
         return name.to_owned();
     }

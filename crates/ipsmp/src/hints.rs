@@ -1,7 +1,7 @@
 //! What a user can do about a violation, if the program is meant to be as it is.
 
 use ipsmp_check::Conclusion;
-use ipsmp_ir::{Choice, Failure, Hazard, InputKind, Program, Replay, Shown};
+use ipsmp_ir::{Choice, Failure, Function, Hazard, InputKind, Program, Replay, Shown};
 
 use crate::claim::{UNDEFINED, narrowest_check};
 use crate::problem::Problem;
@@ -10,6 +10,8 @@ const TESTING_RESULTS: &str = "a call that fails writes nothing, so test the res
 const DECLARING_INPUTS: &str =
     "if the value is an input, set it with `__VERIFIER_nondet_memory(p, n)` or from a function without a body";
 const GRANTING_ALLOCATIONS: &str = "an allocation fails in this execution; `--allocation succeeds` rules that out";
+const DESCRIBING_POINTERS: &str = "a clause follows a pointer that may have no object; describe it first, as in \
+    `__CPROVER_requires(__CPROVER_is_fresh(p, sizeof *p))`, or with `__CPROVER_r_ok` if it may alias";
 
 pub(crate) fn of(problem: &Problem, program: &Program, conclusion: &Conclusion) -> Vec<String> {
     let Conclusion::Violated(replay) = conclusion else { return Vec::new() };
@@ -18,6 +20,10 @@ pub(crate) fn of(problem: &Problem, program: &Program, conclusion: &Conclusion) 
         hints.push(GRANTING_ALLOCATIONS.to_owned());
     }
     let Some(Failure::Check(id)) = conclusion.failure() else { return hints };
+    if follows_null_in_clause(replay) {
+        hints.push(DESCRIBING_POINTERS.to_owned());
+        return hints;
+    }
     let check = &program.specification.checks[id];
     if check.hazard == Some(Hazard::Uninitialised) {
         if values(program, replay).any(|(kind, _)| matches!(kind, InputKind::Library { .. })) {
@@ -32,6 +38,16 @@ pub(crate) fn of(problem: &Problem, program: &Program, conclusion: &Conclusion) 
         hints.push(format!("this check is on by default; `--no-check {}` turns it off{others}", named.name));
     }
     hints
+}
+
+fn follows_null_in_clause(replay: &Replay) -> bool {
+    let Some(last) = replay.executions.last() else { return false };
+    // All that a statement calls is part of a clause, but for the function that it is about.
+    let is_in_clause = last.stack.iter().enumerate().find_map(|(depth, frame)| {
+        let subject = frame.function.strip_prefix(Function::CONTRACT_OF)?;
+        Some(last.stack[..depth].last().is_none_or(|callee| callee.function != subject))
+    });
+    is_in_clause == Some(true) && last.explanation.as_ref().is_some_and(|it| it.lacks_object)
 }
 
 fn has_failed_allocation(program: &Program, replay: &Replay) -> bool {

@@ -10,6 +10,18 @@ use crate::tokens::Tokens;
 const OF_CBMC: &str = include_str!("../../../../runtime/include/ipsmp/cprover.h");
 const OUR_OWN: &str = include_str!("built_ins.h");
 
+/// Those that the rewriting replaces, and that so have no declaration.
+const REWRITTEN: &str = "forall exists old loop_entry return_value max_malloc_size cover printf input output \
+    is_fresh pointer_equals pointer_in_range pointer_in_range_dfcc obeys_contract \
+    object_whole object_from object_upto typed_target freeable \
+    overflow_plus overflow_minus overflow_mult overflow_unary_minus";
+
+/// Of CBMC's built-ins that we know, without their prefix.
+pub fn names() -> impl Iterator<Item = &'static str> {
+    let declared = OF_CBMC.split([' ', '(', ';']).filter_map(|word| word.strip_prefix("__CPROVER_"));
+    declared.chain(REWRITTEN.split(' '))
+}
+
 /// A program may declare a built-in itself, with other types.
 pub fn declarations(tokens: &Tokens, outline: &Outline) -> String {
     let is_declarator = |index: &usize| ["(", ")", ";"].contains(&tokens.at(index + 1));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::effects::first_change;
+use super::functions::RESULT;
 use super::helpers::Helpers;
 use super::{Error, HOLE_PREFIX, Settings};
 use crate::outline::Outline;
@@ -92,7 +93,12 @@ impl<'t> Printer<'t> {
 
     /// Gives a stand-in for what could not be printed.
     pub fn fail(&mut self, index: usize, message: &str) -> String {
-        self.error.get_or_insert_with(|| Error { message: message.to_owned(), place: self.tokens.place(index) });
+        self.fail_with_help(index, message, "")
+    }
+
+    pub fn fail_with_help(&mut self, index: usize, message: &str, help: &str) -> String {
+        let help = (!help.is_empty()).then(|| help.to_owned());
+        self.error.get_or_insert_with(|| Error { message: message.to_owned(), place: self.tokens.place(index), help });
         "0".to_owned()
     }
 
@@ -120,7 +126,7 @@ impl<'t> Printer<'t> {
     pub fn print(&mut self, node: &Node, context: Context) -> String {
         let (tokens, children) = (self.tokens, &node.children[..]);
         let special = match (node.kind, node.operator(tokens), children) {
-            (Kind::Atom, ..) => self.name(node),
+            (Kind::Atom, ..) => self.name(node, context),
             (Kind::Binary, "==>", [premise, conclusion]) => {
                 let (premise, conclusion) = (self.print(premise, context.negated()), self.print(conclusion, context));
                 Some(format!("(!({premise}){}||({conclusion}))", at(children[0].tokens.end)))
@@ -169,13 +175,16 @@ impl<'t> Printer<'t> {
         }
     }
 
-    fn name(&mut self, node: &Node) -> Option<String> {
+    fn name(&mut self, node: &Node, context: Context) -> Option<String> {
         let (name, place) = (node.name(self.tokens)?, at(node.tokens.start));
         if name.starts_with("__CPROVER_ASYNC_") {
             let reason = "a thread that a label of CBMC starts";
             return Some(format!("{place}if (__ipsmp_unsupported(\"{reason}\"), 0); else {name}"));
         }
         match name {
+            RESULT if context.clause.is_some_and(|clause| clause != Keyword::Ensures) => {
+                Some(self.fail(node.tokens.start, "`return_value` belongs in an `ensures` clause, and outside `old`"))
+            }
             "__CPROVER_max_malloc_size" => Some(format!("{place}((__ipsmp_size){}ULL)", self.settings.largest_object)),
             _ if self.helpers.shared.iter().any(|it| it == name) => Some(format!("{place}(*__ipsmp_shared_{name})")),
             _ => None,
@@ -209,8 +218,8 @@ impl<'t> Printer<'t> {
 
     fn call(&mut self, node: &Node, arguments: &[Node], context: Context) -> Option<String> {
         let (name, index) = (node.name(self.tokens)?, node.tokens.start);
-        if Keyword::of(name).is_some() {
-            return Some(self.fail(index, "this clause must follow the head of a loop"));
+        if let Some(keyword) = Keyword::of(name) {
+            return Some(self.refuse_misplaced(keyword, index, context.clause.is_some()));
         }
         let text = match (name.strip_prefix("__CPROVER_"), arguments) {
             (None, _) if name == "synth" && context.clause.is_some() => self.hole(index, arguments, context),

@@ -6,7 +6,7 @@ use crate::declarations::Declaration;
 use crate::output::at;
 use crate::syntax::{Clauses, Keyword};
 
-const RESULT: &str = "__CPROVER_return_value";
+pub const RESULT: &str = "__CPROVER_return_value";
 
 impl<'t> Printer<'t> {
     /// Those that the settings ask for.

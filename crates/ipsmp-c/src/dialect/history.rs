@@ -23,9 +23,17 @@ impl Printer<'_> {
         let is_history = |node: &&Node| {
             node.kind == Kind::Call && matches!(node.name(tokens), Some("__CPROVER_old" | "__CPROVER_loop_entry"))
         };
-        let mut inside = quantified.descendants().filter(is_history).flat_map(Node::descendants);
-        if let Some(name) = inside.find(|node| node.kind == Kind::Atom && node.name(tokens) == Some(variable)) {
-            self.fail(name.tokens.start, "`old` and `loop_entry` cannot take the variable of a quantifier");
+        for call in quantified.descendants().filter(is_history) {
+            if let Some(name) = call.descendants().find(|it| it.kind == Kind::Atom && it.name(tokens) == Some(variable))
+            {
+                let history = tokens.at(call.tokens.start);
+                let message = format!("`{history}` cannot take `{variable}`, the variable of a quantifier");
+                let help = format!(
+                    "the value is kept once, and not for each `{variable}`; keep the whole array, as in \
+                     `{history}(array)[{variable}]`, or `{history}(*(int (*)[8])p)[{variable}]` for 8 `int`s at a pointer"
+                );
+                self.fail_with_help(name.tokens.start, &message, &help);
+            }
         }
     }
 

@@ -21,6 +21,9 @@ impl Printer<'_> {
             _ => vec![tokens.after(keyword + 1)],
         };
         let clauses = starts.into_iter().map(|start| Clauses::at(tokens, start)).find(|it| !it.list.is_empty())?;
+        if node.kind == Kind::Loop {
+            self.check_loop_body(keyword, clauses.tokens.end);
+        }
         let parts = Vec::from_iter(node.children.iter().map(|child| self.print(child, context.opaque())));
         let applied =
             if self.settings.applies_loop_contracts { clauses } else { Clauses { list: Vec::new(), ..clauses } };

@@ -178,7 +178,8 @@ impl<'a> Capture<'a> {
         let (tokens, mut settings) = (file.tokens(), dialect.settings_for(index, survey, file.invocation.file));
         let invocation = Invocation { specification: &dialect.specification, ..file.invocation.clone() };
         let rewrite = |settings: &dialect::Settings| {
-            dialect::rewrite(&tokens, settings).map_err(|error| remedies::error_at(error.message, &error.place))
+            dialect::rewrite(&tokens, settings)
+                .map_err(|error| InputError { help: error.help, ..remedies::error_at(error.message, &error.place) })
         };
         let mut rewritten = rewrite(&settings)?;
         let contents = self.entry(&invocation, &rewritten.text, &[]).or_make(|| {
