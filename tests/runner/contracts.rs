@@ -6,6 +6,7 @@ trials![
     what_holds_is_proved,
     what_fails_is_named,
     a_clause_may_describe_what_is_const,
+    a_trace_has_only_the_names_of_the_source,
     a_fresh_range_is_not_taken_for_an_object_of_its_own,
     a_clause_with_an_effect_proves_nothing,
     every_check_works_with_contracts,
@@ -159,6 +160,26 @@ fn a_clause_may_describe_what_is_const() {
     with("struct s { int *p; }; void f(int *const p, const struct s s) { *s.p = *p; }")
         .ipsmp("infer a.c --timeout 600")
         .exits(0);
+}
+
+fn a_trace_has_only_the_names_of_the_source() {
+    let scratch = with(
+        "_Bool is_cell(int *p, int size) { return $is_fresh(p, size); }
+         char *make(int *p, int) $requires(is_cell(p, 4)) $ensures($is_fresh($return_value, 2) && *p == $old(*p));
+         void note(void) $assigns();
+         void f(int *p, int *q) $requires($r_ok(p, 4) && (!q || $r_ok(q, 4))) {
+           for (int i = 0; i < 1; i++) $loop_invariant($loop_entry(*p) == *p) $decreases(1 - i) note();
+           make(p, 7)[2] = 0; }",
+    );
+    let answer = scratch.ipsmp("check a.c --timeout 120 --format json").exits(10).json();
+    let steps = column(&answer["trace"], "text").to_string();
+    for name in ["ipsmp", "parameter", "uninitialised", "f() chooses", "__CPROVER_return_value = 0"] {
+        assert!(!steps.contains(name), "{name} in {steps}");
+    }
+    assert!(
+        steps.contains("size = 4") && steps.contains(", 4)\"") && steps.contains("what `make()` points to"),
+        "{steps}"
+    );
 }
 
 fn a_fresh_range_is_not_taken_for_an_object_of_its_own() {

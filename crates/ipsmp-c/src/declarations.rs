@@ -56,11 +56,11 @@ impl<'t> Declaration<'t> {
         parameters
     }
 
-    /// The head of a static function of the same type, with `more` parameters in front.
+    /// The head of a static function of the same type, with `more` parameters at the end.
     pub fn head_of(&self, tokens: &Tokens, name: &str, more: &[String]) -> String {
         let spell = |range| Vec::from_iter(without_attributes(tokens, range).map(|it| tokens.at(it))).join(" ");
-        let mut declared = more.to_vec();
-        declared.extend(self.parameters(tokens).into_iter().map(|parameter| parameter.declaration));
+        let mut declared = Vec::from_iter(self.parameters(tokens).into_iter().map(|parameter| parameter.declaration));
+        declared.extend_from_slice(more);
         declared.extend(self.is_variadic.then(|| "...".to_owned()));
         let declared = if declared.is_empty() { "void".to_owned() } else { declared.join(", ") };
         let (before, after) = (self.range.start..self.index, tokens.after(self.index + 1)..self.range.end);
@@ -78,7 +78,7 @@ impl Parameter {
         if let Some(name) = declared_name(tokens, range.clone()).filter(is_after_type) {
             return Self { name: tokens.at(name).to_owned(), declaration: spelling(tokens, range, name) };
         }
-        let (name, gap) = (format!("parameter{}", number + 1), end_of_name(tokens, range.clone()));
+        let (name, gap) = (format!("__ipsmp_parameter{}", number + 1), end_of_name(tokens, range.clone()));
         let declaration = format!("{} {name} {}", tokens.spelling(range.start..gap), tokens.spelling(gap..range.end));
         Self { name, declaration }
     }
@@ -141,10 +141,12 @@ mod tests {
             Tokens::of(b"inline size_t (*f(const size_t, struct s *p, int (*)(int), char a[N], struct s))(void)");
         let function = Declaration::parse(&tokens, tokens.all()).unwrap();
         let names = Vec::from_iter(function.parameters(&tokens).into_iter().map(|it| it.name));
-        assert_eq!(names, ["parameter1", "p", "parameter3", "a", "parameter5"]);
+        assert_eq!(names, ["__ipsmp_parameter1", "p", "__ipsmp_parameter3", "a", "__ipsmp_parameter5"]);
         let head = function.head_of(&tokens, "g", &[]);
         assert!(
-            head.contains("size_t ( * g(const size_t parameter1 , struct s *p, int (* parameter3 )(int)"),
+            head.contains(
+                "size_t ( * g(const size_t __ipsmp_parameter1 , struct s *p, int (* __ipsmp_parameter3 )(int)"
+            ),
             "{head}"
         );
     }

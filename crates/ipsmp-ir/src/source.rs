@@ -56,6 +56,9 @@ pub struct SourceName {
 }
 
 impl SourceName {
+    /// Starts the names of the variables that our macros and rewritings add. A trace leaves them out.
+    pub const OURS: &str = "ipsmp_";
+
     /// The identifier that its text starts from.
     pub fn root(&self) -> &str {
         root_of(&self.text)

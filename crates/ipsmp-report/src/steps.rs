@@ -75,10 +75,13 @@ impl<'a> OpenCalls<'a> {
             .truncate(self.in_user_code.partition_point(|(_, depth)| depth + u32::from(is_own) <= step.depth));
         self.in_user_code.extend(is_own.then_some((step.location, step.depth)));
         let is_shown = match step.event {
-            // The macros in our headers have variables of their own.
-            Event::Assign { ref target, .. } if target.starts_with("ipsmp_") => false,
+            Event::Assign { ref target, .. } if target.starts_with(ir::SourceName::OURS) => false,
             Event::Input { site, .. } => match &program.inputs[site].kind {
-                InputKind::Library { function } => is_own && function != ir::Function::START,
+                // The user's own code chooses nothing, so such a choice is of what was added to it.
+                InputKind::Library { function } => {
+                    is_own && function != ir::Function::START && self.function() != Some(function)
+                }
+                InputKind::Uninitialised { name: None } => !program.inputs[site].is_intended,
                 InputKind::Schedule => false,
                 _ => true,
             },

@@ -31,7 +31,7 @@ impl<'t> Printer<'t> {
                 let addresses = Vec::from_iter(function.parameters(tokens).iter().map(|it| format!("&{}", it.name)));
                 let [before, after] =
                     [addresses.join(", "), format!("&{RESULT}")].map(|it| format!("__ipsmp_guess({it});"));
-                text += &self.statement_of(function, (item.tokens.start, function.name), (&before, &after));
+                text += &self.statement_of(function, (item.tokens.start, function.name), (&before, &after), RESULT);
             }
         }
         text
@@ -63,7 +63,14 @@ impl<'t> Printer<'t> {
         let targets = self.targets(clauses, 0);
         let prologue = std::mem::take(&mut self.prologue);
         let before = format!("{}{requires}{}{targets}", prologue.declarations, prologue.remembering);
-        self.statement_of(function, (number, subject), (&before, &ensures))
+        // A trace shows the result only if the user has named it.
+        let is_named = self.tokens.mentions(clauses.tokens.clone(), |word| word == RESULT);
+        self.statement_of(
+            function,
+            (number, subject),
+            (&before, &ensures),
+            if is_named { RESULT } else { "__ipsmp_returned" },
+        )
     }
 
     /// With these statements before and after the call.
@@ -72,6 +79,7 @@ impl<'t> Printer<'t> {
         function: &Declaration,
         (number, subject): (usize, &str),
         (before, after): (&str, &str),
+        result: &str,
     ) -> String {
         let arguments = Vec::from_iter(function.parameters(self.tokens).into_iter().map(|it| it.name)).join(", ");
         let (call, place) = (format!("{subject}({arguments})"), at(function.index));
@@ -79,8 +87,8 @@ impl<'t> Printer<'t> {
         let head = function.head_of(self.tokens, &format!("{CONTRACT_PREFIX}{number}_{subject}"), &[]);
         format!(
             "{place}__attribute__((used)) {head} {{ __ipsmp_states({subject}); {before}{place}__ipsmp_subject(); \
-             __auto_type {RESULT} = __builtin_choose_expr({is_void}, ({call}, 0), {call}); {after}\
-             {place}return __builtin_choose_expr({is_void}, (void)0, *&{RESULT}); }}"
+             __auto_type {result} = __builtin_choose_expr({is_void}, ({call}, 0), {call}); {after}\
+             {place}return __builtin_choose_expr({is_void}, (void)0, *&{result}); }}"
         )
     }
 }

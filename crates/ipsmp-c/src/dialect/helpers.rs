@@ -111,8 +111,9 @@ impl<'t> Printer<'t> {
             .all
             .get(name)
             .filter(|it| context.may_describe_memory() && it.parameters.len() == arguments.len())?;
-        let mut passed = Vec::new();
-        for number in helper.shared.clone() {
+        let shared = helper.shared.clone();
+        let mut passed = Vec::from_iter(arguments.iter().map(|argument| self.value(argument, context)));
+        for number in shared {
             let (place, value) = (self.place_of(&arguments[number], context), self.value(&arguments[number], context));
             passed.push(place.map_or("0".to_owned(), |place| {
                 format!(
@@ -122,7 +123,6 @@ impl<'t> Printer<'t> {
                 )
             }));
         }
-        passed.extend(arguments.iter().map(|argument| self.value(argument, context)));
         self.helpers.called.insert(name);
         Some(format!("{HELPER_PREFIX}{name}({})", passed.join(", ")))
     }
@@ -134,12 +134,12 @@ impl<'t> Printer<'t> {
             done.insert(name);
             let Helper { declaration, body, parameters, shared } = &self.helpers.all[name];
             let shared = Vec::from_iter(shared.iter().map(|number| parameters[*number].clone()));
-            let places = Vec::from_iter(shared.iter().map(|it| format!("void *__ipsmp_place_{it}")));
+            let places = Vec::from_iter(shared.iter().map(|it| format!("void *ipsmp_place_{it}")));
             let head =
                 at(declaration.index) + &declaration.head_of(self.tokens, &format!("{HELPER_PREFIX}{name}"), &places);
             let sharing = shared
                 .iter()
-                .map(|it| format!("__typeof__({it}) *__ipsmp_shared_{it} = __ipsmp_place_{it} ?: (void *)&{it};"));
+                .map(|it| format!("__typeof__({it}) *__ipsmp_shared_{it} = ipsmp_place_{it} ?: (void *)&{it};"));
             let (sharing, body): (String, _) = (sharing.collect(), body.clone());
             (self.owner, self.helpers.shared) = (name, shared);
             let body = self.print(&body, Context { is_in_helper: true, ..Context::default() });

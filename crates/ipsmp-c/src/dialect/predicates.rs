@@ -4,6 +4,7 @@
 //! object. So where a predicate is assumed it may *give* its pointer an object, and it may also come out false.
 
 use super::expressions::{Context, Printer};
+use super::functions::RESULT;
 use crate::syntax::{Keyword, Kind, Node};
 
 /// What `__builtin_classify_type` gives.
@@ -117,10 +118,15 @@ impl Printer<'_> {
         }
     }
 
+    /// A caller knows the result as that of its call.
+    fn name_of_object(&self, pointer: &Node) -> String {
+        self.quoted(pointer).replace(RESULT, &format!("{}()", self.owner))
+    }
+
     fn fresh(&mut self, pointer: &Node, size: &Node, context: Context) -> String {
         let (value, alignment) = (self.value(pointer, context), self.alignment(&[pointer, size], context));
         let range = format!("{value}, (__ipsmp_size){}, {alignment}", self.value(size, context));
-        let object = format!("__ipsmp_make_fresh({range}, {})", self.quoted(pointer));
+        let object = format!("__ipsmp_make_fresh({range}, {})", self.name_of_object(pointer));
         format!("(__ipsmp_is_assumed() ? {} : __ipsmp_is_fresh({range}))", self.giving(pointer, &object, context))
     }
 
@@ -137,7 +143,7 @@ impl Printer<'_> {
         format!(
             "(__ipsmp_is_assumed() && __ipsmp_is_open({value}) ? {choice} && ({place} = __ipsmp_make_valid({range}, {}), 1) \
              : {test})",
-            self.quoted(&arguments[0])
+            self.name_of_object(&arguments[0])
         )
     }
 

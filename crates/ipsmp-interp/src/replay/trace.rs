@@ -1,7 +1,8 @@
 //! Tells each statement that a machine runs in the terms of the source.
 
 use ipsmp_ir::{
-    Event, Expression, Instruction, Operand, Scalar, Shown, SourceType, Terminator, ThreadStep, Variable, VariableId,
+    Event, Expression, Instruction, Operand, Scalar, Shown, SourceName, SourceType, Terminator, ThreadStep, Variable,
+    VariableId,
 };
 
 use super::names::Names;
@@ -24,7 +25,12 @@ impl Names<'_, '_> {
             Action::Do(Instruction::Call { callee, arguments, results }) => {
                 let function = &program.functions[machine.callee(*callee, arguments, results).ok()?];
                 let parameters = function.parameters.iter().map(|parameter| &function.variables[*parameter]);
-                let arguments = arguments.iter().zip(parameters).map(|(value, like)| self.shown_like(*value, like));
+                let is_users = |it: &Variable| it.name.as_ref().is_none_or(|it| !it.text.starts_with(SourceName::OURS));
+                let arguments = arguments
+                    .iter()
+                    .zip(parameters)
+                    .filter(|(_, like)| is_users(like))
+                    .map(|(value, like)| self.shown_like(*value, like));
                 Event::Call { function: function.name.to_string(), arguments: arguments.collect() }
             }
             Action::Do(Instruction::NotePredicate { template, is_asserted, arguments }) => {

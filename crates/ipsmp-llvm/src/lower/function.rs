@@ -210,8 +210,12 @@ impl Body<'_, '_> {
     pub fn make_arbitrary(&mut self, target: VariableId) {
         let name = self.builder.variable(target).name.clone();
         let location = name.as_ref().map_or(self.builder.location, |name| name.declared);
+        // A declared variable without a name is one that a clause keeps, and no fault of the program leaves it unwritten.
+        let is_ours = name.is_none()
+            && self.slot_variables.iter().any(|(slot, it)| *it == target && self.locals.at_address.contains_key(slot));
         let site =
             self.unit.input(ipsmp_ir::InputKind::Uninitialised { name: name.map(|name| name.text.clone()) }, location);
+        self.unit.inputs[site].is_intended |= is_ours;
         let resumed = std::mem::replace(&mut self.builder.location, location);
         self.builder.push(Instruction::Input { target, site });
         self.builder.location = resumed;
