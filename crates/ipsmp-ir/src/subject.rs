@@ -26,7 +26,8 @@ pub enum Subject {
     /// Whether the index is within its array. Then, if they are known: the index, the array's length, the size of
     /// an element, and the array's address. There is no usage where only the element's address is taken.
     Element(Option<Usage>),
-    /// Whether an implicit conversion keeps the value. Then, if they are known, the value and the result.
+    /// Whether an implicit conversion keeps the value. Then, if they are known, the value and the result, each
+    /// followed by whether its type is signed.
     Conversion,
     /// Whether a divisor is other than zero.
     Divisor,

@@ -123,8 +123,13 @@ impl<'c> Names<'_, 'c> {
             Fault::Noted(Subject::Conversion, &[_, value]) => {
                 format!("{} does not fit its new type", self.operand(value))
             }
-            Fault::Noted(Subject::Conversion, &[_, value, result]) => {
-                format!("an implicit conversion changes {} to {}", self.operand(value), self.operand(result))
+            Fault::Noted(Subject::Conversion, &[_, value, was_signed, result, is_signed]) => {
+                let [value, result] = [(value, was_signed), (result, is_signed)].map(|(number, is_signed)| {
+                    let view =
+                        if self.machine.read(is_signed) == Value::Number(0) { View::Unsigned } else { View::Signed };
+                    self.shown(self.machine.read(number), Scalar::new(self.machine.code().width(number), view), None)
+                });
+                format!("an implicit conversion changes {value} to {result}")
             }
             Fault::Noted(Subject::Leak, _) => {
                 let block = self.machine.biography?.object;

@@ -1,6 +1,7 @@
 //! The checks of clang's sanitisers that know more of the source than plain code shows. Each becomes a note.
 
-use ipsmp_ir::{CheckKind, Expression, Instruction, Operand, Rule, Subject, View};
+use ipsmp_ir::eval::integers::wrap;
+use ipsmp_ir::{CheckKind, Instruction, Operand, Rule, Subject};
 
 use super::body::Body;
 use super::builder::Lowered;
@@ -47,18 +48,25 @@ impl Body<'_, '_> {
         slot.is_some_and(|slot| self.builder.width((*slot).into()) == 1)
     }
 
-    /// The value and the result. The handler's first argument describes their types.
+    /// The value and the result, each with whether it is signed. The two may be one variable, so no view can tell that.
     fn converted(&mut self, handler: Value) -> Option<Vec<Operand>> {
         let description = handler.operand(0).initialiser()?;
         let mut operand = |position: usize| {
-            let is_signed = description.element(position as u64)?.initialiser()?.element(1)?.bits()? & 1 == 1;
-            let passed = handler.operand(position);
-            let is_widened = passed.is(Opcode::LLVMZExt) && self.is_from_sanitiser(passed);
-            let value = self.operand(if is_widened { passed.operand(0) } else { passed }).ok()?;
-            let view = if is_signed { View::Signed } else { View::Unsigned };
-            Some(self.builder.compute(Expression::Copy(value.as_variable()?.into()), self.builder.width(value), view))
+            // The logarithm of the width, and then a bit for the sign.
+            let ty = description.element(position as u64)?.initialiser()?.element(1)?.bits()?;
+            let (width, mut passed) = (1 << (ty >> 1), handler.operand(position));
+            if width > self.pointer_width() {
+                // It is passed in memory.
+                let local = Some(passed).filter(|it| it.is(Opcode::LLVMPtrToInt))?.operand(0);
+                passed = local.users().find(|it| it.is(Opcode::LLVMStore))?.operand(0);
+            } else if passed.is(Opcode::LLVMZExt) && self.is_from_sanitiser(passed) {
+                passed = passed.operand(0);
+            }
+            let value = self.operand(passed).ok()?;
+            let value = value.as_constant().map_or(value, |it| Operand::constant(wrap(it.value, width), width));
+            Some([value, Operand::boolean(ty & 1 == 1)])
         };
-        Some(vec![operand(1)?, operand(2)?])
+        Some([operand(1)?, operand(2)?].concat())
     }
 }
 
