@@ -5,12 +5,17 @@ use crate::support::{Run, Scratch, column};
 trials![
     what_holds_is_proved,
     what_fails_is_named,
+    a_clause_may_describe_what_is_const,
+    a_trace_has_only_the_names_of_the_source,
     a_fresh_range_is_not_taken_for_an_object_of_its_own,
     a_clause_with_an_effect_proves_nothing,
     every_check_works_with_contracts,
     a_built_in_in_a_clause_makes_no_harness_of_main,
+    a_null_pointer_in_a_clause_gets_a_hint,
     a_proof_names_the_contracts_that_it_assumed,
     a_malformed_clause_is_refused_on_its_line,
+    contracts_that_the_preprocessor_removes_are_missed,
+    a_contract_without_a_body_is_no_entry,
     each_function_has_a_row,
     a_contract_may_stand_in_a_header,
     a_precondition_that_nothing_meets_gets_a_warning,
@@ -124,6 +129,59 @@ fn what_fails_is_named() {
     }
 }
 
+fn a_clause_may_describe_what_is_const() {
+    let table = "const long t[2] = {1, 2}; struct s { int *p; };";
+    for source in [
+        "int f(int *const p) $requires($is_fresh(p, sizeof *p)) { return *p; } int main(void) { int x = 0; return f(&x); }",
+        "typedef int *const cell; int f(cell p, cell q) $requires($r_ok(p, 4) && q == p) { return *q; }",
+        "struct s { int *const p; }; int f(const struct s *const s) $requires($is_fresh(s, sizeof *s) && $is_fresh(s->p, 4)) { return *s->p; }",
+        "int one(void) $ensures($return_value == 1); int f(int (*const g)(void)) $requires($obeys_contract(g, one)) { return 6 / g(); }",
+        "_Bool is_cell(int *const p) { return $is_fresh(p, 4); } int f(int *const p) $requires(is_cell(p)) { return *p; }",
+        "int *const f(void) $ensures($is_fresh($return_value, 4)); int main(void) { return *f(); }",
+        "struct s { const int n; }; void f(struct s *s) $requires($is_fresh(s, sizeof *s)) $ensures($old(*s).n == s->n) {}",
+        "int f(int *p) $requires($is_fresh(p, 16) && $forall { const int k; 0 <= k && k < 4 ==> p[k] > 0 }) { return 6 / p[2]; }",
+        // `s` may point into the table.
+        &format!(
+            "{table} long f(struct s *s) $requires($r_ok(s, sizeof *s) && $r_ok(s->p, 4)) {{ return t[*s->p & 1]; }}"
+        ),
+    ] {
+        check(source).exits(0);
+    }
+    check("void f(int *const p) $requires($is_fresh(p, 4)) { *(int **)&p = 0; }").exits(10).prints("constant");
+    let named = "int x; struct s { int *p; }; const struct s t = {&x};";
+    check(&format!(
+        "{named} int f(struct s *s) $requires($r_ok(s, sizeof *s) && $r_ok(s->p, 4)) {{ return 6 / (s != &t); }}"
+    ))
+    .exits(10)
+    .prints("[division-by-zero]");
+    check("extern int *const g; int f(void) $requires($is_fresh(g, 4)) { return *g; }")
+        .exits(5)
+        .prints("in a constant");
+    with("struct s { int *p; }; void f(int *const p, const struct s s) { *s.p = *p; }")
+        .ipsmp("infer a.c --timeout 600")
+        .exits(0);
+}
+
+fn a_trace_has_only_the_names_of_the_source() {
+    let scratch = with(
+        "_Bool is_cell(int *p, int size) { return $is_fresh(p, size); }
+         char *make(int *p, int) $requires(is_cell(p, 4)) $ensures($is_fresh($return_value, 2) && *p == $old(*p));
+         void note(void) $assigns();
+         void f(int *p, int *q) $requires($r_ok(p, 4) && (!q || $r_ok(q, 4))) {
+           for (int i = 0; i < 1; i++) $loop_invariant($loop_entry(*p) == *p) $decreases(1 - i) note();
+           make(p, 7)[2] = 0; }",
+    );
+    let answer = scratch.ipsmp("check a.c --timeout 120 --format json").exits(10).json();
+    let steps = column(&answer["trace"], "text").to_string();
+    for name in ["ipsmp", "parameter", "uninitialised", "f() chooses", "__CPROVER_return_value = 0"] {
+        assert!(!steps.contains(name), "{name} in {steps}");
+    }
+    assert!(
+        steps.contains("size = 4") && steps.contains(", 4)\"") && steps.contains("what `make()` points to"),
+        "{steps}"
+    );
+}
+
 fn a_fresh_range_is_not_taken_for_an_object_of_its_own() {
     let (one, two) = ("$requires($is_fresh(p, 1))", "$requires($is_fresh(p, 1) && $is_fresh(q, 1))");
     for (function, call, what) in [
@@ -201,6 +259,13 @@ fn a_built_in_in_a_clause_makes_no_harness_of_main() {
     check(&format!("{contract} int main(void) {{ int n; $assume(n < 9); if (n) return 1; }}")).exits(0);
 }
 
+fn a_null_pointer_in_a_clause_gets_a_hint() {
+    check("int f(int *p) $requires(*p > 0) { return 0; }").exits(10).prints("describe it first");
+    check("int at(int *p) { return *p; } void f(int *p) $requires(at(p)) {}").exits(10).prints("describe it first");
+    let in_body = check("int f(int *p) $assigns() { return *p; }").exits(10);
+    assert!(!in_body.stdout.contains("describe it first"), "{in_body}");
+}
+
 fn a_proof_names_the_contracts_that_it_assumed() {
     let harness = "void harness(void) { $assert(one() == 1, \"\"); }";
     let scratch = with(&format!("int one(void) $ensures($return_value == 1);\n{harness}"));
@@ -221,8 +286,45 @@ fn a_malformed_clause_is_refused_on_its_line() {
         ("int f(int x)\n$loop_invariant(x) { return x; }", "a function cannot have"),
         ("int f(int x)\n$decreases(x) { return x; }", "a function cannot have"),
         ("int f(int x) {\n$loop_invariant(x) return x; }", "must follow the head of a loop"),
+        ("int f(int x) {\n$ensures(x); return x; }", "stands inside a function's body"),
+        ("int f(int x)\n$requires($return_value) { return x; }", "`return_value` belongs in an `ensures` clause"),
+        ("int f(int x) $requires(x),\ng(int y) $requires(y);", "may declare only one name"),
+        ("int n,\ng(int y) $requires(y);", "may declare only one name"),
+        ("int f(int x) $requires(x),\n$ensures(x);", "a `,` stands before this clause"),
+        ("int f(int x)\n$requires((x > 0) $ensures(x) { return x; }", "`requires` clause lacks a closing `)`"),
+        ("void f(int n) { while (n)\n$loop_invariant(n { n--; } }", "`loop_invariant` clause lacks a closing `)`"),
+        ("int f(int x)\n$requires(x)) { return x; }", "one `)` too many"),
+        ("int f(int x)\n$require(x) { return x; }", "did you mean `__CPROVER_requires`?"),
+        ("int f(int x) $requires(x)\n$promises(x);", "the clauses are `requires`"),
+        ("void f(int n) { while (n)\n$invariant(n) n--; }", "`loop_invariant`"),
+        ("int f(int *p)\n$requires($is_frsh(p, 4)) { return *p; }", "did you mean `__CPROVER_is_fresh`?"),
+        ("int f(int x)\n$ensures($result) { return x; }", "did you mean `__CPROVER_return_value`?"),
+        ("int f(int x)\n$requires(x); { return x; }", "ends the function's declaration too early"),
+        ("void f(int n) { while (n)\n$loop_invariant(n); { n--; } }", "leaves it without a body"),
+        ("void f(int n) { while (n)\n$loop_invariant(n);\n  n--; }", "leaves it without a body"),
+        ("void f(int n) { while (n)\n$loop_invariant(n); $decreases(n) n--; }", "leaves it without a body"),
+        ("void f(int n) { do\n$loop_invariant(n); { n--; } while (n); }", "leaves it without a body"),
     ] {
         check(source).refuses(cause).refuses("a.c:4");
+    }
+}
+
+fn contracts_that_the_preprocessor_removes_are_missed() {
+    let scratch = Scratch::with(&[
+        ("c.h", "#ifdef __CPROVER__\n#define ENSURES(c) __CPROVER_ensures(c)\n#else\n#define ENSURES(c)\n#endif\n"),
+        ("a.c", "#include \"c.h\"\nint f(int x) ENSURES(x) { return x; }"),
+        ("main.c", "#include \"c.h\"\nint main(void) { return 0; }"),
+    ]);
+    scratch.ipsmp("check a.c").refuses("the preprocessor removes").refuses("a.c:2").refuses("`-D__CPROVER__`");
+    scratch.ipsmp("check a.c main.c --deny-warnings").exits(5).prints("a.c:2").prints("`-D__CPROVER__`");
+    let kept = scratch.ipsmp("check a.c main.c -D__CPROVER__ --format json").exits(10);
+    assert!(!kept.stdout.contains("preprocessor"), "{kept}");
+}
+
+fn a_contract_without_a_body_is_no_entry() {
+    for options in ["", "--entry f"] {
+        let run = with("int f(int x) $requires(x);").ipsmp(&format!("check a.c {options}"));
+        run.refuses("`f` has a contract but no body").refuses("a.c:3");
     }
 }
 

@@ -4,12 +4,14 @@
 //! which are assumed and which asserted. clang types it, and a pass on the IR gives it its meaning.
 
 mod built_ins;
+mod dropped;
 mod effects;
 mod expressions;
 mod functions;
 mod helpers;
 mod history;
 mod loops;
+mod mistakes;
 mod predicates;
 mod quantifiers;
 mod replacements;
@@ -19,6 +21,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use self::dropped::{Dropped, dropped_contracts};
 use self::expressions::{Context, Printer};
 pub use self::replacements::{hides_undefined, without_hiding};
 use crate::outline::{Item, Outline};
@@ -57,6 +60,7 @@ pub struct Settings {
 pub struct Error {
     pub message: String,
     pub place: Place,
+    pub help: Option<String>,
 }
 
 pub struct Rewritten {
@@ -121,6 +125,10 @@ pub fn with_contracts<'c>(tokens: &Tokens, clauses_of: impl Fn(&str, u32) -> Opt
 pub fn rewrite(tokens: &Tokens, settings: &Settings) -> Result<Rewritten, Error> {
     let (outline, types) = (Outline::of(tokens), Types::of(tokens));
     let mut printer = Printer::new(tokens, &types, &outline, settings);
+    printer.check_syntax();
+    if let Some(error) = printer.error {
+        return Err(error);
+    }
     let items: String = outline.items.iter().map(|item| printer.item(item)).collect();
     let contracts = printer.contracts();
     let helpers = printer.helper_copies();

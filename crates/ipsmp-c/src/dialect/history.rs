@@ -1,7 +1,7 @@
 //! `old` and `loop_entry`.
 
 use super::expressions::{Context, Printer};
-use super::predicates::is_array;
+use super::predicates::{is_array, is_record};
 use crate::output::at;
 use crate::syntax::{Keyword, Kind, Node};
 
@@ -23,9 +23,17 @@ impl Printer<'_> {
         let is_history = |node: &&Node| {
             node.kind == Kind::Call && matches!(node.name(tokens), Some("__CPROVER_old" | "__CPROVER_loop_entry"))
         };
-        let mut inside = quantified.descendants().filter(is_history).flat_map(Node::descendants);
-        if let Some(name) = inside.find(|node| node.kind == Kind::Atom && node.name(tokens) == Some(variable)) {
-            self.fail(name.tokens.start, "`old` and `loop_entry` cannot take the variable of a quantifier");
+        for call in quantified.descendants().filter(is_history) {
+            if let Some(name) = call.descendants().find(|it| it.kind == Kind::Atom && it.name(tokens) == Some(variable))
+            {
+                let history = tokens.at(call.tokens.start);
+                let message = format!("`{history}` cannot take `{variable}`, the variable of a quantifier");
+                let help = format!(
+                    "the value is kept once, and not for each `{variable}`; keep the whole array, as in \
+                     `{history}(array)[{variable}]`, or `{history}(*(int (*)[8])p)[{variable}]` for 8 `int`s at a pointer"
+                );
+                self.fail_with_help(name.tokens.start, &message, &help);
+            }
         }
     }
 
@@ -37,8 +45,14 @@ impl Printer<'_> {
         let is_array = is_array(&value);
         if !self.prologue.remembered.contains_key(&spelling) {
             let (name, guard) = (format!("__ipsmp_old{}", node.tokens.start), self.readability(node, context));
+            // A struct with a `const` member cannot be assigned.
+            let is_record = is_record(&value);
+            let keeping = format!(
+                "if ({is_record}) {{ __typeof__({name}) __ipsmp_kept = {value}; __builtin_memcpy(&{name}, &__ipsmp_kept, sizeof {name}); }} \
+                 else __builtin_choose_expr({is_record}, (int){{0}}, {name}) = __builtin_choose_expr({is_record}, 0, {value});"
+            );
             self.prologue.remembering += &format!(
-                "{0}__typeof__(((void)0, {value})) {name}; __typeof__({value}) {name}_copy; if ({guard}1) {{ {name} = {value}; {0}\
+                "{0}__typeof__(((void)0, {value})) {name}; __typeof__({value}) {name}_copy; if ({guard}1) {{ {keeping} {0}\
                  if ({is_array}) __builtin_memcpy((void *)&{name}_copy, __builtin_choose_expr({is_array}, {name}, \"\"), sizeof {name}_copy); }}",
                 at(node.tokens.start)
             );
