@@ -16,7 +16,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.cactus import cactus_plot
-from benchmarks.tasks import Task, read_tasks
+from benchmarks.tasks import Task, read_laid_out
 from benchmarks.tools import CONTESTANTS, Cost, Result, Tools
 
 OUTCOMES = ["correct", "wrong", "unknown", "timeout", "failed"]
@@ -71,19 +71,14 @@ def argument_parser() -> argparse.ArgumentParser:
 
 
 def selected_tasks(options: argparse.Namespace) -> list[Task]:
-    tasks = read_tasks(options.inputs, options.root)
-    tasks = [task for task in tasks if re.search(options.only, task.name) and options.group in (None, task.group)]
-    if not tasks:
-        raise ValueError(f"no task in {options.inputs} is selected")
-    if not tasks[0].folder.is_dir():
-        raise ValueError(f"{tasks[0].folder} is missing; `python3 -m benchmarks.corpus` lays out the suites' inputs")
+    tasks = read_laid_out(options.inputs, options.root, options.only, options.group)
     return [replace(task, timeout=options.timeout or task.timeout) for task in tasks[:: options.every]]
 
 
-def find_program(name: str) -> str:
+def find_program(name: str, advice: str = "install it, or leave it out with --tools") -> str:
     path = shutil.which(name)
     if path is None:
-        raise ValueError(f"{name} was not found; install it, or leave it out with --tools")
+        raise ValueError(f"{name} was not found; {advice}")
     return str(Path(path).absolute())
 
 

@@ -43,6 +43,17 @@ def read_tasks(inputs: Path, root: Path | None) -> list[Task]:
     return [row_task(row, inputs.resolve().parent, root) for row in rows]
 
 
+def read_laid_out(inputs: Path, root: Path | None, only: str = "", group: str | None = None) -> list[Task]:
+    """The tasks of that group whose names match. Raises unless there are some, and their folder is there."""
+    tasks = read_tasks(inputs, root and root.resolve())
+    tasks = [task for task in tasks if re.search(only, task.name) and group in (None, task.group)]
+    if not tasks:
+        raise ValueError(f"no task in {inputs} is selected")
+    if not tasks[0].folder.is_dir():
+        raise ValueError(f"{tasks[0].folder} is missing; `python3 -m benchmarks.corpus` lays out the suites' inputs")
+    return tasks
+
+
 def read_table(path: Path) -> list[dict[str, str]]:
     """Lines that start with `#` are comments. One of the form `# column = value` fills that column's empty cells."""
     lines = path.read_text(encoding="utf-8-sig").splitlines()

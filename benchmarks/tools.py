@@ -15,6 +15,7 @@ from functools import cached_property
 from pathlib import Path
 
 from benchmarks.cbmc import cbmc_commands
+from benchmarks.memory import MemoryGauge
 from benchmarks.tasks import SOURCE_SUFFIXES, Task
 
 # ipsmp accepts old C, so the floor must too.
@@ -35,7 +36,7 @@ class Cost:
     seconds: float = 0
     processor_seconds: float = 0
     megabytes: int = 0
-    """The peak of the largest process."""
+    """The peak of the largest process, or with `sums_memory` that of all processes together."""
 
     def __add__(self, other: "Cost") -> "Cost":
         processor_seconds = self.processor_seconds + other.processor_seconds
@@ -87,14 +88,8 @@ class Tools:
 
     def clang(self, task: Task) -> Result:
         """Compiles the task's files, one after another, without optimising."""
-        parser = argparse.ArgumentParser(allow_abbrev=False, add_help=False)
-        for option in ["-I", "-D", "--clang-arg", "--data-model"]:
-            parser.add_argument(option, action="append", default=[])
-        options, rest = parser.parse_known_args(task.arguments)
-        flags = [*(f"-I{it}" for it in options.I), *(f"-D{it}" for it in options.D), *options.clang_arg]
-        flags += ["-m32"] * ("ilp32" in map(str.lower, options.data_model))
+        flags, files = flags_and_files(task)
         command = ["clang-19", "-c", "-o", os.devnull, "-isystem", self.include_folder, *CLANG_FLAGS, *flags]
-        files = [word for word in rest if Path(word).suffix in SOURCE_SUFFIXES]
         runs = [timed([*command, file], task.folder, task.timeout) for file in files]
         compiled = runs and all(run.status == 0 for run in runs)
         return Result("correct" if compiled else "failed", sum((run.cost for run in runs), Cost()))
@@ -133,6 +128,17 @@ class Tools:
         return judge(task, run, answers.get(answer), gave_up=answer in answers)
 
 
+def flags_and_files(task: Task) -> tuple[list[str], list[str]]:
+    """For a compiler."""
+    parser = argparse.ArgumentParser(allow_abbrev=False, add_help=False)
+    for option in ["-I", "-D", "--clang-arg", "--data-model"]:
+        parser.add_argument(option, action="append", default=[])
+    options, rest = parser.parse_known_args(task.arguments)
+    flags = [*(f"-I{it}" for it in options.I), *(f"-D{it}" for it in options.D), *options.clang_arg]
+    flags += ["-m32"] * ("ilp32" in map(str.lower, options.data_model))
+    return flags, [word for word in rest if Path(word).suffix in SOURCE_SUFFIXES]
+
+
 def judge(task: Task, run: Finished, holds: bool | None, gave_up: bool) -> Result:
     if holds is not None:
         return Result("correct" if task.holds in (holds, None) else "wrong", run.cost)
@@ -143,20 +149,35 @@ def judge(task: Task, run: Finished, holds: bool | None, gave_up: bool) -> Resul
     return Result("failed", run.cost, f"exit {run.status}: {run.errors}")
 
 
-def timed(command: list[str], folder: Path, timeout: float) -> Finished:
+def timed(
+    command: list[str],
+    folder: Path,
+    timeout: float,
+    *,
+    stdin: int = subprocess.DEVNULL,
+    environment: dict[str, str] | None = None,
+    sums_memory: bool = False,
+) -> Finished:
+    """`environment` adds to ours."""
+    env = os.environ | (environment or {})
     with tempfile.TemporaryFile("w+", errors="replace") as out, tempfile.TemporaryFile("w+", errors="replace") as err:
         start = time.perf_counter()
-        child = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL, stdout=out, stderr=err, process_group=0)
+        child = subprocess.Popen(command, cwd=folder, env=env, stdin=stdin, stdout=out, stderr=err, process_group=0)
         # `wait` with a timeout polls, which would blur times of a few milliseconds.
         watchdog = threading.Timer(timeout, kill_group, [child])
         watchdog.start()
+        gauge = MemoryGauge(child.pid)
+        if sums_memory:
+            gauge.start()
         try:
             _, status, usage = os.wait4(child.pid, 0)
             child.returncode = os.waitstatus_to_exitcode(status)
         finally:
             watchdog.cancel()
+            gauge.has_ended.set()
             kill_group(child)
-        cost = Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss // 1024)
+        kilobytes = max(usage.ru_maxrss, gauge.peak_kilobytes)
+        cost = Cost(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, kilobytes // 1024)
         out.seek(0)
         err.seek(0)
         return Finished(child.returncode, out.read(), err.read(), cost, is_late=cost.seconds >= timeout)
