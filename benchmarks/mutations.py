@@ -35,7 +35,7 @@ CHANGES = {
     ">>": ["<<"],
     "|": ["&"],
 }
-COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|//[^\n]*|"(?:\\.|[^"\\])*"', re.DOTALL)
+COMMENT_OR_STRING = re.compile(r'/\*.*?\*/|//[^\n]*|"(?:\\.|[^"\\\n])*"', re.DOTALL)
 OPERATOR = re.compile(rf"(?<=\s)({'|'.join(map(re.escape, CHANGES))})(?=\s)")
 VERDICTS = {"correct": "safe", "wrong": "unsafe"}
 
@@ -49,12 +49,17 @@ class Mutation:
     new: str
 
 
+def bare_code(text: str) -> str:
+    """With blanks for comments and strings, so that all else keeps its place and its line."""
+    return COMMENT_OR_STRING.sub(lambda match: re.sub(r".", " ", match[0]), text)
+
+
 def mutations_of(task: Task, scratch: Path) -> Iterator[Mutation]:
     """In the function that the proof is named after."""
     folder = task.folder / task.arguments[-1]
     for name in dict.fromkeys(read_makefile(folder, scratch)["PROJECT_SOURCES"]):
         file = folder / name
-        code = COMMENT_OR_STRING.sub(lambda match: " " * len(match[0]), file.read_text(encoding="latin-1"))
+        code = bare_code(file.read_text(encoding="latin-1"))
         if body := re.search(rf"\b{re.escape(folder.name)}\s*\([^;{{]*\)\s*(\{{.*?\n\}})", code, re.DOTALL):
             for match in OPERATOR.finditer(code, *body.span(1)):
                 yield from (Mutation(task, file, match.start(), match[0], new) for new in CHANGES[match[0]])
