@@ -7,7 +7,7 @@ from random import Random
 
 from generator import PRELUDE, Subject, generate
 from projects import HEADERS, INPUTS, generate_project
-from tools import NO_CHECKS, Check, Verifier, compile_to_bitcode, run_natively
+from tools import NO_CHECKS, SURVEYS, Check, Verifier, compile_to_bitcode, failing_at, run_natively
 
 # Each program goes through the default portfolio and through one of these, which use the encoder.
 CLAUSE_ENGINES = ["bmc:bits", "bmc:integers", "bmc:bits", "spacer", "bmc:integers", "bmc:bits", "pdr-bits"]
@@ -46,6 +46,9 @@ def check_generated(seeds: range, verifier: Verifier, folder: Path) -> list[list
         source = write(folder / f"{subject.name}.c", text)
         engines = ["auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)], *[["explore"], ["shapes"], []][seed % 3]]
         checks.append([interpreted, *(verifier.check(source, engine, flags, violating) for engine in engines)])
+        checks[-1] += verifier.survey(
+            source, flags, violating, failing_at(source, "assert(", "assertion", violating), seed
+        )
     return checks
 
 
@@ -98,6 +101,8 @@ def check_projects(seeds: range, verifier: Verifier, folder: Path) -> list[list[
                 for (main, other), engine in zip([sources, *forms], engines, strict=True)
             ]
         )
+        main, other = Random(seed).choice([sources, *forms])
+        checks[-1].append(verifier.check(main, SURVEYS[seed % 2], [str(other), *flags], violating))
     return checks
 
 
@@ -131,7 +136,7 @@ def check_csmith(seed: int, verifier: Verifier, folder: Path) -> list[list[Check
     flags = [*NO_CHECKS, f"-I{INCLUDE}", f"-DEXPECTED={checksum}u"]
     is_safe = Random(seed).random() < 0.7
     violating: set[tuple[int, ...]] = set() if is_safe else {()}
-    engines = ["auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)]]
+    engines = ["auto", CLAUSE_ENGINES[seed % len(CLAUSE_ENGINES)], SURVEYS[seed % 2]]
     checks = [verifier.check(source, engine, [*flags, f"-DIS_SAFE={int(is_safe)}"], violating) for engine in engines]
     return [[interpret(source, verifier, [*flags, "-DIS_SAFE=0"]), *checks]]
 

@@ -17,7 +17,7 @@ import protocols
 import scopes
 from campaigns import write
 from oracles import oracles_for
-from tools import NO_CHECKS, Check, Verifier
+from tools import NO_CHECKS, SURVEYS, Check, Verifier
 from twins import Twins
 
 Generator = Callable[[Random], Iterator[Twins]]
@@ -71,6 +71,7 @@ class TwinCampaign:
                 is_native, has_properties = random.random() < self.native, random.random() < self.properties
                 trial = Trial(twins, folder / f"{self.family}{seed}", verifier, random)
                 faulty, mended = trial.verdicts()
+                faulty += trial.survey(SURVEYS[seed % 2])
                 if is_native:
                     faulty += trial.native()
                 if has_properties:
@@ -97,6 +98,12 @@ class Trial:
         # Under `check` a failed allocation may reach the assertion, and hide that other executions were dropped.
         plain = [] if self.twins.check else [self.verifier.expect("faulty", ["verify"], self.faulty, "unsafe")]
         return [faulty, *plain], [self.verifier.expect("mended", self.command, self.mended, "safe")]
+
+    def survey(self, engine: str) -> list[Check]:
+        """The abstract interpreter must not prove a faulty program."""
+        if not self.twins.is_undefined:
+            return []
+        return [self.verifier.expect(engine, [*self.command, "--engine", engine], self.faulty, "unsafe")]
 
     def native(self) -> list[Check]:
         """The mended twin must be clean under each oracle, up to the first that sees the fault."""

@@ -114,9 +114,9 @@ def batches(seeds: range) -> list[range]:
 
 def summarise(checks: list[Check]) -> None:
     counts = Counter((check.engine, check.result) for check in checks)
-    print(f"{'engine':16}", *(f"{result:>8}" for result in RESULTS))
+    print(f"{'engine':18}", *(f"{result:>8}" for result in RESULTS))
     for engine in sorted({check.engine for check in checks}):
-        print(f"{engine:16}", *(f"{counts[engine, result]:8}" for result in RESULTS))
+        print(f"{engine:18}", *(f"{counts[engine, result]:8}" for result in RESULTS))
     reasons = Counter(re.sub(r" at \S+:\d+", "", check.detail) for check in checks if check.result == "unknown")
     for reason, count in reasons.most_common(8):
         print(f"{count:6} unknown: {reason}")
