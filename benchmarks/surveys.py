@@ -31,6 +31,7 @@ class Survey:
     processor_seconds: float
     megabytes: int
     """The peak of all processes together."""
+    verdict: str = ""
     failure: str = ""
     """Why there is no report."""
 
@@ -56,21 +57,24 @@ class Survey:
 
     @property
     def decided_share(self) -> float:
-        return 1 - len(self.open_lines) / len(self.reached_lines) if self.reached_lines else 0
+        return 1 - len(self.open_lines) / len(self.reached_lines) if self.reached_lines else self.verdict == "safe"
 
 
-def survey(ipsmp: str, task: Task, options: list[str], environment: dict[str, str]) -> Survey:
-    command = [ipsmp, "check", "--keep-going", "--format=json", f"--timeout={task.timeout}", *options, *task.arguments]
+def survey(ipsmp: str, task: Task, options: list[str], environment: dict[str, str], keeps_going: bool = True) -> Survey:
+    """Without `keeps_going`, only the verdict `unknown` comes with checks."""
+    command = [ipsmp, "check", *["--keep-going"] * keeps_going, "--format=json", f"--timeout={task.timeout}"]
+    command += [*options, *task.arguments]
     run = timed(command, task.folder, task.timeout + GRACE, environment=environment, sums_memory=True)
     cost = run.cost.seconds, run.cost.processor_seconds, run.cost.megabytes
     if run.status not in (0, 5, 10) or "panicked" in run.errors:
         failure = "it overran its time limit" if run.is_late else f"exit {run.status}: {run.errors or run.output}"
-        return Survey([], *cost, " ".join(failure.split())[:300])
+        return Survey([], *cost, failure=" ".join(failure.split())[:300])
+    report = json.loads(run.output)
     checks = [
         Check(line_name(it["file"] or "", it["line"]), it["kind"], it["status"], it["is_conditional"])
-        for it in json.loads(run.output)["checks"]
+        for it in report["checks"]
     ]
-    return Survey(checks, *cost)
+    return Survey(checks, *cost, report["verdict"])
 
 
 def line_name(file: str, line: int | str) -> str:
