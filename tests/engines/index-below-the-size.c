@@ -1,4 +1,4 @@
-// proved by: houdini:zones
+// proved by: houdini:zones abstract:quick abstract:thorough
 // flags: --check memory
 #include <ipsmp.h>
 #include <stdlib.h>

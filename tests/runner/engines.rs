@@ -24,7 +24,9 @@ const ROLES: [(&str, Duration, &[i32]); 3] = [
     ("not proved by:", Duration::from_secs(1), &[5, 10]),
 ];
 /// These give no counterexamples.
-const ONLY_PROVE: [&str; 9] = [
+const ONLY_PROVE: [&str; 11] = [
+    "abstract:quick",
+    "abstract:thorough",
     "ranking",
     "values",
     "houdini:bits",

@@ -16,6 +16,7 @@ macro_rules! trials {
     };
 }
 
+mod abstract_states;
 mod background;
 mod bad_input;
 mod batch;
@@ -39,10 +40,12 @@ mod proof_rules;
 mod reports;
 mod support;
 mod sv_comp;
+mod whole_programs;
 mod witness_format;
 
 fn main() -> std::process::ExitCode {
     let groups = [
+        abstract_states::trials,
         bad_input::trials,
         batch::trials,
         boolean_programs::trials,
@@ -64,6 +67,7 @@ fn main() -> std::process::ExitCode {
         sv_comp::trials,
         front_end::trials,
         installation::trials,
+        whole_programs::trials,
     ];
     let trials = groups.iter().flat_map(|group| group()).collect();
     libtest_mimic::run(&libtest_mimic::Arguments::from_args(), trials).exit_code()

@@ -102,7 +102,12 @@ pub(crate) fn resumed(
     names.assume_facts()?;
     let mut state = caller.clone();
     state.registers.extend(exit.registers.iter().map(|value| names.value(value)));
-    for (id, object) in exit.heap.iter().filter(|it| entry.heap.get(it.0).is_none_or(|old| !Rc::ptr_eq(old, it.1))) {
+    let is_untouched = |(id, object): &(ObjectId, &Rc<Object>)| {
+        entry.heap.get(*id).is_some_and(|old| Rc::ptr_eq(old, object))
+            && object.digest().is_inherited
+            && !object.life.may_have_ended_here
+    };
+    for (id, object) in exit.heap.iter().filter(|it| !is_untouched(it)) {
         let owners = names.objects.get(&id).cloned().unwrap_or_default();
         if id >= entry.facts.next {
             state.heap.insert(owners[0], Rc::new(names.object(object)));

@@ -23,11 +23,10 @@ type Site = (FunctionId, BlockId);
 struct Findings<'a> {
     survey: Survey,
     visited: BTreeSet<Site>,
-    reached: BTreeSet<Obligation>,
     spots: BTreeSet<Site>,
     unfollowed: BTreeSet<FunctionId>,
-    /// Those that unknown code has got hold of.
-    escaped: BTreeSet<FunctionId>,
+    /// Those that unknown code has got hold of, with where.
+    escaped: BTreeSet<(Location, FunctionId)>,
     has_tear: bool,
     havocs: BTreeMap<Location, Site>,
     values: Option<&'a mut Values>,
@@ -52,6 +51,7 @@ pub(crate) fn run(
     values: Option<&mut Values>,
 ) -> Option<Survey> {
     let mut findings = Findings { values, ..Findings::default() };
+    findings.survey.has_only_obstacles = true;
     let (entry, decisions) = (world.program.entry, [Decision::Call(Some(root))]);
     let site = (entry, world.program.functions[entry].entry);
     let mut start = Checker { world, summaries, decisions: decisions.iter(), site, findings: &mut findings };
@@ -88,6 +88,7 @@ fn is_closed(world: &World, summaries: &[Summary], summary: &Summary, findings: 
 
 impl Findings<'_> {
     fn add_spot(&mut self, site: Site, location: Location, spot: Spot) {
+        self.survey.has_only_obstacles &= matches!(spot, Spot::Unsupported(_));
         self.survey.spots.entry(location).or_insert((spot, site.0));
         self.spots.insert(site);
     }
@@ -139,7 +140,6 @@ impl Observer for Checker<'_, '_, '_> {
 
     fn meets_check(&mut self, obligation: Obligation, doubt: Option<Doubt>) {
         let survey = &mut self.findings.survey;
-        self.findings.reached.insert(obligation);
         if let Some(doubt) = doubt {
             let known = survey.open.entry(obligation).or_default();
             *known =
@@ -159,9 +159,12 @@ impl Observer for Checker<'_, '_, '_> {
         self.findings.survey.visited.insert(location);
     }
 
-    fn meets_havoc(&mut self, location: Location, objects: &[ObjectId]) {
+    fn meets_havoc(&mut self, location: Location) {
         self.findings.havocs.insert(location, self.site);
-        self.findings.escaped.extend(objects.iter().filter_map(|id| self.world.function_at(*id)));
+    }
+
+    fn meets_escape(&mut self, location: Location, objects: &[ObjectId]) {
+        self.findings.escaped.extend(objects.iter().filter_map(|id| Some((location, self.world.function_at(*id)?))));
     }
 
     fn meets_value(&mut self, variable: VariableId, value: &Value, state: &State) {

@@ -31,7 +31,7 @@ use self::world::World;
 /// Why there is no survey.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Refusal {
-    /// It has holes, threads, mathematical integers or an outside, or must terminate.
+    /// It has holes, threads, mathematical integers or an outside, or must terminate, or has integers of nearly 128 bits.
     Unfit,
     /// The entry function itself was too hard.
     TooHard,
@@ -41,7 +41,9 @@ pub enum Refusal {
 
 pub fn can_survey(program: &Program) -> bool {
     let has_threads = |it: &Instruction| it.thread_step().is_some();
+    let mut variables = program.functions.values().flat_map(|function| function.variables.values());
     program.integers == IntegerModel::Machine
+        && variables.all(|it| Range::can_describe(it.ty.width()))
         && program.holes.is_empty()
         && !program.must_terminate()
         && !program.specification.has_outside()

@@ -42,6 +42,8 @@ impl<'a> Plan<'a> {
     const LAST_GUESS: u32 = 7;
     /// From this one on, only ranges are kept.
     pub const ONLY_RANGES: u32 = 12;
+    /// From this one on, each site has one object, so that there is only one way to match a state.
+    pub const BY_SITES: u32 = 20;
 
     pub fn new(question: Question<'a>, purpose: Purpose) -> Self {
         Self { question, purpose, round: 0, predicates: &[], globals: &[] }

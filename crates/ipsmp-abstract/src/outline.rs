@@ -75,7 +75,7 @@ fn statements_that_can_wait(function: &Function, block: BlockId) -> Vec<bool> {
             _ => false,
         };
         instruction.for_each_operand(|it| is_pure &= it.as_variable().is_none_or(|it| !assigned_later.contains(&it)));
-        can_wait.push(is_pure);
+        can_wait.push(is_pure && instruction.targets().iter().all(|it| function.variables[*it].name.is_none()));
     }
     can_wait.reverse();
     can_wait

@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHasher};
 use self::explorer::Explorer;
 use crate::calls;
 use crate::inclusion::{BROKEN_RULE, Matching, Question, matching};
-use crate::memory::State;
+use crate::memory::{State, Value};
 use crate::merge::{Plan, Purpose, merge};
 use crate::numbers::{Facts, Form};
 use crate::partitions::classes;
@@ -31,6 +31,11 @@ const DEEPEST_CALL: usize = 300;
 /// So many of the latest summaries are tried for a call.
 const TRIED: usize = 4;
 const MOST_SHAPES: usize = 4;
+const MOST_LAYOUTS: usize = 96;
+/// A function that can name more has a state, which would have to settle anew for each layout.
+const FEW_GLOBALS: usize = 2;
+/// The work on one function from which on the layouts of its arguments are no longer told apart.
+const FOR_LAYOUTS: u64 = 3_000_000;
 
 /// How much is spent on precision. Work is counted in statements.
 #[derive(Clone, Copy, Debug)]
@@ -39,6 +44,8 @@ pub struct Effort {
     pub for_place: u64,
     /// Once a function has cost so much, all its calls count as one place.
     pub for_function: u64,
+    /// A function whose summaries cost less gets one for each call. A vague summary of a helper would spoil all its callers.
+    pub for_helper: u64,
     /// For running one loop round by round.
     pub for_loop: u64,
     pub most_peeled: u32,
@@ -48,13 +55,19 @@ pub struct Effort {
 
 impl Effort {
     pub const QUICK: Self =
-        Self { for_place: 300, for_function: 30_000, for_loop: 1_500, most_peeled: 32, partitions: 3 };
-    pub const THOROUGH: Self =
-        Self { for_place: 30_000, for_function: 3_000_000, for_loop: 100_000, most_peeled: 300, partitions: 6 };
+        Self { for_place: 300, for_function: 30_000, for_helper: 500, for_loop: 1_500, most_peeled: 32, partitions: 3 };
+    pub const THOROUGH: Self = Self {
+        for_place: 30_000,
+        for_function: 3_000_000,
+        for_helper: 3_000,
+        for_loop: 100_000,
+        most_peeled: 300,
+        partitions: 6,
+    };
 }
 
-/// A callee, with the call unless all count as one, and a hash of how its arguments alias.
-type Place = (FunctionId, Option<(FunctionId, BlockId)>, u64);
+/// A callee, with the call unless all count as one, a hash of its arguments, and how many such hashes it may have.
+type Place = (FunctionId, Option<(FunctionId, BlockId)>, u64, usize);
 
 #[derive(Default)]
 struct Shelf {
@@ -69,6 +82,7 @@ struct Shelf {
 #[derive(Clone, Default)]
 struct Record {
     work: u64,
+    summaries: u64,
     /// Those for just one state.
     exact: Vec<SummaryId>,
     places: Vec<Place>,
@@ -103,8 +117,9 @@ pub(crate) fn run(
     let entry = world.program.entry;
     let root = search.summary_for(None, entry, &calls::view(world, &world.initial_state(), entry, Vec::new()))?;
     log::debug!("the search made {} summaries in {} steps", search.summaries.len(), search.work);
-    for (id, record) in search.records.iter().filter(|it| it.1.work > search.work / 20) {
-        log::debug!("`{}` took {} of them", world.program.functions[id].name, record.work);
+    for (id, record) in search.records.iter().filter(|it| it.1.work > search.work / 50) {
+        let name = &world.program.functions[id].name;
+        log::debug!("`{name}` took {} of them for {} summaries", record.work, record.summaries);
     }
     Some((search.summaries, (root.0, root.1.objects.into())))
 }
@@ -126,12 +141,19 @@ impl Search<'_> {
     fn summary_for(&mut self, call: Option<(FunctionId, BlockId)>, callee: FunctionId, view: &State) -> Option<Found> {
         let depth = self.active.iter().filter(|it| self.summaries[it.0].function == callee).count();
         let record = &self.records[callee];
-        let pace = self.pace(record.work);
+        let is_helper = depth == 0 && record.work < record.summaries * self.effort.for_helper;
+        let pace = if is_helper { 1 } else { self.pace(record.work) };
         let call = call.filter(|_| depth == 0 && pace == 1);
-        let mut place = (callee, call, shape(view));
-        if !record.places.contains(&place) && record.places.iter().filter(|it| it.1 == call).count() >= MOST_SHAPES {
-            place.2 = 0;
-        }
+        // Where the places of calls are no longer told apart, what they pass still is.
+        let keys = [call.is_none().then(|| (layout(self.world, view), MOST_LAYOUTS)), Some((shape(view), MOST_SHAPES))];
+        let has_room = |&(key, most): &(u64, usize)| {
+            let own = || record.places.iter().filter(|it| it.1 == call && it.3 == most);
+            own().any(|it| it.2 == key) || own().count() < most
+        };
+        let has_own_state = self.world.footprint(callee).len() > FEW_GLOBALS;
+        let skipped = usize::from(depth > 0 || has_own_state || self.is_in_hurry() || record.work > FOR_LAYOUTS);
+        let (key, level) = keys.into_iter().skip(skipped).flatten().find(has_room).unwrap_or_default();
+        let place = (callee, call, key, level);
         if let Some(found) = self.known(place, view) {
             if let Some(active) = self.active.iter_mut().find(|it| it.0 == found.0) {
                 active.1 = true;
@@ -145,10 +167,10 @@ impl Search<'_> {
             self.records[callee].places.push(place);
         }
         let shelf = self.shelves.entry(place).or_default();
-        let is_exact = shelf.rounds == 0 && shelf.work < self.effort.for_place && depth < 3 && pace == 1;
+        let is_exact = is_helper || shelf.rounds == 0 && shelf.work < self.effort.for_place && depth < 3 && pace == 1;
         let earlier = shelf.latest.filter(|_| !is_exact);
         shelf.rounds += u32::from(earlier.is_some());
-        let round = Some(shelf.rounds).filter(|round| *round < 2 * MOST_ROUNDS)?;
+        let round = Some(shelf.rounds).filter(|round| *round < 4 * MOST_ROUNDS)?;
         let merged = earlier.and_then(|earlier| self.entry_for(callee, Some((earlier, (round - 1) * pace)), view));
         let (entry, matching, facts) = merged.or_else(|| self.entry_for(callee, None, view))?;
         log::trace!(target: &self.world.program.functions[callee].name, "round {round}: the call {view}\nenters {entry}");
@@ -165,6 +187,7 @@ impl Search<'_> {
         let record = &mut self.records[callee];
         self.shelves.entry(place).or_default().work += self.work - before;
         record.work += self.work - before;
+        record.summaries += 1;
         record.exact.extend(earlier.is_none().then_some(id));
         if is_done.is_none() {
             log::debug!("`{}` is too hard", self.world.program.functions[callee].name);
@@ -204,8 +227,10 @@ impl Search<'_> {
         let mut plan = Plan { globals: world.footprint(callee), ..Plan::new(question, Purpose::Entry) };
         let mut first = view;
         if let Some((earlier, round)) = earlier {
-            (first, plan.round) =
-                (&self.summaries[earlier].entry, if round < MOST_ROUNDS { round.min(4) } else { Plan::ONLY_RANGES });
+            (first, plan.round) = (
+                &self.summaries[earlier].entry,
+                if round < MOST_ROUNDS { round.min(4) } else { round - MOST_ROUNDS + Plan::ONLY_RANGES },
+            );
             plan.predicates = self.predicates[earlier].as_deref().unwrap_or_default();
         }
         self.work += 8 * view.heap.iter().len() as u64 + 20;
@@ -280,6 +305,20 @@ fn add_exits(question: Question, exits: &mut Vec<(State, u32)>, returns: Vec<Sta
     has_grown
 }
 
+/// With where each argument points, and whether that has been written.
+fn layout(world: &World, view: &State) -> u64 {
+    let mut hasher = FxHasher::default();
+    for value in &view.registers {
+        let (Value::Pointer(pointer), &[id]) = (value, value.objects()) else { continue };
+        let (object, offset) = (world.object(&view.heap, id), pointer.offset.as_constant());
+        let size = object.sizes(&view.facts).as_constant();
+        let first = object.gather(&pointer.offset, 1, &view.facts);
+        (offset.filter(|_| size.is_some()), size, first.map(|it| it.as_constant() == Some(0))).hash(&mut hasher);
+    }
+    hasher.finish() ^ shape(view)
+}
+
+/// How the arguments alias.
 fn shape(view: &State) -> u64 {
     let (mut hasher, mut seen) = (FxHasher::default(), Vec::new());
     for targets in view.registers.iter().map(|value| value.objects()) {

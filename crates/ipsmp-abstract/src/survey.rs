@@ -16,6 +16,8 @@ pub struct Survey {
     pub open: BTreeMap<Obligation, Doubt>,
     /// With the function that has each.
     pub spots: BTreeMap<Location, (Spot, FunctionId)>,
+    /// Each spot is one that a proof about obstacles would clear.
+    pub has_only_obstacles: bool,
     /// The checks that may come after a spot. What is said of them holds if the spots are harmless.
     pub after_spots: BTreeSet<Obligation>,
 }
@@ -35,6 +37,12 @@ pub enum Spot {
     HiddenWrite,
     /// A call of the function with this name was not followed, for want of time or of an invariant.
     TooHard(String),
+}
+
+impl Spot {
+    pub(crate) fn runs_unknown_code(&self) -> bool {
+        matches!(self, Self::Unsupported(_) | Self::UnknownCallee)
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -87,10 +95,5 @@ impl Survey {
     /// Whether it shows that no execution fails.
     pub fn is_proof(&self) -> bool {
         self.open.is_empty() && self.spots.is_empty()
-    }
-
-    /// Whether a proof that no execution meets an obstacle would clear all its spots.
-    pub fn has_only_obstacles(&self) -> bool {
-        self.spots.values().all(|it| matches!(it.0, Spot::Unsupported(_)))
     }
 }

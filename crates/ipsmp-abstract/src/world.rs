@@ -7,8 +7,8 @@ use std::rc::Rc;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use indexmap::IndexMap;
 use ipsmp_ir::{
-    Callee, Expression, Function, FunctionId, Global, GlobalId, Hazard, Initial, InitialScalar, InputId, Instruction,
-    ObjectSource, Operand, Program, Symbol, VariableId,
+    Callee, CheckKind, Expression, Function, FunctionId, Global, GlobalId, Hazard, Initial, InitialScalar, InputId,
+    Instruction, ObjectSource, Operand, Program, Specification, Symbol, VariableId,
 };
 use petgraph::graph::DiGraph;
 use rustc_hash::FxBuildHasher;
@@ -26,9 +26,11 @@ pub(crate) struct World<'p> {
     pub first_name: u32,
     /// Whether each access comes after an assertion that it is valid.
     pub checks_accesses: bool,
+    /// Whether no execution goes on, or ends quietly, because of a value that was never written.
+    ignores_unwritten: bool,
     /// Each global as it starts, and each function.
     initial: Vec<Rc<Object>>,
-    addressed: Vec<FunctionId>,
+    pub addressed: Vec<FunctionId>,
     pub callees: SecondaryMap<FunctionId, Vec<FunctionId>>,
     /// Functions that may call one another share one.
     pub circles: SecondaryMap<FunctionId, usize>,
@@ -37,6 +39,15 @@ pub(crate) struct World<'p> {
     outlines: Vec<OnceCell<Outline>>,
     /// The places that allocate. They are numbered after the functions.
     sites: IndexMap<*const ObjectSource, &'p ObjectSource, FxBuildHasher>,
+}
+
+/// An operation that may be undefined depends on its operands, and only its own check asks that those were written.
+fn checks_every_use(specification: &Specification) -> bool {
+    use CheckKind::*;
+    let is_checked = |kind| specification.usual_checks().any(|it| it.kind == kind);
+    specification.switches.is_empty()
+        && [Uninitialised, Overflow, DivisionByZero, Shift, Undefined].into_iter().all(is_checked)
+        && specification.covers(Hazard::Undefined)
 }
 
 impl<'p> World<'p> {
@@ -51,6 +62,7 @@ impl<'p> World<'p> {
             first_name: first_name as u32,
             checks_accesses: specification.usual_checks().any(|it| it.hazard == Some(Hazard::InvalidAccess))
                 && specification.switches.is_empty(),
+            ignores_unwritten: checks_every_use(specification),
             initial: Vec::new(),
             addressed: Vec::new(),
             callees: SecondaryMap::new(),
@@ -184,9 +196,7 @@ impl<'p> World<'p> {
 
     /// What a choice of the environment may hold, in each byte or as a whole.
     pub fn chosen_at(&self, site: InputId, width: u32) -> Blur {
-        let specification = &self.program.specification;
-        let is_checked = specification.usual_checks().any(|it| it.hazard == Some(Hazard::Uninitialised));
-        match self.program.inputs[site].is_unwritten() && is_checked && specification.switches.is_empty() {
+        match self.program.inputs[site].is_unwritten() && self.ignores_unwritten {
             true => Blur::unwritten(),
             false => Blur::any(width),
         }

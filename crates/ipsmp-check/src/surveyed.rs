@@ -22,7 +22,7 @@ pub fn share(survey: &Survey, all: &BTreeSet<Obligation>) -> Share<Obligation> {
     proves.retain(|it| !survey.open.contains_key(it));
     if survey.spots.is_empty() {
         proves.insert(Obligation::Obstacle);
-    } else if survey.has_only_obstacles() {
+    } else if survey.has_only_obstacles {
         assumes.insert(Obligation::Obstacle);
     } else {
         proves.retain(|it| !survey.after_spots.contains(it));

@@ -23,7 +23,11 @@ fn run<M: Serialize + DeserializeOwned>(limits: Limits, driver: impl FnOnce(&mut
 }
 
 fn memory_limit(megabytes: usize) -> Limits {
-    Limits { deadline: Some(Instant::now() + Duration::from_secs(120)), memory: Some((megabytes * MEGABYTE) as u64) }
+    Limits {
+        deadline: Some(Instant::now() + Duration::from_secs(120)),
+        memory: Some((megabytes * MEGABYTE) as u64),
+        interruption: None,
+    }
 }
 
 fn hang() {
@@ -145,7 +149,7 @@ fn the_driver_and_its_workers_can_recurse_deeply() {
 
 #[test]
 fn the_deadline_ends_every_descendant() {
-    let limits = Limits { deadline: Some(Instant::now() + Duration::from_secs(2)), memory: None };
+    let limits = Limits { deadline: Some(Instant::now() + Duration::from_secs(2)), memory: None, interruption: None };
     let (messages, ending) = run(limits, start_family);
     assert_eq!(ending, Ending::TimedOut);
     messages[0].iter().for_each(|&process| await_state(process, "ZX"));

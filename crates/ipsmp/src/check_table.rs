@@ -66,7 +66,7 @@ impl<'p> CheckTable<'p> {
 
     /// Those that are neither proved nor violated, nor wait only for a proof that no obstacle is met.
     pub fn for_solvers(&self) -> Group {
-        let waits = |it: &Obligation| self.is_conditional(it) && self.survey.iter().all(Survey::has_only_obstacles);
+        let waits = |it: &Obligation| self.is_conditional(it) && self.survey.iter().all(|it| it.has_only_obstacles);
         let is_open = |it: &&Obligation| !self.proved.contains(it) && !self.violated.contains_key(it) && !waits(it);
         self.holders.keys().filter(is_open).copied().collect()
     }
@@ -135,7 +135,7 @@ impl<'p> CheckTable<'p> {
     }
 
     fn spots_are_cleared(&self) -> bool {
-        self.is_clear && self.survey.iter().all(Survey::has_only_obstacles)
+        self.is_clear && self.survey.iter().all(|it| it.has_only_obstacles)
     }
 
     /// Whether only the survey has proved it, and only if its spots are harmless.

@@ -44,11 +44,16 @@ pub(crate) fn decide_each(
     let finds_several = keeps_going && program.holes.is_empty() && !program.must_terminate();
     let options = &SolveOptions { stage: Stage::Rest, keeps_going: finds_several, ..options.clone() };
     let all = ledger.table.all();
+    ledger.show();
     let mut groups = Groups { program, ledger, solve, is_whole_program, keeps_going, error: None };
-    if is_whole_program {
+    let is_only_survey = options.engine.starts_with(SURVEY);
+    if is_whole_program || is_only_survey {
         let opening = SolveOptions { stage: Stage::Opening, ..options.clone() };
         let solved = solve(program, &opening, &mut |progress| groups.ledger.hear(progress))?;
         groups.ledger.record(all, solved);
+        if is_only_survey {
+            return Ok(groups.ledger.whole());
+        }
         let open = groups.ledger.table.for_solvers();
         if !open.is_empty() && (keeps_going || !groups.ledger.has_violation()) {
             groups.ledger.announce("solving what is open", &[]);

@@ -1,55 +1,58 @@
-//! What follows from the blocks that were visited, and from those with a hard spot.
+//! What the hard spots mean for the checks that may come after them.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipsmp_ir::{Block, ControlFlow, Expression, Function, FunctionId, Instruction, Obligation, Summary, Terminator};
+use ipsmp_ir::{Block, BlockId, Expression, Function, FunctionId, Instruction, Obligation, Summary, Terminator};
 
 use super::{Findings, Site};
 use crate::survey::{Doubt, Known, Survey};
 use crate::world::World;
 
 pub(super) fn completed(world: &World, findings: Findings) -> Survey {
-    let Findings { mut survey, visited, mut reached, spots, unfollowed, escaped, .. } = findings;
-    let (mut passed, mut dead_ends) = (Vec::new(), Vec::new());
-    for id in BTreeSet::from_iter(visited.iter().map(|site| site.0)).into_iter().filter(|_| !spots.is_empty()) {
-        let function = &world.outline(id).function;
-        let flow = ControlFlow::of(function);
-        for (at, block) in &function.blocks {
-            let earlier = &flow.predecessors[at];
-            match block.terminator {
-                Terminator::Fail(_) if earlier.iter().any(|it| visited.contains(&(id, *it))) => {
-                    reached.extend(obligations(block))
-                }
-                _ if !spots.contains(&(id, at)) => {}
-                Terminator::Unsupported(_) => match earlier[..] {
-                    [only] if has_way_past(function, &function.blocks[only]) => passed.push((id, only)),
-                    _ => dead_ends.push((id, at)),
-                },
-                _ => passed.push((id, at)),
-            }
-        }
+    let Findings { mut survey, visited, spots, unfollowed, escaped, .. } = findings;
+    if spots.is_empty() {
+        return survey;
     }
-    let checks_below = |functions: BTreeSet<FunctionId>| {
+    let checks_below = |functions: Vec<FunctionId>| {
         let callees = world.all_callees(functions).into_iter();
         BTreeSet::from_iter(callees.flat_map(|id| world.program.functions[id].blocks.values().flat_map(obligations)))
     };
-    // Unknown code that gets a function is a spot, and the function has been seen only as the program calls it.
-    let called_back = checks_below(if spots.is_empty() { BTreeSet::new() } else { escaped });
-    let unseen = checks_below(unfollowed).into_iter().chain(after(world, dead_ends)).chain(&called_back - &reached);
-    for obligation in unseen {
+    let all = || checks_below([&[world.program.entry], &world.addressed[..]].concat());
+    let starts = spots.iter().map(|&(id, at)| Some((id, way_on(&world.outline(id).function, at)?)));
+    // The front end has dropped what follows a dead end, and that may call anything.
+    let Some(starts) = starts.collect::<Option<Vec<_>>>() else { return with_open(survey, all()) };
+    survey.after_spots = after(world, starts).unwrap_or_else(all);
+    // Unknown code may call any function whose address is taken, and the survey has seen only the program's calls.
+    let is_visited = |id: &FunctionId| visited.contains(&(*id, world.program.functions[*id].entry));
+    let has_unknown_code = survey.spots.values().any(|it| it.0.runs_unknown_code());
+    let unseen = world.addressed.iter().copied().filter(|id| has_unknown_code && !is_visited(id));
+    let of_unseen = unseen.flat_map(|id| world.program.functions[id].blocks.values().flat_map(obligations));
+    let handed_over = escaped.iter().filter(|it| survey.spots.get(&it.0).is_some_and(|it| it.0.runs_unknown_code()));
+    let open = &checks_below(unfollowed.into_iter().chain(handed_over.map(|it| it.1)).collect()) | &of_unseen.collect();
+    with_open(survey, open)
+}
+
+fn with_open(mut survey: Survey, checks: BTreeSet<Obligation>) -> Survey {
+    for obligation in checks {
         survey.open.entry(obligation).or_insert(Doubt { is_certain: false, known: Some(Known::NotAnalysed) });
     }
-    survey.after_spots = &after(world, passed) | &called_back;
     survey
 }
 
-/// Whether the block leads to an obstacle that only the analysis goes round.
-fn has_way_past(function: &Function, block: &Block) -> bool {
-    let Terminator::Branch { condition, .. } = block.terminator else { return false };
-    function.instructions().any(|instruction| {
+/// The block from which the survey goes on after this one. `None` if it ends at an obstacle that has no way past.
+fn way_on(function: &Function, at: BlockId) -> Option<BlockId> {
+    if !matches!(function.blocks[at].terminator, Terminator::Unsupported(_)) {
+        return Some(at);
+    }
+    let mut earlier = function.blocks.iter().filter(|it| it.1.terminator.successors().contains(&at));
+    let (Some((only, block)), None) = (earlier.next(), earlier.next()) else { return None };
+    let Terminator::Branch { condition, .. } = block.terminator else { return None };
+    let asks = |instruction: &Instruction| {
         matches!(instruction, Instruction::Assign { target, value: Expression::IsSummarised(Summary::Survey) }
             if condition == (*target).into())
-    })
+    };
+    // It has no statements, and so no other spot.
+    (function.instructions().any(asks) && function.blocks[at].statements.is_empty()).then_some(only)
 }
 
 fn obligations(block: &Block) -> impl Iterator<Item = Obligation> {
@@ -57,34 +60,25 @@ fn obligations(block: &Block) -> impl Iterator<Item = Obligation> {
         Instruction::Assert(_, failure) => Some(Obligation::Failure(statement.location, failure)),
         _ => None,
     });
-    asserted.chain(if let Terminator::Fail(failure) = block.terminator {
-        Some(Obligation::Failure(block.location, failure))
-    } else {
-        None
-    })
+    let failing = if let Terminator::Fail(failure) = block.terminator { Some(failure) } else { None };
+    asserted.chain(failing.map(|failure| Obligation::Failure(block.location, failure)))
 }
 
-/// The checks that the control flow may come to from these blocks. Where it is cut off, it may go on anywhere in the function.
-fn after(world: &World, starts: Vec<Site>) -> BTreeSet<Obligation> {
-    if starts.is_empty() {
-        return BTreeSet::new();
-    }
+/// The checks that the control flow may come to from these blocks, or from a function whose address is taken. `None`
+/// if it may come to a dead end.
+fn after(world: &World, starts: Vec<Site>) -> Option<BTreeSet<Obligation>> {
     let mut calls = BTreeMap::<FunctionId, Vec<Site>>::new();
     for id in world.all_callees([world.program.entry]) {
         let function = &world.outline(id).function;
         for (at, last) in function.blocks.iter().filter_map(|(at, block)| Some((at, block.statements.last()?))) {
             for callee in world.possible_callees(function, &last.instruction) {
-                calls
-                    .entry(callee)
-                    .or_default()
-                    .extend(function.blocks[at].terminator.successors().iter().map(|next| (id, *next)));
+                let continuations = function.blocks[at].terminator.successors().into_iter().map(|next| (id, next));
+                calls.entry(callee).or_default().extend(continuations);
             }
         }
     }
     let entry_of = |function: FunctionId| (function, world.program.functions[function].entry);
-    let is_cut =
-        |site: &&Site| matches!(world.outline(site.0).function.blocks[site.1].terminator, Terminator::Unsupported(_));
-    let mut pending = Vec::from_iter(starts.iter().filter(is_cut).map(|site| entry_of(site.0)));
+    let mut pending = Vec::from_iter(world.addressed.iter().copied().map(entry_of));
     let (mut left, mut returning) = (BTreeSet::new(), Vec::from_iter(starts.iter().map(|site| site.0)));
     while let Some(function) = returning.pop() {
         let continuations = calls.get(&function).filter(|_| left.insert(function)).into_iter().flatten();
@@ -96,18 +90,13 @@ fn after(world: &World, starts: Vec<Site>) -> BTreeSet<Obligation> {
     while let Some((id, at)) = pending.pop() {
         let function = &world.outline(id).function;
         if seen.insert((id, at)) {
+            way_on(function, at)?;
             let block = &function.blocks[at];
+            let callees = block.statements.last().map(|it| world.possible_callees(function, &it.instruction));
             found.extend(obligations(block));
             pending.extend(block.terminator.successors().into_iter().map(|next| (id, next)));
-            pending.extend(
-                block
-                    .statements
-                    .last()
-                    .iter()
-                    .flat_map(|it| world.possible_callees(function, &it.instruction))
-                    .map(entry_of),
-            );
+            pending.extend(callees.into_iter().flatten().map(entry_of));
         }
     }
-    found
+    Some(found)
 }

@@ -129,6 +129,9 @@ fn signed(numbers: Strided, width: u32) -> Strided {
 fn in_one_window(sets: &[Strided], width: u32) -> Strided {
     let windows = [true, false].map(|is_signed| Range::of_type(width, is_signed));
     let plain = sets.iter().copied().reduce(Strided::hull).expect("there is one");
+    if plain.step == 1 && plain.range.is_full(width) && windows.iter().any(|window| window.contains(plain.range)) {
+        return Strided::all_of(windows[0]);
+    }
     if plain.range.is_finite() && windows.iter().any(|window| window.contains(plain.range)) {
         return plain;
     }

@@ -56,6 +56,8 @@ pub(crate) struct Life {
 pub(crate) struct Digest {
     pub pointees: Vec<ObjectId>,
     pub symbols: Vec<Symbol>,
+    /// The function has written none of it.
+    pub is_inherited: bool,
 }
 
 impl Natures {
@@ -167,7 +169,7 @@ impl Object {
                 list.sort_unstable();
                 list.dedup();
             }
-            Digest { pointees, symbols }
+            Digest { pointees, symbols, is_inherited: self.contents.runs.iter().all(|run| run.is_inherited) }
         })
     }
 

@@ -10,6 +10,9 @@ const MOST_STRETCHES: usize = 40;
 /// The same where the elements are too long for a pattern.
 const MOST_LONG_ELEMENTS: u64 = 1024;
 
+/// An element with more numbers of one size is taken for an array, in which they are not told apart.
+const MOST_FIELDS: usize = 32;
+
 /// Contents, with the facts that its symbols belong to.
 pub(crate) type Side<'a> = (&'a Contents, &'a Facts);
 
@@ -87,6 +90,14 @@ impl Contents {
             }
         }
         scalars.sort_by_key(|it| it.0);
+        if let Some(&(_, _, unit)) =
+            scalars.first().filter(|it| period > it.2 * MOST_FIELDS as u64 && period % it.2 == 0)
+            && scalars
+                .iter()
+                .all(|&(is_plain, phase, size)| size == unit && phase % unit == 0 && (is_plain || phase == 0))
+        {
+            return vec![unit; (period / unit) as usize];
+        }
         let mut sizes = vec![1; period as usize];
         let mut is_taken = vec![false; period as usize];
         for (_, phase, size) in scalars {
@@ -119,6 +130,13 @@ fn pattern(sides: &[Side], start: u64, end: u64, sizes: &[u64]) -> Vec<Field> {
 }
 
 fn run_of(start: u64, end: u64, mut fields: Vec<Field>) -> Run {
+    let repeats = |count: &usize| fields.len() % count == 0 && fields[*count..] == fields[..fields.len() - count];
+    fields.truncate((1..=fields.len()).find(repeats).unwrap_or(0));
+    if fields.len() > MOST_FIELDS && fields.iter().all(|it| it.size == fields[0].size && it.blur.objects.is_empty()) {
+        for Field { size, blur } in fields.split_off(1) {
+            fields[0].blur.add(&blur, 8 * size as u32);
+        }
+    }
     match fields.len() {
         1 => {
             let Field { size, blur } = fields.remove(0);

@@ -137,7 +137,7 @@ impl<'a> Search<'a> {
         if self.plan.purpose == Purpose::Entry && first.len().max(second.len()) > MOST_TARGETS {
             return self.fold([first, second]);
         }
-        let is_single = first.len() == 1 && second.len() == 1;
+        let is_single = first.len() == 1 && second.len() == 1 && self.plan.round < Plan::BY_SITES;
         for id in first {
             let site = self.object(0, id).kind.site;
             let fitness = |other: &ObjectId| (self.object(1, *other).kind.site != site, *other != id);
@@ -197,6 +197,7 @@ impl<'a> Search<'a> {
         siblings.dedup();
         let is_news = ids[0].is_none() && self.plan.purpose != Purpose::Join;
         match siblings.last() {
+            _ if self.plan.round >= Plan::BY_SITES => (0..groups.len()).rfind(is_fit),
             Some(last) if is_news || siblings.len() >= MOST_SIBLINGS => Some(*last),
             _ if is_news && self.plan.round >= 2 => (0..groups.len()).rfind(is_fit),
             _ => None,

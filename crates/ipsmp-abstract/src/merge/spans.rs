@@ -5,7 +5,7 @@ use std::ptr;
 use super::contents::Members;
 use super::{Merge, Plan, Purpose, Role};
 use crate::memory::{Fill, Object, Positions, Span};
-use crate::numbers::{Facts, Form, Range};
+use crate::numbers::{Facts, Form, Range, Strided};
 
 const MOST_SPANS: usize = 4;
 /// A smaller object is no buffer.
@@ -53,7 +53,11 @@ impl Merge<'_> {
             && merged.contents.end() >= LEAST_SIZE
         {
             let guesses = self.written_parts([first, second]).into_iter().chain(self.terminator([first, second]));
-            spans.extend(Vec::from_iter(guesses.filter(|guess| !spans.iter().any(|it| it.from == guess.from))));
+            // A buffer that is filled again has a span from before, which says nothing of the new count.
+            let is_new = |guess: &Span| {
+                spans.iter().all(|it| it.from != guess.from || !guess.is_terminator() && !self.covers(it, guess))
+            };
+            spans.splice(0..0, Vec::from_iter(guesses.filter(is_new)));
         }
         spans.dedup();
         spans.truncate(MOST_SPANS);
@@ -111,9 +115,9 @@ impl Merge<'_> {
         let more = usize::from(is_zero(1, at));
         let (start, after) = objects[more].zeros_from(at, &self.facts[more]).expect("it is zero there");
         let lacking = objects[1 - more].contents.gather(Positions::only(at), 1, &self.facts[1 - more]);
-        let is_twin = lacking
-            .numbers
-            .is_some_and(|it| [Range::only(255), Range::only(-1), Range::new(-1, 0)].contains(&it.range));
+        let is_mask =
+            |it: Strided| [Range::only(255), Range::only(-1), Range::new(-1, 0)].contains(&it.range) || it.step == 255;
+        let is_twin = lacking.numbers.is_some_and(is_mask);
         if !(is_twin && end > 8 || self.plan.purpose == Purpose::Loop && more == 1 && self.plan.round == 0) {
             return Vec::new();
         }

@@ -34,6 +34,11 @@ impl Range {
         Self::new(i128::MIN, high)
     }
 
+    /// A type that is wider than the widest gets a range without ends, which suits only that of the bounds themselves.
+    pub(crate) fn can_describe(width: u32) -> bool {
+        width <= WIDEST || width == i128::BITS
+    }
+
     pub(crate) fn of_type(width: u32, is_signed: bool) -> Self {
         match (width > WIDEST, is_signed) {
             (true, true) => Self::ALL,

@@ -124,7 +124,7 @@ fn invariants<'a>(
     let question = Question { world: walk.world, widths: &widths, rigid, is_call: false };
     let (mut invariants, mut rounds) = (entries.clone(), vec![0; entries.len()]);
     let start = walk.guide.search.work;
-    for attempt in 0..2 * MOST_ROUNDS {
+    for attempt in 0..3 * MOST_ROUNDS {
         let mut has_grown = vec![false; invariants.len()];
         for state in back.iter().chain(&entries) {
             if cover(question, &invariants, state).is_some() {
@@ -165,9 +165,6 @@ fn invariants<'a>(
         }
         for (round, has_grown) in rounds.iter_mut().zip(has_grown) {
             *round += u32::from(has_grown);
-        }
-        if rounds.iter().any(|round| *round > MOST_ROUNDS) {
-            break;
         }
         mark.restore(walk);
         back = walk.round(cycle, &invariants)?;

@@ -6,7 +6,7 @@ use ipsmp_ir::{Fresh, ObjectSource, Operand, Storage, Usage, VariableId};
 
 use super::pointers::{NEAR_NULL, fits, may_fit};
 use super::{Observer, Step};
-use crate::memory::{Blur, Contents, Kind, Natures, Object, Objects, Pointer, Size, Source, Span, Value};
+use crate::memory::{Blur, Contents, Kind, Natures, Object, ObjectId, Objects, Pointer, Size, Source, Span, Value};
 use crate::numbers::{Empty, Facts, Feasible, Form, Range};
 use crate::survey::Spot;
 
@@ -252,7 +252,15 @@ impl<O: Observer> Step<'_, '_, O> {
     pub(super) fn havoc(&mut self, address: Operand) -> Feasible {
         let address = self.read(address)?;
         let objects = self.world.reach(&self.state.heap, address.objects());
-        self.observer.meets_havoc(self.location, &objects);
+        let holds_address = |id: &ObjectId| {
+            let sizes = self.world.object(&self.state.heap, *id).sizes(&self.state.facts);
+            sizes.high >= (self.world.program.pointer_width / 8).into()
+        };
+        let may_find_address = objects.iter().any(holds_address);
+        if may_find_address || self.numbers_of(&address).is_some_and(|it| !NEAR_NULL.contains(it)) {
+            self.observer.meets_havoc(self.location);
+        }
+        self.observer.meets_escape(self.location, &objects);
         if self.state.havoc(objects) {
             self.observer.meets_tear();
         }

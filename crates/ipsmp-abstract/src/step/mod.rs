@@ -29,8 +29,10 @@ pub(crate) trait Observer {
     /// A pointer's bits have become a number.
     fn meets_tear(&mut self) {}
     fn meets_place(&mut self, _: Location) {}
-    /// With all that the unknown code can reach.
-    fn meets_havoc(&mut self, _: Location, _: &[ObjectId]) {}
+    /// Unknown code gets a number that may be an address.
+    fn meets_havoc(&mut self, _: Location) {}
+    /// Unknown code gets these.
+    fn meets_escape(&mut self, _: Location, _: &[ObjectId]) {}
     /// The code depends on the sign of this form.
     fn meets_comparison(&mut self, _: &Form, _is_access: bool) {}
     fn meets_value(&mut self, _: VariableId, _: &Value, _: &State) {}

@@ -219,7 +219,7 @@ impl Body<'_, '_> {
     }
 
     /// They are defined where the bodiless functions are.
-    fn change_external_variables(&mut self, function: &str) {
+    pub fn change_external_variables(&mut self, function: &str) {
         let declared = self.unit.module.globals().filter(|_| self.unit.has_external_variables);
         let is_changeable =
             |it: &Value| it.is_declaration() && it.is_used() && !it.is_read_only() && !it.may_be_absent();

@@ -197,7 +197,9 @@ impl Body<'_, '_> {
             if !self.is_overflow_check(instruction) {
                 self.note_constant_elements(instruction);
                 self.note_operands_for_cbmc(instruction)?;
-                self.with_conversions(instruction, |body| body.lower_with_opaque_handles(instruction))?;
+                self.with_conversions(instruction, |body| {
+                    body.lower_with_opaque_handles(instruction).or_else(|ending| body.go_past(instruction, ending))
+                })?;
                 self.note_result_for_cbmc(instruction)?;
                 self.loosen_float(instruction);
                 self.spread_poison(instruction)?;

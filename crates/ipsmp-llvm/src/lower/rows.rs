@@ -98,7 +98,7 @@ impl Body<'_, '_> {
                 rows.push(argument);
             }
         }
-        let result = self.lower_call(call).or_else(|ending| self.go_past(call, ending));
+        let result = self.lower_call(call);
         rows.iter().for_each(|row| _ = self.values.remove(row));
         result
     }

@@ -7,6 +7,7 @@
 
 mod congruence;
 mod facts;
+mod queue;
 mod solver;
 mod value;
 

@@ -1,7 +1,5 @@
 //! Re-evaluates statements until no set grows.
 
-use std::collections::VecDeque;
-
 use ipsmp_ir::BinaryOperator::{And, Or, Xor};
 use ipsmp_ir::{
     Callee, Expression, FunctionId, Instruction, IntegerModel, ObjectProperty, Operand, Program, Symbol, Terminator,
@@ -11,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::congruence::{Congruence, Span};
 use super::facts::{Origin, Place, PointsTo};
+use super::queue::{Cost, Queue};
 use super::value::{ObjectId, Targets, Values, join_numbers, join_targets};
 use crate::groups::Groups;
 use crate::limits::{self, LimitExceeded};
@@ -21,8 +20,7 @@ const LONGEST_TRACKED_COPY: i64 = 4096;
 impl PointsTo {
     pub(crate) fn analyse(program: &Program) -> Result<Self, LimitExceeded> {
         let mut solver = Solver::new(program);
-        while let Some(step) = solver.queue.pop_front() {
-            solver.is_queued[step] = false;
+        while let Some(step) = solver.queue.pop() {
             solver.evaluate(step);
             limits::POINTER_STEPS.check(solver.work)?;
         }
@@ -43,8 +41,7 @@ struct Solver<'a> {
     masks: Vec<usize>,
     /// What threads leave when they end, by position. Those who read it watch the entry function.
     left: Vec<Values>,
-    queue: VecDeque<usize>,
-    is_queued: Vec<bool>,
+    queue: Queue,
     work: usize,
 }
 
@@ -78,8 +75,7 @@ impl<'a> Solver<'a> {
             left: Vec::new(),
             watchers: FxHashMap::default(),
             watching: FxHashSet::default(),
-            queue: (0..steps.len()).collect(),
-            is_queued: vec![true; steps.len()],
+            queue: Queue::of_all(steps.iter().map(|step| cost_of(step.instruction(program)))),
             steps,
             work: 0,
         }
@@ -219,7 +215,7 @@ impl<'a> Solver<'a> {
     fn expose(&mut self, function: FunctionId, pointer: Operand) {
         for (object, _) in self.facts.targets(function, pointer).to_vec() {
             if !std::mem::replace(&mut self.facts.objects[object].is_exposed, true) {
-                self.work += enqueue(&self.masks, &mut self.is_queued, &mut self.queue);
+                self.work += self.queue.add(&self.masks);
             }
         }
     }
@@ -318,7 +314,7 @@ impl<'a> Solver<'a> {
         let slot = self.facts.slot(function, variable);
         self.work += 1 + values.targets.len();
         if self.facts.variables[slot].join(values) {
-            self.work += enqueue(&self.users[slot], &mut self.is_queued, &mut self.queue);
+            self.work += self.queue.add(&self.users[slot]);
         }
     }
 
@@ -333,7 +329,7 @@ impl<'a> Solver<'a> {
     fn wake_watchers(&mut self, object: ObjectId) {
         let steps = self.watchers.remove(&object).unwrap_or_default();
         steps.iter().for_each(|step| _ = self.watching.remove(&(object, *step)));
-        self.work += enqueue(&steps, &mut self.is_queued, &mut self.queue);
+        self.work += self.queue.add(&steps);
     }
 
     fn width(&self, function: FunctionId, operand: Operand) -> u32 {
@@ -341,8 +337,10 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// Returns the work done.
-fn enqueue(steps: &[usize], is_queued: &mut [bool], queue: &mut VecDeque<usize>) -> usize {
-    queue.extend(steps.iter().filter(|step| !std::mem::replace(&mut is_queued[**step], true)));
-    steps.len()
+fn cost_of(instruction: Option<&Instruction>) -> Cost {
+    match instruction {
+        Some(Instruction::CopyMemory { .. }) => Cost::OfCopy,
+        Some(Instruction::Load { .. }) => Cost::OfLoad,
+        _ => Cost::Slight,
+    }
 }

@@ -77,6 +77,8 @@ struct Member<'a> {
     is_running: bool,
     /// It has asked for a lower priority.
     has_faded: bool,
+    /// It has told of a violation, and gone on.
+    has_reported: bool,
     /// The best answer so far is its own.
     leads: bool,
 }
@@ -93,6 +95,7 @@ impl<'a> Member<'a> {
             worker: None,
             is_running: false,
             has_faded: false,
+            has_reported: false,
             leads: false,
         }
     }
@@ -149,11 +152,12 @@ impl Race<'_> {
         self.context.options.stage == Stage::Opening
     }
 
-    /// It ends with the surveys, once random runs have had their best time.
+    /// After the surveys, the runs go on for a while, and longer if they are on the program's only execution.
     fn close_opening(&mut self) {
         if self.is_opening() && self.leader.is_none() && self.members.iter().all(|it| it.setting.engine() != SURVEY) {
+            let (budget, time) = (&self.context.options.budget, self.started.elapsed());
             let is_hopeful = self.members.iter().any(|it| it.setting.never_gives_up && !it.has_faded && it.seed == 0);
-            self.end_within(if is_hopeful { self.context.options.budget.only_execution } else { Duration::ZERO });
+            self.end_within(if is_hopeful { budget.only_execution } else { budget.last_runs }.max(time / 2));
         }
     }
 
@@ -164,8 +168,8 @@ impl Race<'_> {
         }
         self.first_violation.get_or_insert_with(|| Solved::new(conclusion.clone(), engine));
         self.findings.push((Finding::Violation(conclusion), engine));
+        self.deadline = self.limit;
         if !self.is_opening() {
-            self.deadline = self.limit;
             self.end_within(self.context.options.budget.next_violation.max(self.started.elapsed() / 4));
         }
     }
@@ -223,12 +227,19 @@ impl Race<'_> {
         let (engine, keeps_going) = (self.members[index].setting.engine(), self.context.options.keeps_going);
         match (event, leader) {
             (Event::Message(Message::Notice(Notice::Found(Finding::Violation(conclusion)))), _) => {
+                self.members[index].has_reported = true;
                 self.add_violation(conclusion, engine)
             }
             (Event::Message(Message::Notice(Notice::Found(survey))), _) => self.findings.push((survey, engine)),
             (Event::Message(Message::Decided(conclusion @ Conclusion::Violated(_))), _) if keeps_going => {
                 self.members.remove(index);
                 self.add_violation(conclusion, engine);
+            }
+            // A proof that contradicts a replay is wrong.
+            (Event::Message(Message::Decided(_) | Message::OnlyObstaclesRemain), _)
+                if self.first_violation.is_some() && !self.members[index].has_reported =>
+            {
+                self.retire(index, "its proof missed a violation".into())
             }
             // It has told of every violation that there is.
             (Event::Message(Message::Decided(_)), _) if self.first_violation.is_some() => {

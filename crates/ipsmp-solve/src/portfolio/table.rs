@@ -121,9 +121,11 @@ pub const ENGINES: &[Engine] = &[
         name: "fuzz",
         help: "concrete runs on random inputs; a proof if there is only one execution",
         run: fuzz::run,
-        share: |features, _| {
+        share: |features, options| {
             if features.has_holes {
                 1
+            } else if options.stage == Stage::Opening {
+                24
             } else if features.has_threads
                 || features.has_memory && features.has_outside && features.is_large && !features.has_clauses
             {
@@ -146,8 +148,9 @@ pub const ENGINES: &[Engine] = &[
                 name: "explore:paths",
                 help: "path by path, for a program without holes",
                 run: explore::run,
-                share: |features, _| match features {
+                share: |features, options| match features {
                     Features { has_holes: true, .. } => 0,
+                    _ if options.stage == Stage::Opening => 6,
                     Features { has_threads: true, .. } | Features { has_memory: false, has_clauses: false, .. } => 30,
                     _ => 12,
                 },
@@ -174,7 +177,7 @@ pub const ENGINES: &[Engine] = &[
                 name: "abstract:quick",
                 help: "with few contexts for each function",
                 run: |task| survey::run(task, Effort::QUICK),
-                share: |features, options| survey_share(features, options, [90, 6]),
+                share: |features, options| survey_share(features, options, [72, 6]),
                 input: Input::Program,
                 delay: 3,
                 ..PLAIN_SPACER
@@ -183,7 +186,7 @@ pub const ENGINES: &[Engine] = &[
                 name: "abstract:thorough",
                 help: "with many contexts, and with short loops run round by round",
                 run: |task| survey::run(task, Effort::THOROUGH),
-                share: |features, options| survey_share(features, options, [60, 4]),
+                share: |features, options| survey_share(features, options, [36, 4]),
                 input: Input::Program,
                 delay: 4,
                 ..PLAIN_SPACER
@@ -273,8 +276,9 @@ pub const ENGINES: &[Engine] = &[
         name: "shapes",
         help: "shape analysis, for lists and trees of any size",
         run: shapes::run,
-        share: |features, _| match features {
+        share: |features, options| match features {
             _ if features.has_holes || features.has_threads || !features.has_machine_integers => 0,
+            _ if options.stage == Stage::Opening => 0,
             Features { has_heap: true, .. } | Features { is_large: true, .. } => 10,
             _ => 3,
         },

@@ -74,7 +74,7 @@ impl<'a, 'p> Ledger<'a, 'p> {
         }
     }
 
-    fn show(&mut self) {
+    pub fn show(&mut self) {
         if std::mem::take(&mut self.has_news) {
             let start = Instant::now();
             self.audience.show(self.table, &self.whole());

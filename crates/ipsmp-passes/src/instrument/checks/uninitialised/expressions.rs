@@ -4,16 +4,19 @@ use ipsmp_ir::BinaryOperator::{
     Add, And, Multiply, Or, ShiftLeft, SignedShiftRight, Subtract, UnsignedShiftRight, Xor,
 };
 use ipsmp_ir::{
-    BinaryOperator, Cast, Comparison, Expression, FunctionId, ObjectProperty, Operand, Overflow, Program, Symbol,
-    VariableId, View,
+    BinaryOperator, BlockId, Cast, Comparison, Expression, FunctionId, ObjectProperty, Operand, Overflow, Program,
+    Symbol, VariableId, View,
 };
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::builder::Builder;
 
 use super::super::flow::Node;
 use super::needs::{Needs, operands_of};
+
+/// It keeps a long block from taking quadratic time.
+const MOST_IMPLIED: usize = 256;
 
 pub struct Shadows<'p> {
     pub out: Builder,
@@ -22,13 +25,17 @@ pub struct Shadows<'p> {
     /// Any other variable's is 0.
     variables: FxHashMap<VariableId, VariableId>,
     pointer_width: u32,
+    /// Within one block: the variables that are known to have been written, since a check has passed.
+    written: FxHashSet<VariableId>,
+    /// For some others, variables that have been written if they have.
+    implied: FxHashMap<VariableId, Vec<VariableId>>,
 }
 
 impl<'p> Shadows<'p> {
     pub fn new(program: &Program, function: FunctionId, needs: &'p Needs<'p>) -> Self {
         let out = Builder::rewriting(&program.functions[function], program.integers);
-        let mut this =
-            Self { out, function, needs, variables: FxHashMap::default(), pointer_width: program.pointer_width };
+        let (variables, written, implied) = Default::default();
+        let mut this = Self { out, function, needs, variables, pointer_width: program.pointer_width, written, implied };
         for variable in program.functions[function].variables.keys() {
             if needs.has_shadow(Node::Variable(function, variable)) {
                 let shadow = this.receiver(variable);
@@ -36,6 +43,26 @@ impl<'p> Shadows<'p> {
             }
         }
         this
+    }
+
+    pub fn start_block(&mut self, block: BlockId) {
+        self.out.block = block;
+        (self.written, self.implied) = Default::default();
+    }
+
+    /// No execution goes on in which the value has unwritten bits.
+    pub fn note_written(&mut self, value: Operand) {
+        let mut pending = Vec::from_iter(value.as_variable());
+        while let Some(variable) = pending.pop() {
+            self.written.insert(variable);
+            pending.extend(self.implied.remove(&variable).into_iter().flatten());
+        }
+    }
+
+    /// After an assignment.
+    pub fn forget(&mut self, variable: VariableId) {
+        self.written.remove(&variable);
+        self.implied.retain(|own, others| *own != variable && !others.contains(&variable));
     }
 
     pub fn variable(&self, variable: VariableId) -> Option<VariableId> {
@@ -72,9 +99,14 @@ impl<'p> Shadows<'p> {
         self.out.is_zero(is_number)
     }
 
+    fn is_written(&self, value: Operand) -> bool {
+        !self.needs.may_be_unwritten(self.function, value)
+            || value.as_variable().is_some_and(|it| self.written.contains(&it))
+    }
+
     /// The bits of a value that were never written.
     fn mask(&mut self, value: Operand) -> Operand {
-        if !self.needs.may_be_unwritten(self.function, value) {
+        if self.is_written(value) {
             return self.out.constant_like(0, value);
         }
         let shadow = self.of(value);
@@ -99,15 +131,37 @@ impl<'p> Shadows<'p> {
         })
     }
 
-    /// Emits the assignment, and that of its shadow. The target may be an operand too, so it is assigned last.
+    /// Emits the assignment, and that of its shadow.
     pub fn assign(&mut self, target: VariableId, value: &Expression) {
-        let Some(own) = self.variable(target) else { return self.out.assign(target, value.clone()) };
+        let is_written = operands_of(value).into_iter().all(|operand| self.is_written(operand));
+        let deciders = self.assign_both(target, value, is_written);
+        self.forget(target);
+        if is_written {
+            self.written.insert(target);
+        } else if self.implied.len() < MOST_IMPLIED {
+            self.implied
+                .insert(target, deciders.iter().filter_map(|it| it.as_variable()).filter(|it| *it != target).collect());
+        }
+    }
+
+    /// The target may be an operand too, so it is assigned last. Returns the operands that spoil all of it.
+    fn assign_both(&mut self, target: VariableId, value: &Expression, is_written: bool) -> Vec<Operand> {
+        let Some(own) = self.variable(target) else {
+            self.out.assign(target, value.clone());
+            return Vec::new();
+        };
+        if is_written && !self.may_have_twin(target.into()) {
+            self.out.copy(own, self.out.constant_like(0, target.into()));
+            self.out.assign(target, value.clone());
+            return Vec::new();
+        }
         if let Expression::Address(Symbol::Global(global)) = value
             && let Some(twin) = self.needs.twins.get(global)
         {
             // A thread's own variable must not have its address copied.
             self.out.assign(own, Expression::Address(Symbol::Global(*twin)));
-            return self.out.assign(target, value.clone());
+            self.out.assign(target, value.clone());
+            return Vec::new();
         }
         let (width, view) = (self.out.width(target.into()), self.out.view(target.into()));
         let result = self.out.temporary(width, view);
@@ -115,10 +169,11 @@ impl<'p> Shadows<'p> {
         let (shadow, deciders) = self
             .exact_shadow(value, result.into(), self.may_have_twin(target.into()))
             .unwrap_or_else(|| (Operand::constant(0, width), operands_of(value)));
-        let (is_spoilt, all) = (self.is_any_unwritten(deciders), self.uniform(Operand::boolean(true), width));
+        let (is_spoilt, all) = (self.is_any_unwritten(deciders.clone()), self.uniform(Operand::boolean(true), width));
         let shadow = self.out.choose(is_spoilt, all, shadow);
         self.out.copy(own, shadow);
         self.out.copy(target, result.into());
+        if let Expression::Copy(source) = *value { vec![source] } else { deciders }
     }
 
     /// The shadow as long as some operands were written in full, and those operands. `None` is 0, with all operands.

@@ -2,7 +2,8 @@
 
 use ipsmp_ir::{
     BinaryOperator, Callee, Comparison, Expression, Failure, Fresh, Function, FunctionId, Grounds, InputId, InputKind,
-    Instruction, Mark, Operand, Program, Storage, Subject, Summary, Terminator, ThreadStep, Variable, VariableId, View,
+    Instruction, Mark, ObjectProperty, Operand, Program, Storage, Subject, Summary, Terminator, ThreadStep, Usage,
+    Variable, VariableId, View,
 };
 
 use super::super::flow::Signatures;
@@ -42,10 +43,13 @@ impl<'p> Rewriter<'p> {
         out.parameters.extend(parameters);
         out.results.extend(results.iter().map(|at| Variable::temporary(function.results[*at].ty, View::Signed)));
         for (block_id, block) in &function.blocks {
-            this.shadows.out.block = block_id;
+            this.shadows.start_block(block_id);
             for (index, statement) in block.statements.iter().enumerate() {
                 this.shadows.out.location = statement.location;
                 this.statement(Place { function: id, block: block_id, index }, &statement.instruction);
+                if !matches!(statement.instruction, Instruction::Assign { .. }) {
+                    statement.instruction.targets().iter().for_each(|target| this.shadows.forget(*target));
+                }
             }
             this.shadows.out.location = block.location;
             let mut terminator = block.terminator.clone();
@@ -61,17 +65,17 @@ impl<'p> Rewriter<'p> {
     fn require_written(&mut self, value: Operand) {
         let is_unwritten = self.shadows.is_unwritten(value);
         self.require_clear(is_unwritten);
+        self.shadows.note_written(value);
     }
 
     fn require_clear(&mut self, is_unwritten: Operand) {
         let out = &mut self.shadows.out;
         if let Some(doubt) = self.shared.doubt.filter(|_| is_unwritten != Operand::boolean(false)) {
             // A proof loses nothing by this, but no counterexample gets past an approximated value.
-            out.when(is_unwritten, |out| {
-                let value = doubt.load(out);
-                let is_sure = out.is_zero(value);
-                out.emit(Instruction::Assume(is_sure, Grounds::Covered));
-            });
+            let value = doubt.load(out);
+            let value = out.choose(is_unwritten, value, out.constant_like(0, value));
+            let is_sure = out.is_zero(value);
+            out.emit(Instruction::Assume(is_sure, Grounds::Covered));
         }
         Requirement { holds: out.is_zero(is_unwritten), note: None }.assert(out, self.shared.failure);
     }
@@ -167,7 +171,7 @@ impl<'p> Rewriter<'p> {
         }
     }
 
-    /// A mask that is neither empty nor full may be a part of a pointer into a twin.
+    /// A mask that is neither empty nor full may be a part of a pointer into a twin. So may a full one, if its word is a pointer.
     fn doubt_split_pointer(&mut self, place: Place, instruction: &Instruction) {
         let Shared { program, ref needs, doubt, pointer_part, .. } = *self.shared;
         let Some((doubt, site)) =
@@ -175,13 +179,27 @@ impl<'p> Rewriter<'p> {
         else {
             return;
         };
-        let (mask, out) = (self.shadows.of(instruction.targets()[0].into()), &mut self.shadows.out);
-        let (has_some, lacks_some) =
-            (out.is_not_zero(mask), out.compare(Comparison::NotEqual, mask, out.constant_like(-1, mask)));
-        let is_mixed = out.and(has_some, lacks_some);
-        out.when(is_mixed, |out| {
-            let address = out.address_of(doubt.global, program.pointer_width);
-            out.emit(Instruction::HavocMemory { address, site });
+        let Instruction::Load { target, address } = *instruction else { return };
+        let (mask, twin, width) = (self.shadows.of(target.into()), self.shadows.of(address), program.pointer_width);
+        let out = &mut self.shadows.out;
+        let has_some = out.is_not_zero(mask);
+        out.when(has_some, |out| {
+            let offset = out.compute(width, View::Signed, Expression::Object(ObjectProperty::Offset, twin));
+            let (size, zero) = (Operand::constant((width / 8).into(), width), Operand::constant(0, width));
+            let excess = out.and(offset, Operand::constant((width / 8 - 1).into(), width));
+            let start = Expression::Offset { base: twin, bytes: 0, indices: vec![(excess, -1)] };
+            let (pointer, word) = (out.compute(width, View::Pointer, start), out.temporary(width, View::Signed));
+            let is_there = out.compute(1, View::Boolean, Expression::Allows { usage: Usage::Read, pointer, size });
+            out.copy(word, zero);
+            out.when(is_there, |out| out.emit(Instruction::Load { target: word, address: pointer }));
+            let is_number = out.compute(1, View::Boolean, Expression::SameObject(word.into(), zero));
+            let is_full = out.compare(Comparison::Equal, mask, out.constant_like(-1, mask));
+            let is_sure = out.and(is_number, is_full);
+            let is_doubtful = out.is_zero(is_sure);
+            out.when(is_doubtful, |out| {
+                let address = out.address_of(doubt.global, width);
+                out.emit(Instruction::HavocMemory { address, site });
+            });
         });
     }
 

@@ -1,0 +1,160 @@
+//! The survey's rows: what is known of an open check, what a hard spot costs, and answers before a run ends.
+
+use serde_json::Value;
+
+use crate::background::{Search, descendants, signal, state, wait_for};
+use crate::support::{ENDLESS, Scratch};
+
+trials![
+    an_open_check_says_what_is_known,
+    a_hard_spot_is_a_row_and_what_follows_is_conditional,
+    no_check_that_a_hard_spot_can_fail_holds,
+    a_spot_that_nothing_reaches_costs_no_verdict,
+    a_large_program_is_proved_by_its_survey,
+    every_violation_of_a_large_program_is_found,
+    an_interrupt_prints_what_is_known,
+    a_pause_stops_every_process,
+];
+
+const PRELUDE: &str = "#include <signal.h>\n#include <stdlib.h>\n#include <ipsmp.h>\nint input(void);\n";
+/// It ends a line whose check can fail.
+const FAILS: &str = "// fails";
+
+fn surveyed(source: &str, options: &str) -> Value {
+    let scratch = Scratch::with(&[("a.c", &format!("{PRELUDE}#line 1\n{source}"))]);
+    scratch.ipsmp(&format!("{options} a.c --keep-going --engine abstract --format json")).exits(5).json()
+}
+
+fn rows_of_line(outcome: &Value, line: usize) -> Vec<&Value> {
+    outcome["checks"].as_array().unwrap().iter().filter(|row| row["line"] == line).collect()
+}
+
+fn an_open_check_says_what_is_known() {
+    let source = "char line[200], name[8];
+        void store(unsigned char at) { line[at] = 1; }
+        void end(unsigned size) { if (size <= 8) name[size] = 0; }
+        int main(void) { store(input()); end(input()); }";
+    let outcome = surveyed(source, "check");
+    let [wide, near] = [2, 3].map(|line| rows_of_line(&outcome, line)[0]);
+    assert_eq!(wide["known"], "`at` is in 0..255, and the array's length is 200", "{outcome}");
+    assert_eq!([&wide["suspicion"], &near["suspicion"]], ["medium", "high"]);
+    assert!(wide["hindrance"].is_string() && outcome["hints"].to_string().contains("--timeout"), "{outcome}");
+}
+
+fn a_hard_spot_is_a_row_and_what_follows_is_conditional() {
+    let source = "int table[4];
+        int main(void) {
+          table[input() & 3] = 1;
+          int sent = raise(SIGUSR1);
+          table[input() & 3] = 2;
+          table[sent] = 3;
+        }";
+    let outcome = surveyed(source, "check");
+    let summary = |line| {
+        let row = rows_of_line(&outcome, line)[0];
+        (row["kind"].as_str().unwrap(), row["status"].as_str().unwrap(), row["is_conditional"] == true)
+    };
+    assert_eq!(summary(3), ("invalid-access", "proved", false));
+    assert_eq!(summary(4), ("unsupported", "unknown", false));
+    assert_eq!(summary(5), ("invalid-access", "proved", true));
+    assert_eq!(summary(6), ("invalid-access", "unknown", false));
+}
+
+fn no_check_that_a_hard_spot_can_fail_holds() {
+    let callback = "static void late(int zero) { zero = 1 / (zero - zero); } // fails\n";
+    for (options, start, rest) in [
+        (
+            "check",
+            "int part(int x) { return 1 / x; } // fails\n",
+            "void jump(void) { goto *(input() ? &&a : &&b); a: part(0); b:; }
+            int main(void) { part(1); jump(); }",
+        ),
+        ("check", callback, "void first(int x) { signal(SIGTERM, late); } int main(void) { signal(SIGINT, first); }"),
+        (
+            "check",
+            callback,
+            "struct ops { void (*run)(int); } ops; void enrol(struct ops *), serve(void);
+            int main(void) { enrol(&ops); ops.run = late; serve(); }",
+        ),
+        ("check", callback, "int main(void) { void (*run)(int, int) = (void (*)(int, int))late; run(1, 2); }"),
+        ("check", callback, "_Noreturn void serve(void (*)(int)); int main(void) { serve(late); }"),
+        ("check --no-check memory", callback, "int main(void) { signal(SIGINT, late); }"),
+        (
+            "check",
+            "void run(void (*)(void), long); void idle(void) {}
+            int main(void) { int x = 1; if (input()) run(idle, (long)&x); return 1 / x; } // fails\n",
+            "",
+        ),
+        (
+            "check",
+            "void run(void (*)(void)); extern int level; void idle(void) {}
+            int main(void) { level = 1; if (input()) run(idle); return 1 / level; } // fails\n",
+            "",
+        ),
+        ("check --no-check division", "int main(void) { int unset, y = 1 / unset;\nassert(input()); } // fails\n", ""),
+    ] {
+        let outcome = surveyed(&format!("{start}{rest}"), options);
+        let rows = rows_of_line(&outcome, 1 + start.lines().position(|line| line.ends_with(FAILS)).unwrap());
+        let is_open = |row: &&Value| row["status"] == "unknown" && row["kind"] != "unsupported";
+        assert!(rows.is_empty() || rows.iter().any(is_open), "{start}{rest}\n{outcome}");
+    }
+}
+
+/// More statements than the solvers get whole. `body` may use `number` and `value`.
+fn large_program(body: impl Fn(usize) -> String, main: &str) -> Scratch {
+    let function = |number| {
+        let sums = (0..12).map(|at| format!("if (value & {}) cells{number}[(value + {at}u) % 8] ^= 1;\n", 1 << at));
+        let (sums, body) = (sums.collect::<String>(), body(number));
+        format!("int cells{number}[8];\nvoid step{number}(void) {{\nint value = input();\n{sums}{body}\n}}\n")
+    };
+    let calls = (0..90).map(|number| format!("case {number}: step{number}(); break;\n")).collect::<String>();
+    let functions = (0..90).map(function).collect::<String>();
+    let source =
+        format!("{PRELUDE}{functions}int main(void) {{\n{main}\nfor (;;) switch (input()) {{\n{calls}}}\n}}\n");
+    Scratch::with(&[("a.c", &source)])
+}
+
+fn a_large_program_is_proved_by_its_survey() {
+    let outcome = large_program(|_| String::new(), "").ipsmp("check a.c --format json").exits(0).json();
+    assert_eq!([&outcome["engine"], &outcome["evidence"]], ["abstract", "abstract"]);
+}
+
+fn a_spot_that_nothing_reaches_costs_no_verdict() {
+    let source = format!(
+        "{PRELUDE}int main(void) {{ unsigned x = input(); if (x * x % 4 == 2) raise(1); return 8 / (x % 4 + 1); }}"
+    );
+    let outcome = Scratch::with(&[("a.c", &source)]).ipsmp("check a.c --keep-going --format json").exits(0).json();
+    let holds = |row: &Value| row["status"] == "proved" && row["is_conditional"] == false;
+    assert!(outcome["checks"].as_array().unwrap().iter().all(holds), "{outcome}");
+}
+
+fn every_violation_of_a_large_program_is_found() {
+    let faulty =
+        |number| if number % 3 == 0 { format!("if (value == 8) cells{number}[value] = 0;") } else { String::new() };
+    let outcome = large_program(faulty, "").ipsmp("check a.c --keep-going --format json").exits(10).json();
+    let with = |status| outcome["checks"].as_array().unwrap().iter().filter(|row| row["status"] == status).count();
+    assert_eq!([with("violated"), with("unknown")], [30, 0]);
+}
+
+fn an_interrupt_prints_what_is_known() {
+    let scratch = Scratch::with(&[("a.c", ENDLESS)]);
+    let search = Search::start(&scratch, "check a.c --keep-going --format json");
+    wait_for("a worker", || search.workers().first().copied());
+    signal(search.id, "INT");
+    let outcome = search.finish().json();
+    assert!(outcome["reason"].as_str().unwrap().contains("interrupted"), "{outcome}");
+    assert!(!outcome["checks"].as_array().unwrap().is_empty(), "{outcome}");
+}
+
+fn a_pause_stops_every_process() {
+    let scratch = Scratch::with(&[("a.c", ENDLESS)]);
+    let search = Search::start(&scratch, "verify a.c --timeout 120");
+    wait_for("a worker", || search.workers().first().copied());
+    let is_running = |process: &u32| matches!(state(*process), Some('R' | 'S'));
+    signal(search.id, "TSTP");
+    wait_for("all to stop", || {
+        (!is_running(&search.id) && !descendants(search.id).iter().any(is_running)).then_some(())
+    });
+    signal(search.id, "CONT");
+    wait_for("a worker to go on", || search.workers().iter().any(is_running).then_some(()));
+}
