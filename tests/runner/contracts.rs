@@ -10,6 +10,7 @@ trials![
     a_fresh_range_is_not_taken_for_an_object_of_its_own,
     a_clause_with_an_effect_proves_nothing,
     every_check_works_with_contracts,
+    a_range_that_a_contract_gives_counts_as_written,
     a_built_in_in_a_clause_makes_no_harness_of_main,
     a_null_pointer_in_a_clause_gets_a_hint,
     a_proof_names_the_contracts_that_it_assumed,
@@ -250,6 +251,27 @@ fn every_check_works_with_contracts() {
     ] {
         let answer = with(&source).ipsmp(&format!("check a.c --timeout 120 --check {name}"));
         answer.exits(if kind.is_empty() { 0 } else { 10 }).prints(kind);
+    }
+}
+
+fn a_range_that_a_contract_gives_counts_as_written() {
+    let make =
+        "struct s { char *p; size_t n; }; void make(struct s *s) $assigns(*s) $ensures(s->n < 3 && $r_ok(s->p, s->n));";
+    let pick = "char *pick(char *b) $assigns() $ensures($r_ok($return_value, 1));";
+    let test = "void test(char *b) $assigns() $ensures($r_ok(b, 1));";
+    for (contract, body, kind) in [
+        (make, "struct s s; make(&s); for (size_t i = 0; i < s.n; i++) if (s.p[i]) return s.p[i];", ""),
+        (pick, "char b[4]; if (*pick(b)) return 1;", ""),
+        (pick, "char *b = malloc(4); if (b && *pick(b)) return 1;", ""),
+        (pick, "char b[4]; b[0] = 7; pick(b); if (b[0] != 7) abort();", ""),
+        (pick, "char b[4]; if (pick(b) == b) abort();", "[abort]"),
+        (pick, "char b[4]; pick(b); if (b[0]) return 1;", "[uninitialised]"),
+        (pick, "char b[4]; int other; if (pick(b) == b && other) return 1;", "[uninitialised]"),
+        (test, "char b[4]; test(b); if (b[0]) return 1;", "[uninitialised]"),
+    ] {
+        check(&format!("{contract} int main(void) {{ {body} }}"))
+            .exits(if kind.is_empty() { 0 } else { 10 })
+            .prints(kind);
     }
 }
 

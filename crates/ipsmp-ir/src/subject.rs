@@ -97,6 +97,8 @@ pub enum Mark {
     Dropped,
     /// No operands: that struct is only returned in turn.
     HandedOn,
+    /// A pointer into an older object, which an assumed clause has given. That object counts as written from here on.
+    Written,
     /// A variable that points to the start of a member, and the member's size. Its copies must stay inside.
     Member,
     /// The same for a row. It limits nothing if the row is the first of its matrix.

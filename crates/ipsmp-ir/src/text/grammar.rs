@@ -334,6 +334,7 @@ syntax! {
         (Self::Result) => ["result"],
         (Self::Dropped) => ["dropped"],
         (Self::HandedOn) => ["handed_on"],
+        (Self::Written) => ["written"],
         (Self::Member) => ["member"],
         (Self::Row) => ["row"],
         (Self::Record) => ["record"],

@@ -41,7 +41,7 @@ pub fn instrument(program: &mut Program) -> Result<BackTranslation<'static, Repl
     exact::make_signed_arithmetic_exact(program);
     frames::check_frames(program);
     threads::insert_yields(program, checks.race())?;
-    let back = back.then(checks.insert_shadows(program));
+    let back = back.then(contracts::with_ranges_written(program, |program| checks.insert_shadows(program)));
     call_sites::place_checks_at_calls(program);
     debug_assert_eq!(program.check(Form::Executable), Ok(()));
     log::trace!("the executable form:\n{program}");

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::ranges::{Ranges, offset_of, same_object};
 use crate::builder::Builder;
-use crate::graphs::blocks_after;
+use crate::graphs::{blocks_after, blocks_after_without};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Role {
@@ -42,7 +42,7 @@ pub(super) struct Reading {
 /// A target, as it was before the call.
 struct Target {
     usage: Usage,
-    is_listed: VariableId,
+    is_listed: Operand,
     start: Operand,
     size: Operand,
     location: ipsmp_ir::Location,
@@ -53,7 +53,8 @@ impl Instance {
         let statement = &program.functions[self.function];
         let mut blocks = statement.blocks.iter();
         let subject = blocks.find(|(_, block)| block.statements.iter().any(|it| is_subject(&it.instruction)));
-        let after = subject.map(|(id, _)| blocks_after(statement, id)).unwrap_or_default();
+        let subject = subject.map(|(id, _)| id);
+        let after = subject.map(|id| blocks_after(statement, id)).unwrap_or_default();
         let reading_in = |block: BlockId| self.reading(after.contains(block));
         let mut helpers = FxHashMap::default();
         specialise(program, self.function, &reading_in, &mut helpers);
@@ -83,7 +84,9 @@ impl Instance {
                         out.emit(condition(operands[0], reading_in(id), failure));
                     }
                     (Instruction::Note { operands, .. }, Some(ContractStep::Target(usage))) => {
-                        targets.push(Target::noted(&mut out, usage, operands));
+                        let may_be_skipped = subject
+                            .is_none_or(|call| blocks_after_without(&statement, statement.entry, id).contains(call));
+                        targets.push(Target::noted(&mut out, usage, operands, may_be_skipped));
                     }
                     (Instruction::Note { operands, .. }, Some(ContractStep::Subject)) => result = Some(operands),
                     (Instruction::Note { subject: Subject::Mark(Mark::Dropped | Mark::HandedOn), .. }, _)
@@ -106,8 +109,8 @@ impl Instance {
         }
         Builder::prepend(&mut out.function, (statement.entry, Default::default()), |out| {
             ranges.clear(out);
-            for target in &targets {
-                out.copy(target.is_listed, Operand::boolean(false));
+            for is_listed in targets.iter().filter_map(|target| target.is_listed.as_variable()) {
+                out.copy(is_listed, Operand::boolean(false));
             }
         });
         if self.role == Role::StandIn && program.specification.covers(Hazard::Leak) {
@@ -136,7 +139,7 @@ impl Instance {
         }
         out.emit(note(FrameStep::Begin, &[]));
         for target in targets {
-            out.when(target.is_listed.into(), |out| {
+            out.when(target.is_listed, |out| {
                 out.emit(note(FrameStep::Permit(target.usage), &[target.start, target.size]))
             });
         }
@@ -158,7 +161,11 @@ impl Instance {
             for target in targets.iter().filter(|target| target.usage == usage) {
                 out.location = target.location;
                 let (site, is_given) = (site(target.location), out.is_not_zero(target.start));
-                let applies = out.and(target.is_listed.into(), is_given);
+                let applies = if target.is_listed.as_constant().is_some() {
+                    is_given
+                } else {
+                    out.and(target.is_listed, is_given)
+                };
                 out.when(applies, |out| match usage {
                     Usage::Free => may_free(out, target.start, site),
                     _ => choose_bytes(out, target.start, target.size, site),
@@ -182,15 +189,20 @@ impl Instance {
 }
 
 impl Target {
-    fn noted(out: &mut Builder, usage: Usage, range: &[Operand]) -> Self {
-        let is_listed = out.temporary(1, View::Boolean);
-        out.copy(is_listed, Operand::boolean(true));
+    /// Without a flag it is plain that a stand-in fills the target, which then needs no twin.
+    fn noted(out: &mut Builder, usage: Usage, range: &[Operand], may_be_skipped: bool) -> Self {
+        let mut is_listed = Operand::boolean(true);
+        if may_be_skipped {
+            let flag = out.temporary(1, View::Boolean);
+            out.copy(flag, is_listed);
+            is_listed = flag.into();
+        }
         Self { usage, is_listed, start: out.snapshot(range[0]), size: out.snapshot(range[1]), location: out.location }
     }
 
     /// The stand-in may free it, so each caller has shown that it is the start of a block.
     fn assume_at_start(&self, out: &mut Builder) {
-        out.when(self.is_listed.into(), |out| {
+        out.when(self.is_listed, |out| {
             let (is_number, offset) =
                 (same_object(out, self.start, out.constant_like(0, self.start)), offset_of(out, self.start));
             let is_start = out.is_zero(offset);

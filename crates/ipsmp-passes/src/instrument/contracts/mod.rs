@@ -9,12 +9,14 @@ mod loops;
 mod parts;
 mod ranges;
 mod references;
+mod written;
 
 use ipsmp_ir::{ContractStep, Instruction, Program};
 
 pub use self::extract::extract;
 pub use self::parts::{Part, Scope, as_one_part, parts};
 pub use self::references::References;
+pub(super) use self::written::with_ranges_written;
 
 /// Those of functions are gone by now.
 pub(super) fn check_loop_contracts(program: &mut Program) {

@@ -5,8 +5,9 @@
 
 use ipsmp_ir::BinaryOperator::Add;
 use ipsmp_ir::{
-    BlockId, Comparison, ContractStep, Expression, Failure, Function, FunctionId, Global, GlobalId, Grounds, InputKind,
-    InputSite, Instruction, Keeper, ObjectProperty, Operand, Program, Scalar, Usage, VariableId, View,
+    BlockId, Comparison, ContractStep, Expression, Failure, Function, FunctionId, Global, GlobalId, Grounds, Hazard,
+    InputKind, InputSite, Instruction, Keeper, Mark, ObjectProperty, Operand, Program, Scalar, Subject, Usage,
+    VariableId, View,
 };
 
 use super::instances::{Instance, Reading, Role};
@@ -199,6 +200,9 @@ impl<'a> Ranges<'a> {
                 let fits = out.compute(1, View::Boolean, Expression::Allows { usage, pointer, size });
                 out.emit(Instruction::Assume(fits, Grounds::Stated));
                 out.copy(place, pointer);
+                if self.instance.role == Role::StandIn && program.specification.covers(Hazard::Uninitialised) {
+                    out.emit(Instruction::Note { subject: Subject::Mark(Mark::Written), operands: vec![pointer] });
+                }
             });
         }
     }
