@@ -20,6 +20,7 @@ trials![
     a_point_forced_earlier_in_the_same_execution_is_in_the_chain,
     steps_tell_parameters_and_locals_from_globals,
     what_a_bodiless_function_wrote_shows_where_it_is_read,
+    a_trace_names_the_members_of_blocks,
     a_long_trace_is_folded,
     the_runtime_stays_out_of_traces,
     sarif_has_a_code_flow_for_each_execution,
@@ -224,6 +225,55 @@ fn what_a_bodiless_function_wrote_shows_where_it_is_read() {
     let trace = &Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --format json").json()["trace"];
     let expected = ["level = 0", "sample() may write through &level", "level = 5", "the assertion fails"];
     assert_eq!((column(trace, "text"), column(trace, "line")), (json!(expected), json!([4, 5, 6, 7])));
+}
+
+fn a_trace_names_the_members_of_blocks() {
+    let prelude = "#include <assert.h>\n#include <stdlib.h>
+        struct node { long key, count; struct node *next; int *cells; };
+        struct bag { int size; int items[]; };
+        struct old { int size; int items[1]; };
+        struct big { struct node head; long more; };
+        void *xmalloc(size_t size) { void *block = malloc(size); if (!block) exit(1); return block; }";
+    let node = "struct node *n = (struct node *)xmalloc(sizeof *n);";
+    for (file, body, step) in [
+        ("a.c", format!("{node} n->count = 7;"), "heap.count = 7"),
+        ("a.c", format!("{node} n->next = xmalloc(sizeof *n); n->next->key = 7;"), "heap.key = 7"),
+        ("a.c", format!("{node} n->cells = xmalloc(12); n->cells[2] = 7;"), "heap[2] = 7"),
+        (
+            "a.c",
+            format!("{node} for (int i = 0; i < 9999; i++) {{ free(n); n = xmalloc(sizeof *n); }} n->key = 7;"),
+            "heap.key = 7",
+        ),
+        ("a.c", "static struct node *n; n = xmalloc(sizeof *n); n->count = 7;".into(), "heap.count = 7"),
+        ("a.c", "struct node *n = calloc(1, sizeof *n); n->count = 7;".into(), "heap.count = 7"),
+        (
+            "a.c",
+            "void *raw = realloc(0, 3 * sizeof(struct node)); struct node *n = raw; n[2].key = 7;".into(),
+            "heap[2].key = 7",
+        ),
+        ("a.c", "struct bag *b = malloc(sizeof *b + 16); b->items[3] = 7;".into(), "heap.items[3] = 7"),
+        ("a.c", "struct old *b = xmalloc(sizeof *b + 8); b->items[2] = 7;".into(), "heap.items[2] = 7"),
+        (
+            "a.c",
+            "struct big *b = xmalloc(sizeof *b); struct node *n = &b->head; n->key = 7;".into(),
+            "heap.head.key = 7",
+        ),
+        ("a.c", "void *raw = xmalloc(16); ((int *)raw)[1] = 7;".into(), "((int32_t *)&heap)[1] = 7"),
+        ("a.cpp", "node *n = [] { return new node{1, 7}; }();".into(), "heap.count = 7"),
+        ("a.cpp", "node *n = new node[3]; n[2].key = 7;".into(), "heap[2].key = 7"),
+    ] {
+        let scratch = Scratch::with(&[(file, &format!("{prelude} int main(void) {{ {body} assert(0); }}"))]);
+        let outcome = scratch.ipsmp(&format!("verify {file} --allocation succeeds --format json")).exits(10).json();
+        let texts = column(&outcome["trace"], "text");
+        let without_number = |text: &str| match text.split_once("heap_") {
+            Some((before, after)) => format!("{before}heap{}", after.trim_start_matches(char::is_numeric)),
+            None => text.to_owned(),
+        };
+        assert!(
+            texts.as_array().unwrap().iter().any(|it| without_number(it.as_str().unwrap()) == step),
+            "{step}: {texts}"
+        );
+    }
 }
 
 fn a_long_trace_is_folded() {

@@ -59,7 +59,7 @@ pub struct Variable {
     pub view: View,
     /// `None` for a temporary.
     pub name: Option<Rc<SourceName>>,
-    /// For a named pointer, the type that it points to.
+    /// For a pointer that is named or loaded from memory, the type that it points to.
     pub pointee: Option<Rc<SourceType>>,
     /// After inlining, the copy of its function that a local belongs to.
     pub activation: Option<Activation>,

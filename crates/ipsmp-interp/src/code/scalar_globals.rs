@@ -5,7 +5,8 @@ use std::rc::Rc;
 
 use ipsmp_ir::eval::integers::signed;
 use ipsmp_ir::{
-    Expression, Initial, InputId, Instruction, Operand, SourceName, Symbol, Type, Variable, VariableId, View,
+    Expression, Initial, InputId, Instruction, Operand, SourceName, SourceType, Symbol, Type, Variable, VariableId,
+    View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -130,6 +131,12 @@ fn variable_for(draft: &Draft, place: Place) -> Variable {
     if let (Some(name), Some((path, view))) = (&source.name, part) {
         variable.name = Some(Rc::new(SourceName { text: format!("{}{path}", name.text), ..name.clone() }));
         variable.view = view;
+    }
+    let is_pointer = |part: &SourceType| matches!(*part, SourceType::Pointer { size, .. } if size == place.size);
+    if let Some((_, SourceType::Pointer { target, .. })) =
+        source.layout.as_ref().and_then(|it| it.part_at(place.offset, &is_pointer))
+    {
+        variable.pointee = target.clone();
     }
     variable
 }

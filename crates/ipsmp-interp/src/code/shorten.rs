@@ -17,6 +17,7 @@ pub(super) fn shorten(draft: &mut Draft) -> SecondaryMap<VariableId, u32> {
         reads[it] == 1 && writes[it] == 1 && registers[it].name.is_none() && !draft.is_global.contains(it)
     };
     let is_widening = |value: Operand| registers[register(value)].ty.width() > 1;
+    let mut merged = Vec::new();
     for (_, block) in draft.bodies.values_mut().flatten() {
         let mut is_dropped = vec![false; block.statements.len()];
         for (index, is_dropped) in is_dropped.iter_mut().enumerate() {
@@ -40,10 +41,17 @@ pub(super) fn shorten(draft: &mut Draft) -> SecondaryMap<VariableId, u32> {
                 && *passed == register(source)
                 && is_passing(*passed)
             {
+                merged.push((*passed, target));
                 *passed = target;
             } else {
                 block.statements.push(statement);
             }
+        }
+    }
+    // Traces name the parts of a block by what its pointers point to.
+    for (passed, target) in merged {
+        if writes[target] == 1 && draft.registers[target].name.is_none() && draft.registers[target].pointee.is_none() {
+            draft.registers[target].pointee = draft.registers[passed].pointee.clone();
         }
     }
     draft.count_uses().0

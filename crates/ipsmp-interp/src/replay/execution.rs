@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use ipsmp_ir::{Ending, Event, Execution, Failure, Frame, HolePoint, Instruction, Scalar, Step, Subject, TestVector};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::block_types::BlockTypes;
 use super::explain::Fault;
 use super::names::Names;
 use super::recorder::Recorder;
@@ -34,6 +35,7 @@ pub(super) struct Run<'r, 'c> {
     index: usize,
     goal: Goal<'r>,
     recorder: Recorder,
+    block_types: &'r mut BlockTypes,
     asserts: Vec<HolePoint>,
     asserted: FxHashSet<HolePoint>,
     relies_on: Vec<(HolePoint, usize)>,
@@ -63,14 +65,15 @@ struct Checkpoint {
 }
 
 impl<'r, 'c> Run<'r, 'c> {
-    /// Runs until the goal is reached or the property violated, and again if there is an object to tell of.
+    /// Runs until the goal is reached or the property violated, and again if there is an object to tell of. A
+    /// short execution also runs again to name each block from its start by the type that it gets later.
     pub fn execute(
         machine: &'r mut Machine<'c>,
         (vector, goal): (&'r TestVector, Goal<'r>),
         (earlier, index): (&'r Forced, usize),
         limits: ReplayLimits,
     ) -> Result<Execution, ReplayError> {
-        let mut run = |culprit: Option<Culprit>| {
+        let mut run = |culprit: Option<Culprit>, block_types: &mut BlockTypes| {
             let mut follower = Follower::new(machine.code().program, vector);
             follower.repeats_last = matches!(goal, Goal::Round(..));
             machine.restart(&mut follower);
@@ -84,6 +87,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 index,
                 goal,
                 recorder,
+                block_types,
                 asserts,
                 asserted,
                 relies_on,
@@ -93,8 +97,11 @@ impl<'r, 'c> Run<'r, 'c> {
             }
             .run(limits)
         };
-        let (execution, culprit) = run(None)?;
-        Ok(if culprit.is_some() { run(culprit)?.0 } else { execution })
+        let mut block_types = BlockTypes::default();
+        let (execution, culprit) = run(None, &mut block_types)?;
+        let is_short = !execution.steps.iter().any(|step| matches!(step.event, Event::Omitted { .. }));
+        let runs_again = culprit.is_some() || is_short && !block_types.is_empty();
+        Ok(if runs_again { run(culprit, &mut block_types)?.0 } else { execution })
     }
 
     fn run(mut self, limits: ReplayLimits) -> Result<(Execution, Option<Culprit>), ReplayError> {
@@ -124,6 +131,9 @@ impl<'r, 'c> Run<'r, 'c> {
             stop = self.run_for((self.spent / 16).max(TRACED_FUEL).max(self.machine.weight() as i64));
         }
         let ending = self.ending(stop)?;
+        if !checkpoints.is_empty() {
+            self.block_types.learn_from_locals(self.machine);
+        }
         let ((explanation, culprit), end) = (self.explain(stop), self.machine.statement().location);
         let (choices, mut stack) = (std::mem::take(&mut self.follower.choices), self.stack());
         let (relies_on, asserts) = (self.relies_on.clone(), self.asserts.clone());
@@ -203,7 +213,7 @@ impl<'r, 'c> Run<'r, 'c> {
     }
 
     fn names(&self) -> Names<'_, 'c> {
-        Names { machine: self.machine, follower: &self.follower }
+        Names { machine: self.machine, follower: &self.follower, block_types: self.block_types }
     }
 
     /// Runs the last part again. A jump that is not traced counts as one omitted step.
@@ -255,6 +265,7 @@ impl<'r, 'c> Run<'r, 'c> {
         let thread = self.machine.thread();
         self.stop_at_round();
         self.recorder.begin(self.machine);
+        self.block_types.learn_from_operands(self.machine);
         if let Some(event) = self.names().event_before() {
             self.recorder.add(statement, depth, event);
         }
@@ -278,6 +289,7 @@ impl<'r, 'c> Run<'r, 'c> {
             || code.program.functions[assigning.function].location.file.is_none()
             || !matches!(assigning.action, Action::Do(ipsmp_ir::Instruction::Assign { .. }));
         if depth_after <= depth && is_own {
+            assigning.action.targets().iter().for_each(|target| self.block_types.learn(self.machine, (*target).into()));
             if code.schedule_site.is_some()
                 && let Some(read) = self.names().read_event(&statement.action, loaded)
             {

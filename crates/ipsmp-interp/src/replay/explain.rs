@@ -207,7 +207,7 @@ impl<'c> Names<'_, 'c> {
             matches!(part, SourceType::Array { .. }) && part.size().is_some_and(|size| i128::from(size) == end - start)
         };
         let name = self.origin(object).and_then(|origin| {
-            let (path, _) = self.layout(origin)?.part_at(start.try_into().ok()?, &is_member)?;
+            let (path, _) = self.layout(object, origin)?.part_at(start.try_into().ok()?, &is_member)?;
             Some(format!("`{}{path}`", self.object(object, origin)))
         });
         let name = name.or_else(|| Some(format!("a member of {}", self.noun(object)?)))?;
@@ -228,7 +228,7 @@ impl<'c> Names<'_, 'c> {
                 matches!(part, SourceType::Array { length: own, .. } if own.is_none_or(|own| i128::from(own) == length))
                     && part.size().map_or(self.is_named(origin), |size| i128::from(size) == length * stride)
             };
-            let (path, _) = self.layout(origin)?.part_at(offset.try_into().ok()?, &is_array)?;
+            let (path, _) = self.layout(object, origin)?.part_at(offset.try_into().ok()?, &is_array)?;
             Some(format!("`{}{path}`", self.object(object, origin)))
         });
         let (name, verb) = (name.unwrap_or_else(|| "an array".to_owned()), usage.map_or("points to", verb));

@@ -1,5 +1,6 @@
 //! The checker of counterexamples.
 
+mod block_types;
 mod endless;
 mod execution;
 mod explain;

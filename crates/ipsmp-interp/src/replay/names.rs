@@ -3,6 +3,7 @@
 use ipsmp_ir::eval::integers::in_view;
 use ipsmp_ir::{Scalar, Shown, SourceType, Symbol, View};
 
+use super::block_types::BlockTypes;
 use super::vector::Follower;
 use crate::machine::Machine;
 use crate::memory::{Byte, Origin, Place};
@@ -17,9 +18,10 @@ pub(super) struct Names<'a, 'c> {
     pub machine: &'a Machine<'c>,
     /// Knows the bytes that the program has yet to read.
     pub follower: &'a Follower<'a>,
+    pub block_types: &'a BlockTypes,
 }
 
-impl<'c> Names<'_, 'c> {
+impl<'a> Names<'a, '_> {
     pub fn shown(self, value: Value, scalar: Scalar, pointee: Option<&SourceType>) -> Shown {
         match value {
             Value::Number(number) => {
@@ -50,7 +52,7 @@ impl<'c> Names<'_, 'c> {
             }
             None => offset == 0 || !matches!(part, SourceType::Array { .. }),
         };
-        let part = self.layout(origin).and_then(|layout| layout.part_at(u64::try_from(offset).ok()?, &is_like));
+        let part = self.layout(id, origin).and_then(|layout| layout.part_at(u64::try_from(offset).ok()?, &is_like));
         match part {
             Some((path, _)) => format!("&{name}{path}"),
             None if offset == 0 => format!("&{name}"),
@@ -81,7 +83,7 @@ impl<'c> Names<'_, 'c> {
 
     /// The scalar at this place as a C expression, with its type where that is known. `None` if the source has no
     /// such object.
-    pub fn part(self, id: ObjectId, offset: i64, size: u64) -> Option<(String, Option<&'c SourceType>)> {
+    pub fn part(self, id: ObjectId, offset: i64, size: u64) -> Option<(String, Option<&'a SourceType>)> {
         let object = self.machine.memory().object(id)?;
         if !self.is_named(object.origin) && !object.origin.storage().may_be_freed() {
             return None;
@@ -90,7 +92,7 @@ impl<'c> Names<'_, 'c> {
         let is_scalar = |part: &SourceType| {
             matches!(part, SourceType::Scalar { .. } | SourceType::Pointer { .. }) && part.size() == Some(size)
         };
-        Some(match self.layout(object.origin).and_then(|layout| layout.part_at(offset, &is_scalar)) {
+        Some(match self.layout(id, object.origin).and_then(|layout| layout.part_at(offset, &is_scalar)) {
             Some((path, part)) => (format!("{name}{path}"), Some(part)),
             None if size == object.size => (name, None),
             None if offset.is_multiple_of(size) => (format!("((int{}_t *)&{name})[{}]", 8 * size, offset / size), None),
@@ -113,8 +115,8 @@ impl<'c> Names<'_, 'c> {
         Some(self.machine.memory().object(id)?.origin)
     }
 
-    pub fn layout(self, origin: Origin) -> Option<&'c SourceType> {
-        self.machine.code().source_of(origin)?.layout.as_deref()
+    pub fn layout(self, id: ObjectId, origin: Origin) -> Option<&'a SourceType> {
+        self.block_types.layout_of(id).or_else(|| self.machine.code().source_of(origin)?.layout.as_deref())
     }
 
     pub fn is_named(self, origin: Origin) -> bool {

@@ -114,6 +114,10 @@ impl Builder {
         &self.variables[variable.index()]
     }
 
+    pub fn variable_mut(&mut self, variable: VariableId) -> &mut Variable {
+        &mut self.variables[variable.index()]
+    }
+
     pub fn width(&self, operand: Operand) -> u32 {
         match operand {
             Operand::Variable(variable) => self.variable(variable).ty.width(),

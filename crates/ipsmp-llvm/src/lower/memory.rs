@@ -202,6 +202,9 @@ impl Body<'_, '_> {
             piece.view = hint.filter(|_| piece.view == View::Signed).unwrap_or(piece.view);
             parts.push(piece.holding(self.read(load, address, *piece)?));
         }
+        if let (Some(place), [part], TypeKind::Pointer) = (place, &parts[..], load.ty().kind()) {
+            self.give_pointee(part.operand, place);
+        }
         if self.is_unbounded_bit_field(load) {
             parts[0].operand = self.builder.wrapped(parts[0].operand, View::Unsigned);
         }

@@ -32,6 +32,8 @@ pub struct Unit<'a> {
     pub layout: DataLayout,
     pub files: SourceFiles,
     pub types: SourceTypes,
+    /// Only for traces. What `types` gives depends on what it has read, and names must not change that.
+    pub types_for_names: SourceTypes,
     /// The functions named so far, each to be lowered in turn.
     pub functions: PrimaryMap<FunctionId, Value>,
     pub globals: PrimaryMap<GlobalId, Global>,
@@ -80,6 +82,7 @@ impl<'a> Unit<'a> {
             layout: module.layout(),
             files,
             types: SourceTypes::new(module.layout().pointer_width()),
+            types_for_names: SourceTypes::new(module.layout().pointer_width()),
             functions: PrimaryMap::new(),
             globals: PrimaryMap::new(),
             global_ids: FxHashMap::default(),

@@ -110,6 +110,18 @@ impl Body<'_, '_> {
         }
     }
 
+    /// To a pointer that was loaded from this place, so that a trace can name the parts of the block behind it.
+    pub fn give_pointee(&mut self, pointer: ipsmp_ir::Operand, place: Place) {
+        let size = (self.pointer_width() / 8).into();
+        let types = &mut self.unit.types_for_names;
+        let pointee = types.scalar_at(place, size).and_then(|ty| types.target(ty)).and_then(|ty| types.layout(ty));
+        if let Some(variable) =
+            pointer.as_variable().map(|it| self.builder.variable_mut(it)).filter(|it| it.name.is_none())
+        {
+            variable.pointee = pointee;
+        }
+    }
+
     /// An IR variable for a source variable, if there is one and it is such a scalar.
     pub fn variable_for(&mut self, source: Option<Node>, scalar: Scalar) -> Variable {
         let mut variable = Variable::temporary(Type::Bits(scalar.width), scalar.view);
