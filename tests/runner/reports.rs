@@ -28,6 +28,7 @@ trials![
     the_page_steps_through_a_derivation_and_keeps_text_as_text,
     the_page_shows_invariants_beside_their_lines,
     the_page_gives_each_thread_a_lane,
+    the_page_shows_every_check_of_a_whole_program,
 ];
 
 /// `Low` is forced at 1 and then at 2, and 2 is too much.
@@ -319,6 +320,10 @@ fn sarif_tells_unknown_from_safe() {
 fn observe_page(source: &str, script: &str) -> Value {
     let scratch = Scratch::with(&[("a.c", source)]);
     scratch.ipsmp("verify a.c --emit-report report.html");
+    observe_report(&scratch, script)
+}
+
+fn observe_report(scratch: &Scratch, script: &str) -> Value {
     let probe = format!(
         "<script>const texts = (selector) => [...document.querySelectorAll(selector)].map((node) => node.textContent);
          const press = (key) => document.dispatchEvent(new KeyboardEvent('keydown', {{key}}));
@@ -377,4 +382,68 @@ fn the_page_gives_each_thread_a_lane() {
         return [texts('#lanes span'), left('level = 1') > left('the assertion fails'), (press('End'), texts('#values td').at(-1))];
     }";
     assert_eq!(observe_page(source, script), json!([["thread 0", "thread 1"], true, "1"]));
+}
+
+fn the_page_shows_every_check_of_a_whole_program() {
+    let main = "int input(void), half(int);
+        int main(void) {
+          int x = input();
+          if (x == 1) return 7 / (x - 1);
+          return half(x);
+        }";
+    let other = "int half(int x) {
+          if (x == 2) return 9 / (x - 2);
+          if (x == 3) return x + 1;
+          return 0;
+        }";
+    let scratch = Scratch::with(&[("a.c", main), ("b.c", other)]);
+    scratch.ipsmp("check a.c b.c --keep-going --timeout 120 --emit-report report.html").exits(10);
+
+    // Which checks stay open depends on the engines and the time, so those are added to the page's data.
+    let page = scratch.read("report.html");
+    let start = page.find("application/json\">").unwrap() + "application/json\">".len();
+    let end = start + page[start..].find("</script>").unwrap();
+    let mut data: Value = serde_json::from_str(&page[start..end]).unwrap();
+    let row = |line: usize, function: &str, status: &str, suspicion: Option<&str>| {
+        json!({
+            "file": "c.c", "line": line, "column": 1, "function": function, "kind": "overflow", "status": status,
+            "violation": null, "trace": [], "is_conditional": line == 4, "suspicion": suspicion,
+            "known": suspicion.map(|_| format!("<i>{line}</i>")), "hindrance": suspicion.map(|_| "time"),
+        })
+    };
+    let checks = data["outcome"]["checks"].as_array_mut().unwrap();
+    checks.extend([row(1, "f", "unknown", Some("medium")), row(2, "g", "unknown", Some("low"))]);
+    checks.extend([row(3, "g", "unknown", Some("high")), row(3, "g", "proved", None)]);
+    checks.extend([row(4, "g", "proved", None), row(5, "g", "unreachable", None)]);
+    checks.extend((10_000..20_000).map(|line| row(line, "h", "proved", None)));
+    data["files"].as_array_mut().unwrap().push(json!({"name": "c.c", "lines": vec!["x++;"; 20_000]}));
+    let data = data.to_string().replace('<', "\\u003c");
+    scratch.write("report.html", format!("{}{data}{}", &page[..start], &page[end..]));
+
+    let script = "function observe() {
+        const all = (selector) => [...document.querySelectorAll(selector)];
+        const top = (node) => node.getBoundingClientRect().top;
+        const traces = all('#violations .row').map((row) => (row.click(), [...texts('#steps .current'), ...texts('.line.current .mark')]));
+        const [menu, last] = [all('#files')[0], all('#source section').at(-1)];
+        menu.selectedIndex = 2;
+        menu.dispatchEvent(new Event('change'));
+        const has_jumped = Math.abs(top(last) - top(all('#source')[0])) <= 1;
+        last.querySelectorAll('.mark')[3].click();
+        return {
+            traces: traces.sort(), has_jumped, file: texts('#files option')[2], legend: texts('#legend .sign'),
+            marks: texts('#source section:last-child .mark').slice(0, 6), open: texts('#open h3 code, #open .known'),
+            hindrances: texts('#open .hindrance'), unfolded: texts('.details b').at(-1),
+        };
+    }";
+    let expected = json!({
+        "traces": [["divides 7 by zero", "✗"], ["divides 9 by zero", "✗"]],
+        "has_jumped": true,
+        "file": "c.c: 3 open, 1 conditional, 10001 proved, 1 unreachable",
+        "legend": ["✗", "?", "(✓)", "✓", "∅"],
+        "marks": ["?", "?", "?", "(✓)", "∅", "✓"],
+        "open": ["g", "<i>3</i>", "<i>2</i>", "f", "<i>1</i>"],
+        "hindrances": vec!["in the way: time"; 3],
+        "unfolded": "proved if the hard spots are harmless",
+    });
+    assert_eq!(observe_report(&scratch, script), expected);
 }

@@ -10,9 +10,10 @@ use crate::wording;
 
 const PAGE: &str = include_str!("html/page.html");
 const STYLE: &str = include_str!("html/page.css");
-const SCRIPTS: [&str; 4] = [
+const SCRIPTS: [&str; 5] = [
     include_str!("html/elements.js"),
     include_str!("html/source.js"),
+    include_str!("html/checks.js"),
     include_str!("html/derivation.js"),
     include_str!("html/stepper.js"),
 ];
@@ -34,7 +35,7 @@ impl Outcome {
             "rankings": self.rankings.iter().map(wording::ranking).collect::<Vec<_>>(),
             "forcing": self.forced.iter().map(wording::forcing).collect::<Vec<_>>(),
             "failure": self.trace.last().map(|last| &last.text),
-            "tally": wording::tally(self),
+            "proviso": wording::PROVISO,
         });
         // With no `<` in it, the data can neither close its element nor open a comment.
         let data = data.to_string().replace('<', "\\u003c");
@@ -46,12 +47,16 @@ impl Outcome {
 /// Those that the outcome points into; if there are none, the program's own.
 fn shown_files(outcome: &Outcome) -> Vec<String> {
     let steps = outcome.forced.iter().flat_map(|point| &point.trace).chain(&outcome.trace);
+    let violations = outcome.checks.iter().flat_map(|check| &check.violation).chain(&outcome.violation);
+    let remarks = violations.flat_map(|violation| &violation.remarks);
     let positions = (outcome.violation.iter().map(|violation| &violation.position))
         .chain(outcome.predicates.iter().map(|predicate| &predicate.position))
         .chain(outcome.invariants.iter().map(|invariant| &invariant.position))
         .chain(outcome.rankings.iter().map(|ranking| &ranking.position))
         .chain(steps.map(|step| &step.position))
-        .chain(outcome.checks.iter().map(|check| &check.position));
+        .chain(outcome.checks.iter().map(|check| &check.position))
+        .chain(outcome.checks.iter().flat_map(|check| &check.trace).map(|step| &step.position))
+        .chain(remarks.map(|remark| &remark.position));
     let mut seen = BTreeSet::new();
     let names: Vec<_> =
         positions.filter(|position| seen.insert(&position.file)).map(|position| position.file.clone()).collect();

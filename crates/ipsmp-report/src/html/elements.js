@@ -21,6 +21,26 @@ function setChildren(node, children) {
   return fill(node, {}, children);
 }
 
+function groupBy(items, keyOf) {
+  const groups = new Map();
+  for (const item of items) {
+    const key = keyOf(item);
+    (groups.get(key) ?? groups.set(key, []).get(key)).push(item);
+  }
+  return groups;
+}
+
+// The browser lays out only the chunks that are in sight. For the others it takes each node to be so many pixels high.
+function inChunks(nodes, height) {
+  const SIZE = 100;
+  return Array.from({ length: Math.ceil(nodes.length / SIZE) }, (_, index) => {
+    const part = nodes.slice(index * SIZE, (index + 1) * SIZE);
+    return html("div", { class: "chunk", style: `contain-intrinsic-height: auto ${part.length * height}px` }, ...part);
+  });
+}
+
+const isSameViolation = (one, other) => ["file", "line", "column", "message"].every((field) => one?.[field] === other?.[field]);
+
 // Moves the class `current` within a container.
 function markCurrent(container, node) {
   container.querySelector(".current")?.classList.remove("current");

@@ -1,13 +1,14 @@
 // The source files, with the answer beside their lines.
 
 const NOTES_PER_LINE = 4;
+const LINE_HEIGHT = 20;
 const linesByFile = new Map();
 const notesByLine = new Map();
 
 for (const file of data.files) {
   const lines = file.lines.map((text, index) => html("div", { class: "line", "data-line": index + 1 }, text));
   linesByFile.set(file.name, lines);
-  byId("source").append(fill(html("section", {}, html("h2", {}, file.name)), {}, lines));
+  byId("source").append(fill(html("section", {}, html("h2", {}, file.name)), {}, inChunks(lines, LINE_HEIGHT)));
 }
 
 const lineAt = ({ file, line }) => linesByFile.get(file)?.[line - 1];
@@ -31,10 +32,31 @@ function reveal(pane, node) {
   if (offset < margin || offset > pane.clientHeight - margin) pane.scrollTop += offset - pane.clientHeight / 2;
 }
 
-function listFact(section, position, title, expression) {
+let pendingFrame = 0;
+
+// Chunks get their true heights once they are in sight, which moves the goal. So it scrolls again in the next frames.
+function scrollSource(scroll, frames = 2) {
+  cancelAnimationFrame(pendingFrame);
+  scroll();
+  if (frames) pendingFrame = requestAnimationFrame(() => scrollSource(scroll, frames - 1));
+}
+
+const revealLine = (line) => scrollSource(() => reveal(byId("source"), line));
+
+function goToLine(line) {
+  byId("source").querySelector(".chosen")?.classList.remove("chosen");
+  line?.classList.add("chosen");
+  revealLine(line);
+}
+
+function linkTo(position) {
   const link = html("button", { class: "place" }, placeText(position));
-  link.onclick = () => reveal(byId("source"), lineAt(position));
-  section.append(html("p", {}, html("b", {}, title), link, html("code", {}, expression)));
+  link.onclick = () => goToLine(lineAt(position));
+  return link;
+}
+
+function listFact(section, position, title, expression) {
+  section.append(html("p", {}, html("b", {}, title), linkTo(position), html("code", {}, expression)));
   section.hidden = false;
 }
 
@@ -58,12 +80,8 @@ for (const invariant of outcome.invariants) {
 }
 outcome.forced.forEach((point, index) => addNote(point, "forced", `[${index + 1}] forces ${point.predicate} at`, point.point));
 if (outcome.trace.length) addNote(outcome.trace.at(-1), "fails", data.failure, "");
-outcome.violation?.remarks.forEach((remark) => addNote(remark, "forced", remark.message, ""));
-byId("checks").firstChild.append(data.tally);
-byId("checks").hidden = outcome.checks.length === 0;
-for (const check of outcome.checks.filter((check) => check.status !== "proved")) {
-  const text = check.violation?.message ?? check.kind;
-  listFact(byId("checks"), check, `${check.status} in ${check.function}`, text);
-  if (text !== data.failure) addNote(check, check.violation ? "fails" : "forced", check.status, text);
+// Each execution numbers its blocks anew, so among several the stepper gives the remarks of the one that it shows.
+if (outcome.checks.filter((check) => check.violation).length < 2) {
+  outcome.violation?.remarks.forEach((remark) => addNote(remark, "forced", remark.message, ""));
 }
-reveal(byId("source"), byId("source").querySelector(".note"));
+revealLine(byId("source").querySelector(".note"));

@@ -1,6 +1,6 @@
-// Steps through the executions of a counterexample.
+// Steps through the executions of a counterexample, and through that of each violated check.
 
-function listExecutions() {
+function executionsOfVerdict() {
   const forcing = outcome.forced.map((point, index) => ({
     title: `[${index + 1}] ${data.forcing[index]}`,
     label: `[${index + 1}] ${point.predicate}: ${point.point.replaceAll(" == ", "=").replaceAll(" && ", ", ")}`,
@@ -9,7 +9,17 @@ function listExecutions() {
     trace: point.trace,
   }));
   const { relies_on: reliesOn, trace } = outcome;
-  return [...forcing, { title: `The last execution: ${data.failure}`, label: data.failure, position: trace.at(-1), reliesOn, trace }];
+  const last = { title: `The last execution: ${data.failure}`, label: data.failure, position: trace.at(-1), reliesOn, trace };
+  return trace.length ? [...forcing, last] : [];
+}
+
+function listExecutions() {
+  const rows = byId("violation-rows").children;
+  const ofChecks = violations
+    .map(({ violation, trace }, index) => ({ title: violation?.message, violation, trace, row: rows[index] }))
+    .filter(({ trace }) => trace.length);
+  const isListed = outcome.verdict !== "unrealizable" && ofChecks.some(({ violation }) => isSameViolation(violation, outcome.violation));
+  return [...(isListed ? [] : executionsOfVerdict()), ...ofChecks];
 }
 
 // The variables of the innermost open call at a step, and then those of no call, as far as they have been assigned.
@@ -31,16 +41,18 @@ function valuesAt(trace, last) {
   return [...calls.at(-1), ...[...shared].filter(([name]) => !calls.at(-1).has(name))];
 }
 
-function startStepper() {
-  const executions = listExecutions();
-  const highlight = outcome.verdict === "unrealizable" ? drawDerivation(executions, showExecution) : () => {};
+function startStepper(executions) {
+  const highlight = outcome.verdict === "unrealizable" ? drawDerivation(executions.filter(({ row }) => !row), showExecution) : () => {};
   let [shown, current] = [0, 0];
 
   function showExecution(index) {
     if (!executions[index]) return;
     shown = index;
-    const { title, trace } = executions[shown];
+    const { title, trace, violation, row } = executions[shown];
     byId("execution").textContent = title;
+    setChildren(byId("remarks"), (violation?.remarks ?? []).map((remark) => html("p", {}, remark.message, linkTo(remark))));
+    markCurrent(byId("violation-rows"), row);
+    reveal(byId("violation-rows"), row);
     highlight(shown);
     document.querySelectorAll(".visited").forEach((line) => line.classList.remove("visited"));
     const threads = [...new Set(trace.map((step) => step.thread))].sort((one, other) => one - other);
@@ -55,7 +67,8 @@ function startStepper() {
       return item;
     });
     setChildren(byId("steps"), items);
-    showStep(0);
+    // Whoever chooses a violation wants to see its line.
+    showStep(row ? Infinity : 0);
   }
 
   function showStep(number) {
@@ -65,10 +78,10 @@ function startStepper() {
     byId("counter").textContent = `step ${current + 1} of ${trace.length}`;
     byId("first").disabled = byId("previous").disabled = current === 0;
     byId("next").disabled = byId("last").disabled = current === trace.length - 1;
-    for (const [pane, node] of [[byId("steps"), byId("steps").children[current]], [byId("source"), lineAt(step)]]) {
-      markCurrent(pane, node);
-      reveal(pane, node);
-    }
+    markCurrent(byId("steps"), byId("steps").children[current]);
+    reveal(byId("steps"), byId("steps").children[current]);
+    markCurrent(byId("source"), lineAt(step));
+    revealLine(lineAt(step));
     lineAt(step)?.setAttribute("data-step", step.text);
     const row = ([name, value]) => html("tr", { class: name === step.variable ? "current" : "" }, html("th", {}, name), html("td", {}, value));
     setChildren(byId("values"), valuesAt(trace, current).map(row));
@@ -85,12 +98,15 @@ function startStepper() {
   Object.assign(actions, { ArrowUp: actions.ArrowLeft, ArrowDown: actions.ArrowRight });
   document.addEventListener("keydown", (event) => {
     if (!Object.hasOwn(actions, event.key) || event.ctrlKey || event.altKey || event.metaKey) return;
+    if (event.target === byId("files")) return;
     event.preventDefault();
     actions[event.key]();
   });
   byId("execution-keys").hidden = executions.length === 1;
   byId("stepper").hidden = false;
-  showExecution(0);
+  executions.forEach(({ row }, index) => row?.addEventListener("click", () => showExecution(index)));
+  showExecution(executions[0].row ? Math.max(0, executions.findIndex(({ violation }) => isSameViolation(violation, outcome.violation))) : 0);
 }
 
-if (outcome.trace.length) startStepper();
+const executions = listExecutions();
+if (executions.length) startStepper(executions);
