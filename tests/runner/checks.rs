@@ -45,7 +45,7 @@ fn an_obstacle_ends_the_run_and_leaves_a_table() {
     let source =
         "int any(void);\nint main(void) {\n  int x = any();\n  while (x > 0) x--;\n  __asm__(\"call abort\");\n}";
     // No time limit is given.
-    Scratch::with(&[("a.c", source)]).ipsmp("check a.c").exits(5).prints("inline assembly").prints("1 check");
+    Scratch::with(&[("a.c", source)]).ipsmp("check a.c").exits(5).prints("inline assembly").prints("2 checks");
 }
 
 fn sarif_has_each_violation_with_its_related_places() {

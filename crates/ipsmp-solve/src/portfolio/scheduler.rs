@@ -35,6 +35,7 @@ pub fn race<'a>(
         findings: Vec::new(),
         violated: BTreeSet::new(),
         first_violation: None,
+        doubted: None,
         started: Instant::now(),
         limit,
         deadline: limit,
@@ -60,6 +61,8 @@ struct Race<'a> {
     /// In a race that keeps going.
     violated: BTreeSet<Obligation>,
     first_violation: Option<Solved>,
+    /// All that the surveys without hard spots leave open.
+    doubted: Option<BTreeSet<Obligation>>,
     started: Instant,
     limit: Option<Instant>,
     /// The limit, or sooner once there is an answer or no hope of one.
@@ -154,7 +157,12 @@ impl Race<'_> {
 
     /// After the surveys, the runs go on for a while, and longer if they are on the program's only execution.
     fn close_opening(&mut self) {
-        if self.is_opening() && self.leader.is_none() && self.members.iter().all(|it| it.setting.engine() != SURVEY) {
+        if !self.is_opening() || self.leader.is_some() {
+            return;
+        }
+        if self.first_violation.is_some() && self.doubted.as_ref().is_some_and(|it| it.is_subset(&self.violated)) {
+            self.end_within(Duration::ZERO);
+        } else if self.members.iter().all(|it| it.setting.engine() != SURVEY) {
             let (budget, time) = (&self.context.options.budget, self.started.elapsed());
             let is_hopeful = self.members.iter().any(|it| it.setting.never_gives_up && !it.has_faded && it.seed == 0);
             self.end_within(if is_hopeful { budget.only_execution } else { budget.last_runs }.max(time / 2));
@@ -230,7 +238,13 @@ impl Race<'_> {
                 self.members[index].has_reported = true;
                 self.add_violation(conclusion, engine)
             }
-            (Event::Message(Message::Notice(Notice::Found(survey))), _) => self.findings.push((survey, engine)),
+            (Event::Message(Message::Notice(Notice::Found(Finding::Survey(survey)))), _) => {
+                if survey.spots.is_empty() {
+                    let doubted = self.doubted.get_or_insert_with(|| survey.open.keys().copied().collect());
+                    doubted.retain(|it| survey.open.contains_key(it));
+                }
+                self.findings.push((Finding::Survey(survey), engine));
+            }
             (Event::Message(Message::Decided(conclusion @ Conclusion::Violated(_))), _) if keeps_going => {
                 self.members.remove(index);
                 self.add_violation(conclusion, engine);

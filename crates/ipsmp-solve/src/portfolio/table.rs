@@ -179,7 +179,8 @@ pub const ENGINES: &[Engine] = &[
                 run: |task| survey::run(task, Effort::QUICK),
                 share: |features, options| survey_share(features, options, [72, 6]),
                 input: Input::Program,
-                delay: 3,
+                // A small problem should get a proof with invariants.
+                delay: 10,
                 ..PLAIN_SPACER
             },
             Setting {
@@ -188,7 +189,7 @@ pub const ENGINES: &[Engine] = &[
                 run: |task| survey::run(task, Effort::THOROUGH),
                 share: |features, options| survey_share(features, options, [36, 4]),
                 input: Input::Program,
-                delay: 4,
+                delay: 12,
                 ..PLAIN_SPACER
             },
         ],

@@ -18,7 +18,7 @@ use crate::task::{Notice, Task};
 pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let code = task.problem.code();
     let mut fuzzer = Fuzzer::new(&code, task.seed.into(), task.budget().memory_part);
-    let (mut has_faded, start) = (false, std::time::Instant::now());
+    let (mut has_faded, mut start) = (false, std::time::Instant::now());
     loop {
         let outcome = fuzzer.run_for(task.budget().fuzzing);
         if let Some(claim) = fuzzer.undefined.take() {
@@ -33,6 +33,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
                 if !task.report(violation).is_some_and(|failed| fuzzer.settle(failed)) {
                     return Err("a replay failed another check than its run".into());
                 }
+                start = std::time::Instant::now();
             }
             Some(FuzzOutcome::OnlyExecutionIsSafe) => return check::trusted(task.problem),
             Some(FuzzOutcome::Stuck(_)) if task.problem.ignores_obstacles => return check::trusted(task.problem),
