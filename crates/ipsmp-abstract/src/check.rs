@@ -4,11 +4,13 @@ mod aftermath;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipsmp_ir::{BlockId, FunctionId, Location, Obligation, VariableId};
+use ipsmp_ir::{BlockId, Function, FunctionId, Location, Obligation, VariableId};
+use rustc_hash::FxHashMap;
 
 use crate::calls;
 use crate::inclusion::{Matching, Question, cover, matching};
 use crate::memory::{ObjectId, State, Value};
+use crate::numbers::Range;
 use crate::outline::Loop;
 use crate::step::Observer;
 use crate::summary::{Decision, Summary, SummaryId};
@@ -27,6 +29,7 @@ struct Findings<'a> {
     unfollowed: BTreeSet<FunctionId>,
     /// Those that unknown code has got hold of, with where.
     escaped: BTreeSet<(Location, FunctionId)>,
+    given: FxHashMap<(FunctionId, VariableId), Option<Range>>,
     has_tear: bool,
     havocs: BTreeMap<Location, Site>,
     values: Option<&'a mut Values>,
@@ -71,12 +74,18 @@ pub(crate) fn run(
             findings.add_spot(site, location, Spot::HiddenWrite);
         }
     }
+    let is_open = |function: &Function| function.obligations().any(|it| findings.survey.open.contains_key(&it));
+    let open = BTreeSet::from_iter(world.program.functions.iter().filter(|it| is_open(it.1)).map(|it| it.0));
+    findings.survey.given = findings.given.drain().filter(|it| open.contains(&it.0.0)).collect();
     Some(aftermath::completed(world, findings))
 }
 
 fn is_closed(world: &World, summaries: &[Summary], summary: &Summary, findings: &mut Findings) -> Option<()> {
     let site = (summary.function, world.program.functions[summary.function].entry);
-    let checker = Checker { world, summaries, decisions: summary.decisions.iter(), site, findings };
+    let mut checker = Checker { world, summaries, decisions: summary.decisions.iter(), site, findings };
+    for (parameter, value) in world.program.functions[site.0].parameters.iter().zip(&summary.entry.registers) {
+        checker.meets_given(*parameter, value, &summary.entry);
+    }
     let mut walk = Walk::new(world, (summary.function, &summary.entry), summary.partitions, checker);
     let (returns, widths) = (walk.run()?, walk.result_widths());
     let covers = |(exit, rigid): &(State, u32), state: &State| {
@@ -142,8 +151,8 @@ impl Observer for Checker<'_, '_, '_> {
         let survey = &mut self.findings.survey;
         if let Some(doubt) = doubt {
             let known = survey.open.entry(obligation).or_default();
-            *known =
-                Doubt { is_certain: known.is_certain || doubt.is_certain, known: known.known.take().or(doubt.known) };
+            known.is_certain |= doubt.is_certain;
+            known.known = known.known.take().or(doubt.known);
         }
     }
 
@@ -165,6 +174,12 @@ impl Observer for Checker<'_, '_, '_> {
 
     fn meets_escape(&mut self, location: Location, objects: &[ObjectId]) {
         self.findings.escaped.extend(objects.iter().filter_map(|id| Some((location, self.world.function_at(*id)?))));
+    }
+
+    fn meets_given(&mut self, variable: VariableId, value: &Value, state: &State) {
+        let numbers = if let Value::Number(form) = value { Some(state.facts.range(form)) } else { None };
+        let known = self.findings.given.entry((self.site.0, variable)).or_insert(numbers);
+        *known = known.zip(numbers).map(|(known, more)| known.hull(more));
     }
 
     fn meets_value(&mut self, variable: VariableId, value: &Value, state: &State) {

@@ -20,6 +20,9 @@ pub struct Survey {
     pub has_only_obstacles: bool,
     /// The checks that may come after a spot. What is said of them holds if the spots are harmless.
     pub after_spots: BTreeSet<Obligation>,
+    /// In the functions that have open checks: the numbers that each parameter, and each target of a load, an input or
+    /// a call, is given. `None` if that may be a pointer.
+    pub given: BTreeMap<(FunctionId, VariableId), Option<Range>>,
 }
 
 /// A place where the analysis cannot tell what happens.
@@ -49,6 +52,8 @@ impl Spot {
 pub struct Doubt {
     /// In some context it fails whenever it is reached.
     pub is_certain: bool,
+    /// Some way to it was not followed, so what is known holds only for the others.
+    pub is_partial: bool,
     pub known: Option<Known>,
 }
 

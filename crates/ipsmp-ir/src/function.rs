@@ -5,7 +5,7 @@ use std::rc::Rc;
 use cranelift_entity::PrimaryMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Failure, Grounds, Hazard, Instruction, Location, Operand, Role, SourceName, SourceType};
+use crate::{Failure, Grounds, Hazard, Instruction, Location, Obligation, Operand, Role, SourceName, SourceType};
 
 crate::index_type!(FunctionId, "function");
 crate::index_type!(BlockId, "block");
@@ -41,6 +41,11 @@ impl Function {
 
     pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
         self.blocks.values().flat_map(|block| &block.statements).map(|statement| &statement.instruction)
+    }
+
+    /// With repeats.
+    pub fn obligations(&self) -> impl Iterator<Item = Obligation> {
+        self.blocks.values().flat_map(Block::obligations)
     }
 
     pub fn type_of(&self, operand: Operand) -> Type {
@@ -129,6 +134,15 @@ pub struct Block {
 }
 
 impl Block {
+    pub fn obligations(&self) -> impl Iterator<Item = Obligation> {
+        let asserted = self.statements.iter().filter_map(|statement| match statement.instruction {
+            Instruction::Assert(_, failure) => Some(Obligation::Failure(statement.location, failure)),
+            _ => None,
+        });
+        let failing = if let Terminator::Fail(failure) = self.terminator { Some(failure) } else { None };
+        asserted.chain(failing.map(|failure| Obligation::Failure(self.location, failure)))
+    }
+
     /// A block that does nothing, and belongs to no loop of the source.
     pub fn empty(start: Location, function: Rc<str>, activation: Option<Activation>) -> Self {
         let (statements, terminator) = (Vec::new(), Terminator::Exit(Grounds::Covered));

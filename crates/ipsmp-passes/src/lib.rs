@@ -12,6 +12,7 @@ mod indirect_calls;
 mod inline;
 mod instrument;
 mod interleave;
+mod isolate;
 mod lifetimes;
 mod limits;
 mod memory;
@@ -27,4 +28,5 @@ pub use instrument::{
     only_termination, parts, place_assertions_at_calls, specified_checks, unroll_templates, with_only, with_true_holes,
     without_termination,
 };
+pub use isolate::{Given, isolate};
 pub use limits::LimitExceeded;

@@ -60,8 +60,8 @@ impl<'p> CheckTable<'p> {
         self.holders.keys().copied().collect()
     }
 
-    pub fn has_survey(&self) -> bool {
-        self.survey.is_some()
+    pub fn survey(&self) -> Option<&Survey> {
+        self.survey.as_ref()
     }
 
     /// Those that are neither proved nor violated, nor wait only for a proof that no obstacle is met.
@@ -121,6 +121,12 @@ impl<'p> CheckTable<'p> {
         if earlier.as_ref().is_some_and(|earlier| self.survey.iter().all(|later| doubts(earlier) < doubts(later))) {
             self.survey = earlier;
         }
+    }
+
+    /// These have been proved from what the survey knows, and so hold as far as its own answers do.
+    pub fn add_to_survey(&mut self, proved: &Group) {
+        self.survey.iter_mut().for_each(|survey| survey.open.retain(|it, _| !proved.contains(it)));
+        self.take_from_survey();
     }
 
     /// What it shows for sure.

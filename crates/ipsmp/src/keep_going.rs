@@ -1,10 +1,12 @@
 //! Decides each check on its own: for `--keep-going`, and for a program that is too large to be solved whole.
 //!
-//! In the opening, the survey proves most checks while runs look for violations. Each later job is about a group of
-//! the others, and an execution ends quietly where it fails a check outside it. A violation takes its check out of the
-//! group. A group that takes too long is halved, so that a hard check costs only its own row.
+//! In the opening, the survey proves most checks while runs look for violations. The solvers then try each function
+//! alone. Each later job is about a group of the checks that are left, in the whole program, and an execution ends
+//! quietly where it fails a check outside it. A violation takes its check out of the group. A group that takes too long
+//! is halved, so that a hard check costs only its own row.
 
 mod ledger;
+mod nearby;
 
 use std::time::Duration;
 
@@ -53,6 +55,10 @@ pub(crate) fn decide_each(
         groups.ledger.record(all, solved);
         if is_only_survey {
             return Ok(groups.ledger.whole());
+        }
+        if keeps_going || !groups.ledger.has_violation() {
+            nearby::solve(program, groups.ledger, options);
+            groups.ledger.show();
         }
         let open = groups.ledger.table.for_solvers();
         if !open.is_empty() && (keeps_going || !groups.ledger.has_violation()) {

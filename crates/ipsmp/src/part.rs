@@ -257,7 +257,7 @@ fn solve(
     }
     let solved = solve(program, options, &mut |progress| ledger.hear(progress))?;
     if let Conclusion::Unknown(_) = solved.conclusion {
-        if !ledger.table.has_survey() && !program.specification.checks.is_empty() {
+        if ledger.table.survey().is_none() && !program.specification.checks.is_empty() {
             keep_going::survey_briefly(program, &mut ledger, options, &solve)?;
         }
         table.record(&table.all(), &solved.conclusion, solved.open.as_ref());
@@ -278,7 +278,7 @@ impl Audience for Caller<'_> {
 
     fn show(&self, table: &CheckTable, so_far: &Solved) {
         let (Self { program, request }, integers) = (*self, self.request.problem.integer_model());
-        if request.sender.is_none() || !(request.options.keeps_going || table.has_survey()) {
+        if request.sender.is_none() || !(request.options.keeps_going || table.survey().is_some()) {
             return;
         }
         let shown = match so_far.conclusion {

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipsmp_ir::{Block, BlockId, Expression, Function, FunctionId, Instruction, Obligation, Summary, Terminator};
+use ipsmp_ir::{BlockId, Expression, Function, FunctionId, Instruction, Obligation, Summary, Terminator};
 
 use super::{Findings, Site};
 use crate::survey::{Doubt, Known, Survey};
@@ -15,7 +15,7 @@ pub(super) fn completed(world: &World, findings: Findings) -> Survey {
     }
     let checks_below = |functions: Vec<FunctionId>| {
         let callees = world.all_callees(functions).into_iter();
-        BTreeSet::from_iter(callees.flat_map(|id| world.program.functions[id].blocks.values().flat_map(obligations)))
+        BTreeSet::from_iter(callees.flat_map(|id| world.program.functions[id].obligations()))
     };
     let all = || checks_below([&[world.program.entry], &world.addressed[..]].concat());
     let starts = spots.iter().map(|&(id, at)| Some((id, way_on(&world.outline(id).function, at)?)));
@@ -26,7 +26,7 @@ pub(super) fn completed(world: &World, findings: Findings) -> Survey {
     let is_visited = |id: &FunctionId| visited.contains(&(*id, world.program.functions[*id].entry));
     let has_unknown_code = survey.spots.values().any(|it| it.0.runs_unknown_code());
     let unseen = world.addressed.iter().copied().filter(|id| has_unknown_code && !is_visited(id));
-    let of_unseen = unseen.flat_map(|id| world.program.functions[id].blocks.values().flat_map(obligations));
+    let of_unseen = unseen.flat_map(|id| world.program.functions[id].obligations());
     let handed_over = escaped.iter().filter(|it| survey.spots.get(&it.0).is_some_and(|it| it.0.runs_unknown_code()));
     let open = &checks_below(unfollowed.into_iter().chain(handed_over.map(|it| it.1)).collect()) | &of_unseen.collect();
     with_open(survey, open)
@@ -34,7 +34,8 @@ pub(super) fn completed(world: &World, findings: Findings) -> Survey {
 
 fn with_open(mut survey: Survey, checks: BTreeSet<Obligation>) -> Survey {
     for obligation in checks {
-        survey.open.entry(obligation).or_insert(Doubt { is_certain: false, known: Some(Known::NotAnalysed) });
+        let unseen = || Doubt { known: Some(Known::NotAnalysed), ..Doubt::default() };
+        survey.open.entry(obligation).or_insert_with(unseen).is_partial = true;
     }
     survey
 }
@@ -53,15 +54,6 @@ fn way_on(function: &Function, at: BlockId) -> Option<BlockId> {
     };
     // It has no statements, and so no other spot.
     (function.instructions().any(asks) && function.blocks[at].statements.is_empty()).then_some(only)
-}
-
-fn obligations(block: &Block) -> impl Iterator<Item = Obligation> {
-    let asserted = block.statements.iter().filter_map(|statement| match statement.instruction {
-        Instruction::Assert(_, failure) => Some(Obligation::Failure(statement.location, failure)),
-        _ => None,
-    });
-    let failing = if let Terminator::Fail(failure) = block.terminator { Some(failure) } else { None };
-    asserted.chain(failing.map(|failure| Obligation::Failure(block.location, failure)))
 }
 
 /// The checks that the control flow may come to from these blocks, or from a function whose address is taken. `None`
@@ -93,7 +85,7 @@ fn after(world: &World, starts: Vec<Site>) -> Option<BTreeSet<Obligation>> {
             way_on(function, at)?;
             let block = &function.blocks[at];
             let callees = block.statements.last().map(|it| world.possible_callees(function, &it.instruction));
-            found.extend(obligations(block));
+            found.extend(block.obligations());
             pending.extend(block.terminator.successors().into_iter().map(|next| (id, next)));
             pending.extend(callees.into_iter().flatten().map(entry_of));
         }

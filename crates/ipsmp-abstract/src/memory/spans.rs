@@ -129,7 +129,11 @@ impl Object {
     /// Whether [`Self::tidy`] would change it.
     pub fn is_untidy(&self, facts: &Facts) -> bool {
         let is_fixed = |span: &Span| [&span.from, &span.to].iter().all(|it| facts.range(it).as_constant().is_some());
-        !self.known.is_empty() || self.zeros.iter().any(is_fixed)
+        !self.known.is_empty() || self.zeros.iter().any(|span| is_fixed(span) || self.is_filled_by(span))
+    }
+
+    fn is_filled_by(&self, span: &Span) -> bool {
+        span.from.as_constant() == Some(0) && matches!(&self.size, super::Size::Exact(size) if size.is_same(&span.to))
     }
 
     /// Of the known cells, keeps only what a join can.
@@ -145,6 +149,8 @@ impl Object {
         }
         for span in std::mem::take(&mut self.zeros) {
             match [&span.from, &span.to].iter().all(|it| facts.range(it).as_constant().is_some()) {
+                // It then stays so when it is folded with others.
+                _ if self.is_filled_by(&span) => self.settle(&Span::constant(0, self.contents.end()), facts),
                 true => self.settle(&span, facts),
                 false => self.zeros.push(span),
             }

@@ -22,7 +22,7 @@ impl<O: Observer> Step<'_, '_, O> {
             }
             _ => None,
         };
-        Doubt { is_certain, known }
+        Doubt { is_certain, is_partial: false, known }
     }
 
     fn known(&mut self, subject: Subject, operands: &[Operand]) -> Option<Known> {

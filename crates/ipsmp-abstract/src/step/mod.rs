@@ -35,6 +35,8 @@ pub(crate) trait Observer {
     fn meets_escape(&mut self, _: Location, _: &[ObjectId]) {}
     /// The code depends on the sign of this form.
     fn meets_comparison(&mut self, _: &Form, _is_access: bool) {}
+    /// A value comes from outside the function's own variables.
+    fn meets_given(&mut self, _: VariableId, _: &Value, _: &State) {}
     fn meets_value(&mut self, _: VariableId, _: &Value, _: &State) {}
 }
 
@@ -73,7 +75,7 @@ impl<'a, O: Observer> Step<'a, '_, O> {
                     View::Boolean => self.state.facts.fresh_truth().into(),
                     _ => self.world.chosen_at(site, width).member(width, is_signed, &mut self.state.facts),
                 };
-                self.write(target, value);
+                self.receive(target, value);
             }
             Instruction::Assume(condition, _) => {
                 let condition = self.truth(condition)?;
@@ -100,7 +102,7 @@ impl<'a, O: Observer> Step<'a, '_, O> {
             Instruction::EndLifetime(address) => self.end_lifetime(address)?,
             Instruction::Load { target, address } => {
                 let value = self.load(address, target)?;
-                self.write(target, value);
+                self.receive(target, value);
             }
             Instruction::Store { address, value } => self.store(address, value)?,
             Instruction::CopyMemory { target, source, size, .. } => self.copy(target, source, size)?,
@@ -134,6 +136,11 @@ impl<'a, O: Observer> Step<'a, '_, O> {
         }
         let Slot::Ready(value) = &self.slots[variable.index()] else { unreachable!("it was just written") };
         Ok(value.clone().settled(&mut self.state.facts))
+    }
+
+    fn receive(&mut self, target: VariableId, value: Value) {
+        self.observer.meets_given(target, &value, &self.state);
+        self.write(target, value);
     }
 
     /// A variable of the source is kept within its type, so that tests narrow the very form that it holds.

@@ -135,6 +135,11 @@ impl<G: Guide> Step<'_, '_, G> {
             }
         }
         states.extend(may_be_unknown.then(|| with_any_results(caller)));
+        for state in &states {
+            for (result, value) in results.iter().zip(&state.registers[kept.len()..]) {
+                self.observer.meets_given(*result, value, state);
+            }
+        }
         let place_of = |variable| {
             results
                 .iter()

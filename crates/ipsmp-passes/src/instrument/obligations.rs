@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use ipsmp_ir::{Function, FunctionId, Grounds, Instruction, Obligation, Program, Terminator};
+use ipsmp_ir::{FunctionId, Grounds, Instruction, Obligation, Program, Terminator};
 
 /// Each with a function that holds it. For a check that belongs to a call, that is the caller.
 pub fn obligations(program: &Program) -> BTreeMap<Obligation, FunctionId> {
@@ -15,23 +15,12 @@ pub fn obligations(program: &Program) -> BTreeMap<Obligation, FunctionId> {
     }
     let mut obligations = BTreeMap::new();
     for id in crate::graphs::reachable_functions(program) {
-        for obligation in of_function(&program.functions[id]) {
+        for obligation in program.functions[id].obligations() {
             let Obligation::Failure(location, _) = obligation else { continue };
             obligations.insert(obligation, callers.get(&location).copied().unwrap_or(id));
         }
     }
     obligations
-}
-
-fn of_function(function: &Function) -> impl Iterator<Item = Obligation> {
-    function.blocks.values().flat_map(|block| {
-        let asserted = block.statements.iter().filter_map(|statement| match statement.instruction {
-            Instruction::Assert(_, failure) => Some(Obligation::Failure(statement.location, failure)),
-            _ => None,
-        });
-        let failing = if let Terminator::Fail(failure) = block.terminator { Some(failure) } else { None };
-        asserted.chain(failing.map(|failure| Obligation::Failure(block.location, failure)))
-    })
 }
 
 /// The program then has the executions of every solution, and no holes.

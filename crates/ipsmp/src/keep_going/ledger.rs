@@ -2,7 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use ipsmp_check::{Conclusion, Reason, Share, combine, surveyed};
+use ipsmp_abstract::Survey;
+use ipsmp_check::{Conclusion, Proof, Reason, Share, combine, surveyed};
 use ipsmp_ir::Obligation;
 use ipsmp_solve::{Finding, Progress, SURVEY, Solved};
 
@@ -67,8 +68,19 @@ impl<'a, 'p> Ledger<'a, 'p> {
         self.answers
             .retain(|(earlier, it)| !matches!(it.conclusion, Conclusion::Unknown(_)) || earlier.is_disjoint(&group));
         self.answers.push((group, solved));
+        self.show_before_job();
+    }
+
+    /// The proof is of a function alone.
+    pub fn record_nearby(&mut self, survey: &Survey, group: &Group, proof: &Proof) {
+        self.surveys.push(surveyed::share_of_function(survey, group, proof));
+        self.table.add_to_survey(group);
+        self.show_before_job();
+    }
+
+    /// The next job may take long.
+    fn show_before_job(&mut self) {
         self.has_news = true;
-        // The next job may take long.
         if Instant::now() + Duration::from_secs(1) >= self.next_showing {
             self.show();
         }
