@@ -11,6 +11,7 @@ trials![
     no_check_that_a_hard_spot_can_fail_holds,
     a_spot_that_nothing_reaches_costs_no_verdict,
     a_large_program_is_proved_by_its_survey,
+    a_solver_clears_a_check_in_its_function_alone,
     every_violation_of_a_large_program_is_found,
     an_interrupt_prints_what_is_known,
     a_pause_stops_every_process,
@@ -21,11 +22,13 @@ const PRELUDE: &str = "#include <signal.h>\n#include <stdlib.h>\n#include <ipsmp
 const FAILS: &str = "// fails";
 
 fn surveyed(source: &str, options: &str) -> Value {
-    let scratch = Scratch::with(&[("a.c", &format!("{PRELUDE}#line 1\n{source}"))]);
+    let scratch = Scratch::with(&[("a.c", &format!("{PRELUDE}{source}"))]);
     scratch.ipsmp(&format!("{options} a.c --keep-going --engine abstract --format json")).exits(5).json()
 }
 
+/// Lines count from the end of the prelude.
 fn rows_of_line(outcome: &Value, line: usize) -> Vec<&Value> {
+    let line = line + PRELUDE.lines().count();
     outcome["checks"].as_array().unwrap().iter().filter(|row| row["line"] == line).collect()
 }
 
@@ -77,8 +80,12 @@ fn no_check_that_a_hard_spot_can_fail_holds() {
             int main(void) { enrol(&ops); ops.run = late; serve(); }",
         ),
         ("check", callback, "int main(void) { void (*run)(int, int) = (void (*)(int, int))late; run(1, 2); }"),
-        ("check", callback, "_Noreturn void serve(void (*)(int)); int main(void) { serve(late); }"),
-        ("check --no-check memory", callback, "int main(void) { signal(SIGINT, late); }"),
+        (
+            "check",
+            callback,
+            "_Noreturn void serve(void (*)(int)); void (*run)(int) = late; int main(void) { serve(run); }",
+        ),
+        ("check --no-check memory", callback, "void (*run)(int) = late; int main(void) { signal(SIGINT, run); }"),
         (
             "check",
             "void run(void (*)(void), long); void idle(void) {}
@@ -96,12 +103,12 @@ fn no_check_that_a_hard_spot_can_fail_holds() {
         let outcome = surveyed(&format!("{start}{rest}"), options);
         let rows = rows_of_line(&outcome, 1 + start.lines().position(|line| line.ends_with(FAILS)).unwrap());
         let is_open = |row: &&Value| row["status"] == "unknown" && row["kind"] != "unsupported";
-        assert!(rows.is_empty() || rows.iter().any(is_open), "{start}{rest}\n{outcome}");
+        assert!(rows.iter().any(is_open), "{start}{rest}\n{outcome}");
     }
 }
 
 /// More statements than the solvers get whole. `body` may use `number` and `value`.
-fn large_program(body: impl Fn(usize) -> String, main: &str) -> Scratch {
+fn large_program(body: impl Fn(usize) -> String) -> Scratch {
     let function = |number| {
         let sums = (0..12).map(|at| format!("if (value & {}) cells{number}[(value + {at}u) % 8] ^= 1;\n", 1 << at));
         let (sums, body) = (sums.collect::<String>(), body(number));
@@ -109,14 +116,27 @@ fn large_program(body: impl Fn(usize) -> String, main: &str) -> Scratch {
     };
     let calls = (0..90).map(|number| format!("case {number}: step{number}(); break;\n")).collect::<String>();
     let functions = (0..90).map(function).collect::<String>();
-    let source =
-        format!("{PRELUDE}{functions}int main(void) {{\n{main}\nfor (;;) switch (input()) {{\n{calls}}}\n}}\n");
+    let source = format!("{PRELUDE}{functions}int main(void) {{\nfor (;;) switch (input()) {{\n{calls}}}\n}}\n");
     Scratch::with(&[("a.c", &source)])
 }
 
 fn a_large_program_is_proved_by_its_survey() {
-    let outcome = large_program(|_| String::new(), "").ipsmp("check a.c --format json").exits(0).json();
+    let outcome = large_program(|_| String::new()).ipsmp("check a.c --format json").exits(0).json();
     assert_eq!([&outcome["engine"], &outcome["evidence"]], ["abstract", "abstract"]);
+}
+
+fn a_solver_clears_a_check_in_its_function_alone() {
+    // Only a solver knows the remainders of squares.
+    let with = |remainder: u32| {
+        let body = format!("unsigned char low = value; assert(low * low % 4 != {remainder});");
+        large_program(|number| if number == 0 { body.clone() } else { String::new() })
+    };
+    let outcome = with(2).ipsmp("check a.c --format json").exits(0).json();
+    assert!(
+        outcome["phases"].to_string().contains("single functions") && outcome["evidence"] != "invariants",
+        "{outcome}"
+    );
+    with(1).ipsmp("check a.c").exits(10);
 }
 
 fn a_spot_that_nothing_reaches_costs_no_verdict() {
@@ -131,7 +151,7 @@ fn a_spot_that_nothing_reaches_costs_no_verdict() {
 fn every_violation_of_a_large_program_is_found() {
     let faulty =
         |number| if number % 3 == 0 { format!("if (value == 8) cells{number}[value] = 0;") } else { String::new() };
-    let outcome = large_program(faulty, "").ipsmp("check a.c --keep-going --format json").exits(10).json();
+    let outcome = large_program(faulty).ipsmp("check a.c --keep-going --format json").exits(10).json();
     let with = |status| outcome["checks"].as_array().unwrap().iter().filter(|row| row["status"] == status).count();
     assert_eq!([with("violated"), with("unknown")], [30, 0]);
 }

@@ -25,10 +25,11 @@ pub(super) fn completed(world: &World, findings: Findings) -> Survey {
     // Unknown code may call any function whose address is taken, and the survey has seen only the program's calls.
     let is_visited = |id: &FunctionId| visited.contains(&(*id, world.program.functions[*id].entry));
     let has_unknown_code = survey.spots.values().any(|it| it.0.runs_unknown_code());
-    let unseen = world.addressed.iter().copied().filter(|id| has_unknown_code && !is_visited(id));
-    let of_unseen = unseen.flat_map(|id| world.program.functions[id].obligations());
     let handed_over = escaped.iter().filter(|it| survey.spots.get(&it.0).is_some_and(|it| it.0.runs_unknown_code()));
-    let open = &checks_below(unfollowed.into_iter().chain(handed_over.map(|it| it.1)).collect()) | &of_unseen.collect();
+    let called_back = world.all_callees(world.addressed.iter().copied().filter(|_| has_unknown_code));
+    let unseen = called_back.into_iter().filter(|id| !is_visited(id)).chain(handed_over.map(|it| it.1));
+    let of_unseen = unseen.flat_map(|id| world.program.functions[id].obligations());
+    let open = &checks_below(unfollowed.into_iter().collect()) | &of_unseen.collect();
     with_open(survey, open)
 }
 
@@ -46,14 +47,14 @@ fn way_on(function: &Function, at: BlockId) -> Option<BlockId> {
         return Some(at);
     }
     let mut earlier = function.blocks.iter().filter(|it| it.1.terminator.successors().contains(&at));
-    let (Some((only, block)), None) = (earlier.next(), earlier.next()) else { return None };
-    let Terminator::Branch { condition, .. } = block.terminator else { return None };
+    let (Some((_, block)), None) = (earlier.next(), earlier.next()) else { return None };
+    let Terminator::Branch { condition, then, .. } = block.terminator else { return None };
     let asks = |instruction: &Instruction| {
         matches!(instruction, Instruction::Assign { target, value: Expression::IsSummarised(Summary::Survey) }
             if condition == (*target).into())
     };
     // It has no statements, and so no other spot.
-    (function.instructions().any(asks) && function.blocks[at].statements.is_empty()).then_some(only)
+    (function.instructions().any(asks) && then != at && function.blocks[at].statements.is_empty()).then_some(then)
 }
 
 /// The checks that the control flow may come to from these blocks, or from a function whose address is taken. `None`
