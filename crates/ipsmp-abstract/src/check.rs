@@ -144,7 +144,7 @@ impl Observer for Checker<'_, '_, '_> {
     const JUDGES: bool = true;
 
     fn wants_doubt(&self, obligation: Obligation) -> bool {
-        !self.findings.survey.open.get(&obligation).is_some_and(|doubt| doubt.known.is_some())
+        self.findings.survey.open.get(&obligation).is_none_or(|doubt| doubt.known.is_none())
     }
 
     fn meets_check(&mut self, obligation: Obligation, doubt: Option<Doubt>) {

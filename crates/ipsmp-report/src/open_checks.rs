@@ -48,7 +48,7 @@ fn suspicion(doubt: &Doubt) -> Suspicion {
     let by_excess =
         |values: Range, limit: i128| match values.high.saturating_sub(limit).max(values.low.saturating_neg()) {
             1..=NEAR_MISS => Suspicion::High,
-            1..UNBOUNDED => Suspicion::Medium,
+            excess if (1..UNBOUNDED).contains(&excess) => Suspicion::Medium,
             _ => Suspicion::Low,
         };
     match &doubt.known {

@@ -91,7 +91,7 @@ impl Contents {
         }
         scalars.sort_by_key(|it| it.0);
         if let Some(&(_, _, unit)) =
-            scalars.first().filter(|it| period > it.2 * MOST_FIELDS as u64 && period % it.2 == 0)
+            scalars.first().filter(|it| period > it.2 * MOST_FIELDS as u64 && period.is_multiple_of(it.2))
             && scalars
                 .iter()
                 .all(|&(is_plain, phase, size)| size == unit && phase % unit == 0 && (is_plain || phase == 0))
@@ -130,7 +130,8 @@ fn pattern(sides: &[Side], start: u64, end: u64, sizes: &[u64]) -> Vec<Field> {
 }
 
 fn run_of(start: u64, end: u64, mut fields: Vec<Field>) -> Run {
-    let repeats = |count: &usize| fields.len() % count == 0 && fields[*count..] == fields[..fields.len() - count];
+    let repeats =
+        |count: &usize| fields.len().is_multiple_of(*count) && fields[*count..] == fields[..fields.len() - count];
     fields.truncate((1..=fields.len()).find(repeats).unwrap_or(0));
     if fields.len() > MOST_FIELDS && fields.iter().all(|it| it.size == fields[0].size && it.blur.objects.is_empty()) {
         for Field { size, blur } in fields.split_off(1) {

@@ -163,7 +163,7 @@ impl<O: Observer> Step<'_, '_, O> {
         let width = self.width(value);
         let value = match width {
             1 => self.truth(value)?.into(),
-            _ if width % 8 != 0 => self.state.facts.any_of_width(width.next_multiple_of(8), true).into(),
+            _ if !width.is_multiple_of(8) => self.state.facts.any_of_width(width.next_multiple_of(8), true).into(),
             _ => self.read(value)?,
         };
         let (address, size) = (self.read(address)?, u64::from(width.div_ceil(8)));
