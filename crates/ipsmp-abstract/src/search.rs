@@ -4,6 +4,7 @@
 //! so each function is analysed a bounded number of times.
 
 mod explorer;
+mod guide;
 mod loops;
 
 use std::hash::{Hash, Hasher};

@@ -3,7 +3,7 @@
 mod rows;
 
 use std::cell::OnceCell;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use ipsmp_abstract::Survey;
@@ -12,9 +12,8 @@ use ipsmp_ir::{Failure, Function, FunctionId, Location, Obligation, Program};
 use ipsmp_report::{Integers, Outcome, assemble};
 
 pub(crate) use self::rows::place_of_entry;
-use crate::reachability;
-
-pub(crate) type Group = BTreeSet<Obligation>;
+use crate::group::Group;
+use crate::probes;
 
 pub(crate) struct CheckTable<'p> {
     program: &'p Program,
@@ -151,7 +150,7 @@ impl<'p> CheckTable<'p> {
     }
 
     fn is_unvisited(&self, obligation: &Obligation) -> bool {
-        let places = &self.places.get_or_init(|| reachability::places(self.program))[obligation];
+        let places = &self.places.get_or_init(|| probes::places(self.program))[obligation];
         self.survey.as_ref().is_some_and(|survey| !places.iter().any(|place| survey.visited.contains(place)))
     }
 }

@@ -16,7 +16,7 @@ use ipsmp_process::Ending;
 use ipsmp_solve::{Finding, Hindrance, Progress, SURVEY, SolveOptions, Solved, Stage};
 
 pub(crate) use self::ledger::{Audience, Ledger};
-use crate::check_table::Group;
+use crate::group::{Group, halves};
 use crate::jobs::{self, Next, Work};
 
 const FIRST_TURN: Duration = Duration::from_secs(3);
@@ -159,10 +159,4 @@ impl Work for Groups<'_, '_, '_> {
             _ => Next::Add(Vec::new()),
         }
     }
-}
-
-pub(crate) fn halves(mut group: Group) -> [Group; 2] {
-    let middle = *group.iter().nth(group.len() / 2).expect("it is not empty");
-    let second = group.split_off(&middle);
-    [group, second]
 }

@@ -3,8 +3,6 @@
 //! Each check gets probes, which fail when they are reached. Random runs show that most are. The solver is then asked
 //! about the others as a group, which is halved whenever it finds one of them reached.
 
-mod probes;
-
 use std::collections::{BTreeSet, VecDeque};
 use std::time::{Duration, Instant};
 
@@ -14,9 +12,8 @@ use ipsmp_interp::{Code, Stop};
 use ipsmp_ir::{Obligation, Program};
 use ipsmp_solve::{Hindrance, SolveOptions};
 
-use self::probes::Probes;
-pub(crate) use self::probes::places;
-use crate::keep_going::halves;
+use crate::group::halves;
+use crate::probes::Probes;
 
 const MOST_RANDOM_RUNS: usize = 400;
 /// The jumps of one random run, and of all together.

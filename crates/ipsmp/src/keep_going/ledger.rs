@@ -7,7 +7,8 @@ use ipsmp_check::{Conclusion, Proof, Reason, Share, combine, surveyed};
 use ipsmp_ir::Obligation;
 use ipsmp_solve::{Finding, Progress, SURVEY, Solved};
 
-use crate::check_table::{CheckTable, Group};
+use crate::check_table::CheckTable;
+use crate::group::Group;
 
 /// The answer so far grows with the table, so each is followed by a rest this many times as long as it took.
 const REST: u32 = 8;

@@ -10,8 +10,8 @@ use ipsmp_passes::Given;
 use ipsmp_process::Ending;
 use ipsmp_solve::{Finding, SolveOptions};
 
-use super::{Ledger, halves};
-use crate::check_table::Group;
+use super::ledger::Ledger;
+use crate::group::{Group, halves};
 use crate::jobs::{self, Next, Work};
 
 const TURN: Duration = Duration::from_millis(1500);

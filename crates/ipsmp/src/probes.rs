@@ -12,7 +12,7 @@ use ipsmp_ir::{
 /// Before the statement with this index, or before the terminator.
 type Point = (FunctionId, BlockId, usize);
 
-pub(super) struct Probes {
+pub(crate) struct Probes {
     /// In it, an execution ends quietly wherever it fails a check.
     program: Program,
     /// A probe's line is its index here, and it is in no file.
