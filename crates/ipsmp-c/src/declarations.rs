@@ -3,12 +3,9 @@
 use std::ops::Range;
 
 use crate::tokens::Tokens;
-use crate::types::is_type_keyword;
+use crate::type_keywords::{QUALIFIERS, TAGS, is_type_keyword};
 
 pub const ATTRIBUTES: [&str; 7] = ["__attribute__", "__attribute", "__asm__", "__asm", "asm", "__declspec", "_Alignas"];
-pub const QUALIFIERS: [&str; 7] =
-    ["const", "volatile", "restrict", "__restrict", "__restrict__", "register", "_Atomic"];
-pub const TAGS: [&str; 3] = ["struct", "union", "enum"];
 const NO_PART_OF_TYPE: [&str; 7] =
     ["static", "extern", "inline", "__inline", "__inline__", "_Noreturn", "__extension__"];
 

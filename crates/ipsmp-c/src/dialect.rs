@@ -4,10 +4,12 @@
 //! which are assumed and which asserted. clang types it, and a pass on the IR gives it its meaning.
 
 mod built_ins;
+mod changes;
 mod dropped;
 mod effects;
 mod expressions;
 mod functions;
+mod helper_copies;
 mod helpers;
 mod history;
 mod loops;

@@ -11,6 +11,7 @@ pub mod pragmas;
 pub mod syntax;
 pub mod text;
 mod tokens;
+mod type_keywords;
 mod types;
 
 pub use markers::named_files;

@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::declarations::{ATTRIBUTES, Declaration, TAGS};
+use crate::declarations::{ATTRIBUTES, Declaration};
 use crate::syntax::Clauses;
 use crate::tokens::{Place, Tokens};
+use crate::type_keywords::{TAGS, is_type_keyword};
 
 pub struct Outline<'t> {
     tokens: &'t Tokens<'t>,
@@ -88,7 +89,7 @@ impl<'t> Outline<'t> {
             let before = tokens.at(index - 1);
             match tokens.at(index + 1) {
                 _ if [".", "->"].contains(&before) => {}
-                "(" if !crate::types::is_type_keyword(before) => _ = called.insert(tokens.at(index)),
+                "(" if !is_type_keyword(before) => _ = called.insert(tokens.at(index)),
                 _ => _ = declared.insert(tokens.at(index)),
             }
         }

@@ -4,28 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use crate::declarations::{QUALIFIERS, TAGS, declared_name, without_attributes};
+use crate::declarations::{declared_name, without_attributes};
 use crate::tokens::Tokens;
-
-const INTEGER_WORDS: [&str; 8] = ["char", "short", "int", "long", "signed", "__signed__", "unsigned", "__int128"];
-const OTHER_WORDS: [&str; 12] = [
-    "void",
-    "float",
-    "double",
-    "_Bool",
-    "_Complex",
-    "_Float16",
-    "__float128",
-    "typeof",
-    "__typeof",
-    "__typeof__",
-    "__CPROVER_bool",
-    "__builtin_va_list",
-];
-
-pub(crate) fn is_type_keyword(word: &str) -> bool {
-    INTEGER_WORDS.contains(&word) || OTHER_WORDS.contains(&word)
-}
+use crate::type_keywords::{INTEGER_WORDS, QUALIFIERS, TAGS, is_type_keyword};
 
 #[derive(Default)]
 pub struct Types<'t> {

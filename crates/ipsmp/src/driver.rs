@@ -8,47 +8,19 @@ use std::thread;
 use std::time::Instant;
 
 use ipsmp_check::Reason;
-use ipsmp_ir::{InputError, Warning};
+use ipsmp_ir::InputError;
 use ipsmp_llvm::{LoadOptions, Loaded};
 use ipsmp_passes::References;
 use ipsmp_report::Artifact;
 use ipsmp_report::assemble::{self, Packed};
 use ipsmp_solve::{Budget, SolveOptions};
-use serde::{Deserialize, Serialize};
 
 use crate::claim::Claim;
-use crate::infer::Finding;
+use crate::message::{Message, Refusal, Sender};
 use crate::modular;
 use crate::options::{Encoding, Options};
-use crate::part::{self, Instrumented, Refusal, Request};
+use crate::part::{self, Instrumented, Request};
 use crate::problem::Problem;
-use crate::tally::Tally;
-
-#[derive(Serialize, Deserialize)]
-pub(crate) enum Message {
-    Phase {
-        name: String,
-        engines: Vec<String>,
-    },
-    Loaded {
-        sources: Vec<OsString>,
-        warnings: Vec<Warning>,
-        fingerprint: Option<String>,
-    },
-    Tally(Tally),
-    /// The answer if a limit is reached before it has been written out in full.
-    Provisional(Packed),
-    Verified(Packed),
-    Encoded(String),
-    Fingerprint(String),
-    /// `infer` is done with this function.
-    Tried(String),
-    /// What it has found so far.
-    Inferred(Vec<Finding>),
-    Refused(Refusal),
-}
-
-pub(crate) type Sender<'a> = &'a dyn Fn(Message);
 
 pub(crate) fn verify(
     problem: &Problem,

@@ -30,6 +30,7 @@ mod check_table;
 mod claim;
 mod driver;
 mod error;
+mod finding;
 mod goals;
 mod group;
 mod hints;
@@ -38,6 +39,7 @@ mod infer;
 mod installation;
 mod jobs;
 mod keep_going;
+mod message;
 mod modular;
 mod options;
 mod part;
@@ -55,7 +57,7 @@ mod undefined;
 mod variants;
 
 pub use error::{Error, ErrorKind};
-pub use infer::{Contract, Inference, infer};
+pub use infer::{Contract, Inference};
 pub use installation::{Check, Engine, Versions, checks, engines, include_directory, versions};
 pub use ipsmp_report::{
     Artifact, CheckResult, CheckStatus, Evidence, ForcedPoint, Input, Integers, Invariant, Outcome, PhaseTime,
@@ -64,6 +66,6 @@ pub use ipsmp_report::{
 pub use options::{Encoding, Options};
 pub use problem::{Allocation, DataModel, ExternCalls, Problem};
 pub use property::{Property, Specification};
-pub use run::{Encoded, Progress, encode, fingerprint, pause_with_terminal, verify, verify_with_progress};
+pub use run::{Encoded, Progress, encode, fingerprint, infer, pause_with_terminal, verify, verify_with_progress};
 pub use tally::Tally;
 pub use task::Task;

@@ -11,9 +11,9 @@ use ipsmp_report::assemble::{self, Packed};
 use ipsmp_report::{Artifact, Outcome};
 use ipsmp_solve::SolveOptions;
 
-use crate::driver::Message;
 use crate::jobs::{self, Next, Work};
-use crate::part::{self, Answer, Refusal, Request};
+use crate::message::{Message, Refusal};
+use crate::part::{self, Answer, Request};
 
 const FIRST_TURN: Duration = Duration::from_secs(2);
 /// The answer so far is sent this often at most, since it grows with the parts.

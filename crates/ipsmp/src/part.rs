@@ -17,8 +17,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::check_table::CheckTable;
 use crate::claim::Claim;
-use crate::driver::Message;
 use crate::keep_going::{Audience, Ledger};
+use crate::message::{Message, Refusal};
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::tally::Tally;
@@ -45,19 +45,6 @@ pub(crate) struct Answer {
     pub warnings: Vec<Warning>,
     /// That of the violation, or else those of the checks that are not proved.
     pub kinds: Vec<CheckKind>,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) enum Refusal {
-    Input(InputError),
-    /// A fault in ipsmp itself.
-    Fault(String),
-}
-
-impl From<InputError> for Refusal {
-    fn from(error: InputError) -> Self {
-        Self::Input(error)
-    }
 }
 
 impl Request<'_> {

@@ -8,11 +8,11 @@ use ipsmp_process::{Ending, Limits};
 use ipsmp_report::assemble::Packed;
 use ipsmp_report::{Outcome, PhaseTime, Verdict, assemble, warning_text};
 
-use crate::driver::{self, Message, Sender};
+use crate::driver;
 use crate::error::{Error, ErrorKind};
-use crate::infer::Finding;
+use crate::infer::{Contract, Inference};
+use crate::message::{Message, Refusal, Sender};
 use crate::options::{Encoding, Options};
-use crate::part::Refusal;
 use crate::problem::Problem;
 use crate::tally::Tally;
 use crate::{artifacts, variants};
@@ -115,20 +115,24 @@ pub fn pause_with_terminal() -> std::io::Result<()> {
     ipsmp_process::pause_with_terminal()
 }
 
-/// Also returns warnings.
-pub(crate) fn infer(
-    problem: &Problem,
-    options: &Options,
-    on_done: &mut dyn FnMut(&str),
-) -> Result<(Vec<Finding>, Vec<String>), Error> {
+/// Finds for each function a contract under which it passes the problem's checks, callees first. If the problem's
+/// entry is not `main`, only for that function. `on_progress` hears the name of each function that is done.
+///
+/// # Errors
+///
+/// Bad input, and a limit that is reached while compiling. A function without a result costs only its own entry.
+pub fn infer(problem: &Problem, options: &Options, mut on_progress: impl FnMut(&str)) -> Result<Inference, Error> {
+    let start = Instant::now();
     check_engine(options)?;
     let mut run = Run::new(problem, options)?;
     let deadline = run.limits.deadline;
-    run.on_tried = Some(on_done);
-    match run.supervise(|sender| crate::infer::drive(problem, options, deadline, sender), &mut |_| {})? {
-        Message::Inferred(findings) => Ok((findings, [run.warnings, variants::left_out(problem)].concat())),
-        _ => Err(run.fault("gave the wrong kind of answer")),
-    }
+    run.on_tried = Some(&mut on_progress);
+    let answer = run.supervise(|sender| crate::infer::drive(problem, options, deadline, sender), &mut |_| {})?;
+    let Message::Inferred(mut findings) = answer else { return Err(run.fault("gave the wrong kind of answer")) };
+    findings.sort_by_key(|finding| (finding.position.file.clone(), finding.position.line));
+    let contracts = findings.into_iter().map(Contract::new).collect();
+    let warnings = [run.warnings, variants::left_out(problem)].concat();
+    Ok(Inference { contracts, warnings, seconds: assemble::seconds(start.elapsed()) })
 }
 
 fn check_engine(options: &Options) -> Result<(), Error> {

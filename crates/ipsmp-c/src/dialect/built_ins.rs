@@ -1,10 +1,15 @@
-//! The declarations that the rewritten text needs.
+//! The names of the built-ins, and the declarations that the rewritten text needs.
 
 use rustc_hash::FxHashSet;
 
 use crate::lexer::lex;
 use crate::outline::Outline;
 use crate::tokens::Tokens;
+
+pub const RESULT: &str = "__CPROVER_return_value";
+/// These mean nothing outside a function's contract.
+pub const OF_CONTRACTS: [&str; 4] = ["is_fresh", "pointer_equals", "pointer_in_range_dfcc", "obeys_contract"];
+pub const OF_VALIDITY: [&str; 3] = ["r_ok", "w_ok", "rw_ok"];
 
 /// One declaration a line.
 const OF_CBMC: &str = include_str!("../../../../runtime/include/ipsmp/cprover.h");

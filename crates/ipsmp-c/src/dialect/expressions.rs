@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::effects::first_change;
-use super::functions::RESULT;
+use super::built_ins::RESULT;
+use super::changes::first_change;
 use super::helpers::Helpers;
 use super::{Error, HOLE_PREFIX, Settings};
 use crate::outline::Outline;

@@ -1,12 +1,11 @@
 //! A function's contract becomes a function of its type: the pre-conditions, the targets, a call, and the post-conditions.
 
 use super::CONTRACT_PREFIX;
+use super::built_ins::RESULT;
 use super::expressions::Printer;
 use crate::declarations::Declaration;
 use crate::output::at;
 use crate::syntax::{Clauses, Keyword};
-
-pub const RESULT: &str = "__CPROVER_return_value";
 
 impl<'t> Printer<'t> {
     /// Those that the settings ask for.

@@ -3,17 +3,14 @@
 //! A pointer from outside is a plain number. To test it in an assumption would drop the executions in which it has an
 //! object. So where a predicate is assumed it may *give* its pointer an object, and it may also come out false.
 
+use super::built_ins::{OF_CONTRACTS, OF_VALIDITY, RESULT};
 use super::expressions::{Context, Printer};
-use super::functions::RESULT;
 use crate::syntax::{Keyword, Kind, Node};
 
 /// What `__builtin_classify_type` gives.
 const POINTER_CLASS: u32 = 5;
 const STRUCT_CLASS: u32 = 12;
 const UNION_CLASS: u32 = 13;
-/// These mean nothing outside a function's contract.
-pub const OF_CONTRACTS: [&str; 4] = ["is_fresh", "pointer_equals", "pointer_in_range_dfcc", "obeys_contract"];
-pub const OF_VALIDITY: [&str; 3] = ["r_ok", "w_ok", "rw_ok"];
 
 pub fn is_pointer(value: &str) -> String {
     format!("__builtin_classify_type({value}) == {POINTER_CLASS}")

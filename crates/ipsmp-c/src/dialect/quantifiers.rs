@@ -3,8 +3,8 @@
 //! The clauses may try one arbitrary value instead. That is exact where only a witness matters, as for an asserted
 //! `forall`. Elsewhere the quantifier may then come out either way, until unwinding adds its instances.
 
+use super::built_ins::OF_CONTRACTS;
 use super::expressions::{Context, Printer};
-use super::predicates::OF_CONTRACTS;
 use crate::output::{at, copy};
 use crate::syntax::{Kind, Node};
 

@@ -1,8 +1,9 @@
 //! Expressions, by the precedence of their operators.
 
 use super::{Kind, Node, Parser};
-use crate::declarations::{ATTRIBUTES, TAGS};
+use crate::declarations::ATTRIBUTES;
 use crate::lexer;
+use crate::type_keywords::TAGS;
 
 /// From the loosest to the tightest.
 const LEVELS: [&[&str]; 14] = [

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::body::Body;
 use super::builder::Lowered;
-use super::contracted::is_of_clauses;
+use super::clause_functions::is_of_clauses;
 use super::sanitisers::straight_from;
 use super::scopes::{bases_of, is_in_loop, passes_on, uses_of};
 use super::watched::Protection;

@@ -4,7 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
-use super::contracted::{is_of_clauses, never_returns};
+use super::clause_functions::is_of_clauses;
+use super::contracted::never_returns;
 use super::primitives::{BuiltIn, ContractBuiltIn};
 use super::roles::{Ending, Library, Role};
 use crate::llvm::{Opcode, Value};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::contracted::{is_statement, subject_of};
+use super::clause_functions::{is_statement, subject_of};
 use super::primitives::{BuiltIn, ContractBuiltIn};
 use crate::llvm::{Module, Value};
 

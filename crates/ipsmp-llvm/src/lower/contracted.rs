@@ -2,12 +2,11 @@
 
 use cranelift_entity::PrimaryMap;
 use indexmap::IndexMap;
-use ipsmp_c::dialect::{CONTRACT_PREFIX, HELPER_PREFIX};
 use ipsmp_ir::{Contract, ContractId, InputError};
 use rustc_hash::FxHashSet;
 
+use super::clause_functions::{is_statement, subject_of};
 use super::contract_objects::asking_about_objects;
-use super::unit::Unit;
 use crate::llvm::{AttributePlace, Module, Value};
 use crate::options::{LoadOptions, is_name_of};
 
@@ -36,6 +35,10 @@ impl Statements {
         !self.asking_about_objects.is_empty()
     }
 
+    pub fn asks_about_objects(&self, function: Value) -> bool {
+        self.asking_about_objects.contains(&function)
+    }
+
     pub fn of(&self, function: Value) -> Option<Value> {
         self.by_subject.get(&function).copied()
     }
@@ -59,20 +62,6 @@ impl Statements {
     }
 }
 
-pub fn is_statement(function: Value) -> bool {
-    !function.is_declaration() && function.name().starts_with(CONTRACT_PREFIX)
-}
-
-/// Such a function writes to more than its own variables only to give a pointer its object.
-pub fn is_of_clauses(function: Value) -> bool {
-    is_statement(function) || function.name().starts_with(HELPER_PREFIX)
-}
-
-pub fn subject_of(statement: Value) -> Option<Value> {
-    let mark = statement.instructions().find(|it| it.calls("__ipsmp_states"))?;
-    mark.arguments().next().map(Value::resolved).filter(|it| it.is_function())
-}
-
 pub fn never_returns(function: Value) -> bool {
     function.has_attribute(AttributePlace::Function, "noreturn")
 }
@@ -89,29 +78,4 @@ pub fn is_checked(subject: Value, options: &LoadOptions) -> bool {
 pub struct Contracts {
     pub table: PrimaryMap<ContractId, Contract>,
     pub subjects: Vec<Value>,
-}
-
-impl Unit<'_> {
-    /// What a call of this function goes to.
-    pub fn callee_for(&mut self, function: Value) -> Value {
-        let Some(statement) = self.statements.of(function) else { return function };
-        if !self.is_lowered(statement) {
-            let contract = Contract {
-                statement: self.function_id(statement),
-                body: is_checked(function, self.options).then(|| self.function_id(function)),
-                start: None,
-                name: function.source_name().into(),
-                location: self.files.of_function(if function.is_declaration() { statement } else { function }),
-                is_variadic: function.contents_type().is_variadic(),
-                parts_objects: match &self.options.proof {
-                    Some(proof) => !proof.has_dynamic_frames,
-                    None => self.statements.asking_about_objects.contains(&function),
-                },
-                has_freshness_of_cbmc: self.options.proof.is_some(),
-            };
-            self.contracts.table.push(contract);
-            self.contracts.subjects.push(function);
-        }
-        statement
-    }
 }

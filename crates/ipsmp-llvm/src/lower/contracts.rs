@@ -7,8 +7,9 @@ use ipsmp_ir::{
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
+use super::clause_functions::is_of_clauses;
 use super::contract_calls::is_own;
-use super::contracted::{is_of_clauses, never_returns};
+use super::contracted::never_returns;
 use super::primitives::{ContractBuiltIn, Extent};
 use super::scopes::bases_of;
 use crate::llvm::{Opcode, TypeKind, Value};

@@ -73,7 +73,7 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
 /// A harness for CBMC declares its inputs so, and the code that stands for a contract does too.
 fn takes_unwritten_as_input(unit: &Unit, function: Value) -> bool {
     let is_for_cbmc = || unit.options.conventions.has_unwritten_inputs || uses_built_in_outside_clauses(unit);
-    super::contracted::is_statement(function) || function.source_name() == unit.options.entry && is_for_cbmc()
+    super::clause_functions::is_statement(function) || function.source_name() == unit.options.entry && is_for_cbmc()
 }
 
 /// Clauses must not change what the program means. Where there are some, only a call for its effect is sure to be in none.

@@ -28,7 +28,9 @@ impl Body<'_, '_> {
         }
         let (layout, module) = (self.unit.layout, self.unit.module);
         let width = |ty: Type| scalar_of(layout, ty).map(|scalar| scalar.width);
-        for callee in module.functions().filter(|it| !it.is_declaration() && !super::contracted::is_statement(*it)) {
+        for callee in
+            module.functions().filter(|it| !it.is_declaration() && !super::clause_functions::is_statement(*it))
+        {
             let has_same_widths = width(call.ty()) == width(callee.contents_type().result())
                 && call.arguments().map(|it| width(it.ty())).eq(callee.parameters().map(|it| width(it.ty())));
             if has_same_widths && self.misreads(call, callee) && is_address_taken(callee) {

@@ -12,6 +12,7 @@ mod built_ins;
 mod call;
 mod cbmc_rules;
 mod choices;
+mod clause_functions;
 mod constants;
 mod contract_calls;
 mod contract_holes;

@@ -6,13 +6,13 @@ use std::rc::Rc;
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use ipsmp_ir::{
-    Errors, External, ExternalId, ExternalRole, FunctionId, Global, GlobalId, Hole, HoleId, InputId, InputKind,
-    InputSite, Location, Scalar, TemplateId, View,
+    Contract, Errors, External, ExternalId, ExternalRole, FunctionId, Global, GlobalId, Hole, HoleId, InputId,
+    InputKind, InputSite, Location, Scalar, TemplateId, View,
 };
 use rustc_hash::FxHashMap;
 
 use super::builder::Lowered;
-use super::contracted::{Contracts, Statements};
+use super::contracted::{Contracts, Statements, is_checked};
 use super::roles::{Role, role_of};
 use super::signature::Signature;
 use crate::catalogue::{argument_uses, is_library_variable};
@@ -145,6 +145,29 @@ impl<'a> Unit<'a> {
         }
         let wrapper = *self.wrappers.entry(function).or_insert_with(|| self.module.add_wrapper(function));
         self.function_id(wrapper)
+    }
+
+    /// What a call of this function goes to.
+    pub fn callee_for(&mut self, function: Value) -> Value {
+        let Some(statement) = self.statements.of(function) else { return function };
+        if !self.is_lowered(statement) {
+            let contract = Contract {
+                statement: self.function_id(statement),
+                body: is_checked(function, self.options).then(|| self.function_id(function)),
+                start: None,
+                name: function.source_name().into(),
+                location: self.files.of_function(if function.is_declaration() { statement } else { function }),
+                is_variadic: function.contents_type().is_variadic(),
+                parts_objects: match &self.options.proof {
+                    Some(proof) => !proof.has_dynamic_frames,
+                    None => self.statements.asks_about_objects(function),
+                },
+                has_freshness_of_cbmc: self.options.proof.is_some(),
+            };
+            self.contracts.table.push(contract);
+            self.contracts.subjects.push(function);
+        }
+        statement
     }
 
     pub fn signature(&mut self, function: Value) -> Lowered<Rc<Signature>> {

@@ -4,7 +4,8 @@ use ipsmp_llvm::SlotKind;
 
 use super::facts::ancestors;
 use super::precondition::{Atom, Extent, Precondition};
-use super::trial::{Clauses, Target, Trials};
+use super::trial::Trials;
+use crate::finding::{Clauses, Target};
 
 /// The targets of `assigns` and of `frees`. A whole object comes before its members.
 fn widest(precondition: &Precondition) -> (Vec<Target>, Vec<Target>) {

@@ -10,7 +10,7 @@ use ipsmp_passes::{Part, References};
 use ipsmp_process::Ending;
 use ipsmp_solve::SolveOptions;
 
-use super::inference::Finding;
+use crate::finding::Finding;
 use crate::jobs::{self, Next, Work};
 use crate::part::{self, Request};
 

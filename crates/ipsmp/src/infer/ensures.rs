@@ -2,9 +2,10 @@
 
 use ipsmp_llvm::{Slot, SlotKind};
 
-use super::facts::{self, Fact, Observation, Purpose};
+use super::facts;
 use super::precondition::{Atom, Extent, Precondition, below, follows_pointer, implication, is_signed, range};
-use super::trial::{Clauses, Manner, Trials, holds};
+use super::trial::{Manner, Trials, holds};
+use crate::finding::{Clauses, Fact, Observation, Purpose};
 
 const RESULT: &str = "__CPROVER_return_value";
 /// Every set of so many conditions is tried as the cause of a result.

@@ -3,35 +3,11 @@
 use ipsmp_check::Conclusion;
 use ipsmp_ir::{Event, Shown};
 use ipsmp_llvm::Slot;
-use serde::{Deserialize, Serialize};
+
+use crate::finding::Fact;
 
 /// Of the variables that have a bit for each fact that is false. A number follows.
 pub const PREFIX: &str = "facts_refuted_";
-
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Fact {
-    /// Comparisons that `&&`, `||` and `!` join. Each is safe to evaluate where the guard holds.
-    pub condition: String,
-    /// Without it the fact counts as true.
-    pub guard: String,
-}
-
-/// Facts, and what is done with them.
-#[derive(Clone, Serialize, Deserialize)]
-pub struct Observation {
-    pub facts: Vec<Fact>,
-    pub purpose: Purpose,
-}
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub enum Purpose {
-    /// They are only evaluated, before the call.
-    Shown,
-    /// It is required that one of them is false.
-    Excluded,
-    /// It is ensured that all hold.
-    Ensured,
-}
 
 /// The pointers through which these slots are reached, outermost first.
 pub fn ancestors(slots: &[Slot], of: &[usize]) -> Vec<usize> {

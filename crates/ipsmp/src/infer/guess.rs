@@ -16,8 +16,8 @@ use ipsmp_llvm::Interface;
 use ipsmp_passes::Builder;
 
 use self::expressions::Value;
-use super::facts::{self, Observation, Purpose};
-use super::trial::{Clauses, Target};
+use super::facts;
+use crate::finding::{Clauses, Observation, Purpose, Target};
 
 /// An error names what a guess cannot say.
 type Built<T> = Result<T, String>;

@@ -1,10 +1,9 @@
 //! The result of [`infer`](crate::infer).
 
-use ipsmp_llvm::Interface;
 use ipsmp_report::{Position, assemble};
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::trial::Clauses;
+use crate::finding::Finding;
 
 /// The contracts of a program's functions, callees first.
 #[derive(Clone, Debug, Serialize)]
@@ -35,29 +34,8 @@ pub struct Contract {
     pub reason: Option<String>,
 }
 
-/// A [`Contract`], as the driver knows it.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Finding {
-    pub(super) function: String,
-    pub(super) position: ipsmp_ir::Position,
-    /// With whether the pre-condition is proved weakest. An error is the reason why there is none.
-    pub(super) found: Result<(Clauses, bool), String>,
-}
-
-impl Finding {
-    pub(super) fn new(function: &Interface, found: Result<(Clauses, bool), String>) -> Self {
-        Self { function: function.name.clone(), position: function.position.clone(), found }
-    }
-
-    /// As the front end takes it, where no macro is expanded.
-    pub(super) fn as_added(&self) -> Option<((String, u32), String)> {
-        let text = self.found.as_ref().ok()?.0.lines().join(" ").replace("= NULL", "= (void *)0");
-        Some(((self.function.clone(), self.position.line), text))
-    }
-}
-
 impl Contract {
-    pub(super) fn new(Finding { function, position, found }: Finding) -> Self {
+    pub(crate) fn new(Finding { function, position, found }: Finding) -> Self {
         Self {
             function,
             position: assemble::public_position(position),

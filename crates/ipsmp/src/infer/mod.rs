@@ -18,28 +18,14 @@ use std::time::Instant;
 
 use ipsmp_ir::InputError;
 use ipsmp_llvm::{LoadOptions, Loaded};
-use ipsmp_report::assemble;
 
-pub(crate) use self::inference::Finding;
 pub use self::inference::{Contract, Inference};
 use crate::claim::Claim;
-use crate::driver::{self, Message, Sender};
-use crate::part::{Refusal, Request};
-use crate::{Error, Options, Problem};
-
-/// Finds for each function a contract under which it passes the problem's checks, callees first. If the problem's
-/// entry is not `main`, only for that function. `on_progress` hears the name of each function that is done.
-///
-/// # Errors
-///
-/// Bad input, and a limit that is reached while compiling. A function without a result costs only its own entry.
-pub fn infer(problem: &Problem, options: &Options, mut on_progress: impl FnMut(&str)) -> Result<Inference, Error> {
-    let start = Instant::now();
-    let (mut findings, warnings) = crate::run::infer(problem, options, &mut on_progress)?;
-    findings.sort_by_key(|finding| (finding.position.file.clone(), finding.position.line));
-    let contracts = findings.into_iter().map(Contract::new).collect();
-    Ok(Inference { contracts, warnings, seconds: assemble::seconds(start.elapsed()) })
-}
+use crate::driver;
+use crate::message::{Message, Refusal, Sender};
+use crate::options::Options;
+use crate::part::Request;
+use crate::problem::Problem;
 
 /// The driver's side.
 pub(crate) fn drive(

@@ -2,7 +2,8 @@
 
 use ipsmp_llvm::{Slot, SlotKind};
 
-use super::facts::{Fact, ancestors};
+use super::facts::ancestors;
+use crate::finding::Fact;
 
 /// Each speaks of slots, by their indices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

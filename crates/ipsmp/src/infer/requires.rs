@@ -8,10 +8,11 @@ use ipsmp_llvm::{Interface, Slot, SlotKind};
 
 use super::assigns::permissive;
 use super::cover::{self, Candidates};
-use super::facts::{self, Observation, Purpose, ancestors};
+use super::facts::{self, ancestors};
 use super::precondition::{Atom, Extent, Precondition, follows_pointer, range};
-use super::trial::{Clauses, Manner, Trials, holds};
+use super::trial::{Manner, Trials, holds};
 use super::weakest;
+use crate::finding::{Clauses, Observation, Purpose};
 
 pub fn find<'a>(trials: &mut Trials<'a>) -> Result<Precondition<'a>, String> {
     let slots = &trials.function.slots[..];

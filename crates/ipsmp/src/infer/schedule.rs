@@ -9,11 +9,11 @@ use ipsmp_process::Ending;
 use ipsmp_report::reason_text;
 use ipsmp_solve::SolveOptions;
 
-use super::inference::Finding;
-use super::trial::{Clauses, Trials};
+use super::trial::Trials;
 use super::{assigns, ensures, guess, requires, weakest};
-use crate::driver::Message;
+use crate::finding::{Clauses, Finding};
 use crate::jobs::{self, Next, Work};
+use crate::message::Message;
 use crate::part::Request;
 
 /// For each function, if the run has no limit.

@@ -9,54 +9,15 @@ use ipsmp_passes::{Part, References};
 use ipsmp_process::{Event, Worker, wait_any};
 use ipsmp_report::reason_text;
 use ipsmp_solve::SolveOptions;
-use serde::{Deserialize, Serialize};
 
-use super::facts::Observation;
 use super::guess;
 use crate::Options;
-use crate::part::{self, Answer, Refusal, Request};
+use crate::finding::Clauses;
+use crate::message::Refusal;
+use crate::part::{self, Answer, Request};
 
 /// One run may take this share of the function's time.
 const SHARE: u32 = 6;
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub struct Clauses {
-    pub requires: Vec<String>,
-    pub assigns: Vec<Target>,
-    pub frees: Vec<Target>,
-    pub ensures: Vec<String>,
-    /// It is never printed.
-    pub observation: Option<Observation>,
-}
-
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub struct Target {
-    /// May be empty.
-    pub condition: String,
-    pub text: String,
-    pub slot: usize,
-}
-
-impl Clauses {
-    pub fn lines(&self) -> Vec<String> {
-        let line = |keyword: &str, text: &String| format!("__CPROVER_{keyword}({text})");
-        let groups = |targets: &[Target]| -> Vec<String> {
-            let spell = |group: &[Target]| {
-                let list = Vec::from_iter(group.iter().map(|it| &*it.text)).join(", ");
-                if group[0].condition.is_empty() { list } else { format!("{}: {list}", group[0].condition) }
-            };
-            targets.chunk_by(|one, other| one.condition == other.condition).map(spell).collect()
-        };
-        let assigns = if self.assigns.is_empty() { vec![String::new()] } else { groups(&self.assigns) };
-        let parts = [
-            ("requires", &self.requires),
-            ("assigns", &assigns),
-            ("frees", &groups(&self.frees)),
-            ("ensures", &self.ensures),
-        ];
-        parts.into_iter().flat_map(|(keyword, texts)| texts.iter().map(move |text| line(keyword, text))).collect()
-    }
-}
 
 pub struct Trials<'a> {
     pub function: &'a Interface,

@@ -4,10 +4,11 @@ use ipsmp_ir::CheckKind;
 use ipsmp_llvm::SlotKind;
 
 use super::assigns::permissive;
-use super::facts::{Observation, Purpose, ancestors};
+use super::facts::ancestors;
 use super::precondition::{Atom, Extent, Precondition, are_readable, implication, range};
-use super::trial::{Clauses, Manner, Target, Trials};
+use super::trial::{Manner, Trials};
 use crate::Verdict;
+use crate::finding::{Clauses, Observation, Purpose, Target};
 
 /// Those that a buffer without a length is tried with.
 pub const LENGTHS: [i128; 5] = [0, 4, 32, 256, 4096];

@@ -5,6 +5,7 @@
 
 mod extract;
 mod instances;
+mod instantiate;
 mod loops;
 mod parts;
 mod ranges;
