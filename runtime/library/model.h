@@ -10,7 +10,8 @@ typedef __SIZE_TYPE__ size_t;
 typedef unsigned long long magnitude;
 
 /* Makes the verdict `unknown`, unless the call is unreachable. */
-_Noreturn void __ipsmp_unsupported(const char *construct);
+/* No execution goes on after it, but the survey does. */
+void __ipsmp_unsupported(const char *construct);
 
 /* The caller has misused the library, or is stopped by force. The text, a literal, is the message of the violation. */
 _Noreturn void __ipsmp_undefined(const char *what);

@@ -9,6 +9,8 @@ trials![
     an_open_check_says_what_is_known,
     a_hard_spot_is_a_row_and_what_follows_is_conditional,
     no_check_that_a_hard_spot_can_fail_holds,
+    each_hidden_write_of_a_macro_is_a_spot,
+    a_gap_in_a_model_costs_only_what_follows,
     a_spot_that_nothing_reaches_costs_no_verdict,
     a_large_program_is_proved_by_its_survey,
     a_solver_clears_a_check_in_its_function_alone,
@@ -105,6 +107,31 @@ fn no_check_that_a_hard_spot_can_fail_holds() {
         let is_open = |row: &&Value| row["status"] == "unknown" && row["kind"] != "unsupported";
         assert!(rows.iter().any(is_open), "{start}{rest}\n{outcome}");
     }
+}
+
+fn each_hidden_write_of_a_macro_is_a_spot() {
+    let source = "void poke(long *);
+        #define POKE_TWICE if (input()) { poke(&key); assert(x == 1); return 0; } else poke(&key)
+        int main(void) { int x = 1; long mask = input(), key = (long)&x ^ mask ^ mask;
+          POKE_TWICE; }";
+    let outcome = surveyed(source, "check");
+    let is_sure =
+        |row: &&Value| row["kind"] == "assertion" && row["status"] != "unknown" && row["is_conditional"] == false;
+    assert!(!rows_of_line(&outcome, 4).iter().any(is_sure) && !rows_of_line(&outcome, 4).is_empty(), "{outcome}");
+}
+
+fn a_gap_in_a_model_costs_only_what_follows() {
+    let source = "#include <time.h>
+        int table[4];
+        int main(void) {
+          time_t now = table[input() & 3] + (time_t)input() * 1000;
+          ctime(&now);
+          return table[input() & 3];
+        }";
+    let outcome = surveyed(source, "check");
+    let [before, after] = [4, 6].map(|line| rows_of_line(&outcome, line)[0]);
+    assert!(before["status"] == "proved" && before["is_conditional"] == false, "{outcome}");
+    assert!(after["status"] == "proved" && after["is_conditional"] == true, "{outcome}");
 }
 
 /// More statements than the solvers get whole. `body` may use `number` and `value`.

@@ -2,7 +2,7 @@
 
 mod aftermath;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use ipsmp_ir::{BlockId, Function, FunctionId, Location, Obligation, VariableId};
 use rustc_hash::FxHashMap;
@@ -31,7 +31,7 @@ struct Findings<'a> {
     escaped: BTreeSet<(Location, FunctionId)>,
     given: FxHashMap<(FunctionId, VariableId), Option<Range>>,
     has_tear: bool,
-    havocs: BTreeMap<Location, Site>,
+    havocs: BTreeSet<(Location, Site)>,
     values: Option<&'a mut Values>,
     /// Those that are used, and those of them that are still to be checked.
     used: BTreeSet<SummaryId>,
@@ -169,7 +169,7 @@ impl Observer for Checker<'_, '_, '_> {
     }
 
     fn meets_havoc(&mut self, location: Location) {
-        self.findings.havocs.insert(location, self.site);
+        self.findings.havocs.insert((location, self.site));
     }
 
     fn meets_escape(&mut self, location: Location, objects: &[ObjectId]) {

@@ -114,6 +114,14 @@ impl Builder {
         self.end(terminator, unreachable);
     }
 
+    /// No execution gets past it, but the survey goes on with `next`.
+    pub fn end_at_obstacle(&mut self, construct: &str, next: BlockId) {
+        let (target, otherwise) = (self.temporary(1, View::Boolean), self.new_block());
+        self.emit(Instruction::Assign { target, value: Expression::IsSummarised(ipsmp_ir::Summary::Survey) });
+        self.end(Terminator::Branch { condition: target.into(), then: next, otherwise }, otherwise);
+        self.end(Terminator::Unsupported(construct.into()), next);
+    }
+
     /// Ends an execution that uses a plain number as an address.
     pub fn stop_at_number(&mut self, is_null: Operand, construct: &str) {
         let not_null = self.branch(is_null);

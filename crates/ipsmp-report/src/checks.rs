@@ -33,7 +33,7 @@ pub struct CheckResult {
     /// For an open check, what stands in the way of an answer.
     #[serde(default)]
     pub hindrance: Option<String>,
-    /// For an open check, how soon it deserves a look.
+    /// For an open check, how soon it deserves a look. `None` if a hard spot has kept it from being analysed.
     #[serde(default)]
     pub suspicion: Option<Suspicion>,
 }

@@ -8,7 +8,7 @@
 mod ledger;
 mod nearby;
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ipsmp_check::{Conclusion, Reason};
 use ipsmp_ir::{InputError, Obligation, Program};
@@ -42,39 +42,62 @@ pub(crate) fn decide_each(
     (options, keeps_going): (&SolveOptions, bool),
     solve: Solve,
 ) -> Result<Solved, InputError> {
-    let is_whole_program = is_whole(program, options);
     let finds_several = keeps_going && program.holes.is_empty() && !program.must_terminate();
     let options = &SolveOptions { stage: Stage::Rest, keeps_going: finds_several, ..options.clone() };
-    let all = ledger.table.all();
+    let (all, is_whole_program) = (ledger.table.all(), is_whole(program, options));
     ledger.show();
+    if options.engine.starts_with(SURVEY) && may_survey(program, options) {
+        return open(program, ledger, options, solve).map(|()| ledger.whole());
+    }
     let mut groups = Groups { program, ledger, solve, is_whole_program, keeps_going, error: None };
-    let is_only_survey = options.engine.starts_with(SURVEY);
-    if is_whole_program || is_only_survey {
-        let opening = SolveOptions { stage: Stage::Opening, ..options.clone() };
-        let solved = solve(program, &opening, &mut |progress| groups.ledger.hear(progress))?;
-        groups.ledger.record(all, solved);
-        if is_only_survey {
-            return Ok(groups.ledger.whole());
-        }
-        if keeps_going || !groups.ledger.has_violation() {
-            nearby::solve(program, groups.ledger, options);
-            groups.ledger.show();
-        }
-        let open = groups.ledger.table.for_solvers();
-        if !open.is_empty() && (keeps_going || !groups.ledger.has_violation()) {
-            groups.ledger.announce("solving what is open", &[]);
-            jobs::side_by_side(&mut groups, vec![open], options);
-        }
-    } else {
-        survey_briefly(program, groups.ledger, options, solve)?;
-        // The solvers get all, since their proofs have invariants.
+    // The solvers get all of a small program, since their proofs have invariants.
+    if is_whole_program {
+        groups.decide_in_stages(options)?;
+    } else if survey_briefly(program, groups.ledger, options, solve)? {
         jobs::one_by_one(&mut groups, vec![all], options);
+    } else {
+        let answer =
+            groups.run(&all, &SolveOptions { budget: options.budget.ending_within(FIRST_TURN), ..options.clone() });
+        groups.record(all, Ok(answer));
+        groups.is_whole_program = true;
+        if groups.has_work() {
+            groups.decide_in_stages(options)?;
+        }
     }
     while let Some(group) = groups.ledger.lacking_for_verdict().filter(|_| groups.error.is_none()) {
         let answer = groups.run(&group, options);
         groups.record(group, Ok(answer));
     }
     groups.error.take().map_or_else(|| Ok(groups.ledger.whole()), Err)
+}
+
+fn open(program: &Program, ledger: &mut Ledger, options: &SolveOptions, solve: Solve) -> Result<(), InputError> {
+    let opening = SolveOptions { stage: Stage::Opening, ..options.clone() };
+    let solved = solve(program, &opening, &mut |progress| ledger.hear(progress))?;
+    ledger.record(ledger.table.all(), solved);
+    Ok(())
+}
+
+impl Groups<'_, '_, '_> {
+    fn decide_in_stages(&mut self, options: &SolveOptions) -> Result<(), InputError> {
+        open(self.program, self.ledger, options, self.solve)?;
+        if self.has_work() {
+            nearby::solve(self.program, self.ledger, options);
+            self.ledger.show();
+        }
+        if self.has_work() {
+            self.ledger.announce("solving what is open", &[]);
+            let open = self.ledger.table.for_solvers();
+            jobs::side_by_side(self, vec![open], options);
+        }
+        Ok(())
+    }
+
+    fn has_work(&self) -> bool {
+        self.error.is_none()
+            && (self.keeps_going || !self.ledger.has_violation())
+            && !self.ledger.table.for_solvers().is_empty()
+    }
 }
 
 pub(crate) fn is_whole(program: &Program, options: &SolveOptions) -> bool {
@@ -86,18 +109,21 @@ fn may_survey(program: &Program, options: &SolveOptions) -> bool {
         && ipsmp_abstract::can_survey(program)
 }
 
+/// Returns whether more time would add nothing.
 pub(crate) fn survey_briefly(
     program: &Program,
     ledger: &mut Ledger,
     options: &SolveOptions,
     solve: Solve,
-) -> Result<(), InputError> {
-    if may_survey(program, options) {
-        let (engine, budget) = (SURVEY.to_owned(), options.budget.ending_within(BRIEF_SURVEY));
-        let options = SolveOptions { stage: Stage::Opening, engine, budget, solver_command: None, ..options.clone() };
-        solve(program, &options, &mut |progress| ledger.hear(progress))?;
+) -> Result<bool, InputError> {
+    if !may_survey(program, options) {
+        return Ok(true);
     }
-    Ok(())
+    let (engine, budget, start) = (SURVEY.to_owned(), options.budget.ending_within(BRIEF_SURVEY), Instant::now());
+    let options = SolveOptions { stage: Stage::Opening, engine, budget, solver_command: None, ..options.clone() };
+    solve(program, &options, &mut |progress| ledger.hear(progress))?;
+    // After a third of its time, it starts to hurry.
+    Ok(ledger.table.for_solvers().is_empty() || start.elapsed() < BRIEF_SURVEY / 3)
 }
 
 impl Work for Groups<'_, '_, '_> {

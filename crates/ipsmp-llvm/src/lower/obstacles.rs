@@ -11,7 +11,7 @@ impl Body<'_, '_> {
     pub fn go_past(&mut self, instruction: Value, ending: Terminator) -> Lowered<()> {
         let Terminator::Unsupported(construct) = &ending else { return Err(ending) };
         let has_rows = self.unit.options.specification.checks_accesses() && self.unit.templates.is_empty();
-        let is_call = matches!(instruction.opcode(), Some(Opcode::LLVMCall | Opcode::LLVMInvoke));
+        let is_call = instruction.is(Opcode::LLVMCall);
         if !has_rows || !(if is_call { returns_plainly(instruction) } else { only_computes(instruction) }) {
             return Err(ending);
         }

@@ -35,6 +35,8 @@ pub(super) fn table(page: &mut Page, outcome: &Outcome) {
     for checks in &groups[..listed] {
         page.line(&[(PLAIN, &format!("  in {}", checks[0].function)), (FAINT, &summary(checks))]);
         let mut rows = Vec::from_iter(checks.iter().filter(is_listed));
+        let is_unseen = |check: &mut &CheckResult| check.suspicion.is_none() && check.hindrance.is_some() && !is_short;
+        let unseen = rows.extract_if(.., is_unseen).count();
         rows.sort_by_key(|check| (!is_short).then(|| urgency(check)));
         for check in rows {
             let place = format!("{:>8}:{:<4}{:width$}  ", check.position.line, check.position.column, check.kind);
@@ -44,10 +46,16 @@ pub(super) fn table(page: &mut Page, outcome: &Outcome) {
                 page.line(&[(FAINT, &format!("{:13}in the way: {text}", ""))]);
             }
         }
+        if unseen > 0 {
+            page.line(&[(
+                DOUBTFUL,
+                &format!("{:13}a hard spot has kept the survey from {}", "", count(unseen, "check")),
+            )]);
+        }
     }
     if listed < groups.len() {
         let others = count(groups.len() - listed, if listed == 0 { "function" } else { "more function" });
-        page.line(&[(FAINT, &format!("  in {others}, every check holds"))]);
+        page.line(&[(FAINT, &format!("  in {others}, no check is open"))]);
     }
 }
 

@@ -187,7 +187,7 @@ pub const ENGINES: &[Engine] = &[
                 name: "abstract:thorough",
                 help: "with many contexts, and with short loops run round by round",
                 run: |task| survey::run(task, Effort::THOROUGH),
-                share: |features, options| survey_share(features, options, [36, 4]),
+                share: |features, options| survey_share(features, options, [36, 3]),
                 input: Input::Program,
                 delay: 12,
                 ..PLAIN_SPACER
@@ -440,6 +440,7 @@ const fn only(settings: &'static [Setting; 1]) -> Engine {
 fn survey_share(features: &Features, options: &SolveOptions, [in_opening, among_all]: [u32; 2]) -> u32 {
     match options.stage {
         Stage::Opening => when(features.can_be_surveyed, in_opening),
+        Stage::Both if features.is_large => when(features.can_be_surveyed && features.has_checks, 4 * among_all),
         Stage::Both => when(features.can_be_surveyed && features.has_checks, among_all),
         Stage::Rest => 0,
     }

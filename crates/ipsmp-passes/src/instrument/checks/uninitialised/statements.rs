@@ -159,7 +159,7 @@ impl<'p> Rewriter<'p> {
                 let has_twin = shadows.is_pointer(twin);
                 let is_lost = shadows.out.is_zero(has_twin);
                 let after = shadows.out.branch(is_lost);
-                shadows.out.end(Terminator::Unsupported(REBUILT.into()), after);
+                shadows.out.end_at_obstacle(REBUILT, after);
             }
             shadows.out.emit(mirror);
             return self.doubt_split_pointer(place, instruction);
@@ -171,7 +171,7 @@ impl<'p> Rewriter<'p> {
         }
     }
 
-    /// A mask that is neither empty nor full may be a part of a pointer into a twin. So may a full one, if its word is a pointer.
+    /// A mask that is neither empty nor full may be a part of a pointer into a twin. So may a full one, unless its whole word is full.
     fn doubt_split_pointer(&mut self, place: Place, instruction: &Instruction) {
         let Shared { program, ref needs, doubt, pointer_part, .. } = *self.shared;
         let Some((doubt, site)) =
@@ -192,10 +192,7 @@ impl<'p> Rewriter<'p> {
             let is_there = out.compute(1, View::Boolean, Expression::Allows { usage: Usage::Read, pointer, size });
             out.copy(word, zero);
             out.when(is_there, |out| out.emit(Instruction::Load { target: word, address: pointer }));
-            let is_number = out.compute(1, View::Boolean, Expression::SameObject(word.into(), zero));
-            let is_full = out.compare(Comparison::Equal, mask, out.constant_like(-1, mask));
-            let is_sure = out.and(is_number, is_full);
-            let is_doubtful = out.is_zero(is_sure);
+            let is_doubtful = out.compare(Comparison::NotEqual, word.into(), Operand::constant(-1, width));
             out.when(is_doubtful, |out| {
                 let address = out.address_of(doubt.global, width);
                 out.emit(Instruction::HavocMemory { address, site });
