@@ -27,7 +27,8 @@ def misuses_of(function: Function, argument: Argument) -> list[str]:
     handle = argument.handle
     if handle and not handle.is_object:
         is_pointer = handle.type.endswith("*")
-        is_ended = handle.closing.startswith(function.name) or function.name == "fdopen"
+        is_closer = handle.closing.startswith(function.name) and "\n" not in handle.closing
+        is_ended = is_closer or function.name == "fdopen"
         possible = {
             "closed": True,
             "unwritten": True,

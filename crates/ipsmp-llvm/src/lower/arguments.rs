@@ -43,6 +43,7 @@ impl Body<'_, '_> {
         self.change_library_variables(name)?;
         self.use_implied_stream(name)?;
         self.use_environment(name)?;
+        self.doubt_order_of_comparisons(call, name)?;
         self.doubt_specific_value(call, name);
         let arguments: Vec<_> = call.arguments().collect();
         let mut is_known =

@@ -13,6 +13,7 @@ mod call;
 mod cbmc_rules;
 mod choices;
 mod clause_functions;
+mod comparators;
 mod constants;
 mod contract_calls;
 mod contract_holes;

@@ -17,8 +17,7 @@ impl Body<'_, '_> {
         }
         let pieces = self.pieces(instruction.ty()).map_err(|_| ending.clone())?;
         let (kind, name) = (InputKind::Unspecified { construct: construct.to_string() }, construct.clone());
-        let is_surveyed = self.builder.compute(Expression::IsSummarised(Summary::Survey), 1, View::Boolean);
-        self.builder.require(is_surveyed, ending);
+        self.let_only_survey_pass(ending);
         if is_call {
             self.write_through_arguments(instruction, &kind)?;
             self.change_external_variables(&name);
@@ -26,6 +25,11 @@ impl Body<'_, '_> {
         let parts = self.inputs(&kind, &pieces);
         self.values.insert(instruction, parts);
         Ok(())
+    }
+
+    pub fn let_only_survey_pass(&mut self, obstacle: Terminator) {
+        let is_surveyed = self.builder.compute(Expression::IsSummarised(Summary::Survey), 1, View::Boolean);
+        self.builder.require(is_surveyed, obstacle);
     }
 
     fn write_through_arguments(&mut self, call: Value, kind: &InputKind) -> Lowered<()> {

@@ -126,7 +126,7 @@ fn makes_pointer_of_number(value: Value) -> bool {
     (0..count).map(|index| value.operand(index)).filter(is_compound).any(makes_pointer_of_number)
 }
 
-fn base_of(pointer: Value) -> Value {
+pub fn base_of(pointer: Value) -> Value {
     let mut base = pointer.resolved();
     while base.is(Opcode::LLVMGetElementPtr) || base.calls("llvm.ptr.annotation") {
         base = base.operand(0).resolved();
