@@ -11,6 +11,7 @@ use crate::channel::Sender;
 use crate::ending::Ending;
 use crate::memory;
 use crate::system::{self, ProcessId, Role};
+use crate::terminal::Watch;
 use crate::worker::{Event, Worker, wait_any};
 
 #[derive(Clone, Debug, Default)]
@@ -27,7 +28,7 @@ const DRIVER_STACK_BYTES: u64 = 1 << 30;
 
 const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(20);
 
-const INTERRUPTION_CHECK_INTERVAL: Duration = Duration::from_millis(50);
+const SIGNAL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
 
 /// Measuring is slow for large processes, so a check is followed by a rest this many times as long.
 const MEMORY_CHECK_REST: u32 = 10;
@@ -41,6 +42,7 @@ pub fn supervise<M: Serialize + DeserializeOwned>(
     driver: impl FnOnce(&mut Sender<M>),
     mut on_message: impl FnMut(M),
 ) -> Ending {
+    let watch = Watch::start();
     let stack_bytes = DRIVER_STACK_BYTES.min(system::address_space_limit() / 8) as usize;
     let mut child = match Worker::spawn_as(Role::Driver, |sender| stacker::grow(stack_bytes, || driver(sender))) {
         Ok(child) => child,
@@ -48,9 +50,10 @@ pub fn supervise<M: Serialize + DeserializeOwned>(
     };
     let mut next_check = limits.memory.map(|limit| (Instant::now() + MEMORY_CHECK_INTERVAL, limit));
     loop {
-        let next_look = limits.interruption.as_ref().map(|_| Instant::now() + INTERRUPTION_CHECK_INTERVAL);
-        let wake = limits.deadline.into_iter().chain(next_check.map(|(time, _)| time)).chain(next_look).min();
-        match wait_any(&mut [&mut child], wake.map(|time| time.saturating_duration_since(Instant::now()))) {
+        watch.pause_if_asked();
+        let next_look = Instant::now() + SIGNAL_CHECK_INTERVAL;
+        let wake = limits.deadline.into_iter().chain(next_check.map(|(time, _)| time)).fold(next_look, Instant::min);
+        match wait_any(&mut [&mut child], Some(wake.saturating_duration_since(Instant::now()))) {
             Some((_, Event::Message(message))) => on_message(message),
             Some((_, Event::Ended(ending))) => return ending,
             None => {}

@@ -110,7 +110,7 @@ pub fn fingerprint(problem: &Problem, options: &Options) -> Result<String, Error
 ///
 /// # Errors
 ///
-/// If the system refuses a thread or a handler.
+/// If the system refuses the handler.
 pub fn pause_with_terminal() -> std::io::Result<()> {
     ipsmp_process::pause_with_terminal()
 }
