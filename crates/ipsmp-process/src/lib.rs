@@ -16,7 +16,7 @@ mod worker;
 
 pub use channel::Sender;
 pub use ending::Ending;
-pub use memory::spare_memory;
+pub use memory::{keep_workers_within, spare_memory};
 pub use supervisor::{Limits, supervise};
 pub use system::{anonymous_file, die_with_parent, processor_time};
 pub use terminal::pause_with_terminal;

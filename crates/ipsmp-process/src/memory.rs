@@ -16,6 +16,11 @@ pub fn spare_memory() -> Option<u64> {
     Some(of_machine.min(of_group().unwrap_or(u64::MAX)) / 10 * 9)
 }
 
+/// Ends the largest worker below this process, if they and it use more than `limit` bytes.
+pub fn keep_workers_within(limit: u64) {
+    keep_within(std::process::id() as ProcessId, limit);
+}
+
 /// Ends the largest worker if the tree below `driver` uses more than `limit` bytes.
 /// Returns `false` if the driver and its own commands are too large even without workers.
 pub(crate) fn keep_within(driver: ProcessId, limit: u64) -> bool {

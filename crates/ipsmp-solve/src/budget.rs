@@ -75,6 +75,9 @@ pub struct Budget {
 
     /// In bytes: for one run of the interpreter, or for one of the tables of symbolic execution.
     pub memory_part: usize,
+    /// In bytes: for a whole program while the solvers have it, unless the user has set a limit. They seldom answer
+    /// where they need more.
+    pub memory_for_groups: Option<u64>,
 }
 
 impl Budget {
@@ -115,6 +118,7 @@ impl Budget {
             vacuity: slice(40),
             seeking_undefined: slice(2),
             second_opinion: slice(100),
+            memory_for_groups: memory.is_none().then_some(3 * USUAL_PART),
             memory_part: usize::try_from(part).unwrap_or(usize::MAX),
         }
     }

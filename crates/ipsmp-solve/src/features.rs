@@ -24,6 +24,8 @@ pub struct Features {
     pub has_outside: bool,
     pub must_terminate: bool,
     pub can_be_surveyed: bool,
+    /// Of the executable form.
+    pub statements: usize,
     pub has_clauses: bool,
     /// A loop, a procedure or a hole, for which a proof can give an invariant.
     pub has_relations: bool,
@@ -59,6 +61,7 @@ impl Features {
             has_threads: program.schedule_site().is_some(),
             has_outside: program.specification.has_outside(),
             must_terminate: problem.must_terminate,
+            statements: program.functions.values().flat_map(Function::instructions).count(),
             can_be_surveyed: ipsmp_abstract::can_survey(program),
             ..Self::default()
         }

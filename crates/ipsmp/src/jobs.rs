@@ -5,7 +5,7 @@
 
 use std::time::{Duration, Instant};
 
-use ipsmp_process::{Ending, Event, Worker, wait_any};
+use ipsmp_process::{Ending, Event, Worker, keep_workers_within, wait_any};
 use ipsmp_solve::SolveOptions;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -14,6 +14,8 @@ use serde::de::DeserializeOwned;
 const GROWTH: u32 = 3;
 /// A forked job may overrun its turn by this much, to write its answer.
 const GRACE: Duration = Duration::from_secs(2);
+
+const MEMORY_CHECK_INTERVAL: Duration = Duration::from_millis(150);
 
 pub(crate) trait Work {
     type Job;
@@ -24,6 +26,11 @@ pub(crate) trait Work {
     /// Whether a turn that is too short would lead to smaller jobs. Otherwise the last job gets all the time.
     fn is_divisible(&self, _: &Self::Job) -> bool {
         false
+    }
+
+    /// In bytes, for this process and its forked jobs. Above it, the largest worker is ended.
+    fn memory_limit(&self, _: &SolveOptions) -> Option<u64> {
+        None
     }
 
     fn run(&self, job: &Self::Job, options: &SolveOptions) -> Self::Answer;
@@ -71,7 +78,17 @@ pub(crate) fn side_by_side<W: Work<Answer: Serialize + DeserializeOwned>>(
         }
         let first_end = running.iter().enumerate().filter_map(|(index, it)| Some((it.end?, index))).min();
         let mut workers = Vec::from_iter(running.iter_mut().map(|it| &mut it.worker));
-        let event = wait_any(&mut workers, first_end.map(|(end, _)| end.saturating_duration_since(Instant::now())));
+        let limit = work.memory_limit(options).filter(|_| !workers.is_empty());
+        let event = loop {
+            let left = first_end.map(|(end, _)| end.saturating_duration_since(Instant::now()));
+            let Some(limit) = limit.filter(|_| left.is_none_or(|left| left > MEMORY_CHECK_INTERVAL)) else {
+                break wait_any(&mut workers, left);
+            };
+            match wait_any(&mut workers, Some(MEMORY_CHECK_INTERVAL)) {
+                None => keep_workers_within(limit),
+                event => break event,
+            }
+        };
         let (index, answer) = match (event, first_end) {
             (Some((index, Event::Message(answer))), _) => (index, Ok(answer)),
             (Some((index, Event::Ended(ending))), _) => (index, Err(ending)),

@@ -135,6 +135,10 @@ impl Work for Groups<'_, '_, '_> {
         FIRST_TURN
     }
 
+    fn memory_limit(&self, options: &SolveOptions) -> Option<u64> {
+        options.budget.memory_for_groups
+    }
+
     /// Halves would each fill the holes in their own way.
     fn is_divisible(&self, group: &Group) -> bool {
         self.keeps_going && self.program.holes.is_empty() && group.len() > 1

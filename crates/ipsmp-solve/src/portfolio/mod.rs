@@ -8,7 +8,7 @@ mod worker;
 use std::time::Instant;
 
 use ipsmp_check::{Conclusion, Problem};
-use ipsmp_ir::{InputError, Program};
+use ipsmp_ir::{Function, InputError, Program};
 
 pub use self::table::SURVEY;
 use self::table::{ENGINES, Input, OPTIMISER, PLAIN_SPACER, Setting};
@@ -51,11 +51,8 @@ pub fn engine_names() -> Vec<(&'static str, &'static str)> {
 }
 
 pub fn is_whole_program(program: &Program) -> bool {
-    size(program) >= WHOLE_PROGRAM && ipsmp_abstract::can_survey(program)
-}
-
-fn size(program: &Program) -> usize {
-    program.functions.values().map(|function| function.instructions().count()).sum()
+    program.functions.values().flat_map(Function::instructions).nth(WHOLE_PROGRAM).is_some()
+        && ipsmp_abstract::can_survey(program)
 }
 
 fn settings() -> impl Iterator<Item = &'static Setting> {
@@ -105,7 +102,7 @@ fn before_flattening(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Option<Solved>, InputError> {
     let features = Features { is_large: true, ..Features::of_executable(problem) };
-    let (size, is_opening) = (size(problem.executable), options.stage == Stage::Opening);
+    let (size, is_opening) = (features.statements, options.stage == Stage::Opening);
     let is_only = is_opening
         || asked_for(&options.engine).any(|setting| setting.input == Input::Program && setting.decides(&features));
     let is_worthwhile = size >= LARGE_PROGRAM && (is_only || options.engine == AUTO && features.has_outside);

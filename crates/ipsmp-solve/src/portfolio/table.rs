@@ -19,6 +19,9 @@ use crate::{SolveOptions, Stage};
 /// The engine that surveys a program.
 pub const SURVEY: &str = "abstract";
 
+/// In statements. Even a quick survey of such a program takes minutes, and gigabytes.
+const HUGE: usize = 500_000;
+
 /// One method. Its name is what `--engine` takes, and what an outcome gives.
 pub struct Engine {
     pub name: &'static str,
@@ -187,7 +190,7 @@ pub const ENGINES: &[Engine] = &[
                 name: "abstract:thorough",
                 help: "with many contexts, and with short loops run round by round",
                 run: |task| survey::run(task, Effort::THOROUGH),
-                share: |features, options| survey_share(features, options, [36, 3]),
+                share: |features, options| when(features.statements < HUGE, survey_share(features, options, [36, 3])),
                 input: Input::Program,
                 delay: 12,
                 ..PLAIN_SPACER
