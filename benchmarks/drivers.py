@@ -31,6 +31,8 @@ class Driver:
     talks_modbus: bool = False
     flags: list[str] = field(default_factory=list)
     """For the compiler."""
+    options: list[str] = field(default_factory=list)
+    """For ipsmp. A check that the unchanged program fails would end every execution before the seeded fault."""
     shims: str = SHIMS
     """C, in which `__wrap_NAME` takes the calls of NAME."""
     tries: int = 4
@@ -113,6 +115,6 @@ DRIVERS = {
     "khash": Driver(),
     "modbus-client": Driver(talks_modbus=True),
     # On x86 it reads misaligned words on purpose.
-    "quicklz-compress": Driver(["in", "out"], {"in": compressible()}, flags=["-fno-sanitize=alignment"]),
+    "quicklz-compress": Driver(["in", "out"], {"in": compressible()}, flags=["-fno-sanitize=alignment"], options=["--no-check=all", "--check=memory,shift,overflow,division"]),
     "x509-parser": Driver(["in"], {"in": certificate() * 2 + b"\x30\x03ab"}, tries=2),
 }

@@ -116,7 +116,7 @@ def judge_faults(tasks: list[Task], options: argparse.Namespace, scratch: Path) 
         for number, fault in faults[:: options.every]:
             task, failure = copies[fault.program], fault.failure
             with changed(task, fault.change):
-                run = survey(ipsmp, task, flags, environment)
+                run = survey(ipsmp, task, [*flags, *DRIVERS[task.name].options], environment)
                 outcome = outcome_of(failure, run)
                 if outcome in BAD_OUTCOMES:
                     kept = copy_of(task, options.output / f"fault-{number}")

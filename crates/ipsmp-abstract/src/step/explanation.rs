@@ -1,7 +1,7 @@
 //! What is known at a check that may fail.
 
 use cranelift_entity::EntityRef;
-use ipsmp_ir::{Instruction, Operand, Statement, Subject, View};
+use ipsmp_ir::{Instruction, Operand, Statement, Subject, Variable, VariableId, View};
 
 use super::pointers::NEAR_NULL;
 use super::{Observer, Slot, Step};
@@ -60,9 +60,14 @@ impl<O: Observer> Step<'_, '_, O> {
     fn quantity(&mut self, operand: Operand, is_signed: bool) -> Option<Quantity> {
         let (form, width) = (self.number(operand).ok()?, self.width(operand));
         let form = self.state.facts.read_as(&form, width, is_signed);
-        let holds_it = |slot: &Slot| matches!(slot, Slot::Ready(Value::Number(own)) if *own == form && own.as_constant().is_none());
-        let mut variables = self.outline.function.variables.iter();
-        let name = variables.find_map(|(id, it)| it.name.as_ref().filter(|_| holds_it(&self.slots[id.index()])));
+        let (slots, facts) = (&self.slots, &mut self.state.facts);
+        let mut holds_it = |(id, variable): &(VariableId, &Variable)| match &slots[id.index()] {
+            Slot::Ready(Value::Number(own)) if variable.name.is_some() && own.as_constant().is_none() => {
+                *own == form || facts.read_as(own, variable.ty.width(), variable.view == View::Signed) == form
+            }
+            _ => false,
+        };
+        let name = self.outline.function.variables.iter().find(&mut holds_it).and_then(|it| it.1.name.as_ref());
         let values: Range = self.state.facts.range(&form);
         Some(Quantity { name: name.map(|name| name.text.clone()), values })
     }
