@@ -115,6 +115,11 @@ DRIVERS = {
     "khash": Driver(),
     "modbus-client": Driver(talks_modbus=True),
     # On x86 it reads misaligned words on purpose.
-    "quicklz-compress": Driver(["in", "out"], {"in": compressible()}, flags=["-fno-sanitize=alignment"], options=["--no-check=all", "--check=memory,shift,overflow,division"]),
+    "quicklz-compress": Driver(
+        ["in", "out"],
+        {"in": compressible()},
+        flags=["-fno-sanitize=alignment"],
+        options=["--no-check=all", "--check=memory,shift,overflow,division"],
+    ),
     "x509-parser": Driver(["in"], {"in": certificate() * 2 + b"\x30\x03ab"}, tries=2),
 }
