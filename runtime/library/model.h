@@ -58,6 +58,17 @@ void __ipsmp_forget(void *object);
 /* False where the program is run, and true in the clauses. What a model does there must allow all that it does when run. */
 _Bool __ipsmp_is_summarised(void);
 
+/* The same for the survey alone, which follows strings by their lengths. Only there may a model call the three after it. */
+_Bool __ipsmp_is_surveyed(void);
+void __ipsmp_assume(_Bool condition);
+/* Reads a string as `strnlen` does. */
+size_t __ipsmp_measure(const char *text, size_t most);
+enum { MAY_BE_NO_STRING, VAGUE_STRING, KNOWN_STRING };
+size_t __ipsmp_knowledge_of(const char *text);
+
+/* The survey knows that it is a string, and would gain nothing by going through its characters. */
+#define IS_VAGUE(text) (__ipsmp_is_surveyed() && __ipsmp_knowledge_of(text) == VAGUE_STRING)
+
 /* Inputs, which a counterexample may choose. */
 int __ipsmp_choose_int(void);
 long __ipsmp_choose_long(void);
@@ -123,16 +134,32 @@ static int lowered(int c) { return is_upper(c) ? c - 'A' + 'a' : c; }
 
 static int digit_value(int c) { return is_digit(c) ? c - '0' : is_lower(lowered(c)) ? lowered(c) - 'a' + 10 : 36; }
 
+/* For the survey. */
+static size_t any_up_to(size_t most) {
+  size_t number = __ipsmp_choose_long();
+  __ipsmp_assume(number <= most);
+  return number;
+}
+
 static size_t length_of(const char *text) {
+  if (__ipsmp_is_surveyed()) return __ipsmp_measure(text, __SIZE_MAX__);
   size_t length = 0;
   while (text[length]) length++;
   return length;
 }
 
 static size_t length_within(const char *text, size_t most) {
+  if (__ipsmp_is_surveyed()) return __ipsmp_measure(text, most);
   size_t length = 0;
   while (length < most && text[length]) length++;
   return length;
+}
+
+/* For the survey: what reading a number from a string does besides giving it. */
+static void skim_number(const char *text, char **end) {
+  size_t length = length_of(text);
+  if (end) *end = (char *)text + any_up_to(length);
+  if (__ipsmp_choose_int()) fail_with(OUT_OF_RANGE);
 }
 
 /* The width or the precision in a format. */

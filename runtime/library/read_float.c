@@ -87,6 +87,7 @@ static const double powers_of_ten[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6, 
  * once. The sign goes in first, as a directed rounding depends on it. */
 #define CONVERT(type, precision, greatest_power)                                                   \
   static type to_##type(const char *text, char **end) {                                            \
+    if (IS_VAGUE(text)) return skim_number(text, end), approximated();                             \
     struct number number = {0};                                                                    \
     const char *after = read_float(text, &number);                                                 \
     if (end) *end = (char *)after;                                                                 \

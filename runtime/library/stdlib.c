@@ -6,6 +6,11 @@ typedef int comparison(const void *, const void *);
 /* Reads a number of a type whose greatest value is `most`. The result has that type's low bits. */
 static magnitude read_number(const char *text, char **end, int base, magnitude most, int is_signed) {
   if (base < 0 || base == 1 || base > 36) __ipsmp_unsupported("a number read in an invalid base");
+  if (IS_VAGUE(text)) {
+    magnitude any;
+    __ipsmp_choose_bytes(&any, sizeof any);
+    return skim_number(text, end), any;
+  }
   const char *at = text;
   while (is_space(*at)) at++;
   int is_negative = *at == '-';

@@ -32,7 +32,20 @@ static int compare_bytes(const byte *left, const byte *right, size_t size) {
   return 0;
 }
 
+/* Both are strings, and one is vague. */
+#define ARE_VAGUE(one, other) \
+  (IS_VAGUE(one) ? __ipsmp_knowledge_of(other) != MAY_BE_NO_STRING : IS_VAGUE(other) && __ipsmp_knowledge_of(one) == KNOWN_STRING)
+
+/* For the survey: equal strings have equal lengths. */
+static int compare_lengths(const char *left, const char *right, size_t most) {
+  int order = __ipsmp_choose_int() % 256;
+  if (length_within(left, most) == length_within(right, most) && !order) return 0;
+  __ipsmp_assume(order);
+  return order;
+}
+
 static int compare_text(const char *left, const char *right, size_t most, int ignores_case) {
+  if (__ipsmp_is_surveyed() && ARE_VAGUE(left, right)) return compare_lengths(left, right, most);
   for (size_t i = 0; i < most; i++) {
     int a = (byte)left[i], b = (byte)right[i];
     if (ignores_case) a = lowered(a), b = lowered(b);
@@ -46,15 +59,36 @@ static char *find_or_end(const char *text, char wanted) {
   return (char *)text;
 }
 
+/* For the survey. */
+static char *find_anywhere(const char *text, char wanted) {
+  size_t length = length_of(text);
+  if (!wanted) return (char *)text + length;
+  size_t at = any_up_to(length);
+  return at < length ? (char *)text + at : 0;
+}
+
 /* The length of the start whose characters all are, or all are not, in the set. */
 static size_t span(const char *text, const char *set, int is_inside) {
+  if (__ipsmp_is_surveyed() && ARE_VAGUE(text, set)) return length_of(set), any_up_to(length_of(text));
   size_t length = 0;
   while (text[length] && (*find_or_end(set, text[length]) != 0) == is_inside) length++;
   return length;
 }
 
+/* For the survey. */
+static char *any_token(char *text, char **rest) {
+  size_t length = length_of(text), start = any_up_to(length);
+  *rest = text + length;
+  if (start == length) return 0;
+  size_t end = any_up_to(length);
+  __ipsmp_assume(start < end);
+  if (end < length) text[end] = 0, *rest = text + end + 1;
+  return text + start;
+}
+
 static char *next_token(char *text, const char *separators, char **rest) {
   if (!text) text = *rest;
+  if (__ipsmp_is_surveyed() && ARE_VAGUE(text, separators)) return length_of(separators), any_token(text, rest);
   text += span(text, separators, 1);
   *rest = text + span(text, separators, 0);
   if (!*text) return 0;
@@ -126,11 +160,13 @@ MODEL void *memchr(const void *start, int wanted, size_t size) {
 }
 
 MODEL char *strchr(const char *text, int wanted) {
+  if (IS_VAGUE(text)) return find_anywhere(text, wanted);
   char *found = find_or_end(text, wanted);
   return *found == (char)wanted ? found : 0;
 }
 
 MODEL char *strrchr(const char *text, int wanted) {
+  if (IS_VAGUE(text)) return find_anywhere(text, wanted);
   const char *found = 0;
   do {
     if (*text == (char)wanted) found = text;
@@ -140,6 +176,10 @@ MODEL char *strrchr(const char *text, int wanted) {
 
 MODEL char *strstr(const char *text, const char *wanted) {
   size_t length = length_of(wanted);
+  if (__ipsmp_is_surveyed() && ARE_VAGUE(text, wanted)) {
+    size_t whole = length_of(text), at = any_up_to(whole);
+    return length <= whole - at ? (char *)text + at : 0;
+  }
   do {
     if (!compare_text(text, wanted, length, 0)) return (char *)text;
   } while (*text++);

@@ -3,26 +3,35 @@
 //! A callee gets only the objects that it can reach, under its own names, after Rinetzky and others, "A Semantics for
 //! Procedure Local Heaps and its Abstractions", POPL 2005. So one summary serves many callers.
 
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use ipsmp_ir::FunctionId;
-use rustc_hash::FxHashMap;
+use ipsmp_ir::{FunctionId, Location};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::inclusion::{Matching, Question, matching};
 use crate::memory::{
-    Blur, Contents, Field, Fill, Life, Natures, Object, ObjectId, Objects, Pointer, Run, Size, Span, State, Value,
+    Blur, Contents, Elements, Field, Fill, Gap, Held, Life, Limits, Losses, MANY_HOLDERS, Natures, Object, ObjectId, Objects,
+    Pointer, Qualities, Quality, Run, Size, Span, State, Value, Window,
 };
 use crate::numbers::{Facts, Feasible, Form, Symbol};
 use crate::world::World;
 
-/// The caller's registers are those that it still needs after the call.
-pub(crate) fn view(world: &World, caller: &State, callee: FunctionId, arguments: Vec<Value>) -> State {
-    let (mut view, footprint) = (
-        State { registers: arguments, anchors: world.footprint(callee).into(), ..caller.clone() },
-        world.footprint(callee),
-    );
-    view.tidy();
-    let kept = caller.heap.reachable(caller.pointees().chain(caller.anchors.iter().copied()));
+/// Sites from here on are those of a wrapper of `malloc`, with the place of its call.
+const WRAPPED_SITES: u32 = 1 << 31;
+
+/// The caller's state, put so that the callee's part stands apart, and that part. The caller's registers are those that it
+/// still needs after the call.
+pub(crate) fn view(world: &World, caller: &State, callee: FunctionId, arguments: Vec<Held>) -> (State, State) {
+    let (mut caller, count, footprint) = (caller.clone(), caller.registers.len(), world.footprint(callee));
+    caller.registers.extend(arguments);
+    caller.tidy_blocks();
+    let arguments = caller.registers.split_off(count);
+    let part = caller.heap.reachable(arguments.iter().flat_map(Held::objects).chain(footprint).copied());
+    caller.divide_owned(&part);
+    let mut view = State { registers: arguments, heap: part, losses: Losses::default(), ..caller.clone() };
+    view.tidy_objects();
+    let kept = caller.reachable();
     let outside = kept.iter().filter(|it| view.heap.get(it.0).is_none()).flat_map(|it| &it.1.digest().pointees);
     // The caller's return will end its locals.
     let locals = caller.heap.iter().filter(|it| it.1.kind.natures.may_be(Natures::LOCAL)).map(|it| it.0);
@@ -30,7 +39,10 @@ pub(crate) fn view(world: &World, caller: &State, callee: FunctionId, arguments:
     let mut anchors = Vec::from_iter(known.filter(|id| view.heap.get(*id).is_some()));
     anchors.sort_unstable();
     anchors.dedup();
-    State { anchors: anchors.into(), ..view }
+    if world.asks_about_heap(callee) {
+        view.losses = caller.losses_for_callee(&view.heap, &anchors);
+    }
+    (caller, State { anchors: anchors.into(), ..view })
 }
 
 pub(crate) fn parameter_widths(world: &World, function: FunctionId) -> Vec<u32> {
@@ -52,7 +64,8 @@ pub(crate) fn entering(
 
 /// A rough effect of a call that is not followed. No proof rests on it.
 pub(crate) fn skip(caller: &mut State, view: &State, may_free: bool) {
-    caller.havoc(view.heap.iter().map(|it| it.0));
+    let all = Vec::from_iter(view.heap.iter().map(|it| it.0));
+    caller.havoc(all.iter().copied(), &all);
     for (id, _) in view.heap.iter().filter(|it| may_free && it.1.kind.natures.may_be(Natures::ANY_BLOCK)) {
         caller.heap.change(id).expect("the view is a part of it").end_life(false);
     }
@@ -88,6 +101,7 @@ pub(crate) fn resumed(
     caller: &State,
     (entry, exit): (&State, &State),
     matching: &Matching,
+    call: Location,
 ) -> Feasible<State> {
     let (first_name, facts) = (world.first_name, caller.facts.clone());
     let mut names =
@@ -95,29 +109,47 @@ pub(crate) fn resumed(
     for (own, callees) in &matching.objects {
         names.objects.entry(*callees).or_default().push(*own);
     }
-    for (id, _) in exit.heap.iter().filter(|it| it.0 >= entry.facts.next) {
-        let name = names.facts.new_name();
-        names.objects.insert(id, [name][..].into());
+    let owners = names.objects.clone();
+    // The callee may have rearranged what it owned. The caller's own objects keep the members that it has left alone.
+    let is_new = |id: ObjectId| entry.heap.get(id).is_none_or(|it| it.is_owned());
+    let new = Vec::from_iter(exit.heap.iter().filter(|it| is_new(it.0)).map(|(id, it)| (id, it, names.facts.new_name())));
+    for (id, object, name) in &new {
+        let images = names.objects.entry(*id).or_default();
+        images.retain(|_| !object.is_owned());
+        images.push(*name);
     }
     names.assume_facts()?;
     let mut state = caller.clone();
-    state.registers.extend(exit.registers.iter().map(|value| names.value(value)));
-    let is_untouched = |(id, object): &(ObjectId, &Rc<Object>)| {
-        entry.heap.get(*id).is_some_and(|old| Rc::ptr_eq(old, object))
-            && object.digest().is_inherited
-            && !object.life.may_have_ended_here
-    };
-    for (id, object) in exit.heap.iter().filter(|it| !is_untouched(it)) {
-        let owners = names.objects.get(&id).cloned().unwrap_or_default();
-        if id >= entry.facts.next {
-            state.heap.insert(owners[0], Rc::new(names.object(object)));
-            continue;
+    state.losses.may_have_lost |= exit.losses.may_have_lost;
+    state.registers.extend(exit.registers.iter().map(|held| names.held(held)));
+    for (id, object, name) in new {
+        let mut object = names.object(object);
+        if object.kind.is_block() && object.contents.runs.len() == 1 && !world.has_type(object.kind.site) && id >= entry.facts.next {
+            let is_result = exit.pointees().any(|it| it == id) && object.kind.site < WRAPPED_SITES;
+            object.kind.site = if is_result { WRAPPED_SITES | FxBuildHasher.hash_one(call) as u32 >> 2 } else { object.kind.site };
         }
-        for owner in owners.into_iter().filter(|id| world.constant(*id).is_none()) {
-            names.write_back(object, &mut state, owner);
+        state.heap.insert(name, Rc::new(object));
+    }
+    for (id, given) in entry.heap.iter() {
+        for &owner in owners.get(&id).into_iter().flatten().filter(|id| world.constant(**id).is_none()) {
+            let is_untouched = |it: &Rc<Object>| {
+                Rc::ptr_eq(given, it) && it.digest().is_inherited && it.life == it.life.seen_by_callee()
+            };
+            match exit.heap.get(id) {
+                Some(object) if is_untouched(object) || object.is_owned() => {}
+                Some(object) => {
+                    let outside = caller.heap.iter().filter(|it| !matching.objects.contains_key(&it.0)).map(|it| it.1);
+                    let held_outside = object.kind.is_block().then(|| State::holders_among(outside, owner));
+                    names.write_back(object, &mut state, owner, held_outside.unwrap_or(MANY_HOLDERS));
+                }
+                // If it is still alive, the callee has counted it as lost.
+                None if world.checks_leaks => state.heap.change(owner).expect("the caller gave it").presence = 0.into(),
+                None => {}
+            }
         }
     }
     state.facts = names.facts;
+    state.disown(&Vec::from_iter(state.pointees()));
     Ok(state)
 }
 
@@ -171,15 +203,25 @@ impl Renaming<'_> {
                 objects if objects.is_empty() => self.facts.fresh(pointer.numbers).into(),
                 objects => {
                     let (offset, is_number) = (self.form(&pointer.offset), self.form(&pointer.is_number));
-                    Pointer { objects, offset, is_number, numbers: pointer.numbers }.into()
+                    let extent = pointer.extent.as_ref().map(|size| self.form(size));
+                    let limits = pointer.limits.as_deref().map(|it| Limits {
+                        from: self.form(&it.from),
+                        to: self.form(&it.to),
+                        is_exact: it.is_exact,
+                    });
+                    Pointer { objects, offset, is_number, extent, limits: limits.map(Rc::new), ..**pointer }.into()
                 }
             },
         }
     }
 
+    fn held(&mut self, held: &Held) -> Held {
+        Held { value: self.value(&held.value), gap: held.gap.as_ref().and_then(|gap| Gap::new(gap.bits, self.form(&gap.when))) }
+    }
+
     fn run(&mut self, run: &Run) -> Run {
         let fill = match &run.fill {
-            Fill::One(value) => Fill::holding(self.value(value)),
+            Fill::One(value) => Fill::holding(self.held(value)),
             Fill::Many(fields) if fields.iter().all(|field| field.blur.objects.is_empty()) => run.fill.clone(),
             Fill::Many(fields) => {
                 let field = |it: &Field| Field {
@@ -198,39 +240,71 @@ impl Renaming<'_> {
             each => each.clone(),
         };
         let contents = Contents { runs: object.contents.runs.iter().map(|run| self.run(run)).collect() };
-        let mut copy = Object::new(object.kind, size, contents);
-        (copy.life, copy.zeros) = (object.life, object.zeros.iter().map(|span| span.map(|it| self.form(it))).collect());
-        copy
+        let elements = object.elements.as_deref().map(|it| {
+            let window = |it: &Window| Window { base: self.form(&it.base), element: Rc::new(self.object(&it.element)) };
+            let windows = it.windows.iter().map(window).collect();
+            let table = it.table.as_ref().map(|table| Rc::new(self.object(table)));
+            Box::new(Elements { grid: it.grid, span: it.span.map(|bound| self.form(bound)), table, windows })
+        });
+        Object {
+            is_many: object.is_many,
+            life: object.life,
+            elements,
+            spans: object.spans.map(|bound| self.form(bound)),
+            strings: object.strings.clone(),
+            holders: object.holders,
+            presence: self.form(&object.presence),
+            ..Object::new(object.kind.clone(), size, contents)
+        }
     }
 
-    fn write_back(&mut self, object: &Object, state: &mut State, owner: ObjectId) {
-        let written =
-            Vec::from_iter(object.contents.runs.iter().filter(|run| !run.is_inherited).map(|run| self.run(run)));
-        let zeros = Vec::from_iter(object.zeros.iter().map(|span| span.map(|it| self.form(it))));
+    /// At most `held_outside` cells that the callee could not see point to the owner.
+    fn write_back(&mut self, object: &Object, state: &mut State, owner: ObjectId, held_outside: u8) {
         let before = state.heap.get(owner).expect("the caller gave it");
-        let is_news = |span: &Span| !before.is_zero(&span.from, &span.to, &self.facts);
-        if written.is_empty() && !object.life.may_have_ended_here && !zeros.iter().any(is_news) {
+        let counted = MANY_HOLDERS.min(object.holders + held_outside.min(before.holders));
+        let holders = if object.life.may_be_held_anew { counted } else { counted.min(before.holders) };
+        let whole = (object.elements.is_some() && object.life.may_be_changed).then(|| self.object(object));
+        let runs = object.contents.runs.iter().filter(|run| !run.is_inherited && object.elements.is_none());
+        let (written, spans) = (Vec::from_iter(runs.map(|run| self.run(run))), object.spans.map(|it| self.form(it)));
+        let presence = if object.is_many { before.presence.clone() } else { self.form(&object.presence) };
+        let is_news = |(quality, span): (Quality, &Span)| !before.has(quality, span, &self.facts);
+        if object.life == object.life.seen_by_callee()
+            && written.is_empty()
+            && (holders, &presence) == (before.holders, &before.presence)
+            && !spans.iter().any(is_news)
+        {
             return;
         }
         let (own, facts) = (state.heap.change(owner).expect("the caller gave it"), &self.facts);
+        (own.holders, own.presence) = (holders, presence);
+        own.kind.layout = own.kind.layout.take().or_else(|| object.kind.layout.clone());
+        own.life.may_be_held_anew |= object.life.may_be_held_anew;
         if let Life { may_have_ended_here: true, may_go_on, .. } = object.life {
             own.end_life(!may_go_on);
+        }
+        if let Some(whole) = whole.filter(|_| own.life.may_go_on) {
+            own.forget(&Span::constant(0, u64::MAX), object.life.writes, false, facts);
+            (own.contents, own.elements) = (whole.contents, whole.elements);
         }
         for stretch in written.chunk_by(|earlier, later| earlier.end == later.start) {
             let (start, end) = (stretch[0].start, stretch[stretch.len() - 1].end.min(own.contents.end()));
             if start < end {
-                own.forget(
-                    &Span::constant(start, end),
-                    !object.life.may_be_soiled || stretch.iter().all(|run| run.is_zero(facts)),
-                    facts,
-                );
+                let span = Span::constant(start, end);
+                if !own.is_plain(span.hull(facts)) {
+                    own.flatten(facts);
+                }
+                let qualities = Qualities::such_that(|it| object.life.writes.has(it) || stretch.iter().all(|run| run.has(it, facts)));
+                let stays_written = qualities.has(Quality::Written) && own.has(Quality::Written, &span, facts);
+                own.forget(&span, qualities, object.strings.ends_with_zero && own.is_many, facts);
+                own.strings.is_tight &= object.strings.is_tight;
                 own.contents.replace(Contents { runs: stretch.to_vec() }.slice(start, end, start, facts).runs, facts);
+                if stays_written {
+                    own.contents.close_gaps(start, end, facts);
+                }
             }
         }
-        for span in zeros {
-            if !own.is_many() && !own.is_zero(&span.from, &span.to, facts) {
-                own.add_zeros(span, facts);
-            }
+        for (quality, span) in spans.iter() {
+            own.learn(Qualities::only(quality), span, facts);
         }
     }
 }

@@ -61,7 +61,7 @@ pub(crate) fn run(
     start.summary_for(
         (site.1, Location::default()),
         entry,
-        &calls::view(world, &world.initial_state(), entry, Vec::new()),
+        &calls::view(world, &world.initial_state(), entry, Vec::new()).1,
     )?;
     while let Some(id) = findings.pending.pop() {
         if is_closed(world, summaries, &summaries[id], &mut findings).is_none() {
@@ -84,7 +84,7 @@ fn is_closed(world: &World, summaries: &[Summary], summary: &Summary, findings: 
     let site = (summary.function, world.program.functions[summary.function].entry);
     let mut checker = Checker { world, summaries, decisions: summary.decisions.iter(), site, findings };
     for (parameter, value) in world.program.functions[site.0].parameters.iter().zip(&summary.entry.registers) {
-        checker.meets_given(*parameter, value, &summary.entry);
+        checker.meets_given(*parameter, &value.value, &summary.entry);
     }
     let mut walk = Walk::new(world, (summary.function, &summary.entry), summary.partitions, checker);
     let (returns, widths) = (walk.run()?, walk.result_widths());

@@ -2,7 +2,9 @@
 //!
 //! The wide state's own symbols and objects are matched with those of the narrow one. Any matching that passes is right.
 
+mod contents;
 mod objects;
+mod values;
 
 use std::cell::Cell;
 use std::panic::Location;
@@ -10,7 +12,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::memory::{ObjectId, Pointer, State, Value};
+use crate::memory::{Object, ObjectId, State};
 use crate::numbers::{Facts, Form, Range, Symbol};
 use crate::world::World;
 
@@ -54,12 +56,19 @@ struct Matcher<'a> {
     taken: FxHashSet<ObjectId>,
     /// Pairs of a narrow and a wide object, to be compared.
     pending: Vec<(ObjectId, ObjectId)>,
+    /// Those of them whose elements are still to be compared.
+    tabled: Vec<(ObjectId, ObjectId)>,
+    /// The same for the spans of objects and of their parts.
+    spanned: Vec<(Rc<Object>, &'a Object)>,
     /// Equations with more than one unknown.
     postponed: Vec<(Form, Form, Option<u32>)>,
+    /// A wide and a narrow form, whose difference need only lie in the range.
+    loose: Vec<(&'a Form, Form, Range)>,
 }
 
 /// With the narrow state's facts, which have grown by the symbols that the matching uses.
 pub(crate) fn matching(question: Question, wide: &State, narrow: &State, hint: &Matching) -> Option<(Matching, Facts)> {
+    require(wide.losses.or(narrow.losses) == wide.losses)?;
     let symbols = vec![None; wide.facts.next.saturating_sub(question.rigid) as usize];
     let mut matcher = Matcher {
         question,
@@ -70,7 +79,10 @@ pub(crate) fn matching(question: Question, wide: &State, narrow: &State, hint: &
         found: Matching { symbols, objects: FxHashMap::default() },
         taken: FxHashSet::default(),
         pending: Vec::new(),
+        tabled: Vec::new(),
+        spanned: Vec::new(),
         postponed: Vec::new(),
+        loose: Vec::new(),
     };
     matcher.run().map(|()| (matcher.found, matcher.facts))
 }
@@ -106,18 +118,22 @@ impl Matcher<'_> {
             }
         }
         for ((wide, narrow), width) in wide.registers.iter().zip(&narrow.registers).zip(widths) {
-            self.value(wide, narrow, *width, false)?;
+            self.held(wide, narrow, *width, false)?;
         }
-        let mut done = 0;
-        while let Some(&(narrow, wide)) = self.pending.get(done) {
-            self.object(narrow, wide)?;
-            done += 1;
-        }
-        self.retry_postponed()?;
-        for (narrow, wide) in std::mem::take(&mut self.pending) {
-            self.spans(narrow, wide)?;
+        self.all_objects()?;
+        self.presences()?;
+        for (wide, narrow, _) in self.loose.clone() {
+            self.try_to_solve(wide, narrow);
         }
         self.retry_postponed()?;
+        for (narrow, wide) in std::mem::take(&mut self.spanned) {
+            wide.spans.iter().try_for_each(|(quality, span)| self.span(quality, span, &narrow))?;
+        }
+        self.retry_postponed()?;
+        for (wide, narrow, range) in std::mem::take(&mut self.loose) {
+            let wide = self.image(wide)?;
+            require(self.facts.lies_in(&wide.minus(&narrow), range))?;
+        }
         for (wide, narrow, width) in std::mem::take(&mut self.postponed) {
             let wide = self.image(&wide)?;
             self.equal(&wide, &narrow, width)?;
@@ -136,27 +152,6 @@ impl Matcher<'_> {
             }
             if self.postponed.len() == count {
                 return Some(());
-            }
-        }
-    }
-
-    /// With `keeps_names`, each object that it points to must have its own name in the wide state.
-    fn value(&mut self, wide: &Value, narrow: &Value, width: u32, keeps_names: bool) -> Option<()> {
-        match (wide, narrow.clone().settled(&mut self.facts)) {
-            (Value::Number(wide), Value::Number(narrow)) => self.number(wide, narrow, width),
-            (Value::Number(_), Value::Pointer(_)) => require(false),
-            (Value::Pointer(wide), Value::Number(number)) => {
-                require(
-                    wide.numbers.is_full(width) || self.facts.range(&number).shift_into(wide.numbers, width).is_some(),
-                )?;
-                self.solve(&wide.is_number, 1.into(), None)
-            }
-            (Value::Pointer(wide), Value::Pointer(narrow)) => {
-                let Pointer { objects, offset, is_number, numbers } = &*narrow;
-                require(wide.numbers.contains(*numbers) || !narrow.may_be_number(&self.facts))?;
-                self.solve(&wide.is_number, is_number.clone(), None)?;
-                self.number(&wide.offset, offset.clone(), width)?;
-                self.targets(&wide.objects, objects, keeps_names)
             }
         }
     }
@@ -213,6 +208,23 @@ impl Matcher<'_> {
             .divided(coefficient)
             .or_else(|| Form::from(self.facts.range(&rest).as_constant()?).divided(coefficient))?;
         self.bind(symbol, image)
+    }
+
+    /// Only if that fixes a symbol. Returns whether it did no harm.
+    fn try_to_solve(&mut self, wide: &Form, narrow: Form) -> bool {
+        let postponed = self.postponed.len();
+        let is_solved = !self.has_open(wide) || self.solve(wide, narrow, None).is_some();
+        self.postponed.truncate(postponed);
+        is_solved
+    }
+
+    fn has_open(&self, wide: &Form) -> bool {
+        wide.symbols().any(|symbol| self.is_open(symbol))
+    }
+
+    fn is_suggested(&self, wide: &Form) -> bool {
+        let mut open = wide.symbols().filter(|symbol| self.is_open(*symbol));
+        open.all(|symbol| self.hint.symbols.get((symbol - self.question.rigid) as usize).is_some())
     }
 
     fn bind(&mut self, symbol: Symbol, image: Form) -> Option<()> {

@@ -65,7 +65,9 @@ pub fn survey_with(
     if !can_survey(program) {
         return Err(Refusal::Unfit);
     }
-    let world = World::of(program);
+    let functions = program.functions.values().map(Function::without_shadows).collect();
+    let plain = program.with_functions(functions);
+    let world = World::of(&plain);
     let (summaries, root) = search::run(&world, effort, deadline).ok_or(Refusal::TooHard)?;
     check::run(&world, &summaries, root, values).ok_or(Refusal::NotClosed)
 }

@@ -5,16 +5,19 @@
 
 mod basis;
 mod contents;
+mod elements;
+mod objects;
 mod pairing;
 mod relations;
 mod spans;
+mod values;
 
 use std::rc::Rc;
 
 use self::basis::Basis;
 use self::pairing::Pairing;
 use crate::inclusion::{Matching, Question};
-use crate::memory::{Heap, ObjectId, Objects, Pointer, State, Value};
+use crate::memory::{Heap, Losses, MANY_HOLDERS, ObjectId, Objects, State};
 use crate::numbers::{Facts, Form, Range};
 
 #[derive(Clone, Copy)]
@@ -63,6 +66,7 @@ struct Merge<'a> {
     basis: Basis,
     /// The new forms of the places that differ.
     places: Vec<Place>,
+    losses: Losses,
 }
 
 struct Place {
@@ -86,17 +90,22 @@ pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
     let (rigid, pairing) = (plan.question.rigid, Pairing::of(&plan, states));
     let facts = states.map(|state| Facts { next: state.facts.next.max(rigid), ..state.facts.clone() });
     let basis = Basis::new(rigid, pairing.next, plan.round);
-    let mut merge = Merge { plan, states, facts, pairing, basis, places: Vec::new() };
+    let losses = states[0].losses.or(states[1].losses);
+    let mut merge = Merge { plan, states, facts, pairing, basis, places: Vec::new(), losses };
     let registers = states[0].registers.iter().zip(&states[1].registers).zip(plan.question.widths);
     let registers =
-        registers.map(|((first, second), width)| merge.value([Some(first), Some(second)], *width, Role::Register));
+        registers.map(|((first, second), width)| merge.held([first, second].map(|it| Some(it.into())), *width, Role::Register));
     let registers = registers.collect();
     let heap: Heap = merge.objects().into_iter().collect();
     let anchors = match plan.purpose {
         Purpose::Entry => merge.anchors(),
         _ => states[0].anchors.clone(),
     };
-    let mut state = State { registers, heap, anchors, facts: Facts::default() };
+    let mut state = State { registers, heap, anchors, facts: Facts::default(), losses: merge.losses };
+    let is_owned = |id: &ObjectId| state.heap.get(*id).is_some_and(|it| it.is_owned());
+    for id in Vec::from_iter(state.pointees().chain(state.anchors.iter().copied()).filter(is_owned)) {
+        state.heap.change(id).expect("it is there").holders = MANY_HOLDERS;
+    }
     state.facts = merge.facts_for(&state);
     let hints = [0, 1].map(|side| Matching { symbols: merge.basis.images(side), objects: merge.pairing.renamed(side) });
     (state, hints)
@@ -109,41 +118,6 @@ impl Merge<'_> {
             anchors = crate::memory::union(&anchors, &self.pairing.images(side, &state.anchors));
         }
         anchors[..].into()
-    }
-
-    /// A side without a value has nothing there that matters.
-    fn value(&mut self, values: [Option<&Value>; 2], width: u32, role: Role) -> Value {
-        if let [Some(first), Some(second)] = values
-            && first == second
-            && first.forms().all(|form| form.is_older_than(self.plan.question.rigid))
-            && [0, 1].iter().all(|side| self.pairing.keeps_names(*side, first.objects()))
-        {
-            return first.clone();
-        }
-        let values = [0, 1].map(|side| values[side].map(|value| value.clone().settled(&mut self.facts[side])));
-        let pointers =
-            values.each_ref().map(|value| if let Some(Value::Pointer(it)) = value { Some(it) } else { None });
-        if pointers == [None, None] {
-            return self.number(values.each_ref().map(|it| it.as_ref()?.forms().next().cloned()), width, role).into();
-        }
-        let window = Range::of_type(width, true);
-        let numbers = [0, 1].map(|side| match values[side].as_ref()? {
-            Value::Pointer(pointer) => pointer.may_be_number(&self.facts[side]).then_some(pointer.numbers),
-            Value::Number(form) => {
-                let range = self.facts[side].range(form);
-                Some(range.shift_into(window, width).map_or(window, |shift| range.moved(shift)))
-            }
-        });
-        let numbers = match numbers {
-            [Some(old), Some(new)] if self.plan.round > 2 && !old.contains(new) => window,
-            _ => numbers.into_iter().flatten().reduce(Range::hull).unwrap_or(Range::ZERO),
-        };
-        let flags = [0, 1]
-            .map(|side| values[side].as_ref().map(|_| pointers[side].map_or(1.into(), |it| it.is_number.clone())));
-        let is_number = self.form(flags, 1, Role::Flag);
-        let offset = self.number(pointers.map(|it| Some(it?.offset.clone())), width, role.max(Role::Offset));
-        let objects = [0, 1].map(|side| self.pairing.images(side, pointers[side].map_or(&[], |it| &it.objects)));
-        Pointer { objects: crate::memory::union(&objects[0], &objects[1]), offset, is_number, numbers }.into()
     }
 
     /// For forms that need only be congruent to their values.

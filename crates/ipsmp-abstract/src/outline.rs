@@ -5,18 +5,19 @@ mod order;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use ipsmp_ir::{
-    BlockId, ControlFlow, Expression, Function, Instruction, IntegerModel, ObjectProperty, Terminator, VariableId,
+    BlockId, ControlFlow, Cue, Expression, Function, Instruction, IntegerModel, ObjectProperty, Subject, Terminator, VariableId,
 };
 
 pub(crate) use self::order::{Element, Loop};
 
 pub(crate) struct Outline {
-    /// Each call is the last statement of a block that then jumps. Only the notes that explain assertions are left.
+    /// Each call is the last statement of a block that then jumps, and each question about the heap is the first of
+    /// one. Only the notes that the survey reads are left.
     pub function: Function,
     /// On entering each block.
     pub live: SecondaryMap<BlockId, Vec<VariableId>>,
     pub order: Vec<Element>,
-    /// For each statement, whether it can wait until its target is read. Most shadows never are.
+    /// For each statement, whether it can wait until its target is read. Many never are.
     pub can_wait: SecondaryMap<BlockId, Vec<bool>>,
     /// Those that the code reads as unsigned.
     pub unsigned: EntitySet<VariableId>,
@@ -46,18 +47,25 @@ fn with_calls_last(source: &Function) -> Function {
         function.blocks[id].statements.clear();
         for statement in &block.statements {
             let is_note = matches!(statement.instruction, Instruction::Note { .. } | Instruction::NotePredicate { .. });
-            if !is_note || follows_assertion {
-                function.blocks[id].statements.push(statement.clone());
-            }
-            follows_assertion = matches!(statement.instruction, Instruction::Assert(..));
-            if let Instruction::Call { .. } = statement.instruction {
+            let is_read = matches!(statement.instruction, Instruction::Note { subject: Subject::Cue(_) | Subject::Roots, .. });
+            let split = |function: &mut Function, id: &mut BlockId| {
                 let rest = ipsmp_ir::Block {
                     terminator: block.terminator.clone(),
                     location: block.location,
                     ..block.without_code()
                 };
                 let rest = function.blocks.push(rest);
-                function.blocks[std::mem::replace(&mut id, rest)].terminator = Terminator::Jump(rest);
+                function.blocks[std::mem::replace(id, rest)].terminator = Terminator::Jump(rest);
+            };
+            if let Instruction::Assign { value: Expression::Heap(_), .. } = statement.instruction {
+                split(&mut function, &mut id);
+            }
+            if !is_note || is_read || follows_assertion {
+                function.blocks[id].statements.push(statement.clone());
+            }
+            follows_assertion = matches!(statement.instruction, Instruction::Assert(..));
+            if let Instruction::Call { .. } = statement.instruction {
+                split(&mut function, &mut id);
             }
         }
     }
@@ -68,9 +76,12 @@ fn statements_that_can_wait(function: &Function, block: BlockId) -> Vec<bool> {
     let (mut assigned_later, mut can_wait) = (rustc_hash::FxHashSet::<VariableId>::default(), Vec::new());
     for instruction in function.blocks[block].statements.iter().rev().map(|statement| &statement.instruction) {
         assigned_later.extend(instruction.targets());
+        if let Instruction::Note { subject: Subject::Cue(Cue::Limit(_) | Cue::Length | Cue::Text), operands } = instruction {
+            assigned_later.extend(operands[0].as_variable());
+        }
         let mut is_pure = match instruction {
             Instruction::Assign { value: Expression::Object(property, _), .. } => *property == ObjectProperty::Offset,
-            Instruction::Assign { value: Expression::Allows { .. }, .. } => false,
+            Instruction::Assign { value: Expression::Allows { .. } | Expression::Heap(_), .. } => false,
             Instruction::Assign { .. } => instruction.effects(IntegerModel::Machine).is_removable(),
             _ => false,
         };

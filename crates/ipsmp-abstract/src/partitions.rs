@@ -1,10 +1,15 @@
 //! Which states a join keeps apart, after Rival and Mauborgne, "The Trace Partitioning Abstract Domain", TOPLAS 2007.
 
-use crate::memory::{State, Value};
+use std::hash::{Hash, Hasher};
+
+use crate::memory::{Fill, Held, State, Value};
 use crate::numbers::Range;
 
 /// Results and flags up to this are told apart by their values, and larger ones by their signs.
 const SMALL: i128 = 12;
+
+/// How many shapes are kept apart at one place.
+pub(crate) const MOST_SHAPES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
@@ -29,11 +34,44 @@ pub(crate) fn classes(state: &State, places: &[usize]) -> Vec<Class> {
             _ => Class::Any,
         },
     };
-    places.iter().map(|place| class(&state.registers[*place])).collect()
+    places.iter().map(|place| class(&state.registers[*place].value)).collect()
 }
 
-/// At most so many groups.
+/// A hash of which variables and fields point to nodes of lists or trees, and which of them to the same one.
+pub(crate) fn shape(state: &State) -> u64 {
+    let (linked, mut hasher, mut nodes) = (state.linked_sites(), rustc_hash::FxHasher::default(), Vec::new());
+    if linked.is_empty() {
+        return 0;
+    }
+    let mut others = Vec::from_iter(state.heap.iter().map(|it| it.1).filter(|it| !linked.contains(&it.kind.site)));
+    others.sort_by_key(|object| object.kind.site);
+    let runs = others.into_iter().flat_map(|object| &object.contents.runs);
+    let cells = runs.filter_map(|run| if let Fill::One(held) = &run.fill { Some(held) } else { None });
+    let is_node = |held: &Held| held.objects().iter().any(|id| state.heap.get(*id).is_some_and(|it| linked.contains(&it.kind.site)));
+    let registers = state.registers.iter().enumerate().filter(|it| is_node(it.1));
+    for (place, held) in registers.chain(cells.filter(|it| is_node(it)).map(|it| (usize::MAX, it))) {
+        let is_anchor = held.objects().iter().any(|id| state.anchors.contains(id));
+        (place, is_anchor, nodes.iter().position(|earlier| *earlier == held.objects())).hash(&mut hasher);
+        nodes.push(held.objects());
+    }
+    hasher.finish()
+}
+
+/// At most so many groups of each shape.
 pub(crate) fn groups(states: Vec<State>, places: &[usize], most: usize) -> Vec<Vec<State>> {
+    let (mut shapes, mut alike) = (Vec::new(), Vec::<Vec<State>>::new());
+    for state in states {
+        let own = if most > 2 { shape(&state) } else { 0 };
+        if !shapes.contains(&own) && shapes.len() < MOST_SHAPES {
+            shapes.push(own);
+            alike.push(Vec::new());
+        }
+        alike[shapes.iter().position(|it| *it == own).unwrap_or(MOST_SHAPES - 1)].push(state);
+    }
+    alike.into_iter().flat_map(|states| by_classes(states, places, most)).collect()
+}
+
+fn by_classes(states: Vec<State>, places: &[usize], most: usize) -> Vec<Vec<State>> {
     let mut keys = Vec::from_iter(states.iter().map(|state| classes(state, places)));
     let distinct = |keys: &[Vec<Class>]| {
         let mut found = Vec::new();

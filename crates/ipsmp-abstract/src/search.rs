@@ -116,7 +116,7 @@ pub(crate) fn run(
     let deadlines = deadline.map(|end| [end - end.saturating_duration_since(Instant::now()) / 2, end]);
     let mut search = Search { world, effort, deadlines, summaries, predicates, shelves, records, active, work: 0 };
     let entry = world.program.entry;
-    let root = search.summary_for(None, entry, &calls::view(world, &world.initial_state(), entry, Vec::new()))?;
+    let root = search.summary_for(None, entry, &calls::view(world, &world.initial_state(), entry, Vec::new()).1)?;
     log::debug!("the search made {} summaries in {} steps", search.summaries.len(), search.work);
     for (id, record) in search.records.iter().filter(|it| it.1.work > search.work / 50) {
         let name = &world.program.functions[id].name;
@@ -309,12 +309,12 @@ fn add_exits(question: Question, exits: &mut Vec<(State, u32)>, returns: Vec<Sta
 /// With where each argument points, and whether that has been written.
 fn layout(world: &World, view: &State) -> u64 {
     let mut hasher = FxHasher::default();
-    for value in &view.registers {
+    for value in view.registers.iter().map(|held| &held.value) {
         let (Value::Pointer(pointer), &[id]) = (value, value.objects()) else { continue };
         let (object, offset) = (world.object(&view.heap, id), pointer.offset.as_constant());
         let size = object.sizes(&view.facts).as_constant();
         let first = object.gather(&pointer.offset, 1, &view.facts);
-        (offset.filter(|_| size.is_some()), size, first.map(|it| it.as_constant() == Some(0))).hash(&mut hasher);
+        (offset.filter(|_| size.is_some()), size, first.map(|it| it.has_gaps())).hash(&mut hasher);
     }
     hasher.finish() ^ shape(view)
 }

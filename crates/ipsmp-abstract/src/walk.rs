@@ -8,17 +8,19 @@ use cranelift_entity::EntityRef;
 use ipsmp_ir::{BlockId, FunctionId, Instruction, Location};
 
 use crate::inclusion::{BROKEN_RULE, Matching, Question, matching};
-use crate::memory::{State, Value};
+use crate::memory::{Held, State, Value};
 use crate::merge::{Plan, Purpose, merge};
 use crate::numbers::{Facts, Form};
 use crate::outline::{Element, Loop, Outline};
 use crate::partitions;
-use crate::step::{Observer, Slot, Step};
+use crate::step::{Forks, Observer, Slot, Step};
 use crate::summary::Summary;
 use crate::world::World;
 
 /// More states than this at one place mean that joins keep failing.
 const MOST_STATES: usize = 48;
+/// Of one state at the start of a block.
+const MOST_SPLITS: usize = 5;
 /// From so many facts on, it pays to look for dead symbols.
 const MANY_FACTS: usize = 96;
 
@@ -71,7 +73,7 @@ impl<'a, G: Guide> Walk<'a, G> {
         // The others are assigned before any read that matters.
         let registers = outline.live[function.entry].iter().map(|it| initial(it).unwrap_or_default()).collect();
         let waiting = [(function.entry, vec![State { registers, ..entry.clone() }])].into();
-        let slots = vec![Slot::Ready(Value::default()); function.variables.len()];
+        let slots = vec![Slot::Ready(Held::default()); function.variables.len()];
         Self { world, outline, guide, waiting, returns: Vec::new(), next, entry_limit: next, partitions, slots }
     }
 
@@ -103,7 +105,9 @@ impl<'a, G: Guide> Walk<'a, G> {
     pub fn round(&mut self, cycle: &'a Loop, states: &[State]) -> Option<Vec<State>> {
         self.next = states.iter().map(|state| state.facts.next).fold(self.next, u32::max);
         for state in states {
-            self.run_block(cycle.head, state.clone())?;
+            let mut state = state.clone();
+            state.tidy_blocks();
+            self.run_block(cycle.head, state)?;
         }
         self.visit(&cycle.body)?;
         self.arrivals_at_head(cycle)
@@ -137,7 +141,8 @@ impl<'a, G: Guide> Walk<'a, G> {
         self.joined(states, &self.widths_at(block), &self.statuses_at(block))
     }
 
-    fn joined(&mut self, states: Vec<State>, widths: &[u32], statuses: &[usize]) -> Option<Vec<State>> {
+    fn joined(&mut self, mut states: Vec<State>, widths: &[u32], statuses: &[usize]) -> Option<Vec<State>> {
+        states.iter_mut().filter(|state| !state.linked_sites().is_empty()).for_each(State::tidy);
         let mut kept = Vec::new();
         for group in partitions::groups(states, statuses, self.partitions) {
             let mut group = group.into_iter();
@@ -166,22 +171,64 @@ impl<'a, G: Guide> Walk<'a, G> {
         (kept.len() <= MOST_STATES).then_some(kept)
     }
 
-    fn run_block(&mut self, id: BlockId, mut state: State) -> Option<()> {
-        let (outline, block) = (self.outline, &self.outline.function.blocks[id]);
-        self.guide.meets_block(id, block.statements.len());
+    /// A variable that may point to one of a few nodes gets a state for each.
+    fn run_block(&mut self, id: BlockId, state: State) -> Option<()> {
+        let (mut cases, mut splits) = (vec![state], 0..MOST_SPLITS);
+        while let Some(mut state) = cases.pop() {
+            let split = |(at, held): (usize, &Held)| match &held.value {
+                Value::Pointer(pointer) => Some((at, state.cases_of(pointer)?)),
+                Value::Number(_) => None,
+            };
+            match state.registers.iter().enumerate().find_map(split).filter(|_| splits.next().is_some()) {
+                Some((at, pointers)) => cases.extend(pointers.map(|pointer| {
+                    state.registers[at].value = pointer.into();
+                    let mut case = state.clone();
+                    case.tidy();
+                    case
+                })),
+                None => self.run_case(id, state)?,
+            }
+        }
+        Some(())
+    }
+
+    fn run_case(&mut self, id: BlockId, mut state: State) -> Option<()> {
         if state.facts.entries.len() > MANY_FACTS + 2 * state.facts.live_entries {
             state.forget_dead_symbols(self.entry_limit);
         }
-        state.facts.next = state.facts.next.max(self.next);
-        for (variable, value) in outline.live[id].iter().zip(std::mem::take(&mut state.registers)) {
-            self.slots[variable.index()] = Slot::Ready(value);
+        for (variable, held) in self.outline.live[id].iter().zip(std::mem::take(&mut state.registers)) {
+            self.slots[variable.index()] = Slot::Ready(held);
         }
-        let (slots, observer) = (&mut self.slots, &mut self.guide);
-        let mut step =
-            Step { world: self.world, outline, slots, state, observer, location: Location::default(), compared: None };
+        let mut forks = Forks::default();
+        self.run_from((id, 0), state, &mut forks)?;
+        while let Some((index, state, slots)) = forks.waiting.pop() {
+            self.slots = slots;
+            self.run_from((id, index), state, &mut forks)?;
+        }
+        Some(())
+    }
+
+    fn run_from(&mut self, (id, first): (BlockId, usize), mut state: State, forks: &mut Forks<'a>) -> Option<()> {
+        let (outline, block) = (self.outline, &self.outline.function.blocks[id]);
+        self.guide.meets_block(id, block.statements.len() - first);
+        state.facts.next = state.facts.next.max(self.next);
+        let mut step = Step {
+            world: self.world,
+            outline,
+            slots: &mut self.slots,
+            state,
+            observer: &mut self.guide,
+            location: Location::default(),
+            compared: None,
+            live: &outline.live[id],
+            index: first,
+            forks,
+            is_moving: false,
+        };
         step.observer.meets_place(step.location);
         let mut departures = Vec::new();
-        for (index, statement) in block.statements.iter().enumerate() {
+        for (index, statement) in block.statements.iter().enumerate().skip(first) {
+            step.index = index;
             if let Instruction::Call { .. } = statement.instruction {
                 departures = step.call(id, statement)?;
                 break;

@@ -1,5 +1,7 @@
 //! What all states of one program share.
 
+pub(crate) mod layouts;
+
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
 use std::rc::Rc;
@@ -8,24 +10,30 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use indexmap::IndexMap;
 use ipsmp_ir::{
     Callee, CheckKind, Expression, Function, FunctionId, Global, GlobalId, Hazard, Initial, InitialScalar, InputId,
-    Instruction, ObjectSource, Operand, Program, Specification, Symbol, VariableId,
+    Instruction, ObjectSource, Operand, Program, SourceType, Specification, Symbol, VariableId,
 };
 use petgraph::graph::DiGraph;
 use rustc_hash::FxBuildHasher;
 
-use crate::memory::{Blur, Contents, Fill, Heap, Kind, Natures, Object, ObjectId, Pointer, Run, Size, State, Value};
-use crate::numbers::{Facts, Form};
+use crate::memory::{
+    Bits, Blur, Contents, Fill, Heap, Held, Kind, Layout, Natures, Object, ObjectId, Pointer, Run, Size, State,
+};
+use crate::numbers::{Facts, Form, Range};
 use crate::outline::Outline;
 
 /// A longer table of numbers is known only by the range of its elements.
 const LONGEST_TABLE: usize = 1024;
 
 pub(crate) struct World<'p> {
+    /// Without shadows.
     pub program: &'p Program,
     /// The globals and the functions have the numbers below it.
     pub first_name: u32,
     /// Whether each access comes after an assertion that it is valid.
     pub checks_accesses: bool,
+    pub checks_writes: bool,
+    /// Whether the program asks about its whole heap.
+    pub checks_leaks: bool,
     /// Whether no execution goes on, or ends quietly, because of a value that was never written.
     ignores_unwritten: bool,
     /// Each global as it starts, and each function.
@@ -38,23 +46,31 @@ pub(crate) struct World<'p> {
     footprints: Vec<Vec<ObjectId>>,
     outlines: Vec<OnceCell<Outline>>,
     /// The places that allocate. They are numbered after the functions.
-    sites: IndexMap<*const ObjectSource, &'p ObjectSource, FxBuildHasher>,
+    sites: IndexMap<*const ObjectSource, (&'p ObjectSource, Option<Rc<Layout>>), FxBuildHasher>,
+    /// For each circle, whether it or what it calls asks about the whole heap.
+    heap_askers: Vec<bool>,
 }
 
 /// An operation that may be undefined depends on its operands, and only its own check asks that those were written.
 fn checks_every_use(specification: &Specification) -> bool {
     use CheckKind::*;
     let is_checked = |kind| specification.usual_checks().any(|it| it.kind == kind);
+    // What a contract gives counts as written.
     specification.switches.is_empty()
+        && !specification.has_contracts()
         && [Uninitialised, Overflow, DivisionByZero, Shift, Undefined].into_iter().all(is_checked)
         && specification.covers(Hazard::Undefined)
+}
+
+fn asks_about_heap(function: &Function) -> bool {
+    function.instructions().any(|it| matches!(it, Instruction::Assign { value: Expression::Heap(_), .. }))
 }
 
 impl<'p> World<'p> {
     pub fn of(program: &'p Program) -> Self {
         let (specification, first_name) = (&program.specification, program.globals.len() + program.functions.len());
         let site = |instruction: &'p Instruction| match instruction {
-            Instruction::Allocate { source, .. } => Some((Rc::as_ptr(source), &**source)),
+            Instruction::Allocate { source, .. } => Some((Rc::as_ptr(source), (&**source, source.layout.as_deref().and_then(layouts::of)))),
             _ => None,
         };
         let mut world = Self {
@@ -62,7 +78,10 @@ impl<'p> World<'p> {
             first_name: first_name as u32,
             checks_accesses: specification.usual_checks().any(|it| it.hazard == Some(Hazard::InvalidAccess))
                 && specification.switches.is_empty(),
+            checks_writes: specification.has_kind(CheckKind::Uninitialised),
+            checks_leaks: program.functions.values().any(asks_about_heap),
             ignores_unwritten: checks_every_use(specification),
+            heap_askers: Vec::new(),
             initial: Vec::new(),
             addressed: Vec::new(),
             callees: SecondaryMap::new(),
@@ -72,7 +91,7 @@ impl<'p> World<'p> {
             sites: program.functions.values().flat_map(Function::instructions).filter_map(site).collect(),
         };
         let globals = program.globals.iter().map(|(id, global)| world.object_of(id, global));
-        let code = |site| Kind { natures: Natures::CONSTANT, alignment: 1, site: site as u32 };
+        let code = |site| Kind::new(Natures::CONSTANT, 1, site as u32);
         let functions = (program.globals.len()..first_name)
             .map(|site| Object::new(code(site), Size::Exact(0.into()), Contents::default()));
         world.initial = globals.chain(functions).map(Rc::new).collect();
@@ -101,6 +120,9 @@ impl<'p> World<'p> {
             for id in members.clone() {
                 self.circles[id] = index;
             }
+            let calls_asker = |id| self.callees[id].iter().any(|it| self.heap_askers.get(self.circles[*it]) == Some(&true));
+            let asks = self.checks_leaks && members.clone().any(|id| asks_about_heap(&program.functions[id]) || calls_asker(id));
+            self.heap_askers.push(asks);
             for id in members {
                 globals.extend(self.named_in(&program.functions[id]));
                 globals.extend(self.callees[id].iter().flat_map(|it| self.footprints.get(self.circles[*it])).flatten());
@@ -149,9 +171,44 @@ impl<'p> World<'p> {
         self.first_name + self.sites.get_index_of(&std::ptr::from_ref(source)).expect("it allocates") as u32
     }
 
+    /// Of an object from this site, which may be of a constant size.
+    pub fn layout_of(&self, site: u32, size: Option<i128>) -> Option<Rc<Layout>> {
+        let (source, layout) = &self.sites[(site - self.first_name) as usize];
+        match source.layout.as_deref() {
+            Some(SourceType::Array { element, length: None }) if size.is_some() && element.size().map(i128::from) == size => {
+                layouts::of(element)
+            }
+            _ => layout.clone(),
+        }
+    }
+
+    pub fn has_type(&self, site: u32) -> bool {
+        let index = site.checked_sub(self.first_name);
+        index.is_none_or(|index| self.sites.get_index(index as usize).is_some_and(|it| it.1.0.layout.is_some()))
+    }
+
+    pub fn asks_about_heap(&self, function: FunctionId) -> bool {
+        self.heap_askers[self.circles[function]]
+    }
+
+    /// If all these objects have one.
+    pub fn common_size<'a>(&'a self, heap: &'a Heap, objects: &[ObjectId]) -> Option<&'a Form> {
+        let mut sizes = objects.iter().map(|id| self.object(heap, *id).exact_size());
+        let first = sizes.next()??;
+        sizes.all(|size| size.is_some_and(|size| size.is_same(first))).then_some(first)
+    }
+
+    /// The size of the very object that the pointer points into, if it does.
+    pub fn extent_of(&self, pointer: &Pointer, heap: &Heap, facts: &mut Facts) -> Form {
+        self.common_size(heap, &pointer.objects).or(pointer.extent.as_ref()).cloned().unwrap_or_else(|| {
+            let sizes = pointer.objects.iter().map(|id| self.object(heap, *id).sizes(facts)).reduce(Range::hull);
+            facts.fresh(sizes.expect("it has a target"))
+        })
+    }
+
     pub fn name_of(&self, site: u32) -> Option<String> {
         let source = match site.checked_sub(self.first_name) {
-            Some(index) => self.sites[index as usize],
+            Some(index) => self.sites.get_index(index as usize)?.1.0,
             None => &self.program.globals.get(GlobalId::from_u32(site))?.source,
         };
         source.name.as_ref().map(|name| name.text.clone())
@@ -196,8 +253,8 @@ impl<'p> World<'p> {
 
     /// What a choice of the environment may hold, in each byte or as a whole.
     pub fn chosen_at(&self, site: InputId, width: u32) -> Blur {
-        match self.program.inputs[site].is_unwritten() && self.ignores_unwritten {
-            true => Blur::unwritten(),
+        match self.program.inputs[site].is_unwritten() && self.checks_writes {
+            true => Blur { gaps: Bits::ALL, ..if self.ignores_unwritten { Blur::none() } else { Blur::any(width) } },
             false => Blur::any(width),
         }
     }
@@ -209,7 +266,7 @@ impl<'p> World<'p> {
             registers: Vec::new(),
             heap: variables.map(|id| (id, self.initial[id as usize].clone())).collect(),
             facts: Facts { next: self.first_name, ..Facts::default() },
-            anchors: Rc::default(),
+            ..State::default()
         }
     }
 
@@ -222,14 +279,16 @@ impl<'p> World<'p> {
                 Contents::uniform(global.size, Blur::any(8))
             }
         };
-        let kind = Kind { natures, alignment: global.source.alignment.unwrap_or(1), site: id.as_u32() };
-        Object::new(kind, Size::Exact(i128::from(global.size).into()), contents)
+        let layout = global.source.layout.as_deref().filter(|_| !global.is_constant).and_then(layouts::of);
+        let kind = Kind { layout, ..Kind::new(natures, global.source.alignment.unwrap_or(1), id.as_u32()) };
+        let presence = i128::from(self.checks_leaks).into();
+        Object { presence, ..Object::new(kind, Size::Exact(i128::from(global.size).into()), contents) }
     }
 
     fn contents_of(&self, scalars: &[(u64, InitialScalar)], size: u64) -> Contents {
         let (mut contents, zeros) = (Contents::default(), || Fill::of(1, Blur::zero()));
         for &(at, scalar) in scalars {
-            let (value, width): (Value, _) = match scalar {
+            let (value, width): (Held, _) = match scalar {
                 InitialScalar::Number(number) => (Form::from(number.value).into(), number.width),
                 InitialScalar::Address { symbol, offset } => {
                     (Pointer::to(self.id_of(symbol), offset.into()).into(), self.program.pointer_width)

@@ -367,8 +367,10 @@ pub enum Summary {
     Unwinding,
     /// The same, where a loop with a given invariant makes one round from any state that satisfies it.
     Induction,
-    /// No flat form. The analysis of whole programs takes both ways, and so goes on past what is unsupported.
+    /// No flat form, but the analysis of whole programs.
     Survey,
+    /// The same, where that takes both ways, and so goes on past what is unsupported.
+    Obstacle,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -44,6 +44,21 @@ impl Program {
         Some(Position { file, line: location.line, column: location.column })
     }
 
+    pub fn with_functions(&self, functions: PrimaryMap<FunctionId, Function>) -> Self {
+        Self {
+            functions,
+            specification: self.specification.clone(),
+            files: self.files.clone(),
+            globals: self.globals.clone(),
+            inputs: self.inputs.clone(),
+            externals: self.externals.clone(),
+            templates: self.templates.clone(),
+            holes: self.holes.clone(),
+            contracts: self.contracts.clone(),
+            ..*self
+        }
+    }
+
     /// Whether it asserts [`Expression::IsNewState`] anywhere. No model of its clauses shows that.
     pub fn must_terminate(&self) -> bool {
         self.functions.values().any(|function| {

@@ -1,4 +1,4 @@
-//! What flattening made a variable for.
+//! What a pass made a variable for.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 pub enum Role {
     #[default]
     Plain,
+    /// A check keeps it beside the program's own state. It flows only into other shadows, into memory that only shadows
+    /// point to, and into that check. A branch on one does only such things where it holds, and then goes the other way.
+    Shadow,
     /// Says which object a pointer points into.
     Identity,
     /// The bits of what may be a pointer.

@@ -47,6 +47,8 @@ pub enum Subject {
     /// A pointer and a number of bytes, which are written though the pointer allows no write.
     ReadOnly,
 
+    Cue(Cue),
+
     /// Lowered form only.
     Mark(Mark),
     /// Lowered form only.
@@ -55,6 +57,27 @@ pub enum Subject {
     Frame(FrameStep),
     /// A pointer and a number of bytes, whose use a contract does not allow.
     OutsideFrame(Usage),
+}
+
+/// What only the survey reads. It has no use for shadows, and follows strings by their lengths.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cue {
+    /// After an assertion: the value that must have been written, and then variables that have been if it has.
+    Written,
+    /// After an assertion that stands for those about each byte: a pointer, and how many bytes must have been written.
+    Output,
+    /// The operands of a mark that changes the limits of a pointer.
+    Limit(Mark),
+    /// No operands: the next copy is that of `realloc`. It takes all of one block that fits the other, and frees it then.
+    Move,
+    /// A variable and a pointer. The variable gets the number of bytes before the first that is zero, is unwritten, or
+    /// lies outside the object. This cue and the next two stand only where [`Summary::Survey`](crate::Summary) is set.
+    Length,
+    /// A variable and a pointer. The variable gets 0 unless that is sure to be a string, all of which has been written.
+    /// It then gets 2 if each character is known, and otherwise 1.
+    Text,
+    /// A pointer, a number of bytes that are not zero, and whether a zero follows. Checks of these bytes have passed.
+    Scanned,
 }
 
 /// A rule of C, or of CBMC, that only the front end can state.

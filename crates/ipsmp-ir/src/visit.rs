@@ -166,6 +166,11 @@ impl Instruction {
         targets!(self, std::slice::from_ref, &[])
     }
 
+    /// Whether it is a note for the survey alone.
+    pub fn is_cue(&self) -> bool {
+        matches!(self, Self::Note { subject: crate::Subject::Cue(_), .. })
+    }
+
     pub fn targets_mut(&mut self) -> &mut [VariableId] {
         targets!(self, std::slice::from_mut, &mut [])
     }

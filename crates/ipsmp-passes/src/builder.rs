@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use ipsmp_ir::{
     BinaryOperator, Block, BlockId, Cast, Comparison, Expression, Function, GlobalId, InputId, Instruction,
-    IntegerModel, Location, Operand, Overflow, Statement, Symbol, Terminator, Type, Variable, VariableId, View,
+    IntegerModel, Location, Operand, Overflow, Role, Statement, Symbol, Terminator, Type, Variable, VariableId, View,
 };
 
 use crate::fold::fold;
@@ -14,6 +14,8 @@ pub struct Builder {
     /// Where statements go.
     pub block: BlockId,
     pub location: Location,
+    /// Of new variables.
+    pub role: Role,
     integers: IntegerModel,
 }
 
@@ -29,12 +31,17 @@ impl Builder {
             folded_loops: model.folded_loops.clone(),
             ..*model
         };
-        Self { block: function.entry, location: function.location, function, integers }
+        Self { block: function.entry, location: function.location, role: Role::Plain, function, integers }
+    }
+
+    /// The same, for a check that adds shadows.
+    pub fn shadowing(model: &Function, integers: IntegerModel) -> Self {
+        Self { role: Role::Shadow, ..Self::rewriting(model, integers) }
     }
 
     /// Starts from all of `model`.
     pub fn resuming(model: &Function, integers: IntegerModel) -> Self {
-        Self { function: model.clone(), block: model.entry, location: model.location, integers }
+        Self { function: model.clone(), block: model.entry, location: model.location, role: Role::Plain, integers }
     }
 
     /// The function with each statement replaced by what `rewrite` builds for it. That gets its block and its index.
@@ -68,7 +75,7 @@ impl Builder {
             folded_loops: Vec::new(),
             ..*function
         };
-        let mut out = Self { function: hollow, block, location, integers: IntegerModel::Machine };
+        let mut out = Self { function: hollow, block, location, role: Role::Plain, integers: IntegerModel::Machine };
         build(&mut out);
         (function.variables, function.blocks) = (out.function.variables, out.function.blocks);
         function.blocks[block].statements.extend(later);
@@ -117,7 +124,7 @@ impl Builder {
     /// No execution gets past it, but the survey goes on with `next`.
     pub fn end_at_obstacle(&mut self, construct: &str, next: BlockId) {
         let (target, otherwise) = (self.temporary(1, View::Boolean), self.new_block());
-        self.emit(Instruction::Assign { target, value: Expression::IsSummarised(ipsmp_ir::Summary::Survey) });
+        self.emit(Instruction::Assign { target, value: Expression::IsSummarised(ipsmp_ir::Summary::Obstacle) });
         self.end(Terminator::Branch { condition: target.into(), then: next, otherwise }, otherwise);
         self.end(Terminator::Unsupported(construct.into()), next);
     }
@@ -134,7 +141,7 @@ impl Builder {
     }
 
     pub fn temporary(&mut self, width: u32, view: View) -> VariableId {
-        self.function.variables.push(Variable::temporary(Type::Bits(width), view))
+        self.function.variables.push(Variable { role: self.role, ..Variable::temporary(Type::Bits(width), view) })
     }
 
     pub fn assign(&mut self, target: VariableId, value: Expression) {

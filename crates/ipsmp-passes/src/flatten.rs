@@ -76,6 +76,9 @@ pub fn flatten_for(program: &Program, wanted: Summary) -> Result<Program, LimitE
 }
 
 fn run_passes(mut program: Program, elimination: &Pass, tracked: usize) -> Result<Program, LimitExceeded> {
+    for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
+        block.statements.retain(|statement| !statement.instruction.is_cue());
+    }
     // Until its threads are joined, a program is in no form that the verifier knows.
     let has_threads = program.schedule_site().is_some();
     if has_threads {

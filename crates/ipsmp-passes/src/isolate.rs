@@ -34,7 +34,7 @@ pub fn isolate(
     kept: &BTreeSet<Obligation>,
     given: &dyn Fn(VariableId) -> Given,
 ) -> Program {
-    let function = &program.functions[id];
+    let function = &program.functions[id].without_shadows();
     let (out, pointers) = (Builder::rewriting(function, program.integers), pointers(program, function, given));
     let mut this = Isolation { out, inputs: PrimaryMap::new(), given, pointers };
     function.parameters.iter().for_each(|parameter| this.receive(*parameter));
@@ -123,8 +123,8 @@ impl Isolation<'_> {
                 self.out.emit(instruction.clone())
             }
             // What is known to be given holds for the summaries of the models.
-            Instruction::Assign { target, value: Expression::IsSummarised(summary) } if summary != Summary::Survey => {
-                self.out.copy(target, Operand::boolean(summary == Summary::Clauses))
+            Instruction::Assign { target, value: Expression::IsSummarised(summary) } if summary != Summary::Obstacle => {
+                self.out.copy(target, Operand::boolean(matches!(summary, Summary::Clauses | Summary::Survey)))
             }
             Instruction::Assert(..) => self.out.emit(instruction.clone()),
             Instruction::Assume(condition, _) => self.out.emit(Instruction::Assume(condition, Grounds::Covered)),

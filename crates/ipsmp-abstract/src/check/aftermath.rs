@@ -50,7 +50,7 @@ fn way_on(function: &Function, at: BlockId) -> Option<BlockId> {
     let (Some((_, block)), None) = (earlier.next(), earlier.next()) else { return None };
     let Terminator::Branch { condition, then, .. } = block.terminator else { return None };
     let asks = |instruction: &Instruction| {
-        matches!(instruction, Instruction::Assign { target, value: Expression::IsSummarised(Summary::Survey) }
+        matches!(instruction, Instruction::Assign { target, value: Expression::IsSummarised(Summary::Obstacle) }
             if condition == (*target).into())
     };
     // It has no statements, and so no other spot.

@@ -1,10 +1,12 @@
-//! The part of the matching that concerns memory.
+//! The part of the matching that concerns objects.
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::{Matcher, require};
-use crate::memory::{Blur, Field, Fill, Object, ObjectId, Positions, Run, Size, Span};
-use crate::numbers::Form;
+use crate::memory::{Elements, Fill, MANY_HOLDERS, Object, ObjectId, Run, Size, Span};
+use crate::numbers::{Form, Range};
 
 impl<'a> Matcher<'a> {
     fn objects(&self, narrow: ObjectId, wide: ObjectId) -> Option<(&'a Rc<Object>, &'a Rc<Object>)> {
@@ -16,7 +18,7 @@ impl<'a> Matcher<'a> {
         let Some((own, other)) = self.objects(narrow, wide) else { return false };
         (wide == narrow || wide >= self.question.rigid)
             && wide < self.wide.facts.next
-            && (other.is_many() || !own.is_many() && !self.taken.contains(&wide))
+            && (other.is_many || !own.is_many && !self.taken.contains(&wide))
     }
 
     pub(super) fn pair(&mut self, narrow: ObjectId, wide: ObjectId) -> Option<()> {
@@ -37,15 +39,16 @@ impl<'a> Matcher<'a> {
             if world.constant(id).is_some() && is_listed {
                 continue;
             }
-            let site = world.object(&self.narrow.heap, id).kind.site;
+            let own = world.object(&self.narrow.heap, id);
             let fitness = |other: &ObjectId| {
-                let object = self.wide.heap.get(*other);
-                (object.is_none_or(|it| it.kind.site != site), object.is_none_or(|it| it.is_many()))
+                let object = self.wide.heap.get(*other)?;
+                let has_life = object.life.may_go_on == own.life.may_go_on;
+                Some((object.kind.site == own.kind.site, has_life, *other == id, !object.is_many))
             };
             let chosen = match self.found.objects.get(&id).or(self.hint.objects.get(&id)) {
                 Some(known) => *known,
                 None if is_listed && id < rigid => id,
-                None => wide.iter().copied().filter(|other| self.can_pair(id, *other)).min_by_key(fitness)?,
+                None => wide.iter().rev().copied().filter(|other| self.can_pair(id, *other)).max_by_key(fitness)?,
             };
             require(wide.binary_search(&chosen).is_ok() && (chosen == id || !keeps_names))?;
             self.pair(id, chosen)?;
@@ -53,26 +56,51 @@ impl<'a> Matcher<'a> {
         Some(())
     }
 
-    pub(super) fn object(&mut self, narrow_id: ObjectId, wide_id: ObjectId) -> Option<()> {
+    /// Elements come as late as they can, since other places tend to fix their bounds.
+    pub(super) fn all_objects(&mut self) -> Option<()> {
+        let mut done = 0;
+        loop {
+            while let Some(&(narrow, wide)) = self.pending.get(done) {
+                self.object(narrow, wide)?;
+                done += 1;
+            }
+            self.retry_postponed()?;
+            let Some((narrow, wide)) = self.tabled.pop() else { return Some(()) };
+            self.elements(narrow, wide)?;
+        }
+    }
+
+    fn object(&mut self, narrow_id: ObjectId, wide_id: ObjectId) -> Option<()> {
         let ((narrow, wide), is_call) = (self.objects(narrow_id, wide_id)?, self.question.is_call);
+        let is_named = || self.wide.anchors.contains(&wide_id) || self.wide.pointees().any(|id| id == wide_id);
+        require(!wide.is_owned() || !is_named())?;
         if self.is_shared(narrow, wide) {
             return wide.digest().pointees.iter().try_for_each(|id| self.targets(&[*id], &[*id], true));
         }
+        let is_flattened = wide.elements.is_none() && narrow.elements.is_some();
+        let narrow = if is_flattened { Rc::new(narrow.flattened(&self.facts).into_owned()) } else { narrow.clone() };
         let natures = if is_call { narrow.kind.natures.seen_by_callee() } else { narrow.kind.natures };
         let life = if is_call { narrow.life.seen_by_callee() } else { narrow.life };
         require(natures.is_within(wide.kind.natures) && wide.kind.alignment <= narrow.kind.alignment)?;
-        require(wide.life.or(life) == wide.life && wide.known.is_empty())?;
+        require(wide.life.or(life) == wide.life && (wide.kind.is_counted || !narrow.kind.is_counted))?;
+        require(wide.holders >= if wide.kind.is_block() { narrow.holders } else { MANY_HOLDERS })?;
+        if wide.is_many {
+            require(wide.presence == Form::default() && wide.elements.is_none())?;
+            require(self.wide.losses.may_have_lost || !narrow.may_be_lost(&self.facts))?;
+        } else {
+            self.solve(&wide.presence, narrow.presence.clone(), None)?;
+        }
         match (&wide.size, &narrow.size) {
             (Size::Exact(wide), Size::Exact(narrow)) => self.solve(wide, narrow.clone(), None)?,
-            (Size::EachWithin(sizes), _) => {
-                let is_blurred = wide.contents.runs.iter().all(|run| matches!(run.fill, Fill::Many(_)));
-                require(is_blurred && wide.zeros.is_empty() && sizes.contains(narrow.sizes(&self.facts)))?;
-            }
-            (Size::Exact(_), Size::EachWithin(_)) => return None,
+            (Size::Within(sizes), _) => require(wide.is_many && sizes.contains(narrow.sizes(&self.facts)))?,
+            (Size::Exact(_), Size::Within(_)) => require(false)?,
         }
-        let limit = narrow.limit(&self.facts);
-        require(limit <= wide.contents.end())?;
-        wide.contents.overlapping(0, limit).try_for_each(|run| self.run_holds(run, narrow, limit))
+        if !narrow.life.may_go_on {
+            return Some(());
+        }
+        self.tabled.extend(wide.elements.is_some().then_some((narrow_id, wide_id)));
+        self.runs(wide, &narrow, |run| wide.elements.is_none() || is_beside_elements(run, [wide, &narrow]))?;
+        self.qualities(wide, narrow)
     }
 
     fn is_shared(&self, narrow: &Rc<Object>, wide: &Rc<Object>) -> bool {
@@ -80,94 +108,73 @@ impl<'a> Matcher<'a> {
         Rc::ptr_eq(narrow, wide) && !self.question.is_call && is_rigid()
     }
 
-    fn run_holds(&mut self, run: &Run, narrow: &Object, limit: u64) -> Option<()> {
-        // A scalar that the object's end cuts has bytes that can still be read.
-        let (contents, (last, size, field)) = (&narrow.contents, run.scalar_at(run.end.min(limit) - 1));
-        let end = (last + size).min(contents.end());
-        let keeps_names = run.is_inherited && !self.question.is_call;
-        require(!keeps_names || contents.overlapping(run.start, end).all(|own| own.is_inherited))?;
-        if last + size > end {
-            let whole = match &run.fill {
-                Fill::Many(fields) => &fields[field].blur,
-                Fill::One(_) => return None,
-            };
-            let own = contents.gather(Positions::up_to(last, 1, 1, end)?, 1, &self.facts);
-            let is_any = whole.contains(&Blur { is_torn: own.is_torn, ..Blur::any(8 * size as u32) }, 8 * size as u32);
-            let has_zero = whole.contains(&Blur::zero(), 8 * size as u32);
-            require(
-                own.is_unwritten()
-                    || !(keeps_names && own.is_torn) && is_any
-                    || own.as_constant() == Some(0) && has_zero,
-            )?;
+    /// A caller keeps its own knowledge of what the callee has not changed, with the names that it gave.
+    fn is_left_to_caller(&self, wide: &Object) -> bool {
+        !self.question.is_call && !wide.life.may_be_changed
+    }
+
+    fn runs(&mut self, wide: &'a Object, narrow: &Object, is_meant: impl Fn(&Run) -> bool) -> Option<()> {
+        let limit = narrow.limit(&self.facts);
+        require(limit <= wide.contents.end())?;
+        wide.contents.overlapping(0, limit).filter(|run| is_meant(run)).try_for_each(|run| {
+            let is_inherited = run.is_inherited && !self.question.is_call;
+            let (last, size, _) = run.scalar_at(run.end.min(limit) - 1);
+            require(!is_inherited || narrow.contents.overlapping(run.start, last + size).all(|own| own.is_inherited))?;
+            self.run_holds(run, &narrow.contents, limit, is_inherited || self.is_left_to_caller(wide))
+        })
+    }
+
+    fn qualities(&mut self, wide: &'a Object, narrow: Rc<Object>) -> Option<()> {
+        require(!wide.is_many || wide.contents.runs.iter().all(|run| matches!(run.fill, Fill::Many(_))))?;
+        require(wide.known.is_empty() && wide.strings.hold_of(&narrow, &self.facts))?;
+        self.spanned.extend(wide.spans.all().next().map(|_| (narrow, wide)));
+        Some(())
+    }
+
+    fn elements(&mut self, narrow_id: ObjectId, wide_id: ObjectId) -> Option<()> {
+        let (narrow, wide) = self.objects(narrow_id, wide_id)?;
+        let Elements { grid, span, table, windows } = wide.elements.as_deref()?;
+        let own = narrow.elements.as_deref().filter(|own| own.grid == *grid);
+        let likely = own.map_or_else(|| narrow.used_elements(*grid), |own| own.span.clone());
+        let bases = windows.iter().rev().zip(own.iter().flat_map(|own| own.windows.iter().rev()));
+        for (wide, narrow) in span.bounds().into_iter().zip(likely.bounds()).chain(bases.map(|it| (&it.0.base, &it.1.base))) {
+            if !self.is_suggested(wide) {
+                self.try_to_solve(wide, narrow.clone());
+            }
         }
-        let fields: &[Field] = match &run.fill {
-            Fill::Many(fields) => fields,
-            Fill::One(wide) => {
-                let (size, width) = (run.end - run.start, 8 * (run.end - run.start) as u32);
-                if let Some(value) = contents.exactly(run.start, size) {
-                    return self.value(wide, value, width, keeps_names);
-                }
-                let blur = contents.gather(Positions::only(run.start), size, &self.facts);
-                if blur.is_unwritten() {
-                    return Some(());
-                }
-                require(!blur.is_torn)?;
-                let is_signed = wide.forms().next().is_some_and(|form| self.wide.facts.range(form).low < 0);
-                let value = blur.member(width, is_signed, &mut self.facts);
-                return self.value(wide, &value, width, keeps_names);
+        let span = Span { from: self.image(&span.from)?, to: self.image(&span.to)? };
+        let bases = windows.iter().map(|window| self.image(&window.base)).collect::<Option<Vec<_>>>()?;
+        let arranged = narrow.rearranged(*grid, &span, &bases, &mut self.facts);
+        require(arranged.as_ref().is_some_and(|it| !it.life.may_be_changed || !self.is_left_to_caller(wide)))?;
+        let arranged = arranged?;
+        self.runs(wide, &arranged, |run| !is_beside_elements(run, [wide, narrow]))?;
+        let own = arranged.elements.as_deref()?;
+        require(table.as_ref().map_or(own.table.is_none(), |it| it.is_many) && windows.iter().all(|it| !it.element.is_many))?;
+        let parts = windows.iter().zip(&own.windows).map(|it| (&it.0.element, &it.1.element));
+        for (part, own) in parts.chain(table.iter().zip(&own.table)) {
+            require(part.elements.is_none() && part.size == own.size && part.contents.end() == grid.stride)?;
+            for run in &part.contents.runs {
+                self.run_holds(run, &own.contents, grid.stride, self.is_left_to_caller(wide))?;
             }
-        };
-        let (period, mut first) = (run.period(), run.start);
-        for Field { size, blur } in fields {
-            if let Some(positions) = Positions::up_to(first, period, *size, end) {
-                let own = contents.gather(positions, *size, &self.facts);
-                require(blur.has_numbers_and_offsets_of(&own, 8 * *size as u32) && !(keeps_names && own.is_torn))?;
-                self.targets(&blur.objects, &own.objects, keeps_names)?;
-            }
-            first += size;
+            self.qualities(part, own.clone())?;
         }
         Some(())
     }
 
-    pub(super) fn spans(&mut self, narrow_id: ObjectId, wide_id: ObjectId) -> Option<()> {
-        let (narrow, wide) = self.objects(narrow_id, wide_id)?;
-        if self.is_shared(narrow, wide) || !narrow.life.may_go_on {
+    /// For the objects of either state that have no partner.
+    pub(super) fn presences(&mut self) -> Option<()> {
+        if !self.question.world.checks_leaks {
             return Some(());
         }
-        wide.zeros.iter().try_for_each(|span| self.span(span, narrow))
+        let (wide, matched) = (self.wide, FxHashSet::from_iter(self.found.objects.values().copied()));
+        for (_, object) in wide.heap.iter().filter(|it| !matched.contains(&it.0)) {
+            self.solve(&object.presence, Form::default(), None)?;
+        }
+        let mut dropped = self.narrow.heap.iter().filter(|it| !self.found.objects.contains_key(&it.0));
+        require(wide.losses.may_have_lost || !dropped.any(|it| it.1.may_be_lost(&self.facts)))
     }
+}
 
-    fn span(&mut self, wide: &Span, narrow: &Object) -> Option<()> {
-        let holds = |this: &mut Self| {
-            let (from, to) = (this.image(&wide.from)?, this.image(&wide.to)?);
-            require(narrow.is_zero(&from, &to, &this.facts))
-        };
-        let open = Vec::from_iter(wide.from.symbols().chain(wide.to.symbols()).filter(|it| self.is_open(*it)));
-        if open.is_empty() {
-            return holds(self);
-        }
-        let is_from_open = wide.from.symbols().any(|it| self.is_open(it));
-        let from =
-            if is_from_open { Form::from(self.wide.facts.range(&wide.from).low) } else { self.image(&wide.from)? };
-        let at = self.facts.range(&from).low.clamp(0, u64::MAX.into()) as u64;
-        let constant = narrow.zeros_from(at, &self.facts).map(|(start, end)| Span::constant(start.max(at), end));
-        let empty = Span { from: from.clone(), to: from };
-        let candidates = narrow.zeros.iter().rev().cloned().chain(constant).chain([empty]).map(Some);
-        let is_suggested = open.iter().all(|it| self.hint.symbols.get((it - self.question.rigid) as usize).is_some());
-        for candidate in is_suggested.then_some(None).into_iter().chain(candidates) {
-            let postponed = self.postponed.len();
-            let bounds = candidate.into_iter().flat_map(|it| [(&wide.from, it.from), (&wide.to, it.to)]);
-            let fits = bounds
-                .into_iter()
-                .all(|(wide, own)| !wide.symbols().any(|it| self.is_open(it)) || self.solve(wide, own, None).is_some());
-            self.postponed.truncate(postponed);
-            if fits && holds(self).is_some() {
-                return Some(());
-            }
-            for symbol in &open {
-                self.found.symbols[(symbol - self.question.rigid) as usize] = None;
-            }
-        }
-        None
-    }
+fn is_beside_elements(run: &Run, objects: [&Object; 2]) -> bool {
+    objects.iter().all(|object| object.is_plain(Range::new(run.start.into(), run.end.into())))
 }

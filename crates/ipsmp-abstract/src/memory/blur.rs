@@ -2,11 +2,11 @@
 
 use ipsmp_ir::eval::integers::unsigned;
 
-use super::{Objects, Pointer, Value, union};
+use super::{Bits, Gap, Held, Limits, Objects, Pointer, Quality, Value, union};
 use crate::numbers::{Facts, Form, Range, Strided};
 
-/// One without any member stands for bytes that were never written, where a use of those is a violation. Nothing can
-/// then depend on them, so they may be taken for whatever suits the analysis.
+/// Where each use of unwritten bits is a violation, nothing can depend on them. They may then be taken for whatever suits
+/// the analysis, and a value that has only such bits needs no member.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Blur {
     /// Modulo the type's size.
@@ -16,19 +16,25 @@ pub(crate) struct Blur {
     pub offsets: Strided,
     /// The numbers may be made of a pointer's bytes.
     pub is_torn: bool,
+    /// These may never have been written.
+    pub gaps: Bits,
+    /// Between these offsets, all its pointers are usable.
+    pub limits: Option<(i64, i64)>,
+    pub is_read_only: bool,
 }
 
 impl Blur {
-    pub fn unwritten() -> Self {
-        Self { numbers: None, objects: Objects::new(), offsets: Strided::only(0), is_torn: false }
+    pub fn none() -> Self {
+        let (numbers, objects, is_torn, gaps, limits, is_read_only) = Default::default();
+        Self { numbers, objects, offsets: Strided::only(0), is_torn, gaps, limits, is_read_only }
     }
 
     pub fn of_numbers(numbers: Strided, width: u32) -> Self {
-        Self { numbers: Some(in_one_window(&[numbers], width)), ..Self::unwritten() }
+        Self { numbers: Some(in_one_window(&[numbers], width)), ..Self::none() }
     }
 
     pub fn zero() -> Self {
-        Self { numbers: Some(Strided::only(0)), ..Self::unwritten() }
+        Self { numbers: Some(Strided::only(0)), ..Self::none() }
     }
 
     pub fn any(width: u32) -> Self {
@@ -41,20 +47,62 @@ impl Blur {
             Value::Pointer(pointer) => {
                 let numbers = pointer.may_be_number(facts).then_some(Strided::all_of(pointer.numbers));
                 if !pointer.may_point(facts) {
-                    return Self { numbers, ..Self::unwritten() };
+                    return Self { numbers, ..Self::none() };
                 }
-                let offsets = facts.strided(&pointer.offset);
-                Self { numbers, objects: pointer.objects.clone(), offsets: signed(offsets, width), is_torn: false }
+                let clip = |at: i128| at.clamp(i64::MIN.into(), i64::MAX.into()) as i64;
+                let sure = |it: &Limits| (clip(facts.range(&it.from).high), clip(facts.range(&it.to).low));
+                Self {
+                    numbers,
+                    objects: pointer.objects.clone(),
+                    offsets: signed(facts.strided(&pointer.offset), width),
+                    limits: pointer.limits.as_deref().map(sure),
+                    is_read_only: pointer.is_read_only,
+                    ..Self::none()
+                }
             }
         }
     }
 
-    pub fn is_unwritten(&self) -> bool {
+    pub fn of_held(held: &Held, width: u32, facts: &Facts) -> Self {
+        let gaps = held.gap.as_ref().filter(|gap| gap.may_apply(facts)).map_or(Bits::NONE, |gap| gap.bits);
+        Self { gaps, ..Self::of(&held.value, width, facts) }
+    }
+
+    pub fn has_no_member(&self) -> bool {
         self.numbers.is_none() && self.objects.is_empty()
     }
 
+    pub fn has_gaps(&self) -> bool {
+        self.gaps != Bits::NONE
+    }
+
+    pub fn written(self) -> Self {
+        Self { gaps: Bits::NONE, ..self }
+    }
+
     pub fn as_constant(&self) -> Option<i128> {
-        self.numbers.filter(|_| self.objects.is_empty() && !self.is_torn)?.range.as_constant()
+        self.numbers.filter(|_| self.objects.is_empty() && !self.is_torn && !self.has_gaps())?.range.as_constant()
+    }
+
+    /// Whether it says the same of a value as of each of its bytes.
+    pub fn is_uniform(&self) -> bool {
+        (self.has_no_member() || self.as_constant() == Some(0)) && [Bits::NONE, Bits::ALL].contains(&self.gaps)
+    }
+
+    /// Of each byte of a member with so many.
+    pub fn has(&self, quality: Quality, size: u64) -> bool {
+        let is_nonzero = |it: Strided| Range::new(1, 255).contains(it.range) || Range::new(-255, -1).contains(it.range);
+        match quality {
+            Quality::Zero => self.as_constant() == Some(0),
+            Quality::Written => !self.has_gaps(),
+            Quality::Nonzero => {
+                size == 1 && !self.has_gaps() && self.objects.is_empty() && self.numbers.is_some_and(is_nonzero)
+            }
+        }
+    }
+
+    pub fn gap(&self) -> Option<std::rc::Rc<Gap>> {
+        Gap::new(self.gaps, 1.into())
     }
 
     /// Any member. Where it may be any number, `is_signed` says how that will be read.
@@ -63,7 +111,13 @@ impl Blur {
             let is_number = if self.numbers.is_some() { facts.fresh_truth() } else { Form::default() };
             let numbers = self.numbers.map_or(Range::ZERO, |numbers| signed(numbers, width).range);
             let offset = facts.fresh_strided(self.offsets);
-            return Pointer { objects: self.objects.clone(), offset, is_number, numbers }.into();
+            let limits = self.limits.map(|(from, to)| Limits {
+                from: i128::from(from).into(),
+                to: i128::from(to).into(),
+                is_exact: false,
+            });
+            let pointer = Pointer::new(self.objects.clone(), offset, is_number, numbers);
+            return Pointer { limits: limits.map(Into::into), is_read_only: self.is_read_only, ..pointer }.into();
         }
         Value::Number(match self.numbers {
             Some(numbers) if numbers.range.is_full(width) => facts.any_of_width(width, is_signed),
@@ -82,6 +136,9 @@ impl Blur {
             self.objects = union(&self.objects, &other.objects);
         }
         self.is_torn |= other.is_torn;
+        self.is_read_only |= other.is_read_only;
+        self.gaps = self.gaps.or(other.gaps, width);
+        self.limits = self.limits.into_iter().chain(other.limits).reduce(|own, other| (own.0.max(other.0), own.1.min(other.1)));
     }
 
     /// All of that but for the objects.
@@ -93,6 +150,9 @@ impl Blur {
         other.numbers.is_none_or(|other| self.numbers.is_some_and(|own| has(own, other)))
             && (other.objects.is_empty() || !self.objects.is_empty() && has(self.offsets, other.offsets))
             && (self.is_torn || !other.is_torn)
+            && (self.is_read_only || !other.is_read_only)
+            && self.gaps.contains(other.gaps)
+            && other.limits.is_none_or(|other| self.limits.is_some_and(|own| own.0 >= other.0 && own.1 <= other.1))
     }
 
     pub fn contains(&self, other: &Self, width: u32) -> bool {
@@ -102,7 +162,7 @@ impl Blur {
     /// The values of one byte of a member, as unsigned.
     pub(super) fn byte(&self, index: u64, width: u32) -> Range {
         let Some(Strided { range, .. }) = self.numbers.filter(|_| self.objects.is_empty()) else {
-            return if self.is_unwritten() { Range::ZERO } else { Range::of_type(8, false) };
+            return if self.has_no_member() { Range::ZERO } else { Range::of_type(8, false) };
         };
         let [low, high] = [range.low, range.high].map(|end| end >> (8 * index));
         match range.as_constant() {
@@ -115,8 +175,9 @@ impl Blur {
     /// Any one of its bytes.
     pub(super) fn any_byte(&self, width: u32) -> Self {
         let bytes = (0..(width / 8).into()).map(|index| self.byte(index, width)).reduce(Range::hull);
-        let numbers = bytes.filter(|_| !self.is_unwritten()).map(Strided::all_of);
-        Self { numbers, is_torn: self.is_torn || !self.objects.is_empty(), ..Self::unwritten() }
+        let numbers = bytes.filter(|_| !self.has_no_member()).map(Strided::all_of);
+        let gaps = Bits::of((0..(width / 8).into()).fold(0, |all, index| all | self.gaps.byte(index)), 8);
+        Self { numbers, is_torn: self.is_torn || !self.objects.is_empty(), gaps, ..Self::none() }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Blur, Value};
+use super::{Bits, Blur, Held, Objects, Quality, union};
 use crate::numbers::{Facts, Range, Strided, gcd};
 
 /// The runs follow one another without gaps, up to the greatest size that the object may have.
@@ -22,7 +22,7 @@ pub(crate) struct Run {
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Fill {
-    One(Value),
+    One(Held),
     /// Scalars that repeat from the run's start, each with a value of its own. The run ends where one does.
     Many(Rc<[Field]>),
 }
@@ -60,6 +60,10 @@ impl Positions {
         Some(Self { first: range.low as u64, last: range.high as u64, step })
     }
 
+    pub fn iter(self) -> impl Iterator<Item = u64> {
+        (0..self.count()).map(move |index| self.first + index * self.step)
+    }
+
     pub fn count(self) -> u64 {
         (self.last - self.first).checked_div(self.step).unwrap_or(0) + 1
     }
@@ -67,12 +71,11 @@ impl Positions {
 
 impl Fill {
     pub fn of(size: u64, blur: Blur) -> Self {
-        let is_uniform = blur.is_unwritten() || blur.as_constant() == Some(0);
-        Self::Many([Field { size: if is_uniform { 1 } else { size }, blur }].into())
+        Self::Many([Field { size: if blur.is_uniform() { 1 } else { size }, blur }].into())
     }
 
-    pub fn holding(value: Value) -> Self {
-        if value == Value::default() { Self::of(1, Blur::zero()) } else { Self::One(value) }
+    pub fn holding(held: Held) -> Self {
+        if held == Held::default() { Self::of(1, Blur::zero()) } else { Self::One(held) }
     }
 }
 
@@ -101,19 +104,41 @@ impl Run {
         unreachable!("the fields fill the period")
     }
 
-    fn blur_of(&self, field: usize, facts: &Facts) -> Blur {
+    pub(super) fn blur_of(&self, field: usize, facts: &Facts) -> Blur {
         match &self.fill {
-            Fill::One(value) => Blur::of(value, 8 * (self.end - self.start) as u32, facts),
+            Fill::One(held) => Blur::of_held(held, 8 * (self.end - self.start) as u32, facts),
             Fill::Many(fields) => fields[field].blur.clone(),
         }
     }
 
-    pub fn is_zero(&self, facts: &Facts) -> bool {
+    pub fn has(&self, quality: Quality, facts: &Facts) -> bool {
         match &self.fill {
-            Fill::One(Value::Number(form)) => facts.rough_range(form) == Range::ZERO,
-            Fill::One(Value::Pointer(_)) => false,
-            Fill::Many(fields) => fields.iter().all(|field| field.blur.as_constant() == Some(0)),
+            Fill::One(held) => held.has(quality, self.end - self.start, facts),
+            Fill::Many(fields) => fields.iter().all(|field| field.blur.has(quality, field.size)),
         }
+    }
+
+    /// Whatever the facts are.
+    pub fn is_written(&self) -> bool {
+        match &self.fill {
+            Fill::One(held) => held.gap.is_none(),
+            Fill::Many(fields) => fields.iter().all(|field| !field.blur.has_gaps()),
+        }
+    }
+
+    pub fn is_constant(&self, facts: &Facts) -> bool {
+        self.period() == 1 && self.blur_of(0, facts).as_constant().is_some()
+    }
+
+    pub fn pointees(&self) -> Objects {
+        match &self.fill {
+            Fill::One(held) => held.objects().into(),
+            Fill::Many(fields) => fields.iter().fold(Objects::new(), |all, field| union(&all, &field.blur.objects)),
+        }
+    }
+
+    pub fn is_torn(&self) -> bool {
+        matches!(&self.fill, Fill::Many(fields) if fields.iter().any(|field| field.blur.is_torn))
     }
 
     /// Both ends must lie between scalars.
@@ -156,7 +181,7 @@ impl Contents {
         }
     }
 
-    pub fn exactly(&self, at: u64, size: u64) -> Option<&Value> {
+    pub fn exactly(&self, at: u64, size: u64) -> Option<&Held> {
         match self.runs.get(self.index_at(at))? {
             Run { start, end, fill: Fill::One(value), .. } if (*start, *end) == (at, at + size) => Some(value),
             _ => None,
@@ -164,9 +189,9 @@ impl Contents {
     }
 
     /// Bytes beyond the end do not count.
-    pub fn is_zero(&self, range: Range, facts: &Facts) -> bool {
+    pub fn has(&self, quality: Quality, range: Range, facts: &Facts) -> bool {
         let clip = |at: i128| at.clamp(0, u64::MAX.into()) as u64;
-        self.overlapping(clip(range.low), clip(range.high)).all(|run| run.is_zero(facts))
+        self.overlapping(clip(range.low), clip(range.high)).all(|run| run.has(quality, facts))
     }
 
     /// The positions, grouped by the runs that repeat over them.
@@ -188,7 +213,7 @@ impl Contents {
 
     /// All that a read of so many bytes may give at any of the positions.
     pub fn gather(&self, positions: Positions, size: u64, facts: &Facts) -> Blur {
-        let mut all = Blur::unwritten();
+        let mut all = Blur::none();
         for (index, stretch) in self.stretches(positions, size) {
             let period = self.runs[index].period();
             for round in 0..stretch.count().min(period / gcd(period, stretch.step)) {
@@ -201,22 +226,23 @@ impl Contents {
     /// The run with this index has the first byte.
     fn read(&self, mut index: usize, at: u64, size: u64, facts: &Facts) -> Blur {
         let (mut low, mut high, mut is_torn, mut is_written) = (0_u128, 0_u128, false, false);
-        let mut next = at;
+        let (mut next, mut gaps) = (at, 0);
         while next < at + size {
             index += usize::from(self.runs[index].end <= next);
             let run = &self.runs[index];
             let (start, length, field) = run.scalar_at(next);
             let blur = run.blur_of(field, facts);
-            let is_uniform = run.period() == 1 && (blur.is_unwritten() || blur.as_constant() == Some(0));
+            let is_uniform = run.period() == 1 && blur.is_uniform();
             if (start, length) == (at, size) || is_uniform && next == at && at + size <= run.end {
                 return blur;
             }
             is_torn |= blur.is_torn || !blur.objects.is_empty();
-            is_written |= !blur.is_unwritten();
+            is_written |= !blur.has_no_member();
             while next < (start + length).min(at + size) {
                 let byte = blur.byte(next - start, 8 * length as u32);
                 low |= (byte.low as u128) << (8 * (next - at));
                 high |= (byte.high as u128) << (8 * (next - at));
+                gaps |= blur.gaps.byte(next - start) << (8 * (next - at));
                 next += 1;
             }
         }
@@ -225,11 +251,8 @@ impl Contents {
             (Err(_), true) => Range::only(low as i128),
             (Err(_), false) => Range::ALL,
         };
-        if is_written {
-            Blur { is_torn, ..Blur::of_numbers(Strided::all_of(range), 8 * size as u32) }
-        } else {
-            Blur::unwritten()
-        }
+        let blur = if is_written { Blur::of_numbers(Strided::all_of(range), 8 * size as u32) } else { Blur::none() };
+        Blur { is_torn, gaps: Bits::of(gaps, 8 * size as u32), ..blur }
     }
 
     /// Makes a run start here. A scalar that is cut falls into its bytes.
@@ -273,7 +296,26 @@ impl Contents {
         self.replace(vec![Run { start, end, fill, is_inherited }], facts);
     }
 
-    pub(super) fn mark_written(&mut self, start: u64, end: u64) {
+    /// These bytes are known to have been written. A scalar that reaches beyond them keeps its gaps.
+    pub fn close_gaps(&mut self, start: u64, end: u64, facts: &Facts) {
+        let boundary = |at: u64, is_start: bool| match self.runs.get(self.index_at(at)).filter(|run| run.start < at) {
+            Some(run) if let (own, size, _) = run.scalar_at(at) && own != at => own + if is_start { size } else { 0 },
+            _ => at,
+        };
+        let (start, end) = (boundary(start, true), boundary(end, false));
+        if start >= end || self.overlapping(start, end).all(Run::is_written) {
+            return;
+        }
+        let (first, after) = (self.split(start, facts), self.split(end, facts));
+        for run in self.runs[first..after].iter_mut().filter(|run| !run.is_written()) {
+            run.fill = match &run.fill {
+                Fill::One(held) => Fill::holding(held.value.clone().into()),
+                Fill::Many(it) => Fill::Many(it.iter().map(|it| Field { blur: it.blur.clone().written(), ..*it }).collect()),
+            };
+        }
+    }
+
+    pub fn mark_written(&mut self, start: u64, end: u64) {
         let first = self.index_at(start);
         for run in self.runs[first..].iter_mut().take_while(|run| run.start < end) {
             run.is_inherited = false;

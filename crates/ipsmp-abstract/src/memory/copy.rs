@@ -1,26 +1,37 @@
-//! Writes of ranges: `memset`, `memmove`, and what unknown code does.
+//! Writes of ranges: `memset`, `memmove`, `realloc`, and what unknown code does.
 
 use std::rc::Rc;
 
 use super::patterns::LONGEST_PERIOD;
-use super::{Blur, Contents, Field, Fill, Object, Positions, Run, Size, Span};
+use super::{Aim, Bits, Blur, Contents, Field, Fill, Object, Objects, Positions, Qualities, Quality, Run, Span, Strings, union};
 use crate::numbers::{Facts, Form, Range, Strided, gcd};
 
 /// Where a copy reads.
 pub(crate) struct Source {
     pub objects: Vec<Rc<Object>>,
     pub offset: Form,
+    pub extent: Option<Form>,
+}
+
+/// What is known of a write whose span may be empty.
+#[derive(Clone, Copy)]
+pub(crate) struct Sureness<'a> {
+    pub aim: Aim,
+    /// Of its length.
+    pub least: i128,
+    /// These may suppose that the span is not empty.
+    pub facts: &'a Facts,
+    /// These do not.
+    pub whole: &'a Facts,
 }
 
 impl Object {
-    /// `facts` may suppose that the span is not empty. `least` is its least length without that.
-    pub fn fill(&mut self, span: Span, byte: &Blur, (is_sure, least): (bool, i128), facts: &Facts, whole: &Facts) {
-        let (is_zero, is_sure) = (byte.as_constant() == Some(0), is_sure && !self.is_many());
-        self.forget(&span, is_zero, whole);
+    pub fn fill(&mut self, span: &Span, byte: &Blur, Sureness { aim, least, facts, whole }: Sureness) {
+        let (qualities, is_sure) = (Qualities::such_that(|it| byte.has(it, 1)), aim.is_sure && !self.is_many);
+        self.forget(span, qualities, aim.spares_end, whole);
         let (from, to) = (facts.range(&span.from), facts.range(&span.to));
         let clip = |at: i128| at.clamp(0, self.contents.end().into()) as u64;
-        let reaches_end =
-            matches!(&self.size, Size::Exact(size) if size.is_same(&span.to) && whole.range(&span.from) == from);
+        let reaches_end = self.exact_size().is_some_and(|size| size.is_same(&span.to)) && whole.range(&span.from) == from;
         let (start, end) = (clip(from.low), clip(to.high));
         let sure_end = if reaches_end {
             self.contents.end()
@@ -38,58 +49,94 @@ impl Object {
         if is_sure && sure_start < sure_end {
             self.contents.replace(vec![Run::new(sure_start, sure_end, Fill::of(1, byte.clone()))], whole);
         }
-        if is_sure && is_zero && !self.is_zero(&span.from, &span.to, whole) {
-            self.add_zeros(span, whole);
+        if is_sure {
+            self.learn(qualities, span, whole);
         }
     }
 
-    /// With the same arguments.
-    pub fn copy(&mut self, span: Span, source: &Source, (is_sure, least): (bool, i128), facts: &Facts, whole: &Facts) {
-        let (length, is_sure) = (span.to.minus(&span.from), is_sure && !self.is_many());
-        let end = source.offset.plus(&length);
-        if source.objects.iter().all(|object| object.is_zero(&source.offset, &end, facts)) {
-            return self.fill(span, &Blur::zero(), (is_sure, least), facts, whole);
+    pub fn copy(&mut self, span: &Span, source: &Source, sureness: Sureness) {
+        let Sureness { aim, least, facts, whole } = sureness;
+        let (length, is_sure) = (span.to.minus(&span.from), aim.is_sure && !self.is_many);
+        let read = Span::sized(&source.offset, &length);
+        let qualities = source.qualities(&length, facts);
+        if qualities.has(Quality::Zero) {
+            return self.fill(span, &Blur::zero(), sureness);
         }
-        self.forget(&span, false, whole);
+        let was_written = qualities.has(Quality::Written) && self.has(Quality::Written, span, facts);
+        self.forget(span, qualities, aim.spares_end, whole);
         let (to, from, lengths) = (facts.strided(&span.from), facts.strided(&source.offset), facts.strided(&length));
         let sure = if is_sure { least.max(0) as u64 } else { 0 };
+        let is_written = qualities.has(Quality::Written);
         match [to, from].map(|it| it.range.as_constant().and_then(|at| u64::try_from(at).ok())) {
-            [Some(to), Some(from)] => self.copy_in_place((to, from), (sure, lengths.range.high), source, whole),
-            _ => self.copy_by_fields((to, from), (sure, lengths), source, whole),
+            [Some(to), Some(from)] => self.copy_in_place((to, from), (sure, lengths.range.high), source, is_written, whole),
+            _ => self.copy_by_fields((to, from), (sure, lengths), source, is_written, whole),
         }
-        if let [object] = &source.objects[..]
-            && is_sure
-        {
-            let first = from.range.low.clamp(0, u64::MAX.into()) as u64;
-            let constant = object.zeros_from(first, facts).map(|(start, end)| Span::constant(start, end));
-            for zeros in constant.iter().chain(&object.zeros) {
+        if is_sure {
+            self.learn(qualities, span, whole);
+        } else if was_written && !self.is_many {
+            self.learn(Qualities::only(Quality::Written), span, whole);
+        }
+        let ([object], true) = (&source.objects[..], is_sure) else { return };
+        let first = from.range.low.clamp(0, u64::MAX.into()) as u64;
+        for quality in Quality::ALL.into_iter().filter(|it| !qualities.has(*it)) {
+            let constant = object.stretch_from(quality, first, facts).map(|(start, end)| Span::constant(start, end));
+            for own in constant.iter().filter(|_| quality != Quality::Nonzero).chain(&object.spans[quality]) {
                 let later = |one: &Form, other: &Form| match whole.is_at_most(one, other) {
                     true => Some(false),
                     false => whole.is_at_most(other, one).then_some(true),
                 };
-                let (Some(starts_inside), Some(ends_outside)) =
-                    (later(&zeros.from, &source.offset), later(&zeros.to, &end))
+                let (Some(starts_inside), Some(ends_outside)) = (later(&own.from, &read.from), later(&own.to, &read.to))
                 else {
                     continue;
                 };
-                let from = if starts_inside { &zeros.from } else { &source.offset };
-                let part = Span { from: from.clone(), to: if ends_outside { &end } else { &zeros.to }.clone() };
-                let part = part.map(|bound| bound.minus(&source.offset).plus(&span.from));
-                if !self.is_zero(&part.from, &part.to, whole) {
-                    self.add_zeros(part, whole);
-                }
+                let from = if starts_inside { &own.from } else { &read.from };
+                let part = Span { from: from.clone(), to: if ends_outside { &read.to } else { &own.to }.clone() };
+                self.learn(Qualities::only(quality), &part.map(|it| it.minus(&read.from).plus(&span.from)), whole);
             }
         }
     }
 
+    /// A new block takes all that it can of an old one, which is not folded.
+    pub fn take_over(&mut self, old: &Self, facts: &Facts) {
+        let (mut old, size) = (old.clone(), old.least_size());
+        let windows = old.elements.iter().flat_map(|it| &it.windows);
+        let fit = windows.map(|it| it.element.least_size().plus(&it.base)).all(|end| facts.is_at_most(&end, &self.least_size()));
+        // Each element must be whole in both blocks, or in neither.
+        let is_whole = |it: &super::Elements| {
+            facts.is_at_most(&it.span.to, &size) && (it.grid.has(&self.least_size()) || facts.is_at_most(&size, &self.least_size()))
+        };
+        if !fit || !old.elements.as_deref().is_some_and(is_whole) {
+            old.flatten(facts);
+        }
+        let (elements, spans) = (old.elements.take(), old.spans.clone());
+        let (aim, least) = (Aim { is_sure: true, spares_end: false }, facts.range(&size).low);
+        let source = Source { objects: vec![Rc::new(old)], offset: Form::default(), extent: None };
+        let whole = Span { from: Form::default(), to: size };
+        match elements {
+            None => self.copy(&whole, &source, Sureness { aim, least, facts, whole: facts }),
+            Some(_) => {
+                self.copy_in_place((0, 0), (least.max(0) as u64, facts.range(&whole.to).high), &source, false, facts);
+                self.elements = elements;
+                for (quality, span) in spans.iter().filter(|it| whole.contains(it.1, facts)) {
+                    self.learn(Qualities::only(quality), span, facts);
+                }
+            }
+        }
+        self.kind.layout = self.kind.layout.take().or_else(|| source.objects[0].kind.layout.clone());
+    }
+
     /// So many bytes are sure to be copied, and so many may be.
-    fn copy_in_place(&mut self, (to, from): (u64, u64), (sure, most): (u64, i128), source: &Source, facts: &Facts) {
+    fn copy_in_place(&mut self, (to, from): (u64, u64), (sure, most): (u64, i128), source: &Source, is_written: bool, facts: &Facts) {
         let room = source.objects.iter().map(|it| it.contents.end().saturating_sub(from)).max().unwrap_or(0);
         let most = most.clamp(0, room.min(self.contents.end().saturating_sub(to)).into()) as u64;
         let sure = sure.min(most);
         let parts = |start: u64, end: u64| {
             let part = |it: &Rc<Object>| {
-                it.contents.slice(from + start, (from + end).min(it.contents.end()), to + start, facts)
+                let mut part = it.contents.slice(from + start, (from + end).min(it.contents.end()), to + start, facts);
+                if is_written {
+                    part.close_gaps(0, part.end(), facts);
+                }
+                part
             };
             Vec::from_iter(source.objects.iter().map(part))
         };
@@ -107,6 +154,7 @@ impl Object {
         (to, from): (Strided, Strided),
         (sure, lengths): (u64, Strided),
         source: &Source,
+        is_written: bool,
         facts: &Facts,
     ) {
         let length =
@@ -125,12 +173,13 @@ impl Object {
         let period = if length.is_some() && from.step > 0 && from.step != unit { start + unit } else { end };
         let mut phase = 0;
         for size in model.layout(start, period.min(end), unit, None) {
-            let mut blur = Blur::unwritten();
+            let mut blur = Blur::none();
             for object in &source.objects {
                 if let Some(positions) = Positions::among(places(from, phase), size, object.contents.end()) {
                     blur.add(&object.contents.gather(positions, size, facts), 8 * size as u32);
                 }
             }
+            let blur = if is_written { blur.written() } else { blur };
             match Positions::among(places(to, phase), size, self.contents.end()) {
                 Some(Positions { first, .. }) if to.step == 0 && length == Some(sure) => {
                     self.contents.replace(vec![Run::new(first, first + size, Fill::of(size, blur))], facts);
@@ -142,22 +191,40 @@ impl Object {
         }
     }
 
-    /// Unknown code may write any numbers, and may leave each pointer as it is.
-    pub fn havoc(&mut self, facts: &Facts) {
+    /// Unknown code may write any numbers, and may leave each pointer as it is. With `writes_all`, it leaves no gap.
+    pub fn havoc(&mut self, writes_all: bool, facts: &Facts) {
+        self.flatten(facts);
         let blurred = Contents::blend(&[(&self.contents, facts)]);
-        (self.contents, self.zeros, self.known) = Default::default();
-        self.life.may_be_soiled = true;
+        let qualities = Qualities::only(Quality::Written);
+        self.forget(&Span::constant(0, u64::MAX), qualities, false, facts);
+        (self.spans[Quality::Zero], self.spans[Quality::Nonzero], self.known) = Default::default();
+        (self.contents, self.strings) = (Contents::default(), Strings::default());
         for run in blurred.runs {
             let Fill::Many(fields) = &run.fill else { unreachable!("it has been blended") };
-            let any = |it: &Field| Field {
-                blur: Blur { numbers: Blur::any(8 * it.size as u32).numbers, ..it.blur.clone() },
-                ..*it
+            let any = |it: &Field| {
+                let gaps = if writes_all { Bits::NONE } else { it.blur.gaps };
+                Field { blur: Blur { numbers: Blur::any(8 * it.size as u32).numbers, gaps, ..it.blur.clone() }, ..*it }
             };
-            let fill = match fields.iter().all(|field| field.blur.objects.is_empty() && !field.blur.is_torn) {
+            let is_plain = |it: &Blur| it.objects.is_empty() && !it.is_torn && (writes_all || !it.has_gaps());
+            let fill = match fields.iter().all(|field| is_plain(&field.blur)) {
                 true => Fill::of(1, Blur::any(8)),
                 false => Fill::Many(fields.iter().map(any).collect()),
             };
             self.contents.push(Run::new(run.start, run.end, fill));
         }
+    }
+}
+
+impl Source {
+    pub fn pointees(&self, length: &Form, facts: &Facts) -> Objects {
+        let hull = Span::sized(&self.offset, length).hull(facts);
+        let clip = |at: i128| at.clamp(0, u64::MAX.into()) as u64;
+        let runs = self.objects.iter().flat_map(|it| it.contents.overlapping(clip(hull.low), clip(hull.high)));
+        runs.fold(Objects::new(), |all, run| union(&all, &run.pointees()))
+    }
+
+    pub fn qualities(&self, length: &Form, facts: &Facts) -> Qualities {
+        let read = Span::sized(&self.offset, length);
+        Qualities::such_that(|quality| self.objects.iter().all(|it| it.has_in_member(quality, &read, self.extent.as_ref(), facts)))
     }
 }

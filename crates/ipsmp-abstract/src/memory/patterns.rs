@@ -1,7 +1,7 @@
 //! Writes at unknown places, and unions of contents. An array of structs keeps its fields apart in both.
 
 use super::{Blur, Contents, Field, Fill, Positions, Run};
-use crate::numbers::Facts;
+use crate::numbers::{Facts, gcd};
 
 /// In bytes.
 pub(super) const LONGEST_PERIOD: u64 = 1024;
@@ -61,7 +61,7 @@ impl Contents {
         if let [Field { size: 1, blur: byte }] = &fields[..] {
             return byte.contains(&blur.any_byte(8 * size as u32), 8)
                 && blur.objects.is_empty()
-                && (size == 1 || blur.as_constant() == Some(0));
+                && (size == 1 || blur.is_uniform());
         }
         let (start, own, field) = run.scalar_at(stretch.first);
         (start, own) == (stretch.first, size)
@@ -117,7 +117,7 @@ impl Contents {
 fn pattern(sides: &[Side], start: u64, end: u64, sizes: &[u64]) -> Vec<Field> {
     let (period, mut first) = (sizes.iter().sum(), start);
     let field = |&size: &u64| {
-        let mut blur = Blur::unwritten();
+        let mut blur = Blur::none();
         if let Some(positions) = Positions::up_to(first, period, size, end) {
             for (contents, facts) in sides {
                 blur.add(&contents.gather(positions, size, facts), 8 * size as u32);
@@ -185,6 +185,36 @@ pub(crate) fn blended(sides: &[Side], start: u64) -> Run {
 }
 
 impl Contents {
+    /// Any of the elements of this size that start at these places, moved to the offset 0.
+    pub(super) fn any_element(&self, places: Positions, size: u64, facts: &Facts) -> Self {
+        let mut elements = Vec::new();
+        for (index, stretch) in self.stretches(places, size) {
+            let period = self.runs[index].period();
+            let different = stretch.iter().take((period / gcd(period, stretch.step)) as usize);
+            elements.extend(different.map(|at| self.slice(at, at + size, 0, facts)));
+        }
+        match places.count() {
+            1 => elements.remove(0),
+            _ => Self::blend(&Vec::from_iter(elements.iter().map(|element| (element, facts)))),
+        }
+    }
+
+    /// A blended element is written at any of these places, which follow one another.
+    pub(super) fn add_elements(&mut self, places: Positions, element: &Self, facts: &Facts) {
+        let mut fields = Vec::new();
+        for run in &element.runs {
+            let mut at = run.start;
+            while at < run.end {
+                let (_, size, field) = run.scalar_at(at);
+                fields.push(Field { size, blur: run.blur_of(field, facts) });
+                at += size;
+            }
+        }
+        let (start, end) = (places.first, places.last + element.end());
+        let (old, new) = (self.slice(start, end, start, facts), Self { runs: vec![run_of(start, end, fields)] });
+        self.replace(Self::blend(&[(&old, facts), (&new, facts)]).runs, facts);
+    }
+
     /// The union of contents that start at one offset.
     pub fn blend(sides: &[Side]) -> Self {
         let firsts = sides.iter().filter_map(|side| side.0.runs.first());

@@ -4,18 +4,19 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Fill, Natures, Object, ObjectId, Run, Value};
+use super::{Held, Losses, Natures, Object, ObjectId, Run};
 use crate::numbers::{Facts, Form};
 
 /// It stands for each concrete state that some values of its symbols describe.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct State {
     /// Of the live variables, the parameters or the results, in their order.
-    pub registers: Vec<Value>,
+    pub registers: Vec<Held>,
     pub heap: Heap,
     pub facts: Facts,
     /// In order: the objects that a caller may still know of. They keep their names.
     pub anchors: Rc<[ObjectId]>,
+    pub losses: Losses,
 }
 
 /// Without the constants, which all states share.
@@ -41,9 +42,7 @@ impl Heap {
 
     pub fn change(&mut self, id: ObjectId) -> Option<&mut Object> {
         let index = self.place(id).ok()?;
-        let object = Rc::make_mut(&mut Rc::make_mut(&mut self.0)[index].1);
-        object.digest.take();
-        Some(object)
+        Some(Object::change(&mut Rc::make_mut(&mut self.0)[index].1))
     }
 
     pub fn insert(&mut self, id: ObjectId, object: Rc<Object>) {
@@ -76,26 +75,40 @@ impl Heap {
 
 impl State {
     pub fn pointees(&self) -> impl Iterator<Item = ObjectId> {
-        self.registers.iter().flat_map(Value::objects).copied()
+        self.registers.iter().flat_map(Held::objects).copied()
+    }
+
+    /// The part that the registers and the anchors lead to.
+    pub fn reachable(&self) -> Heap {
+        self.heap.reachable(self.pointees().chain(self.anchors.iter().copied()))
     }
 
     /// Drops what nothing leads to, and what a join could not keep.
     pub fn tidy(&mut self) {
-        self.heap = self.heap.reachable(self.pointees().chain(self.anchors.iter().copied()));
+        let kept = self.reachable();
+        if kept.iter().len() < self.heap.iter().len() {
+            let is_lost = |(id, it): (ObjectId, &Rc<Object>)| it.may_be_lost(&self.facts) && kept.get(id).is_none();
+            self.losses.may_have_lost |= self.heap.iter().any(is_lost);
+        }
+        self.heap = kept;
+        self.tidy_objects();
+        self.tidy_blocks();
+    }
+
+    pub fn tidy_objects(&mut self) {
         for id in Vec::from_iter(self.heap.iter().filter(|it| it.1.is_untidy(&self.facts)).map(|it| it.0)) {
             self.heap.change(id).expect("it is there").tidy(&self.facts);
         }
     }
 
-    /// Unknown code writes to all that the roots lead to. Returns whether that holds parts of pointers.
-    pub fn havoc(&mut self, roots: impl IntoIterator<Item = ObjectId>) -> bool {
+    /// Unknown code writes to all that the roots lead to, and leaves no gap in `filled`. Returns whether that holds parts
+    /// of pointers.
+    pub fn havoc(&mut self, roots: impl IntoIterator<Item = ObjectId>, filled: &[ObjectId]) -> bool {
         let mut is_torn = false;
         for (id, object) in self.heap.reachable(roots).iter() {
-            let has_parts =
-                |run: &Run| matches!(&run.fill, Fill::Many(fields) if fields.iter().any(|it| it.blur.is_torn));
-            is_torn |= object.contents.runs.iter().any(has_parts);
+            is_torn |= object.flattened(&self.facts).contents.runs.iter().any(Run::is_torn);
             if !object.kind.natures.is_within(Natures::CONSTANT) {
-                self.heap.change(id).expect("it is there").havoc(&self.facts);
+                self.heap.change(id).expect("it is there").havoc(filled.contains(&id), &self.facts);
             }
         }
         is_torn
@@ -103,7 +116,7 @@ impl State {
 
     /// Forgets the symbols that nothing holds. Those below `limit` stand for the values at the function's entry.
     pub fn forget_dead_symbols(&mut self, limit: u32) {
-        let held = self.registers.iter().flat_map(Value::forms).flat_map(Form::symbols);
+        let held = self.registers.iter().flat_map(Held::forms).flat_map(Form::symbols);
         let stored = self.heap.iter().flat_map(|(_, object)| {
             let symbols = &object.digest().symbols;
             &symbols[symbols.partition_point(|symbol| *symbol < limit)..]

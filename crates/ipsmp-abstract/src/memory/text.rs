@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{Blur, Fill, Object, Size, State, Value};
+use super::{Blur, Fill, Held, MANY_HOLDERS, Object, Size, State, Strings, Value};
 use crate::numbers::{Form, Range};
 
 /// Of one object.
@@ -38,22 +38,39 @@ impl Display for Value {
     }
 }
 
+impl Display for Held {
+    fn fmt(&self, out: &mut Formatter) -> fmt::Result {
+        write!(out, "{}", self.value)?;
+        if let Value::Pointer(pointer) = &self.value {
+            pointer.extent.iter().try_for_each(|size| write!(out, " of {size}"))?;
+            pointer.limits.iter().try_for_each(|it| write!(out, " in ({}, {})", it.from, it.to))?;
+        }
+        self.gap.iter().try_for_each(|gap| write!(out, "?({})", gap.when))
+    }
+}
+
 impl Display for Blur {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         self.numbers.iter().try_for_each(|numbers| write!(out, "{}", numbers.range))?;
         if !self.objects.is_empty() {
             write!(out, "&{:?}", self.objects)?;
         }
-        write!(out, "{}", if self.is_torn { "torn" } else { "" })
+        write!(out, "{}{}", if self.is_torn { "torn" } else { "" }, if self.has_gaps() { "?" } else { "" })
     }
 }
 
 impl Display for Object {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
         match &self.size {
-            Size::Exact(size) => write!(out, "<{size}>"),
-            Size::EachWithin(sizes) => write!(out, "<each {sizes}>"),
+            Size::Exact(size) => write!(out, "<{}{size}>", if self.is_many { "each " } else { "" }),
+            Size::Within(sizes) => write!(out, "<each {sizes}>"),
         }?;
+        if self.holders < MANY_HOLDERS {
+            write!(out, " held {}", self.holders)?;
+        }
+        if self.kind.is_counted {
+            write!(out, " present if {}", self.presence)?;
+        }
         write!(out, "{}", if self.life.may_be_over { " may be over" } else { "" })?;
         for run in self.contents.runs.iter().take(MOST_RUNS) {
             write!(out, " {}:", run.start)?;
@@ -62,7 +79,14 @@ impl Display for Object {
                 Fill::Many(fields) => fields.iter().try_for_each(|it| write!(out, "({}:{})", it.size, it.blur)),
             }?;
         }
-        self.zeros.iter().try_for_each(|span| write!(out, " zeros({}, {})", span.from, span.to))
+        self.spans.iter().try_for_each(|(quality, span)| write!(out, " {quality:?}({}, {})", span.from, span.to))?;
+        if self.strings != Strings::default() {
+            write!(out, " {:?}", self.strings)?;
+        }
+        let Some(elements) = &self.elements else { return Ok(()) };
+        write!(out, "\n    table ({}, {})", elements.span.from, elements.span.to)?;
+        elements.table.iter().try_for_each(|table| write!(out, "{table}"))?;
+        elements.windows.iter().try_for_each(|window| write!(out, "\n    at {} {}", window.base, window.element))
     }
 }
 

@@ -1,10 +1,12 @@
-//! The merge of the objects of one group.
+//! The merge of the bytes of some objects.
 
 use std::rc::Rc;
 
 use super::pairing::MOST_TARGETS;
+use super::objects::Members;
+use super::values::Given;
 use super::{Merge, Purpose, Role};
-use crate::memory::{Blur, Contents, Field, Fill, Kind, Object, ObjectId, Positions, Run, Size, Value, blended, union};
+use crate::memory::{Bits, Blur, Contents, Field, Fill, Natures, Object, Positions, Run, blended, union};
 use crate::numbers::{Range, Strided};
 
 /// Further cells of one object that differ are blurred.
@@ -14,72 +16,10 @@ const LEAST_RUNS_OF_ARRAY: usize = 20;
 
 const LEAST_ROUND_TO_LEAP: u32 = 3;
 
-/// The objects of one group, by side.
-pub(super) type Members<'a> = [Vec<&'a Rc<Object>>; 2];
-
-impl<'a> Merge<'a> {
-    pub(super) fn objects(&mut self) -> Vec<(ObjectId, Rc<Object>)> {
-        let (world, states) = (self.plan.question.world, self.states);
-        let (mut objects, mut changed) = (Vec::new(), Vec::new());
-        for group in &self.pairing.groups {
-            let object = |side: usize| group.members[side].first().map(|id| world.object(&states[side].heap, *id));
-            match [0, 1].map(object) {
-                [Some(first), Some(second)] if Rc::ptr_eq(first, second) && self.is_unchanged(group.id, first) => {
-                    objects.push((group.id, first.clone()));
-                }
-                _ => changed.push((
-                    group.id,
-                    [0, 1].map(|side| {
-                        Vec::from_iter(group.members[side].iter().map(|id| world.object(&states[side].heap, *id)))
-                    }),
-                )),
-            }
-        }
-        // What only one side has is best said in the symbols of the rest.
-        changed.sort_by_key(|(_, members)| members.iter().any(Vec::is_empty));
-        let merged = Vec::from_iter(changed.iter().map(|(id, members)| self.object(*id, members)));
-        for ((id, members), mut object) in changed.iter().zip(merged) {
-            object.zeros = if object.is_many() { Vec::new() } else { self.spans(members, &object) };
-            objects.push((*id, Rc::new(object)));
-        }
-        objects
-    }
-
-    fn is_unchanged(&self, id: ObjectId, object: &Object) -> bool {
-        let rigid = self.plan.question.rigid;
-        self.plan.purpose != Purpose::Entry
-            && id < rigid
-            && object.digest().symbols.last().is_none_or(|newest| *newest < rigid)
-            && [0, 1].iter().all(|side| self.pairing.keeps_names(*side, &object.digest().pointees))
-    }
-
-    fn object(&mut self, id: ObjectId, members: &Members) -> Object {
-        let all = || members.iter().flatten();
-        let mut kind = all()
-            .map(|it| it.kind)
-            .reduce(|all, it| Kind {
-                natures: all.natures.and(it.natures),
-                alignment: all.alignment.min(it.alignment),
-                ..all
-            })
-            .expect("there is one");
-        let mut life = all().map(|it| it.life).reduce(|all, it| all.or(it)).expect("there is one");
-        if self.plan.purpose == Purpose::Entry {
-            (kind.natures, life) = (kind.natures.seen_by_callee(), life.seen_by_callee());
-        }
-        let is_many = members.iter().any(|side| side.len() > 1) || all().any(|it| it.is_many());
-        let size = if is_many {
-            let sizes =
-                [0, 1].map(|side| members[side].iter().map(|it| it.sizes(&self.facts[side])).reduce(Range::hull));
-            let hull = sizes.into_iter().flatten().reduce(Range::hull).expect("there is one");
-            Size::EachWithin(sizes[0].filter(|_| self.plan.round > 1).map_or(hull, |old| widened(old, hull, 64)))
-        } else {
-            let size = |side: &Vec<&Rc<Object>>| {
-                if let Size::Exact(size) = &side.first()?.size { Some(size.clone()) } else { None }
-            };
-            Size::Exact(self.form(members.each_ref().map(size), 64, Role::Bound))
-        };
-        let mut contents = self.contents(id, members, is_many);
+impl Merge<'_> {
+    /// With `may_inherit`, the caller may still know the object under this name.
+    pub(super) fn contents(&mut self, members: &Members, is_many: bool, may_inherit: bool) -> Contents {
+        let mut contents = self.runs(members, is_many, may_inherit);
         if let (Some(old), true) = (members[0].first(), self.plan.round >= LEAST_ROUND_TO_LEAP) {
             leap(&mut contents, (&old.contents, &self.facts[0]));
         }
@@ -87,26 +27,27 @@ impl<'a> Merge<'a> {
         if self.plan.widens() && old_end.is_some_and(|old| 0 < old && old < contents.end()) {
             extend_for_ever(&mut contents, &self.facts[0], old_end.unwrap_or(0));
         }
-        Object { life, ..Object::new(kind, size, contents) }
+        contents
     }
 
-    fn contents(&mut self, id: ObjectId, members: &Members, is_many: bool) -> Contents {
+    fn runs(&mut self, members: &Members, is_many: bool, may_inherit: bool) -> Contents {
         let end = members.iter().flatten().map(|it| it.contents.end()).max().unwrap_or(0);
         let facts = &self.facts;
-        let mut all = [0, 1].into_iter().flat_map(|side| members[side].iter().map(move |it| (it, &facts[side])));
+        let all = [0, 1].into_iter().flat_map(|side| members[side].iter().map(move |it| (it, &facts[side])));
         if members.iter().any(|side| side.len() > MOST_TARGETS)
             && all.clone().all(|it| it.0.digest().pointees.is_empty())
         {
-            let mut byte = Blur::unwritten();
-            while let Some((object, facts)) = all.next().filter(|_| byte != Blur::any(8)) {
-                let positions = Positions::up_to(0, 1, 1, object.contents.end());
+            let mut byte = Blur::none();
+            for (object, facts) in all {
+                let has_news = byte != Blur::any(8) || object.kind.natures != Natures::CONSTANT;
+                let positions = Positions::up_to(0, 1, 1, object.contents.end()).filter(|_| has_news);
                 positions.into_iter().for_each(|it| byte.add(&object.contents.gather(it, 1, facts), 8));
             }
             let mut contents = Contents::uniform(end, byte);
             contents.runs.iter_mut().for_each(|run| run.is_inherited = self.plan.purpose == Purpose::Entry);
             return contents;
         }
-        let is_array = |object: &&Rc<Object>| {
+        let is_array = |object: &Rc<Object>| {
             let mut scalars = object.contents.runs.iter().filter(|run| matches!(run.fill, Fill::One(_)));
             let size = scalars.next().map(Run::period);
             object.contents.runs.len() >= LEAST_RUNS_OF_ARRAY
@@ -121,16 +62,15 @@ impl<'a> Merge<'a> {
                 members.each_ref().map(|side| side.first().filter(|it| it.contents.end() > at).map(|it| &it.contents));
             let exact = if is_many { None } else { self.scalar(active, at, self.places.len() < most_places) };
             let mut run = exact.unwrap_or_else(|| self.blurred(members, at));
-            let is_torn = matches!(&run.fill, Fill::Many(fields) if fields.iter().any(|it| it.blur.is_torn));
             let is_inherited = |side: usize| {
                 members[side]
                     .iter()
                     .flat_map(|it| it.contents.overlapping(run.start, run.end))
-                    .all(|own| own.is_inherited && self.pairing.keeps_names(side, &super::pairing::pointees(own)))
+                    .all(|own| own.is_inherited && self.pairing.keeps_names(side, &own.pointees()))
             };
-            run.is_inherited = !is_torn
+            run.is_inherited = !run.is_torn()
                 && (self.plan.purpose == Purpose::Entry
-                    || id < self.plan.question.rigid && is_inherited(0) && is_inherited(1));
+                    || may_inherit && is_inherited(0) && is_inherited(1));
             contents.push(run);
         }
         contents
@@ -144,25 +84,24 @@ impl<'a> Merge<'a> {
         let width = 8 * size as u32;
         let mut values = [None, None];
         for (side, contents) in [0, 1].into_iter().filter_map(|side| Some((side, sides[side]?))) {
-            values[side] = contents.exactly(at, size).cloned();
+            values[side] = contents.exactly(at, size).map(Given::from);
             if values[side].is_none() {
                 let blur = contents.gather(Positions::up_to(at, 0, size, contents.end())?, size, &self.facts[side]);
                 let is_scalar = runs[side].is_some_and(|run| (run.start, run.end) == (at, at + size));
-                if blur.is_torn || !blur.is_unwritten() && !is_scalar && blur.as_constant().is_none() {
+                if blur.is_torn || blur.gaps != Bits::ALL && !blur.has_no_member() && !is_scalar && blur.as_constant().is_none() {
                     return None;
                 }
-                values[side] = (!blur.is_unwritten()).then(|| blur.member(width, true, &mut self.facts[side]));
+                let value = (!blur.has_no_member()).then(|| blur.member(width, true, &mut self.facts[side]));
+                values[side] = Some(Given { value, gap: blur.gap() });
             }
         }
-        let is_fixed = |value: &Value| value.forms().all(|form| form.is_older_than(self.plan.question.rigid));
-        let is_constant = |value: &Value| value.forms().all(|form| form.as_constant().is_some());
-        let is_same = match &values {
-            [Some(first), Some(second)] => first == second && is_fixed(first),
-            _ => values.iter().flatten().all(is_constant),
+        let mut forms = values.iter().flatten().flat_map(|it| &it.value).flat_map(|value| value.forms());
+        let is_same = match values.each_ref().map(|it| it.as_ref()?.value.as_ref()) {
+            [Some(first), Some(second)] => first == second && forms.all(|it| it.is_older_than(self.plan.question.rigid)),
+            _ => forms.all(|form| form.as_constant().is_some()),
         };
-        (may_differ || is_same).then(|| {
-            Run::new(at, at + size, Fill::holding(self.value(values.each_ref().map(Option::as_ref), width, Role::Cell)))
-        })
+        drop(forms);
+        (may_differ || is_same).then(|| Run::new(at, at + size, Fill::holding(self.held(values, width, Role::Cell))))
     }
 
     fn blurred(&self, members: &Members, at: u64) -> Run {
@@ -177,7 +116,7 @@ impl<'a> Merge<'a> {
         let field = |Field { size, blur }: &Field| {
             let (width, positions) = (8 * *size as u32, Positions::up_to(first, period, *size, run.end));
             let own = sides.each_ref().map(|side| {
-                let mut own = Blur::unwritten();
+                let mut own = Blur::none();
                 for (contents, facts) in side.iter().filter(|it| it.0.end() > at) {
                     positions
                         .into_iter()
@@ -194,6 +133,9 @@ impl<'a> Merge<'a> {
                 blur.numbers = blur.numbers.map(|new| own[0].numbers.map_or(new, |old| widen(old, new)));
                 blur.offsets =
                     if own[0].objects.is_empty() { blur.offsets } else { widen(own[0].offsets, blur.offsets) };
+                if own[0].limits.is_some_and(|old| Some(old) != blur.limits) {
+                    blur.limits = Some((i64::MAX, i64::MIN));
+                }
             }
             first += size;
             Field { size: *size, blur }
@@ -220,7 +162,7 @@ pub(super) fn widened(old: Range, hull: Range, width: u32) -> Range {
 fn leap(contents: &mut Contents, (old, facts): (&Contents, &crate::numbers::Facts)) {
     let uniform = |run: &Run| match &run.fill {
         Fill::Many(fields) if let [Field { size: 1, blur }] = &fields[..] => {
-            blur.is_unwritten() || blur.as_constant().is_some()
+            blur.has_no_member() || blur.as_constant().is_some()
         }
         _ => false,
     };

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::{Plan, Purpose};
-use crate::memory::{Fill, Object, ObjectId, Objects, Run, State, union};
+use crate::memory::{Grid, Object, ObjectId, Objects, Run, State, union};
 
 /// A constant with at most so many runs is passed under a name of the callee's, so that its size can be a symbol.
 const MOST_RUNS_OF_ARGUMENT: usize = 256;
@@ -28,7 +28,25 @@ pub(super) struct Pairing {
 pub(super) struct Group {
     pub id: ObjectId,
     pub members: [Objects; 2],
-    site: u32,
+    sort: Sort,
+    /// A variable or a field of another object points to it alone, so it is worth keeping single.
+    is_named: bool,
+}
+
+/// An object's site, and whether it may be alive.
+type Sort = (u32, bool);
+
+/// Where a pointer is kept.
+#[derive(Clone, Copy, PartialEq)]
+enum Holder {
+    Variable,
+    /// With the group of its object, unless that keeps its name, and its site.
+    Field(Option<usize>, u32),
+    Array,
+}
+
+fn sort_of(object: &Object) -> Sort {
+    (object.kind.site, object.life.may_go_on)
 }
 
 struct Search<'a> {
@@ -46,7 +64,7 @@ impl Pairing {
         for (id, object) in states[0].heap.iter() {
             if search.is_shared(id) {
                 let members = [(); 2].map(|()| [id][..].into());
-                search.pairing.groups.push(Group { id, members, site: object.kind.site });
+                search.pairing.groups.push(Group { id, members, sort: sort_of(object), is_named: true });
             }
         }
         let shared = search.pairing.groups.len();
@@ -59,6 +77,11 @@ impl Pairing {
 
     fn image(&self, side: usize, id: ObjectId) -> ObjectId {
         self.placed[side].get(&id).map_or(id, |group| self.groups[*group].id)
+    }
+
+    /// Of an object of the result.
+    pub fn members(&self, side: usize, id: ObjectId) -> Objects {
+        self.groups.iter().find(|group| group.id == id).map_or([id][..].into(), |group| group.members[side].clone())
     }
 
     pub fn images(&self, side: usize, objects: &[ObjectId]) -> Objects {
@@ -95,25 +118,40 @@ impl<'a> Search<'a> {
 
     fn run(&mut self) {
         for (first, second) in self.states[0].registers.iter().zip(&self.states[1].registers) {
-            self.place([first.objects(), second.objects()], self.plan.purpose == Purpose::Entry);
+            self.place([first.objects(), second.objects()], Holder::Variable);
         }
         while let Some(ids) = self.pending.pop_front() {
             let objects = [0, 1].map(|side| ids[side].map(|id| self.object(side, id)));
-            for side in [1, 0] {
-                let Some(own) =
-                    objects[side].filter(|it| it.digest().pointees.iter().any(|id| self.is_free(side, *id, false)))
-                else {
-                    continue;
-                };
-                for run in &own.contents.runs {
-                    let mut targets = [pointees(run), Objects::new()];
-                    if !targets[0].is_empty() {
-                        let beside = objects[1 - side]
-                            .into_iter()
-                            .flat_map(|other| other.contents.overlapping(run.start, run.end));
-                        targets[1] = beside.fold(Objects::new(), |all, run| union(&all, &pointees(run)));
-                        self.place([&targets[side], &targets[1 - side]], false);
-                    }
+            let has_free = |side: usize| objects[side].iter().flat_map(|it| &it.digest().pointees).any(|id| self.is_free(side, *id, false));
+            if !has_free(0) && !has_free(1) {
+                continue;
+            }
+            let side = usize::from(ids[1].is_some());
+            let group = ids[side].and_then(|id| self.pairing.placed[side].get(&id).copied());
+            let holder = Holder::Field(group, objects[side].map_or(0, |it| it.kind.site));
+            let grid = objects.iter().flatten().find_map(|it| Some(it.elements.as_ref()?.grid));
+            self.place_runs(objects, grid, holder);
+            if grid.is_some() {
+                let windows = objects.map(|it| it.and_then(|it| it.elements.as_ref()).map_or(&[][..], |it| &it.windows));
+                for (first, second) in windows[0].iter().rev().zip(windows[1].iter().rev()) {
+                    self.place_runs([Some(&first.element), Some(&second.element)], None, holder);
+                }
+                let all = objects.map(|it| it.map_or(&[][..], |it| &it.digest().pointees));
+                self.place(all, Holder::Array);
+            }
+        }
+    }
+
+    /// Those outside the grid.
+    fn place_runs(&mut self, objects: [Option<&Object>; 2], grid: Option<Grid>, holder: Holder) {
+        let is_outside = |run: &&Run| grid.is_none_or(|grid| run.end <= grid.origin || run.start >= grid.end);
+        for side in [1, 0] {
+            for run in objects[side].iter().flat_map(|it| &it.contents.runs).filter(is_outside) {
+                let mut targets = [run.pointees(), Objects::new()];
+                if targets[0].iter().any(|id| self.is_free(side, *id, false)) {
+                    let beside = objects[1 - side].iter().flat_map(|other| other.contents.overlapping(run.start, run.end));
+                    targets[1] = beside.fold(Objects::new(), |all, run| union(&all, &run.pointees()));
+                    self.place([&targets[side], &targets[1 - side]], holder);
                 }
             }
         }
@@ -129,52 +167,59 @@ impl<'a> Search<'a> {
     }
 
     /// The targets of one pointer, on each side.
-    fn place(&mut self, targets: [&[ObjectId]; 2], is_argument: bool) {
+    fn place(&mut self, targets: [&[ObjectId]; 2], holder: Holder) {
+        let is_argument = holder == Holder::Variable && self.plan.purpose == Purpose::Entry;
         let takes_constant = is_argument && targets.iter().all(|it| it.len() <= 1);
         let [first, mut second] = [0, 1].map(|side| {
             Objects::from_iter(targets[side].iter().copied().filter(|id| self.is_free(side, *id, takes_constant)))
         });
-        if self.plan.purpose == Purpose::Entry && first.len().max(second.len()) > MOST_TARGETS {
+        if self.plan.purpose == Purpose::Entry && first.len().max(second.len()) > MOST_TARGETS && holder != Holder::Array {
             return self.fold([first, second]);
         }
-        let is_single = first.len() == 1 && second.len() == 1 && self.plan.round < Plan::BY_SITES;
+        let is_single = first.len() == 1 && second.len() == 1 && self.plan.round < Plan::BY_SITES && holder != Holder::Array;
         for id in first {
-            let site = self.object(0, id).kind.site;
-            let fitness = |other: &ObjectId| (self.object(1, *other).kind.site != site, *other != id);
+            let sort = sort_of(self.object(0, id));
+            let fitness = |other: &ObjectId| (sort_of(self.object(1, *other)) != sort, *other != id);
             let partner = (0..second.len())
                 .min_by_key(|at| fitness(&second[*at]))
                 .filter(|at| is_single || !fitness(&second[*at]).0);
-            self.add([Some(id), partner.map(|at| second.remove(at))], targets);
+            self.add([Some(id), partner.map(|at| second.remove(at))], targets, holder);
         }
         for id in second {
-            self.add([None, Some(id)], targets);
+            self.add([None, Some(id)], targets, holder);
         }
     }
 
     fn fold(&mut self, members: [Objects; 2]) {
         let (group, side) = (self.pairing.groups.len(), usize::from(members[0].is_empty()));
-        let site = self.object(side, members[side][0]).kind.site;
+        let sort = sort_of(self.object(side, members[side][0]));
         for (side, id) in [0, 1].into_iter().flat_map(|side| members[side].iter().map(move |id| (side, *id))) {
             self.pairing.placed[side].insert(id, group);
             self.pending
                 .push_back([0, 1].map(|own| if own == side { Some(id) } else { members[own].first().copied() }));
         }
-        self.pairing.groups.push(Group { id: self.pairing.next, members, site });
+        self.pairing.groups.push(Group { id: self.pairing.next, members, sort, is_named: false });
         self.pairing.next += 1;
     }
 
-    fn add(&mut self, ids: [Option<ObjectId>; 2], targets: [&[ObjectId]; 2]) {
+    fn add(&mut self, ids: [Option<ObjectId>; 2], targets: [&[ObjectId]; 2], holder: Holder) {
         let side = usize::from(ids[0].is_none());
         let id = ids[side].expect("there is one");
-        let (site, keeps_name) = (self.object(side, id).kind.site, ids[1 - side].is_none() && self.is_rigid(id));
-        let host = if keeps_name { None } else { self.host(site, ids, targets) };
+        let (sort, keeps_name) = (sort_of(self.object(side, id)), ids[1 - side].is_none() && self.is_rigid(id));
+        let host = if keeps_name { None } else { self.host(sort, ids, targets, holder) };
+        let is_named = match holder {
+            Holder::Variable => true,
+            Holder::Field(_, site) => site != sort.0 && targets.iter().all(|it| it.len() <= 1),
+            Holder::Array => false,
+        } && !self.object(side, id).is_many;
         let groups = &mut self.pairing.groups;
         let group = host.unwrap_or(groups.len());
         if host.is_none() {
             groups.push(Group {
                 id: if keeps_name { id } else { self.pairing.next },
                 members: Default::default(),
-                site,
+                sort,
+                is_named,
             });
             self.pairing.next += ObjectId::from(!keeps_name);
         }
@@ -186,9 +231,13 @@ impl<'a> Search<'a> {
     }
 
     /// A group that takes in a further object of its site.
-    fn host(&self, site: u32, ids: [Option<ObjectId>; 2], targets: [&[ObjectId]; 2]) -> Option<usize> {
-        let (groups, rigid) = (&self.pairing.groups, self.plan.question.rigid);
-        let is_fit = |group: &usize| groups[*group].site == site && groups[*group].id >= rigid;
+    fn host(&self, sort: Sort, ids: [Option<ObjectId>; 2], targets: [&[ObjectId]; 2], holder: Holder) -> Option<usize> {
+        let (groups, round) = (&self.pairing.groups, self.plan.round);
+        let is_fit = |group: &usize| {
+            let Group { id, sort: own, is_named, .. } = groups[*group];
+            let is_spared = is_named && holder != Holder::Variable && round < Plan::LAST_GUESS;
+            own.0 == sort.0 && id >= self.plan.question.rigid && (own == sort && !is_spared || round >= Plan::BY_SITES)
+        };
         let beside = [0, 1]
             .into_iter()
             .flat_map(|side| targets[side].iter().filter_map(move |id| self.pairing.placed[side].get(id)));
@@ -199,15 +248,9 @@ impl<'a> Search<'a> {
         match siblings.last() {
             _ if self.plan.round >= Plan::BY_SITES => (0..groups.len()).rfind(is_fit),
             Some(last) if is_news || siblings.len() >= MOST_SIBLINGS => Some(*last),
+            _ if is_news && let Holder::Field(Some(earlier), _) = holder && is_fit(&earlier) => Some(earlier),
             _ if is_news && self.plan.round >= 2 => (0..groups.len()).rfind(is_fit),
             _ => None,
         }
-    }
-}
-
-pub(super) fn pointees(run: &Run) -> Objects {
-    match &run.fill {
-        Fill::One(value) => value.objects().into(),
-        Fill::Many(fields) => fields.iter().fold(Objects::new(), |all, field| union(&all, &field.blur.objects)),
     }
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::contents::widened;
 use super::{Merge, Place, Plan, Purpose, Role};
-use crate::memory::{Size, State, Value};
+use crate::memory::{Fill, Object, State, Value};
 use crate::numbers::{Entry, Facts, Form, Range, Symbol};
 
 const MOST_RELATIONS: usize = 40;
@@ -260,23 +260,34 @@ impl Merge<'_> {
     /// A pointer, alone or with a count, stays inside its object and before its terminator.
     fn bounds_of_buffers(&self, state: &State) -> Vec<Form> {
         let (world, rigid, mut guesses) = (self.plan.question.world, self.plan.question.rigid, Vec::new());
-        let bounds = |object: &crate::memory::Object| {
-            let size = if let Size::Exact(size) = &object.size { Some(size.clone()) } else { None };
-            Vec::from_iter(size.into_iter().chain(object.zeros.iter().map(|span| span.to.clone())))
-        };
-        let mut rooms = Vec::new();
-        for pointer in state.registers.iter().filter_map(|it| if let Value::Pointer(it) = it { Some(it) } else { None })
-        {
-            if let [id] = pointer.objects[..] {
-                rooms.extend(bounds(world.object(&state.heap, id)).iter().map(|bound| bound.minus(&pointer.offset)));
+        let bounds = |object: &Object| {
+            let spans = object.spans.all().chain(object.elements.iter().map(|it| &it.span));
+            let mut bounds = Vec::<Form>::new();
+            for bound in object.exact_size().into_iter().chain(spans.map(|span| &span.to)) {
+                let is_new = bound.as_constant().is_some() || bounds.iter().all(|it| it.terms() != bound.terms());
+                bounds.extend(is_new.then(|| bound.clone()));
             }
+            bounds
+        };
+        let changed = state.heap.iter().filter(|it| it.1.digest().symbols.last().is_some_and(|newest| *newest >= rigid));
+        let cells = changed.flat_map(|it| &it.1.contents.runs).filter_map(|run| match &run.fill {
+            Fill::One(held) if held.value.forms().next().is_some_and(|form| !form.is_older_than(rigid)) => Some(held),
+            _ => None,
+        });
+        let mut rooms = Vec::new();
+        for held in state.registers.iter().chain(cells.filter(|it| !it.objects().is_empty()).take(MOST_PAIRED)) {
+            let Value::Pointer(pointer) = &held.value else { continue };
+            let mut own = if let [id] = pointer.objects[..] { bounds(world.object(&state.heap, id)) } else { Vec::new() };
+            own.extend(pointer.extent.iter().chain(pointer.limits.iter().map(|it| &it.to)).cloned());
+            rooms.extend(own.iter().map(|bound| bound.minus(&pointer.offset)));
+            guesses.extend(pointer.limits.iter().map(|it| pointer.offset.minus(&it.from)));
         }
         if self.plan.purpose != Purpose::Join {
             let others = state.heap.iter().flat_map(|it| bounds(it.1)).filter(|bound| !bound.is_older_than(rigid));
             rooms.extend(others.take(MOST_PAIRED));
         }
         let registers =
-            state.registers.iter().filter_map(|it| if let Value::Number(form) = it { Some(form) } else { None });
+            state.registers.iter().filter_map(|it| if let Value::Number(form) = &it.value { Some(form) } else { None });
         let cells = self.places.iter().filter(|it| it.role == Role::Cell).map(|it| &it.form);
         let is_count = |form: &&Form| form.as_constant().is_none() && self.plan.purpose != Purpose::Join;
         let counts = Vec::from_iter(

@@ -10,7 +10,7 @@ use crate::inclusion::{BROKEN_RULE, Question, cover};
 use crate::memory::State;
 use crate::merge::{Plan, Purpose, merge};
 use crate::outline::Loop;
-use crate::partitions::classes;
+use crate::partitions::{MOST_SHAPES, classes, shape};
 use crate::summary::Decision;
 use crate::walk::Walk;
 
@@ -111,6 +111,18 @@ impl Peeling {
     }
 }
 
+/// The invariant that is to take in the state, or their number if it is to be a new one.
+fn place_among(invariants: &[State], state: &State, (statuses, most): (&[usize], usize), attempt: u32) -> usize {
+    let shapes = Vec::from_iter(invariants.iter().chain([state]).map(|it| if most > 2 { shape(it) } else { 0 }));
+    let shaped = Vec::from_iter((0..invariants.len()).filter(|at| shapes[*at] == shapes[invariants.len()]));
+    let alike = shaped.iter().copied().find(|at| classes(&invariants[*at], statuses) == classes(state, statuses));
+    alike.unwrap_or(match shaped.last() {
+        Some(last) if shaped.len() >= most || attempt >= 4 => *last,
+        None if invariants.len() >= most + MOST_SHAPES => invariants.len() - 1,
+        _ => invariants.len(),
+    })
+}
+
 /// One round has been run from `entries`, and has given `back`.
 fn invariants<'a>(
     walk: &mut Searching<'a, '_, '_>,
@@ -130,9 +142,7 @@ fn invariants<'a>(
             if cover(question, &invariants, state).is_some() {
                 continue;
             }
-            let alike = invariants.iter().position(|it| classes(it, &statuses) == classes(state, &statuses));
-            let has_room = invariants.len() < walk.partitions && attempt < 4 || invariants.is_empty();
-            let at = alike.unwrap_or(if has_room { invariants.len() } else { invariants.len() - 1 });
+            let at = place_among(&invariants, state, (&statuses, walk.partitions), attempt);
             if at == invariants.len() {
                 invariants.push(state.clone());
                 rounds.push(0);

@@ -1,21 +1,21 @@
-//! Reads and writes, and the lives of objects. An execution goes on only where its access was valid.
+//! Reads and writes, and the lives of objects.
 
 use std::rc::Rc;
 
-use ipsmp_ir::{Fresh, ObjectSource, Operand, Storage, Usage, VariableId};
+use ipsmp_ir::{Fresh, InputId, InputKind, ObjectSource, Operand, Storage, Usage, VariableId};
 
-use super::pointers::{NEAR_NULL, fits, may_fit};
+use super::places::{Part, Place};
+use super::pointers::NEAR_NULL;
 use super::{Observer, Step};
-use crate::memory::{Blur, Contents, Kind, Natures, Object, ObjectId, Objects, Pointer, Size, Source, Span, Value};
+use crate::memory::{
+    Bits, Blur, Contents, Fill, Gap, Held, Kind, Natures, Object, ObjectId, Objects, Pointer, Qualities, Quality, Run,
+    Size, Source, Span, Sureness, Value,
+};
 use crate::numbers::{Empty, Facts, Feasible, Form, Range};
 use crate::survey::Spot;
 
-/// Where a valid access goes. Without objects, it goes to memory that we cannot follow.
-#[derive(Default)]
-struct Place {
-    objects: Objects,
-    offset: Form,
-}
+/// In bytes. A longer copy shares the blocks that it points to.
+const LONGEST_STRUCT: i128 = 512;
 
 impl<O: Observer> Step<'_, '_, O> {
     pub(super) fn allocate(
@@ -24,21 +24,32 @@ impl<O: Observer> Step<'_, '_, O> {
         (storage, fresh): (Storage, Fresh),
         source: &ObjectSource,
     ) -> Feasible<Value> {
-        let size = self.unsigned(size)?;
+        let (size, world) = (self.unsigned(size)?, self.world);
         let byte = match fresh {
             Fresh::Zero => Blur::zero(),
-            Fresh::Arbitrary(site) => self.world.chosen_at(site, 8),
+            Fresh::Arbitrary(site) => world.chosen_at(site, 8),
         };
         let natures = match storage {
             Storage::Stack | Storage::RepeatedStack => Natures::LOCAL,
             Storage::Heap | Storage::Lent => Natures::block(source.allocator),
             Storage::Static => Natures::FIXED,
         };
-        let kind = Kind { natures, alignment: source.alignment.unwrap_or(1), site: self.world.site_of(source) };
+        let (site, facts) = (world.site_of(source), &mut self.state.facts);
+        let kind = Kind {
+            is_counted: world.checks_leaks && storage == Storage::Heap,
+            layout: world.layout_of(site, facts.range(&size).as_constant()),
+            ..Kind::new(natures, source.alignment.unwrap_or(1), site)
+        };
         // Offsets are signed, so no access reaches further.
-        let most = self.state.facts.range(&size).high.clamp(0, i64::MAX.into()) as u64;
-        let id = self.state.facts.new_name();
-        self.state.heap.insert(id, Rc::new(Object::new(kind, Size::Exact(size), Contents::uniform(most, byte))));
+        let most = facts.range(&size).high.clamp(0, i64::MAX.into()) as u64;
+        let mut object = Object::new(kind, Size::Exact(size), Contents::uniform(most, byte));
+        object.presence = i128::from(world.checks_leaks).into();
+        // A real argument ends at its first zero. One with more room would only hide faults.
+        if matches!(fresh, Fresh::Arbitrary(site) if matches!(world.program.inputs[site].kind, InputKind::Argument { .. })) {
+            object.learn(Qualities::only(Quality::Nonzero), &object.whole(), facts);
+        }
+        let id = facts.new_name();
+        self.state.heap.insert(id, Rc::new(object));
         Ok(Pointer::to(id, 0).into())
     }
 
@@ -64,168 +75,155 @@ impl<O: Observer> Step<'_, '_, O> {
     /// It applies to objects of these natures. With `must_apply`, no execution goes on after another.
     fn end(&mut self, value: &Value, natures: Natures, must_apply: bool) {
         let Value::Pointer(pointer) = value else { return };
-        let is_only = pointer.objects.len() == 1 && !pointer.may_be_number(&self.state.facts);
+        let (facts, is_only) = (&mut self.state.facts, pointer.objects.len() == 1);
+        let is_sure = is_only && !pointer.may_be_number(facts);
         for &id in &pointer.objects {
             let own = self.world.object(&self.state.heap, id).kind.natures;
-            if own.may_be(natures) {
-                self.state
-                    .heap
-                    .change(id)
-                    .expect("it is no constant")
-                    .end_life(is_only && (must_apply || own.is_within(natures)));
+            if !own.may_be(natures) {
+                continue;
+            }
+            let object = self.state.heap.change(id).expect("it is no constant");
+            object.end_life(is_sure && (must_apply || own.is_within(natures)));
+            if is_only && must_apply && object.may_be_lost(facts) {
+                let may_stay = facts.supposing(&object.presence, true).is_some_and(|it| pointer.may_be_number(&it));
+                object.presence = facts.both(object.presence.clone(), if may_stay { pointer.is_number.clone() } else { 0.into() });
             }
         }
     }
 
-    /// Narrows the facts to the executions in which the access is valid. The size is not zero.
-    fn locate(&mut self, address: &Value, usage: Usage, size: &Form) -> Feasible<Place> {
-        let numbers = self.numbers_of(address);
-        let may_be_far = numbers.is_some_and(|numbers| !NEAR_NULL.contains(numbers));
-        if may_be_far {
-            self.observer.meets_spot(self.location, Spot::UnknownTarget);
-        } else if numbers.is_some() && !self.world.checks_accesses {
-            self.observer.meets_spot(self.location, Spot::UncheckedAccess);
-        }
-        let before = may_be_far.then(|| self.state.facts.clone());
-        let place = match address {
-            Value::Pointer(pointer) => self.locate_in_objects(pointer, usage, size),
-            Value::Number(_) => Err(Empty),
-        };
-        place.or_else(|_| {
-            self.state.facts = before.ok_or(Empty)?;
-            Ok(Place::default())
-        })
-    }
-
-    fn locate_in_objects(&mut self, pointer: &Pointer, usage: Usage, size: &Form) -> Feasible<Place> {
-        self.state.facts.assume_truth(&pointer.is_number, false)?;
-        let offset = self.signed_offset(&pointer.offset);
-        let (facts, world) = (&mut self.state.facts, self.world);
-        let targets = || pointer.objects.iter().map(|id| (*id, world.object(&self.state.heap, *id)));
-        let is_valid = |object: &Object| {
-            fits(object, &offset, size, facts)
-                && (usage == Usage::Read || !object.kind.natures.may_be(Natures::CONSTANT))
-        };
-        if !world.checks_accesses && !targets().all(|it| is_valid(it.1)) {
-            self.observer.meets_spot(self.location, Spot::UncheckedAccess);
-        }
-        let possible = Vec::from_iter(targets().filter(|it| may_fit(it.1, usage, &offset, size, facts)));
-        let limit = match possible[..] {
-            [(_, only)] if let Size::Exact(size) = &only.size => size.clone(),
-            _ => possible.iter().map(|it| it.1.sizes(facts).high).max().ok_or(Empty)?.into(),
-        };
-        facts.assume(&offset, Range::at_least(0))?;
-        let excess = offset.plus(size).minus(&limit);
-        if !facts.lies_in(&excess, Range::at_most(0)) {
-            facts.assume(&excess, Range::at_most(0))?;
-        }
-        Ok(Place { objects: possible.iter().map(|it| it.0).collect(), offset })
-    }
-
-    pub(super) fn load(&mut self, address: Operand, target: VariableId) -> Feasible<Value> {
+    pub(super) fn load(&mut self, address: Operand, target: VariableId) -> Feasible<Held> {
         let size = u64::from(self.outline.width(target).div_ceil(8));
-        let (address, width, is_signed) = (self.read(address)?, 8 * size as u32, self.is_signed(target));
-        let Place { objects, offset } = self.locate(&address, Usage::Read, &i128::from(size).into())?;
-        let (facts, heap, world) = (&mut self.state.facts, &mut self.state.heap, self.world);
-        let only = if let [id] = objects[..] { Some(world.object(heap, id)).filter(|it| !it.is_many()) } else { None };
-        if let Some(value) = only.and_then(|object| object.cell(&offset, size, facts)) {
-            return Ok(value);
+        let address = self.read(address)?;
+        let place = self.locate(&address, Usage::Read, &i128::from(size).into())?;
+        let held = self.load_from(&place, size, self.is_signed(target))?;
+        self.state.disown(held.objects());
+        Ok(held)
+    }
+
+    fn load_from(&mut self, place: &Place, size: u64, is_signed: bool) -> Feasible<Held> {
+        let parts = self.parts(place, &i128::from(size).into(), Usage::Read);
+        let only = if let [part] = &parts[..] { Some(part).filter(|it| !self.object_of(it).is_many) } else { None };
+        let is_plain = |part: &&Part| self.is_one_cell(part) || self.world.constant(part.id).is_some();
+        let known = only.filter(is_plain).and_then(|part| self.object_of(part).cell(&part.offset, size, &self.state.facts));
+        let (mut held, mut is_news) = match known {
+            Some(held) => (held, false),
+            None => self.any_of(place, &parts, size, is_signed)?,
+        };
+        let Some(part) = only.filter(|part| self.is_one_cell(part)) else { return Ok(self.with_extent(held)) };
+        let at = self.state.facts.rough_range(&part.offset).as_constant();
+        if let (Value::Pointer(pointer), Some(at)) = (held.value.clone(), at) {
+            held = self.single_out(part, (at as u64, size), &pointer, held);
         }
-        let mut blurs = objects.iter().filter_map(|id| world.object(heap, *id).gather(&offset, size, facts));
-        let mut blur = if objects.is_empty() { Blur::any(width) } else { blurs.next().ok_or(Empty)? };
+        if matches!(&held.value, Value::Pointer(it) if it.extent.is_none()) {
+            let plain = held.clone();
+            held = self.with_extent(held);
+            is_news |= held != plain;
+        }
+        if is_news {
+            let (object, facts) = self.change(part);
+            object.remember(&part.offset, size, held.clone(), facts);
+        }
+        Ok(held)
+    }
+
+    /// With whether it is worth remembering.
+    fn any_of(&mut self, place: &Place, parts: &[Part], size: u64, is_signed: bool) -> Feasible<(Held, bool)> {
+        let width = 8 * size as u32;
+        let mut blurs = parts.iter().filter_map(|part| self.readable(part).gather(&part.offset, size, &self.state.facts));
+        let mut blur = if parts.is_empty() { Blur::any(width) } else { blurs.next().ok_or(Empty)? };
         blurs.for_each(|other| blur.add(&other, width));
         if blur.is_torn {
             self.observer.meets_tear();
         }
-        let value = match (only, blur.numbers) {
-            (Some(object), Some(numbers)) if size == 1 && numbers.step > 0 && numbers.range.has(0) => {
-                if offset.as_constant().is_none() {
-                    object
-                        .terminators(&offset, facts)
-                        .for_each(|at| self.observer.meets_comparison(&offset.minus(&at), false));
-                }
+        let value = match blur.numbers {
+            Some(numbers) if size == 1 && numbers.step > 0 && numbers.range.has(0) && !parts.is_empty() => {
                 let values = if numbers.range.is_full(8) { Range::of_type(8, is_signed) } else { numbers.range };
-                object.byte_before_terminators(&offset, values, facts).into()
+                self.character(place, parts, values).into()
             }
-            _ => blur.member(width, is_signed, facts),
+            _ => blur.member(width, is_signed, &mut self.state.facts),
         };
-        if only.is_some()
-            && value.forms().any(|form| form.as_constant().is_none())
-            && !blur.is_torn
-            && world.constant(objects[0]).is_none()
-        {
-            heap.change(objects[0]).expect("it is no constant").remember(&offset, size, value.clone(), facts);
+        let is_vague = value.forms().any(|form| form.as_constant().is_none());
+        Ok((Held { value, gap: blur.gap() }, is_vague && !blur.is_torn))
+    }
+
+    fn with_extent(&mut self, held: Held) -> Held {
+        match &held.value {
+            Value::Pointer(it) if it.extent.is_none() && self.size_at(&it.objects, None).is_none() => {
+                let extent = Some(self.world.extent_of(it, &self.state.heap, &mut self.state.facts));
+                Held { value: Pointer { extent, ..(**it).clone() }.into(), ..held }
+            }
+            _ => held,
         }
-        Ok(value)
+    }
+
+    /// Lets a cell at a constant place have one target, as far as that pays. Gives what it then holds.
+    fn single_out(&mut self, part: &Part, (at, size): (u64, u64), pointer: &Pointer, mut held: Held) -> Held {
+        let mut pointer = pointer.clone();
+        if let Some(taken) = self.state.take_out(&pointer) {
+            (pointer, held.value) = (taken.clone(), taken.into());
+            let (object, facts) = self.change(part);
+            object.contents.replace(vec![Run::new(at, at + size, Fill::One(held.clone()))], facts);
+            self.state.heap.change(part.id).expect("it is there").life.may_be_changed = true;
+        }
+        if let Some([own, other]) = self.can_fork().then(|| self.state.cases_of(&pointer)).flatten() {
+            for (case, is_own) in [(other, false), (own, true)] {
+                held.value = case.into();
+                let (object, facts) = self.change(part);
+                object.remember(&part.offset, size, held.clone(), facts);
+                if !is_own {
+                    self.fork(self.state.clone());
+                }
+            }
+        }
+        held
     }
 
     pub(super) fn store(&mut self, address: Operand, value: Operand) -> Feasible {
-        let width = self.width(value);
-        let value = match width {
-            1 => self.truth(value)?.into(),
-            _ if !width.is_multiple_of(8) => self.state.facts.any_of_width(width.next_multiple_of(8), true).into(),
-            _ => self.read(value)?,
-        };
-        let (address, size) = (self.read(address)?, u64::from(width.div_ceil(8)));
-        let Place { objects, offset } = self.locate(&address, Usage::Write, &i128::from(size).into())?;
-        for &id in &objects {
-            let object = self.state.heap.change(id).expect("it is no constant");
-            object.store(&offset, size, &value, objects.len() == 1, &self.state.facts);
+        let (width, mut held) = (self.width(value), self.read_held(value)?);
+        match width {
+            1 => held.value = self.truth(value)?.into(),
+            _ if !width.is_multiple_of(8) => held.value = self.state.facts.any_of_width(width.next_multiple_of(8), true).into(),
+            _ => {}
         }
+        held.gap = held.gap.and_then(|it| Gap::new(if width.is_multiple_of(8) { it.bits } else { Bits::ALL }, it.when.clone()));
+        let (address, size) = (self.read(address)?, u64::from(width.div_ceil(8)));
+        let length = Form::from(i128::from(size));
+        let place = self.locate(&address, Usage::Write, &length)?;
+        let qualities = Qualities::such_that(|quality| held.has(quality, size, &self.state.facts));
+        for part in self.parts(&place, &length, Usage::Write) {
+            let aim = self.aim(&place, &part, &length, qualities);
+            let at = part.offset.as_constant().filter(|_| aim.is_sure && self.is_one_cell(&part));
+            if let Some(old) = at.and_then(|at| self.object_of(&part).contents.exactly(at as u64, size)).cloned() {
+                self.state.drop_holder(&old);
+            }
+            let (object, facts) = self.change(&part);
+            object.store(&part.offset, size, &held, aim, facts);
+        }
+        self.state.add_holder(held.objects(), false);
         Ok(())
     }
 
-    /// The places of a use of so many bytes, with the facts where there are any. `None` if there cannot be.
-    fn locate_range(&mut self, uses: &[(Operand, Usage)], size: &Form) -> Feasible<Option<(Vec<Place>, Facts)>> {
-        let mut addresses = Vec::new();
-        for (address, _) in uses {
-            addresses.push(match self.read(*address)? {
-                // Its symbols must not be made under the supposition.
-                Value::Pointer(it) => Pointer { offset: self.signed_offset(&it.offset), ..(*it).clone() }.into(),
-                number => number,
-            });
-        }
-        let may_be_empty = self.state.facts.range(size).has(0);
-        let whole = self.state.facts.clone();
-        let places = self.state.facts.assume(size, Range::at_least(1)).and_then(|()| {
-            addresses
-                .iter()
-                .zip(uses)
-                .map(|(address, it)| self.locate(address, it.1, size))
-                .collect::<Feasible<Vec<_>>>()
-        });
-        if !may_be_empty {
-            return Ok(Some((places?, self.state.facts.clone())));
-        }
-        let next = self.state.facts.next;
-        let supposed = std::mem::replace(&mut self.state.facts, Facts { next, ..whole });
-        let most = if places.is_ok() { supposed.range(size).high } else { 0 };
-        self.state.facts.assume(size, Range::at_most(most))?;
-        Ok(places.ok().map(|places| (places, supposed)))
-    }
-
     pub(super) fn fill(&mut self, target: Operand, byte: Operand, size: Operand) -> Feasible {
-        let (byte, size) = (self.number(byte)?, self.unsigned(size)?);
+        let byte = Held { value: self.number(byte)?.into(), gap: self.read_held(byte)?.gap };
+        let size = self.unsigned(size)?;
         let Some((places, supposed)) = self.locate_range(&[(target, Usage::Write)], &size)? else { return Ok(()) };
-        self.fill_place(&places[0], &Blur::of(&byte.into(), 8, &self.state.facts), &size, &supposed);
+        self.fill_place(&places[0], &Blur::of_held(&byte, 8, &self.state.facts), &size, &supposed);
         Ok(())
     }
 
     fn fill_place(&mut self, place: &Place, byte: &Blur, size: &Form, supposed: &Facts) {
-        let sureness = (place.objects.len() == 1, self.state.facts.range(size).low);
-        for &id in &place.objects {
-            let span = Span { from: place.offset.clone(), to: place.offset.plus(size) };
-            self.state.heap.change(id).expect("it is no constant").fill(
-                span,
-                byte,
-                sureness,
-                supposed,
-                &self.state.facts,
-            );
+        let (least, qualities) = (self.state.facts.range(size).low, Qualities::such_that(|it| byte.has(it, 1)));
+        for part in self.parts(place, size, Usage::Write) {
+            let aim = self.aim(place, &part, size, qualities);
+            let (object, whole) = self.change(&part);
+            object.fill(&Span::sized(&part.offset, size), byte, Sureness { aim, least, facts: supposed, whole });
         }
     }
 
     pub(super) fn copy(&mut self, target: Operand, source: Operand, size: Operand) -> Feasible {
+        if std::mem::take(&mut self.is_moving) && self.take_over(target, source)? {
+            return Ok(());
+        }
         let (size, uses) = (self.unsigned(size)?, [(target, Usage::Write), (source, Usage::Read)]);
         let Some((places, supposed)) = self.locate_range(&uses, &size)? else { return Ok(()) };
         let [to, from] = &places[..] else { unreachable!("one for each use") };
@@ -233,23 +231,59 @@ impl<O: Observer> Step<'_, '_, O> {
             self.fill_place(to, &Blur::any(8), &size, &supposed);
             return Ok(());
         }
-        let objects = from.objects.iter().map(|id| self.world.object(&self.state.heap, *id).clone()).collect();
-        let source = Source { objects, offset: from.offset.clone() };
-        let sureness = (to.objects.len() == 1, self.state.facts.range(&size).low);
-        for &id in &to.objects {
-            let span = Span { from: to.offset.clone(), to: to.offset.plus(&size) };
-            self.state.heap.change(id).expect("it is no constant").copy(
-                span,
-                &source,
-                sureness,
-                &supposed,
-                &self.state.facts,
-            );
+        self.single_out_all(from, &size)?;
+        let parts = self.parts(from, &size, Usage::Read);
+        let snapshot = |part: &Part| match self.readable(part) {
+            std::borrow::Cow::Owned(plain) => Rc::new(plain),
+            std::borrow::Cow::Borrowed(_) => self.object_of(part).clone(),
+        };
+        let extent = self.size_at(&from.objects, from.extent.as_ref()).filter(|_| parts[0].window.is_none());
+        let source = Source { objects: parts.iter().map(snapshot).collect(), offset: parts[0].offset.clone(), extent };
+        let (least, qualities) = (self.state.facts.range(&size).low, source.qualities(&size, &supposed));
+        for part in self.parts(to, &size, Usage::Write) {
+            let aim = self.aim(to, &part, &size, qualities);
+            let (object, whole) = self.change(&part);
+            object.copy(&Span::sized(&part.offset, &size), &source, Sureness { aim, least, facts: &supposed, whole });
+        }
+        self.state.add_holder(&source.pointees(&size, &supposed), true);
+        Ok(())
+    }
+
+    /// Takes out the owned blocks that a struct points to, so that its copy does not share all their kind.
+    fn single_out_all(&mut self, from: &Place, size: &Form) -> Feasible {
+        let points_to_owned = |id: &ObjectId| {
+            let pointees = &self.world.object(&self.state.heap, *id).digest().pointees;
+            pointees.iter().any(|it| self.state.heap.get(*it).is_some_and(|it| it.is_owned()))
+        };
+        let length = size.as_constant().filter(|it| *it <= LONGEST_STRUCT && from.objects.iter().any(points_to_owned));
+        let word = u64::from(self.world.program.pointer_width / 8);
+        for at in (0..length.unwrap_or(0) / i128::from(word)).map(|index| index * i128::from(word)) {
+            let cell = Place { objects: from.objects.clone(), offset: from.offset.moved(at), extent: None };
+            let has_pointer = |this: &Self, part: &Part| {
+                this.readable(part).gather(&part.offset, word, &this.state.facts).is_some_and(|it| !it.objects.is_empty())
+            };
+            if self.parts(&cell, &i128::from(word).into(), Usage::Read).iter().any(|part| has_pointer(self, part)) {
+                self.load_from(&cell, word, true)?;
+            }
         }
         Ok(())
     }
 
-    pub(super) fn havoc(&mut self, address: Operand) -> Feasible {
+    /// For `realloc`. False if the old block is not known well enough.
+    fn take_over(&mut self, target: Operand, source: Operand) -> Feasible<bool> {
+        let (new, old) = (self.read(target)?, self.read(source)?);
+        let block = |value: &Value| match (value, value.objects()) {
+            (Value::Pointer(it), &[id]) if it.offset.as_constant() == Some(0) && !it.may_be_number(&self.state.facts) => {
+                self.state.heap.get(id).filter(|it| !it.is_many && !it.life.may_be_over).map(|it| (id, it.clone()))
+            }
+            _ => None,
+        };
+        let Some(((id, _), (_, old))) = block(&new).zip(block(&old)) else { return Ok(false) };
+        self.state.heap.change(id).expect("it is there").take_over(&old, &self.state.facts);
+        Ok(true)
+    }
+
+    pub(super) fn havoc(&mut self, address: Operand, site: InputId) -> Feasible {
         let address = self.read(address)?;
         let objects = self.world.reach(&self.state.heap, address.objects());
         let holds_address = |id: &ObjectId| {
@@ -261,9 +295,31 @@ impl<O: Observer> Step<'_, '_, O> {
             self.observer.meets_havoc(self.location);
         }
         self.observer.meets_escape(self.location, &objects);
-        if self.state.havoc(objects) {
+        // The program's own unknown code is taken to write all that it may write.
+        let fills = !matches!(self.world.program.inputs[site].kind, InputKind::Unmodelled { .. });
+        let filled = if fills { self.surely_reached(&address) } else { Objects::new() };
+        if self.state.havoc(objects, &filled) {
             self.observer.meets_tear();
         }
         Ok(())
+    }
+
+    fn surely_reached(&self, address: &Value) -> Objects {
+        let (facts, mut found, mut pending) = (&self.state.facts, Objects::new(), vec![address]);
+        while let Some(value) = pending.pop() {
+            if let (Value::Pointer(pointer), &[id]) = (value, value.objects())
+                && let Some(object) = self.state.heap.get(id).filter(|it| !it.is_many)
+                && !pointer.may_be_number(facts)
+                && !found.contains(&id)
+            {
+                found.push(id);
+                let runs = object.contents.runs.iter().filter(|_| object.elements.is_none());
+                pending.extend(runs.filter_map(|run| match &run.fill {
+                    Fill::One(held) if held.is_written(facts) => Some(&held.value),
+                    _ => None,
+                }));
+            }
+        }
+        found
     }
 }

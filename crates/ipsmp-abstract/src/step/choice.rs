@@ -1,7 +1,7 @@
 //! One of two values, by a condition that may go either way.
 
 use super::{Observer, Step};
-use crate::memory::{Blur, Pointer, Value, union};
+use crate::memory::{Blur, Limits, Pointer, Value, union};
 use crate::numbers::{Empty, Facts, Feasible, Form, Range};
 
 impl<O: Observer> Step<'_, '_, O> {
@@ -40,7 +40,25 @@ impl<O: Observer> Step<'_, '_, O> {
         let numbers = blurs.iter().filter_map(|blur| Some(signed(blur.numbers?.range))).reduce(Range::hull);
         let (objects, is_number) =
             (union(&blurs[0].objects, &blurs[1].objects), chosen(facts, condition, &is_number, &cases));
-        Ok(Pointer { objects, offset, is_number, numbers: numbers.unwrap_or(Range::ZERO) }.into())
+        let mut pointer = Pointer::new(objects, offset, is_number, numbers.unwrap_or(Range::ZERO));
+        pointer.is_read_only = pointers.iter().flatten().any(|it| it.is_read_only);
+        let [Some(first), Some(second)] = pointers else {
+            let only = pointers.into_iter().flatten().next().expect("one is a pointer");
+            return Ok(Pointer { extent: only.extent.clone(), limits: only.limits.clone(), ..pointer }.into());
+        };
+        let (world, heap) = (self.world, &self.state.heap);
+        let sizes = [first, second].map(|it| world.extent_of(it, heap, facts));
+        // These know the new symbols too.
+        let cases = [false, true].map(|holds| facts.supposing(condition, holds).unwrap_or_else(|| facts.clone()));
+        if first.limits.is_some() || second.limits.is_some() {
+            let [one, other] = [(first, 0), (second, 1)].map(|(it, arm)| it.limits_within(&sizes[arm]));
+            let [from, to] = [[one.from, other.from], [one.to, other.to]].map(|it| chosen(facts, condition, &it, &cases));
+            pointer.limits = Some(Limits { from, to, is_exact: one.is_exact && other.is_exact }.into());
+        }
+        if world.common_size(heap, &pointer.objects).is_none() {
+            pointer.extent = Some(chosen(facts, condition, &sizes, &cases));
+        }
+        Ok(pointer.into())
     }
 }
 

@@ -2,18 +2,25 @@
 
 use ipsmp_ir::eval::{floats, integers};
 use ipsmp_ir::{
-    BinaryOperator, Cast, Comparison, Expression, IntegerModel, ObjectProperty, Operand, Overflow, Summary, VariableId,
+    BinaryOperator, Cast, Comparison, Expression, HeapProperty, IntegerModel, ObjectProperty, Operand, Overflow, Summary, VariableId,
 };
 
 use super::{Observer, Step};
-use crate::memory::{Pointer, Value};
+use crate::memory::{Object, Pointer, State, Value};
 use crate::numbers::{Empty, Feasible, Form, Range};
+use crate::world::layouts;
 
 impl<O: Observer> Step<'_, '_, O> {
     pub(super) fn evaluate(&mut self, expression: &Expression, target: VariableId) -> Feasible<Value> {
         let width = self.outline.width(target);
         Ok(Value::Number(match *expression {
-            Expression::Copy(value) | Expression::Object(ObjectProperty::Exposed, value) => return self.read(value),
+            Expression::Copy(value) => return self.read(value),
+            Expression::Object(ObjectProperty::Exposed, value) => {
+                return Ok(match self.read(value)? {
+                    Value::Pointer(it) => Pointer { limits: None, is_read_only: false, ..(*it).clone() }.into(),
+                    number => number,
+                });
+            }
             Expression::Binary { operator, overflow, left, right } => {
                 return self.binary((operator, overflow), width, left, right);
             }
@@ -69,6 +76,9 @@ impl<O: Observer> Step<'_, '_, O> {
                     distance = distance.plus_times(&form, scale.into());
                 }
                 let base = self.read(base)?;
+                if let [(Operand::Variable(_), stride)] = indices[..] {
+                    self.guess_layout(&base, bytes, stride);
+                }
                 return Ok(self.moved(base, &distance));
             }
             Expression::Object(property, pointer) => {
@@ -83,10 +93,15 @@ impl<O: Observer> Step<'_, '_, O> {
                 let (pointer, size) = (self.read(pointer)?, self.unsigned(size)?);
                 self.allows(usage, &pointer, &size)
             }
-            Expression::IsSummarised(Summary::Clauses) => 1.into(),
+            Expression::Heap(property) => {
+                let registers = self.read_all(self.live.iter().map(|variable| Operand::from(*variable)))?;
+                let whole = State { registers, ..self.state.clone() };
+                let holds = if property == HeapProperty::IsEmpty { whole.has_no_blocks() } else { whole.tracks_all_blocks() };
+                self.truth_among([!holds, true])
+            }
+            Expression::IsSummarised(Summary::Clauses | Summary::Survey) => 1.into(),
             Expression::IsSummarised(Summary::Unwinding | Summary::Induction) => 0.into(),
-            Expression::IsSummarised(Summary::Survey)
-            | Expression::Heap(_)
+            Expression::IsSummarised(Summary::Obstacle)
             | Expression::IsNewState
             | Expression::ForAll { .. } => self.state.facts.fresh(Range::TRUTH),
             Expression::Select { .. }
@@ -96,6 +111,19 @@ impl<O: Observer> Step<'_, '_, O> {
                 unreachable!("only in the flat form")
             }
         }))
+    }
+
+    /// A block of no known type is taken for an array of what is first indexed in it.
+    fn guess_layout(&mut self, base: &Value, bytes: i64, stride: i64) {
+        let is_untyped = |it: &&std::rc::Rc<Object>| it.kind.layout.is_none() && it.kind.is_block() && !self.world.has_type(it.kind.site);
+        if let (Value::Pointer(pointer), &[id]) = (base, base.objects())
+            && stride >= (self.world.program.pointer_width / 8).into()
+            && self.state.heap.get(id).filter(is_untyped).is_some()
+            && let Some(origin) = pointer.offset.moved(bytes.into()).as_constant().and_then(|it| u64::try_from(it).ok())
+            && let Some(layout) = layouts::with_stride(origin, stride as u64)
+        {
+            self.state.heap.change(id).expect("it is there").kind.layout = Some(layout);
+        }
     }
 
     /// As the interpreter keeps it.

@@ -6,7 +6,7 @@ use ipsmp_ir::{
 };
 
 use super::{Observer, Step};
-use crate::memory::{Natures, Object, Pointer, Size, Value};
+use crate::memory::{Natures, Object, Pointer, Value};
 use crate::numbers::{Facts, Feasible, Form, Range};
 
 pub(super) const NEAR_NULL: Range = Range { low: -NULL_PAGE, high: NULL_PAGE - 1 };
@@ -40,7 +40,7 @@ impl<O: Observer> Step<'_, '_, O> {
     }
 
     fn is_one_object(&self, first: &Pointer, second: &Pointer) -> bool {
-        first.objects == second.objects && first.objects.len() == 1 && !self.targets(first).any(Object::is_many)
+        first.objects == second.objects && first.objects.len() == 1 && !self.targets(first).any(|it| it.is_many)
     }
 
     /// A constant that a caller has passed has a name of its own, besides that of the global.
@@ -93,7 +93,7 @@ impl<O: Observer> Step<'_, '_, O> {
                 let moved = self.moved(base.clone(), &distance.times(if operator == Add { 1 } else { -1 }));
                 let Value::Pointer(pointer) = &moved else { unreachable!("it was one") };
                 let offset = self.signed_offset(&pointer.offset);
-                if self.targets(pointer).all(|object| fits(object, &offset, &0.into(), &self.state.facts)) {
+                if self.targets(pointer).all(|object| fits(object, pointer, &offset, &0.into(), &self.state.facts)) {
                     return Ok(moved);
                 }
                 self.observer.meets_tear();
@@ -180,7 +180,7 @@ impl<O: Observer> Step<'_, '_, O> {
         }
         let facts = &self.state.facts;
         let may_abut = |(pointer, end): (&Pointer, &Form), start: &Form| {
-            let is_inside = |object: &Object| fits(object, end, &1.into(), facts) || facts.range(end) == Range::ZERO;
+            let is_inside = |object: &Object| fits(object, pointer, end, &1.into(), facts) || facts.range(end) == Range::ZERO;
             facts.range(start).has(0) && !self.targets(pointer).all(is_inside)
         };
         let are_apart = comparison.is_equality()
@@ -235,13 +235,7 @@ impl<O: Observer> Step<'_, '_, O> {
         };
         let of_object = match (property, &pointer.objects[..]) {
             (ObjectProperty::Offset, _) => pointer.offset.clone(),
-            (ObjectProperty::Size, [id]) if let Size::Exact(size) = &self.world.object(&self.state.heap, *id).size => {
-                size.clone()
-            }
-            (ObjectProperty::Size, _) => {
-                let sizes = self.targets(&pointer).map(|object| object.sizes(&self.state.facts)).reduce(Range::hull);
-                self.state.facts.fresh(sizes.expect("there is one"))
-            }
+            (ObjectProperty::Size, _) => self.world.extent_of(&pointer, &self.state.heap, &mut self.state.facts),
             _ => self.truth_among([0, 1].map(|outcome| self.targets(&pointer).any(|object| outcomes(object)[outcome]))),
         };
         match numbers {
@@ -263,10 +257,8 @@ impl<O: Observer> Step<'_, '_, O> {
         };
         let Value::Pointer(pointer) = value else { return self.state.facts.either(is_empty, of_numbers) };
         let offset = self.signed_offset(&pointer.offset);
-        if let ([id], true) = (&pointer.objects[..], has_size)
-            && let Size::Exact(limit) = &self.world.object(&self.state.heap, *id).size
-        {
-            self.observer.meets_comparison(&offset.plus(size).minus(limit), true);
+        if let Some(limit) = self.size_at(&pointer.objects, pointer.extent.as_ref()).filter(|_| has_size) {
+            self.observer.meets_comparison(&offset.plus(size).minus(&limit), true);
         }
         let case = self.state.facts.supposing(&is_empty, false).and_then(|it| it.supposing(&pointer.is_number, false));
         let of_objects = case.map_or(1.into(), |facts| {
@@ -282,7 +274,7 @@ impl<O: Observer> Step<'_, '_, O> {
                     ],
                     Usage::Read | Usage::Write => [
                         usage == Usage::Write && natures.may_be(Natures::CONSTANT)
-                            || !fits(object, &offset, size, &facts),
+                            || !fits(object, pointer, &offset, size, &facts),
                         may_fit(object, usage, &offset, size, &facts),
                     ],
                 }
@@ -302,15 +294,12 @@ impl<O: Observer> Step<'_, '_, O> {
     }
 }
 
-/// Whether so many bytes are sure to lie in a live object.
-pub(super) fn fits(object: &Object, offset: &Form, size: &Form, facts: &Facts) -> bool {
-    let limit = match &object.size {
-        Size::Exact(size) => size.clone(),
-        Size::EachWithin(sizes) => sizes.low.into(),
-    };
+/// Whether so many bytes are sure to lie in a live object, if the pointer leads to it.
+pub(super) fn fits(object: &Object, pointer: &Pointer, offset: &Form, size: &Form, facts: &Facts) -> bool {
+    let ends_by = |limit: &Form| facts.is_at_most(&offset.plus(size), limit);
     !object.life.may_be_over
         && facts.lies_in(offset, Range::at_least(0))
-        && facts.is_at_most(&offset.plus(size), &limit)
+        && (ends_by(&object.least_size()) || pointer.extent.as_ref().is_some_and(ends_by))
 }
 
 pub(super) fn may_fit(object: &Object, usage: Usage, offset: &Form, size: &Form, facts: &Facts) -> bool {

@@ -7,7 +7,7 @@ use ipsmp_ir::{
 
 use super::{Covered, Guide};
 use crate::calls;
-use crate::memory::{State, Value};
+use crate::memory::{Held, State, Value};
 use crate::numbers::{Facts, Feasible, Form, Range};
 use crate::step::Step;
 use crate::survey::{Doubt, Spot};
@@ -16,18 +16,14 @@ use crate::survey::{Doubt, Spot};
 type Departure = (Option<BlockId>, State);
 
 impl<G: Guide> Step<'_, '_, G> {
-    fn read_all(&mut self, operands: impl IntoIterator<Item = Operand>) -> Feasible<Vec<Value>> {
-        operands.into_iter().map(|operand| self.read(operand)).collect()
-    }
-
-    fn registers_for(&mut self, target: BlockId) -> Feasible<Vec<Value>> {
+    fn registers_for(&mut self, target: BlockId) -> Feasible<Vec<Held>> {
         self.read_all(self.outline.live[target].iter().map(|variable| Operand::from(*variable)))
     }
 
     pub(super) fn leave(mut self, id: BlockId) -> Feasible<Vec<Departure>> {
         let block = &self.outline.function.blocks[id];
         self.go_to(block.location);
-        let mut ways: Vec<(BlockId, Vec<Value>, Option<Facts>)> = Vec::new();
+        let mut ways: Vec<(BlockId, Vec<Held>, Option<Facts>)> = Vec::new();
         match &block.terminator {
             Terminator::Jump(target) => {
                 self.state.registers = self.registers_for(*target)?;
@@ -113,7 +109,7 @@ impl<G: Guide> Step<'_, '_, G> {
         };
         for callee in callees {
             let count = world.program.functions[callee].parameters.len();
-            let view = calls::view(world, &caller, callee, given[..count].to_vec());
+            let (caller, view) = calls::view(world, &caller, callee, given[..count].to_vec());
             match self.observer.summary_for((id, statement.location), callee, &view)? {
                 Some(Covered { summary, matching, facts }) => {
                     let caller = State { facts, ..caller.clone() };
@@ -121,7 +117,7 @@ impl<G: Guide> Step<'_, '_, G> {
                         summary
                             .exits
                             .iter()
-                            .flat_map(|exit| calls::resumed(world, &caller, (&summary.entry, &exit.0), &matching)),
+                            .flat_map(|exit| calls::resumed(world, &caller, (&summary.entry, &exit.0), &matching, statement.location)),
                     );
                 }
                 None => {
@@ -137,7 +133,7 @@ impl<G: Guide> Step<'_, '_, G> {
         states.extend(may_be_unknown.then(|| with_any_results(caller)));
         for state in &states {
             for (result, value) in results.iter().zip(&state.registers[kept.len()..]) {
-                self.observer.meets_given(*result, value, state);
+                self.observer.meets_given(*result, &value.value, state);
             }
         }
         let place_of = |variable| {

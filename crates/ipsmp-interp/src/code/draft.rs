@@ -113,6 +113,7 @@ impl<'p> Draft<'p> {
         let order = ControlFlow::of(function).reverse_post_order;
         let mut body: Vec<_> = order.into_iter().map(|id| (id, function.blocks[id].clone())).collect();
         for (_, block) in &mut body {
+            block.statements.retain(|statement| !statement.instruction.is_cue());
             block.terminator.for_each_operand_mut(|operand| *operand = self.register_for(*operand, local).into());
             for ipsmp_ir::Statement { instruction, .. } in &mut block.statements {
                 instruction.for_each_operand_mut(|operand| *operand = self.register_for(*operand, local).into());

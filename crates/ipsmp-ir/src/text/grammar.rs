@@ -154,6 +154,7 @@ syntax! {
     }
     Role {
         (Self::Plain) => ["plain"],
+        (Self::Shadow) => ["shadow"],
         (Self::Identity) => ["identity"],
         (Self::Offset) => ["offset"],
         (Self::Size) => ["size"],
@@ -310,10 +311,20 @@ syntax! {
         (Self::Release(allocator)) => ["release" allocator],
         (Self::BeyondMember(usage)) => ["beyond_member" usage],
         (Self::ReadOnly) => ["read_only"],
+        (Self::Cue(cue)) => ["cue" cue],
         (Self::Mark(mark)) => ["mark" mark],
         (Self::Contract(step)) => ["contract" step],
         (Self::Frame(step)) => ["frame" step],
         (Self::OutsideFrame(usage)) => ["outside_frame" usage],
+    }
+    Cue {
+        (Self::Written) => ["written"],
+        (Self::Output) => ["output"],
+        (Self::Limit(mark)) => ["limit" mark],
+        (Self::Length) => ["length"],
+        (Self::Move) => ["move"],
+        (Self::Text) => ["text"],
+        (Self::Scanned) => ["scanned"],
     }
     Rule {
         (Self::ValidBool) => ["valid_bool"],
@@ -360,6 +371,7 @@ syntax! {
         (Self::Unwinding) => ["in_unwinding"],
         (Self::Induction) => ["in_induction"],
         (Self::Survey) => ["in_survey"],
+        (Self::Obstacle) => ["at_obstacle"],
     }
     Usage {
         (Self::Read) => ["reading"],

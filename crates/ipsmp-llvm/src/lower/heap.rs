@@ -196,6 +196,9 @@ impl Body<'_, '_> {
             let old_size = Expression::Object(ObjectProperty::Size, old);
             let old_size = body.builder.compute(old_size, body.pointer_width(), View::Unsigned);
             let kept = body.builder.minimum(View::Unsigned, old_size, size);
+            if body.covers(ipsmp_ir::Hazard::InvalidAccess) {
+                body.note(Subject::Cue(ipsmp_ir::Cue::Move), &[]);
+            }
             body.builder.push(Instruction::CopyMemory { target: new, source: old, size: kept, forbids_overlap: false });
             body.builder.push(Instruction::Free(old));
             // The new object may lie where the old one did. Only an allocation after the `Free` says so.

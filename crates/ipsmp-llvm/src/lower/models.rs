@@ -1,7 +1,7 @@
 //! Calls of library models that the program does not name, and the primitives that models are made of.
 
 use ipsmp_ir::{
-    Allocator, Callee, Errors, Expression, Fresh, Hazard, InputKind, Instruction, ObjectProperty, ObjectSource,
+    Allocator, Callee, Cue, Errors, Expression, Fresh, Hazard, InputKind, Instruction, ObjectProperty, ObjectSource,
     Operand, Storage, Terminator, Usage, View,
 };
 
@@ -77,6 +77,18 @@ impl Body<'_, '_> {
             }
             (ModelPrimitive::Forget, &[_]) => {
                 self.forget_arguments(call, &self.function.source_name(), Arguments::only(0))?;
+            }
+            (ModelPrimitive::IsSurveyed, &[]) => {
+                let is_surveyed = self.is_surveyed();
+                return self.define(call, &[is_surveyed]);
+            }
+            (ModelPrimitive::Measure, &[text, most]) => {
+                let length = self.measure_string(text, Some(most).filter(|_| arguments[1].bits() != Some(-1)));
+                return self.define(call, &[length]);
+            }
+            (ModelPrimitive::KnowledgeOf, &[text]) => {
+                let knowledge = self.ask_survey(Cue::Text, text);
+                return self.define(call, &[knowledge]);
             }
             (ModelPrimitive::IsStrict, &[]) => return self.define(call, &[Operand::boolean(self.unit.is_strict())]),
             (ModelPrimitive::ChecksMisuse, &[]) => {

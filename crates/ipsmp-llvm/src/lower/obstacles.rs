@@ -28,7 +28,7 @@ impl Body<'_, '_> {
     }
 
     pub fn let_only_survey_pass(&mut self, obstacle: Terminator) {
-        let is_surveyed = self.builder.compute(Expression::IsSummarised(Summary::Survey), 1, View::Boolean);
+        let is_surveyed = self.builder.compute(Expression::IsSummarised(Summary::Obstacle), 1, View::Boolean);
         self.builder.require(is_surveyed, obstacle);
     }
 

@@ -1,6 +1,9 @@
 //! Reading the strings that library functions are given.
 
-use ipsmp_ir::{BinaryOperator, Comparison, Expression, Instruction, ObjectProperty, Operand, Terminator, View};
+use ipsmp_ir::{
+    BinaryOperator, Comparison, Cue, Expression, Hazard, InputKind, Instruction, ObjectProperty, Operand, Scalar,
+    Subject, Summary, Terminator, Usage, View,
+};
 
 use super::body::Body;
 use super::builder::{Lowered, undefined};
@@ -24,7 +27,66 @@ pub fn is_sound_string(text: Value) -> bool {
 impl Body<'_, '_> {
     /// Reads characters of this width up to the terminator, or `most` of them. Returns how many come before it.
     pub fn read_string(&mut self, text: Operand, character: u32, most: Option<Operand>) -> Operand {
-        self.walk_string(text, character, most, |_, _, length| Ok(length))
+        let walk = |body: &mut Self| body.walk_string(text, character, most, |_, _, length| Ok(length));
+        let is_surveyed = if character == 8 { self.is_surveyed() } else { Operand::boolean(false) };
+        if is_surveyed == Operand::boolean(false) {
+            return walk(self);
+        }
+        let length = self.builder.temporary(self.pointer_width(), View::Unsigned);
+        self.either(is_surveyed, |body, is_surveyed| {
+            let own = if is_surveyed { body.measure_string(text, most) } else { walk(body) };
+            body.builder.assign(length, own);
+            Ok(())
+        });
+        length.into()
+    }
+
+    /// One bit, which is set only in the survey. It is a constant in a program that gains nothing by one.
+    pub fn is_surveyed(&mut self) -> Operand {
+        let unit = &self.unit;
+        if !unit.options.specification.checks_accesses() || unit.has_threads || !unit.templates.is_empty() {
+            return Operand::boolean(false);
+        }
+        self.builder.compute(Expression::IsSummarised(Summary::Survey), 1, View::Boolean)
+    }
+
+    /// Only where the survey runs.
+    pub fn ask_survey(&mut self, cue: Cue, text: Operand) -> Operand {
+        let kind = InputKind::Unmodelled { construct: "the length of a string".to_owned() };
+        let answer = self.input(kind, Scalar::new(self.pointer_width(), View::Unsigned));
+        self.note(Subject::Cue(cue), &[answer, text]);
+        answer
+    }
+
+    /// How the survey reads a string of bytes. It meets checks of the same kinds as the loop, and so can stand for that.
+    pub fn measure_string(&mut self, text: Operand, most: Option<Operand>) -> Operand {
+        let length = self.ask_survey(Cue::Length, text);
+        let Some(most) = most else {
+            self.read_characters(text, length, true);
+            return length;
+        };
+        let is_whole = self.builder.is_less(View::Unsigned, length, most);
+        let result = self.builder.temporary(self.pointer_width(), View::Unsigned);
+        self.either(is_whole, |body, is_whole| {
+            let count = if is_whole { length } else { most };
+            body.read_characters(text, count, is_whole);
+            body.builder.assign(result, count);
+            Ok(())
+        });
+        result.into()
+    }
+
+    fn read_characters(&mut self, text: Operand, count: Operand, has_terminator: bool) {
+        let size = self.builder.binary_with(BinaryOperator::Add, count, has_terminator.into());
+        self.note_use(Usage::Read, text, size);
+        if self.covers(Hazard::Uninitialised) {
+            // Of one string among many, the survey may know that it is written, and not where it ends.
+            let knowledge = self.ask_survey(Cue::Text, text);
+            let is_string = self.builder.is_nonzero(knowledge);
+            let doubted = self.builder.choose(is_string, self.builder.number(0, size), size);
+            self.note_output(text, doubted);
+        }
+        self.note(Subject::Cue(Cue::Scanned), &[text, count, Operand::boolean(has_terminator)]);
     }
 
     /// Reads a format that has no arguments, and so must have no conversion that takes one.

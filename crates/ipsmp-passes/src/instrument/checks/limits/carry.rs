@@ -1,7 +1,7 @@
 //! Carries tags from their marks to the accesses, through variables and calls.
 
 use ipsmp_ir::{
-    BackTranslation, BinaryOperator, Callee, Expression, Failure, Fidelity, Function, FunctionId, Instruction, Operand,
+    BackTranslation, BinaryOperator, Callee, Cue, Expression, Failure, Fidelity, Function, FunctionId, Instruction, Operand,
     Program, Replay, Subject, Terminator, ThreadStep, Type, Variable, VariableId, View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,7 +29,7 @@ pub(super) fn rewrite(program: &mut Program, limit: Limit, failure: Failure) -> 
     let stored = Stored::declare(program, keepers, none.clone());
     for (id, function) in &mut program.functions {
         let mut rewriter = Rewriter {
-            out: Builder::rewriting(function, program.integers),
+            out: Builder::shadowing(function, program.integers),
             tags: FxHashMap::default(),
             none: none.clone(),
             context: Context { id, limit, failure, tagged: &tagged, signatures: &signatures, stored: &stored },
@@ -164,6 +164,10 @@ impl Rewriter<'_> {
                     let old = self.tag_of(pointer.into());
                     if let Some(new) = limit.after_mark(&mut self.out, *mark, operands, &old) {
                         self.set(pointer, new);
+                        self.out.emit(Instruction::Note {
+                            subject: Subject::Cue(Cue::Limit(*mark)),
+                            operands: operands.clone(),
+                        });
                     }
                 }
             }

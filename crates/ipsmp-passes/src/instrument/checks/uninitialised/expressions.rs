@@ -33,7 +33,7 @@ pub struct Shadows<'p> {
 
 impl<'p> Shadows<'p> {
     pub fn new(program: &Program, function: FunctionId, needs: &'p Needs<'p>) -> Self {
-        let out = Builder::rewriting(&program.functions[function], program.integers);
+        let out = Builder::shadowing(&program.functions[function], program.integers);
         let (variables, written, implied) = Default::default();
         let mut this = Self { out, function, needs, variables, pointer_width: program.pointer_width, written, implied };
         for variable in program.functions[function].variables.keys() {
@@ -50,13 +50,15 @@ impl<'p> Shadows<'p> {
         (self.written, self.implied) = Default::default();
     }
 
-    /// No execution goes on in which the value has unwritten bits.
-    pub fn note_written(&mut self, value: Operand) {
-        let mut pending = Vec::from_iter(value.as_variable());
+    /// No execution goes on in which the value has unwritten bits. Gives it, and then the variables that this shows.
+    pub fn note_written(&mut self, value: Operand) -> Vec<Operand> {
+        let (mut shown, mut pending) = (Vec::new(), Vec::from_iter(value.as_variable()));
         while let Some(variable) = pending.pop() {
             self.written.insert(variable);
+            shown.push(variable.into());
             pending.extend(self.implied.remove(&variable).into_iter().flatten());
         }
+        shown
     }
 
     /// After an assignment.
@@ -165,6 +167,7 @@ impl<'p> Shadows<'p> {
         }
         let (width, view) = (self.out.width(target.into()), self.out.view(target.into()));
         let result = self.out.temporary(width, view);
+        self.out.function.variables[result].role = self.out.function.variables[target].role;
         self.out.assign(result, value.clone());
         let (shadow, deciders) = self
             .exact_shadow(value, result.into(), self.may_have_twin(target.into()))

@@ -1,7 +1,7 @@
 //! Does to the shadows what each statement does to the values, and asserts that what it depends on was written.
 
 use ipsmp_ir::{
-    BinaryOperator, Callee, Comparison, Expression, Failure, Fresh, Function, FunctionId, Grounds, InputId, InputKind,
+    BinaryOperator, Callee, Comparison, Cue, Expression, Failure, Fresh, Function, FunctionId, Grounds, InputId, InputKind,
     Instruction, Mark, ObjectProperty, Operand, Program, Storage, Subject, Summary, Terminator, ThreadStep, Usage,
     Variable, VariableId, View,
 };
@@ -64,11 +64,11 @@ impl<'p> Rewriter<'p> {
 
     fn require_written(&mut self, value: Operand) {
         let is_unwritten = self.shadows.is_unwritten(value);
-        self.require_clear(is_unwritten);
-        self.shadows.note_written(value);
+        let operands = self.shadows.note_written(value);
+        self.require_clear(is_unwritten, Some(Instruction::Note { subject: Subject::Cue(Cue::Written), operands }));
     }
 
-    fn require_clear(&mut self, is_unwritten: Operand) {
+    fn require_clear(&mut self, is_unwritten: Operand, note: Option<Instruction>) {
         let out = &mut self.shadows.out;
         if let Some(doubt) = self.shared.doubt.filter(|_| is_unwritten != Operand::boolean(false)) {
             // A proof loses nothing by this, but no counterexample gets past an approximated value.
@@ -77,7 +77,7 @@ impl<'p> Rewriter<'p> {
             let is_sure = out.is_zero(value);
             out.emit(Instruction::Assume(is_sure, Grounds::Covered));
         }
-        Requirement { holds: out.is_zero(is_unwritten), note: None }.assert(out, self.shared.failure);
+        Requirement { holds: out.is_zero(is_unwritten), note }.assert(out, self.shared.failure);
     }
 
     fn statement(&mut self, place: Place, instruction: &Instruction) {
@@ -242,6 +242,8 @@ impl<'p> Rewriter<'p> {
     /// A run looks at each byte. The clauses look at any one, which spares them the loop.
     fn require_range_written(&mut self, start: Operand, size: Operand) {
         let (twin, out) = (self.shadows.of(start), &mut self.shadows.out);
+        out.emit(Instruction::Assert(Operand::boolean(true), self.shared.failure));
+        out.emit(Instruction::Note { subject: Subject::Cue(Cue::Output), operands: vec![start, size] });
         let (index, [head, after]) =
             (out.temporary(out.width(size), View::Unsigned), [(); 2].map(|()| out.new_block()));
         // The builder would fold it as for the clauses.
@@ -258,7 +260,7 @@ impl<'p> Rewriter<'p> {
         let (address, mask) = (out.compute(out.width(twin), View::Pointer, address), out.temporary(8, View::Signed));
         out.emit(Instruction::Load { target: mask, address });
         let is_unwritten = out.is_not_zero(mask.into());
-        self.require_clear(is_unwritten);
+        self.require_clear(is_unwritten, None);
 
         let out = &mut self.shadows.out;
         let next = out.binary(BinaryOperator::Add, index.into(), out.constant_like(1, size));

@@ -1,0 +1,189 @@
+//! Blocks that one cell each points to, as in a list, a tree or an array of rows. The count of an object's holders is the
+//! predicate "is shared" of Sagiv, Reps and Wilhelm, "Parametric Shape Analysis via 3-Valued Logic", TOPLAS 2002.
+//!
+//! A folded object is *owned* if each member has at most one holder, and no variable or caller points to any. A read of
+//! that holder takes the member out as an object of its own, which can be changed and freed apart from the rest.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Blur, Field, Fill, Held, Link, Object, ObjectId, Objects, Pointer, Run, State, Value};
+
+/// Any number.
+pub(crate) const MANY_HOLDERS: u8 = 3;
+
+impl Object {
+    pub fn is_owned(&self) -> bool {
+        self.is_many && self.holders <= 1
+    }
+
+    fn is_live_and_unshared(&self) -> bool {
+        self.holders <= 1 && !self.life.may_be_over
+    }
+
+    /// What is redirected counts as written, since a caller knows only the old name.
+    fn redirect(&mut self, names: &FxHashMap<ObjectId, ObjectId>) {
+        let is_renamed = |objects: &[ObjectId]| objects.iter().any(|id| names.contains_key(id));
+        let renamed = |objects: &[ObjectId]| {
+            let mut images = Objects::from_iter(objects.iter().map(|id| *names.get(id).unwrap_or(id)));
+            images.sort_unstable();
+            images.dedup();
+            images
+        };
+        for run in &mut self.contents.runs {
+            let fill = match &run.fill {
+                Fill::One(Held { value: Value::Pointer(it), gap }) if is_renamed(&it.objects) => {
+                    let value = Pointer { objects: renamed(&it.objects), ..(**it).clone() }.into();
+                    Fill::One(Held { value, gap: gap.clone() })
+                }
+                Fill::Many(fields) if fields.iter().any(|it| is_renamed(&it.blur.objects)) => {
+                    let field = |it: &Field| Field { blur: Blur { objects: renamed(&it.blur.objects), ..it.blur.clone() }, ..*it };
+                    Fill::Many(fields.iter().map(field).collect())
+                }
+                _ => continue,
+            };
+            *run = Run::new(run.start, run.end, fill);
+        }
+        self.known.retain(|it| !is_renamed(it.2.objects()));
+        self.elements.iter_mut().flat_map(|it| it.parts_mut()).for_each(|part| Self::change(part).redirect(names));
+        self.life.may_be_changed = true;
+    }
+}
+
+impl State {
+    /// One more cell may point to each of these, or with `is_copy` as many more as there are.
+    pub fn add_holder(&mut self, objects: &[ObjectId], is_copy: bool) {
+        for &id in objects {
+            if self.heap.get(id).is_some_and(|it| it.kind.is_block() && (it.holders < MANY_HOLDERS || !it.life.may_be_held_anew)) {
+                let object = self.heap.change(id).expect("it is there");
+                let more = if object.is_many { MANY_HOLDERS } else if is_copy { object.holders } else { 1 };
+                (object.holders, object.life.may_be_held_anew) = (MANY_HOLDERS.min(object.holders + more), true);
+            }
+        }
+    }
+
+    /// A cell that held this is overwritten.
+    pub fn drop_holder(&mut self, old: &Held) {
+        if let (Value::Pointer(pointer), &[id]) = (&old.value, old.objects())
+            && old.is_written(&self.facts)
+            && self.heap.get(id).is_some_and(|it| !it.is_many && (1..MANY_HOLDERS).contains(&it.holders))
+            && !pointer.may_be_number(&self.facts)
+        {
+            self.heap.change(id).expect("it is there").holders -= 1;
+        }
+    }
+
+    /// A variable gets a pointer to one of these.
+    pub fn disown(&mut self, objects: &[ObjectId]) {
+        let owned = Objects::from_iter(objects.iter().copied().filter(|id| self.heap.get(*id).is_some_and(|it| it.is_owned())));
+        self.add_holder(&owned, false);
+    }
+
+    /// What the cell that holds the pointer must hold from now on, if it may point to a member of an owned object.
+    pub fn take_out(&mut self, pointer: &Pointer) -> Option<Pointer> {
+        let is_taken = |id: &ObjectId| self.heap.get(*id).is_some_and(|it| it.is_many && it.is_live_and_unshared());
+        let (taken, mut objects): (Objects, Objects) = pointer.objects.iter().copied().partition(is_taken);
+        let owned = Vec::from_iter(taken.iter().filter_map(|id| self.heap.get(*id)).map(|it| &**it));
+        let member = match owned[..] {
+            [] => return None,
+            [only] => only.member(&mut self.facts),
+            _ => Object::folded(&owned, &self.facts).member(&mut self.facts),
+        };
+        let id = self.facts.new_name();
+        self.heap.insert(id, Rc::new(member));
+        objects.push(id);
+        Some(Pointer { objects, extent: None, ..pointer.clone() })
+    }
+
+    /// At most how many cells of these objects point to it.
+    pub fn holders_among<'a>(objects: impl Iterator<Item = &'a Rc<Object>>, id: ObjectId) -> u8 {
+        let mut count = 0;
+        for links in objects.map(|object| &object.digest().links) {
+            for link in links[links.partition_point(|link| link.0 < id)..].iter().take_while(|link| link.0 == id) {
+                count = MANY_HOLDERS.min(count + if link.1 == Link::Blurred { MANY_HOLDERS } else { 1 });
+            }
+        }
+        count
+    }
+
+    /// Counts the holders again where it can, and folds the blocks that are in no use into the owned objects of their sites.
+    pub fn tidy_blocks(&mut self) {
+        let objects = || self.heap.iter().map(|it| it.1);
+        let shared = self.heap.iter().filter(|it| it.1.holders > 1 && !it.1.is_many && it.1.kind.is_block());
+        let counts = shared.map(|(id, object)| (id, object.holders, Self::holders_among(objects(), id)));
+        for (id, _, count) in Vec::from_iter(counts.filter(|it| it.2 < it.1)) {
+            self.heap.change(id).expect("it is there").holders = count;
+        }
+        while let Some((id, host)) = self.block_to_fold() {
+            let [own, others] = [id, host].map(|id| self.heap.get(id).expect("it is there").clone());
+            self.losses.may_have_lost |= own.may_be_lost(&self.facts);
+            let mut all = Object::folded(&[&others, &own], &self.facts);
+            all.life.may_be_changed = true;
+            self.heap = self.heap.iter().filter(|it| it.0 != id).map(|(id, it)| (id, it.clone())).collect();
+            self.heap.insert(host, Rc::new(all));
+            self.redirect(&[(id, host)].into_iter().collect(), |_| true);
+        }
+    }
+
+    fn block_to_fold(&self) -> Option<(ObjectId, ObjectId)> {
+        let unshared = || self.heap.iter().filter(|it| it.1.is_live_and_unshared());
+        let is_named = |id: ObjectId| self.anchors.contains(&id) || self.pointees().any(|other| other == id);
+        unshared().filter(|it| it.1.is_many).find_map(|(host, others)| {
+            let site = others.kind.site;
+            // The first node of a list is as good as named, and so is the block of an element that is in use.
+            let is_field = |id: ObjectId| {
+                self.heap.iter().any(|(_, it)| it.kind.site != site && it.digest().links.binary_search(&(id, Link::Sole)).is_ok())
+            };
+            let mut alike = unshared().filter(|it| it.0 != host && it.1.kind.site == site);
+            alike.find(|(id, it)| !is_named(*id) && (it.is_many || !is_field(*id))).map(|it| (it.0, host))
+        })
+    }
+
+    fn redirect(&mut self, names: &FxHashMap<ObjectId, ObjectId>, applies: impl Fn(ObjectId) -> bool) {
+        let mentions = |object: &Object| object.digest().pointees.iter().any(|id| names.contains_key(id));
+        for id in Vec::from_iter(self.heap.iter().filter(|it| applies(it.0) && mentions(it.1)).map(|it| it.0)) {
+            self.heap.change(id).expect("it is there").redirect(names);
+        }
+    }
+
+    /// Gives the members that only cells outside this part lead to an object of their own. A callee can then own the rest.
+    pub fn divide_owned(&mut self, part: &super::Heap) {
+        let is_inside = |id: ObjectId| part.get(id).is_some();
+        if !part.iter().any(|it| it.1.is_owned()) {
+            return;
+        }
+        let outside = self.heap.iter().filter(|it| !is_inside(it.0));
+        let mut pending = Vec::from_iter(outside.flat_map(|it| &it.1.digest().pointees).copied());
+        let mut names = FxHashMap::default();
+        while let Some(id) = pending.pop() {
+            if let Some(object) = part.get(id).filter(|it| it.is_owned() && !names.contains_key(&id)) {
+                names.insert(id, self.facts.new_name());
+                self.heap.insert(names[&id], object.clone());
+                pending.extend(&object.digest().pointees);
+            }
+        }
+        self.redirect(&names, |id| !is_inside(id));
+    }
+
+    /// Those whose blocks point to one another, and are not shared freely.
+    pub fn linked_sites(&self) -> Vec<u32> {
+        let site_of = |id: &ObjectId| self.heap.get(*id).filter(|it| it.holders < MANY_HOLDERS).map(|it| it.kind.site);
+        let blocks = self.heap.iter().map(|it| it.1).filter(|it| it.holders < MANY_HOLDERS);
+        let linked = blocks.filter(|it| it.digest().pointees.iter().any(|id| site_of(id) == Some(it.kind.site)));
+        linked.map(|it| it.kind.site).collect()
+    }
+
+    /// The pointer to its first target and to the others, if they are a few nodes that are better taken one by one.
+    pub fn cases_of(&self, pointer: &Pointer) -> Option<[Pointer; 2]> {
+        const MOST_CASES: usize = 3;
+        let is_node = |id: &ObjectId| self.heap.get(*id).is_some_and(|it| !it.is_many && it.holders < MANY_HOLDERS);
+        if !(2..=MOST_CASES).contains(&pointer.objects.len()) || !pointer.objects.iter().any(is_node) {
+            return None;
+        }
+        let linked = self.linked_sites();
+        let is_linked = |id: &ObjectId| self.heap.get(*id).is_some_and(|it| linked.contains(&it.kind.site));
+        let parts = [&pointer.objects[..1], &pointer.objects[1..]];
+        pointer.objects.iter().any(is_linked).then(|| parts.map(|it| Pointer { objects: it.into(), ..pointer.clone() }))
+    }
+}

@@ -1,0 +1,158 @@
+//! Which elements of a merged array are in its table, and which have windows.
+
+use std::rc::Rc;
+
+use super::objects::{Members, is_folded};
+use super::{Merge, Plan, Purpose, Role};
+use crate::memory::{Elements, Fill, Grid, Object, Quality, Span, Value, Window};
+use crate::numbers::{Form, Range};
+
+/// A place for one end of a side's table, with how well it would suit.
+type Choice = (Form, i32);
+
+/// What it is worth that an end needs no new symbol.
+const KNOWN_END: i32 = 8;
+
+impl Merge<'_> {
+    /// `None` if the runs alone are to describe the object.
+    pub(super) fn with_elements(&mut self, members: &Members, may_inherit: bool) -> Option<Object> {
+        let objects = members.each_ref().map(|side| side.first().map(|it| &**it).filter(|it| it.life.may_go_on));
+        let grid = self.grid_for(objects).filter(|_| !is_folded(members) && self.plan.round < Plan::ONLY_RANGES)?;
+        self.meet_counts(objects, grid);
+        let choices = [0, 1].map(|side| Some(self.choices(side, objects[side]?, grid, objects[1 - side])));
+        let [from, to] = [0, 1].map(|end| self.best(choices.each_ref().map(|it| Some(&it.as_ref()?[end][..]))));
+        let spans = [0, 1].map(|side| Some(Span { from: from[side].clone()?, to: to[side].clone()? }));
+        let [from, to] = [from, to].map(|forms| self.form(forms, 64, Role::Bound));
+        let mut bases = self.bases(objects, grid);
+        let arranged = loop {
+            let arranged = [0, 1].map(|side| {
+                let bases = Vec::from_iter(bases.iter().map(|base| self.basis.image(side, base)));
+                objects[side]?.rearranged(grid, spans[side].as_ref()?, &bases, &mut self.facts[side]).map(Rc::new)
+            });
+            if [0, 1].iter().all(|side| arranged[*side].is_some() == objects[*side].is_some()) {
+                break arranged;
+            }
+            bases.pop()?;
+        };
+        let mut merged = self.object(&[0, 1].map(|side| arranged[side].clone().map_or(members[side].clone(), |it| vec![it])), may_inherit);
+        let mut part = |of: &dyn Fn(&Elements) -> Option<Rc<Object>>| {
+            let parts: Members = arranged.each_ref().map(|it| it.iter().filter_map(|it| of(it.elements.as_deref()?)).collect());
+            parts.iter().flatten().next()?;
+            let mut part = self.object(&parts, false);
+            self.add_spans(&parts, &mut part);
+            Some(Rc::new(part))
+        };
+        let window = |(index, base): (usize, Form)| Some(Window { base, element: part(&|it| Some(it.windows[index].element.clone()))? });
+        let windows = bases.into_iter().enumerate().map(window).collect::<Option<_>>()?;
+        merged.elements = Some(Box::new(Elements { grid, span: Span { from, to }, table: part(&|it| it.table.clone()), windows }));
+        Some(merged)
+    }
+
+    /// A new table pays where one side has used more elements than the other, and the runs would forget which.
+    fn grid_for(&self, objects: [Option<&Object>; 2]) -> Option<Grid> {
+        let own = objects.map(|it| Some(it?.elements.as_ref()?.grid));
+        let is_new = objects[0].is_some() && own[0].is_none();
+        if is_new && self.plan.round >= Plan::LAST_GUESS {
+            return None;
+        }
+        own[0].or(own[1]).or_else(|| {
+            let (first, second) = objects[0].zip(objects[1])?;
+            let grid = first.kind.grid().or(second.kind.grid())?;
+            let fresh = [first, second].map(|it| it.start_of_fresh_elements(grid));
+            let (start, less) = [first, second].into_iter().zip(fresh).filter_map(|it| Some((it.1?, it.0))).min_by_key(|it| it.0)?;
+            let has_strings = first.kind.of_element().layout.is_some();
+            let has_pointers = [first, second].iter().any(|it| it.contents.overlapping(start, grid.end).any(|run| !run.pointees().is_empty()));
+            let is_unwritten = !less.contents.overlapping(start, start + 1).all(|run| run.is_written());
+            (fresh[0] != fresh[1] && (is_unwritten || has_strings || has_pointers)).then_some(grid)
+        })
+    }
+
+    /// Gives symbols to the numbers beside the array, since one of them may count its elements.
+    fn meet_counts(&mut self, objects: [Option<&Object>; 2], grid: Grid) {
+        const MOST_COUNTS: usize = 8;
+        let [Some(first), Some(second)] = objects else { return };
+        let places = self.places.len();
+        let runs = [first, second].into_iter().flat_map(|it| &it.contents.runs);
+        for run in runs.filter(|run| matches!(run.fill, Fill::One(_)) && (run.end <= grid.origin || run.start >= grid.end)).take(MOST_COUNTS) {
+            let number = |object: &Object| match object.contents.exactly(run.start, run.period()).map(|it| &it.value) {
+                Some(Value::Number(form)) => Some(form.clone()),
+                _ => object.contents.has(Quality::Zero, Range::new(run.start.into(), run.end.into()), &self.facts[0]).then(Form::default),
+            };
+            if let forms @ [Some(_), Some(_)] = [first, second].map(number) {
+                self.number(forms, 8 * run.period() as u32, Role::Cell);
+            }
+        }
+        self.places.truncate(places);
+    }
+
+    /// For the start and for the end.
+    fn choices(&self, side: usize, object: &Object, grid: Grid, other: Option<&Object>) -> [Vec<Choice>; 2] {
+        let (facts, stride) = (&self.facts[side], i128::from(grid.stride));
+        let Some(own) = object.elements.as_deref().filter(|own| own.grid == grid) else {
+            let is_whole = other.is_some_and(|it| it.elements.as_ref().is_some_and(|own| own.span == it.whole_array(grid)));
+            let used = object.used_elements(grid);
+            // A zero that was stored looks fresh, and the last element may be half done.
+            let mut ends = vec![(used.to.clone(), 0), (used.to.moved(stride), -3)];
+            ends.extend((used.to != used.from).then(|| (used.to.moved(-stride), -2)));
+            ends.extend(is_whole.then(|| (object.whole_array(grid).to, 1)));
+            return [vec![(used.from, 0)], ends];
+        };
+        let window = |base: &Form| Some(&own.windows[own.window_at(base, facts)?].element);
+        let dangles = |base: &Form| {
+            let mut pointees = window(base).into_iter().flat_map(|it| &it.digest().pointees);
+            pointees.any(|id| self.states[side].heap.get(*id).is_some_and(|it| it.life.may_be_over))
+        };
+        let is_empty = own.span.is_empty(facts);
+        let Span { from, to } = if is_empty { Span::constant(grid.origin, grid.origin) } else { own.span.clone() };
+        let (mut starts, mut ends) = (vec![(from.clone(), 0)], vec![(to.clone(), 0)]);
+        if let Some(element) = window(&to).filter(|_| !dangles(&to)) {
+            let suits = object.suits_table(element, facts) && (own.table.is_some() || self.plan.purpose == Purpose::Loop);
+            ends.push((to.moved(stride), if suits { 1 } else { -1 }));
+        }
+        if is_empty {
+            starts.push((own.span.from.clone(), 1));
+            ends.push((own.span.to.clone(), -2));
+        } else if dangles(&from) && from.moved(stride) != to {
+            starts.push((from.moved(stride), 2 * KNOWN_END));
+        } else {
+            ends.push((to.moved(-stride), if dangles(&to.moved(-stride)) { 2 * KNOWN_END } else { -2 }));
+        }
+        [starts, ends]
+    }
+
+    fn best(&self, choices: [Option<&[Choice]>; 2]) -> [Option<Form>; 2] {
+        let [Some(first), Some(second)] = choices else {
+            return choices.map(|own| Some(own?.iter().max_by_key(|it| it.1)?.0.clone()));
+        };
+        let is_one_state = std::ptr::eq(self.states[0], self.states[1]);
+        let pairs = first.iter().flat_map(|one| second.iter().map(move |other| (one, other)));
+        let pairs = pairs.filter(|(one, other)| !is_one_state || one == other);
+        let worth = |(one, other): &(&Choice, &Choice)| {
+            let is_known = self.basis.find(&[one.0.clone(), other.0.clone()]).is_some();
+            one.1 + other.1 + if is_known { KNOWN_END } else { 0 }
+        };
+        let (one, other) = pairs.max_by_key(worth).expect("each side has a choice");
+        [one, other].map(|it| Some(it.0.clone()))
+    }
+
+    /// Of the windows that need no new symbols, the latest first.
+    fn bases(&self, objects: [Option<&Object>; 2], grid: Grid) -> Vec<Form> {
+        let own = objects.map(|it| {
+            let elements = it.and_then(|it| it.elements.as_deref()).filter(|own| own.grid == grid);
+            Vec::from_iter(elements.into_iter().flat_map(|own| own.windows.iter().rev().map(|it| it.base.clone())))
+        });
+        let pairs = own[0].iter().flat_map(|one| own[1].iter().map(move |other| [one.clone(), other.clone()]));
+        // A loop's own windows move on, but one that it finds open may be the element that it works on.
+        let is_wanted = |base: &&Form| match self.plan.purpose {
+            Purpose::Join => true,
+            Purpose::Loop => base.is_older_than(self.plan.question.rigid) && base.as_constant().is_none() && !self.plan.widens(),
+            Purpose::Entry | Purpose::Exit => false,
+        };
+        let single = own.iter().flatten().filter(is_wanted).cloned();
+        let mut bases = Vec::new();
+        for base in pairs.filter_map(|pair| self.basis.find(&pair)).chain(single) {
+            bases.extend((!bases.contains(&base) && bases.len() < Elements::MOST_WINDOWS).then_some(base));
+        }
+        bases
+    }
+}

@@ -1,0 +1,46 @@
+//! What the type of an object suggests about its arrays and its strings.
+
+use std::rc::Rc;
+
+use ipsmp_ir::SourceType;
+
+use crate::memory::{Grid, Layout};
+
+/// In bytes.
+const LARGEST_ELEMENT: u64 = 2048;
+const FEWEST_ELEMENTS: u64 = 3;
+const MOST_STRINGS: usize = 4;
+
+/// `None` if it has neither.
+pub(super) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
+    let mut layout = Layout::default();
+    add(&mut layout, ty, 0, true);
+    layout.strings.truncate(MOST_STRINGS);
+    (layout != Layout::default()).then(|| Rc::new(layout))
+}
+
+/// For an object of no known type, whose elements are so far apart.
+pub(crate) fn with_stride(origin: u64, stride: u64) -> Option<Rc<Layout>> {
+    let array = Some((Grid { origin, stride, end: u64::MAX }, None));
+    (stride <= LARGEST_ELEMENT).then(|| Rc::new(Layout { array, strings: Vec::new() }))
+}
+
+fn add(layout: &mut Layout, ty: &SourceType, at: u64, is_whole: bool) {
+    match ty {
+        SourceType::Record { fields, .. } => fields.iter().for_each(|it| add(layout, &it.layout, at + it.offset, false)),
+        SourceType::Array { element, length } => match (&**element, element.size()) {
+            (SourceType::Scalar { size: 1, .. }, _) => layout.strings.extend(length.map(|length| (at, at + length))),
+            (SourceType::Scalar { .. }, _) => {}
+            (_, Some(stride @ 2..=LARGEST_ELEMENT)) if length.is_none_or(|it| it == 0 || it >= FEWEST_ELEMENTS) => {
+                let size = length.filter(|it| *it > 0 && !is_whole).and_then(|length| length.checked_mul(stride));
+                let grid = Grid { origin: at, stride, end: size.map_or(u64::MAX, |size| at + size) };
+                if layout.array.as_ref().is_none_or(|(other, _)| other.end - other.origin < grid.end - grid.origin) {
+                    let strings = of(element).map(|it| it.strings.clone()).filter(|strings| !strings.is_empty());
+                    layout.array = Some((grid, strings.map(|strings| Rc::new(Layout { array: None, strings }))));
+                }
+            }
+            _ => {}
+        },
+        SourceType::Scalar { .. } | SourceType::Pointer { .. } => {}
+    }
+}
