@@ -65,6 +65,7 @@ pub fn survey_with(
     if !can_survey(program) {
         return Err(Refusal::Unfit);
     }
+    log::trace!(target: "surveyed", "{program}");
     let functions = program.functions.values().map(Function::without_shadows).collect();
     let plain = program.with_functions(functions);
     let world = World::of(&plain);

@@ -67,6 +67,10 @@ pub(super) fn statuses(function: &Function) -> EntitySet<VariableId> {
             other => other.for_each_operand(|operand| used.extend(operand.as_variable())),
         }
     }
+    let results = function.blocks.values().filter_map(|block| match &block.terminator {
+        Terminator::Return(results) => results.first()?.as_variable(),
+        _ => None,
+    });
     computed.extend(function.parameters.iter().copied());
     for _ in 0..3 {
         for &(target, source) in &copies {
@@ -78,5 +82,7 @@ pub(super) fn statuses(function: &Function) -> EntitySet<VariableId> {
     }
     let mut statuses = EntitySet::new();
     statuses.extend(set.iter().filter(|it| used.contains(*it) && !computed.contains(*it)));
+    // One way to return gives a constant, such as null or -1, and another what it has computed.
+    statuses.extend(results.filter(|it| set.contains(*it) && function.variables[*it].name.is_none()));
     statuses
 }

@@ -144,7 +144,7 @@ fn is_on(specification: &Specification, failure: Failure, at: Location) -> bool 
 fn after_guards(mut instruction: Instruction, wraps: bool) -> Option<Instruction> {
     match &mut instruction {
         Instruction::Note { subject: Subject::Frame(_) | Subject::Mark(_), .. } => {}
-        Instruction::Note { subject: Subject::OutsideFrame(_), .. } => {}
+        Instruction::Note { subject: Subject::OutsideFrame(_) | Subject::Cue(_), .. } => {}
         Instruction::Note { .. } => return None,
         Instruction::Assign { value: Expression::Binary { overflow, .. }, .. }
             if wraps || *overflow == Overflow::WrapsInSource =>
