@@ -58,6 +58,11 @@ void __ipsmp_forget(void *object);
 /* False where the program is run, and true in the clauses. What a model does there must allow all that it does when run. */
 _Bool __ipsmp_is_summarised(void);
 
+/* A proof must cover the way on which it is true, and no counterexample may take that. */
+#define MAY_HAPPEN(construct) (__ipsmp_choose_byte() == RARE && __ipsmp_approximate(construct))
+/* A proof goes on from here, and a counterexample does not. */
+#define ONLY_PROOFS_PASS(construct) (__ipsmp_approximate(construct) ? __ipsmp_note_failure() : (void)0)
+
 /* Inputs, which a counterexample may choose. */
 int __ipsmp_choose_int(void);
 long __ipsmp_choose_long(void);

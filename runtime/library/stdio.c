@@ -15,6 +15,11 @@ struct stream {
   } lock;
   /* Only where misuse is checked. */
   unsigned char is_for_update, last_use;
+  /* What `ungetc` has pushed back, if anything. */
+  _Bool has_pushed;
+  unsigned char pushed;
+  /* For `fmemopen`, whose buffer is the file itself. */
+  enum { NOT_IN_MEMORY, READS_MEMORY, WRITES_MEMORY } memory;
 };
 
 /* The size of an object tells which kind of stream it is, and a proof needs no invariant for that. */
@@ -76,6 +81,32 @@ MODEL void *fdopen(int descriptor, const char *mode) {
   return stream;
 }
 
+MODEL void *fmemopen(char *buffer, size_t size, const char *mode) {
+  require_mode(mode);
+  if (stream_fails()) return 0;
+  struct stream *stream = new_stream(allows_update(mode));
+  stream->descriptor = -1, stream->buffer = buffer, stream->buffer_size = size;
+  stream->memory = *mode == 'r' && mode[1] != '+' && (!mode[1] || mode[2] != '+') ? READS_MEMORY : WRITES_MEMORY;
+  if (!buffer) return stream;
+  __ipsmp_reads(buffer, size);
+  if (stream->memory == READS_MEMORY) return stream;
+  __ipsmp_approximate_bytes("what a stream writes to memory", buffer, size);
+  if (!__watched_buffer || __ipsmp_choose_byte() & 1) __watched_buffer = buffer;
+  return stream;
+}
+
+/* As in glibc, the stream keeps its descriptor, and stays in place if the call fails. */
+static void *reopen(const char *mode, struct stream *stream) {
+  __ipsmp_inside();
+  require_mode(mode);
+  if (allows_update(mode)) __ipsmp_unsupported("`freopen` in a mode with `+`");
+  if (is_modelled(stream)) stream->is_for_update = stream->last_use = stream->has_pushed = 0;
+  return stream_fails() ? 0 : stream;
+}
+
+MODEL void *freopen(const char *path, const char *mode, void *stream) { return reopen(mode, stream); }
+MODEL void *freopen64(const char *path, const char *mode, void *stream) { return reopen(mode, stream); }
+
 MODEL void *popen(const char *command, const char *mode) {
   REQUIRE(*mode == 'r' || *mode == 'w', "opens a process in a mode that does not start with `r` or `w`");
   return stream_fails() ? 0 : with_descriptor(__ipsmp_allocate_as(BY_POPEN, sizeof(struct stream)));
@@ -136,6 +167,7 @@ static void set_buffer(struct stream *stream, char *buffer, size_t size) {
   __ipsmp_inside();
   if (!buffer) return;
   if (!is_modelled(stream)) __ipsmp_unsupported("a buffer for a stream that comes from outside the program");
+  if (stream->memory) __ipsmp_unsupported("a buffer for a stream of `fmemopen`");
   stream->buffer = buffer, stream->buffer_size = size;
   if (!__watched_buffer || __ipsmp_choose_byte() & 1) __watched_buffer = buffer;
 }
@@ -177,12 +209,44 @@ int __ipsmp_check_descriptor_of(struct stream *stream) {
 }
 
 /* ipsmp calls this at each use of a stream that may have a buffer. C leaves its contents open while the stream has it. */
-int __ipsmp_check_buffer(struct stream *stream) {
+int __ipsmp_check_buffer(struct stream *stream, int is_input) {
   __ipsmp_inside();
-  if (!is_modelled(stream) || !stream->buffer) return 0;
-  REQUIRE(__ipsmp_is_alive(stream->buffer), "uses a stream whose buffer has ended its life");
-  __ipsmp_choose_bytes(stream->buffer, stream->buffer_size);
-  TOUCH(stream->buffer);
+  if (!is_modelled(stream)) return 0;
+  if (stream->buffer && (stream->memory != READS_MEMORY || is_input)) {
+    REQUIRE(__ipsmp_is_alive(stream->buffer), "uses a stream whose buffer has ended its life");
+    if (stream->memory == READS_MEMORY) __ipsmp_reads(stream->buffer, stream->buffer_size);
+    else if (stream->memory) __ipsmp_approximate_bytes("what a stream writes to memory", stream->buffer, stream->buffer_size);
+    else __ipsmp_choose_bytes(stream->buffer, stream->buffer_size);
+    TOUCH(stream->buffer);
+  }
+  if (stream->memory && is_input) ONLY_PROOFS_PASS("what a stream reads from memory");
+  return 0;
+}
+
+MODEL int ungetc(int character, struct stream *stream) {
+  __ipsmp_inside();
+  if (character == -1) return -1;
+  if (!is_modelled(stream) || stream->has_pushed) __ipsmp_unsupported("a second `ungetc`, or one on a stream that comes from outside the program");
+  stream->has_pushed = 1, stream->pushed = character;
+  TOUCH(&stream->has_pushed);
+  return (unsigned char)character;
+}
+
+/* ipsmp calls this after `getc` and its kin, in a program that calls `ungetc`. */
+int __ipsmp_next_character(struct stream *stream, int chosen) {
+  __ipsmp_inside();
+  if (!is_modelled(stream)) return chosen;
+  if (stream->has_pushed) stream->has_pushed = 0, chosen = stream->pushed;
+  TOUCH(&stream->has_pushed);
+  return chosen;
+}
+
+/* And this before the other calls, which read anything. */
+int __ipsmp_check_pushed(struct stream *stream) {
+  __ipsmp_inside();
+  if (!is_modelled(stream)) return 0;
+  if (stream->has_pushed) stream->has_pushed = 0, ONLY_PROOFS_PASS("what a call other than `getc` does after `ungetc`");
+  TOUCH(&stream->has_pushed);
   return 0;
 }
 

@@ -1,5 +1,5 @@
 /* What the system says of itself. Texts are approximated, but each ends within its bounds. */
-#include "threads.h"
+#include "texts.h"
 
 /* Of all limits, only the size of a page is modelled. */
 MODEL long sysconf(int name) {
@@ -68,6 +68,7 @@ MODEL int waitpid(int process, int *status, int options) {
 static char *any_message(void) {
   __ipsmp_inside();
   enum { LONGEST_MESSAGE = 49 };
+  if (__ipsmp_is_called("setlocale") && MAY_HAPPEN("the translation of a message")) return __ipsmp_read_only(lasting_text(0));
   /* A later text may overwrite an earlier one, or stand apart from it. */
   static char messages[64][64];
   static _Bool has_earlier;
@@ -79,6 +80,21 @@ static char *any_message(void) {
 
 MODEL char *strerror(int error) { return any_message(); }
 MODEL char *strsignal(int signal) { return any_message(); }
+MODEL char *gai_strerror(int error) { return any_message(); }
+
+/* GNU's uses the buffer only for a number that it does not know. */
+MODEL char *strerror_r(int error, char *text, size_t room) {
+  enum { FIRST_GAP = 41, SECOND_GAP = 58 };
+  if (error >= 0 && error <= LAST_ERROR && error != FIRST_GAP && error != SECOND_GAP) return any_message();
+  if (room) approximate_text(text, room);
+  return text;
+}
+
+/* POSIX's cuts the text short if it must. */
+MODEL int __xpg_strerror_r(int error, char *text, size_t room) {
+  if (room) approximate_text(text, room);
+  return __ipsmp_approximate("the library function `strerror_r`");
+}
 
 /* glibc keeps the pointer that `openlog` is given, and makes no copy. */
 static const char *log_name;

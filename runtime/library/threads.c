@@ -1,4 +1,5 @@
 /* The threads of POSIX and of C11, and their keys. Making a thread never fails. */
+#include "jumps.h"
 #include "threads.h"
 
 enum { MOST_KEYS = 8, DESTRUCTOR_ROUNDS = 4 };
@@ -123,8 +124,27 @@ MODEL int thrd_join(thread other, int *result) {
   return C11_SUCCESS;
 }
 
-MODEL _Noreturn void pthread_exit(void *result) { finish(result); }
-MODEL _Noreturn void thrd_exit(int result) { finish((void *)(long)result); }
+/* glibc's `pthread_cleanup_push` calls `setjmp`, and registers this. After a jump it runs the handler, and goes on unwinding. */
+struct cleanup {
+  struct jump_target target;
+  struct cleanup *outer;
+};
+
+static struct cleanup *__ipsmp_latest_cleanup;
+static void *__ipsmp_exit_result;
+
+/* As a macro, it spares a program without handlers a call. */
+#define EXIT_THREAD(result)                                                                                            \
+  if (!__ipsmp_is_called("__pthread_register_cancel") || !__ipsmp_latest_cleanup) finish(result);                      \
+  __ipsmp_exit_result = result;                                                                                        \
+  __ipsmp_start_jump(&__ipsmp_latest_cleanup->target, 1);                                                              \
+  __ipsmp_latest_cleanup = __ipsmp_latest_cleanup->outer
+
+MODEL void __pthread_register_cancel(struct cleanup *cleanup) { cleanup->outer = __ipsmp_latest_cleanup, __ipsmp_latest_cleanup = cleanup; }
+MODEL void __pthread_unregister_cancel(struct cleanup *cleanup) { __ipsmp_latest_cleanup = cleanup->outer; }
+MODEL void __pthread_unwind_next(struct cleanup *cleanup) { EXIT_THREAD(__ipsmp_exit_result); }
+MODEL void pthread_exit(void *result) { EXIT_THREAD(result); }
+MODEL void thrd_exit(int result) { EXIT_THREAD((void *)(long)result); }
 MODEL thread pthread_self(void) { return SELF; }
 MODEL thread thrd_current(void) { return SELF; }
 MODEL int pthread_equal(thread one, thread other) { return is_same_thread(one, other); }

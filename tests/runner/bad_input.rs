@@ -15,6 +15,8 @@ trials![
     damaged_bitcode_is_refused,
     bitcode_of_a_newer_llvm_is_refused,
     an_error_is_shown_on_its_line,
+    a_newcomer_is_told_what_to_write,
+    limits_may_have_units,
 ];
 
 fn line_endings_marks_and_latin_1_change_nothing() {
@@ -93,4 +95,22 @@ fn an_error_is_shown_on_its_line() {
         "#include <ipsmp.h>\nbool PRED_TEMPLATE P(int x) { return synth(x); }\nint main(void) {\n  assume(!P(1));\n}\n";
     let result = Scratch::with(&[("a.c", source)]).ipsmp("verify a.c --format json");
     assert_eq!(result.refuses("a.c:4").refuses("4 |   assume(!P(1));").refuses("^").stdout, "");
+}
+
+fn a_newcomer_is_told_what_to_write() {
+    let library = "int parse_line(void) { return 0; } int reset(void) { return 1; }";
+    let scratch = Scratch::with(&[("a.c", SAFE), ("library.c", library), ("lost.c", "#include \"lost.h\"\n")]);
+    scratch.ipsmp("verify library.c").refuses("`main` is not defined").refuses("`reset`");
+    scratch.ipsmp("verify library.c --entry parse_lien").refuses("`parse_line`, `reset`");
+    scratch.ipsmp("verify lost.c").refuses("lost.h").refuses("-I DIR").refuses("-p PATH");
+    scratch.ipsmp("verify a.c -std=c99").refuses("--clang-arg=-std=c99");
+    scratch.ipsmp("verify a.c --function main").refuses("--entry NAME");
+    scratch.ipsmp("check --unwind 5 a.c").refuses("any number of iterations");
+}
+
+fn limits_may_have_units() {
+    let scratch = Scratch::with(&[("a.c", SAFE)]);
+    scratch.ipsmp("verify a.c --timeout 10m --memory 4G").exits(0);
+    scratch.ipsmp("verify a.c --timeout 1ms").exits(5);
+    scratch.ipsmp("verify a.c --memory 4X").refuses("such as 4G");
 }

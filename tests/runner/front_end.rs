@@ -219,5 +219,7 @@ fn nesting_has_a_limit() {
     let nested = |depth| format!("int main(void) {{ {} {} }}", "{".repeat(depth), "}".repeat(depth));
     let scratch = Scratch::with(&[("deep.c", &nested(1000)), ("deeper.c", &nested(5000))]);
     scratch.ipsmp("verify deep.c").exits(0);
+    scratch.write("sum.c", format!("int main(int c) {{ return {}c{} < 0; }}", "(1 ^ ".repeat(4000), ")".repeat(4000)));
+    scratch.ipsmp("verify sum.c").exits(0);
     scratch.ipsmp("verify deeper.c").refuses("limit on nesting");
 }

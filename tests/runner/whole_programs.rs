@@ -50,7 +50,7 @@ fn a_hard_spot_is_a_row_and_what_follows_is_conditional() {
     let source = "int table[4];
         int main(void) {
           table[input() & 3] = 1;
-          int sent = raise(SIGUSR1);
+          int sent = sigblock(SIGUSR1);
           table[input() & 3] = 2;
           table[sent] = 3;
         }";

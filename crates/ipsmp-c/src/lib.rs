@@ -3,6 +3,7 @@
 mod columns;
 mod declarations;
 pub mod dialect;
+mod early_calls;
 pub mod lexer;
 mod markers;
 mod outline;
@@ -14,6 +15,7 @@ mod tokens;
 mod type_keywords;
 mod types;
 
+pub use early_calls::with_early_calls_apart;
 pub use markers::named_files;
 pub use outline::{Contracted, Outline};
 pub use tokens::{Place, Tokens};

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::declarations::{ATTRIBUTES, Declaration};
 use crate::syntax::Clauses;
@@ -80,20 +80,34 @@ impl<'t> Outline<'t> {
         self.declared_words().filter(is_outside).map(|index| self.tokens.at(index)).collect()
     }
 
-    /// The functions that are called and that nothing declares, as old C allows.
+    /// The functions that are called before anything declares them, as old C allows.
     pub fn undeclared(&self) -> FxHashSet<&'t str> {
+        self.early_calls().into_iter().map(|index| self.tokens.at(index)).collect()
+    }
+
+    /// The indices of the names in those calls.
+    pub(crate) fn early_calls(&self) -> Vec<usize> {
         let tokens = self.tokens;
-        let mut declared: FxHashSet<_> = self.declared_words().map(|index| tokens.at(index)).collect();
-        let mut called = FxHashSet::default();
+        let (mut mentions, mut calls) = (Vec::from_iter(self.declared_words()), Vec::new());
         for index in self.items.iter().filter_map(|item| item.body.clone()).flatten().filter(|it| tokens.is_word(*it)) {
             let before = tokens.at(index - 1);
             match tokens.at(index + 1) {
                 _ if [".", "->"].contains(&before) => {}
-                "(" if !is_type_keyword(before) => _ = called.insert(tokens.at(index)),
-                _ => _ = declared.insert(tokens.at(index)),
+                "(" if !is_type_keyword(before) => calls.push(index),
+                _ => mentions.push(index),
             }
         }
-        &called - &declared
+        let mut first_mentions = FxHashMap::default();
+        for index in mentions {
+            let first = first_mentions.entry(tokens.at(index)).or_insert(index);
+            *first = index.min(*first);
+        }
+        calls.retain(|call| first_mentions.get(tokens.at(*call)).is_none_or(|first| call < first));
+        calls
+    }
+
+    pub fn defines_static(&self, name: &str) -> bool {
+        self.defined().any(|it| it == name) && self.functions().any(|(_, it)| it.name == name && it.is_static)
     }
 
     /// Whether `main` has other parameters than C allows, as far as they can be told without their types.

@@ -1,5 +1,6 @@
 //! The tokens of preprocessed C, each with the place that the line markers give it.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::ops::Range;
 use std::os::unix::ffi::OsStrExt;
@@ -165,6 +166,20 @@ impl<'t> Tokens<'t> {
             text += self.at(index);
         }
         text
+    }
+
+    /// The names that stand before an opening parenthesis, and never after what may be a type.
+    pub fn only_called(&self) -> BTreeSet<&'t str> {
+        let (mut called, mut declared) = (BTreeSet::new(), BTreeSet::new());
+        for index in self.all().filter(|index| self.is_word(*index) && self.at(index + 1) == "(") {
+            let before = index.wrapping_sub(1);
+            if self.is_word(before) && !["return", "else", "do", "throw"].contains(&self.at(before)) {
+                declared.insert(self.at(index));
+            } else {
+                called.insert(self.at(index));
+            }
+        }
+        &called - &declared
     }
 
     /// Of the first bracket inside so many others.

@@ -43,6 +43,7 @@ const OTHER_FUNCTIONS: &[&str] = &[
     "__dynamic_cast",
     "__sysv_signal",
     "__posix_getopt",
+    "__getdelim",
     "__sigpause",
     "__open_2",
     "__open64_2",
@@ -65,6 +66,22 @@ const OTHER_FUNCTIONS: &[&str] = &[
     "qsort_s",
     "sig2str",
     "str2sig",
+];
+
+/// The names of SV-COMP, SeaHorn, CBMC, ESBMC, KLEE, SMACK and Frama-C start with these.
+pub const VERIFIER_PREFIXES: &[&str] = &[
+    "__VERIFIER_",
+    "__SEA_",
+    "sea_is_",
+    "__CPROVER_",
+    "__ESBMC_",
+    "klee_",
+    "__klee_",
+    "__SMACK_",
+    "Frama_C_",
+    "__FC_",
+    "__fc_",
+    "__e_acsl_",
 ];
 
 /// The linker and the C library give these their values.
@@ -90,6 +107,8 @@ const VARIABLES: &[&str] = &[
     "_impure_ptr",
 ];
 pub const STANDARD_STREAMS: [&str; 3] = ["stdin", "stdout", "stderr"];
+/// `std::cin`, and then the three for output.
+pub const CXX_STREAMS: [&str; 4] = ["_ZSt3cin", "_ZSt4cout", "_ZSt4cerr", "_ZSt4clog"];
 const VARIABLE_PREFIXES: &[&str] = &["_IO_", "_ZT", "_ZSt", "_ZNSt"];
 
 /// Whether some library function has this name.

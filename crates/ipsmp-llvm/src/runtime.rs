@@ -37,9 +37,10 @@ macro_rules! embed {
     };
 }
 
-const HEADERS: &[(&str, &str)] = embed!["include":
+pub(crate) const HEADERS: &[(&str, &str)] = embed!["include":
     "ipsmp.h",
     "ipsmp/cprover.h",
+    "ipsmp/lacking.h",
     "ipsmp/rules.h",
     "seahorn/seahorn.h",
     "seahorn/seasynth.h",
@@ -50,6 +51,8 @@ pub(crate) const MODELS: &[(&str, &str)] = embed!["library":
     "descriptors.h", "environment.c", "errno.c", "exceptions.c", "exit.c", "files.c", "locks.c", "mappings.c", "math.c",
     "print.c", "random.c", "read_float.c", "scan.c", "semaphores.c", "sockets.c", "soft_float.c", "sse.c", "stdio.c",
     "stdlib.c", "string.c", "system.c", "threads.c", "threads.h", "transfers.h", "uninterpreted.c",
+    "asprintf.c", "hash_tables.c", "hosts.c", "iostream.c", "jumps.c", "jumps.h", "lines.c", "locale.c", "options.c",
+    "paths.c", "processes.c", "signals.c", "string_extensions.c", "terminals.c", "texts.h", "users.c",
 ];
 
 /// Every path of ours has this component, which is how reports know to hide it.

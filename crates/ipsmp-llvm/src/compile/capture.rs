@@ -6,17 +6,18 @@ use std::process::Output;
 
 use ipsmp_c::pragmas::Switch;
 use ipsmp_c::text::without_mark;
-use ipsmp_c::{Tokens, dialect, named_files};
+use ipsmp_c::{Outline, Tokens, dialect, named_files, with_early_calls_apart};
 use ipsmp_ir::{InputError, Position, Warning};
 use rustix::time::{ClockId, Timespec, clock_gettime};
 
 use super::cache::Entry;
 use super::clang::{Clang, Invocation, Running, Stage, failure, first_marker, module_of};
-use super::diagnostics::{Flaw, OF_LITERAL, parse_diagnostics};
+use super::diagnostics::{Diagnostic, Flaw, OF_LITERAL, parse_diagnostics};
 use super::dialect::{Dialect, Survey};
 use super::input::Source;
 use super::remedies::Remedies;
 use super::{parallel, remedies};
+use crate::catalogue::is_library_name;
 use crate::options::{DataModel, InputFile, LoadOptions};
 use crate::runtime::is_runtime;
 
@@ -84,13 +85,19 @@ struct Preprocessed<'a> {
 impl<'a> Capture<'a> {
     fn first_step(&self, file: &'a InputFile, source: &'a Source) -> Result<Step<'a>, InputError> {
         let (arguments, specification) = (file.clang_arguments.clone(), &self.options.specification);
-        let invocation = Invocation { file, arguments, remedies: Vec::new(), specification };
+        let invocation = Invocation { file, arguments, remedies: Vec::new(), specification, static_entry: None };
         let is_rewritten = source.language.is_c() && Dialect::takes_every_file(self.options);
         // Most files are plain and new, so the compiler need not wait for the preprocessor.
         let is_early = self.has_idle_processor && !is_rewritten && !source.is_preprocessed();
         let early = is_early.then(|| self.clang.start(&invocation, source, Stage::Whole)).transpose()?;
         let mut file = self.preprocess(invocation, source)?;
-        let early = early.filter(|_| file.invocation.arguments == file.invocation.file.clang_arguments);
+        let entry = self.options.entry.as_str();
+        if entry != "main" && self.options.proof.is_none() && Outline::of(&Tokens::of(&file.text)).defines_static(entry)
+        {
+            file.invocation.static_entry = Some(entry);
+        }
+        let Invocation { arguments, static_entry, .. } = &file.invocation;
+        let early = early.filter(|_| *arguments == file.invocation.file.clang_arguments && static_entry.is_none());
         // A proof's Makefile says which contracts count.
         if source.language.is_c() && self.options.proof.is_none() {
             file.warnings.extend(file.dropped_contracts());
@@ -133,16 +140,22 @@ impl<'a> Capture<'a> {
         }
         match output.status.success() {
             true => Ok(Preprocessed { invocation, source, text: output.stdout, warnings }),
-            false => Err(self.with_help_on_headers(failure(&output, path))),
+            false => Err(self.with_help_on_headers(&output, path)),
         }
     }
 
-    fn with_help_on_headers(&self, error: InputError) -> InputError {
+    fn with_help_on_headers(&self, output: &Output, path: &Path) -> InputError {
+        let error = failure(output, path);
+        let lacks_header =
+            parse_diagnostics(&String::from_utf8_lossy(&output.stderr)).iter().any(Diagnostic::is_fatal_in_source);
         let is_in_library = error.position.as_ref().is_some_and(|place| place.file.starts_with("/usr/"));
         match is_in_library && self.options.data_model == DataModel::Ilp32 {
             true => {
                 error.with_help("for the 32-bit C library's headers on Debian, install gcc-multilib and g++-multilib")
             }
+            false if lacks_header => error.with_help(
+                "name the header's folder with `-I DIR`, or take the build's flags from its compile_commands.json with `-p PATH`",
+            ),
             false => error,
         }
     }
@@ -159,13 +172,20 @@ impl<'a> Capture<'a> {
         let contents = self.with_remedies(file, |invocation| match early.take() {
             Some(running) => running.finish(),
             None => self.clang.start(invocation, file.source, Stage::Whole)?.finish(),
-        })?;
+        });
+        let contents = contents.or_else(|error| self.compile_with_late_declarations(file).ok_or(error))?;
         // The two runs of clang may have seen different texts.
         let is_older = |it: std::fs::Metadata| (it.ctime(), it.ctime_nsec()) < (self.start.tv_sec, self.start.tv_nsec);
         if headers.iter().all(|(path, _)| std::fs::metadata(path).is_ok_and(is_older)) {
             entry.write(&contents);
         }
         Ok(contents)
+    }
+
+    /// clang refuses a function whose declaration follows a call and has another type, and other compilers take it.
+    fn compile_with_late_declarations(&self, file: &Preprocessed) -> Option<Contents> {
+        let text = with_early_calls_apart(&file.tokens(), is_library_name).filter(|_| file.source.language.is_c())?;
+        self.with_remedies(file, |invocation| self.compile_text(invocation, file.source, text.clone())).ok()
     }
 
     fn compile_dialect(
@@ -193,8 +213,12 @@ impl<'a> Capture<'a> {
                             settings.refused.extend(rewritten.mendable_at(&tokens, at.line, at.column));
                         }
                     }
-                    if settings.refused.len() == known {
+                    if settings.refused.len() == known && output.status.success() {
                         return Ok(output);
+                    } else if settings.refused.len() == known {
+                        let apart = with_early_calls_apart(&Tokens::of(&rewritten.text), is_library_name);
+                        let second = apart.map(|text| self.compile_text(&invocation, file.source, text)).transpose()?;
+                        return Ok(second.filter(|second| second.status.success()).unwrap_or(output));
                     }
                     rewritten = rewrite(&settings)?;
                 }
@@ -217,7 +241,7 @@ impl<'a> Capture<'a> {
         let mut invocation = file.invocation.clone();
         loop {
             let output = run(&invocation)?;
-            let new = remedies::next(&output, &file.text, &invocation.remedies)?;
+            let new = remedies::next(&output, &file.text, &invocation)?;
             if new.is_empty() {
                 let said = String::from_utf8_lossy(&output.stderr).replace('\0', "");
                 return Ok([said.as_bytes(), &[0], &module_of(output, &invocation.file.path)?].concat());

@@ -8,6 +8,7 @@ use std::path::Path;
 use std::process::{Child, Command, Output, Stdio};
 
 use ipsmp_ir::{Hazard, InputError, Specification};
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 
 use super::cache::Entry;
 use super::diagnostics::{FLAW_WARNINGS, FlawKind, first_error, parse_diagnostics};
@@ -19,6 +20,8 @@ use crate::runtime::{MODELS, Overlay, memory_file, path_of};
 
 const VERSION: &str = "19";
 const INSTALL: &str = "on Debian, run `apt-get install clang-19`; or set IPSMP_CLANG to the path of a clang 19";
+
+const LARGE_STACK: u64 = 128 << 20;
 
 /// Before the user's arguments, which may undo them.
 const DEFAULTS: &[&str] = &["-fcommon", "-fbracket-depth=4096", "-ffp-contract=off"];
@@ -83,6 +86,8 @@ pub struct Invocation<'a> {
     /// What the file has shown to need.
     pub remedies: Vec<String>,
     pub specification: &'a Specification,
+    /// The entry function, if it is a static one of this file. clang would drop it unless something uses it.
+    pub static_entry: Option<&'a str>,
 }
 
 /// A run of clang. It is killed if it is dropped.
@@ -108,6 +113,7 @@ impl<'a> Clang<'a> {
     pub fn find(options: &'a LoadOptions) -> Result<Self, InputError> {
         let overlay =
             Overlay::new().map_err(|error| InputError::new(format!("cannot pass the headers to clang: {error}")))?;
+        allow_large_stack();
         let chosen = std::env::var_os("IPSMP_CLANG").filter(|name| !name.is_empty());
         let program = match chosen {
             Some(program) => check_version(program)?,
@@ -127,7 +133,8 @@ impl<'a> Clang<'a> {
         // These show in the text, and would keep the proofs of one project from sharing a file.
         let flags = arguments.filter(|flag| !flag.starts_with("-D") && !flag.starts_with("-I"));
         let named_files = super::fingerprint::of_named_files(flags.clone(), directory);
-        let own = (&invocation.remedies, flags_for_checks(invocation.specification, true), self.options.data_model);
+        let checks = flags_for_checks(invocation.specification, true);
+        let own = (&invocation.remedies, invocation.static_entry, checks, self.options.data_model);
         format!("{:?}", (self.identity(), Vec::from_iter(flags), named_files, own))
     }
 
@@ -202,8 +209,12 @@ impl<'a> Clang<'a> {
             path = Path::new(".").join(path);
         }
         let shows_members = stage != Stage::Preprocessing && specification.covers(Hazard::BeyondLimits);
-        let text =
+        let mut text =
             if shows_members { Cow::Owned(members::annotated(&source.text)) } else { Cow::Borrowed(&source.text) };
+        if let Some(entry) = invocation.static_entry {
+            let keeper = format!("\n\nstatic __attribute__((used)) __typeof__({entry}) *__ipsmp_entry = {entry};\n");
+            text.to_mut().extend(keeper.as_bytes());
+        }
         match stage {
             Stage::Whole => command.args(["-x", source.language.name()]),
             Stage::Preprocessing => command.args(["-E", "-x", source.language.as_written().name()]),
@@ -240,6 +251,16 @@ impl<'a> Clang<'a> {
             let place = command.get_current_dir().map(|folder| format!(" in {}", folder.display())).unwrap_or_default();
             InputError::new(format!("cannot run {}{place}: {error}", self.program.display()))
         })
+    }
+}
+
+/// clang inherits the limit. With the usual one, it crashes on brackets that nest a few hundred deep.
+fn allow_large_stack() {
+    let limit = getrlimit(Resource::Stack);
+    if limit.current.is_some_and(|current| current < LARGE_STACK) {
+        let current = Some(limit.maximum.map_or(LARGE_STACK, |maximum| maximum.min(LARGE_STACK)));
+        // If this fails, the report of a crash names the stack.
+        _ = setrlimit(Resource::Stack, Rlimit { current, ..limit });
     }
 }
 

@@ -71,6 +71,11 @@ impl Diagnostic {
         self.severity.ends_with("error")
     }
 
+    /// In the preprocessor, that is an `#include` that fails.
+    pub fn is_fatal_in_source(&self) -> bool {
+        self.severity == "fatal error" && self.position.is_some()
+    }
+
     pub fn place_of_error(&self) -> Option<&Position> {
         self.position.as_ref().filter(|_| self.is_error())
     }

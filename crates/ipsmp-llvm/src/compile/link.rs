@@ -10,7 +10,7 @@ use super::capture::compile_sources;
 use super::clang::{Clang, sanitiser_flags};
 use super::diagnostics::Flaw;
 use super::input::{Input, read_input};
-use crate::catalogue::is_namesake;
+use crate::catalogue::{CXX_STREAMS, is_namesake};
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
 use crate::llvm::{Opcode, TypeKind};
 use crate::options::LoadOptions;
@@ -88,6 +88,7 @@ pub fn compile_and_link<'context>(
         }
     }
     let module = whole.ok_or_else(|| InputError::new("there is no input file"))?;
+    adapt_thread_functions(module.get());
     let modelled = link_models(context, &module, clang, options)?;
     let mut arguments = options.files.iter().flat_map(|file| &file.clang_arguments).chain(&options.clang_arguments);
     if arguments.any(|argument| {
@@ -96,6 +97,19 @@ pub fn compile_and_link<'context>(
         warnings.push(Warning::NoAssertions);
     }
     Ok(Linked { module, modelled, headers, flaws, warnings, switches })
+}
+
+/// Programs cast functions of many types to that of a thread's. In a direct call, the lowering bridges the difference.
+fn adapt_thread_functions(module: Module) {
+    const ROUTINE: usize = 2;
+    let Some(create) = module.function("pthread_create").filter(|it| it.is_declaration()) else { return };
+    for call in Vec::from_iter(create.users().filter(|user| user.called_function() == Some(create))) {
+        let Some(routine) = call.arguments().nth(ROUTINE).filter(|it| it.is_function()) else { continue };
+        let (ty, pointer) = (routine.contents_type(), routine.ty());
+        if ty.result() != pointer || ty.parameter_count() > 1 || routine.parameters().any(|it| it.ty() != pointer) {
+            module.set_operand(call, ROUTINE, module.add_adapter(routine));
+        }
+    }
 }
 
 /// One macro may remove the contracts of a hundred files.
@@ -230,6 +244,8 @@ fn link_models<'context>(
     files.extend(variables.any(|global| global.name() == "__libc_single_threaded").then_some("cxx.c"));
     let is_type_of_library = |global: Value| global.is_declaration() && global.name().starts_with("_ZTI");
     files.extend(module.get().globals().any(is_type_of_library).then_some("exceptions.c"));
+    files.extend(CXX_STREAMS.iter().any(|name| module.get().global(name).is_some()).then_some("iostream.c"));
+    files.extend(files.contains(&"asprintf.c").then_some("print.c"));
     if !files.is_empty() {
         files.sort_unstable();
         files.dedup();

@@ -9,6 +9,7 @@ mod dialect;
 pub(crate) mod fingerprint;
 mod flags;
 mod input;
+mod lacking;
 mod link;
 mod makefile;
 mod parallel;

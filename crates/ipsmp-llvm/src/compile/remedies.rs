@@ -50,7 +50,8 @@ impl Remedies {
 }
 
 /// The arguments to add after this run on a file, if there are any that have not been tried.
-pub fn next(output: &Output, preprocessed: &[u8], tried: &[String]) -> Result<Vec<String>, InputError> {
+pub fn next(output: &Output, preprocessed: &[u8], invocation: &Invocation) -> Result<Vec<String>, InputError> {
+    let tried = &invocation.remedies;
     let diagnostics = parse_diagnostics(&String::from_utf8_lossy(&output.stderr));
     let calls_undeclared = diagnostics.iter().any(|it| it.warning() == Some(OF_UNDECLARED_FUNCTION));
     if output.status.success() && !calls_undeclared {
@@ -64,6 +65,7 @@ pub fn next(output: &Output, preprocessed: &[u8], tried: &[String]) -> Result<Ve
         remedies.push(vec!["-fbuiltin".to_owned()]);
     }
     if !output.status.success() {
+        remedies.extend(invocation.file.is_cxx().then(|| super::lacking::declarations(&tokens)));
         // The parameters of `main` are inputs, of any type.
         remedies.extend(outline.has_odd_main().then(|| vec!["-ffreestanding".to_owned()]));
         let own = outline.names_outside("ipsmp.h");

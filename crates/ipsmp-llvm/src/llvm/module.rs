@@ -11,7 +11,7 @@ use inkwell::llvm_sys::prelude::{LLVMDiagnosticInfoRef, LLVMModuleRef};
 use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
 use inkwell::llvm_sys::target::LLVMGetModuleDataLayout;
 
-use super::types::{DataLayout, TypeKind, take_message};
+use super::types::{DataLayout, Type, TypeKind, take_message};
 use super::value::{Value, bytes};
 
 pub struct OwnedModule<'context>(inkwell::module::Module<'context>);
@@ -160,8 +160,25 @@ impl Module {
 
     /// Adds a function that calls `callee` with its fixed parameters.
     pub fn add_wrapper(self, callee: Value) -> Value {
-        let ty = callee.contents_type();
-        let mut types: Vec<_> = callee.parameters().map(|parameter| parameter.ty().0).collect();
+        let parameters = Vec::from_iter(callee.parameters().map(Value::ty));
+        self.add_caller(callee, callee.contents_type(), &parameters)
+    }
+
+    /// Adds a function from a pointer to a pointer, which calls `callee` as if that had the same type.
+    pub fn add_adapter(self, callee: Value) -> Value {
+        let pointer = callee.ty();
+        let ty = Type(unsafe { LLVMFunctionType(pointer.0, [pointer.0].as_mut_ptr(), 1, 0) });
+        self.add_caller(callee, ty, &[pointer])
+    }
+
+    pub fn set_operand(self, instruction: Value, index: usize, value: Value) {
+        assert!(index < instruction.operand_count() && instruction.operand(index).ty() == value.ty());
+        unsafe { LLVMSetOperand(instruction.0, index as u32, value.0) }
+    }
+
+    /// `ty` is the type of the call.
+    fn add_caller(self, callee: Value, ty: Type, parameters: &[Type]) -> Value {
+        let mut types = Vec::from_iter(parameters.iter().map(|parameter| parameter.0));
         let name = CString::new(format!("{}.wrapper", callee.name())).unwrap_or_default();
         unsafe {
             let context = LLVMGetModuleContext(self.0);

@@ -16,6 +16,9 @@ impl Body<'_, '_> {
         if let Some(result) = self.lower_soft_float(operation, opcode, operands)? {
             return Ok(result);
         }
+        if let Some(result) = self.lower_half(operation, opcode, operands)? {
+            return Ok(result);
+        }
         if let (Some(operator), &[left, right]) = (binary_operator(opcode), operands) {
             return Ok(self.lower_binary(operation, operator, left, right));
         }

@@ -39,6 +39,7 @@ impl Body<'_, '_> {
             Role::Model(primitive) => return self.call_model_primitive(call, primitive),
             Role::Marker | Role::Ignored => {}
             Role::Thread(primitive) => return self.call_primitive(call, primitive),
+            Role::SetJump => return self.set_jump(call),
             Role::BuiltIn(built_in) => return self.call_built_in(call, callee, built_in),
             Role::Foreign => {
                 return Err(unsupported(format!("another verifier's function `{}`", callee.source_name())));
@@ -60,7 +61,8 @@ impl Body<'_, '_> {
             Role::NextCharacter => {
                 self.choose_result(call, callee)?;
                 self.approximate_errno(&callee.source_name())?;
-                return self.bound_result(call, -1, 255);
+                self.bound_result(call, -1, 255)?;
+                return self.prefer_pushed_character(call);
             }
             Role::ModelChoice => {
                 let parts = self
@@ -174,6 +176,7 @@ impl Body<'_, '_> {
         if has("returns_twice") {
             return Err(unsupported(format!("a non-local jump (`{name}`)")));
         }
+        self.doubt_jump_from(call, &name);
         let may_write = self.unit.options.extern_calls == ExternCalls::Havoc;
         if role == Role::Unknown && !needs_body {
             self.unit.assumed.insert(name.clone());
@@ -195,6 +198,7 @@ impl Body<'_, '_> {
             // What is in a stream is the state of its model.
             if self.unit.is_strict() && self.is_given_stream(call, index) {
                 self.lend_stream(argument)?;
+                self.address(argument).and_then(|stream| self.drop_pushed_character(stream))?;
             } else if call.attribute_type(index, "sret").is_some() || may_write && self.may_be_written_through(argument)
             {
                 let mut address = self.operand(argument)?;

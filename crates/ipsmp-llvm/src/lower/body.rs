@@ -14,7 +14,7 @@ use super::signature::{Signature, is_optimised, may_hold_unused_poison};
 use super::slots::Slots;
 use super::speculation::Speculation;
 use super::unit::Unit;
-use super::watched::{InBareBody, Outcome, Protection, Scoped};
+use super::watched::{InBareBody, Landings, Outcome, Protection, Scoped};
 use crate::debug::Locals;
 use crate::llvm::{BasicBlock, Type, TypeKind, Value, ValueKind};
 
@@ -47,6 +47,8 @@ pub struct Body<'a, 'unit> {
     pub protections: Vec<(Value, Protection)>,
     pub has_bounds_checks: OnceCell<bool>,
     pub result: Option<Outcome>,
+    /// In a function that calls `setjmp`.
+    pub landings: Option<Landings>,
     /// In the statement of a contract: the next call of a function with a contract is the one that it is about.
     pub is_before_subject: bool,
     pub is_after_subject: bool,
@@ -81,6 +83,7 @@ impl<'a, 'unit> Body<'a, 'unit> {
             protections: Vec::new(),
             has_bounds_checks: OnceCell::new(),
             result: None,
+            landings: None,
             is_before_subject: false,
             is_after_subject: false,
             closed_constants: Vec::new(),

@@ -40,6 +40,7 @@ impl Body<'_, '_> {
             (Some(Opcode::LLVMSwitch), _) => self.lower_switch(last, &successors)?,
             (Some(Opcode::LLVMInvoke), &[normal, pad]) => {
                 self.lower_call_with_rows(last)?;
+                self.follow_jump_out_of(last);
                 match self.has_returned(last) {
                     Some(condition) => {
                         Terminator::Branch { condition, then: self.edge(from, normal), otherwise: self.edge(from, pad) }

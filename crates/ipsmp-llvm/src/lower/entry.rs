@@ -1,5 +1,7 @@
 //! The function where every execution starts.
 
+use std::collections::BTreeSet;
+
 use cranelift_entity::PrimaryMap;
 use ipsmp_ir::{
     Callee, Comparison, FrameStep, Fresh, Function, FunctionId, Hazard, InputError, InputKind, Instruction, Mark,
@@ -7,11 +9,13 @@ use ipsmp_ir::{
 };
 
 use super::builder::{Builder, unsupported};
+use super::clause_functions::is_of_clauses;
 use super::descriptors::{End, check_open_files};
 use super::parameters::pass_parameters;
 use super::start_up::{run_constructors, run_exit_handlers};
 use super::unit::Unit;
 use crate::llvm::{Module, Value};
+use crate::runtime::is_runtime;
 
 pub fn find_entry(module: Module, name: &str) -> Result<Value, InputError> {
     if let Some(function) = module.function(name).filter(|function| !function.is_declaration()) {
@@ -24,7 +28,23 @@ pub fn find_entry(module: Module, name: &str) -> Result<Value, InputError> {
         (Some(first), Some(second)) => Err(InputError::new(format!("more than one function is called `{name}`"))
             .with_help(format!("give --entry the symbol of one, such as {} or {}", first.name(), second.name()))),
         (None, _) => Err(InputError::new(format!("the entry function `{name}` is not defined"))
-            .with_help("name another with --entry; it must not be static")),
+            .with_help(nearest_functions(module, name))),
+    }
+}
+
+fn nearest_functions(module: Module, wanted: &str) -> String {
+    const MOST_LISTED: usize = 5;
+    let is_own = |function: &Value| {
+        let file = function.subprogram().and_then(|it| it.file()).map(|file| file.path().1);
+        !function.is_declaration() && !file.is_some_and(|file| is_runtime(&file) || file.starts_with("/usr/include"))
+    };
+    let names = module.functions().filter(is_own).filter(|it| !is_of_clauses(*it)).map(Value::source_name);
+    let mut names = Vec::from_iter(BTreeSet::from_iter(names.filter(|it| !it.is_empty() && !it.starts_with('_'))));
+    names.sort_by(|one, other| strsim::jaro_winkler(other, wanted).total_cmp(&strsim::jaro_winkler(one, wanted)));
+    let listed = Vec::from_iter(names.iter().take(MOST_LISTED).map(|name| format!("`{name}`"))).join(", ");
+    match listed.is_empty() {
+        true => "name a function with --entry, and pass the file that defines it".to_owned(),
+        false => format!("name a function with --entry; the nearest in spelling: {listed}"),
     }
 }
 
@@ -71,6 +91,7 @@ fn run_entry(
     let status = Vec::from_iter(results.iter().map(|result| Operand::from(*result)));
     builder.push(Instruction::Call { callee: Callee::Direct(id), arguments, results });
     super::exceptions::stop_if_uncaught(unit, builder);
+    super::jumps::stop_if_jumping(unit, builder);
     if !is_main && unit.options.specification.covers(Hazard::Leak) {
         keep(builder, &status, unit.layout.pointer_width());
     }

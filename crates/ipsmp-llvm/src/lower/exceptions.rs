@@ -130,6 +130,10 @@ impl Body<'_, '_> {
         if self.function.users().any(|user| user.calls("__ipsmp_spawn")) {
             return trap("an exception leaves the function of a thread");
         }
+        self.return_of_nothing()
+    }
+
+    pub fn return_of_nothing(&self) -> Terminator {
         Terminator::Return(self.signature.results.iter().map(|piece| Operand::constant(0, piece.width)).collect())
     }
 

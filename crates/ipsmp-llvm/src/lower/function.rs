@@ -41,6 +41,7 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
     body.find_later_arrays();
     body.find_constants();
     body.find_result();
+    body.find_landings();
     let entry = body.builder.current();
     body.block_ids.insert(body.blocks[0], entry);
     body.pending.push(Reverse(0));
@@ -52,6 +53,7 @@ pub fn lower_function(unit: &mut Unit, function: Value) -> (Function, Vec<String
             body.builder.terminate(ending);
         }
     }
+    body.dispatch_jumps();
     if takes_unwritten_as_input(body.unit, function) {
         for site in body.unit.inputs.values_mut().skip(first_input) {
             site.is_intended = true;
@@ -202,6 +204,8 @@ impl Body<'_, '_> {
                 })?;
                 self.note_result_for_cbmc(instruction)?;
                 self.loosen_float(instruction);
+                self.loosen_signal_flag(instruction);
+                self.follow_for_landings(instruction)?;
                 self.spread_poison(instruction)?;
             }
         }

@@ -146,13 +146,13 @@ impl Unit<'_> {
 
     fn keeper_of(&mut self, global: Value, source: &ObjectSource) -> Keeper {
         let file = global.source_variable().and_then(|variable| variable.variable_place().1).map(|file| file.path().1);
-        let closers = ["fclose", "fcloseall", "freopen", "freopen64"];
-        let closes_streams = closers.iter().any(|name| self.module.function(name).is_some_and(Value::is_used));
+        let changers = ["fclose", "fcloseall", "freopen", "freopen64", "ungetc"];
+        let changes_streams = changers.iter().any(|name| self.module.function(name).is_some_and(Value::is_used));
         match (&*global.name(), file.filter(|file| is_runtime(file))) {
             ("__ipsmp_errno", _) => Keeper::Implied,
             ("__dso_handle", _) => Keeper::Nobody,
             ("stdin" | "stdout" | "stderr", _) if global.users().all(|it| it.is(Opcode::LLVMLoad)) => Keeper::Nobody,
-            ("_IO_stdin" | "_IO_stdout" | "_IO_stderr", _) if !closes_streams => Keeper::Nobody,
+            ("_IO_stdin" | "_IO_stdout" | "_IO_stderr", _) if !changes_streams => Keeper::Nobody,
             (_, Some(file)) if file.ends_with("uninterpreted.c") => Keeper::Nobody,
             (_, Some(_)) => Keeper::Library,
             (name, _) if global.is_declaration() && is_library_variable(name) => Keeper::Library,

@@ -85,10 +85,14 @@ impl Body<'_, '_> {
     ) -> Operand {
         let Some(mut succeeds) = fits else { return allocate(self) };
         if self.unit.options.allocation_may_fail {
-            // A harness must make the function fail that the program calls.
+            // A harness must make the function fail that the program calls. It cannot reach a model's helper.
             let is_model = self.builder.location.file.is_some_and(|file| self.unit.files.table[file].is_runtime);
             let function = if is_model { self.function } else { call.called() }.source_name();
-            let fails = self.input(InputKind::AllocationFailure { function }, Scalar::TRUTH);
+            let kind = match is_model && self.function.is_static() {
+                true => InputKind::Library { function },
+                false => InputKind::AllocationFailure { function },
+            };
+            let fails = self.input(kind, Scalar::TRUTH);
             succeeds = self.builder.choose(fails, Operand::boolean(false), succeeds);
         }
         let result = self.builder.temporary(self.pointer_width(), View::Pointer);

@@ -79,6 +79,11 @@ impl Body<'_, '_> {
                 self.print(call, name, format, to_buffer)?;
                 return self.end_after_message(ending, arguments[0]);
             }
+            (Library::PrintToNewBlock, [_, _, ..]) if is_integer(call) => {
+                let model = self.helper_of(callee).ok_or_else(mismatch)?;
+                self.print(call, name, 1, false)?;
+                return self.call_directly(call, model);
+            }
             (Library::Approximated(how), _) => return self.call_approximated(call, name, how),
             _ => return Err(mismatch()),
         };

@@ -78,6 +78,7 @@ impl Body<'_, '_> {
             (ModelPrimitive::Forget, &[_]) => {
                 self.forget_arguments(call, &self.function.source_name(), Arguments::only(0))?;
             }
+            (ModelPrimitive::MayRunHandler, &[handler]) => self.doubt_handler(call, handler)?,
             (ModelPrimitive::IsStrict, &[]) => return self.define(call, &[Operand::boolean(self.unit.is_strict())]),
             (ModelPrimitive::ChecksMisuse, &[]) => {
                 return self.define(call, &[Operand::boolean(self.unit.checks_misuse())]);

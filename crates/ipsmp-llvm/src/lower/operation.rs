@@ -20,6 +20,7 @@ impl Body<'_, '_> {
             Some(LLVMAtomicCmpXchg) => self.atomically(operation, Self::lower_atomic_exchange),
             Some(LLVMCall) => {
                 self.lower_call_with_rows(operation)?;
+                self.follow_jump_out_of(operation);
                 if let Some(has_returned) = self.has_returned(operation) {
                     self.builder.require(has_returned, self.unwinding());
                 }

@@ -130,6 +130,7 @@ pub enum ModelPrimitive {
     ChecksMisuse,
     ChecksTermination,
     IsCalled,
+    MayRunHandler,
 }
 
 impl ModelPrimitive {
@@ -155,6 +156,7 @@ impl ModelPrimitive {
             "is_strict" => Self::IsStrict,
             "checks_misuse" => Self::ChecksMisuse,
             "is_called" => Self::IsCalled,
+            "may_run_handler" => Self::MayRunHandler,
             "checks_termination" => Self::ChecksTermination,
             _ => return None,
         })
@@ -189,8 +191,10 @@ impl Primitive {
             "__ipsmp_acquire_shared" => mark(SyncMark::AcquireShared),
             "__ipsmp_release" => mark(SyncMark::Release),
             "__ipsmp_touch" => mark(SyncMark::Touch),
-            "__VERIFIER_atomic_begin" => mark(SyncMark::BeginAtomic),
-            "__VERIFIER_atomic_end" => mark(SyncMark::EndAtomic),
+            "__VERIFIER_atomic_begin" | "__CPROVER_atomic_begin" | "__ESBMC_atomic_begin" => {
+                mark(SyncMark::BeginAtomic)
+            }
+            "__VERIFIER_atomic_end" | "__CPROVER_atomic_end" | "__ESBMC_atomic_end" => mark(SyncMark::EndAtomic),
             _ => return None,
         })
     }

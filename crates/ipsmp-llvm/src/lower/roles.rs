@@ -3,7 +3,7 @@
 use ipsmp_ir::{Allocator, ExternalRole, FloatOperator, InputKind, Storage, Summary};
 
 use super::primitives::{BuiltIn, ModelPrimitive, Primitive};
-use crate::catalogue::{Approximation, approximation, is_library_name, is_namesake};
+use crate::catalogue::{Approximation, VERIFIER_PREFIXES, approximation, is_library_name, is_namesake};
 use crate::llvm::{TypeKind, Value};
 use crate::names::plain_name;
 
@@ -29,6 +29,8 @@ pub enum Role {
     /// It means something only before the lowering.
     Ignored,
     Thread(Primitive),
+    /// `setjmp` and its kin.
+    SetJump,
     BuiltIn(BuiltIn),
     /// A function of another verifier, whose meaning we do not know.
     Foreign,
@@ -87,6 +89,8 @@ pub enum Library {
     Scan(usize),
     /// `sscanf` and `vsscanf`.
     ScanText,
+    /// `asprintf` and `vasprintf`.
+    PrintToNewBlock,
     Approximated(Approximation),
 }
 
@@ -105,21 +109,7 @@ pub enum Ending {
     ExitsUnlessZero,
 }
 
-/// The names of SV-COMP, SeaHorn, CBMC, ESBMC, KLEE, SMACK and Frama-C start with these.
-const VERIFIER_PREFIXES: &[&str] = &[
-    "__VERIFIER_",
-    "__SEA_",
-    "sea_is_",
-    "__CPROVER_",
-    "__ESBMC_",
-    "klee_",
-    "__klee_",
-    "__SMACK_",
-    "Frama_C_",
-    "__FC_",
-    "__fc_",
-    "__e_acsl_",
-];
+pub const SET_JUMP: [&str; 4] = ["setjmp", "_setjmp", "sigsetjmp", "__sigsetjmp"];
 
 /// What a function would mean if it had no body.
 pub fn role_of(function: Value) -> Role {
@@ -137,6 +127,7 @@ pub fn role_of(function: Value) -> Role {
             "__ipsmp_is_unwound" => Role::ModelSummary(Summary::Unwinding),
             "__ipsmp_is_cut" => Role::ModelSummary(Summary::Induction),
             "__ipsmp_choose_int" | "__ipsmp_choose_long" | "__ipsmp_choose_byte" => Role::ModelChoice,
+            _ if SET_JUMP.contains(&name) => Role::SetJump,
             "rand" | "random" | "lrand48" => Role::Random,
             "getchar" | "getc" | "fgetc" | "getchar_unlocked" | "getc_unlocked" | "fgetc_unlocked" => {
                 Role::NextCharacter
@@ -211,6 +202,7 @@ fn library_role(name: &str) -> Option<Library> {
         "err" | "errx" | "verr" | "verrx" => report(1, Ending::Exits),
         "error" => report(2, Ending::ExitsUnlessZero),
         "error_at_line" => report(4, Ending::ExitsUnlessZero),
+        "asprintf" | "vasprintf" => Library::PrintToNewBlock,
         "scanf" => Library::Scan(0),
         "fscanf" => Library::Scan(1),
         "sscanf" | "vsscanf" => Library::ScanText,
@@ -257,6 +249,7 @@ impl Role {
             }
             Self::Unknown | Self::Foreign | Self::BuiltIn(_) => ExternalRole::Unknown,
             Self::FailedAssertion
+            | Self::SetJump
             | Self::ModelChoice
             | Self::ModelBytes
             | Self::ModelApproximation

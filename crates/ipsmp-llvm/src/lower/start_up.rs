@@ -83,5 +83,6 @@ fn call_each(unit: &mut Unit, builder: &mut Builder, entries: impl Iterator<Item
         let results = signature.results.iter().map(|piece| builder.temporary(piece.width, piece.view)).collect();
         builder.push(Instruction::Call { callee: Callee::Direct(callee), arguments: Vec::new(), results });
         super::exceptions::stop_if_uncaught(unit, builder);
+        super::jumps::stop_if_jumping(unit, builder);
     }
 }

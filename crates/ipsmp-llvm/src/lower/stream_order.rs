@@ -1,6 +1,6 @@
 //! The order of the calls on one stream (C17 7.21.2p5, 7.21.5.3p7 and 7.21.5.6p2). `stdio.c` keeps the last use of each.
 
-use ipsmp_ir::{Instruction, Operand, View};
+use ipsmp_ir::Operand;
 
 use super::body::Body;
 use super::builder::Lowered;
@@ -37,10 +37,8 @@ impl Body<'_, '_> {
         }
         // A standard stream is not open for update.
         if let Some(variable) = implied.filter(|it| it.is_declaration() && self.unit.sets_buffering()) {
-            let (address, target) =
-                (self.operand(variable)?, self.builder.temporary(self.pointer_width(), View::Pointer));
-            self.builder.push(Instruction::Load { target, address });
-            self.check_order(target.into(), usage)?;
+            let stream = self.load_pointer_in(variable)?;
+            self.check_order(stream, usage)?;
         }
         Ok(())
     }
@@ -76,10 +74,10 @@ impl Unit<'_> {
 
     fn may_open_for_update(&self) -> bool {
         let is_one_way = |user: Value| {
-            let modes = user.called_function().and_then(|_| user.arguments().nth(1)).and_then(possible_literals);
+            let modes = user.called_function().and_then(|_| user.arguments().last()).and_then(possible_literals);
             modes.is_some_and(|modes| !modes.iter().filter_map(|it| it.string()).any(|it| it.contains('+')))
         };
-        let openers = ["fopen", "fopen64", "fdopen", "tmpfile", "tmpfile64"];
+        let openers = ["fopen", "fopen64", "fdopen", "tmpfile", "tmpfile64", "fmemopen"];
         openers.iter().any(|name| !self.calls_of_model(name).all(is_one_way))
     }
 
@@ -91,16 +89,20 @@ impl Unit<'_> {
     }
 }
 
+pub fn is_input(function: &str) -> bool {
+    use_by(unversioned(function)) == Some(Use::Input)
+}
+
 fn use_by(function: &str) -> Option<Use> {
     if implied_stream(function).is_none() && !argument_uses(function).any(|usage| usage.letter == 'f') {
         return None;
     }
     let has = |parts: &[&str]| parts.iter().any(|part| function.contains(part));
     Some(match function {
-        "fflush" => Use::Flush,
+        "fflush" | "fflush_unlocked" => Use::Flush,
         "setbuf" | "setvbuf" => Use::Buffering,
         _ if has(&["fseek", "fsetpos", "rewind"]) => Use::Positioning,
-        _ if has(&["getc", "gets", "fread", "scanf"]) => Use::Input,
+        _ if has(&["getc", "gets", "getline", "getdelim", "fread", "scanf"]) => Use::Input,
         _ if has(&["put", "fwrite", "printf"]) || implied_stream(function) == Some("stderr") => Use::Output,
         _ => return None,
     })

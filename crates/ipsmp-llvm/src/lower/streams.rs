@@ -5,9 +5,10 @@ use ipsmp_ir::{Expression, Hazard, Instruction, ObjectProperty, Operand, Termina
 use super::body::Body;
 use super::builder::Lowered;
 use super::signature::source_types;
+use super::stream_order::is_input;
 use super::strings::is_sound_string;
 use super::unit::Unit;
-use crate::catalogue::{STANDARD_STREAMS, argument_uses, implied_stream};
+use crate::catalogue::{CXX_STREAMS, STANDARD_STREAMS, argument_uses, implied_stream};
 use crate::debug::is_named;
 use crate::llvm::{Opcode, TypeKind, Value};
 
@@ -29,7 +30,7 @@ impl Body<'_, '_> {
         self.use_handle(stream, "stream");
         self.use_lock_of_stream(&call.called().name(), stream)?;
         self.use_descriptor_of_stream(call, stream)?;
-        self.use_state_of_stream(stream, !WITHOUT_BUFFER.contains(&&*call.called().name()))
+        self.use_state_of_stream(&call.called().name(), stream)
     }
 
     /// As `puts` uses `stdout`.
@@ -42,15 +43,14 @@ impl Body<'_, '_> {
         if let Some(variable) = variable.filter(|variable| variable.is_declaration())
             && (self.unit.may_close_standard_stream()
                 || self.unit.gives_buffers()
+                || self.unit.is_called("ungetc")
                 || self.unit.may_race_on_streams()
                 || self.unit.may_wait_for_streams())
         {
-            let (address, target) =
-                (self.operand(variable)?, self.builder.temporary(self.pointer_width(), View::Pointer));
-            self.builder.push(Instruction::Load { target, address });
-            self.use_handle(target.into(), "stream");
-            self.use_lock_of_stream(function, target.into())?;
-            self.use_state_of_stream(target.into(), true)?;
+            let stream = self.load_pointer_in(variable)?;
+            self.use_handle(stream, "stream");
+            self.use_lock_of_stream(function, stream)?;
+            self.use_state_of_stream(function, stream)?;
         }
         Ok(())
     }
@@ -66,16 +66,48 @@ impl Body<'_, '_> {
         Ok(())
     }
 
-    fn use_state_of_stream(&mut self, stream: Operand, uses_buffer: bool) -> Lowered<()> {
+    fn use_state_of_stream(&mut self, function: &str, stream: Operand) -> Lowered<()> {
         if self.unit.may_close_standard_stream() {
             let is_closed = self.call_model("__ipsmp_check_stream", &[stream])?;
             let is_closed = self.builder.is_nonzero(is_closed);
             self.when(is_closed, |_| Err(use_after_close("standard stream")));
         }
-        if uses_buffer && self.unit.gives_buffers() {
-            self.call_model("__ipsmp_check_buffer", &[stream])?;
+        if WITHOUT_BUFFER.contains(&function.trim_end_matches("_unlocked")) {
+            return Ok(());
+        }
+        if self.unit.gives_buffers() {
+            self.call_model("__ipsmp_check_buffer", &[stream, Operand::constant(is_input(function).into(), 32)])?;
+        }
+        if function.contains("getc") || function == "fclose" { Ok(()) } else { self.drop_pushed_character(stream) }
+    }
+
+    /// Before a call that takes no account of what `ungetc` has pushed back.
+    pub fn drop_pushed_character(&mut self, stream: Operand) -> Lowered<()> {
+        if self.unit.is_called("ungetc") {
+            self.call_model("__ipsmp_check_pushed", &[stream])?;
         }
         Ok(())
+    }
+
+    /// After `getc` or one of its kin has chosen its result.
+    pub fn prefer_pushed_character(&mut self, call: Value) -> Lowered<()> {
+        if !self.unit.is_called("ungetc") || call.ty().kind() != TypeKind::Integer(32) {
+            return Ok(());
+        }
+        let stream = match (call.arguments().next(), self.unit.module.global("stdin")) {
+            (Some(stream), _) => self.address(stream)?,
+            (None, Some(variable)) => self.load_pointer_in(variable)?,
+            (None, None) => return Ok(()),
+        };
+        let chosen = self.operand(call)?;
+        let result = self.call_model("__ipsmp_next_character", &[stream, chosen])?;
+        self.define(call, &[result])
+    }
+
+    pub fn load_pointer_in(&mut self, variable: Value) -> Lowered<Operand> {
+        let (address, target) = (self.operand(variable)?, self.builder.temporary(self.pointer_width(), View::Pointer));
+        self.builder.push(Instruction::Load { target, address });
+        Ok(target.into())
     }
 
     /// Whether the argument, or its parameter, is declared as a pointer to glibc's `FILE`.
@@ -100,11 +132,31 @@ impl Body<'_, '_> {
             let text = self.address(text)?;
             self.read_string(text, 8, None);
         }
+        if self.unit.looks_into_output_streams() {
+            let stream = self.operand(call.operand(0))?;
+            self.call_model("__ipsmp_check_insertion", &[stream])?;
+        }
         Ok(())
     }
 }
 
 impl Unit<'_> {
+    /// False if the program does nothing with `std::cout` and its like but `<<`.
+    fn looks_into_output_streams(&self) -> bool {
+        *self.looks_into_output_streams.get_or_init(|| {
+            let mut pending = Vec::from_iter(CXX_STREAMS[1..].iter().filter_map(|name| self.module.global(name)));
+            while let Some(stream) = pending.pop() {
+                for user in stream.users() {
+                    if !is_standard_stream(user) {
+                        return true;
+                    }
+                    pending.push(user);
+                }
+            }
+            false
+        })
+    }
+
     fn may_wait_for_streams(&self) -> bool {
         self.has_threads && self.is_strict() && self.is_called("flockfile")
     }
@@ -131,6 +183,7 @@ impl Unit<'_> {
     pub fn gives_buffers(&self) -> bool {
         let gives_none = |user: Value| user.is_call() && user.arguments().nth(1).is_some_and(Value::is_zero);
         ["setbuf", "setvbuf"].iter().any(|name| !self.calls_of_model(name).all(gives_none))
+            || self.is_called("fmemopen")
     }
 }
 
@@ -149,5 +202,5 @@ pub fn is_standard_stream(mut value: Value) -> bool {
         }
         value = value.operand(0);
     }
-    value.is_global_variable() && ["_ZSt4cout", "_ZSt4cerr", "_ZSt4clog"].contains(&&*value.name())
+    value.is_global_variable() && CXX_STREAMS[1..].contains(&&*value.name())
 }

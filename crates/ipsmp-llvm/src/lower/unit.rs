@@ -13,7 +13,9 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Lowered;
 use super::contracted::{Contracts, Statements, is_checked};
+use super::jumps::Jumpers;
 use super::roles::{Role, role_of};
+use super::signals::QuietHandlers;
 use super::signature::Signature;
 use crate::catalogue::{argument_uses, is_library_variable};
 use crate::compile::Flaw;
@@ -57,6 +59,10 @@ pub struct Unit<'a> {
     pub flying: Option<Value>,
     /// The types that handlers name, in the order of their selectors.
     pub caught_types: Vec<Value>,
+    /// The functions that a `longjmp` may leave.
+    pub jumpers: Jumpers,
+    pub quiet_handlers: QuietHandlers,
+    pub looks_into_output_streams: OnceCell<bool>,
     pub changes_rounding: bool,
     pub has_threads: bool,
     /// Whether the program names a function that frees memory.
@@ -101,6 +107,9 @@ impl<'a> Unit<'a> {
             absent: BTreeSet::new(),
             flying: module.global("__ipsmp_flying").filter(|_| may_catch(module)),
             caught_types: Vec::new(),
+            jumpers: Jumpers::of(module),
+            quiet_handlers: if has_threads(module) { QuietHandlers::default() } else { QuietHandlers::of(module) },
+            looks_into_output_streams: OnceCell::new(),
             has_threads: has_threads(module),
             changes_rounding: module.function("fesetround").is_some_and(Value::is_used),
             has_external_variables: module

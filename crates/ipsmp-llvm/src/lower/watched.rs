@@ -1,6 +1,6 @@
 //! What the lowering of a function keeps track of for the checks.
 
-use ipsmp_ir::VariableId;
+use ipsmp_ir::{BlockId, VariableId};
 use rustc_hash::FxHashSet;
 
 use crate::llvm::{Node, Value};
@@ -36,6 +36,32 @@ pub enum Protection {
     Begins(Value),
     /// The same, but the initialiser may run again on the same object. So only this use is of a constant.
     Lends(Value),
+}
+
+/// Where a `longjmp` may come back into a function.
+pub struct Landings {
+    /// Points to an object that lives as long as the call of the function, and so names that call.
+    pub frame: VariableId,
+    pub sites: Vec<JumpSite>,
+    /// The instructions that may run after a `setjmp`.
+    pub later: FxHashSet<Value>,
+    /// For each local with a block of its own: a variable that points to it, or is null.
+    pub holders: Vec<(Value, VariableId)>,
+    /// Picks the site that a jump leads to.
+    pub dispatch: BlockId,
+}
+
+/// A call of `setjmp`.
+#[derive(Clone)]
+pub struct JumpSite {
+    pub call: Value,
+    /// Where a jump to it goes, once the call is lowered.
+    pub landing: Option<BlockId>,
+    /// The buffer of its latest run, or null, and whether an earlier run had another.
+    pub buffer: VariableId,
+    pub has_several_buffers: VariableId,
+    /// For each slot that may be written afterwards: whether that has happened.
+    pub changes: Vec<(Value, VariableId)>,
 }
 
 /// Of a function that may end without `return`.

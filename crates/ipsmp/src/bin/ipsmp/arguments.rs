@@ -235,11 +235,11 @@ pub struct Reading {
 
 #[derive(Args)]
 pub struct Limits {
-    /// Limit the wall time of the whole run, compiler included
+    /// Limit the wall time of the whole run, compiler included; seconds, or with a unit as in 10s or 5m
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true, help_heading = "Solving")]
     pub timeout: Option<Duration>,
-    /// Limit the memory of all processes together [default: what the machine can spare]
-    #[arg(long, value_name = "MB", help_heading = "Solving")]
+    /// Limit the memory of all processes together; megabytes, or with a unit as in 4G [default: what the machine can spare]
+    #[arg(long, value_name = "MB", value_parser = megabytes, help_heading = "Solving")]
     pub memory: Option<NonZeroU64>,
 }
 
@@ -347,5 +347,19 @@ fn engines() -> PossibleValuesParser {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("expected a number of seconds above zero, such as 60 or 0.5")
+    let duration = duration.or_else(|| humantime::parse_duration(text).ok()).filter(|duration| !duration.is_zero());
+    duration.ok_or("expected a number of seconds above zero, such as 60 or 0.5, or a time such as 10s or 5m")
+}
+
+fn megabytes(text: &str) -> Result<NonZeroU64, &'static str> {
+    const EXPECTED: &str = "expected a number of megabytes above zero, such as 512, or a size such as 4G";
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let in_unit = match unit.to_ascii_uppercase().as_str() {
+        "" | "M" | "MB" | "MIB" => 1,
+        "G" | "GB" | "GIB" => 1 << 10,
+        "T" | "TB" | "TIB" => 1 << 20,
+        _ => return Err(EXPECTED),
+    };
+    let number: f64 = number.trim().parse().map_err(|_| EXPECTED)?;
+    NonZeroU64::new((number * f64::from(in_unit)) as u64).ok_or(EXPECTED)
 }

@@ -4,6 +4,7 @@
 
 mod arguments;
 mod batch;
+mod foreign_options;
 mod infer;
 mod inputs;
 mod manual;
@@ -38,7 +39,7 @@ fn main() -> ExitCode {
     if let Err(error) = ipsmp::pause_with_terminal() {
         log::warn!("Ctrl-Z will not stop the workers: {error}");
     }
-    let status = match panic::catch_unwind(|| run(Arguments::parse())) {
+    let status = match panic::catch_unwind(|| run(parse_arguments()?)) {
         Ok(Ok(status)) => status,
         Ok(Err(error)) => {
             terminal::show_error(&error);
@@ -47,6 +48,10 @@ fn main() -> ExitCode {
         Err(_) => Status::InternalFault,
     };
     ExitCode::from(status as u8)
+}
+
+fn parse_arguments() -> Result<Arguments, Error> {
+    Arguments::try_parse().map_err(|refusal| foreign_options::explain(&refusal).unwrap_or_else(|| refusal.exit()))
 }
 
 fn run(arguments: Arguments) -> Result<Status, Error> {

@@ -1,0 +1,128 @@
+//! `longjmp` as plain control flow. Its model sets the variables of `jumps.h` and returns, and each call that may jump
+//! is followed by a test of them. `landings.rs` has what happens in the function that has called `setjmp`.
+
+use ipsmp_ir::{Comparison, Expression, Instruction, Operand, Scalar, Terminator, View};
+use rustc_hash::FxHashSet;
+
+use super::body::Body;
+use super::builder::{Builder, undefined, unsupported};
+use super::roles::SET_JUMP;
+use super::signature::is_address_taken;
+use super::unit::Unit;
+use super::volatile::base_of;
+use crate::llvm::{Module, Opcode, Value};
+
+/// Null, unless a jump is under way.
+pub const FRAME: &str = "__ipsmp_jump_frame";
+pub const SITE: &str = "__ipsmp_jump_site";
+pub const RESULT: &str = "__ipsmp_jump_result";
+
+/// What the rewriting of contracts calls. No clause can speak of a jump.
+const MARKS_OF_CLAUSES: [&str; 3] = ["__ipsmp_states", "__ipsmp_invariant_on_entry", "__ipsmp_before_loop"];
+
+#[derive(Default)]
+pub struct Jumpers {
+    functions: FxHashSet<Value>,
+    has_address_taken: bool,
+    pub meets_contracts: bool,
+}
+
+impl Jumpers {
+    pub fn of(module: Module) -> Self {
+        let is_used = |name: &&str| module.function(name).is_some_and(Value::is_used);
+        // The model of `pthread_exit` jumps only to the handlers that a program has pushed.
+        let is_start = |function: &Value| match &*function.name() {
+            "pthread_exit" | "thrd_exit" | "__pthread_unwind_next" => is_used(&"__pthread_register_cancel"),
+            name => name.contains("longjmp") && function.instructions().any(|it| it.calls("__ipsmp_start_jump")),
+        };
+        let mut pending =
+            Vec::from_iter(module.functions().filter(|it| it.is_used() && !it.is_declaration()).filter(is_start));
+        let mut jumpers = Self { meets_contracts: MARKS_OF_CLAUSES.iter().any(is_used), ..Self::default() };
+        while let Some(function) = pending.pop() {
+            if !jumpers.functions.insert(function) {
+                continue;
+            }
+            pending.extend(function.users().filter(|it| it.called_function() == Some(function)).map(caller));
+            if is_address_taken(function) && !std::mem::replace(&mut jumpers.has_address_taken, true) {
+                let instructions = module.functions().flat_map(Value::instructions);
+                pending.extend(instructions.filter(|it| it.is_call() && it.called_function().is_none()).map(caller));
+            }
+        }
+        jumpers
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.functions.is_empty()
+    }
+
+    fn may_leave(&self, call: Value) -> bool {
+        call.called_function().map_or(self.has_address_taken, |callee| self.functions.contains(&callee))
+    }
+}
+
+fn caller(call: Value) -> Value {
+    call.block().function()
+}
+
+/// Where the calls of a thread begin. A frame that lives and is not among them is another thread's.
+pub fn stop_if_jumping(unit: &mut Unit, builder: &mut Builder) {
+    if let Some(frame) = load_frame(unit, builder) {
+        let is_calm = builder.compare(Comparison::Equal, frame, builder.number(0, frame));
+        builder.require(is_calm, strays());
+    }
+}
+
+fn strays() -> Terminator {
+    undefined("calls `longjmp` for a `setjmp` that is not among its callers")
+}
+
+fn load_frame(unit: &mut Unit, builder: &mut Builder) -> Option<Operand> {
+    load_state(unit, builder, FRAME, Scalar::new(unit.layout.pointer_width(), View::Pointer))
+}
+
+pub fn address_of_state(unit: &mut Unit, builder: &mut Builder, name: &str) -> Option<Operand> {
+    let symbol = unit.symbol(unit.module.global(name).filter(|_| !unit.jumpers.is_empty())?).ok()?;
+    Some(builder.compute(Expression::Address(symbol), unit.layout.pointer_width(), View::Pointer))
+}
+
+pub fn load_state(unit: &mut Unit, builder: &mut Builder, name: &str, scalar: Scalar) -> Option<Operand> {
+    let address = address_of_state(unit, builder, name)?;
+    let target = builder.temporary(scalar.width, scalar.view);
+    builder.push(Instruction::Load { target, address });
+    Some(target.into())
+}
+
+impl Body<'_, '_> {
+    /// After a call.
+    pub fn follow_jump_out_of(&mut self, call: Value) {
+        let may_jump = self.unit.jumpers.may_leave(call);
+        let Some(frame) = may_jump.then(|| load_frame(self.unit, &mut self.builder)).flatten() else { return };
+        let is_jumping = self.builder.is_nonzero(frame);
+        let own = self.landings.as_ref().filter(|it| it.later.contains(&call)).map(|it| (it.frame, it.dispatch));
+        self.when(is_jumping, |body| {
+            if body.function.instructions().any(|it| it.is(Opcode::LLVMLandingPad)) {
+                body.stand_in_way_of_proof("a `longjmp` in a function that has objects to destroy");
+            }
+            if let Some((own, dispatch)) = own {
+                let is_other = body.builder.compare(Comparison::NotEqual, frame, own.into());
+                body.builder.require(is_other, Terminator::Jump(dispatch));
+            }
+            let starts_thread = body.function.users().any(|user| user.calls("__ipsmp_spawn"));
+            Err(if starts_thread { strays() } else { body.return_of_nothing() })
+        });
+    }
+
+    /// A function without a body that is given a buffer of `setjmp` is likely to jump to it.
+    pub fn doubt_jump_from(&mut self, call: Value, name: &str) {
+        let setters = SET_JUMP.iter().filter_map(|name| self.unit.module.function(name));
+        let buffers = setters.flat_map(Value::users).filter_map(|it| it.is_call().then(|| it.arguments().next())?);
+        let objects = Vec::from_iter(buffers.map(base_of));
+        if objects.contains(&call) || call.arguments().any(|it| objects.contains(&base_of(it))) {
+            self.stand_in_way_of_proof(&format!("a buffer of `setjmp` that the unknown function `{name}` may jump to"));
+        }
+    }
+}
+
+pub fn unfollowed(circumstance: &str) -> Terminator {
+    unsupported(format!("a non-local jump {circumstance}"))
+}

@@ -1,0 +1,94 @@
+/* The names and the addresses of hosts. A name may stand for any addresses of the Internet. */
+#include "texts.h"
+
+enum { OF_ANY_FAMILY = 0, INTERNET_4 = 2, INTERNET_6 = 10 };
+
+/* `struct addrinfo`. */
+struct host_address {
+  int flags, family, type, protocol;
+  unsigned size;
+  void *address;
+  char *name;
+  struct host_address *next;
+};
+
+static void free_addresses(struct host_address *first) {
+  for (struct host_address *next; first; first = next) next = first->next, __builtin_free(first);
+}
+
+/* Its address lies behind it, in the same block. */
+static struct host_address *new_address(const struct host_address *hints, struct host_address *next) {
+  int family = hints && hints->family ? hints->family : __ipsmp_choose_byte() & 1 ? INTERNET_6 : INTERNET_4;
+  unsigned size = family == INTERNET_4 ? 16 : 28;
+  struct host_address *entry = __builtin_malloc(sizeof *entry + size);
+  if (!entry) return 0;
+  __ipsmp_choose_bytes(entry, sizeof *entry + size);
+  entry->family = *(unsigned short *)(entry + 1) = family, entry->size = size;
+  if (hints && hints->type) entry->type = hints->type;
+  if (hints && hints->protocol) entry->protocol = hints->protocol;
+  entry->address = entry + 1, entry->name = 0, entry->next = next;
+  return entry;
+}
+
+MODEL int getaddrinfo(const char *host, const char *service, const struct host_address *hints, struct host_address **result) {
+  enum { WANTS_NAME = 2, NO_SUCH_NAME = -2, NO_SUCH_FAMILY = -6, OUT_OF_MEMORY = -10, LAST_FAILURE = -105 };
+  if (hints) __ipsmp_reads(hints, sizeof *hints), __ipsmp_escapes(0, hints->flags, hints->family, hints->type, hints->protocol);
+  __ipsmp_writes(result, sizeof *result);
+  if (!host && !service) return reported(NO_SUCH_NAME);
+  if (hints && hints->family != OF_ANY_FAMILY && hints->family != INTERNET_4 && hints->family != INTERNET_6) return reported(NO_SUCH_FAMILY);
+  may_change_errno();
+  int failure = __ipsmp_choose_int();
+  if (failure < 0 && failure >= LAST_FAILURE) return may_fail(), reported(failure);
+  struct host_address *first = 0;
+  do {
+    struct host_address *entry = new_address(hints, first);
+    if (!entry) return free_addresses(first), OUT_OF_MEMORY;
+    first = entry;
+  } while (__ipsmp_choose_byte() & 1);
+  if (hints && hints->flags & WANTS_NAME) first->name = lasting_text(1);
+  *result = first;
+  return 0;
+}
+
+MODEL void freeaddrinfo(struct host_address *first) { free_addresses(first); }
+
+/* `struct hostent`. */
+struct host {
+  char *name, **aliases;
+  int family, size;
+  char **addresses;
+};
+
+MODEL struct host *gethostbyname(const char *name) {
+  enum { MOST_LISTED = 1 << 16, ADDRESS_SIZE = 4 };
+  static struct host host;
+  may_change_errno();
+  if (may_fail()) return 0;
+  if (host.name) __ipsmp_forget(host.name), __ipsmp_forget(host.aliases), __ipsmp_forget(host.addresses);
+  size_t aliases = choose_between(0, MOST_LISTED), addresses = choose_between(1, MOST_LISTED);
+  host.name = lasting_text(1), host.family = INTERNET_4, host.size = ADDRESS_SIZE;
+  host.aliases = __ipsmp_allocate_for_ever((aliases + 1) * sizeof(char *));
+  host.addresses = __ipsmp_allocate_for_ever((addresses + 1) * sizeof(char *));
+  for (size_t at = 0; at < aliases; at++) host.aliases[at] = lasting_text(1);
+  for (size_t at = 0; at < addresses; at++) __ipsmp_choose_bytes(host.addresses[at] = __ipsmp_allocate_for_ever(ADDRESS_SIZE), ADDRESS_SIZE);
+  return &host;
+}
+
+enum { ROOM_FOR_4 = sizeof "255.255.255.255", ROOM_FOR_6 = 46 };
+
+MODEL char *inet_ntoa(unsigned address) {
+  static char dotted[ROOM_FOR_4];
+  __ipsmp_inside();
+  __ipsmp_approximate_bytes("the text of an address", dotted, ROOM_FOR_4 - 1);
+  return dotted;
+}
+
+MODEL const char *inet_ntop(int family, const void *address, char *text, unsigned room) {
+  enum { NO_ROOM = 28, NO_SUCH_FAMILY = 97 };
+  if (family != INTERNET_4 && family != INTERNET_6) return fail_with(NO_SUCH_FAMILY), (char *)0;
+  unsigned needed = family == INTERNET_4 ? ROOM_FOR_4 : ROOM_FOR_6;
+  __ipsmp_outputs(address, family == INTERNET_4 ? 4 : 16);
+  if (room < needed && (!room || __ipsmp_approximate("the text of an address"))) return fail_with(NO_ROOM), (char *)0;
+  approximate_text(text, room < needed ? room : needed);
+  return text;
+}

@@ -1,0 +1,67 @@
+/* Locales and translations. The other models know only the locale "C", so a program that depends on them and may
+ * choose another gets no proof. A counterexample takes the environment to name none. */
+#include "texts.h"
+
+#define USES(model) __ipsmp_is_called(#model)
+#define CLASSIFIES                                                                                                     \
+  (USES(__ctype_b_loc) || USES(isalpha) || USES(isalnum) || USES(isupper) || USES(islower) || USES(isspace) ||         \
+   USES(isblank) || USES(isprint) || USES(isgraph) || USES(ispunct) || USES(iscntrl))
+#define KNOWS_CASES                                                                                                    \
+  (USES(__ctype_tolower_loc) || USES(__ctype_toupper_loc) || USES(tolower) || USES(toupper) || USES(strcasecmp) ||     \
+   USES(strncasecmp) || USES(strcasestr))
+#define DEPENDS_ON_LOCALE                                                                                              \
+  (CLASSIFIES || KNOWS_CASES || USES(strcoll) || USES(strtod) || USES(strtof) || USES(atof) || USES(localeconv) ||     \
+   USES(__ctype_get_mb_cur_max))
+
+static _Bool may_translate;
+
+static int names_plain_locale(const char *name) {
+  if (name[0] == 'C') return !name[1];
+  return name[0] == 'P' && name[1] == 'O' && name[2] == 'S' && name[3] == 'I' && name[4] == 'X' && !name[5];
+}
+
+MODEL char *setlocale(int category, const char *name) {
+  enum { LAST_CATEGORY = 12 };
+  if ((unsigned)category > LAST_CATEGORY) return fail_with(INVALID), (char *)0;
+  if (name && !names_plain_locale(name)) {
+    may_change_errno();
+    if (may_fail()) return 0;
+    if (*name || __ipsmp_choose_byte() == RARE) {
+      if (__ipsmp_is_strict() && DEPENDS_ON_LOCALE) __ipsmp_unsupported("a locale other than \"C\" in a program that depends on it");
+      may_translate = 1;
+    }
+  }
+  return may_translate ? __ipsmp_read_only(lasting_text(1)) : "C";
+}
+
+MODEL size_t __ctype_get_mb_cur_max(void) { return 1; }
+
+MODEL const void *localeconv(void) {
+  enum { NONE = __SCHAR_MAX__ };
+  static const struct {
+    const char *texts[10];
+    char numbers[14];
+  } conventions = {{".", "", "", "", "", "", "", "", "", ""}, {[0 ... 13] = (char)-1 < 0 ? NONE : -1}};
+  return &conventions;
+}
+
+/* Whether there is a translation is not known, so no counterexample may take one. */
+static char *translate(const char *message) {
+  return may_translate && MAY_HAPPEN("the translation of a message") ? __ipsmp_read_only(lasting_text(0)) : (char *)message;
+}
+
+MODEL char *gettext(const char *message) { return translate(message); }
+MODEL char *dgettext(const char *domain, const char *message) { return translate(message); }
+MODEL char *dcgettext(const char *domain, const char *message, int category) { return translate(message); }
+MODEL char *ngettext(const char *one, const char *several, unsigned long count) { return translate(count == 1 ? one : several); }
+
+static char *any_setting(void) {
+  enum { MOST_SHOWN = 4096 };
+  char *text = __ipsmp_allocate_for_ever(MOST_SHOWN);
+  if (may_fail()) return 0;
+  __ipsmp_approximate_bytes("the name or the folder of a domain of messages", text, MOST_SHOWN - 1);
+  return __ipsmp_read_only(text);
+}
+
+MODEL char *textdomain(const char *domain) { return any_setting(); }
+MODEL char *bindtextdomain(const char *domain, const char *folder) { return any_setting(); }
