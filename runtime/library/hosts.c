@@ -64,7 +64,7 @@ MODEL struct host *gethostbyname(const char *name) {
   static struct host host;
   may_change_errno();
   if (may_fail()) return 0;
-  if (host.name) __ipsmp_forget(host.name), __ipsmp_forget(host.aliases), __ipsmp_forget(host.addresses);
+  overwrite_entry(host.name), overwrite_entry(host.aliases), overwrite_entry(host.addresses);
   size_t aliases = choose_between(0, MOST_LISTED), addresses = choose_between(1, MOST_LISTED);
   host.name = lasting_text(1), host.family = INTERNET_4, host.size = ADDRESS_SIZE;
   host.aliases = __ipsmp_allocate_for_ever((aliases + 1) * sizeof(char *));

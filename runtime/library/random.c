@@ -21,3 +21,8 @@ int __ipsmp_draw(int input) {
   TOUCH(&has_drawn);
   return result;
 }
+
+MODEL int rand_r(unsigned *seed) {
+  *seed = __ipsmp_approximate("the library function `rand_r`");
+  return __ipsmp_approximate("the library function `rand_r`") & __INT_MAX__;
+}

@@ -17,6 +17,12 @@ MODEL int fegetround(void) { return __ipsmp_rounding_mode; }
 /* For ipsmp itself, as a program may define the other. */
 MODEL int __ipsmp_rounding(void) { return __ipsmp_rounding_mode; }
 
+/* `FLT_ROUNDS`, which numbers the modes in another way. */
+MODEL int __ipsmp_get_rounding(void) {
+  int mode = __ipsmp_rounding_mode;
+  return mode == TOWARD_ZERO ? 0 : mode == TO_NEAREST ? 1 : mode == UPWARD ? 2 : 3;
+}
+
 MODEL int fesetround(int mode) {
 #if !defined __x86_64__ && !defined __i386__
   __ipsmp_unsupported("a rounding mode on this target");

@@ -28,6 +28,11 @@ static char *lasting_text(size_t least) {
   return text;
 }
 
+/* For a part of what an earlier call has returned, or null. */
+static void overwrite_entry(void *earlier) {
+  if (earlier) __ipsmp_approximate_bytes("an entry that a later call may overwrite", earlier, __ipsmp_object_size(earlier));
+}
+
 /* A proof allows the character anywhere in the text. A counterexample may not. */
 static void avoid_character(char *text, size_t length, char avoided) {
   if (__ipsmp_is_summarised()) return;

@@ -112,6 +112,27 @@ MODEL int thrd_create(thread *id, void *routine, void *argument) {
   return C11_SUCCESS;
 }
 
+/* One of clang's blocks. Its copies of the locals follow. */
+struct closure {
+  const void *class;
+  int flags, reserved;
+  void (*run)(void *);
+  const struct { size_t reserved, size; } *description;
+};
+
+static void start_closure(thread number, void *routine, void *closure) {
+  SELF = number;
+  ((void (*)(void *))routine)(closure);
+  finish(0);
+}
+
+/* For a label of CBMC. The thread may outlive the function that holds the block. */
+MODEL void __ipsmp_start_block(const struct closure *closure) {
+  size_t size = closure->description->size;
+  __ipsmp_spawn(start_closure, next_number(), closure->run, __builtin_memcpy(__ipsmp_allocate_for_ever(size), closure, size));
+  __ipsmp_yield();
+}
+
 MODEL int pthread_join(thread other, void **result) {
   join_thread(other);
   if (result) *result = __ipsmp_result_of(other);

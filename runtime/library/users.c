@@ -18,7 +18,7 @@ struct group {
 static int lacks_entry(void) { return may_change_errno(), may_fail() || __ipsmp_choose_byte() & 1; }
 
 static char *text_in_place_of(char *earlier, size_t least) {
-  if (earlier) __ipsmp_forget(earlier);
+  overwrite_entry(earlier);
   return lasting_text(least);
 }
 
@@ -26,7 +26,7 @@ static char *name_in_place_of(char *earlier, const char *wanted) {
   if (!wanted) return text_in_place_of(earlier, 1);
   size_t size = length_of(wanted) + 1;
   char *name = __builtin_memcpy(__ipsmp_allocate_for_ever(size), wanted, size);
-  if (earlier) __ipsmp_forget(earlier);
+  overwrite_entry(earlier);
   return name;
 }
 
@@ -46,7 +46,7 @@ static struct group *find_group(const char *name, unsigned number) {
   if (lacks_entry()) return 0;
   group.name = name_in_place_of(group.name, name), group.password = text_in_place_of(group.password, 0);
   group.number = number;
-  if (group.members) __ipsmp_forget(group.members);
+  overwrite_entry(group.members);
   size_t count = choose_between(0, MOST_MEMBERS);
   group.members = __ipsmp_allocate_for_ever((count + 1) * sizeof *group.members);
   for (size_t at = 0; at < count; at++) group.members[at] = lasting_text(1);

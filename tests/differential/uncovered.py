@@ -17,8 +17,12 @@ NOTHING_TO_MISUSE = """
     arc4random arc4random_uniform clock closelog drand48 epoll_create epoll_create1 getegid geteuid getgid getpagesize
     getpgid getpgrp getpid getppid getuid ilogb ilogbf mrand48 nice putchar_unlocked putwchar setegid seteuid setgid
     setlogmask setpgid setsid setuid sleep strerror strsignal sync tmpfile tmpfile64 tzset umask usleep
+    endgrent endpwent getpriority getsid iswalnum iswalpha iswcntrl iswdigit iswlower iswprint iswpunct iswspace
+    iswupper setgrent setpriority setpwent towlower towupper ttyname wcwidth
     pthread_equal thrd_equal
 """
+# No row can call these: they take a function, do not return, need an earlier call, or are missing from older glibcs.
+TESTED_IN_CASES = "bsd_signal signal _longjmp longjmp siglongjmp freeaddrinfo strlcat strlcpy"
 
 
 def uncovered() -> list[str]:
@@ -31,7 +35,8 @@ def uncovered() -> list[str]:
         text = re.sub(r"#.*|\(.*?\)|\[.*?\]|:\S*", " ", (LIBRARY / listing).read_text())
         names |= set(re.findall(r"[A-Za-z_]\w*", text))
     tested = {twins.label.partition(":")[0] for family in ("misuses", "protocols") for twins in deck(family, "", 0)}
-    return sorted(name for name in names - tested - set(NOTHING_TO_MISUSE.split()) if not INTERNAL.match(name))
+    exempt = {*NOTHING_TO_MISUSE.split(), *TESTED_IN_CASES.split()}
+    return sorted(name for name in names - tested - exempt if not INTERNAL.match(name))
 
 
 def report() -> bool:

@@ -18,6 +18,7 @@ mod predicates;
 mod quantifiers;
 mod replacements;
 mod targets;
+mod threads;
 
 use std::collections::BTreeSet;
 
@@ -26,6 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use self::dropped::{Dropped, dropped_contracts};
 use self::expressions::{Context, Printer};
 pub use self::replacements::{hides_undefined, without_hiding};
+pub use self::threads::THREAD_LABEL;
 use crate::outline::{Item, Outline};
 use crate::output::{Output, copy};
 use crate::syntax::Node;

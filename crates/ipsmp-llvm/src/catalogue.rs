@@ -102,6 +102,9 @@ const VARIABLES: &[&str] = &[
     "error_message_count",
     "in6addr_any",
     "in6addr_loopback",
+    // clang's, for a block.
+    "_NSConcreteGlobalBlock",
+    "_NSConcreteStackBlock",
     // newlib's.
     "_ctype_",
     "_impure_ptr",

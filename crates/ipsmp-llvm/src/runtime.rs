@@ -47,12 +47,12 @@ pub(crate) const HEADERS: &[(&str, &str)] = embed!["include":
 ];
 
 pub(crate) const MODELS: &[(&str, &str)] = embed!["library":
-    "model.h", "classes.h", "cxx/bits/c++config.h", "calendar.c", "clock.c", "containers.c", "ctype.c", "cxx.c",
-    "descriptors.h", "environment.c", "errno.c", "exceptions.c", "exit.c", "files.c", "locks.c", "mappings.c", "math.c",
-    "print.c", "random.c", "read_float.c", "scan.c", "semaphores.c", "sockets.c", "soft_float.c", "sse.c", "stdio.c",
-    "stdlib.c", "string.c", "system.c", "threads.c", "threads.h", "transfers.h", "uninterpreted.c",
-    "asprintf.c", "hash_tables.c", "hosts.c", "iostream.c", "jumps.c", "jumps.h", "lines.c", "locale.c", "options.c",
-    "paths.c", "processes.c", "signals.c", "string_extensions.c", "terminals.c", "texts.h", "users.c",
+    "model.h", "asprintf.c", "calendar.c", "classes.h", "clock.c", "containers.c", "ctype.c", "cxx.c",
+    "cxx/bits/c++config.h", "descriptors.h", "environment.c", "errno.c", "exceptions.c", "exit.c", "files.c",
+    "hash_tables.c", "hosts.c", "iostream.c", "jumps.c", "jumps.h", "lines.c", "locale.c", "locks.c", "mappings.c",
+    "math.c", "options.c", "paths.c", "print.c", "processes.c", "random.c", "read_float.c", "scan.c", "semaphores.c",
+    "signals.c", "sockets.c", "soft_float.c", "sse.c", "stdio.c", "stdlib.c", "string.c", "string_extensions.c",
+    "system.c", "terminals.c", "texts.h", "threads.c", "threads.h", "transfers.h", "uninterpreted.c", "users.c", "wide_strings.c",
 ];
 
 /// Every path of ours has this component, which is how reports know to hide it.

@@ -22,5 +22,8 @@ __typeof__(sizeof 0) __CPROVER_POINTER_OBJECT(const volatile void *pointer);
 __typeof__(sizeof 0) __CPROVER_POINTER_OFFSET(const volatile void *pointer);
 void __CPROVER_havoc_object(const volatile void *pointer);
 void __CPROVER_havoc_slice(const volatile void *start, __typeof__(sizeof 0) size);
+void *__CPROVER_allocate(__typeof__(sizeof 0) size, _Bool is_zeroed);
+void __CPROVER_array_copy(const volatile void *target, const volatile void *source);
+void __CPROVER_array_replace(const volatile void *target, const volatile void *source);
 
 #endif

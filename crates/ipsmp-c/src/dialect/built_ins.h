@@ -40,5 +40,8 @@ _Bool __ipsmp_is_summarised(void), __ipsmp_is_unwound(void), __ipsmp_for_all(_Bo
 void __ipsmp_bind();
 
 _Bool __ipsmp_same_members(const void *one, const void *other, __ipsmp_size size);
+/* It takes a block, and runs that in a new thread. */
+void __ipsmp_start_block();
+
 unsigned char __ipsmp_choose_byte(void);
 void __ipsmp_unsupported(const char *construct);

@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::built_ins::RESULT;
+use super::built_ins::{RESULT, test_of_float};
 use super::changes::first_change;
 use super::helpers::Helpers;
-use super::{Error, HOLE_PREFIX, Settings};
+use super::{Error, HOLE_PREFIX, Settings, THREAD_LABEL};
 use crate::outline::Outline;
 use crate::output::{at, copy};
 use crate::syntax::{Clause, Keyword, Kind, Node};
@@ -137,6 +137,11 @@ impl<'t> Printer<'t> {
             (Kind::Binary, "==", [left, right]) => self.equation(left, right, context),
             (Kind::Cast, _, [operand]) => self.shown_cast(node, operand, context),
             (Kind::Call, _, [_, arguments @ ..]) => self.call(node, arguments, context),
+            (Kind::Other, _, [label, statement])
+                if tokens.at(node.tokens.start).starts_with(THREAD_LABEL) && tokens.at(label.tokens.end) == ":" =>
+            {
+                Some(self.thread(label, statement, context))
+            }
             (Kind::Quantifier, ..) => Some(self.quantifier(node, context)),
             (Kind::Loop | Kind::DoLoop, ..) => self.loop_with_clauses(node, context),
             _ => None,
@@ -177,10 +182,6 @@ impl<'t> Printer<'t> {
 
     fn name(&mut self, node: &Node, context: Context) -> Option<String> {
         let (name, place) = (node.name(self.tokens)?, at(node.tokens.start));
-        if name.starts_with("__CPROVER_ASYNC_") {
-            let reason = "a thread that a label of CBMC starts";
-            return Some(format!("{place}if (__ipsmp_unsupported(\"{reason}\"), 0); else {name}"));
-        }
         match name {
             RESULT if context.clause.is_some_and(|clause| clause != Keyword::Ensures) => {
                 Some(self.fail(node.tokens.start, "`return_value` belongs in an `ensures` clause, and outside `old`"))
@@ -226,6 +227,11 @@ impl<'t> Printer<'t> {
             (None, _) => self.call_of_helper(name, arguments, context)?,
             // Goals of coverage and output have no bearing on a verdict.
             (Some("cover" | "printf" | "input" | "output"), _) => self.only_effects(arguments, context),
+            // Memory is sequentially consistent.
+            (Some("fence"), _) => self.only_effects(arguments, context),
+            (Some(built_in), [value]) if let Some((test, ty)) = test_of_float(built_in) => {
+                format!("(__builtin_{test}(({ty}){}) != 0)", self.value(value, context))
+            }
             (Some("overflow_plus"), [left, right]) => self.overflow("add", Some(left), right, context),
             (Some("overflow_minus"), [left, right]) => self.overflow("sub", Some(left), right, context),
             (Some("overflow_mult"), [left, right]) => self.overflow("mul", Some(left), right, context),

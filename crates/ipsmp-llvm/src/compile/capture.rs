@@ -103,6 +103,8 @@ impl<'a> Capture<'a> {
             file.warnings.extend(file.dropped_contracts());
         }
         if source.language.is_c() && (is_rewritten || dialect::may_be_used(&file.text)) {
+            let starts_threads = memchr::memmem::find(&file.text, dialect::THREAD_LABEL.as_bytes()).is_some();
+            file.invocation.remedies.extend(starts_threads.then(|| "-fblocks".to_owned()));
             file.text = Dialect::with_added_contracts(file.text, self.options);
             if let Some(survey) = Survey::of(&Tokens::of(&file.text), file.directory(), is_rewritten)? {
                 return Ok(Step::Waiting(file, survey));

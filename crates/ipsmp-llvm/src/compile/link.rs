@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use inkwell::context::Context;
 use ipsmp_c::pragmas::Switch;
 use ipsmp_ir::{InputError, Position, Warning};
+use rustc_hash::FxHashMap;
 
 use super::capture::compile_sources;
 use super::clang::{Clang, sanitiser_flags};
@@ -103,11 +104,14 @@ pub fn compile_and_link<'context>(
 fn adapt_thread_functions(module: Module) {
     const ROUTINE: usize = 2;
     let Some(create) = module.function("pthread_create").filter(|it| it.is_declaration()) else { return };
+    let mut adapters = FxHashMap::default();
     for call in Vec::from_iter(create.users().filter(|user| user.called_function() == Some(create))) {
-        let Some(routine) = call.arguments().nth(ROUTINE).filter(|it| it.is_function()) else { continue };
+        let Some(routine) = call.arguments().nth(ROUTINE).filter(|it| it.is_function() && !it.is_declaration()) else {
+            continue;
+        };
         let (ty, pointer) = (routine.contents_type(), routine.ty());
         if ty.result() != pointer || ty.parameter_count() > 1 || routine.parameters().any(|it| it.ty() != pointer) {
-            module.set_operand(call, ROUTINE, module.add_adapter(routine));
+            module.set_operand(call, ROUTINE, *adapters.entry(routine).or_insert_with(|| module.add_adapter(routine)));
         }
     }
 }

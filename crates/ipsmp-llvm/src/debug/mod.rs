@@ -6,4 +6,4 @@ mod types;
 
 pub use files::SourceFiles;
 pub use locals::Locals;
-pub use types::{Form, Place, SourceTypes, is_constant, is_named, is_reference, spelling_of};
+pub use types::{Form, Place, SourceTypes, is_constant, is_named, is_reference, is_volatile, spelling_of};

@@ -224,13 +224,21 @@ impl SourceTypes {
 }
 
 pub fn is_constant(ty: Node) -> bool {
+    has_qualifier(ty, tag::CONST)
+}
+
+pub fn is_volatile(ty: Node) -> bool {
+    has_qualifier(ty, tag::VOLATILE)
+}
+
+fn has_qualifier(ty: Node, qualifier: u16) -> bool {
     let is_transparent = |ty: &Node| {
         matches!(ty.kind(), NodeKind::DerivedType | NodeKind::CompositeType)
             && [tag::TYPEDEF, tag::CONST, tag::VOLATILE, tag::ARRAY].contains(&ty.tag())
     };
     let mut levels =
         std::iter::successors(Some(ty), |ty| ty.base_type()).take(MOST_TYPEDEFS).take_while(is_transparent);
-    levels.any(|ty| ty.tag() == tag::CONST)
+    levels.any(|ty| ty.tag() == qualifier)
 }
 
 /// Whether it is a `typedef` with one of these names, or another name for that.

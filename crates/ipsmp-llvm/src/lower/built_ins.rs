@@ -1,7 +1,8 @@
 //! The built-ins of CBMC and SeaHorn that ask about memory, change it, or stand for an unknown function.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, InputKind, ObjectProperty, Operand, Rule, Scalar, SourceType, Usage, View,
+    Allocator, BinaryOperator, Comparison, Expression, Grounds, InputKind, Instruction, ObjectProperty, ObjectSource,
+    Operand, Rule, Scalar, SourceType, Storage, Usage, View,
 };
 
 use super::body::Body;
@@ -9,7 +10,8 @@ use super::builder::{Lowered, unsupported};
 use super::floats::{EQUAL, float_comparison};
 use super::pieces::Piece;
 use super::primitives::BuiltIn;
-use crate::llvm::{Opcode, Value};
+use super::scopes::bases_of;
+use crate::llvm::{Opcode, TypeKind, Value};
 
 const MOST_MEMBERS: usize = 4096;
 
@@ -51,11 +53,17 @@ impl Body<'_, '_> {
                 self.choose_range(start, size, kind);
                 return Ok(());
             }
+            (BuiltIn::Allocate, &[size, is_zeroed]) => {
+                return self.allocate_for_cbmc(call, size, is_zeroed).and_then(|block| self.define(call, &[block]));
+            }
+            (BuiltIn::CopyArray { fills_target }, &[target, source]) => {
+                return self.copy_array([target, source], fills_target, kind);
+            }
             (BuiltIn::Contract(built_in), _) => return self.call_contract_built_in(call, built_in),
             (BuiltIn::Bind, &[variable]) => {
                 let kind = InputKind::Unmodelled { construct: "a quantifier".to_owned() };
                 let (target, site) = (self.variable_read(variable)?, self.unit.input(kind, self.builder.location));
-                self.builder.push(ipsmp_ir::Instruction::Input { target, site });
+                self.builder.push(Instruction::Input { target, site });
                 return Ok(());
             }
             (BuiltIn::ForAll, &[holds, needs_witness, variable]) => {
@@ -73,6 +81,43 @@ impl Body<'_, '_> {
         };
         let result = self.builder.resize(result, self.lane(call.ty())?.width, View::Unsigned);
         self.define(call, &[result])
+    }
+
+    fn allocate_for_cbmc(&mut self, call: Value, size: Value, is_zeroed: Value) -> Lowered<Operand> {
+        let (size, is_zeroed) = (self.size_operand(size)?, self.truth(is_zeroed)?);
+        let source = ObjectSource { allocator: Some(Allocator::Malloc), ..self.heap_source(call) };
+        let fits = self.array_fits(size, self.builder.number(1, size), self.largest_size());
+        self.builder.push(Instruction::Assume(fits, Grounds::Stated));
+        let block = self.allocate(size, Storage::Heap, source);
+        self.when(is_zeroed, |body| {
+            body.builder.push(Instruction::FillMemory { target: block, byte: Operand::constant(0, 8), size });
+            Ok(())
+        });
+        Ok(block)
+    }
+
+    /// CBMC takes the extent of a member from its type. Where that would decide the size, it is not followed.
+    fn copy_array(&mut self, pointers: [Value; 2], fills_target: bool, kind: InputKind) -> Lowered<()> {
+        let is_member = |pointer: Value| {
+            bases_of(pointer).any(|it| it.is(Opcode::LLVMGetElementPtr) && it.indexed_type().kind() == TypeKind::Struct)
+        };
+        if is_member(pointers[usize::from(!fills_target)]) {
+            return Err(unsupported("an array of CBMC that is a member of a struct"));
+        }
+        let (target, source) = (self.address(pointers[0])?, self.address(pointers[1])?);
+        let [room, given] = [target, source].map(|pointer| {
+            let (size, offset) = (self.size_of_object(pointer), self.start_of(pointer).1);
+            self.builder.binary(BinaryOperator::Subtract, size, offset)
+        });
+        let size = if fills_target { self.builder.minimum(View::Unsigned, room, given) } else { given };
+        self.builder.push(Instruction::CopyMemory { target, source, size, forbids_overlap: false });
+        if fills_target {
+            let rest = Expression::Offset { base: target, bytes: 0, indices: vec![(size, 1)] };
+            let rest = self.builder.compute(rest, self.pointer_width(), View::Pointer);
+            let left = self.builder.binary(BinaryOperator::Subtract, room, size);
+            self.choose_range(rest, left, kind);
+        }
+        Ok(())
     }
 
     fn variable_read(&self, mut value: Value) -> Lowered<ipsmp_ir::VariableId> {

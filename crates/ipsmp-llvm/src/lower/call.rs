@@ -52,6 +52,7 @@ impl Body<'_, '_> {
                 Failure::ErrorCall
             }));
         }
+        self.unit.jumpers.refuse_among_contracts(callee)?;
         if let Some(ending) = self.termination_at(call, callee) {
             return Err(ending);
         }

@@ -65,7 +65,9 @@ impl Body<'_, '_> {
                 let masked = self.builder.binary(And, bits, mask);
                 self.define(call, &[masked])?;
             }
-            ["x86", ..] if let Some(model) = self.helper_of(call.called()) => self.call_directly(call, model)?,
+            ["x86", ..] | ["get", "rounding"] if let Some(model) = self.helper_of(call.called()) => {
+                self.call_directly(call, model)?
+            }
             ["trap" | "debugtrap"] => return Err(trap("the program traps")),
             ["ubsantrap"] => return Err(undefined("a sanitiser's check fails")),
             ["memcpy" | "memmove", ..]

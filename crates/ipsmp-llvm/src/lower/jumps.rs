@@ -5,7 +5,7 @@ use ipsmp_ir::{Comparison, Expression, Instruction, Operand, Scalar, Terminator,
 use rustc_hash::FxHashSet;
 
 use super::body::Body;
-use super::builder::{Builder, undefined, unsupported};
+use super::builder::{Builder, Lowered, undefined, unsupported};
 use super::roles::SET_JUMP;
 use super::signature::is_address_taken;
 use super::unit::Unit;
@@ -17,6 +17,8 @@ pub const FRAME: &str = "__ipsmp_jump_frame";
 pub const SITE: &str = "__ipsmp_jump_site";
 pub const RESULT: &str = "__ipsmp_jump_result";
 
+const START: &str = "__ipsmp_start_jump";
+
 /// What the rewriting of contracts calls. No clause can speak of a jump.
 const MARKS_OF_CLAUSES: [&str; 3] = ["__ipsmp_states", "__ipsmp_invariant_on_entry", "__ipsmp_before_loop"];
 
@@ -24,7 +26,7 @@ const MARKS_OF_CLAUSES: [&str; 3] = ["__ipsmp_states", "__ipsmp_invariant_on_ent
 pub struct Jumpers {
     functions: FxHashSet<Value>,
     has_address_taken: bool,
-    pub meets_contracts: bool,
+    meets_contracts: bool,
 }
 
 impl Jumpers {
@@ -33,7 +35,7 @@ impl Jumpers {
         // The model of `pthread_exit` jumps only to the handlers that a program has pushed.
         let is_start = |function: &Value| match &*function.name() {
             "pthread_exit" | "thrd_exit" | "__pthread_unwind_next" => is_used(&"__pthread_register_cancel"),
-            name => name.contains("longjmp") && function.instructions().any(|it| it.calls("__ipsmp_start_jump")),
+            name => name.contains("longjmp") && function.instructions().any(|it| it.calls(START)),
         };
         let mut pending =
             Vec::from_iter(module.functions().filter(|it| it.is_used() && !it.is_declaration()).filter(is_start));
@@ -53,6 +55,12 @@ impl Jumpers {
 
     pub fn is_empty(&self) -> bool {
         self.functions.is_empty()
+    }
+
+    /// Before a call.
+    pub fn refuse_among_contracts(&self, callee: Value) -> Lowered<()> {
+        let is_of_jump = || callee.name() == START || SET_JUMP.contains(&&*callee.name());
+        if self.meets_contracts && is_of_jump() { Err(unfollowed("in a program with contracts")) } else { Ok(()) }
     }
 
     fn may_leave(&self, call: Value) -> bool {

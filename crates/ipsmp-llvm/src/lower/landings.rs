@@ -13,6 +13,7 @@ use super::roles::SET_JUMP;
 use super::scopes::{passes_on, uses_of};
 use super::volatile::base_of;
 use super::watched::{JumpSite, Landings};
+use crate::debug::{is_constant, is_volatile};
 use crate::llvm::{Opcode, TypeKind, Value};
 
 /// These keep no pointer that they are given.
@@ -84,8 +85,6 @@ impl Body<'_, '_> {
             return self.define(call, &[zero]);
         } else if self.is_optimised {
             return Err(unfollowed("in optimised code"));
-        } else if self.unit.jumpers.meets_contracts {
-            return Err(unfollowed("in a program with contracts"));
         }
         let find = |it: &Landings| Some((it.frame, it.sites.iter().cloned().enumerate().find(|it| it.1.call == call)?));
         let (frame, (number, site)) =
@@ -177,8 +176,8 @@ impl Body<'_, '_> {
         self.when(strays, |body| {
             for local in &changed {
                 let address = body.operand(*local)?;
-                let (start, size) = (address, body.size_of_object(address));
-                body.approximate_range(start, size, &InputKind::Unmodelled { construct: construct.to_owned() });
+                let size = body.size_of_object(address);
+                body.approximate_range(address, size, &InputKind::Unmodelled { construct: construct.to_owned() });
             }
             Ok(())
         });
@@ -199,9 +198,10 @@ impl Body<'_, '_> {
             }
             passes_on(pointer, user) || is_plain_store(user) && is_later(user)
         };
-        let is_constant =
-            self.locals.at_address.get(&local).and_then(|it| it.base_type()).is_some_and(crate::debug::is_constant);
-        !is_constant && !is_jump_buffer(local) && uses_of(local).into_iter().any(may_change)
+        let ty = self.locals.at_address.get(&local).and_then(|variable| variable.base_type());
+        !ty.is_some_and(|ty| is_constant(ty) || is_volatile(ty))
+            && !is_jump_buffer(local)
+            && uses_of(local).into_iter().any(may_change)
     }
 
     /// Only once all blocks are lowered.

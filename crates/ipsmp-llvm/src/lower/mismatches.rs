@@ -48,6 +48,7 @@ impl Body<'_, '_> {
             && !self.unit.options.conventions.has_lenient_calls
             && !self.is_optimised
             && !self.is_model()
+            && !self.function.name().ends_with(".wrapper")
     }
 
     fn misreads(&self, call: Value, callee: Value) -> bool {

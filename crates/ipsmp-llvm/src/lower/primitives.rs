@@ -14,6 +14,12 @@ pub enum BuiltIn {
     WasFreed,
     HavocObject,
     HavocSlice,
+    /// A block of `malloc` that never fails.
+    Allocate,
+    /// `array_copy` fills the rest of its target's object, and `array_replace` copies the rest of its source's.
+    CopyArray {
+        fills_target: bool,
+    },
     Uninterpreted,
     /// `==` on structs.
     SameMembers,
@@ -35,6 +41,8 @@ impl BuiltIn {
             Some("was_freed") => Self::WasFreed,
             Some("havoc_object") => Self::HavocObject,
             Some("havoc_slice") => Self::HavocSlice,
+            Some("allocate") => Self::Allocate,
+            Some(name @ ("array_copy" | "array_replace")) => Self::CopyArray { fills_target: name == "array_copy" },
             Some(rest) if rest.starts_with("uninterpreted_") => Self::Uninterpreted,
             None if name == "sea_is_dereferenceable" => Self::IsAccessible,
             None if name == "__ipsmp_same_members" => Self::SameMembers,

@@ -248,7 +248,10 @@ fn may_catch(module: Module) -> bool {
 }
 
 fn has_threads(module: Module) -> bool {
-    ["pthread_create", "thrd_create"].iter().filter_map(|name| module.function(name)).any(Value::is_used)
+    ["pthread_create", "thrd_create", "__ipsmp_start_block"]
+        .iter()
+        .filter_map(|name| module.function(name))
+        .any(Value::is_used)
         && module.function("__ipsmp_spawn").is_some()
 }
 
