@@ -11,7 +11,7 @@
    USES(strncasecmp) || USES(strcasestr))
 #define DEPENDS_ON_LOCALE                                                                                              \
   (CLASSIFIES || KNOWS_CASES || USES(strcoll) || USES(strtod) || USES(strtof) || USES(atof) || USES(localeconv) ||     \
-   USES(__ctype_get_mb_cur_max))
+   USES(__ctype_get_mb_cur_max) || USES(mbrtowc) || USES(mbsinit) || USES(nl_langinfo))
 
 static _Bool may_translate;
 
@@ -35,6 +35,27 @@ MODEL char *setlocale(int category, const char *name) {
 }
 
 MODEL size_t __ctype_get_mb_cur_max(void) { return 1; }
+
+MODEL int mbsinit(const int *state) { return !state || !*state; }
+
+/* Versions of glibc differ on the bytes above ASCII. */
+MODEL size_t mbrtowc(__WCHAR_TYPE__ *wide, const unsigned char *text, size_t size, const int *state) {
+  enum { INCOMPLETE = -2, LAST_OF_ASCII = 0x7f, ILLEGAL_SEQUENCE = 84 };
+  if (state && *state) __ipsmp_unsupported("`mbrtowc` in the middle of a character");
+  if (!text) return 0;
+  if (!size) return INCOMPLETE;
+  if (*text > LAST_OF_ASCII && __ipsmp_approximate("whether a byte above ASCII is a character")) return -fail_with(ILLEGAL_SEQUENCE);
+  if (wide) *wide = *text;
+  return *text != 0;
+}
+
+MODEL char *nl_langinfo(int item) {
+  enum { CHARACTER_SET = 14, ROOM = 64 };
+  if (item == CHARACTER_SET) return "ANSI_X3.4-1968";
+  char *text = __ipsmp_allocate_for_ever(ROOM);
+  __ipsmp_approximate_bytes("the library function `nl_langinfo`", text, ROOM - 1);
+  return __ipsmp_read_only(text);
+}
 
 MODEL const void *localeconv(void) {
   enum { NONE = __SCHAR_MAX__ };

@@ -1,4 +1,5 @@
 // Unsafe: both handlers run when the thread exits, the inner one first.
+// no harness: it has threads
 // safe with: -DORDER=21
 #include <assert.h>
 #include <pthread.h>
