@@ -92,6 +92,7 @@ static int open_temporary(char *name) { return fill_template(name) ? (may_change
 
 MODEL int mkstemp(char *name) { return open_temporary(name); }
 MODEL int mkstemp64(char *name) { return open_temporary(name); }
+MODEL char *mkdtemp(char *name) { return (fill_template(name) ? (may_change_errno(), may_fail()) : fail_with(INVALID)) ? 0 : name; }
 
 /* An open directory is a block that holds its latest entry, at any of some places. This is the size of `struct dirent64`, and
  * where its name starts. */

@@ -12,16 +12,40 @@ MODEL int fork(void) {
   return child >= 2 && child <= LAST_PROCESS ? child : 0;
 }
 
+static void pass_string(const char *text) { __ipsmp_outputs(text, length_of(text) + 1); }
+
 static void pass_strings(char *const *strings) {
-  for (; *strings; strings++) __ipsmp_outputs(*strings, length_of(*strings) + 1);
+  for (; *strings; strings++) pass_string(*strings);
 }
 
 /* A call that succeeds ends the program. */
+static int replace_program(void) {
+  if (may_fail()) return -1;
+  _Exit(0);
+}
+
 static int execute(char *const *arguments, char *const *variables) {
   pass_strings(arguments);
   if (variables) pass_strings(variables);
-  if (may_fail()) return -1;
-  _Exit(0);
+  return replace_program();
+}
+
+static int execute_listed(const char *path, const char *argument, __builtin_va_list rest) {
+  pass_string(path);
+  for (; argument; argument = __builtin_va_arg(rest, const char *)) pass_string(argument);
+  return replace_program();
+}
+
+MODEL int execl(const char *path, const char *first, ...) {
+  __builtin_va_list rest;
+  __builtin_va_start(rest, first);
+  return execute_listed(path, first, rest);
+}
+
+MODEL int execlp(const char *name, const char *first, ...) {
+  __builtin_va_list rest;
+  __builtin_va_start(rest, first);
+  return execute_listed(name, first, rest);
 }
 
 MODEL int execv(const char *path, char *const *arguments) { return execute(arguments, 0); }

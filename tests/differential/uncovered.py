@@ -22,7 +22,7 @@ NOTHING_TO_MISUSE = """
     pthread_equal thrd_equal
 """
 # No row can call these: they take a function, do not return, need an earlier call, or are missing from older glibcs.
-TESTED_IN_CASES = "bsd_signal signal _longjmp longjmp siglongjmp freeaddrinfo strlcat strlcpy"
+TESTED_IN_CASES = "bsd_signal signal _longjmp longjmp siglongjmp freeaddrinfo reallocarray strlcat strlcpy"
 
 
 def uncovered() -> list[str]:

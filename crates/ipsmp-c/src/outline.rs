@@ -106,8 +106,10 @@ impl<'t> Outline<'t> {
         calls
     }
 
+    /// False for a name that C++ overloads.
     pub fn defines_static(&self, name: &str) -> bool {
-        self.defined().any(|it| it == name) && self.functions().any(|(_, it)| it.name == name && it.is_static)
+        self.defined().filter(|it| *it == name).count() == 1
+            && self.functions().any(|(_, it)| it.name == name && it.is_static)
     }
 
     /// Whether `main` has other parameters than C allows, as far as they can be told without their types.

@@ -51,8 +51,9 @@ pub(crate) const MODELS: &[(&str, &str)] = embed!["library":
     "cxx/bits/c++config.h", "descriptors.h", "environment.c", "errno.c", "exceptions.c", "exit.c", "files.c",
     "hash_tables.c", "hosts.c", "iostream.c", "jumps.c", "jumps.h", "lines.c", "locale.c", "locks.c", "mappings.c",
     "math.c", "options.c", "paths.c", "print.c", "processes.c", "random.c", "read_float.c", "scan.c", "semaphores.c",
-    "signals.c", "sockets.c", "soft_float.c", "sse.c", "stdio.c", "stdlib.c", "string.c", "string_extensions.c",
-    "system.c", "terminals.c", "texts.h", "threads.c", "threads.h", "transfers.h", "uninterpreted.c", "users.c", "wide_strings.c",
+    "signals.c", "sockets.c", "soft_float.c", "sse.c", "stdio.c", "stdlib.c", "stdlib_extensions.c", "string.c",
+    "string_extensions.c", "system.c", "terminals.c", "texts.h", "threads.c", "threads.h", "transfers.h",
+    "uninterpreted.c", "users.c", "wide_strings.c",
 ];
 
 /// Every path of ours has this component, which is how reports know to hide it.
@@ -75,6 +76,15 @@ pub(crate) fn model_file(function: &str) -> Option<&'static str> {
         (is_of_error && ["_ZNSt", "_ZNKSt"].iter().any(|start| function.starts_with(start))).then_some("exceptions.c");
     let member = member.or(function.starts_with("__CPROVER_uninterpreted_").then_some("uninterpreted.c"));
     FILES.get(function).or_else(|| FILES.get(&*helper_for(function))).copied().or(member)
+}
+
+/// The file whose models those of this one call.
+pub(crate) fn needed_by(file: &str) -> Option<&'static str> {
+    match file {
+        "asprintf.c" => Some("print.c"),
+        "stdlib_extensions.c" => Some("stdlib.c"),
+        _ => None,
+    }
 }
 
 /// The name of the model that the lowering calls for a function or an intrinsic that stays declared.

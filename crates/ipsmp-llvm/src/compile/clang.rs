@@ -21,6 +21,9 @@ use crate::runtime::{MODELS, Overlay, memory_file, path_of};
 const VERSION: &str = "19";
 const INSTALL: &str = "on Debian, run `apt-get install clang-19`; or set IPSMP_CLANG to the path of a clang 19";
 
+/// The variable that points to a static entry function.
+pub const ENTRY_KEEPER: &str = "__ipsmp_entry";
+
 const LARGE_STACK: u64 = 128 << 20;
 
 /// Before the user's arguments, which may undo them.
@@ -212,7 +215,7 @@ impl<'a> Clang<'a> {
         let mut text =
             if shows_members { Cow::Owned(members::annotated(&source.text)) } else { Cow::Borrowed(&source.text) };
         if let Some(entry) = invocation.static_entry {
-            let keeper = format!("\n\nstatic __attribute__((used)) __typeof__({entry}) *__ipsmp_entry = {entry};\n");
+            let keeper = format!("\n\nstatic __attribute__((used)) __typeof__({entry}) *{ENTRY_KEEPER} = {entry};\n");
             text.to_mut().extend(keeper.as_bytes());
         }
         match stage {

@@ -15,7 +15,7 @@ use crate::catalogue::{CXX_STREAMS, is_namesake};
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
 use crate::llvm::{Opcode, TypeKind};
 use crate::options::LoadOptions;
-use crate::runtime::model_file;
+use crate::runtime::{model_file, needed_by};
 
 /// The attribute of each function that an optimiser may have changed.
 pub const OPTIMISED_MARK: &str = "ipsmp-optimised";
@@ -110,7 +110,8 @@ fn adapt_thread_functions(module: Module) {
             continue;
         };
         let (ty, pointer) = (routine.contents_type(), routine.ty());
-        if ty.result() != pointer || ty.parameter_count() > 1 || routine.parameters().any(|it| it.ty() != pointer) {
+        let differs = ty.result() != pointer || routine.parameters().any(|it| it.ty() != pointer);
+        if differs && ty.parameter_count() <= 1 {
             module.set_operand(call, ROUTINE, *adapters.entry(routine).or_insert_with(|| module.add_adapter(routine)));
         }
     }
@@ -249,7 +250,7 @@ fn link_models<'context>(
     let is_type_of_library = |global: Value| global.is_declaration() && global.name().starts_with("_ZTI");
     files.extend(module.get().globals().any(is_type_of_library).then_some("exceptions.c"));
     files.extend(CXX_STREAMS.iter().any(|name| module.get().global(name).is_some()).then_some("iostream.c"));
-    files.extend(files.contains(&"asprintf.c").then_some("print.c"));
+    files.extend(Vec::from_iter(files.iter().filter_map(|file| needed_by(file))));
     if !files.is_empty() {
         files.sort_unstable();
         files.dedup();

@@ -17,6 +17,7 @@ mod proof;
 mod remedies;
 mod symbols;
 
+pub use clang::ENTRY_KEEPER;
 pub use commands::{read_compile_commands, read_response_files};
 pub use diagnostics::{Flaw, FlawKind};
 pub(crate) use link::{Linked, OPTIMISED_MARK, OPTIMISED_MODULE_MARK, compile_and_link};

@@ -4,7 +4,7 @@ use ipsmp_ir::View;
 
 use super::builder::Lowered;
 use super::pieces::{Piece, packed_fields_and_padding, pieces_of};
-use crate::compile::{OPTIMISED_MARK, OPTIMISED_MODULE_MARK};
+use crate::compile::{ENTRY_KEEPER, OPTIMISED_MARK, OPTIMISED_MODULE_MARK};
 use crate::debug::{Place, SourceTypes};
 use crate::llvm::{AttributePlace, DataLayout, Node, Opcode, Value};
 
@@ -103,5 +103,6 @@ pub fn is_address_taken(function: Value) -> bool {
         let table = entry.only_user().and_then(Value::only_user);
         entry.is_constant() && table.is_some_and(|table| table.name() == "llvm.global.annotations")
     };
-    function.users().any(|user| !is_callee_of(user) && !is_annotation(user))
+    let keeps_entry = |user: Value| user.is_global_variable() && user.name().contains(ENTRY_KEEPER);
+    function.users().any(|user| !is_callee_of(user) && !is_annotation(user) && !keeps_entry(user))
 }
