@@ -95,7 +95,7 @@ MODEL char *ctime(const time_t *time) { return describe(*time, shared_text, &sha
 
 /* The test does not branch on each field, so that it stops a run only once. */
 static char *describe_date(const struct tm *date, char *text) {
-  __ipsmp_writes(text, sizeof shared_text);
+  __ipsmp_reads(date, sizeof *date), __ipsmp_writes(text, sizeof shared_text);
   int is_normal = ((unsigned)date->second <= 60) & ((unsigned)date->minute <= 59) & ((unsigned)date->hour <= 23) & ((unsigned)date->day <= 31) &
                   ((unsigned)date->month <= 11) & ((unsigned)date->weekday <= 6) & (date->year >= 1000 - 1900) & (date->year <= 9999 - 1900);
   if (!is_normal) __ipsmp_unsupported("`asctime` of a date that is out of range, or whose year does not have four digits");

@@ -12,26 +12,28 @@ struct host_address {
   struct host_address *next;
 };
 
-static void free_addresses(struct host_address *first) {
-  for (struct host_address *next; first; first = next) next = first->next, __builtin_free(first);
-}
+/* As in glibc, an address lies behind its entry, in the same block. */
+struct listed_address {
+  struct host_address entry;
+  unsigned short family, port;
+  unsigned words[];
+};
 
-/* Its address lies behind it, in the same block. */
 static struct host_address *new_address(const struct host_address *hints, struct host_address *next) {
-  int family = hints && hints->family ? hints->family : __ipsmp_choose_byte() & 1 ? INTERNET_6 : INTERNET_4;
-  unsigned size = family == INTERNET_4 ? 16 : 28;
-  struct host_address *entry = __builtin_malloc(sizeof *entry + size);
-  if (!entry) return 0;
-  __ipsmp_choose_bytes(entry, sizeof *entry + size);
-  entry->family = *(unsigned short *)(entry + 1) = family, entry->size = size;
-  if (hints && hints->type) entry->type = hints->type;
-  if (hints && hints->protocol) entry->protocol = hints->protocol;
-  entry->address = entry + 1, entry->name = 0, entry->next = next;
-  return entry;
+  enum { SIZE_OF_4 = 16, SIZE_OF_6 = 28 };
+  int is_of_4 = hints && hints->family ? hints->family == INTERNET_4 : __ipsmp_choose_byte() & 1;
+  struct listed_address *new = is_of_4 ? __ipsmp_allocate_as(BY_MALLOC, sizeof new->entry + SIZE_OF_4) : __ipsmp_allocate_as(BY_MALLOC, sizeof new->entry + SIZE_OF_6);
+  new->entry.flags = __ipsmp_choose_int(), new->entry.family = new->family = is_of_4 ? INTERNET_4 : INTERNET_6;
+  new->entry.type = hints && hints->type ? hints->type : __ipsmp_choose_int();
+  new->entry.protocol = hints && hints->protocol ? hints->protocol : __ipsmp_choose_int();
+  new->entry.size = is_of_4 ? SIZE_OF_4 : SIZE_OF_6, new->entry.address = &new->family, new->entry.next = next;
+  new->port = __ipsmp_choose_int(), new->words[0] = __ipsmp_choose_int();
+  if (!is_of_4) __ipsmp_choose_bytes(new->words + 1, SIZE_OF_6 - 8);
+  return &new->entry;
 }
 
 MODEL int getaddrinfo(const char *host, const char *service, const struct host_address *hints, struct host_address **result) {
-  enum { WANTS_NAME = 2, NO_SUCH_NAME = -2, NO_SUCH_FAMILY = -6, OUT_OF_MEMORY = -10, LAST_FAILURE = -105 };
+  enum { WANTS_NAME = 2, NO_SUCH_NAME = -2, NO_SUCH_FAMILY = -6, LAST_FAILURE = -105 };
   if (hints) __ipsmp_reads(hints, sizeof *hints), __ipsmp_escapes(0, hints->flags, hints->family, hints->type, hints->protocol);
   __ipsmp_writes(result, sizeof *result);
   if (!host && !service) return reported(NO_SUCH_NAME);
@@ -40,17 +42,16 @@ MODEL int getaddrinfo(const char *host, const char *service, const struct host_a
   int failure = __ipsmp_choose_int();
   if (failure < 0 && failure >= LAST_FAILURE) return may_fail(), reported(failure);
   struct host_address *first = 0;
-  do {
-    struct host_address *entry = new_address(hints, first);
-    if (!entry) return free_addresses(first), OUT_OF_MEMORY;
-    first = entry;
-  } while (__ipsmp_choose_byte() & 1);
+  do first = new_address(hints, first);
+  while (__ipsmp_choose_byte() & 1);
   if (hints && hints->flags & WANTS_NAME) first->name = lasting_text(1);
   *result = first;
   return 0;
 }
 
-MODEL void freeaddrinfo(struct host_address *first) { free_addresses(first); }
+MODEL void freeaddrinfo(struct host_address *first) {
+  for (struct host_address *next; first; first = next) next = first->next, __builtin_free(first);
+}
 
 /* `struct hostent`. */
 struct host {

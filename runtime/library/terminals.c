@@ -9,12 +9,17 @@ struct termios {
 
 enum { SPEED_BITS = 010017 };
 
-MODEL unsigned cfgetospeed(const struct termios *settings) { return settings->control & SPEED_BITS; }
+static unsigned speed_of(const struct termios *settings) {
+  __ipsmp_reads(settings, sizeof *settings), __ipsmp_escapes(0, settings->control);
+  return settings->control & SPEED_BITS;
+}
+
+MODEL unsigned cfgetospeed(const struct termios *settings) { return speed_of(settings); }
 
 /* glibc marks an input speed of 0, which stands for that of the output. */
 #define FOLLOWS_OUTPUT_SPEED 020000000000U
 
-MODEL unsigned cfgetispeed(const struct termios *settings) { return settings->input & FOLLOWS_OUTPUT_SPEED ? 0 : settings->control & SPEED_BITS; }
+MODEL unsigned cfgetispeed(const struct termios *settings) { return settings->input & FOLLOWS_OUTPUT_SPEED ? 0 : speed_of(settings); }
 
 MODEL int cfsetospeed(struct termios *settings, unsigned speed) {
   __ipsmp_writes(settings, sizeof *settings);

@@ -156,7 +156,7 @@ impl<'a> Capture<'a> {
                 error.with_help("for the 32-bit C library's headers on Debian, install gcc-multilib and g++-multilib")
             }
             false if lacks_header => error.with_help(
-                "name the header's folder with `-I DIR`, or take the build's flags from its compile_commands.json with `-p PATH`",
+                "name the header's folder with `-I DIR`, or the build's compile_commands.json with `-p PATH`",
             ),
             false => error,
         }

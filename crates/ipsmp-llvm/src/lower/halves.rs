@@ -87,7 +87,7 @@ impl Builder {
         self.reinterpret(wide, View::Float)
     }
 
-    /// To add a power of two whose last digit is worth that of the half does the rounding. The sum ends in the half's digits.
+    /// Adding a power of two whose last digit is worth the half's does the rounding. The sum ends in the half's digits.
     fn round_to_half(&mut self, wide: Operand) -> Operand {
         let bits = self.reinterpret(wide, View::Unsigned);
         let magnitude = self.binary_with(BinaryOperator::And, bits, i64::MAX.into());
