@@ -69,6 +69,11 @@ size_t __ipsmp_knowledge_of(const char *text);
 /* The survey knows that it is a string, and would gain nothing by going through its characters. */
 #define IS_VAGUE(text) (__ipsmp_is_surveyed() && __ipsmp_knowledge_of(text) == VAGUE_STRING)
 
+/* A proof must cover the way on which it is true, and no counterexample may take that. */
+#define MAY_HAPPEN(construct) (__ipsmp_choose_byte() == RARE && __ipsmp_approximate(construct))
+/* A proof goes on from here, and a counterexample does not. */
+#define ONLY_PROOFS_PASS(construct) (__ipsmp_approximate(construct) ? __ipsmp_note_failure() : (void)0)
+
 /* Inputs, which a counterexample may choose. */
 int __ipsmp_choose_int(void);
 long __ipsmp_choose_long(void);

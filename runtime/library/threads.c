@@ -1,4 +1,5 @@
 /* The threads of POSIX and of C11, and their keys. Making a thread never fails. */
+#include "jumps.h"
 #include "threads.h"
 
 enum { MOST_KEYS = 8, DESTRUCTOR_ROUNDS = 4 };
@@ -111,6 +112,27 @@ MODEL int thrd_create(thread *id, void *routine, void *argument) {
   return C11_SUCCESS;
 }
 
+/* One of clang's blocks. Its copies of the locals follow. */
+struct closure {
+  const void *class;
+  int flags, reserved;
+  void (*run)(void *);
+  const struct { size_t reserved, size; } *description;
+};
+
+static void start_closure(thread number, void *routine, void *closure) {
+  SELF = number;
+  ((void (*)(void *))routine)(closure);
+  finish(0);
+}
+
+/* For a label of CBMC. The thread may outlive the function that holds the block. */
+MODEL void __ipsmp_start_block(const struct closure *closure) {
+  size_t size = closure->description->size;
+  __ipsmp_spawn(start_closure, next_number(), closure->run, __builtin_memcpy(__ipsmp_allocate_for_ever(size), closure, size));
+  __ipsmp_yield();
+}
+
 MODEL int pthread_join(thread other, void **result) {
   join_thread(other);
   if (result) *result = __ipsmp_result_of(other);
@@ -123,8 +145,27 @@ MODEL int thrd_join(thread other, int *result) {
   return C11_SUCCESS;
 }
 
-MODEL _Noreturn void pthread_exit(void *result) { finish(result); }
-MODEL _Noreturn void thrd_exit(int result) { finish((void *)(long)result); }
+/* glibc's `pthread_cleanup_push` calls `setjmp`, and registers this. After a jump it runs the handler, and goes on unwinding. */
+struct cleanup {
+  struct jump_target target;
+  struct cleanup *outer;
+};
+
+static struct cleanup *__ipsmp_latest_cleanup;
+static void *__ipsmp_exit_result;
+
+/* As a macro, it spares a program without handlers a call. */
+#define EXIT_THREAD(result)                                                                                            \
+  if (!__ipsmp_is_called("__pthread_register_cancel") || !__ipsmp_latest_cleanup) finish(result);                      \
+  __ipsmp_exit_result = result;                                                                                        \
+  __ipsmp_start_jump(&__ipsmp_latest_cleanup->target, 1);                                                              \
+  __ipsmp_latest_cleanup = __ipsmp_latest_cleanup->outer
+
+MODEL void __pthread_register_cancel(struct cleanup *cleanup) { cleanup->outer = __ipsmp_latest_cleanup, __ipsmp_latest_cleanup = cleanup; }
+MODEL void __pthread_unregister_cancel(struct cleanup *cleanup) { __ipsmp_latest_cleanup = cleanup->outer; }
+MODEL void __pthread_unwind_next(struct cleanup *cleanup) { EXIT_THREAD(__ipsmp_exit_result); }
+MODEL void pthread_exit(void *result) { EXIT_THREAD(result); }
+MODEL void thrd_exit(int result) { EXIT_THREAD((void *)(long)result); }
 MODEL thread pthread_self(void) { return SELF; }
 MODEL thread thrd_current(void) { return SELF; }
 MODEL int pthread_equal(thread one, thread other) { return is_same_thread(one, other); }

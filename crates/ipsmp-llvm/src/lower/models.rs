@@ -90,6 +90,7 @@ impl Body<'_, '_> {
                 let knowledge = self.ask_survey(Cue::Text, text);
                 return self.define(call, &[knowledge]);
             }
+            (ModelPrimitive::MayRunHandler, &[handler]) => self.doubt_handler(call, handler)?,
             (ModelPrimitive::IsStrict, &[]) => return self.define(call, &[Operand::boolean(self.unit.is_strict())]),
             (ModelPrimitive::ChecksMisuse, &[]) => {
                 return self.define(call, &[Operand::boolean(self.unit.checks_misuse())]);

@@ -14,6 +14,12 @@ pub enum BuiltIn {
     WasFreed,
     HavocObject,
     HavocSlice,
+    /// A block of `malloc` that never fails.
+    Allocate,
+    /// `array_copy` fills the rest of its target's object, and `array_replace` copies the rest of its source's.
+    CopyArray {
+        fills_target: bool,
+    },
     Uninterpreted,
     /// `==` on structs.
     SameMembers,
@@ -35,6 +41,8 @@ impl BuiltIn {
             Some("was_freed") => Self::WasFreed,
             Some("havoc_object") => Self::HavocObject,
             Some("havoc_slice") => Self::HavocSlice,
+            Some("allocate") => Self::Allocate,
+            Some(name @ ("array_copy" | "array_replace")) => Self::CopyArray { fills_target: name == "array_copy" },
             Some(rest) if rest.starts_with("uninterpreted_") => Self::Uninterpreted,
             None if name == "sea_is_dereferenceable" => Self::IsAccessible,
             None if name == "__ipsmp_same_members" => Self::SameMembers,
@@ -133,6 +141,7 @@ pub enum ModelPrimitive {
     ChecksMisuse,
     ChecksTermination,
     IsCalled,
+    MayRunHandler,
 }
 
 impl ModelPrimitive {
@@ -161,6 +170,7 @@ impl ModelPrimitive {
             "is_strict" => Self::IsStrict,
             "checks_misuse" => Self::ChecksMisuse,
             "is_called" => Self::IsCalled,
+            "may_run_handler" => Self::MayRunHandler,
             "checks_termination" => Self::ChecksTermination,
             _ => return None,
         })
@@ -195,8 +205,10 @@ impl Primitive {
             "__ipsmp_acquire_shared" => mark(SyncMark::AcquireShared),
             "__ipsmp_release" => mark(SyncMark::Release),
             "__ipsmp_touch" => mark(SyncMark::Touch),
-            "__VERIFIER_atomic_begin" => mark(SyncMark::BeginAtomic),
-            "__VERIFIER_atomic_end" => mark(SyncMark::EndAtomic),
+            "__VERIFIER_atomic_begin" | "__CPROVER_atomic_begin" | "__ESBMC_atomic_begin" => {
+                mark(SyncMark::BeginAtomic)
+            }
+            "__VERIFIER_atomic_end" | "__CPROVER_atomic_end" | "__ESBMC_atomic_end" => mark(SyncMark::EndAtomic),
             _ => return None,
         })
     }
