@@ -41,7 +41,9 @@ pub(crate) enum Purpose {
 }
 
 impl<'a> Plan<'a> {
-    /// From this round on, nothing new is guessed.
+    /// From this round on, a number goes to the farthest of its thresholds, and not to the next.
+    const HASTE: u32 = 3;
+    /// From this one on, nothing new is guessed.
     const LAST_GUESS: u32 = 7;
     /// From this one on, only ranges are kept.
     pub const ONLY_RANGES: u32 = 12;
@@ -145,9 +147,22 @@ impl Merge<'_> {
         self.form(forms, width, role)
     }
 
+    /// One that needs no further symbol. The facts of a side may show an equation that its forms do not.
+    fn known_form(&self, forms: &[Form; 2]) -> Option<Form> {
+        let by_facts = |side: usize| {
+            let other = &self.facts[1 - side];
+            let form = self.basis.translated(side, &forms[side], other).filter(|it| it.as_constant().is_none())?;
+            other.lies_in(&self.basis.image(1 - side, &form).minus(&forms[1 - side]), Range::ZERO).then_some(form)
+        };
+        self.basis.find(forms).or_else(|| (0..2).filter(|_| self.plan.round < Plan::HASTE).find_map(by_facts))
+    }
+
     fn form(&mut self, forms: [Option<Form>; 2], width: u32, role: Role) -> Form {
         let form = match forms {
-            [Some(first), Some(second)] => self.basis.of_both([first, second]),
+            [Some(first), Some(second)] => {
+                let forms = [first, second];
+                self.known_form(&forms).unwrap_or_else(|| self.basis.of_both(forms))
+            }
             [Some(only), None] => self.basis.of_one(0, &only, &self.facts),
             [None, Some(only)] => self.basis.of_one(1, &only, &self.facts),
             [None, None] => unreachable!("one side has it"),

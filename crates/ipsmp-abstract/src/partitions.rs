@@ -17,13 +17,19 @@ pub(crate) enum Class {
     Negative,
     Positive,
     NotZero,
+    /// A pointer to an object of this site.
+    Into(u32),
     Any,
 }
 
 /// Of the registers at these places.
 pub(crate) fn classes(state: &State, places: &[usize]) -> Vec<Class> {
     let class = |value: &Value| match value {
-        Value::Pointer(pointer) if !pointer.may_be_number(&state.facts) => Class::NotZero,
+        Value::Pointer(pointer) if !pointer.may_be_number(&state.facts) => {
+            let site = |id: &u32| Some(state.heap.get(*id)?.kind.site);
+            let common = site(&pointer.objects[0]).filter(|first| pointer.objects.iter().all(|id| site(id) == Some(*first)));
+            common.map_or(Class::NotZero, Class::Into)
+        }
         Value::Pointer(pointer) if !pointer.may_point(&state.facts) => Class::Exactly(0),
         Value::Pointer(_) => Class::Any,
         Value::Number(form) => match state.facts.range(form) {

@@ -171,13 +171,11 @@ impl<'p> World<'p> {
         self.first_name + self.sites.get_index_of(&std::ptr::from_ref(source)).expect("it allocates") as u32
     }
 
-    /// Of an object from this site, which may be of a constant size.
-    pub fn layout_of(&self, site: u32, size: Option<i128>) -> Option<Rc<Layout>> {
+    /// Of an object from this site. The type of a block is that of an array, whatever it is used for.
+    pub fn layout_of(&self, site: u32, size: &Form) -> Option<Rc<Layout>> {
         let (source, layout) = &self.sites[(site - self.first_name) as usize];
         match source.layout.as_deref() {
-            Some(SourceType::Array { element, length: None }) if size.is_some() && element.size().map(i128::from) == size => {
-                layouts::of(element)
-            }
+            Some(SourceType::Array { element, length: None }) if layouts::is_header(element, size) => layouts::of(element),
             _ => layout.clone(),
         }
     }

@@ -242,7 +242,8 @@ impl Object {
     /// Whether [`Self::tidy`] may change it.
     pub fn is_untidy(&self, facts: &Facts) -> bool {
         let can_settle = |(quality, span): (Quality, &Span)| {
-            quality != Quality::Nonzero && self.elements.is_none() && (span.is_fixed(facts) || self.is_filled_by(span))
+            let is_news = || !self.contents.has(quality, span.hull(facts), facts);
+            quality != Quality::Nonzero && self.elements.is_none() && (span.is_fixed(facts) || self.is_filled_by(span)) && is_news()
         };
         !self.known.is_empty()
             || self.spans.iter().any(can_settle)
@@ -271,7 +272,9 @@ impl Object {
                     true => self.settle(quality, &Span::constant(0, self.contents.end()), facts),
                     false => span.is_fixed(facts) && self.settle(quality, &span, facts),
                 };
-                self.spans[quality].extend((!is_settled).then_some(span));
+                // A join may keep it in its symbols, where the other side does not know their values.
+                let is_useful = !is_settled || !self.is_filled_by(&span) && span.bounds().iter().any(|it| it.as_constant().is_none());
+                self.spans[quality].extend(is_useful.then_some(span));
             }
         }
         for window in self.elements.iter_mut().flat_map(|it| &mut it.windows) {

@@ -21,6 +21,9 @@ impl Merge<'_> {
         self.meet_counts(objects, grid);
         let choices = [0, 1].map(|side| Some(self.choices(side, objects[side]?, grid, objects[1 - side])));
         let [from, to] = [0, 1].map(|end| self.best(choices.each_ref().map(|it| Some(&it.as_ref()?[end][..]))));
+        if objects.iter().flatten().all(|it| it.elements.is_none()) {
+            self.known_form(&[to[0].clone()?, to[1].clone()?])?.newest()?;
+        }
         let spans = [0, 1].map(|side| Some(Span { from: from[side].clone()?, to: to[side].clone()? }));
         let [from, to] = [from, to].map(|forms| self.form(forms, 64, Role::Bound));
         let mut bases = self.bases(objects, grid);
@@ -128,7 +131,8 @@ impl Merge<'_> {
         let pairs = first.iter().flat_map(|one| second.iter().map(move |other| (one, other)));
         let pairs = pairs.filter(|(one, other)| !is_one_state || one == other);
         let worth = |(one, other): &(&Choice, &Choice)| {
-            let is_known = self.basis.find(&[one.0.clone(), other.0.clone()]).is_some();
+            let end = self.known_form(&[one.0.clone(), other.0.clone()]);
+            let is_known = end.is_some_and(|it| it.as_constant().is_none() || one.1.min(other.1) >= 0);
             one.1 + other.1 + if is_known { KNOWN_END } else { 0 }
         };
         let (one, other) = pairs.max_by_key(worth).expect("each side has a choice");

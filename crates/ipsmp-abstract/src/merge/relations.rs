@@ -14,8 +14,6 @@ const MOST_CASES: usize = 1;
 const MOST_CONSEQUENCES: usize = 40;
 /// So many places are compared with one another, and with so many older forms.
 const MOST_PAIRED: usize = 8;
-/// From this round on, a number goes to the farthest of its thresholds, and not to the next.
-const HASTE: u32 = 3;
 
 impl Merge<'_> {
     pub(super) fn facts_for(&self, state: &State) -> Facts {
@@ -84,7 +82,7 @@ impl Merge<'_> {
     /// What changes for the first time is not.
     fn is_widened(&self, symbol: Symbol) -> bool {
         let has_varied = |it: &super::basis::NewSymbol| {
-            !it.is_news && (it.images[0].as_constant().is_none() || self.plan.round >= HASTE)
+            !it.is_news && (it.images[0].as_constant().is_none() || self.plan.round >= Plan::HASTE)
         };
         self.plan.widens() && self.basis.get(symbol).is_some_and(has_varied)
     }
@@ -132,7 +130,7 @@ impl Merge<'_> {
             let near = around_zero(self.hull(&form));
             let range = Range::new(near.low.min(0), near.high.max(0));
             match *form.terms() {
-                [(symbol, factor)] if self.plan.round >= HASTE => {
+                [(symbol, factor)] if self.plan.round >= Plan::HASTE => {
                     farthest.extend(range.moved(-form.constant).unscaled(factor.into()).map(|range| (symbol, range)));
                 }
                 _ => gathered.add(&form, range),

@@ -33,6 +33,8 @@ impl Merge<'_> {
                 };
                 spans.splice(0..0, Vec::from_iter(guesses.into_iter().filter(is_new)));
             }
+            // The elements say that themselves.
+            spans.retain(|span| merged.elements.is_none() || merged.is_plain(self.hull_of(span)));
             spans.dedup();
             spans.truncate(MOST_SPANS);
             merged.spans[quality] = spans;
@@ -41,7 +43,9 @@ impl Merge<'_> {
 
     fn kept_spans(&mut self, quality: Quality, live: &[Vec<&Object>; 2], is_many: bool) -> Vec<Span> {
         let (mut spans, mut lacking) = (Vec::new(), Vec::new());
-        for side in [0, 1] {
+        // A span that is only ever translated could shrink a little in each round.
+        let is_settling = self.plan.round >= Plan::HASTE && !live[0].is_empty();
+        for side in 0..2 - usize::from(is_settling) {
             for span in live[side].iter().take(1).flat_map(|it| &it.spans[quality]) {
                 match self.without_new_symbols((quality, span), side, live) {
                     Some(found) if spans.iter().any(|kept| self.covers(kept, &found)) => {}
@@ -68,6 +72,11 @@ impl Merge<'_> {
             }
         }
         spans
+    }
+
+    fn hull_of(&self, span: &Span) -> Range {
+        let [first, second] = [0, 1].map(|side| span.map(|bound| self.basis.image(side, bound)).hull(&self.facts[side]));
+        first.hull(second)
     }
 
     fn covers(&self, outer: &Span, inner: &Span) -> bool {
@@ -109,7 +118,7 @@ impl Merge<'_> {
     fn grown_parts(&mut self, quality: Quality, objects: [&Object; 2]) -> Option<Vec<Span>> {
         let end = objects[0].contents.end().min(objects[1].contents.end());
         let is_first_round = self.plan.purpose == Purpose::Loop && self.plan.round == 0;
-        let is_buffer = quality == Quality::Written && end > 8;
+        let is_buffer = quality == Quality::Written && objects.iter().any(|it| it.contents.end() > 8);
         if !is_buffer && !is_first_round || ptr::eq(objects[0], objects[1]) {
             return None;
         }

@@ -51,13 +51,16 @@ pub(super) fn statuses(function: &Function) -> EntitySet<VariableId> {
             | Instruction::Assign { target, value: Expression::Cast { value: Operand::Variable(source), .. } } => {
                 copies.push((target, source));
             }
-            Instruction::Assign { value: Expression::Compare { left, right: Operand::Constant(_), .. }, .. } => {
+            Instruction::Assign { value: Expression::Compare { left, right: Operand::Constant(_), .. }, .. }
+            | Instruction::Assign { value: Expression::Compare { left: Operand::Constant(_), right: left, .. }, .. } => {
                 used.extend(left.as_variable());
             }
             Instruction::Assign { target, value: Expression::Binary { operator, .. } } => {
                 computed.extend(matches!(operator, BinaryOperator::Add | BinaryOperator::Subtract).then_some(target));
             }
             Instruction::Call { ref results, .. } => set.extend(results.first().copied()),
+            // The count of `scanf`, for one.
+            Instruction::Input { target, .. } if function.variables[target].ty.width() == 32 => _ = set.insert(target),
             _ => {}
         }
     }
@@ -84,5 +87,16 @@ pub(super) fn statuses(function: &Function) -> EntitySet<VariableId> {
     statuses.extend(set.iter().filter(|it| used.contains(*it) && !computed.contains(*it)));
     // One way to return gives a constant, such as null or -1, and another what it has computed.
     statuses.extend(results.filter(|it| set.contains(*it) && function.variables[*it].name.is_none()));
+    statuses.extend(roving_pointers(function));
     statuses
+}
+
+/// Those that are set in several places, and so may lead to objects that have nothing in common.
+fn roving_pointers(function: &Function) -> Vec<VariableId> {
+    let (mut set, mut roving) = (EntitySet::new(), Vec::new());
+    set.extend(function.parameters.iter().copied());
+    for target in function.instructions().flat_map(Instruction::targets) {
+        roving.extend((!set.insert(*target) && function.variables[*target].view == View::Pointer).then_some(*target));
+    }
+    roving
 }

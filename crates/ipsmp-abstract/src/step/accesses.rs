@@ -37,7 +37,7 @@ impl<O: Observer> Step<'_, '_, O> {
         let (site, facts) = (world.site_of(source), &mut self.state.facts);
         let kind = Kind {
             is_counted: world.checks_leaks && storage == Storage::Heap,
-            layout: world.layout_of(site, facts.range(&size).as_constant()),
+            layout: world.layout_of(site, &facts.range(&size).as_constant().map_or_else(|| size.clone(), Form::from)),
             ..Kind::new(natures, source.alignment.unwrap_or(1), site)
         };
         // Offsets are signed, so no access reaches further.

@@ -193,7 +193,7 @@ impl<'a, O: Observer> Step<'a, '_, O> {
             Operand::Constant(constant) => return Ok(Form::from(constant.value).into()),
             Operand::Variable(variable) => self.held_by(variable)?.value.clone(),
         };
-        Ok(value.settled(&mut self.state.facts))
+        Ok(self.with_possible_targets(value).settled(&mut self.state.facts))
     }
 
     pub fn read_held(&mut self, operand: Operand) -> Feasible<Held> {

@@ -43,17 +43,33 @@ impl<O: Observer> Step<'_, '_, O> {
         first.objects == second.objects && first.objects.len() == 1 && !self.targets(first).any(|it| it.is_many)
     }
 
+    /// Without those whose size is not the pointer's extent.
+    pub(super) fn with_possible_targets(&self, value: Value) -> Value {
+        let Value::Pointer(pointer) = &value else { return value };
+        let Some(extent) = pointer.extent.as_ref().filter(|_| pointer.objects.len() > 1) else { return value };
+        let (facts, mut objects) = (&self.state.facts, pointer.objects.clone());
+        let sizes = facts.rough_range(extent);
+        objects.retain(|id| self.world.object(&self.state.heap, *id).sizes(facts).meet(sizes).is_some());
+        if objects.is_empty() || objects == pointer.objects { value } else { Pointer { objects, ..(**pointer).clone() }.into() }
+    }
+
     /// A constant that a caller has passed has a name of its own, besides that of the global.
     fn are_in_different_objects(&self, first: &Pointer, second: &Pointer) -> bool {
-        let constants = |pointer: &Pointer, is_renamed: bool| {
-            let mut targets = pointer.objects.iter().zip(self.targets(pointer));
-            targets.any(|(id, it)| {
-                it.kind.natures.may_be(Natures::CONSTANT) && (!is_renamed || *id >= self.world.first_name)
-            })
+        const MOST_COMPARED: u64 = 64;
+        let facts = &self.state.facts;
+        let may_be_one = |one: &Object, other: &Object| {
+            let byte = |it: &Object, at: u64| it.gather(&i128::from(at).into(), 1, facts)?.as_constant().map(|it| it as u8);
+            let differ = |at| byte(one, at).zip(byte(other, at)).is_some_and(|(own, other)| own != other);
+            let common = one.sizes(facts).meet(other.sizes(facts));
+            [one, other].iter().all(|it| it.kind.natures.may_be(Natures::CONSTANT))
+                && common.is_some_and(|sizes| !(0..(sizes.low as u64).min(MOST_COMPARED)).any(differ))
         };
-        let may_alias =
-            constants(first, true) && constants(second, false) || constants(first, false) && constants(second, true);
-        !may_alias && !first.objects.iter().any(|id| second.objects.contains(id))
+        first.objects.iter().zip(self.targets(first)).all(|(id, one)| {
+            let may_alias = |(other_id, other): (&u32, &Object)| {
+                id == other_id || *id.max(other_id) >= self.world.first_name && may_be_one(one, other)
+            };
+            !second.objects.iter().zip(self.targets(second)).any(may_alias)
+        })
     }
 
     pub(super) fn moved(&mut self, base: Value, distance: &Form) -> Value {
@@ -142,6 +158,9 @@ impl<O: Observer> Step<'_, '_, O> {
                 let constant = self.state.facts.rough_range(number).as_constant();
                 let holds =
                     constant.and_then(|it| compare_with_number(specification, comparison, signed(it, width), is_left));
+                // The pointers of a table that ends with a null are as good as the characters of a known string.
+                let global = pointer.objects.first().filter(|id| **id < self.world.first_name && pointer.objects.len() == 1);
+                self.compared = global.map(|id| i128::from(id.wrapping_mul(*id) % 251).into());
                 let mut numbers = [self.state.facts.fresh(pointer.numbers), number.clone()];
                 numbers.rotate_left(is_left.into());
                 (

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use ipsmp_ir::SourceType;
 
 use crate::memory::{Grid, Layout};
+use crate::numbers::Form;
 
 /// In bytes.
 const LARGEST_ELEMENT: u64 = 2048;
@@ -17,6 +18,14 @@ pub(super) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
     add(&mut layout, ty, 0, true);
     layout.strings.truncate(MOST_STRINGS);
     (layout != Layout::default()).then(|| Rc::new(layout))
+}
+
+/// Whether a block of this size is likely to be one such struct, with or without something after it.
+pub(super) fn is_header(ty: &SourceType, size: &Form) -> bool {
+    let (SourceType::Record { fields, .. }, Some(own @ 1..)) = (ty, ty.size()) else { return false };
+    let is_flexible = fields.last().is_some_and(|it| matches!(*it.layout, SourceType::Array { length: None | Some(0), .. }));
+    let is_whole = Grid { origin: 0, stride: own, end: u64::MAX }.has(size);
+    is_flexible || size.as_constant() == Some(own.into()) || !is_whole && size.constant >= own.into()
 }
 
 /// For an object of no known type, whose elements are so far apart.
