@@ -12,7 +12,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::memory::{Object, ObjectId, State};
+use crate::memory::{Object, ObjectId, Quality, State};
 use crate::numbers::{Facts, Form, Range, Symbol};
 use crate::world::World;
 
@@ -127,7 +127,10 @@ impl Matcher<'_> {
         }
         self.retry_postponed()?;
         for (narrow, wide) in std::mem::take(&mut self.spanned) {
-            wide.spans.iter().try_for_each(|(quality, span)| self.span(quality, span, &narrow))?;
+            // A terminator alone could stand for any other.
+            for quality in Quality::ALL.into_iter().rev() {
+                wide.spans[quality].iter().enumerate().try_for_each(|span| self.span(quality, span, &narrow))?;
+            }
         }
         self.retry_postponed()?;
         for (wide, narrow, range) in std::mem::take(&mut self.loose) {

@@ -1,5 +1,6 @@
 //! Which states a join keeps apart, after Rival and Mauborgne, "The Trace Partitioning Abstract Domain", TOPLAS 2007.
 
+use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
 use crate::memory::{Fill, Held, State, Value};
@@ -43,11 +44,19 @@ pub(crate) fn classes(state: &State, places: &[usize]) -> Vec<Class> {
     places.iter().map(|place| class(&state.registers[*place].value)).collect()
 }
 
-/// A hash of which variables and fields point to nodes of lists or trees, and which of them to the same one.
-pub(crate) fn shape(state: &State) -> u64 {
-    let (linked, mut hasher, mut nodes) = (state.linked_sites(), rustc_hash::FxHasher::default(), Vec::new());
-    if linked.is_empty() {
+/// A hash of which variables and fields point to nodes of lists or trees, and which of them to the same one. Where more
+/// `partitions` are allowed, it also tells which kinds of blocks the heap holds on to.
+pub(crate) fn shape(state: &State, partitions: usize) -> u64 {
+    if partitions <= 2 {
         return 0;
+    }
+    let (linked, mut hasher, mut nodes) = (state.linked_sites(), rustc_hash::FxHasher::default(), Vec::new());
+    if partitions > 3 {
+        let held = state.heap.iter().filter(|(_, it)| it.kind.is_block() && it.holders > 0 && it.life.may_go_on);
+        BTreeSet::from_iter(held.map(|it| it.1.kind.site)).hash(&mut hasher);
+    }
+    if linked.is_empty() {
+        return hasher.finish();
     }
     let mut others = Vec::from_iter(state.heap.iter().map(|it| it.1).filter(|it| !linked.contains(&it.kind.site)));
     others.sort_by_key(|object| object.kind.site);
@@ -67,7 +76,7 @@ pub(crate) fn shape(state: &State) -> u64 {
 pub(crate) fn groups(states: Vec<State>, places: &[usize], most: usize) -> Vec<Vec<State>> {
     let (mut shapes, mut alike) = (Vec::new(), Vec::<Vec<State>>::new());
     for state in states {
-        let own = if most > 2 { shape(&state) } else { 0 };
+        let own = shape(&state, most);
         if !shapes.contains(&own) && shapes.len() < MOST_SHAPES {
             shapes.push(own);
             alike.push(Vec::new());

@@ -155,7 +155,7 @@ impl Search<'_> {
         let skipped = usize::from(depth > 0 || has_own_state || self.is_in_hurry() || record.work > FOR_LAYOUTS);
         let (key, level) = keys.into_iter().skip(skipped).flatten().find(has_room).unwrap_or_default();
         let place = (callee, call, key, level);
-        if let Some(found) = self.known(place, view) {
+        if let Some(found) = self.known(place, view, is_helper) {
             if let Some(active) = self.active.iter_mut().find(|it| it.0 == found.0) {
                 active.1 = true;
             }
@@ -198,7 +198,7 @@ impl Search<'_> {
         is_done.map(|()| (id, matching, facts))
     }
 
-    fn known(&mut self, place: Place, view: &State) -> Option<Found> {
+    fn known(&mut self, place: Place, view: &State, is_helper: bool) -> Option<Found> {
         let own = self.shelves.get(&place).map_or(&[][..], |shelf| &shelf.summaries);
         let others = self.records[place.0].exact.iter().rev().take(TRIED).filter(|id| !own.contains(id));
         let candidates = own.iter().rev().take(TRIED).map(|id| (*id, true)).chain(others.map(|id| (*id, false)));
@@ -212,7 +212,14 @@ impl Search<'_> {
                     .as_ref()
                     .is_some_and(|it| facts.range(it) == *range)
             };
-            (is_own || self.summaries[id].entry.facts.initial.iter().all(is_as_sharp)).then_some((id, matching, facts))
+            let entry = &self.summaries[id].entry;
+            let knows_as_much = |(own, other): (&u32, &u32)| {
+                let [own, other] = [(view, own), (entry, other)].map(|it| self.world.object(&it.0.heap, *it.1));
+                own.spans.all().count() <= other.spans.all().count() && own.is_many == other.is_many && own.elements.is_some() == other.elements.is_some()
+            };
+            let is_fit = is_own && !is_helper
+                || matching.objects.iter().all(knows_as_much) && (is_own || entry.facts.initial.iter().all(is_as_sharp));
+            is_fit.then_some((id, matching, facts))
         })
     }
 

@@ -46,7 +46,7 @@ impl<'a> Matcher<'a> {
         Some(())
     }
 
-    pub(super) fn span(&mut self, quality: Quality, wide: &Span, narrow: &Object) -> Option<()> {
+    pub(super) fn span(&mut self, quality: Quality, (index, wide): (usize, &Span), narrow: &Object) -> Option<()> {
         let holds = |this: &mut Self| {
             let span = Span { from: this.image(&wide.from)?, to: this.image(&wide.to)? };
             require(narrow.has(quality, &span, &this.facts))
@@ -62,7 +62,8 @@ impl<'a> Matcher<'a> {
         let at = self.facts.range(&from).low.clamp(0, u64::MAX.into()) as u64;
         let constant = narrow.stretch_from(quality, at, &self.facts).map(|(start, end)| Span::constant(start.max(at), end));
         let empty = Span { from: from.clone(), to: from };
-        let candidates = narrow.spans[quality].iter().rev().cloned().chain(constant).chain([empty]).map(Some);
+        let own = &narrow.spans[quality];
+        let candidates = own.get(index).into_iter().chain(own.iter().rev()).cloned().chain(constant).chain([empty]).map(Some);
         let is_suggested = wide.bounds().into_iter().all(|bound| self.is_suggested(bound));
         for candidate in is_suggested.then_some(None).into_iter().chain(candidates) {
             let mut bounds = candidate.into_iter().flat_map(|it| [(&wide.from, it.from), (&wide.to, it.to)]);

@@ -113,7 +113,7 @@ impl Peeling {
 
 /// The invariant that is to take in the state, or their number if it is to be a new one.
 fn place_among(invariants: &[State], state: &State, (statuses, most): (&[usize], usize), attempt: u32) -> usize {
-    let shapes = Vec::from_iter(invariants.iter().chain([state]).map(|it| if most > 2 { shape(it) } else { 0 }));
+    let shapes = Vec::from_iter(invariants.iter().chain([state]).map(|it| shape(it, most)));
     let shaped = Vec::from_iter((0..invariants.len()).filter(|at| shapes[*at] == shapes[invariants.len()]));
     let alike = shaped.iter().copied().find(|at| classes(&invariants[*at], statuses) == classes(state, statuses));
     alike.unwrap_or(match shaped.last() {
