@@ -89,7 +89,7 @@ impl Body<'_, '_> {
         Some(())
     }
 
-    fn jump(&mut self, from: BasicBlock, to: BasicBlock) -> Lowered<Terminator> {
+    pub fn jump(&mut self, from: BasicBlock, to: BasicBlock) -> Lowered<Terminator> {
         self.assign_phis(from, to)?;
         Ok(Terminator::Jump(self.block_id(to)))
     }

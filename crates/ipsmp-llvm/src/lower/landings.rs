@@ -14,7 +14,7 @@ use super::scopes::{passes_on, uses_of};
 use super::volatile::base_of;
 use super::watched::{JumpSite, Landings};
 use crate::debug::{is_constant, is_volatile};
-use crate::llvm::{Opcode, TypeKind, Value};
+use crate::llvm::{BasicBlock, Opcode, Predicate, TypeKind, Value};
 
 /// These keep no pointer that they are given.
 const COPIERS: [&str; 3] = ["memcpy", "memmove", "memset"];
@@ -97,8 +97,11 @@ impl Body<'_, '_> {
         self.builder.assign(result, zero);
         self.builder.terminate(Terminator::Jump(after));
         self.builder.enter(landing);
-        let ending = self.land(&site, result).err().unwrap_or(Terminator::Jump(after));
-        self.builder.terminate(ending);
+        let ending = self.land(&site, result).and_then(|()| match branch_after_jump(call) {
+            Some(target) => self.jump(call.block(), target),
+            None => Ok(Terminator::Jump(after)),
+        });
+        self.builder.terminate(ending.unwrap_or_else(|ending| ending));
         self.builder.enter(after);
         self.own_loop_heads.extend([landing, after]);
         if let Some(landings) = &mut self.landings {
@@ -218,6 +221,18 @@ impl Body<'_, '_> {
         if let Some(value) = load_state(self.unit, &mut self.builder, SITE, Scalar::INT) {
             self.builder.terminate(Terminator::Switch { value, cases, otherwise });
         }
+    }
+}
+
+/// Where the program goes on if it only tests the result against 0. To land there spares a proof a loop that no execution takes.
+fn branch_after_jump(call: Value) -> Option<BasicBlock> {
+    let sole_successor = |value: Value| value.only_user().filter(|user| value.next() == Some(*user));
+    let test = sole_successor(call).filter(|it| it.is(Opcode::LLVMICmp) && it.operand(1).is_zero())?;
+    let mut targets = sole_successor(test).filter(|it| it.is(Opcode::LLVMBr))?.successors();
+    match test.predicate() {
+        Predicate::LLVMIntNE => targets.next(),
+        Predicate::LLVMIntEQ => targets.nth(1),
+        _ => None,
     }
 }
 
