@@ -147,7 +147,7 @@ int __ipsmp_summarise_print(char *buffer, size_t size, int least, int most) {
   if ((length < least && (length >= 0 || most < __INT_MAX__)) || length > most) length = most;
   if (size) {
     size_t kept = length < 0 ? (unsigned)~length : length;
-    if (kept >= size) kept = size - 1;
+    kept = __builtin_elementwise_min(__builtin_elementwise_min(kept, (size_t)most), size - 1);
     __ipsmp_choose_bytes(buffer, kept);
     buffer[kept] = 0;
   }

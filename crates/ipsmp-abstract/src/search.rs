@@ -11,7 +11,7 @@ use std::hash::{Hash, Hasher};
 use std::time::Instant;
 
 use cranelift_entity::SecondaryMap;
-use ipsmp_ir::{BlockId, FunctionId};
+use ipsmp_ir::{BlockId, FunctionId, SourceType};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use self::explorer::Explorer;
@@ -31,7 +31,9 @@ const FASTEST: u32 = 5;
 const DEEPEST_CALL: usize = 300;
 /// So many of the latest summaries are tried for a call.
 const TRIED: usize = 4;
-const MOST_SHAPES: usize = 4;
+const MOST_SHAPES: usize = 8;
+/// From so many objects in a callee's reach on, their number is no part of its shape.
+const MANY_OBJECTS: usize = 5;
 const MOST_LAYOUTS: usize = 96;
 /// A function that can name more has a state, which would have to settle anew for each layout.
 const FEW_GLOBALS: usize = 2;
@@ -146,7 +148,7 @@ impl Search<'_> {
         let pace = if is_helper { 1 } else { self.pace(record.work) };
         let call = call.filter(|_| depth == 0 && pace == 1);
         // Where the places of calls are no longer told apart, what they pass still is.
-        let keys = [call.is_none().then(|| (layout(self.world, view), MOST_LAYOUTS)), Some((shape(view), MOST_SHAPES))];
+        let keys = [call.is_none().then(|| (layout(self.world, view) ^ shape(self.world, callee, view), MOST_LAYOUTS)), Some((shape(self.world, callee, view), MOST_SHAPES))];
         let has_room = |&(key, most): &(u64, usize)| {
             let own = || record.places.iter().filter(|it| it.1 == call && it.3 == most);
             own().any(|it| it.2 == key) || own().count() < most
@@ -323,16 +325,20 @@ fn layout(world: &World, view: &State) -> u64 {
         let first = object.gather(&pointer.offset, 1, &view.facts);
         (offset.filter(|_| size.is_some()), size, first.map(|it| it.has_gaps())).hash(&mut hasher);
     }
-    hasher.finish() ^ shape(view)
+    hasher.finish()
 }
 
-/// How the arguments alias.
-fn shape(view: &State) -> u64 {
-    let (mut hasher, mut seen) = (FxHasher::default(), Vec::new());
-    for targets in view.registers.iter().map(|value| value.objects()) {
+/// How the arguments alias, and where the structs lie that they point to. Two that lie in unlike objects would be smeared.
+fn shape(world: &World, callee: FunctionId, view: &State) -> u64 {
+    let (mut hasher, mut seen, function) = (FxHasher::default(), Vec::new(), &world.program.functions[callee]);
+    for (held, parameter) in view.registers.iter().zip(&function.parameters) {
+        let (targets, pointee) = (held.objects(), function.variables[*parameter].pointee.as_deref());
         (targets.len().min(2), seen.iter().position(|earlier| *earlier == targets)).hash(&mut hasher);
+        if let (Some(SourceType::Record { .. }), &[id]) = (pointee, targets) {
+            world.object(&view.heap, id).sizes(&view.facts).as_constant().hash(&mut hasher);
+        }
         seen.push(targets);
     }
-    view.heap.iter().len().hash(&mut hasher);
+    view.heap.iter().len().min(MANY_OBJECTS).hash(&mut hasher);
     hasher.finish()
 }

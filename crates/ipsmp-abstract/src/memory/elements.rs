@@ -355,7 +355,11 @@ impl Object {
         let (from, to) = (facts.range(&span.from).high, facts.range(&span.to).low.min(self.sizes(facts).low));
         let sure = Span { from: from.into(), to: to.into() };
         if let Some(Positions { first, last, .. }) = grid.places(&sure, self.contents.end(), facts) {
-            self.contents.restate(first, last + grid.stride, Fill::of(1, Blur::none()), facts);
+            let (end, nothing) = (last + grid.stride, Fill::of(1, Blur::none()));
+            let described = self.contents.overlapping(first, end).filter(|run| run.fill != nothing);
+            for (start, end) in Vec::from_iter(described.map(|run| (run.start.max(first), run.end.min(end)))) {
+                self.contents.restate(start, end, nothing.clone(), facts);
+            }
         }
     }
 }
