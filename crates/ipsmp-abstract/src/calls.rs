@@ -11,8 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::inclusion::{Matching, Question, matching};
 use crate::memory::{
-    Blur, Contents, Elements, Field, Fill, Gap, Held, Life, Limits, Losses, MANY_HOLDERS, Natures, Object, ObjectId, Objects,
-    Pointer, Qualities, Quality, Run, Size, Span, State, Value, Window,
+    Blur, Contents, Elements, Field, Fill, Gap, Held, Life, Limits, Losses, MANY_HOLDERS, Natures, Object, ObjectId,
+    Objects, Pointer, Qualities, Quality, Run, Size, Span, State, Value, Window,
 };
 use crate::numbers::{Facts, Feasible, Form, Symbol};
 use crate::world::World;
@@ -112,7 +112,8 @@ pub(crate) fn resumed(
     let owners = names.objects.clone();
     // The callee may have rearranged what it owned. The caller's own objects keep the members that it has left alone.
     let is_new = |id: ObjectId| entry.heap.get(id).is_none_or(|it| it.is_owned());
-    let new = Vec::from_iter(exit.heap.iter().filter(|it| is_new(it.0)).map(|(id, it)| (id, it, names.facts.new_name())));
+    let new =
+        Vec::from_iter(exit.heap.iter().filter(|it| is_new(it.0)).map(|(id, it)| (id, it, names.facts.new_name())));
     for (id, object, name) in &new {
         let images = names.objects.entry(*id).or_default();
         images.retain(|_| !object.is_owned());
@@ -124,9 +125,14 @@ pub(crate) fn resumed(
     state.registers.extend(exit.registers.iter().map(|held| names.held(held)));
     for (id, object, name) in new {
         let mut object = names.object(object);
-        if object.kind.is_block() && object.contents.runs.len() == 1 && !world.has_type(object.kind.site) && id >= entry.facts.next {
+        if object.kind.is_block()
+            && object.contents.runs.len() == 1
+            && !world.has_type(object.kind.site)
+            && id >= entry.facts.next
+        {
             let is_result = exit.pointees().any(|it| it == id) && object.kind.site < WRAPPED_SITES;
-            object.kind.site = if is_result { WRAPPED_SITES | FxBuildHasher.hash_one(call) as u32 >> 2 } else { object.kind.site };
+            object.kind.site =
+                if is_result { WRAPPED_SITES | FxBuildHasher.hash_one(call) as u32 >> 2 } else { object.kind.site };
         }
         state.heap.insert(name, Rc::new(object));
     }
@@ -216,7 +222,10 @@ impl Renaming<'_> {
     }
 
     fn held(&mut self, held: &Held) -> Held {
-        Held { value: self.value(&held.value), gap: held.gap.as_ref().and_then(|gap| Gap::new(gap.bits, self.form(&gap.when))) }
+        Held {
+            value: self.value(&held.value),
+            gap: held.gap.as_ref().and_then(|gap| Gap::new(gap.bits, self.form(&gap.when))),
+        }
     }
 
     fn run(&mut self, run: &Run) -> Run {
@@ -293,7 +302,9 @@ impl Renaming<'_> {
                 if !own.is_plain(span.hull(facts)) {
                     own.flatten(facts);
                 }
-                let qualities = Qualities::such_that(|it| object.life.writes.has(it) || stretch.iter().all(|run| run.has(it, facts)));
+                let qualities = Qualities::such_that(|it| {
+                    object.life.writes.has(it) || stretch.iter().all(|run| run.has(it, facts))
+                });
                 let stays_written = qualities.has(Quality::Written) && own.has(Quality::Written, &span, facts);
                 own.forget(&span, qualities, object.strings.ends_with_zero && own.is_many, facts);
                 own.strings.is_tight &= object.strings.is_tight;

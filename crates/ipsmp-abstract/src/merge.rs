@@ -95,8 +95,8 @@ pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
     let losses = states[0].losses.or(states[1].losses);
     let mut merge = Merge { plan, states, facts, pairing, basis, places: Vec::new(), losses };
     let registers = states[0].registers.iter().zip(&states[1].registers).zip(plan.question.widths);
-    let registers =
-        registers.map(|((first, second), width)| merge.held([first, second].map(|it| Some(it.into())), *width, Role::Register));
+    let registers = registers
+        .map(|((first, second), width)| merge.held([first, second].map(|it| Some(it.into())), *width, Role::Register));
     let registers = registers.collect();
     let heap: Heap = merge.objects().into_iter().collect();
     let anchors = match plan.purpose {

@@ -5,7 +5,8 @@ mod order;
 
 use cranelift_entity::{EntitySet, SecondaryMap};
 use ipsmp_ir::{
-    BlockId, ControlFlow, Cue, Expression, Function, Instruction, IntegerModel, ObjectProperty, Subject, Terminator, VariableId,
+    BlockId, ControlFlow, Cue, Expression, Function, Instruction, IntegerModel, ObjectProperty, Subject, Terminator,
+    VariableId,
 };
 
 pub(crate) use self::order::{Element, Loop};
@@ -47,7 +48,8 @@ fn with_calls_last(source: &Function) -> Function {
         function.blocks[id].statements.clear();
         for statement in &block.statements {
             let is_note = matches!(statement.instruction, Instruction::Note { .. } | Instruction::NotePredicate { .. });
-            let is_read = matches!(statement.instruction, Instruction::Note { subject: Subject::Cue(_) | Subject::Roots, .. });
+            let is_read =
+                matches!(statement.instruction, Instruction::Note { subject: Subject::Cue(_) | Subject::Roots, .. });
             let split = |function: &mut Function, id: &mut BlockId| {
                 let rest = ipsmp_ir::Block {
                     terminator: block.terminator.clone(),
@@ -76,7 +78,9 @@ fn statements_that_can_wait(function: &Function, block: BlockId) -> Vec<bool> {
     let (mut assigned_later, mut can_wait) = (rustc_hash::FxHashSet::<VariableId>::default(), Vec::new());
     for instruction in function.blocks[block].statements.iter().rev().map(|statement| &statement.instruction) {
         assigned_later.extend(instruction.targets());
-        if let Instruction::Note { subject: Subject::Cue(Cue::Limit(_) | Cue::Length | Cue::Text), operands } = instruction {
+        if let Instruction::Note { subject: Subject::Cue(Cue::Limit(_) | Cue::Length | Cue::Text), operands } =
+            instruction
+        {
             assigned_later.extend(operands[0].as_variable());
         }
         let mut is_pure = match instruction {

@@ -28,7 +28,8 @@ pub(crate) fn classes(state: &State, places: &[usize]) -> Vec<Class> {
     let class = |value: &Value| match value {
         Value::Pointer(pointer) if !pointer.may_be_number(&state.facts) => {
             let site = |id: &u32| Some(state.heap.get(*id)?.kind.site);
-            let common = site(&pointer.objects[0]).filter(|first| pointer.objects.iter().all(|id| site(id) == Some(*first)));
+            let common =
+                site(&pointer.objects[0]).filter(|first| pointer.objects.iter().all(|id| site(id) == Some(*first)));
             common.map_or(Class::NotZero, Class::Into)
         }
         Value::Pointer(pointer) if !pointer.may_point(&state.facts) => Class::Exactly(0),
@@ -62,7 +63,9 @@ pub(crate) fn shape(state: &State, partitions: usize) -> u64 {
     others.sort_by_key(|object| object.kind.site);
     let runs = others.into_iter().flat_map(|object| &object.contents.runs);
     let cells = runs.filter_map(|run| if let Fill::One(held) = &run.fill { Some(held) } else { None });
-    let is_node = |held: &Held| held.objects().iter().any(|id| state.heap.get(*id).is_some_and(|it| linked.contains(&it.kind.site)));
+    let is_node = |held: &Held| {
+        held.objects().iter().any(|id| state.heap.get(*id).is_some_and(|it| linked.contains(&it.kind.site)))
+    };
     let registers = state.registers.iter().enumerate().filter(|it| is_node(it.1));
     for (place, held) in registers.chain(cells.filter(|it| is_node(it)).map(|it| (usize::MAX, it))) {
         let is_anchor = held.objects().iter().any(|id| state.anchors.contains(id));

@@ -6,6 +6,7 @@
 mod explorer;
 mod guide;
 mod loops;
+mod schedule;
 
 use std::hash::{Hash, Hasher};
 use std::time::Instant;
@@ -15,6 +16,7 @@ use ipsmp_ir::{BlockId, FunctionId, SourceType};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use self::explorer::Explorer;
+use self::schedule::Schedule;
 use crate::calls;
 use crate::inclusion::{BROKEN_RULE, Matching, Question, matching};
 use crate::memory::{State, Value};
@@ -28,6 +30,8 @@ use crate::world::World;
 /// Of a loop, of the entries at one place, and of the exits of a recursion.
 const MOST_ROUNDS: u32 = 22;
 const FASTEST: u32 = 5;
+/// A function is costly if it has taken more than one in so many steps.
+const COSTLY: u64 = 16;
 const DEEPEST_CALL: usize = 300;
 /// So many of the latest summaries are tried for a call.
 const TRIED: usize = 4;
@@ -95,8 +99,7 @@ struct Record {
 struct Search<'a> {
     world: &'a World<'a>,
     effort: Effort,
-    /// When it starts to hurry, and when it follows no more calls.
-    deadlines: Option<[Instant; 2]>,
+    schedule: Schedule,
     summaries: Vec<Summary>,
     /// For each summary, the comparisons of its code, over its entry's symbols. `None` if it may not be used.
     predicates: Vec<Option<Vec<(Form, bool)>>>,
@@ -115,8 +118,8 @@ pub(crate) fn run(
     deadline: Option<Instant>,
 ) -> Option<(Vec<Summary>, (SummaryId, Matching))> {
     let (summaries, predicates, shelves, records, active) = Default::default();
-    let deadlines = deadline.map(|end| [end - end.saturating_duration_since(Instant::now()) / 2, end]);
-    let mut search = Search { world, effort, deadlines, summaries, predicates, shelves, records, active, work: 0 };
+    let schedule = Schedule::new(world.program, deadline);
+    let mut search = Search { world, effort, schedule, summaries, predicates, shelves, records, active, work: 0 };
     let entry = world.program.entry;
     let root = search.summary_for(None, entry, &calls::view(world, &world.initial_state(), entry, Vec::new()).1)?;
     log::debug!("the search made {} summaries in {} steps", search.summaries.len(), search.work);
@@ -128,17 +131,13 @@ pub(crate) fn run(
 }
 
 impl Search<'_> {
-    fn is_late(&self) -> bool {
-        self.deadlines.is_some_and(|it| Instant::now() >= it[1])
-    }
-
-    fn is_in_hurry(&self) -> bool {
-        self.deadlines.is_some_and(|it| Instant::now() >= it[0])
-    }
-
     /// After so much work on one thing, each of its merges counts for so many, and so gives up more.
     fn pace(&self, work: u64) -> u32 {
-        if self.is_in_hurry() { FASTEST } else { (1 + work / self.effort.for_function).min(FASTEST.into()) as u32 }
+        if self.schedule.is_in_hurry() {
+            FASTEST
+        } else {
+            (1 + work / self.effort.for_function).min(FASTEST.into()) as u32
+        }
     }
 
     fn summary_for(&mut self, call: Option<(FunctionId, BlockId)>, callee: FunctionId, view: &State) -> Option<Found> {
@@ -148,23 +147,32 @@ impl Search<'_> {
         let pace = if is_helper { 1 } else { self.pace(record.work) };
         let call = call.filter(|_| depth == 0 && pace == 1);
         // Where the places of calls are no longer told apart, what they pass still is.
-        let keys = [call.is_none().then(|| (layout(self.world, view) ^ shape(self.world, callee, view), MOST_LAYOUTS)), Some((shape(self.world, callee, view), MOST_SHAPES))];
+        let keys = [
+            call.is_none().then(|| (layout(self.world, view) ^ shape(self.world, callee, view), MOST_LAYOUTS)),
+            Some((shape(self.world, callee, view), MOST_SHAPES)),
+        ];
         let has_room = |&(key, most): &(u64, usize)| {
             let own = || record.places.iter().filter(|it| it.1 == call && it.3 == most);
             own().any(|it| it.2 == key) || own().count() < most
         };
         let has_own_state = self.world.footprint(callee).len() > FEW_GLOBALS;
-        let skipped = usize::from(depth > 0 || has_own_state || self.is_in_hurry() || record.work > FOR_LAYOUTS);
+        let skipped =
+            usize::from(depth > 0 || has_own_state || self.schedule.is_in_hurry() || record.work > FOR_LAYOUTS);
         let (key, level) = keys.into_iter().skip(skipped).flatten().find(has_room).unwrap_or_default();
-        let place = (callee, call, key, level);
+        let (place, record_work) = ((callee, call, key, level), record.work);
         if let Some(found) = self.known(place, view, is_helper) {
             if let Some(active) = self.active.iter_mut().find(|it| it.0 == found.0) {
                 active.1 = true;
             }
             return Some(found);
         }
-        if self.is_late() || self.active.len() > DEEPEST_CALL || self.records[callee].failures > 3 {
+        let is_costly = !is_helper && (record_work * COSTLY > self.work || depth > 0) && self.schedule.is_behind();
+        if is_costly || self.schedule.is_over() || self.active.len() > DEEPEST_CALL || self.records[callee].failures > 3
+        {
             return None;
+        }
+        if self.records[callee].places.is_empty() {
+            self.schedule.enter(&self.world.program.functions[callee]);
         }
         if !self.shelves.contains_key(&place) {
             self.records[callee].places.push(place);
@@ -217,10 +225,13 @@ impl Search<'_> {
             let entry = &self.summaries[id].entry;
             let knows_as_much = |(own, other): (&u32, &u32)| {
                 let [own, other] = [(view, own), (entry, other)].map(|it| self.world.object(&it.0.heap, *it.1));
-                own.spans.all().count() <= other.spans.all().count() && own.is_many == other.is_many && own.elements.is_some() == other.elements.is_some()
+                own.spans.all().count() <= other.spans.all().count()
+                    && own.is_many == other.is_many
+                    && own.elements.is_some() == other.elements.is_some()
             };
             let is_fit = is_own && !is_helper
-                || matching.objects.iter().all(knows_as_much) && (is_own || entry.facts.initial.iter().all(is_as_sharp));
+                || matching.objects.iter().all(knows_as_much)
+                    && (is_own || entry.facts.initial.iter().all(is_as_sharp));
             is_fit.then_some((id, matching, facts))
         })
     }

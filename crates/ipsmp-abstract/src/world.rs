@@ -70,7 +70,9 @@ impl<'p> World<'p> {
     pub fn of(program: &'p Program) -> Self {
         let (specification, first_name) = (&program.specification, program.globals.len() + program.functions.len());
         let site = |instruction: &'p Instruction| match instruction {
-            Instruction::Allocate { source, .. } => Some((Rc::as_ptr(source), (&**source, source.layout.as_deref().and_then(layouts::of)))),
+            Instruction::Allocate { source, .. } => {
+                Some((Rc::as_ptr(source), (&**source, source.layout.as_deref().and_then(layouts::of))))
+            }
             _ => None,
         };
         let mut world = Self {
@@ -120,8 +122,10 @@ impl<'p> World<'p> {
             for id in members.clone() {
                 self.circles[id] = index;
             }
-            let calls_asker = |id| self.callees[id].iter().any(|it| self.heap_askers.get(self.circles[*it]) == Some(&true));
-            let asks = self.checks_leaks && members.clone().any(|id| asks_about_heap(&program.functions[id]) || calls_asker(id));
+            let calls_asker =
+                |id| self.callees[id].iter().any(|it| self.heap_askers.get(self.circles[*it]) == Some(&true));
+            let asks = self.checks_leaks
+                && members.clone().any(|id| asks_about_heap(&program.functions[id]) || calls_asker(id));
             self.heap_askers.push(asks);
             for id in members {
                 globals.extend(self.named_in(&program.functions[id]));
@@ -175,7 +179,9 @@ impl<'p> World<'p> {
     pub fn layout_of(&self, site: u32, size: &Form) -> Option<Rc<Layout>> {
         let (source, layout) = &self.sites[(site - self.first_name) as usize];
         match source.layout.as_deref() {
-            Some(SourceType::Array { element, length: None }) if layouts::is_header(element, size) => layouts::of(element),
+            Some(SourceType::Array { element, length: None }) if layouts::is_header(element, size) => {
+                layouts::of(element)
+            }
             _ => layout.clone(),
         }
     }

@@ -29,7 +29,9 @@ impl Function {
                     Instruction::Assert(ref mut condition, _) if reads_shadow || is_about_output => {
                         let target = variables.push(Variable::temporary(Type::BOOLEAN, View::Boolean));
                         let value = Expression::IsSummarised(Summary::Obstacle);
-                        block.statements.push(Statement { instruction: Instruction::Assign { target, value }, location });
+                        block
+                            .statements
+                            .push(Statement { instruction: Instruction::Assign { target, value }, location });
                         *condition = target.into();
                     }
                     Instruction::Call { .. } | Instruction::Thread { .. } | Instruction::Note { .. } => {

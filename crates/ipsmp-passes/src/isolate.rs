@@ -123,7 +123,9 @@ impl Isolation<'_> {
                 self.out.emit(instruction.clone())
             }
             // What is known to be given holds for the summaries of the models.
-            Instruction::Assign { target, value: Expression::IsSummarised(summary) } if summary != Summary::Obstacle => {
+            Instruction::Assign { target, value: Expression::IsSummarised(summary) }
+                if summary != Summary::Obstacle =>
+            {
                 self.out.copy(target, Operand::boolean(matches!(summary, Summary::Clauses | Summary::Survey)))
             }
             Instruction::Assert(..) => self.out.emit(instruction.clone()),

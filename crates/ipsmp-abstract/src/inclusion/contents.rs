@@ -34,10 +34,17 @@ impl<'a> Matcher<'a> {
                 return self.held(wide, &held, width, keeps_names);
             }
         };
-        let (period, mut first) = (run.period(), run.start);
-        for Field { size, blur } in fields {
+        let (period, mut first, beside) = (run.period(), run.start, &narrow.runs[narrow.index_at(run.start)]);
+        let alike = match &beside.fill {
+            Fill::Many(own) if beside.start == run.start && beside.end >= end => {
+                Some(own).filter(|own| own.iter().map(|it| it.size).eq(fields.iter().map(|it| it.size)))
+            }
+            _ => None,
+        };
+        for (index, Field { size, blur }) in fields.iter().enumerate() {
             if let Some(positions) = Positions::up_to(first, period, *size, end) {
-                let own = narrow.gather(positions, *size, &self.facts);
+                let own =
+                    alike.map_or_else(|| narrow.gather(positions, *size, &self.facts), |own| own[index].blur.clone());
                 require(blur.has_numbers_and_offsets_of(&own, 8 * *size as u32) && !(keeps_names && own.is_torn))?;
                 self.targets(&blur.objects, &own.objects, keeps_names)?;
             }
@@ -60,10 +67,12 @@ impl<'a> Matcher<'a> {
             false => self.image(&wide.from)?,
         };
         let at = self.facts.range(&from).low.clamp(0, u64::MAX.into()) as u64;
-        let constant = narrow.stretch_from(quality, at, &self.facts).map(|(start, end)| Span::constant(start.max(at), end));
+        let constant =
+            narrow.stretch_from(quality, at, &self.facts).map(|(start, end)| Span::constant(start.max(at), end));
         let empty = Span { from: from.clone(), to: from };
         let own = &narrow.spans[quality];
-        let candidates = own.get(index).into_iter().chain(own.iter().rev()).cloned().chain(constant).chain([empty]).map(Some);
+        let candidates =
+            own.get(index).into_iter().chain(own.iter().rev()).cloned().chain(constant).chain([empty]).map(Some);
         let is_suggested = wide.bounds().into_iter().all(|bound| self.is_suggested(bound));
         for candidate in is_suggested.then_some(None).into_iter().chain(candidates) {
             let mut bounds = candidate.into_iter().flat_map(|it| [(&wide.from, it.from), (&wide.to, it.to)]);

@@ -105,7 +105,7 @@ impl<'a> Matcher<'a> {
 
     fn is_shared(&self, narrow: &Rc<Object>, wide: &Rc<Object>) -> bool {
         let is_rigid = || wide.digest().symbols.last().is_none_or(|newest| *newest < self.question.rigid);
-        Rc::ptr_eq(narrow, wide) && !self.question.is_call && is_rigid()
+        !self.question.is_call && (Rc::ptr_eq(narrow, wide) || narrow == wide) && is_rigid()
     }
 
     /// A caller keeps its own knowledge of what the callee has not changed, with the names that it gave.
@@ -137,7 +137,9 @@ impl<'a> Matcher<'a> {
         let own = narrow.elements.as_deref().filter(|own| own.grid == *grid);
         let likely = own.map_or_else(|| narrow.used_elements(*grid), |own| own.span.clone());
         let bases = windows.iter().rev().zip(own.iter().flat_map(|own| own.windows.iter().rev()));
-        for (wide, narrow) in span.bounds().into_iter().zip(likely.bounds()).chain(bases.map(|it| (&it.0.base, &it.1.base))) {
+        for (wide, narrow) in
+            span.bounds().into_iter().zip(likely.bounds()).chain(bases.map(|it| (&it.0.base, &it.1.base)))
+        {
             if !self.is_suggested(wide) {
                 self.try_to_solve(wide, narrow.clone());
             }
@@ -149,7 +151,9 @@ impl<'a> Matcher<'a> {
         let arranged = arranged?;
         self.runs(wide, &arranged, |run| !is_beside_elements(run, [wide, narrow]))?;
         let own = arranged.elements.as_deref()?;
-        require(table.as_ref().map_or(own.table.is_none(), |it| it.is_many) && windows.iter().all(|it| !it.element.is_many))?;
+        require(
+            table.as_ref().map_or(own.table.is_none(), |it| it.is_many) && windows.iter().all(|it| !it.element.is_many),
+        )?;
         let parts = windows.iter().zip(&own.windows).map(|it| (&it.0.element, &it.1.element));
         for (part, own) in parts.chain(table.iter().zip(&own.table)) {
             require(part.elements.is_none() && part.size == own.size && part.contents.end() == grid.stride)?;

@@ -41,7 +41,9 @@ impl<'a> Matcher<'a> {
             return require(narrow.limits.is_none());
         }
         let extent = self.question.world.extent_of(narrow, &self.narrow.heap, &mut self.facts);
-        let is_kept = |it: &&Form| it.is_older_than(self.question.rigid) && narrow.extent.as_ref().is_some_and(|own| own.is_same(it));
+        let is_kept = |it: &&Form| {
+            it.is_older_than(self.question.rigid) && narrow.extent.as_ref().is_some_and(|own| own.is_same(it))
+        };
         if let Some(wide) = wide.extent.as_ref().filter(|it| !is_kept(it)) {
             self.solve(wide, extent.clone(), None)?;
         }

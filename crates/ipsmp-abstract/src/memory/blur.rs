@@ -138,7 +138,8 @@ impl Blur {
         self.is_torn |= other.is_torn;
         self.is_read_only |= other.is_read_only;
         self.gaps = self.gaps.or(other.gaps, width);
-        self.limits = self.limits.into_iter().chain(other.limits).reduce(|own, other| (own.0.max(other.0), own.1.min(other.1)));
+        self.limits =
+            self.limits.into_iter().chain(other.limits).reduce(|own, other| (own.0.max(other.0), own.1.min(other.1)));
     }
 
     /// All of that but for the objects.

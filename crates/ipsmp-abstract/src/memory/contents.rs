@@ -299,7 +299,12 @@ impl Contents {
     /// These bytes are known to have been written. A scalar that reaches beyond them keeps its gaps.
     pub fn close_gaps(&mut self, start: u64, end: u64, facts: &Facts) {
         let boundary = |at: u64, is_start: bool| match self.runs.get(self.index_at(at)).filter(|run| run.start < at) {
-            Some(run) if let (own, size, _) = run.scalar_at(at) && own != at => own + if is_start { size } else { 0 },
+            Some(run)
+                if let (own, size, _) = run.scalar_at(at)
+                    && own != at =>
+            {
+                own + if is_start { size } else { 0 }
+            }
             _ => at,
         };
         let (start, end) = (boundary(start, true), boundary(end, false));
@@ -310,7 +315,9 @@ impl Contents {
         for run in self.runs[first..after].iter_mut().filter(|run| !run.is_written()) {
             run.fill = match &run.fill {
                 Fill::One(held) => Fill::holding(held.value.clone().into()),
-                Fill::Many(it) => Fill::Many(it.iter().map(|it| Field { blur: it.blur.clone().written(), ..*it }).collect()),
+                Fill::Many(it) => {
+                    Fill::Many(it.iter().map(|it| Field { blur: it.blur.clone().written(), ..*it }).collect())
+                }
             };
         }
     }

@@ -3,7 +3,9 @@
 use std::rc::Rc;
 
 use super::patterns::LONGEST_PERIOD;
-use super::{Aim, Bits, Blur, Contents, Field, Fill, Object, Objects, Positions, Qualities, Quality, Run, Span, Strings, union};
+use super::{
+    Aim, Bits, Blur, Contents, Field, Fill, Object, Objects, Positions, Qualities, Quality, Run, Span, Strings, union,
+};
 use crate::numbers::{Facts, Form, Range, Strided, gcd};
 
 /// Where a copy reads.
@@ -31,7 +33,8 @@ impl Object {
         self.forget(span, qualities, aim.spares_end, whole);
         let (from, to) = (facts.range(&span.from), facts.range(&span.to));
         let clip = |at: i128| at.clamp(0, self.contents.end().into()) as u64;
-        let reaches_end = self.exact_size().is_some_and(|size| size.is_same(&span.to)) && whole.range(&span.from) == from;
+        let reaches_end =
+            self.exact_size().is_some_and(|size| size.is_same(&span.to)) && whole.range(&span.from) == from;
         let (start, end) = (clip(from.low), clip(to.high));
         let sure_end = if reaches_end {
             self.contents.end()
@@ -68,7 +71,9 @@ impl Object {
         let sure = if is_sure { least.max(0) as u64 } else { 0 };
         let is_written = qualities.has(Quality::Written);
         match [to, from].map(|it| it.range.as_constant().and_then(|at| u64::try_from(at).ok())) {
-            [Some(to), Some(from)] => self.copy_in_place((to, from), (sure, lengths.range.high), source, is_written, whole),
+            [Some(to), Some(from)] => {
+                self.copy_in_place((to, from), (sure, lengths.range.high), source, is_written, whole)
+            }
             _ => self.copy_by_fields((to, from), (sure, lengths), source, is_written, whole),
         }
         if is_sure {
@@ -85,7 +90,8 @@ impl Object {
                     true => Some(false),
                     false => whole.is_at_most(other, one).then_some(true),
                 };
-                let (Some(starts_inside), Some(ends_outside)) = (later(&own.from, &read.from), later(&own.to, &read.to))
+                let (Some(starts_inside), Some(ends_outside)) =
+                    (later(&own.from, &read.from), later(&own.to, &read.to))
                 else {
                     continue;
                 };
@@ -100,10 +106,13 @@ impl Object {
     pub fn take_over(&mut self, old: &Self, facts: &Facts) {
         let (mut old, size) = (old.clone(), old.least_size());
         let windows = old.elements.iter().flat_map(|it| &it.windows);
-        let fit = windows.map(|it| it.element.least_size().plus(&it.base)).all(|end| facts.is_at_most(&end, &self.least_size()));
+        let fit = windows
+            .map(|it| it.element.least_size().plus(&it.base))
+            .all(|end| facts.is_at_most(&end, &self.least_size()));
         // Each element must be whole in both blocks, or in neither.
         let is_whole = |it: &super::Elements| {
-            facts.is_at_most(&it.span.to, &size) && (it.grid.has(&self.least_size()) || facts.is_at_most(&size, &self.least_size()))
+            facts.is_at_most(&it.span.to, &size)
+                && (it.grid.has(&self.least_size()) || facts.is_at_most(&size, &self.least_size()))
         };
         if !fit || !old.elements.as_deref().is_some_and(is_whole) {
             old.flatten(facts);
@@ -126,7 +135,14 @@ impl Object {
     }
 
     /// So many bytes are sure to be copied, and so many may be.
-    fn copy_in_place(&mut self, (to, from): (u64, u64), (sure, most): (u64, i128), source: &Source, is_written: bool, facts: &Facts) {
+    fn copy_in_place(
+        &mut self,
+        (to, from): (u64, u64),
+        (sure, most): (u64, i128),
+        source: &Source,
+        is_written: bool,
+        facts: &Facts,
+    ) {
         let room = source.objects.iter().map(|it| it.contents.end().saturating_sub(from)).max().unwrap_or(0);
         let most = most.clamp(0, room.min(self.contents.end().saturating_sub(to)).into()) as u64;
         let sure = sure.min(most);
@@ -225,6 +241,8 @@ impl Source {
 
     pub fn qualities(&self, length: &Form, facts: &Facts) -> Qualities {
         let read = Span::sized(&self.offset, length);
-        Qualities::such_that(|quality| self.objects.iter().all(|it| it.has_in_member(quality, &read, self.extent.as_ref(), facts)))
+        Qualities::such_that(|quality| {
+            self.objects.iter().all(|it| it.has_in_member(quality, &read, self.extent.as_ref(), facts))
+        })
     }
 }

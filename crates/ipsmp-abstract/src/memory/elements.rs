@@ -13,7 +13,7 @@ use crate::numbers::{Facts, Form, Range, Strided};
 /// So many elements of the runs are looked at one by one, which keeps their strings.
 const MOST_SINGLE: u64 = 16;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Elements {
     pub grid: Grid,
     /// Its bounds lie on the grid.
@@ -24,7 +24,7 @@ pub(crate) struct Elements {
     pub windows: Vec<Window>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Window {
     pub base: Form,
     pub element: Rc<Object>,
@@ -275,7 +275,8 @@ impl Object {
             object.flatten(facts);
         }
         let lies_on_grid = |bound: &Form| {
-            let own = object.elements.iter().flat_map(|it| it.windows.iter().map(|it| &it.base).chain(it.span.bounds()));
+            let own =
+                object.elements.iter().flat_map(|it| it.windows.iter().map(|it| &it.base).chain(it.span.bounds()));
             let mut distances = own.filter_map(|own| facts.range(&own.minus(bound)).as_constant());
             grid.has(bound)
                 || facts.range(bound).as_constant().is_some_and(|at| grid.has(&at.into()))
@@ -307,12 +308,14 @@ impl Object {
 
     /// Gives the table this span, and closes all windows but those with these indices.
     pub fn set_table(&mut self, grid: Grid, span: Span, kept: &[usize], facts: &Facts) {
-        let empty = || Elements { grid, span: Span::constant(grid.origin, grid.origin), table: None, windows: Vec::new() };
+        let empty =
+            || Elements { grid, span: Span::constant(grid.origin, grid.origin), table: None, windows: Vec::new() };
         let old = self.elements.take().map_or_else(empty, |old| *old);
         self.digest.take();
         self.known.clear();
         let may_overlap = |other: &Span| !span.is_empty(facts) && !span.is_apart_from(other, facts);
-        let mut members = Vec::from_iter(old.table.clone().filter(|_| may_overlap(&old.span) && !old.span.is_empty(facts)));
+        let mut members =
+            Vec::from_iter(old.table.clone().filter(|_| may_overlap(&old.span) && !old.span.is_empty(facts)));
         for rest in old.rests(&span, &old.span, facts) {
             let Some(places) = grid.places(&rest, self.limit(facts), facts) else { continue };
             let spans = match places.count() <= MOST_SINGLE {

@@ -17,7 +17,9 @@ impl Object {
         }));
         let (first, rest) = plain.split_first().expect("there is a member");
         let size = match first.exact_size() {
-            Some(size) if rest.iter().all(|it| it.exact_size().is_some_and(|own| own.is_same(size))) => first.size.clone(),
+            Some(size) if rest.iter().all(|it| it.exact_size().is_some_and(|own| own.is_same(size))) => {
+                first.size.clone()
+            }
             _ => Size::Within(plain.iter().map(|it| it.sizes(facts)).reduce(Range::hull).expect("there is a member")),
         };
         let contents = Contents::blend(&Vec::from_iter(plain.iter().map(|member| (&member.contents, facts))));

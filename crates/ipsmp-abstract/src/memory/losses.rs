@@ -53,7 +53,9 @@ impl State {
         let Losses { may_have_lost, callers_may_have_lost, callers_may_have_blocks } = self.losses;
         Losses {
             may_have_lost: false,
-            callers_may_have_lost: may_have_lost || callers_may_have_lost || !held_here.all(|id| self.surely_holds(id, part)),
+            callers_may_have_lost: may_have_lost
+                || callers_may_have_lost
+                || !held_here.all(|id| self.surely_holds(id, part)),
             callers_may_have_blocks: callers_may_have_blocks || self.counted().any(|id| part.get(id).is_none()),
         }
     }

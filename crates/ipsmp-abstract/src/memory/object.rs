@@ -72,6 +72,17 @@ pub(crate) struct Aim {
     pub spares_end: bool,
 }
 
+impl PartialEq for Object {
+    fn eq(&self, other: &Self) -> bool {
+        let Self { kind, is_many, size, life, contents, elements, spans, strings, known, holders, presence, digest: _ } =
+            self;
+        (life, holders, is_many, size, presence)
+            == (&other.life, &other.holders, &other.is_many, &other.size, &other.presence)
+            && (spans, strings, known, contents, elements, kind)
+                == (&other.spans, &other.strings, &other.known, &other.contents, &other.elements, &other.kind)
+    }
+}
+
 impl Object {
     pub fn new(kind: Kind, size: Size, contents: Contents) -> Self {
         Self {

@@ -38,7 +38,10 @@ impl Object {
                     Fill::One(Held { value, gap: gap.clone() })
                 }
                 Fill::Many(fields) if fields.iter().any(|it| is_renamed(&it.blur.objects)) => {
-                    let field = |it: &Field| Field { blur: Blur { objects: renamed(&it.blur.objects), ..it.blur.clone() }, ..*it };
+                    let field = |it: &Field| Field {
+                        blur: Blur { objects: renamed(&it.blur.objects), ..it.blur.clone() },
+                        ..*it
+                    };
                     Fill::Many(fields.iter().map(field).collect())
                 }
                 _ => continue,
@@ -55,9 +58,19 @@ impl State {
     /// One more cell may point to each of these, or with `is_copy` as many more as there are.
     pub fn add_holder(&mut self, objects: &[ObjectId], is_copy: bool) {
         for &id in objects {
-            if self.heap.get(id).is_some_and(|it| it.kind.is_block() && (it.holders < MANY_HOLDERS || !it.life.may_be_held_anew)) {
+            if self
+                .heap
+                .get(id)
+                .is_some_and(|it| it.kind.is_block() && (it.holders < MANY_HOLDERS || !it.life.may_be_held_anew))
+            {
                 let object = self.heap.change(id).expect("it is there");
-                let more = if object.is_many { MANY_HOLDERS } else if is_copy { object.holders } else { 1 };
+                let more = if object.is_many {
+                    MANY_HOLDERS
+                } else if is_copy {
+                    object.holders
+                } else {
+                    1
+                };
                 (object.holders, object.life.may_be_held_anew) = (MANY_HOLDERS.min(object.holders + more), true);
             }
         }
@@ -76,7 +89,8 @@ impl State {
 
     /// A variable gets a pointer to one of these.
     pub fn disown(&mut self, objects: &[ObjectId]) {
-        let owned = Objects::from_iter(objects.iter().copied().filter(|id| self.heap.get(*id).is_some_and(|it| it.is_owned())));
+        let owned =
+            Objects::from_iter(objects.iter().copied().filter(|id| self.heap.get(*id).is_some_and(|it| it.is_owned())));
         self.add_holder(&owned, false);
     }
 
@@ -133,7 +147,9 @@ impl State {
             let site = others.kind.site;
             // The first node of a list is as good as named, and so is the block of an element that is in use.
             let is_field = |id: ObjectId| {
-                self.heap.iter().any(|(_, it)| it.kind.site != site && it.digest().links.binary_search(&(id, Link::Sole)).is_ok())
+                self.heap
+                    .iter()
+                    .any(|(_, it)| it.kind.site != site && it.digest().links.binary_search(&(id, Link::Sole)).is_ok())
             };
             let mut alike = unshared().filter(|it| it.0 != host && it.1.kind.site == site);
             alike.find(|(id, it)| !is_named(*id) && (it.is_many || !is_field(*id))).map(|it| (it.0, host))

@@ -28,7 +28,7 @@ pub(crate) enum Quality {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Qualities([bool; 3]);
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Spans([Vec<Span>; 3]);
 
 impl Quality {
@@ -143,7 +143,8 @@ impl Object {
         };
         let reaches_end = |own: &Span| self.exact_size().is_some_and(|size| facts.is_at_most(size, &own.to));
         let leads_on = |own: &Span| {
-            let goes_on_in = |next: &Span| facts.is_at_most(&next.from, &own.to) && facts.is_at_most(&span.to, &next.to);
+            let goes_on_in =
+                |next: &Span| facts.is_at_most(&next.from, &own.to) && facts.is_at_most(&span.to, &next.to);
             is_covered(&own.to, &span.to) || reaches_end(own) || self.spans[quality].iter().any(goes_on_in)
         };
         is_covered(&span.from, &span.to)
@@ -243,7 +244,10 @@ impl Object {
     pub fn is_untidy(&self, facts: &Facts) -> bool {
         let can_settle = |(quality, span): (Quality, &Span)| {
             let is_news = || !self.contents.has(quality, span.hull(facts), facts);
-            quality != Quality::Nonzero && self.elements.is_none() && (span.is_fixed(facts) || self.is_filled_by(span)) && is_news()
+            quality != Quality::Nonzero
+                && self.elements.is_none()
+                && (span.is_fixed(facts) || self.is_filled_by(span))
+                && is_news()
         };
         !self.known.is_empty()
             || self.spans.iter().any(can_settle)
@@ -273,7 +277,8 @@ impl Object {
                     false => span.is_fixed(facts) && self.settle(quality, &span, facts),
                 };
                 // A join may keep it in its symbols, where the other side does not know their values.
-                let is_useful = !is_settled || !self.is_filled_by(&span) && span.bounds().iter().any(|it| it.as_constant().is_none());
+                let is_useful = !is_settled
+                    || !self.is_filled_by(&span) && span.bounds().iter().any(|it| it.as_constant().is_none());
                 self.spans[quality].extend(is_useful.then_some(span));
             }
         }

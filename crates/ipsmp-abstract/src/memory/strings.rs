@@ -58,7 +58,11 @@ impl Strings {
             }
             let at = facts.fresh(Range::new(start.into(), (end - 1).into()));
             _ = facts.assume(&at.minus(&size), Range::at_most(-1));
-            member.learn(Qualities::only(Quality::Written), &Span { from: i128::from(start).into(), to: at.moved(1) }, facts);
+            member.learn(
+                Qualities::only(Quality::Written),
+                &Span { from: i128::from(start).into(), to: at.moved(1) },
+                facts,
+            );
             member.learn(Qualities::only(Quality::Zero), &Span::of(&at, 1), facts);
         }
     }
@@ -68,9 +72,8 @@ impl Object {
     /// Offsets of bytes that are zero or lie beyond the end, none of them before this one.
     pub fn terminators(&self, offset: &Form, facts: &Facts) -> impl Iterator<Item = Form> + use<> {
         let spans = self.spans[Quality::Zero].iter().filter(|span| facts.is_at_most(&span.from.moved(1), &span.to));
-        let in_span = |span: &Span| {
-            [span.from.clone(), span.to.moved(-1)].into_iter().find(|at| facts.is_at_most(offset, at))
-        };
+        let in_span =
+            |span: &Span| [span.from.clone(), span.to.moved(-1)].into_iter().find(|at| facts.is_at_most(offset, at));
         let at = facts.range(offset).high.clamp(0, self.limit(facts).saturating_sub(1).into()) as u64;
         let constant = self.stretch_from(Quality::Zero, at, facts).map(|(start, end)| match offset.as_constant() {
             None if start < at => i128::from(end - 1).into(),
@@ -99,7 +102,8 @@ impl Object {
     /// the size of the member in question.
     pub fn end_of_string(&self, offset: &Form, size: &Form, facts: &Facts) -> Option<i128> {
         let is_written = |to: Form| self.has(Quality::Written, &Span { from: offset.clone(), to }, facts);
-        let is_inside = |at: &Form| facts.is_at_most(&at.moved(1), size) || facts.is_at_most(&at.moved(1), &self.least_size());
+        let is_inside =
+            |at: &Form| facts.is_at_most(&at.moved(1), size) || facts.is_at_most(&at.moved(1), &self.least_size());
         let own = self.terminators(offset, facts).filter(|at| is_inside(at) && is_written(at.clone()));
         let texts = self.strings.texts.iter().filter(|text| offset.as_constant() == Some(text.0.into()));
         let last = i128::from(self.limit(facts)) - 1;
@@ -150,7 +154,10 @@ impl Object {
         let mut texts = self.strings.texts.clone();
         match self.kind.layout.as_deref().filter(|layout| !layout.strings.is_empty()) {
             Some(layout) => texts.extend(&layout.strings),
-            None if self.has_only_bytes() && !self.is_many && !self.contents.has(Quality::Zero, Range::TRUTH, facts) => {
+            None if self.has_only_bytes()
+                && !self.is_many
+                && !self.contents.has(Quality::Zero, Range::TRUTH, facts) =>
+            {
                 texts.push((0, OPEN))
             }
             None if self.strings.ends_with_zero => texts.push((0, OPEN)),

@@ -140,7 +140,13 @@ impl Value {
             Self::Number(form) => [Some(form), None, None, None, None],
             Self::Pointer(it) => {
                 let limits = it.limits.as_deref();
-                [Some(&it.offset), Some(&it.is_number), it.extent.as_ref(), limits.map(|it| &it.from), limits.map(|it| &it.to)]
+                [
+                    Some(&it.offset),
+                    Some(&it.is_number),
+                    it.extent.as_ref(),
+                    limits.map(|it| &it.from),
+                    limits.map(|it| &it.to),
+                ]
             }
         };
         forms.into_iter().flatten()

@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::pairing::MOST_TARGETS;
 use super::objects::Members;
+use super::pairing::MOST_TARGETS;
 use super::values::Given;
 use super::{Merge, Purpose, Role};
-use crate::memory::{Bits, Blur, Contents, Field, Fill, Natures, Object, Positions, Run, blended, union};
+use crate::memory::{Bits, Blur, Contents, Field, Fill, Natures, Object, Objects, Positions, Run, blended, union};
 use crate::numbers::{Range, Strided};
 
 /// Further cells of one object that differ are blurred.
@@ -61,7 +61,7 @@ impl Merge<'_> {
             let active =
                 members.each_ref().map(|side| side.first().filter(|it| it.contents.end() > at).map(|it| &it.contents));
             let exact = if is_many { None } else { self.scalar(active, at, self.places.len() < most_places) };
-            let mut run = exact.unwrap_or_else(|| self.blurred(members, at));
+            let mut run = exact.or_else(|| self.common_run(members, at)).unwrap_or_else(|| self.blurred(members, at));
             let is_inherited = |side: usize| {
                 members[side]
                     .iter()
@@ -69,8 +69,7 @@ impl Merge<'_> {
                     .all(|own| own.is_inherited && self.pairing.keeps_names(side, &own.pointees()))
             };
             run.is_inherited = !run.is_torn()
-                && (self.plan.purpose == Purpose::Entry
-                    || may_inherit && is_inherited(0) && is_inherited(1));
+                && (self.plan.purpose == Purpose::Entry || may_inherit && is_inherited(0) && is_inherited(1));
             contents.push(run);
         }
         contents
@@ -88,7 +87,9 @@ impl Merge<'_> {
             if values[side].is_none() {
                 let blur = contents.gather(Positions::up_to(at, 0, size, contents.end())?, size, &self.facts[side]);
                 let is_scalar = runs[side].is_some_and(|run| (run.start, run.end) == (at, at + size));
-                if blur.is_torn || blur.gaps != Bits::ALL && !blur.has_no_member() && !is_scalar && blur.as_constant().is_none() {
+                if blur.is_torn
+                    || blur.gaps != Bits::ALL && !blur.has_no_member() && !is_scalar && blur.as_constant().is_none()
+                {
                     return None;
                 }
                 let value = (!blur.has_no_member()).then(|| blur.member(width, true, &mut self.facts[side]));
@@ -97,11 +98,34 @@ impl Merge<'_> {
         }
         let mut forms = values.iter().flatten().flat_map(|it| &it.value).flat_map(|value| value.forms());
         let is_same = match values.each_ref().map(|it| it.as_ref()?.value.as_ref()) {
-            [Some(first), Some(second)] => first == second && forms.all(|it| it.is_older_than(self.plan.question.rigid)),
+            [Some(first), Some(second)] => {
+                first == second && forms.all(|it| it.is_older_than(self.plan.question.rigid))
+            }
             _ => forms.all(|form| form.as_constant().is_some()),
         };
         drop(forms);
         (may_differ || is_same).then(|| Run::new(at, at + size, Fill::holding(self.held(values, width, Role::Cell))))
+    }
+
+    /// Most runs are the same on both sides.
+    fn common_run(&self, members: &Members, at: u64) -> Option<Run> {
+        let mut runs = members.iter().flatten().map(|it| it.contents.runs.get(it.contents.index_at(at)));
+        let first = runs.next()?.filter(|run| run.start == at)?;
+        let Fill::Many(fields) = &first.fill else { return None };
+        if !runs.all(|run| run.is_some_and(|run| (run.start, run.end, &run.fill) == (at, first.end, &first.fill))) {
+            return None;
+        }
+        let images = |objects: &[_]| {
+            let sides = (0..2).filter(|side| !members[*side].is_empty());
+            sides.fold(Objects::new(), |all, side| union(&all, &self.pairing.images(side, objects)))
+        };
+        let field = |it: &Field| Field { blur: Blur { objects: images(&it.blur.objects), ..it.blur.clone() }, ..*it };
+        let is_plain = fields.iter().all(|it| it.blur.objects.is_empty());
+        Some(Run::new(
+            at,
+            first.end,
+            Fill::Many(if is_plain { fields.clone() } else { fields.iter().map(field).collect() }),
+        ))
     }
 
     fn blurred(&self, members: &Members, at: u64) -> Run {

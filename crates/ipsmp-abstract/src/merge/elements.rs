@@ -37,17 +37,24 @@ impl Merge<'_> {
             }
             bases.pop()?;
         };
-        let mut merged = self.object(&[0, 1].map(|side| arranged[side].clone().map_or(members[side].clone(), |it| vec![it])), may_inherit);
+        let mut merged = self.object(
+            &[0, 1].map(|side| arranged[side].clone().map_or(members[side].clone(), |it| vec![it])),
+            may_inherit,
+        );
         let mut part = |of: &dyn Fn(&Elements) -> Option<Rc<Object>>| {
-            let parts: Members = arranged.each_ref().map(|it| it.iter().filter_map(|it| of(it.elements.as_deref()?)).collect());
+            let parts: Members =
+                arranged.each_ref().map(|it| it.iter().filter_map(|it| of(it.elements.as_deref()?)).collect());
             parts.iter().flatten().next()?;
             let mut part = self.object(&parts, false);
             self.add_spans(&parts, &mut part);
             Some(Rc::new(part))
         };
-        let window = |(index, base): (usize, Form)| Some(Window { base, element: part(&|it| Some(it.windows[index].element.clone()))? });
+        let window = |(index, base): (usize, Form)| {
+            Some(Window { base, element: part(&|it| Some(it.windows[index].element.clone()))? })
+        };
         let windows = bases.into_iter().enumerate().map(window).collect::<Option<_>>()?;
-        merged.elements = Some(Box::new(Elements { grid, span: Span { from, to }, table: part(&|it| it.table.clone()), windows }));
+        merged.elements =
+            Some(Box::new(Elements { grid, span: Span { from, to }, table: part(&|it| it.table.clone()), windows }));
         Some(merged)
     }
 
@@ -62,9 +69,12 @@ impl Merge<'_> {
             let (first, second) = objects[0].zip(objects[1])?;
             let grid = first.kind.grid().or(second.kind.grid())?;
             let fresh = [first, second].map(|it| it.start_of_fresh_elements(grid));
-            let (start, less) = [first, second].into_iter().zip(fresh).filter_map(|it| Some((it.1?, it.0))).min_by_key(|it| it.0)?;
+            let (start, less) =
+                [first, second].into_iter().zip(fresh).filter_map(|it| Some((it.1?, it.0))).min_by_key(|it| it.0)?;
             let has_strings = first.kind.of_element().layout.is_some();
-            let has_pointers = [first, second].iter().any(|it| it.contents.overlapping(start, grid.end).any(|run| !run.pointees().is_empty()));
+            let has_pointers = [first, second]
+                .iter()
+                .any(|it| it.contents.overlapping(start, grid.end).any(|run| !run.pointees().is_empty()));
             let is_unwritten = !less.contents.overlapping(start, start + 1).all(|run| run.is_written());
             (fresh[0] != fresh[1] && (is_unwritten || has_strings || has_pointers)).then_some(grid)
         })
@@ -76,10 +86,16 @@ impl Merge<'_> {
         let [Some(first), Some(second)] = objects else { return };
         let places = self.places.len();
         let runs = [first, second].into_iter().flat_map(|it| &it.contents.runs);
-        for run in runs.filter(|run| matches!(run.fill, Fill::One(_)) && (run.end <= grid.origin || run.start >= grid.end)).take(MOST_COUNTS) {
+        for run in runs
+            .filter(|run| matches!(run.fill, Fill::One(_)) && (run.end <= grid.origin || run.start >= grid.end))
+            .take(MOST_COUNTS)
+        {
             let number = |object: &Object| match object.contents.exactly(run.start, run.period()).map(|it| &it.value) {
                 Some(Value::Number(form)) => Some(form.clone()),
-                _ => object.contents.has(Quality::Zero, Range::new(run.start.into(), run.end.into()), &self.facts[0]).then(Form::default),
+                _ => object
+                    .contents
+                    .has(Quality::Zero, Range::new(run.start.into(), run.end.into()), &self.facts[0])
+                    .then(Form::default),
             };
             if let forms @ [Some(_), Some(_)] = [first, second].map(number) {
                 self.number(forms, 8 * run.period() as u32, Role::Cell);
@@ -92,7 +108,8 @@ impl Merge<'_> {
     fn choices(&self, side: usize, object: &Object, grid: Grid, other: Option<&Object>) -> [Vec<Choice>; 2] {
         let (facts, stride) = (&self.facts[side], i128::from(grid.stride));
         let Some(own) = object.elements.as_deref().filter(|own| own.grid == grid) else {
-            let is_whole = other.is_some_and(|it| it.elements.as_ref().is_some_and(|own| own.span == it.whole_array(grid)));
+            let is_whole =
+                other.is_some_and(|it| it.elements.as_ref().is_some_and(|own| own.span == it.whole_array(grid)));
             let used = object.used_elements(grid);
             // A zero that was stored looks fresh, and the last element may be half done.
             let mut ends = vec![(used.to.clone(), 0), (used.to.moved(stride), -3)];
@@ -109,7 +126,8 @@ impl Merge<'_> {
         let Span { from, to } = if is_empty { Span::constant(grid.origin, grid.origin) } else { own.span.clone() };
         let (mut starts, mut ends) = (vec![(from.clone(), 0)], vec![(to.clone(), 0)]);
         if let Some(element) = window(&to).filter(|_| !dangles(&to)) {
-            let suits = object.suits_table(element, facts) && (own.table.is_some() || self.plan.purpose == Purpose::Loop);
+            let suits =
+                object.suits_table(element, facts) && (own.table.is_some() || self.plan.purpose == Purpose::Loop);
             ends.push((to.moved(stride), if suits { 1 } else { -1 }));
         }
         if is_empty {
@@ -149,7 +167,9 @@ impl Merge<'_> {
         // A loop's own windows move on, but one that it finds open may be the element that it works on.
         let is_wanted = |base: &&Form| match self.plan.purpose {
             Purpose::Join => true,
-            Purpose::Loop => base.is_older_than(self.plan.question.rigid) && base.as_constant().is_none() && !self.plan.widens(),
+            Purpose::Loop => {
+                base.is_older_than(self.plan.question.rigid) && base.as_constant().is_none() && !self.plan.widens()
+            }
             Purpose::Entry | Purpose::Exit => false,
         };
         let single = own.iter().flatten().filter(is_wanted).cloned();

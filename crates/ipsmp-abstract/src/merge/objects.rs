@@ -21,7 +21,9 @@ impl Merge<'_> {
         for group in &self.pairing.groups {
             let members = |side: usize| group.members[side].iter().map(move |id| world.object(&states[side].heap, *id));
             match [0, 1].map(|side| members(side).next()) {
-                [Some(first), Some(second)] if Rc::ptr_eq(first, second) && self.is_unchanged(group.id, first) => {
+                [Some(first), Some(second)]
+                    if (Rc::ptr_eq(first, second) || first == second) && self.is_unchanged(group.id, first) =>
+                {
                     objects.push((group.id, first.clone()));
                 }
                 _ => changed.push((group.id, [0, 1].map(|side| members(side).cloned().collect()))),
@@ -73,16 +75,19 @@ impl Merge<'_> {
             (kind.natures, life) = (kind.natures.seen_by_callee(), life.seen_by_callee());
         }
         let is_many = is_folded(members);
-        let holders = if kind.is_block() { all().map(|it| it.holders).fold(is_many.into(), u8::max) } else { MANY_HOLDERS };
+        let holders =
+            if kind.is_block() { all().map(|it| it.holders).fold(is_many.into(), u8::max) } else { MANY_HOLDERS };
         let (size, contents) = (self.size(members), self.contents(members, is_many, may_inherit));
         let mut object = Object { is_many, life, holders, ..Object::new(kind, size, contents) };
         let sides = || [0, 1].into_iter().flat_map(|side| members[side].iter().map(move |it| (&**it, side)));
         if is_many {
-            let live = Vec::from_iter(sides().filter(|it| it.0.life.may_go_on).map(|(it, side)| (it, &self.facts[side])));
+            let live =
+                Vec::from_iter(sides().filter(|it| it.0.life.may_go_on).map(|(it, side)| (it, &self.facts[side])));
             object.strings = if live.is_empty() { Strings::default() } else { Strings::common(&live) };
             self.losses.may_have_lost |= sides().any(|(it, side)| it.may_be_lost(&self.facts[side]));
         } else if self.plan.question.world.checks_leaks {
-            let presence = |side: &Vec<Rc<Object>>| Some(side.first().map_or_else(Form::default, |it| it.presence.clone()));
+            let presence =
+                |side: &Vec<Rc<Object>>| Some(side.first().map_or_else(Form::default, |it| it.presence.clone()));
             object.presence = self.form(members.each_ref().map(presence), 1, Role::Flag);
         }
         object

@@ -122,7 +122,9 @@ impl<'a> Search<'a> {
         }
         while let Some(ids) = self.pending.pop_front() {
             let objects = [0, 1].map(|side| ids[side].map(|id| self.object(side, id)));
-            let has_free = |side: usize| objects[side].iter().flat_map(|it| &it.digest().pointees).any(|id| self.is_free(side, *id, false));
+            let has_free = |side: usize| {
+                objects[side].iter().flat_map(|it| &it.digest().pointees).any(|id| self.is_free(side, *id, false))
+            };
             if !has_free(0) && !has_free(1) {
                 continue;
             }
@@ -132,7 +134,8 @@ impl<'a> Search<'a> {
             let grid = objects.iter().flatten().find_map(|it| Some(it.elements.as_ref()?.grid));
             self.place_runs(objects, grid, holder);
             if grid.is_some() {
-                let windows = objects.map(|it| it.and_then(|it| it.elements.as_ref()).map_or(&[][..], |it| &it.windows));
+                let windows =
+                    objects.map(|it| it.and_then(|it| it.elements.as_ref()).map_or(&[][..], |it| &it.windows));
                 for (first, second) in windows[0].iter().rev().zip(windows[1].iter().rev()) {
                     self.place_runs([Some(&first.element), Some(&second.element)], None, holder);
                 }
@@ -149,7 +152,8 @@ impl<'a> Search<'a> {
             for run in objects[side].iter().flat_map(|it| &it.contents.runs).filter(is_outside) {
                 let mut targets = [run.pointees(), Objects::new()];
                 if targets[0].iter().any(|id| self.is_free(side, *id, false)) {
-                    let beside = objects[1 - side].iter().flat_map(|other| other.contents.overlapping(run.start, run.end));
+                    let beside =
+                        objects[1 - side].iter().flat_map(|other| other.contents.overlapping(run.start, run.end));
                     targets[1] = beside.fold(Objects::new(), |all, run| union(&all, &run.pointees()));
                     self.place([&targets[side], &targets[1 - side]], holder);
                 }
@@ -173,10 +177,14 @@ impl<'a> Search<'a> {
         let [first, mut second] = [0, 1].map(|side| {
             Objects::from_iter(targets[side].iter().copied().filter(|id| self.is_free(side, *id, takes_constant)))
         });
-        if self.plan.purpose == Purpose::Entry && first.len().max(second.len()) > MOST_TARGETS && holder != Holder::Array {
+        if self.plan.purpose == Purpose::Entry
+            && first.len().max(second.len()) > MOST_TARGETS
+            && holder != Holder::Array
+        {
             return self.fold([first, second]);
         }
-        let is_single = first.len() == 1 && second.len() == 1 && self.plan.round < Plan::BY_SITES && holder != Holder::Array;
+        let is_single =
+            first.len() == 1 && second.len() == 1 && self.plan.round < Plan::BY_SITES && holder != Holder::Array;
         for id in first {
             let sort = sort_of(self.object(0, id));
             let fitness = |other: &ObjectId| (sort_of(self.object(1, *other)) != sort, *other != id);
@@ -248,7 +256,12 @@ impl<'a> Search<'a> {
         match siblings.last() {
             _ if self.plan.round >= Plan::BY_SITES => (0..groups.len()).rfind(is_fit),
             Some(last) if is_news || siblings.len() >= MOST_SIBLINGS => Some(*last),
-            _ if is_news && let Holder::Field(Some(earlier), _) = holder && is_fit(&earlier) => Some(earlier),
+            _ if is_news
+                && let Holder::Field(Some(earlier), _) = holder
+                && is_fit(&earlier) =>
+            {
+                Some(earlier)
+            }
             _ if is_news && self.plan.round >= 2 => (0..groups.len()).rfind(is_fit),
             _ => None,
         }

@@ -267,7 +267,8 @@ impl Merge<'_> {
             }
             bounds
         };
-        let changed = state.heap.iter().filter(|it| it.1.digest().symbols.last().is_some_and(|newest| *newest >= rigid));
+        let changed =
+            state.heap.iter().filter(|it| it.1.digest().symbols.last().is_some_and(|newest| *newest >= rigid));
         let cells = changed.flat_map(|it| &it.1.contents.runs).filter_map(|run| match &run.fill {
             Fill::One(held) if held.value.forms().next().is_some_and(|form| !form.is_older_than(rigid)) => Some(held),
             _ => None,
@@ -275,7 +276,8 @@ impl Merge<'_> {
         let mut rooms = Vec::new();
         for held in state.registers.iter().chain(cells.filter(|it| !it.objects().is_empty()).take(MOST_PAIRED)) {
             let Value::Pointer(pointer) = &held.value else { continue };
-            let mut own = if let [id] = pointer.objects[..] { bounds(world.object(&state.heap, id)) } else { Vec::new() };
+            let mut own =
+                if let [id] = pointer.objects[..] { bounds(world.object(&state.heap, id)) } else { Vec::new() };
             own.extend(pointer.extent.iter().chain(pointer.limits.iter().map(|it| &it.to)).cloned());
             rooms.extend(own.iter().map(|bound| bound.minus(&pointer.offset)));
             guesses.extend(pointer.limits.iter().map(|it| pointer.offset.minus(&it.from)));

@@ -16,7 +16,8 @@ impl Merge<'_> {
         if self.plan.round >= Plan::ONLY_RANGES {
             return;
         }
-        let live = members.each_ref().map(|side| Vec::from_iter(side.iter().map(|it| &**it).filter(|it| it.life.may_go_on)));
+        let live =
+            members.each_ref().map(|side| Vec::from_iter(side.iter().map(|it| &**it).filter(|it| it.life.may_go_on)));
         let objects = live.each_ref().map(|side| side.first().copied());
         let may_guess = self.plan.round < Plan::LAST_GUESS && merged.contents.end() >= LEAST_SIZE && !merged.is_many;
         for quality in Quality::ALL {
@@ -63,7 +64,8 @@ impl Merge<'_> {
                 let image = kept.map(|bound| self.basis.image(side, bound));
                 image.is_terminator() == span.is_terminator()
                     && (image.from == span.from || span.is_terminator())
-                    && (other.is_some() && !ptr::eq(self.states[0], self.states[1]) || image.contains(span, &self.facts[side]))
+                    && (other.is_some() && !ptr::eq(self.states[0], self.states[1])
+                        || image.contains(span, &self.facts[side]))
             };
             // Where characters end matters mostly at a terminator, which has its symbol by now.
             let is_worth_it = quality != Quality::Nonzero || other.is_none() || ptr::eq(self.states[0], self.states[1]);
@@ -75,7 +77,8 @@ impl Merge<'_> {
     }
 
     fn hull_of(&self, span: &Span) -> Range {
-        let [first, second] = [0, 1].map(|side| span.map(|bound| self.basis.image(side, bound)).hull(&self.facts[side]));
+        let [first, second] =
+            [0, 1].map(|side| span.map(|bound| self.basis.image(side, bound)).hull(&self.facts[side]));
         first.hull(second)
     }
 
@@ -91,14 +94,26 @@ impl Merge<'_> {
             && objects.iter().all(|object| object.has(quality, &image, facts))
     }
 
-    fn without_new_symbols(&self, (quality, span): (Quality, &Span), side: usize, live: &[Vec<&Object>; 2]) -> Option<Span> {
+    fn without_new_symbols(
+        &self,
+        (quality, span): (Quality, &Span),
+        side: usize,
+        live: &[Vec<&Object>; 2],
+    ) -> Option<Span> {
         let [from, to] = span.bounds().map(|bound| self.basis.translated(side, bound, &self.facts[1 - side]));
         let same = span.bounds().iter().all(|it| it.is_older_than(self.plan.question.rigid)).then(|| span.clone());
         let mut candidates = from.zip(to).map(|(from, to)| Span { from, to }).into_iter().chain(same);
-        candidates.find(|it| self.holds(quality, it, 1 - side, &live[1 - side]) && self.holds(quality, it, side, &live[side][1..]))
+        candidates.find(|it| {
+            self.holds(quality, it, 1 - side, &live[1 - side]) && self.holds(quality, it, side, &live[side][1..])
+        })
     }
 
-    fn with_new_symbols(&mut self, (quality, span): (Quality, &Span), side: usize, other: Option<&Object>) -> Option<Span> {
+    fn with_new_symbols(
+        &mut self,
+        (quality, span): (Quality, &Span),
+        side: usize,
+        other: Option<&Object>,
+    ) -> Option<Span> {
         let ordered = |own: &Form, other: Option<&Form>| {
             let mut forms = [Some(own.clone()), other.cloned()];
             forms.rotate_left(side);
@@ -123,7 +138,9 @@ impl Merge<'_> {
             return None;
         }
         let starts = objects.iter().flat_map(|object| &object.contents.runs).map(|run| run.start);
-        let has = |side: usize, at: u64| objects[side].contents.has(quality, Range::new(at.into(), (at + 1).into()), &self.facts[side]);
+        let has = |side: usize, at: u64| {
+            objects[side].contents.has(quality, Range::new(at.into(), (at + 1).into()), &self.facts[side])
+        };
         let is_plain = |at: u64| objects.iter().all(|it| it.is_plain(Range::new(at.into(), (at + 1).into())));
         let at = starts.filter(|at| *at < end && is_plain(*at) && has(0, *at) != has(1, *at)).min()?;
         let more = Some(usize::from(has(1, at))).filter(|more| is_buffer || *more == 1)?;
@@ -133,7 +150,8 @@ impl Merge<'_> {
             forms.rotate_left(1 - more);
             forms
         };
-        let joined = objects[1 - more].stretch_from(quality, at, &self.facts[1 - more]).map_or(after, |it| it.0.min(after));
+        let joined =
+            objects[1 - more].stretch_from(quality, at, &self.facts[1 - more]).map_or(after, |it| it.0.min(after));
         let [upward, downward] = [bounds(after, at), bounds(at, joined)];
         let to = self.basis.find(&upward).or_else(|| is_buffer.then(|| self.form(upward.map(Some), 64, Role::Bound)));
         let from = self.basis.find(&downward).filter(|_| start == at && at > 0 && self.plan.purpose == Purpose::Loop);
@@ -150,8 +168,12 @@ impl Merge<'_> {
             is_text.then_some(start)
         });
         let (first, second) = ends[0].zip(ends[1]).filter(|it| it.0 != it.1)?;
-        let is_cleared = |side: usize| objects[side].contents.has(Quality::Written, Range::at_least(0), &self.facts[side]);
-        if first.min(second) == 0 && is_cleared(usize::from(second == 0)) && self.basis.find(&[first, second].map(|it| i128::from(it).into())).is_none() {
+        let is_cleared =
+            |side: usize| objects[side].contents.has(Quality::Written, Range::at_least(0), &self.facts[side]);
+        if first.min(second) == 0
+            && is_cleared(usize::from(second == 0))
+            && self.basis.find(&[first, second].map(|it| i128::from(it).into())).is_none()
+        {
             return None;
         }
         let from = self.form([first, second].map(|it| Some(i128::from(it).into())), 64, Role::Bound);
@@ -161,9 +183,12 @@ impl Merge<'_> {
     /// The bytes before a terminator of the merged object.
     fn characters(&self, quality: Quality, objects: [&Object; 2], merged: &Object) -> Option<Span> {
         let ends = merged.spans[Quality::Zero].iter().filter(|it| it.is_terminator());
-        let mut spans = ends.map(|it| Span { from: 0.into(), to: if quality == Quality::Written { &it.to } else { &it.from }.clone() });
+        let mut spans = ends
+            .map(|it| Span { from: 0.into(), to: if quality == Quality::Written { &it.to } else { &it.from }.clone() });
         let is_plain = || merged.contents.has(quality, Range::at_least(0), &Facts::default());
-        spans.find(|span| !is_plain() && [0, 1].iter().all(|side| self.holds(quality, span, *side, &objects[*side..=*side])))
+        spans.find(|span| {
+            !is_plain() && [0, 1].iter().all(|side| self.holds(quality, span, *side, &objects[*side..=*side]))
+        })
     }
 }
 
@@ -175,11 +200,14 @@ fn partner((quality, span): (Quality, &Span), other: &Object, facts: &Facts) -> 
         .find(|it| *it == span)
         .or_else(|| alike().find(|it| it.from == span.from || it.to == span.to))
         .or_else(|| alike().rfind(|it| it.from.as_constant().is_none() && span.from.as_constant().is_none()));
-    found.cloned().or_else(|| match (span.from.as_constant().and_then(|at| u64::try_from(at).ok()), is_terminator(span)) {
-        (_, true) => other.stretch_from(quality, 0, facts).map(|(start, _)| Span::constant(start, start + 1)),
-        (Some(at), _) => {
-            Some(Span::constant(at, other.stretch_from(quality, at, facts).filter(|it| it.0 <= at).map_or(at, |it| it.1)))
+    found.cloned().or_else(|| {
+        match (span.from.as_constant().and_then(|at| u64::try_from(at).ok()), is_terminator(span)) {
+            (_, true) => other.stretch_from(quality, 0, facts).map(|(start, _)| Span::constant(start, start + 1)),
+            (Some(at), _) => Some(Span::constant(
+                at,
+                other.stretch_from(quality, at, facts).filter(|it| it.0 <= at).map_or(at, |it| it.1),
+            )),
+            (None, _) => None,
         }
-        (None, _) => None,
     })
 }

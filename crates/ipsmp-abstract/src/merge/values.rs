@@ -93,9 +93,11 @@ impl Merge<'_> {
 
     /// Of objects of the result.
     fn have_one_size(&self, targets: &Objects) -> bool {
-        let members = [0, 1].map(|side| Objects::from_iter(targets.iter().flat_map(|id| self.pairing.members(side, *id))));
+        let members =
+            [0, 1].map(|side| Objects::from_iter(targets.iter().flat_map(|id| self.pairing.members(side, *id))));
         let sizes = [0, 1].map(|side| self.plan.question.world.common_size(&self.states[side].heap, &members[side]));
         [0, 1].iter().all(|side| sizes[*side].is_some() || members[*side].is_empty())
-            && (targets.len() == 1 || sizes[0] == sizes[1] && sizes[0].is_some_and(|it| it.is_older_than(self.plan.question.rigid)))
+            && (targets.len() == 1
+                || sizes[0] == sizes[1] && sizes[0].is_some_and(|it| it.is_older_than(self.plan.question.rigid)))
     }
 }

@@ -52,7 +52,9 @@ pub(super) fn statuses(function: &Function) -> EntitySet<VariableId> {
                 copies.push((target, source));
             }
             Instruction::Assign { value: Expression::Compare { left, right: Operand::Constant(_), .. }, .. }
-            | Instruction::Assign { value: Expression::Compare { left: Operand::Constant(_), right: left, .. }, .. } => {
+            | Instruction::Assign {
+                value: Expression::Compare { left: Operand::Constant(_), right: left, .. }, ..
+            } => {
                 used.extend(left.as_variable());
             }
             Instruction::Assign { target, value: Expression::Binary { operator, .. } } => {

@@ -45,7 +45,8 @@ impl<O: Observer> Step<'_, '_, O> {
         let mut object = Object::new(kind, Size::Exact(size), Contents::uniform(most, byte));
         object.presence = i128::from(world.checks_leaks).into();
         // A real argument ends at its first zero. One with more room would only hide faults.
-        if matches!(fresh, Fresh::Arbitrary(site) if matches!(world.program.inputs[site].kind, InputKind::Argument { .. })) {
+        if matches!(fresh, Fresh::Arbitrary(site) if matches!(world.program.inputs[site].kind, InputKind::Argument { .. }))
+        {
             object.learn(Qualities::only(Quality::Nonzero), &object.whole(), facts);
         }
         let id = facts.new_name();
@@ -86,7 +87,8 @@ impl<O: Observer> Step<'_, '_, O> {
             object.end_life(is_sure && (must_apply || own.is_within(natures)));
             if is_only && must_apply && object.may_be_lost(facts) {
                 let may_stay = facts.supposing(&object.presence, true).is_some_and(|it| pointer.may_be_number(&it));
-                object.presence = facts.both(object.presence.clone(), if may_stay { pointer.is_number.clone() } else { 0.into() });
+                object.presence =
+                    facts.both(object.presence.clone(), if may_stay { pointer.is_number.clone() } else { 0.into() });
             }
         }
     }
@@ -104,7 +106,8 @@ impl<O: Observer> Step<'_, '_, O> {
         let parts = self.parts(place, &i128::from(size).into(), Usage::Read);
         let only = if let [part] = &parts[..] { Some(part).filter(|it| !self.object_of(it).is_many) } else { None };
         let is_plain = |part: &&Part| self.is_one_cell(part) || self.world.constant(part.id).is_some();
-        let known = only.filter(is_plain).and_then(|part| self.object_of(part).cell(&part.offset, size, &self.state.facts));
+        let known =
+            only.filter(is_plain).and_then(|part| self.object_of(part).cell(&part.offset, size, &self.state.facts));
         let (mut held, mut is_news) = match known {
             Some(held) => (held, false),
             None => self.any_of(place, &parts, size, is_signed)?,
@@ -129,7 +132,8 @@ impl<O: Observer> Step<'_, '_, O> {
     /// With whether it is worth remembering.
     fn any_of(&mut self, place: &Place, parts: &[Part], size: u64, is_signed: bool) -> Feasible<(Held, bool)> {
         let width = 8 * size as u32;
-        let mut blurs = parts.iter().filter_map(|part| self.readable(part).gather(&part.offset, size, &self.state.facts));
+        let mut blurs =
+            parts.iter().filter_map(|part| self.readable(part).gather(&part.offset, size, &self.state.facts));
         let mut blur = if parts.is_empty() { Blur::any(width) } else { blurs.next().ok_or(Empty)? };
         blurs.for_each(|other| blur.add(&other, width));
         if blur.is_torn {
@@ -182,10 +186,14 @@ impl<O: Observer> Step<'_, '_, O> {
         let (width, mut held) = (self.width(value), self.read_held(value)?);
         match width {
             1 => held.value = self.truth(value)?.into(),
-            _ if !width.is_multiple_of(8) => held.value = self.state.facts.any_of_width(width.next_multiple_of(8), true).into(),
+            _ if !width.is_multiple_of(8) => {
+                held.value = self.state.facts.any_of_width(width.next_multiple_of(8), true).into()
+            }
             _ => {}
         }
-        held.gap = held.gap.and_then(|it| Gap::new(if width.is_multiple_of(8) { it.bits } else { Bits::ALL }, it.when.clone()));
+        held.gap = held
+            .gap
+            .and_then(|it| Gap::new(if width.is_multiple_of(8) { it.bits } else { Bits::ALL }, it.when.clone()));
         let (address, size) = (self.read(address)?, u64::from(width.div_ceil(8)));
         let length = Form::from(i128::from(size));
         let place = self.locate(&address, Usage::Write, &length)?;
@@ -260,7 +268,9 @@ impl<O: Observer> Step<'_, '_, O> {
         for at in (0..length.unwrap_or(0) / i128::from(word)).map(|index| index * i128::from(word)) {
             let cell = Place { objects: from.objects.clone(), offset: from.offset.moved(at), extent: None };
             let has_pointer = |this: &Self, part: &Part| {
-                this.readable(part).gather(&part.offset, word, &this.state.facts).is_some_and(|it| !it.objects.is_empty())
+                this.readable(part)
+                    .gather(&part.offset, word, &this.state.facts)
+                    .is_some_and(|it| !it.objects.is_empty())
             };
             if self.parts(&cell, &i128::from(word).into(), Usage::Read).iter().any(|part| has_pointer(self, part)) {
                 self.load_from(&cell, word, true)?;
@@ -273,7 +283,9 @@ impl<O: Observer> Step<'_, '_, O> {
     fn take_over(&mut self, target: Operand, source: Operand) -> Feasible<bool> {
         let (new, old) = (self.read(target)?, self.read(source)?);
         let block = |value: &Value| match (value, value.objects()) {
-            (Value::Pointer(it), &[id]) if it.offset.as_constant() == Some(0) && !it.may_be_number(&self.state.facts) => {
+            (Value::Pointer(it), &[id])
+                if it.offset.as_constant() == Some(0) && !it.may_be_number(&self.state.facts) =>
+            {
                 self.state.heap.get(id).filter(|it| !it.is_many && !it.life.may_be_over).map(|it| (id, it.clone()))
             }
             _ => None,

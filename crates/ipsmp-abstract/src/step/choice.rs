@@ -52,7 +52,8 @@ impl<O: Observer> Step<'_, '_, O> {
         let cases = [false, true].map(|holds| facts.supposing(condition, holds).unwrap_or_else(|| facts.clone()));
         if first.limits.is_some() || second.limits.is_some() {
             let [one, other] = [(first, 0), (second, 1)].map(|(it, arm)| it.limits_within(&sizes[arm]));
-            let [from, to] = [[one.from, other.from], [one.to, other.to]].map(|it| chosen(facts, condition, &it, &cases));
+            let [from, to] =
+                [[one.from, other.from], [one.to, other.to]].map(|it| chosen(facts, condition, &it, &cases));
             pointer.limits = Some(Limits { from, to, is_exact: one.is_exact && other.is_exact }.into());
         }
         if world.common_size(heap, &pointer.objects).is_none() {

@@ -62,7 +62,9 @@ impl<O: Observer> Step<'_, '_, O> {
         let form = self.state.facts.read_as(&form, width, is_signed);
         let (slots, facts) = (&self.slots, &mut self.state.facts);
         let mut holds_it = |(id, variable): &(VariableId, &Variable)| match &slots[id.index()] {
-            Slot::Ready(Held { value: Value::Number(own), .. }) if variable.name.is_some() && own.as_constant().is_none() => {
+            Slot::Ready(Held { value: Value::Number(own), .. })
+                if variable.name.is_some() && own.as_constant().is_none() =>
+            {
                 *own == form || facts.read_as(own, variable.ty.width(), variable.view == View::Signed) == form
             }
             _ => false,

@@ -2,7 +2,8 @@
 
 use ipsmp_ir::eval::{floats, integers};
 use ipsmp_ir::{
-    BinaryOperator, Cast, Comparison, Expression, HeapProperty, IntegerModel, ObjectProperty, Operand, Overflow, Summary, VariableId,
+    BinaryOperator, Cast, Comparison, Expression, HeapProperty, IntegerModel, ObjectProperty, Operand, Overflow,
+    Summary, VariableId,
 };
 
 use super::{Observer, Step};
@@ -96,14 +97,15 @@ impl<O: Observer> Step<'_, '_, O> {
             Expression::Heap(property) => {
                 let registers = self.read_all(self.live.iter().map(|variable| Operand::from(*variable)))?;
                 let whole = State { registers, ..self.state.clone() };
-                let holds = if property == HeapProperty::IsEmpty { whole.has_no_blocks() } else { whole.tracks_all_blocks() };
+                let holds =
+                    if property == HeapProperty::IsEmpty { whole.has_no_blocks() } else { whole.tracks_all_blocks() };
                 self.truth_among([!holds, true])
             }
             Expression::IsSummarised(Summary::Clauses | Summary::Survey) => 1.into(),
             Expression::IsSummarised(Summary::Unwinding | Summary::Induction) => 0.into(),
-            Expression::IsSummarised(Summary::Obstacle)
-            | Expression::IsNewState
-            | Expression::ForAll { .. } => self.state.facts.fresh(Range::TRUTH),
+            Expression::IsSummarised(Summary::Obstacle) | Expression::IsNewState | Expression::ForAll { .. } => {
+                self.state.facts.fresh(Range::TRUTH)
+            }
             Expression::Select { .. }
             | Expression::Update { .. }
             | Expression::Splice { .. }
@@ -115,7 +117,9 @@ impl<O: Observer> Step<'_, '_, O> {
 
     /// A block of no known type is taken for an array of what is first indexed in it.
     fn guess_layout(&mut self, base: &Value, bytes: i64, stride: i64) {
-        let is_untyped = |it: &&std::rc::Rc<Object>| it.kind.layout.is_none() && it.kind.is_block() && !self.world.has_type(it.kind.site);
+        let is_untyped = |it: &&std::rc::Rc<Object>| {
+            it.kind.layout.is_none() && it.kind.is_block() && !self.world.has_type(it.kind.site)
+        };
         if let (Value::Pointer(pointer), &[id]) = (base, base.objects())
             && stride >= (self.world.program.pointer_width / 8).into()
             && self.state.heap.get(id).filter(is_untyped).is_some()

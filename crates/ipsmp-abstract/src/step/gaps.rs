@@ -65,7 +65,8 @@ impl<O: Observer> Step<'_, '_, O> {
 
     /// Where some operand has a gap.
     fn spoilt_bits(&mut self, expression: &Expression, width: u32) -> Feasible<u128> {
-        let with_sign = |mask: u128, width: u32| ((mask << (128 - width)).cast_signed() >> (128 - width)).cast_unsigned();
+        let with_sign =
+            |mask: u128, width: u32| ((mask << (128 - width)).cast_signed() >> (128 - width)).cast_unsigned();
         Ok(match *expression {
             Expression::Copy(value)
             | Expression::Object(ObjectProperty::Exposed, value)
@@ -83,7 +84,10 @@ impl<O: Observer> Step<'_, '_, O> {
                     (SignedShiftRight, Some(by)) if other == 0 && by < width.into() => {
                         (with_sign(own, width).cast_signed() >> by).cast_unsigned()
                     }
-                    (Add, _) if overflow == Overflow::Wraps && (self.lies_below(left, right)? || self.lies_below(right, left)?) => {
+                    (Add, _)
+                        if overflow == Overflow::Wraps
+                            && (self.lies_below(left, right)? || self.lies_below(right, left)?) =>
+                    {
                         own | other
                     }
                     _ => u128::MAX,
@@ -95,7 +99,9 @@ impl<O: Observer> Step<'_, '_, O> {
 
     /// Whether each bit that the one may have is below each that the other may have, as where the parts of a struct join.
     fn lies_below(&mut self, low: Operand, high: Operand) -> Feasible<bool> {
-        let (Value::Number(first), Value::Number(second)) = (self.read(low)?, self.read(high)?) else { return Ok(false) };
+        let (Value::Number(first), Value::Number(second)) = (self.read(low)?, self.read(high)?) else {
+            return Ok(false);
+        };
         let values = self.state.facts.range(&first);
         let used = u128::BITS - (values.high.cast_unsigned() | self.mask(low)?).leading_zeros();
         let free = (second.constant.cast_unsigned() | u128::from(second.stride()) | self.mask(high)?).trailing_zeros();
@@ -123,10 +129,14 @@ impl<O: Observer> Step<'_, '_, O> {
         let parts = self.parts(&places[0], &size, Usage::Read);
         let is_written = |object: &Object, span: &Span| {
             let is_in_table = |it: &crate::memory::Elements| {
-                it.span.contains(span, &supposed) && it.parts().all(|it| it.has(Quality::Written, &it.whole(), &supposed))
+                it.span.contains(span, &supposed)
+                    && it.parts().all(|it| it.has(Quality::Written, &it.whole(), &supposed))
             };
             object.has(Quality::Written, span, &supposed)
-                || object.elements.as_deref().is_some_and(|it| is_in_table(it) && object.has_only_elements(span, &supposed))
+                || object
+                    .elements
+                    .as_deref()
+                    .is_some_and(|it| is_in_table(it) && object.has_only_elements(span, &supposed))
         };
         let holds = parts.iter().all(|part| {
             let span = Span::sized(&part.offset, &size);

@@ -53,7 +53,8 @@ impl<O: Observer> Step<'_, '_, O> {
             },
             _ => Limits { to: start.plus(size), from: start, is_exact: true },
         };
-        let Some(own) = own.filter(|own| !(facts.is_at_most(&own.from, &member.from) && facts.is_at_most(&member.to, &own.to)))
+        let Some(own) =
+            own.filter(|own| !(facts.is_at_most(&own.from, &member.from) && facts.is_at_most(&member.to, &own.to)))
         else {
             return Ok(Some(Rc::new(member)));
         };
@@ -64,13 +65,19 @@ impl<O: Observer> Step<'_, '_, O> {
     fn extreme(&mut self, [one, other]: [&Form; 2], is_greatest: bool) -> Feasible<Form> {
         let is_less = self.state.facts.at_most_zero(one.minus(other));
         let condition = if is_greatest { is_less } else { is_less.not() };
-        let chosen = self.choose(&condition, [one.clone().into(), other.clone().into()], self.world.program.pointer_width)?;
+        let chosen =
+            self.choose(&condition, [one.clone().into(), other.clone().into()], self.world.program.pointer_width)?;
         let Value::Number(form) = chosen else { unreachable!("both are numbers") };
         Ok(form)
     }
 
     /// The access is known to lie in its object. Without `is_about_members`, the question is whether it may write.
-    pub(super) fn is_within_limits(&mut self, address: Operand, size: Operand, is_about_members: bool) -> Feasible<bool> {
+    pub(super) fn is_within_limits(
+        &mut self,
+        address: Operand,
+        size: Operand,
+        is_about_members: bool,
+    ) -> Feasible<bool> {
         let (value, size) = (self.read(address)?, self.unsigned(size)?);
         if self.numbers_of(&value).is_some_and(|numbers| !NEAR_NULL.contains(numbers)) {
             return Ok(false);
@@ -83,9 +90,11 @@ impl<O: Observer> Step<'_, '_, O> {
         let end = offset.plus(&size);
         limits.iter().for_each(|it| self.observer.meets_comparison(&end.minus(&it.to), true));
         let case = self.state.facts.supposing(&pointer.is_number, false);
-        let Some(facts) = case.and_then(|mut facts| facts.assume(&size, Range::at_least(1)).ok().map(|()| facts)) else {
+        let Some(facts) = case.and_then(|mut facts| facts.assume(&size, Range::at_least(1)).ok().map(|()| facts))
+        else {
             return Ok(true);
         };
-        Ok(is_about_members && limits.is_some_and(|it| facts.is_at_most(&it.from, &offset) && facts.is_at_most(&end, &it.to)))
+        Ok(is_about_members
+            && limits.is_some_and(|it| facts.is_at_most(&it.from, &offset) && facts.is_at_most(&end, &it.to)))
     }
 }

@@ -80,7 +80,11 @@ impl<O: Observer> Step<'_, '_, O> {
     }
 
     /// The places of a use of so many bytes, with the facts where there are any. `None` if there cannot be.
-    pub(super) fn locate_range(&mut self, uses: &[(Operand, Usage)], size: &Form) -> Feasible<Option<(Vec<Place>, Facts)>> {
+    pub(super) fn locate_range(
+        &mut self,
+        uses: &[(Operand, Usage)],
+        size: &Form,
+    ) -> Feasible<Option<(Vec<Place>, Facts)>> {
         let mut addresses = Vec::new();
         for (address, _) in uses {
             addresses.push(match self.read(*address)? {
@@ -161,7 +165,11 @@ impl<O: Observer> Step<'_, '_, O> {
 
     /// Its runs do.
     pub(super) fn readable(&self, part: &Part) -> Cow<'_, Object> {
-        if part.is_spread { self.object_of(part).flattened(&self.state.facts) } else { Cow::Borrowed(self.object_of(part)) }
+        if part.is_spread {
+            self.object_of(part).flattened(&self.state.facts)
+        } else {
+            Cow::Borrowed(self.object_of(part))
+        }
     }
 
     /// Whether what is read there can be noted there.

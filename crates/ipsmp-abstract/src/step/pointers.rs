@@ -50,7 +50,11 @@ impl<O: Observer> Step<'_, '_, O> {
         let (facts, mut objects) = (&self.state.facts, pointer.objects.clone());
         let sizes = facts.rough_range(extent);
         objects.retain(|id| self.world.object(&self.state.heap, *id).sizes(facts).meet(sizes).is_some());
-        if objects.is_empty() || objects == pointer.objects { value } else { Pointer { objects, ..(**pointer).clone() }.into() }
+        if objects.is_empty() || objects == pointer.objects {
+            value
+        } else {
+            Pointer { objects, ..(**pointer).clone() }.into()
+        }
     }
 
     /// A constant that a caller has passed has a name of its own, besides that of the global.
@@ -58,7 +62,8 @@ impl<O: Observer> Step<'_, '_, O> {
         const MOST_COMPARED: u64 = 64;
         let facts = &self.state.facts;
         let may_be_one = |one: &Object, other: &Object| {
-            let byte = |it: &Object, at: u64| it.gather(&i128::from(at).into(), 1, facts)?.as_constant().map(|it| it as u8);
+            let byte =
+                |it: &Object, at: u64| it.gather(&i128::from(at).into(), 1, facts)?.as_constant().map(|it| it as u8);
             let differ = |at| byte(one, at).zip(byte(other, at)).is_some_and(|(own, other)| own != other);
             let common = one.sizes(facts).meet(other.sizes(facts));
             [one, other].iter().all(|it| it.kind.natures.may_be(Natures::CONSTANT))
@@ -159,7 +164,8 @@ impl<O: Observer> Step<'_, '_, O> {
                 let holds =
                     constant.and_then(|it| compare_with_number(specification, comparison, signed(it, width), is_left));
                 // The pointers of a table that ends with a null are as good as the characters of a known string.
-                let global = pointer.objects.first().filter(|id| **id < self.world.first_name && pointer.objects.len() == 1);
+                let global =
+                    pointer.objects.first().filter(|id| **id < self.world.first_name && pointer.objects.len() == 1);
                 self.compared = global.map(|id| i128::from(id.wrapping_mul(*id) % 251).into());
                 let mut numbers = [self.state.facts.fresh(pointer.numbers), number.clone()];
                 numbers.rotate_left(is_left.into());
@@ -199,7 +205,8 @@ impl<O: Observer> Step<'_, '_, O> {
         }
         let facts = &self.state.facts;
         let may_abut = |(pointer, end): (&Pointer, &Form), start: &Form| {
-            let is_inside = |object: &Object| fits(object, pointer, end, &1.into(), facts) || facts.range(end) == Range::ZERO;
+            let is_inside =
+                |object: &Object| fits(object, pointer, end, &1.into(), facts) || facts.range(end) == Range::ZERO;
             facts.range(start).has(0) && !self.targets(pointer).all(is_inside)
         };
         let are_apart = comparison.is_equality()

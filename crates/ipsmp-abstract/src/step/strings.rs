@@ -59,7 +59,12 @@ impl<O: Observer> Step<'_, '_, O> {
         let longest = self.longest_string(&place, &parts);
         if let Some(last) = self.last_byte(&place).filter(|_| longest.is_some()) {
             let is_tight = |it: &Object| it.is_tight(&self.state.facts);
-            least.extend(parts.iter().all(|it| it.window.is_none() && is_tight(self.object_of(it))).then(|| last.minus(&place.offset)));
+            least.extend(
+                parts
+                    .iter()
+                    .all(|it| it.window.is_none() && is_tight(self.object_of(it)))
+                    .then(|| last.minus(&place.offset)),
+            );
             most.push(last.minus(&place.offset));
         }
         let facts = &mut self.state.facts;

@@ -113,12 +113,9 @@ impl<G: Guide> Step<'_, '_, G> {
             match self.observer.summary_for((id, statement.location), callee, &view)? {
                 Some(Covered { summary, matching, facts }) => {
                     let caller = State { facts, ..caller.clone() };
-                    states.extend(
-                        summary
-                            .exits
-                            .iter()
-                            .flat_map(|exit| calls::resumed(world, &caller, (&summary.entry, &exit.0), &matching, statement.location)),
-                    );
+                    states.extend(summary.exits.iter().flat_map(|exit| {
+                        calls::resumed(world, &caller, (&summary.entry, &exit.0), &matching, statement.location)
+                    }));
                 }
                 None => {
                     let frees = |id: &FunctionId| {

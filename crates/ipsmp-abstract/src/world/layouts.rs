@@ -23,7 +23,8 @@ pub(super) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
 /// Whether a block of this size is likely to be one such struct, with or without something after it.
 pub(super) fn is_header(ty: &SourceType, size: &Form) -> bool {
     let (SourceType::Record { fields, .. }, Some(own @ 1..)) = (ty, ty.size()) else { return false };
-    let is_flexible = fields.last().is_some_and(|it| matches!(*it.layout, SourceType::Array { length: None | Some(0), .. }));
+    let is_flexible =
+        fields.last().is_some_and(|it| matches!(*it.layout, SourceType::Array { length: None | Some(0), .. }));
     let is_whole = Grid { origin: 0, stride: own, end: u64::MAX }.has(size);
     is_flexible || size.as_constant() == Some(own.into()) || !is_whole && size.constant >= own.into()
 }
@@ -36,7 +37,9 @@ pub(crate) fn with_stride(origin: u64, stride: u64) -> Option<Rc<Layout>> {
 
 fn add(layout: &mut Layout, ty: &SourceType, at: u64, is_whole: bool) {
     match ty {
-        SourceType::Record { fields, .. } => fields.iter().for_each(|it| add(layout, &it.layout, at + it.offset, false)),
+        SourceType::Record { fields, .. } => {
+            fields.iter().for_each(|it| add(layout, &it.layout, at + it.offset, false))
+        }
         SourceType::Array { element, length } => match (&**element, element.size()) {
             (SourceType::Scalar { size: 1, .. }, _) => layout.strings.extend(length.map(|length| (at, at + length))),
             (SourceType::Scalar { .. }, _) => {}

@@ -1,8 +1,8 @@
 //! Carries tags from their marks to the accesses, through variables and calls.
 
 use ipsmp_ir::{
-    BackTranslation, BinaryOperator, Callee, Cue, Expression, Failure, Fidelity, Function, FunctionId, Instruction, Operand,
-    Program, Replay, Subject, Terminator, ThreadStep, Type, Variable, VariableId, View,
+    BackTranslation, BinaryOperator, Callee, Cue, Expression, Failure, Fidelity, Function, FunctionId, Instruction,
+    Operand, Program, Replay, Subject, Terminator, ThreadStep, Type, Variable, VariableId, View,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 

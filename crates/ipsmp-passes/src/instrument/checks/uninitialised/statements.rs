@@ -1,9 +1,9 @@
 //! Does to the shadows what each statement does to the values, and asserts that what it depends on was written.
 
 use ipsmp_ir::{
-    BinaryOperator, Callee, Comparison, Cue, Expression, Failure, Fresh, Function, FunctionId, Grounds, InputId, InputKind,
-    Instruction, Mark, ObjectProperty, Operand, Program, Storage, Subject, Summary, Terminator, ThreadStep, Usage,
-    Variable, VariableId, View,
+    BinaryOperator, Callee, Comparison, Cue, Expression, Failure, Fresh, Function, FunctionId, Grounds, InputId,
+    InputKind, Instruction, Mark, ObjectProperty, Operand, Program, Storage, Subject, Summary, Terminator, ThreadStep,
+    Usage, Variable, VariableId, View,
 };
 
 use super::super::flow::Signatures;
