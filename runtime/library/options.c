@@ -157,10 +157,48 @@ static int read_word(const struct parsing *call, int allows_one_dash) {
   return read_letter(call);
 }
 
+static char *any_word(const struct parsing *call) { return call->words[1 + any_up_to(call->count - 2)]; }
+
+/* For the survey, which is spared the state between two calls: any option, with the end of any word as its argument. */
+static int any_option(const struct parsing *call) {
+  static int last_index, last_count;
+  if (optind < 0 || optind > call->count) __ipsmp_unsupported("`getopt` with an `optind` outside the arguments");
+  if (optind && further_letters && (optind != last_index || call->count != last_count))
+    __ipsmp_unsupported("`getopt` with other arguments in the middle of a word");
+  char *rest = optind ? further_letters : 0;
+  const char *letters = call->letters;
+  length_of(letters);
+  optarg = further_letters = 0, optopt = __ipsmp_choose_int();
+  last_count = call->count, last_index = optind = 1 + any_up_to(call->count - 1);
+  if (call->count < 2) return -1;
+  if (!rest || __ipsmp_choose_byte()) rest = any_word(call);
+  rest += any_up_to(length_of(rest));
+  while (__ipsmp_choose_byte()) swap_words(call->words + 1 + any_up_to(call->count - 2), call->words + 1 + any_up_to(call->count - 2));
+  if (__ipsmp_choose_byte()) return -1;
+  if (*letters == '-' && __ipsmp_choose_byte()) return optarg = rest, 1;
+  for (const struct long_option *option = call->long_options; option && option->name; option++) {
+    length_of(option->name);
+    if (__ipsmp_choose_byte()) continue;
+    if (option->argument == NEEDS_ARGUMENT || (option->argument && __ipsmp_choose_byte())) optarg = rest;
+    if (call->found_index) *call->found_index = option - call->long_options;
+    return option->flag ? *option->flag = option->value, 0 : option->value;
+  }
+  if (__ipsmp_choose_byte()) further_letters = rest;
+  letters += *letters == '-' || *letters == '+';
+  for (const char *letter = letters; *letter; letter++) {
+    if (*letter == 'W' && letter[1] == ';' && call->long_options) __ipsmp_unsupported("`W;` among the options of `getopt_long`");
+    if (*letter == ':' || __ipsmp_choose_byte()) continue;
+    if (letter[1] == ':' && (letter[2] != ':' || __ipsmp_choose_byte())) optarg = rest;
+    return *letter;
+  }
+  return *letters == ':' && __ipsmp_choose_byte() ? ':' : '?';
+}
+
 enum dialect { OF_GLIBC, OF_POSIX, WITH_ONE_DASH };
 
 static int next_option(struct parsing *call, enum dialect dialect) {
   if (call->count < 1) return -1;
+  if (__ipsmp_is_surveyed()) return any_option(call);
   if (!optind || !ordering) start_parsing(call->letters, dialect == OF_POSIX);
   if (optind < 0 || optind > call->count) __ipsmp_unsupported("`getopt` with an `optind` outside the arguments");
   call->letters += *call->letters == '-' || *call->letters == '+';

@@ -142,7 +142,7 @@ pub(crate) fn resumed(
                 Rc::ptr_eq(given, it) && it.digest().is_inherited && it.life == it.life.seen_by_callee()
             };
             match exit.heap.get(id) {
-                Some(object) if is_untouched(object) || object.is_owned() => {}
+                Some(object) if is_untouched(object) || given.is_owned() && object.is_owned() => {}
                 Some(object) => {
                     let outside = caller.heap.iter().filter(|it| !matching.objects.contains_key(&it.0)).map(|it| it.1);
                     let held_outside = object.kind.is_block().then(|| State::holders_among(outside, owner));

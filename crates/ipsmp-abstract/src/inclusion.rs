@@ -141,9 +141,9 @@ impl Matcher<'_> {
             let wide = self.image(&wide)?;
             self.equal(&wide, &narrow, width)?;
         }
-        let is_kept =
-            |id: &ObjectId| self.found.objects.get(id).is_some_and(|own| wide.anchors.binary_search(own).is_ok());
-        require(!is_call || narrow.anchors.iter().all(is_kept))?;
+        if is_call {
+            self.anchors()?;
+        }
         self.facts_hold()
     }
 
@@ -176,7 +176,7 @@ impl Matcher<'_> {
 
     /// Both are in the narrow state's terms. With a width they need only be congruent.
     fn equal(&self, wide: &Form, narrow: &Form, width: Option<u32>) -> Option<()> {
-        if wide.is_same(narrow) {
+        if wide.is_same(narrow) || self.facts.lies_in(&wide.minus(narrow), Range::ZERO) {
             return Some(());
         }
         let difference = wide.minus(narrow);

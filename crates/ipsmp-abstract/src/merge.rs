@@ -12,6 +12,7 @@ mod relations;
 mod spans;
 mod values;
 
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use self::basis::Basis;
@@ -107,6 +108,14 @@ pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
     let is_owned = |id: &ObjectId| state.heap.get(*id).is_some_and(|it| it.is_owned());
     for id in Vec::from_iter(state.pointees().chain(state.anchors.iter().copied()).filter(is_owned)) {
         state.heap.change(id).expect("it is there").holders = MANY_HOLDERS;
+    }
+    if plan.purpose == Purpose::Entry {
+        state.anchors = Vec::from_iter(BTreeSet::from_iter(state.held_by_owned().chain(state.anchors.iter().copied()))).into();
+        let is_assumed_held = |side: usize| {
+            let mut loose = states[side].heap.iter().filter(|it| !states[side].anchors.contains(&it.0));
+            loose.any(|(id, it)| it.may_be_lost(&states[side].facts) && state.anchors.contains(&merge.pairing.images(side, &[id])[0]))
+        };
+        state.losses.callers_may_have_lost |= (0..2).any(is_assumed_held);
     }
     state.facts = merge.facts_for(&state);
     let hints = [0, 1].map(|side| Matching { symbols: merge.basis.images(side), objects: merge.pairing.renamed(side) });

@@ -6,8 +6,8 @@ use std::hash::{Hash, Hasher};
 use crate::memory::{Fill, Held, State, Value};
 use crate::numbers::Range;
 
-/// Results and flags up to this are told apart by their values, and larger ones by their signs.
-const SMALL: i128 = 12;
+/// Results, flags and letters up to this are told apart by their values, and larger ones by their signs.
+const SMALL: i128 = 127;
 
 /// How many shapes are kept apart at one place.
 pub(crate) const MOST_SHAPES: usize = 8;

@@ -69,7 +69,7 @@ impl Effort {
         for_helper: 3_000,
         for_loop: 100_000,
         most_peeled: 300,
-        partitions: 6,
+        partitions: 10,
     };
 }
 

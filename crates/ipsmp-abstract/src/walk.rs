@@ -152,17 +152,19 @@ impl<'a, G: Guide> Walk<'a, G> {
                 other.tidy();
                 let rigid = self.next.max(all.facts.next).max(other.facts.next);
                 let question = Question { world: self.world, widths, rigid, is_call: false };
-                let (both, hints) = merge(Plan::new(question, Purpose::Join), [&all, &other]);
-                if [&all, &other]
-                    .iter()
-                    .zip(&hints)
-                    .all(|(state, hint)| matching(question, &both, state, hint).is_some())
-                {
+                let attempt = |round| {
+                    let (both, hints) = merge(Plan { round, ..Plan::new(question, Purpose::Join) }, [&all, &other]);
+                    let holds = [&all, &other].iter().zip(&hints).all(|it| matching(question, &both, it.0, it.1).is_some());
+                    if !holds {
+                        log::debug!("a join in `{}` breaks {:?}", self.outline.function.name, BROKEN_RULE.get());
+                        log::trace!(target: &self.outline.function.name, "the join of {all}\nand {other}\nis {both}");
+                    }
+                    holds.then_some((both, hints))
+                };
+                if let Some((both, hints)) = attempt(0).or_else(|| attempt(Plan::ONLY_RANGES)) {
                     self.guide.meets_join(rigid, &hints);
                     (self.next, all) = (both.facts.next, both);
                 } else {
-                    log::debug!("a join in `{}` breaks {:?}", self.outline.function.name, BROKEN_RULE.get());
-                    log::trace!(target: &self.outline.function.name, "the join of {all}\nand {other}\nis {both}");
                     kept.push(other);
                 }
             }

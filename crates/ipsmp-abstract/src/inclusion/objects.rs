@@ -165,6 +165,20 @@ impl<'a> Matcher<'a> {
         Some(())
     }
 
+    /// Of an entry.
+    pub(super) fn anchors(&self) -> Option<()> {
+        let (wide, narrow) = (self.wide, self.narrow);
+        for (own, id) in &self.found.objects {
+            let is_assumed_held = || narrow.heap.get(*own).is_some_and(|it| it.may_be_lost(&self.facts));
+            match [narrow.anchors.contains(own), wide.anchors.contains(id)] {
+                [true, false] => require(false)?,
+                [false, true] => require(wide.losses.callers_may_have_lost || !is_assumed_held())?,
+                _ => {}
+            }
+        }
+        require(wide.held_by_owned().all(|id| wide.anchors.contains(&id)))
+    }
+
     /// For the objects of either state that have no partner.
     pub(super) fn presences(&mut self) -> Option<()> {
         if !self.question.world.checks_leaks {

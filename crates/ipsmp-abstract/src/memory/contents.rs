@@ -170,7 +170,7 @@ impl Contents {
         self.runs.partition_point(|run| run.end <= at)
     }
 
-    pub fn overlapping(&self, start: u64, end: u64) -> impl Iterator<Item = &Run> {
+    pub fn overlapping(&self, start: u64, end: u64) -> impl Iterator<Item = &Run> + Clone {
         self.runs[self.index_at(start)..].iter().take_while(move |run| run.start < end && start < end)
     }
 

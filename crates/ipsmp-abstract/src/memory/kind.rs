@@ -24,6 +24,8 @@ pub(crate) struct Layout {
     pub array: Option<(Grid, Option<Rc<Layout>>)>,
     /// The ranges of its arrays of characters.
     pub strings: Vec<(u64, u64)>,
+    /// It may be a node of a list or a tree.
+    pub has_link: bool,
 }
 
 /// Places for elements: one every `stride` bytes from `origin` on, that ends by `end` and inside the object.
@@ -68,6 +70,10 @@ impl Kind {
 
     pub fn is_block(&self) -> bool {
         self.natures.is_within(Natures::ANY_BLOCK)
+    }
+
+    pub fn is_node(&self) -> bool {
+        self.is_block() && self.layout.as_ref().is_some_and(|layout| layout.has_link)
     }
 
     pub fn grid(&self) -> Option<Grid> {

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Blur, Field, Fill, Held, Link, Object, ObjectId, Objects, Pointer, Run, State, Value};
+use super::{Blur, Field, Fill, Held, Link, Natures, Object, ObjectId, Objects, Pointer, Run, State, Value};
 
 /// Any number.
 pub(crate) const MANY_HOLDERS: u8 = 3;
@@ -61,7 +61,7 @@ impl State {
             if self
                 .heap
                 .get(id)
-                .is_some_and(|it| it.kind.is_block() && (it.holders < MANY_HOLDERS || !it.life.may_be_held_anew))
+                .is_some_and(|it| it.kind.natures.may_be(Natures::ANY_BLOCK) && (it.holders < MANY_HOLDERS || !it.life.may_be_held_anew))
             {
                 let object = self.heap.change(id).expect("it is there");
                 let more = if object.is_many {
@@ -133,6 +133,7 @@ impl State {
             let [own, others] = [id, host].map(|id| self.heap.get(id).expect("it is there").clone());
             self.losses.may_have_lost |= own.may_be_lost(&self.facts);
             let mut all = Object::folded(&[&others, &own], &self.facts);
+            let host = if host == id { self.facts.new_name() } else { host };
             all.life.may_be_changed = true;
             self.heap = self.heap.iter().filter(|it| it.0 != id).map(|(id, it)| (id, it.clone())).collect();
             self.heap.insert(host, Rc::new(all));
@@ -143,17 +144,20 @@ impl State {
     fn block_to_fold(&self) -> Option<(ObjectId, ObjectId)> {
         let unshared = || self.heap.iter().filter(|it| it.1.is_live_and_unshared());
         let is_named = |id: ObjectId| self.anchors.contains(&id) || self.pointees().any(|other| other == id);
-        unshared().filter(|it| it.1.is_many).find_map(|(host, others)| {
-            let site = others.kind.site;
+        let is_idle = |(id, object): &(ObjectId, &Rc<Object>)| {
             // The first node of a list is as good as named, and so is the block of an element that is in use.
-            let is_field = |id: ObjectId| {
-                self.heap
-                    .iter()
-                    .any(|(_, it)| it.kind.site != site && it.digest().links.binary_search(&(id, Link::Sole)).is_ok())
+            let is_field = || {
+                let mut others = self.heap.iter().filter(|it| it.1.kind.site != object.kind.site);
+                others.any(|it| it.1.digest().links.binary_search(&(*id, Link::Sole)).is_ok())
             };
-            let mut alike = unshared().filter(|it| it.0 != host && it.1.kind.site == site);
-            alike.find(|(id, it)| !is_named(*id) && (it.is_many || !is_field(*id))).map(|it| (it.0, host))
-        })
+            !is_named(*id) && (object.is_many || !is_field())
+        };
+        let joining = unshared().filter(|it| it.1.is_many).find_map(|(host, others)| {
+            unshared().filter(|it| it.0 != host && it.1.kind.site == others.kind.site).find(is_idle).map(|it| (it.0, host))
+        });
+        // A node that is folded alone gives all lists of its kind one shape.
+        let mut nodes = unshared().filter(|(_, it)| it.kind.is_node() && !it.is_many && !it.may_be_lost(&self.facts));
+        joining.or_else(|| nodes.find(is_idle).map(|it| (it.0, it.0)))
     }
 
     fn redirect(&mut self, names: &FxHashMap<ObjectId, ObjectId>, applies: impl Fn(ObjectId) -> bool) {
@@ -182,11 +186,17 @@ impl State {
         self.redirect(&names, |id| !is_inside(id));
     }
 
+    /// Other than owned objects. A caller keeps the members that a callee has left alone, and so knows these by name.
+    pub fn held_by_owned(&self) -> impl Iterator<Item = ObjectId> {
+        let pointees = self.heap.iter().filter(|it| it.1.is_owned()).flat_map(|it| &it.1.digest().pointees);
+        pointees.copied().filter(|id| self.heap.get(*id).is_some_and(|it| !it.is_owned()))
+    }
+
     /// Those whose blocks point to one another, and are not shared freely.
     pub fn linked_sites(&self) -> Vec<u32> {
         let site_of = |id: &ObjectId| self.heap.get(*id).filter(|it| it.holders < MANY_HOLDERS).map(|it| it.kind.site);
         let blocks = self.heap.iter().map(|it| it.1).filter(|it| it.holders < MANY_HOLDERS);
-        let linked = blocks.filter(|it| it.digest().pointees.iter().any(|id| site_of(id) == Some(it.kind.site)));
+        let linked = blocks.filter(|it| it.kind.is_node() || it.digest().pointees.iter().any(|id| site_of(id) == Some(it.kind.site)));
         linked.map(|it| it.kind.site).collect()
     }
 

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::objects::{Members, is_folded};
 use super::{Merge, Plan, Purpose, Role};
 use crate::memory::{Elements, Fill, Grid, Object, Quality, Span, Value, Window};
-use crate::numbers::{Form, Range};
+use crate::numbers::{Facts, Form, Range};
 
 /// A place for one end of a side's table, with how well it would suit.
 type Choice = (Form, i32);
@@ -19,9 +19,11 @@ impl Merge<'_> {
         let objects = members.each_ref().map(|side| side.first().map(|it| &**it).filter(|it| it.life.may_go_on));
         let grid = self.grid_for(objects).filter(|_| !is_folded(members) && self.plan.round < Plan::ONLY_RANGES)?;
         self.meet_counts(objects, grid);
-        let choices = [0, 1].map(|side| Some(self.choices(side, objects[side]?, grid, objects[1 - side])));
+        let is_new = objects.iter().flatten().all(|it| it.elements.is_none());
+        let nothing = || is_new.then(|| [(); 2].map(|()| vec![(i128::from(grid.origin).into(), 0)]));
+        let choices = [0, 1].map(|side| objects[side].map(|it| self.choices(side, it, grid, objects[1 - side])).or_else(nothing));
         let [from, to] = [0, 1].map(|end| self.best(choices.each_ref().map(|it| Some(&it.as_ref()?[end][..]))));
-        if objects.iter().flatten().all(|it| it.elements.is_none()) {
+        if is_new {
             self.known_form(&[to[0].clone()?, to[1].clone()?])?.newest()?;
         }
         let spans = [0, 1].map(|side| Some(Span { from: from[side].clone()?, to: to[side].clone()? }));
@@ -66,17 +68,19 @@ impl Merge<'_> {
             return None;
         }
         own[0].or(own[1]).or_else(|| {
-            let (first, second) = objects[0].zip(objects[1])?;
-            let grid = first.kind.grid().or(second.kind.grid())?;
-            let fresh = [first, second].map(|it| it.start_of_fresh_elements(grid));
-            let (start, less) =
-                [first, second].into_iter().zip(fresh).filter_map(|it| Some((it.1?, it.0))).min_by_key(|it| it.0)?;
-            let has_strings = first.kind.of_element().layout.is_some();
-            let has_pointers = [first, second]
-                .iter()
-                .any(|it| it.contents.overlapping(start, grid.end).any(|run| !run.pointees().is_empty()));
-            let is_unwritten = !less.contents.overlapping(start, start + 1).all(|run| run.is_written());
-            (fresh[0] != fresh[1] && (is_unwritten || has_strings || has_pointers)).then_some(grid)
+            let grid = objects.iter().flatten().find_map(|it| it.kind.grid())?;
+            let fresh = objects.map(|it| it.map_or(Some(grid.origin), |it| it.start_of_fresh_elements(grid)).unwrap_or(grid.end));
+            let (more, start) = (objects[usize::from(fresh[1] > fresh[0])]?, fresh[0].min(fresh[1]));
+            let mut used = more.contents.overlapping(start, fresh[0].max(fresh[1]));
+            let is_worth_it = match more.kind.of_element().layout {
+                Some(_) if !more.spans[Quality::Zero].is_empty() => true,
+                // A row that is half written needs no table, unless it holds a string.
+                Some(layout) if layout.strings == [(0, grid.stride)] => {
+                    used.clone().any(|run| !run.is_written()) && used.any(|run| run.has(Quality::Zero, &Facts::default()))
+                }
+                _ => used.any(|run| !run.pointees().is_empty() || !run.is_written()),
+            };
+            (fresh[0] != fresh[1] && is_worth_it).then_some(grid)
         })
     }
 

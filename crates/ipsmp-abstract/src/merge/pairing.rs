@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::{Plan, Purpose};
-use crate::memory::{Grid, Object, ObjectId, Objects, Run, State, union};
+use crate::memory::{Grid, MANY_HOLDERS, Object, ObjectId, Objects, Run, State, union};
 
 /// A constant with at most so many runs is passed under a name of the callee's, so that its size can be a symbol.
 const MOST_RUNS_OF_ARGUMENT: usize = 256;
@@ -104,7 +104,13 @@ impl<'a> Search<'a> {
     fn is_rigid(&self, id: ObjectId) -> bool {
         match self.plan.purpose {
             Purpose::Entry => self.plan.globals.binary_search(&id).is_ok(),
-            _ => id < self.plan.question.rigid,
+            // Nodes are paired by their places, so that one shape stands for lists in any order.
+            _ => {
+                let is_node = |state: &&State| state.heap.get(id).is_some_and(|it| it.kind.is_node() && it.holders < MANY_HOLDERS);
+                let is_linked = |state: &&State| state.heap.iter().any(|(_, it)| it.is_many && it.kind.is_node());
+                let moves = || self.states.iter().any(is_node) && self.states.iter().any(is_linked) && !self.states[0].anchors.contains(&id);
+                id < self.plan.question.rigid && !moves()
+            }
         }
     }
 

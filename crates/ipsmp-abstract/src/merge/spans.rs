@@ -25,6 +25,7 @@ impl Merge<'_> {
             if let ([Some(first), Some(second)], true) = (objects, may_guess) {
                 let mut guesses = self.grown_parts(quality, [first, second]).unwrap_or_default();
                 match quality {
+                    Quality::Zero if merged.kind.grid().is_some() => {}
                     Quality::Zero => guesses.extend(self.terminator([first, second])),
                     _ => guesses.extend(self.characters(quality, [first, second], merged)),
                 }

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use ipsmp_ir::SourceType;
+use ipsmp_ir::{SourceType, View};
 
 use crate::memory::{Grid, Layout};
 use crate::numbers::Form;
 
 /// In bytes.
 const LARGEST_ELEMENT: u64 = 2048;
+const LARGEST_NODE: u64 = 256;
 const FEWEST_ELEMENTS: u64 = 3;
 const MOST_STRINGS: usize = 4;
 
@@ -17,6 +18,9 @@ pub(super) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
     let mut layout = Layout::default();
     add(&mut layout, ty, 0, true);
     layout.strings.truncate(MOST_STRINGS);
+    if let SourceType::Record { size: ..=LARGEST_NODE, fields } = ty {
+        layout.has_link = fields.iter().any(|it| matches!(*it.layout, SourceType::Pointer { target: None, .. }));
+    }
     (layout != Layout::default()).then(|| Rc::new(layout))
 }
 
@@ -32,7 +36,7 @@ pub(super) fn is_header(ty: &SourceType, size: &Form) -> bool {
 /// For an object of no known type, whose elements are so far apart.
 pub(crate) fn with_stride(origin: u64, stride: u64) -> Option<Rc<Layout>> {
     let array = Some((Grid { origin, stride, end: u64::MAX }, None));
-    (stride <= LARGEST_ELEMENT).then(|| Rc::new(Layout { array, strings: Vec::new() }))
+    (stride <= LARGEST_ELEMENT).then(|| Rc::new(Layout { array, ..Layout::default() }))
 }
 
 fn add(layout: &mut Layout, ty: &SourceType, at: u64, is_whole: bool) {
@@ -43,12 +47,15 @@ fn add(layout: &mut Layout, ty: &SourceType, at: u64, is_whole: bool) {
         SourceType::Array { element, length } => match (&**element, element.size()) {
             (SourceType::Scalar { size: 1, .. }, _) => layout.strings.extend(length.map(|length| (at, at + length))),
             (SourceType::Scalar { .. }, _) => {}
+            // Spans describe a matrix of numbers better.
+            (SourceType::Array { element, .. }, _)
+                if matches!(**element, SourceType::Scalar { size, view } if size > 1 || view != View::Signed) => {}
             (_, Some(stride @ 2..=LARGEST_ELEMENT)) if length.is_none_or(|it| it == 0 || it >= FEWEST_ELEMENTS) => {
                 let size = length.filter(|it| *it > 0 && !is_whole).and_then(|length| length.checked_mul(stride));
                 let grid = Grid { origin: at, stride, end: size.map_or(u64::MAX, |size| at + size) };
                 if layout.array.as_ref().is_none_or(|(other, _)| other.end - other.origin < grid.end - grid.origin) {
                     let strings = of(element).map(|it| it.strings.clone()).filter(|strings| !strings.is_empty());
-                    layout.array = Some((grid, strings.map(|strings| Rc::new(Layout { array: None, strings }))));
+                    layout.array = Some((grid, strings.map(|strings| Rc::new(Layout { strings, ..Layout::default() }))));
                 }
             }
             _ => {}
