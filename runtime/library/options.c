@@ -161,15 +161,16 @@ static char *any_word(const struct parsing *call) { return call->words[1 + any_u
 
 /* For the survey, which is spared the state between two calls: any option, with the end of any word as its argument. */
 static int any_option(const struct parsing *call) {
-  static int last_index, last_count;
+  static int last_index = 1;
+  static char **last_end;
   if (optind < 0 || optind > call->count) __ipsmp_unsupported("`getopt` with an `optind` outside the arguments");
-  if (optind && further_letters && (optind != last_index || call->count != last_count))
+  if (optind && further_letters && last_end && (optind != last_index || call->words + call->count != last_end))
     __ipsmp_unsupported("`getopt` with other arguments in the middle of a word");
   char *rest = optind ? further_letters : 0;
   const char *letters = call->letters;
   length_of(letters);
   optarg = further_letters = 0, optopt = __ipsmp_choose_int();
-  last_count = call->count, last_index = optind = 1 + any_up_to(call->count - 1);
+  last_end = call->words + call->count, last_index = optind = 1 + any_up_to(call->count - 1);
   if (call->count < 2) return -1;
   if (!rest || __ipsmp_choose_byte()) rest = any_word(call);
   rest += any_up_to(length_of(rest));

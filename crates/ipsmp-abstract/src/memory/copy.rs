@@ -72,7 +72,7 @@ impl Object {
         let is_written = qualities.has(Quality::Written);
         match [to, from].map(|it| it.range.as_constant().and_then(|at| u64::try_from(at).ok())) {
             [Some(to), Some(from)] => {
-                self.copy_in_place((to, from), (sure, lengths.range.high), source, is_written, whole)
+                self.copy_in_place((to, from), (sure, lengths), source, is_written, whole)
             }
             _ => self.copy_by_fields((to, from), (sure, lengths), source, is_written, whole),
         }
@@ -124,7 +124,7 @@ impl Object {
         match elements {
             None => self.copy(&whole, &source, Sureness { aim, least, facts, whole: facts }),
             Some(_) => {
-                self.copy_in_place((0, 0), (least.max(0) as u64, facts.range(&whole.to).high), &source, false, facts);
+                self.copy_in_place((0, 0), (least.max(0) as u64, facts.strided(&whole.to)), &source, false, facts);
                 self.elements = elements;
                 for (quality, span) in spans.iter().filter(|it| whole.contains(it.1, facts)) {
                     self.learn(Qualities::only(quality), span, facts);
@@ -134,17 +134,17 @@ impl Object {
         self.kind.layout = self.kind.layout.take().or_else(|| source.objects[0].kind.layout.clone());
     }
 
-    /// So many bytes are sure to be copied, and so many may be.
+    /// So many bytes are sure to be copied.
     fn copy_in_place(
         &mut self,
         (to, from): (u64, u64),
-        (sure, most): (u64, i128),
+        (sure, lengths): (u64, Strided),
         source: &Source,
         is_written: bool,
         facts: &Facts,
     ) {
         let room = source.objects.iter().map(|it| it.contents.end().saturating_sub(from)).max().unwrap_or(0);
-        let most = most.clamp(0, room.min(self.contents.end().saturating_sub(to)).into()) as u64;
+        let most = lengths.range.high.clamp(0, room.min(self.contents.end().saturating_sub(to)).into()) as u64;
         let sure = sure.min(most);
         let parts = |start: u64, end: u64| {
             let part = |it: &Rc<Object>| {
@@ -159,9 +159,14 @@ impl Object {
         let union = |parts: &[Contents]| Contents::blend(&Vec::from_iter(parts.iter().map(|part| (part, facts))));
         let (mut first, mut rest) = (parts(0, sure), parts(sure, most));
         let first = if first.len() == 1 { first.remove(0) } else { union(&first) };
-        rest.push(self.contents.slice(to + sure, to + most, to + sure, facts));
+        let old = self.contents.slice(to + sure, to + most, to + sure, facts);
+        let is_fresh = |run: &Run| matches!(&run.fill, Fill::Many(it) if it.iter().all(|it| it.blur.has_no_member()));
+        let may_mix = !old.runs.iter().all(is_fresh);
+        rest.push(old);
+        let mut rest = union(&rest).runs;
+        rest.iter_mut().filter(|_| may_mix).for_each(|run| cut_at(run, lengths.moved(to.into())));
         self.contents.replace(first.runs, facts);
-        self.contents.replace(union(&rest).runs, facts);
+        self.contents.replace(rest, facts);
     }
 
     /// Each field of the elements goes to that field of any element that the copy may reach.
@@ -229,6 +234,21 @@ impl Object {
             self.contents.push(Run::new(run.start, run.end, fill));
         }
     }
+}
+
+/// A scalar in which a copy may end gets some bytes of each of its values. The run is blended.
+fn cut_at(run: &mut Run, ends: Strided) {
+    let Fill::Many(fields) = &run.fill else { unreachable!("it has been blended") };
+    let step = if run.end - run.start > run.period() { gcd(ends.step, run.period()) } else { ends.step };
+    let (mut start, mut cut) = (i128::from(run.start), fields.to_vec());
+    for Field { size, blur } in &mut cut {
+        let mut inside = (1..*size).map(|byte| start + i128::from(byte) - ends.range.low);
+        if blur.as_constant().is_none() && inside.any(|distance| distance.checked_rem(step.into()).unwrap_or(distance) == 0) {
+            blur.add(&Blur { is_torn: !blur.objects.is_empty(), ..Blur::any(8 * *size as u32) }, 8 * *size as u32);
+        }
+        start += i128::from(*size);
+    }
+    run.fill = Fill::Many(cut.into());
 }
 
 impl Source {

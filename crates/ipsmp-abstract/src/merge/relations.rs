@@ -210,7 +210,8 @@ impl Merge<'_> {
         let [old, new] = self.ranges(form);
         let hull = old.hull(new);
         let is_strict = self.plan.widens() || self.plan.purpose == Purpose::Loop && !is_whole;
-        let moved = if self.plan.purpose == Purpose::Entry { around_zero(hull) } else { Range::ALL };
+        let may_give_way = self.plan.purpose == Purpose::Entry || is_whole && self.plan.round < Plan::LAST_GUESS;
+        let moved = if may_give_way { around_zero(hull) } else { Range::ALL };
         let low = if is_strict && hull.low < old.low { moved.low } else { hull.low };
         let high = if is_strict && hull.high > old.high { moved.high } else { hull.high };
         let range = Range::new(

@@ -159,6 +159,10 @@ impl Facts {
             (Definition::Quotient(form, by), _) => {
                 self.assume_within(form, range.scaled((*by).into()).plus(Range::new(0, (by - 1).into())), reach)
             }
+            (Definition::Entry(index, table), _) => {
+                let indices = table.iter().filter(|it| range.has(it.1)).map(|it| Range::only(it.0));
+                self.assume_within(index, indices.reduce(Range::hull).ok_or(Empty)?, reach)
+            }
             (Definition::ZeroWith(forms), _) if !range.has(0) => {
                 forms.iter().try_for_each(|form| self.exclude_zero(form, reach))
             }

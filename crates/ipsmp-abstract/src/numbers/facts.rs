@@ -55,6 +55,8 @@ pub(crate) enum Definition {
         left: Form,
         right: Form,
     },
+    /// Of a table that lists each value of the form with its entry.
+    Entry(Form, Rc<[(i128, i128)]>),
     /// The symbol is 0 if one of these is. They are the distances from a byte to the terminators after it.
     ZeroWith(Vec<Form>),
 }
@@ -66,6 +68,7 @@ impl Definition {
                 vec![form]
             }
             Self::Both(left, right) | Self::Operation { left, right, .. } => vec![left, right],
+            Self::Entry(index, _) => vec![index],
             Self::ZeroWith(forms) => forms.iter().collect(),
         }
     }

@@ -8,6 +8,7 @@ mod bitwise;
 mod bounds;
 mod facts;
 mod form;
+mod lookup;
 mod operations;
 mod range;
 

@@ -8,7 +8,7 @@ use super::places::{Part, Place};
 use super::pointers::NEAR_NULL;
 use super::{Observer, Step};
 use crate::memory::{
-    Bits, Blur, Contents, Fill, Gap, Held, Kind, Natures, Object, ObjectId, Objects, Pointer, Qualities, Quality, Run,
+    Bits, Blur, Contents, Fill, Gap, Held, Kind, Natures, Object, ObjectId, Objects, Pointer, Positions, Qualities, Quality, Run,
     Size, Source, Span, Sureness, Value,
 };
 use crate::numbers::{Empty, Facts, Feasible, Form, Range};
@@ -16,6 +16,8 @@ use crate::survey::Spot;
 
 /// In bytes. A longer copy shares the blocks that it points to.
 const LONGEST_STRUCT: i128 = 512;
+/// Of a table that is followed entry by entry. That is enough for the classes of characters.
+const MOST_ENTRIES: u64 = 384;
 
 impl<O: Observer> Step<'_, '_, O> {
     pub(super) fn allocate(
@@ -140,6 +142,9 @@ impl<O: Observer> Step<'_, '_, O> {
             self.observer.meets_tear();
         }
         let value = match blur.numbers {
+            Some(_) if let ([part], 2, false) = (parts, size, blur.is_torn) && let Some(entry) = self.entry_of_table(part, size) => {
+                entry.into()
+            }
             Some(numbers) if size == 1 && numbers.step > 0 && numbers.range.has(0) && !parts.is_empty() => {
                 let values = if numbers.range.is_full(8) { Range::of_type(8, is_signed) } else { numbers.range };
                 self.character(place, parts, values).into()
@@ -148,6 +153,17 @@ impl<O: Observer> Step<'_, '_, O> {
         };
         let is_vague = value.forms().any(|form| form.as_constant().is_none());
         Ok((Held { value, gap: blur.gap() }, is_vague && !blur.is_torn))
+    }
+
+    fn entry_of_table(&mut self, part: &Part, size: u64) -> Option<Form> {
+        let (table, facts) = (&self.world.constant(part.id)?.contents, &self.state.facts);
+        let places = Positions::among(facts.strided(&part.offset), size, table.end()).filter(|it| it.count() <= MOST_ENTRIES)?;
+        let entry = |at: u64| {
+            let value = table.gather(Positions::only(at), size, facts).as_constant()?;
+            Some((at.into(), value.rem_euclid(1 << (8 * size))))
+        };
+        let entries = places.iter().map(entry).collect::<Option<_>>()?;
+        Some(self.state.facts.look_up(&part.offset, entries))
     }
 
     fn with_extent(&mut self, held: Held) -> Held {

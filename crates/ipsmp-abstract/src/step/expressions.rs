@@ -153,6 +153,10 @@ impl<O: Observer> Step<'_, '_, O> {
         }
         match (left, self.read(right)?) {
             (Value::Number(left), Value::Number(right)) => {
+                let mask = right.as_constant().filter(|_| operation.0 == BinaryOperator::And);
+                if let Some(entry) = mask.and_then(|mask| self.state.facts.masked_entry(&left, mask)) {
+                    return Ok(entry.into());
+                }
                 Ok(self.state.facts.binary(operation, width, &left, &right)?.into())
             }
             (left, right) => self.on_addresses(operation, width, left, right),

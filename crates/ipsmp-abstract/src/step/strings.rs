@@ -50,11 +50,12 @@ impl<O: Observer> Step<'_, '_, O> {
         let (mut least, mut most) = (Vec::new(), Vec::new());
         if let [part] = &parts[..] {
             let (object, facts) = (self.object_of(part), &self.state.facts);
-            // What a window knows beyond its element is not kept up to date.
-            let is_inside = |end: &Form| part.window.is_none() || facts.is_at_most(end, &object.least_size());
+            // Beyond the end, descriptions may contradict one another. Beyond a window, the object goes on.
+            let is_inside = |end: &Form| facts.is_at_most(end, &object.least_size());
+            let is_sure = |at: &Form| part.window.is_none() || is_inside(&at.moved(1));
             let distance = |end: Form| end.minus(&part.offset);
             least.extend(object.ends_of_nonzero(&part.offset, facts).into_iter().filter(is_inside).map(distance));
-            most.extend(object.terminators(&part.offset, facts).filter(|at| is_inside(&at.moved(1))).map(distance));
+            most.extend(object.terminators(&part.offset, facts).filter(is_sure).map(distance));
         }
         let longest = self.longest_string(&place, &parts);
         if let Some(last) = self.last_byte(&place).filter(|_| longest.is_some()) {

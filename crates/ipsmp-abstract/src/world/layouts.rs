@@ -9,7 +9,6 @@ use crate::numbers::Form;
 
 /// In bytes.
 const LARGEST_ELEMENT: u64 = 2048;
-const LARGEST_NODE: u64 = 256;
 const FEWEST_ELEMENTS: u64 = 3;
 const MOST_STRINGS: usize = 4;
 
@@ -18,8 +17,9 @@ pub(super) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
     let mut layout = Layout::default();
     add(&mut layout, ty, 0, true);
     layout.strings.truncate(MOST_STRINGS);
-    if let SourceType::Record { size: ..=LARGEST_NODE, fields } = ty {
-        layout.has_link = fields.iter().any(|it| matches!(*it.layout, SourceType::Pointer { target: None, .. }));
+    if let SourceType::Record { fields, .. } = ty {
+        let is_alike = |target: &SourceType| matches!(target, SourceType::Record { fields: own, .. } if own.iter().map(|it| &it.name).eq(fields.iter().map(|it| &it.name)));
+        layout.has_link = fields.iter().any(|it| matches!(&*it.layout, SourceType::Pointer { target: Some(target), .. } if is_alike(target)));
     }
     (layout != Layout::default()).then(|| Rc::new(layout))
 }
