@@ -157,6 +157,12 @@ static int read_word(const struct parsing *call, int allows_one_dash) {
   return read_letter(call);
 }
 
+/* The real function may read less of it, and go on. */
+static size_t length_of_whole(const char *text) {
+  if (__ipsmp_knowledge_of(text) == MAY_BE_NO_STRING) __ipsmp_unsupported("`getopt` with a word that may be no string");
+  return length_of(text);
+}
+
 static char *any_word(const struct parsing *call) { return call->words[1 + any_up_to(call->count - 2)]; }
 
 /* For the survey, which is spared the state between two calls: any option, with the end of any word as its argument. */
@@ -168,17 +174,17 @@ static int any_option(const struct parsing *call) {
     __ipsmp_unsupported("`getopt` with other arguments in the middle of a word");
   char *rest = optind ? further_letters : 0;
   const char *letters = call->letters;
-  length_of(letters);
+  length_of_whole(letters);
   optarg = further_letters = 0, optopt = __ipsmp_choose_int();
   last_end = call->words + call->count, last_index = optind = 1 + any_up_to(call->count - 1);
   if (call->count < 2) return -1;
   if (!rest || __ipsmp_choose_byte()) rest = any_word(call);
-  rest += any_up_to(length_of(rest));
+  rest += any_up_to(length_of_whole(rest));
   while (__ipsmp_choose_byte()) swap_words(call->words + 1 + any_up_to(call->count - 2), call->words + 1 + any_up_to(call->count - 2));
   if (__ipsmp_choose_byte()) return -1;
   if (*letters == '-' && __ipsmp_choose_byte()) return optarg = rest, 1;
   for (const struct long_option *option = call->long_options; option && option->name; option++) {
-    length_of(option->name);
+    length_of_whole(option->name);
     if (__ipsmp_choose_byte()) continue;
     if (option->argument == NEEDS_ARGUMENT || (option->argument && __ipsmp_choose_byte())) optarg = rest;
     if (call->found_index) *call->found_index = option - call->long_options;

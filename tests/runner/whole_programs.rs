@@ -168,7 +168,7 @@ fn a_solver_clears_a_check_in_its_function_alone() {
 
 fn a_spot_that_nothing_reaches_costs_no_verdict() {
     let source = format!(
-        "{PRELUDE}int main(void) {{ unsigned x = input(); if (x * x % 4 == 2) raise(1); return 8 / (x % 4 + 1); }}"
+        "{PRELUDE}int main(void) {{ unsigned x = input(); if (x * x % 4 == 2) sigblock(1); return 8 / (x % 4 + 1); }}"
     );
     let outcome = Scratch::with(&[("a.c", &source)]).ipsmp("check a.c --keep-going --format json").exits(0).json();
     let holds = |row: &Value| row["status"] == "proved" && row["is_conditional"] == false;

@@ -127,10 +127,11 @@ impl Matcher<'_> {
         }
         self.retry_postponed()?;
         for (narrow, wide) in std::mem::take(&mut self.spanned) {
-            // A terminator alone could stand for any other.
-            for quality in Quality::ALL.into_iter().rev() {
-                wide.spans[quality].iter().enumerate().try_for_each(|span| self.span(quality, span, &narrow))?;
-            }
+            // A span with a known start fixes its end best. A terminator alone could stand for any other.
+            let own = |quality| wide.spans[quality].iter().enumerate().map(move |span| (quality, span));
+            let mut spans = Vec::from_iter(Quality::ALL.into_iter().rev().flat_map(own));
+            spans.sort_by_key(|(quality, (_, span))| (self.has_open(&span.from), *quality != Quality::Zero));
+            spans.into_iter().try_for_each(|(quality, span)| self.span(quality, span, &narrow))?;
         }
         self.retry_postponed()?;
         for (wide, narrow, range) in std::mem::take(&mut self.loose) {

@@ -110,10 +110,13 @@ pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
         state.heap.change(id).expect("it is there").holders = MANY_HOLDERS;
     }
     if plan.purpose == Purpose::Entry {
-        state.anchors = Vec::from_iter(BTreeSet::from_iter(state.held_by_owned().chain(state.anchors.iter().copied()))).into();
+        state.anchors =
+            Vec::from_iter(BTreeSet::from_iter(state.held_by_owned().chain(state.anchors.iter().copied()))).into();
         let is_assumed_held = |side: usize| {
             let mut loose = states[side].heap.iter().filter(|it| !states[side].anchors.contains(&it.0));
-            loose.any(|(id, it)| it.may_be_lost(&states[side].facts) && state.anchors.contains(&merge.pairing.images(side, &[id])[0]))
+            loose.any(|(id, it)| {
+                it.may_be_lost(&states[side].facts) && state.anchors.contains(&merge.pairing.images(side, &[id])[0])
+            })
         };
         state.losses.callers_may_have_lost |= (0..2).any(is_assumed_held);
     }

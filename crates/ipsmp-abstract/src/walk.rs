@@ -154,7 +154,8 @@ impl<'a, G: Guide> Walk<'a, G> {
                 let question = Question { world: self.world, widths, rigid, is_call: false };
                 let attempt = |round| {
                     let (both, hints) = merge(Plan { round, ..Plan::new(question, Purpose::Join) }, [&all, &other]);
-                    let holds = [&all, &other].iter().zip(&hints).all(|it| matching(question, &both, it.0, it.1).is_some());
+                    let holds =
+                        [&all, &other].iter().zip(&hints).all(|it| matching(question, &both, it.0, it.1).is_some());
                     if !holds {
                         log::debug!("a join in `{}` breaks {:?}", self.outline.function.name, BROKEN_RULE.get());
                         log::trace!(target: &self.outline.function.name, "the join of {all}\nand {other}\nis {both}");

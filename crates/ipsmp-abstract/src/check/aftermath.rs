@@ -10,6 +10,8 @@ use crate::world::World;
 
 pub(super) fn completed(world: &World, findings: Findings) -> Survey {
     let Findings { mut survey, visited, spots, unfollowed, escaped, .. } = findings;
+    let skipped = skipped_in_models(world, &survey);
+    survey = with_open(survey, skipped);
     if spots.is_empty() {
         return survey;
     }
@@ -31,6 +33,26 @@ pub(super) fn completed(world: &World, findings: Findings) -> Survey {
     let of_unseen = unseen.flat_map(|id| world.program.functions[id].obligations());
     let open = &checks_below(unfollowed.into_iter().collect()) | &of_unseen.collect();
     with_open(survey, open)
+}
+
+/// A model that is called through a pointer keeps its own locations. So its way for the survey has other checks than its
+/// real one, and stands for those only if it fails none.
+fn skipped_in_models(world: &World, survey: &Survey) -> BTreeSet<Obligation> {
+    let program = world.program;
+    let has_own_way = |function: &Function| {
+        let asks = |it: &Instruction| {
+            matches!(it, Instruction::Assign { value: Expression::IsSummarised(Summary::Survey), .. })
+        };
+        program.is_runtime(function.location) && function.instructions().any(asks)
+    };
+    let is_own = |it: &Obligation| matches!(it, Obligation::Failure(location, _) if program.is_runtime(*location));
+    let checks = |id| {
+        let below = world.all_callees([id]).into_iter().flat_map(|id| program.functions[id].obligations());
+        Vec::from_iter(below.filter(is_own))
+    };
+    let models = program.functions.iter().filter(|it| has_own_way(it.1)).map(|it| checks(it.0));
+    let skipped = models.filter(|own| own.iter().any(|it| survey.open.contains_key(it))).flatten();
+    skipped.filter(|it| !survey.open.contains_key(it)).collect()
 }
 
 fn with_open(mut survey: Survey, checks: BTreeSet<Obligation>) -> Survey {

@@ -71,9 +71,7 @@ impl Object {
         let sure = if is_sure { least.max(0) as u64 } else { 0 };
         let is_written = qualities.has(Quality::Written);
         match [to, from].map(|it| it.range.as_constant().and_then(|at| u64::try_from(at).ok())) {
-            [Some(to), Some(from)] => {
-                self.copy_in_place((to, from), (sure, lengths), source, is_written, whole)
-            }
+            [Some(to), Some(from)] => self.copy_in_place((to, from), (sure, lengths), source, is_written, whole),
             _ => self.copy_by_fields((to, from), (sure, lengths), source, is_written, whole),
         }
         if is_sure {
@@ -243,7 +241,9 @@ fn cut_at(run: &mut Run, ends: Strided) {
     let (mut start, mut cut) = (i128::from(run.start), fields.to_vec());
     for Field { size, blur } in &mut cut {
         let mut inside = (1..*size).map(|byte| start + i128::from(byte) - ends.range.low);
-        if blur.as_constant().is_none() && inside.any(|distance| distance.checked_rem(step.into()).unwrap_or(distance) == 0) {
+        if blur.as_constant().is_none()
+            && inside.any(|distance| distance.checked_rem(step.into()).unwrap_or(distance) == 0)
+        {
             blur.add(&Blur { is_torn: !blur.objects.is_empty(), ..Blur::any(8 * *size as u32) }, 8 * *size as u32);
         }
         start += i128::from(*size);

@@ -58,11 +58,9 @@ impl State {
     /// One more cell may point to each of these, or with `is_copy` as many more as there are.
     pub fn add_holder(&mut self, objects: &[ObjectId], is_copy: bool) {
         for &id in objects {
-            if self
-                .heap
-                .get(id)
-                .is_some_and(|it| it.kind.natures.may_be(Natures::ANY_BLOCK) && (it.holders < MANY_HOLDERS || !it.life.may_be_held_anew))
-            {
+            if self.heap.get(id).is_some_and(|it| {
+                it.kind.natures.may_be(Natures::ANY_BLOCK) && (it.holders < MANY_HOLDERS || !it.life.may_be_held_anew)
+            }) {
                 let object = self.heap.change(id).expect("it is there");
                 let more = if object.is_many {
                     MANY_HOLDERS
@@ -84,6 +82,21 @@ impl State {
             && !pointer.may_be_number(&self.facts)
         {
             self.heap.change(id).expect("it is there").holders -= 1;
+        }
+    }
+
+    /// The object exists, and its life ends.
+    pub fn drop_cells_of(&mut self, id: ObjectId) {
+        let is_plain = |it: &&Rc<Object>| !it.is_many && !it.life.may_be_over && it.elements.is_none();
+        let Some(object) = self.heap.get(id).filter(is_plain).filter(|it| !it.digest().pointees.is_empty()).cloned()
+        else {
+            return;
+        };
+        let size = object.sizes(&self.facts).low;
+        for run in object.contents.runs.iter().take_while(|run| i128::from(run.end) <= size) {
+            if let Fill::One(held) = &run.fill {
+                self.drop_holder(held);
+            }
         }
     }
 
@@ -152,8 +165,14 @@ impl State {
             };
             !is_named(*id) && (object.is_many || !is_field())
         };
+        // The nodes before a cursor stay apart from those after it.
+        let named_after = |id: ObjectId| {
+            let reached = self.heap.reachable([id]);
+            Vec::from_iter(reached.iter().filter(|it| it.1.kind.is_node() && is_named(it.0)).map(|it| it.0))
+        };
         let joining = unshared().filter(|it| it.1.is_many).find_map(|(host, others)| {
-            unshared().filter(|it| it.0 != host && it.1.kind.site == others.kind.site).find(is_idle).map(|it| (it.0, host))
+            let mut idle = unshared().filter(|it| it.0 != host && it.1.kind.site == others.kind.site).filter(is_idle);
+            idle.find(|it| !others.kind.is_node() || named_after(it.0) == named_after(host)).map(|it| (it.0, host))
         });
         // A node that is folded alone gives all lists of its kind one shape.
         let mut nodes = unshared().filter(|(_, it)| it.kind.is_node() && !it.is_many && !it.may_be_lost(&self.facts));
@@ -196,7 +215,8 @@ impl State {
     pub fn linked_sites(&self) -> Vec<u32> {
         let site_of = |id: &ObjectId| self.heap.get(*id).filter(|it| it.holders < MANY_HOLDERS).map(|it| it.kind.site);
         let blocks = self.heap.iter().map(|it| it.1).filter(|it| it.holders < MANY_HOLDERS);
-        let linked = blocks.filter(|it| it.kind.is_node() || it.digest().pointees.iter().any(|id| site_of(id) == Some(it.kind.site)));
+        let linked = blocks
+            .filter(|it| it.kind.is_node() || it.digest().pointees.iter().any(|id| site_of(id) == Some(it.kind.site)));
         linked.map(|it| it.kind.site).collect()
     }
 

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Held, Losses, Natures, Object, ObjectId, Run};
+use super::{Held, Losses, Natures, Object, ObjectId, Run, Value};
 use crate::numbers::{Facts, Form};
 
 /// It stands for each concrete state that some values of its symbols describe.
@@ -85,6 +85,13 @@ impl State {
 
     /// Drops what nothing leads to, and what a join could not keep.
     pub fn tidy(&mut self) {
+        for held in &mut self.registers {
+            if let Value::Number(form) = &held.value
+                && let Some(plain) = self.facts.without_idle_wraps(form).filter(|it| !it.is_lost())
+            {
+                held.value = plain.into();
+            }
+        }
         let kept = self.reachable();
         if kept.iter().len() < self.heap.iter().len() {
             let is_lost = |(id, it): (ObjectId, &Rc<Object>)| it.may_be_lost(&self.facts) && kept.get(id).is_none();

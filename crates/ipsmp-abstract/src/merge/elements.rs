@@ -21,7 +21,8 @@ impl Merge<'_> {
         self.meet_counts(objects, grid);
         let is_new = objects.iter().flatten().all(|it| it.elements.is_none());
         let nothing = || is_new.then(|| [(); 2].map(|()| vec![(i128::from(grid.origin).into(), 0)]));
-        let choices = [0, 1].map(|side| objects[side].map(|it| self.choices(side, it, grid, objects[1 - side])).or_else(nothing));
+        let choices =
+            [0, 1].map(|side| objects[side].map(|it| self.choices(side, it, grid, objects[1 - side])).or_else(nothing));
         let [from, to] = [0, 1].map(|end| self.best(choices.each_ref().map(|it| Some(&it.as_ref()?[end][..]))));
         if is_new {
             self.known_form(&[to[0].clone()?, to[1].clone()?])?.newest()?;
@@ -69,14 +70,16 @@ impl Merge<'_> {
         }
         own[0].or(own[1]).or_else(|| {
             let grid = objects.iter().flatten().find_map(|it| it.kind.grid())?;
-            let fresh = objects.map(|it| it.map_or(Some(grid.origin), |it| it.start_of_fresh_elements(grid)).unwrap_or(grid.end));
+            let fresh = objects
+                .map(|it| it.map_or(Some(grid.origin), |it| it.start_of_fresh_elements(grid)).unwrap_or(grid.end));
             let (more, start) = (objects[usize::from(fresh[1] > fresh[0])]?, fresh[0].min(fresh[1]));
             let mut used = more.contents.overlapping(start, fresh[0].max(fresh[1]));
             let is_worth_it = match more.kind.of_element().layout {
                 Some(_) if !more.spans[Quality::Zero].is_empty() => true,
                 // A row that is half written needs no table, unless it holds a string.
                 Some(layout) if layout.strings == [(0, grid.stride)] => {
-                    used.clone().any(|run| !run.is_written()) && used.any(|run| run.has(Quality::Zero, &Facts::default()))
+                    used.clone().any(|run| !run.is_written())
+                        && used.any(|run| run.has(Quality::Zero, &Facts::default()))
                 }
                 _ => used.any(|run| !run.pointees().is_empty() || !run.is_written()),
             };
@@ -122,10 +125,7 @@ impl Merge<'_> {
             return [vec![(used.from, 0)], ends];
         };
         let window = |base: &Form| Some(&own.windows[own.window_at(base, facts)?].element);
-        let dangles = |base: &Form| {
-            let mut pointees = window(base).into_iter().flat_map(|it| &it.digest().pointees);
-            pointees.any(|id| self.states[side].heap.get(*id).is_some_and(|it| it.life.may_be_over))
-        };
+        let dangles = |base: &Form| window(base).is_some_and(|element| self.dangles(side, element));
         let is_empty = own.span.is_empty(facts);
         let Span { from, to } = if is_empty { Span::constant(grid.origin, grid.origin) } else { own.span.clone() };
         let (mut starts, mut ends) = (vec![(from.clone(), 0)], vec![(to.clone(), 0)]);
@@ -143,6 +143,11 @@ impl Merge<'_> {
             ends.push((to.moved(-stride), if dangles(&to.moved(-stride)) { 2 * KNOWN_END } else { -2 }));
         }
         [starts, ends]
+    }
+
+    fn dangles(&self, side: usize, element: &Object) -> bool {
+        let is_over = |id: &u32| self.states[side].heap.get(*id).is_some_and(|it| it.life.may_be_over);
+        element.digest().pointees.iter().any(is_over)
     }
 
     fn best(&self, choices: [Option<&[Choice]>; 2]) -> [Option<Form>; 2] {
@@ -163,9 +168,11 @@ impl Merge<'_> {
 
     /// Of the windows that need no new symbols, the latest first.
     fn bases(&self, objects: [Option<&Object>; 2], grid: Grid) -> Vec<Form> {
-        let own = objects.map(|it| {
-            let elements = it.and_then(|it| it.elements.as_deref()).filter(|own| own.grid == grid);
-            Vec::from_iter(elements.into_iter().flat_map(|own| own.windows.iter().rev().map(|it| it.base.clone())))
+        let own = [0, 1].map(|side| {
+            let elements = objects[side].and_then(|it| it.elements.as_deref()).filter(|own| own.grid == grid);
+            let is_done = |window: &Window| self.plan.purpose == Purpose::Loop && self.dangles(side, &window.element);
+            let windows = elements.into_iter().flat_map(|own| own.windows.iter().rev());
+            Vec::from_iter(windows.filter(|it| !is_done(it)).map(|it| it.base.clone()))
         });
         let pairs = own[0].iter().flat_map(|one| own[1].iter().map(move |other| [one.clone(), other.clone()]));
         // A loop's own windows move on, but one that it finds open may be the element that it works on.

@@ -106,9 +106,15 @@ impl<'a> Search<'a> {
             Purpose::Entry => self.plan.globals.binary_search(&id).is_ok(),
             // Nodes are paired by their places, so that one shape stands for lists in any order.
             _ => {
-                let is_node = |state: &&State| state.heap.get(id).is_some_and(|it| it.kind.is_node() && it.holders < MANY_HOLDERS);
+                let is_node = |state: &&State| {
+                    state.heap.get(id).is_some_and(|it| it.kind.is_node() && it.holders < MANY_HOLDERS)
+                };
                 let is_linked = |state: &&State| state.heap.iter().any(|(_, it)| it.is_many && it.kind.is_node());
-                let moves = || self.states.iter().any(is_node) && self.states.iter().any(is_linked) && !self.states[0].anchors.contains(&id);
+                let moves = || {
+                    self.states.iter().any(is_node)
+                        && self.states.iter().any(is_linked)
+                        && !self.states[0].anchors.contains(&id)
+                };
                 id < self.plan.question.rigid && !moves()
             }
         }
@@ -193,7 +199,10 @@ impl<'a> Search<'a> {
             first.len() == 1 && second.len() == 1 && self.plan.round < Plan::BY_SITES && holder != Holder::Array;
         for id in first {
             let sort = sort_of(self.object(0, id));
-            let fitness = |other: &ObjectId| (sort_of(self.object(1, *other)) != sort, *other != id);
+            let fitness = |other: &ObjectId| {
+                let (own, object) = (self.object(0, id), self.object(1, *other));
+                (sort_of(object) != sort, own.is_many != object.is_many, *other != id)
+            };
             let partner = (0..second.len())
                 .min_by_key(|at| fitness(&second[*at]))
                 .filter(|at| is_single || !fitness(&second[*at]).0);

@@ -47,9 +47,14 @@ impl Merge<'_> {
         if self.plan.round < Plan::ONLY_RANGES || self.plan.purpose == Purpose::Loop {
             self.keep_relations(&mut gathered);
         }
-        if (self.plan.round < 2 || self.plan.purpose == Purpose::Entry && self.plan.round < Plan::LAST_GUESS)
-            && !self.places.is_empty()
-        {
+        // A size may stay the same for some rounds before it first grows.
+        let has_new_bound = || {
+            let mut bounds = self.places.iter().filter(|place| place.role == Role::Bound);
+            bounds.any(|place| self.basis.image(0, &place.form).as_constant().is_some())
+        };
+        let guesses = self.plan.round < 2
+            || self.plan.round < Plan::LAST_GUESS && (self.plan.purpose == Purpose::Entry || has_new_bound());
+        if guesses && !self.places.is_empty() {
             self.keep_distances(&mut gathered);
             let rooms = self.bounds_of_buffers(state).into_iter().map(|guess| (guess, true));
             for (guess, is_room) in rooms.chain(self.pairs().into_iter().map(|guess| (guess, false))) {

@@ -46,7 +46,8 @@ impl Merge<'_> {
     fn kept_spans(&mut self, quality: Quality, live: &[Vec<&Object>; 2], is_many: bool) -> Vec<Span> {
         let (mut spans, mut lacking) = (Vec::new(), Vec::new());
         // A span that is only ever translated could shrink a little in each round.
-        let is_settling = self.plan.round >= Plan::HASTE && !live[0].is_empty();
+        let is_settling =
+            self.plan.round >= if quality == Quality::Nonzero { 1 } else { Plan::HASTE } && !live[0].is_empty();
         for side in 0..2 - usize::from(is_settling) {
             for span in live[side].iter().take(1).flat_map(|it| &it.spans[quality]) {
                 match self.without_new_symbols((quality, span), side, live) {

@@ -52,7 +52,7 @@ impl Facts {
     }
 
     /// An equal form, if it has a symbol for a wrap that always goes the same way.
-    fn without_idle_wraps(&self, form: &Form) -> Option<Form> {
+    pub fn without_idle_wraps(&self, form: &Form) -> Option<Form> {
         let plain = |symbol| match &**self.definition(symbol)? {
             Definition::Wrapped { form, width, is_signed } => {
                 Some(form.moved(self.range(form).shift_into(Range::of_type(*width, *is_signed), *width)?))

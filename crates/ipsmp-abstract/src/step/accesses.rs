@@ -8,8 +8,8 @@ use super::places::{Part, Place};
 use super::pointers::NEAR_NULL;
 use super::{Observer, Step};
 use crate::memory::{
-    Bits, Blur, Contents, Fill, Gap, Held, Kind, Natures, Object, ObjectId, Objects, Pointer, Positions, Qualities, Quality, Run,
-    Size, Source, Span, Sureness, Value,
+    Bits, Blur, Contents, Fill, Gap, Held, Kind, Natures, Object, ObjectId, Objects, Pointer, Positions, Qualities,
+    Quality, Run, Size, Source, Span, Sureness, Value,
 };
 use crate::numbers::{Empty, Facts, Feasible, Form, Range};
 use crate::survey::Spot;
@@ -78,15 +78,19 @@ impl<O: Observer> Step<'_, '_, O> {
     /// It applies to objects of these natures. With `must_apply`, no execution goes on after another.
     fn end(&mut self, value: &Value, natures: Natures, must_apply: bool) {
         let Value::Pointer(pointer) = value else { return };
-        let (facts, is_only) = (&mut self.state.facts, pointer.objects.len() == 1);
-        let is_sure = is_only && !pointer.may_be_number(facts);
+        let is_only = pointer.objects.len() == 1;
+        let is_sure = is_only && !pointer.may_be_number(&self.state.facts);
         for &id in &pointer.objects {
             let own = self.world.object(&self.state.heap, id).kind.natures;
             if !own.may_be(natures) {
                 continue;
             }
-            let object = self.state.heap.change(id).expect("it is no constant");
-            object.end_life(is_sure && (must_apply || own.is_within(natures)));
+            let ends = is_sure && (must_apply || own.is_within(natures));
+            if ends {
+                self.state.drop_cells_of(id);
+            }
+            let (object, facts) = (self.state.heap.change(id).expect("it is no constant"), &mut self.state.facts);
+            object.end_life(ends);
             if is_only && must_apply && object.may_be_lost(facts) {
                 let may_stay = facts.supposing(&object.presence, true).is_some_and(|it| pointer.may_be_number(&it));
                 object.presence =
@@ -142,7 +146,10 @@ impl<O: Observer> Step<'_, '_, O> {
             self.observer.meets_tear();
         }
         let value = match blur.numbers {
-            Some(_) if let ([part], 2, false) = (parts, size, blur.is_torn) && let Some(entry) = self.entry_of_table(part, size) => {
+            Some(_)
+                if let ([part], 2, false) = (parts, size, blur.is_torn)
+                    && let Some(entry) = self.entry_of_table(part, size) =>
+            {
                 entry.into()
             }
             Some(numbers) if size == 1 && numbers.step > 0 && numbers.range.has(0) && !parts.is_empty() => {
@@ -157,7 +164,8 @@ impl<O: Observer> Step<'_, '_, O> {
 
     fn entry_of_table(&mut self, part: &Part, size: u64) -> Option<Form> {
         let (table, facts) = (&self.world.constant(part.id)?.contents, &self.state.facts);
-        let places = Positions::among(facts.strided(&part.offset), size, table.end()).filter(|it| it.count() <= MOST_ENTRIES)?;
+        let places =
+            Positions::among(facts.strided(&part.offset), size, table.end()).filter(|it| it.count() <= MOST_ENTRIES)?;
         let entry = |at: u64| {
             let value = table.gather(Positions::only(at), size, facts).as_constant()?;
             Some((at.into(), value.rem_euclid(1 << (8 * size))))

@@ -19,7 +19,9 @@ pub(super) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
     layout.strings.truncate(MOST_STRINGS);
     if let SourceType::Record { fields, .. } = ty {
         let is_alike = |target: &SourceType| matches!(target, SourceType::Record { fields: own, .. } if own.iter().map(|it| &it.name).eq(fields.iter().map(|it| &it.name)));
-        layout.has_link = fields.iter().any(|it| matches!(&*it.layout, SourceType::Pointer { target: Some(target), .. } if is_alike(target)));
+        layout.has_link = fields
+            .iter()
+            .any(|it| matches!(&*it.layout, SourceType::Pointer { target: Some(target), .. } if is_alike(target)));
     }
     (layout != Layout::default()).then(|| Rc::new(layout))
 }
@@ -48,14 +50,15 @@ fn add(layout: &mut Layout, ty: &SourceType, at: u64, is_whole: bool) {
             (SourceType::Scalar { size: 1, .. }, _) => layout.strings.extend(length.map(|length| (at, at + length))),
             (SourceType::Scalar { .. }, _) => {}
             // Spans describe a matrix of numbers better.
-            (SourceType::Array { element, .. }, _)
-                if matches!(**element, SourceType::Scalar { size, view } if size > 1 || view != View::Signed) => {}
+            (SourceType::Array { element, .. }, _) if matches!(**element, SourceType::Scalar { size, view } if size > 1 || view != View::Signed) =>
+                {}
             (_, Some(stride @ 2..=LARGEST_ELEMENT)) if length.is_none_or(|it| it == 0 || it >= FEWEST_ELEMENTS) => {
                 let size = length.filter(|it| *it > 0 && !is_whole).and_then(|length| length.checked_mul(stride));
                 let grid = Grid { origin: at, stride, end: size.map_or(u64::MAX, |size| at + size) };
                 if layout.array.as_ref().is_none_or(|(other, _)| other.end - other.origin < grid.end - grid.origin) {
                     let strings = of(element).map(|it| it.strings.clone()).filter(|strings| !strings.is_empty());
-                    layout.array = Some((grid, strings.map(|strings| Rc::new(Layout { strings, ..Layout::default() }))));
+                    layout.array =
+                        Some((grid, strings.map(|strings| Rc::new(Layout { strings, ..Layout::default() }))));
                 }
             }
             _ => {}

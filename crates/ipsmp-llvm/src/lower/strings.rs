@@ -78,6 +78,10 @@ impl Body<'_, '_> {
 
     fn read_characters(&mut self, text: Operand, count: Operand, has_terminator: bool) {
         let size = self.builder.binary_with(BinaryOperator::Add, count, has_terminator.into());
+        // The loop may leave a member before it leaves the object, and each way must fail the same check first.
+        if has_terminator {
+            self.note_use(Usage::Read, text, count);
+        }
         self.note_use(Usage::Read, text, size);
         if self.covers(Hazard::Uninitialised) {
             // Of one string among many, the survey may know that it is written, and not where it ends.
