@@ -44,7 +44,7 @@ int main(void)
         }
     }
     for (size_t i = all.count; i-- > 0;) {
-        fwrite(all.at[i].text, 1, all.at[i].len, stdout);
+        fputs(all.at[i].text, stdout);
         free(all.at[i].text);
     }
     free(all.at);

@@ -1,5 +1,5 @@
-// Unsafe: with `--keep-going`, `strlen` runs out of `first` and then out of `both`, since no byte is zero.
-// flags: --keep-going
+// No proof may come of two that assume each other: `strlen` leaves `first` and then `both`, but only after many rounds.
+// flags: --keep-going --timeout 2
 #include <string.h>
 int nondet_int(void);
 int main(void) {
