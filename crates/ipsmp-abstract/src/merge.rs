@@ -18,7 +18,7 @@ use std::rc::Rc;
 use self::basis::Basis;
 use self::pairing::Pairing;
 use crate::inclusion::{Matching, Question};
-use crate::memory::{Heap, Losses, MANY_HOLDERS, ObjectId, Objects, State};
+use crate::memory::{Heap, Losses, MANY_HOLDERS, Object, ObjectId, Objects, State};
 use crate::numbers::{Facts, Form, Range};
 
 #[derive(Clone, Copy)]
@@ -71,6 +71,9 @@ struct Merge<'a> {
     places: Vec<Place>,
     losses: Losses,
 }
+
+/// The objects of one group, by side.
+type Members = [Vec<Rc<Object>>; 2];
 
 struct Place {
     form: Form,

@@ -6,7 +6,6 @@
 mod explorer;
 mod guide;
 mod loops;
-mod schedule;
 
 use std::hash::{Hash, Hasher};
 use std::time::Instant;
@@ -16,7 +15,6 @@ use ipsmp_ir::{BlockId, FunctionId, SourceType};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use self::explorer::Explorer;
-use self::schedule::Schedule;
 use crate::calls;
 use crate::inclusion::{BROKEN_RULE, Matching, Question, matching};
 use crate::memory::{State, Value};
@@ -30,8 +28,6 @@ use crate::world::World;
 /// Of a loop, of the entries at one place, and of the exits of a recursion.
 const MOST_ROUNDS: u32 = 22;
 const FASTEST: u32 = 5;
-/// A function is costly if it has taken more than one in so many steps.
-const COSTLY: u64 = 16;
 const DEEPEST_CALL: usize = 300;
 /// So many of the latest summaries are tried for a call.
 const TRIED: usize = 4;
@@ -99,7 +95,8 @@ struct Record {
 struct Search<'a> {
     world: &'a World<'a>,
     effort: Effort,
-    schedule: Schedule,
+    /// When it starts to hurry, and when it follows no more calls.
+    deadlines: Option<[Instant; 2]>,
     summaries: Vec<Summary>,
     /// For each summary, the comparisons of its code, over its entry's symbols. `None` if it may not be used.
     predicates: Vec<Option<Vec<(Form, bool)>>>,
@@ -118,8 +115,8 @@ pub(crate) fn run(
     deadline: Option<Instant>,
 ) -> Option<(Vec<Summary>, (SummaryId, Matching))> {
     let (summaries, predicates, shelves, records, active) = Default::default();
-    let schedule = Schedule::new(world.program, deadline);
-    let mut search = Search { world, effort, schedule, summaries, predicates, shelves, records, active, work: 0 };
+    let deadlines = deadline.map(|end| [end - end.saturating_duration_since(Instant::now()) / 2, end]);
+    let mut search = Search { world, effort, deadlines, summaries, predicates, shelves, records, active, work: 0 };
     let entry = world.program.entry;
     let root = search.summary_for(None, entry, &calls::view(world, &world.initial_state(), entry, Vec::new()).1)?;
     log::debug!("the search made {} summaries in {} steps", search.summaries.len(), search.work);
@@ -131,13 +128,17 @@ pub(crate) fn run(
 }
 
 impl Search<'_> {
+    fn is_late(&self) -> bool {
+        self.deadlines.is_some_and(|it| Instant::now() >= it[1])
+    }
+
+    fn is_in_hurry(&self) -> bool {
+        self.deadlines.is_some_and(|it| Instant::now() >= it[0])
+    }
+
     /// After so much work on one thing, each of its merges counts for so many, and so gives up more.
     fn pace(&self, work: u64) -> u32 {
-        if self.schedule.is_in_hurry() {
-            FASTEST
-        } else {
-            (1 + work / self.effort.for_function).min(FASTEST.into()) as u32
-        }
+        if self.is_in_hurry() { FASTEST } else { (1 + work / self.effort.for_function).min(FASTEST.into()) as u32 }
     }
 
     fn summary_for(&mut self, call: Option<(FunctionId, BlockId)>, callee: FunctionId, view: &State) -> Option<Found> {
@@ -156,23 +157,17 @@ impl Search<'_> {
             own().any(|it| it.2 == key) || own().count() < most
         };
         let has_own_state = self.world.footprint(callee).len() > FEW_GLOBALS;
-        let skipped =
-            usize::from(depth > 0 || has_own_state || self.schedule.is_in_hurry() || record.work > FOR_LAYOUTS);
+        let skipped = usize::from(depth > 0 || has_own_state || self.is_in_hurry() || record.work > FOR_LAYOUTS);
         let (key, level) = keys.into_iter().skip(skipped).flatten().find(has_room).unwrap_or_default();
-        let (place, record_work) = ((callee, call, key, level), record.work);
+        let place = (callee, call, key, level);
         if let Some(found) = self.known(place, view, is_helper) {
             if let Some(active) = self.active.iter_mut().find(|it| it.0 == found.0) {
                 active.1 = true;
             }
             return Some(found);
         }
-        let is_costly = !is_helper && (record_work * COSTLY > self.work || depth > 0) && self.schedule.is_behind();
-        if is_costly || self.schedule.is_over() || self.active.len() > DEEPEST_CALL || self.records[callee].failures > 3
-        {
+        if self.is_late() || self.active.len() > DEEPEST_CALL || self.records[callee].failures > 3 {
             return None;
-        }
-        if self.records[callee].places.is_empty() {
-            self.schedule.enter(&self.world.program.functions[callee]);
         }
         if !self.shelves.contains_key(&place) {
             self.records[callee].places.push(place);

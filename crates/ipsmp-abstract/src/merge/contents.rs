@@ -2,10 +2,9 @@
 
 use std::rc::Rc;
 
-use super::objects::Members;
 use super::pairing::MOST_TARGETS;
 use super::values::Given;
-use super::{Merge, Purpose, Role};
+use super::{Members, Merge, Purpose, Role};
 use crate::memory::{Bits, Blur, Contents, Field, Fill, Natures, Object, Objects, Positions, Run, blended, union};
 use crate::numbers::{Range, Strided};
 

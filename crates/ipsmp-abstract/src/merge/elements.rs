@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use super::objects::{Members, is_folded};
-use super::{Merge, Plan, Purpose, Role};
+use super::objects::is_folded;
+use super::{Members, Merge, Plan, Purpose, Role};
 use crate::memory::{Elements, Fill, Grid, Object, Quality, Span, Value, Window};
 use crate::numbers::{Facts, Form, Range};
 

@@ -3,12 +3,9 @@
 use std::rc::Rc;
 
 use super::contents::widened;
-use super::{Merge, Purpose, Role};
+use super::{Members, Merge, Purpose, Role};
 use crate::memory::{MANY_HOLDERS, Object, ObjectId, Run, Size, Strings};
 use crate::numbers::{Form, Range};
-
-/// The objects of one group, by side.
-pub(super) type Members = [Vec<Rc<Object>>; 2];
 
 pub(super) fn is_folded(members: &Members) -> bool {
     members.iter().any(|side| side.len() > 1 || side.iter().any(|it| it.is_many))

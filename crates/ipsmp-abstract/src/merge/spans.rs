@@ -2,8 +2,7 @@
 
 use std::ptr;
 
-use super::objects::Members;
-use super::{Merge, Plan, Purpose, Role};
+use super::{Members, Merge, Plan, Purpose, Role};
 use crate::memory::{Object, Quality, Span};
 use crate::numbers::{Facts, Form, Range};
 

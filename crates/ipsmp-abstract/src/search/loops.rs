@@ -107,7 +107,7 @@ impl Peeling {
                 Some(_) => true,
             };
         }
-        goes_on && left > 0 && !search.schedule.is_in_hurry()
+        goes_on && left > 0 && !search.is_in_hurry()
     }
 }
 

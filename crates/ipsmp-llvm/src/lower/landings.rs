@@ -8,7 +8,8 @@ use rustc_hash::FxHashSet;
 
 use super::body::Body;
 use super::builder::{Lowered, undefined};
-use super::jumps::{FRAME, RESULT, SITE, address_of_state, load_state, unfollowed};
+use super::jumpers::unfollowed;
+use super::jumps::{FRAME, RESULT, SITE, address_of_state, load_state};
 use super::roles::SET_JUMP;
 use super::scopes::{passes_on, uses_of};
 use super::volatile::base_of;

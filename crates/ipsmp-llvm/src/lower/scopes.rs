@@ -2,10 +2,10 @@
 //! They live while the instructions that run belong to their block.
 
 use ipsmp_ir::{Comparison, Hazard, Instruction, Operand, VariableId, View};
-use rustc_hash::FxHashSet;
 
 use super::body::Body;
 use super::builder::Lowered;
+use super::cycles::is_in_loop;
 use super::sanitisers::straight_from;
 use super::watched::{InBareBody, Scoped};
 use crate::llvm::{BasicBlock, Node, NodeKind, Opcode, Value};
@@ -233,14 +233,6 @@ pub fn loop_start(jump: Value) -> Option<Node> {
 pub fn bases_of(pointer: Value) -> impl Iterator<Item = Value> {
     let is_step = |it: &Value| it.is(Opcode::LLVMGetElementPtr) || it.calls("llvm.ptr.annotation");
     std::iter::successors(Some(pointer), move |it| is_step(it).then(|| it.operand(0)))
-}
-
-pub fn is_in_loop(start: BasicBlock) -> bool {
-    let (mut seen, mut waiting) = (FxHashSet::default(), vec![start]);
-    while let Some(block) = waiting.pop() {
-        waiting.extend(block.terminator().successors().filter(|next| seen.insert(*next)));
-    }
-    seen.contains(&start)
 }
 
 /// Whether it gives back the stack, or tells a block's shared ending where to go on. That is read without a place.

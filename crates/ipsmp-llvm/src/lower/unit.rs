@@ -13,9 +13,9 @@ use rustc_hash::FxHashMap;
 
 use super::builder::Lowered;
 use super::contracted::{Contracts, Statements, is_checked};
-use super::jumps::Jumpers;
+use super::jumpers::Jumpers;
+use super::quiet_handlers::QuietHandlers;
 use super::roles::{Role, role_of};
-use super::signals::QuietHandlers;
 use super::signature::Signature;
 use crate::catalogue::{argument_uses, is_library_variable};
 use crate::compile::Flaw;
