@@ -11,8 +11,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::inclusion::{Matching, Question, matching};
 use crate::memory::{
-    Blur, Contents, Elements, Field, Fill, Gap, Held, Life, Limits, Losses, MANY_HOLDERS, Natures, Object, ObjectId,
-    Objects, Pointer, Qualities, Quality, Run, Size, Span, State, Value, Window,
+    Contents, Elements, Field, Fill, Gap, Held, Life, Limits, Losses, MANY_HOLDERS, Natures, Object, ObjectId, Objects,
+    Pointer, Qualities, Quality, Run, Size, Span, State, Value, Window,
 };
 use crate::numbers::{Facts, Feasible, Form, Symbol};
 use crate::world::World;
@@ -233,10 +233,7 @@ impl Renaming<'_> {
             Fill::One(value) => Fill::holding(self.held(value)),
             Fill::Many(fields) if fields.iter().all(|field| field.blur.objects.is_empty()) => run.fill.clone(),
             Fill::Many(fields) => {
-                let field = |it: &Field| Field {
-                    blur: Blur { objects: self.targets(&it.blur.objects), ..it.blur.clone() },
-                    ..*it
-                };
+                let field = |it: &Field| it.with_objects(self.targets(&it.blur.objects));
                 Fill::Many(fields.iter().map(field).collect())
             }
         };

@@ -148,10 +148,9 @@ impl Search<'_> {
         let pace = if is_helper { 1 } else { self.pace(record.work) };
         let call = call.filter(|_| depth == 0 && pace == 1);
         // Where the places of calls are no longer told apart, what they pass still is.
-        let keys = [
-            call.is_none().then(|| (layout(self.world, view) ^ shape(self.world, callee, view), MOST_LAYOUTS)),
-            Some((shape(self.world, callee, view), MOST_SHAPES)),
-        ];
+        let shape = shape(self.world, callee, view);
+        let keys =
+            [call.is_none().then(|| (layout(self.world, view) ^ shape, MOST_LAYOUTS)), Some((shape, MOST_SHAPES))];
         let has_room = |&(key, most): &(u64, usize)| {
             let own = || record.places.iter().filter(|it| it.1 == call && it.3 == most);
             own().any(|it| it.2 == key) || own().count() < most

@@ -104,8 +104,9 @@ impl<'a> Matcher<'a> {
     }
 
     fn is_shared(&self, narrow: &Rc<Object>, wide: &Rc<Object>) -> bool {
-        let is_rigid = || wide.digest().symbols.last().is_none_or(|newest| *newest < self.question.rigid);
-        !self.question.is_call && (Rc::ptr_eq(narrow, wide) || narrow == wide) && is_rigid()
+        !self.question.is_call
+            && (Rc::ptr_eq(narrow, wide) || narrow == wide)
+            && wide.has_only_symbols_below(self.question.rigid)
     }
 
     /// A caller keeps its own knowledge of what the callee has not changed, with the names that it gave.

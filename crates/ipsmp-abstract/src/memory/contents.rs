@@ -69,6 +69,12 @@ impl Positions {
     }
 }
 
+impl Field {
+    pub fn with_objects(&self, objects: Objects) -> Self {
+        Self { size: self.size, blur: Blur { objects, ..self.blur.clone() } }
+    }
+}
+
 impl Fill {
     pub fn of(size: u64, blur: Blur) -> Self {
         Self::Many([Field { size: if blur.is_uniform() { 1 } else { size }, blur }].into())

@@ -158,6 +158,10 @@ impl Object {
         })
     }
 
+    pub fn has_only_symbols_below(&self, limit: Symbol) -> bool {
+        self.digest().symbols.last().is_none_or(|newest| *newest < limit)
+    }
+
     fn add_to(&self, digest: &mut Digest) {
         for run in &self.contents.runs {
             digest.is_inherited &= run.is_inherited;

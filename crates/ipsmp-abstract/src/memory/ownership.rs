@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Blur, Field, Fill, Held, Link, Natures, Object, ObjectId, Objects, Pointer, Run, State, Value};
+use super::{Field, Fill, Held, Link, Natures, Object, ObjectId, Objects, Pointer, Run, State, Value};
 
 /// Any number.
 pub(crate) const MANY_HOLDERS: u8 = 3;
@@ -38,10 +38,7 @@ impl Object {
                     Fill::One(Held { value, gap: gap.clone() })
                 }
                 Fill::Many(fields) if fields.iter().any(|it| is_renamed(&it.blur.objects)) => {
-                    let field = |it: &Field| Field {
-                        blur: Blur { objects: renamed(&it.blur.objects), ..it.blur.clone() },
-                        ..*it
-                    };
+                    let field = |it: &Field| it.with_objects(renamed(&it.blur.objects));
                     Fill::Many(fields.iter().map(field).collect())
                 }
                 _ => continue,

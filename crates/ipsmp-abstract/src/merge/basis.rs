@@ -101,10 +101,8 @@ impl Basis {
         (common.is_older_than(self.rigid) && is_short).then(|| meaning.plus(&common)).filter(|form| !form.is_lost())
     }
 
+    /// With a new symbol.
     pub fn of_both(&mut self, forms: [Form; 2]) -> Form {
-        if let Some(known) = self.find(&forms) {
-            return known;
-        }
         let distance = u64::try_from(forms[0].constant.abs_diff(forms[1].constant)).unwrap_or(1);
         let step = i64::try_from(gcd(gcd(forms[0].stride(), forms[1].stride()), distance)).unwrap_or(1).max(1);
         // A stride that shrinks could do so once for each bit.

@@ -118,7 +118,7 @@ impl Merge<'_> {
             let sides = (0..2).filter(|side| !members[*side].is_empty());
             sides.fold(Objects::new(), |all, side| union(&all, &self.pairing.images(side, objects)))
         };
-        let field = |it: &Field| Field { blur: Blur { objects: images(&it.blur.objects), ..it.blur.clone() }, ..*it };
+        let field = |it: &Field| it.with_objects(images(&it.blur.objects));
         let is_plain = fields.iter().all(|it| it.blur.objects.is_empty());
         Some(Run::new(
             at,

@@ -52,7 +52,7 @@ impl Merge<'_> {
         let rigid = self.plan.question.rigid;
         self.plan.purpose != Purpose::Entry
             && id < rigid
-            && object.digest().symbols.last().is_none_or(|newest| *newest < rigid)
+            && object.has_only_symbols_below(rigid)
             && [0, 1].iter().all(|side| self.pairing.keeps_names(*side, &object.digest().pointees))
     }
 

@@ -273,8 +273,7 @@ impl Merge<'_> {
             }
             bounds
         };
-        let changed =
-            state.heap.iter().filter(|it| it.1.digest().symbols.last().is_some_and(|newest| *newest >= rigid));
+        let changed = state.heap.iter().filter(|it| !it.1.has_only_symbols_below(rigid));
         let cells = changed.flat_map(|it| &it.1.contents.runs).filter_map(|run| match &run.fill {
             Fill::One(held) if held.value.forms().next().is_some_and(|form| !form.is_older_than(rigid)) => Some(held),
             _ => None,
