@@ -3,7 +3,7 @@
 use ipsmp_ir::BinaryOperator::Subtract;
 use ipsmp_ir::Comparison::{Equal, SignedLessOrEqual};
 use ipsmp_ir::{
-    AccessKind, Allocator, Callee, CheckKind, Expression, FunctionId, Hazard, Instruction, IntegerModel,
+    AccessKind, Allocator, Callee, CheckKind, Expression, Function, FunctionId, Hazard, Instruction, IntegerModel,
     ObjectProperty, Operand, Subject, Usage, View,
 };
 
@@ -73,15 +73,21 @@ fn is_free(instruction: &Instruction) -> bool {
     !matches!(instruction, Instruction::EndLifetime(_)) && accesses.any(|access| access.kind == AccessKind::End)
 }
 
-fn accesses(out: &mut Builder, instruction: &Instruction) -> Vec<Requirement> {
+/// Each with its pointer and its size.
+pub(super) fn uses(function: &Function, instruction: &Instruction) -> Vec<(Usage, Operand, Option<Operand>)> {
     let effects = instruction.effects(IntegerModel::Machine);
     let mut uses =
-        Vec::from_iter(effects.accesses().filter_map(|it| Some((it.usage()?, it.address, it.size(&out.function)))));
+        Vec::from_iter(effects.accesses().filter_map(|it| Some((it.usage()?, it.address, it.size(function)))));
     // A copy reads before it writes.
     uses.reverse();
     if let Some(Callee::Indirect(pointer)) = effects.calls {
         uses.push((Usage::Call, pointer, None));
     }
+    uses
+}
+
+fn accesses(out: &mut Builder, instruction: &Instruction) -> Vec<Requirement> {
+    let uses = uses(&out.function, instruction);
     let requirement = |(usage, pointer, size): (Usage, Operand, Option<Operand>)| {
         let size = size.unwrap_or(out.constant_like(0, pointer));
         let holds = out.compute(1, View::Boolean, Expression::Allows { usage, pointer, size });

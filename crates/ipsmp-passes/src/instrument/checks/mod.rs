@@ -14,6 +14,7 @@ mod hidden;
 mod leak;
 mod limits;
 mod memory;
+mod null_base;
 mod overflow;
 mod pass;
 mod race;

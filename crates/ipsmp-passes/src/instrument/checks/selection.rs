@@ -1,5 +1,6 @@
 //! Runs the checks of one specification.
 
+use std::cell::LazyCell;
 use std::rc::Rc;
 
 use ipsmp_ir::{
@@ -8,8 +9,9 @@ use ipsmp_ir::{
 };
 use rustc_hash::FxHashMap;
 
-use super::all_passes;
+use super::null_base::Bases;
 use super::pass::{CheckPass, Method};
+use super::{all_passes, memory};
 use crate::builder::Builder;
 use crate::points_to::PointsTo;
 
@@ -106,14 +108,18 @@ impl Selection {
     }
 
     fn guarded(&self, program: &Program, id: FunctionId, facts: Option<&PointsTo>) -> Function {
-        Builder::map_statements(&program.functions[id], program.integers, |out, _, instruction| {
+        let bases = LazyCell::new(|| Bases::of(&program.functions[id]));
+        Builder::map_statements(&program.functions[id], program.integers, |out, place, instruction| {
             let mut wraps = false;
             for &(failure, pass) in self.0.iter().filter(|(_, pass)| pass.concerns(instruction)) {
                 let is_needless = pass.is_needless.zip(facts).is_some_and(|(test, facts)| test(facts, id, instruction))
                     || pass.is_of_source && program.is_runtime(out.location);
                 let (Method::Guard { requirements, .. }, false) = (&pass.method, is_needless) else { continue };
                 if is_on(&program.specification, failure, out.location) {
-                    for requirement in requirements(out, instruction) {
+                    // A model starts at the pointer that it is given, so it would only be slower for this.
+                    let has_base = pass.name == memory::ACCESS.name && !program.is_runtime(out.location);
+                    let of_bases = if has_base { bases.requirements(out, place) } else { Vec::new() };
+                    for requirement in of_bases.into_iter().chain(requirements(out, instruction)) {
                         requirement.assert(out, failure);
                     }
                 } else if pass.is_vital {

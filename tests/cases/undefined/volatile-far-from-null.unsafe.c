@@ -1,5 +1,5 @@
 // It is no device, though the program makes pointers of numbers.
-// mentions: no known object
+// mentions: writes through a null pointer
 #include <stdint.h>
 
 int main(void) {
