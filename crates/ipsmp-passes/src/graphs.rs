@@ -18,10 +18,16 @@ pub(crate) struct CallGraph {
 
 impl CallGraph {
     pub(crate) fn of(program: &Program) -> Self {
+        Self::with_roots(program, [])
+    }
+
+    /// Also of what these functions call, though the entry may lead to them only through pointers.
+    pub(crate) fn with_roots(program: &Program, roots: impl IntoIterator<Item = FunctionId>) -> Self {
         let mut graph = Self { callees: SecondaryMap::new(), post_order: Vec::new(), cycle_heads: EntitySet::new() };
         let (mut seen, mut closed) = (EntitySet::new(), EntitySet::new());
-        let mut stack = vec![(program.entry, 0)];
-        while let Some((function, position)) = stack.pop() {
+        let (mut stack, mut roots) = (vec![(program.entry, 0)], roots.into_iter());
+        while let Some((function, position)) = stack.pop().or_else(|| Some((roots.find(|it| !seen.contains(*it))?, 0)))
+        {
             if seen.insert(function) {
                 graph.callees[function] = instructions(&program.functions[function]).filter_map(callee_of).collect();
             }

@@ -45,7 +45,9 @@ fn place_at_calls(
     needs_copies: &dyn Fn(&Function) -> bool,
     moves: fn(Failure) -> bool,
 ) {
-    let graph = CallGraph::of(program);
+    let mut outer = reachable_functions(program);
+    let is_users = |function: &Function| function.location.file.is_some() && !is_model(program, function);
+    let graph = CallGraph::with_roots(program, outer.iter().copied().filter(|id| is_users(&program.functions[*id])));
 
     // Whatever the entry calls has no caller in the source.
     let is_inner =
@@ -60,7 +62,6 @@ fn place_at_calls(
     }
     let mut is_taken = EntitySet::new();
     is_taken.extend(address_taken(program));
-    let mut outer = reachable_functions(program);
     outer.retain(|id| *id != program.entry && (!is_copied.contains(*id) || is_taken.contains(*id)));
     let functions = &mut program.functions;
     let mut copier = Copier { functions, originals, is_taken, moves, copies: FxHashMap::default(), statements: 0 };
