@@ -106,6 +106,15 @@ fn a_newcomer_is_told_what_to_write() {
     scratch.ipsmp("verify a.c -std=c99").refuses("--clang-arg=-std=c99");
     scratch.ipsmp("verify a.c --function main").refuses("--entry NAME");
     scratch.ipsmp("check --unwind 5 a.c").refuses("any number of iterations");
+    for option in ["-lm", "-L/lib", "-O2", "-g", "-pthread", "-Wl,-s"] {
+        scratch.ipsmp(&format!("check a.c {option}")).refuses(&format!("no option `{option}`")).refuses("leave it out");
+    }
+    scratch.ipsmp("check a.c -pedantic").refuses("--clang-arg=-pedantic");
+    scratch.ipsmp("verify a.c --clang-arg -pthread").exits(0);
+    assert!(!scratch.ipsmp("check a.c -Z").exits(2).stderr.contains("-- -Z"));
+    scratch.ipsmp("a.c").refuses("`ipsmp check a.c`");
+    scratch.ipsmp("--keep-going a.c").refuses("`ipsmp check a.c`");
+    scratch.ipsmp("check -p .").refuses("bear -- make").refuses("CMake");
 }
 
 fn limits_may_have_units() {

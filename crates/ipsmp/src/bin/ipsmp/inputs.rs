@@ -8,6 +8,9 @@ use ipsmp::{Allocation, DataModel, Error, ExternCalls, Integers, Problem, Proper
 use crate::arguments::{self, Inputs, Reading};
 use crate::status::bad_input;
 
+const WRITING_DATABASE: &str = "for a Makefile, `make clean` and then `bear -- make` write it; CMake does so with \
+    -DCMAKE_EXPORT_COMPILE_COMMANDS=ON; or name the source files in place of `-p`";
+
 pub struct Selection {
     pub problem: Problem,
     /// Every file that is known to be read before anything is compiled.
@@ -142,7 +145,9 @@ fn choose_task(file: &Path, wanted: Option<&Specification>, warnings: &mut Vec<S
 /// Named files that the database lists select their entries. Any others are linked in as well.
 fn from_database(database: &Path, named: &[PathBuf]) -> Result<Problem, Error> {
     let resolved = |path: &Path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let problem = Problem::from_compile_commands(database)?;
+    let is_missing = !database.is_file() && !database.join("compile_commands.json").exists();
+    let problem = Problem::from_compile_commands(database)
+        .map_err(|error| if is_missing { error.with_help(WRITING_DATABASE) } else { error })?;
     let listed: Vec<_> = problem.files().map(resolved).collect();
     let (selected, added): (Vec<_>, Vec<_>) = named.iter().partition(|file| listed.contains(&resolved(file)));
     let selected: Vec<_> = selected.into_iter().map(|file| resolved(file)).collect();

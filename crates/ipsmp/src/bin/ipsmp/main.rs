@@ -51,7 +51,8 @@ fn main() -> ExitCode {
 }
 
 fn parse_arguments() -> Result<Arguments, Error> {
-    Arguments::try_parse().map_err(|refusal| foreign_options::explain(&refusal).unwrap_or_else(|| refusal.exit()))
+    foreign_options::refuse_lookalikes()?;
+    Arguments::try_parse().map_err(|refusal| foreign_options::explain(refusal).unwrap_or_else(|refusal| refusal.exit()))
 }
 
 fn run(arguments: Arguments) -> Result<Status, Error> {
