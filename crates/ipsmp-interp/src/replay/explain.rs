@@ -206,7 +206,7 @@ impl<'c> Names<'_, 'c> {
         let is_member = |part: &SourceType| {
             matches!(part, SourceType::Array { .. }) && part.size().is_some_and(|size| i128::from(size) == end - start)
         };
-        let name = self.origin(object).and_then(|origin| {
+        let name = self.origin(object).filter(|origin| !self.is_unnamed_local(*origin)).and_then(|origin| {
             let (path, _) = self.layout(object, origin)?.part_at(start.try_into().ok()?, &is_member)?;
             Some(format!("`{}{path}`", self.object(object, origin)))
         });
@@ -223,7 +223,7 @@ impl<'c> Names<'_, 'c> {
         let [index, length, stride] = numbers.map(|number| self.machine.number(number).unwrap_or(0));
         let name = array.and_then(|array| {
             let Value::Pointer { object, offset } = self.machine.read(array) else { return None };
-            let origin = self.origin(object)?;
+            let origin = self.origin(object).filter(|origin| !self.is_unnamed_local(*origin))?;
             let is_array = |part: &SourceType| {
                 matches!(part, SourceType::Array { length: own, .. } if own.is_none_or(|own| i128::from(own) == length))
                     && part.size().map_or(self.is_named(origin), |size| i128::from(size) == length * stride)
@@ -254,8 +254,11 @@ impl<'c> Names<'_, 'c> {
         let functions = std::iter::once(self.machine.address()).chain(self.machine.calls().rev());
         let functions = functions.map(|address| &code.program.functions[code.statements[address as usize].function]);
         match functions.take_while(|function| code.program.is_runtime(function.location)).last() {
-            Some(model) => format!("`{}` {message}", model.name.trim_start_matches("__ipsmp_")),
-            None => message,
+            // The source has no call of a helper that checks.
+            Some(model) if !model.name.starts_with("__ipsmp_check_") => {
+                format!("`{}` {message}", model.name.trim_start_matches("__ipsmp_"))
+            }
+            _ => message,
         }
     }
 
@@ -263,6 +266,7 @@ impl<'c> Names<'_, 'c> {
         let origin = self.origin_ever(id)?;
         Some(match origin.storage() {
             _ if self.is_literal(origin) => "a string literal".to_owned(),
+            _ if self.is_unnamed_local(origin) => self.object(id, origin),
             Storage::Lent if self.is_named(origin) => format!("what `{}` points to", self.object(id, origin)),
             Storage::Heap | Storage::Lent => format!("the block `{}`", self.object(id, origin)),
             _ => format!("`{}`", self.object(id, origin)),

@@ -1,7 +1,7 @@
 //! Objects, their parts and values, as the source would write them.
 
 use ipsmp_ir::eval::integers::in_view;
-use ipsmp_ir::{Scalar, Shown, SourceType, Symbol, View};
+use ipsmp_ir::{Scalar, Shown, SourceName, SourceType, Symbol, View};
 
 use super::block_types::BlockTypes;
 use super::vector::Follower;
@@ -12,6 +12,10 @@ use crate::value::{ObjectId, Value};
 /// A longer string is cut.
 const MOST_CHARACTERS: u64 = 40;
 const MOST_ADDRESSES: usize = 6;
+/// In bytes.
+const WIDEST_NUMBER: u64 = 16;
+/// Such as a compound literal, a block of `alloca`, or the variable arguments of a call.
+const UNNAMED_LOCAL: &str = "an unnamed local";
 
 #[derive(Clone, Copy)]
 pub(super) struct Names<'a, 'c> {
@@ -45,6 +49,12 @@ impl<'a> Names<'a, '_> {
 
     fn address(self, id: ObjectId, origin: Origin, offset: i64, pointee: Option<&SourceType>) -> String {
         let name = self.object(id, origin);
+        match name.strip_prefix("_IO_") {
+            Some(stream @ ("stdin" | "stdout" | "stderr")) if offset == 0 => return stream.to_owned(),
+            _ if self.is_unnamed_local(origin) && offset == 0 => return format!("({name})"),
+            _ if self.is_unnamed_local(origin) => return format!("(byte {offset} of {name})"),
+            _ => {}
+        }
         // Types that refer to themselves are cut at different places, so they need not be equal.
         let is_like = |part: &SourceType| match pointee {
             Some(pointee) => {
@@ -92,9 +102,19 @@ impl<'a> Names<'a, '_> {
         let is_scalar = |part: &SourceType| {
             matches!(part, SourceType::Scalar { .. } | SourceType::Pointer { .. }) && part.size() == Some(size)
         };
-        Some(match self.layout(id, object.origin).and_then(|layout| layout.part_at(offset, &is_scalar)) {
+        let layout = self.layout(id, object.origin);
+        let in_wider_number = || {
+            (0..=offset.min(WIDEST_NUMBER - 1)).step_by(size.max(1) as usize).find_map(|inner| {
+                let holds_it =
+                    |part: &SourceType| matches!(*part, SourceType::Scalar { size: own, .. } if inner + size <= own);
+                let (path, _) = layout?.part_at(offset - inner, &holds_it)?;
+                Some(format!("((int{}_t *)&{name}{path})[{}]", 8 * size, inner / size))
+            })
+        };
+        Some(match layout.and_then(|layout| layout.part_at(offset, &is_scalar)) {
             Some((path, part)) => (format!("{name}{path}"), Some(part)),
             None if size == object.size => (name, None),
+            None if let Some(piece) = in_wider_number() => (piece, None),
             None if offset.is_multiple_of(size) => (format!("((int{}_t *)&{name})[{}]", 8 * size, offset / size), None),
             None => (format!("*(int{}_t *)((char *)&{name} + {offset})", 8 * size), None),
         })
@@ -123,13 +143,17 @@ impl<'a> Names<'a, '_> {
         self.machine.code().source_of(origin).is_some_and(|source| source.name.is_some())
     }
 
+    pub fn is_unnamed_local(self, origin: Origin) -> bool {
+        !self.is_named(origin) && origin.storage().is_on_stack()
+    }
+
     pub fn is_literal(self, origin: Origin) -> bool {
         let globals = &self.machine.code().program.globals;
         !self.is_named(origin)
             && matches!(origin, Origin::Symbol(Symbol::Global(global)) if globals[global].is_constant)
     }
 
-    /// An object without a name gets a number that no other live object has.
+    /// A block without a name gets a number that no other live object has.
     pub fn object(self, id: ObjectId, origin: Origin) -> String {
         let code = self.machine.code();
         let number = (id.index() + 1).saturating_sub(code.initial_memory.table_size());
@@ -137,11 +161,16 @@ impl<'a> Names<'a, '_> {
             (_, Some(name)) if let Some(vector) = name.text.strip_suffix("[]") => {
                 format!("{vector}[{}]", self.machine.memory().rank_among_siblings(id))
             }
-            (_, Some(name)) => name.text.clone(),
+            (_, Some(name)) => as_in_source(name),
             (Origin::Symbol(Symbol::Function(function)), _) => code.program.functions[function].name.to_string(),
             (Origin::Symbol(Symbol::Global(global)), _) => format!("literal_{}", global.as_u32()),
-            (Origin::Allocation(_, storage), _) if storage.is_on_stack() => format!("temporary_{number}"),
+            (Origin::Allocation(_, storage), _) if storage.is_on_stack() => UNNAMED_LOCAL.to_owned(),
             (Origin::Allocation(..), _) => format!("heap_{number}"),
         }
     }
+}
+
+/// The models keep `errno` under a name of their own.
+pub(super) fn as_in_source(name: &SourceName) -> String {
+    name.text.trim_start_matches("__ipsmp_").to_owned()
 }

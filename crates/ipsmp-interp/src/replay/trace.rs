@@ -1,11 +1,11 @@
 //! Tells each statement that a machine runs in the terms of the source.
 
 use ipsmp_ir::{
-    Event, Expression, Instruction, Operand, Scalar, Shown, SourceName, SourceType, Terminator, ThreadStep, Variable,
-    VariableId,
+    Event, Expression, Instruction, Operand, Role, Scalar, Shown, SourceName, SourceType, Terminator, ThreadStep,
+    Variable, VariableId,
 };
 
-use super::names::Names;
+use super::names::{Names, as_in_source};
 use crate::code::{Action, register};
 use crate::value::{ObjectId, Value};
 
@@ -26,11 +26,12 @@ impl Names<'_, '_> {
                 let function = &program.functions[machine.callee(*callee, arguments, results).ok()?];
                 let parameters = function.parameters.iter().map(|parameter| &function.variables[*parameter]);
                 let is_users = |it: &Variable| it.name.as_ref().is_none_or(|it| !it.text.starts_with(SourceName::OURS));
-                let arguments = arguments
-                    .iter()
-                    .zip(parameters)
-                    .filter(|(_, like)| is_users(like))
-                    .map(|(value, like)| self.shown_like(*value, like));
+                let arguments = arguments.iter().zip(parameters).filter(|(_, like)| is_users(like)).enumerate().map(
+                    |(index, (value, like))| match index > 0 && self.are_variable_arguments(*value, like) {
+                        true => Shown::Pointer("...".to_owned()),
+                        false => self.shown_like(*value, like),
+                    },
+                );
                 Event::Call { function: function.name.to_string(), arguments: arguments.collect() }
             }
             Action::Do(Instruction::NotePredicate { template, is_asserted, arguments }) => {
@@ -41,6 +42,11 @@ impl Names<'_, '_> {
                 point: machine.hole_point().ok()?,
                 is_asserted: matches!(hole, Instruction::AssertHole { .. }),
             },
+            Action::Do(
+                Instruction::Store { address, .. }
+                | Instruction::HavocMemory { address, .. }
+                | Instruction::Free(address),
+            ) if self.leads_to_shadows(*address) => return None,
             Action::Do(Instruction::Store { address, value }) => {
                 let Value::Pointer { object, offset } = machine.read(*address) else { return None };
                 self.assignment(object, offset, *value)?
@@ -73,7 +79,18 @@ impl Names<'_, '_> {
     pub fn loaded_part(self) -> Option<LoadedPart> {
         let Action::Do(Instruction::Load { target, address }) = self.machine.statement().action else { return None };
         let Value::Pointer { object, offset } = self.machine.read(address) else { return None };
-        Some(LoadedPart { object, offset, target })
+        (!self.leads_to_shadows(address)).then_some(LoadedPart { object, offset, target })
+    }
+
+    /// The twin of a block would pass for a block of the program.
+    fn leads_to_shadows(self, address: Operand) -> bool {
+        self.machine.code().registers[register(address)].role == Role::Shadow
+    }
+
+    /// The front end passes them in a local of the caller, through a parameter of its own.
+    fn are_variable_arguments(self, value: Operand, parameter: &Variable) -> bool {
+        let origin = self.machine.read(value).object().and_then(|object| self.origin(object));
+        parameter.name.is_none() && origin.is_some_and(|origin| self.is_unnamed_local(origin))
     }
 
     /// After the load.
@@ -90,7 +107,7 @@ impl Names<'_, '_> {
         let Action::Do(Instruction::Assign { value: Expression::Copy(global), .. }) = *action else { return None };
         let code = self.machine.code();
         code.global_registers.binary_search(&register(global)).ok()?;
-        let source = code.registers[register(global)].name.as_ref()?.text.clone();
+        let source = as_in_source(code.registers[register(global)].name.as_ref()?);
         Some(Event::Read { source, value: self.operand(global) })
     }
 
@@ -102,7 +119,7 @@ impl Names<'_, '_> {
         }
         for &target in action.targets() {
             if let Some(name) = &self.machine.code().registers[target].name {
-                events.push(Event::Assign { target: name.text.clone(), value: self.operand(target.into()) });
+                events.push(Event::Assign { target: as_in_source(name), value: self.operand(target.into()) });
             }
         }
         events
