@@ -71,6 +71,17 @@ pub struct Execution {
     pub thread: u32,
     /// If it ends in a state that it has been in, how many of the choices came before that.
     pub cycle_start: Option<usize>,
+    /// `None` if it never reads that.
+    pub standard_input: Option<StandardInput>,
+}
+
+/// The bytes that an execution has read from its standard input.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct StandardInput {
+    pub bytes: Vec<u8>,
+    /// Whether a file of these bytes gives each read its result. The models also let a stream go on after its end, and
+    /// that of `scanf` chooses values and no text.
+    pub is_exact: bool,
 }
 
 /// What went wrong, with the values of one execution.

@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::block_types::BlockTypes;
 use super::explain::Fault;
+use super::intake::Intake;
 use super::names::Names;
 use super::recorder::Recorder;
 use super::vector::Follower;
@@ -35,6 +36,7 @@ pub(super) struct Run<'r, 'c> {
     index: usize,
     goal: Goal<'r>,
     recorder: Recorder,
+    intake: Intake,
     block_types: &'r mut BlockTypes,
     asserts: Vec<HolePoint>,
     asserted: FxHashSet<HolePoint>,
@@ -87,6 +89,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 index,
                 goal,
                 recorder,
+                intake: Intake::default(),
                 block_types,
                 asserts,
                 asserted,
@@ -136,6 +139,7 @@ impl<'r, 'c> Run<'r, 'c> {
         }
         let ((explanation, culprit), end) = (self.explain(stop), self.machine.statement().location);
         let (choices, mut stack) = (std::mem::take(&mut self.follower.choices), self.stack());
+        let standard_input = std::mem::take(&mut self.intake).finish(self.machine.code().program, &choices);
         let (relies_on, asserts) = (self.relies_on.clone(), self.asserts.clone());
         let thread = self.machine.thread();
         let (addresses, cycle_start) = (self.names().addresses(), self.cycle_start(choices.len()));
@@ -162,6 +166,7 @@ impl<'r, 'c> Run<'r, 'c> {
                 addresses,
                 thread,
                 cycle_start,
+                standard_input,
             },
             culprit,
         ))
@@ -318,6 +323,9 @@ impl<'r, 'c> Run<'r, 'c> {
                     self.rounds_at_choices.push((self.machine.rounds(), self.follower.choices.len()));
                 }
                 let value = self.follower.input(site, self.machine.code().scalar(target));
+                if let Value::Number(number) = value {
+                    self.intake.note(self.machine, site, number, self.follower.choices.len());
+                }
                 self.machine.supply(value);
             }
             Stop::Hole { is_asserted } => {

@@ -4,6 +4,7 @@ mod block_types;
 mod endless;
 mod execution;
 mod explain;
+mod intake;
 mod names;
 mod recorder;
 mod slice;
