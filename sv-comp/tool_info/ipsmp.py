@@ -10,7 +10,7 @@ from benchexec.tools.template import BaseTool2
 
 VERDICT_LINE = re.compile(r"(safe|realizable|unsafe|unrealizable|unknown): (.*)")
 KIND = re.compile(r" \[([a-z-]+)\]$")
-ENGINE = re.compile(r"Found by (\S+) in ")
+ENGINE = re.compile(r"Found by (\S+)[,.] ")
 VIOLATIONS = {
     "overflow": result.RESULT_FALSE_OVERFLOW,
     "invalid-access": result.RESULT_FALSE_DEREF,

@@ -5,7 +5,7 @@ use std::os::unix::fs::MetadataExt;
 
 use serde_json::{Value, json};
 
-use crate::support::{SAFE, Scratch, UNSAFE, column, run};
+use crate::support::{SAFE, Scratch, UNSAFE, column, compile, run};
 
 trials![
     json_has_every_field_whatever_the_verdict,
@@ -23,11 +23,16 @@ trials![
     a_trace_names_the_members_of_blocks,
     a_long_trace_is_folded,
     the_runtime_stays_out_of_traces,
+    a_trace_has_no_names_of_ours,
+    the_command_of_a_violation_runs_into_it,
+    a_command_says_when_it_may_not_serve,
+    a_violation_says_that_it_rests_on_a_missing_body,
     sarif_has_a_code_flow_for_each_execution,
     sarif_tells_unknown_from_safe,
     the_page_steps_through_a_derivation_and_keeps_text_as_text,
     the_page_shows_invariants_beside_their_lines,
     the_page_gives_each_thread_a_lane,
+    the_page_shows_the_command_and_leaves_room_for_values,
     the_page_shows_every_check_of_a_whole_program,
 ];
 
@@ -71,7 +76,7 @@ fn a_verdict_says_what_it_rests_on() {
     let inductive = SAFE.replace("if (steps < 10) steps++;", "{ assert(steps <= 10); if (steps < 10) steps++; }");
     let scratch = Scratch::with(&[("safe.c", &inductive), ("unsafe.c", UNSAFE)]);
     for (arguments, evidence, words) in [
-        ("unsafe.c", json!("replayed"), "replayed in the interpreter"),
+        ("unsafe.c", json!("replayed"), "replayed in the interpreter. The run took"),
         ("safe.c --engine spacer", json!("invariants"), "checked clause by clause"),
         ("safe.c --engine bmc:k-induction --timeout 60", json!("queries"), "its solver queries checked again"),
         ("safe.c --engine shapes", json!("trusted"), "there is no proof to check"),
@@ -291,6 +296,74 @@ fn the_runtime_stays_out_of_traces() {
     assert!(files.as_array().unwrap().iter().all(|file| file == "a.c"), "{files}");
 }
 
+fn a_trace_has_no_names_of_ours() {
+    let source = "#include <assert.h>\n#include <errno.h>\n#include <setjmp.h>\n#include <stdarg.h>
+        #include <stdio.h>\n#include <stdlib.h>
+        struct pair { char *text; int count; };
+        int first(int count, ...) { va_list list; va_start(list, count); return va_arg(list, int); }
+        int main(void) {
+          jmp_buf place; char line[2];
+          if (setjmp(place)) return 0;
+          errno = first(1, 2);
+          struct pair *pairs = malloc(2 * sizeof *pairs);
+          if (!pairs || !fgets(line, 2, stdin)) return 0;
+          pairs[0].text = line, pairs[0].count = *(int[]){errno};
+          int sum = pairs[*line & 1].count;
+          free(pairs);
+          return sum ? 1 : 2;
+        }";
+    let outcome = Scratch::with(&[("a.c", source)]).ipsmp("check a.c --format json").exits(10).json();
+    let texts = column(&outcome["trace"], "text").to_string();
+    for name in ["ipsmp", "temporary_", "gp_offset", "jmpbuf", "_t *)", "_IO_", "__errno"] {
+        assert!(!texts.contains(name), "{name}: {texts}");
+    }
+    assert!(["errno = 2", "calls first(1, ...)", "2, stdin)"].iter().all(|it| texts.contains(it)), "{texts}");
+    assert_eq!(texts.matches("frees").count(), 1, "{texts}");
+}
+
+fn reading_program(body: &str) -> Scratch {
+    let headers = ["assert", "stdio", "string", "unistd"].map(|name| format!("#include <{name}.h>\n")).concat();
+    let helper = "int next(FILE *from) { return getc(from); }";
+    Scratch::with(&[("a.c", &format!("{headers}{helper} int main(int argc, char **argv) {{ char b[4]; {body} }}"))])
+}
+
+fn the_command_of_a_violation_runs_into_it() {
+    for body in [
+        r#"assert(argc != 4 || *argv[1] || strcmp(argv[3], "';\n"));"#,
+        "assert(argc != 20);",
+        "assert(argv[0][0] != '$');",
+        "assert(getchar() != '-' || next(stdin) != '%' || getchar() != 0 || getchar() != EOF);",
+        r"assert(!fgets(b, 4, stdin) || b[0] != '\n' || !fgets(b, 3, stdin) || b[0] != '\\' || b[1] != 'n');",
+        "assert(fread(b, 1, 3, stdin) != 2 || b[1] != 7);",
+        "assert(read(0, b, 4) != 3 || b[2] != '`');",
+        "char *line = 0; size_t room = 0; assert(getline(&line, &room, stdin) != 2 || *line != 'q');",
+        r#"FILE *other = fopen("a.c", "r"); assert(!other || next(other) != '#' || getchar() != 'a');"#,
+    ] {
+        let scratch = reading_program(body);
+        let outcome = scratch.ipsmp("verify a.c --timeout 120 --format json").exits(10).json();
+        let command = outcome["violation"]["command"].as_str().unwrap_or_else(|| panic!("{body}\n{outcome}"));
+        compile(&scratch, "a.c", "-o program");
+        let native = run(scratch.command("bash").args(["-c", command]));
+        assert!(native.stderr.contains("Assertion"), "{body}\n{command}\n{native}");
+    }
+    reading_program("assert(argc != 2 || strcmp(argv[1], \"a b\"));").ipsmp("verify a.c").prints("$ ./program 'a b'\n");
+    assert!(reading_program("assert(0);").ipsmp("verify a.c --format json").json()["violation"]["command"].is_null());
+}
+
+fn a_command_says_when_it_may_not_serve() {
+    reading_program("assert(getchar() != EOF || getchar() != 'a');")
+        .ipsmp("verify a.c")
+        .prints("# the trace reads more");
+    reading_program("int n; assert(scanf(\"%d\", &n) != 1);").ipsmp("verify a.c").prints("# the trace reads more");
+    reading_program("assert(argc != 1 << 30);").ipsmp("verify a.c").prints("$(seq 1000)  # argc is 1073741824");
+}
+
+fn a_violation_says_that_it_rests_on_a_missing_body() {
+    let source = "int *make(void), log_it(void);\nint main(void) { int code = log_it(); *make() = 1; return code; }";
+    let result = Scratch::with(&[("a.c", source)]).ipsmp("check a.c --keep-going --timeout 60").exits(10);
+    result.prints("this rests on `make`, which has no body").prints("null pointer (with no body for `make`)");
+}
+
 fn sarif_has_a_code_flow_for_each_execution() {
     let scratch = Scratch::with(&[("é#1.c", &UNREALIZABLE.replace("  assert(level < 2)", "/*é*/assert(level < 2)"))]);
     let log = scratch.ipsmp("verify é#1.c --format sarif").exits(10).json();
@@ -382,6 +455,20 @@ fn the_page_gives_each_thread_a_lane() {
         return [texts('#lanes span'), left('level = 1') > left('the assertion fails'), (press('End'), texts('#values td').at(-1))];
     }";
     assert_eq!(observe_page(source, script), json!([["thread 0", "thread 1"], true, "1"]));
+}
+
+fn the_page_shows_the_command_and_leaves_room_for_values() {
+    let name = "long_".repeat(30);
+    let source = format!(
+        "#include <assert.h>\nint limit(void);
+        int main(int argc, char **argv) {{ int {name} = 1234567; assert(argc != 2 || *argv[1] != '<' || limit() != {name}); }}"
+    );
+    let script = "function observe() {
+        press('End');
+        const value = [...document.querySelectorAll('#values td')].find((cell) => cell.textContent === '1234567');
+        return [value.offsetHeight < 30, texts('#command')[0].startsWith('./program '), texts('.bodiless')[0].includes('`limit`')];
+    }";
+    assert_eq!(observe_page(&source, script), json!([true, true, true]));
 }
 
 fn the_page_shows_every_check_of_a_whole_program() {

@@ -7,6 +7,10 @@ use crate::support::{ENDLESS, Scratch};
 
 trials![
     an_open_check_says_what_is_known,
+    an_open_check_of_uninitialised_names_what_it_tests,
+    an_access_far_from_null_is_a_violation_or_not_sure,
+    a_callback_has_checks_of_its_own_in_the_library,
+    a_forgotten_file_is_asked_for_before_a_stub,
     a_hard_spot_is_a_row_and_what_follows_is_conditional,
     no_check_that_a_hard_spot_can_fail_holds,
     each_hidden_write_of_a_macro_is_a_spot,
@@ -44,6 +48,75 @@ fn an_open_check_says_what_is_known() {
     assert_eq!(wide["known"], "`at` is in 0..255, and the array's length is 200", "{outcome}");
     assert_eq!([&wide["suspicion"], &near["suspicion"]], ["medium", "high"]);
     assert!(wide["hindrance"].is_string() && outcome["hints"].to_string().contains("--timeout"), "{outcome}");
+}
+
+fn an_open_check_of_uninitialised_names_what_it_tests() {
+    let start = "#include <setjmp.h>\n#include <stdio.h>\n#include <string.h>
+        struct entry { int key, cells[4]; struct entry *next; };
+        int same(int value) { return value; }
+        void leave(jmp_buf *place) { longjmp(*place, 1); }
+        int main(void) {
+          int level, i = input() & 3; char line[8], *s = line; struct entry one, *p = &one;
+          if (input()) level = 1, line[0] = line[1] = line[2] = line[3] = one.key = 0, one.next = p;\n";
+    for (statement, subject) in [
+        ("if (level) return 1;", "`level`"),
+        ("if (line[i] > 1) return 1;", "`line[i]`"),
+        ("if (*s > 1) return 1;", "`*s`"),
+        ("if (one.key + p->cells[i]) return 1;", "`one.key` and `p->cells[i]`"),
+        ("if (p->next->key) return 1;", "`p->next->key`"),
+        ("if (same(level)) return 1;", "the result of `same`"),
+        ("line[7] = 0; if (strlen(line)) return 1;", "what `strlen` reads"),
+        ("jmp_buf at; if (input()) { if (setjmp(at)) return 0; } leave(&at);", "what `longjmp` reads"),
+        ("fwrite(s, 1, 4, stdout);", "`s[...]`"),
+    ] {
+        let outcome = surveyed(&format!("{start}{statement} }}"), "check");
+        let known = format!("it needs {subject} to have been written");
+        let says_it = |row: &&Value| row["known"].as_str().is_some_and(|it| it.starts_with(&known));
+        assert!(rows_of_line(&outcome, 1 + start.lines().count()).iter().any(says_it), "{statement}\n{outcome}");
+        assert!(!outcome["checks"].to_string().contains("__ipsmp"), "{outcome}");
+    }
+}
+
+fn an_access_far_from_null_is_a_violation_or_not_sure() {
+    let start = "#include <string.h>
+        struct big { char data[5000]; int length; struct { int cells[2]; } inner; } one;
+        void clear(int *at) { *at = 0; }
+        int main(void) { struct big *p = input() ? &one : 0; char *s = (char *)p; int i = input() & 1;";
+    for (statement, is_traced) in [
+        ("return p->length;", true),
+        ("p->inner.cells[i]++;", true),
+        ("p->data[4500 + i] = 1;", true),
+        ("s[4096 + i] = 1;", true),
+        ("int *at = &p->length; *at = 1;", true),
+        ("memset(&p->inner, 0, 4 + i);", true),
+        ("clear(&p->length);", false),
+    ] {
+        let scratch = Scratch::with(&[("a.c", &format!("{PRELUDE}{start}\n{statement} }}"))]);
+        let result = scratch.ipsmp("check a.c --keep-going --timeout 60 --format json");
+        let outcome = result.exits(if is_traced { 10 } else { 5 }).json();
+        if is_traced {
+            assert!(outcome["violation"]["message"].as_str().unwrap().ends_with("a null pointer"), "{outcome}");
+        } else {
+            let is_sure = |row: &&Value| row["status"] == "proved" && row["is_conditional"] == false;
+            assert!(!rows_of_line(&outcome, 3).iter().any(is_sure), "{outcome}");
+        }
+    }
+}
+
+fn a_callback_has_checks_of_its_own_in_the_library() {
+    let source = "#include <string.h>
+        int compare(char *text) { return strcmp(text, \"a\"); }
+        int (*callback)(char *) = compare;
+        int main(void) { char text[4]; text[3] = 0; if (input()) text[0] = 0; return !callback(text); }";
+    let outcome = surveyed(source, "check");
+    assert!(!outcome["checks"].to_string().contains("hard spot"), "{outcome}");
+    let is_proved = |row: &&Value| row["kind"] == "overflow" && row["status"] != "unknown";
+    assert!(rows_of_line(&outcome, 2).iter().any(is_proved), "{outcome}");
+}
+
+fn a_forgotten_file_is_asked_for_before_a_stub() {
+    let outcome = surveyed("void each(void (*)(void)); void visit(void) {} int main(void) { each(visit); }", "check");
+    assert_eq!(outcome["hints"][0], "pass the file that defines `each`", "{outcome}");
 }
 
 fn a_hard_spot_is_a_row_and_what_follows_is_conditional() {

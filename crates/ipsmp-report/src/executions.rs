@@ -11,7 +11,7 @@ use crate::outcome::{ForcedPoint, Input, Outcome, Position, Step, StepKind, Viol
 use crate::scopes::Scopes;
 use crate::steps::{plain_step, position, visible_steps};
 use crate::users_code::{UsersCode, is_users};
-use crate::{Remark, values, wording};
+use crate::{Remark, bodiless, command, values, wording};
 
 const USES_OUTSIDE: &str =
     "it follows a null or unknown pointer, which this property allows, on its way to the failure";
@@ -179,7 +179,12 @@ fn violation(
     let remarks =
         remarks.map(|(message, location)| Remark { position: position(program, *location), message: message.clone() });
     let kind = program.specification.kind_of(failure).name().to_owned();
-    Violation { remarks: remarks.collect(), ..Violation::new(place, function, kind, message.to_owned()) }
+    Violation {
+        remarks: remarks.collect(),
+        command: command::of(program, execution),
+        bodiless: bodiless::with_results_that_matter(program, execution),
+        ..Violation::new(place, function, kind, message.to_owned())
+    }
 }
 
 /// Drops the inside of an assert function, so that the trace ends where the violation is reported.

@@ -1,12 +1,12 @@
 //! One self-contained page. The page's script builds it from the outcome, and sets only text, never markup.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde_json::json;
 
 use crate::outcome::Outcome;
 use crate::source_text::Sources;
-use crate::wording;
+use crate::{bodiless, wording};
 
 const PAGE: &str = include_str!("html/page.html");
 const STYLE: &str = include_str!("html/page.css");
@@ -25,6 +25,8 @@ impl Outcome {
         let files = shown_files(self)
             .into_iter()
             .filter_map(|name| Some(json!({"name": name, "lines": sources.file(&name)?.lines().collect::<Vec<_>>()})));
+        let violations = self.checks.iter().flat_map(|check| &check.violation).chain(&self.violation);
+        let notes = violations.filter_map(|it| Some((it.bodiless.join(","), bodiless::note(&it.bodiless)?)));
         let data = json!({
             "outcome": self,
             "files": files.collect::<Vec<_>>(),
@@ -35,6 +37,7 @@ impl Outcome {
             "rankings": self.rankings.iter().map(wording::ranking).collect::<Vec<_>>(),
             "forcing": self.forced.iter().map(wording::forcing).collect::<Vec<_>>(),
             "failure": self.trace.last().map(|last| &last.text),
+            "bodiless": BTreeMap::from_iter(notes),
             "proviso": wording::PROVISO,
         });
         // With no `<` in it, the data can neither close its element nor open a comment.

@@ -5,9 +5,11 @@
 //! SARIF or HTML. Only the types that the `ipsmp` crate exports are stable.
 
 pub mod assemble;
+pub mod bodiless;
 pub mod c;
 pub mod c_expression;
 mod checks;
+mod command;
 mod doubts;
 mod executions;
 pub mod harness;
@@ -23,6 +25,7 @@ mod source_text;
 mod steps;
 pub mod sv_witness;
 mod text;
+pub mod unwritten;
 pub mod users_code;
 mod values;
 mod violation;

@@ -8,6 +8,8 @@ use crate::{CheckResult, Suspicion, reason_text};
 
 /// The kind of the row of an obstacle.
 pub const UNSUPPORTED: &str = "unsupported";
+/// That of the other hard spots.
+pub const NOT_FOLLOWED: &str = "not-followed";
 
 /// A bound that is missed by no more than this looks like a slip in counting.
 const NEAR_MISS: i128 = 8;
@@ -16,13 +18,28 @@ const UNBOUNDED: i128 = 1 << 30;
 /// No machine has an object of this size.
 const ENDLESS: i128 = 1 << 48;
 
-/// `reason` is that of the solvers, if they have had a turn.
-pub fn explain(row: &mut CheckResult, doubt: Option<&Doubt>, reason: Option<&Reason>) {
+const OF_WHOLE_PROGRAM: &str = "it is made where the program starts or ends";
+
+/// What the table knows of an open row.
+pub struct OpenCheck<'a> {
+    pub doubt: Option<&'a Doubt>,
+    /// That of the solvers, if they have had a turn.
+    pub reason: Option<&'a Reason>,
+    /// What it tests, in words, for a check of whose operands the survey says nothing.
+    pub subject: Option<String>,
+    /// It belongs to the wrapper around the entry function, and so to no expression.
+    pub is_of_start: bool,
+    /// Without a hard spot, the survey can only have passed over the checks of a model.
+    pub has_spots: bool,
+}
+
+pub fn explain(row: &mut CheckResult, OpenCheck { doubt, reason, subject, is_of_start, has_spots }: OpenCheck) {
     let known = doubt.and_then(|doubt| doubt.known.as_ref());
     let certainty = doubt.filter(|doubt| doubt.is_certain).map(|_| "for some caller it always fails".to_owned());
-    let parts = Vec::from_iter(known.and_then(known_text).into_iter().chain(certainty));
+    let place = is_of_start.then(|| OF_WHOLE_PROGRAM.to_owned());
+    let parts = Vec::from_iter([known.and_then(known_text).or(subject), place, certainty].into_iter().flatten());
     row.known = (!parts.is_empty()).then(|| parts.join("; "));
-    if known == Some(&Known::NotAnalysed) {
+    if known == Some(&Known::NotAnalysed) && has_spots {
         row.hindrance = Some("a hard spot has kept the survey from it".to_owned());
         return;
     }
@@ -35,7 +52,7 @@ pub fn explain(row: &mut CheckResult, doubt: Option<&Doubt>, reason: Option<&Rea
 }
 
 pub fn kind_of_spot(spot: &Spot) -> &'static str {
-    if let Spot::Unsupported(_) = spot { UNSUPPORTED } else { "not-followed" }
+    if let Spot::Unsupported(_) = spot { UNSUPPORTED } else { NOT_FOLLOWED }
 }
 
 pub fn explain_spot(row: &mut CheckResult, spot: &Spot) {
@@ -47,7 +64,13 @@ pub fn explain_spot(row: &mut CheckResult, spot: &Spot) {
         Spot::UncheckedAccess => "the access may be invalid, and no check asks that".to_owned(),
         Spot::UnknownCallee => "the pointer may lead to no function of this type".to_owned(),
         Spot::HiddenWrite => "the callee may write through a pointer that was kept as a number".to_owned(),
-        Spot::TooHard(function) => format!("the survey gave up on this call of `{function}`"),
+        // The source has no call of a helper that checks.
+        Spot::TooHard(function) if function.starts_with("__ipsmp_check_") => {
+            "the survey gave up on this call".to_owned()
+        }
+        Spot::TooHard(function) => {
+            format!("the survey gave up on this call of `{}`", function.trim_start_matches("__ipsmp_"))
+        }
     });
 }
 

@@ -7,6 +7,14 @@ use crate::outcome::{Position, Step, StepKind};
 use crate::scopes::Scopes;
 use crate::values::{count, shown_list};
 
+/// Those of a `va_list` and of a `jmp_buf`, which hold the state of our models.
+const OPAQUE_MEMBERS: [&str; 6] =
+    ["gp_offset", "fp_offset", "overflow_arg_area", "reg_save_area", "__jmpbuf", "__mask_was_saved"];
+
+/// What `errno` and the macros of <ctype.h> call.
+const BEHIND_MACROS: [&str; 5] =
+    ["__errno_location", "__errno", "__ctype_b_loc", "__ctype_tolower_loc", "__ctype_toupper_loc"];
+
 pub(crate) fn position(program: &Program, location: Location) -> Position {
     let file = location.file.map(|file| program.files[file].name.clone()).unwrap_or_default();
     Position { file, line: location.line, column: location.column }
@@ -16,14 +24,24 @@ pub(crate) fn position(program: &Program, location: Location) -> Position {
 pub(crate) fn visible_steps(program: &Program, scopes: &Scopes, events: &[ir::Step]) -> Vec<(usize, Step)> {
     let mut steps: Vec<(usize, Step)> = Vec::new();
     let mut threads = FxHashMap::<u32, OpenCalls>::default();
+    // How many of `envp` have been shown, unless some were omitted.
+    let mut strings = Some(0);
     for (index, event) in events.iter().enumerate() {
         let previous = index.checked_sub(1).map(|index| &events[index].event);
         if let Event::Omitted { .. } = event.event {
             threads.clear();
+            strings = None;
         }
         let calls = threads.entry(event.thread).or_default();
         let Some((location, depth)) = calls.follow(program, event, previous) else { continue };
         let Some(mut step) = describe(program, &event.event, previous) else { continue };
+        if let Event::Input { site, value } = &event.event
+            && let InputKind::Argument { name, .. } = &program.inputs[*site].kind
+            && let Some(count) = &mut strings
+        {
+            step.text = format!("{name}[{count}] has length {value}");
+            *count += 1;
+        }
         // Events at depth 0 are those of the wrapper around the entry function.
         (step.position, step.depth) = (position(program, location), depth.saturating_sub(1));
         step.thread = event.thread - MAIN_THREAD;
@@ -76,19 +94,25 @@ impl<'a> OpenCalls<'a> {
         self.in_user_code.extend(is_own.then_some((step.location, step.depth)));
         let is_shown = match step.event {
             Event::Assign { ref target, .. } if target.starts_with(ir::SourceName::OURS) => false,
+            Event::Assign { ref target, .. }
+                if target.split(['.', '[', ')']).any(|it| OPAQUE_MEMBERS.contains(&it)) =>
+            {
+                false
+            }
             Event::Input { site, .. } => match &program.inputs[site].kind {
                 // The user's own code chooses nothing, so such a choice is of what was added to it.
                 InputKind::Library { function } => {
                     is_own && function != ir::Function::START && self.function() != Some(function)
                 }
                 InputKind::Uninitialised { name: None } => !program.inputs[site].is_intended,
-                InputKind::Schedule => false,
+                // The violation's command shows the strings of `argv`.
+                InputKind::Schedule | InputKind::Argument { index: 1, .. } => false,
                 _ => true,
             },
             Event::Spawn { .. } => true,
             // The source has no such call.
             Event::Call { ref function, .. } | Event::Return { ref function, .. }
-                if function.starts_with("__ipsmp_check_") =>
+                if function.starts_with("__ipsmp_check_") || BEHIND_MACROS.contains(&function.as_str()) =>
             {
                 false
             }

@@ -12,7 +12,7 @@ use annotate_snippets::{Group, Level};
 use crate::outcome::{ForcedPoint, Outcome, Position, Verdict};
 use crate::source_text::Sources;
 use crate::values::count;
-use crate::{StepKind, wording};
+use crate::{StepKind, bodiless, wording};
 use style::{BAD, DOUBTFUL, FAINT, GOOD, HEADING, PLAIN, Page, VALUE, printable};
 
 /// A longer chain shows the executions of this many points at each end.
@@ -21,6 +21,7 @@ const POINTS_IN_FULL: usize = 3;
 const POINTS_IN_BRIEF: usize = 5;
 const WITNESS_LINES: usize = 12;
 const LINE_WIDTH: usize = 100;
+const LONGEST_COMMAND: usize = 2000;
 
 impl Outcome {
     /// What `--format text` prints, with ANSI colours if asked. Excerpts are read from the source files.
@@ -108,7 +109,15 @@ fn violation(page: &mut Page, sources: &Sources, outcome: &Outcome) {
     for remark in outcome.violation.iter().flat_map(|violation| &violation.remarks) {
         page.line(&[(PLAIN, &format!("  {}", wording::at(&remark.message, &remark.position)))]);
     }
+    if let Some(note) = outcome.violation.as_ref().and_then(|violation| bodiless::note(&violation.bodiless)) {
+        page.line(&[(DOUBTFUL, &format!("  {note}"))]);
+    }
     page.line(&[(PLAIN, "  in this execution:")]);
+    match outcome.violation.as_ref().and_then(|violation| violation.command.as_ref()) {
+        Some(command) if command.len() <= LONGEST_COMMAND => page.line(&[(FAINT, "  $ "), (VALUE, command)]),
+        Some(_) => page.line(&[(FAINT, "  its command is too long for this; --emit-report and --format json show it")]),
+        None => {}
+    }
     let previous = outcome.forced.last().map_or(&[][..], |point| &point.trace);
     trace::listing(page, sources, (previous, &outcome.trace), &last.position.file);
 }

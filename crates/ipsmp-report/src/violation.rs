@@ -23,6 +23,10 @@ pub struct Violation {
     pub message: String,
     /// Other places that bear on it, such as where its block was allocated and freed.
     pub remarks: Vec<Remark>,
+    /// A line for a shell that gives `./program` the arguments and the standard input of the execution, if it uses any.
+    pub command: Option<String>,
+    /// The functions without a body on whose results it depends.
+    pub bodiless: Vec<String>,
 }
 
 /// Something that happened earlier in a violating execution.
@@ -63,6 +67,10 @@ struct Record {
     message: String,
     #[serde(default)]
     remarks: Vec<Remark>,
+    #[serde(default)]
+    command: Option<String>,
+    #[serde(default)]
+    bodiless: Vec<String>,
 }
 
 impl Violation {
@@ -75,19 +83,22 @@ impl Violation {
             name,
             message,
             remarks: Vec::new(),
+            command: None,
+            bodiless: Vec::new(),
         }
     }
 }
 
 impl From<Record> for Violation {
     fn from(record: Record) -> Self {
-        Self { remarks: record.remarks, ..Self::new(record.position, record.function, record.kind, record.message) }
+        let Record { position, function, kind, message, remarks, command, bodiless } = record;
+        Self { remarks, command, bodiless, ..Self::new(position, function, kind, message) }
     }
 }
 
 impl From<Violation> for Record {
     fn from(violation: Violation) -> Self {
-        let Violation { position, function, name, message, remarks, .. } = violation;
-        Self { position, function, kind: name, message, remarks }
+        let Violation { position, function, name, message, remarks, command, bodiless, .. } = violation;
+        Self { position, function, kind: name, message, remarks, command, bodiless }
     }
 }

@@ -58,7 +58,11 @@ pub(crate) fn footnote(outcome: &Outcome) -> String {
     };
     let time = match &outcome.engine {
         Some(engine) => {
-            format!("Found by {engine} in {:.2} s{}.", outcome.seconds, outcome.evidence.map_or("", evidence))
+            format!(
+                "Found by {engine}{}. The run took {:.2} s.",
+                outcome.evidence.map_or("", evidence),
+                outcome.seconds
+            )
         }
         None => format!("Stopped after {:.2} s.", outcome.seconds),
     };

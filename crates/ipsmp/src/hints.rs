@@ -2,7 +2,7 @@
 
 use ipsmp_check::Conclusion;
 use ipsmp_ir::{Choice, Failure, Function, Hazard, InputKind, Program, Replay, Shown};
-use ipsmp_report::{CheckStatus, Outcome, open_checks};
+use ipsmp_report::{CheckStatus, Outcome, bodiless, open_checks};
 
 use crate::claim::{UNDEFINED, narrowest_check};
 use crate::problem::Problem;
@@ -18,13 +18,15 @@ const GIVING_BODIES: &str = "give an unsupported function a body of your own wit
 const NARROWING: &str = "for an open check, raise `--timeout`, state what its function needs as a contract, or start nearer \
     to it with `--entry`; the manual's page unknown.md has more";
 
-pub(crate) fn for_open_checks(outcome: &Outcome) -> Vec<String> {
+pub(crate) fn for_open_checks(program: &Program, outcome: &Outcome) -> Vec<String> {
     let open = || outcome.checks.iter().filter(|check| check.status == CheckStatus::Unknown);
+    let has = |kind| open().any(|check| check.kind == kind);
     let hints = [
-        open().any(|check| check.kind == open_checks::UNSUPPORTED).then_some(GIVING_BODIES),
-        open().any(|check| check.hindrance.is_some()).then_some(NARROWING),
+        bodiless::hint(program).filter(|_| has(open_checks::UNSUPPORTED) || has(open_checks::NOT_FOLLOWED)),
+        has(open_checks::UNSUPPORTED).then(|| GIVING_BODIES.to_owned()),
+        open().any(|check| check.hindrance.is_some()).then(|| NARROWING.to_owned()),
     ];
-    hints.into_iter().flatten().map(str::to_owned).collect()
+    hints.into_iter().flatten().collect()
 }
 
 pub(crate) fn of(problem: &Problem, program: &Program, conclusion: &Conclusion) -> Vec<String> {

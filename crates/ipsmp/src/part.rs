@@ -194,7 +194,7 @@ pub(crate) fn decide(instrumented: Instrumented, request: &Request, solving: &So
     outcome.hints = hints::of(problem, &program, &solved.conclusion);
     if options.keeps_going || outcome.verdict == Verdict::Unknown && !program.specification.checks.is_empty() {
         table.fill(&mut outcome);
-        outcome.hints.extend(hints::for_open_checks(&outcome));
+        outcome.hints.extend(hints::for_open_checks(&program, &outcome));
     }
     goals::tell(&mut outcome, &program, &solving.goals, &solved.optimal);
     undefined::tell(&mut outcome, &program, &solved, &solving.budget);
@@ -276,7 +276,7 @@ impl Audience for Caller<'_> {
         outcome.engine = outcome.verdict.holds().map(|_| so_far.engine.clone());
         outcome.hints = hints::of(request.problem, program, shown);
         table.fill(&mut outcome);
-        outcome.hints.extend(hints::for_open_checks(&outcome));
+        outcome.hints.extend(hints::for_open_checks(program, &outcome));
         request.send(Message::Tally(Tally::of(&outcome.checks)));
         request.send(Message::Provisional(Packed::new(outcome)));
     }

@@ -8,8 +8,8 @@ function executionsOfVerdict() {
     reliesOn: point.relies_on,
     trace: point.trace,
   }));
-  const { relies_on: reliesOn, trace } = outcome;
-  const last = { title: `The last execution: ${data.failure}`, label: data.failure, position: trace.at(-1), reliesOn, trace };
+  const { relies_on: reliesOn, trace, violation } = outcome;
+  const last = { title: `The last execution: ${data.failure}`, label: data.failure, position: trace.at(-1), reliesOn, trace, violation };
   return trace.length ? [...forcing, last] : [];
 }
 
@@ -51,6 +51,9 @@ function startStepper(executions) {
     const { title, trace, violation, row } = executions[shown];
     byId("execution").textContent = title;
     setChildren(byId("remarks"), (violation?.remarks ?? []).map((remark) => html("p", {}, remark.message, linkTo(remark))));
+    if (violation?.bodiless.length) byId("remarks").append(html("p", { class: "bodiless" }, data.bodiless[violation.bodiless.join()]));
+    byId("command").textContent = violation?.command ?? "";
+    byId("command").parentNode.hidden = !violation?.command;
     markCurrent(byId("violation-rows"), row);
     reveal(byId("violation-rows"), row);
     highlight(shown);

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use super::style::{BAD, DOUBTFUL, FAINT, GOOD, HEADING, PLAIN, Page};
 use crate::values::count;
-use crate::{CheckResult, CheckStatus, Outcome, Suspicion, wording};
+use crate::{CheckResult, CheckStatus, Outcome, Suspicion, bodiless, wording};
 
 /// With more checks than this, those that hold are only counted, and the likeliest faults come first.
 const MOST_ROWS: usize = 40;
@@ -39,7 +39,8 @@ pub(super) fn table(page: &mut Page, outcome: &Outcome) {
         let unseen = rows.extract_if(.., is_unseen).count();
         rows.sort_by_key(|check| (!is_short).then(|| urgency(check)));
         for check in rows {
-            let place = format!("{:>8}:{:<4}{:width$}  ", check.position.line, check.position.column, check.kind);
+            let column = if check.position.column == 0 { String::new() } else { format!(":{}", check.position.column) };
+            let place = format!("{:>8}{column:<5}{:width$}  ", check.position.line, check.kind);
             row(page, &place, check);
             // Most rows have the same, so it is said when it changes.
             if let Some(text) = check.hindrance.as_ref().filter(|it| hindrance.replace(*it) != Some(*it)) {
@@ -89,5 +90,6 @@ fn row(page: &mut Page, start: &str, check: &CheckResult) {
     let remark = check.violation.as_ref().map(|violation| &*violation.message).or(check.known.as_deref());
     let remark = remark.or(check.is_conditional.then_some(wording::PROVISO));
     let message = remark.map(|remark| format!("  {remark}")).unwrap_or_default();
-    page.line(&[(PLAIN, start), (style, wording::status(check.status)), (PLAIN, &message)]);
+    let doubt = check.violation.as_ref().and_then(|it| bodiless::proviso(&it.bodiless)).unwrap_or_default();
+    page.line(&[(PLAIN, start), (style, wording::status(check.status)), (PLAIN, &message), (FAINT, &doubt)]);
 }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use ipsmp_ir::{Function, FunctionId, Location, Obligation, Program, Warning};
+use ipsmp_ir::{CheckKind, Function, FunctionId, Location, Obligation, Program, Warning};
+use ipsmp_report::open_checks::OpenCheck;
+use ipsmp_report::unwritten::Subjects;
 use ipsmp_report::users_code::UsersCode;
 use ipsmp_report::{CheckResult, CheckStatus, Outcome, assemble, open_checks};
 
@@ -70,8 +72,11 @@ impl<'p> CheckTable<'p> {
     }
 
     pub fn fill(&self, outcome: &mut Outcome) {
-        let (rows, mut results) = (self.rows(), self.spots());
-        results.extend(rows.iter().map(|(key, row)| (*key, self.result(*key, row))));
+        let (rows, spots) = (self.rows(), self.spots());
+        let subjects = Subjects::of(self.program, |obligation| !self.holds(obligation));
+        let mut results =
+            BTreeMap::from_iter(rows.iter().map(|(key, row)| (*key, self.result(*key, row, &spots, &subjects))));
+        results.extend(spots);
         let holds_so_far = |it: &Obligation| self.holds(it) || self.proved_up_to_obstacles.contains(it);
         let unknown = rows.iter().filter(|(key, _)| results[*key].status == CheckStatus::Unknown);
         if let count @ 1.. = unknown.filter(|(_, row)| row.iter().all(holds_so_far)).count() {
@@ -80,7 +85,13 @@ impl<'p> CheckTable<'p> {
         outcome.checks = results.into_values().collect();
     }
 
-    fn result(&self, (_, location, function, kind): RowKey, row: &[Obligation]) -> CheckResult {
+    fn result(
+        &self,
+        (start, location, function, kind): RowKey<'p>,
+        row: &[Obligation],
+        spots: &BTreeMap<RowKey<'p>, CheckResult>,
+        subjects: &Subjects,
+    ) -> CheckResult {
         let open = Vec::from_iter(row.iter().filter(|it| !self.holds(it)));
         let is_unreachable = |it| self.unreachable.contains(it) || self.is_conditional(it) && self.is_unvisited(it);
         let status = match open.is_empty() {
@@ -90,12 +101,24 @@ impl<'p> CheckTable<'p> {
         };
         let failure = row.iter().find_map(|obligation| self.violated.get(obligation)).cloned();
         let mut result = assemble::check_result(self.program, (location, function, kind), status, failure);
-        result.is_conditional = result.status.holds() && row.iter().any(|it| self.is_conditional(it));
+        // These checks let a pointer to no object pass, and leave it to the spot.
+        let leans_on_spot = [CheckKind::InvalidAccess, CheckKind::InvalidFree].map(CheckKind::name).contains(&kind)
+            && !self.is_clear
+            && spots.contains_key(&(start, location, function, open_checks::NOT_FOLLOWED));
+        result.is_conditional =
+            result.status.holds() && (leans_on_spot || row.iter().any(|it| self.is_conditional(it)));
         if result.status == CheckStatus::Unknown {
             let doubts = open.iter().filter_map(|it| self.survey.as_ref()?.open.get(it));
             let reason = open.iter().find_map(|it| self.reasons.get(it));
             let doubt = doubts.max_by_key(|doubt| (doubt.is_certain, doubt.known.is_some()));
-            open_checks::explain(&mut result, doubt, reason.map(|it| &**it));
+            let check = OpenCheck {
+                doubt,
+                reason: reason.map(|it| &**it),
+                subject: subjects.text(&open),
+                is_of_start: open.iter().all(|it| self.holders[it] == self.program.entry),
+                has_spots: !spots.is_empty(),
+            };
+            open_checks::explain(&mut result, check);
         }
         result
     }
