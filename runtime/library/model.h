@@ -139,11 +139,11 @@ static int lowered(int c) { return is_upper(c) ? c - 'A' + 'a' : c; }
 
 static int digit_value(int c) { return is_digit(c) ? c - '0' : is_lower(lowered(c)) ? lowered(c) - 'a' + 10 : 36; }
 
-/* For the survey. */
-static size_t any_up_to(size_t most) {
+/* The range must not be empty. The survey would lose the relation to its ends at a join, so there it is assumed. */
+static size_t choose_between(size_t least, size_t most) {
   size_t number = __ipsmp_choose_long();
-  __ipsmp_assume(number <= most);
-  return number;
+  if (__ipsmp_is_surveyed()) return __ipsmp_assume(number >= least), __ipsmp_assume(number <= most), number;
+  return number >= least && number <= most ? number : least;
 }
 
 static size_t length_of(const char *text) {
@@ -163,7 +163,7 @@ static size_t length_within(const char *text, size_t most) {
 /* For the survey: what reading a number from a string does besides giving it. */
 static void skim_number(const char *text, char **end) {
   size_t length = length_of(text);
-  if (end) *end = (char *)text + any_up_to(length);
+  if (end) *end = (char *)text + choose_between(0, length);
   if (__ipsmp_choose_int()) fail_with(OUT_OF_RANGE);
 }
 

@@ -163,7 +163,7 @@ static size_t length_of_whole(const char *text) {
   return length_of(text);
 }
 
-static char *any_word(const struct parsing *call) { return call->words[1 + any_up_to(call->count - 2)]; }
+static char *any_word(const struct parsing *call) { return call->words[choose_between(1, call->count - 1)]; }
 
 /* For the survey, which is spared the state between two calls: any option, with the end of any word as its argument. */
 static int any_option(const struct parsing *call) {
@@ -176,11 +176,11 @@ static int any_option(const struct parsing *call) {
   const char *letters = call->letters;
   length_of_whole(letters);
   optarg = further_letters = 0, optopt = __ipsmp_choose_int();
-  last_end = call->words + call->count, last_index = optind = 1 + any_up_to(call->count - 1);
+  last_end = call->words + call->count, last_index = optind = choose_between(1, call->count);
   if (call->count < 2) return -1;
   if (!rest || __ipsmp_choose_byte()) rest = any_word(call);
-  rest += any_up_to(length_of_whole(rest));
-  while (__ipsmp_choose_byte()) swap_words(call->words + 1 + any_up_to(call->count - 2), call->words + 1 + any_up_to(call->count - 2));
+  rest += choose_between(0, length_of_whole(rest));
+  while (__ipsmp_choose_byte()) swap_words(call->words + choose_between(1, call->count - 1), call->words + choose_between(1, call->count - 1));
   if (__ipsmp_choose_byte()) return -1;
   if (*letters == '-' && __ipsmp_choose_byte()) return optarg = rest, 1;
   for (const struct long_option *option = call->long_options; option && option->name; option++) {

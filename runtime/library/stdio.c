@@ -283,7 +283,7 @@ MODEL char *fgets(char *line, int size, void *stream) {
   may_change_errno();
   if (size > 1 && may_end()) return 0;
   if (__ipsmp_is_surveyed()) {
-    size_t stored = any_up_to(size - 1);
+    size_t stored = choose_between(0, size - 1);
     __ipsmp_choose_bytes(line, stored);
     if (may_fail()) return 0;
     line[stored] = 0;
@@ -304,12 +304,12 @@ MODEL size_t fread(void *items, size_t size, size_t count, void *stream) {
   may_change_errno();
   if (__ipsmp_is_surveyed()) {
     if (!size) return 0;
-    size_t done = any_up_to(count), whole = done * size;
+    size_t done = choose_between(0, count), whole = done * size;
     if (done == count) return __ipsmp_choose_bytes(items, size * count), count;
     /* No buffer is so large that these wrap. */
     __ipsmp_assume(whole < size * count);
     __ipsmp_choose_bytes(items, whole);
-    __ipsmp_choose_bytes(next + whole, any_up_to(__builtin_elementwise_min(size, size * count - whole) - 1));
+    __ipsmp_choose_bytes(next + whole, choose_between(0, __builtin_elementwise_min(size, size * count - whole) - 1));
     may_fail();
     return done;
   }

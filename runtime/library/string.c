@@ -63,13 +63,13 @@ static char *find_or_end(const char *text, char wanted) {
 static char *find_anywhere(const char *text, char wanted) {
   size_t length = length_of(text);
   if (!wanted) return (char *)text + length;
-  size_t at = any_up_to(length);
+  size_t at = choose_between(0, length);
   return at < length ? (char *)text + at : 0;
 }
 
 /* The length of the start whose characters all are, or all are not, in the set. */
 static size_t span(const char *text, const char *set, int is_inside) {
-  if (__ipsmp_is_surveyed() && ARE_VAGUE(text, set)) return length_of(set), any_up_to(length_of(text));
+  if (__ipsmp_is_surveyed() && ARE_VAGUE(text, set)) return length_of(set), choose_between(0, length_of(text));
   size_t length = 0;
   while (text[length] && (*find_or_end(set, text[length]) != 0) == is_inside) length++;
   return length;
@@ -77,10 +77,10 @@ static size_t span(const char *text, const char *set, int is_inside) {
 
 /* For the survey. */
 static char *any_token(char *text, char **rest) {
-  size_t length = length_of(text), start = any_up_to(length);
+  size_t length = length_of(text), start = choose_between(0, length);
   *rest = text + length;
   if (start == length) return 0;
-  size_t end = any_up_to(length);
+  size_t end = choose_between(0, length);
   __ipsmp_assume(start < end);
   if (end < length) text[end] = 0, *rest = text + end + 1;
   return text + start;
@@ -177,7 +177,7 @@ MODEL char *strrchr(const char *text, int wanted) {
 MODEL char *strstr(const char *text, const char *wanted) {
   size_t length = length_of(wanted);
   if (__ipsmp_is_surveyed() && ARE_VAGUE(text, wanted)) {
-    size_t whole = length_of(text), at = any_up_to(whole);
+    size_t whole = length_of(text), at = choose_between(0, whole);
     return length <= whole - at ? (char *)text + at : 0;
   }
   do {

@@ -9,11 +9,6 @@ typedef __PTRDIFF_TYPE__ ssize_t;
 /* No machine has room for a longer one. */
 #define LONGEST_TEXT ((size_t)BY_DATA_MODEL(1ULL << 55, 1 << 29))
 
-static size_t choose_between(size_t least, size_t most) {
-  size_t number = __ipsmp_choose_long();
-  return number >= least && number <= most ? number : least;
-}
-
 static char *choose_text(char *text, size_t length) {
   __ipsmp_choose_bytes(text, length);
   text[length] = 0;
