@@ -19,6 +19,8 @@ const MOST_CELLS: usize = 256;
 /// As `descriptors.h` numbers the stages of a life.
 const OPEN: i128 = 1;
 const LAST_STANDARD: i128 = 2;
+/// Linux's `AT_FDCWD`.
+const CURRENT_FOLDER: i128 = -100;
 /// Linux's `F_DUPFD` and `F_DUPFD_CLOEXEC`.
 const DUPLICATIONS: [i128; 2] = [0, 1030];
 
@@ -70,22 +72,39 @@ impl Body<'_, '_> {
 
     /// Whether a call without a model must fail with `EBADF`. `None` if it takes no descriptor.
     pub fn has_bad_descriptor(&mut self, call: Value, fails_anyway: Operand) -> Lowered<Option<Operand>> {
-        let (name, mut has_bad) = (listed_name(call, call.called()), None);
-        // An absolute path needs no folder.
-        if name.starts_with("fstatat") || !self.unit.is_strict() {
+        if !self.unit.is_strict() {
             return Ok(None);
         }
-        for (_, argument) in argument_uses(&name).zip(call.arguments()).filter(|it| it.0.letter == 'd') {
+        let uses = Vec::from_iter(argument_uses(&listed_name(call, call.called())).zip(call.arguments()));
+        let mut has_bad = None;
+        for (index, &(_, argument)) in uses.iter().enumerate().filter(|(_, it)| it.0.letter == 'd') {
             let descriptor = self.operand(argument)?;
-            let is_bad = if self.unit.module.function("__ipsmp_check_bad_descriptor").is_some() {
+            let mut is_bad = if self.unit.module.function("__ipsmp_check_bad_descriptor").is_some() {
                 let is_bad = self.call_model("__ipsmp_check_bad_descriptor", &[descriptor, fails_anyway])?;
                 self.builder.is_nonzero(is_bad)
             } else {
                 self.builder.is_less(View::Signed, descriptor, self.builder.number(0, descriptor))
             };
+            if let Some(&(_, path)) = uses.get(index + 1).filter(|it| it.0.letter == 's') {
+                is_bad = self.is_bad_folder(is_bad, descriptor, path)?;
+            }
             has_bad = Some(has_bad.map_or(is_bad, |so_far| self.builder.binary(BinaryOperator::Or, so_far, is_bad)));
         }
         Ok(has_bad)
+    }
+
+    /// `AT_FDCWD` is no descriptor, and an absolute path needs none.
+    fn is_bad_folder(&mut self, is_bad: Operand, folder: Operand, path: Value) -> Lowered<Operand> {
+        let is_given = self.builder.compare(Comparison::NotEqual, folder, self.builder.number(CURRENT_FOLDER, folder));
+        let is_suspect = self.builder.binary(BinaryOperator::And, is_bad, is_given);
+        let (address, first) = (self.address(path)?, self.builder.temporary(8, View::Unsigned));
+        let slash = Operand::constant(b'/'.into(), 8);
+        self.builder.assign(first, slash);
+        self.when(is_suspect, |body| {
+            body.builder.push(Instruction::Load { target: first, address });
+            Ok(())
+        });
+        Ok(self.builder.compare(Comparison::NotEqual, first.into(), slash))
     }
 
     /// Lowers a call of `fcntl`, if that is what it does.
