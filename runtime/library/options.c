@@ -157,34 +157,33 @@ static int read_word(const struct parsing *call, int allows_one_dash) {
   return read_letter(call);
 }
 
-/* The real function may read less of it, and go on. */
-static size_t length_of_whole(const char *text) {
-  if (__ipsmp_knowledge_of(text) == MAY_BE_NO_STRING) __ipsmp_unsupported("`getopt` with a word that may be no string");
-  return length_of(text);
+/* Any place in a word. The real function may read all of it or nothing, and the survey drops an execution that reads too much. */
+static char *anywhere_in(const char *word) {
+  int is_read = __ipsmp_knowledge_of(word) != MAY_BE_NO_STRING || __ipsmp_choose_byte();
+  return (char *)word + choose_between(0, is_read ? length_of(word) : __ipsmp_object_size(word));
 }
 
-static char *any_word(const struct parsing *call) { return call->words[choose_between(1, call->count - 1)]; }
+static char **any_word(const struct parsing *call) { return call->words + choose_between(1, call->count - 1); }
 
 /* For the survey, which is spared the state between two calls: any option, with the end of any word as its argument. */
 static int any_option(const struct parsing *call) {
   static int last_index = 1;
   static char **last_end;
-  if (optind < 0 || optind > call->count) __ipsmp_unsupported("`getopt` with an `optind` outside the arguments");
-  if (optind && further_letters && last_end && (optind != last_index || call->words + call->count != last_end))
-    __ipsmp_unsupported("`getopt` with other arguments in the middle of a word");
-  char *rest = optind ? further_letters : 0;
   const char *letters = call->letters;
-  length_of_whole(letters);
+  if (!optind || !ordering) ordering = *letters == '-' ? RETURNS_OPERANDS : PERMUTES;
+  char *rest = optind ? further_letters : 0;
+  /* A word that has been begun is finished, and counted, even if the program has moved on to the end. */
+  int overruns = rest && last_end && optind >= call->count && (optind != last_index || call->words + call->count != last_end);
   optarg = further_letters = 0, optopt = __ipsmp_choose_int();
-  last_end = call->words + call->count, last_index = optind = choose_between(1, call->count);
-  if (call->count < 2) return -1;
-  if (!rest || __ipsmp_choose_byte()) rest = any_word(call);
-  rest += choose_between(0, length_of_whole(rest));
-  while (__ipsmp_choose_byte()) swap_words(call->words + choose_between(1, call->count - 1), call->words + choose_between(1, call->count - 1));
-  if (__ipsmp_choose_byte()) return -1;
-  if (*letters == '-' && __ipsmp_choose_byte()) return optarg = rest, 1;
-  for (const struct long_option *option = call->long_options; option && option->name; option++) {
-    length_of_whole(option->name);
+  last_end = call->words + call->count, last_index = optind = choose_between(1, (size_t)call->count + overruns);
+  while (call->count > 1 && __ipsmp_choose_byte()) swap_words(any_word(call), any_word(call));
+  if (__ipsmp_choose_byte() || (call->count < 2 && !overruns)) return -1;
+  if (call->count > 1 && (!rest || __ipsmp_choose_byte())) rest = *any_word(call);
+  rest = anywhere_in(rest);
+  if (ordering == RETURNS_OPERANDS && __ipsmp_choose_byte()) return optarg = rest, 1;
+  /* A letter does not need the table. */
+  for (const struct long_option *option = __ipsmp_choose_byte() ? call->long_options : 0; option && option->name; option++) {
+    anywhere_in(option->name);
     if (__ipsmp_choose_byte()) continue;
     if (option->argument == NEEDS_ARGUMENT || (option->argument && __ipsmp_choose_byte())) optarg = rest;
     if (call->found_index) *call->found_index = option - call->long_options;
@@ -205,9 +204,9 @@ enum dialect { OF_GLIBC, OF_POSIX, WITH_ONE_DASH };
 
 static int next_option(struct parsing *call, enum dialect dialect) {
   if (call->count < 1) return -1;
+  if (optind < 0 || optind > call->count) __ipsmp_unsupported("`getopt` with an `optind` outside the arguments");
   if (__ipsmp_is_surveyed()) return any_option(call);
   if (!optind || !ordering) start_parsing(call->letters, dialect == OF_POSIX);
-  if (optind < 0 || optind > call->count) __ipsmp_unsupported("`getopt` with an `optind` outside the arguments");
   call->letters += *call->letters == '-' || *call->letters == '+';
   optarg = 0;
   int option = -1;
