@@ -44,13 +44,16 @@ MODEL int getaddrinfo(const char *host, const char *service, const struct host_a
   struct host_address *first = 0;
   do first = new_address(hints, first);
   while (__ipsmp_choose_byte() & 1);
-  if (hints && hints->flags & WANTS_NAME) first->name = lasting_text(1);
+  if (hints && hints->flags & WANTS_NAME) {
+    size_t length = choose_between(1, LONGEST_TEXT);
+    first->name = choose_text(__ipsmp_allocate_as(BY_MALLOC, length + 1), length);
+  }
   *result = first;
   return 0;
 }
 
 MODEL void freeaddrinfo(struct host_address *first) {
-  for (struct host_address *next; first; first = next) next = first->next, __builtin_free(first);
+  for (struct host_address *next; first; first = next) next = first->next, __builtin_free(first->name), __builtin_free(first);
 }
 
 /* `struct hostent`. */
@@ -62,17 +65,23 @@ struct host {
 
 MODEL struct host *gethostbyname(const char *name) {
   enum { MOST_LISTED = 1 << 16, ADDRESS_SIZE = 4 };
-  static struct host host;
+  static struct host latest, entry;
+  static char *watched_alias, *watched_address;
+  overwrite_entry(latest.name), overwrite_entry(latest.aliases), overwrite_entry(latest.addresses);
+  overwrite_entry(watched_alias), overwrite_entry(watched_address), overwrite_entry(&entry);
   may_change_errno();
   if (may_fail()) return 0;
-  overwrite_entry(host.name), overwrite_entry(host.aliases), overwrite_entry(host.addresses);
   size_t aliases = choose_between(0, MOST_LISTED), addresses = choose_between(1, MOST_LISTED);
-  host.name = lasting_text(1), host.family = INTERNET_4, host.size = ADDRESS_SIZE;
-  host.aliases = __ipsmp_allocate_for_ever((aliases + 1) * sizeof(char *));
-  host.addresses = __ipsmp_allocate_for_ever((addresses + 1) * sizeof(char *));
-  for (size_t at = 0; at < aliases; at++) host.aliases[at] = lasting_text(1);
-  for (size_t at = 0; at < addresses; at++) __ipsmp_choose_bytes(host.addresses[at] = __ipsmp_allocate_for_ever(ADDRESS_SIZE), ADDRESS_SIZE);
-  return &host;
+  latest.name = lasting_text(1), latest.family = INTERNET_4, latest.size = ADDRESS_SIZE;
+  latest.aliases = __ipsmp_allocate_for_ever((aliases + 1) * sizeof(char *));
+  latest.addresses = __ipsmp_allocate_for_ever((addresses + 1) * sizeof(char *));
+  for (size_t at = 0; at < aliases; at++) latest.aliases[at] = watch_part(&watched_alias, lasting_text(1));
+  for (size_t at = 0; at < addresses; at++) {
+    latest.addresses[at] = watch_part(&watched_address, __ipsmp_allocate_for_ever(ADDRESS_SIZE));
+    __ipsmp_choose_bytes(latest.addresses[at], ADDRESS_SIZE);
+  }
+  entry = latest;
+  return &entry;
 }
 
 enum { ROOM_FOR_4 = sizeof "255.255.255.255", ROOM_FOR_6 = 46 };

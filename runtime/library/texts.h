@@ -28,6 +28,12 @@ static void overwrite_entry(void *earlier) {
   if (earlier) __ipsmp_approximate_bytes("an entry that a later call may overwrite", earlier, __ipsmp_object_size(earlier));
 }
 
+/* Keeps any one of the parts that it is given. So a proof covers each of them, and needs no loop. */
+static char *watch_part(char **watched, char *part) {
+  if (!*watched || __ipsmp_choose_byte() & 1) *watched = part;
+  return part;
+}
+
 /* A proof allows the character anywhere in the text. A counterexample may not. */
 static void avoid_character(char *text, size_t length, char avoided) {
   if (__ipsmp_is_summarised()) return;
