@@ -20,18 +20,37 @@ static int names_plain_locale(const char *name) {
   return name[0] == 'P' && name[1] == 'O' && name[2] == 'S' && name[3] == 'I' && name[4] == 'X' && !name[5];
 }
 
+/* Any one name that `setlocale` has returned. Each is a mapping, since that never leaks, and `free` refuses it. */
+static char *watched_name;
+
+static char *name_of_locale(void) {
+  size_t length = choose_between(1, LONGEST_TEXT);
+  char *name = __ipsmp_choose_pages(length + 1);
+  name[length] = 0;
+  return __ipsmp_read_only(watch_part(&watched_name, name));
+}
+
+/* glibc frees the name of a locale that is no longer in use. */
+static void leave_locale(void) {
+  if (!watched_name || !__ipsmp_is_strict() || !MAY_HAPPEN("whether `setlocale` frees the name of an earlier locale")) return;
+  __ipsmp_release_as(BY_MMAP, watched_name);
+  watched_name = 0;
+}
+
 MODEL char *setlocale(int category, const char *name) {
   enum { LAST_CATEGORY = 12 };
   if ((unsigned)category > LAST_CATEGORY) return fail_with(INVALID), (char *)0;
-  if (name && !names_plain_locale(name)) {
+  if (name && names_plain_locale(name)) return leave_locale(), "C";
+  if (name) {
     may_change_errno();
     if (may_fail()) return 0;
     if (*name || __ipsmp_choose_byte() == RARE) {
       if (__ipsmp_is_strict() && DEPENDS_ON_LOCALE) __ipsmp_unsupported("a locale other than \"C\" in a program that depends on it");
       may_translate = 1;
     }
+    leave_locale();
   }
-  return may_translate ? __ipsmp_read_only(lasting_text(1)) : "C";
+  return may_translate ? name_of_locale() : "C";
 }
 
 MODEL size_t __ctype_get_mb_cur_max(void) { return 1; }

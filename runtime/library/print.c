@@ -58,6 +58,7 @@ static void read_flags(const char **format, struct conversion *how) {
     else if (c == '#') how->is_alternative = 1;
     else if (c == '+' || (c == ' ' && how->positive_sign != '+')) how->positive_sign = c;
     else if (c != ' ' && c != '\'') return;
+    if (c == '\'' && __ipsmp_is_strict() && __ipsmp_is_called("setlocale")) __ipsmp_unsupported("digits in groups, in a program that sets a locale");
   }
 }
 

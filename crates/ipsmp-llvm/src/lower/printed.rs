@@ -138,6 +138,8 @@ impl Lengths {
         let longest = match (conversion.letter, field.kind) {
             // A wide character may have no encoding.
             ('c' | 'C' | 's' | 'S', Kind::Integer(32)) => LONGEST_TEXT,
+            // The locale decides what stands between groups of digits.
+            _ if conversion.flags.contains('\'') => LONGEST_TEXT,
             ('c', _) => 1,
             ('s', _) if let Some(text) = argument.string() => precision.unwrap_or(u64::MAX).min(text.len() as u64),
             ('s', _) => {
