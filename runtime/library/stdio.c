@@ -81,6 +81,22 @@ MODEL void *fdopen(int descriptor, const char *mode) {
   return stream;
 }
 
+/* How many are open that write to a buffer of the program. */
+static size_t memory_writers;
+
+static void count_writers(int change) {
+  __ipsmp_inside();
+  memory_writers += change;
+  TOUCH(&memory_writers);
+}
+
+/* The real stream may leave bytes unwritten. */
+static void write_memory(struct stream *stream) {
+  __ipsmp_inside();
+  if (!MAY_HAPPEN("how much a stream writes to memory"))
+    __ipsmp_approximate_bytes("what a stream writes to memory", stream->buffer, stream->buffer_size);
+}
+
 MODEL void *fmemopen(char *buffer, size_t size, const char *mode) {
   require_mode(mode);
   if (stream_fails()) return 0;
@@ -90,17 +106,24 @@ MODEL void *fmemopen(char *buffer, size_t size, const char *mode) {
   if (!buffer) return stream;
   __ipsmp_reads(buffer, size);
   if (stream->memory == READS_MEMORY) return stream;
-  __ipsmp_approximate_bytes("what a stream writes to memory", buffer, size);
+  __ipsmp_writes(buffer, size), write_memory(stream);
+  count_writers(1);
   if (!__watched_buffer || __ipsmp_choose_byte() & 1) __watched_buffer = buffer;
   return stream;
 }
 
-/* As in glibc, the stream keeps its descriptor, and stays in place if the call fails. */
+static void drop_buffer(struct stream *stream) {
+  __ipsmp_inside();
+  if (__watched_buffer && stream->buffer == __watched_buffer) __watched_buffer = 0;
+  if (__ipsmp_is_called("fmemopen") && stream->buffer && stream->memory == WRITES_MEMORY) count_writers(-1);
+}
+
+/* As in glibc, the stream keeps its descriptor but not its buffer, and stays in place if the call fails. */
 static void *reopen(const char *mode, struct stream *stream) {
   __ipsmp_inside();
   require_mode(mode);
   if (allows_update(mode)) __ipsmp_unsupported("`freopen` in a mode with `+`");
-  if (is_modelled(stream)) stream->is_for_update = stream->last_use = stream->has_pushed = 0;
+  if (is_modelled(stream)) drop_buffer(stream), stream->buffer = 0, stream->is_for_update = stream->last_use = stream->has_pushed = 0;
   return stream_fails() ? 0 : stream;
 }
 
@@ -122,7 +145,7 @@ static void end_stream(struct stream *stream) {
   __ipsmp_inside();
   if (!is_followed(stream)) return;
   if (stream->has_descriptor) set_life(stream->descriptor, CLOSED);
-  if (__watched_buffer && stream->buffer == __watched_buffer) __watched_buffer = 0;
+  drop_buffer(stream);
 }
 
 static void close_standard(struct standard_stream *stream) {
@@ -211,16 +234,25 @@ int __ipsmp_check_descriptor_of(struct stream *stream) {
 /* ipsmp calls this at each use of a stream that may have a buffer. C leaves its contents open while the stream has it. */
 int __ipsmp_check_buffer(struct stream *stream, int is_input) {
   __ipsmp_inside();
-  if (!is_modelled(stream)) return 0;
+  if (!stream || !is_modelled(stream)) return 0;
   if (stream->buffer && (stream->memory != READS_MEMORY || is_input)) {
     REQUIRE(__ipsmp_is_alive(stream->buffer), "uses a stream whose buffer has ended its life");
+    if (stream->memory && is_input && MAY_HAPPEN("how much a stream reads from memory")) __ipsmp_outputs(stream->buffer, stream->buffer_size);
     if (stream->memory == READS_MEMORY) __ipsmp_reads(stream->buffer, stream->buffer_size);
-    else if (stream->memory) __ipsmp_approximate_bytes("what a stream writes to memory", stream->buffer, stream->buffer_size);
+    else if (stream->memory) write_memory(stream);
     else __ipsmp_choose_bytes(stream->buffer, stream->buffer_size);
     TOUCH(stream->buffer);
   }
   if (stream->memory && is_input) ONLY_PROOFS_PASS("what a stream reads from memory");
   return 0;
+}
+
+/* ipsmp asks whether a flush is of all streams, and so may change buffers that it cannot name. */
+int __ipsmp_check_flush(struct stream *stream) {
+  __ipsmp_inside();
+  int changes_memory = !stream && memory_writers;
+  TOUCH(&memory_writers);
+  return changes_memory;
 }
 
 MODEL int ungetc(int character, struct stream *stream) {

@@ -53,6 +53,7 @@ impl Body<'_, '_> {
         }
         self.check_further_argument(call, callee)?;
         self.follow_order_on_stream(call, name)?;
+        self.doubt_flush(call, name)?;
         if name.contains("syslog") && self.unit.is_called("openlog") && self.unit.is_strict() {
             self.call_model("__ipsmp_check_log", &[])?;
         }

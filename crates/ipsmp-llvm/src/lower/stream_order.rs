@@ -45,7 +45,25 @@ impl Body<'_, '_> {
 
     /// A function without a body may flush it or position it.
     pub fn lend_stream(&mut self, stream: Value) -> Lowered<()> {
+        if self.unit.gives_buffers() {
+            let stream = self.address(stream)?;
+            self.call_model("__ipsmp_check_buffer", &[stream, Operand::constant(0, 32)])?;
+        }
         if self.unit.checks_misuse() { self.note_order(stream, Use::Unknown) } else { Ok(()) }
+    }
+
+    /// For a call of the library. `fflush(NULL)` writes to the buffers of `fmemopen`.
+    pub fn doubt_flush(&mut self, call: Value, function: &str) -> Lowered<()> {
+        let is_in_question = use_by(function) == Some(Use::Flush) && self.unit.is_called("fmemopen");
+        let Some(stream) = call.arguments().next().filter(|_| is_in_question) else { return Ok(()) };
+        let stream = self.address(stream)?;
+        let changes_memory = self.call_model("__ipsmp_check_flush", &[stream])?;
+        let changes_memory = self.builder.is_nonzero(changes_memory);
+        self.when(changes_memory, |body| {
+            body.stand_in_way_of_proof("`fflush(NULL)` while a stream of `fmemopen` is open for writing");
+            Ok(())
+        });
+        Ok(())
     }
 
     fn note_order(&mut self, stream: Value, usage: Use) -> Lowered<()> {
