@@ -15,9 +15,13 @@ static size_t wide_size(size_t count) { return count > __SIZE_MAX__ / sizeof(wch
 static int order_of_wide(wchar_t left, wchar_t right) { return (left > right) - (left < right); }
 
 MODEL size_t wcslen(const wchar_t *text) { return wide_length_of(text); }
-MODEL wchar_t *wcscpy(wchar_t *target, const wchar_t *source) { return __builtin_memcpy(target, source, wide_size(wide_length_of(source) + 1)); }
 MODEL wchar_t *wmemcpy(wchar_t *target, const wchar_t *source, size_t count) { return __builtin_memcpy(target, source, wide_size(count)); }
 MODEL wchar_t *wmemmove(wchar_t *target, const wchar_t *source, size_t count) { return __builtin_memmove(target, source, wide_size(count)); }
+
+MODEL wchar_t *wcscpy(wchar_t *target, const wchar_t *source) {
+  REQUIRE(target != source, "copies a string onto itself");
+  return __builtin_memcpy(target, source, wide_size(wide_length_of(source) + 1));
+}
 
 MODEL wchar_t *wmemset(wchar_t *target, wchar_t character, size_t count) {
   for (size_t at = 0; at < count; at++) target[at] = character;
