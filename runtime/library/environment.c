@@ -1,7 +1,9 @@
 /* Environment variables. Each may be unset or hold any string, and keeps that until the program changes it. */
-#include "threads.h"
+#include "texts.h"
 
 enum { MOST_VARIABLES = 64 };
+/* Linux's limit on a string that a program starts with. `setenv` has none. */
+enum { MOST_INHERITED = 1 << 17 };
 
 static struct {
   const char *name;
@@ -9,7 +11,7 @@ static struct {
 } variables[MOST_VARIABLES];
 
 static int variable_count;
-static _Bool has_changed;
+static _Bool has_changed, may_have_long_value;
 /* Stands for all variables in a race. Threads may read them at once, but a change is not safe among threads. */
 static char environment;
 
@@ -33,8 +35,7 @@ static int is_name(const char *name) {
 static char *any_value(void) {
   __ipsmp_inside();
   size_t length = __ipsmp_choose_long();
-  /* Linux's limit on one string. */
-  if (!__ipsmp_choose_int() || length >= 1 << 17) return 0;
+  if (!__ipsmp_choose_int() || length >= (may_have_long_value ? LONGEST_TEXT : MOST_INHERITED)) return 0;
   char *value = __ipsmp_choose_object(length + 1);
   value[length] = 0;
   return value;
@@ -86,6 +87,7 @@ static char *look_up_any(const char *name) {
 static int is_changed(const char *name, const char *value, int overwrites) {
   __ipsmp_inside();
   has_changed = 1;
+  if (__ipsmp_is_summarised() && value && __ipsmp_object_size(value) > MOST_INHERITED) may_have_long_value = 1;
   int is_valid = __ipsmp_is_summarised() ? __ipsmp_approximate("whether `setenv` fails") : is_name(name);
   if (is_valid && !__ipsmp_is_summarised()) {
     char **place = value_of(name, any_value());
