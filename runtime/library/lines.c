@@ -16,7 +16,10 @@ static ssize_t read_record(char **line, size_t *room, char delimiter) {
   __ipsmp_writes(*line, *room);
   size_t length = choose_between(0, LONGEST_TEXT);
   if (!length) return may_fail(), -1;
-  if (length >= *room && !make_room(line, room, *line, choose_between(length + 1, 2 * LONGEST_TEXT))) return -1;
+  if (length >= *room && !make_room(line, room, *line, choose_between(length + 1, 2 * LONGEST_TEXT))) {
+    __ipsmp_approximate_bytes("the start of a record for which there is no room", *line, choose_between(0, *room));
+    return -1;
+  }
   avoid_character(choose_text(*line, length), length - 1, delimiter);
   return length;
 }

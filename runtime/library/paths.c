@@ -14,24 +14,26 @@ static char *path_in_new_block(size_t length, size_t size) {
   return path ? choose_path(path, length) : 0;
 }
 
+/* A call that fails may leave a part of the path. */
+static char *spoil_path(char *path, size_t size) {
+  if (path && MAY_HAPPEN("what a failed call leaves of a path")) approximate_text(path, size);
+  return 0;
+}
+
 static char *current_folder(char *path, size_t size) {
   if (path && !size) return fail_with(INVALID), (char *)0;
-  if (may_fail()) return 0;
+  if (may_fail()) return spoil_path(path, size);
   size_t length = choose_between(1, LONGEST_TEXT);
-  if (size && length >= size) return fail_with(OUT_OF_RANGE), (char *)0;
+  if (size && length >= size) return fail_with(OUT_OF_RANGE), spoil_path(path, size);
   return path ? choose_path(path, length) : path_in_new_block(length, size ? size : length + 1);
 }
 
 MODEL char *getcwd(char *path, size_t size) { return current_folder(path, size); }
 MODEL char *get_current_dir_name(void) { return current_folder(0, 0); }
 
-/* A call that fails may leave a part of the path. */
 static char *resolve_path(char *path) {
   may_change_errno();
-  if (may_fail()) {
-    if (path && MAY_HAPPEN("what a failed `realpath` writes")) approximate_text(path, PATH_ROOM);
-    return 0;
-  }
+  if (may_fail()) return spoil_path(path, PATH_ROOM);
   size_t length = choose_between(1, path ? PATH_ROOM - 1 : LONGEST_TEXT);
   return path ? choose_path(path, length) : path_in_new_block(length, length + 1);
 }
