@@ -157,15 +157,20 @@ impl SourceTypes {
 
     /// Whether code that is given an object of this type can find a function in or through it.
     pub fn leads_to_function(&mut self, ty: Node) -> bool {
+        self.leads_to(ty, |_, form| matches!(form, Form::Function))
+    }
+
+    /// The same for any kind of type.
+    pub fn leads_to(&mut self, ty: Node, is_wanted: impl Fn(Node, &Form) -> bool) -> bool {
         let (mut seen, mut pending) = (FxHashSet::default(), vec![ty]);
         while let Some(ty) = pending.pop() {
             if seen.insert(ty) {
                 match &*self.form(ty) {
-                    Form::Function => return true,
+                    form if is_wanted(ty, form) => return true,
                     Form::Pointer(target) => pending.extend(*target),
                     Form::Array { element, .. } => pending.push(*element),
                     Form::Record { fields, .. } => pending.extend(fields.iter().map(|field| field.2)),
-                    Form::Scalar { .. } | Form::Opaque => {}
+                    Form::Scalar { .. } | Form::Function | Form::Opaque => {}
                 }
             }
         }

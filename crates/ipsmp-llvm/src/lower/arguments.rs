@@ -231,7 +231,7 @@ impl Body<'_, '_> {
         self.builder.choose(fits, product, self.builder.number(self.largest_size(), product))
     }
 
-    fn pointee_size(&mut self, call: Value, index: usize) -> Option<u64> {
+    pub fn pointee_size(&mut self, call: Value, index: usize) -> Option<u64> {
         let declared = (*call.called().subprogram()?.signature().get(index + 1)?)?;
         let pointee = self.unit.types.target(declared)?;
         self.unit.types.layout(pointee)?.size()

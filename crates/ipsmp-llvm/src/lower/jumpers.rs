@@ -1,11 +1,13 @@
-//! Which functions a `longjmp` may leave.
+//! Which functions a `longjmp` may leave, and which objects may hold its buffer.
 
 use ipsmp_ir::Terminator;
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::builder::{Lowered, unsupported};
+use super::origins::origins;
 use super::roles::SET_JUMP;
 use super::signature::is_address_taken;
+use super::volatile::base_of;
 use crate::llvm::{Module, Value};
 
 const START: &str = "__ipsmp_start_jump";
@@ -18,6 +20,9 @@ pub struct Jumpers {
     functions: FxHashSet<Value>,
     has_address_taken: bool,
     meets_contracts: bool,
+    /// Where the pointers that `setjmp` is given come from. `None` if there are too many places.
+    buffers: Option<FxHashSet<Value>>,
+    sets_jumps: bool,
 }
 
 impl Jumpers {
@@ -30,15 +35,30 @@ impl Jumpers {
         };
         let mut pending =
             Vec::from_iter(module.functions().filter(|it| it.is_used() && !it.is_declaration()).filter(is_start));
-        let mut jumpers = Self { meets_contracts: MARKS_OF_CLAUSES.iter().any(is_used), ..Self::default() };
+        let setters = SET_JUMP.iter().filter_map(|name| module.function(name)).flat_map(Value::users);
+        let buffers = Vec::from_iter(setters.filter(|it| it.is_call()).filter_map(|it| it.arguments().next()));
+        let mut jumpers = Self {
+            meets_contracts: MARKS_OF_CLAUSES.iter().any(is_used),
+            sets_jumps: !buffers.is_empty(),
+            buffers: objects_behind(buffers),
+            ..Self::default()
+        };
+        if pending.is_empty() {
+            return jumpers;
+        }
+        // A call through an alias is not among the users of its function.
+        let mut callers = FxHashMap::<_, Vec<_>>::default();
+        for call in module.functions().flat_map(Value::instructions).filter(|it| it.is_call()) {
+            callers.entry(call.called_function()).or_default().push(call.block().function());
+        }
         while let Some(function) = pending.pop() {
             if !jumpers.functions.insert(function) {
                 continue;
             }
-            pending.extend(function.users().filter(|it| it.called_function() == Some(function)).map(caller));
-            if is_address_taken(function) && !std::mem::replace(&mut jumpers.has_address_taken, true) {
-                let instructions = module.functions().flat_map(Value::instructions);
-                pending.extend(instructions.filter(|it| it.is_call() && it.called_function().is_none()).map(caller));
+            pending.extend(callers.remove(&Some(function)).unwrap_or_default());
+            if is_address_taken(function) {
+                jumpers.has_address_taken = true;
+                pending.extend(callers.remove(&None).unwrap_or_default());
             }
         }
         jumpers
@@ -57,10 +77,33 @@ impl Jumpers {
     pub fn may_leave(&self, call: Value) -> bool {
         call.called_function().map_or(self.has_address_taken, |callee| self.functions.contains(&callee))
     }
+
+    pub fn sets_jumps(&self) -> bool {
+        self.sets_jumps
+    }
+
+    /// Whether the code shows that one of these points into an object that holds a buffer of `setjmp`.
+    pub fn may_share_buffer(&self, pointers: Vec<Value>) -> bool {
+        self.buffers
+            .as_ref()
+            .zip(objects_behind(pointers))
+            .is_none_or(|(buffers, objects)| !buffers.is_disjoint(&objects))
+    }
 }
 
-fn caller(call: Value) -> Value {
-    call.block().function()
+/// The values into whose objects these may point, and which cannot be followed further.
+fn objects_behind(mut pending: Vec<Value>) -> Option<FxHashSet<Value>> {
+    let (mut seen, mut objects) = (FxHashSet::default(), FxHashSet::default());
+    while let Some(pointer) = pending.pop() {
+        for origin in origins(base_of(pointer))?.into_iter().filter(|it| seen.insert(*it)) {
+            if base_of(origin) == origin {
+                objects.insert(origin);
+            } else {
+                pending.push(origin);
+            }
+        }
+    }
+    Some(objects)
 }
 
 pub fn unfollowed(circumstance: &str) -> Terminator {

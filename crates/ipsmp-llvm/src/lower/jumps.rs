@@ -5,10 +5,9 @@ use ipsmp_ir::{Comparison, Expression, Instruction, Operand, Scalar, Terminator,
 
 use super::body::Body;
 use super::builder::{Builder, undefined};
-use super::roles::SET_JUMP;
 use super::unit::Unit;
-use super::volatile::base_of;
-use crate::llvm::{Opcode, Value};
+use crate::debug::{Form, is_named};
+use crate::llvm::{Opcode, TypeKind, Value};
 
 /// Null, unless a jump is under way.
 pub const FRAME: &str = "__ipsmp_jump_frame";
@@ -65,10 +64,15 @@ impl Body<'_, '_> {
 
     /// A function without a body that is given a buffer of `setjmp` is likely to jump to it.
     pub fn doubt_jump_from(&mut self, call: Value, name: &str) {
-        let setters = SET_JUMP.iter().filter_map(|name| self.unit.module.function(name));
-        let buffers = setters.flat_map(Value::users).filter_map(|it| it.is_call().then(|| it.arguments().next())?);
-        let objects = Vec::from_iter(buffers.map(base_of));
-        if objects.contains(&call) || call.arguments().any(|it| objects.contains(&base_of(it))) {
+        if !self.unit.jumpers.sets_jumps() {
+            return;
+        }
+        let is_pointer = |value: &Value| value.ty().kind() == TypeKind::Pointer;
+        let pointers = Vec::from_iter(call.arguments().chain([call]).filter(is_pointer));
+        let is_buffer = |ty, _: &Form| is_named(ty, &["jmp_buf", "sigjmp_buf", "__jmp_buf"]);
+        let leads_to_buffer =
+            |pointer: &Value| self.place(*pointer).is_some_and(|it| self.unit.types.leads_to(it.ty, is_buffer));
+        if pointers.iter().any(leads_to_buffer) || self.unit.jumpers.may_share_buffer(pointers) {
             self.stand_in_way_of_proof(&format!("a buffer of `setjmp` that the unknown function `{name}` may jump to"));
         }
     }

@@ -2,7 +2,7 @@
 
 use ipsmp_ir::{
     BinaryOperator, BlockId, Comparison, Constant, Fresh, InputKind, Instruction, ObjectSource, Operand, Scalar,
-    Storage, Terminator, VariableId, View,
+    Storage, Terminator, Usage, VariableId, View,
 };
 use rustc_hash::FxHashSet;
 
@@ -80,6 +80,10 @@ impl Body<'_, '_> {
     pub fn set_jump(&mut self, call: Value) -> Lowered<()> {
         let buffer = call.arguments().next().filter(|_| call.ty().kind() == TypeKind::Integer(32));
         let buffer = self.address(buffer.ok_or_else(|| unfollowed("with the wrong types"))?)?;
+        // That of a cleanup handler is shorter than its parameter says.
+        if let Some(size) = self.pointee_size(call, 0).filter(|_| !pushes_cleanup(call)) {
+            self.note_use(Usage::Write, buffer, self.builder.number(size.into(), buffer));
+        }
         let (null, zero) = (self.builder.number(0, buffer), Operand::constant(0, 32));
         if self.unit.jumpers.is_empty() {
             self.fill_buffer(buffer, null, zero);
@@ -133,6 +137,13 @@ impl Body<'_, '_> {
     }
 
     fn land(&mut self, site: &JumpSite, result: VariableId) -> Lowered<()> {
+        // A jump gives back the stack that has been taken since the `setjmp`.
+        let takes_stack = |it: &Value| it.is(Opcode::LLVMAlloca) || is_call_of(*it, &["alloca"]);
+        if self.landings.iter().flat_map(|it| &it.later).any(takes_stack) {
+            return Err(unfollowed(
+                "to a function that calls `alloca` after `setjmp`, or has an array of variable length",
+            ));
+        }
         let has_arrays = self.function.instructions().any(|it| it.calls("llvm.stacksave"));
         if has_arrays || !self.scoped.is_empty() || !self.in_bare_bodies.is_empty() {
             return Err(unfollowed("to a function with an array of variable length, or a local without a marked life"));
