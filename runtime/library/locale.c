@@ -11,7 +11,8 @@
    USES(strncasecmp) || USES(strcasestr))
 #define DEPENDS_ON_LOCALE                                                                                              \
   (CLASSIFIES || KNOWS_CASES || USES(strcoll) || USES(strtod) || USES(strtof) || USES(atof) || USES(localeconv) ||     \
-   USES(__ctype_get_mb_cur_max) || USES(mbrtowc) || USES(mbsinit) || USES(nl_langinfo))
+   USES(__ctype_get_mb_cur_max) || USES(mbrtowc) || USES(mbsinit) || USES(nl_langinfo) ||                              \
+   USES(__strtod_internal) || USES(__strtof_internal))
 
 static _Bool may_translate;
 

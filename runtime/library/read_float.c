@@ -106,3 +106,7 @@ CONVERT(double, __DBL_MANT_DIG__, 22)
 MODEL float strtof(const char *text, char **end) { return to_float(text, end); }
 MODEL double strtod(const char *text, char **end) { return to_double(text, end); }
 MODEL double atof(const char *text) { return to_double(text, 0); }
+
+/* Older headers of glibc call these, and never ask for groups of digits. */
+MODEL float __strtof_internal(const char *text, char **end, int groups) { return to_float(text, end); }
+MODEL double __strtod_internal(const char *text, char **end, int groups) { return to_double(text, end); }

@@ -45,6 +45,12 @@ MODEL long long strtoll(const char *text, char **end, int base) {
   return read_number(text, end, base, __LONG_LONG_MAX__, 1);
 }
 
+/* Older headers of glibc call these, and never ask for groups of digits. */
+MODEL long __strtol_internal(const char *text, char **end, int base, int groups) { return read_number(text, end, base, __LONG_MAX__, 1); }
+MODEL unsigned long __strtoul_internal(const char *text, char **end, int base, int groups) { return read_number(text, end, base, -1UL, 0); }
+MODEL long long __strtoll_internal(const char *text, char **end, int base, int groups) { return read_number(text, end, base, __LONG_LONG_MAX__, 1); }
+MODEL magnitude __strtoull_internal(const char *text, char **end, int base, int groups) { return read_number(text, end, base, -1ULL, 0); }
+
 typedef struct { int quot, rem; } div_t;
 typedef struct { long quot, rem; } ldiv_t;
 typedef struct { long long quot, rem; } lldiv_t;

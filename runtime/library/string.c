@@ -19,7 +19,8 @@ static char *copy_string(char *target, const char *source) {
   return copy_text(target, source, length);
 }
 
-static char *fill_copy(char *copy, const char *text, size_t length) {
+static char *duplicate_text(const char *text, size_t length) {
+  char *copy = __builtin_malloc(length + 1);
   if (copy) copy_text(copy, text, length);
   return copy;
 }
@@ -108,15 +109,8 @@ MODEL int strcasecmp(const char *left, const char *right) { return compare_text(
 MODEL int strncasecmp(const char *left, const char *right, size_t most) { return compare_text(left, right, most, 1); }
 
 MODEL char *stpcpy(char *target, const char *source) { return copy_string(target, source); }
-MODEL char *strdup(const char *text) {
-  size_t length = length_of(text);
-  return fill_copy(__builtin_malloc(length + 1), text, length);
-}
-
-MODEL char *strndup(const char *text, size_t most) {
-  size_t length = length_within(text, most);
-  return fill_copy(__builtin_malloc(length + 1), text, length);
-}
+MODEL char *strdup(const char *text) { return duplicate_text(text, length_of(text)); }
+MODEL char *strndup(const char *text, size_t most) { return duplicate_text(text, length_within(text, most)); }
 
 MODEL char *strcpy(char *target, const char *source) {
   copy_string(target, source);
@@ -200,5 +194,10 @@ MODEL char *strtok(char *text, const char *separators) {
   static char *rest;
   return next_token(text, separators, &rest);
 }
+
+/* Older headers of glibc call these. */
+MODEL char *__strdup(const char *text) { return duplicate_text(text, length_of(text)); }
+MODEL char *__strndup(const char *text, size_t most) { return duplicate_text(text, length_within(text, most)); }
+MODEL char *__strtok_r(char *text, const char *separators, char **rest) { return next_token(text, separators, rest); }
 
 MODEL int ffs(int value) { return value ? __builtin_ctz(value) + 1 : 0; }

@@ -28,6 +28,14 @@ const FUNCTION_PREFIXES: &[&str] = &[
     "__ctype_",
     "__aeabi_",
     "stdc_",
+    // glibc's headers once called these, and preprocessed files still do.
+    "__xstat",
+    "__lxstat",
+    "__fxstat",
+    "__xmknod",
+    "__strto",
+    "__strdup",
+    "__strndup",
 ];
 
 /// What the compiler calls by itself, and what only some versions or settings of the C library declare.
@@ -120,17 +128,8 @@ pub fn is_library_name(name: &str) -> bool {
     DECLARED.contains_key(name)
         || FUNCTION_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
         || OTHER_FUNCTIONS.contains(&name)
-        || is_of_older_glibc(name)
         || name.starts_with("__") && name.ends_with("_chk")
         || ["f32", "f32x", "f64", "f64x", "f128"].iter().any(is_wide_float)
-}
-
-/// Its headers once called these, and preprocessed files still do.
-fn is_of_older_glibc(name: &str) -> bool {
-    const STEMS: [&str; 8] = ["xstat", "lxstat", "fxstat", "fxstatat", "xmknod", "xmknodat", "strdup", "strndup"];
-    name.strip_prefix("__").is_some_and(|rest| {
-        STEMS.contains(&rest.trim_end_matches("64")) || rest.starts_with("strto") && rest.ends_with("_internal")
-    })
 }
 
 /// Whether a bodiless function is the program's own, though a library has one of that name too.
