@@ -3,12 +3,15 @@
 //! A callee gets only the objects that it can reach, under its own names, after Rinetzky and others, "A Semantics for
 //! Procedure Local Heaps and its Abstractions", POPL 2005. So one summary serves many callers.
 
+mod lending;
+
 use std::hash::BuildHasher;
 use std::rc::Rc;
 
 use ipsmp_ir::{FunctionId, Location};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+pub(crate) use self::lending::{Loan, Parameters};
 use crate::inclusion::{Matching, Question, matching};
 use crate::memory::{
     Contents, Elements, Field, Fill, Gap, Held, Life, Limits, Losses, MANY_HOLDERS, Natures, Object, ObjectId, Objects,

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 use ipsmp_ir::{BlockId, Function, FunctionId, Location, Obligation, VariableId};
 use rustc_hash::FxHashMap;
 
-use crate::calls;
+use crate::calls::{self, Parameters};
 use crate::inclusion::{Matching, Question, cover, matching};
 use crate::memory::{ObjectId, State, Value};
 use crate::numbers::Range;
@@ -43,6 +43,7 @@ struct Checker<'a, 'f, 'v> {
     summaries: &'a [Summary],
     decisions: std::slice::Iter<'a, Decision>,
     site: Site,
+    overruns: BTreeSet<ObjectId>,
     findings: &'f mut Findings<'v>,
 }
 
@@ -57,7 +58,8 @@ pub(crate) fn run(
     findings.survey.has_only_obstacles = true;
     let (entry, decisions) = (world.program.entry, [Decision::Call(Some(root))]);
     let site = (entry, world.program.functions[entry].entry);
-    let mut start = Checker { world, summaries, decisions: decisions.iter(), site, findings: &mut findings };
+    let (decisions, overruns) = (decisions.iter(), BTreeSet::new());
+    let mut start = Checker { world, summaries, decisions, site, overruns, findings: &mut findings };
     start.summary_for(
         (site.1, Location::default()),
         entry,
@@ -82,7 +84,8 @@ pub(crate) fn run(
 
 fn is_closed(world: &World, summaries: &[Summary], summary: &Summary, findings: &mut Findings) -> Option<()> {
     let site = (summary.function, world.program.functions[summary.function].entry);
-    let mut checker = Checker { world, summaries, decisions: summary.decisions.iter(), site, findings };
+    let (decisions, overruns) = (summary.decisions.iter(), BTreeSet::new());
+    let mut checker = Checker { world, summaries, decisions, site, overruns, findings };
     for (parameter, value) in world.program.functions[site.0].parameters.iter().zip(&summary.entry.registers) {
         checker.meets_given(*parameter, &value.value, &summary.entry);
     }
@@ -92,7 +95,8 @@ fn is_closed(world: &World, summaries: &[Summary], summary: &Summary, findings: 
         let question = Question { world, widths: &widths, rigid: walk.entry_limit.max(*rigid), is_call: false };
         matching(question, exit, state, &Matching::default()).is_some()
     };
-    returns.iter().all(|state| summary.exits.iter().any(|exit| covers(exit, state))).then_some(())
+    let has_exit = |state| summary.exits.iter().any(|exit| covers(exit, state));
+    (returns.iter().all(has_exit) && walk.guide.overruns.is_subset(&summary.overruns)).then_some(())
 }
 
 impl Findings<'_> {
@@ -114,6 +118,14 @@ impl Guide for Checker<'_, '_, '_> {
         let widths = &walk.widths_at(cycle.head);
         let question = Question { world: walk.world, widths, rigid: walk.entry_limit.max(*rigid), is_call: false };
         states.iter().all(|state| cover(question, invariants, state).is_some()).then_some(())
+    }
+
+    fn lendable(&mut self, _: FunctionId) -> Option<Parameters> {
+        if let Decision::Loan(parameters) = self.decisions.next()? { Some(*parameters) } else { None }
+    }
+
+    fn take_back(&mut self, _: FunctionId, _: Parameters) -> Option<()> {
+        None
     }
 
     fn summary_for(
@@ -158,6 +170,10 @@ impl Observer for Checker<'_, '_, '_> {
 
     fn meets_spot(&mut self, location: Location, spot: Spot) {
         self.findings.add_spot(self.site, location, spot);
+    }
+
+    fn meets_overrun(&mut self, id: ObjectId) {
+        self.overruns.insert(id);
     }
 
     fn meets_tear(&mut self) {

@@ -6,6 +6,7 @@
 mod basis;
 mod contents;
 mod elements;
+mod guesses;
 mod objects;
 mod pairing;
 mod relations;
@@ -95,7 +96,7 @@ enum Role {
 pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
     let (rigid, pairing) = (plan.question.rigid, Pairing::of(&plan, states));
     let facts = states.map(|state| Facts { next: state.facts.next.max(rigid), ..state.facts.clone() });
-    let basis = Basis::new(rigid, pairing.next, plan.round);
+    let basis = Basis::new(rigid, pairing.next, plan.round, &facts);
     let losses = states[0].losses.or(states[1].losses);
     let mut merge = Merge { plan, states, facts, pairing, basis, places: Vec::new(), losses };
     let registers = states[0].registers.iter().zip(&states[1].registers).zip(plan.question.widths);

@@ -24,6 +24,8 @@ pub(crate) struct Outline {
     pub unsigned: EntitySet<VariableId>,
     /// Those that tell how something went, such as results and flags. States that differ in one are kept apart.
     pub statuses: EntitySet<VariableId>,
+    /// The parameters that seem to point to one value of their type, and not into an array.
+    pub single: EntitySet<VariableId>,
 }
 
 impl Outline {
@@ -33,7 +35,8 @@ impl Outline {
         let live = flow.live_in(&function.uses(&flow, |_| true), |_| true);
         let can_wait = function.blocks.keys().map(|id| (id, statements_that_can_wait(&function, id))).collect();
         let (unsigned, statuses) = (hints::unsigned(&function), hints::statuses(&function));
-        Self { order: order::of(&function, &flow), function, live, can_wait, unsigned, statuses }
+        let (order, single) = (order::of(&function, &flow), hints::single(&function));
+        Self { order, function, live, can_wait, unsigned, statuses, single }
     }
 
     pub fn width(&self, variable: VariableId) -> u32 {

@@ -12,9 +12,12 @@ const SMALL: i128 = 127;
 /// How many shapes are kept apart at one place.
 pub(crate) const MOST_SHAPES: usize = 8;
 
+const FEW_PARTITIONS: usize = 3;
+const MOST_WITH_LETTERS: usize = 40;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Class {
-    Exactly(i8),
+    Exactly(u8),
     Negative,
     Positive,
     NotZero,
@@ -35,7 +38,7 @@ pub(crate) fn classes(state: &State, places: &[usize]) -> Vec<Class> {
         Value::Pointer(pointer) if !pointer.may_point(&state.facts) => Class::Exactly(0),
         Value::Pointer(_) => Class::Any,
         Value::Number(form) => match state.facts.range(form) {
-            Range { low: low @ 0..=SMALL, high } if low == high => Class::Exactly(low as i8),
+            Range { low: low @ 0..=SMALL, high } if low == high => Class::Exactly(low as u8),
             Range { high: ..0, .. } => Class::Negative,
             Range { low: 1.., .. } => Class::Positive,
             _ if state.facts.is_nonzero(form) => Class::NotZero,
@@ -46,15 +49,18 @@ pub(crate) fn classes(state: &State, places: &[usize]) -> Vec<Class> {
 }
 
 /// A hash of which variables and fields point to nodes of lists or trees, and which of them to the same one. Where more
-/// `partitions` are allowed, it also tells which kinds of blocks the heap holds on to.
+/// `partitions` are allowed, it also tells which kinds of blocks the heap holds on to, and which buffers for text are
+/// still unwritten.
 pub(crate) fn shape(state: &State, partitions: usize) -> u64 {
     if partitions <= 2 {
         return 0;
     }
     let (linked, mut hasher, mut nodes) = (state.linked_sites(), rustc_hash::FxHasher::default(), Vec::new());
-    if partitions > 3 {
+    if partitions > FEW_PARTITIONS {
         let held = state.heap.iter().filter(|(_, it)| it.kind.is_block() && it.holders > 0 && it.life.may_go_on);
         BTreeSet::from_iter(held.map(|it| it.1.kind.site)).hash(&mut hasher);
+        let blank = state.heap.iter().filter(|it| it.1.is_blank_text());
+        BTreeSet::from_iter(blank.map(|it| it.1.kind.site)).hash(&mut hasher);
     }
     if linked.is_empty() {
         return hasher.finish();
@@ -98,14 +104,24 @@ fn by_classes(states: Vec<State>, places: &[usize], most: usize) -> Vec<Vec<Stat
         }
         found
     };
+    // An option or a token is about to be told apart by a `switch`.
+    let are_few = |keys: &[Vec<Class>]| {
+        let blur = |class: &Class| if let Class::Exactly(b'0'..) = class { Class::Exactly(b'0') } else { *class };
+        let count = distinct(keys).len();
+        count <= most
+            || most > FEW_PARTITIONS
+                && count <= MOST_WITH_LETTERS
+                && distinct(&Vec::from_iter(keys.iter().map(|key| key.iter().map(blur).collect()))).len() <= most
+    };
     // First only zero stays apart, and then the later variables are given up.
     for place in (0..places.len()).rev().map(|it| (it, true)).chain((0..places.len()).rev().map(|it| (it, false))) {
-        if distinct(&keys).len() <= most {
+        if are_few(&keys) {
             break;
         }
         for class in keys.iter_mut().map(|key| &mut key[place.0]) {
             *class = match (*class, place.1) {
-                (Class::Exactly(0), true) => Class::Exactly(0),
+                (kept @ Class::Exactly(0), true) => kept,
+                (kept @ Class::Exactly(b'0'..), true) if most > FEW_PARTITIONS => kept,
                 (Class::Any, _) | (_, false) => Class::Any,
                 _ => Class::NotZero,
             };

@@ -15,7 +15,7 @@ use ipsmp_ir::{BlockId, FunctionId, SourceType};
 use rustc_hash::{FxHashMap, FxHasher};
 
 use self::explorer::Explorer;
-use crate::calls;
+use crate::calls::{self, Parameters};
 use crate::inclusion::{BROKEN_RULE, Matching, Question, matching};
 use crate::memory::{State, Value};
 use crate::merge::{Plan, Purpose, merge};
@@ -90,6 +90,7 @@ struct Record {
     exact: Vec<SummaryId>,
     places: Vec<Place>,
     failures: u32,
+    needing_wholes: Parameters,
 }
 
 struct Search<'a> {
@@ -181,7 +182,8 @@ impl Search<'_> {
         log::trace!(target: &self.world.program.functions[callee].name, "round {round}: the call {view}\nenters {entry}");
         let (id, before) = (self.summaries.len(), self.work);
         let partitions = if pace == FASTEST { 2 } else { self.effort.partitions };
-        self.summaries.push(Summary { function: callee, entry, exits: Vec::new(), decisions: Vec::new(), partitions });
+        let (exits, overruns, decisions) = Default::default();
+        self.summaries.push(Summary { function: callee, entry, exits, overruns, decisions, partitions });
         self.predicates.push(Some(Vec::new()));
         let shelf = self.shelves.entry(place).or_default();
         shelf.latest = Some(id);
@@ -271,12 +273,15 @@ impl Search<'_> {
             let mut walk = Walk::new(world, (function, &entry), partitions, Explorer::new(self, function));
             let (returns, widths) = (walk.run()?, walk.result_widths());
             let predicates = walk.guide.predicates(0, entry.facts.next, true);
-            self.summaries[id].decisions = walk.guide.decisions;
+            let Explorer { decisions, mut overruns, .. } = walk.guide;
+            let has_new_overrun = !overruns.is_subset(&self.summaries[id].overruns);
+            self.summaries[id].overruns.append(&mut overruns);
+            self.summaries[id].decisions = decisions;
             self.predicates[id] = Some(predicates);
             let is_used = std::mem::take(&mut self.active.last_mut().expect("it is active").1);
             let question = Question { world, widths: &widths, rigid: entry.facts.next, is_call: false };
             let has_grown = add_exits(question, &mut self.summaries[id].exits, returns, is_used.then_some(round));
-            if !is_used || !has_grown {
+            if !is_used || !has_grown && !has_new_overrun {
                 for (exit, _) in &self.summaries[id].exits {
                     log::trace!(target: &world.program.functions[function].name, "it leaves as {exit}");
                 }
@@ -339,8 +344,10 @@ fn shape(world: &World, callee: FunctionId, view: &State) -> u64 {
     for (held, parameter) in view.registers.iter().zip(&function.parameters) {
         let (targets, pointee) = (held.objects(), function.variables[*parameter].pointee.as_deref());
         (targets.len().min(2), seen.iter().position(|earlier| *earlier == targets)).hash(&mut hasher);
-        if let (Some(SourceType::Record { .. }), &[id]) = (pointee, targets) {
-            world.object(&view.heap, id).sizes(&view.facts).as_constant().hash(&mut hasher);
+        if let (Some(ty), &[id]) = (pointee, targets) {
+            let size = world.object(&view.heap, id).sizes(&view.facts).as_constant();
+            let is_one_value = size > Some(1) && size == ty.size().map(i128::from);
+            size.filter(|_| is_one_value || matches!(ty, SourceType::Record { .. })).hash(&mut hasher);
         }
         seen.push(targets);
     }

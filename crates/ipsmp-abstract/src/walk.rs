@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use cranelift_entity::EntityRef;
 use ipsmp_ir::{BlockId, FunctionId, Instruction, Location};
 
+use crate::calls::Parameters;
 use crate::inclusion::{BROKEN_RULE, Matching, Question, matching};
 use crate::memory::{Held, State, Value};
 use crate::merge::{Plan, Purpose, merge};
@@ -18,7 +19,7 @@ use crate::summary::Summary;
 use crate::world::World;
 
 /// More states than this at one place mean that joins keep failing.
-const MOST_STATES: usize = 48;
+const MOST_STATES: usize = 96;
 /// Of one state at the start of a block.
 const MOST_SPLITS: usize = 5;
 /// From so many facts on, it pays to look for dead symbols.
@@ -27,6 +28,12 @@ const MANY_FACTS: usize = 96;
 pub(crate) trait Guide: Observer + Sized {
     /// It must take all states that wait inside the loop out of it. `None` gives up on the function.
     fn run_loop<'a>(walk: &mut Walk<'a, Self>, cycle: &'a Loop) -> Option<()>;
+
+    /// The parameters that may get pieces in the next call.
+    fn lendable(&mut self, callee: FunctionId) -> Option<Parameters>;
+
+    /// The latest call must give these parameters their wholes. `None` gives up on the function.
+    fn take_back(&mut self, callee: FunctionId, parameters: Parameters) -> Option<()>;
 
     /// A summary that covers the view, with the proof of that. The inner `None` leaves the call unfollowed.
     fn summary_for(

@@ -186,6 +186,11 @@ impl<'p> World<'p> {
         }
     }
 
+    /// The limit of a pointer that came from a flexible member.
+    pub fn endless(&self) -> Form {
+        Range::of_type(self.program.pointer_width, true).high.into()
+    }
+
     pub fn has_type(&self, site: u32) -> bool {
         let index = site.checked_sub(self.first_name);
         index.is_none_or(|index| self.sites.get_index(index as usize).is_some_and(|it| it.1.0.layout.is_some()))

@@ -28,9 +28,12 @@ impl<'a> Matcher<'a> {
     }
 
     pub(super) fn gap(&mut self, wide: Option<&'a Gap>, narrow: Option<&Gap>) -> Option<()> {
+        if let Some(wide) = wide.filter(|gap| gap.is_exact) {
+            return require(narrow == Some(wide) && wide.when.is_older_than(self.question.rigid));
+        }
         let narrow = narrow.filter(|gap| gap.may_apply(&self.facts));
         let Some(wide) = wide else { return require(narrow.is_none()) };
-        let when = narrow.map_or_else(Form::default, |gap| gap.when.clone());
+        let when = narrow.map_or_else(Form::default, Gap::rough_when);
         self.loose.extend([(&wide.when, when, Range::at_least(0)), (&wide.when, 1.into(), Range::at_most(0))]);
         require(narrow.is_none_or(|gap| wide.bits.contains(gap.bits)))
     }

@@ -47,7 +47,15 @@ impl Object {
         if let Some(positions) =
             Positions::up_to(start, 1, 1, end).filter(|_| !is_sure || (sure_start, sure_end) != (start, end))
         {
-            self.contents.write_weakly(positions, 1, byte, whole);
+            match from.as_constant() {
+                Some(_)
+                    if qualities.has(Quality::Zero)
+                        && self.contents.overlapping(start, end).any(|run| run.period() > 1) =>
+                {
+                    self.clear_weakly((start, end), byte, facts.strided(&span.to), whole);
+                }
+                _ => self.contents.write_weakly(positions, 1, byte, whole),
+            }
         }
         if is_sure && sure_start < sure_end {
             self.contents.replace(vec![Run::new(sure_start, sure_end, Fill::of(1, byte.clone()))], whole);
@@ -55,6 +63,15 @@ impl Object {
         if is_sure {
             self.learn(qualities, span, whole);
         }
+    }
+
+    /// A scalar that lies before the end keeps its value or gets these bytes, so no pointer is torn.
+    fn clear_weakly(&mut self, (start, end): (u64, u64), byte: &Blur, ends: Strided, facts: &Facts) {
+        let old = self.contents.slice(start, end, start, facts);
+        let new = Contents { runs: vec![Run::new(start, end, Fill::of(1, byte.clone()))] };
+        let mut runs = Contents::blend(&[(&old, facts), (&new, facts)]).runs;
+        runs.iter_mut().for_each(|run| cut_at(run, ends));
+        self.contents.replace(runs, facts);
     }
 
     pub fn copy(&mut self, span: &Span, source: &Source, sureness: Sureness) {

@@ -13,6 +13,8 @@ pub(crate) struct Gap {
     pub bits: Bits,
     /// 0 or 1. If it is 0, all bits have been written. If it is 1, they still may have been.
     pub when: Form,
+    /// If `when` is 1, some bit has not been written. So a check of the value teaches something about its copies.
+    pub is_exact: bool,
 }
 
 fn ones(width: u32) -> u128 {
@@ -47,7 +49,17 @@ impl Bits {
 impl Gap {
     /// `None` if it has no bits, or never applies.
     pub fn new(bits: Bits, when: Form) -> Option<Rc<Self>> {
-        (bits != Bits::NONE && when.as_constant() != Some(0)).then(|| Rc::new(Self { bits, when }))
+        (bits != Bits::NONE && when.as_constant() != Some(0)).then(|| Rc::new(Self { bits, when, is_exact: false }))
+    }
+
+    /// The same with a symbol for whether it applies, if it has none.
+    pub fn made_exact(&self, facts: &mut Facts) -> Option<Rc<Self>> {
+        self.when.as_constant().map(|_| Rc::new(Self { bits: self.bits, when: facts.fresh_truth(), is_exact: true }))
+    }
+
+    /// What `when` was before that. A join can tie a constant to the branch that it came from.
+    pub fn rough_when(&self) -> Form {
+        if self.is_exact { 1.into() } else { self.when.clone() }
     }
 
     pub fn may_apply(&self, facts: &Facts) -> bool {

@@ -95,6 +95,8 @@ impl Natures {
     /// Beside one of those two: the program only declares it.
     pub const EXTERNAL: Self = Self(8);
     pub const ANY_BLOCK: Self = Self(0xff << 4);
+    /// Beside `FIXED`: it is a [`Piece`](super::Piece) of another object.
+    pub const PIECE: Self = Self(1 << 12);
 
     pub fn block(allocator: Option<Allocator>) -> Self {
         Self(16 << allocator.map_or(0, |allocator| allocator as u16 + 1))

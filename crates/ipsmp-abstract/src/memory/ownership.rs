@@ -145,7 +145,7 @@ impl State {
             let mut all = Object::folded(&[&others, &own], &self.facts);
             let host = if host == id { self.facts.new_name() } else { host };
             all.life.may_be_changed = true;
-            self.heap = self.heap.iter().filter(|it| it.0 != id).map(|(id, it)| (id, it.clone())).collect();
+            self.heap.remove(id);
             self.heap.insert(host, Rc::new(all));
             self.redirect(&[(id, host)].into_iter().collect(), |_| true);
         }

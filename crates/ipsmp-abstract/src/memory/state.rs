@@ -52,6 +52,11 @@ impl Heap {
         }
     }
 
+    pub fn remove(&mut self, id: ObjectId) -> Option<Rc<Object>> {
+        let index = self.place(id).ok()?;
+        Some(Rc::make_mut(&mut self.0).remove(index).1)
+    }
+
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (ObjectId, &Rc<Object>)> {
         self.0.iter().map(|(id, object)| (*id, object))
     }

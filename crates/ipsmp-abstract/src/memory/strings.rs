@@ -132,6 +132,14 @@ impl Object {
         self.strings.ends_with_zero || self.has_only_bytes() && self.exact_size().is_some_and(is_last_zero)
     }
 
+    /// Whether it is an array of characters, none of which has been written.
+    pub fn is_blank_text(&self) -> bool {
+        let is_text = |it: &super::Layout| it.strings == [(0, self.contents.end())];
+        self.kind.layout.as_deref().is_some_and(is_text)
+            && self.spans.all().next().is_none()
+            && matches!(&self.contents.runs[..], [run] if run.period() == 1 && !run.is_written())
+    }
+
     /// Whether no byte but the last is zero.
     pub fn is_tight(&self, facts: &Facts) -> bool {
         let is_nonzero = |size: &Form| self.has(Quality::Nonzero, &Span { from: 0.into(), to: size.moved(-1) }, facts);

@@ -22,6 +22,8 @@ pub(super) struct Basis {
     round: u32,
     /// Of each side's images.
     inverses: [Echelon; 2],
+    /// On each side: symbols that will not stay, each with an equal form of older ones.
+    equations: [Vec<(Symbol, Form)>; 2],
 }
 
 pub(super) struct NewSymbol {
@@ -60,9 +62,22 @@ impl Echelon {
 }
 
 impl Basis {
-    pub fn new(rigid: Symbol, first: Symbol, round: u32) -> Self {
+    pub fn new(rigid: Symbol, first: Symbol, round: u32, facts: &[Facts; 2]) -> Self {
         let (symbols, differences, unit, inverses) = Default::default();
-        Self { rigid, first, symbols, differences, unit, round, inverses }
+        let solved = |(form, range): &(Form, Range)| match (form.terms(), range.as_constant()) {
+            (&[_, (symbol, 1)], Some(value)) if symbol >= rigid => {
+                Some((symbol, Form::of(symbol).minus(form).moved(value)))
+            }
+            _ => None,
+        };
+        let equations = facts.each_ref().map(|it| it.relations.iter().filter_map(solved).collect());
+        Self { rigid, first, symbols, differences, unit, round, inverses, equations }
+    }
+
+    /// So two places that are equal by a fact get one symbol.
+    fn simplified(&self, side: usize, form: &Form) -> Form {
+        let equal = |symbol| Some(self.equations[side].iter().find(|it| it.0 == symbol)?.1.clone());
+        if self.equations[side].is_empty() { form.clone() } else { form.substituted(equal) }
     }
 
     pub fn next(&self) -> Symbol {
@@ -91,6 +106,7 @@ impl Basis {
 
     /// A form that needs no further symbol.
     pub fn find(&self, forms: &[Form; 2]) -> Option<Form> {
+        let forms = &[0, 1].map(|side| self.simplified(side, &forms[side]));
         let (rest, mut meaning) = self.differences.reduce(self.difference(forms));
         if rest.as_constant()? != 0 {
             let (unit, own) = self.unit.as_ref().filter(|unit| rest.constant.checked_rem(unit.0) == Some(0))?;
@@ -103,6 +119,7 @@ impl Basis {
 
     /// With a new symbol.
     pub fn of_both(&mut self, forms: [Form; 2]) -> Form {
+        let forms = [0, 1].map(|side| self.simplified(side, &forms[side]));
         let distance = u64::try_from(forms[0].constant.abs_diff(forms[1].constant)).unwrap_or(1);
         let step = i64::try_from(gcd(gcd(forms[0].stride(), forms[1].stride()), distance)).unwrap_or(1).max(1);
         // A stride that shrinks could do so once for each bit.
@@ -120,6 +137,7 @@ impl Basis {
         if let Some(known) = self.translated(side, form, &facts[1 - side]) {
             return known;
         }
+        let form = self.simplified(side, form);
         let step = i64::try_from(form.stride()).unwrap_or(1).max(1);
         let rest = form.constant.rem_euclid(step.into());
         let image = form.moved(-rest).divided(step).unwrap_or_else(Form::lost);
@@ -149,7 +167,7 @@ impl Basis {
 
     /// Without the terms that cannot be kept, and with the newest of those.
     pub fn translated_in_part(&self, side: usize, form: &Form, other: &Facts) -> (Form, Option<(Symbol, i64)>) {
-        let ((rest, meaning), mut lacking) = (self.inverses[side].reduce(form.clone()), None);
+        let ((rest, meaning), mut lacking) = (self.inverses[side].reduce(self.simplified(side, form)), None);
         let kept = rest.keeping(|symbol, factor| {
             let is_shared = symbol < self.rigid && other.range_of(symbol) != Range::ALL;
             lacking = if is_shared { lacking } else { Some((symbol, factor)) };

@@ -162,7 +162,7 @@ impl Merge<'_> {
             let is_known = end.is_some_and(|it| it.as_constant().is_none() || one.1.min(other.1) >= 0);
             one.1 + other.1 + if is_known { KNOWN_END } else { 0 }
         };
-        let (one, other) = pairs.max_by_key(worth).expect("each side has a choice");
+        let (one, other) = pairs.max_by_key(worth).unwrap_or((&first[0], &second[0]));
         [one, other].map(|it| Some(it.0.clone()))
     }
 

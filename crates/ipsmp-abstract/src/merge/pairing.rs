@@ -110,12 +110,12 @@ impl<'a> Search<'a> {
                     state.heap.get(id).is_some_and(|it| it.kind.is_node() && it.holders < MANY_HOLDERS)
                 };
                 let is_linked = |state: &&State| state.heap.iter().any(|(_, it)| it.is_many && it.kind.is_node());
-                let moves = || {
-                    self.states.iter().any(is_node)
-                        && self.states.iter().any(is_linked)
-                        && !self.states[0].anchors.contains(&id)
-                };
-                id < self.plan.question.rigid && !moves()
+                // So is a block that one side has replaced, as `realloc` does, while a stale pointer keeps its name.
+                let lives =
+                    self.states.map(|state| state.heap.get(id).filter(|it| it.kind.is_block()).map(|it| it.life));
+                let is_replaced = matches!(lives, [Some(first), Some(second)] if first.may_go_on != second.may_go_on);
+                let moves = || is_replaced || self.states.iter().any(is_node) && self.states.iter().any(is_linked);
+                id < self.plan.question.rigid && (!moves() || self.states[0].anchors.contains(&id))
             }
         }
     }

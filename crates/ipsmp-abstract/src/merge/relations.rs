@@ -5,15 +5,12 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 
 use super::contents::widened;
-use super::{Merge, Place, Plan, Purpose, Role};
-use crate::memory::{Fill, Object, State, Value};
+use super::{Merge, Plan, Purpose, Role};
+use crate::memory::State;
 use crate::numbers::{Entry, Facts, Form, Range, Symbol};
 
 const MOST_RELATIONS: usize = 40;
-const MOST_CASES: usize = 1;
 const MOST_CONSEQUENCES: usize = 40;
-/// So many places are compared with one another, and with so many older forms.
-const MOST_PAIRED: usize = 8;
 
 impl Merge<'_> {
     pub(super) fn facts_for(&self, state: &State) -> Facts {
@@ -47,31 +44,7 @@ impl Merge<'_> {
         if self.plan.round < Plan::ONLY_RANGES || self.plan.purpose == Purpose::Loop {
             self.keep_relations(&mut gathered);
         }
-        // A size may stay the same for some rounds before it first grows.
-        let has_new_bound = || {
-            let mut bounds = self.places.iter().filter(|place| place.role == Role::Bound);
-            bounds.any(|place| self.basis.image(0, &place.form).as_constant().is_some())
-        };
-        let guesses = self.plan.round < 2
-            || self.plan.round < Plan::LAST_GUESS && (self.plan.purpose == Purpose::Entry || has_new_bound());
-        if guesses && !self.places.is_empty() {
-            self.keep_distances(&mut gathered);
-            let rooms = self.bounds_of_buffers(state).into_iter().map(|guess| (guess, true));
-            for (guess, is_room) in rooms.chain(self.pairs().into_iter().map(|guess| (guess, false))) {
-                if gathered.is_new(&guess) {
-                    let range = self.steady(&guess);
-                    let range = match (is_room, self.plan.widens() || self.plan.purpose == Purpose::Loop) {
-                        (true, false) if range.low >= 0 => Range::at_least(range.low),
-                        (true, _) => Range::at_least(around_zero(range).low),
-                        (false, _) => tight(range),
-                    };
-                    gathered.add(&guess, range);
-                }
-            }
-        }
-        if matches!(self.plan.purpose, Purpose::Join) {
-            self.keep_cases(&mut gathered);
-        }
+        self.guess(state, &mut gathered);
         let mut facts = gathered.facts;
         if matches!(self.plan.purpose, Purpose::Entry | Purpose::Exit) {
             drop_implied(&mut facts);
@@ -92,21 +65,13 @@ impl Merge<'_> {
         self.plan.widens() && self.basis.get(symbol).is_some_and(has_varied)
     }
 
-    fn ranges(&self, form: &Form) -> [Range; 2] {
+    pub(super) fn ranges(&self, form: &Form) -> [Range; 2] {
         [0, 1].map(|side| self.facts[side].range(&self.basis.image(side, form)))
     }
 
     fn hull(&self, form: &Form) -> Range {
         let [first, second] = self.ranges(form);
         first.hull(second)
-    }
-
-    /// In a loop, an end that has moved is given up.
-    fn steady(&self, form: &Form) -> Range {
-        let [old, new] = self.ranges(form);
-        let (hull, is_loop) = (old.hull(new), self.plan.purpose == Purpose::Loop);
-        let low = if is_loop && hull.low < old.low { i128::MIN } else { hull.low };
-        Range::new(low, if is_loop && hull.high > old.high { i128::MAX } else { hull.high })
     }
 
     /// Of the symbols that stay.
@@ -225,146 +190,15 @@ impl Merge<'_> {
         );
         gathered.add(form, if is_whole { range } else { tight(range) });
     }
-
-    /// The places that differ by constants tell which side it was, and so what the branch before had found.
-    fn keep_cases(&self, gathered: &mut Gathered) {
-        let Some(selector) = self.basis.find(&[0.into(), 1.into()]) else { return };
-        let is_flag = |place: &Place| {
-            place.form.terms().len() == 1 && place.form.newest() == selector.newest() && place.form.stride() == 1
-        };
-        if !self.places.iter().any(is_flag) {
-            return;
-        }
-        let apart = |entry: &Entry| {
-            let ranges = [self.facts[0].range_of(entry.symbol), entry.range];
-            let is_telling =
-                entry.symbol < self.plan.question.rigid && ranges[0].meet(ranges[1]).is_none() && ranges[0].is_finite();
-            is_telling.then_some((entry.symbol, ranges))
-        };
-        for (symbol, [first, second]) in self.facts[1].entries.iter().filter_map(apart).take(MOST_CASES) {
-            let line = |from: i128, to: i128| Form::of(symbol).plus_times(&selector, from.saturating_sub(to));
-            gathered.add(&line(first.low, second.low), Range::at_least(first.low));
-            gathered.add(&line(first.high, second.high), Range::at_most(first.high));
-        }
-    }
-
-    /// How far a place has moved from an older value that both sides have built on.
-    fn keep_distances(&self, gathered: &mut Gathered) {
-        for place in self.places.iter().filter(|place| place.form.terms().len() == 1).take(2 * MOST_PAIRED) {
-            let [first, second] = [0, 1].map(|side| self.basis.image(side, &place.form));
-            let common = first
-                .keeping(|symbol, factor| symbol < self.plan.question.rigid && second.coefficient(symbol) == factor);
-            let distance = place.form.minus(&common);
-            if common.as_constant().is_none() && gathered.is_new(&distance) {
-                gathered.add(&distance, self.steady(&distance));
-            }
-        }
-    }
-
-    /// A pointer, alone or with a count, stays inside its object and before its terminator.
-    fn bounds_of_buffers(&self, state: &State) -> Vec<Form> {
-        let (world, rigid, mut guesses) = (self.plan.question.world, self.plan.question.rigid, Vec::new());
-        let bounds = |object: &Object| {
-            let spans = object.spans.all().chain(object.elements.iter().map(|it| &it.span));
-            let mut bounds = Vec::<Form>::new();
-            for bound in object.exact_size().into_iter().chain(spans.map(|span| &span.to)) {
-                let is_new = bound.as_constant().is_some() || bounds.iter().all(|it| it.terms() != bound.terms());
-                bounds.extend(is_new.then(|| bound.clone()));
-            }
-            bounds
-        };
-        let changed = state.heap.iter().filter(|it| !it.1.has_only_symbols_below(rigid));
-        let cells = changed.flat_map(|it| &it.1.contents.runs).filter_map(|run| match &run.fill {
-            Fill::One(held) if held.value.forms().next().is_some_and(|form| !form.is_older_than(rigid)) => Some(held),
-            _ => None,
-        });
-        let mut rooms = Vec::new();
-        for held in state.registers.iter().chain(cells.filter(|it| !it.objects().is_empty()).take(MOST_PAIRED)) {
-            let Value::Pointer(pointer) = &held.value else { continue };
-            let mut own =
-                if let [id] = pointer.objects[..] { bounds(world.object(&state.heap, id)) } else { Vec::new() };
-            own.extend(pointer.extent.iter().chain(pointer.limits.iter().map(|it| &it.to)).cloned());
-            rooms.extend(own.iter().map(|bound| bound.minus(&pointer.offset)));
-            guesses.extend(pointer.limits.iter().map(|it| pointer.offset.minus(&it.from)));
-        }
-        if self.plan.purpose != Purpose::Join {
-            let others = state.heap.iter().flat_map(|it| bounds(it.1)).filter(|bound| !bound.is_older_than(rigid));
-            rooms.extend(others.take(MOST_PAIRED));
-        }
-        let registers =
-            state.registers.iter().filter_map(|it| if let Value::Number(form) = &it.value { Some(form) } else { None });
-        let cells = self.places.iter().filter(|it| it.role == Role::Cell).map(|it| &it.form);
-        let is_count = |form: &&Form| form.as_constant().is_none() && self.plan.purpose != Purpose::Join;
-        let counts = Vec::from_iter(
-            registers.filter(is_count).take(MOST_PAIRED).chain(cells.filter(is_count).take(MOST_PAIRED)),
-        );
-        for room in rooms {
-            for count in counts.iter().filter(|count| !room.is_older_than(rigid) || !count.is_older_than(rigid)) {
-                guesses.push(room.minus(count));
-                guesses.extend((room.stride() > 1).then(|| room.plus_times(count, -i128::from(room.stride()))));
-            }
-            guesses.extend((!room.is_older_than(rigid)).then_some(room));
-        }
-        guesses
-    }
-
-    /// The differences of the places that have changed, among themselves and with what was tested on the way.
-    fn pairs(&self) -> Vec<Form> {
-        let ([first, second], rigid) = (&self.facts, self.plan.question.rigid);
-        let mut places = Vec::from_iter(
-            self.places.iter().filter(|it| it.role != Role::Flag && (it.role, it.width) != (Role::Cell, 8)),
-        );
-        places.sort_by_key(|it| it.role);
-        let mut forms = Vec::<&Form>::new();
-        for place in places {
-            if forms.len() < MOST_PAIRED && !forms.iter().any(|it| it.terms() == place.form.terms()) {
-                forms.push(&place.form);
-            }
-        }
-        let is_shared = |form: &Form| {
-            form.symbols().all(|it| it < rigid && self.facts.iter().all(|own| own.range_of(it) != Range::ALL))
-        };
-        let has_changed = |symbol: &Symbol| {
-            first.range_of(*symbol) != second.range_of(*symbol)
-                && first.range_of(*symbol).hull(second.range_of(*symbol)).high > 255
-        };
-        let changed = second
-            .entries
-            .iter()
-            .rev()
-            .chain(first.entries.iter().rev())
-            .map(|it| it.symbol)
-            .filter(has_changed)
-            .map(Form::of);
-        let mut tested = Vec::from_iter(changed.filter(is_shared).take(MOST_PAIRED / 2));
-        // While a counter is a constant, its test shows only the limit.
-        let limits = self
-            .plan
-            .predicates
-            .iter()
-            .filter(|it| is_shared(&it.0))
-            .take(MOST_PAIRED / 2)
-            .map(|it| it.0.primitive().0);
-        tested.extend(
-            limits.flat_map(|limit| if limit.terms().len() > 1 { vec![limit.times(-1), limit] } else { vec![limit] }),
-        );
-        let mut guesses = Vec::new();
-        for (index, form) in forms.iter().enumerate() {
-            let images = [0, 1].map(|side| self.basis.image(side, form));
-            let own = images.iter().filter(|image| image.as_constant().is_none() && is_shared(image));
-            guesses.extend(forms[..index].iter().copied().chain(&tested).chain(own).map(|other| form.minus(other)));
-        }
-        guesses
-    }
 }
 
-struct Gathered {
+pub(super) struct Gathered {
     facts: Facts,
     tried: FxHashSet<Form>,
 }
 
 impl Gathered {
-    fn is_new(&mut self, form: &Form) -> bool {
+    pub(super) fn is_new(&mut self, form: &Form) -> bool {
         form.as_constant().is_none()
             && !form.is_lost()
             && self.facts.relations.len() < MOST_RELATIONS
@@ -372,7 +206,7 @@ impl Gathered {
     }
 
     /// It draws no consequences, since each would have to be shown again.
-    fn add(&mut self, form: &Form, range: Range) {
+    pub(super) fn add(&mut self, form: &Form, range: Range) {
         let (primitive, factor) = form.primitive();
         let Some(range) = range.moved(-form.constant).unscaled(factor.into()).filter(|it| *it != Range::ALL) else {
             return;
@@ -413,13 +247,13 @@ fn drop_implied(facts: &mut Facts) {
 }
 
 /// Only an end near zero is likely to be more than chance.
-fn tight(range: Range) -> Range {
+pub(super) fn tight(range: Range) -> Range {
     let keep = |end: i128, none| if (-1..=1).contains(&end) { end } else { none };
     Range::new(keep(range.low, i128::MIN), keep(range.high, i128::MAX))
 }
 
 /// Each end moves out to -1, 0 or 1, or is given up.
-fn around_zero(range: Range) -> Range {
+pub(super) fn around_zero(range: Range) -> Range {
     let low = if range.low >= -1 { range.low.min(1) } else { i128::MIN };
     Range::new(low, if range.high <= 1 { range.high.max(-1) } else { i128::MAX })
 }

@@ -25,11 +25,11 @@ impl Merge<'_> {
         let value = self.value(sides.each_ref().map(|it| it.as_ref()?.value.as_ref()), width, role);
         let gaps = [0, 1].map(|side| sides[side].as_ref()?.gap.as_ref().filter(|gap| gap.may_apply(&self.facts[side])));
         let bits = gaps.iter().flatten().fold(Bits::NONE, |all, gap| all.or(gap.bits, width));
-        let is_given_up = self.plan.widens() && gaps[0].is_some_and(|gap| gap.when.as_constant().is_some());
+        let is_given_up = self.plan.widens() && gaps[0].is_some_and(|gap| gap.rough_when().as_constant().is_some());
         if bits == Bits::NONE || is_given_up || self.plan.round >= Plan::LAST_GUESS {
             return Held { value, gap: Gap::new(bits, 1.into()) };
         }
-        let when = [0, 1].map(|side| sides[side].as_ref().map(|_| gaps[side].map_or(0.into(), |gap| gap.when.clone())));
+        let when = [0, 1].map(|side| sides[side].as_ref().map(|_| gaps[side].map_or(0.into(), |gap| gap.rough_when())));
         Held { value, gap: Gap::new(bits, self.form(when, 1, Role::Flag)) }
     }
 

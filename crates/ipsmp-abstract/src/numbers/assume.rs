@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::{Definition, Empty, Facts, Feasible, Form, Range, Symbol};
+use super::{Definition, Empty, Facts, Feasible, Form, Range, Strided, Symbol};
 
 const MOST_RELATIONS: usize = 48;
 const MOST_NONZERO: usize = 12;
@@ -158,6 +158,11 @@ impl Facts {
             }
             (Definition::Quotient(form, by), _) => {
                 self.assume_within(form, range.scaled((*by).into()).plus(Range::new(0, (by - 1).into())), reach)
+            }
+            (Definition::Remainder(form, by), Some(rest)) => {
+                let known = Some(self.range(form)).filter(|it| it.is_finite());
+                let members = known.map(|it| Strided::within(it, rest, *by as u64).ok_or(Empty)).transpose()?;
+                members.map_or(Ok(()), |it| self.assume_within(form, it.range, reach))
             }
             (Definition::Entry(index, table), _) => {
                 let indices = table.iter().filter(|it| range.has(it.1)).map(|it| Range::only(it.0));

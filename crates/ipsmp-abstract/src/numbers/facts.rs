@@ -48,6 +48,8 @@ pub(crate) enum Definition {
     },
     /// Rounded down.
     Quotient(Form, i64),
+    /// Never negative.
+    Remainder(Form, i64),
     /// It serves only to give equal operations one symbol.
     Operation {
         operator: BinaryOperator,
@@ -64,9 +66,8 @@ pub(crate) enum Definition {
 impl Definition {
     pub fn forms(&self) -> Vec<&Form> {
         match self {
-            Self::IsAtMostZero(form) | Self::IsZero(form) | Self::Wrapped { form, .. } | Self::Quotient(form, _) => {
-                vec![form]
-            }
+            Self::IsAtMostZero(form) | Self::IsZero(form) | Self::Wrapped { form, .. } => vec![form],
+            Self::Quotient(form, _) | Self::Remainder(form, _) => vec![form],
             Self::Both(left, right) | Self::Operation { left, right, .. } => vec![left, right],
             Self::Entry(index, _) => vec![index],
             Self::ZeroWith(forms) => forms.iter().collect(),

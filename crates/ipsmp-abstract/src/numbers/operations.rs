@@ -9,7 +9,7 @@ use super::range::WIDEST;
 use super::{Definition, Empty, Facts, Feasible, Form, Range, Strided};
 
 /// A longer form gets a symbol of its own.
-const MOST_TERMS: usize = 20;
+const MOST_TERMS: usize = 24;
 
 impl Facts {
     pub fn any_of_width(&mut self, width: u32, is_signed: bool) -> Form {
@@ -256,8 +256,9 @@ impl Facts {
         let step = super::gcd(form.stride(), by as u64) as i64;
         let rest = form.constant.rem_euclid(step.into());
         let left = form.moved(-rest).divided(step).unwrap_or_else(Form::lost);
-        let count = i128::from(by / step);
-        let definition = Definition::Operation { operator: UnsignedRemainder, width: 0, left, right: count.into() };
-        self.defined(definition, Range::new(0, count - 1)).times(step.into()).moved(rest)
+        let count = by / step;
+        self.defined(Definition::Remainder(left, count), Range::new(0, (count - 1).into()))
+            .times(step.into())
+            .moved(rest)
     }
 }

@@ -2,7 +2,8 @@
 
 use cranelift_entity::EntitySet;
 use ipsmp_ir::{
-    BinaryOperator, Cast, Comparison, Expression, Function, Instruction, Operand, Terminator, VariableId, View,
+    BinaryOperator, Cast, Comparison, Expression, Function, Instruction, Operand, SourceType, Terminator, VariableId,
+    View,
 };
 
 pub(super) fn unsigned(function: &Function) -> EntitySet<VariableId> {
@@ -101,4 +102,39 @@ fn roving_pointers(function: &Function) -> Vec<VariableId> {
         roving.extend((!set.insert(*target) && function.variables[*target].view == View::Pointer).then_some(*target));
     }
     roving
+}
+
+/// They are never indexed, moved beyond their value or kept. A character's address is taken for that of a buffer.
+pub(super) fn single(function: &Function) -> EntitySet<VariableId> {
+    let pointee = |id: VariableId| function.variables[id].pointee.as_deref();
+    let (mut spread, mut passed) = (EntitySet::new(), EntitySet::new());
+    for instruction in function.instructions() {
+        match *instruction {
+            Instruction::Assign {
+                value: Expression::Offset { base: Operand::Variable(base), bytes, ref indices },
+                ..
+            } => {
+                let size = pointee(base).and_then(SourceType::size).unwrap_or(0);
+                let is_inside = u64::try_from(bytes).is_ok_and(|it| it < size)
+                    && indices.iter().all(|it| it.1.unsigned_abs() < size);
+                spread.extend((!is_inside).then_some(base));
+            }
+            Instruction::Store { value, .. } => spread.extend(value.as_variable()),
+            Instruction::Assign { value: Expression::Copy(value), .. }
+            | Instruction::CopyMemory { source: value, .. }
+            | Instruction::FillMemory { target: value, .. } => passed.extend(value.as_variable()),
+            Instruction::Call { ref arguments, .. } => {
+                passed.extend(arguments.iter().filter_map(|it| it.as_variable()))
+            }
+            _ => {}
+        }
+    }
+    let is_single = |id: &VariableId| match pointee(*id) {
+        Some(SourceType::Record { .. }) => !spread.contains(*id),
+        Some(ty) => ty.size() > Some(1) && !spread.contains(*id) && !passed.contains(*id),
+        None => false,
+    };
+    let mut single = EntitySet::new();
+    single.extend(function.parameters.iter().copied().filter(is_single));
+    single
 }

@@ -1,9 +1,12 @@
 //! What the search gathers while it walks one function, and records for the check.
 
+use std::collections::BTreeSet;
+
 use ipsmp_ir::{BlockId, FunctionId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Search;
+use crate::memory::ObjectId;
 use crate::numbers::{Form, Symbol};
 use crate::step::Observer;
 use crate::summary::Decision;
@@ -15,6 +18,7 @@ pub(super) struct Explorer<'s, 'a> {
     pub search: &'s mut Search<'a>,
     pub function: FunctionId,
     pub decisions: Vec<Decision>,
+    pub overruns: BTreeSet<ObjectId>,
     /// The forms whose signs the code has asked for, each with whether that was for an access.
     pub compared: Vec<(Form, bool)>,
     /// For a symbol that a merge has made, what it stood for in one of the states before.
@@ -25,8 +29,8 @@ pub(super) struct Explorer<'s, 'a> {
 
 impl<'s, 'a> Explorer<'s, 'a> {
     pub fn new(search: &'s mut Search<'a>, function: FunctionId) -> Self {
-        let (decisions, compared, origins, branches) = Default::default();
-        Self { search, function, decisions, compared, origins, branches }
+        let (decisions, overruns, compared, origins, branches) = Default::default();
+        Self { search, function, decisions, overruns, compared, origins, branches }
     }
 
     /// The comparisons from the one at `first` on, as far as they can be said in the symbols below `limit`.
@@ -48,6 +52,10 @@ impl<'s, 'a> Explorer<'s, 'a> {
 
 impl Observer for Explorer<'_, '_> {
     const JUDGES: bool = false;
+
+    fn meets_overrun(&mut self, id: ObjectId) {
+        self.overruns.insert(id);
+    }
 
     fn meets_comparison(&mut self, form: &Form, is_access: bool) {
         if (1..=MOST_TERMS).contains(&form.terms().len()) && !form.is_lost() {

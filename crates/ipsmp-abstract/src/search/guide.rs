@@ -3,6 +3,7 @@
 use ipsmp_ir::{BlockId, FunctionId, Location};
 
 use super::explorer::Explorer;
+use crate::calls::Parameters;
 use crate::inclusion::Matching;
 use crate::memory::State;
 use crate::numbers::Form;
@@ -13,6 +14,19 @@ use crate::walk::{Covered, Guide, Walk};
 impl Guide for Explorer<'_, '_> {
     fn run_loop<'a>(walk: &mut Walk<'a, Self>, cycle: &'a Loop) -> Option<()> {
         super::loops::run(walk, cycle)
+    }
+
+    fn lendable(&mut self, callee: FunctionId) -> Option<Parameters> {
+        let parameters = !self.search.records[callee].needing_wholes;
+        self.decisions.push(Decision::Loan(parameters));
+        Some(parameters)
+    }
+
+    fn take_back(&mut self, callee: FunctionId, parameters: Parameters) -> Option<()> {
+        log::debug!("`{}` needs wholes for {parameters:#b}", self.search.world.program.functions[callee].name);
+        self.search.records[callee].needing_wholes |= parameters;
+        self.decisions.truncate(self.decisions.len() - 2);
+        Some(())
     }
 
     fn summary_for(

@@ -6,9 +6,10 @@ use ipsmp_ir::BlockId;
 
 use super::MOST_ROUNDS;
 use super::explorer::Explorer;
-use crate::inclusion::{BROKEN_RULE, Question, cover};
-use crate::memory::State;
+use crate::inclusion::{BROKEN_RULE, Matching, Question, cover, matching};
+use crate::memory::{Held, State, Value};
 use crate::merge::{Plan, Purpose, merge};
+use crate::numbers::{Form, Range};
 use crate::outline::Loop;
 use crate::partitions::{MOST_SHAPES, classes, shape};
 use crate::summary::Decision;
@@ -123,6 +124,35 @@ fn place_among(invariants: &[State], state: &State, (statuses, most): (&[usize],
     })
 }
 
+/// Takes back what widening has added in vain, where that would overflow. Returns whether an invariant has shrunk.
+fn narrow<'s>(question: Question, invariants: &mut [State], states: impl Iterator<Item = &'s State>) -> bool {
+    let mut needed = BTreeMap::<_, Range>::new();
+    for state in states {
+        let found = |(at, wide)| Some((at, matching(question, wide, state, &Matching::default())?));
+        let Some((at, (Matching { symbols, .. }, facts))) = invariants.iter().enumerate().find_map(found) else {
+            return false;
+        };
+        for (symbol, image) in (question.rigid..).zip(symbols) {
+            let range = image.map_or(Range::ALL, |it| facts.range(&it));
+            needed.entry((at, symbol)).and_modify(|it| *it = it.hull(range)).or_insert(range);
+        }
+    }
+    let mut has_shrunk = false;
+    for ((at, symbol), needed) in needed {
+        let is_held = |held: &Held| matches!(&held.value, Value::Number(form) if form.coefficient(symbol) != 0);
+        let (is_variable, facts) = (invariants[at].registers.iter().any(is_held), &mut invariants[at].facts);
+        let own = facts.range(&Form::of(symbol));
+        let is_idle = |end: i128, needed: i128| end >= i32::MAX.into() && needed <= end / 2;
+        if is_variable
+            && (is_idle(own.high, needed.high) || is_idle(own.low.saturating_neg(), needed.low.saturating_neg()))
+        {
+            facts.set_range(symbol, own.meet(needed).unwrap_or(own));
+            has_shrunk = true;
+        }
+    }
+    has_shrunk
+}
+
 /// One round has been run from `entries`, and has given `back`.
 fn invariants<'a>(
     walk: &mut Searching<'a, '_, '_>,
@@ -135,7 +165,7 @@ fn invariants<'a>(
     let (widths, statuses) = (walk.widths_at(cycle.head), walk.statuses_at(cycle.head));
     let question = Question { world: walk.world, widths: &widths, rigid, is_call: false };
     let (mut invariants, mut rounds) = (entries.clone(), vec![0; entries.len()]);
-    let start = walk.guide.search.work;
+    let (start, mut has_narrowed) = (walk.guide.search.work, false);
     for attempt in 0..3 * MOST_ROUNDS {
         let mut has_grown = vec![false; invariants.len()];
         for state in back.iter().chain(&entries) {
@@ -168,7 +198,11 @@ fn invariants<'a>(
             log::trace!(target: &function.name, "line {line}, round {round}: {state}\nbreaks {rule:?}, so {}", invariants[at]);
             has_grown[at] = true;
         }
-        if !has_grown.contains(&true) {
+        let is_closed = !has_grown.contains(&true);
+        let may_narrow = is_closed && !has_narrowed && walk.guide.search.pace(walk.guide.search.work - start) == 1;
+        if may_narrow && narrow(question, &mut invariants, back.iter().chain(&entries)) {
+            has_narrowed = true;
+        } else if is_closed {
             let origins = entries.first().and_then(|entry| cover(question, &invariants, entry)).map(|it| it.symbols);
             walk.guide.origins.extend((rigid..).zip(origins.unwrap_or_default()).filter_map(|it| Some((it.0, it.1?))));
             return Some((invariants, rigid));

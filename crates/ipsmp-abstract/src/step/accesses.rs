@@ -114,10 +114,14 @@ impl<O: Observer> Step<'_, '_, O> {
         let is_plain = |part: &&Part| self.is_one_cell(part) || self.world.constant(part.id).is_some();
         let known =
             only.filter(is_plain).and_then(|part| self.object_of(part).cell(&part.offset, size, &self.state.facts));
+        let was_known = known.is_some();
         let (mut held, mut is_news) = match known {
             Some(held) => (held, false),
             None => self.any_of(place, &parts, size, is_signed)?,
         };
+        if let Some(exact) = held.gap.as_ref().and_then(|gap| gap.made_exact(&mut self.state.facts)) {
+            (held.gap, is_news) = (Some(exact), is_news || was_known);
+        }
         let Some(part) = only.filter(|part| self.is_one_cell(part)) else { return Ok(self.with_extent(held)) };
         let at = self.state.facts.rough_range(&part.offset).as_constant();
         if let (Value::Pointer(pointer), Some(at)) = (held.value.clone(), at) {
@@ -215,9 +219,9 @@ impl<O: Observer> Step<'_, '_, O> {
             }
             _ => {}
         }
-        held.gap = held
-            .gap
-            .and_then(|it| Gap::new(if width.is_multiple_of(8) { it.bits } else { Bits::ALL }, it.when.clone()));
+        if !width.is_multiple_of(8) {
+            held.gap = held.gap.and_then(|it| Gap::new(Bits::ALL, it.when.clone()));
+        }
         let (address, size) = (self.read(address)?, u64::from(width.div_ceil(8)));
         let length = Form::from(i128::from(size));
         let place = self.locate(&address, Usage::Write, &length)?;
@@ -331,6 +335,7 @@ impl<O: Observer> Step<'_, '_, O> {
             self.observer.meets_havoc(self.location);
         }
         self.observer.meets_escape(self.location, &objects);
+        self.needs_whole(&objects);
         // The program's own unknown code is taken to write all that it may write.
         let fills = !matches!(self.world.program.inputs[site].kind, InputKind::Unmodelled { .. });
         let filled = if fills { self.surely_reached(&address) } else { Objects::new() };

@@ -48,6 +48,8 @@ impl<O: Observer> Step<'_, '_, O> {
                     Some(numbers) if NEAR_NULL.contains(numbers) => Known::MayBeNull,
                     Some(_) => Known::MayBeWild,
                     None if self.targets(&pointer).any(|object| object.life.may_be_over) => Known::MayBeOver { object },
+                    // Its offsets and its size are not those that the user knows.
+                    None if smallest.may_be_piece() => return None,
                     None => {
                         Known::Access { offsets: facts.range(&offset), bytes, object, sizes: smallest.sizes(facts) }
                     }

@@ -1,6 +1,6 @@
 //! Which bits of a result may never have been written, and the checks of that.
 //!
-//! It may find gaps where there are none. So a check that passes shows nothing about the facts.
+//! It may find gaps where there are none. So a check that passes shows nothing about the facts, unless its gap is exact.
 
 use std::rc::Rc;
 
@@ -22,10 +22,17 @@ impl<O: Observer> Step<'_, '_, O> {
         {
             return self.gap_of_choice(condition, [otherwise, then], width);
         }
+        if let Expression::Copy(value) | Expression::Cast { cast: Cast::ZeroExtend | Cast::SignExtend, value } =
+            *expression
+            && let Some(gap) = self.gap(value)?
+        {
+            let bits = Bits::of(self.spoilt_bits(expression, width)?, width);
+            return Ok(Some(Rc::new(Gap { bits, ..(*gap).clone() })));
+        }
         let mut when = None;
         for operand in &operands {
             if let Some(gap) = self.gap(*operand)? {
-                when = Some(when.map_or_else(|| gap.when.clone(), |it| self.state.facts.either(it, gap.when.clone())));
+                when = Some(when.map_or_else(|| gap.rough_when(), |it| self.state.facts.either(it, gap.rough_when())));
             }
         }
         let Some(when) = when else { return Ok(None) };
@@ -49,7 +56,7 @@ impl<O: Observer> Step<'_, '_, O> {
             if self.state.facts.rough_range(&applies) != Range::ZERO
                 && let Some(gap) = self.gap(arm)?
             {
-                let own = self.state.facts.both(applies, gap.when.clone());
+                let own = self.state.facts.both(applies, gap.rough_when());
                 (bits, when) = (bits.or(gap.bits, width), self.state.facts.either(when, own));
             }
         }
@@ -115,7 +122,10 @@ impl<O: Observer> Step<'_, '_, O> {
     /// A check has shown that these have been written.
     pub(super) fn close_gaps(&mut self, values: &[Operand]) -> Feasible {
         for variable in values.iter().filter_map(|value| value.as_variable()) {
-            if self.held_by(variable)?.gap.is_some() {
+            if let Some(gap) = self.held_by(variable)?.gap.clone() {
+                if gap.is_exact {
+                    self.state.facts.assume_truth(&gap.when, false)?;
+                }
                 self.slots[variable.index()] = Slot::Ready(Held::from(self.held_by(variable)?.value.clone()));
             }
         }

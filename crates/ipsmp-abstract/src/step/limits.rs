@@ -8,7 +8,7 @@ use ipsmp_ir::{Mark, Operand};
 
 use super::pointers::NEAR_NULL;
 use super::{Observer, Slot, Step};
-use crate::memory::{Held, Limits, Pointer, Value};
+use crate::memory::{Held, Limits, Object, Pointer, Value};
 use crate::numbers::{Feasible, Form, Range};
 
 impl<O: Observer> Step<'_, '_, O> {
@@ -30,7 +30,7 @@ impl<O: Observer> Step<'_, '_, O> {
 
     fn limits_after(&mut self, mark: Mark, pointer: &Pointer, size: &Form) -> Feasible<Option<Rc<Limits>>> {
         let (start, own) = (self.signed_offset(&pointer.offset), pointer.limits.clone());
-        let endless = Form::from(Range::of_type(self.world.program.pointer_width, true).high);
+        let (endless, is_in_piece) = (self.world.endless(), self.targets(pointer).any(Object::may_be_piece));
         let (facts, exact) = (&self.state.facts, own.as_deref().filter(|it| it.is_exact));
         let member = match mark {
             Mark::Record => {
@@ -42,7 +42,7 @@ impl<O: Observer> Step<'_, '_, O> {
             }
             Mark::Row => {
                 let is_at = |place: &Form| facts.range(&start.minus(place)) == Range::ZERO;
-                if is_at(&Form::default()) || exact.is_some_and(|it| is_at(&it.from)) {
+                if is_at(&Form::default()) && !is_in_piece || exact.is_some_and(|it| is_at(&it.from)) {
                     return Ok(own);
                 }
                 Limits { to: start.plus(size), from: start, is_exact: false }
@@ -94,7 +94,24 @@ impl<O: Observer> Step<'_, '_, O> {
         else {
             return Ok(true);
         };
-        Ok(is_about_members
-            && limits.is_some_and(|it| facts.is_at_most(&it.from, &offset) && facts.is_at_most(&end, &it.to)))
+        let Some(limits) = limits.filter(|_| is_about_members) else { return Ok(false) };
+        let holds = facts.is_at_most(&limits.from, &offset) && facts.is_at_most(&end, &limits.to);
+        if !holds && limits.is_exact && !pointer.may_be_number(&self.state.facts) {
+            self.keep_within(limits, &offset, &size);
+        }
+        Ok(holds)
+    }
+
+    /// The executions that leave the limits end at the check. If all do, the facts stay as they are.
+    fn keep_within(&mut self, limits: &Limits, offset: &Form, size: &Form) {
+        let mut facts = self.state.facts.clone();
+        let starts_inside = facts.is_at_most(&limits.from, offset) && facts.is_at_most(offset, &limits.to);
+        let excesses = [limits.from.minus(offset), offset.plus(size).minus(&limits.to)];
+        // An empty access passes wherever it is.
+        if (starts_inside || facts.lies_in(size, Range::at_least(1)))
+            && excesses.iter().all(|excess| facts.assume(excess, Range::at_most(0)).is_ok())
+        {
+            self.state.facts = facts;
+        }
     }
 }

@@ -11,7 +11,9 @@ mod pointers;
 mod strings;
 
 use cranelift_entity::EntityRef;
-use ipsmp_ir::{Cue, Expression, Instruction, Location, Obligation, Operand, Statement, Subject, VariableId, View};
+use ipsmp_ir::{
+    BinaryOperator, Cue, Expression, Instruction, Location, Obligation, Operand, Statement, Subject, VariableId, View,
+};
 
 use crate::memory::{Held, ObjectId, State, Value};
 use crate::numbers::{Feasible, Form, Range};
@@ -36,6 +38,8 @@ pub(crate) trait Observer {
     /// A pointer's bits have become a number.
     fn meets_tear(&mut self) {}
     fn meets_place(&mut self, _: Location) {}
+    /// The step may be wrong if this object is a piece.
+    fn meets_overrun(&mut self, _: ObjectId);
     /// Unknown code gets a number that may be an address.
     fn meets_havoc(&mut self, _: Location) {}
     /// Unknown code gets these.
@@ -102,7 +106,7 @@ impl<'a, O: Observer> Step<'a, '_, O> {
             }
             Instruction::Assert(condition, failure) => {
                 let obligation = Obligation::Failure(statement.location, failure);
-                if let Some(holds) = self.holds_without_shadows(next)? {
+                if let Some(holds) = self.holds_by_note(next)? {
                     self.observer.meets_check(obligation, (!holds).then(Doubt::default));
                     return Ok(());
                 }
@@ -143,14 +147,20 @@ impl<'a, O: Observer> Step<'a, '_, O> {
         Ok(())
     }
 
-    /// Whether the check before this note is sure to pass, if that is one on shadows.
-    fn holds_without_shadows(&mut self, note: Option<&Statement>) -> Feasible<Option<bool>> {
+    /// Whether the check before this note is sure to pass, if its condition does not show that.
+    fn holds_by_note(&mut self, note: Option<&Statement>) -> Feasible<Option<bool>> {
         let Some(Instruction::Note { subject, operands }) = note.map(|it| &it.instruction) else { return Ok(None) };
         Ok(Some(match (subject, &operands[..]) {
             (Subject::Cue(Cue::Written), &[value, ..]) => self.is_written(value)?,
             (Subject::Cue(Cue::Output), &[start, size]) => self.is_range_written(start, size)?,
             (Subject::BeyondMember(_), &[address, size, ..]) => self.is_within_limits(address, size, true)?,
             (Subject::ReadOnly, &[address, size, ..]) => self.is_within_limits(address, size, false)?,
+            (Subject::Overlap, &[target, source, ..]) if self.are_in_different_pieces(target, source)? => true,
+            (Subject::Operation(BinaryOperator::Subtract, View::Signed), &[left, right])
+                if self.are_near_each_other(left, right)? =>
+            {
+                true
+            }
             _ => return Ok(None),
         }))
     }

@@ -59,6 +59,12 @@ impl<O: Observer> Step<'_, '_, O> {
         if !self.world.checks_accesses && !self.targets(pointer).all(is_valid) {
             self.observer.meets_spot(self.location, Spot::UncheckedAccess);
         }
+        for &id in &pointer.objects {
+            let object = self.world.object(&self.state.heap, id);
+            if object.may_be_piece() && !fits(object, pointer, &offset, size, &self.state.facts) {
+                self.observer.meets_overrun(id);
+            }
+        }
         let (facts, object) = (&self.state.facts, |id: &ObjectId| self.world.object(&self.state.heap, *id));
         let objects = Objects::from_iter(
             pointer.objects.iter().copied().filter(|id| may_fit(object(id), usage, &offset, size, facts)),

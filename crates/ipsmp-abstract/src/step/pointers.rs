@@ -1,12 +1,14 @@
 //! Arithmetic on pointers, and questions about them. The rules are those of [`ipsmp_ir`].
 
+use std::rc::Rc;
+
 use ipsmp_ir::eval::pointers::{compare_with_number, may_keep_object, on_offset};
 use ipsmp_ir::{
-    BinaryOperator, Comparison, NULL_PAGE, ObjectProperty, Overflow, Usage, VariableId, eval::integers::signed,
+    BinaryOperator, Comparison, NULL_PAGE, ObjectProperty, Operand, Overflow, Usage, VariableId, eval::integers::signed,
 };
 
 use super::{Observer, Step};
-use crate::memory::{Natures, Object, Pointer, Value};
+use crate::memory::{Natures, Object, ObjectId, Pointer, Value};
 use crate::numbers::{Facts, Feasible, Form, Range};
 
 pub(super) const NEAR_NULL: Range = Range { low: -NULL_PAGE, high: NULL_PAGE - 1 };
@@ -19,6 +21,42 @@ fn are_plain(numbers: Range) -> bool {
 impl<O: Observer> Step<'_, '_, O> {
     pub(super) fn targets<'t>(&'t self, pointer: &'t Pointer) -> impl Iterator<Item = &'t Object> {
         pointer.objects.iter().map(|id| &**self.world.object(&self.state.heap, *id))
+    }
+
+    /// What is done with the value could depend on the rest of its object.
+    pub(super) fn needs_whole(&mut self, objects: &[ObjectId]) {
+        for id in objects.iter().filter(|id| self.state.heap.get(**id).is_some_and(|it| it.may_be_piece())) {
+            self.observer.meets_overrun(*id);
+        }
+    }
+
+    /// Two pieces may be of one whole.
+    fn may_be_siblings(&self, first: &Pointer, second: &Pointer) -> bool {
+        !self.is_one_object(first, second)
+            && [first, second].iter().all(|it| self.targets(it).any(Object::may_be_piece))
+    }
+
+    /// Then no valid accesses of the two overlap.
+    pub(super) fn are_in_different_pieces(&mut self, first: Operand, second: Operand) -> Feasible<bool> {
+        let values = [self.read(first)?, self.read(second)?];
+        let are_plain = values.iter().all(|it| self.numbers_of(it).is_none_or(|it| NEAR_NULL.contains(it)));
+        let [Value::Pointer(first), Value::Pointer(second)] = &values else { return Ok(false) };
+        let has_piece = self.targets(first).chain(self.targets(second)).any(Object::may_be_piece);
+        Ok(are_plain && has_piece && self.are_in_different_objects(first, second))
+    }
+
+    /// Both point into one object, or to its end. With 64 bits, no object lies where addresses change their sign.
+    pub(super) fn are_near_each_other(&mut self, first: Operand, second: Operand) -> Feasible<bool> {
+        let (Value::Pointer(first), Value::Pointer(second)) = (self.read(first)?, self.read(second)?) else {
+            return Ok(false);
+        };
+        let (is_one, offsets) =
+            (self.is_one_object(&first, &second), [&first, &second].map(|it| self.signed_offset(&it.offset)));
+        let facts = &self.state.facts;
+        let is_inside = |(pointer, offset): (&&Rc<Pointer>, &Form)| {
+            !pointer.may_be_number(facts) && self.targets(pointer).all(|it| fits(it, pointer, offset, &0.into(), facts))
+        };
+        Ok(is_one && self.world.program.pointer_width == 64 && [&first, &second].iter().zip(&offsets).all(is_inside))
     }
 
     pub(super) fn signed_offset(&mut self, form: &Form) -> Form {
@@ -209,7 +247,10 @@ impl<O: Observer> Step<'_, '_, O> {
                 |object: &Object| fits(object, pointer, end, &1.into(), facts) || facts.range(end) == Range::ZERO;
             facts.range(start).has(0) && !self.targets(pointer).all(is_inside)
         };
+        let lies_inside =
+            |it: &Pointer, at: &Form| self.targets(it).all(|object| fits(object, it, at, &1.into(), facts));
         let are_apart = comparison.is_equality()
+            && (!self.may_be_siblings(first, second) || lies_inside(first, &left) && lies_inside(second, &right))
             && self.are_in_different_objects(first, second)
             && self.targets(first).chain(self.targets(second)).all(|object| !object.life.may_be_over)
             && !may_abut((first, &left), &right)
@@ -228,8 +269,8 @@ impl<O: Observer> Step<'_, '_, O> {
             }
             (Value::Pointer(first), Value::Pointer(second)) => (first, second),
         };
-        let of_pointers =
-            self.truth_among([!self.is_one_object(first, second), !self.are_in_different_objects(first, second)]);
+        let may_be_one = self.may_be_siblings(first, second) || !self.are_in_different_objects(first, second);
+        let of_pointers = self.truth_among([!self.is_one_object(first, second), may_be_one]);
         let facts = &mut self.state.facts;
         let are_pointers = facts.both(first.is_number.not(), second.is_number.not());
         let ways =
@@ -250,6 +291,9 @@ impl<O: Observer> Step<'_, '_, O> {
             _ => 1.into(),
         };
         let Value::Pointer(pointer) = value else { return Ok(of_number.into()) };
+        if matches!(property, ObjectProperty::Offset | ObjectProperty::Size | ObjectProperty::MayBeFrom(_)) {
+            self.needs_whole(&pointer.objects);
+        }
         let outcomes = |object: &Object| match property {
             ObjectProperty::IsExternal => [true, object.kind.natures.may_be(Natures::EXTERNAL)],
             ObjectProperty::IsFixedAddress => [true, false],
@@ -283,6 +327,9 @@ impl<O: Observer> Step<'_, '_, O> {
         };
         let Value::Pointer(pointer) = value else { return self.state.facts.either(is_empty, of_numbers) };
         let offset = self.signed_offset(&pointer.offset);
+        if usage == Usage::Free {
+            self.needs_whole(&pointer.objects);
+        }
         if let Some(limit) = self.size_at(&pointer.objects, pointer.extent.as_ref()).filter(|_| has_size) {
             self.observer.meets_comparison(&offset.plus(size).minus(&limit), true);
         }
@@ -301,7 +348,7 @@ impl<O: Observer> Step<'_, '_, O> {
                     Usage::Read | Usage::Write => [
                         usage == Usage::Write && natures.may_be(Natures::CONSTANT)
                             || !fits(object, pointer, &offset, size, &facts),
-                        may_fit(object, usage, &offset, size, &facts),
+                        object.may_be_piece() || may_fit(object, usage, &offset, size, &facts),
                     ],
                 }
             };

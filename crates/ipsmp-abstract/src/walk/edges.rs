@@ -1,12 +1,12 @@
 //! How a state leaves a block: by its terminator, or through its call.
 
 use ipsmp_ir::{
-    BlockId, Callee, Comparison, Function, FunctionId, Instruction, Obligation, Operand, Statement, Terminator,
-    VariableId, is_near_null,
+    BlockId, Callee, Comparison, Function, FunctionId, Instruction, Location, Obligation, Operand, Statement,
+    Terminator, VariableId, is_near_null,
 };
 
 use super::{Covered, Guide};
-use crate::calls;
+use crate::calls::{self, Loan, Parameters};
 use crate::memory::{Held, State, Value};
 use crate::numbers::{Facts, Feasible, Form, Range};
 use crate::step::Step;
@@ -68,7 +68,7 @@ impl<G: Guide> Step<'_, '_, G> {
             Terminator::Return(results) => {
                 self.state.registers = self.read_all(results.iter().copied())?;
                 calls::end_locals(&mut self.state);
-                return Ok(vec![(None, self.state)]);
+                return Ok(by_answer(self.state).map(|state| (None, state)).collect());
             }
             Terminator::Exit(_) | Terminator::Halt(..) => {}
             Terminator::Fail(failure) => {
@@ -102,32 +102,21 @@ impl<G: Guide> Step<'_, '_, G> {
         };
         let given = registers.split_off(kept.len());
         let (caller, mut states) = (State { registers, ..std::mem::take(&mut self.state) }, Vec::new());
-        let with_any_results = |mut state: State| {
-            let any = results.iter().map(|it| state.facts.any_of_width(self.outline.width(*it), true).into());
-            state.registers.extend(Vec::from_iter(any));
-            state
-        };
         for callee in callees {
             let count = world.program.functions[callee].parameters.len();
-            let (caller, view) = calls::view(world, &caller, callee, given[..count].to_vec());
-            match self.observer.summary_for((id, statement.location), callee, &view)? {
-                Some(Covered { summary, matching, facts }) => {
-                    let caller = State { facts, ..caller.clone() };
-                    states.extend(summary.exits.iter().flat_map(|exit| {
-                        calls::resumed(world, &caller, (&summary.entry, &exit.0), &matching, statement.location)
-                    }));
+            states.extend(loop {
+                let (mut lender, mut arguments) = (caller.clone(), given[..count].to_vec());
+                let loan = Loan::of(world, &mut lender, (callee, self.observer.lendable(callee)?), &mut arguments);
+                let (lender, view) = calls::view(world, &lender, callee, arguments);
+                let after = self.enter((id, statement.location), callee, (lender, &view), &loan, results)?;
+                let end = |states: Vec<State>| states.into_iter().map(|it| loan.end(it, kept.len())).collect();
+                match after.and_then::<Vec<State>, _>(end) {
+                    Ok(states) => break states,
+                    Err(parameters) => self.observer.take_back(callee, parameters)?,
                 }
-                None => {
-                    let frees = |id: &FunctionId| {
-                        world.program.functions[*id].instructions().any(|it| matches!(it, Instruction::Free(_)))
-                    };
-                    let mut state = caller.clone();
-                    calls::skip(&mut state, &view, world.all_callees([callee]).iter().any(frees));
-                    states.push(with_any_results(state));
-                }
-            }
+            });
         }
-        states.extend(may_be_unknown.then(|| with_any_results(caller)));
+        states.extend(may_be_unknown.then(|| self.with_any_results(caller, results)));
         for state in &states {
             for (result, value) in results.iter().zip(&state.registers[kept.len()..]) {
                 self.observer.meets_given(*result, &value.value, state);
@@ -145,6 +134,41 @@ impl<G: Guide> Step<'_, '_, G> {
             (Some(*after), State { registers: places.iter().map(|at| state.registers[*at].clone()).collect(), ..state })
         };
         Some(states.into_iter().map(depart).collect())
+    }
+
+    /// The states after the call, or the parameters whose pieces it may overrun.
+    fn enter(
+        &mut self,
+        site: (BlockId, Location),
+        callee: FunctionId,
+        (mut caller, view): (State, &State),
+        loan: &Loan,
+        results: &[VariableId],
+    ) -> Option<Result<Vec<State>, Parameters>> {
+        let world = self.world;
+        let Some(Covered { summary, matching, facts }) = self.observer.summary_for(site, callee, view)? else {
+            let frees = |id: &FunctionId| {
+                world.program.functions[*id].instructions().any(|it| matches!(it, Instruction::Free(_)))
+            };
+            calls::skip(&mut caller, view, world.all_callees([callee]).iter().any(frees));
+            return Some(Ok(vec![self.with_any_results(caller, results)]));
+        };
+        let overrun = matching.objects.iter().filter(|it| summary.may_overrun(*it.1)).map(|it| *it.0);
+        let overrun = Vec::from_iter(overrun.filter(|id| view.heap.get(*id).is_some_and(|it| it.may_be_piece())));
+        if let refused @ 1.. = overrun.iter().fold(0, |all, id| all | loan.parameters_for(*id)) {
+            return Some(Err(refused));
+        }
+        let caller = State { facts, ..caller };
+        let resumed = |exit: &(State, _)| calls::resumed(world, &caller, (&summary.entry, &exit.0), &matching, site.1);
+        let states = summary.exits.iter().flat_map(resumed).collect();
+        overrun.into_iter().for_each(|id| self.observer.meets_overrun(id));
+        Some(Ok(states))
+    }
+
+    fn with_any_results(&self, mut state: State, results: &[VariableId]) -> State {
+        let any = results.iter().map(|it| state.facts.any_of_width(self.outline.width(*it), true).into());
+        state.registers.extend(Vec::from_iter(any));
+        state
     }
 
     /// With whether the call is to be passed over, since none is known.
@@ -173,4 +197,21 @@ impl<G: Guide> Step<'_, '_, G> {
         let is_passed_over = is_doubtful && callees.is_empty();
         Ok((callees, is_passed_over))
     }
+}
+
+/// A function that returns a comparison gets a state for each answer, since its caller will not see what was compared.
+fn by_answer(state: State) -> impl Iterator<Item = State> {
+    let is_tested = |form: &&Form| {
+        state.facts.rough_range(form) == Range::TRUTH && form.symbols().any(|it| state.facts.definition(it).is_some())
+    };
+    let result = state.registers.first().filter(|it| it.objects().is_empty()).and_then(|it| it.forms().next());
+    let cases = match result.filter(is_tested) {
+        Some(truth) => [false, true].map(|holds| Some((state.facts.supposing(truth, holds)?, Some(holds)))),
+        None => [Some((state.facts.clone(), None)), None],
+    };
+    cases.into_iter().flatten().map(move |(facts, answer)| {
+        let mut case = State { facts, ..state.clone() };
+        answer.into_iter().for_each(|holds| case.registers[0].value = Form::from(i128::from(holds)).into());
+        case
+    })
 }

@@ -13,7 +13,7 @@ const FEWEST_ELEMENTS: u64 = 3;
 const MOST_STRINGS: usize = 4;
 
 /// `None` if it has neither.
-pub(super) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
+pub(crate) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
     let mut layout = Layout::default();
     add(&mut layout, ty, 0, true);
     layout.strings.truncate(MOST_STRINGS);

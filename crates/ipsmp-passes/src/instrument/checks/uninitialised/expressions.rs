@@ -146,7 +146,7 @@ impl<'p> Shadows<'p> {
         }
     }
 
-    /// The target may be an operand too, so it is assigned last. Returns the operands that spoil all of it.
+    /// The target may be an operand too, so it is assigned last. Returns operands that have been written if it has.
     fn assign_both(&mut self, target: VariableId, value: &Expression, is_written: bool) -> Vec<Operand> {
         let Some(own) = self.variable(target) else {
             self.out.assign(target, value.clone());
@@ -176,7 +176,12 @@ impl<'p> Shadows<'p> {
         let shadow = self.out.choose(is_spoilt, all, shadow);
         self.out.copy(own, shadow);
         self.out.copy(target, result.into());
-        if let Expression::Copy(source) = *value { vec![source] } else { deciders }
+        match *value {
+            Expression::Copy(value) | Expression::Cast { cast: Cast::ZeroExtend | Cast::SignExtend, value } => {
+                vec![value]
+            }
+            _ => deciders,
+        }
     }
 
     /// The shadow as long as some operands were written in full, and those operands. `None` is 0, with all operands.
