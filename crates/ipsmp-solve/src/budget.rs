@@ -29,6 +29,8 @@ pub struct Budget {
     pub for_each_statement: Duration,
     /// The least that they get after a survey, while they are on the program's only execution.
     pub only_execution: Duration,
+    /// How long the solvers get on all checks of a small program, before they turn to those that the surveys leave open.
+    pub before_narrowing: Duration,
     /// The least that the engines which keep going get for a further violation.
     pub next_violation: Duration,
     /// An engine that has run for less than this starts again when there are new lemmas.
@@ -96,6 +98,7 @@ impl Budget {
             head_start: slice(1000),
             for_each_statement: slice(400) / 1000,
             only_execution: effort(5000),
+            before_narrowing: slice(1500),
             next_violation: slice(100),
             restarting: slice(500),
             wait_for_invariants: slice(150),

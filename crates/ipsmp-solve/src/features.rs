@@ -1,5 +1,7 @@
 //! What decides which engines are worth their time.
 
+use std::collections::BTreeSet;
+
 use ipsmp_chc::transform::is_nonlinear;
 use ipsmp_chc::{Parameter, Theory};
 use ipsmp_check::Problem;
@@ -26,6 +28,7 @@ pub struct Features {
     pub can_be_surveyed: bool,
     /// Of the executable form.
     pub statements: usize,
+    pub obligations: usize,
     pub has_clauses: bool,
     /// A loop, a procedure or a hole, for which a proof can give an invariant.
     pub has_relations: bool,
@@ -62,6 +65,7 @@ impl Features {
             has_outside: program.specification.has_outside(),
             must_terminate: problem.must_terminate,
             statements: program.functions.values().flat_map(Function::instructions).count(),
+            obligations: BTreeSet::from_iter(program.functions.values().flat_map(Function::obligations)).len(),
             can_be_surveyed: ipsmp_abstract::can_survey(program),
             ..Self::default()
         }

@@ -29,6 +29,8 @@ pub struct SolveOptions {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Stage {
     Both,
+    /// Like both, but it ends with [`Hindrance::Surveyed`] if that leaves the solvers much less to do.
+    First,
     /// The engines that need no clauses, until the program has been surveyed.
     Opening,
     /// All but the survey.
@@ -106,4 +108,6 @@ pub enum Hindrance {
     UndefinedBehaviour,
     /// An execution reaches a construct that we cannot follow.
     Obstacle,
+    /// The surveys have proved most checks, so the solvers should start again on the others.
+    Surveyed,
 }

@@ -64,11 +64,20 @@ pub(crate) fn decide_each(
             groups.decide_in_stages(options)?;
         }
     }
-    while let Some(group) = groups.ledger.lacking_for_verdict().filter(|_| groups.error.is_none()) {
-        let answer = groups.run(&group, options);
-        groups.record(group, Ok(answer));
-    }
-    groups.error.take().map_or_else(|| Ok(groups.ledger.whole()), Err)
+    groups.conclude(options)
+}
+
+/// For a small program, whose surveys the ledger has heard of. It stops at the first violation.
+pub(crate) fn decide_rest(
+    program: &Program,
+    ledger: &mut Ledger,
+    options: &SolveOptions,
+    solve: Solve,
+) -> Result<Solved, InputError> {
+    let (options, open) = (&SolveOptions { stage: Stage::Rest, ..options.clone() }, ledger.table.for_solvers());
+    let mut groups = Groups { program, ledger, solve, is_whole_program: false, keeps_going: false, error: None };
+    jobs::one_by_one(&mut groups, Vec::from_iter((!open.is_empty()).then_some(open)), options);
+    groups.conclude(options)
 }
 
 fn open(program: &Program, ledger: &mut Ledger, options: &SolveOptions, solve: Solve) -> Result<(), InputError> {
@@ -91,6 +100,14 @@ impl Groups<'_, '_, '_> {
             jobs::side_by_side(self, vec![open], options);
         }
         Ok(())
+    }
+
+    fn conclude(mut self, options: &SolveOptions) -> Result<Solved, InputError> {
+        while let Some(group) = self.ledger.lacking_for_verdict().filter(|_| self.error.is_none()) {
+            let answer = self.run(&group, options);
+            self.record(group, Ok(answer));
+        }
+        self.error.take().map_or_else(|| Ok(self.ledger.whole()), Err)
     }
 
     fn has_work(&self) -> bool {

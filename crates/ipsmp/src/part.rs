@@ -12,7 +12,7 @@ use ipsmp_report::Verdict;
 use ipsmp_report::assemble::{self, Packed};
 use ipsmp_report::c::{TemplateBody, decompile_templates};
 use ipsmp_report::c_expression::Printed;
-use ipsmp_solve::{Finding, Progress, SolveOptions, Solved};
+use ipsmp_solve::{Finding, Hindrance, Progress, SolveOptions, Solved, Stage};
 use serde::{Deserialize, Serialize};
 
 use crate::check_table::CheckTable;
@@ -239,10 +239,16 @@ fn solve(
     let (keeps_going, caller) = (request.options.keeps_going, Caller { program, request });
     let mut ledger = Ledger::new(table, &caller);
     // The checks of a proof for CBMC are those of a harness, which the solvers do decide.
-    if keeps_going || keep_going::is_whole(program, options) && request.problem.load.proof.is_none() {
+    let is_proof_folder = request.problem.load.proof.is_some();
+    if keeps_going || keep_going::is_whole(program, options) && !is_proof_folder {
         return keep_going::decide_each(program, &mut ledger, (options, keeps_going), &solve);
     }
-    let solved = solve(program, options, &mut |progress| ledger.hear(progress))?;
+    let may_narrow = !must_terminate && back.keeps_proofs() && !options.wants_certificate && !is_proof_folder;
+    let first = SolveOptions { stage: if may_narrow { Stage::First } else { options.stage }, ..options.clone() };
+    let solved = solve(program, &first, &mut |progress| ledger.hear(progress))?;
+    if solved.hindrance == Some(Hindrance::Surveyed) {
+        return keep_going::decide_rest(program, &mut ledger, options, &solve);
+    }
     if let Conclusion::Unknown(_) = solved.conclusion {
         if ledger.table.survey().is_none() && !program.specification.checks.is_empty() {
             keep_going::survey_briefly(program, &mut ledger, options, &solve)?;

@@ -115,7 +115,8 @@ fn before_flattening(
     let deadline =
         if is_only { budget.deadline } else { budget.ending_within(budget.for_each_statement * size as u32).deadline };
     let solved = scheduler::race(context, deadline, &entrants, progress);
-    let is_over = is_only || deadline == budget.deadline || solved.hindrance == Some(Hindrance::Obstacle);
+    let is_hindered = matches!(solved.hindrance, Some(Hindrance::Obstacle | Hindrance::Surveyed));
+    let is_over = is_only || deadline == budget.deadline || is_hindered;
     Ok(Some(solved).filter(|solved| is_over || is_settled(solved)))
 }
 

@@ -17,6 +17,8 @@ use crate::{Finding, Hindrance, Progress, Solved, Stage};
 
 /// Each copy of an engine takes memory of its own.
 const MOST_COPIES: u32 = 3;
+/// The solvers start again only for so many times fewer checks.
+const NARROWING: usize = 3;
 
 pub fn race<'a>(
     context: Context<'a>,
@@ -122,7 +124,7 @@ impl Race<'_> {
     fn take_turn(&mut self, progress: &mut dyn FnMut(Progress)) -> bool {
         let (begun, turn) = (Instant::now(), self.context.options.budget.turn);
         let left = self.deadline.map_or(turn, |deadline| deadline.saturating_duration_since(begun));
-        if self.members.is_empty() || left.is_zero() {
+        if self.members.is_empty() || left.is_zero() || self.yields_to_surveys() {
             return self.wind_up();
         }
         self.fill_idle_processor();
@@ -153,6 +155,18 @@ impl Race<'_> {
 
     fn is_opening(&self) -> bool {
         self.context.options.stage == Stage::Opening
+    }
+
+    /// Most proofs with invariants come sooner than this.
+    fn yields_to_surveys(&self) -> bool {
+        let (options, Some(doubted)) = (self.context.options, &self.doubted) else { return false };
+        let is_late = self.started.elapsed() >= options.budget.before_narrowing;
+        options.stage == Stage::First
+            && self.leader.is_none()
+            && self.deadline == self.limit
+            && self.members.iter().all(|it| it.setting.engine() != SURVEY)
+            && (is_late || doubted.is_empty())
+            && doubted.len() * NARROWING <= self.context.features.obligations
     }
 
     /// After the surveys, the runs go on for a while, and longer if they are on the program's only execution.
@@ -373,7 +387,7 @@ impl Race<'_> {
     }
 
     fn outcome(self) -> Solved {
-        let (mut undefined, open) = (self.undefined, self.open);
+        let (is_surveyed, mut undefined, open) = (self.yields_to_surveys(), self.undefined, self.open);
         if let Some(violated) = self.first_violation {
             return Solved { undefined, open, ..violated };
         }
@@ -387,6 +401,7 @@ impl Race<'_> {
                 undefined = Some((**claim).clone());
                 Some(Hindrance::UndefinedBehaviour)
             }
+            _ if is_surveyed => Some(Hindrance::Surveyed),
             _ => is_out_of_time.then_some(Hindrance::Time),
         };
         let conclusion = Conclusion::Unknown(reason(&self.failures, is_out_of_time));

@@ -443,8 +443,10 @@ const fn only(settings: &'static [Setting; 1]) -> Engine {
 fn survey_share(features: &Features, options: &SolveOptions, [in_opening, among_all]: [u32; 2]) -> u32 {
     match options.stage {
         Stage::Opening => when(features.can_be_surveyed, in_opening),
-        Stage::Both if features.is_large => when(features.can_be_surveyed && features.has_checks, 4 * among_all),
-        Stage::Both => when(features.can_be_surveyed && features.has_checks, among_all),
+        Stage::Both | Stage::First if features.is_large => {
+            when(features.can_be_surveyed && features.has_checks, 4 * among_all)
+        }
+        Stage::Both | Stage::First => when(features.can_be_surveyed && features.has_checks, among_all),
         Stage::Rest => 0,
     }
 }
