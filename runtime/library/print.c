@@ -155,6 +155,18 @@ int __ipsmp_summarise_print(char *buffer, size_t size, int least, int most) {
   return length;
 }
 
+/* For the survey: the same for a text whose length is known. */
+int __ipsmp_print_length(char *buffer, size_t size, size_t length) {
+  int is_too_long = length > __INT_MAX__;
+  size_t kept = is_too_long ? choose_between(0, __INT_MAX__) : length;
+  if (size) {
+    if (kept >= size) kept = size - 1;
+    __ipsmp_choose_bytes(buffer, kept);
+    buffer[kept] = 0;
+  }
+  return is_too_long ? -1 : length;
+}
+
 /* The real text may be shorter. */
 static void fill_room(char *buffer, size_t size) {
   __ipsmp_unsure();

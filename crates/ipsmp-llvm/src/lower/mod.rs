@@ -59,6 +59,7 @@ mod poison;
 mod primitives;
 mod printed;
 mod printing;
+mod printing_summary;
 mod program;
 mod promises;
 mod quiet_handlers;

@@ -3,6 +3,7 @@
 use super::formats::{
     Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, directives, require_one_numbering,
 };
+use super::strings::is_sound_string;
 use crate::llvm::{Opcode, TypeKind, Value};
 
 /// The sizes of C's types on the target.
@@ -154,6 +155,31 @@ impl Lengths {
         self.least += least_width.max((!may_be_empty).into());
         self.most += longest.max(most_width);
     }
+}
+
+/// If the text's length follows plainly from the arguments: its part that is constant, and the fields that print numbers in
+/// decimal. The strings that are no literals add the rest.
+pub fn plain_parts<'a>(format: &'a str, arguments: &[Value], widths: Widths) -> Option<(u64, Vec<Field<'a>>)> {
+    let (directives, mut numbers) = (directives(format, Family::Print), Vec::new());
+    let mut fixed = directives.iter().filter(|it| !matches!(it, Directive::Conversion(_))).count();
+    let fields = fields(format, arguments, widths).ok()?;
+    let is_bare = |it: &Conversion| it.flags.is_empty() && [it.width, it.precision] == [Count::Absent; 2];
+    if !format.is_ascii()
+        || directives.len() != fixed + fields.len()
+        || !fields.iter().all(|it| is_bare(&it.conversion))
+    {
+        return None;
+    }
+    for field in fields {
+        match (field.conversion.letter, field.kind, arguments[field.value].string()) {
+            ('c', Kind::Integer(8), _) => fixed += 1,
+            ('s', Kind::Integer(8), Some(text)) if text.is_ascii() => fixed += text.len(),
+            ('s', Kind::Integer(8), None) if !is_sound_string(arguments[field.value]) => {}
+            ('d' | 'i' | 'u', Kind::Integer(32 | 64), _) => numbers.push(field),
+            _ => return None,
+        }
+    }
+    Some((fixed as u64, numbers))
 }
 
 fn longest_integer(conversion: &Conversion, bits: u32, argument: Value, precision: u64) -> u64 {

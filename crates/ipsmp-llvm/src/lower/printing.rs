@@ -9,7 +9,7 @@ use super::builder::{Lowered, undefined, unsupported};
 use super::formats::{Count, Family, Kind, LONG_DOUBLE, Objection, conversions};
 use super::origins::{FormatUse, direct_uses, listed_uses, possible_literals};
 use super::pieces::scalar_of;
-use super::printed::{Field, LONGEST_TEXT, Lengths, Widths, fields};
+use super::printed::{Field, Widths, fields};
 use super::strings::is_sound_string;
 use crate::catalogue::Arguments;
 use crate::llvm::Value;
@@ -25,26 +25,26 @@ const WITH_OPTIONAL_FORMAT: [&str; 8] = ["err", "errx", "verr", "verrx", "warn",
 const OVERLAP: &str = "prints a string into a buffer that overlaps it";
 
 /// One call, while it is lowered.
-struct Printing<'a> {
-    name: &'a str,
-    format: Value,
+pub(super) struct Printing<'a> {
+    pub name: &'a str,
+    pub format: Value,
     /// The arguments after the format.
     rest: &'a [Value],
     /// The one among those, for `vprintf` and its kin.
-    list: Option<Value>,
+    pub list: Option<Value>,
     /// `None` if the format or the list may come from anywhere.
-    uses: Option<Vec<FormatUse>>,
+    pub uses: Option<Vec<FormatUse>>,
     buffer: Option<Buffer>,
 }
 
 #[derive(Clone, Copy)]
-struct Buffer {
-    start: Operand,
+pub(super) struct Buffer {
+    pub start: Operand,
     /// `None` for `sprintf`.
-    size: Option<Operand>,
+    pub size: Option<Operand>,
     /// The distance to the nearest string that is read, and the sum of the lengths of those that are no literals.
     clearance: VariableId,
-    in_strings: VariableId,
+    pub in_strings: VariableId,
 }
 
 impl Body<'_, '_> {
@@ -89,7 +89,7 @@ impl Body<'_, '_> {
                 body.operand(call)?
             } else {
                 body.store_counts(call, &printing, format)?;
-                body.summarise_printing(&printing, buffer, is_summarised)?
+                body.print_any_text(&printing, buffer, is_summarised)?
             };
             body.builder.assign(length, result);
             Ok(())
@@ -370,48 +370,5 @@ impl Body<'_, '_> {
                 Ok(())
             },
         )
-    }
-
-    /// Any text of a length that the format allows. Returns that length.
-    fn summarise_printing(&mut self, printing: &Printing, buffer: Buffer, is_summarised: bool) -> Lowered<Operand> {
-        self.approximate_errno(printing.name)?;
-        let widths = self.widths();
-        let each = printing
-            .uses
-            .iter()
-            .flatten()
-            .map(|it| Lengths::of(&it.literal.string().unwrap_or_default(), &it.arguments, widths));
-        let lengths = each.reduce(Lengths::hull).unwrap_or(Lengths::ANY);
-        let number = |value: u64| Operand::constant(value.min(LONGEST_TEXT).into(), widths.pointer);
-        let mut most = number(lengths.most + lengths.in_strings);
-        let is_measured =
-            |it: &FormatUse| it.arguments.iter().all(|text| text.string().is_some() || !is_sound_string(*text));
-        if lengths.in_strings > 0
-            && buffer.size.is_none()
-            && self.unit.options.specification.checks_library_uses()
-            && printing.uses.iter().flatten().all(is_measured)
-        {
-            let measured = self.builder.minimum(View::Unsigned, buffer.in_strings.into(), most);
-            let sum = self.builder.binary(BinaryOperator::Add, measured, number(lengths.most));
-            most = self.builder.minimum(View::Unsigned, sum, most);
-        }
-        let size = buffer.size.unwrap_or(self.builder.number(self.largest_size(), buffer.start));
-        let arguments = [buffer.start, size, number(lengths.least), most];
-        if is_summarised {
-            return self.call_model("__ipsmp_summarise_print", &arguments);
-        }
-        // A run fills all the room so that it can go on. A proof must also cover the bytes that stay unwritten.
-        let is_measured = match self.covers(Hazard::Uninitialised) {
-            true => self.machine_choice("the length of the text that `sprintf` makes"),
-            false => Operand::boolean(false),
-        };
-        let length = self.builder.temporary(32, View::Signed);
-        self.either(is_measured, |body, is_measured| {
-            let model = if is_measured { "__ipsmp_summarise_print" } else { "__ipsmp_approximate_print" };
-            let result = body.call_model(model, &arguments)?;
-            body.builder.assign(length, result);
-            Ok(())
-        });
-        Ok(length.into())
     }
 }
