@@ -35,13 +35,17 @@ static void approximate_within_year(struct tm *date) {
 }
 
 static struct tm *break_down(long long time, struct tm *date) {
-  if (time < -(1LL << 53) || time > 1LL << 53) __ipsmp_unsupported("the date of a time whose year may not fit an `int`");
+  int is_far = time < -(1LL << 53) || time > 1LL << 53;
   /* A run stops at the first approximation, and must meet a race before that. */
   __ipsmp_writes(date, sizeof *date);
   may_change_errno();
+  if (is_far && __ipsmp_approximate("the date of a time whose year may not fit an `int`")) {
+    __ipsmp_approximate_bytes("the date of a time whose year may not fit an `int`", date, sizeof *date);
+    return fail_with(TOO_LARGE), (struct tm *)0;
+  }
   approximate_within_year(date);
   /* A year has more than 2^24 seconds, and 0 stands for 1900. */
-  date->year = within(time < 0 ? -(1 << 30) : 69, time < 1LL << 32 ? 206 : 1 << 30);
+  date->year = is_far ? __ipsmp_approximate("a field of a date") : within(time < 0 ? -(1 << 30) : 69, time < 1LL << 32 ? 206 : 1 << 30);
   date->is_summer = within(-1, 1);
 #ifdef __linux__
   date->offset = __ipsmp_approximate("a field of a date"), date->zone = name_of_zone();

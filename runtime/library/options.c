@@ -181,21 +181,26 @@ static int any_option(const struct parsing *call) {
   if (call->count > 1 && (!rest || __ipsmp_choose_byte())) rest = *any_word(call);
   rest = anywhere_in(rest);
   if (ordering == RETURNS_OPERANDS && __ipsmp_choose_byte()) return optarg = rest, 1;
+  /* The survey keeps the options apart by this variable. */
+  int found = 0;
   /* A letter does not need the table. */
   for (const struct long_option *option = __ipsmp_choose_byte() ? call->long_options : 0; option && option->name; option++) {
     anywhere_in(option->name);
+    found = option->value;
     if (__ipsmp_choose_byte()) continue;
     if (option->argument == NEEDS_ARGUMENT || (option->argument && __ipsmp_choose_byte())) optarg = rest;
     if (call->found_index) *call->found_index = option - call->long_options;
-    return option->flag ? *option->flag = option->value, 0 : option->value;
+    if (!option->flag) return found;
+    return *option->flag = found, 0;
   }
   if (__ipsmp_choose_byte()) further_letters = rest;
   letters += *letters == '-' || *letters == '+';
   for (const char *letter = letters; *letter; letter++) {
     if (*letter == 'W' && letter[1] == ';' && call->long_options) __ipsmp_unsupported("`W;` among the options of `getopt_long`");
-    if (*letter == ':' || __ipsmp_choose_byte()) continue;
+    found = *letter;
+    if (found == ':' || __ipsmp_choose_byte()) continue;
     if (letter[1] == ':' && (letter[2] != ':' || __ipsmp_choose_byte())) optarg = rest;
-    return *letter;
+    return found;
   }
   return *letters == ':' && __ipsmp_choose_byte() ? ':' : '?';
 }

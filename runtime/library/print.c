@@ -164,7 +164,8 @@ int __ipsmp_print_length(char *buffer, size_t size, size_t length) {
     __ipsmp_choose_bytes(buffer, kept);
     buffer[kept] = 0;
   }
-  return is_too_long ? -1 : length;
+  if (is_too_long) return -1;
+  return length;
 }
 
 /* The real text may be shorter. */

@@ -48,7 +48,8 @@ pub(crate) fn classes(state: &State, places: &[usize]) -> Vec<Class> {
     places.iter().map(|place| class(&state.registers[*place].value)).collect()
 }
 
-/// A hash of which variables and fields point to nodes of lists or trees, and which of them to the same one. Where more
+/// A hash of which variables and fields point to nodes of lists or trees, which of them to the same one, and
+/// which of the caller's blocks have been freed. Where more
 /// `partitions` are allowed, it also tells which kinds of blocks the heap holds on to, and which buffers for text are
 /// still unwritten.
 pub(crate) fn shape(state: &State, partitions: usize) -> u64 {
@@ -56,6 +57,8 @@ pub(crate) fn shape(state: &State, partitions: usize) -> u64 {
         return 0;
     }
     let (linked, mut hasher, mut nodes) = (state.linked_sites(), rustc_hash::FxHasher::default(), Vec::new());
+    let is_freed = |id: &&u32| state.heap.get(**id).is_some_and(|it| it.kind.is_block() && !it.life.may_go_on);
+    state.anchors.iter().filter(is_freed).for_each(|id| id.hash(&mut hasher));
     if partitions > FEW_PARTITIONS {
         let held = state.heap.iter().filter(|(_, it)| it.kind.is_block() && it.holders > 0 && it.life.may_go_on);
         BTreeSet::from_iter(held.map(|it| it.1.kind.site)).hash(&mut hasher);

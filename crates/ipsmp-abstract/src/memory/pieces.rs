@@ -23,7 +23,12 @@ impl Object {
     }
 
     pub fn can_be_cut(&self, (start, end): (u64, u64), facts: &Facts) -> bool {
+        // An empty base class has one byte, and shares it with a member.
+        let is_between_scalars =
+            |at: u64| self.contents.runs.get(self.contents.index_at(at)).is_none_or(|run| run.scalar_at(at).0 == at);
         !self.is_many
+            && is_between_scalars(start)
+            && is_between_scalars(end)
             && !self.life.may_be_over
             && !self.kind.natures.may_be(Natures::CONSTANT.and(Natures::EXTERNAL))
             && start < end

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::objects::is_folded;
 use super::{Members, Merge, Plan, Purpose, Role};
-use crate::memory::{Elements, Fill, Grid, Object, Quality, Span, Value, Window};
+use crate::memory::{Elements, Fill, Grid, Object, Quality, Run, Span, Value, Window};
 use crate::numbers::{Facts, Form, Range};
 
 /// A place for one end of a side's table, with how well it would suit.
@@ -24,7 +24,8 @@ impl Merge<'_> {
         let choices =
             [0, 1].map(|side| objects[side].map(|it| self.choices(side, it, grid, objects[1 - side])).or_else(nothing));
         let [from, to] = [0, 1].map(|end| self.best(choices.each_ref().map(|it| Some(&it.as_ref()?[end][..]))));
-        if is_new {
+        let is_whole = to[0] == to[1] && to[0] == objects[0].map(|it| it.whole_array(grid).to);
+        if is_new && !is_whole {
             self.known_form(&[to[0].clone()?, to[1].clone()?])?.newest()?;
         }
         let spans = [0, 1].map(|side| Some(Span { from: from[side].clone()?, to: to[side].clone()? }));
@@ -117,6 +118,12 @@ impl Merge<'_> {
         let Some(own) = object.elements.as_deref().filter(|own| own.grid == grid) else {
             let is_whole =
                 other.is_some_and(|it| it.elements.as_ref().is_some_and(|own| own.span == it.whole_array(grid)));
+            // Rows of zeros are strings too, so one table can hold for all, in whatever order they are used.
+            let has_strings = object.kind.of_element().layout.is_some();
+            let is_plain = |it: &Object| it.digest().pointees.is_empty() && it.contents.runs.iter().all(Run::is_written);
+            if has_strings && is_plain(object) && other.is_none_or(|it| is_plain(it) && (is_whole || it.elements.is_none())) {
+                return object.whole_array(grid).bounds().map(|end| vec![(end.clone(), 0)]);
+            }
             let used = object.used_elements(grid);
             // A zero that was stored looks fresh, and the last element may be half done.
             let mut ends = vec![(used.to.clone(), 0), (used.to.moved(stride), -3)];
@@ -184,8 +191,16 @@ impl Merge<'_> {
             Purpose::Entry | Purpose::Exit => false,
         };
         let single = own.iter().flatten().filter(is_wanted).cloned();
+        // A window that may lie on either side of the table's end would later spoil both.
+        let straddles = |base: &Form| {
+            let places = [0, 1].map(|side| {
+                let span = &objects[side]?.elements.as_ref()?.span;
+                Some((span, span.contains(&Span::of(&self.basis.image(side, base), grid.stride), &self.facts[side])))
+            });
+            matches!(places, [Some(first), Some(second)] if first.0 == second.0 && first.1 != second.1)
+        };
         let mut bases = Vec::new();
-        for base in pairs.filter_map(|pair| self.basis.find(&pair)).chain(single) {
+        for base in pairs.filter_map(|pair| self.basis.find(&pair)).chain(single).filter(|it| !straddles(it)) {
             bases.extend((!bases.contains(&base) && bases.len() < Elements::MOST_WINDOWS).then_some(base));
         }
         bases

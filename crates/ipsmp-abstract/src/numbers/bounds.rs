@@ -3,13 +3,16 @@
 
 use smallvec::SmallVec;
 
-use super::{Definition, Facts, Form, Range, Strided, gcd};
+use super::{Definition, Facts, Form, Range, Strided, Symbol, gcd};
 
 /// How many relations are combined freely, and how many ways to do so are followed.
 const DEPTH: u32 = 2;
 const BREADTH: usize = 4;
 /// How many substitutions are tried.
 const FUEL: u32 = 16;
+/// How often the differences are gone through for a shortest path.
+const PASSES: u32 = 5;
+const NO_GOAL: Range = Range { low: i128::MAX, high: i128::MIN };
 
 /// The search for an upper bound of one form.
 struct Bound<'a> {
@@ -37,7 +40,7 @@ impl Facts {
     }
 
     pub fn range(&self, form: &Form) -> Range {
-        self.range_for(form, Range::new(i128::MAX, i128::MIN))
+        self.range_for(form, NO_GOAL)
     }
 
     pub fn lies_in(&self, form: &Form, goal: Range) -> bool {
@@ -78,6 +81,12 @@ impl Facts {
         {
             return rough;
         }
+        // Without the common factor, a bound is rounded to a value that the form can take.
+        if !is_single && form.stride() > 1 {
+            let (primitive, factor) = form.primitive();
+            let goal = Some(goal).filter(|it| it.low <= it.high).and_then(|it| it.moved(-form.constant).unscaled(factor.into()));
+            return self.range_for(&primitive, goal.unwrap_or(NO_GOAL)).scaled(factor.into()).moved(form.constant);
+        }
         let end = |sign: i128, rough: i128, goal: i128| {
             if rough <= goal {
                 return rough;
@@ -85,6 +94,7 @@ impl Facts {
             let (form, mut bound) = (form.times(sign), Bound { facts: self, goal, best: rough, fuel: FUEL });
             bound.combine(&form, Part::WHOLE, if is_single { 1 } else { DEPTH });
             if !is_single {
+                bound.follow_differences(&form);
                 bound.substitute(form, Part::WHOLE);
             }
             bound.best
@@ -136,6 +146,32 @@ impl Bound<'_> {
                 self.combine(left, *part, depth - 1);
             }
         }
+    }
+
+    /// For the difference of two symbols: the shortest path through the relations that are such differences too.
+    fn follow_differences(&mut self, form: &Form) {
+        let (&[(goal, 1), (start, -1)] | &[(start, -1), (goal, 1)]) = form.terms() else { return };
+        let mut reached = SmallVec::<[(Symbol, i128); 16]>::from_slice(&[(start, form.constant)]);
+        for _ in (0..PASSES).filter(|_| self.best > self.goal && self.facts.relations.len() > DEPTH as usize) {
+            let mut has_improved = false;
+            for (relation, range) in self.facts.relations.iter() {
+                let &[(older, -1), (newer, 1)] = relation.terms() else { continue };
+                for (from, to, most) in [(older, newer, range.high), (newer, older, range.scaled(-1).high)] {
+                    let before = reached.iter().find(|it| it.0 == from && most < i128::MAX);
+                    let Some(length) = before.and_then(|it| it.1.checked_add(most)) else { continue };
+                    match reached.iter_mut().find(|it| it.0 == to) {
+                        Some(known) if known.1 <= length => continue,
+                        Some(known) => known.1 = length,
+                        None => reached.push((to, length)),
+                    }
+                    has_improved = true;
+                }
+            }
+            if !has_improved {
+                break;
+            }
+        }
+        self.best = reached.iter().filter(|it| it.0 == goal).fold(self.best, |best, it| best.min(it.1));
     }
 
     /// Replaces the newest symbol by what bounds it in older ones, again and again.

@@ -124,8 +124,9 @@ fn place_among(invariants: &[State], state: &State, (statuses, most): (&[usize],
     })
 }
 
-/// Takes back what widening has added in vain, where that would overflow. Returns whether an invariant has shrunk.
-fn narrow<'s>(question: Question, invariants: &mut [State], states: impl Iterator<Item = &'s State>) -> bool {
+/// Takes back what widening has added in vain to a variable. That costs a round, so in a costly loop it does so only where
+/// the variable would overflow. Returns whether an invariant has shrunk.
+fn narrow<'s>(question: Question, invariants: &mut [State], states: impl Iterator<Item = &'s State>, is_cheap: bool) -> bool {
     let mut needed = BTreeMap::<_, Range>::new();
     for state in states {
         let found = |(at, wide)| Some((at, matching(question, wide, state, &Matching::default())?));
@@ -142,7 +143,10 @@ fn narrow<'s>(question: Question, invariants: &mut [State], states: impl Iterato
         let is_held = |held: &Held| matches!(&held.value, Value::Number(form) if form.coefficient(symbol) != 0);
         let (is_variable, facts) = (invariants[at].registers.iter().any(is_held), &mut invariants[at].facts);
         let own = facts.range(&Form::of(symbol));
-        let is_idle = |end: i128, needed: i128| end >= i32::MAX.into() && needed <= end / 2;
+        let is_idle = |end: i128, needed: i128| match end >= i32::MAX.into() {
+            true => needed <= end / 2,
+            false => is_cheap && needed < end,
+        };
         if is_variable
             && (is_idle(own.high, needed.high) || is_idle(own.low.saturating_neg(), needed.low.saturating_neg()))
         {
@@ -199,8 +203,9 @@ fn invariants<'a>(
             has_grown[at] = true;
         }
         let is_closed = !has_grown.contains(&true);
-        let may_narrow = is_closed && !has_narrowed && walk.guide.search.pace(walk.guide.search.work - start) == 1;
-        if may_narrow && narrow(question, &mut invariants, back.iter().chain(&entries)) {
+        let (search, work) = (&walk.guide.search, walk.guide.search.work - start);
+        let may_narrow = is_closed && !has_narrowed && search.pace(work) == 1;
+        if may_narrow && narrow(question, &mut invariants, back.iter().chain(&entries), work < search.effort.for_place) {
             has_narrowed = true;
         } else if is_closed {
             let origins = entries.first().and_then(|entry| cover(question, &invariants, entry)).map(|it| it.symbols);
