@@ -116,8 +116,9 @@ MODEL size_t strftime(char *text, size_t size, const char *format, const struct 
   __ipsmp_errno = __ipsmp_approximate("the library function `strftime`");
   if (!size) return 0;
   size_t length = __ipsmp_approximate_long("the library function `strftime`");
-  __ipsmp_approximate_bytes("the library function `strftime`", text, length < size ? length : size);
-  if (length >= size || __ipsmp_approximate("the library function `strftime`")) return 0;
+  if (length >= size) return __ipsmp_approximate_bytes("the library function `strftime`", text, size), 0;
+  __ipsmp_approximate_bytes("the library function `strftime`", text, length);
+  if (__ipsmp_approximate("the library function `strftime`")) return 0;
   text[length] = 0;
   return length;
 }

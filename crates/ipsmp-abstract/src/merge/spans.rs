@@ -71,7 +71,7 @@ impl Merge<'_> {
             // Where characters end matters mostly at a terminator, which has its symbol by now.
             let is_worth_it = quality != Quality::Nonzero || other.is_none() || ptr::eq(self.states[0], self.states[1]);
             if is_worth_it && !spans.iter().any(is_like) {
-                spans.extend(self.with_new_symbols((quality, span), side, other));
+                spans.extend(self.with_new_symbols((quality, span), (side, live[side][0]), other));
             }
         }
         spans
@@ -112,18 +112,18 @@ impl Merge<'_> {
     fn with_new_symbols(
         &mut self,
         (quality, span): (Quality, &Span),
-        side: usize,
+        (side, own): (usize, &Object),
         other: Option<&Object>,
     ) -> Option<Span> {
-        let ordered = |own: &Form, other: Option<&Form>| {
-            let mut forms = [Some(own.clone()), other.cloned()];
+        let ordered = |form: &Form, other: Option<&Form>| {
+            let mut forms = [Some(form.clone()), other.cloned()];
             forms.rotate_left(side);
             forms
         };
         let Some(other) = other else {
             return Some(span.map(|bound| self.form(ordered(bound, None), 64, Role::Bound)));
         };
-        let partner = partner((quality, span), other, &self.facts[1 - side]);
+        let partner = partner((quality, span), [own, other], &self.facts[1 - side]);
         let partner = partner.filter(|_| side == 0 || self.plan.round < Plan::LAST_GUESS)?;
         let [from, to] = [(&span.from, &partner.from), (&span.to, &partner.to)]
             .map(|it| self.form(ordered(it.0, Some(it.1)), 64, Role::Bound));
@@ -194,12 +194,14 @@ impl Merge<'_> {
 }
 
 /// The bytes of the other object that are most like the span.
-fn partner((quality, span): (Quality, &Span), other: &Object, facts: &Facts) -> Option<Span> {
+fn partner((quality, span): (Quality, &Span), [own, other]: [&Object; 2], facts: &Facts) -> Option<Span> {
+    let ends_text = |object: &Object, it: &Span| object.spans[Quality::Written].iter().any(|text| text.to == it.to);
     let is_terminator = |it: &Span| quality == Quality::Zero && it.is_terminator();
     let alike = || other.spans[quality].iter().filter(|it| is_terminator(it) == is_terminator(span));
     let found = alike()
         .find(|it| *it == span)
         .or_else(|| alike().find(|it| it.from == span.from || it.to == span.to))
+        .or_else(|| alike().find(|it| is_terminator(it) && ends_text(own, span) && ends_text(other, it)))
         .or_else(|| alike().rfind(|it| it.from.as_constant().is_none() && span.from.as_constant().is_none()));
     found.cloned().or_else(|| {
         match (span.from.as_constant().and_then(|at| u64::try_from(at).ok()), is_terminator(span)) {

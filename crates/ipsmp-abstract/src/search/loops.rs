@@ -144,11 +144,10 @@ fn narrow<'s>(question: Question, invariants: &mut [State], states: impl Iterato
         let (is_variable, facts) = (invariants[at].registers.iter().any(is_held), &mut invariants[at].facts);
         let own = facts.range(&Form::of(symbol));
         let is_idle = |end: i128, needed: i128| match end >= i32::MAX.into() {
-            true => needed <= end / 2,
-            false => is_cheap && needed < end,
+            true => (is_cheap || is_variable) && needed <= end / 2,
+            false => is_cheap && is_variable && needed < end,
         };
-        if is_variable
-            && (is_idle(own.high, needed.high) || is_idle(own.low.saturating_neg(), needed.low.saturating_neg()))
+        if is_idle(own.high, needed.high) || is_idle(own.low.saturating_neg(), needed.low.saturating_neg())
         {
             facts.set_range(symbol, own.meet(needed).unwrap_or(own));
             has_shrunk = true;
