@@ -78,6 +78,11 @@ size_t __ipsmp_knowledge_of(const char *text);
 int __ipsmp_choose_int(void);
 long __ipsmp_choose_long(void);
 unsigned char __ipsmp_choose_byte(void);
+/* The same, with what they mean to a search that thinks of a text as the input: `Meaning` in the IR. */
+int __ipsmp_choose_mishap(void);
+int __ipsmp_choose_end(void);
+unsigned char __ipsmp_choose_character(void);
+long __ipsmp_choose_length(void);
 void __ipsmp_choose_bytes(void *start, size_t count);
 
 /* Zeroes that belong to the library: they never leak, and the program may not free them. */
@@ -121,7 +126,7 @@ static int reported(int error) {
 
 /* Whether this call fails, which sets `errno`. POSIX lets a function report errors beyond those that it lists. */
 static int may_fail(void) {
-  int error = __ipsmp_choose_int();
+  int error = __ipsmp_choose_mishap();
   return error >= 1 && error <= LAST_ERROR && fail_with(error);
 }
 
@@ -141,7 +146,7 @@ static int digit_value(int c) { return is_digit(c) ? c - '0' : is_lower(lowered(
 
 /* The range must not be empty. The survey would lose the relation to its ends at a join, so there it is assumed. */
 static size_t choose_between(size_t least, size_t most) {
-  size_t number = __ipsmp_choose_long();
+  size_t number = __ipsmp_choose_length();
   if (__ipsmp_is_surveyed()) return __ipsmp_assume(number >= least), __ipsmp_assume(number <= most), number;
   return number >= least && number <= most ? number : least;
 }

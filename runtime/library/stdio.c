@@ -306,7 +306,7 @@ int __ipsmp_check_order(struct stream *stream, enum use use) {
   return is_in_doubt;
 }
 
-static int may_end(void) { return __ipsmp_choose_int() != 0; }
+static int may_end(void) { return __ipsmp_choose_end() != 0; }
 
 /* An error may strike after part of the line has been stored. */
 MODEL char *fgets(char *line, int size, void *stream) {
@@ -324,7 +324,7 @@ MODEL char *fgets(char *line, int size, void *stream) {
   int length = 0;
   while (length < size - 1) {
     if (may_fail()) return 0;
-    line[length] = __ipsmp_choose_byte();
+    line[length] = __ipsmp_choose_character();
     if (line[length++] == '\n' || may_end()) break;
   }
   line[length] = 0;
@@ -351,7 +351,7 @@ MODEL size_t fread(void *items, size_t size, size_t count, void *stream) {
         may_fail();
         return done;
       }
-      *next++ = __ipsmp_choose_byte();
+      *next++ = __ipsmp_choose_character();
     }
   }
   return size ? count : 0;

@@ -13,7 +13,7 @@ struct piece {
 };
 
 static ssize_t part_of(size_t count) {
-  ssize_t part = __ipsmp_choose_long();
+  ssize_t part = __ipsmp_choose_length();
   return part >= 0 && part <= count ? part : 0;
 }
 

@@ -182,11 +182,31 @@ pub struct InputSite {
     pub location: Location,
     /// Of a value that nothing has written: the program means it as an input.
     pub is_intended: bool,
+    pub meaning: Meaning,
+}
+
+/// What a choice of the library says about the text that the program reads. It only guides the search for violations.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Meaning {
+    #[default]
+    Nothing,
+    /// Other than 0, the call fails.
+    Mishap,
+    /// Other than 0, the text has ended.
+    End,
+    /// The next one, or -1.
+    Character,
+    /// The length of the next line, or of the next word within a width. Its bytes are the next contents that are chosen.
+    Line,
+    Word(u32),
+    Number,
+    /// How many of so many fields `scanf` finds.
+    Fields(u32),
 }
 
 impl InputSite {
     pub fn new(kind: InputKind, location: Location) -> Self {
-        Self { kind, location, is_intended: false }
+        Self { kind, location, is_intended: false, meaning: Meaning::Nothing }
     }
 
     /// Whether it is a fault to depend on what it gives.

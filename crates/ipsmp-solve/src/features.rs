@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use ipsmp_chc::transform::is_nonlinear;
 use ipsmp_chc::{Parameter, Theory};
 use ipsmp_check::Problem;
+use ipsmp_interp::random::Script;
 use ipsmp_ir::{CheckKind, Function, Instruction, IntegerModel, Storage, View};
 use ipsmp_term::{Mark, Sort};
 
@@ -22,6 +23,8 @@ pub struct Features {
     /// Run-time checks, as opposed to the program's own assertions.
     pub has_checks: bool,
     pub has_threads: bool,
+    /// Arguments, or streams.
+    pub reads_text: bool,
     /// A pointer to no known object is no obstacle.
     pub has_outside: bool,
     pub must_terminate: bool,
@@ -62,6 +65,7 @@ impl Features {
             has_floats: variables.any(|variable| variable.view == View::Float),
             has_checks: program.specification.usual_checks().any(|check| !is_global(check.kind)),
             has_threads: program.schedule_site().is_some(),
+            reads_text: Script::suits(program),
             has_outside: program.specification.has_outside(),
             must_terminate: problem.must_terminate,
             statements: program.functions.values().flat_map(Function::instructions).count(),

@@ -120,8 +120,12 @@ impl Merge<'_> {
                 other.is_some_and(|it| it.elements.as_ref().is_some_and(|own| own.span == it.whole_array(grid)));
             // Rows of zeros are strings too, so one table can hold for all, in whatever order they are used.
             let has_strings = object.kind.of_element().layout.is_some();
-            let is_plain = |it: &Object| it.digest().pointees.is_empty() && it.contents.runs.iter().all(Run::is_written);
-            if has_strings && is_plain(object) && other.is_none_or(|it| is_plain(it) && (is_whole || it.elements.is_none())) {
+            let is_plain =
+                |it: &Object| it.digest().pointees.is_empty() && it.contents.runs.iter().all(Run::is_written);
+            if has_strings
+                && is_plain(object)
+                && other.is_none_or(|it| is_plain(it) && (is_whole || it.elements.is_none()))
+            {
                 return object.whole_array(grid).bounds().map(|end| vec![(end.clone(), 0)]);
             }
             let used = object.used_elements(grid);

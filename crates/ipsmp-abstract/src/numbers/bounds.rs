@@ -84,7 +84,9 @@ impl Facts {
         // Without the common factor, a bound is rounded to a value that the form can take.
         if !is_single && form.stride() > 1 {
             let (primitive, factor) = form.primitive();
-            let goal = Some(goal).filter(|it| it.low <= it.high).and_then(|it| it.moved(-form.constant).unscaled(factor.into()));
+            let goal = Some(goal)
+                .filter(|it| it.low <= it.high)
+                .and_then(|it| it.moved(-form.constant).unscaled(factor.into()));
             return self.range_for(&primitive, goal.unwrap_or(NO_GOAL)).scaled(factor.into()).moved(form.constant);
         }
         let end = |sign: i128, rough: i128, goal: i128| {

@@ -126,7 +126,12 @@ fn place_among(invariants: &[State], state: &State, (statuses, most): (&[usize],
 
 /// Takes back what widening has added in vain to a variable. That costs a round, so in a costly loop it does so only where
 /// the variable would overflow. Returns whether an invariant has shrunk.
-fn narrow<'s>(question: Question, invariants: &mut [State], states: impl Iterator<Item = &'s State>, is_cheap: bool) -> bool {
+fn narrow<'s>(
+    question: Question,
+    invariants: &mut [State],
+    states: impl Iterator<Item = &'s State>,
+    is_cheap: bool,
+) -> bool {
     let mut needed = BTreeMap::<_, Range>::new();
     for state in states {
         let found = |(at, wide)| Some((at, matching(question, wide, state, &Matching::default())?));
@@ -147,8 +152,7 @@ fn narrow<'s>(question: Question, invariants: &mut [State], states: impl Iterato
             true => (is_cheap || is_variable) && needed <= end / 2,
             false => is_cheap && is_variable && needed < end,
         };
-        if is_idle(own.high, needed.high) || is_idle(own.low.saturating_neg(), needed.low.saturating_neg())
-        {
+        if is_idle(own.high, needed.high) || is_idle(own.low.saturating_neg(), needed.low.saturating_neg()) {
             facts.set_range(symbol, own.meet(needed).unwrap_or(own));
             has_shrunk = true;
         }
@@ -204,7 +208,8 @@ fn invariants<'a>(
         let is_closed = !has_grown.contains(&true);
         let (search, work) = (&walk.guide.search, walk.guide.search.work - start);
         let may_narrow = is_closed && !has_narrowed && search.pace(work) == 1;
-        if may_narrow && narrow(question, &mut invariants, back.iter().chain(&entries), work < search.effort.for_place) {
+        if may_narrow && narrow(question, &mut invariants, back.iter().chain(&entries), work < search.effort.for_place)
+        {
             has_narrowed = true;
         } else if is_closed {
             let origins = entries.first().and_then(|entry| cover(question, &invariants, entry)).map(|it| it.symbols);

@@ -2,11 +2,13 @@
 
 use std::rc::Rc;
 
+use cranelift_entity::PrimaryMap;
 use fastrand::Rng;
 use ipsmp_ir::eval::integers::normalise_input;
-use ipsmp_ir::{InputId, IntegerModel, Patch, Program, Scalar, TestVector, View};
+use ipsmp_ir::{InputId, InputSite, IntegerModel, Patch, Program, Scalar, TestVector, View};
 
 use super::schedule::Schedule;
+use super::script::{Reader, Script};
 use super::values::{Constants, Distribution, Source, pick};
 use crate::machine::Machine;
 use crate::memory::{Environment, Turn};
@@ -34,6 +36,18 @@ pub struct Plan {
     pub distribution: Distribution,
     /// Without one, of all sites.
     pub seed: Option<u64>,
+    /// It comes before the distribution.
+    pub script: Option<Rc<Script>>,
+}
+
+impl Plan {
+    pub fn new(distribution: Distribution, seed: Option<u64>) -> Self {
+        Self { start: Vec::new(), distribution, seed, script: None }
+    }
+
+    pub fn steady(source: Source) -> Self {
+        Self::new(Distribution::steady(source), None)
+    }
 }
 
 /// All that a run has chosen so far.
@@ -53,6 +67,8 @@ pub struct Chooser {
     used: Vec<InputId>,
     /// Made when the run first needs one.
     schedule: Option<Schedule>,
+    inputs: PrimaryMap<InputId, InputSite>,
+    reader: Option<Reader>,
 }
 
 #[derive(Clone, Default)]
@@ -67,13 +83,15 @@ impl Chooser {
     pub fn new(program: &Program, constants: Rc<Constants>) -> Self {
         Self {
             log: Vec::new(),
-            plan: Plan { start: Vec::new(), distribution: Distribution::steady(Source::Zero), seed: None },
+            plan: Plan::steady(Source::Zero),
             model: program.integers,
             constants,
             rng: Rng::with_seed(0),
             sites: vec![Site::default(); program.inputs.len()],
             used: Vec::new(),
             schedule: None,
+            inputs: program.inputs.clone(),
+            reader: None,
         }
     }
 
@@ -84,7 +102,13 @@ impl Chooser {
         }
         self.log.clear();
         self.rng.seed(plan.seed.unwrap_or(0));
+        self.reader = plan.script.clone().map(Reader::new);
         (self.plan, self.schedule) = (plan, None);
+    }
+
+    /// How many calls that can fail a run with a script has made.
+    pub fn risks(&self) -> u32 {
+        self.reader.as_ref().map_or(0, |reader| reader.risks)
     }
 
     pub fn past(&self) -> Past {
@@ -105,8 +129,12 @@ impl Chooser {
     pub fn draw(&mut self, id: InputId, scalar: Scalar, place: Option<(u32, u64)>) -> Value {
         let distribution = self.distribution(id);
         let (site, rng) = (&mut self.sites[id.as_u32() as usize], &mut self.rng);
-        let value = match (self.plan.start.get(self.log.len()), site.last) {
-            (Some(given), _) => *given,
+        let scripted = self.reader.as_mut().and_then(|reader| match place {
+            Some((turn, offset)) => reader.contents((id, turn), offset, scalar.width / 8),
+            None => reader.value(&self.inputs[id], scalar),
+        });
+        let value = match (self.plan.start.get(self.log.len()).copied().or(scripted), site.last) {
+            (Some(given), _) => given,
             (None, Some(last)) if distribution.period > 1 && rng.u32(..distribution.period) != 0 => {
                 last.wrapping_add(distribution.drift.into())
             }
@@ -162,7 +190,9 @@ impl Environment for Chooser {
     fn open(&mut self, id: InputId, _pointer: u64) -> u32 {
         self.distribution(id);
         let turns = &mut self.sites[id.as_u32() as usize].turns;
-        std::mem::replace(turns, turns.saturating_add(1))
+        let turn = std::mem::replace(turns, turns.saturating_add(1));
+        self.reader.iter_mut().for_each(|reader| reader.open(&self.inputs[id], (id, turn)));
+        turn
     }
 
     fn choose(&mut self, (site, turn): Turn, offset: u64, size: u64) -> Value {

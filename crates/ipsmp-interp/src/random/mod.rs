@@ -4,9 +4,11 @@ mod chooser;
 mod coverage;
 mod sample;
 mod schedule;
+mod script;
 mod values;
 
 pub use chooser::{Chooser, Drawn, Past, Plan, vector_of};
 pub use coverage::{Coverage, Operands};
 pub use sample::Sampler;
+pub use script::{END_OF_FILE, Script};
 pub use values::{Constants, Distribution, Source, pick};

@@ -33,12 +33,8 @@ impl<'c> Sampler<'c> {
     pub fn restart(&mut self, fuel: i64) {
         self.chooser.learn();
         let plan = match FIRST_SOURCES.get(self.runs) {
-            Some(source) => Plan { start: Vec::new(), distribution: Distribution::steady(*source), seed: None },
-            None => Plan {
-                start: Vec::new(),
-                distribution: Distribution::random(&mut self.rng),
-                seed: Some(self.rng.u64(..)),
-            },
+            Some(source) => Plan::steady(*source),
+            None => Plan::new(Distribution::random(&mut self.rng), Some(self.rng.u64(..))),
         };
         self.runs += 1;
         self.chooser.begin(plan);

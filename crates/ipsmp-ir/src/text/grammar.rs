@@ -92,7 +92,19 @@ syntax! {
         (Self::Function(function)) => [function],
     }
     InputSite {
-        (Self { kind, location, is_intended }) => [kind (? "intended" is_intended) (? location)],
+        (Self { kind, location, is_intended, meaning }) => [
+            kind (? "intended" is_intended) (? "means" meaning) (? location)
+        ],
+    }
+    Meaning {
+        (Self::Nothing) => ["nothing"],
+        (Self::Mishap) => ["mishap"],
+        (Self::End) => ["end"],
+        (Self::Character) => ["character"],
+        (Self::Line) => ["line"],
+        (Self::Word(width)) => ["word" width],
+        (Self::Number) => ["number"],
+        (Self::Fields(count)) => ["fields" count],
     }
     InputKind {
         (Self::Result(function)) => ["result_of" function],

@@ -1,8 +1,8 @@
 //! Lets a proof go on past a library function that has no model.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Expression, Fresh, Hazard, InputKind, Instruction, ObjectSource, Operand, Scalar,
-    Storage, Usage, View,
+    BinaryOperator, Comparison, Expression, Fresh, Hazard, InputKind, Instruction, Meaning, ObjectSource, Operand,
+    Scalar, Storage, Usage, View,
 };
 
 use super::arguments::listed_name;
@@ -163,6 +163,11 @@ impl Body<'_, '_> {
         let (address, value) = (self.address(target)?, self.input(unmodelled(function), scalar));
         self.builder.push(Instruction::Store { address, value });
         Ok(())
+    }
+
+    /// To the input that was made last.
+    pub fn give_meaning(&mut self, meaning: Meaning) {
+        self.unit.inputs.values_mut().next_back().into_iter().for_each(|site| site.meaning = meaning);
     }
 
     pub fn havoc(&mut self, address: Operand, kind: InputKind) {

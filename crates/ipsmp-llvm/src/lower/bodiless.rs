@@ -1,8 +1,8 @@
 //! Calls of bodiless functions: specifications, holes, inputs and unknown code.
 
 use ipsmp_ir::{
-    BinaryOperator, Callee, Comparison, Errors, Failure, Grounds, Hazard, InputKind, Instruction, NULL_PAGE, Operand,
-    Rule, Terminator, View,
+    BinaryOperator, Callee, Comparison, Errors, Failure, Grounds, Hazard, InputKind, Instruction, Meaning, NULL_PAGE,
+    Operand, Rule, Terminator, View,
 };
 
 use super::body::Body;
@@ -60,13 +60,15 @@ impl Body<'_, '_> {
             Role::Random => return self.draw(call, callee),
             Role::NextCharacter => {
                 self.choose_result(call, callee)?;
+                self.give_meaning(Meaning::Character);
                 self.approximate_errno(&callee.source_name())?;
                 self.bound_result(call, -1, 255)?;
                 return self.prefer_pushed_character(call);
             }
-            Role::ModelChoice => {
+            Role::ModelChoice(meaning) => {
                 let parts = self
                     .inputs(&InputKind::Library { function: self.function.source_name() }, &self.pieces(call.ty())?);
+                self.give_meaning(meaning);
                 self.values.insert(call, parts);
                 return Ok(());
             }

@@ -47,6 +47,8 @@ pub enum Kind {
     Pointer,
 }
 
+pub const SPACES: &[u8] = b" \t\n\x0b\x0c\r";
+
 /// The width of x87's `long double`.
 pub const LONG_DOUBLE: u32 = 80;
 
@@ -95,6 +97,20 @@ pub fn require_one_numbering(format: &str, family: Family) -> Result<(), Objecti
 }
 
 impl<'a> Conversion<'a> {
+    /// The signed values that `scanf` can store for a decimal number of limited width, if the type has more.
+    pub fn range_of_decimal(&self, bits: u32) -> Option<(i128, i128)> {
+        let (Count::Fixed(width @ 1..=18), 'd' | 'u') = (self.width, self.letter) else { return None };
+        let most = 10_i128.pow(width) - 1;
+        (most < 1 << (bits - 1)).then_some((-(most / 10), most))
+    }
+
+    /// If `scanf` takes all characters but a few, none of which is a letter.
+    pub fn excluded_characters(&self) -> Option<&'a [u8]> {
+        let set = self.text.split_once("[^").and_then(|it| it.1.strip_suffix(']')).map(str::as_bytes);
+        let is_plain = |set: &&[u8]| set.iter().all(|it| it.is_ascii() && !it.is_ascii_alphabetic() && *it != b'-');
+        if self.letter == 's' { Some(SPACES) } else { set.filter(is_plain) }
+    }
+
     /// `format` starts with its percent sign.
     fn read(format: &'a str, family: Family) -> Self {
         let (mut rest, mut conversion) = (&format[1..], Self::default());

@@ -1,6 +1,6 @@
 //! The functions that we know by name.
 
-use ipsmp_ir::{Allocator, ExternalRole, FloatOperator, InputKind, Storage, Summary};
+use ipsmp_ir::{Allocator, ExternalRole, FloatOperator, InputKind, Meaning, Storage, Summary};
 
 use super::primitives::{BuiltIn, ModelPrimitive, Primitive};
 use crate::catalogue::{Approximation, VERIFIER_PREFIXES, approximation, is_library_name, is_namesake};
@@ -35,7 +35,7 @@ pub enum Role {
     /// A function of another verifier, whose meaning we do not know.
     Foreign,
     /// What a library model calls for an arbitrary value.
-    ModelChoice,
+    ModelChoice(Meaning),
     /// Like [`Self::NondetBytes`], for a library model.
     ModelBytes,
     /// What a library model calls for a value that it cannot tell; its argument says of what.
@@ -126,7 +126,11 @@ pub fn role_of(function: Value) -> Role {
             "__ipsmp_is_summarised" => Role::ModelSummary(Summary::Clauses),
             "__ipsmp_is_unwound" => Role::ModelSummary(Summary::Unwinding),
             "__ipsmp_is_cut" => Role::ModelSummary(Summary::Induction),
-            "__ipsmp_choose_int" | "__ipsmp_choose_long" | "__ipsmp_choose_byte" => Role::ModelChoice,
+            "__ipsmp_choose_int" | "__ipsmp_choose_long" | "__ipsmp_choose_byte" => Role::ModelChoice(Meaning::Nothing),
+            "__ipsmp_choose_mishap" => Role::ModelChoice(Meaning::Mishap),
+            "__ipsmp_choose_end" => Role::ModelChoice(Meaning::End),
+            "__ipsmp_choose_character" => Role::ModelChoice(Meaning::Character),
+            "__ipsmp_choose_length" => Role::ModelChoice(Meaning::Line),
             _ if SET_JUMP.contains(&name) => Role::SetJump,
             "rand" | "random" | "lrand48" => Role::Random,
             "getchar" | "getc" | "fgetc" | "getchar_unlocked" | "getc_unlocked" | "fgetc_unlocked" => {
@@ -250,7 +254,7 @@ impl Role {
             Self::Unknown | Self::Foreign | Self::BuiltIn(_) => ExternalRole::Unknown,
             Self::FailedAssertion
             | Self::SetJump
-            | Self::ModelChoice
+            | Self::ModelChoice(_)
             | Self::ModelBytes
             | Self::ModelApproximation
             | Self::ModelGap

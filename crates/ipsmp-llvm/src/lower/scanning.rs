@@ -1,13 +1,15 @@
 //! `scanf` and its kin. They are lowered directly, since a model would have to parse formats as it runs.
 
 use ipsmp_ir::{
-    BinaryOperator, Comparison, Grounds, InputKind, Instruction, Operand, Scalar, SourceType, Terminator, Usage, View,
+    BinaryOperator, Comparison, Expression, Grounds, InputKind, Instruction, Meaning, Operand, Scalar, SourceType,
+    Terminator, Usage, View,
 };
 
 use super::body::Body;
 use super::builder::{Lowered, undefined};
 use super::formats::{
-    Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, conversions, directives, require_one_numbering,
+    Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, SPACES, conversions, directives,
+    require_one_numbering,
 };
 use super::origins::{passes_struct, possible_literals};
 use crate::catalogue::Arguments;
@@ -167,6 +169,7 @@ impl Body<'_, '_> {
         let is_counted = |field: &&Field| field.conversion.letter != 'n';
         let (kind, most) = (source.input_kind(name), fields.iter().filter(is_counted).count());
         let count = self.input(kind.clone(), Scalar::INT);
+        self.give_meaning(Meaning::Fields(most as u32));
         let reads_input = directives.iter().any(|directive| !reads_nothing(directive));
         self.builder.assume_within(count, -i128::from(reads_input), most as i128);
         if most > 0 && !may_store_nothing(&directives) {
@@ -239,8 +242,8 @@ impl Body<'_, '_> {
             Kind::Float(width @ (32 | 64)) => Scalar::new(width, View::Float),
             _ => return self.store_approximation(field.target, field.kind, name),
         };
-        // A width limits the value.
-        if conversion.width != Count::Absent || matches!(source, Source::Text(_)) {
+        let range = conversion.range_of_decimal(scalar.width);
+        if range.is_none() && (conversion.width != Count::Absent || matches!(source, Source::Text(_))) {
             return self.store_approximation(field.target, field.kind, name);
         }
         let value = match (conversion.letter, field.before) {
@@ -251,6 +254,8 @@ impl Body<'_, '_> {
             ),
             _ => self.input(source.input_kind(name), scalar),
         };
+        self.give_meaning(if conversion.letter == 'c' { Meaning::Character } else { Meaning::Number });
+        range.into_iter().for_each(|(least, most)| self.builder.assume_within(value, least, most));
         let address = self.address(field.target)?;
         self.builder.push(Instruction::Store { address, value });
         Ok(())
@@ -284,11 +289,13 @@ impl Body<'_, '_> {
         character
     }
 
-    /// Its characters are approximated.
+    /// Its characters are approximated, unless it is plain which of them it may have.
     fn store_string(&mut self, name: &str, field: &Field, character: u32, source: Source) -> Lowered<()> {
         let (width, step) = (self.pointer_width(), i128::from(character / 8));
         let most = if let Count::Fixed(most @ 1..) = field.conversion.width { most.into() } else { i128::MAX };
         let mut length = self.input(source.input_kind(name), Scalar::new(width, View::Signed));
+        let is_word = field.conversion.letter != '[';
+        self.give_meaning(if is_word { Meaning::Word(u32::try_from(most).unwrap_or(u32::MAX)) } else { Meaning::Line });
         self.builder.assume_within(length, 1, most.min(self.largest_size() / step - 1));
         if let Source::Text(Some(available)) = source {
             length = self.builder.minimum(View::Unsigned, length, available);
@@ -297,11 +304,49 @@ impl Body<'_, '_> {
             (self.address(field.target)?, self.builder.binary_with(BinaryOperator::Multiply, length, step));
         let whole = self.builder.binary_with(BinaryOperator::Add, size, step);
         self.note_use(Usage::Write, target, whole);
-        self.approximate_range(target, size, &Source::Text(None).input_kind(name));
-        let end = ipsmp_ir::Expression::Offset { base: target, bytes: 0, indices: vec![(size, 1)] };
+        let follows_field = matches!(field.before, Some(Directive::Conversion(_))) && !is_word;
+        match field.conversion.excluded_characters().filter(|_| character == 8 && !follows_field) {
+            Some(excluded) if matches!(source, Source::Stream) => {
+                self.approximate_range(target, size, &source.input_kind(name));
+                self.avoid_characters(target, size, excluded);
+                if !is_word && field.before == Some(Directive::Space) {
+                    self.avoid_characters(target, self.builder.number(1, size), SPACES);
+                }
+            }
+            _ => self.approximate_range(target, size, &Source::Text(None).input_kind(name)),
+        }
+        let end = Expression::Offset { base: target, bytes: 0, indices: vec![(size, 1)] };
         let address = self.builder.compute(end, width, View::Pointer);
         self.builder.push(Instruction::Store { address, value: Operand::constant(0, character) });
         Ok(())
+    }
+}
+
+impl Body<'_, '_> {
+    /// A run replaces them by a letter. A proof allows them.
+    fn avoid_characters(&mut self, text: Operand, length: Operand, excluded: &[u8]) {
+        let (index, is_summarised) =
+            (self.builder.temporary(self.pointer_width(), View::Unsigned), self.is_summarised());
+        let [head, body, after] = [(); 3].map(|()| self.builder.add_block());
+        self.builder.assign(index, self.builder.number(0, length));
+        self.builder.terminate(Terminator::Branch { condition: is_summarised, then: after, otherwise: head });
+        self.builder.enter(head);
+        let condition = self.builder.is_less(View::Unsigned, index.into(), length);
+        self.builder.terminate(Terminator::Branch { condition, then: body, otherwise: after });
+        self.builder.enter(body);
+        let address = Expression::Offset { base: text, bytes: 0, indices: vec![(index.into(), 1)] };
+        let address = self.builder.compute(address, self.pointer_width(), View::Pointer);
+        let target = self.builder.temporary(8, View::Signed);
+        self.builder.push(Instruction::Load { target, address });
+        let value = excluded.iter().fold(Operand::from(target), |value, avoided| {
+            let is_avoided = self.builder.compare(Comparison::Equal, value, Operand::constant((*avoided).into(), 8));
+            self.builder.choose(is_avoided, Operand::constant(b'x'.into(), 8), value)
+        });
+        self.builder.push(Instruction::Store { address, value });
+        let next = self.builder.binary_with(BinaryOperator::Add, index.into(), 1);
+        self.builder.assign(index, next);
+        self.builder.terminate(Terminator::Jump(head));
+        self.builder.enter(after);
     }
 }
 

@@ -127,7 +127,7 @@ pub const ENGINES: &[Engine] = &[
         share: |features, options| {
             if features.has_holes {
                 1
-            } else if options.stage == Stage::Opening {
+            } else if options.stage == Stage::Opening || features.reads_text {
                 24
             } else if features.has_threads
                 || features.has_memory && features.has_outside && features.is_large && !features.has_clauses

@@ -59,11 +59,9 @@ pub(super) struct Doubt(GlobalId);
 impl Doubt {
     pub fn new(program: &mut Program) -> Self {
         let kind = InputKind::Library { function: ipsmp_ir::Function::START.to_owned() };
-        let initial = Initial::Arbitrary(program.inputs.push(InputSite {
-            kind,
-            location: Location::default(),
-            is_intended: true,
-        }));
+        let initial = Initial::Arbitrary(
+            program.inputs.push(InputSite { is_intended: true, ..InputSite::new(kind, Location::default()) }),
+        );
         let source = ObjectSource::default();
         Self(program.globals.push(Global {
             source,

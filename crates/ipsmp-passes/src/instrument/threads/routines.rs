@@ -34,7 +34,7 @@ pub(super) fn adapt_thread_functions(program: &mut Program) -> Result<(), LimitE
             }
         }
         let kind = InputKind::Unmodelled { construct: "the result of a thread whose function returns none".to_owned() };
-        let missing = program.inputs.push(InputSite { kind, location: Location::default(), is_intended: false });
+        let missing = program.inputs.push(InputSite::new(kind, Location::default()));
         program.functions[start] = Builder::map_statements(&body, program.integers, |out, _, instruction| {
             if call_of_routine(instruction).is_none() {
                 return out.emit(instruction.clone());

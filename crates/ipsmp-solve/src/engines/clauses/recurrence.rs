@@ -36,7 +36,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
         let sources = [Source::Zero, Source::One, Source::Small, Source::Signed, Source::Constant, Source::Medium];
         let source = sources.get(run).copied().unwrap_or_else(|| sources[rng.usize(2..sources.len())]);
         let distribution = Distribution { source, period: u32::MAX, drift: 0 };
-        chooser.begin(Plan { start: Vec::new(), distribution, seed: (run >= 2).then(|| rng.u64(..)) });
+        chooser.begin(Plan::new(distribution, (run >= 2).then(|| rng.u64(..))));
         let inputs = seems_endless(&mut machine, &mut chooser).then(|| settled(vector_of(&chooser.log))).flatten();
         if let Some(inputs) = inputs.filter(|inputs| tried.insert(inputs.clone())) {
             match prove(task, inputs) {

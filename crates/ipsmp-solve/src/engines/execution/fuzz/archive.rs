@@ -57,7 +57,7 @@ impl Archive {
     pub fn run(&mut self, runner: &mut Runner) -> bool {
         use Source::*;
         let source = pick(&mut self.rng, &[Zero, Zero, One, Bit, Bit, Small, Small, Signed, Medium, Constant, Mixed]);
-        let plan = Plan { start: Vec::new(), distribution: Distribution::steady(source), seed: Some(self.rng.u64(..)) };
+        let plan = Plan::new(Distribution::steady(source), Some(self.rng.u64(..)));
         // The least tried of a few, so that a new state gets the most turns.
         let drawn = [(); 6].map(|()| self.rng.usize(..=self.saved.len()));
         match drawn.into_iter().filter(|it| *it < self.saved.len()).min_by_key(|it| self.saved[*it].tries) {

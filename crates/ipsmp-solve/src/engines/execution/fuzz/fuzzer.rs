@@ -6,13 +6,14 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
-use ipsmp_interp::random::{Constants, Coverage, Distribution, Drawn, Operands, Plan, Source, vector_of};
+use ipsmp_interp::random::{Constants, Coverage, Distribution, Drawn, Operands, Plan, Script, Source, vector_of};
 use ipsmp_interp::{Code, Stop};
 use ipsmp_ir::{Counterexample, Obligation, UndefinedBehaviour};
 
 use super::archive::Archive;
 use super::facts::Facts;
 use super::runner::Runner;
+use super::typist::Typist;
 use super::{mutate, shrink};
 
 const SHORT_FUEL: i64 = 1 << 13;
@@ -61,6 +62,8 @@ pub struct Fuzzer<'c> {
     long_time: Duration,
     archive: Option<(Archive, Runner<'c>)>,
     archive_time: Duration,
+    typist: Option<(Typist, Runner<'c>)>,
+    typist_time: Duration,
 }
 
 /// A run that ended early, and the attempts to get past that point.
@@ -82,6 +85,10 @@ impl<'c> Fuzzer<'c> {
             archive: has_archive
                 .then(|| (Archive::new(code, seed, memory_limit), Runner::new(code, constants.clone(), SHORT_MEMORY))),
             archive_time: Duration::ZERO,
+            typist: (Script::suits(code.program) && code.program.holes.is_empty()).then(|| {
+                (Typist::new(code, constants.clone(), seed), Runner::new(code, constants.clone(), SHORT_MEMORY))
+            }),
+            typist_time: Duration::ZERO,
             short: Runner::new(code, constants.clone(), SHORT_MEMORY),
             long: Runner::new(code, constants.clone(), memory_limit),
             undefined: None,
@@ -110,7 +117,13 @@ impl<'c> Fuzzer<'c> {
         loop {
             let is_archive_due =
                 self.runs > 8 && self.archive_time < self.short_time * 3 && !self.is_on_only_execution();
-            let (outcome, time) = if let Some((archive, runner)) = self.archive.as_mut().filter(|_| is_archive_due) {
+            let is_typist_due = self.runs > 8
+                && self.typist_time < (self.short_time + self.long_time + self.archive_time) * 4
+                && !self.is_on_only_execution();
+            let (outcome, time) = if let Some((typist, runner)) = self.typist.as_mut().filter(|_| is_typist_due) {
+                let claim = typist.run(runner).then(|| shrink::counterexample(runner, &self.facts));
+                (claim.map(FuzzOutcome::Violation), &mut self.typist_time)
+            } else if let Some((archive, runner)) = self.archive.as_mut().filter(|_| is_archive_due) {
                 let claim = archive
                     .run(runner)
                     .then(|| Counterexample { forcing: Vec::new(), violating: vector_of(&runner.chooser.log) });
@@ -132,10 +145,16 @@ impl<'c> Fuzzer<'c> {
 
     /// Later runs end quietly where they fail this. Returns whether that is new.
     pub fn settle(&mut self, failed: Obligation) -> bool {
-        for runner in self.archive.iter_mut().map(|it| &mut it.1).chain([&mut self.long]) {
+        let others = self.archive.iter_mut().map(|it| &mut it.1).chain(self.typist.iter_mut().map(|it| &mut it.1));
+        for runner in others.chain([&mut self.long]) {
             runner.settled.insert(failed);
         }
         self.short.settled.insert(failed)
+    }
+
+    /// Whether scripts have reached new code of late.
+    pub fn is_gaining(&self) -> bool {
+        self.typist.as_ref().is_some_and(|it| it.0.is_gaining())
     }
 
     /// Whether the program has made no choice so far, so that more time is sure to be well spent.
@@ -188,7 +207,7 @@ impl<'c> Fuzzer<'c> {
             self.repair = None;
             if self.unfinished.is_none() || self.rng.u32(..4) == 0 {
                 self.unfinished =
-                    Some(Plan { start: mutate::values_of(&self.short.chooser.log), ..self.short.chooser.plan });
+                    Some(Plan { start: mutate::values_of(&self.short.chooser.log), ..self.short.chooser.plan.clone() });
             }
         } else {
             self.fresh_ended += u64::from(is_fresh && stop == Stop::Finished && self.short.spent > 64);
@@ -243,7 +262,7 @@ impl<'c> Fuzzer<'c> {
         use Source::*;
         // The plainest inputs come first, as they make the best counterexamples.
         if let Some(source) = [Zero, One, Bit, Small, Signed].get(self.runs as usize) {
-            return Plan { start: Vec::new(), distribution: Distribution::steady(*source), seed: None };
+            return Plan::steady(*source);
         }
         let rng = &mut self.rng;
         let start = if let Some(repair) = &self.repair {
@@ -258,7 +277,7 @@ impl<'c> Fuzzer<'c> {
         } else {
             Vec::new()
         };
-        Plan { start, distribution: Distribution::random(rng), seed: Some(rng.u64(..)) }
+        Plan { start, ..Plan::new(Distribution::random(rng), Some(rng.u64(..))) }
     }
 }
 

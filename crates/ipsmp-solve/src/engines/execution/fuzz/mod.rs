@@ -9,6 +9,8 @@ mod runner;
 mod shrink;
 #[cfg(test)]
 mod tests;
+mod typist;
+mod words;
 
 use ipsmp_check::{Checked, GaveUp, check};
 
@@ -40,6 +42,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
             Some(FuzzOutcome::Stuck(what)) => return Err(format!("the only execution ends at {what}").into()),
             None if start.elapsed() >= task.budget().fuzzing
                 && !fuzzer.is_on_only_execution()
+                && !fuzzer.is_gaining()
                 && !std::mem::replace(&mut has_faded, true) =>
             {
                 (task.notify)(Notice::LowerPriority)

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ipsmp_interp::Stop;
-use ipsmp_interp::random::{Distribution, Plan, Source, vector_of};
+use ipsmp_interp::random::{Plan, Source, vector_of};
 use ipsmp_ir::{Counterexample, TestVector};
 
 use super::facts::{Facts, Usage};
@@ -35,7 +35,7 @@ pub(super) fn counterexample(runner: &mut Runner, facts: &Facts) -> Counterexamp
 
 /// Says whether these choices force the point with the index `goal` or, without one, violate the property.
 fn rerun(runner: &mut Runner, facts: &Facts, goal: Option<usize>, start: Vec<i128>, length: i64) -> bool {
-    runner.begin(Plan { start, distribution: Distribution::steady(Source::Zero), seed: None });
+    runner.begin(Plan { start, ..Plan::steady(Source::Zero) });
     runner.usage = Usage::aiming_at(goal);
     match runner.advance(length + 16, facts, None) {
         Stop::Violation(_) => goal.is_none(),
