@@ -443,7 +443,7 @@ const fn only(settings: &'static [Setting; 1]) -> Engine {
 fn survey_share(features: &Features, options: &SolveOptions, [in_opening, among_all]: [u32; 2]) -> u32 {
     match options.stage {
         Stage::Opening => when(features.can_be_surveyed, in_opening),
-        Stage::Both | Stage::First if features.is_large => {
+        Stage::Both | Stage::First if features.is_large || features.has_heap || features.reads_text => {
             when(features.can_be_surveyed && features.has_checks, 4 * among_all)
         }
         Stage::Both | Stage::First => when(features.can_be_surveyed && features.has_checks, among_all),
