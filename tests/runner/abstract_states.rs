@@ -169,11 +169,7 @@ fn run_inside(code: &Code, (survey, values): (&Survey, &Values), random: &mut Rn
     let (mut machine, mut compared) = (Machine::new(code, 1 << 24), 0);
     let mut chooser = Chooser::new(code.program, Constants::of(code).into());
     for _ in 0..RUNS {
-        chooser.begin(Plan {
-            start: Vec::new(),
-            distribution: Distribution::random(random),
-            seed: Some(random.u64(..)),
-        });
+        chooser.begin(Plan::new(Distribution::random(random), Some(random.u64(..))));
         machine.restart(&mut chooser);
         machine.fuel = i64::MAX;
         for _ in 0..STEPS_OF_RUN {

@@ -63,7 +63,7 @@ fn an_open_check_of_uninitialised_names_what_it_tests() {
         ("if (line[i] > 1) return 1;", "`line[i]`"),
         ("if (*s > 1) return 1;", "`*s`"),
         ("if (one.key + p->cells[i]) return 1;", "`one.key` and `p->cells[i]`"),
-        ("if (p->next->key) return 1;", "`p->next->key`"),
+        ("if (p->next->key) return 1;", "`p->next`"),
         ("if (same(level)) return 1;", "the result of `same`"),
         ("line[7] = 0; if (strlen(line)) return 1;", "what `strlen` reads"),
         ("jmp_buf at; if (input()) { if (setjmp(at)) return 0; } leave(&at);", "what `longjmp` reads"),

@@ -103,6 +103,12 @@ impl From<Pointer> for Value {
     }
 }
 
+impl Limits {
+    pub fn inexact(this: Rc<Self>) -> Rc<Self> {
+        Rc::new(Self { is_exact: false, ..Rc::unwrap_or_clone(this) })
+    }
+}
+
 impl Pointer {
     pub fn to(object: ObjectId, offset: i128) -> Self {
         Self::new([object][..].into(), offset.into(), 0.into(), Range::ZERO)

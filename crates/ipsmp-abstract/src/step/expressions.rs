@@ -7,7 +7,7 @@ use ipsmp_ir::{
 };
 
 use super::{Observer, Step};
-use crate::memory::{Object, Pointer, State, Value};
+use crate::memory::{Limits, Object, Pointer, State, Value};
 use crate::numbers::{Empty, Feasible, Form, Range};
 use crate::world::layouts;
 
@@ -159,7 +159,16 @@ impl<O: Observer> Step<'_, '_, O> {
                 }
                 Ok(self.state.facts.binary(operation, width, &left, &right)?.into())
             }
-            (left, right) => self.on_addresses(operation, width, left, right),
+            // The check `member` follows a pointer only through a sum whose left operand it is.
+            (left @ Value::Pointer(_), right) if operation.0 == BinaryOperator::Add => {
+                self.on_addresses(operation, width, left, right)
+            }
+            (left, right) => Ok(match self.on_addresses(operation, width, left, right)? {
+                Value::Pointer(it) => {
+                    Pointer { limits: it.limits.clone().map(Limits::inexact), ..(*it).clone() }.into()
+                }
+                number => number,
+            }),
         }
     }
 

@@ -31,14 +31,21 @@ impl<O: Observer> Step<'_, '_, O> {
     fn limits_after(&mut self, mark: Mark, pointer: &Pointer, size: &Form) -> Feasible<Option<Rc<Limits>>> {
         let (start, own) = (self.signed_offset(&pointer.offset), pointer.limits.clone());
         let (endless, is_in_piece) = (self.world.endless(), self.targets(pointer).any(Object::may_be_piece));
-        let (facts, exact) = (&self.state.facts, own.as_deref().filter(|it| it.is_exact));
+        let facts = &self.state.facts;
+        // It must be plain whether the member is a flexible one.
+        let is_plain = |it: &&Limits| it.to == endless || facts.is_at_most(&it.to.moved(1), &endless);
+        let exact = own.as_deref().filter(|it| it.is_exact).filter(is_plain);
         let member = match mark {
             Mark::Record => {
                 let steps_out = exact.is_some_and(|it| match it.to == endless {
                     true => facts.is_at_most(&start.moved(1), &it.from),
                     false => facts.is_at_most(&it.to.moved(1), &it.from.plus(size)),
                 });
-                return Ok(own.filter(|_| !steps_out));
+                let stays = exact.is_some_and(|it| match it.to == endless {
+                    true => facts.is_at_most(&it.from, &start),
+                    false => facts.is_at_most(&it.from.plus(size), &it.to),
+                });
+                return Ok(if stays { own } else { own.filter(|_| !steps_out).map(Limits::inexact) });
             }
             Mark::Row => {
                 let is_at = |place: &Form| facts.range(&start.minus(place)) == Range::ZERO;
@@ -94,24 +101,7 @@ impl<O: Observer> Step<'_, '_, O> {
         else {
             return Ok(true);
         };
-        let Some(limits) = limits.filter(|_| is_about_members) else { return Ok(false) };
-        let holds = facts.is_at_most(&limits.from, &offset) && facts.is_at_most(&end, &limits.to);
-        if !holds && limits.is_exact && !pointer.may_be_number(&self.state.facts) {
-            self.keep_within(limits, &offset, &size);
-        }
-        Ok(holds)
-    }
-
-    /// The executions that leave the limits end at the check. If all do, the facts stay as they are.
-    fn keep_within(&mut self, limits: &Limits, offset: &Form, size: &Form) {
-        let mut facts = self.state.facts.clone();
-        let starts_inside = facts.is_at_most(&limits.from, offset) && facts.is_at_most(offset, &limits.to);
-        let excesses = [limits.from.minus(offset), offset.plus(size).minus(&limits.to)];
-        // An empty access passes wherever it is.
-        if (starts_inside || facts.lies_in(size, Range::at_least(1)))
-            && excesses.iter().all(|excess| facts.assume(excess, Range::at_most(0)).is_ok())
-        {
-            self.state.facts = facts;
-        }
+        Ok(is_about_members
+            && limits.is_some_and(|it| facts.is_at_most(&it.from, &offset) && facts.is_at_most(&end, &it.to)))
     }
 }

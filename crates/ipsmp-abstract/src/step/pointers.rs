@@ -178,6 +178,8 @@ impl<O: Observer> Step<'_, '_, O> {
             }
             _ => {}
         }
+        // The whole may be better aligned, or hold both.
+        [&left, &right].into_iter().for_each(|it| self.needs_whole(it.objects()));
         let (left, right) = (self.bits_of(left, width), self.bits_of(right, width));
         Ok(self.state.facts.binary((operator, overflow), width, &left, &right)?.into())
     }
@@ -249,8 +251,10 @@ impl<O: Observer> Step<'_, '_, O> {
         };
         let lies_inside =
             |it: &Pointer, at: &Form| self.targets(it).all(|object| fits(object, it, at, &1.into(), facts));
+        let has_piece = self.targets(first).chain(self.targets(second)).any(Object::may_be_piece);
         let are_apart = comparison.is_equality()
-            && (!self.may_be_siblings(first, second) || lies_inside(first, &left) && lies_inside(second, &right))
+            // Outside a piece, nothing tells where its whole starts or ends.
+            && (!has_piece || lies_inside(first, &left) && lies_inside(second, &right))
             && self.are_in_different_objects(first, second)
             && self.targets(first).chain(self.targets(second)).all(|object| !object.life.may_be_over)
             && !may_abut((first, &left), &right)

@@ -87,6 +87,20 @@ pub fn conversions(format: &str, family: Family) -> impl Iterator<Item = Convers
     })
 }
 
+/// Whether the character that ends a scanned string may bear on the next directive.
+pub fn has_tangled_fields(directives: &[Directive]) -> bool {
+    directives.windows(2).any(|pair| {
+        let Directive::Conversion(first @ Conversion { letter: 's' | '[', .. }) = pair[0] else { return false };
+        let enders = first.excluded_characters().unwrap_or_default();
+        match pair[1] {
+            Directive::Literal(next) => !enders.iter().any(|it| char::from(*it) == next),
+            Directive::Conversion(Conversion { letter: 'c', flags, .. }) if flags.contains('*') => false,
+            Directive::Conversion(Conversion { letter: 'c' | '[', .. }) => first.letter == '[',
+            _ => !enders.iter().any(|it| SPACES.contains(it)),
+        }
+    })
+}
+
 /// Either all conversions that take an argument name its position, or none does.
 pub fn require_one_numbering(format: &str, family: Family) -> Result<(), Objection> {
     let taking = || conversions(format, family).filter(|it| it.letter != 'm' && !it.flags.contains('*'));
@@ -106,7 +120,7 @@ impl<'a> Conversion<'a> {
 
     /// If `scanf` takes all characters but a few, none of which is a letter.
     pub fn excluded_characters(&self) -> Option<&'a [u8]> {
-        let set = self.text.split_once("[^").and_then(|it| it.1.strip_suffix(']')).map(str::as_bytes);
+        let set = self.text.split_once('[').and_then(|it| it.1.strip_prefix('^')?.strip_suffix(']')).map(str::as_bytes);
         let is_plain = |set: &&[u8]| set.iter().all(|it| it.is_ascii() && !it.is_ascii_alphabetic() && *it != b'-');
         if self.letter == 's' { Some(SPACES) } else { set.filter(is_plain) }
     }

@@ -9,7 +9,7 @@ use super::body::Body;
 use super::builder::{Lowered, undefined};
 use super::formats::{
     Conversion, Count, Directive, Family, Kind, LONG_DOUBLE, Objection, SPACES, conversions, directives,
-    require_one_numbering,
+    has_tangled_fields, require_one_numbering,
 };
 use super::origins::{passes_struct, possible_literals};
 use crate::catalogue::Arguments;
@@ -166,6 +166,11 @@ impl Body<'_, '_> {
     /// Stores values in some of the first targets.
     fn store_fields(&mut self, call: Value, name: &str, format: &str, fields: &[Field], source: Source) -> Lowered<()> {
         let directives = directives(format, Family::Scan);
+        let source = if matches!(source, Source::Stream) && has_tangled_fields(&directives) {
+            Source::Text(None)
+        } else {
+            source
+        };
         let is_counted = |field: &&Field| field.conversion.letter != 'n';
         let (kind, most) = (source.input_kind(name), fields.iter().filter(is_counted).count());
         let count = self.input(kind.clone(), Scalar::INT);
