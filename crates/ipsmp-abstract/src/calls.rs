@@ -78,6 +78,7 @@ pub(crate) fn skip(caller: &mut State, view: &State, may_free: bool) {
 pub(crate) fn end_locals(state: &mut State) {
     state.tidy();
     for id in Vec::from_iter(state.heap.iter().filter(|it| it.1.kind.natures.may_be(Natures::LOCAL)).map(|it| it.0)) {
+        state.loosen_all_pointees(&state.heap.get(id).expect("it is there").clone());
         let object = state.heap.change(id).expect("it is there");
         let is_sure = object.kind.natures == Natures::LOCAL;
         object.end_life(is_sure);
@@ -144,6 +145,10 @@ pub(crate) fn resumed(
             let is_untouched = |it: &Rc<Object>| {
                 Rc::ptr_eq(given, it) && it.digest().is_inherited && it.life == it.life.seen_by_callee()
             };
+            // The callee may have taken it out, under another name.
+            if given.is_owned() && state.heap.get(owner).is_some_and(|it| it.presence != Form::default()) {
+                state.heap.change(owner).expect("the caller gave it").presence = names.facts.fresh_truth();
+            }
             match exit.heap.get(id) {
                 Some(object) if is_untouched(object) || given.is_owned() && object.is_owned() => {}
                 Some(object) => {
@@ -276,16 +281,18 @@ impl Renaming<'_> {
         let runs = object.contents.runs.iter().filter(|run| !run.is_inherited && object.elements.is_none());
         let (written, spans) = (Vec::from_iter(runs.map(|run| self.run(run))), object.spans.map(|it| self.form(it)));
         let presence = if object.is_many { before.presence.clone() } else { self.form(&object.presence) };
+        let is_loose = object.life.may_be_loose && (before.life.may_be_loose || object.life.may_be_loosened);
         let is_news = |(quality, span): (Quality, &Span)| !before.has(quality, span, &self.facts);
         if object.life == object.life.seen_by_callee()
             && written.is_empty()
-            && (holders, &presence) == (before.holders, &before.presence)
+            && (holders, &presence, is_loose) == (before.holders, &before.presence, before.life.may_be_loose)
             && !spans.iter().any(is_news)
         {
             return;
         }
         let (own, facts) = (state.heap.change(owner).expect("the caller gave it"), &self.facts);
-        (own.holders, own.presence) = (holders, presence);
+        (own.holders, own.presence, own.life.may_be_loose) = (holders, presence, is_loose);
+        own.life.may_be_loosened = is_loose && (own.life.may_be_loosened || object.life.may_be_loosened);
         own.kind.layout = own.kind.layout.take().or_else(|| object.kind.layout.clone());
         own.life.may_be_held_anew |= object.life.may_be_held_anew;
         if let Life { may_have_ended_here: true, may_go_on, .. } = object.life {

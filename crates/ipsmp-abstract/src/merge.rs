@@ -19,7 +19,7 @@ use std::rc::Rc;
 use self::basis::Basis;
 use self::pairing::Pairing;
 use crate::inclusion::{Matching, Question};
-use crate::memory::{Heap, Losses, MANY_HOLDERS, Object, ObjectId, Objects, State};
+use crate::memory::{Heap, MANY_HOLDERS, Object, ObjectId, Objects, State};
 use crate::numbers::{Facts, Form, Range};
 
 #[derive(Clone, Copy)]
@@ -70,7 +70,6 @@ struct Merge<'a> {
     basis: Basis,
     /// The new forms of the places that differ.
     places: Vec<Place>,
-    losses: Losses,
 }
 
 /// The objects of one group, by side.
@@ -97,8 +96,7 @@ pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
     let (rigid, pairing) = (plan.question.rigid, Pairing::of(&plan, states));
     let facts = states.map(|state| Facts { next: state.facts.next.max(rigid), ..state.facts.clone() });
     let basis = Basis::new(rigid, pairing.next, plan.round, &facts);
-    let losses = states[0].losses.or(states[1].losses);
-    let mut merge = Merge { plan, states, facts, pairing, basis, places: Vec::new(), losses };
+    let mut merge = Merge { plan, states, facts, pairing, basis, places: Vec::new() };
     let registers = states[0].registers.iter().zip(&states[1].registers).zip(plan.question.widths);
     let registers = registers
         .map(|((first, second), width)| merge.held([first, second].map(|it| Some(it.into())), *width, Role::Register));
@@ -108,7 +106,8 @@ pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
         Purpose::Entry => merge.anchors(),
         _ => states[0].anchors.clone(),
     };
-    let mut state = State { registers, heap, anchors, facts: Facts::default(), losses: merge.losses };
+    let (losses, checks_leaks) = (states[0].losses.or(states[1].losses), states[0].checks_leaks);
+    let mut state = State { registers, heap, anchors, facts: Facts::default(), checks_leaks, losses };
     let is_owned = |id: &ObjectId| state.heap.get(*id).is_some_and(|it| it.is_owned());
     for id in Vec::from_iter(state.pointees().chain(state.anchors.iter().copied()).filter(is_owned)) {
         state.heap.change(id).expect("it is there").holders = MANY_HOLDERS;
@@ -119,7 +118,7 @@ pub(crate) fn merge(plan: Plan, states: [&State; 2]) -> (State, [Matching; 2]) {
         let is_assumed_held = |side: usize| {
             let mut loose = states[side].heap.iter().filter(|it| !states[side].anchors.contains(&it.0));
             loose.any(|(id, it)| {
-                it.may_be_lost(&states[side].facts) && state.anchors.contains(&merge.pairing.images(side, &[id])[0])
+                it.may_be_present(&states[side].facts) && state.anchors.contains(&merge.pairing.images(side, &[id])[0])
             })
         };
         state.losses.callers_may_have_lost |= (0..2).any(is_assumed_held);

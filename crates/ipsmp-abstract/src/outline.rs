@@ -17,6 +17,8 @@ pub(crate) struct Outline {
     pub function: Function,
     /// On entering each block.
     pub live: SecondaryMap<BlockId, Vec<VariableId>>,
+    /// The places among those of the variables that are never read again, and only stand for what they hold on to.
+    pub mere_roots: SecondaryMap<BlockId, Vec<usize>>,
     pub order: Vec<Element>,
     /// For each statement, whether it can wait until its target is read. Many never are.
     pub can_wait: SecondaryMap<BlockId, Vec<bool>>,
@@ -33,15 +35,30 @@ impl Outline {
         let function = with_calls_last(source);
         let flow = ControlFlow::of(&function);
         let live = flow.live_in(&function.uses(&flow, |_| true), |_| true);
+        let mere_roots = mere_roots(&function, &flow, &live);
         let can_wait = function.blocks.keys().map(|id| (id, statements_that_can_wait(&function, id))).collect();
         let (unsigned, statuses) = (hints::unsigned(&function), hints::statuses(&function));
         let (order, single) = (order::of(&function, &flow), hints::single(&function));
-        Self { order, function, live, can_wait, unsigned, statuses, single }
+        Self { order, function, live, mere_roots, can_wait, unsigned, statuses, single }
     }
 
     pub fn width(&self, variable: VariableId) -> u32 {
         self.function.variables[variable].ty.width()
     }
+}
+
+fn mere_roots(
+    function: &Function,
+    flow: &ControlFlow,
+    live: &SecondaryMap<BlockId, Vec<VariableId>>,
+) -> SecondaryMap<BlockId, Vec<usize>> {
+    let lists_roots = |it: &Instruction| matches!(it, Instruction::Note { subject: Subject::Roots, .. });
+    if !function.instructions().any(lists_roots) {
+        return SecondaryMap::new();
+    }
+    let read = flow.live_in(&function.uses(flow, |it| !lists_roots(it)), |_| true);
+    let places = |id: BlockId| (0..live[id].len()).filter(|at| !read[id].contains(&live[id][*at])).collect();
+    function.blocks.keys().map(|id| (id, places(id))).collect()
 }
 
 fn with_calls_last(source: &Function) -> Function {

@@ -70,7 +70,10 @@ pub(crate) fn shape(state: &State, partitions: usize) -> u64 {
     }
     let mut others = Vec::from_iter(state.heap.iter().map(|it| it.1).filter(|it| !linked.contains(&it.kind.site)));
     others.sort_by_key(|object| object.kind.site);
-    let runs = others.into_iter().flat_map(|object| &object.contents.runs);
+    let parts = others
+        .into_iter()
+        .flat_map(|object| object.elements.iter().flat_map(|it| &it.windows).map(|it| &it.element).chain([object]));
+    let runs = parts.flat_map(|part| &part.contents.runs);
     let cells = runs.filter_map(|run| if let Fill::One(held) = &run.fill { Some(held) } else { None });
     let is_node = |held: &Held| {
         held.objects().iter().any(|id| state.heap.get(*id).is_some_and(|it| linked.contains(&it.kind.site)))
@@ -78,6 +81,10 @@ pub(crate) fn shape(state: &State, partitions: usize) -> u64 {
     let registers = state.registers.iter().enumerate().filter(|it| is_node(it.1));
     for (place, held) in registers.chain(cells.filter(|it| is_node(it)).map(|it| (usize::MAX, it))) {
         let is_anchor = held.objects().iter().any(|id| state.anchors.contains(id));
+        // With one target at a return, a caller knows which block it is to keep.
+        let is_given =
+            |id: &u32| state.heap.get(*id).is_some_and(|it| it.contents.runs.iter().any(|run| run.is_inherited));
+        (state.checks_leaks && held.objects().iter().any(is_given)).hash(&mut hasher);
         (place, is_anchor, nodes.iter().position(|earlier| *earlier == held.objects())).hash(&mut hasher);
         nodes.push(held.objects());
     }

@@ -141,7 +141,8 @@ impl<'a, G: Guide> Walk<'a, G> {
     }
 
     fn arrivals(&mut self, block: BlockId) -> Option<Vec<State>> {
-        let states = self.waiting.remove(&block).unwrap_or_default();
+        let mut states = self.waiting.remove(&block).unwrap_or_default();
+        states.iter_mut().for_each(|state| state.forget_needless_roots(&self.outline.mere_roots[block]));
         if states.len() <= 1 {
             return Some(states);
         }

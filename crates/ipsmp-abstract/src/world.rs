@@ -275,6 +275,7 @@ impl<'p> World<'p> {
             registers: Vec::new(),
             heap: variables.map(|id| (id, self.initial[id as usize].clone())).collect(),
             facts: Facts { next: self.first_name, ..Facts::default() },
+            checks_leaks: self.checks_leaks,
             ..State::default()
         }
     }

@@ -92,10 +92,11 @@ pub enum SourceType {
         size: u64,
         view: View,
     },
-    /// `target` is `None` for `void`, functions, and where a type refers back to itself.
+    /// `target` is `None` for `void`, functions, and a *link*, by which a type refers back to itself.
     Pointer {
         size: u64,
         target: Option<Rc<SourceType>>,
+        is_link: bool,
     },
     Array {
         element: Rc<SourceType>,

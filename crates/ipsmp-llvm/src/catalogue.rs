@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use rustc_hash::FxHashMap;
 
-use crate::llvm::Value;
+use crate::llvm::{Opcode, TypeKind, Value};
 
 const FUNCTION_PREFIXES: &[&str] = &[
     "pthread_",
@@ -145,6 +145,15 @@ pub fn is_namesake(function: Value) -> bool {
     }
     let mut calls = function.users().filter(|user| user.called_function() == Some(function));
     calls.any(|call| call.arguments().len() < expected)
+}
+
+/// Whether it is the address of a member of glibc's `FILE`. The streams of our models have none of those.
+pub fn is_inside_stream(address: Value) -> bool {
+    const MEMBERS: std::ops::RangeInclusive<u32> = 27..=32;
+    let ty = address.is(Opcode::LLVMGetElementPtr).then(|| address.indexed_type());
+    ty.is_some_and(|ty| {
+        ty.kind() == TypeKind::Struct && ty.name().starts_with("struct._IO_FILE") && MEMBERS.contains(&ty.field_count())
+    })
 }
 
 /// Whether the library gives this undefined variable its value.

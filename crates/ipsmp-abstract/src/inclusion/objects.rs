@@ -86,7 +86,6 @@ impl<'a> Matcher<'a> {
         require(wide.holders >= if wide.kind.is_block() { narrow.holders } else { MANY_HOLDERS })?;
         if wide.is_many {
             require(wide.presence == Form::default() && wide.elements.is_none())?;
-            require(self.wide.losses.may_have_lost || !narrow.may_be_lost(&self.facts))?;
         } else {
             self.solve(&wide.presence, narrow.presence.clone(), None)?;
         }
@@ -170,7 +169,7 @@ impl<'a> Matcher<'a> {
     pub(super) fn anchors(&self) -> Option<()> {
         let (wide, narrow) = (self.wide, self.narrow);
         for (own, id) in &self.found.objects {
-            let is_assumed_held = || narrow.heap.get(*own).is_some_and(|it| it.may_be_lost(&self.facts));
+            let is_assumed_held = || narrow.heap.get(*own).is_some_and(|it| it.may_be_present(&self.facts));
             match [narrow.anchors.contains(own), wide.anchors.contains(id)] {
                 [true, false] => require(false)?,
                 [false, true] => require(wide.losses.callers_may_have_lost || !is_assumed_held())?,
@@ -190,7 +189,13 @@ impl<'a> Matcher<'a> {
             self.solve(&object.presence, Form::default(), None)?;
         }
         let mut dropped = self.narrow.heap.iter().filter(|it| !self.found.objects.contains_key(&it.0));
-        require(wide.losses.may_have_lost || !dropped.any(|it| it.1.may_be_lost(&self.facts)))
+        let is_kept = |id: &ObjectId| self.narrow.heap.get(*id).is_some_and(|it| !it.life.may_be_loose);
+        let is_missed = |object: &Object| {
+            object.may_be_lost(&self.facts)
+                || object.may_hide_keeper()
+                || object.may_be_root() && object.digest().pointees.iter().any(is_kept)
+        };
+        require(wide.losses.may_have_lost || !dropped.any(|it| is_missed(it.1)))
     }
 }
 

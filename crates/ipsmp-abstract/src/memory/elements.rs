@@ -81,6 +81,11 @@ impl Elements {
         self.table.iter_mut().chain(self.windows.iter_mut().map(|window| &mut window.element))
     }
 
+    /// Whether the table may describe an element.
+    pub fn may_have_member(&self, facts: &Facts) -> bool {
+        !self.rests(&self.span, &Span::constant(0, 0), facts).is_empty()
+    }
+
     pub fn window_at(&self, base: &Form, facts: &Facts) -> Option<usize> {
         self.windows.iter().position(|window| facts.range(&window.base.minus(base)) == Range::ZERO)
     }

@@ -40,11 +40,15 @@ pub(crate) struct Grid {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Natures(u16);
 
-/// All but the first two speak of the time since the function was entered.
+/// All but the first three speak of the time since the function was entered.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Life {
     pub may_go_on: bool,
     pub may_be_over: bool,
+    /// It may be live and have no [keeper](super::losses).
+    pub may_be_loose: bool,
+    /// It may have had a keeper, and have none now.
+    pub may_be_loosened: bool,
     pub may_have_ended_here: bool,
     pub may_be_changed: bool,
     /// It may have more holders.
@@ -127,6 +131,8 @@ impl Life {
     pub const GOES_ON: Self = Self {
         may_go_on: true,
         may_be_over: false,
+        may_be_loose: true,
+        may_be_loosened: false,
         may_have_ended_here: false,
         may_be_changed: false,
         may_be_held_anew: false,
@@ -134,13 +140,16 @@ impl Life {
     };
 
     pub fn seen_by_callee(self) -> Self {
-        Self { may_go_on: self.may_go_on, may_be_over: self.may_be_over, ..Self::GOES_ON }
+        let Self { may_go_on, may_be_over, may_be_loose, .. } = self;
+        Self { may_go_on, may_be_over, may_be_loose, ..Self::GOES_ON }
     }
 
     pub fn or(self, other: Self) -> Self {
         Self {
             may_go_on: self.may_go_on || other.may_go_on,
             may_be_over: self.may_be_over || other.may_be_over,
+            may_be_loose: self.may_be_loose || other.may_be_loose,
+            may_be_loosened: self.may_be_loosened || other.may_be_loosened,
             may_have_ended_here: self.may_have_ended_here || other.may_have_ended_here,
             may_be_changed: self.may_be_changed || other.may_be_changed,
             may_be_held_anew: self.may_be_held_anew || other.may_be_held_anew,

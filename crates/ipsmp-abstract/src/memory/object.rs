@@ -30,7 +30,7 @@ pub(crate) struct Object {
     pub known: Vec<(Form, u64, Held)>,
     /// At most so many cells of the state point into it.
     pub holders: u8,
-    /// 0 or 1, where leaks are checked. It is 1 only if the object exists, and it is 1 for a live one that is counted.
+    /// 0 or 1, where leaks are checked. It is 1 only if the object exists, and it is 1 for a live one. 0 if it is folded.
     pub presence: Form,
     pub digest: OnceCell<Digest>,
 }
@@ -140,8 +140,14 @@ impl Object {
         let may_go_on = self.life.may_go_on && (!is_sure || self.is_many);
         self.life = Life { may_go_on, may_be_over: true, may_have_ended_here: true, ..self.life };
         if !may_go_on {
-            (self.contents, self.elements, self.spans, self.known, self.presence) = Default::default();
+            (self.presence, self.life.may_be_loose, self.life.may_be_loosened) = Default::default();
+            self.clear();
         }
+    }
+
+    /// No byte of it will be used again.
+    pub fn clear(&mut self) {
+        (self.contents, self.elements, self.spans, self.known) = Default::default();
     }
 
     pub fn digest(&self) -> &Digest {

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::{Field, Fill, Held, Link, Natures, Object, ObjectId, Objects, Pointer, Run, State, Value};
+use crate::numbers::Form;
 
 /// Any number.
 pub(crate) const MANY_HOLDERS: u8 = 3;
@@ -105,15 +106,19 @@ impl State {
     }
 
     /// What the cell that holds the pointer must hold from now on, if it may point to a member of an owned object.
-    pub fn take_out(&mut self, pointer: &Pointer) -> Option<Pointer> {
+    pub fn take_out(&mut self, pointer: &Pointer, is_written: bool) -> Option<Pointer> {
         let is_taken = |id: &ObjectId| self.heap.get(*id).is_some_and(|it| it.is_many && it.is_live_and_unshared());
         let (taken, mut objects): (Objects, Objects) = pointer.objects.iter().copied().partition(is_taken);
         let owned = Vec::from_iter(taken.iter().filter_map(|id| self.heap.get(*id)).map(|it| &**it));
-        let member = match owned[..] {
+        let mut member = match owned[..] {
             [] => return None,
             [only] => only.member(&mut self.facts),
             _ => Object::folded(&owned, &self.facts).member(&mut self.facts),
         };
+        if self.checks_leaks {
+            let is_only = is_written && objects.is_empty();
+            member.presence = if is_only { Form::from(1).minus(&pointer.is_number) } else { self.facts.fresh_truth() };
+        }
         let id = self.facts.new_name();
         self.heap.insert(id, Rc::new(member));
         objects.push(id);
@@ -133,6 +138,7 @@ impl State {
 
     /// Counts the holders again where it can, and folds the blocks that are in no use into the owned objects of their sites.
     pub fn tidy_blocks(&mut self) {
+        self.keep_blocks();
         let objects = || self.heap.iter().map(|it| it.1);
         let shared = self.heap.iter().filter(|it| it.1.holders > 1 && !it.1.is_many && it.1.kind.is_block());
         let counts = shared.map(|(id, object)| (id, object.holders, Self::holders_among(objects(), id)));
@@ -141,7 +147,6 @@ impl State {
         }
         while let Some((id, host)) = self.block_to_fold() {
             let [own, others] = [id, host].map(|id| self.heap.get(id).expect("it is there").clone());
-            self.losses.may_have_lost |= own.may_be_lost(&self.facts);
             let mut all = Object::folded(&[&others, &own], &self.facts);
             let host = if host == id { self.facts.new_name() } else { host };
             all.life.may_be_changed = true;
@@ -160,7 +165,7 @@ impl State {
                 let mut others = self.heap.iter().filter(|it| it.1.kind.site != object.kind.site);
                 others.any(|it| it.1.digest().links.binary_search(&(*id, Link::Sole)).is_ok())
             };
-            !is_named(*id) && (object.is_many || !is_field())
+            !is_named(*id) && (object.is_many || !is_field() && !object.may_be_lost(&self.facts))
         };
         // The nodes before a cursor stay apart from those after it.
         let named_after = |id: ObjectId| {
@@ -172,7 +177,11 @@ impl State {
             idle.find(|it| !others.kind.is_node() || named_after(it.0) == named_after(host)).map(|it| (it.0, host))
         });
         // A node that is folded alone gives all lists of its kind one shape.
-        let mut nodes = unshared().filter(|(_, it)| it.kind.is_node() && !it.is_many && !it.may_be_lost(&self.facts));
+        // So does a block that only such nodes hold.
+        let is_in_folded = |id: ObjectId| {
+            self.heap.iter().any(|(_, it)| it.is_owned() && it.kind.is_node() && it.digest().pointees.contains(&id))
+        };
+        let mut nodes = unshared().filter(|(id, it)| !it.is_many && (it.kind.is_node() || is_in_folded(*id)));
         joining.or_else(|| nodes.find(is_idle).map(|it| (it.0, it.0)))
     }
 

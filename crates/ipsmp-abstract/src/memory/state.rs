@@ -16,6 +16,7 @@ pub(crate) struct State {
     pub facts: Facts,
     /// In order: the objects that a caller may still know of. They keep their names.
     pub anchors: Rc<[ObjectId]>,
+    pub checks_leaks: bool,
     pub losses: Losses,
 }
 
@@ -97,12 +98,12 @@ impl State {
                 held.value = plain.into();
             }
         }
-        let kept = self.reachable();
-        if kept.iter().len() < self.heap.iter().len() {
-            let is_lost = |(id, it): (ObjectId, &Rc<Object>)| it.may_be_lost(&self.facts) && kept.get(id).is_none();
-            self.losses.may_have_lost |= self.heap.iter().any(is_lost);
+        let mut rest = self.reachable();
+        if self.checks_leaks && rest.iter().len() < self.heap.iter().len() {
+            self.count_losses(&rest);
+            rest = self.reachable();
         }
-        self.heap = kept;
+        self.heap = rest;
         self.tidy_objects();
         self.tidy_blocks();
     }
@@ -120,6 +121,7 @@ impl State {
         for (id, object) in self.heap.reachable(roots).iter() {
             is_torn |= object.flattened(&self.facts).contents.runs.iter().any(Run::is_torn);
             if !object.kind.natures.is_within(Natures::CONSTANT) {
+                self.loosen_all_pointees(object);
                 self.heap.change(id).expect("it is there").havoc(filled.contains(&id), &self.facts);
             }
         }

@@ -69,7 +69,7 @@ impl Display for Object {
             write!(out, " held {}", self.holders)?;
         }
         if self.kind.is_counted {
-            write!(out, " present if {}", self.presence)?;
+            write!(out, " present if {}{}", self.presence, if self.life.may_be_loose { " loose" } else { "" })?;
         }
         write!(out, "{}", if self.life.may_be_over { " may be over" } else { "" })?;
         for run in self.contents.runs.iter().take(MOST_RUNS) {

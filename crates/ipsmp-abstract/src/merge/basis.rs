@@ -126,8 +126,10 @@ impl Basis {
         let step = if self.round > 2 && forms[0].stride() > step as u64 { 1 } else { step };
         let rest = forms[0].constant.rem_euclid(step.into());
         let images = forms.map(|form| form.moved(-rest).divided(step).unwrap_or_else(Form::lost));
+        // A place that changes for the first time, as a capacity does, may take others with it.
+        let may_lead = self.round < 2 || images.iter().all(|image| image.as_constant().is_some());
         let (difference, symbol) = (self.difference(&images), self.add(images, false));
-        let unit = self.differences.add(difference, &symbol).filter(|unit| unit.0 != 0 && self.round < 2);
+        let unit = self.differences.add(difference, &symbol).filter(|unit| unit.0 != 0 && may_lead);
         self.unit = self.unit.take().or(unit);
         symbol.times(step.into()).moved(rest)
     }

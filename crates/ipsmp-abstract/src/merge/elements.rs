@@ -82,6 +82,8 @@ impl Merge<'_> {
                     used.clone().any(|run| !run.is_written())
                         && used.any(|run| run.has(Quality::Zero, &Facts::default()))
                 }
+                // A null among unwritten pointers is an element like any other.
+                None if more.contents.runs.last().is_some_and(|run| !run.is_written()) => true,
                 _ => used.any(|run| !run.pointees().is_empty() || !run.is_written()),
             };
             (fresh[0] != fresh[1] && is_worth_it).then_some(grid)
@@ -152,6 +154,10 @@ impl Merge<'_> {
             starts.push((from.moved(stride), 2 * KNOWN_END));
         } else {
             ends.push((to.moved(-stride), if dangles(&to.moved(-stride)) { 2 * KNOWN_END } else { -2 }));
+            // A clean-up may work its way down from the element that failed.
+            let freed =
+                own.windows.iter().filter(|it| self.dangles(side, &it.element) && facts.is_at_most(&from, &it.base));
+            ends.extend(freed.map(|window| (window.base.clone(), KNOWN_END)));
         }
         [starts, ends]
     }

@@ -81,7 +81,6 @@ impl Merge<'_> {
             let live =
                 Vec::from_iter(sides().filter(|it| it.0.life.may_go_on).map(|(it, side)| (it, &self.facts[side])));
             object.strings = if live.is_empty() { Strings::default() } else { Strings::common(&live) };
-            self.losses.may_have_lost |= sides().any(|(it, side)| it.may_be_lost(&self.facts[side]));
         } else if self.plan.question.world.checks_leaks {
             let presence =
                 |side: &Vec<Rc<Object>>| Some(side.first().map_or_else(Form::default, |it| it.presence.clone()));

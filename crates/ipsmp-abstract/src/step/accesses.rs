@@ -89,12 +89,16 @@ impl<O: Observer> Step<'_, '_, O> {
             if ends {
                 self.state.drop_cells_of(id);
             }
+            self.state.loosen_all_pointees(&self.world.object(&self.state.heap, id).clone());
             let (object, facts) = (self.state.heap.change(id).expect("it is no constant"), &mut self.state.facts);
             object.end_life(ends);
-            if is_only && must_apply && object.may_be_lost(facts) {
+            if is_only && must_apply && object.may_be_present(facts) {
                 let may_stay = facts.supposing(&object.presence, true).is_some_and(|it| pointer.may_be_number(&it));
                 object.presence =
                     facts.both(object.presence.clone(), if may_stay { pointer.is_number.clone() } else { 0.into() });
+                if !object.may_be_present(facts) {
+                    object.end_life(true);
+                }
             }
         }
     }
@@ -191,7 +195,7 @@ impl<O: Observer> Step<'_, '_, O> {
     /// Lets a cell at a constant place have one target, as far as that pays. Gives what it then holds.
     fn single_out(&mut self, part: &Part, (at, size): (u64, u64), pointer: &Pointer, mut held: Held) -> Held {
         let mut pointer = pointer.clone();
-        if let Some(taken) = self.state.take_out(&pointer) {
+        if let Some(taken) = self.state.take_out(&pointer, held.is_written(&self.state.facts)) {
             (pointer, held.value) = (taken.clone(), taken.into());
             let (object, facts) = self.change(part);
             object.contents.replace(vec![Run::new(at, at + size, Fill::One(held.clone()))], facts);
@@ -232,8 +236,16 @@ impl<O: Observer> Step<'_, '_, O> {
             if let Some(old) = at.and_then(|at| self.object_of(&part).contents.exactly(at as u64, size)).cloned() {
                 self.state.drop_holder(&old);
             }
+            if self.world.checks_leaks
+                && let Some(old) = self.object_of(&part).gather(&part.offset, size, &self.state.facts)
+            {
+                self.state.loosen(&old.objects, old.is_torn);
+            }
             let (object, facts) = self.change(&part);
             object.store(&part.offset, size, &held, aim, facts);
+        }
+        if !place.objects.is_empty() {
+            self.state.keep(&held, &place.objects);
         }
         self.state.add_holder(held.objects(), false);
         Ok(())
@@ -251,9 +263,14 @@ impl<O: Observer> Step<'_, '_, O> {
         let (least, qualities) = (self.state.facts.range(size).low, Qualities::such_that(|it| byte.has(it, 1)));
         for part in self.parts(place, size, Usage::Write) {
             let aim = self.aim(place, &part, size, qualities);
+            self.loosen_pointees(&part, size);
             let (object, whole) = self.change(&part);
             object.fill(&Span::sized(&part.offset, size), byte, Sureness { aim, least, facts: supposed, whole });
         }
+    }
+
+    fn loosen_pointees(&mut self, part: &Part, size: &Form) {
+        self.state.loosen_pointees(&self.object_of(part).clone(), &Span::sized(&part.offset, size));
     }
 
     pub(super) fn copy(&mut self, target: Operand, source: Operand, size: Operand) -> Feasible {
@@ -278,6 +295,7 @@ impl<O: Observer> Step<'_, '_, O> {
         let (least, qualities) = (self.state.facts.range(&size).low, source.qualities(&size, &supposed));
         for part in self.parts(to, &size, Usage::Write) {
             let aim = self.aim(to, &part, &size, qualities);
+            self.loosen_pointees(&part, &size);
             let (object, whole) = self.change(&part);
             object.copy(&Span::sized(&part.offset, &size), &source, Sureness { aim, least, facts: &supposed, whole });
         }
@@ -318,8 +336,11 @@ impl<O: Observer> Step<'_, '_, O> {
             }
             _ => None,
         };
-        let Some(((id, _), (_, old))) = block(&new).zip(block(&old)) else { return Ok(false) };
+        let Some(((id, new), (old_id, old))) = block(&new).zip(block(&old)) else { return Ok(false) };
         self.state.heap.change(id).expect("it is there").take_over(&old, &self.state.facts);
+        self.state.loosen_pointees(&old, &Span { from: new.least_size(), to: old.least_size() });
+        // Its cells have moved, so its end takes no holder or keeper away.
+        self.state.heap.change(old_id).expect("it is there").clear();
         Ok(true)
     }
 

@@ -96,9 +96,13 @@ impl<O: Observer> Step<'_, '_, O> {
             }
             Expression::Heap(property) => {
                 let registers = self.read_all(self.live.iter().map(|variable| Operand::from(*variable)))?;
-                let whole = State { registers, ..self.state.clone() };
-                let holds =
-                    if property == HeapProperty::IsEmpty { whole.has_no_blocks() } else { whole.tracks_all_blocks() };
+                let mut whole = State { registers, ..self.state.clone() };
+                let test =
+                    if property == HeapProperty::IsEmpty { State::has_no_blocks } else { State::tracks_all_blocks };
+                let holds = test(&whole) || {
+                    whole.tidy();
+                    test(&whole)
+                };
                 self.truth_among([!holds, true])
             }
             Expression::IsSummarised(Summary::Clauses | Summary::Survey) => 1.into(),

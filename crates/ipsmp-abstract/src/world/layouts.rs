@@ -19,9 +19,10 @@ pub(crate) fn of(ty: &SourceType) -> Option<Rc<Layout>> {
     layout.strings.truncate(MOST_STRINGS);
     if let SourceType::Record { fields, .. } = ty {
         let is_alike = |target: &SourceType| matches!(target, SourceType::Record { fields: own, .. } if own.iter().map(|it| &it.name).eq(fields.iter().map(|it| &it.name)));
-        layout.has_link = fields
-            .iter()
-            .any(|it| matches!(&*it.layout, SourceType::Pointer { target: Some(target), .. } if is_alike(target)));
+        layout.has_link = fields.iter().any(|field| match &*field.layout {
+            SourceType::Pointer { target, is_link, .. } => *is_link || target.as_deref().is_some_and(is_alike),
+            _ => false,
+        });
     }
     (layout != Layout::default()).then(|| Rc::new(layout))
 }

@@ -157,7 +157,7 @@ impl<'w> Evaluator<'w> {
         };
         let (size, view, pointee) = match &*layout {
             SourceType::Scalar { size, view } => (*size, *view, None),
-            SourceType::Pointer { size, target } => (*size, View::Pointer, target.clone()),
+            SourceType::Pointer { size, target, .. } => (*size, View::Pointer, target.clone()),
             SourceType::Array { .. } | SourceType::Record { .. } => return Err(Failure::Unsettled),
         };
         match self.world.load(address, size)? {

@@ -526,7 +526,7 @@ syntax! {
     }
     SourceType {
         (Self::Scalar { size, view }) => ["scalar" size view],
-        (Self::Pointer { size, target }) => ["pointer" size (? "to" target)],
+        (Self::Pointer { size, target, is_link }) => ["pointer" size (? "back" is_link) (? "to" target)],
         (Self::Array { element, length }) => ["array" (? length) "of" element],
         (Self::Record { size, fields }) => ["record" size fields],
     }

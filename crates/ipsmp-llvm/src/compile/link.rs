@@ -11,7 +11,7 @@ use super::capture::compile_sources;
 use super::clang::{Clang, sanitiser_flags};
 use super::diagnostics::Flaw;
 use super::input::{Input, read_input};
-use crate::catalogue::{CXX_STREAMS, is_namesake};
+use crate::catalogue::{CXX_STREAMS, is_inside_stream, is_library_name, is_namesake};
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
 use crate::llvm::{Opcode, TypeKind};
 use crate::options::LoadOptions;
@@ -90,6 +90,7 @@ pub fn compile_and_link<'context>(
     }
     let module = whole.ok_or_else(|| InputError::new("there is no input file"))?;
     adapt_thread_functions(module.get());
+    drop_inline_stream_functions(module.get());
     let modelled = link_models(context, &module, clang, options)?;
     let mut arguments = options.files.iter().flat_map(|file| &file.clang_arguments).chain(&options.clang_arguments);
     if arguments.any(|argument| {
@@ -115,6 +116,16 @@ fn adapt_thread_functions(module: Module) {
             module.set_operand(call, ROUTINE, *adapters.entry(routine).or_insert_with(|| module.add_adapter(routine)));
         }
     }
+}
+
+/// glibc's headers may define `putc_unlocked` and its kin, and preprocessed files keep those bodies.
+fn drop_inline_stream_functions(module: Module) {
+    let is_inline = |function: &Value| {
+        let name = function.name();
+        name.ends_with("_unlocked") && is_library_name(&name) && function.instructions().any(is_inside_stream)
+    };
+    let defined = module.functions().filter(|function| !function.is_declaration());
+    Vec::from_iter(defined.filter(is_inline)).into_iter().for_each(|function| module.remove_body(function));
 }
 
 /// One macro may remove the contracts of a hundred files.

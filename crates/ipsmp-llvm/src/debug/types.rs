@@ -77,8 +77,9 @@ impl SourceTypes {
             Form::Scalar { size, view } => Rc::new(SourceType::Scalar { size: *size, view: *view }),
             // Not remembered, since the target may be a record that is still being laid out.
             Form::Pointer(target) => {
+                let is_link = target.is_some_and(|target| matches!(self.layouts.get(&target), Some(None)));
                 let target = target.and_then(|target| self.layout(target));
-                return Some(Rc::new(SourceType::Pointer { size: self.pointer_size, target }));
+                return Some(Rc::new(SourceType::Pointer { size: self.pointer_size, target, is_link }));
             }
             Form::Array { element, lengths } => {
                 let wrap = |element, length: &Option<u64>| Rc::new(SourceType::Array { element, length: *length });

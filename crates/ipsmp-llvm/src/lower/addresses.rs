@@ -10,6 +10,7 @@ use super::pieces::address_step;
 use super::sanitisers::is_pointer_check;
 use super::scopes::bases_of;
 use super::views::predicate_view;
+use crate::catalogue::is_inside_stream;
 use crate::llvm::{Opcode, Predicate, Type, TypeKind, Value};
 use crate::members::{annotated_array, distance_to_next_field, selected_member};
 
@@ -24,6 +25,9 @@ enum Index {
 
 impl Body<'_, '_> {
     pub fn lower_element_pointer(&mut self, pointer: Value) -> Lowered<()> {
+        if is_inside_stream(pointer) {
+            return Err(unsupported("the members of the C library's `FILE`"));
+        }
         let step = address_step(self.unit.layout, pointer).ok_or_else(|| unsupported("a vector of addresses"))?;
         let is_field = pointer.indexed_type().kind() == TypeKind::Struct && pointer.operand_count() > 2;
         if is_field && !is_element(pointer.operand(0), pointer.indexed_type()) {

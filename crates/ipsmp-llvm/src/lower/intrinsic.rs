@@ -79,6 +79,7 @@ impl Body<'_, '_> {
             }
             [copy @ ("memcpy" | "memmove"), ..] => {
                 self.copy_memory([arguments[0], arguments[1], arguments[2]], copy == "memcpy")?;
+                self.clear_copied_literal(call)?;
             }
             ["memset", ..] => drop(self.fill_memory(arguments[0], arguments[1], arguments[2])?),
             ["va_start", ..] => self.start_variadic(arguments[0])?,

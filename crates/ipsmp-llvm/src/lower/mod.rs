@@ -44,6 +44,7 @@ mod jumps;
 mod landings;
 mod library;
 mod lifetimes;
+mod literals;
 mod markers;
 mod marks;
 mod memory;
