@@ -107,7 +107,11 @@ impl State {
     pub fn loosen_pointees(&mut self, object: &Object, span: &Span) {
         if self.checks_leaks && !span.is_empty(&self.facts) {
             let runs = object.runs_in(span, &self.facts);
-            let pointees = Objects::from_iter(runs.iter().flat_map(|run| run.pointees()));
+            let may_point = |run: &&&Run| match &run.fill {
+                Fill::One(Held { value: Value::Pointer(pointer), .. }) => pointer.may_point(&self.facts),
+                _ => true,
+            };
+            let pointees = Objects::from_iter(runs.iter().filter(may_point).flat_map(|run| run.pointees()));
             self.loosen(&pointees, runs.iter().any(|run| run.is_torn()));
         }
     }

@@ -176,7 +176,9 @@ impl Merge<'_> {
         let pairs = pairs.filter(|(one, other)| !is_one_state || one == other);
         let worth = |(one, other): &(&Choice, &Choice)| {
             let end = self.known_form(&[one.0.clone(), other.0.clone()]);
-            let is_known = end.is_some_and(|it| it.as_constant().is_none() || one.1.min(other.1) >= 0);
+            let is_simple = |end: &Form| end.terms().len() <= 1;
+            let is_known =
+                end.is_some_and(|it| is_simple(&it) && (it.as_constant().is_none() || one.1.min(other.1) >= 0));
             one.1 + other.1 + if is_known { KNOWN_END } else { 0 }
         };
         let (one, other) = pairs.max_by_key(worth).unwrap_or((&first[0], &second[0]));

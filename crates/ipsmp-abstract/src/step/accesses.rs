@@ -235,8 +235,8 @@ impl<O: Observer> Step<'_, '_, O> {
             let at = part.offset.as_constant().filter(|_| aim.is_sure && self.is_one_cell(&part));
             if let Some(old) = at.and_then(|at| self.object_of(&part).contents.exactly(at as u64, size)).cloned() {
                 self.state.drop_holder(&old);
-            }
-            if self.world.checks_leaks
+                self.loosen_pointees(&part, &length);
+            } else if self.world.checks_leaks
                 && let Some(old) = self.object_of(&part).gather(&part.offset, size, &self.state.facts)
             {
                 self.state.loosen(&old.objects, old.is_torn);
