@@ -29,6 +29,7 @@ mod command_line;
 mod contracts;
 mod engines;
 mod front_end;
+mod fuzz_targets;
 mod installation;
 mod ir;
 mod library;
@@ -66,6 +67,7 @@ fn main() -> std::process::ExitCode {
         reports::trials,
         sv_comp::trials,
         front_end::trials,
+        fuzz_targets::trials,
         installation::trials,
         whole_programs::trials,
     ];

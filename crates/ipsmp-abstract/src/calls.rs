@@ -34,7 +34,8 @@ pub(crate) fn view(world: &World, caller: &State, callee: FunctionId, arguments:
     caller.divide_owned(&part);
     let mut view = State { registers: arguments, heap: part, losses: Losses::default(), ..caller.clone() };
     view.tidy_objects();
-    let kept = caller.reachable();
+    // A local that nothing leads to any more may still be a keeper.
+    let kept = if caller.checks_leaks { caller.heap.clone() } else { caller.reachable() };
     let outside = kept.iter().filter(|it| view.heap.get(it.0).is_none()).flat_map(|it| &it.1.digest().pointees);
     // The caller's return will end its locals.
     let locals = caller.heap.iter().filter(|it| it.1.kind.natures.may_be(Natures::LOCAL)).map(|it| it.0);
@@ -281,7 +282,8 @@ impl Renaming<'_> {
         let runs = object.contents.runs.iter().filter(|run| !run.is_inherited && object.elements.is_none());
         let (written, spans) = (Vec::from_iter(runs.map(|run| self.run(run))), object.spans.map(|it| self.form(it)));
         let presence = if object.is_many { before.presence.clone() } else { self.form(&object.presence) };
-        let is_loose = object.life.may_be_loose && (before.life.may_be_loose || object.life.may_be_loosened);
+        let is_loose = object.life.may_be_loose && (before.life.may_be_loose || object.life.may_be_loosened)
+            || before.may_be_root();
         let is_news = |(quality, span): (Quality, &Span)| !before.has(quality, span, &self.facts);
         if object.life == object.life.seen_by_callee()
             && written.is_empty()

@@ -19,7 +19,7 @@ pub use compile::{Proof, is_proof, read_compile_commands, read_proof, read_respo
 pub use interface::{Interface, Slot, SlotBase, SlotKind};
 use ipsmp_ir::{InputError, Program, Warning};
 pub use options::{DataModel, ExternCalls, InputFile, LoadOptions, ProofRules};
-pub use runtime::include_directory;
+pub use runtime::{FUZZ_DRIVER, include_directory};
 
 /// Compiles and links the files, and lowers all that the entry function can reach.
 pub fn load(options: &LoadOptions) -> Result<Loaded, InputError> {

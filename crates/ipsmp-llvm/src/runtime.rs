@@ -49,12 +49,16 @@ pub(crate) const HEADERS: &[(&str, &str)] = embed!["include":
 pub(crate) const MODELS: &[(&str, &str)] = embed!["library":
     "model.h", "asprintf.c", "calendar.c", "classes.h", "clock.c", "containers.c", "ctype.c", "cxx.c",
     "cxx/bits/c++config.h", "descriptors.h", "environment.c", "errno.c", "exceptions.c", "exit.c", "files.c",
-    "hash_tables.c", "hosts.c", "iostream.c", "jumps.c", "jumps.h", "lines.c", "locale.c", "locks.c", "mappings.c",
+    "fuzz_target.c",    "hash_tables.c", "hosts.c", "iostream.c", "jumps.c", "jumps.h", "lines.c", "locale.c", "locks.c", "mappings.c",
     "math.c", "options.c", "paths.c", "print.c", "processes.c", "random.c", "read_float.c", "scan.c", "semaphores.c",
     "signals.c", "sockets.c", "soft_float.c", "sse.c", "stdio.c", "stdlib.c", "stdlib_extensions.c", "string.c",
     "string_extensions.c", "system.c", "terminals.c", "texts.h", "threads.c", "threads.h", "transfers.h",
     "uninterpreted.c", "users.c", "wide_strings.c",
 ];
+
+/// The function that libFuzzer calls, and the model that calls it in its place.
+pub(crate) const FUZZ_TARGET: &str = "LLVMFuzzerTestOneInput";
+pub const FUZZ_DRIVER: &str = "__ipsmp_fuzz";
 
 /// Every path of ours has this component, which is how reports know to hide it.
 const FOLDER: &str = "ipsmp-runtime";

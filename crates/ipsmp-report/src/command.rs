@@ -101,8 +101,8 @@ fn format_of(bytes: &[u8]) -> String {
     format!("'{}'", String::from_iter(parts))
 }
 
-/// As both `printf` and `$'...'` read it, and with no quote.
-fn escaped(byte: u8) -> String {
+/// As C, `printf` and `$'...'` read it, and with no single quote.
+pub(crate) fn escaped(byte: u8) -> String {
     match byte {
         b'\n' => "\\n".to_owned(),
         b'\t' => "\\t".to_owned(),

@@ -11,7 +11,7 @@ use crate::outcome::{ForcedPoint, Input, Outcome, Position, Step, StepKind, Viol
 use crate::scopes::Scopes;
 use crate::steps::{plain_step, position, visible_steps};
 use crate::users_code::{UsersCode, is_users};
-use crate::{Remark, bodiless, command, values, wording};
+use crate::{Remark, bodiless, buffers, command, values, wording};
 
 const USES_OUTSIDE: &str =
     "it follows a null or unknown pointer, which this property allows, on its way to the failure";
@@ -182,6 +182,7 @@ fn violation(
     Violation {
         remarks: remarks.collect(),
         command: command::of(program, execution),
+        buffers: buffers::shown(program, execution),
         bodiless: bodiless::with_results_that_matter(program, execution),
         ..Violation::new(place, function, kind, message.to_owned())
     }

@@ -6,6 +6,7 @@
 
 pub mod assemble;
 pub mod bodiless;
+pub mod buffers;
 pub mod c;
 pub mod c_expression;
 mod checks;

@@ -181,6 +181,8 @@ pub enum Artifact {
     Certificate,
     /// For `safe` and `unsafe`: an SV-COMP witness in format 2.0, or 2.1 for termination.
     Witness,
+    /// For `unsafe`: the bytes of the execution's first buffer, or else of its standard input.
+    Input,
 }
 
 impl fmt::Display for Artifact {
@@ -190,6 +192,7 @@ impl fmt::Display for Artifact {
             Self::Harness => "harness",
             Self::Certificate => "certificate",
             Self::Witness => "witness",
+            Self::Input => "input file",
         })
     }
 }

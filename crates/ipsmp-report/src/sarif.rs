@@ -121,7 +121,7 @@ fn result(
         "locations": [location(&violation.position, &ending, sources)],
         "relatedLocations": related,
         "codeFlows": flows,
-        "properties": {"command": violation.command, "bodiless": violation.bodiless},
+        "properties": {"command": violation.command, "buffers": violation.buffers, "bodiless": violation.bodiless},
     })
 }
 

@@ -118,6 +118,12 @@ fn violation(page: &mut Page, sources: &Sources, outcome: &Outcome) {
         Some(_) => page.line(&[(FAINT, "  its command is too long for this; --emit-report and --format json show it")]),
         None => {}
     }
+    for buffer in outcome.violation.iter().flat_map(|violation| &violation.buffers) {
+        match buffer.len() <= LONGEST_COMMAND {
+            true => page.line(&[(FAINT, "  input "), (VALUE, buffer)]),
+            false => page.line(&[(FAINT, "  an input is too long for this; --emit-input and --format json give it")]),
+        }
+    }
     let previous = outcome.forced.last().map_or(&[][..], |point| &point.trace);
     trace::listing(page, sources, (previous, &outcome.trace), &last.position.file);
 }

@@ -25,6 +25,8 @@ pub struct Violation {
     pub remarks: Vec<Remark>,
     /// A line for a shell that gives `./program` the arguments and the standard input of the execution, if it uses any.
     pub command: Option<String>,
+    /// The first blocks of bytes that the execution gets as inputs, each as a string literal of C.
+    pub buffers: Vec<String>,
     /// The functions without a body on whose results it depends.
     pub bodiless: Vec<String>,
 }
@@ -70,6 +72,8 @@ struct Record {
     #[serde(default)]
     command: Option<String>,
     #[serde(default)]
+    buffers: Vec<String>,
+    #[serde(default)]
     bodiless: Vec<String>,
 }
 
@@ -84,6 +88,7 @@ impl Violation {
             message,
             remarks: Vec::new(),
             command: None,
+            buffers: Vec::new(),
             bodiless: Vec::new(),
         }
     }
@@ -91,14 +96,14 @@ impl Violation {
 
 impl From<Record> for Violation {
     fn from(record: Record) -> Self {
-        let Record { position, function, kind, message, remarks, command, bodiless } = record;
-        Self { remarks, command, bodiless, ..Self::new(position, function, kind, message) }
+        let Record { position, function, kind, message, remarks, command, buffers, bodiless } = record;
+        Self { remarks, command, buffers, bodiless, ..Self::new(position, function, kind, message) }
     }
 }
 
 impl From<Violation> for Record {
     fn from(violation: Violation) -> Self {
-        let Violation { position, function, name, message, remarks, command, bodiless, .. } = violation;
-        Self { position, function, kind: name, message, remarks, command, bodiless }
+        let Violation { position, function, name, message, remarks, command, buffers, bodiless, .. } = violation;
+        Self { position, function, kind: name, message, remarks, command, buffers, bodiless }
     }
 }

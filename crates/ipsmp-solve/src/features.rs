@@ -23,7 +23,7 @@ pub struct Features {
     /// Run-time checks, as opposed to the program's own assertions.
     pub has_checks: bool,
     pub has_threads: bool,
-    /// Arguments, or streams.
+    /// Arguments, streams or buffers.
     pub reads_text: bool,
     /// A pointer to no known object is no obstacle.
     pub has_outside: bool,

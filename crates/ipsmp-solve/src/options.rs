@@ -1,6 +1,7 @@
 //! What a caller asks of the solver, and what it gets back.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use ipsmp_abstract::Survey;
 use ipsmp_check::Conclusion;
@@ -23,6 +24,8 @@ pub struct SolveOptions {
     pub stage: Stage,
     /// The engines that can go on after a violation do so while they find more. Each is a [`Finding`].
     pub keeps_going: bool,
+    /// Inputs for the search to start from.
+    pub samples: Arc<[Vec<u8>]>,
 }
 
 /// A whole program is decided in two stages.
@@ -55,6 +58,7 @@ impl Default for SolveOptions {
             goals: Vec::new(),
             stage: Stage::Both,
             keeps_going: false,
+            samples: Arc::default(),
         }
     }
 }

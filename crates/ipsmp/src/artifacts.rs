@@ -2,7 +2,7 @@
 
 use ipsmp_check::Conclusion;
 use ipsmp_ir::{Failure, Program};
-use ipsmp_report::{Artifact, Integers, Outcome, Verdict, assemble, harness, solution, sv_witness};
+use ipsmp_report::{Artifact, Integers, Outcome, Verdict, assemble, buffers, harness, solution, sv_witness};
 
 use crate::options::Options;
 use crate::problem::Problem;
@@ -42,6 +42,7 @@ fn verdicts_for(artifact: Artifact) -> &'static [Verdict] {
     match artifact {
         Artifact::Solution => &[Verdict::Realizable],
         Artifact::Harness => &[Verdict::Unsafe, Verdict::Unrealizable],
+        Artifact::Input => &[Verdict::Unsafe],
         Artifact::Certificate => &[Verdict::Safe, Verdict::Realizable],
         Artifact::Witness => &[Verdict::Safe, Verdict::Unsafe],
         _ => &[],
@@ -60,6 +61,10 @@ fn make(
         (Artifact::Certificate, Conclusion::Holds(proof)) => {
             let missing = "the proof is not one by invariants; `--engine spacer` gives only such proofs";
             proof.certificate().map(Vec::from).ok_or_else(|| missing.to_owned())
+        }
+        (Artifact::Input, Conclusion::Violated(replay)) => buffers::file(program, replay, warnings),
+        (Artifact::Harness, _) if program.functions.values().any(|it| *it.name == *ipsmp_llvm::FUZZ_DRIVER) => {
+            Err("the program is a fuzz target; --emit-input writes a file for its fuzzer".to_owned())
         }
         (Artifact::Harness | Artifact::Witness, _) if program.specification.has_contracts() => {
             Err("a compiler cannot run contracts".to_owned())

@@ -90,6 +90,7 @@ pub(crate) fn solve_options(options: &Options, deadline: Option<Instant>) -> Sol
         budget: Budget::new(options.timeout, deadline, options.memory_bytes()),
         solver_command: options.solver_command.clone(),
         wants_certificate: options.artifacts.contains(&Artifact::Certificate),
+        samples: options.samples[..].into(),
         ..defaults
     }
 }

@@ -18,6 +18,7 @@ pub struct Options {
     pub(crate) jobs: Option<NonZeroUsize>,
     pub(crate) engine: Option<String>,
     pub(crate) solver_command: Option<String>,
+    pub(crate) samples: Vec<Vec<u8>>,
     pub(crate) artifacts: BTreeSet<Artifact>,
     pub(crate) keeps_going: bool,
     /// Whether a proved check is to stay `proved`, to save the search for those that are unreachable.
@@ -27,6 +28,9 @@ pub struct Options {
 }
 
 impl Options {
+    /// In bytes.
+    pub const LONGEST_SAMPLE: usize = ipsmp_interp::random::LONGEST_BUFFER;
+
     /// No time limit, the memory that the machine can spare, the `auto` engine on every core, and no artifacts.
     pub fn new() -> Self {
         Self::default()
@@ -60,6 +64,15 @@ impl Options {
     /// Runs a CHC-COMP solver beside the engines. Its answers are checked like any other.
     pub fn solver_command(self, command: impl Into<String>) -> Self {
         Self { solver_command: Some(command.into()), ..self }
+    }
+
+    /// Gives the search for violations an input to start from: the first buffer that the program asks for, or the text
+    /// that it reads. Only the first [`Self::LONGEST_SAMPLE`] bytes count.
+    pub fn sample(mut self, bytes: impl Into<Vec<u8>>) -> Self {
+        let mut bytes = bytes.into();
+        bytes.truncate(Self::LONGEST_SAMPLE);
+        self.samples.push(bytes);
+        self
     }
 
     /// Asks for an artifact, which [`Outcome::artifact`](crate::Outcome::artifact) then gives.

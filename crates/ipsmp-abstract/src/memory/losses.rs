@@ -175,7 +175,8 @@ impl State {
         for &place in places {
             let is_needless =
                 |it: &Rc<Object>| !it.may_be_lost(&self.facts) && (it.kind.is_node() || !it.life.may_go_on);
-            if self.registers[place].objects().iter().all(|id| self.heap.get(*id).is_some_and(is_needless)) {
+            let targets = self.registers[place].objects();
+            if !targets.is_empty() && targets.iter().all(|id| self.heap.get(*id).is_some_and(is_needless)) {
                 self.registers[place] = Held::default();
             }
         }

@@ -6,8 +6,8 @@
 use cranelift_entity::SecondaryMap;
 use ipsmp_ir::eval::integers::normalise;
 use ipsmp_ir::{
-    BinaryOperator, Callee, Cast, Comparison, Expression, FunctionId, Instruction, IntegerModel, Operand, Overflow,
-    Terminator, Usage, VariableId,
+    BinaryOperator, Callee, Cast, Comparison, Expression, FunctionId, Instruction, IntegerModel, ObjectProperty,
+    Operand, Overflow, Terminator, Usage, VariableId,
 };
 
 use super::{Action, Address, Code, register};
@@ -49,6 +49,11 @@ pub(crate) enum Operation {
     Store(u8, [u32; 2]),
     /// Whether it is a write; target, address and size.
     Allows(bool, [u32; 3]),
+    /// Target and pointer.
+    OffsetOf([u32; 2]),
+    SizeOf(u8, [u32; 2]),
+    IsAlive([u32; 2]),
+    SameObject([u32; 3]),
     Skip,
     Require(u32),
     Jump(Address),
@@ -216,6 +221,14 @@ fn for_expression(code: &Code, target: VariableId, expression: &Expression) -> O
         Expression::Allows { usage: usage @ (Usage::Read | Usage::Write), pointer, size } => {
             Operation::Allows(usage == Usage::Write, [target, number(pointer), number(size)])
         }
+        Expression::Object(ObjectProperty::Offset, pointer) => Operation::OffsetOf([target, number(pointer)]),
+        Expression::Object(ObjectProperty::Size, pointer) => {
+            Operation::SizeOf(spare(width)?, [target, number(pointer)])
+        }
+        Expression::Object(ObjectProperty::IsAlive | ObjectProperty::AllowsLoad, pointer) => {
+            Operation::IsAlive([target, number(pointer)])
+        }
+        Expression::SameObject(left, right) => Operation::SameObject([target, number(left), number(right)]),
         Expression::Offset { base, bytes, ref indices } => match indices[..] {
             [] => Operation::Advance(spare(width)?, [target, number(base)], bytes.try_into().ok()?),
             [(index, scale)] if code.width(index) > 1 => {

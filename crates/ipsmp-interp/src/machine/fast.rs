@@ -3,14 +3,19 @@
 use ipsmp_ir::Comparison;
 
 use super::Machine;
-use crate::code::{Fork, Operation};
-use crate::value::{Address, Slot};
+use crate::code::{Code, Fork, Operation};
+use crate::memory::Memory;
+use crate::value::{Address, ObjectId, Slot};
 
 /// Watches the decisions of an execution.
 pub(crate) trait Probe {
     const IS_BLIND: bool = false;
 
     fn compare(&mut self, at: Address, holds: bool, left: i64, right: i64);
+
+    /// The innermost open call may have changed.
+    #[inline(always)]
+    fn is_inside(&mut self, _call: Address) {}
 }
 
 impl Probe for () {
@@ -49,6 +54,40 @@ impl Registers<'_> {
     #[inline(always)]
     fn number(&self, register: u32) -> Option<i64> {
         Some(self.get(register)).filter(|slot| slot.tag == 0).map(|slot| slot.low)
+    }
+
+    /// Its object and its offset.
+    #[inline(always)]
+    fn pointer(&self, register: u32) -> Option<(ObjectId, i64)> {
+        Some(self.get(register)).filter(|slot| slot.tag > 0).map(|slot| (ObjectId(slot.tag as u64), slot.low))
+    }
+
+    /// Of a pointer, or of a number that leads to no object.
+    #[inline(always)]
+    fn tag_and_offset(&self, register: u32, memory: &Memory) -> Option<(i64, i64)> {
+        let Slot { low, tag, .. } = *self.get(register);
+        (tag > 0 || tag == 0 && (low == 0 || memory.layout.is_none())).then_some((tag, low))
+    }
+
+    #[inline(always)]
+    fn answer(&mut self, target: u32, number: Option<i64>) -> Option<()> {
+        self.set(target, number?, 0);
+        Some(())
+    }
+
+    /// Of two pointers into one object.
+    #[inline(always)]
+    fn distance(&mut self, spare: u8, [target, left, right]: [u32; 3]) -> Option<()> {
+        let (left, right) = self.pointer(left).zip(self.pointer(right)).filter(|(left, right)| left.0 == right.0)?;
+        self.answer(target, exact(left.1.checked_sub(right.1), spare))
+    }
+
+    /// Those of an address that its object's alignment settles.
+    #[inline(never)]
+    fn low_bits(&mut self, [target, pointer, mask]: [u32; 3], code: &Code, memory: &Memory) -> Option<()> {
+        let ((object, offset), mask) = self.pointer(pointer).zip(self.number(mask))?;
+        let alignment = code.source_of(memory.object(object)?.origin)?.alignment?;
+        self.answer(target, ((mask as u64) < alignment).then_some(offset & mask))
     }
 
     #[inline(always)]
@@ -144,6 +183,7 @@ impl Machine<'_> {
         let (memory, stack) = (&mut self.state.memory, &mut self.state.stack);
         let mut registers = Registers(&mut self.registers);
         assert!(!registers.0.is_empty());
+        probe.is_inside(stack.innermost_call());
 
         macro_rules! attempt {
             ($result:expr) => {
@@ -180,10 +220,14 @@ impl Machine<'_> {
                 Truncate(spare, it) => registers.unary(it, |value| wrap(value, spare)),
                 ZeroExtend(spare, it) => registers.unary(it, |value| natural(value, spare) as i64),
                 AddWrapping(spare, it) => registers.binary(it, |x, y| Some(wrap(x.wrapping_add(y), spare))),
-                SubtractWrapping(spare, it) => registers.binary(it, |x, y| Some(wrap(x.wrapping_sub(y), spare))),
+                SubtractWrapping(spare, it) => registers
+                    .binary(it, |x, y| Some(wrap(x.wrapping_sub(y), spare)))
+                    .or_else(|| registers.distance(spare, it)),
                 MultiplyWrapping(spare, it) => registers.binary(it, |x, y| Some(wrap(x.wrapping_mul(y), spare))),
                 AddExact(spare, it) => registers.binary(it, |x, y| exact(x.checked_add(y), spare)),
-                SubtractExact(spare, it) => registers.binary(it, |x, y| exact(x.checked_sub(y), spare)),
+                SubtractExact(spare, it) => registers
+                    .binary(it, |x, y| exact(x.checked_sub(y), spare))
+                    .or_else(|| registers.distance(spare, it)),
                 MultiplyExact(spare, it) => registers.binary(it, |x, y| exact(x.checked_mul(y), spare)),
                 SignedDivide(it) => registers.binary(it, |x, y| (!matches!(y, -1 | 0)).then(|| x / y)),
                 SignedRemainder(it) => registers.binary(it, |x, y| (!matches!(y, -1 | 0)).then(|| x % y)),
@@ -203,7 +247,7 @@ impl Machine<'_> {
                     registers
                         .binary(it, |x, y| Some(wrap(natural(x, spare).wrapping_shr(amount(y, spare)?) as i64, spare)))
                 }
-                And(it) => registers.binary(it, |x, y| Some(x & y)),
+                And(it) => registers.binary(it, |x, y| Some(x & y)).or_else(|| registers.low_bits(it, code, memory)),
                 Or(it) => registers.binary(it, |x, y| Some(x | y)),
                 Xor(it) => registers.binary(it, |x, y| Some(x ^ y)),
                 Compare(comparison, [target, left, right]) => {
@@ -242,6 +286,19 @@ impl Machine<'_> {
                         memory.allows_fast(registers.get(address), attempt!(registers.number(size)), is_write);
                     is_sure.then(|| _ = registers.set(target, 1, 0))
                 }
+                OffsetOf([target, pointer]) =>
+                    registers.answer(target, registers.tag_and_offset(pointer, memory).map(|it| it.1)),
+                SizeOf(spare, [target, pointer]) => {
+                    let size = attempt!(memory.object(attempt!(registers.pointer(pointer)).0)).size;
+                    registers.answer(target, exact(size.try_into().ok(), spare))
+                }
+                IsAlive([target, pointer]) => {
+                    registers.answer(target, registers.pointer(pointer).map(|it| memory.object(it.0).is_some().into()))
+                }
+                SameObject([target, left, right]) => {
+                    let sides = registers.tag_and_offset(left, memory).zip(registers.tag_and_offset(right, memory));
+                    registers.answer(target, sides.map(|(left, right)| (left.0 == right.0).into()))
+                }
                 Skip => Some(()),
                 Require(condition) => registers.number(condition).filter(|holds| *holds != 0).map(drop),
                 Jump(target) => jump!(target),
@@ -266,8 +323,16 @@ impl Machine<'_> {
                     probe.compare(target, true, 0, 0);
                     jump!(target)
                 }
-                Call(function) => jump!(attempt!(stack.call(code, registers.0, memory, at as Address, function).ok())),
-                Return => jump!(attempt!(stack.leave(code, registers.0, memory, at as Address))),
+                Call(function) => {
+                    let start = attempt!(stack.call(code, registers.0, memory, at as Address, function).ok());
+                    probe.is_inside(at as Address);
+                    jump!(start)
+                }
+                Return => {
+                    let next = attempt!(stack.leave(code, registers.0, memory, at as Address));
+                    probe.is_inside(stack.innermost_call());
+                    jump!(next)
+                }
             });
             at = at.wrapping_add(1);
         }

@@ -80,6 +80,11 @@ impl Stack {
         Some(frame.call + 1)
     }
 
+    /// 0 in the entry function.
+    pub fn innermost_call(&self) -> Address {
+        self.frames.last().map_or(0, |frame| frame.call)
+    }
+
     /// Does nothing unless it is a live object of the innermost call.
     pub fn end_lifetime(&mut self, object: ObjectId, memory: &mut Memory) {
         let first = self.frames.last().map_or(0, |frame| frame.objects as usize);

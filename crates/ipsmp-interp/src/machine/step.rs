@@ -159,6 +159,7 @@ impl Machine<'_> {
                 if let Some(object) = address.object().filter(|object| self.state.memory.object(*object).is_some()) {
                     // The objects beyond this one stay as they are, which is one choice of many.
                     self.state.is_exhaustive &= !self.leads_on(object);
+                    environment.measure(choice, self.state.memory.object(object).map_or(0, |it| it.size));
                     self.state.memory.havoc_memory(object, choice, environment);
                 }
             }
@@ -241,6 +242,7 @@ impl Machine<'_> {
             Fresh::Zero => None,
             Fresh::Arbitrary(site) => Some((site, environment.open(site, 0))),
         };
+        choice.into_iter().for_each(|choice| environment.measure(choice, size));
         let origin = Origin::Allocation(state.address, storage);
         // Offsets are signed, so no access reaches further.
         let object = state.memory.allocate(size.min(i64::MAX as u64), origin, choice);

@@ -13,6 +13,9 @@ pub trait Environment {
     /// For a havoc, `pointer` is the offset that its address points at.
     fn open(&mut self, site: InputId, pointer: u64) -> u32;
 
+    /// The object that was just opened has so many bytes.
+    fn measure(&mut self, _choice: Turn, _size: u64) {}
+
     /// Asked when these bytes are first read.
     fn choose(&mut self, choice: Turn, offset: u64, size: u64) -> Value;
 

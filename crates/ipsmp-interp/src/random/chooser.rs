@@ -69,6 +69,8 @@ pub struct Chooser {
     schedule: Option<Schedule>,
     inputs: PrimaryMap<InputId, InputSite>,
     reader: Option<Reader>,
+    /// The entry's first parameter counts the arguments.
+    has_arguments: bool,
 }
 
 #[derive(Clone, Default)]
@@ -92,6 +94,7 @@ impl Chooser {
             schedule: None,
             inputs: program.inputs.clone(),
             reader: None,
+            has_arguments: Script::has_text(program),
         }
     }
 
@@ -109,6 +112,11 @@ impl Chooser {
     /// How many calls that can fail a run with a script has made.
     pub fn risks(&self) -> u32 {
         self.reader.as_ref().map_or(0, |reader| reader.risks)
+    }
+
+    /// The plan of this run, where its script says all that the run has asked of it.
+    pub fn completed_plan(&self) -> Plan {
+        Plan { script: self.reader.as_ref().map(|reader| Rc::new(reader.completed())), ..self.plan.clone() }
     }
 
     pub fn past(&self) -> Past {
@@ -131,7 +139,7 @@ impl Chooser {
         let (site, rng) = (&mut self.sites[id.as_u32() as usize], &mut self.rng);
         let scripted = self.reader.as_mut().and_then(|reader| match place {
             Some((turn, offset)) => reader.contents((id, turn), offset, scalar.width / 8),
-            None => reader.value(&self.inputs[id], scalar),
+            None => reader.value(&self.inputs[id], scalar, self.has_arguments),
         });
         let value = match (self.plan.start.get(self.log.len()).copied().or(scripted), site.last) {
             (Some(given), _) => given,
@@ -143,6 +151,7 @@ impl Chooser {
         };
         let value = normalise_input(self.model, value, scalar);
         site.last = Some(value);
+        self.reader.iter_mut().for_each(|reader| reader.feeder.note_number(value));
         self.log.push(Drawn { value, site: id, scalar, place });
         Value::Number(value)
     }
@@ -193,6 +202,10 @@ impl Environment for Chooser {
         let turn = std::mem::replace(turns, turns.saturating_add(1));
         self.reader.iter_mut().for_each(|reader| reader.open(&self.inputs[id], (id, turn)));
         turn
+    }
+
+    fn measure(&mut self, turn: Turn, size: u64) {
+        self.reader.iter_mut().for_each(|reader| reader.feeder.open(turn, &self.inputs[turn.0], size));
     }
 
     fn choose(&mut self, (site, turn): Turn, offset: u64, size: u64) -> Value {

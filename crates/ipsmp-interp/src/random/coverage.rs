@@ -15,6 +15,27 @@ pub struct Coverage {
     /// The last comparisons of the current run, in a ring.
     recent: [Operands; 4],
     count: usize,
+    /// By their hashes.
+    branches: Box<[Taken; BRANCHES]>,
+    new_branches: Vec<Branch>,
+    /// A hash of the innermost open call.
+    context: u32,
+}
+
+const BRANCHES: usize = 1 << 18;
+
+/// One outcome of a comparison, when its function is called from one place. So a routine that reads a string counts anew for a key.
+#[derive(Clone, Copy)]
+pub struct Branch {
+    pub at: Address,
+    hash: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Taken {
+    Never,
+    Now,
+    Earlier,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -34,8 +55,13 @@ impl Machine<'_> {
 }
 
 impl Probe for Coverage {
-    #[inline]
+    #[inline(always)]
     fn compare(&mut self, at: Address, holds: bool, left: i64, right: i64) {
+        let hash = (self.context.wrapping_add(at << 1) ^ u32::from(holds)) as usize % BRANCHES;
+        if self.branches[hash] == Taken::Never {
+            self.branches[hash] = Taken::Now;
+            self.new_branches.push(Branch { at, hash });
+        }
         let site = &mut self.sites[at as usize];
         if site.hits == [0, 0] {
             self.reached.push(at);
@@ -49,20 +75,44 @@ impl Probe for Coverage {
             self.count += 1;
         }
     }
+
+    #[inline]
+    fn is_inside(&mut self, call: Address) {
+        self.context = call.wrapping_mul(0x9e37_79b1) >> 12;
+    }
 }
 
 impl Coverage {
     pub fn new(statements: usize) -> Self {
-        Self { sites: vec![Site::default(); statements], reached: Vec::new(), recent: Default::default(), count: 0 }
+        let (reached, recent, count, new_branches, context) = Default::default();
+        let (sites, branches) = (vec![Site::default(); statements], Box::new([Taken::Never; BRANCHES]));
+        Self { sites, reached, recent, count, branches, new_branches, context }
     }
 
     pub fn recent(&self) -> &[Operands] {
         &self.recent[..self.count.min(4)]
     }
 
-    /// Ends a run. If it did something new, gives its comparisons that have only ever gone one way.
-    pub fn absorb(&mut self) -> Option<Vec<Operands>> {
-        let mut is_new = false;
+    /// Those of the current run that no earlier run has taken.
+    pub fn new_branches(&self) -> &[Branch] {
+        &self.new_branches
+    }
+
+    /// For one that was new in a run that was discarded.
+    pub fn has_taken(&self, branch: Branch) -> bool {
+        self.branches[branch.hash] == Taken::Now
+    }
+
+    /// Ends a run, as if it had not been made.
+    pub fn discard(&mut self) {
+        self.reached.drain(..).for_each(|at| self.sites[at as usize].hits = [0, 0]);
+        self.new_branches.drain(..).for_each(|branch| self.branches[branch.hash] = Taken::Never);
+        self.count = 0;
+    }
+
+    /// Ends a run. If it did something new, or is known to have, gives its comparisons that have only ever gone one way.
+    pub fn absorb(&mut self, mut is_new: bool) -> Option<Vec<Operands>> {
+        self.new_branches.drain(..).for_each(|branch| self.branches[branch.hash] = Taken::Earlier);
         for at in &self.reached {
             let site = &mut self.sites[*at as usize];
             for (hits, magnitudes) in std::mem::take(&mut site.hits).into_iter().zip(&mut site.magnitudes) {

@@ -1,5 +1,6 @@
 //! A random environment for the machine, and a record of what its runs have reached.
 
+mod buffers;
 mod chooser;
 mod coverage;
 mod sample;
@@ -7,6 +8,7 @@ mod schedule;
 mod script;
 mod values;
 
+pub use buffers::{Buffers, LONGEST_BUFFER, Number, is_buffer};
 pub use chooser::{Chooser, Drawn, Past, Plan, vector_of};
 pub use coverage::{Coverage, Operands};
 pub use sample::Sampler;

@@ -1,4 +1,4 @@
-//! A run's choices as a user would make them: a command line, and one text for all that the program reads.
+//! A run's choices as a user would make them: a command line, one text for all that the program reads, and its buffers.
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -6,6 +6,8 @@ use std::rc::Rc;
 use ipsmp_ir::eval::floats;
 use ipsmp_ir::{InputId, InputKind, InputSite, Meaning, Program, Scalar, View};
 use rustc_hash::FxHashMap;
+
+use super::buffers::{Buffers, Feeder, is_buffer};
 
 /// Ends one file. The next goes on after it.
 pub const END_OF_FILE: u8 = 4;
@@ -17,6 +19,7 @@ pub struct Script {
     /// After the program's name.
     pub arguments: Vec<Vec<u8>>,
     pub text: Vec<u8>,
+    pub buffers: Buffers,
     /// Which of the calls that can fail does.
     pub mishap: Option<u32>,
 }
@@ -30,6 +33,7 @@ pub(super) struct Reader {
     /// What the length that was given last belongs to.
     measured: Option<Stretch>,
     contents: FxHashMap<(InputId, u32), Stretch>,
+    pub feeder: Feeder,
 }
 
 #[derive(Clone)]
@@ -40,6 +44,15 @@ enum Stretch {
 
 impl Script {
     pub fn suits(program: &Program) -> bool {
+        Self::has_text(program) || Self::has_buffers(program)
+    }
+
+    pub fn has_buffers(program: &Program) -> bool {
+        program.inputs.values().any(|site| is_buffer(program, site))
+    }
+
+    /// Arguments, or streams.
+    pub fn has_text(program: &Program) -> bool {
         let reads = |site: &InputSite| !matches!(site.meaning, Meaning::Nothing | Meaning::Mishap);
         program.inputs.values().any(reads) || Self::has_arguments(program)
     }
@@ -51,12 +64,18 @@ impl Script {
 
 impl Reader {
     pub fn new(script: Rc<Script>) -> Self {
-        Self { script, at: 0, arguments_given: 0, risks: 0, measured: None, contents: FxHashMap::default() }
+        let (at, arguments_given, risks, measured, contents, feeder) = Default::default();
+        Self { script, at, arguments_given, risks, measured, contents, feeder }
     }
 
-    pub fn value(&mut self, site: &InputSite, scalar: Scalar) -> Option<i128> {
+    /// One that makes the same run, with just the buffers and numbers that it has asked for.
+    pub fn completed(&self) -> Script {
+        Script { buffers: self.feeder.completed(&self.script.buffers), ..(*self.script).clone() }
+    }
+
+    pub fn value(&mut self, site: &InputSite, scalar: Scalar, has_arguments: bool) -> Option<i128> {
         Some(match (site.meaning, &site.kind) {
-            (_, InputKind::Parameter { index: 0, .. }) => self.script.arguments.len() as i128 + 1,
+            (_, InputKind::Parameter { index: 0, .. }) if has_arguments => self.script.arguments.len() as i128 + 1,
             (_, InputKind::Argument { index: 1, .. }) => {
                 self.arguments_given += 1;
                 self.measure(Stretch::Argument(self.arguments_given - 1))
@@ -86,7 +105,7 @@ impl Reader {
             }
             (Meaning::Fields(_), _) if self.next_word().is_empty() => -i128::from(self.takes_end()),
             (Meaning::Fields(count), _) => i128::from(count) - i128::from(self.has_mishap()),
-            (Meaning::Nothing, _) => return None,
+            (Meaning::Nothing, _) => return self.feeder.number(&self.script.buffers, site),
         })
     }
 
@@ -102,7 +121,9 @@ impl Reader {
     }
 
     pub fn contents(&self, turn: (InputId, u32), offset: u64, size: u32) -> Option<i128> {
-        let bytes = self.bytes(self.contents.get(&turn)?).iter().skip(offset as usize).take(size as usize);
+        let text = || Some(self.bytes(self.contents.get(&turn)?));
+        let bytes = self.feeder.contents(&self.script.buffers, turn).or_else(text)?;
+        let bytes = bytes.iter().skip(offset as usize).take(size as usize);
         Some(bytes.rev().fold(0, |number, byte| number << 8 | i128::from(*byte)))
     }
 

@@ -1,5 +1,7 @@
 //! Where random inputs come from.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 use ipsmp_ir::eval::floats;
 use ipsmp_ir::{Expression, Instruction, Operand, Scalar, Terminator, View};
@@ -12,6 +14,8 @@ pub struct Constants {
     /// Those that are compared come more often than the others.
     integers: Vec<i128>,
     floats: Vec<f64>,
+    /// Those that are compared, and may be a byte.
+    pub bytes: Vec<u8>,
 }
 
 /// A kind of value.
@@ -106,7 +110,8 @@ impl Constants {
         }
         let copies = (2 * all.len()).div_ceil(compared.len());
         all.extend(compared.repeat(copies));
-        Self { integers: all, floats }
+        let bytes = BTreeSet::from_iter(compared.iter().filter(|it| (-128..256).contains(*it)).map(|it| *it as u8));
+        Self { integers: all, floats, bytes: bytes.into_iter().collect() }
     }
 
     /// The result may lie outside the type's range.

@@ -15,7 +15,7 @@ use crate::catalogue::{CXX_STREAMS, is_inside_stream, is_library_name, is_namesa
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
 use crate::llvm::{Opcode, TypeKind};
 use crate::options::LoadOptions;
-use crate::runtime::{model_file, needed_by};
+use crate::runtime::{FUZZ_DRIVER, FUZZ_TARGET, model_file, needed_by};
 
 /// The attribute of each function that an optimiser may have changed.
 pub const OPTIMISED_MARK: &str = "ipsmp-optimised";
@@ -122,7 +122,10 @@ fn adapt_thread_functions(module: Module) {
 fn drop_inline_stream_functions(module: Module) {
     let is_inline = |function: &Value| {
         let name = function.name();
-        name.ends_with("_unlocked") && is_library_name(&name) && function.instructions().any(is_inside_stream)
+        name.ends_with("_unlocked")
+            && function.has_attribute(AttributePlace::Function, "inlinehint")
+            && is_library_name(&name)
+            && function.instructions().any(is_inside_stream)
     };
     let defined = module.functions().filter(|function| !function.is_declaration());
     Vec::from_iter(defined.filter(is_inline)).into_iter().for_each(|function| module.remove_body(function));
@@ -261,6 +264,9 @@ fn link_models<'context>(
     let is_type_of_library = |global: Value| global.is_declaration() && global.name().starts_with("_ZTI");
     files.extend(module.get().globals().any(is_type_of_library).then_some("exceptions.c"));
     files.extend(CXX_STREAMS.iter().any(|name| module.get().global(name).is_some()).then_some("iostream.c"));
+    let defines = |name| module.get().function(name).is_some_and(|function| !function.is_declaration());
+    let starts_at_target = options.entry == FUZZ_TARGET || options.entry == "main" && !defines("main");
+    files.extend(model_file(FUZZ_DRIVER).filter(|_| starts_at_target && defines(FUZZ_TARGET)));
     files.extend(Vec::from_iter(files.iter().filter_map(|file| needed_by(file))));
     if !files.is_empty() {
         files.sort_unstable();

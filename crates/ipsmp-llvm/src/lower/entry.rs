@@ -15,10 +15,10 @@ use super::parameters::pass_parameters;
 use super::start_up::{run_constructors, run_exit_handlers};
 use super::unit::Unit;
 use crate::llvm::{Module, Value};
-use crate::runtime::is_runtime;
+use crate::runtime::{FUZZ_DRIVER, is_runtime};
 
 pub fn find_entry(module: Module, name: &str) -> Result<Value, InputError> {
-    if let Some(function) = module.function(name).filter(|function| !function.is_declaration()) {
+    if let Some(function) = module.function(FUZZ_DRIVER).or(module.function(name)).filter(|it| !it.is_declaration()) {
         return Ok(function);
     }
     let mut matches =

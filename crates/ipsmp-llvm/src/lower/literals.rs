@@ -14,13 +14,14 @@ impl Body<'_, '_> {
     /// hide leaks, and make each block look shared.
     pub fn clear_copied_literal(&mut self, copy: Value) -> Lowered<()> {
         let local = copy.operand(1);
-        if !local.is(Opcode::LLVMAlloca) || self.locals.at_address.contains_key(&local) || copy.operand(0) == local {
+        let is_unnamed = self.function.subprogram().is_some() && !self.locals.at_address.contains_key(&local);
+        if !local.is(Opcode::LLVMAlloca) || !is_unnamed || copy.operand(0) == local {
             return Ok(());
         }
         let uses = uses_of(local);
         let reads_nothing = |&(pointer, user): &(Value, Value)| match user.opcode() {
             Some(Opcode::LLVMStore) => user.operand(0) != pointer,
-            Some(Opcode::LLVMGetElementPtr) => true,
+            Some(Opcode::LLVMGetElementPtr) => (1..user.operand_count()).all(|at| user.operand(at).is_constant()),
             _ if user.calls("llvm.memcpy") => user.operand(1) != pointer || user == copy,
             _ => user.calls("llvm.memset") || is_member_annotation(user),
         };

@@ -52,8 +52,9 @@ function startStepper(executions) {
     byId("execution").textContent = title;
     setChildren(byId("remarks"), (violation?.remarks ?? []).map((remark) => html("p", {}, remark.message, linkTo(remark))));
     if (violation?.bodiless.length) byId("remarks").append(html("p", { class: "bodiless" }, data.bodiless[violation.bodiless.join()]));
-    byId("command").textContent = violation?.command ?? "";
-    byId("command").parentNode.hidden = !violation?.command;
+    const given = [violation?.command, ...(violation?.buffers ?? []).map((buffer) => `input ${buffer}`)].filter(Boolean);
+    byId("command").textContent = given.join("\n");
+    byId("command").parentNode.hidden = given.length === 0;
     markCurrent(byId("violation-rows"), row);
     reveal(byId("violation-rows"), row);
     highlight(shown);

@@ -85,6 +85,9 @@ pub struct VerifyArguments {
     /// Make this template true as seldom as a solution allows; repeatable
     #[arg(long, value_name = "NAME", help_heading = "Solving")]
     pub strongest: Vec<String>,
+    /// Start the search for violations from the files in this folder, such as a fuzzer's corpus; repeatable
+    #[arg(long, value_name = "DIR", help_heading = "Solving")]
+    pub samples: Vec<PathBuf>,
     /// What to print on standard output
     #[arg(long, default_value = "text", help_heading = "Output")]
     pub format: Format,
@@ -94,6 +97,9 @@ pub struct VerifyArguments {
     /// Write C that, linked with the program, runs into the violation
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub emit_harness: Option<PathBuf>,
+    /// Write the bytes that lead to the violation: its first buffer, or else its standard input
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub emit_input: Option<PathBuf>,
     /// Write the proof as SMT-LIB, in which every check-sat is unsat
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     pub emit_certificate: Option<PathBuf>,

@@ -9,6 +9,7 @@ mod infer;
 mod inputs;
 mod manual;
 mod outputs;
+mod samples;
 mod status;
 mod terminal;
 mod verify;

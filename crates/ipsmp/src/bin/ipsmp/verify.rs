@@ -10,7 +10,7 @@ use signal_hook::consts::SIGINT;
 use crate::arguments::{Format, VerifyArguments};
 use crate::outputs::{self, Output};
 use crate::status::Status;
-use crate::{inputs, terminal};
+use crate::{inputs, samples, terminal};
 
 pub fn run(arguments: &VerifyArguments) -> Result<Status, Error> {
     let selection = inputs::select(&arguments.inputs)?;
@@ -20,6 +20,9 @@ pub fn run(arguments: &VerifyArguments) -> Result<Status, Error> {
     outputs::check_apart(&outputs, &selection.files)?;
 
     let options = artifacts.iter().map(|(artifact, _)| *artifact).fold(arguments.solving.options(), Options::artifact);
+    let samples = samples::files(&arguments.samples)?;
+    outputs::check_apart(&outputs, &samples)?;
+    let options = samples.iter().try_fold(options, |options, path| samples::read(path).map(|it| options.sample(it)))?;
     let options = if arguments.keep_going { options.keep_going() } else { options };
     let options =
         arguments.strongest.iter().fold(arguments.weakest.iter().fold(options, Options::weakest), Options::strongest);
@@ -90,6 +93,7 @@ fn artifact_outputs(arguments: &VerifyArguments) -> Result<Vec<(Artifact, Output
     let requests = [
         (Artifact::Solution, "--emit-solution", &arguments.emit_solution),
         (Artifact::Harness, "--emit-harness", &arguments.emit_harness),
+        (Artifact::Input, "--emit-input", &arguments.emit_input),
         (Artifact::Certificate, "--emit-certificate", &arguments.emit_certificate),
         (Artifact::Witness, "--emit-witness", &arguments.emit_witness),
     ];

@@ -73,7 +73,7 @@ impl Archive {
         let mut fruitless = 0;
         loop {
             let stop = runner.machine.run_with_coverage(&mut runner.chooser, &mut self.coverage);
-            let has_covered = self.coverage.absorb().is_some();
+            let has_covered = self.coverage.absorb(false).is_some();
             let Stop::Input { target, site } = stop else {
                 log::trace!("with {} states saved, a run ends at {}", self.saved.len(), runner.machine.describe(stop));
                 return runner.is_news(stop);

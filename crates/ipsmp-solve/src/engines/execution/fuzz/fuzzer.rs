@@ -41,6 +41,7 @@ pub struct Fuzzer<'c> {
     /// The first run that ended at undefined behaviour, until it is taken. It ends the slice.
     pub undefined: Option<Counterexample>,
     has_met_undefined: bool,
+    has_buffers: bool,
     short: Runner<'c>,
     long: Runner<'c>,
     /// The fuel that the long run may use in all, while there is one.
@@ -77,7 +78,7 @@ struct Repair {
 }
 
 impl<'c> Fuzzer<'c> {
-    pub fn new(code: &'c Code<'c>, seed: u64, memory_limit: usize) -> Self {
+    pub fn new(code: &'c Code<'c>, seed: u64, memory_limit: usize, samples: &[Vec<u8>]) -> Self {
         let constants = Rc::new(Constants::of(code));
         let has_archive =
             code.statements.len() > LARGE_PROGRAM && code.program.holes.is_empty() && code.schedule_site.is_none();
@@ -86,13 +87,17 @@ impl<'c> Fuzzer<'c> {
                 .then(|| (Archive::new(code, seed, memory_limit), Runner::new(code, constants.clone(), SHORT_MEMORY))),
             archive_time: Duration::ZERO,
             typist: (Script::suits(code.program) && code.program.holes.is_empty()).then(|| {
-                (Typist::new(code, constants.clone(), seed), Runner::new(code, constants.clone(), SHORT_MEMORY))
+                (
+                    Typist::new(code, constants.clone(), seed, samples),
+                    Runner::new(code, constants.clone(), SHORT_MEMORY),
+                )
             }),
             typist_time: Duration::ZERO,
             short: Runner::new(code, constants.clone(), SHORT_MEMORY),
             long: Runner::new(code, constants.clone(), memory_limit),
             undefined: None,
             has_met_undefined: false,
+            has_buffers: Script::has_buffers(code.program),
             long_fuel: None,
             long_runs: 0,
             unfinished: None,
@@ -117,8 +122,8 @@ impl<'c> Fuzzer<'c> {
         loop {
             let is_archive_due =
                 self.runs > 8 && self.archive_time < self.short_time * 3 && !self.is_on_only_execution();
-            let is_typist_due = self.runs > 8
-                && self.typist_time < (self.short_time + self.long_time + self.archive_time) * 4
+            let is_typist_due = self.runs > 4
+                && self.typist_time < (self.short_time + self.long_time + self.archive_time) * 6
                 && !self.is_on_only_execution();
             let (outcome, time) = if let Some((typist, runner)) = self.typist.as_mut().filter(|_| is_typist_due) {
                 let claim = typist.run(runner).then(|| shrink::counterexample(runner, &self.facts));
@@ -137,7 +142,8 @@ impl<'c> Fuzzer<'c> {
             *time += now - before;
             before = now;
             if outcome.is_some() || self.undefined.is_some() || now >= slice {
-                log::debug!("{} short and {} long runs, {} kept", self.runs, self.long_runs, self.corpus.len());
+                let scripted = self.typist.as_ref().map_or(0, |it| it.0.runs);
+                log::debug!("{} short, {} long and {scripted} scripted runs", self.runs, self.long_runs);
                 return outcome;
             }
         }
@@ -205,7 +211,9 @@ impl<'c> Fuzzer<'c> {
         if matches!(stop, Stop::Paused | Stop::MemoryExhausted) {
             self.fresh_paused += u64::from(is_fresh);
             self.repair = None;
-            if self.unfinished.is_none() || self.rng.u32(..4) == 0 {
+            // A huge buffer would only cost the time to choose its bytes.
+            let is_wanted = stop == Stop::Paused || !self.has_buffers;
+            if is_wanted && (self.unfinished.is_none() || self.rng.u32(..4) == 0) {
                 self.unfinished =
                     Some(Plan { start: mutate::values_of(&self.short.chooser.log), ..self.short.chooser.plan.clone() });
             }
@@ -213,7 +221,7 @@ impl<'c> Fuzzer<'c> {
             self.fresh_ended += u64::from(is_fresh && stop == Stop::Finished && self.short.spent > 64);
             self.plan_repair();
         }
-        if let Some(targets) = self.coverage.absorb() {
+        if let Some(targets) = self.coverage.absorb(false) {
             if self.corpus.len() == CORPUS_SIZE {
                 self.corpus.remove(self.rng.usize(..CORPUS_SIZE / 2));
             }

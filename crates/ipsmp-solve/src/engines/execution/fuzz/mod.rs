@@ -2,9 +2,12 @@
 //! Aschermann and others, "REDQUEEN", NDSS 2019.
 
 mod archive;
+mod bytes;
+mod editor;
 mod facts;
 mod fuzzer;
 mod mutate;
+mod neighbours;
 mod runner;
 mod shrink;
 #[cfg(test)]
@@ -19,7 +22,7 @@ use crate::task::{Notice, Task};
 
 pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     let code = task.problem.code();
-    let mut fuzzer = Fuzzer::new(&code, task.seed.into(), task.budget().memory_part);
+    let mut fuzzer = Fuzzer::new(&code, task.seed.into(), task.budget().memory_part, &task.options.samples);
     let (mut has_faded, mut start) = (false, std::time::Instant::now());
     loop {
         let outcome = fuzzer.run_for(task.budget().fuzzing);

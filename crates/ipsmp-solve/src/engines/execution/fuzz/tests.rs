@@ -10,7 +10,7 @@ use crate::engines::execution::compile;
 fn outcome(source: &str, runs: usize) -> Option<FuzzOutcome> {
     let program = compile(source);
     let code = Code::new(&program);
-    let mut fuzzer = Fuzzer::new(&code, 0, 1 << 30);
+    let mut fuzzer = Fuzzer::new(&code, 0, 1 << 30, &[]);
     (0..runs).find_map(|_| fuzzer.run_for(Duration::ZERO))
 }
 

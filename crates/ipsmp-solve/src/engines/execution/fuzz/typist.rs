@@ -1,33 +1,49 @@
-//! Runs from scripts, for programs that read arguments or text. A script that reaches new code is kept, and edited.
+//! Runs from scripts, for programs that read arguments, text or buffers. A script that reaches new code is kept, and edited.
 
-use std::ops::Range;
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use fastrand::Rng;
-use ipsmp_interp::random::{Constants, Coverage, Distribution, END_OF_FILE, Operands, Plan, Script, Source, pick};
-use ipsmp_interp::{Code, Stop};
+use ipsmp_interp::random::{Buffers, Constants, Coverage, Distribution, Number, Operands, Plan, Script, Source, pick};
+use ipsmp_interp::{Address, Code, Stop};
 
+use super::editor::Editor;
 use super::facts::Facts;
+use super::neighbours;
 use super::runner::Runner;
 use super::words::Vocabulary;
 
 /// In jumps.
 const FUEL: i64 = 1 << 14;
 const FUEL_PER_BYTE: i64 = 1 << 9;
-/// In bytes.
-const LONGEST_TEXT: usize = 1 << 13;
-const MOST_ARGUMENTS: usize = 300;
+/// A program that does much before it looks at its input gets up to so much more.
+const MOST_EXTRA_FUEL: i64 = 1 << 22;
+const FUEL_FOR_SHORTENING: i64 = 1 << 21;
+/// For a script that is to be kept.
+const FUEL_FOR_TRIMMING: i64 = 1 << 18;
+const MOST_TRIMMING_RUNS: i64 = 64;
+/// An edit mostly adds at most so many bytes to a buffer, or lets it have one for each so many runs.
+const USUAL_GROWTH: usize = 6;
+const RUNS_PER_BYTE: usize = 2048;
 const CORPUS_SIZE: usize = 4096;
 
 pub(super) struct Typist {
     vocabulary: Vocabulary,
     has_arguments: bool,
+    has_text: bool,
+    /// Those of the user that have not been run, the shortest last.
+    samples: Vec<Vec<u8>>,
+    /// The nearest to those that have taken a new branch, by their length and age.
+    waiting: BTreeMap<(usize, u64, usize), Plan>,
     corpus: Vec<Kept>,
     coverage: Coverage,
     rng: Rng,
     /// In jumps: in all, and up to the last run that was kept.
     spent: i64,
     spent_to_last_gain: i64,
+    /// Twice what the run of the empty script takes.
+    extra_fuel: Option<i64>,
+    pub runs: u64,
 }
 
 struct Kept {
@@ -37,18 +53,27 @@ struct Kept {
     risks: u32,
     /// In jumps: for the run itself, and for all that were made of it.
     cost: i64,
+    /// Its costs count so many times.
+    weight: i64,
 }
 
 impl Typist {
-    pub fn new(code: &Code, constants: Rc<Constants>, seed: u64) -> Self {
+    pub fn new(code: &Code, constants: Rc<Constants>, seed: u64, samples: &[Vec<u8>]) -> Self {
+        let mut samples = samples.to_vec();
+        samples.sort_by_key(|sample| std::cmp::Reverse(sample.len()));
         Self {
             vocabulary: Vocabulary::of(code.program, constants),
             has_arguments: Script::has_arguments(code.program),
+            has_text: Script::has_text(code.program),
+            samples,
+            waiting: BTreeMap::new(),
             corpus: Vec::new(),
             coverage: Coverage::new(code.statements.len()),
             rng: Rng::with_seed(seed),
             spent: 0,
             spent_to_last_gain: 0,
+            extra_fuel: None,
+            runs: 0,
         }
     }
 
@@ -56,28 +81,98 @@ impl Typist {
         self.spent < 2 * self.spent_to_last_gain
     }
 
-    /// Tells whether the run ends in a violation.
+    /// Tells whether the run ends in a violation. The runner then stands at it.
     pub fn run(&mut self, runner: &mut Runner) -> bool {
-        // The least costly of a few, so that new scripts and short ones get the most turns.
-        let drawn = [(); 3].map(|()| self.rng.usize(..=self.corpus.len()));
-        let parent = drawn.into_iter().filter(|it| *it < self.corpus.len()).min_by_key(|it| self.corpus[*it].cost);
-        let parent = parent.filter(|_| self.rng.u32(..16) != 0);
-        let plan = self.plan_from(parent);
-        let bytes =
-            plan.script.as_ref().map_or(0, |it| it.text.len() + it.arguments.iter().map(Vec::len).sum::<usize>());
+        let (plan, parent) = self.next_plan();
+        let (fuel, facts) = (self.fuel_for(&plan), Facts::default());
         runner.begin(plan);
-        let stop = runner.advance(FUEL + FUEL_PER_BYTE * bytes as i64, &Facts::default(), Some(&mut self.coverage));
-        self.spent += runner.spent;
-        parent.into_iter().for_each(|parent| self.corpus[parent].cost += runner.spent);
-        if let Some(targets) = self.coverage.absorb() {
-            if self.corpus.len() == CORPUS_SIZE {
-                self.corpus.swap_remove(self.rng.usize(..CORPUS_SIZE));
-            }
-            let (plan, risks) = (runner.chooser.plan.clone(), runner.chooser.risks());
-            self.corpus.push(Kept { plan, targets, risks, cost: runner.spent });
-            self.spent_to_last_gain = self.spent;
+        let mut stop = runner.advance(fuel, &facts, Some(&mut self.coverage));
+        self.extra_fuel.get_or_insert(if stop == Stop::Paused { 0 } else { 2 * runner.spent });
+        (self.spent, self.runs) = (self.spent + runner.spent, self.runs + 1);
+        parent.into_iter().for_each(|parent| self.corpus[parent].cost += self.corpus[parent].weight * runner.spent);
+        let code = runner.machine.code();
+        let is_own = |at: Address| {
+            !code.program.is_runtime(code.program.functions[code.statements[at as usize].function].location)
+        };
+        let news = Vec::from_iter(self.coverage.new_branches().iter().copied().filter(|it| is_own(it.at)));
+        if !news.is_empty() && !matches!(stop, Stop::Violation(_)) {
+            let effort = FUEL_FOR_TRIMMING.min(MOST_TRIMMING_RUNS * runner.spent);
+            let shortest = neighbours::shortest(runner, effort, |runner| {
+                self.coverage.discard();
+                runner.advance(fuel, &facts, Some(&mut self.coverage));
+                news.iter().all(|branch| self.coverage.has_taken(*branch))
+            });
+            self.coverage.discard();
+            runner.begin(shortest);
+            stop = runner.advance(fuel, &facts, Some(&mut self.coverage));
         }
-        matches!(stop, Stop::Violation(_))
+        if let Some(targets) = self.coverage.absorb(!news.is_empty()) {
+            self.keep(runner, targets, !news.is_empty());
+        }
+        if let Stop::Violation(_) = stop {
+            let place = runner.machine.address();
+            let fails =
+                |runner: &mut Runner| runner.advance(fuel, &facts, None) == stop && runner.machine.address() == place;
+            let shortest = neighbours::shortest(runner, FUEL_FOR_SHORTENING, fails);
+            runner.begin(shortest);
+            return fails(runner);
+        }
+        false
+    }
+
+    /// With the place of the kept one that it is made of.
+    fn next_plan(&mut self) -> (Plan, Option<usize>) {
+        if let Some(script) = self.given_script() {
+            return (Plan { script: Some(Rc::new(script)), ..Plan::steady(Source::Zero) }, None);
+        }
+        if let Some((_, plan)) = (!self.runs.is_multiple_of(3)).then(|| self.waiting.pop_first()).flatten() {
+            return (plan, None);
+        }
+        // The least costly of a few, so that new scripts and short ones get the most turns.
+        let drawn = [(); 6].map(|()| self.rng.usize(..=self.corpus.len()));
+        let parent = drawn.into_iter().filter(|it| *it < self.corpus.len()).min_by_key(|it| self.corpus[*it].cost);
+        let parent = parent.filter(|_| !self.has_text || self.rng.u32(..16) != 0);
+        (self.plan_from(parent), parent)
+    }
+
+    /// A run that only repeats more or comes nearer is less likely to lead on than one with a new branch.
+    fn keep(&mut self, runner: &Runner, targets: Vec<Operands>, has_new_branch: bool) {
+        if self.corpus.len() == CORPUS_SIZE {
+            self.corpus.swap_remove(self.rng.usize(..CORPUS_SIZE));
+        }
+        let (plan, risks) = (runner.chooser.completed_plan(), runner.chooser.risks());
+        if has_new_branch {
+            let length = plan.script.as_ref().and_then(|it| it.buffers.contents.first()).map_or(0, Vec::len);
+            let nearest = neighbours::nearest(&plan, risks, &self.vocabulary.constants.bytes);
+            self.waiting.extend(nearest.into_iter().enumerate().map(|(rank, it)| ((length, self.runs, rank), it)));
+        }
+        let weight = if has_new_branch || self.has_text { 1 } else { 8 };
+        self.corpus.push(Kept { plan, targets, risks, cost: weight * runner.spent, weight });
+        self.spent_to_last_gain = self.spent;
+    }
+
+    /// The empty one, and then the samples.
+    fn given_script(&mut self) -> Option<Script> {
+        if self.runs == 0 {
+            return Some(Script::default());
+        }
+        let sample = self.samples.pop()?;
+        let plain = self.corpus.first().and_then(|it| it.plan.script.as_deref());
+        let mut buffers = plain.map(|it| it.buffers.clone()).filter(|it| !it.contents.is_empty());
+        let buffers =
+            buffers.get_or_insert_with(|| Buffers { contents: vec![Vec::new()], numbers: vec![Number::Length(0)] });
+        buffers.contents[0].clone_from(&sample);
+        Some(Script {
+            text: if self.has_text { sample } else { Vec::new() },
+            buffers: buffers.clone(),
+            ..Script::default()
+        })
+    }
+
+    fn fuel_for(&self, plan: &Plan) -> i64 {
+        let parts = plan.script.iter().flat_map(|it| it.arguments.iter().chain(&it.buffers.contents).chain([&it.text]));
+        let bytes: usize = parts.map(Vec::len).sum();
+        FUEL + FUEL_PER_BYTE * bytes as i64 + self.extra_fuel.unwrap_or(MOST_EXTRA_FUEL)
     }
 
     fn plan_from(&mut self, parent: Option<usize>) -> Plan {
@@ -85,15 +180,24 @@ impl Typist {
         let mut plan = parent.map_or_else(|| Plan::steady(Source::Zero), |it| it.plan.clone());
         let mut script = plan.script.as_deref().cloned().unwrap_or_default();
         let other = self.corpus.get(rng.usize(..=self.corpus.len())).and_then(|it| it.plan.script.as_deref());
-        let targets = parent.map_or(&[][..], |it| &it.targets);
+        let (targets, risks) = parent.map_or((&[][..], 0), |it| (&it.targets, it.risks));
+        let has_buffers = !script.buffers.contents.is_empty() || !script.buffers.numbers.is_empty();
+        // Sizes go from small to large, with a leap now and then.
+        let longest = if rng.u32(..256) == 0 { usize::MAX } else { self.runs as usize / RUNS_PER_BYTE };
+        let lengths = Vec::from_iter(script.buffers.contents.iter().map(|it| longest.max(it.len() + USUAL_GROWTH)));
         let mut editor = Editor { vocabulary: &self.vocabulary, targets, rng };
         for _ in 0..pick(editor.rng, &[1, 1, 1, 2, 2, 3, 6]) {
             match editor.rng.u32(..24) {
-                0 => script.mishap = editor.rng.bool().then(|| editor.rng.u32(..=parent.map_or(0, |it| it.risks))),
+                0 => script.mishap = editor.rng.bool().then(|| editor.rng.u32(..=risks)),
                 // What the script does not speak of.
                 1 => {
                     let source = pick(editor.rng, &[Source::Zero, Source::Bit, Source::Small, Source::Mixed]);
                     plan = Plan::new(Distribution::steady(source), Some(editor.rng.u64(..)));
+                    script.buffers.numbers.truncate(editor.rng.usize(..=2 * script.buffers.numbers.len()));
+                }
+                2 if !self.has_text => script.mishap = Some(editor.rng.u32(..risks.max(1))),
+                _ if !self.has_text || has_buffers && editor.rng.u32(..4) == 0 => {
+                    editor.edit_buffers(&mut script.buffers, other.map(|it| &it.buffers));
                 }
                 2 => script.text.extend(other.iter().flat_map(|it| &it.text)),
                 3..7 if self.has_arguments => editor.edit_arguments(&mut script.arguments),
@@ -105,92 +209,7 @@ impl Typist {
                 _ => editor.edit_lines(&mut script.text),
             }
         }
+        script.buffers.contents.iter_mut().zip(lengths).for_each(|(bytes, longest)| bytes.truncate(longest));
         Plan { script: Some(Rc::new(script)), ..plan }
-    }
-}
-
-struct Editor<'a> {
-    vocabulary: &'a Vocabulary,
-    targets: &'a [Operands],
-    rng: &'a mut Rng,
-}
-
-impl Editor<'_> {
-    fn edit_arguments(&mut self, arguments: &mut Vec<Vec<u8>>) {
-        let index = self.rng.usize(..=arguments.len());
-        match self.rng.u32(..12) {
-            0..2 if index < arguments.len() => drop(arguments.remove(index)),
-            2 if index < arguments.len() => {
-                let copies = vec![arguments[index].clone(); self.vocabulary.count(self.rng)];
-                arguments.splice(index..index, copies);
-            }
-            3 => arguments.insert(index, Vec::new()),
-            _ => arguments.insert(index, self.vocabulary.word(self.rng)),
-        }
-        arguments.truncate(MOST_ARGUMENTS);
-    }
-
-    fn edit_lines(&mut self, text: &mut Vec<u8>) {
-        let line = self.stretch(text, |byte| byte == b'\n');
-        let line = line.start..text.len().min(line.end + 1);
-        match self.rng.u32(..16) {
-            0..3 => text.extend(self.vocabulary.line(self.rng)),
-            3 => drop(text.splice(line.start..line.start, self.vocabulary.line(self.rng))),
-            4 => drop(text.drain(line)),
-            5 => text.extend_from_within(line),
-            6 => {
-                let copies = self.varied_copies(&text[line.clone()]);
-                text.splice(line.end..line.end, copies);
-            }
-            7 if self.rng.u32(..4) == 0 => text.insert(line.end, END_OF_FILE),
-            _ => self.edit(text),
-        }
-        text.truncate(LONGEST_TEXT);
-    }
-
-    /// In half the cases one word is numbered, since a table grows only by new keys.
-    fn varied_copies(&mut self, line: &[u8]) -> Vec<u8> {
-        let (word, is_varied) = (self.stretch(line, |byte| byte.is_ascii_whitespace()), self.rng.bool());
-        let copy = |index: usize| match is_varied {
-            true => [&line[..word.start], index.to_string().as_bytes(), &line[word.end..]].concat(),
-            false => line.to_vec(),
-        };
-        (0..self.vocabulary.count(self.rng).min(LONGEST_TEXT / line.len().max(1))).flat_map(copy).collect()
-    }
-
-    fn edit(&mut self, text: &mut Vec<u8>) {
-        let (at, word) = (self.rng.usize(..=text.len()), self.stretch(text, |byte| byte.is_ascii_whitespace()));
-        let few = at..text.len().min(at + self.rng.usize(1..5));
-        let (replaced, new) = match self.rng.u32(..16) {
-            0..4 => (word, self.vocabulary.word(self.rng)),
-            4 => (at..at, self.vocabulary.word(self.rng)),
-            5 => (word.end..word.end, [vec![b' '], self.vocabulary.word(self.rng)].concat()),
-            6..8 => (at..text.len().min(at + usize::from(self.rng.bool())), vec![self.vocabulary.character(self.rng)]),
-            8 => (pick(self.rng, &[few.start..few.end, at..text.len()].each_ref()).clone(), Vec::new()),
-            9 => (at..at, text[few].repeat(self.vocabulary.count(self.rng))),
-            10 => (at..at, text[few].to_vec()),
-            _ => self.aimed(text).unwrap_or((at..at, vec![self.vocabulary.character(self.rng)])),
-        };
-        text.splice(replaced, new);
-        text.truncate(LONGEST_TEXT);
-    }
-
-    /// Where the text shows one operand of a comparison, as a number or a character, the other.
-    fn aimed(&mut self, text: &[u8]) -> Option<(Range<usize>, Vec<u8>)> {
-        let (left, right) = *self.rng.choice(self.targets)?;
-        let (from, to) = if self.rng.bool() { (left, right) } else { (right, left) };
-        let to = to.wrapping_add(pick(self.rng, &[0, 0, 0, 1, -1]));
-        let forms = [[from, to].map(|it| it.to_string().into_bytes()), [from, to].map(|it| vec![it as u8])];
-        let [from, to] = forms.into_iter().find(|it| text.windows(it[0].len()).any(|part| part == it[0]))?;
-        let places = Vec::from_iter((0..text.len()).filter(|at| text[*at..].starts_with(&from)));
-        let at = pick(self.rng, &places);
-        Some((at..at + from.len(), to))
-    }
-
-    /// Any, between two separators.
-    fn stretch(&mut self, text: &[u8], separates: impl Fn(u8) -> bool) -> Range<usize> {
-        let at = self.rng.usize(..text.len().max(1));
-        let start = text[..at].iter().rposition(|it| separates(*it)).map_or(0, |it| it + 1);
-        start..text[at..].iter().position(|it| separates(*it)).map_or(text.len(), |it| at + it)
     }
 }

@@ -14,7 +14,7 @@ const MOST_COPIES: i128 = 1100;
 pub(super) struct Vocabulary {
     /// The program's own strings that have no spaces, such as commands and sets of options.
     words: Vec<Vec<u8>>,
-    constants: Rc<Constants>,
+    pub constants: Rc<Constants>,
 }
 
 impl Vocabulary {
@@ -63,7 +63,7 @@ impl Vocabulary {
         if (2..=MOST_COPIES).contains(&constant) && rng.bool() { constant as usize } else { 2 << rng.u32(..6) }
     }
 
-    fn number(&self, rng: &mut Rng) -> i128 {
+    pub fn number(&self, rng: &mut Rng) -> i128 {
         let width = pick(rng, &[32, 32, 64]);
         if rng.u32(..8) == 0 {
             return 10_i128.pow(rng.u32(1..20)) - 1;
