@@ -1,8 +1,6 @@
 //! The bytes of an object, in runs with constant bounds.
 
-use std::rc::Rc;
-
-use super::{Bits, Blur, Held, Objects, Quality, union};
+use super::{Bits, Blur, Field, Fields, Held, Objects, Quality, union};
 use crate::numbers::{Facts, Range, Strided, gcd};
 
 /// The runs follow one another without gaps, up to the greatest size that the object may have.
@@ -24,13 +22,7 @@ pub(crate) struct Run {
 pub(crate) enum Fill {
     One(Held),
     /// Scalars that repeat from the run's start, each with a value of its own. The run ends where one does.
-    Many(Rc<[Field]>),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Field {
-    pub size: u64,
-    pub blur: Blur,
+    Many(Fields),
 }
 
 /// Offsets from the first to the last. A single one has the step 0.
@@ -69,15 +61,9 @@ impl Positions {
     }
 }
 
-impl Field {
-    pub fn with_objects(&self, objects: Objects) -> Self {
-        Self { size: self.size, blur: Blur { objects, ..self.blur.clone() } }
-    }
-}
-
 impl Fill {
     pub fn of(size: u64, blur: Blur) -> Self {
-        Self::Many([Field { size: if blur.is_uniform() { 1 } else { size }, blur }].into())
+        Self::Many([Field { size: if blur.is_uniform() { 1 } else { size }, blur }].into_iter().collect())
     }
 
     pub fn holding(held: Held) -> Self {
@@ -93,21 +79,16 @@ impl Run {
     pub fn period(&self) -> u64 {
         match &self.fill {
             Fill::One(_) => self.end - self.start,
-            Fill::Many(fields) => fields.iter().map(|field| field.size).sum(),
+            Fill::Many(fields) => fields.period(),
         }
     }
 
     /// The start and the size of the scalar that has this byte, and the index of its field.
     pub fn scalar_at(&self, at: u64) -> (u64, u64, usize) {
         let Fill::Many(fields) = &self.fill else { return (self.start, self.end - self.start, 0) };
-        let mut start = at - (at - self.start) % self.period();
-        for (index, field) in fields.iter().enumerate() {
-            if at < start + field.size {
-                return (start, field.size, index);
-            }
-            start += field.size;
-        }
-        unreachable!("the fields fill the period")
+        let phase = (at - self.start) % fields.period();
+        let (index, start) = fields.at(phase);
+        (at - phase + start, fields[index].size, index)
     }
 
     pub(super) fn blur_of(&self, field: usize, facts: &Facts) -> Blur {
@@ -150,7 +131,9 @@ impl Run {
     /// Both ends must lie between scalars.
     fn part(&self, start: u64, end: u64) -> Option<Self> {
         let fill = match (&self.fill, (start < end).then(|| self.scalar_at(start))?.2) {
-            (Fill::Many(fields), first @ 1..) => Fill::Many([&fields[first..], &fields[..first]].concat().into()),
+            (Fill::Many(fields), first @ 1..) => {
+                Fill::Many(fields[first..].iter().chain(&fields[..first]).cloned().collect())
+            }
             (fill, _) => fill.clone(),
         };
         Some(Self { start, end, fill, is_inherited: self.is_inherited })

@@ -265,7 +265,7 @@ fn cut_at(run: &mut Run, ends: Strided) {
         }
         start += i128::from(*size);
     }
-    run.fill = Fill::Many(cut.into());
+    run.fill = Fill::Many(cut.into_iter().collect());
 }
 
 impl Source {

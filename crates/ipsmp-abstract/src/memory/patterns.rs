@@ -143,7 +143,7 @@ fn run_of(start: u64, end: u64, mut fields: Vec<Field>) -> Run {
             let Field { size, blur } = fields.remove(0);
             Run::new(start, end, Fill::of(size, blur))
         }
-        _ => Run::new(start, end, Fill::Many(fields.into())),
+        _ => Run::new(start, end, Fill::Many(fields.into_iter().collect())),
     }
 }
 

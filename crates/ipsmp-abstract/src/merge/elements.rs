@@ -75,6 +75,7 @@ impl Merge<'_> {
                 .map(|it| it.map_or(Some(grid.origin), |it| it.start_of_fresh_elements(grid)).unwrap_or(grid.end));
             let (more, start) = (objects[usize::from(fresh[1] > fresh[0])]?, fresh[0].min(fresh[1]));
             let mut used = more.contents.overlapping(start, fresh[0].max(fresh[1]));
+            let is_of_pointers = grid.stride == u64::from(self.plan.question.world.program.pointer_width / 8);
             let is_worth_it = match more.kind.of_element().layout {
                 Some(_) if !more.spans[Quality::Zero].is_empty() => true,
                 // A row that is half written needs no table, unless it holds a string.
@@ -83,7 +84,7 @@ impl Merge<'_> {
                         && used.any(|run| run.has(Quality::Zero, &Facts::default()))
                 }
                 // A null among unwritten pointers is an element like any other.
-                None if more.contents.runs.last().is_some_and(|run| !run.is_written()) => true,
+                None if is_of_pointers && more.contents.runs.last().is_some_and(|run| !run.is_written()) => true,
                 _ => used.any(|run| !run.pointees().is_empty() || !run.is_written()),
             };
             (fresh[0] != fresh[1] && is_worth_it).then_some(grid)
