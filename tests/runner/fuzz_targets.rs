@@ -26,6 +26,7 @@ fn a_fuzz_target_is_the_entry() {
     let outcome = scratch.ipsmp("check a.c --emit-input found --emit-harness h.c --format json").exits(10).json();
     assert_eq!(scratch.read("found"), "\"??");
     assert_eq!(outcome["violation"]["buffers"][0], r#""\"?\?""#);
+    assert!(!outcome["violation"].to_string().contains("fuzz_target.c"), "{outcome}");
     assert!(outcome["warnings"][0].as_str().unwrap().contains("--emit-input"), "{outcome}");
     scratch.ipsmp("check a.c").exits(10).prints(r#"input "\"?\?""#);
 }

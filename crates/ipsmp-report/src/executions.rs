@@ -175,7 +175,8 @@ fn violation(
     let remarks = execution.explanation.iter().flat_map(|explanation| &explanation.remarks);
     let is_outside = |choice: &Choice| matches!(choice, Choice::Contents { site, .. } if program.inputs[*site].kind == InputKind::Outside);
     let outside = execution.choices.iter().any(is_outside).then(|| (USES_OUTSIDE.to_owned(), execution.end));
-    let remarks = remarks.chain(&execution.addresses).chain(&outside);
+    // What is made before the program starts, as a fuzz target's buffer is, has no place that a user could look at.
+    let remarks = remarks.filter(|it| !program.is_runtime(it.1)).chain(&execution.addresses).chain(&outside);
     let remarks =
         remarks.map(|(message, location)| Remark { position: position(program, *location), message: message.clone() });
     let kind = program.specification.kind_of(failure).name().to_owned();

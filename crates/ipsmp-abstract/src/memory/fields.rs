@@ -15,7 +15,13 @@ pub(crate) struct Field {
 
 /// There may be a thousand, so it knows where each ends.
 #[derive(Clone, Debug)]
-pub(crate) struct Fields(Rc<(SmallVec<[Field; 1]>, SmallVec<[u64; 2]>)>);
+pub(crate) struct Fields(Rc<Period>);
+
+#[derive(Debug)]
+struct Period {
+    fields: SmallVec<[Field; 1]>,
+    ends: SmallVec<[u64; 2]>,
+}
 
 impl Field {
     pub fn with_objects(&self, objects: Objects) -> Self {
@@ -25,13 +31,13 @@ impl Field {
 
 impl Fields {
     pub fn period(&self) -> u64 {
-        self.0.1.last().copied().unwrap_or(0)
+        self.0.ends.last().copied().unwrap_or(0)
     }
 
     /// The index and the start of the one that has this byte of the period.
     pub fn at(&self, phase: u64) -> (usize, u64) {
-        let index = self.0.1.partition_point(|end| *end <= phase);
-        (index, self.0.1[index] - self[index].size)
+        let index = self.0.ends.partition_point(|end| *end <= phase);
+        (index, self.0.ends[index] - self[index].size)
     }
 }
 
@@ -39,7 +45,7 @@ impl Deref for Fields {
     type Target = [Field];
 
     fn deref(&self) -> &[Field] {
-        &self.0.0
+        &self.0.fields
     }
 }
 
@@ -56,6 +62,6 @@ impl FromIterator<Field> for Fields {
             end += field.size;
             end
         }));
-        Self(Rc::new((fields, ends)))
+        Self(Rc::new(Period { fields, ends }))
     }
 }
