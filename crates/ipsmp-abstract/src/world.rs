@@ -1,6 +1,7 @@
 //! What all states of one program share.
 
 pub(crate) mod layouts;
+mod tables;
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;
@@ -145,8 +146,13 @@ impl<'p> World<'p> {
     pub fn possible_callees(&self, caller: &Function, instruction: &Instruction) -> Vec<FunctionId> {
         match instruction {
             Instruction::Call { callee: Callee::Direct(callee), .. } => vec![*callee],
-            Instruction::Call { callee: Callee::Indirect(_), arguments, results } => {
-                self.addressed.iter().copied().filter(|id| self.fits(*id, caller, arguments, results)).collect()
+            Instruction::Call { callee: Callee::Indirect(pointer), arguments, results } => {
+                let table = tables::read_by(caller, *pointer).and_then(|it| self.constant(it.as_u32()));
+                let listed =
+                    table.filter(|it| !it.kind.natures.may_be(Natures::EXTERNAL)).map(|it| &it.digest().pointees);
+                let is_listed = |id| listed.is_none_or(|it| it.contains(&self.id_of(Symbol::Function(id))));
+                let all = self.addressed.iter().copied();
+                all.filter(|id| is_listed(*id) && self.fits(*id, caller, arguments, results)).collect()
             }
             _ => Vec::new(),
         }
