@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::c_expression::Printed;
 use crate::outcome::{
-    Artifact, Evidence, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Ranking, Verdict,
+    Artifact, Evidence, Integers, Invariant, Outcome, PhaseTime, Position, Predicate, Ranking, Searched, Verdict,
 };
 use crate::scopes::Scopes;
 use crate::steps::position;
@@ -47,6 +47,7 @@ pub fn unknown(reason: String, integers: Integers) -> Outcome {
         relies_on: Vec::new(),
         forced: Vec::new(),
         checks: Vec::new(),
+        searched: Searched::default(),
         warnings: Vec::new(),
         hints: Vec::new(),
         fingerprint: None,
@@ -109,6 +110,12 @@ pub fn concluded(program: &Program, printed: Printed, conclusion: &Conclusion, i
         executions::describe(&mut outcome, program, replay);
     }
     outcome
+}
+
+pub fn add_searched(outcome: &mut Outcome, program: &Program, searched: &ipsmp_ir::Searched) {
+    if outcome.verdict == Verdict::Unknown {
+        outcome.searched = Searched::of(program, searched);
+    }
 }
 
 fn evidence_of(conclusion: &Conclusion) -> Evidence {
@@ -225,6 +232,7 @@ pub fn add_parts<'a>(
     others: impl Iterator<Item = &'a Outcome>,
     has_certificate: bool,
 ) {
+    whole.searched = Searched::default();
     if let Conclusion::Holds(proof) = conclusion {
         whole.evidence = Some(evidence_of(conclusion));
         whole.artifacts.remove(&Artifact::Certificate);

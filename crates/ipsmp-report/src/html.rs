@@ -31,6 +31,7 @@ impl Outcome {
             "outcome": self,
             "files": files.collect::<Vec<_>>(),
             "summary": wording::summary(self),
+            "searched": self.searched.sentences(),
             "footnote": wording::footnote(self),
             "predicatesHeading": wording::predicates_heading(self.verdict),
             "invariantsHeading": wording::invariants_heading(self.verdict),

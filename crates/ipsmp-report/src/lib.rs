@@ -21,6 +21,7 @@ mod outcome;
 mod proof;
 mod sarif;
 mod scopes;
+mod searched;
 pub mod solution;
 mod source_text;
 mod steps;

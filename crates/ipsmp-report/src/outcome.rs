@@ -5,6 +5,7 @@
 
 pub use crate::checks::{CheckResult, CheckStatus, Suspicion};
 pub use crate::proof::{Invariant, Predicate, Ranking};
+pub use crate::searched::{Lines, Searched};
 pub use crate::violation::{Remark, Violation, ViolationKind};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -62,6 +63,9 @@ pub struct Outcome {
     /// Each check with its own result, if the run was to keep going or the verdict is [`Verdict::Unknown`].
     #[serde(default)]
     pub checks: Vec<CheckResult>,
+    /// With [`Verdict::Unknown`], how far the search for a violation got.
+    #[serde(default)]
+    pub searched: Searched,
     /// What was assumed or left out along the way.
     pub warnings: Vec<String>,
     /// For a violation, what to do if the program is meant to be as it is. For open checks, what to try next.

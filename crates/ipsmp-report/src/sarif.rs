@@ -48,7 +48,7 @@ impl Outcome {
         let unreached = self.checks.iter().filter(|it| it.status == CheckStatus::Unreachable && !it.is_conditional);
         let notifications = notifications
             .chain(unreached.map(|it| ("note", format!("unreachable: the check for {} at {}", it.kind, it.position))))
-            .chain(self.hints.iter().map(|hint| ("note", hint.clone())));
+            .chain(self.searched.sentences().into_iter().chain(self.hints.clone()).map(|text| ("note", text)));
         let notifications: Vec<_> =
             notifications.map(|(level, text)| json!({"level": level, "message": message(&text)})).collect();
 

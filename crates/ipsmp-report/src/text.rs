@@ -37,6 +37,7 @@ impl Outcome {
             (HEADING, &wording::summary(self)),
             (FAINT, &kind),
         ]);
+        self.searched.sentences().iter().for_each(|sentence| page.line(&[(PLAIN, "  "), (PLAIN, sentence)]));
         chain(&mut page, &sources, &self.forced);
         violation(&mut page, &sources, self);
         predicates(&mut page, self);

@@ -50,6 +50,8 @@ pub struct Budget {
     pub zones: Duration,
     /// Most bugs that random runs find at all, they find within this time.
     pub fuzzing: Duration,
+    /// For the solver's look at one random run.
+    pub following: Duration,
     /// While BMC's queries take less than this, it unrolls in longer strides.
     pub quick_query: Duration,
     /// For the first try at a path condition. Each later try gets more.
@@ -108,6 +110,7 @@ impl Budget {
             past_undefined: effort(3000),
             zones: effort(5000),
             fuzzing: slice(700),
+            following: slice(200),
             quick_query: slice(200),
             path_query: slice(500),
             checking_prunings: slice(500),

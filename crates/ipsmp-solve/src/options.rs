@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ipsmp_abstract::Survey;
 use ipsmp_check::Conclusion;
-use ipsmp_ir::{Counterexample, Obligation, Program, TemplateId, Warning};
+use ipsmp_ir::{Counterexample, Obligation, Program, Searched, TemplateId, Warning};
 use serde::{Deserialize, Serialize};
 
 use crate::Budget;
@@ -77,6 +77,7 @@ pub struct Progress {
 pub enum Finding {
     Survey(Survey),
     Violation(Conclusion),
+    Searched(Searched),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

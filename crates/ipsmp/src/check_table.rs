@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use ipsmp_abstract::Survey;
 use ipsmp_check::{Conclusion, Reason};
-use ipsmp_ir::{Failure, Function, FunctionId, Location, Obligation, Program};
+use ipsmp_ir::{Failure, Function, FunctionId, Location, Obligation, Program, Searched};
 use ipsmp_report::{Integers, Outcome, assemble};
 
 pub(crate) use self::rows::place_of_entry;
@@ -16,6 +16,7 @@ use crate::group::Group;
 use crate::probes;
 
 pub(crate) struct CheckTable<'p> {
+    pub searched: Searched,
     program: &'p Program,
     holders: BTreeMap<Obligation, FunctionId>,
     proved: Group,
@@ -41,6 +42,7 @@ impl<'p> CheckTable<'p> {
         let (proved, proved_up_to_obstacles, unreachable, violated, blamed, reasons, survey, is_clear, places) =
             Default::default();
         Self {
+            searched: Searched::default(),
             program,
             holders: ipsmp_passes::obligations(program),
             proved,

@@ -11,7 +11,7 @@ mod nearby;
 use std::time::{Duration, Instant};
 
 use ipsmp_check::{Conclusion, Reason};
-use ipsmp_ir::{InputError, Obligation, Program};
+use ipsmp_ir::{InputError, Obligation, Program, Searched};
 use ipsmp_process::Ending;
 use ipsmp_solve::{Finding, Hindrance, Progress, SURVEY, SolveOptions, Solved, Stage};
 
@@ -145,8 +145,8 @@ pub(crate) fn survey_briefly(
 
 impl Work for Groups<'_, '_, '_> {
     type Job = Group;
-    /// With the violations that were found on the way.
-    type Answer = Result<(Solved, Vec<Conclusion>), InputError>;
+    /// With what was found on the way.
+    type Answer = Result<(Solved, Vec<Conclusion>, Searched), InputError>;
 
     fn first_turn(&self) -> Duration {
         FIRST_TURN
@@ -162,20 +162,25 @@ impl Work for Groups<'_, '_, '_> {
     }
 
     fn run(&self, group: &Group, options: &SolveOptions) -> Self::Answer {
-        let mut violations = Vec::new();
+        let (mut violations, mut searched) = (Vec::new(), Searched::default());
         let solved = (self.solve)(&ipsmp_passes::with_only(self.program, group), options, &mut |progress| {
             if !self.is_whole_program {
                 self.ledger.announce(progress.phase, &progress.engines);
             }
             for (finding, _) in progress.findings {
-                violations.extend(if let Finding::Violation(conclusion) = finding { Some(conclusion) } else { None });
+                match finding {
+                    Finding::Violation(conclusion) => violations.push(conclusion),
+                    Finding::Searched(more) => searched.add(more),
+                    Finding::Survey(_) => {}
+                }
             }
         })?;
-        Ok((solved, violations))
+        searched.bound.take_if(|_| !self.ledger.table.for_solvers().is_subset(group));
+        Ok((solved, violations, searched))
     }
 
     fn record(&mut self, group: Group, answer: Result<Self::Answer, Ending>) -> Next<Group> {
-        let (solved, violations) = match answer {
+        let (solved, violations, searched) = match answer {
             Ok(Ok(answer)) => answer,
             Ok(Err(error)) => {
                 self.error = Some(error);
@@ -191,6 +196,7 @@ impl Work for Groups<'_, '_, '_> {
                 return Next::Add(Vec::new());
             }
         };
+        self.ledger.table.searched.add(searched);
         violations.iter().for_each(|violation| self.ledger.table.record_violation(violation));
         let is_late = solved.hindrance == Some(Hindrance::Time);
         let is_hopeless = !is_late && solved.open.as_ref().is_some_and(|open| open.iter().eq([&Obligation::Obstacle]));

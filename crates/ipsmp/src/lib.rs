@@ -60,8 +60,8 @@ pub use error::{Error, ErrorKind};
 pub use infer::{Contract, Inference};
 pub use installation::{Check, Engine, Versions, checks, engines, include_directory, versions};
 pub use ipsmp_report::{
-    Artifact, CheckResult, CheckStatus, Evidence, ForcedPoint, Input, Integers, Invariant, Outcome, PhaseTime,
-    Position, Predicate, Ranking, Remark, Step, StepKind, Suspicion, Verdict, Violation, ViolationKind,
+    Artifact, CheckResult, CheckStatus, Evidence, ForcedPoint, Input, Integers, Invariant, Lines, Outcome, PhaseTime,
+    Position, Predicate, Ranking, Remark, Searched, Step, StepKind, Suspicion, Verdict, Violation, ViolationKind,
 };
 pub use options::{Encoding, Options};
 pub use problem::{Allocation, DataModel, ExternCalls, Problem};

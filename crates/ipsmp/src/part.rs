@@ -196,6 +196,7 @@ pub(crate) fn decide(instrumented: Instrumented, request: &Request, solving: &So
         table.fill(&mut outcome);
         outcome.hints.extend(hints::for_open_checks(&program, &outcome));
     }
+    assemble::add_searched(&mut outcome, &program, &table.searched);
     goals::tell(&mut outcome, &program, &solving.goals, &solved.optimal);
     undefined::tell(&mut outcome, &program, &solved, &solving.budget);
     artifacts::attach(&mut outcome, problem, options, &program, &solved.conclusion);
@@ -218,10 +219,10 @@ fn solve(
     let must_terminate = program.must_terminate();
     let solve = |program: &Program, options: &SolveOptions, on_progress: &mut dyn FnMut(Progress)| {
         let translated = |(finding, engine)| match finding {
-            Finding::Survey(_) if must_terminate || !back.keeps_proofs() => None,
+            Finding::Survey(_) | Finding::Searched(_) if must_terminate || !back.keeps_proofs() => None,
             Finding::Violation(_) if !back.keeps_violations() => None,
             Finding::Violation(conclusion) => Some((Finding::Violation(conclusion.translated(back)), engine)),
-            survey => Some((survey, engine)),
+            other => Some((other, engine)),
         };
         let on_progress = &mut |progress: Progress| {
             on_progress(Progress {
@@ -283,6 +284,7 @@ impl Audience for Caller<'_> {
         outcome.hints = hints::of(request.problem, program, shown);
         table.fill(&mut outcome);
         outcome.hints.extend(hints::for_open_checks(program, &outcome));
+        assemble::add_searched(&mut outcome, program, &table.searched);
         request.send(Message::Tally(Tally::of(&outcome.checks)));
         request.send(Message::Provisional(Packed::new(outcome)));
     }

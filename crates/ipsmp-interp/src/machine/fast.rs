@@ -16,6 +16,9 @@ pub(crate) trait Probe {
     /// The innermost open call may have changed.
     #[inline(always)]
     fn is_inside(&mut self, _call: Address) {}
+
+    #[inline(always)]
+    fn arrives(&mut self, _at: usize) {}
 }
 
 impl Probe for () {
@@ -184,6 +187,7 @@ impl Machine<'_> {
         let mut registers = Registers(&mut self.registers);
         assert!(!registers.0.is_empty());
         probe.is_inside(stack.innermost_call());
+        probe.arrives(at);
 
         macro_rules! attempt {
             ($result:expr) => {
@@ -196,6 +200,7 @@ impl Machine<'_> {
         macro_rules! jump {
             ($target:expr) => {{
                 at = $target as usize;
+                probe.arrives(at);
                 fuel = fuel.wrapping_sub(1);
                 if fuel <= 0 { break } else { continue }
             }};

@@ -3,6 +3,7 @@
 use ipsmp_ir::{ExternalRole, InputId, InputKind, InputSite, Meaning, Program};
 use rustc_hash::FxHashMap;
 
+use super::drawn::Drawn;
 use crate::memory::Turn;
 
 /// In bytes. A larger buffer is not kept whole.
@@ -24,6 +25,24 @@ pub enum Number {
     Length(usize),
 }
 
+/// A part of [`Buffers`] that one choice has read.
+#[derive(Clone, Copy)]
+pub enum Cell {
+    Number(usize),
+    Bytes { buffer: usize, start: usize, size: usize },
+}
+
+impl Buffers {
+    pub fn set(&mut self, cell: Cell, value: i128) {
+        match cell {
+            Cell::Number(index) => self.numbers[index] = Number::Plain(value),
+            Cell::Bytes { buffer, start, size } => {
+                self.contents[buffer][start..start + size].copy_from_slice(&value.to_le_bytes()[..size])
+            }
+        }
+    }
+}
+
 /// Whether the site gives bytes that the program asks for as an input.
 pub fn is_buffer(program: &Program, site: &InputSite) -> bool {
     match site.kind {
@@ -39,6 +58,8 @@ pub(super) struct Feeder {
     /// With the length that it has in this run.
     opened: FxHashMap<Turn, (usize, usize)>,
     numbers: Vec<Number>,
+    /// Where the run's log has each of those.
+    logged_at: Vec<usize>,
     /// Whether the latest number is yet to be noted.
     is_asked: bool,
 }
@@ -55,8 +76,22 @@ impl Feeder {
     }
 
     /// What the site that asked last has got.
-    pub fn note_number(&mut self, value: i128) {
-        self.numbers.extend(std::mem::take(&mut self.is_asked).then_some(Number::Plain(value)));
+    pub fn note_number(&mut self, value: i128, logged_at: usize) {
+        if std::mem::take(&mut self.is_asked) {
+            self.numbers.push(Number::Plain(value));
+            self.logged_at.push(logged_at);
+        }
+    }
+
+    /// Where the choice at this place of the log came from, unless that is a length or lies outside the buffers.
+    pub fn cell_of(&self, logged_at: usize, drawn: &Drawn) -> Option<Cell> {
+        let Some((turn, offset)) = drawn.place else {
+            let index = self.logged_at.binary_search(&logged_at).ok()?;
+            return matches!(self.numbers[index], Number::Plain(_)).then_some(Cell::Number(index));
+        };
+        let &(buffer, length) = self.opened.get(&(drawn.site, turn))?;
+        let (start, size) = (usize::try_from(offset).ok()?, drawn.scalar.width as usize / 8);
+        (start + size <= length).then_some(Cell::Bytes { buffer, start, size })
     }
 
     /// The latest number that is its size is taken for its length. That of a string leaves out the terminator.

@@ -5,8 +5,10 @@ use std::rc::Rc;
 use cranelift_entity::PrimaryMap;
 use fastrand::Rng;
 use ipsmp_ir::eval::integers::normalise_input;
-use ipsmp_ir::{InputId, InputSite, IntegerModel, Patch, Program, Scalar, TestVector, View};
+use ipsmp_ir::{InputId, InputSite, IntegerModel, Program, Scalar, View};
 
+use super::buffers::Cell;
+use super::drawn::Drawn;
 use super::schedule::Schedule;
 use super::script::{Reader, Script};
 use super::values::{Constants, Distribution, Source, pick};
@@ -16,16 +18,6 @@ use crate::value::Value;
 
 /// How many accepted values a site remembers.
 const REMEMBERED: usize = 32;
-
-/// One choice of a run.
-#[derive(Clone, Copy, Debug)]
-pub struct Drawn {
-    pub value: i128,
-    pub site: InputId,
-    pub scalar: Scalar,
-    /// For contents: which execution of the site, and the offset.
-    pub place: Option<(u32, u64)>,
-}
 
 /// Determines a run.
 #[derive(Clone, Debug)]
@@ -119,6 +111,11 @@ impl Chooser {
         Plan { script: self.reader.as_ref().map(|reader| Rc::new(reader.completed())), ..self.plan.clone() }
     }
 
+    /// The part of the completed plan's buffers that gave the choice at this place of the log.
+    pub fn cell_of(&self, logged_at: usize) -> Option<Cell> {
+        self.reader.as_ref()?.feeder.cell_of(logged_at, &self.log[logged_at])
+    }
+
     pub fn past(&self) -> Past {
         let turns = self.used.iter().map(|id| (*id, self.sites[id.as_u32() as usize].turns));
         Past { log: self.log.clone(), turns: turns.filter(|it| it.1 > 0).collect() }
@@ -151,7 +148,7 @@ impl Chooser {
         };
         let value = normalise_input(self.model, value, scalar);
         site.last = Some(value);
-        self.reader.iter_mut().for_each(|reader| reader.feeder.note_number(value));
+        self.reader.iter_mut().for_each(|reader| reader.feeder.note_number(value, self.log.len()));
         self.log.push(Drawn { value, site: id, scalar, place });
         Value::Number(value)
     }
@@ -212,18 +209,4 @@ impl Environment for Chooser {
         let scalar = Scalar { width: 8 * size as u32, view: View::Signed };
         self.draw(site, scalar, Some((turn, offset)))
     }
-}
-
-pub fn vector_of(log: &[Drawn]) -> TestVector {
-    let mut vector = TestVector::default();
-    for &Drawn { value, site, scalar, place } in log {
-        let Some((turn, offset)) = place else {
-            vector.values.entry(site).or_default().push(value);
-            continue;
-        };
-        let turns = vector.contents.entry(site).or_default();
-        turns.resize_with(turns.len().max(turn as usize + 1), Vec::new);
-        turns[turn as usize].push(Patch { offset, width: scalar.width, value, stride: None });
-    }
-    vector
 }

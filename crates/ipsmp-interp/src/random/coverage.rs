@@ -20,6 +20,8 @@ pub struct Coverage {
     new_branches: Vec<Branch>,
     /// A hash of the innermost open call.
     context: u32,
+    /// By address: whether some run has jumped there.
+    pub entered: Vec<bool>,
 }
 
 const BRANCHES: usize = 1 << 18;
@@ -80,13 +82,18 @@ impl Probe for Coverage {
     fn is_inside(&mut self, call: Address) {
         self.context = call.wrapping_mul(0x9e37_79b1) >> 12;
     }
+
+    #[inline(always)]
+    fn arrives(&mut self, at: usize) {
+        self.entered[at] = true;
+    }
 }
 
 impl Coverage {
     pub fn new(statements: usize) -> Self {
         let (reached, recent, count, new_branches, context) = Default::default();
         let (sites, branches) = (vec![Site::default(); statements], Box::new([Taken::Never; BRANCHES]));
-        Self { sites, reached, recent, count, branches, new_branches, context }
+        Self { sites, reached, recent, count, branches, new_branches, context, entered: vec![false; statements] }
     }
 
     pub fn recent(&self) -> &[Operands] {

@@ -3,14 +3,16 @@
 mod buffers;
 mod chooser;
 mod coverage;
+mod drawn;
 mod sample;
 mod schedule;
 mod script;
 mod values;
 
 pub use buffers::{Buffers, LONGEST_BUFFER, Number, is_buffer};
-pub use chooser::{Chooser, Drawn, Past, Plan, vector_of};
+pub use chooser::{Chooser, Past, Plan};
 pub use coverage::{Coverage, Operands};
+pub use drawn::{Drawn, vector_of};
 pub use sample::Sampler;
 pub use script::{END_OF_FILE, Script};
 pub use values::{Constants, Distribution, Source, pick};

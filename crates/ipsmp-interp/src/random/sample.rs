@@ -5,7 +5,8 @@ use std::rc::Rc;
 use fastrand::Rng;
 use ipsmp_ir::TestVector;
 
-use super::chooser::{Chooser, Plan, vector_of};
+use super::chooser::{Chooser, Plan};
+use super::drawn::vector_of;
 use super::values::{Constants, Distribution, Source};
 use crate::code::Code;
 use crate::machine::Machine;

@@ -56,4 +56,4 @@ document.title = `${outcome.verdict}: ${data.files[0]?.name ?? "ipsmp"}`;
 fill(byId("verdict"), { class: outcome.verdict }, [outcome.verdict]);
 byId("summary").append(data.summary);
 byId("footnote").append(data.footnote);
-setChildren(byId("warnings"), [...outcome.warnings, ...outcome.hints].map((warning) => html("li", {}, warning)));
+setChildren(byId("warnings"), [...data.searched, ...outcome.warnings, ...outcome.hints].map((warning) => html("li", {}, warning)));

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use ipsmp_chc::Model;
 use ipsmp_check::{Conclusion, GaveUp, Reason};
 use ipsmp_ir::{Counterexample, Obligation, TemplateId, Warning};
-use ipsmp_process::{Ending, Event, Worker, wait_any};
+use ipsmp_process::{Ending, Event, Worker, keep_workers_within, wait_any};
 
 use super::share::{self, Share};
 use super::table::{SURVEY, Setting};
@@ -19,6 +19,7 @@ use crate::{Finding, Hindrance, Progress, Solved, Stage};
 const MOST_COPIES: u32 = 3;
 /// The solvers start again only for so many times fewer checks.
 const NARROWING: usize = 3;
+const MEMORY_INTERVAL: Duration = Duration::from_millis(300);
 
 pub fn race<'a>(
     context: Context<'a>,
@@ -39,6 +40,7 @@ pub fn race<'a>(
         first_violation: None,
         doubted: None,
         started: Instant::now(),
+        memory_watched: Instant::now(),
         limit,
         deadline: limit,
     };
@@ -66,6 +68,7 @@ struct Race<'a> {
     /// All that the surveys without hard spots leave open.
     doubted: Option<BTreeSet<Obligation>>,
     started: Instant,
+    memory_watched: Instant,
     limit: Option<Instant>,
     /// The limit, or sooner once there is an answer or no hope of one.
     deadline: Option<Instant>,
@@ -127,6 +130,7 @@ impl Race<'_> {
         if self.members.is_empty() || left.is_zero() || self.yields_to_surveys() {
             return self.wind_up();
         }
+        self.watch_memory();
         self.fill_idle_processor();
         self.assign_processors();
         self.tell(progress);
@@ -142,6 +146,17 @@ impl Race<'_> {
             self.close_opening();
         }
         true
+    }
+
+    /// A run that keeps going has a table to give, so no solver is worth all the memory.
+    fn watch_memory(&mut self) {
+        let options = self.context.options;
+        if let Some(limit) = options.budget.memory_for_groups.filter(|_| options.keeps_going && !self.is_opening())
+            && self.memory_watched.elapsed() > MEMORY_INTERVAL
+        {
+            keep_workers_within(limit);
+            self.memory_watched = Instant::now();
+        }
     }
 
     fn tell(&mut self, progress: &mut dyn FnMut(Progress)) {
@@ -259,6 +274,7 @@ impl Race<'_> {
                 }
                 self.findings.push((Finding::Survey(survey), engine));
             }
+            (Event::Message(Message::Notice(Notice::Found(finding))), _) => self.findings.push((finding, engine)),
             (Event::Message(Message::Decided(conclusion @ Conclusion::Violated(_))), _) if keeps_going => {
                 self.members.remove(index);
                 self.add_violation(conclusion, engine);

@@ -50,6 +50,7 @@ impl<'a, 'p> Ledger<'a, 'p> {
                     self.surveys.push(surveyed::share(&survey, &self.table.all()));
                     self.table.record_survey(survey);
                 }
+                Finding::Searched(searched) => self.table.searched.add(searched),
                 Finding::Violation(conclusion) => {
                     self.table.record_violation(&conclusion);
                     self.answers

@@ -74,6 +74,9 @@ impl Search<'_> {
             ) if self.is_symbolic(size) => {
                 // Splitting an unknown tries small sizes first, which splitting the size would not.
                 let term = self.symbolic(size)?.term;
+                if let Action::Do(Instruction::Allocate { .. }) = action {
+                    self.sizes.note(term, &mut self.history, &self.symbols);
+                }
                 if !self.split_unknown([term], u128::MAX)? {
                     self.fix(size)?;
                 }

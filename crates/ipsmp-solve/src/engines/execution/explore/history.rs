@@ -2,8 +2,11 @@
 
 use ipsmp_interp::{Environment, Turn, Value};
 use ipsmp_ir::{InputId, Scalar, View};
+use ipsmp_term::Term;
 
+use super::atoms::constant_for;
 use super::path::{Map, Path, empty_map};
+use super::seed::Seed;
 use super::symbols::{Choice, Symbols};
 
 #[derive(Clone)]
@@ -19,12 +22,15 @@ pub struct History {
     pub skipped_lookups: usize,
     /// How many statements it has run on terms.
     pub symbolic_steps: u32,
+    /// The unknowns that have given the size of a block.
+    pub lengths: rpds::List<Term>,
 }
 
 /// Gives the machine an unknown for each choice.
 pub struct Chooser<'c> {
     pub history: &'c mut History,
     pub symbols: &'c mut Symbols,
+    pub seed: Option<&'c Seed>,
 }
 
 impl History {
@@ -36,6 +42,7 @@ impl History {
             has_moved: false,
             skipped_lookups: 0,
             symbolic_steps: 0,
+            lengths: rpds::List::new(),
         }
     }
 
@@ -53,7 +60,15 @@ impl Chooser<'_> {
     }
 
     fn unknown(&mut self, choice: Choice) -> Value {
+        let given = self.seed.map(|seed| seed.value_of(choice));
+        if let Some((value, false)) = given {
+            return Value::Number(value);
+        }
         let (handle, assumption) = self.symbols.unknown(choice);
+        if let Some((value, _)) = given {
+            let unknown = Term::variables([self.symbols.value(handle).term])[0];
+            self.history.path.assign(&[(unknown, constant_for(value, unknown.sort()))]);
+        }
         if let Some(assumption) = assumption {
             self.history.path.add(assumption, self.symbols);
         }
@@ -65,6 +80,11 @@ impl Chooser<'_> {
 impl Environment for Chooser<'_> {
     fn open(&mut self, site: InputId, _pointer: u64) -> u32 {
         self.history.take_turn(site)
+    }
+
+    fn measure(&mut self, (site, _): Turn, size: u64) {
+        let first = self.symbols.first_sizes.entry(site).or_insert(Some(size));
+        first.take_if(|first| *first != size);
     }
 
     fn is_concrete(&self) -> bool {

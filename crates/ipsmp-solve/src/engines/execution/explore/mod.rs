@@ -9,6 +9,7 @@
 mod atoms;
 mod bounds;
 mod execute;
+pub mod follow;
 mod frontier;
 mod history;
 mod oracle;
@@ -16,13 +17,15 @@ mod path;
 mod pointers;
 mod prunings;
 mod search;
+mod seed;
+mod sizes;
 mod symbols;
 mod tables;
 mod visited;
 
 use ipsmp_chc::{Semantics, Theory};
 use ipsmp_check::{Checked, GaveUp, check};
-use ipsmp_ir::IntegerModel;
+use ipsmp_ir::{IntegerModel, Searched};
 use ipsmp_term::Term;
 
 use self::search::{Finding, Search};
@@ -38,7 +41,7 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
     }
     let code = problem.code();
     let mut semantics = Semantics { theory: Theory::Integers, integers: program.integers };
-    let mut search = Search::new(&code, semantics, task.budget(), problem.ignores_obstacles);
+    let mut search = Search::new(&code, semantics, task.budget(), problem.ignores_obstacles, None);
     // The weightiest reason why running out of paths is no proof.
     let mut gap: Option<GaveUp> = None;
     let mut has_told = false;
@@ -67,12 +70,21 @@ pub fn run(task: &mut Task) -> Result<Checked, GaveUp> {
             {
                 semantics.theory = Theory::BitVectors;
                 let settled = std::mem::take(&mut search.settled);
-                search = Search::new(&code, semantics, task.budget(), problem.ignores_obstacles);
+                search = Search::new(&code, semantics, task.budget(), problem.ignores_obstacles, None);
                 search.settled = settled;
                 continue;
             }
             Finding::Approximation(what) => format!("it cannot follow {what}").into(),
             Finding::Gap(what) => format!("a path ends at {what}").into(),
+            Finding::Covered(bound) => {
+                if gap.is_none() && !search.is_partial && !problem.ignores_obstacles {
+                    (task.notify)(Notice::Found(crate::Finding::Searched(Searched {
+                        bound: Some(bound),
+                        missed: None,
+                    })));
+                }
+                continue;
+            }
             Finding::OutOfMemory => return Err(gap.unwrap_or("it has used its share of memory".into())),
             Finding::Exhausted => break,
         };

@@ -1,18 +1,20 @@
 //! The search: one path at a time runs on the machine, and forks where it has a choice.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ipsmp_chc::Semantics;
 use ipsmp_interp::{Address, Cause, Code, Machine, Stop, Value};
 use ipsmp_ir::UndefinedBehaviour::SignedOverflow;
-use ipsmp_ir::{Counterexample, Obligation};
+use ipsmp_ir::{Counterexample, Obligation, SizeBound};
 use ipsmp_term::Term;
 use rustc_hash::FxHashSet;
 
 use super::frontier::{Frontier, Waiting};
 use super::history::{Chooser, History};
 use super::oracle::{Answer, Oracle};
+use super::seed::Seed;
+use super::sizes::{Sizes, level_of};
 use super::symbols::Symbols;
 use super::tables::Tables;
 use super::visited::Visited;
@@ -51,6 +53,8 @@ pub enum Finding {
     /// A path could not be followed, because of this.
     Gap(String),
     Approximation(&'static str),
+    /// No path within this bound is left.
+    Covered(SizeBound),
     OutOfMemory,
     /// No path is left.
     Exhausted,
@@ -65,6 +69,9 @@ pub struct Search<'c> {
     pub is_partial: bool,
     /// Those that are known to fail. A path ends quietly at them.
     pub settled: BTreeSet<Obligation>,
+    /// With this it follows one path, until the deadline.
+    pub seed: Option<Seed>,
+    pub sizes: Sizes,
     ignores_obstacles: bool,
     has_met_undefined: bool,
     budget: &'c Budget,
@@ -79,7 +86,13 @@ pub struct Search<'c> {
 }
 
 impl<'c> Search<'c> {
-    pub fn new(code: &'c Code<'c>, semantics: Semantics, budget: &'c Budget, ignores_obstacles: bool) -> Self {
+    pub fn new(
+        code: &'c Code<'c>,
+        semantics: Semantics,
+        budget: &'c Budget,
+        ignores_obstacles: bool,
+        seed: Option<Seed>,
+    ) -> Self {
         let mut search = Self {
             machine: Machine::new(code, budget.memory_part),
             history: History::new(),
@@ -87,6 +100,8 @@ impl<'c> Search<'c> {
             oracle: Oracle::default(),
             is_partial: false,
             settled: BTreeSet::new(),
+            seed,
+            sizes: Sizes::of(code.program),
             ignores_obstacles,
             has_met_undefined: false,
             budget,
@@ -104,7 +119,11 @@ impl<'c> Search<'c> {
 
     fn start(&mut self) {
         self.history = History::new();
-        self.machine.restart(&mut Chooser { history: &mut self.history, symbols: &mut self.symbols });
+        self.machine.restart(&mut Chooser {
+            history: &mut self.history,
+            symbols: &mut self.symbols,
+            seed: self.seed.as_ref(),
+        });
         self.postpone(self.history.clone(), None, false);
     }
 
@@ -116,7 +135,11 @@ impl<'c> Search<'c> {
     }
 
     pub fn next_finding(&mut self) -> Finding {
-        while let Some(waiting) = self.frontier.pop() {
+        while let Some(level) = self.frontier.lowest_level() {
+            if let Some(bound) = self.sizes.advance(level, self.machine.code().program, &self.symbols) {
+                return Finding::Covered(bound);
+            }
+            let waiting = self.frontier.pop();
             let Err(end) = self.take_turn(waiting);
             self.is_partial |= !self.machine.is_exhaustive();
             match end {
@@ -170,6 +193,11 @@ impl<'c> Search<'c> {
         self.look_up()?;
         let outcome = self.holds_in_model(condition)?;
         let (own, other) = if outcome { (condition, !condition) } else { (!condition, condition) };
+        if self.seed.is_some() {
+            self.look_aside(other);
+            self.history.path.add(own, &self.symbols);
+            return Ok(outcome);
+        }
         let address = self.machine.address();
         self.taken.insert((address, outcome));
         match self.oracle.ask(&self.history.path, other, &self.symbols, self.budget.path_query) {
@@ -186,6 +214,21 @@ impl<'c> Search<'c> {
         }
         self.last_fuel = self.machine.fuel;
         Ok(outcome)
+    }
+
+    /// Tells the seed of values that satisfy the condition.
+    fn look_aside(&mut self, condition: Term) {
+        let Self { seed: Some(seed), machine, symbols, history, .. } = self else { return };
+        if seed.wants_other_outcome(machine.address(), machine.statement())
+            && let Answer::Possible(values) = self.oracle.ask(&history.path, condition, symbols, self.budget.path_query)
+        {
+            let change = |&(unknown, value): &(Term, Term)| {
+                let choice = symbols.choice_of(unknown)?;
+                Some((seed.place_of(choice)?, Semantics::number(value, choice.scalar)?))
+            };
+            let changes = values.iter().filter_map(change).collect();
+            seed.found.push(changes);
+        }
     }
 
     /// Goes on only where the condition holds.
@@ -238,7 +281,8 @@ impl<'c> Search<'c> {
             self.establish(condition, TIMEOUT_GROWTH * timeout)?;
         }
         loop {
-            let mut chooser = Chooser { history: &mut self.history, symbols: &mut self.symbols };
+            let mut chooser =
+                Chooser { history: &mut self.history, symbols: &mut self.symbols, seed: self.seed.as_ref() };
             match self.machine.run(&mut chooser) {
                 Stop::Input { target, site } => {
                     let code = self.machine.code();
@@ -285,6 +329,9 @@ impl<'c> Search<'c> {
 
     /// Ends the path if another has been in the same state.
     fn look_up(&mut self) -> Result<(), End> {
+        if self.seed.is_some() {
+            return if self.budget.deadline > Some(Instant::now()) { Ok(()) } else { Err(End::Covered) };
+        }
         let history = &mut self.history;
         // A path that has not moved would only find itself.
         if !std::mem::take(&mut history.has_moved) && self.last_fuel - self.machine.fuel <= FUEL_BETWEEN_LOOKUPS {
@@ -298,7 +345,7 @@ impl<'c> Search<'c> {
         if weight > MOST_BYTES_LOOKED_UP {
             return Ok(());
         }
-        let is_new = self.visited.insert(&self.machine, &history.path, &self.symbols);
+        let is_new = self.visited.insert(&self.machine, history, &self.symbols);
         history.skipped_lookups = self.visited.last_size() / BYTES_PER_LOOKUP;
         if is_new { Ok(()) } else { Err(End::Covered) }
     }
@@ -309,7 +356,7 @@ impl<'c> Search<'c> {
 
     fn waiting(&self, history: History, doubt: Option<(Term, Duration)>) -> Waiting {
         let (snapshot, weight) = (self.machine.snapshot(), BYTES_PER_PATH + self.machine.weight());
-        Waiting { snapshot, history, weight, doubt, thread: None }
+        Waiting { snapshot, level: level_of(&history, &self.symbols), history, weight, doubt, thread: None }
     }
 
     fn log_progress(&self) {

@@ -25,6 +25,8 @@ pub struct Symbols {
     pub semantics: Semantics,
     /// Here because every step on sets has the symbols at hand.
     pub prunings: RefCell<Prunings>,
+    /// Of the blocks that each site has filled, until two differ.
+    pub first_sizes: FxHashMap<InputId, Option<u64>>,
     values: Vec<Value>,
     /// The last handle made for each term, which is used again if all else agrees.
     handles: TermMap<u32>,
@@ -34,8 +36,12 @@ pub struct Symbols {
 
 impl Symbols {
     pub fn new(semantics: Semantics) -> Self {
-        let (values, handles, unknowns, choices) = Default::default();
-        Self { semantics, prunings: RefCell::default(), values, handles, unknowns, choices }
+        let (first_sizes, values, handles, unknowns, choices) = Default::default();
+        Self { semantics, prunings: RefCell::default(), first_sizes, values, handles, unknowns, choices }
+    }
+
+    pub fn choice_of(&self, unknown: Term) -> Option<Choice> {
+        self.choices.get(&unknown).copied()
     }
 
     pub fn value(&self, handle: u32) -> &Value {

@@ -5,7 +5,8 @@ use ipsmp_term::{Operator, Sort, Term, TermMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 use sha2::{Digest, Sha256};
 
-use super::path::Path;
+use super::history::History;
+use super::sizes::level_of;
 use super::symbols::Symbols;
 
 #[derive(Default)]
@@ -18,13 +19,19 @@ pub struct Visited {
 
 impl Visited {
     /// Notes the state, and says whether it is new.
-    pub fn insert(&mut self, machine: &Machine, path: &Path, symbols: &Symbols) -> bool {
-        let output = &mut self.buffer;
+    pub fn insert(&mut self, machine: &Machine, history: &History, symbols: &Symbols) -> bool {
+        let (output, path) = (&mut self.buffer, &history.path);
         output.clear();
         let mut writer = Writer { heads: &mut self.heads, numbers: TermMap::default(), variables: Vec::new() };
         let is_whole = machine.serialise(output, &mut |handle, output| {
             writer.term(path.simplify(symbols.value(handle).term, symbols), output);
         });
+        // A path of a higher level is done later, and so cannot stand for this one.
+        output.extend(level_of(history, symbols).to_le_bytes());
+        for length in history.lengths.iter().map(|it| path.simplify(*it, symbols)).filter(|it| !it.is_constant()) {
+            output.push(2);
+            writer.term(length, output);
+        }
         for relation in path.close(&mut writer.variables.clone()) {
             output.push(1);
             writer.term(relation, output);

@@ -24,7 +24,7 @@ pub(super) struct Archive {
     saved: Vec<Saved>,
     /// In bytes.
     room: isize,
-    coverage: Coverage,
+    pub coverage: Coverage,
     /// The globals that failures depend on most directly.
     watched: Vec<VariableId>,
     /// Each hash is of an input and the values of those.

@@ -2,19 +2,21 @@
 //!
 //! Most runs are short and watched. One long run at a time goes on beside them at full speed.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use fastrand::Rng;
 use ipsmp_interp::random::{Constants, Coverage, Distribution, Drawn, Operands, Plan, Script, Source, vector_of};
-use ipsmp_interp::{Code, Stop};
-use ipsmp_ir::{Counterexample, Obligation, UndefinedBehaviour};
+use ipsmp_interp::{Action, Code, Statement, Stop};
+use ipsmp_ir::{Counterexample, FileId, Obligation, Terminator, UndefinedBehaviour};
 
 use super::archive::Archive;
 use super::facts::Facts;
 use super::runner::Runner;
 use super::typist::Typist;
 use super::{mutate, shrink};
+use crate::Budget;
 
 const SHORT_FUEL: i64 = 1 << 13;
 /// In bytes. A short run that needs more is made again as a long one.
@@ -161,6 +163,31 @@ impl<'c> Fuzzer<'c> {
     /// Whether scripts have reached new code of late.
     pub fn is_gaining(&self) -> bool {
         self.typist.as_ref().is_some_and(|it| it.0.is_gaining())
+    }
+
+    /// Tells whether there was a script for it to look at.
+    pub fn consult_solver(&mut self, budget: &Budget) -> bool {
+        self.typist.as_mut().is_some_and(|(typist, runner)| typist.consult_solver(runner, budget))
+    }
+
+    /// The user's lines, each with whether no watched run has been there. Only for a program that takes scripts.
+    pub fn missed_lines(&self) -> Option<BTreeSet<(FileId, u32, bool)>> {
+        let coverages = [&self.typist.as_ref()?.0.coverage, &self.coverage];
+        let coverages = Vec::from_iter(coverages.into_iter().chain(self.archive.as_ref().map(|it| &it.0.coverage)));
+        let (code, mut lines) = (self.short.machine.code(), BTreeMap::new());
+        for block in code.routines.values().flat_map(|routine| routine.blocks.windows(2)) {
+            let addresses = block[0] as usize..block[1] as usize;
+            let is_missed = coverages.iter().all(|it| !it.entered[addresses.clone()].contains(&true));
+            for Statement { action, location, .. } in &code.statements[addresses] {
+                // Jumps are shortened, so a run may pass one without being seen there.
+                if let Some(file) = location.file.filter(|_| location.line > 0 && !code.program.is_runtime(*location))
+                    && !(is_missed && matches!(action, Action::End(Terminator::Jump(_))))
+                {
+                    *lines.entry((file, location.line)).or_insert(true) &= is_missed;
+                }
+            }
+        }
+        Some(lines.into_iter().map(|((file, line), is_missed)| (file, line, is_missed)).collect())
     }
 
     /// Whether the program has made no choice so far, so that more time is sure to be well spent.

@@ -11,7 +11,7 @@ const MOST_OF_EACH: usize = 6;
 const LONGEST_LENGTHENED: usize = 32;
 const FUEL_PER_RESTART: i64 = 64;
 
-fn changed(plan: &Plan, change: impl Fn(&mut Script)) -> Plan {
+pub(super) fn changed(plan: &Plan, change: impl Fn(&mut Script)) -> Plan {
     let mut plan = plan.clone();
     plan.script.iter_mut().for_each(|script| change(Rc::make_mut(script)));
     plan

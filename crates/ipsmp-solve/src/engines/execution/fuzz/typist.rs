@@ -6,12 +6,15 @@ use std::rc::Rc;
 use fastrand::Rng;
 use ipsmp_interp::random::{Buffers, Constants, Coverage, Distribution, Number, Operands, Plan, Script, Source, pick};
 use ipsmp_interp::{Address, Code, Stop};
+use rustc_hash::FxHashMap;
 
 use super::editor::Editor;
 use super::facts::Facts;
 use super::neighbours;
 use super::runner::Runner;
 use super::words::Vocabulary;
+use crate::Budget;
+use crate::engines::execution::explore::follow::{Seed, follow};
 
 /// In jumps.
 const FUEL: i64 = 1 << 14;
@@ -36,7 +39,10 @@ pub(super) struct Typist {
     /// The nearest to those that have taken a new branch, by their length and age.
     waiting: BTreeMap<(usize, u64, usize), Plan>,
     corpus: Vec<Kept>,
-    coverage: Coverage,
+    /// Those with a new branch that the solver has not yet looked at, and how often it was asked at each statement.
+    for_solver: Vec<Plan>,
+    tries: FxHashMap<Address, u8>,
+    pub coverage: Coverage,
     rng: Rng,
     /// In jumps: in all, and up to the last run that was kept.
     spent: i64,
@@ -68,6 +74,8 @@ impl Typist {
             samples,
             waiting: BTreeMap::new(),
             corpus: Vec::new(),
+            for_solver: Vec::new(),
+            tries: FxHashMap::default(),
             coverage: Coverage::new(code.statements.len()),
             rng: Rng::with_seed(seed),
             spent: 0,
@@ -120,6 +128,27 @@ impl Typist {
         false
     }
 
+    /// Hands the latest script to the solver, and runs what that makes of it next. Tells whether there was one.
+    pub fn consult_solver(&mut self, runner: &mut Runner, budget: &Budget) -> bool {
+        let Some(plan) = self.for_solver.pop() else { return false };
+        let fuel = self.fuel_for(&plan);
+        runner.begin(plan);
+        runner.advance(fuel, &Facts::default(), None);
+        let (chooser, tries) = (&runner.chooser, std::mem::take(&mut self.tries));
+        let seed = Seed::new(&chooser.log, |at| chooser.cell_of(at).is_some(), &self.coverage.entered, tries);
+        let Seed { tries, found, .. } = follow(runner.machine.code(), seed, budget);
+        self.tries = tries;
+        for (rank, changes) in found.into_iter().enumerate() {
+            let cells =
+                Vec::from_iter(changes.into_iter().filter_map(|(at, value)| Some((chooser.cell_of(at)?, value))));
+            let change = |script: &mut Script| cells.iter().for_each(|(cell, value)| script.buffers.set(*cell, *value));
+            self.waiting
+                .insert((0, self.runs, usize::MAX - rank), neighbours::changed(&chooser.completed_plan(), change));
+        }
+        self.runs += 1;
+        true
+    }
+
     /// With the place of the kept one that it is made of.
     fn next_plan(&mut self) -> (Plan, Option<usize>) {
         if let Some(script) = self.given_script() {
@@ -142,6 +171,7 @@ impl Typist {
         }
         let (plan, risks) = (runner.chooser.completed_plan(), runner.chooser.risks());
         if has_new_branch {
+            self.for_solver.extend((!self.has_text).then(|| plan.clone()));
             let length = plan.script.as_ref().and_then(|it| it.buffers.contents.first()).map_or(0, Vec::len);
             let nearest = neighbours::nearest(&plan, risks, &self.vocabulary.constants.bytes);
             self.waiting.extend(nearest.into_iter().enumerate().map(|(rank, it)| ((length, self.runs, rank), it)));
