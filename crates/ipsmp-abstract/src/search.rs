@@ -138,7 +138,11 @@ impl Search<'_> {
     }
 
     /// After so much work on one thing, each of its merges counts for so many, and so gives up more.
-    fn pace(&self, work: u64) -> u32 {
+    fn pace(&self, function: FunctionId, work: u64) -> u32 {
+        let knob = |name: &str, or: usize| std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(or);
+        if self.world.footprint(function).len() > knob("K1", 100000) {
+            return knob("K2", 5) as u32;
+        }
         if self.is_in_hurry() { FASTEST } else { (1 + work / self.effort.for_function).min(FASTEST.into()) as u32 }
     }
 
@@ -146,7 +150,7 @@ impl Search<'_> {
         let depth = self.active.iter().filter(|it| self.summaries[it.0].function == callee).count();
         let record = &self.records[callee];
         let is_helper = depth == 0 && record.work < record.summaries * self.effort.for_helper;
-        let pace = if is_helper { 1 } else { self.pace(record.work) };
+        let pace = if is_helper { 1 } else { self.pace(callee, record.work) };
         let call = call.filter(|_| depth == 0 && pace == 1);
         // Where the places of calls are no longer told apart, what they pass still is.
         let shape = shape(self.world, callee, view);
@@ -181,7 +185,7 @@ impl Search<'_> {
         let (entry, matching, facts) = merged.or_else(|| self.entry_for(callee, None, view))?;
         log::trace!(target: &self.world.program.functions[callee].name, "round {round}: the call {view}\nenters {entry}");
         let (id, before) = (self.summaries.len(), self.work);
-        let partitions = if pace == FASTEST { 2 } else { self.effort.partitions };
+        let partitions = if pace >= FASTEST { 2 } else { self.effort.partitions };
         let (exits, overruns, decisions) = Default::default();
         self.summaries.push(Summary { function: callee, entry, exits, overruns, decisions, partitions });
         self.predicates.push(Some(Vec::new()));

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use ipsmp_ir::{ContractId, GlobalId, Position, View};
 use rustc_hash::FxHashSet;
 
-use crate::debug::{Form, Locals, SourceTypes, is_constant};
+use crate::debug::{Form, SourceTypes, is_constant, parameters_of};
 use crate::llvm::{Module, Node, NodeKind, Opcode, Value};
 use crate::lower::LoweredProgram;
 
@@ -87,7 +87,7 @@ pub fn of_program(module: Module, lowered: &LoweredProgram) -> Vec<Interface> {
         };
         let uses = Uses::of(module, function);
         let mut walk = Walk { types: &mut types, members: &uses.members, slots: Vec::new(), constants: uses.constants };
-        let own = parameters(function).into_iter().enumerate().map(|(index, it)| (it, SlotBase::Parameter(index)));
+        let own = parameters_of(function).into_iter().enumerate().map(|(index, it)| (it.0, SlotBase::Parameter(index)));
         let globals =
             uses.globals.iter().filter_map(|(it, global)| Some((*it, SlotBase::Global(*lowered.globals.get(global)?))));
         for (variable, base) in own.chain(globals) {
@@ -110,14 +110,6 @@ pub fn of_program(module: Module, lowered: &LoweredProgram) -> Vec<Interface> {
     }
     all.sort_by_key(|it| program.contracts[it.contracts[0]].location);
     all
-}
-
-/// clang declares them first, and in order.
-fn parameters(function: Value) -> Vec<Node> {
-    let count = function.subprogram().map_or(0, |it| it.signature().iter().skip(1).flatten().count());
-    let (locals, declarations) =
-        (Locals::of(function), function.instructions().filter(|it| it.calls("llvm.dbg.declare")));
-    declarations.filter_map(|it| locals.at_address.get(&it.operand(0).described()?).copied()).take(count).collect()
 }
 
 /// What a function and its callees name.
@@ -162,7 +154,7 @@ impl Uses {
     }
 }
 
-fn member_of(module: Module, value: Value) -> Option<(u64, u64)> {
+pub(crate) fn member_of(module: Module, value: Value) -> Option<(u64, u64)> {
     (value.is(Opcode::LLVMGetElementPtr) && value.operand_count() > 2 && value.operand(2).is_constant())
         .then_some(())?;
     let (layout, ty) = (module.layout(), value.indexed_type());

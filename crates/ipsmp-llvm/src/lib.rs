@@ -1,5 +1,6 @@
 //! Internal to ipsmp, with no stable API: compiles, links and lowers to the IR.
 
+pub mod api;
 mod catalogue;
 mod compile;
 mod debug;
@@ -10,54 +11,28 @@ mod lower;
 mod members;
 mod names;
 mod options;
+mod project;
 mod runtime;
-
-use std::path::PathBuf;
+mod targets;
 
 pub use compile::fingerprint::build_id;
-pub use compile::{Proof, is_proof, read_compile_commands, read_proof, read_response_files};
+pub use compile::{CacheEntry, Proof, is_proof, read_compile_commands, read_proof, read_response_files};
 pub use interface::{Interface, Slot, SlotBase, SlotKind};
-use ipsmp_ir::{InputError, Program, Warning};
+use ipsmp_ir::InputError;
+pub use llvm::new_context;
 pub use options::{DataModel, ExternCalls, InputFile, LoadOptions, ProofRules};
+pub use project::{Loaded, Project};
 pub use runtime::{FUZZ_DRIVER, include_directory};
+pub use targets::Target;
 
 /// Compiles and links the files, and lowers all that the entry function can reach.
 pub fn load(options: &LoadOptions) -> Result<Loaded, InputError> {
-    let context = llvm::new_context();
-    let linked = compile::compile_and_link(&context, options)?;
-    log::debug!("compiled and linked");
-    let fingerprint = options.wants_fingerprint.then(|| linked.fingerprint());
-    let lowered = lower::lower_program(&linked, options)?;
-    let interfaces =
-        if options.sketches_contracts { interface::of_program(linked.module.get(), &lowered) } else { Vec::new() };
-    let lower::LoweredProgram { program, warnings, .. } = lowered;
-    log::debug!("lowered {} functions", program.functions.len());
-    let mut sources: Vec<_> = options.files.iter().map(|file| file.path.clone()).collect();
-    sources.extend(program.files.values().filter(|file| !file.is_runtime).map(|file| file.path.clone()));
-    sources.extend(linked.headers.iter().filter(|header| !runtime::is_runtime(header)).cloned());
-    sources.sort();
-    sources.dedup();
-    Ok(Loaded { program, warnings: [linked.warnings.clone(), warnings].concat(), sources, interfaces, fingerprint })
+    Project::compile(&new_context(), options)?.load()
 }
 
 /// What [`load`] would give as [`Loaded::fingerprint`], without the work of lowering.
 pub fn fingerprint(options: &LoadOptions) -> Result<String, InputError> {
-    let context = llvm::new_context();
-    let linked = compile::compile_and_link(&context, options)?;
-    Ok(linked.fingerprint())
-}
-
-#[derive(Clone, Debug)]
-pub struct Loaded {
-    /// In the lowered form.
-    pub program: Program,
-    pub warnings: Vec<Warning>,
-    /// The user's files that the program came from, headers included: no output may replace one.
-    pub sources: Vec<PathBuf>,
-    /// Of the functions whose contracts are sketches, in the order of the source.
-    pub interfaces: Vec<Interface>,
-    /// A hash of the compiled program, if it was asked for.
-    pub fingerprint: Option<String>,
+    Ok(Project::compile(&new_context(), options)?.link()?.fingerprint())
 }
 
 /// The version of the LLVM library in use, such as `19.1.7`.

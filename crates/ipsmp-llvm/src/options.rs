@@ -138,6 +138,8 @@ pub struct InputFile {
     pub exported: Vec<String>,
     /// The build's command for it, for messages.
     pub command: String,
+    /// The libraries and programs that the build compiles it for, where the names of its objects tell.
+    pub targets: Vec<String>,
     /// The same file, as the build's later commands compile it with other flags.
     pub variants: Vec<InputFile>,
 }

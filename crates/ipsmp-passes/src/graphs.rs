@@ -198,3 +198,19 @@ fn cycles<Node: EntityRef>(edges: impl Iterator<Item = (Node, Node)>) -> Vec<Vec
     let cyclic = components.filter(|nodes| nodes.len() > 1 || graph.contains_edge(nodes[0], nodes[0]));
     cyclic.map(|nodes| nodes.into_iter().map(|node| Node::new(node.index())).collect()).collect()
 }
+
+/// With the roots themselves. A call through a pointer may run any function whose address is taken.
+pub fn called_from(program: &Program, roots: impl IntoIterator<Item = FunctionId>) -> Vec<FunctionId> {
+    let (mut seen, mut pending, mut has_met_pointer) = (EntitySet::new(), Vec::from_iter(roots), false);
+    while let Some(id) = pending.pop() {
+        if seen.insert(id) {
+            let code = || instructions(&program.functions[id]);
+            pending.extend(code().filter_map(callee_of));
+            let calls_pointer = code().any(|it| matches!(it, Instruction::Call { callee: Callee::Indirect(_), .. }));
+            if calls_pointer && !std::mem::replace(&mut has_met_pointer, true) {
+                pending.extend(address_taken(program));
+            }
+        }
+    }
+    program.functions.keys().filter(|id| seen.contains(*id)).collect()
+}

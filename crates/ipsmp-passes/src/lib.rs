@@ -22,6 +22,7 @@ mod simplify;
 
 pub use builder::Builder;
 pub use flatten::{Pass, flatten, flatten_for, flatten_with_threads, flattening_passes};
+pub use graphs::called_from;
 pub use instrument::{
     ALWAYS_IN_CBMC, CHECKS, CheckPass, NamedCheck, OF_CBMC, Part, Purity, References, Scope, VALID_MEMCLEANUP,
     VALID_MEMSAFETY, as_one_part, check_templates, extract, failing_at_overflow, instrument, never_ending, obligations,

@@ -16,7 +16,7 @@ use crate::outcome::{
 };
 use crate::scopes::Scopes;
 use crate::steps::position;
-use crate::{CheckResult, CheckStatus, StepKind, executions, reason_text, warning_text, wording};
+use crate::{CheckResult, CheckStatus, FunctionStatus, StepKind, executions, reason_text, warning_text, wording};
 
 pub fn undecided(reason: &Reason, integers: Integers) -> Outcome {
     unknown(reason_text(reason), integers)
@@ -47,6 +47,7 @@ pub fn unknown(reason: String, integers: Integers) -> Outcome {
         relies_on: Vec::new(),
         forced: Vec::new(),
         checks: Vec::new(),
+        functions: Vec::new(),
         searched: Searched::default(),
         warnings: Vec::new(),
         hints: Vec::new(),
@@ -56,6 +57,7 @@ pub fn unknown(reason: String, integers: Integers) -> Outcome {
         paths: BTreeMap::new(),
         artifacts: BTreeMap::new(),
         solutions: Vec::new(),
+        drivers: Vec::new(),
     }
 }
 
@@ -188,6 +190,7 @@ pub fn check_result(
 ) -> CheckResult {
     let (position, function, kind) = (position(program, location), function.to_owned(), kind.to_owned());
     let (violation, inputs, trace, is_conditional, known, hindrance, suspicion) = Default::default();
+    let (calls, fingerprint, waiver, is_in_baseline) = Default::default();
     let plain = CheckResult {
         position,
         function,
@@ -200,6 +203,10 @@ pub fn check_result(
         known,
         hindrance,
         suspicion,
+        calls,
+        fingerprint,
+        waiver,
+        is_in_baseline,
     };
     match failure {
         Some(Outcome { violation, inputs, trace, .. }) => {
@@ -270,6 +277,32 @@ pub fn attach_solutions(outcome: &mut Outcome, files: Vec<(String, Vec<u8>)>) {
     outcome.solutions = files;
 }
 
+pub fn attach_drivers(outcome: &mut Outcome, files: Vec<(String, String)>) {
+    outcome.drivers = files;
+}
+
+/// Gives an outcome that has its functions and checks the verdict that follows from them. `doubt` is a further reason
+/// for `unknown`.
+pub fn conclude_library(outcome: &mut Outcome, doubt: Option<String>) {
+    let first = outcome.checks.iter().filter(|it| it.violation.is_some()).min_by_key(|it| it.urgency()).cloned();
+    let open = outcome.functions.iter().filter(|it| it.status != FunctionStatus::Proved).count();
+    (outcome.verdict, outcome.reason) = match (&first, open, doubt) {
+        (Some(_), ..) => (Verdict::Unsafe, None),
+        (None, 0, None) => (Verdict::Safe, None),
+        (None, 0, doubt) => (Verdict::Unknown, doubt),
+        (None, ..) => {
+            let all = crate::values::count(outcome.functions.len(), "function");
+            (Verdict::Unknown, Some(format!("no fault was found, but {open} of {all} could not be proved")))
+        }
+    };
+    if outcome.verdict != Verdict::Safe {
+        (outcome.claim, outcome.evidence) = (None, first.as_ref().map(|_| Evidence::Replayed));
+    }
+    if let Some(CheckResult { violation, inputs, trace, .. }) = first {
+        (outcome.violation, outcome.inputs, outcome.trace) = (violation, inputs, trace);
+    }
+}
+
 pub fn phase_time(name: &str, time: Duration) -> PhaseTime {
     PhaseTime { name: name.to_owned(), seconds: seconds(time) }
 }
@@ -290,18 +323,19 @@ pub struct Packed {
     paths: Vec<(String, OsString)>,
     artifacts: BTreeMap<Artifact, Vec<u8>>,
     solutions: Vec<(String, Vec<u8>)>,
+    drivers: Vec<(String, String)>,
 }
 
 impl Packed {
     pub fn new(outcome: Outcome) -> Self {
         let json = serde_json::to_string(&outcome).expect("an outcome has only strings for keys");
         let paths = outcome.paths.into_iter().map(|(name, path)| (name, path.into())).collect();
-        Self { json, paths, artifacts: outcome.artifacts, solutions: outcome.solutions }
+        Self { json, paths, artifacts: outcome.artifacts, solutions: outcome.solutions, drivers: outcome.drivers }
     }
 
     pub fn unpack(self) -> Outcome {
         let outcome = serde_json::from_str(&self.json).expect("an outcome reads what it wrote");
         let paths = self.paths.into_iter().map(|(name, path)| (name, path.into())).collect();
-        Outcome { paths, artifacts: self.artifacts, solutions: self.solutions, ..outcome }
+        Outcome { paths, artifacts: self.artifacts, solutions: self.solutions, drivers: self.drivers, ..outcome }
     }
 }

@@ -1,5 +1,6 @@
 //! The checks of a program, each with its own result.
 
+use ipsmp_ir::CheckKind;
 use serde::{Deserialize, Serialize};
 
 use crate::{Input, Position, Step, Violation};
@@ -36,6 +37,29 @@ pub struct CheckResult {
     /// For an open check, how soon it deserves a look. `None` if a hard spot has kept it from being analysed.
     #[serde(default)]
     pub suspicion: Option<Suspicion>,
+    /// In a library, the calls of exported functions that fail it, each as a line of C. If the check is open all the same,
+    /// their caller seems to be at fault.
+    #[serde(default)]
+    pub calls: Vec<String>,
+    /// Unless it holds: a name for it that stays the same when other lines change.
+    #[serde(default)]
+    pub fingerprint: Option<String>,
+    /// The reason for which a comment in the source accepts its violation.
+    #[serde(default)]
+    pub waiver: Option<String>,
+    /// The baseline has it with the same status.
+    #[serde(default)]
+    pub is_in_baseline: bool,
+}
+
+impl CheckResult {
+    /// Of a violation. The least is the most urgent.
+    pub(crate) fn urgency(&self) -> (bool, bool, usize) {
+        let rests_on_bodiless = self.violation.as_ref().is_some_and(|it| !it.bodiless.is_empty());
+        let breaks_memory =
+            [CheckKind::InvalidAccess, CheckKind::InvalidFree].map(CheckKind::name).contains(&&*self.kind);
+        (rests_on_bodiless, !breaks_memory, self.calls.len())
+    }
 }
 
 /// A guess at how likely an open check is to be a fault.

@@ -10,10 +10,11 @@ use crate::{bodiless, wording};
 
 const PAGE: &str = include_str!("html/page.html");
 const STYLE: &str = include_str!("html/page.css");
-const SCRIPTS: [&str; 5] = [
+const SCRIPTS: [&str; 6] = [
     include_str!("html/elements.js"),
     include_str!("html/source.js"),
     include_str!("html/checks.js"),
+    include_str!("html/functions.js"),
     include_str!("html/derivation.js"),
     include_str!("html/stepper.js"),
 ];
@@ -21,7 +22,7 @@ const SCRIPTS: [&str; 5] = [
 impl Outcome {
     /// What `--emit-report` writes: a page that needs no network, and holds the source files that it shows.
     pub fn to_html(&self) -> String {
-        let sources = Sources::new(&self.paths);
+        let sources = Sources::of(&self.paths, &self.drivers);
         let files = shown_files(self)
             .into_iter()
             .filter_map(|name| Some(json!({"name": name, "lines": sources.file(&name)?.lines().collect::<Vec<_>>()})));
@@ -31,6 +32,8 @@ impl Outcome {
             "outcome": self,
             "files": files.collect::<Vec<_>>(),
             "summary": wording::summary(self),
+            "functionTally": crate::functions::tally(&self.functions),
+            "functionRemarks": self.functions.iter().map(crate::FunctionResult::remark).collect::<Vec<_>>(),
             "searched": self.searched.sentences(),
             "footnote": wording::footnote(self),
             "predicatesHeading": wording::predicates_heading(self.verdict),
@@ -57,6 +60,7 @@ fn shown_files(outcome: &Outcome) -> Vec<String> {
         .chain(outcome.predicates.iter().map(|predicate| &predicate.position))
         .chain(outcome.invariants.iter().map(|invariant| &invariant.position))
         .chain(outcome.rankings.iter().map(|ranking| &ranking.position))
+        .chain(outcome.functions.iter().map(|function| &function.position))
         .chain(steps.map(|step| &step.position))
         .chain(outcome.checks.iter().map(|check| &check.position))
         .chain(outcome.checks.iter().flat_map(|check| &check.trace).map(|step| &step.position))

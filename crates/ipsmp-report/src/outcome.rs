@@ -4,8 +4,10 @@
 //! `--format json`. Unlike the rest of this crate they are stable: add to them, and change nothing.
 
 pub use crate::checks::{CheckResult, CheckStatus, Suspicion};
+pub use crate::functions::{FunctionResult, FunctionStatus};
 pub use crate::proof::{Invariant, Predicate, Ranking};
 pub use crate::searched::{Lines, Searched};
+pub use crate::triage::Baseline;
 pub use crate::violation::{Remark, Violation, ViolationKind};
 use std::collections::BTreeMap;
 use std::fmt;
@@ -63,6 +65,9 @@ pub struct Outcome {
     /// Each check with its own result, if the run was to keep going or the verdict is [`Verdict::Unknown`].
     #[serde(default)]
     pub checks: Vec<CheckResult>,
+    /// Each exported function, if the problem is a library or a build with several targets.
+    #[serde(default)]
+    pub functions: Vec<FunctionResult>,
     /// With [`Verdict::Unknown`], how far the search for a violation got.
     #[serde(default)]
     pub searched: Searched,
@@ -87,6 +92,8 @@ pub struct Outcome {
     pub(crate) artifacts: BTreeMap<Artifact, Vec<u8>>,
     #[serde(skip)]
     pub(crate) solutions: Vec<(String, Vec<u8>)>,
+    #[serde(skip)]
+    pub(crate) drivers: Vec<(String, String)>,
 }
 
 impl Outcome {
@@ -94,6 +101,11 @@ impl Outcome {
     /// none, and a warning says so.
     pub fn artifact(&self, artifact: Artifact) -> Option<&[u8]> {
         self.artifacts.get(&artifact).map(Vec::as_slice)
+    }
+
+    /// For a library: the name and the text of each driver, and of the harness that steers it into each violation.
+    pub fn driver_files(&self) -> impl Iterator<Item = (&str, &str)> {
+        self.drivers.iter().map(|(name, text)| (name.as_str(), text.as_str()))
     }
 
     /// If [`Artifact::Solution`] was asked for: the name of each file that has holes, and its text with those filled.

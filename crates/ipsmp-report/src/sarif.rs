@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::outcome::{Outcome, Position, Step, StepKind, Verdict, Violation};
 use crate::source_text::Sources;
-use crate::{CheckStatus, wording};
+use crate::{CheckResult, CheckStatus, wording};
 
 const SCHEMA: &str = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 const ESCAPED_IN_PATHS: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_');
@@ -23,7 +23,7 @@ const RULES: [(&str, &str); 4] = [
 impl Outcome {
     /// What `--format sarif` prints: a log with one result for each violation that was found.
     pub fn to_sarif(&self) -> String {
-        let sources = Sources::new(&self.paths);
+        let sources = Sources::of(&self.paths, &self.drivers);
         let failures = failures(self);
         let mut rules = RULES.to_vec();
         for violation in failures.iter().map(|failure| failure.0) {
@@ -40,7 +40,12 @@ impl Outcome {
         // Without this, `unknown` would read as a clean bill of health.
         let reason = self.reason.iter().map(|reason| ("error", format!("unknown: {reason}")));
         let notifications = reason.chain(self.warnings.iter().map(|warning| ("warning", warning.clone())));
-        let open = self.checks.iter().filter(|check| check.status == CheckStatus::Unknown);
+        let unproved = self.functions.iter().filter_map(|it| Some((it, it.reason.as_ref()?)));
+        let notifications = notifications.chain(
+            unproved.map(|(it, reason)| ("warning", format!("unknown: `{}` at {}: {reason}", it.name, it.position))),
+        );
+        // The functions of a library speak for its open checks.
+        let open = self.checks.iter().filter(|check| check.status == CheckStatus::Unknown && self.functions.is_empty());
         let notifications = notifications.chain(open.map(|it| {
             let details = String::from_iter(it.known.iter().chain(&it.hindrance).map(|text| format!("; {text}")));
             ("warning", format!("unknown: the check for {} at {}{details}", it.kind, it.position))
@@ -113,7 +118,11 @@ fn result(
         place["id"] = json!(related.len() + 1);
         related.push(place);
     }
-    json!({
+    let is_its = |it: &&CheckResult| {
+        it.violation.as_ref().is_some_and(|it| (&it.position, &it.name) == (&violation.position, &violation.name))
+    };
+    let check = outcome.checks.iter().find(is_its);
+    let mut result = json!({
         "ruleId": rule,
         "ruleIndex": rules.iter().position(|listed| listed.0 == rule),
         "level": "error",
@@ -122,7 +131,15 @@ fn result(
         "relatedLocations": related,
         "codeFlows": flows,
         "properties": {"command": violation.command, "buffers": violation.buffers, "bodiless": violation.bodiless},
-    })
+    });
+    if let Some(check) = check {
+        result["partialFingerprints"] = json!({"ipsmp/v1": check.fingerprint.as_deref().unwrap_or_default()});
+        result["properties"]["calls"] = json!(check.calls);
+        let suppressions = check.waiver.iter().map(|reason| json!({"kind": "inSource", "justification": reason}));
+        let accepted = check.is_in_baseline.then(|| json!({"kind": "external", "justification": "in the baseline"}));
+        result["suppressions"] = suppressions.chain(accepted).collect();
+    }
+    result
 }
 
 fn code_flow(title: &str, trace: &[Step], sources: &Sources) -> Value {

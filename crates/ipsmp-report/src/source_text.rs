@@ -23,6 +23,12 @@ impl<'a> Sources<'a> {
         Self { paths, read: RefCell::default() }
     }
 
+    /// With files that are on no disk.
+    pub fn of(paths: &'a BTreeMap<String, PathBuf>, texts: &[(String, String)]) -> Self {
+        let read = texts.iter().map(|(name, text)| (name.clone(), Some(Rc::new(SourceText::new(text.as_bytes())))));
+        Self { paths, read: RefCell::new(read.collect()) }
+    }
+
     pub fn path<'b>(&'b self, name: &'b str) -> &'b Path {
         self.paths.get(name).map_or(Path::new(name), PathBuf::as_path)
     }

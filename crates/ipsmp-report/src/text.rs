@@ -2,6 +2,7 @@
 
 mod checks;
 mod excerpt;
+mod library;
 mod style;
 mod trace;
 
@@ -27,7 +28,7 @@ impl Outcome {
     /// What `--format text` prints, with ANSI colours if asked. Excerpts are read from the source files.
     pub fn to_text(&self, colour: bool) -> String {
         let mut page = Page::new(colour);
-        let sources = Sources::new(&self.paths);
+        let sources = Sources::of(&self.paths, &self.drivers);
         let style = self.verdict.holds().map_or(DOUBTFUL, |holds| if holds { GOOD } else { BAD });
         let of_check = self.violation.as_ref().filter(|violation| self.checked.contains(&violation.name));
         let kind = of_check.map(|violation| format!(" [{}]", violation.name)).unwrap_or_default();
@@ -39,12 +40,17 @@ impl Outcome {
         ]);
         self.searched.sentences().iter().for_each(|sentence| page.line(&[(PLAIN, "  "), (PLAIN, sentence)]));
         chain(&mut page, &sources, &self.forced);
-        violation(&mut page, &sources, self);
-        predicates(&mut page, self);
-        invariants(&mut page, self);
-        rankings(&mut page, self);
-        checks::table(&mut page, self);
+        if self.functions.is_empty() {
+            violation(&mut page, &sources, self);
+            predicates(&mut page, self);
+            invariants(&mut page, self);
+            rankings(&mut page, self);
+            checks::table(&mut page, self);
+        } else {
+            library::report(&mut page, &sources, self);
+        }
         page.blank();
+        self.acceptance().iter().for_each(|line| page.line(&[(HEADING, line)]));
         for warning in &self.warnings {
             page.line(&[(DOUBTFUL, "warning"), (PLAIN, ": "), (PLAIN, warning)]);
         }

@@ -2,7 +2,7 @@
 
 use crate::outcome::{Evidence, ForcedPoint, Integers, Outcome, Ranking, Verdict, Violation};
 use crate::values::{count, enumeration};
-use crate::{CheckStatus, Position};
+use crate::{CheckResult, CheckStatus, Position};
 
 /// More names than this do not fit in a headline.
 const NAMES_IN_SUMMARY: usize = 4;
@@ -36,6 +36,19 @@ pub(crate) fn tally(outcome: &Outcome) -> String {
         .filter(|it| *it == CheckStatus::Proved || with(*it) > 0)
         .map(|it| format!("{} {}", with(it), status(it)));
     format!("{}: {}", count(outcome.checks.len(), "check"), enumeration(&parts.collect::<Vec<_>>()))
+}
+
+/// Why a check does not fail the run.
+pub(crate) fn standing(check: &CheckResult) -> Option<String> {
+    let waived = check.waiver.as_ref().map(|reason| format!("waived: {reason}"));
+    waived.or(check.is_in_baseline.then(|| "in the baseline".to_owned()))
+}
+
+/// The new ones first, of those the ones that break memory, and then the shortest.
+pub(crate) fn ranked<'a>(violated: impl Iterator<Item = &'a CheckResult>) -> Vec<&'a CheckResult> {
+    let mut all = Vec::from_iter(violated);
+    all.sort_by_key(|it| (standing(it).is_some(), it.urgency()));
+    all
 }
 
 /// For the rows that are conditional.

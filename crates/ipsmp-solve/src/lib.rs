@@ -27,7 +27,7 @@ pub fn solve(
     let problem = Problem::new(program, options.budget.replay_limits());
     let solved = portfolio::run(&problem, options, progress)?;
     let is_blocked = matches!(solved.hindrance, Some(Hindrance::Obstacle | Hindrance::UndefinedBehaviour));
-    if !is_blocked || options.stage == Stage::Opening {
+    if !is_blocked || options.stage.has_no_clauses() {
         return Ok(Solved { flat: problem.into_flat(), ..solved });
     }
     // There is no proof. But a violation may lie before the obstacle, and a proof that none does ends the search.

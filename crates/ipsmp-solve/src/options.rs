@@ -36,8 +36,16 @@ pub enum Stage {
     First,
     /// The engines that need no clauses, until the program has been surveyed.
     Opening,
+    /// Only the engines that look for violations in runs, until the deadline.
+    Search,
     /// All but the survey.
     Rest,
+}
+
+impl Stage {
+    pub fn has_no_clauses(self) -> bool {
+        matches!(self, Self::Opening | Self::Search)
+    }
 }
 
 /// Which of a template's solutions is wanted.

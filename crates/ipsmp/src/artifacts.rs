@@ -49,7 +49,7 @@ fn verdicts_for(artifact: Artifact) -> &'static [Verdict] {
     }
 }
 
-fn make(
+pub(crate) fn make(
     artifact: Artifact,
     problem: &Problem,
     program: &Program,

@@ -3,7 +3,7 @@
 mod rows;
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
 use ipsmp_abstract::Survey;
@@ -25,6 +25,7 @@ pub(crate) struct CheckTable<'p> {
     /// Some of those that are proved.
     unreachable: Group,
     violated: BTreeMap<Obligation, Outcome>,
+    replays: Vec<Conclusion>,
     /// Where each violation is reported.
     blamed: BTreeMap<Obligation, (Option<&'p Function>, Location)>,
     /// Why the solvers had no answer, the last time.
@@ -43,6 +44,7 @@ impl<'p> CheckTable<'p> {
             Default::default();
         Self {
             searched: Searched::default(),
+            replays: Vec::new(),
             program,
             holders: ipsmp_passes::obligations(program),
             proved,
@@ -112,6 +114,22 @@ impl<'p> CheckTable<'p> {
         self.blamed.extend(assemble::blamed_place(self.program, conclusion).map(|place| (failed, place)));
         let outcome = assemble::concluded(self.program, Default::default(), conclusion, Integers::Machine);
         self.violated.insert(failed, outcome);
+        self.replays.push(conclusion.clone());
+    }
+
+    pub fn take_violations(&mut self) -> Vec<Conclusion> {
+        std::mem::take(&mut self.replays)
+    }
+
+    /// Those that hold a check which is not proved, or a hard spot. `None` if any may have a hard spot.
+    pub fn doubted_functions(&self) -> Option<BTreeSet<String>> {
+        let spots = match &self.survey {
+            _ if self.is_clear && self.holders.keys().all(|it| !self.is_conditional(it)) => Vec::new(),
+            survey => survey.as_ref()?.spots.values().map(|it| &self.program.functions[it.1]).collect(),
+        };
+        let is_open = |it: Obligation| self.holders.contains_key(&it) && !self.proved.contains(&it);
+        let open = self.program.functions.values().filter(|function| function.obligations().any(is_open));
+        Some(open.chain(spots).map(|it| it.name.to_string()).collect())
     }
 
     /// It must be of the program with all its obligations.

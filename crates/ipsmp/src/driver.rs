@@ -9,7 +9,7 @@ use std::time::Instant;
 
 use ipsmp_check::Reason;
 use ipsmp_ir::InputError;
-use ipsmp_llvm::{LoadOptions, Loaded};
+use ipsmp_llvm::{InputFile, LoadOptions, Loaded, Project, Target};
 use ipsmp_passes::References;
 use ipsmp_report::Artifact;
 use ipsmp_report::assemble::{self, Packed};
@@ -17,10 +17,11 @@ use ipsmp_solve::{Budget, SolveOptions};
 
 use crate::claim::Claim;
 use crate::message::{Message, Refusal, Sender};
-use crate::modular;
 use crate::options::{Encoding, Options};
 use crate::part::{self, Instrumented, Request};
 use crate::problem::Problem;
+use crate::scope::{self, Scope};
+use crate::{library, modular};
 
 pub(crate) fn verify(
     problem: &Problem,
@@ -32,10 +33,23 @@ pub(crate) fn verify(
     if let Some(reason) = obstacle(problem) {
         return Ok(Message::Verified(Packed::new(assemble::undecided(&reason, problem.integer_model()))));
     }
-    let program = load(&problem.load_options()?, sender)?.program;
+    let (context, load_options) = (ipsmp_llvm::new_context(), problem.load_options()?);
+    announce(sender, "compiling");
+    let (project, solving) = (Project::compile(&context, &load_options)?, solve_options(options, deadline));
+    let loaded = match scope::of(&project, problem)? {
+        Scope::AllFiles => project.load()?,
+        Scope::Program(target) => load_program(project, &target)?,
+        Scope::Targets(targets) => {
+            let sources = project.sources().iter().map(OsString::from).collect();
+            sender(Message::Loaded { sources, warnings: Vec::new(), fingerprint: None });
+            let request = Request { problem, options, claim: &Claim::default(), start, sender: Some(sender) };
+            return Ok(Message::Verified(Packed::new(library::decide(&project, targets, &request, &solving)?)));
+        }
+    };
+    tell_of(&loaded, sender);
+    let program = loaded.program;
     let request = Request { problem, options, claim: &Claim::of(&program), start, sender: Some(sender) };
     request.announce("expanding templates", &[]);
-    let solving = solve_options(options, deadline);
     Ok(Message::Verified(match program.contracts.is_empty() {
         true => part::decide(Instrumented::of(program)?, &request, &solving)?.outcome,
         false => Packed::new(modular::decide(&program, &request, &solving)?),
@@ -77,9 +91,22 @@ pub(crate) fn refuse_obstacle(problem: &Problem) -> Result<(), InputError> {
 pub(crate) fn load(options: &LoadOptions, sender: Sender) -> Result<Loaded, InputError> {
     announce(sender, "compiling");
     let loaded = ipsmp_llvm::load(options)?;
+    tell_of(&loaded, sender);
+    Ok(loaded)
+}
+
+/// A file that failed may define what the program calls.
+fn load_program(project: Project, target: &Target) -> Result<Loaded, InputError> {
+    let is_needed = |file: &InputFile| file.targets.is_empty() || file.targets.contains(&target.name);
+    if let Some((_, error)) = project.failures.iter().find(|it| is_needed(it.0)) {
+        return Err(error.clone());
+    }
+    project.load_target(target)
+}
+
+fn tell_of(loaded: &Loaded, sender: Sender) {
     let sources = loaded.sources.iter().map(OsString::from).collect();
     sender(Message::Loaded { sources, warnings: loaded.warnings.clone(), fingerprint: loaded.fingerprint.clone() });
-    Ok(loaded)
 }
 
 pub(crate) fn solve_options(options: &Options, deadline: Option<Instant>) -> SolveOptions {

@@ -66,7 +66,7 @@ fn follows_null_in_clause(replay: &Replay) -> bool {
     is_in_clause == Some(true) && last.explanation.as_ref().is_some_and(|it| it.lacks_object)
 }
 
-fn has_failed_allocation(program: &Program, replay: &Replay) -> bool {
+pub(crate) fn has_failed_allocation(program: &Program, replay: &Replay) -> bool {
     values(program, replay).any(|(kind, value)| matches!(kind, InputKind::AllocationFailure { .. }) && value != 0)
 }
 

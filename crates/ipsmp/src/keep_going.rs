@@ -35,7 +35,8 @@ struct Groups<'a, 'l, 'p> {
     error: Option<InputError>,
 }
 
-/// Without `keeps_going`, it stops at the first violation.
+/// Without `keeps_going`, it stops at the first violation. With [`Stage::Opening`] even a small program starts there, and with
+/// [`Stage::Search`] nothing follows.
 pub(crate) fn decide_each(
     program: &Program,
     ledger: &mut Ledger,
@@ -43,8 +44,16 @@ pub(crate) fn decide_each(
     solve: Solve,
 ) -> Result<Solved, InputError> {
     let finds_several = keeps_going && program.holes.is_empty() && !program.must_terminate();
-    let options = &SolveOptions { stage: Stage::Rest, keeps_going: finds_several, ..options.clone() };
-    let (all, is_whole_program) = (ledger.table.all(), is_whole(program, options));
+    if options.stage == Stage::Search {
+        let options = SolveOptions { keeps_going: finds_several, ..options.clone() };
+        let solved = solve(program, &options, &mut |progress| ledger.hear(progress))?;
+        ledger.record(ledger.table.all(), solved);
+        return Ok(ledger.whole());
+    }
+    let is_whole_program =
+        is_whole(program, options) || options.stage == Stage::Opening && may_survey(program, options);
+    let (all, options) =
+        (ledger.table.all(), &SolveOptions { stage: Stage::Rest, keeps_going: finds_several, ..options.clone() });
     ledger.show();
     if options.engine.starts_with(SURVEY) && may_survey(program, options) {
         return open(program, ledger, options, solve).map(|()| ledger.whole());

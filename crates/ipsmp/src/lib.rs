@@ -39,6 +39,7 @@ mod infer;
 mod installation;
 mod jobs;
 mod keep_going;
+mod library;
 mod message;
 mod modular;
 mod options;
@@ -48,6 +49,7 @@ mod problem;
 mod property;
 mod reachability;
 mod run;
+mod scope;
 mod second_opinion;
 mod tally;
 mod task;
@@ -60,8 +62,9 @@ pub use error::{Error, ErrorKind};
 pub use infer::{Contract, Inference};
 pub use installation::{Check, Engine, Versions, checks, engines, include_directory, versions};
 pub use ipsmp_report::{
-    Artifact, CheckResult, CheckStatus, Evidence, ForcedPoint, Input, Integers, Invariant, Lines, Outcome, PhaseTime,
-    Position, Predicate, Ranking, Remark, Searched, Step, StepKind, Suspicion, Verdict, Violation, ViolationKind,
+    Artifact, Baseline, CheckResult, CheckStatus, Evidence, ForcedPoint, FunctionResult, FunctionStatus, Input,
+    Integers, Invariant, Lines, Outcome, PhaseTime, Position, Predicate, Ranking, Remark, Searched, Step, StepKind,
+    Suspicion, Verdict, Violation, ViolationKind,
 };
 pub use options::{Encoding, Options};
 pub use problem::{Allocation, DataModel, ExternCalls, Problem};

@@ -23,6 +23,8 @@ pub struct Options {
     pub(crate) keeps_going: bool,
     /// Whether a proved check is to stay `proved`, to save the search for those that are unreachable.
     pub(crate) ignores_reachability: bool,
+    /// The program is a driver of a library, and its answer is a part of a larger one.
+    pub(crate) is_for_driver: bool,
     pub(crate) weakest: Vec<String>,
     pub(crate) strongest: Vec<String>,
 }

@@ -45,6 +45,10 @@ pub(crate) struct Answer {
     pub warnings: Vec<Warning>,
     /// That of the violation, or else those of the checks that are not proved.
     pub kinds: Vec<CheckKind>,
+    /// Only for a driver: the violation of each check that has one.
+    pub violations: Vec<Conclusion>,
+    /// Only for a driver: the functions with a check that is not proved, or with a hard spot. `None` stands for all.
+    pub doubted: Option<BTreeSet<String>>,
 }
 
 impl Request<'_> {
@@ -84,6 +88,17 @@ impl Instrumented {
         let bodies = decompile_templates(&mut program, &|helper| purity.writes_through_parameters(helper));
         let back = ipsmp_passes::instrument(&mut program)?;
         Ok(Self { program, bodies, back, may_be_idle: true, had_operations })
+    }
+
+    /// Of the entry function alone. Calls run their bodies, whatever contracts they have.
+    pub fn with_bodies(program: Program) -> Result<Self, InputError> {
+        if program.contracts.is_empty() {
+            return Ok(Self { may_be_idle: false, ..Self::of(program)? });
+        }
+        let references = References::of(&program);
+        let part = ipsmp_passes::parts(&references).into_iter().find(|it| it.starts == [program.entry]);
+        let part = Part { scope: Scope::Whole, ..part.expect("the entry has a part") };
+        Ok(Self { may_be_idle: false, ..Self::of_part(&references, &part)? })
     }
 
     fn of_part(references: &References, part: &Part) -> Result<Self, InputError> {
@@ -192,7 +207,10 @@ pub(crate) fn decide(instrumented: Instrumented, request: &Request, solving: &So
     }
     let mut outcome = outcome_with(printed, &solved);
     outcome.hints = hints::of(problem, &program, &solved.conclusion);
-    if options.keeps_going || outcome.verdict == Verdict::Unknown && !program.specification.checks.is_empty() {
+    if options.keeps_going
+        || options.is_for_driver
+        || outcome.verdict == Verdict::Unknown && !program.specification.checks.is_empty()
+    {
         table.fill(&mut outcome);
         outcome.hints.extend(hints::for_open_checks(&program, &outcome));
     }
@@ -203,10 +221,19 @@ pub(crate) fn decide(instrumented: Instrumented, request: &Request, solving: &So
     let failures =
         if options.keeps_going { table.open_failures() } else { Vec::from_iter(solved.conclusion.failure()) };
     let kinds = failures.into_iter().map(|failure| program.specification.kind_of(failure)).collect();
+    let (violations, doubted) =
+        if options.is_for_driver { (table.take_violations(), table.doubted_functions()) } else { Default::default() };
     // The process is about to end, and freeing a large program takes time.
     drop(table);
     std::mem::forget((program, solved.flat));
-    Ok(Answer { outcome: Packed::new(outcome), conclusion: solved.conclusion, warnings: solved.warnings, kinds })
+    Ok(Answer {
+        outcome: Packed::new(outcome),
+        conclusion: solved.conclusion,
+        warnings: solved.warnings,
+        kinds,
+        violations,
+        doubted,
+    })
 }
 
 /// Gives the verdict, and puts into the table what that shows of each check.
@@ -241,7 +268,7 @@ fn solve(
     let mut ledger = Ledger::new(table, &caller);
     // The checks of a proof for CBMC are those of a harness, which the solvers do decide.
     let is_proof_folder = request.problem.load.proof.is_some();
-    if keeps_going || keep_going::is_whole(program, options) && !is_proof_folder {
+    if keeps_going || request.options.is_for_driver || keep_going::is_whole(program, options) && !is_proof_folder {
         return keep_going::decide_each(program, &mut ledger, (options, keeps_going), &solve);
     }
     let may_narrow = !must_terminate && back.keeps_proofs() && !options.wants_certificate && !is_proof_folder;

@@ -19,6 +19,17 @@ pub struct Problem {
     pub(crate) load: LoadOptions,
     pub(crate) property: Property,
     checks: CheckChoice,
+    pub(crate) start: Start,
+    pub(crate) target: Option<String>,
+}
+
+/// Where executions begin.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Start {
+    /// With the defaults of `ipsmp check`, the files decide. Otherwise at `main`.
+    Unsaid,
+    Entry,
+    Library,
 }
 
 /// The widths of `long` and of pointers.
@@ -62,7 +73,7 @@ impl Problem {
 
     fn of_files(files: Vec<InputFile>) -> Self {
         let load = LoadOptions { files, ..LoadOptions::default() };
-        Self { load, property: Property::default(), checks: CheckChoice::default() }
+        Self { load, property: Property::default(), checks: CheckChoice::default(), start: Start::Unsaid, target: None }
     }
 
     /// The files of a `compile_commands.json`, or of the one in a folder, each with its own flags.
@@ -109,9 +120,10 @@ impl Problem {
         self
     }
 
-    /// Keeps only the files for which `keep` holds.
+    /// Keeps only the files for which `keep` holds. They count as one library or program, whatever the build makes of them.
     pub fn retain_files(mut self, mut keep: impl FnMut(&Path) -> bool) -> Self {
         self.load.files.retain(|file| keep(&file.path));
+        self.load.files.iter_mut().for_each(|file| file.targets.clear());
         self
     }
 
@@ -138,8 +150,23 @@ impl Problem {
 
     /// The function where executions start; `main` by default.
     pub fn entry(mut self, function: impl Into<String>) -> Self {
-        self.load.entry = function.into();
+        (self.load.entry, self.start) = (function.into(), Start::Entry);
         self
+    }
+
+    /// Checks each exported function, even if there is a `main`. [`Self::run_time_errors`] does so where there is none.
+    pub fn library(self) -> Self {
+        Self { start: Start::Library, ..self }
+    }
+
+    /// Takes only this library or program of a build, with the files that it needs.
+    pub fn target(self, name: impl Into<String>) -> Self {
+        Self { target: Some(name.into()), ..self }
+    }
+
+    pub(crate) fn may_be_library(&self) -> bool {
+        let is_plain = self.checks.is_strict && self.property == Property::Assertions && self.load.proof.is_none();
+        self.start == Start::Library || self.start == Start::Unsaid && is_plain
     }
 
     /// [`DataModel::Lp64`] by default.

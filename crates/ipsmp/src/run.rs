@@ -72,6 +72,7 @@ fn verify_one(problem: &Problem, options: &Options, on_progress: &mut dyn FnMut(
     };
     outcome.warnings.splice(0..0, run.warnings);
     outcome.warnings.extend(artifacts::not_applicable(outcome.verdict, options));
+    ipsmp_report::triage::mark(&mut outcome);
     outcome.fingerprint = run.fingerprint;
     outcome.phases = run.phases;
     outcome.sources = run.progress.sources;

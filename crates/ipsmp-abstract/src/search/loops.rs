@@ -195,7 +195,8 @@ fn invariants<'a>(
                 walk.guide.predicates(mark.compared, invariants[at].facts.next.max(rigid), false)
             };
             let search = &walk.guide.search;
-            let round = rounds[at] * search.pace(search.work - start + search.records[walk.guide.function].work);
+            let round = rounds[at]
+                * search.pace(walk.guide.function, search.work - start + search.records[walk.guide.function].work);
             let plan = Plan { round, predicates: &predicates, ..Plan::new(question, Purpose::Loop) };
             invariants[at] = merge(plan, [&invariants[at], state]).0;
             invariants[at].forget_dead_symbols(walk.entry_limit);
@@ -207,7 +208,7 @@ fn invariants<'a>(
         }
         let is_closed = !has_grown.contains(&true);
         let (search, work) = (&walk.guide.search, walk.guide.search.work - start);
-        let may_narrow = is_closed && !has_narrowed && search.pace(work) == 1;
+        let may_narrow = is_closed && !has_narrowed && search.pace(walk.guide.function, work) == 1;
         if may_narrow && narrow(question, &mut invariants, back.iter().chain(&entries), work < search.effort.for_place)
         {
             has_narrowed = true;

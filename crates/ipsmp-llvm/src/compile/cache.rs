@@ -1,4 +1,4 @@
-//! What clang made of a text before. An entry is named by a hash of all that went in, so none is ever stale.
+//! What clang made of a text before, and the results of drivers. An entry is named by a hash of all that went in, so none is ever stale.
 
 use std::fs::{self, File};
 use std::io::Write;

@@ -32,12 +32,12 @@ pub struct Compiled {
 /// What the cache holds of a file: what clang said, a zero, and the bitcode.
 type Contents = Vec<u8>;
 
-/// In the order of the files.
+/// In the order of the files. One that fails stops no other.
 pub fn compile_sources(
     clang: &Clang,
     sources: &[(&InputFile, &Source)],
     options: &LoadOptions,
-) -> Result<Vec<Compiled>, InputError> {
+) -> Result<Vec<Result<Compiled, InputError>>, InputError> {
     let capture = Capture {
         clang,
         options,
@@ -46,18 +46,17 @@ pub fn compile_sources(
         has_idle_processor: 2 * sources.len() <= parallel::processors(),
     };
     let first = parallel::map(sources, |_, (file, source)| capture.first_step(file, source));
-    let first = first.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let surveys = first.iter().map(|step| if let Step::Waiting(_, survey) = step { Some(survey) } else { None });
+    let surveys = first.iter().map(|step| if let Ok(Step::Waiting(_, survey)) = step { Some(survey) } else { None });
     let dialect = Dialect::of(&Vec::from_iter(surveys), options)?;
     let second = parallel::map(&first, |index, step| match step {
-        Step::Done(_) => Ok(None),
-        Step::Waiting(file, survey) => capture.compile_dialect(file, survey, &dialect, index).map(Some),
+        Ok(Step::Waiting(file, survey)) => capture.compile_dialect(file, survey, &dialect, index).map(Some),
+        _ => Ok(None),
     });
-    let result = |(first, second): (Step, Result<Option<Compiled>, InputError>)| match first {
+    let result = |(first, second): (Result<Step, _>, Result<Option<Compiled>, InputError>)| match first? {
         Step::Done(compiled) => Ok(compiled),
         Step::Waiting(..) => second.map(|compiled| compiled.expect("it was waiting")),
     };
-    first.into_iter().zip(second).map(result).collect()
+    Ok(first.into_iter().zip(second).map(result).collect())
 }
 
 struct Capture<'a> {

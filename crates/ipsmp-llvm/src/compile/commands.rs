@@ -65,7 +65,15 @@ pub fn read_response_files(options: &mut LoadOptions) -> Result<(), InputError> 
     Ok(())
 }
 
+/// CMake puts a target's objects below `NAME.dir`, and Meson below `NAME.p`.
+fn target_of(words: &[String]) -> Option<String> {
+    let object = Path::new(&words.windows(2).find(|pair| pair[0] == "-o")?[1]);
+    let mut folders = object.parent()?.iter().filter_map(|folder| folder.to_str());
+    folders.find_map(|folder| folder.strip_suffix(".dir").or(folder.strip_suffix(".p"))).map(str::to_owned)
+}
+
 fn add_variant(first: &mut InputFile, file: InputFile) {
+    first.targets.extend(file.targets.iter().cloned());
     let meaning = |file: &InputFile| {
         (file.clang_arguments.clone(), file.source_language(), file.directory.as_deref().map(resolved))
     };
@@ -84,7 +92,7 @@ struct Entry {
 
 fn read_command(words: Option<Vec<String>>, source: &Path, directory: PathBuf) -> Result<InputFile, String> {
     let words = words.ok_or("is missing or unreadable")?;
-    let command = words.join(" ");
+    let (command, targets) = (words.join(" "), Vec::from_iter(target_of(&words)));
     let meaning = interpret(&expand_response_files(words, &directory, 0)?)?;
     let wanted = resolved(source);
     let input = meaning.inputs.iter().find(|(word, _)| resolved(&directory.join(word)) == wanted);
@@ -95,6 +103,7 @@ fn read_command(words: Option<Vec<String>>, source: &Path, directory: PathBuf) -
         directory: Some(directory),
         language: *language,
         command,
+        targets,
         ..InputFile::default()
     })
 }

@@ -1,27 +1,20 @@
-//! Compiling every input, and linking the results with the library models that they call.
+//! Linking compiled files with each other, and with the library models that they call.
 
 use std::path::{Path, PathBuf};
 
 use inkwell::context::Context;
 use ipsmp_c::pragmas::Switch;
-use ipsmp_ir::{InputError, Position, Warning};
+use ipsmp_ir::{InputError, Warning};
 use rustc_hash::FxHashMap;
 
-use super::capture::compile_sources;
-use super::clang::{Clang, sanitiser_flags};
+use super::clang::Clang;
 use super::diagnostics::Flaw;
-use super::input::{Input, read_input};
+use super::units::{Notes, Unit, unreadable};
 use crate::catalogue::{CXX_STREAMS, is_inside_stream, is_library_name, is_namesake};
 use crate::llvm::{AttributePlace, Module, OwnedModule, Value};
 use crate::llvm::{Opcode, TypeKind};
 use crate::options::LoadOptions;
 use crate::runtime::{FUZZ_DRIVER, FUZZ_TARGET, model_file, needed_by};
-
-/// The attribute of each function that an optimiser may have changed.
-pub const OPTIMISED_MARK: &str = "ipsmp-optimised";
-
-/// The attribute of each function in a module with such functions. The optimiser edits their calls, wherever they are.
-pub const OPTIMISED_MODULE_MARK: &str = "ipsmp-optimised-module";
 
 pub struct Linked<'context> {
     pub module: OwnedModule<'context>,
@@ -41,57 +34,41 @@ impl Linked<'_> {
     }
 }
 
-pub fn compile_and_link<'context>(
-    context: &'context Context,
+/// All that the files say, before any model is linked.
+pub fn join<'context>(
+    units: Vec<Unit<'context>>,
     options: &LoadOptions,
-) -> Result<Linked<'context>, InputError> {
-    let inputs = options.files.iter().map(read_input).collect::<Result<Vec<_>, _>>()?;
-    let has_source = inputs.iter().any(|input| matches!(input, Input::Source(_)));
-    let clang = has_source.then(|| Clang::find(options)).transpose()?;
-    let sources = options.files.iter().zip(&inputs).filter_map(|(file, input)| match input {
-        Input::Source(source) => Some((file, source)),
-        Input::Module(_) => None,
-    });
-    let compiled = clang.as_ref().map(|clang| compile_sources(clang, &Vec::from_iter(sources), options));
-    let mut compiled = compiled.transpose()?.into_iter().flatten();
-
-    let (mut whole, mut flaws, mut warnings) = (None::<OwnedModule>, Vec::new(), Vec::new());
-    let (mut headers, mut switches, mut modules) = (Vec::new(), Vec::new(), Vec::new());
-    for (file, input) in options.files.iter().zip(&inputs) {
-        let module = match input {
-            Input::Module(contents) => read_module(context, &file.path, contents, options, &mut warnings)?,
-            Input::Source(_) => {
-                let compiled = compiled.next().expect("each source has been compiled");
-                flaws.extend(compiled.flaws);
-                headers.extend(compiled.headers);
-                switches.extend(compiled.switches);
-                for warning in compiled.warnings {
-                    warnings.extend((!warnings.iter().any(|known| says_the_same(known, &warning))).then_some(warning));
-                }
-                let module = OwnedModule::parse(context, &compiled.bitcode)
-                    .map_err(|message| unreadable(&file.path, &message))?;
-                crate::members::drop_needless_annotations(module.get());
-                module
-            }
-        };
-        check_target(module.get(), &file.path, modules.first().map(|(_, first): &(_, OwnedModule)| first.get()))?;
+) -> Result<(OwnedModule<'context>, Notes), InputError> {
+    let (mut notes, mut modules) = (Notes::default(), Vec::<(_, OwnedModule)>::new());
+    for Unit { file, module, notes: own } in units {
+        check_target(module.get(), &file.path, modules.first().map(|(_, first)| first.get()))?;
+        notes.flaws.extend(own.flaws);
+        notes.headers.extend(own.headers);
+        notes.switches.extend(own.switches);
+        for warning in own.warnings {
+            let is_new = !notes.warnings.iter().any(|known| says_the_same(known, &warning));
+            notes.warnings.extend(is_new.then_some(warning));
+        }
         modules.push((file, module));
     }
     modules.sort_by_key(|(file, _)| !file.is_stub);
-    warnings.extend(super::symbols::resolve(
-        &Vec::from_iter(modules.iter().map(|(file, module)| (*file, module.get()))),
-        options,
-    )?);
-    for (file, module) in modules {
-        match &whole {
-            Some(whole) => whole.link(module).map_err(|message| link_error(&file.path, &message))?,
-            None => whole = Some(module),
-        }
-    }
-    let module = whole.ok_or_else(|| InputError::new("there is no input file"))?;
+    let handles = Vec::from_iter(modules.iter().map(|(file, module)| (file, module.get())));
+    notes.warnings.extend(super::symbols::resolve(&handles, options)?);
+    let mut modules = modules.into_iter();
+    let (_, whole) = modules.next().ok_or_else(|| InputError::new("there is no input file"))?;
+    modules.try_for_each(|(file, module)| whole.link(module).map_err(|message| link_error(&file.path, &message)))?;
+    Ok((whole, notes))
+}
+
+pub fn link<'context>(
+    context: &'context Context,
+    units: Vec<Unit<'context>>,
+    options: &LoadOptions,
+) -> Result<Linked<'context>, InputError> {
+    let (module, Notes { headers, flaws, mut warnings, switches }) = join(units, options)?;
     adapt_thread_functions(module.get());
     drop_inline_stream_functions(module.get());
-    let modelled = link_models(context, &module, clang, options)?;
+    let modelled = link_models(context, &module, options)?;
     let mut arguments = options.files.iter().flat_map(|file| &file.clang_arguments).chain(&options.clang_arguments);
     if arguments.any(|argument| {
         argument.trim_start_matches("-D").trim_start_matches("--define-macro=").split('=').next() == Some("NDEBUG")
@@ -139,86 +116,6 @@ fn says_the_same(one: &Warning, other: &Warning) -> bool {
     }
 }
 
-/// Reads a module that the user compiled.
-fn read_module<'context>(
-    context: &'context Context,
-    path: &Path,
-    contents: &[u8],
-    options: &LoadOptions,
-    warnings: &mut Vec<Warning>,
-) -> Result<OwnedModule<'context>, InputError> {
-    let name = path.display();
-
-    let module = OwnedModule::parse(context, contents).map_err(|message| unreadable(path, &message))?;
-    module.verify().map_err(|message| {
-        InputError::new(format!("{name} is not a valid LLVM module: {}", message.lines().next().unwrap_or_default()))
-    })?;
-    warnings.extend(hidden_from_checks(module.get(), path, options)?);
-    // At -O0 clang gives every function one of these attributes, and otherwise only on request.
-    let has = |function: Value, attribute| function.has_attribute(AttributePlace::Function, attribute);
-    let is_plain = |function: Value| has(function, "optnone") || has(function, "alwaysinline");
-    let defined = || module.get().functions().filter(|function| !function.is_declaration());
-    let is_startup = |function: Value| {
-        ["__cxx_global", "_GLOBAL__", "__clang_call"].iter().any(|start| function.name().starts_with(start))
-    };
-    if defined().any(|function| !is_plain(function) && !is_startup(function)) {
-        defined().for_each(|function| module.get().mark(function, OPTIMISED_MODULE_MARK));
-        defined()
-            .filter(|function| !has(*function, "optnone"))
-            .for_each(|function| module.get().mark(function, OPTIMISED_MARK));
-        warnings.push(Warning::Optimised { file: name.to_string() });
-    }
-    Ok(module)
-}
-
-/// Plain LLVM code does not show all that the checks are about. A warning names the rest, unless nothing is left.
-fn hidden_from_checks(module: Module, path: &Path, options: &LoadOptions) -> Result<Option<Warning>, InputError> {
-    let (name, specification) = (path.display(), &options.specification);
-    let mut instructions = module.functions().flat_map(Value::instructions);
-    if specification.sanitisers().next().is_none() || instructions.any(|it| it.attachment("nosanitize").is_some()) {
-        return Ok(None);
-    }
-    let flags = sanitiser_flags(specification);
-    let mut hidden = Vec::new();
-    for check in specification.checks.values() {
-        for sanitiser in &check.sanitisers {
-            hidden.push(match sanitiser.as_str() {
-                "array-bounds" => "arrays inside objects",
-                "shift-base" => "left shifts",
-                "vla-bound" => "the lengths of arrays",
-                "bool" | "builtin" => "invalid operands",
-                "pointer-overflow" => "pointer arithmetic",
-                "signed-integer-overflow" | "integer-divide-by-zero" | "shift-exponent" => "constant expressions",
-                _ => {
-                    let remedy = format!("pass the C source, or compile it with {}", flags.join(" "));
-                    let cause = "compiling has hidden the operations to check";
-                    return Err(InputError::new(format!("cannot check {name} for {}: {cause}", check.kind.name()))
-                        .with_help(remedy));
-                }
-            });
-        }
-    }
-    hidden.sort_unstable();
-    hidden.dedup();
-    let operations = hidden.into_iter().map(str::to_owned).collect();
-    Ok(Some(Warning::Hidden { file: name.to_string(), operations, flags }))
-}
-
-fn unreadable(path: &Path, message: &str) -> InputError {
-    let first = message.lines().next().unwrap_or_default();
-    let (place, cause) = first.split_once("error: ").unwrap_or(("", first));
-    let mut numbers = place.split(':').filter_map(|number| number.parse().ok());
-    let help = "ipsmp reads what LLVM 14 to 19 write; the file may be cut short, damaged, or from a newer LLVM";
-    let error = match numbers.next().zip(numbers.next()) {
-        Some((line, column)) => {
-            let position = Some(Position { file: path.display().to_string(), line, column });
-            InputError { position, ..InputError::new(format!("invalid LLVM assembly: {cause}")) }
-        }
-        None => InputError::new(format!("{} is truncated, damaged or too new as bitcode: {cause}", path.display())),
-    };
-    error.with_help(help)
-}
-
 fn check_target(module: Module, path: &Path, earlier: Option<Module>) -> Result<(), InputError> {
     let (name, width) = (path.display(), module.layout().pointer_width());
     if !module.layout().is_little_endian() || ![32, 64].contains(&width) {
@@ -242,7 +139,6 @@ fn link_error(path: &Path, message: &str) -> InputError {
 fn link_models<'context>(
     context: &'context Context,
     module: &OwnedModule<'context>,
-    clang: Option<Clang>,
     options: &LoadOptions,
 ) -> Result<Vec<String>, InputError> {
     let bodiless = module.get().functions().filter(|function| function.is_declaration() && function.is_used());
@@ -271,7 +167,7 @@ fn link_models<'context>(
     if !files.is_empty() {
         files.sort_unstable();
         files.dedup();
-        let clang = clang.map_or_else(|| Clang::find(options), Ok)?;
+        let clang = Clang::find(options)?;
         let bitcode = clang.compile_models(&files, &namesakes, &module.get().triple())?;
         let path = Path::new("the library models");
         let models = OwnedModule::parse(context, &bitcode).map_err(|message| unreadable(path, &message))?;

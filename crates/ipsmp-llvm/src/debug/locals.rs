@@ -65,3 +65,12 @@ impl Locals {
         Some(())
     }
 }
+
+/// Each with its address. clang declares them first, and in order.
+pub fn parameters_of(function: Value) -> Vec<(Node, Value)> {
+    let count = function.subprogram().map_or(0, |it| it.signature().iter().skip(1).flatten().count());
+    let (locals, declarations) =
+        (Locals::of(function), function.instructions().filter(|it| it.calls("llvm.dbg.declare")));
+    let addresses = declarations.filter_map(|it| it.operand(0).described());
+    addresses.filter_map(|address| Some((*locals.at_address.get(&address)?, address))).take(count).collect()
+}

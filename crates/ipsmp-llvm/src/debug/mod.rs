@@ -5,5 +5,5 @@ mod locals;
 mod types;
 
 pub use files::SourceFiles;
-pub use locals::Locals;
+pub use locals::{Locals, parameters_of};
 pub use types::{Form, Place, SourceTypes, is_constant, is_named, is_reference, is_volatile, spelling_of};

@@ -2,7 +2,7 @@
 //!
 //! inkwell parses and links. Its typed values panic on metadata and lack constant expressions, so
 //! the rest goes through LLVM's C interface. The handles are plain pointers into a [`OwnedModule`]: they
-//! are private to this crate, and none outlives the call of `load` that made it. A method that
+//! are private to this crate, and none outlives the context that made it. A method that
 //! fits only one kind of handle says which.
 
 mod metadata;
@@ -10,6 +10,7 @@ mod module;
 mod types;
 mod value;
 
+pub use inkwell::context::Context;
 pub use inkwell::llvm_sys::{
     LLVMAtomicOrdering as MemoryOrder, LLVMAtomicRMWBinOp as AtomicOperator, LLVMIntPredicate as Predicate,
     LLVMOpcode as Opcode,

@@ -65,6 +65,10 @@ impl<'context> OwnedModule<'context> {
         self.0.link_in_module(other.0).map_err(|message| message.to_string_lossy().into_owned())
     }
 
+    pub fn copy(&self) -> Self {
+        Self(unsafe { inkwell::module::Module::new(LLVMCloneModule(self.0.as_mut_ptr())) })
+    }
+
     pub fn bitcode(&self) -> Vec<u8> {
         self.0.write_bitcode_to_memory().as_slice().to_vec()
     }

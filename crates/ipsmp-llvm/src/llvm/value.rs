@@ -201,6 +201,17 @@ impl Value {
         !self.is_declaration() && unsafe { LLVMGetLinkage(self.0) == LLVMLinkage::LLVMExternalLinkage }
     }
 
+    /// Of a function: whether it has a body that other files may call, and that is no copy of an inline one.
+    pub fn is_exported(self) -> bool {
+        let is_weak = unsafe { LLVMGetLinkage(self.0) == LLVMLinkage::LLVMWeakAnyLinkage };
+        self.is_strong_definition() || is_weak && !self.is_declaration()
+    }
+
+    /// Of a function: whether a shared library would keep it to itself.
+    pub fn is_hidden(self) -> bool {
+        unsafe { LLVMGetVisibility(self.0) == inkwell::llvm_sys::LLVMVisibility::LLVMHiddenVisibility }
+    }
+
     /// Of a global variable: whether it has no initialiser in the source, and other files may define it too.
     pub fn is_common(self) -> bool {
         assert!(self.is_global_variable());

@@ -90,4 +90,6 @@ mod views;
 mod volatile;
 mod watched;
 
+pub use clause_functions::{is_of_clauses, is_statement, subject_of};
+pub use markers::find_templates;
 pub use program::{LoweredProgram, lower_program};

@@ -28,7 +28,9 @@ function countsText(checks) {
 
 function explanationOf(check) {
   const parts = { known: check.violation?.message ?? check.known, hindrance: check.hindrance && `in the way: ${check.hindrance}` };
-  return Object.entries(parts).filter(([, text]) => text).map(([name, text]) => html("span", { class: name }, text));
+  const texts = Object.entries(parts).filter(([, text]) => text).map(([name, text]) => html("span", { class: name }, text));
+  const waiver = check.waiver ? [html("span", { class: "hindrance" }, `waived: ${check.waiver}`)] : [];
+  return [...texts, ...check.calls.map((call) => html("code", { class: "call" }, call)), ...waiver];
 }
 
 // Shows or hides all the checks of a line below it.

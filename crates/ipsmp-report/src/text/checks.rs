@@ -91,5 +91,12 @@ fn row(page: &mut Page, start: &str, check: &CheckResult) {
     let remark = remark.or(check.is_conditional.then_some(wording::PROVISO));
     let message = remark.map(|remark| format!("  {remark}")).unwrap_or_default();
     let doubt = check.violation.as_ref().and_then(|it| bodiless::proviso(&it.bodiless)).unwrap_or_default();
-    page.line(&[(PLAIN, start), (style, wording::status(check.status)), (PLAIN, &message), (FAINT, &doubt)]);
+    let standing = wording::standing(check).map(|it| format!("; {it}")).unwrap_or_default();
+    page.line(&[
+        (PLAIN, start),
+        (style, wording::status(check.status)),
+        (PLAIN, &message),
+        (FAINT, &doubt),
+        (FAINT, &standing),
+    ]);
 }

@@ -14,7 +14,7 @@ pub use self::table::SURVEY;
 use self::table::{ENGINES, Input, OPTIMISER, PLAIN_SPACER, Setting};
 use crate::engines::clauses::external;
 use crate::features::Features;
-use crate::{Hindrance, Progress, SolveOptions, Solved, Stage};
+use crate::{Hindrance, Progress, SolveOptions, Solved};
 
 const AUTO: &str = "auto";
 /// The variable that lists engines and settings for `auto` to do without, to measure what they add.
@@ -102,7 +102,7 @@ fn before_flattening(
     progress: &mut dyn FnMut(Progress),
 ) -> Result<Option<Solved>, InputError> {
     let features = Features { is_large: true, ..Features::of_executable(problem) };
-    let (size, is_opening) = (features.statements, options.stage == Stage::Opening);
+    let (size, is_opening) = (features.statements, options.stage.has_no_clauses());
     let is_only = is_opening
         || asked_for(&options.engine).any(|setting| setting.input == Input::Program && setting.decides(&features));
     let is_worthwhile = size >= LARGE_PROGRAM && (is_only || options.engine == AUTO && features.has_outside);

@@ -169,7 +169,7 @@ impl Race<'_> {
     }
 
     fn is_opening(&self) -> bool {
-        self.context.options.stage == Stage::Opening
+        self.context.options.stage.has_no_clauses()
     }
 
     /// Most proofs with invariants come sooner than this.
@@ -186,7 +186,7 @@ impl Race<'_> {
 
     /// After the surveys, the runs go on for a while, and longer if they are on the program's only execution.
     fn close_opening(&mut self) {
-        if !self.is_opening() || self.leader.is_some() {
+        if self.context.options.stage != Stage::Opening || self.leader.is_some() {
             return;
         }
         if self.first_violation.is_some() && self.doubted.as_ref().is_some_and(|it| it.is_subset(&self.violated)) {

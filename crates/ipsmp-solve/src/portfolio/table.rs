@@ -127,7 +127,7 @@ pub const ENGINES: &[Engine] = &[
         share: |features, options| {
             if features.has_holes {
                 1
-            } else if options.stage == Stage::Opening || features.reads_text {
+            } else if options.stage.has_no_clauses() || features.reads_text {
                 24
             } else if features.has_threads
                 || features.has_memory && features.has_outside && features.is_large && !features.has_clauses
@@ -153,7 +153,7 @@ pub const ENGINES: &[Engine] = &[
                 run: explore::run,
                 share: |features, options| match features {
                     Features { has_holes: true, .. } => 0,
-                    _ if options.stage == Stage::Opening => 6,
+                    _ if options.stage.has_no_clauses() => 6,
                     Features { has_threads: true, .. } | Features { has_memory: false, has_clauses: false, .. } => 30,
                     _ => 12,
                 },
@@ -282,7 +282,7 @@ pub const ENGINES: &[Engine] = &[
         run: shapes::run,
         share: |features, options| match features {
             _ if features.has_holes || features.has_threads || !features.has_machine_integers => 0,
-            _ if options.stage == Stage::Opening => 0,
+            _ if options.stage.has_no_clauses() => 0,
             Features { has_heap: true, .. } | Features { is_large: true, .. } => 10,
             _ => 3,
         },
@@ -447,7 +447,7 @@ fn survey_share(features: &Features, options: &SolveOptions, [in_opening, among_
             when(features.can_be_surveyed && features.has_checks, 4 * among_all)
         }
         Stage::Both | Stage::First => when(features.can_be_surveyed && features.has_checks, among_all),
-        Stage::Rest => 0,
+        Stage::Rest | Stage::Search => 0,
     }
 }
 

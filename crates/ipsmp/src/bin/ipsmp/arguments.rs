@@ -14,6 +14,7 @@ Examples:
   ipsmp verify gauge.c                            fill the holes, or prove the assertions
   ipsmp verify gauge.c --emit-solution solved.c   also write the source with its holes filled
   ipsmp verify gauge.c --emit-report gauge.html   step through the answer in a browser
+  ipsmp check -p build                            check each library and program of a build
   ipsmp check parser.c harness.c --keep-going     find run-time errors, or prove that there are none
   ipsmp infer ring.c                              write a contract for each function
   ipsmp verify -p build --entry check_queue       take files and flags from compile_commands.json
@@ -55,7 +56,7 @@ pub enum Command {
     /// Prove that no assertion fails and no behaviour is undefined, and fill the holes; or show why not
     #[command(after_help = EXAMPLES_AND_STATUS)]
     Verify(VerifyArguments),
-    /// The same, where unwritten values and `abort` are errors too, and any allocation may fail
+    /// The same, where unwritten values and `abort` are errors too, and any allocation may fail; without a `main`, for each exported function
     #[command(after_help = EXAMPLES_AND_STATUS)]
     Check(VerifyArguments),
     /// Find a contract under which each function passes `check`; with --entry, for that function alone
@@ -79,6 +80,18 @@ pub struct VerifyArguments {
     /// Do not stop at the first violation: give each check's own result
     #[arg(long, help_heading = "Solving")]
     pub keep_going: bool,
+    /// Check each exported function, even if there is a `main`
+    #[arg(long, conflicts_with_all = ["entry", "property"], help_heading = "Input")]
+    pub library: bool,
+    /// Take only this library or program of the build that -p names
+    #[arg(long, value_name = "NAME", requires = "compile_commands", help_heading = "Input")]
+    pub target: Option<String>,
+    /// An earlier result in JSON; only what is new since then fails the run. It implies --keep-going
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    pub baseline: Option<PathBuf>,
+    /// For a library, write the driver of each function into this folder, and a harness for each violation
+    #[arg(long, value_name = "FOLDER", help_heading = "Output")]
+    pub emit_drivers: Option<PathBuf>,
     /// Make this template true as often as a solution allows; repeatable
     #[arg(long, value_name = "NAME", help_heading = "Solving")]
     pub weakest: Vec<String>,
@@ -269,6 +282,7 @@ pub enum Format {
     Text,
     Json,
     Sarif,
+    Markdown,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -151,6 +151,7 @@ fn from_database(database: &Path, named: &[PathBuf]) -> Result<Problem, Error> {
     let listed: Vec<_> = problem.files().map(resolved).collect();
     let (selected, added): (Vec<_>, Vec<_>) = named.iter().partition(|file| listed.contains(&resolved(file)));
     let selected: Vec<_> = selected.into_iter().map(|file| resolved(file)).collect();
-    let problem = problem.retain_files(|file| selected.is_empty() || selected.contains(&resolved(file)));
+    let problem =
+        if selected.is_empty() { problem } else { problem.retain_files(|file| selected.contains(&resolved(file))) };
     Ok(added.into_iter().fold(problem, Problem::file))
 }

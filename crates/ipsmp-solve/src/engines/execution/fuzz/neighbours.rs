@@ -32,10 +32,15 @@ pub(super) fn nearest(plan: &Plan, risks: u32, endings: &[u8]) -> Vec<Plan> {
     let length = free_length(plan, 0);
     let shorter = (0..length.unwrap_or(0)).rev().take(MOST_OF_EACH);
     let failing = (0..risks).rev().take(MOST_OF_EACH);
+    // The last number may be the one that has ended a sequence of calls.
+    let last = plan.script.iter().flat_map(|it| it.buffers.numbers.iter().enumerate().skip(1).next_back());
+    let last = { last }.find(|it| matches!(it.1, Number::Plain(_))).map(|it| it.0);
+    let choices = last.into_iter().flat_map(|at| endings.iter().filter(|it| it.is_ascii()).map(move |it| (at, *it)));
     let endings = endings.iter().filter(|_| length.is_some_and(|it| it <= LONGEST_LENGTHENED));
     (shorter.map(|length| changed(plan, |it| it.buffers.contents[0].truncate(length))))
         .chain(failing.map(|call| changed(plan, |it| it.mishap = Some(call))))
         .chain(endings.map(|byte| changed(plan, |it| it.buffers.contents[0].push(*byte))))
+        .chain(choices.map(|(at, value)| changed(plan, |it| it.buffers.numbers[at] = Number::Plain(value.into()))))
         .collect()
 }
 
