@@ -37,6 +37,8 @@ const MANY_OBJECTS: usize = 5;
 const MOST_LAYOUTS: usize = 96;
 /// A function that can name more has a state, which would have to settle anew for each layout.
 const FEW_GLOBALS: usize = 2;
+/// In a program with too many, a function that can name more keeps no relations among them.
+const SOME_GLOBALS: usize = 6;
 /// The work on one function from which on the layouts of its arguments are no longer told apart.
 const FOR_LAYOUTS: u64 = 3_000_000;
 
@@ -54,11 +56,13 @@ pub struct Effort {
     pub most_peeled: u32,
     /// How many states a join keeps apart.
     pub partitions: usize,
+    /// With more, their values would settle one after another, and each would take a round of the whole program.
+    pub most_globals: usize,
 }
 
 impl Effort {
     pub const QUICK: Self =
-        Self { for_place: 300, for_function: 30_000, for_helper: 500, for_loop: 1_500, most_peeled: 32, partitions: 3 };
+        Self { for_place: 300, for_function: 30_000, for_helper: 500, for_loop: 1_500, most_peeled: 32, partitions: 3, most_globals: 80 };
     pub const THOROUGH: Self = Self {
         for_place: 30_000,
         for_function: 3_000_000,
@@ -66,6 +70,7 @@ impl Effort {
         for_loop: 100_000,
         most_peeled: 300,
         partitions: 10,
+        most_globals: 400,
     };
 }
 
@@ -139,9 +144,9 @@ impl Search<'_> {
 
     /// After so much work on one thing, each of its merges counts for so many, and so gives up more.
     fn pace(&self, function: FunctionId, work: u64) -> u32 {
-        let knob = |name: &str, or: usize| std::env::var(name).ok().and_then(|it| it.parse().ok()).unwrap_or(or);
-        if self.world.footprint(function).len() > knob("K1", 100000) {
-            return knob("K2", 5) as u32;
+        let globals = |function| self.world.footprint(function).len();
+        if globals(self.world.program.entry) > self.effort.most_globals && globals(function) > SOME_GLOBALS {
+            return Plan::ONLY_RANGES;
         }
         if self.is_in_hurry() { FASTEST } else { (1 + work / self.effort.for_function).min(FASTEST.into()) as u32 }
     }

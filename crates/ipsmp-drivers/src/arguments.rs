@@ -3,8 +3,8 @@
 use ipsmp_llvm::api::CType;
 
 use crate::driver::Meaning;
-use crate::limits::Limit;
-use crate::roles::{Item, Role, path_behind, path_of_member};
+use crate::limits::{Limit, Limits};
+use crate::roles::{Item, Null, Role, path_behind, path_of_member};
 use crate::writer::Writer;
 
 /// The values of some siblings, as far as they are written.
@@ -21,6 +21,14 @@ pub fn target_of(ty: &CType) -> &CType {
 
 pub fn is_length(items: &[Item], index: usize) -> bool {
     items.iter().any(|it| matches!(it.role, Role::Buffer(Some(length)) if length.sibling == index))
+}
+
+pub fn may_be_null(item: &Item, limits: &Limits, function: &str, path: &str) -> bool {
+    item.null != Null::Never && !limits.has(function, path, &Limit::NotNull)
+}
+
+pub fn is_null_only_if_empty(buffer: &Item, limits: &Limits, function: &str, path: &str) -> bool {
+    buffer.null == Null::Passed || limits.has(function, path, &Limit::NullOnlyIfEmpty)
 }
 
 /// How the number is named that a length holds, or points to.
@@ -50,7 +58,7 @@ impl Writer<'_> {
         // A search takes the latest number of the right size for a buffer's length, so other numbers come last.
         for is_last in [false, true] {
             for index in
-                (0..items.len()).filter(|it| matches!(items[*it].role, Role::Buffer(_) | Role::Text { .. }) != is_last)
+                (0..items.len()).filter(|it| matches!(items[*it].role, Role::Buffer(_) | Role::Start | Role::Text { .. }) != is_last)
             {
                 self.value_in(&mut row, index);
             }
@@ -74,18 +82,29 @@ impl Writer<'_> {
             return value.clone();
         }
         let (item, path) = (&row.items[index], row.paths[index].clone());
-        let (name, mut null_only_if) = (self.name_like(&path), String::new());
+        let (name, mut null_only_if, mut length_path) = (self.name_like(&path), String::new(), None);
         let declaration = self.types.declaration(&item.ty, &name);
         match &item.role {
             Role::Buffer(Some(length)) => {
-                let (own, is_guess) = (&row.items[length.sibling], length.is_guess);
+                let (own, is_guess) = (&row.items[length.sibling], length.is_guess || item.is_moved_back);
                 let count = number_in(own, &self.value_in(row, length.sibling));
                 if matches!(target_of(&own.ty), CType::Integer(it) if it.is_signed) {
                     self.line(format!("__VERIFIER_assume({count} >= 0);"));
                 }
-                null_only_if = if item.is_tested { String::new() } else { format!("{count} == 0 && ") };
-                let length = Some(number_in(own, &row.paths[length.sibling]));
-                self.buffer(item, (&declaration, &name, &path), &count, Meaning::Block { is_guess, length });
+                if is_null_only_if_empty(item, self.limits, self.function_name(), &path) {
+                    null_only_if = format!("{count} == 0 && ");
+                }
+                length_path = Some(number_in(own, &row.paths[length.sibling]));
+                self.buffer(item, (&declaration, &name, &path), &count, Meaning::Block { is_guess, length: length_path.clone() });
+            }
+            Role::Start => {
+                let (count, end) = (self.name_like(&format!("{name}_count")), self.name_like(&row.paths[index + 1]));
+                let line = format!("size_t {count} = {};", self.any_size());
+                self.line(line);
+                self.buffer(item, (&declaration, &name, &path), &count, Meaning::Block { is_guess: item.is_moved_back, length: None });
+                let line = format!("{} = {name} + {count};", self.types.declaration(&item.ty, &end));
+                self.line(line);
+                row.values[index + 1] = Some(end);
             }
             Role::Number => {
                 let is_vouched_for = is_length(row.items, index)
@@ -104,9 +123,9 @@ impl Writer<'_> {
             }
             _ => self.make(item, (&declaration, &name, &path), row.is_in_struct),
         }
-        if item.may_be_null && !self.limits.of(self.function_name(), &path).any(|it| *it == Limit::NotNull) {
+        if may_be_null(item, self.limits, self.function_name(), &path) {
             let line = format!("if ({null_only_if}{}) {name} = 0;", self.any(&CType::Bool));
-            self.marked(line, &path, Meaning::Null { is_tested: item.is_tested, is_in_struct: row.is_in_struct });
+            self.marked(line, &path, Meaning::Null { why: item.null, is_in_struct: row.is_in_struct, length: length_path });
         }
         row.values[index].insert(name).clone()
     }
@@ -120,15 +139,16 @@ impl Writer<'_> {
         let one = format!("{declaration} = given(malloc(sizeof *{name}));");
         match &item.role {
             Role::Buffer(_) => {
-                let count =
-                    self.limits.elements(self.function_name(), path).map(|it| it.to_string()).unwrap_or_else(|| {
-                        let count = self.name_like(&format!("{name}_count"));
-                        let line = format!("size_t {count} = {};", self.any_size());
-                        self.marked(line, path, Meaning::Measure);
-                        count
-                    });
-                self.buffer(item, names, &count, guessed);
+                let measured = self.limits.elements(self.function_name(), path);
+                let count = measured.map(|it| it.to_string()).unwrap_or_else(|| {
+                    let count = self.name_like(&format!("{name}_count"));
+                    let line = format!("size_t {count} = {};", self.any_size());
+                    self.marked(line, path, Meaning::Measure);
+                    count
+                });
+                self.buffer(item, names, &count, Meaning::Measured { count: measured.unwrap_or(0), is_untyped: *target == CType::Void });
             }
+            Role::Start | Role::End => unreachable!("they depend on each other"),
             &Role::Text { is_guess } => {
                 let length = self.name_like(&format!("{name}_length"));
                 let line = format!("size_t {length} = {};", self.any_size());
@@ -137,12 +157,12 @@ impl Writer<'_> {
                 self.marked(
                     format!("{declaration} = given(malloc({length} + 1));"),
                     path,
-                    Meaning::Block { is_guess, length: None },
+                    Meaning::Block { is_guess: is_guess || item.is_moved_back, length: None },
                 );
                 self.marked(
                     format!("__VERIFIER_nondet_memory({name}, {length});"),
                     path,
-                    Meaning::Contents { is_shown: true },
+                    Meaning::Contents,
                 );
                 self.line(format!("{name}[{length}] = 0;"));
             }
@@ -175,7 +195,7 @@ impl Writer<'_> {
             }
             Role::State(_) if target != &item.ty => {
                 self.marked(one, path, guessed);
-                self.any_bytes(&format!("*{name}"), path);
+                self.any_bytes(&format!("*{name}"));
             }
             Role::Number | Role::State(_) | Role::Members(_) | Role::Bytes { .. } => {
                 self.line(format!("{declaration};"));
@@ -193,7 +213,7 @@ impl Writer<'_> {
             }
         };
         self.marked(format!("{declaration} = given(malloc({bytes}));"), path, meaning);
-        self.marked(format!("__VERIFIER_nondet_memory({name}, {bytes});"), path, Meaning::Contents { is_shown: true });
+        self.marked(format!("__VERIFIER_nondet_memory({name}, {bytes});"), path, Meaning::Contents);
     }
 
     /// `place` exists, and holds nothing yet.
@@ -201,10 +221,10 @@ impl Writer<'_> {
         match (&item.role, &item.ty) {
             (Role::Members(members), _) => self.members(members, place, path),
             (Role::Bytes { is_terminated: true }, CType::Array { length: Some(length), .. }) => {
-                self.any_bytes(place, path);
+                self.any_bytes(place);
                 self.line(format!("({place})[{}] = 0;", length - 1));
             }
-            (Role::Bytes { .. } | Role::State(_), _) => self.any_bytes(place, path),
+            (Role::Bytes { .. } | Role::State(_), _) => self.any_bytes(place),
             _ => {
                 let value = self.values(std::slice::from_ref(item), vec![path.to_owned()], vec![None], is_in_struct);
                 self.line(format!("{place} = {};", value[0]));
@@ -213,7 +233,7 @@ impl Writer<'_> {
     }
 
     fn members(&mut self, members: &[Item], place: &str, path: &str) {
-        self.any_bytes(place, path);
+        self.any_bytes(place);
         let is_inside = |it: &Item| matches!(it.role, Role::Members(_) | Role::Bytes { .. });
         let paths = members.iter().map(|it| path_of_member(path, &it.name)).collect();
         let values =
@@ -228,12 +248,8 @@ impl Writer<'_> {
         }
     }
 
-    fn any_bytes(&mut self, place: &str, path: &str) {
+    fn any_bytes(&mut self, place: &str) {
         let address = place.strip_prefix('*').map_or_else(|| format!("&{place}"), str::to_owned);
-        self.marked(
-            format!("__VERIFIER_nondet_memory({address}, sizeof({place}));"),
-            path,
-            Meaning::Contents { is_shown: false },
-        );
+        self.line(format!("__VERIFIER_nondet_memory({address}, sizeof({place}));"));
     }
 }

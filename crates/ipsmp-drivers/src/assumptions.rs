@@ -2,13 +2,13 @@
 
 use ipsmp_llvm::api::CType;
 
-use crate::arguments::{is_length, number_in, target_of, within_enumeration};
+use crate::arguments::{is_length, is_null_only_if_empty, may_be_null, number_in, target_of, within_enumeration};
 use crate::c_text::Types;
 use crate::callbacks::is_allocator;
 use crate::calls::aliases;
 use crate::groups::Group;
 use crate::library::Library;
-use crate::limits::{Limit, Limits};
+use crate::limits::Limits;
 use crate::roles::{Item, Role, path_behind, path_of_member};
 
 #[derive(Clone, Debug)]
@@ -35,14 +35,17 @@ pub fn assumptions(library: &Library, limits: &Limits, function: usize, group: O
         lister.item(items, &paths, index, &Vec::from_iter(others), "");
     }
     library.preconditions(function).for_each(|it| lister.plain(&it.text, ""));
-    if let Some(group) = group.filter(|it| it.records.len() > 1 || !it.globals.is_empty()) {
-        for name in group.records.iter().map(|it| &library.api.records[*it].name) {
-            let (condition, words) =
-                (format!("is_used_singly(struct {name})"), format!("one `struct {name}` is in use at a time"));
-            lister.found.push(Assumption { condition, words });
-        }
-    }
     lister.found
+}
+
+/// What a proof by the group's session assumes beside those.
+pub fn of_group(library: &Library, group: &Group) -> Vec<Assumption> {
+    let records = group.records.iter().filter(|_| group.records.len() > 1 || !group.globals.is_empty());
+    let singly = |name: &String| Assumption {
+        condition: format!("is_used_singly(struct {name})"),
+        words: format!("one `struct {name}` is in use at a time"),
+    };
+    records.map(|it| singly(&library.api.records[*it].name)).collect()
 }
 
 impl Lister<'_> {
@@ -65,12 +68,12 @@ impl Lister<'_> {
         let numeric = limits.iter().filter_map(|it| it.condition(path, str::to_owned));
         let enumerated = within_enumeration(&item.ty, path);
         let is_signed = matches!(target_of(&item.ty), CType::Integer(it) if it.is_signed) && is_length(items, index);
-        let may_be_null = item.may_be_null && !limits.contains(&&Limit::NotNull);
+        let may_be_null = may_be_null(item, self.limits, name, path);
         let mut others =
             Vec::from_iter(twins.iter().map(|it| (format!("{path} == {it} || "), format!("is `{it}` or "))));
         if may_be_null {
             let empty = match item.role {
-                Role::Buffer(Some(it)) if !item.is_tested => Some(number_in(&items[it.sibling], &paths[it.sibling])),
+                Role::Buffer(Some(it)) if is_null_only_if_empty(item, self.limits, name, path) => Some(number_in(&items[it.sibling], &paths[it.sibling])),
                 _ => None,
             };
             others.insert(
@@ -117,6 +120,10 @@ impl Lister<'_> {
                 let count = self.limits.elements(name, path).unwrap_or(0).to_string();
                 buffer(&count, &count)
             }
+            (Role::Start, _) => {
+                let (count, words) = (format!("({} - {path})", paths[index + 1]), format!("starts a buffer that ends at `{}`", paths[index + 1]));
+                (buffer(&count, "").0, words)
+            }
             (Role::State(_), _) if self.group.is_some() => predicate("is_made_by_library", "was made by the library"),
             (Role::State(_), target) if *target == item.ty => return None,
             (Role::Object(_) | Role::State(_) | Role::Room | Role::Made(_), _) => {
@@ -135,7 +142,7 @@ impl Lister<'_> {
                 let direction = if is_read { "input" } else { "output" };
                 predicate(&format!("is_{direction}_stream"), &format!("is an {direction} stream"))
             }
-            (Role::Number | Role::Members(_) | Role::Bytes { .. }, _) => return None,
+            (Role::Number | Role::End | Role::Members(_) | Role::Bytes { .. }, _) => return None,
         })
     }
 }

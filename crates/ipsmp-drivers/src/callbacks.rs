@@ -67,7 +67,7 @@ impl Writer<'_> {
                     if is_bytes && signature.parameters.get(index + 1).is_some_and(is_size) {
                         let size = room.insert(&parameters[index + 1]);
                         let fill = format!("  if (a{index}) __VERIFIER_nondet_memory(a{index}, {size});");
-                        lines.push((fill, Some(self.mark(path, Meaning::Contents { is_shown: false }))));
+                        lines.push((fill, None));
                     } else if matches!(**target, CType::Integer(_)) && !is_bytes {
                         let bound =
                             room.map(|it| format!(" __VERIFIER_assume(*a{index} <= {it});")).unwrap_or_default();

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 
+use ipsmp_c::lexer::{Kind, lex};
 use ipsmp_llvm::api::{CType, Success};
 
-use crate::arguments::target_of;
+use crate::arguments::{may_be_null, target_of};
 use crate::driver::Meaning;
 use crate::library::Library;
-use crate::roles::{Item, Role};
+use crate::roles::{Item, Null, Role};
 use crate::states::record_behind;
 use crate::writer::Writer;
 
@@ -46,6 +47,31 @@ pub fn success(library: &Library, function: usize) -> Option<&'static str> {
     })
 }
 
+/// An assertion's text, if a driver has all that it names and can evaluate it without a fault.
+fn in_drivers_terms(library: &Library, function: usize, text: &str, values: &[String]) -> Option<String> {
+    let (items, mut parts) = (library.items(function), Vec::new());
+    let mut lexemes = lex(text.as_bytes()).map(|it| (it.kind, text.get(it.bytes).unwrap_or_default())).peekable();
+    while let Some((kind, word)) = lexemes.next() {
+        parts.push(match (kind, word) {
+            (Kind::Word, "NULL") => "0".to_owned(),
+            (Kind::Word, _) => {
+                let index = items.iter().position(|it| it.name == word)?;
+                let mut value = values[index].clone();
+                if lexemes.next_if(|it| it.1 == "->").is_some() {
+                    let record = record_behind(&items[index].ty).filter(|_| items[index].null == Null::Never)?;
+                    let name = lexemes.next()?.1;
+                    library.api.records[record].members.iter().find(|it| it.name == name)?;
+                    value = format!("{value}->{name}");
+                }
+                value
+            }
+            (Kind::Number, _) | (_, "==" | "!=" | "<" | "<=" | ">" | ">=" | "&&" | "||" | "!" | "(" | ")") => word.to_owned(),
+            _ => return None,
+        });
+    }
+    (!parts.windows(2).any(|pair| pair[1] == "(" && pair[0].ends_with(char::is_alphanumeric))).then(|| parts.join(" "))
+}
+
 impl Writer<'_> {
     /// Without slots, the library's structs hold any bytes. `leave` ends the call early.
     pub fn call(&mut self, function: usize, slots: Option<&Slots>, leave: &str) {
@@ -72,6 +98,10 @@ impl Writer<'_> {
         for (first, second) in aliases(library, function) {
             let line = format!("if ({}) {} = {};", self.any(&CType::Bool), values[second], values[first]);
             self.line(line);
+        }
+
+        for condition in library.preconditions(function).filter_map(|it| in_drivers_terms(library, function, &it.text, &values)) {
+            self.line(format!("__VERIFIER_assume({condition});"));
         }
 
         let made = Vec::from_iter(
@@ -118,13 +148,16 @@ impl Writer<'_> {
         let name = self.name_like(&item.name);
         let (declaration, star) =
             (self.types.declaration(&item.ty, &name), if record_behind(&item.ty).is_some() { "" } else { "*" });
-        if !item.may_be_null || !item.is_tested {
-            self.line(format!("if (!{slot}) {leave};"));
+        let is_optional = may_be_null(item, self.limits, self.function_name(), &item.name);
+        if is_optional {
+            self.line(format!("{declaration} = 0;"));
+            let line = format!("if (!{}) {{", self.any(&CType::Bool));
+            self.marked(line, &item.name, Meaning::Null { why: item.null, is_in_struct: false, length: None });
         }
-        self.line(format!("{declaration} = {star}{slot};"));
-        if item.may_be_null {
-            let line = format!("if ({}) {name} = 0;", self.any(&CType::Bool));
-            self.marked(line, &item.name, Meaning::Null { is_tested: item.is_tested, is_in_struct: false });
+        self.line(format!("if (!{slot}) {leave};"));
+        self.line(format!("{} = {star}{slot};", if is_optional { &name } else { &declaration }));
+        if is_optional {
+            self.line("}");
         }
         name
     }

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use crate::roles::Null;
+
 #[derive(Clone, Debug)]
 pub struct Driver {
     /// C without directives, which defines `main`.
@@ -31,22 +33,19 @@ pub enum Meaning {
         is_in_struct: bool,
     },
     /// It chooses whether the pointer is null.
-    Null {
-        is_tested: bool,
-        is_in_struct: bool,
-    },
+    Null { why: Null, is_in_struct: bool, length: Option<String> },
     /// It chooses the size of a buffer that has no length.
     Measure,
     Block {
         is_guess: bool,
         length: Option<String>,
     },
+    /// It makes a buffer of so many bytes or elements, as runs have measured, whose type is `void` or not.
+    Measured { count: u64, is_untyped: bool },
     /// It makes a block that the function is to write before it reads.
     Room,
-    /// It fills some memory with any bytes.
-    Contents {
-        is_shown: bool,
-    },
+    /// It fills the buffer of the line before with any bytes.
+    Contents,
     /// A callback chooses its result.
     Answer,
     /// Each argument is a path, or else the C for it. `path` is what gets the result.

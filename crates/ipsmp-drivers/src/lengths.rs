@@ -23,6 +23,12 @@ impl Sibling<'_> {
         matches!(self.ty, CType::Pointer { target, .. } if matches!(&**target, CType::Integer(it) if it.is_character))
     }
 
+    /// The code looks for its terminator.
+    pub fn is_text(&self) -> bool {
+        let is_to_bytes = matches!(self.ty, CType::Pointer { target, .. } if matches!(&**target, CType::Integer(it) if it.size == 1));
+        self.is_to_characters() && self.uses.is_scanned || is_to_bytes && self.uses.is_string
+    }
+
     /// It may also point to the number, if the function reads that.
     fn may_be_length(&self) -> bool {
         match self.ty {
@@ -53,7 +59,7 @@ pub fn pair(siblings: &[Sibling], may_be_buffer: impl Fn(usize) -> bool) -> Vec<
         lengths[buffer] = nearest.map(|it| it.1).or(bound).map(|sibling| Length { sibling, is_guess: false });
     }
     // Without such a sign, a string ends at its terminator.
-    let is_string = |it: usize| siblings[it].is_to_characters() && siblings[it].uses.is_scanned;
+    let is_string = |it: usize| siblings[it].is_text();
     let is_idle = |it: usize| {
         let Uses { is_read, is_written, is_indexed, is_kept, is_lost, .. } = *siblings[it].uses;
         !(is_read || is_written || is_indexed || is_kept || is_lost)

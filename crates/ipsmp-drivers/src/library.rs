@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use ipsmp_c::lexer::lex;
-use ipsmp_llvm::api::{Api, Precondition};
+use ipsmp_llvm::api::{Api, CType, Precondition, Success};
 
 use crate::groups::{Group, joined};
 use crate::names::is_ender;
@@ -75,6 +75,21 @@ impl Library {
         self.inputs(function).next().is_some()
     }
 
+    pub fn makes_state(&self, function: usize) -> bool {
+        self.outputs(function).next().or(self.result(function)).is_some() && !self.takes_state(function)
+    }
+
+    /// Whether this result plainly says that a change of the state has not worked.
+    pub fn has_failed(&self, function: usize, result: i128) -> bool {
+        let own = &self.api.functions[function];
+        let is_error = match (own.signature.as_ref().map(|it| &it.result), own.success) {
+            (Some(CType::Integer(it)), _) if !it.enumerators.is_empty() => result != 0,
+            (Some(CType::Bool), _) | (Some(CType::Integer(_)), Success::NotZero) => result == 0,
+            _ => result < 0,
+        };
+        is_error && own.effects.is_impure && self.takes_state(function)
+    }
+
     /// Whether the structs that it takes are of no more use afterwards.
     pub(crate) fn ends_state(&self, function: usize) -> bool {
         let (own, items) = (&self.api.functions[function], self.items(function));
@@ -102,7 +117,7 @@ impl Library {
 
     /// Those that a sequence calls. Of two structs that are changed together, one is often meant to be a part of the other.
     pub fn called_in(&self, group: &Group) -> Vec<usize> {
-        let is_clear = |it: usize| !self.mixes_states(it) || self.adopted(it).len() == 1 && !self.ends_state(it);
+        let is_clear = |it: usize| !self.mixes_states(it) || self.adopted(it).len() == 1 && self.inputs(it).count() == 2 && !self.ends_state(it);
         group.functions.iter().copied().filter(|it| self.obstacle(*it).is_none() && is_clear(*it)).collect()
     }
 
@@ -115,7 +130,8 @@ impl Library {
                 .parameters
                 .iter()
                 .zip(self.items(index))
-                .any(|it| it.0.uses.is_kept && matches!(it.1.role, Role::State(_)));
+                .any(|it| it.0.uses.is_kept && matches!(it.1.role, Role::State(_)))
+                && (self.inputs(index).chain(self.outputs(index)).count() > 1 || !function.effects.writes.is_empty());
             let cause = match () {
                 () if self.obstacle(index).is_some()
                     && (function.effects.is_impure || self.result(index).is_some()) =>
@@ -159,7 +175,7 @@ impl Library {
         let is_buffer = move |word: &str| {
             self.items(function)
                 .iter()
-                .any(|it| it.name == word && matches!(it.role, Role::Buffer(_) | Role::Text { .. }))
+                .any(|it| it.name == word && matches!(it.role, Role::Buffer(_) | Role::Start | Role::Text { .. }))
         };
         self.api.functions[function].preconditions.iter().filter(move |it| {
             let words = Vec::from_iter(lex(it.text.as_bytes()).filter_map(|lexeme| it.text.get(lexeme.bytes)));

@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Limit {
     NotNull,
+    /// Of a buffer.
+    NullOnlyIfEmpty,
+    Zero,
     NotZero,
     NotNegative,
     AtMost(u64),
@@ -36,6 +39,10 @@ impl Limits {
         self.of(function, path).find_map(|it| if let Limit::Elements(count) = it { Some(*count) } else { None })
     }
 
+    pub fn has(&self, function: &str, path: &str, limit: &Limit) -> bool {
+        self.of(function, path).any(|it| it == limit)
+    }
+
     pub fn copy_from(&mut self, other: &Self, function: &str) {
         self.0.extend(other.0.get(function).map(|it| (function.to_owned(), it.clone())));
     }
@@ -45,11 +52,12 @@ impl Limit {
     /// `None` unless it is about a number. `spell` gives the C for another parameter.
     pub(crate) fn condition(&self, value: &str, spell: impl Fn(&str) -> String) -> Option<String> {
         Some(match self {
+            Self::Zero => format!("{value} == 0"),
             Self::NotZero => format!("{value} != 0"),
             Self::NotNegative => format!("{value} >= 0"),
             Self::AtMost(bound) => format!("{value} <= {bound}"),
             Self::Below(other) => format!("{value} < {}", spell(other)),
-            Self::NotNull | Self::Elements(_) => return None,
+            Self::NotNull | Self::NullOnlyIfEmpty | Self::Elements(_) => return None,
         })
     }
 }

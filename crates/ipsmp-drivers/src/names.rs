@@ -58,6 +58,19 @@ pub fn is_place(name: &str) -> bool {
     has_word(name, &PLACES) || ["i", "j", "k", "at"].contains(&name)
 }
 
+pub fn is_flags(name: &str) -> bool {
+    has_word(name, &["flag", "flags", "options", "opts", "mode"])
+}
+
+pub fn is_end(name: &str) -> bool {
+    has_word(name, &["end", "last", "limit", "stop"])
+}
+
+/// It is exported only for the library's other files, or for its headers.
+pub fn is_internal(name: &str) -> bool {
+    name.starts_with('_') || name.contains("__") || has_word(name, &["internal", "private", "priv", "impl"])
+}
+
 pub fn is_maker(name: &str) -> bool {
     has_word(name, &MAKERS)
 }

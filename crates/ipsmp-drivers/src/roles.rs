@@ -3,6 +3,7 @@
 use ipsmp_llvm::api::{Api, CType, Uses};
 
 use crate::lengths::{Length, Sibling, pair};
+use crate::names::is_end;
 use crate::states::{STREAM, States, VARIABLE_ARGUMENTS, has_pointers, record_behind, record_far_behind};
 
 /// Of structs that callers fill in, and that lead to one another.
@@ -13,9 +14,22 @@ pub struct Item {
     pub name: String,
     pub ty: CType,
     pub role: Role,
-    /// The code compares it with something: a pointer with null, or a number with any other.
+    /// Of a number: the code compares it with something.
     pub is_tested: bool,
-    pub may_be_null: bool,
+    pub null: Null,
+    /// Of a pointer: the code uses what lies before it.
+    pub is_moved_back: bool,
+}
+
+/// Why a pointer may be null.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Null {
+    Never,
+    /// The project's own code passes it.
+    Passed,
+    /// The function only hands it to another that tests it.
+    HandedOn,
+    Tested,
 }
 
 #[derive(Clone, Debug)]
@@ -23,6 +37,9 @@ pub enum Role {
     Number,
     /// Without a length, runs measure how much of it is used.
     Buffer(Option<Length>),
+    /// The start of a buffer whose end is the next sibling, and that end.
+    Start,
+    End,
     /// It is a guess unless the code was seen to look for the terminator.
     Text {
         is_guess: bool,
@@ -73,7 +90,10 @@ pub fn of_parameters(api: &Api, states: &States, index: usize) -> Result<Vec<Ite
         }
     })?;
     for (item, parameter) in items.iter_mut().zip(&function.parameters) {
-        item.may_be_null |= matches!(item.ty, CType::Pointer { .. }) && parameter.given.contains(&0);
+        let is_free = matches!(item.ty, CType::Pointer { .. }) && !matches!(item.role, Role::Start | Role::End);
+        if item.null == Null::Never && is_free && parameter.given.contains(&0) {
+            item.null = Null::Passed;
+        }
     }
     Ok(items)
 }
@@ -99,10 +119,18 @@ impl Finder<'_> {
             },
             _ => false,
         };
-        let lengths = pair(siblings, may_be_buffer);
+        let starts_span = |index: usize| {
+            let (own, next) = (&siblings[index], siblings.get(index + 1));
+            let is_plain = matches!(own.ty, CType::Pointer { target, .. } if !has_pointers(self.api, target) && !matches!(**target, CType::Function(_)));
+            is_plain && given(index).is_none() && !is_end(own.name) && next.is_some_and(|it| is_end(it.name) && points_alike(it.ty, own.ty))
+        };
+        let ends_span = |index: usize| index > 0 && starts_span(index - 1);
+        let lengths = pair(siblings, |it| may_be_buffer(it) && !starts_span(it) && !ends_span(it));
         let item = |(index, sibling): (usize, &Sibling)| {
             let role = match (given(index), lengths[index]) {
                 (Some(role), _) => role,
+                _ if starts_span(index) => Role::Start,
+                _ if ends_span(index) => Role::End,
                 (None, length @ Some(_)) => Role::Buffer(length),
                 (None, None) => self.role(sibling).map_err(|cause| match self.open.is_empty() {
                     true => format!("no driver can make `{}`: {cause}", sibling.name),
@@ -110,9 +138,14 @@ impl Finder<'_> {
                 })?,
             };
             let is_length = lengths.iter().flatten().any(|it| it.sibling == index);
-            let is_tested = sibling.uses.accepts_null();
-            let may_be_null = is_tested && matches!(sibling.ty, CType::Pointer { .. }) && !is_length;
-            Ok(Item { name: sibling.name.to_owned(), ty: sibling.ty.clone(), role, is_tested, may_be_null })
+            let is_free = matches!(sibling.ty, CType::Pointer { .. }) && !is_length && !matches!(role, Role::Start | Role::End);
+            let null = match is_free && sibling.uses.accepts_null() {
+                true if sibling.uses.is_tested => Null::Tested,
+                true => Null::HandedOn,
+                false => Null::Never,
+            };
+            let Uses { is_tested, is_moved_back, .. } = *sibling.uses;
+            Ok(Item { name: sibling.name.to_owned(), ty: sibling.ty.clone(), role, is_tested, null, is_moved_back })
         };
         siblings.iter().enumerate().map(item).collect()
     }
@@ -141,21 +174,15 @@ impl Finder<'_> {
         let is_unseen = uses.is_kept || uses.is_lost;
         let one = |uses: &Uses| {
             let role = self.role(&Sibling { ty: target, uses, ..*sibling })?;
-            let is_tested = false;
-            Ok(Role::Object(Box::new(Item {
-                name: String::new(),
-                ty: target.clone(),
-                role,
-                is_tested,
-                may_be_null: false,
-            })))
+            let (name, ty, is_tested, is_moved_back) = (String::new(), target.clone(), false, false);
+            Ok(Role::Object(Box::new(Item { name, ty, role, is_tested, null: Null::Never, is_moved_back })))
         };
         match target {
             CType::Function(signature) => match crate::callbacks::can_write(signature, sibling.name) {
                 true => Ok(Role::Callback),
                 false => Err("it leads to a callback that returns a pointer or a struct".to_owned()),
             },
-            _ if sibling.is_to_characters() && (uses.is_scanned || is_to_constant && (is_unseen || !uses.is_read)) => {
+            _ if sibling.is_text() || sibling.is_to_characters() && is_to_constant && (is_unseen || !uses.is_read) => {
                 Ok(Role::Text { is_guess: uses.is_written && !uses.is_read_first || !uses.is_scanned && uses.is_read })
             }
             CType::Void if !uses.is_read && !uses.is_written && !uses.is_indexed => Ok(Role::Token),
@@ -205,6 +232,10 @@ impl Finder<'_> {
         let siblings = Vec::from_iter(members.map(|it| Sibling { name: &it.name, ty: &it.ty, uses: uses(it.offset) }));
         Finder { open: [&self.open[..], &[record]].concat(), ..*self }.items(&siblings, |_| None)
     }
+}
+
+fn points_alike(one: &CType, other: &CType) -> bool {
+    matches!((one, other), (CType::Pointer { target, .. }, CType::Pointer { target: own, .. }) if target == own)
 }
 
 /// How the source would name what a pointer leads to.

@@ -62,8 +62,9 @@ impl States {
                     records.insert(record);
                     outputs.insert((index, place));
                 }
+                let may_make = is_filled || parameter.uses.starts_with_write && is_maker(&function.name);
                 let is_one = !parameter.uses.is_indexed || parameter.uses.bound.is_none();
-                if let Some(record) = record_behind(ty).filter(|_| is_filled && is_one && !is_ender(&function.name)) {
+                if let Some(record) = record_behind(ty).filter(|_| may_make && is_one && !is_ender(&function.name)) {
                     let (members, written) = (&api.records[record].members, &parameter.uses.written);
                     let is_written = |offset: &u64| written.iter().any(|it| it.contains(&(*offset as i64)));
                     let offsets = BTreeSet::from_iter(members.iter().map(|it| it.offset).filter(is_written));

@@ -1,7 +1,7 @@
 //! The blocks of bytes that an execution has got as inputs.
 
 use ipsmp_interp::random::{LONGEST_BUFFER, is_buffer};
-use ipsmp_ir::{Choice, Execution, InputKind, Program, Replay, Shown};
+use ipsmp_ir::{Choice, Execution, InputKind, Location, Program, Replay, Shown};
 
 use crate::command::escaped;
 
@@ -10,14 +10,19 @@ const OTHER_CHOICES: &str = "the violation may need more than the input file";
 
 /// Each as a string literal of C.
 pub(crate) fn shown(program: &Program, execution: &Execution) -> Vec<String> {
-    of(program, execution).iter().take(MOST_SHOWN).map(|bytes| literal(bytes)).collect()
+    placed(program, execution).take(MOST_SHOWN).map(|it| it.1).collect()
+}
+
+/// All of them, each with the place that has asked for it.
+pub fn placed(program: &Program, execution: &Execution) -> impl Iterator<Item = (Location, String)> {
+    of(program, execution).into_iter().map(|(place, bytes)| (place, literal(&bytes)))
 }
 
 /// What a fuzzer or the program itself is to be given.
 pub fn file(program: &Program, replay: &Replay, warnings: &mut Vec<String>) -> Result<Vec<u8>, String> {
     let execution = replay.executions.last().expect("a violation has an execution");
     let (mut buffers, text) = (of(program, execution).into_iter(), execution.standard_input.as_ref());
-    let first = buffers.next();
+    let first = buffers.next().map(|it| it.1);
     let fails_allocation = |choice: &Choice| {
         matches!(choice, Choice::Value { site, value: Shown::Number { value, .. } }
             if *value != 0 && matches!(program.inputs[*site].kind, InputKind::AllocationFailure { .. }))
@@ -34,7 +39,7 @@ pub fn file(program: &Program, replay: &Replay, warnings: &mut Vec<String>) -> R
 }
 
 /// A byte that is never read is zero.
-fn of(program: &Program, execution: &Execution) -> Vec<Vec<u8>> {
+fn of(program: &Program, execution: &Execution) -> Vec<(Location, Vec<u8>)> {
     let (mut buffers, mut length) = (Vec::new(), 0);
     for choice in &execution.choices {
         match choice {
@@ -53,7 +58,7 @@ fn of(program: &Program, execution: &Execution) -> Vec<Vec<u8>> {
                     bytes.resize(bytes.len().max(at + 1), 0);
                     bytes[at] = byte;
                 }
-                buffers.push(bytes);
+                buffers.push((program.inputs[*site].location, bytes));
             }
             _ => {}
         }

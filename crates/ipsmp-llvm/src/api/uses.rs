@@ -12,6 +12,9 @@ use crate::llvm::{DataLayout, Opcode, TypeKind, Value};
 /// Stands for all of an object.
 const ALL: Range<i64> = 0..i64::MAX;
 
+/// One that is longer is no slip.
+const LONGEST_STEP_BACK: i64 = 3;
+
 /// For each argument: `r` is read, `w` written, `s` a string, `f` freed, and `n` the number of bytes of the others.
 const LIBRARY: [(&[&str], &str); 12] = [
     (&["llvm.memcpy", "llvm.memmove", "memcpy", "memmove"], "wrn"),
@@ -40,6 +43,12 @@ pub struct Uses {
     pub is_indexed: bool,
     /// The code looks for a terminator there.
     pub is_scanned: bool,
+    /// A function of the C library takes it for a string.
+    pub is_string: bool,
+    /// The code hands on a pointer that lies well before it.
+    pub is_moved_back: bool,
+    /// The first access is a write.
+    pub starts_with_write: bool,
     /// It is stored where it may outlast the call.
     pub is_kept: bool,
     /// It goes somewhere where we lose track of it.
@@ -68,7 +77,7 @@ impl Uses {
             Some(b'f') => uses = Self { is_freed: true, is_tested: true, ..Self::default() },
             Some(letter @ (b'r' | b's')) => {
                 (uses.is_read, uses.read_first, uses.is_scanned) = (true, vec![ALL], *letter == b's');
-                uses.bound = uses.bound.filter(|_| !uses.is_scanned);
+                (uses.bound, uses.is_string) = (uses.bound.filter(|_| !uses.is_scanned), uses.is_scanned);
             }
             _ => uses = Self { is_followed: true, is_lost: true, ..Self::default() },
         }
@@ -80,6 +89,8 @@ impl Uses {
         self.is_written |= other.is_written;
         self.is_indexed |= other.is_indexed;
         self.is_scanned |= other.is_scanned;
+        self.is_string |= other.is_string;
+        self.is_moved_back |= other.is_moved_back;
         self.is_kept |= other.is_kept;
         self.is_lost |= other.is_lost;
     }
@@ -105,7 +116,7 @@ pub(super) struct UseFinder {
 struct Walk {
     uses: Uses,
     pending: Vec<Derived>,
-    /// Each with its rank, and whether it writes.
+    /// Each with twice its rank, or one more if its callee makes it late, and whether it writes.
     accesses: Vec<(usize, bool, Range<i64>)>,
 }
 
@@ -150,6 +161,8 @@ impl UseFinder {
         }
         let Walk { mut uses, mut accesses, .. } = walk;
         accesses.sort_by_key(|it| (it.0, it.1));
+        uses.starts_with_write = accesses.first().is_some_and(|it| it.1);
+        accesses.sort_by_key(|it| (it.0 / 2, it.1));
         for (_, is_write, bytes) in accesses {
             let known = if is_write { &uses.written } else { &uses.read_first };
             if !uses.written.iter().chain(known).any(|it| it.start <= bytes.start && bytes.end <= it.end) {
@@ -178,7 +191,7 @@ impl UseFinder {
                 *(if is_write { &mut uses.is_written } else { &mut uses.is_read }) = true;
                 uses.is_scanned |= ty.kind() == TypeKind::Integer(8) && is_tested_for_zero(user, 0);
                 let (rank, size) = (self.rank(user), self.layout.size(ty) as i64);
-                walk.accesses.extend(moved(&(0..size), from.offset, is_write).map(|it| (rank, is_write, it)));
+                walk.accesses.extend(moved(&(0..size), from.offset, is_write).map(|it| (2 * rank, is_write, it)));
             }
             Some(LLVMGetElementPtr) if user.operand(0) == from.value => {
                 let first = (user.operand_count() > 1).then(|| user.operand(1));
@@ -186,6 +199,7 @@ impl UseFinder {
                     uses.is_indexed = true;
                     uses.bound = uses.bound.or_else(|| bound_of(user, index));
                 }
+                uses.is_moved_back |= from.is_same && self.offset_of(user).is_some_and(|it| it < -LONGEST_STEP_BACK);
                 let offset = from.offset.zip(self.offset_of(user)).and_then(|(start, more)| start.checked_add(more));
                 walk.pending.push(Derived { value: user, offset, is_same: false });
             }
@@ -244,7 +258,9 @@ impl UseFinder {
             let end = size.and_then(|it| i64::try_from(it.bits()?).ok()).unwrap_or(i64::MAX);
             for (is_write, all) in [(false, &inner.read_first), (true, &inner.written)] {
                 let own = all.iter().map(|it| if *it == ALL { 0..end } else { it.clone() });
-                walk.accesses.extend(own.filter_map(|it| Some((rank, is_write, moved(&it, from.offset, is_write)?))));
+                let is_early = is_write == inner.starts_with_write;
+                let timed = |bytes: Range<i64>| Some((2 * rank + usize::from(!is_early), is_write, moved(&bytes, from.offset, is_write)?));
+                walk.accesses.extend(own.filter_map(timed));
             }
         }
     }

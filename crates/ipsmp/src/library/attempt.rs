@@ -4,14 +4,15 @@ use std::collections::BTreeSet;
 use std::time::{Duration, Instant};
 
 use ipsmp_check::Conclusion;
-use ipsmp_drivers::{Driver, Library, Limit};
+use ipsmp_drivers::{Driver, Library};
 use ipsmp_ir::{Function, Program};
 use ipsmp_llvm::Loaded;
-use ipsmp_report::{Artifact, CheckStatus, Outcome, Verdict, assemble};
+use ipsmp_report::{Artifact, CheckResult, CheckStatus, Outcome, Verdict, assemble};
 use ipsmp_solve::{Budget, SolveOptions, Stage};
 use serde::{Deserialize, Serialize};
 
-use super::blame::{self, Blame};
+use super::blame::{Blame, Case, Remedy};
+use super::calls::Calls;
 use super::{preconditions, store};
 use crate::claim::Claim;
 use crate::message::Refusal;
@@ -19,6 +20,8 @@ use crate::options::Options;
 use crate::part::{self, Instrumented, Request};
 use crate::problem::Problem;
 use crate::{artifacts, hints, modular};
+
+const FAILED_ALLOCATION: &str = "// An allocation fails on the way.";
 
 pub struct Attempt<'a> {
     pub library: &'a Library,
@@ -44,9 +47,8 @@ pub struct Finding {
     /// The exported function in which it happens.
     pub function: String,
     pub blame: Blame,
-    /// What would rule it out, and the function that is owed that if it is another.
-    pub remedy: Option<(String, Limit)>,
-    pub owed_to: Option<String>,
+    /// What would rule it out.
+    pub remedy: Option<Remedy>,
     pub harness: Option<String>,
 }
 
@@ -115,11 +117,11 @@ impl Attempt<'_> {
             let proved = names.filter(|it| options.stage != Stage::Search && is_proved(it)).collect();
             let judge = |it: &Conclusion| self.finding(&mut outcome, (&program, &problem), (name, driver), it);
             let findings = answer.violations.iter().filter_map(judge).collect();
-            // Those that no finding has claimed are at a place that was blamed for another check too.
+            
             for check in
                 outcome.checks.iter_mut().filter(|it| it.calls.is_empty() && it.status == CheckStatus::Violated)
             {
-                (check.status, check.violation, check.trace) = (CheckStatus::Unknown, None, Vec::new());
+                reopen(check, "the driver fails it before any call");
             }
             (outcome.violation, outcome.trace, outcome.inputs) = Default::default();
             Ok(Report { outcome, proved, findings, is_late: false })
@@ -141,27 +143,25 @@ impl Attempt<'_> {
         let is_its = |it: &ipsmp_report::Violation| (&it.position, &it.name) == (&violation.position, &violation.name);
         let row =
             outcome.checks.iter().position(|it| it.calls.is_empty() && it.violation.as_ref().is_some_and(is_its))?;
-        let judged = blame::judge(self.library, driver, &own, hints::has_failed_allocation(program, replay))?;
-        let check = &mut outcome.checks[row];
-        let harness = (judged.blame == Blame::Library)
-            .then(|| artifacts::make(Artifact::Harness, problem, program, conclusion, &mut Vec::new()));
-        if let Blame::Caller(words) | Blame::State(words) = &judged.blame {
-            (check.status, check.known, check.hindrance) =
-                (CheckStatus::Unknown, Some(violation.message.clone()), Some(words.clone()));
-            (check.violation, check.trace, check.inputs) = Default::default();
-        } else {
-            (check.violation, check.trace, check.inputs) = (own.violation, own.trace, own.inputs);
-        }
-        check.calls = if let Blame::State(_) = judged.blame { Vec::new() } else { judged.calls };
-        let name = |function: usize| self.library.api.functions[function].name.clone();
-        Some(Finding {
-            row,
-            function: name(judged.function),
-            blame: judged.blame,
-            owed_to: judged.remedy.as_ref().map(|it| name(it.0)),
-            remedy: judged.remedy.map(|it| (it.1, it.2)),
-            harness: harness.and_then(Result::ok).and_then(|it| String::from_utf8(it).ok()),
-        })
+        let calls = Calls::of(self.library, driver, (program, replay.executions.last()?), &own.trace);
+        let function = self.library.api.functions[calls.all.last()?.function].name.clone();
+        let lacks_memory = hints::has_failed_allocation(program, replay);
+        let (blame, remedy) = Case { library: self.library, calls: &calls, violation, lacks_memory }.judge(driver.1.is_exact);
+        let (check, texts) = (&mut outcome.checks[row], calls.all.into_iter().map(|it| it.text));
+        check.calls = lacks_memory.then(|| FAILED_ALLOCATION.to_owned()).into_iter().chain(texts).collect();
+        let harness = match &blame {
+            Blame::Library => artifacts::make(Artifact::Harness, problem, program, conclusion, &mut Vec::new()).ok(),
+            Blame::Caller(words) => {
+                reopen(check, words);
+                None
+            }
+            Blame::State => {
+                reopen(check, "it relies on an invariant of the library's state");
+                check.calls.clear();
+                None
+            }
+        };
+        Some(Finding { row, function, blame, remedy, harness: harness.and_then(|it| String::from_utf8(it).ok()) })
     }
 
     /// `context` is all that the report depends on beside the program and the options.
@@ -198,6 +198,11 @@ impl Attempt<'_> {
         }
         Ok(report)
     }
+}
+
+fn reopen(check: &mut CheckResult, hindrance: &str) {
+    check.known = check.violation.take().map(|it| it.message);
+    (check.status, check.hindrance, check.trace, check.inputs) = (CheckStatus::Unknown, Some(hindrance.to_owned()), vec![], vec![]);
 }
 
 /// The driver's own checks count too, since an execution ends where it fails one.

@@ -1,197 +1,162 @@
 //! Whether a failure in a driver is a fault of the library, or shows that callers owe more than was guessed.
+//!
+//! A function answers for what it looks at: the bytes of its buffers, the values that it tests, and its allocations.
 
-use std::collections::BTreeMap;
-
-use ipsmp_drivers::{Driver, Library, Limit, Mark, Meaning};
+use ipsmp_drivers::{Library, Limit, Mark, Meaning, Null, is_flags, is_internal};
 use ipsmp_ir::CheckKind;
-use ipsmp_report::{Outcome, Position, StepKind, Violation, enumeration};
+use ipsmp_report::{Violation, enumeration};
 use serde::{Deserialize, Serialize};
+
+use super::calls::{Calls, Cause};
 
 /// An earlier call with a number from 1 to this is taken to be a sensible one.
 const ORDINARY: i128 = 1 << 12;
-const FAILED_ALLOCATION: &str = "// An allocation fails on the way.";
+/// A measured buffer that is smaller than the largest scalar may be one.
+const LARGEST_SCALAR: u64 = 16;
+const MOST_NAMES: usize = 3;
 
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub enum Blame {
     Library,
-    /// With what the caller seems to owe.
+    /// With what the caller seems to have done wrong.
     Caller(String),
     /// The driver has given it a state that the library may never make.
-    State(String),
+    State,
 }
 
-pub struct Judged {
-    pub function: usize,
-    pub calls: Vec<String>,
-    pub blame: Blame,
-    /// A function, the path of a value that it is given, and what is owed of that.
-    pub remedy: Option<(usize, String, Limit)>,
+/// What a function is owed of one value.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Remedy {
+    pub function: String,
+    pub path: String,
+    pub limit: Limit,
 }
 
-/// A value that the driver has chosen, and on which the failure depends.
-struct Cause<'a> {
-    mark: &'a Mark,
-    value: i128,
-    /// How many calls came before its own.
-    call: usize,
+type Excuse = Option<(String, Option<Remedy>)>;
+
+pub struct Case<'a> {
+    pub library: &'a Library,
+    /// At least one.
+    pub calls: &'a Calls<'a>,
+    pub violation: &'a Violation,
+    pub lacks_memory: bool,
 }
 
-struct Run<'a> {
-    calls: Vec<String>,
-    last: Option<usize>,
-    causes: Vec<Cause<'a>>,
-    has_bytes: bool,
-}
-
-/// `None` if it fails before any call.
-pub fn judge(
-    library: &Library,
-    (name, driver): (&str, &Driver),
-    outcome: &Outcome,
-    lacks_memory: bool,
-) -> Option<Judged> {
-    let violation = outcome.violation.as_ref()?;
-    let mark_at = |position: &Position| driver.marks.get(&position.line).filter(|_| position.file == name);
-    let run = read(library, outcome, violation, &mark_at);
-    let function = run.last?;
-    let block = violation.remarks.iter().find_map(|it| mark_at(&it.position));
-    let (words, remedy) = match owed(library, &run, violation, block, lacks_memory) {
-        None if violation.position.file == name => {
-            (Some("the driver fails with what the library has given it".to_owned()), None)
-        }
-        Some((words, remedy)) => (Some(words), remedy),
-        None => (None, None),
-    };
-    let blame = match words {
-        _ if !driver.is_exact && remedy.is_none() => {
-            Blame::State("it relies on an invariant of the library's state".to_owned())
-        }
-        Some(words) => Blame::Caller(words),
-        None => Blame::Library,
-    };
-    let calls = lacks_memory.then(|| FAILED_ALLOCATION.to_owned()).into_iter().chain(run.calls).collect();
-    Some(Judged { function, calls, blame, remedy })
-}
-
-fn read<'a>(
-    library: &Library,
-    outcome: &Outcome,
-    violation: &Violation,
-    mark_at: &dyn Fn(&Position) -> Option<&'a Mark>,
-) -> Run<'a> {
-    let mut run = Run { calls: Vec::new(), last: None, causes: Vec::new(), has_bytes: false };
-    let (mut shown, mut buffers) = (BTreeMap::<&str, String>::new(), violation.buffers.iter());
-    for step in &outcome.trace {
-        let Some(mark) = mark_at(&step.position) else { continue };
-        let number = step.value.as_deref().and_then(|it| it.parse().ok().or(it.parse::<bool>().ok().map(i128::from)));
-        match (&mark.meaning, step.kind) {
-            (Meaning::Call(arguments), StepKind::Call) => {
-                let spell = |path: &String| match (shown.get(&**path), shown.get(&*format!("*{path}"))) {
-                    (Some(value), _) => value.clone(),
-                    (None, Some(value)) => format!("&{{{value}}}"),
-                    (None, None) => path.clone(),
-                };
-                let start = if mark.path.is_empty() { String::new() } else { format!("{} = ", mark.path) };
-                let arguments = Vec::from_iter(arguments.iter().map(spell)).join(", ");
-                run.calls.push(format!("{start}{}({arguments});", library.api.functions[mark.function].name));
-                run.last = Some(mark.function);
-                shown.clear();
-            }
-            (Meaning::Number { .. }, StepKind::Input) => {
-                _ = shown.insert(&mark.path, step.value.clone().unwrap_or_default())
-            }
-            (Meaning::Null { .. }, StepKind::Input) if number != Some(0) => {
-                _ = shown.insert(&mark.path, "NULL".to_owned())
-            }
-            (Meaning::Contents { is_shown }, StepKind::Input) => {
-                let literal = buffers.next().filter(|_| *is_shown);
-                run.has_bytes |= literal.is_none_or(|it| it != "\"\"") && *is_shown;
-                shown.extend(literal.map(|it| (&*mark.path, it.clone())));
-            }
-            _ => {}
-        }
-        if let (Some(value), StepKind::Input, true) = (number, step.kind, step.is_relevant) {
-            // A callback answers during its call, and all else is chosen before.
-            let call = run.calls.len().saturating_sub(usize::from(matches!(mark.meaning, Meaning::Answer)));
-            run.causes.push(Cause { mark, value, call });
+impl Case<'_> {
+    pub fn judge(&self, is_exact: bool) -> (Blame, Option<Remedy>) {
+        let excuses = [Self::null, Self::numbers, Self::block, Self::callback, Self::order, Self::others];
+        match excuses.into_iter().find_map(|excuse| excuse(self)) {
+            Some((words, remedy)) if is_exact || remedy.is_some() => (Blame::Caller(words), remedy),
+            None if is_exact => (Blame::Library, None),
+            _ => (Blame::State, None),
         }
     }
-    run
-}
 
-type Owed = (String, Option<(usize, String, Limit)>);
+    fn is(&self, kinds: &[CheckKind]) -> bool {
+        kinds.iter().any(|it| it.name() == self.violation.name)
+    }
 
-/// What the caller seems to owe. `block` is the driver's line that has made the memory in question.
-fn owed(library: &Library, run: &Run, violation: &Violation, block: Option<&Mark>, lacks_memory: bool) -> Option<Owed> {
-    let is = |kinds: &[CheckKind]| kinds.iter().any(|it| it.name() == violation.name);
-    let is_refusal =
-        is(&[CheckKind::Assertion, CheckKind::ErrorCall, CheckKind::Abort, CheckKind::Trap, CheckKind::Precondition]);
-    let remedy = |cause: &Cause, limit| Some((cause.mark.function, cause.mark.path.clone(), limit));
-    let is_last = |cause: &Cause| cause.call + 1 == run.calls.len();
-    let (mut numbers, mut answers) = (Vec::<&Cause>::new(), Vec::new());
-    for cause in &run.causes {
-        match cause.mark.meaning {
-            Meaning::Null { is_tested, is_in_struct }
-                if cause.value != 0 && (is_in_struct || !is_tested || is_refusal) =>
-            {
-                let is_passed = !is_in_struct && !is_tested;
-                return Some((
-                    format!("`{}` is null", cause.mark.path),
-                    remedy(cause, Limit::NotNull).filter(|_| !is_passed),
-                ));
+    /// The library itself has said that something is wrong.
+    fn is_refusal(&self) -> bool {
+        use CheckKind::*;
+        self.is(&[Assertion, ErrorCall, Abort, Trap, Precondition])
+    }
+
+    fn name(&self, function: usize) -> &str {
+        &self.library.api.functions[function].name
+    }
+
+    fn remedy(&self, mark: &Mark, limit: Limit) -> Remedy {
+        Remedy { function: self.name(mark.function).to_owned(), path: mark.path.clone(), limit }
+    }
+
+    /// The driver's line that has made the memory in question.
+    fn maker(&self) -> Option<&Mark> {
+        self.violation.remarks.iter().find_map(|it| self.calls.mark_at(&it.position))
+    }
+
+    fn null(&self) -> Excuse {
+        self.calls.causes.iter().filter(|it| it.value != 0).find_map(|Cause { mark, call, .. }| {
+            let Meaning::Null { why, is_in_struct, length } = &mark.meaning else { return None };
+            let count = length.as_ref().and_then(|it| self.calls.all.get(*call)?.numbers.get(&**it));
+            let limit = match why {
+                _ if count.is_some_and(|it| *it != 0) => Some(Limit::NullOnlyIfEmpty),
+                Null::Tested if !is_in_struct && !self.is_refusal() => return None,
+                Null::Passed => None,
+                _ => Some(Limit::NotNull),
+            };
+            Some((format!("`{}` is null", mark.path), limit.map(|it| self.remedy(mark, it))))
+        })
+    }
+
+    fn numbers(&self) -> Excuse {
+        let mut suspects = Vec::<&Cause>::new();
+        for cause in &self.calls.causes {
+            let Meaning::Number { is_vouched_for, is_in_struct } = cause.mark.meaning else { continue };
+            let is_ordinary = if is_flags(&cause.mark.path) { cause.value == 0 } else { (1..=ORDINARY).contains(&cause.value) };
+            let is_last = cause.call + 1 == self.calls.all.len() && !is_flags(&cause.mark.path);
+            let is_new = suspects.iter().all(|it| (it.mark.function, &it.mark.path) != (cause.mark.function, &cause.mark.path));
+            let is_owed = !is_vouched_for || self.is_refusal() && !self.calls.has_bytes;
+            suspects.extend((is_owed && is_new && (is_last || is_in_struct || !is_ordinary)).then_some(cause));
+        }
+        let length_for = |cause: &Cause| match self.maker().filter(|it| it.function == cause.mark.function).map(|it| &it.meaning) {
+            Some(Meaning::Block { length: Some(length), .. }) if *length != cause.mark.path => {
+                Some(length).filter(|_| ![length, &cause.mark.path].iter().any(|it| it.contains(['.', '>'])))
             }
-            Meaning::Number { is_vouched_for, is_in_struct } => {
-                let is_suspect = is_last(cause) || is_in_struct || !(1..=ORDINARY).contains(&cause.value);
-                let is_new = numbers
-                    .iter()
-                    .all(|it| (it.mark.function, &it.mark.path) != (cause.mark.function, &cause.mark.path));
-                numbers.extend(
-                    (is_suspect && is_new && (!is_vouched_for || is_refusal && !run.has_bytes)).then_some(cause),
-                );
+            _ => None,
+        };
+        let is_plain = |it: &&&Cause| is_flags(&it.mark.path) || it.value < 0 && self.is(&[CheckKind::InvalidAccess, CheckKind::Shift]);
+        let chosen = suspects.iter().find(is_plain).or(suspects.first().filter(|_| suspects.len() == 1));
+        let remedy = chosen.and_then(|it| Some(self.remedy(it.mark, limit_for(self.library, it, length_for(it))?)));
+        let mut names = Vec::from_iter(suspects.iter().take(MOST_NAMES).map(|it| format!("`{}`", it.mark.path)));
+        names.extend((suspects.len() > MOST_NAMES).then(|| "more".to_owned()));
+        (!suspects.is_empty()).then(|| (format!("nothing checks {}", enumeration(&names)), remedy))
+    }
+
+    fn block(&self) -> Excuse {
+        let (mark, is_access) = (self.maker()?, self.is(&[CheckKind::InvalidAccess]));
+        let too_small = format!("`{}` must lead to more than was guessed", mark.path);
+        match mark.meaning {
+            Meaning::Measured { count, .. } if is_access => {
+                Some((too_small, (count < LARGEST_SCALAR).then(|| self.remedy(mark, Limit::Elements((count + 1).next_power_of_two())))))
             }
-            Meaning::Answer if cause.value != 0 && (is_refusal || cause.value.abs() > 1) => answers.push(cause),
-            _ => {}
+            Meaning::Block { is_guess: true, .. } | Meaning::Room if is_access => Some((too_small, None)),
+            Meaning::Room if self.is(&[CheckKind::Uninitialised]) && mark.function == self.calls.all.last()?.function => {
+                Some((format!("`*{}` must be written first", mark.path), None))
+            }
+            _ => None,
         }
     }
-    let length = match block.map(|it| (&it.path, &it.meaning)) {
-        Some((path, Meaning::Block { is_guess: true, .. } | Meaning::Room))
-            if is(&[CheckKind::InvalidAccess]) && numbers.is_empty() =>
-        {
-            return Some((format!("`{path}` must lead to more than was guessed"), None));
+
+    fn callback(&self) -> Excuse {
+        let is_odd = |it: &&Cause| it.value != 0 && (self.is_refusal() || it.value.abs() > 1);
+        let answer = self.calls.causes.iter().filter(|it| matches!(it.mark.meaning, Meaning::Answer)).find(is_odd)?;
+        Some((format!("it trusts what `{}` answers", answer.mark.path), None))
+    }
+
+    /// Many a library has rules on the order of calls.
+    fn order(&self) -> Excuse {
+        let (last, earlier) = self.calls.all.split_last().filter(|it| self.library.takes_state(it.0.function))?;
+        let mut changes = earlier.iter().filter(|it| !self.library.makes_state(it.function) && it.has_written);
+        let has_failed = |it: &&super::calls::Call| it.result.is_some_and(|result| self.library.has_failed(it.function, result));
+        if let Some(failed) = changes.clone().find(has_failed).filter(|_| !self.lacks_memory) {
+            return Some((format!("it is called after `{}` has failed", self.name(failed.function)), None));
         }
-        Some((path, Meaning::Room)) if is(&[CheckKind::Uninitialised]) && block.map(|it| it.function) == run.last => {
-            return Some((format!("`*{path}` must be written first"), None));
-        }
-        Some((_, Meaning::Block { length, .. })) => length.as_ref(),
-        _ => None,
-    };
-    let names = |causes: &[&Cause]| enumeration(&Vec::from_iter(causes.iter().map(|it| format!("`{}`", it.mark.path))));
-    match numbers[..] {
-        [only] => {
-            let is_beside =
-                block.is_some_and(|it| it.function == only.mark.function) && !only.mark.path.contains(['.', '>', '*']);
-            let limit = limit_for(
-                library,
-                only,
-                length.filter(|it| is_beside && **it != only.mark.path && !it.contains(['.', '>'])),
-            );
-            Some((format!("nothing checks the value of {}", names(&numbers)), limit.and_then(|it| remedy(only, it))))
-        }
-        [_, _, ..] => {
-            let negative = numbers.iter().find(|it| it.value < 0 && is(&[CheckKind::InvalidAccess, CheckKind::Shift]));
-            let limit = negative.and_then(|it| remedy(it, limit_for(library, it, None)?));
-            Some((format!("nothing checks the values of {}", names(&numbers)), limit))
-        }
-        [] if !answers.is_empty() => Some((format!("it trusts what {} answers", names(&answers[..1])), None)),
-        [] if is_refusal
-            && !run.has_bytes
-            && !lacks_memory
-            && run.calls.len() > 1
-            && library.takes_state(run.last?) =>
-        {
-            Some(("it refuses to be called in this state".to_owned(), None))
-        }
-        [] => None,
+        let is_unprovoked = changes.clone().next().is_none() && !self.calls.has_bytes;
+        let is_out_of_turn = !last.has_written || is_unprovoked || changes.any(|it| it.function != last.function);
+        (self.is_refusal() && is_out_of_turn).then(|| ("it refuses to be called in this state".to_owned(), None))
+    }
+
+    fn others(&self) -> Excuse {
+        let internal = self.calls.all.iter().map(|it| self.name(it.function)).find(|it| is_internal(it));
+        let untyped = self.calls.all.iter().find_map(|it| it.untyped).filter(|_| self.maker().is_none() && !self.lacks_memory);
+        let words = match (internal, untyped) {
+            _ if self.calls.is_in_driver(&self.violation.position) => "the driver fails with what the library has given it".to_owned(),
+            (Some(name), _) => format!("`{name}` seems to be for the library's own use"),
+            (None, Some(path)) => format!("`{path}` must lead to some type that is not known"),
+            (None, None) => return None,
+        };
+        Some((words, None))
     }
 }
 
@@ -201,6 +166,7 @@ fn limit_for(library: &Library, cause: &Cause, length: Option<&String>) -> Optio
     let given =
         Vec::from_iter(function.parameters.iter().filter(|it| it.name == cause.mark.path).flat_map(|it| &it.given));
     match (cause.value, length) {
+        _ if is_flags(&cause.mark.path) => given.iter().all(|it| **it == 0).then_some(Limit::Zero),
         (..0, _) => given.iter().all(|it| **it >= 0).then_some(Limit::NotNegative),
         (_, Some(length)) => Some(Limit::Below(length.clone())),
         (0, _) => (!given.contains(&&0)).then_some(Limit::NotZero),

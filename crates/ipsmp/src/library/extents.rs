@@ -10,7 +10,7 @@ use ipsmp_ir::{CheckKind, Expression, Instruction, Operand, Program};
 use crate::part::Instrumented;
 
 /// In elements. A function that needs more is taken to have a length that was not recognised.
-const MOST: u64 = 1 << 11;
+const MOST: u64 = 1 << 17;
 const RUNS: usize = 12;
 const FUEL: i64 = 200_000;
 

@@ -112,8 +112,8 @@ impl Runner<'_, '_> {
         for round in 1.. {
             let report = attempt.of_driver(load(&driver)?, (&name, &driver), &functions)?;
             let (mut refined, mut is_new) = (limits.clone(), false);
-            for (finding, (path, limit)) in report.findings.iter().filter_map(|it| Some((it, it.remedy.as_ref()?))) {
-                is_new |= refined.add(finding.owed_to.as_ref().unwrap_or(&finding.function), path, limit.clone());
+            for remedy in report.findings.iter().filter_map(|it| it.remedy.as_ref()) {
+                is_new |= refined.add(&remedy.function, &remedy.path, remedy.limit.clone());
             }
             if !is_new || round > MOST_REFINEMENTS || stage != Stage::Opening && round > 1 {
                 return Ok(Done { report, driver: Some((name, driver.text)), limits });

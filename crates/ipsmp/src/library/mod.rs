@@ -2,6 +2,7 @@
 
 mod attempt;
 mod blame;
+mod calls;
 mod extents;
 mod job;
 mod preconditions;
@@ -78,7 +79,12 @@ impl Rounds<'_, '_> {
             .iter()
             .enumerate()
             .flat_map(|(part, it)| it.kinds().into_iter().map(move |kind| Job { part, kind }));
-        let due = Vec::from_iter(all.filter(|it| is_due(it.kind) && self.may_gain(*it)));
+        let mut due = Vec::from_iter(all.filter(|it| is_due(it.kind) && self.may_gain(*it)));
+        // Callees come before their callers, and so the quick answers before the slow ones.
+        due.sort_by_key(|job| match job.kind {
+            Kind::Single(function) => self.parts[job.part].library.api.functions[function].effects.functions.len(),
+            _ => 0,
+        });
         if options.budget.deadline.is_none_or(|end| Instant::now() < end) {
             jobs::side_by_side(self, due, options);
         }

@@ -13,7 +13,7 @@ use super::blame::Blame;
 use super::job::{Done, Job, Kind, Part};
 use crate::part::Request;
 
-const NO_PROOF: &str = "it is not proved for every state that the library can make";
+const NO_PROOF: &str = "it relies on an invariant of the library's state";
 const EDITING_DRIVERS: &str = "`--emit-drivers FOLDER` writes the driver of each function, which you can edit and check as a \
     program, and C that makes each violation happen natively";
 
@@ -31,6 +31,9 @@ struct Summary<'a> {
     /// By their names: those that an exported function may call in ways that no driver has covered.
     uncovered: BTreeSet<&'a str>,
     evidence: Vec<Evidence>,
+    gaps: BTreeSet<String>,
+    /// The place of one failure for each function that needs a stronger pre-condition.
+    owed: BTreeSet<(&'a str, u32, u32)>,
 }
 
 pub fn outcome(project: &Project, parts: &[Part], results: &Results, request: &Request) -> Outcome {
@@ -50,6 +53,10 @@ pub fn outcome(project: &Project, parts: &[Part], results: &Results, request: &R
         if check.status.holds() && summary.uncovered.contains(&*check.function) {
             (check.status, check.hindrance) =
                 (CheckStatus::Unknown, Some("no driver covers some calls that lead here".to_owned()));
+        }
+        // Its function is listed with one such call already.
+        if check.status != CheckStatus::Violated && !summary.owed.contains(&(&check.position.file, check.position.line, check.position.column)) {
+            check.calls.clear();
         }
         // One fault often fails several checks of its line.
         if check.status == CheckStatus::Violated && !lines.insert((check.position.file.clone(), check.position.line)) {
@@ -73,6 +80,7 @@ pub fn outcome(project: &Project, parts: &[Part], results: &Results, request: &R
         (!project.failures.is_empty()).then(|| "some files could not be compiled".to_owned()),
     );
     outcome.engine = outcome.verdict.holds().map(|_| "the drivers".to_owned());
+    outcome.hints.extend(summary.gaps);
     outcome.hints.extend((outcome.verdict != Verdict::Safe).then(|| EDITING_DRIVERS.to_owned()));
     attach_files(&mut outcome, all(), request.options.artifacts.contains(&Artifact::Harness));
     outcome
@@ -151,12 +159,14 @@ impl<'a> Summary<'a> {
             let is_proved = best.is_some_and(|it| it.1.report.proved.contains(name));
             let own_findings = findings.get(&**name).map_or(&[][..], |it| it);
             let fault = own_findings.iter().find(|it| it.2.blame == Blame::Library);
-            let owed = own_findings.iter().find(|it| matches!(it.2.blame, Blame::Caller(_))).filter(|_| !is_proved);
+            let owed = own_findings.iter().filter(|it| matches!(it.2.blame, Blame::Caller(_)) && !is_proved);
+            let owed = owed.min_by_key(|it| it.1.report.outcome.checks[it.2.row].calls.len());
 
-            for (_, done, finding) in own_findings.iter().filter(|it| it.2.blame == Blame::Library || !is_proved) {
+            for (_, done, finding) in own_findings.iter().filter(|it| it.2.blame == Blame::Library).chain(owed) {
                 let check = &done.report.outcome.checks[finding.row];
                 if !check.calls.is_empty() && done.driver.as_ref().is_none_or(|it| it.0 != check.position.file) {
                     self.add_check(check);
+                    self.owed.insert((&check.position.file, check.position.line, check.position.column));
                 }
             }
             match best {
@@ -174,9 +184,10 @@ impl<'a> Summary<'a> {
             (result.name, result.position) = (name.clone(), assemble::public_position(export.position.clone()));
             let speaker = fault.map(|it| (it.0, it.1)).or(best).or(owed.map(|it| (it.0, it.1)));
             let in_session = speaker.map_or(library.helpers(function).is_none(), |it| !matches!(it.0, Kind::Single(_)));
-            let (limits, own_group) = (speaker.map_or(&part.limits, |it| &it.1.limits), group.filter(|_| in_session));
-            let assumptions =
-                ipsmp_drivers::assumptions(library, limits, function, own_group.map(|it| &library.groups[it]));
+            // A session may have narrowed what this function is given, for the proof of another.
+            let (limits, own_group) = (fault.map_or(&part.limits, |it| &it.1.limits), group.filter(|_| in_session).map(|it| &library.groups[it]));
+            let mut assumptions = ipsmp_drivers::assumptions(library, limits, function, own_group);
+            assumptions.extend(own_group.filter(|_| is_proved).into_iter().flat_map(|it| ipsmp_drivers::of_group(library, it)));
             let words = Vec::from_iter(assumptions.iter().map(|it| it.words.clone()));
             (result.proviso, result.assumes) = (
                 (!words.is_empty()).then(|| enumeration(&words)),
@@ -190,7 +201,7 @@ impl<'a> Summary<'a> {
                 (None, true) => FunctionStatus::Proved,
                 (None, false) => FunctionStatus::Unknown,
             };
-            let relies_on_state = own_findings.iter().any(|it| matches!(it.2.blame, Blame::State(_)))
+            let relies_on_state = own_findings.iter().any(|it| it.2.blame == Blame::State)
                 || library.helpers(function).is_none();
             let failure = tried.iter().find_map(|it| it.1.as_ref().err());
             result.reason = match (owed.map(|it| &it.2.blame), best.map(|it| open_lines(it.1))) {
@@ -199,7 +210,8 @@ impl<'a> Summary<'a> {
                 (Some(Blame::Caller(words)), _) => Some(format!("it needs a stronger pre-condition: {words}")),
                 _ if let Some(obstacle) = library.obstacle(function) => Some(obstacle.to_owned()),
                 _ if let Some(gap) = group.and_then(|it| gaps[it].as_ref()).filter(|_| relies_on_state) => {
-                    Some(format!("{NO_PROOF}, since {gap}"))
+                    self.gaps.insert(format!("no invariant of a state can be proved, since {gap}"));
+                    Some(NO_PROOF.to_owned())
                 }
                 (_, Some(1)) => Some("1 line is open".to_owned()),
                 (_, Some(count @ 2..)) => Some(format!("{count} lines are open")),

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use ipsmp_interp::Stop;
 use ipsmp_interp::random::{Plan, Source, vector_of};
-use ipsmp_ir::{Counterexample, TestVector};
+use ipsmp_ir::{Counterexample, InputId, TestVector};
 
 use super::facts::{Facts, Usage};
 use super::mutate::values_of;
@@ -12,6 +12,9 @@ use super::runner::Runner;
 
 /// For the attempts on the violating run, and again for those on all forcing runs.
 const FUEL: i64 = 1 << 20;
+const FUEL_FOR_ROUNDS: i64 = 1 << 21;
+/// So many choices may come before the loop.
+const LONGEST_START: usize = 32;
 const FUEL_PER_RESTART: i64 = 64;
 /// Choices come in groups, one for each turn of a loop. Groups up to this length are dropped.
 const LONGEST_GROUP: usize = 8;
@@ -50,6 +53,7 @@ struct Shrinker<'s, 'c> {
     fuel: &'s mut i64,
     /// Of the best run so far: its choices, its fuel, and its test vector with the points that it assumed.
     values: Vec<i128>,
+    sites: Vec<InputId>,
     length: i64,
     best: (TestVector, Vec<usize>),
 }
@@ -57,12 +61,13 @@ struct Shrinker<'s, 'c> {
 impl<'s, 'c> Shrinker<'s, 'c> {
     /// `runner` has just reached the goal.
     fn new(runner: &'s mut Runner<'c>, facts: &'s Facts, goal: Option<usize>, fuel: &'s mut i64) -> Self {
-        let mut shrinker = Self { runner, facts, goal, fuel, values: Vec::new(), length: 0, best: Default::default() };
+        let mut shrinker = Self { runner, facts, goal, fuel, values: Vec::new(), sites: Vec::new(), length: 0, best: Default::default() };
         shrinker.keep();
         shrinker
     }
 
     fn shrink(mut self) -> (TestVector, Vec<usize>) {
+        self.drop_rounds();
         let halves = std::iter::successors(Some(self.values.len() / 2), |size| Some(size / 2));
         for size in halves.take_while(|size| *size > LONGEST_GROUP).chain((1..=LONGEST_GROUP).rev()) {
             self.drop_groups(size);
@@ -73,6 +78,27 @@ impl<'s, 'c> Shrinker<'s, 'c> {
             index += 1;
         }
         self.best
+    }
+
+    /// The first site that is asked twice is taken to start each round of the outermost loop. That has fuel of its own.
+    fn drop_rounds(&mut self) {
+        let repeats = |site: &&InputId| self.sites.iter().filter(|it| it == site).nth(1).is_some();
+        let Some(&head) = self.sites.iter().take(LONGEST_START).find(repeats).filter(|_| self.goal.is_none()) else { return };
+        let (fuel, mut count) = (std::mem::replace(self.fuel, FUEL_FOR_ROUNDS), usize::MAX);
+        let starts = |sites: &[InputId]| Vec::from_iter((0..sites.len()).filter(|at| sites[*at] == head));
+        while count > 1 {
+            count = count.min(starts(&self.sites).len()).div_ceil(2);
+            let mut first = 0;
+            while let all = starts(&self.sites)
+                && first + count < all.len()
+                && self.can_attempt()
+            {
+                if !self.attempt([&self.values[..all[first]], &self.values[all[first + count]..]].concat()) {
+                    first += count;
+                }
+            }
+        }
+        *self.fuel = fuel;
     }
 
     /// Leaves half of the fuel for the values.
@@ -128,6 +154,7 @@ impl<'s, 'c> Shrinker<'s, 'c> {
     fn keep(&mut self) {
         let log = &self.runner.chooser.log;
         (self.values, self.length) = (values_of(log), self.runner.spent);
+        self.sites = log.iter().map(|drawn| drawn.site).collect();
         self.best = (vector_of(log), self.runner.usage.assumed.clone());
     }
 }
