@@ -61,8 +61,15 @@ pub struct Effort {
 }
 
 impl Effort {
-    pub const QUICK: Self =
-        Self { for_place: 300, for_function: 30_000, for_helper: 500, for_loop: 1_500, most_peeled: 32, partitions: 3, most_globals: 80 };
+    pub const QUICK: Self = Self {
+        for_place: 300,
+        for_function: 30_000,
+        for_helper: 500,
+        for_loop: 1_500,
+        most_peeled: 32,
+        partitions: 3,
+        most_globals: 80,
+    };
     pub const THOROUGH: Self = Self {
         for_place: 30_000,
         for_function: 3_000_000,

@@ -57,8 +57,8 @@ impl Writer<'_> {
         let mut row = Row { items, paths, values: given, is_in_struct };
         // A search takes the latest number of the right size for a buffer's length, so other numbers come last.
         for is_last in [false, true] {
-            for index in
-                (0..items.len()).filter(|it| matches!(items[*it].role, Role::Buffer(_) | Role::Start | Role::Text { .. }) != is_last)
+            for index in (0..items.len())
+                .filter(|it| matches!(items[*it].role, Role::Buffer(_) | Role::Start | Role::Text { .. }) != is_last)
             {
                 self.value_in(&mut row, index);
             }
@@ -95,13 +95,23 @@ impl Writer<'_> {
                     null_only_if = format!("{count} == 0 && ");
                 }
                 length_path = Some(number_in(own, &row.paths[length.sibling]));
-                self.buffer(item, (&declaration, &name, &path), &count, Meaning::Block { is_guess, length: length_path.clone() });
+                self.buffer(
+                    item,
+                    (&declaration, &name, &path),
+                    &count,
+                    Meaning::Block { is_guess, length: length_path.clone() },
+                );
             }
             Role::Start => {
                 let (count, end) = (self.name_like(&format!("{name}_count")), self.name_like(&row.paths[index + 1]));
                 let line = format!("size_t {count} = {};", self.any_size());
                 self.line(line);
-                self.buffer(item, (&declaration, &name, &path), &count, Meaning::Block { is_guess: item.is_moved_back, length: None });
+                self.buffer(
+                    item,
+                    (&declaration, &name, &path),
+                    &count,
+                    Meaning::Block { is_guess: item.is_moved_back, length: None },
+                );
                 let line = format!("{} = {name} + {count};", self.types.declaration(&item.ty, &end));
                 self.line(line);
                 row.values[index + 1] = Some(end);
@@ -125,7 +135,11 @@ impl Writer<'_> {
         }
         if may_be_null(item, self.limits, self.function_name(), &path) {
             let line = format!("if ({null_only_if}{}) {name} = 0;", self.any(&CType::Bool));
-            self.marked(line, &path, Meaning::Null { why: item.null, is_in_struct: row.is_in_struct, length: length_path });
+            self.marked(
+                line,
+                &path,
+                Meaning::Null { why: item.null, is_in_struct: row.is_in_struct, length: length_path },
+            );
         }
         row.values[index].insert(name).clone()
     }
@@ -146,7 +160,12 @@ impl Writer<'_> {
                     self.marked(line, path, Meaning::Measure);
                     count
                 });
-                self.buffer(item, names, &count, Meaning::Measured { count: measured.unwrap_or(0), is_untyped: *target == CType::Void });
+                self.buffer(
+                    item,
+                    names,
+                    &count,
+                    Meaning::Measured { count: measured.unwrap_or(0), is_untyped: *target == CType::Void },
+                );
             }
             Role::Start | Role::End => unreachable!("they depend on each other"),
             &Role::Text { is_guess } => {
@@ -159,11 +178,7 @@ impl Writer<'_> {
                     path,
                     Meaning::Block { is_guess: is_guess || item.is_moved_back, length: None },
                 );
-                self.marked(
-                    format!("__VERIFIER_nondet_memory({name}, {length});"),
-                    path,
-                    Meaning::Contents,
-                );
+                self.marked(format!("__VERIFIER_nondet_memory({name}, {length});"), path, Meaning::Contents);
                 self.line(format!("{name}[{length}] = 0;"));
             }
             Role::Object(inner) => {

@@ -73,7 +73,9 @@ impl Lister<'_> {
             Vec::from_iter(twins.iter().map(|it| (format!("{path} == {it} || "), format!("is `{it}` or "))));
         if may_be_null {
             let empty = match item.role {
-                Role::Buffer(Some(it)) if is_null_only_if_empty(item, self.limits, name, path) => Some(number_in(&items[it.sibling], &paths[it.sibling])),
+                Role::Buffer(Some(it)) if is_null_only_if_empty(item, self.limits, name, path) => {
+                    Some(number_in(&items[it.sibling], &paths[it.sibling]))
+                }
                 _ => None,
             };
             others.insert(
@@ -121,7 +123,10 @@ impl Lister<'_> {
                 buffer(&count, &count)
             }
             (Role::Start, _) => {
-                let (count, words) = (format!("({} - {path})", paths[index + 1]), format!("starts a buffer that ends at `{}`", paths[index + 1]));
+                let (count, words) = (
+                    format!("({} - {path})", paths[index + 1]),
+                    format!("starts a buffer that ends at `{}`", paths[index + 1]),
+                );
                 (buffer(&count, "").0, words)
             }
             (Role::State(_), _) if self.group.is_some() => predicate("is_made_by_library", "was made by the library"),

@@ -65,7 +65,9 @@ fn in_drivers_terms(library: &Library, function: usize, text: &str, values: &[St
                 }
                 value
             }
-            (Kind::Number, _) | (_, "==" | "!=" | "<" | "<=" | ">" | ">=" | "&&" | "||" | "!" | "(" | ")") => word.to_owned(),
+            (Kind::Number, _) | (_, "==" | "!=" | "<" | "<=" | ">" | ">=" | "&&" | "||" | "!" | "(" | ")") => {
+                word.to_owned()
+            }
             _ => return None,
         });
     }
@@ -100,7 +102,9 @@ impl Writer<'_> {
             self.line(line);
         }
 
-        for condition in library.preconditions(function).filter_map(|it| in_drivers_terms(library, function, &it.text, &values)) {
+        for condition in
+            library.preconditions(function).filter_map(|it| in_drivers_terms(library, function, &it.text, &values))
+        {
             self.line(format!("__VERIFIER_assume({condition});"));
         }
 
@@ -117,7 +121,11 @@ impl Writer<'_> {
         let result = (signature.result != CType::Void).then(|| self.name_like("result"));
         let start = result.as_ref().map(|it| format!("{} = ", self.types.declaration(&signature.result, it)));
         let call = format!("{}{}({});", start.unwrap_or_default(), own.name, values.join(", "));
-        self.marked(call, returned.as_deref().unwrap_or_default(), Meaning::Call(shown.collect()));
+        self.marked(
+            call,
+            returned.as_deref().unwrap_or_default(),
+            Meaning::Call(items.iter().map(|it| it.name.clone()).zip(shown).collect()),
+        );
         if let (Some(result), CType::Pointer { .. }, true) = (&result, &signature.result, self.checks_leaks) {
             self.line(format!("keep({result});"));
         }

@@ -33,7 +33,11 @@ pub enum Meaning {
         is_in_struct: bool,
     },
     /// It chooses whether the pointer is null.
-    Null { why: Null, is_in_struct: bool, length: Option<String> },
+    Null {
+        why: Null,
+        is_in_struct: bool,
+        length: Option<String>,
+    },
     /// It chooses the size of a buffer that has no length.
     Measure,
     Block {
@@ -41,13 +45,16 @@ pub enum Meaning {
         length: Option<String>,
     },
     /// It makes a buffer of so many bytes or elements, as runs have measured, whose type is `void` or not.
-    Measured { count: u64, is_untyped: bool },
+    Measured {
+        count: u64,
+        is_untyped: bool,
+    },
     /// It makes a block that the function is to write before it reads.
     Room,
     /// It fills the buffer of the line before with any bytes.
     Contents,
     /// A callback chooses its result.
     Answer,
-    /// Each argument is a path, or else the C for it. `path` is what gets the result.
-    Call(Vec<String>),
+    /// The path of each argument, and what to show if no value is known for it. The mark's path is what gets the result.
+    Call(Vec<(String, String)>),
 }

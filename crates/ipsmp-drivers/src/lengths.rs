@@ -25,7 +25,8 @@ impl Sibling<'_> {
 
     /// The code looks for its terminator.
     pub fn is_text(&self) -> bool {
-        let is_to_bytes = matches!(self.ty, CType::Pointer { target, .. } if matches!(&**target, CType::Integer(it) if it.size == 1));
+        let is_to_bytes =
+            matches!(self.ty, CType::Pointer { target, .. } if matches!(&**target, CType::Integer(it) if it.size == 1));
         self.is_to_characters() && self.uses.is_scanned || is_to_bytes && self.uses.is_string
     }
 

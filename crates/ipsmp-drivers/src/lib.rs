@@ -21,9 +21,9 @@ mod writer;
 
 pub use assumptions::{Assumption, assumptions, of_group};
 pub use driver::{Driver, Mark, Meaning};
-pub use roles::Null;
 pub use groups::Group;
 pub use library::Library;
 pub use limits::{Limit, Limits};
 pub use names::{is_flags, is_internal};
-pub use programs::{Settings, session, single};
+pub use programs::{ARROW, Settings, session, single};
+pub use roles::Null;

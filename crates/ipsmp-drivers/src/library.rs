@@ -117,7 +117,10 @@ impl Library {
 
     /// Those that a sequence calls. Of two structs that are changed together, one is often meant to be a part of the other.
     pub fn called_in(&self, group: &Group) -> Vec<usize> {
-        let is_clear = |it: usize| !self.mixes_states(it) || self.adopted(it).len() == 1 && self.inputs(it).count() == 2 && !self.ends_state(it);
+        let is_clear = |it: usize| {
+            !self.mixes_states(it)
+                || self.adopted(it).len() == 1 && self.inputs(it).count() == 2 && !self.ends_state(it)
+        };
         group.functions.iter().copied().filter(|it| self.obstacle(*it).is_none() && is_clear(*it)).collect()
     }
 
@@ -151,23 +154,27 @@ impl Library {
     }
 
     /// The functions that must run before this one, in any order and number, to give its globals every value. `None` if
-    /// they are too many, or if it is one of them.
+    /// they are too many, or if it is one of them and a session can give the invariant.
     pub fn helpers(&self, function: usize) -> Option<Vec<usize>> {
         let functions = &self.api.functions;
-        let mut all = vec![function];
+        let (mut all, mut needs_itself) = (vec![function], false);
+        let has_session = || self.groups.iter().any(|it| it.functions.contains(&function) && self.gap_in(it).is_none());
         for next in 0.. {
             let Some(&reader) = all.get(next) else { break };
             for global in functions[reader].effects.reads.intersection(&self.globals) {
                 for writer in (0..functions.len()).filter(|it| functions[*it].effects.writes.contains(global)) {
-                    let is_simple = writer != function && !functions[writer].effects.exposes.contains(global);
+                    let is_simple =
+                        (writer != function || !has_session()) && !functions[writer].effects.exposes.contains(global);
                     (is_simple && self.obstacle(writer).is_none() && all.len() <= MOST_HELPERS + 1).then_some(())?;
+                    needs_itself |= writer == function;
                     all.extend((!all.contains(&writer)).then_some(writer));
                 }
             }
         }
         let is_known = !self.is_partial || all.iter().all(|it| functions[*it].effects.reads.is_empty());
         let has_size = |it: &usize| self.inputs(*it).all(|record| self.api.records[record].size.is_some());
-        (is_known && all.len() <= MOST_HELPERS + 1 && all.iter().all(has_size)).then(|| all.split_off(1))
+        (is_known && all.len() <= MOST_HELPERS + 1 && all.iter().all(has_size))
+            .then(|| all.split_off(usize::from(!needs_itself)))
     }
 
     /// Without those that speak of the bytes in a buffer.

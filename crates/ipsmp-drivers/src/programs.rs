@@ -10,6 +10,10 @@ use crate::library::Library;
 use crate::limits::Limits;
 use crate::writer::Writer;
 
+/// Stands for `->` in the name of a copy.
+pub const ARROW: &str = "__to__";
+const MOST_COPIES: usize = 12;
+
 #[derive(Clone, Copy)]
 pub struct Settings<'a> {
     pub library: &'a Library,
@@ -35,8 +39,9 @@ pub fn single(settings: Settings, function: usize, helpers: &[usize]) -> Driver 
     writer.finish(&comment, !helpers.iter().chain([&function]).any(|it| library.takes_state(*it)))
 }
 
-/// The invariant of its loop is that of the state, as in the paper's rule for classes.
-pub fn session(settings: Settings, group: &Group) -> Driver {
+/// The invariant of its loop is that of the state, as in the paper's rule for classes. An invariant cannot name what lies
+/// on the heap, so `with_copies` keeps the numbers of the struct in variables between calls.
+pub fn session(settings: Settings, group: &Group, with_copies: bool) -> Driver {
     let Settings { library, limits, checks_leaks } = settings;
     let (mut writer, mut slots, mut called) =
         (Writer::new(library, limits, checks_leaks), Slots::new(), library.called_in(group));
@@ -64,11 +69,21 @@ pub fn session(settings: Settings, group: &Group) -> Driver {
     if let Some(slot) = only {
         let makers = Vec::from_iter(called.extract_if(.., |it| !library.takes_state(*it)));
         writer.choose(&makers, Some(&slots), &[], "return 0;");
-        writer.line(format!("while ({slot}) {{"));
-    } else {
-        writer.line("for (;;) {");
+        writer.line(format!("if (!{slot}) return 0;"));
     }
+    let members = group.records.iter().flat_map(|it| &library.api.records[*it].members);
+    let numbers = members.filter(|it| with_copies && matches!(it.ty, CType::Integer(_))).take(MOST_COPIES);
+    let copies = Vec::from_iter(numbers.filter_map(|it| Some((it, format!("{}->{}", only?, it.name)))));
+    let variable = |member: &str| member.replace("->", ARROW);
+    for (own, member) in &copies {
+        let declaration = writer.types.declaration(&own.ty, &variable(member));
+        writer.line(format!("{declaration} = {member};"));
+    }
+    writer.line("for (;;) {");
+    copies.iter().for_each(|(_, member)| writer.line(format!("{member} = {};", variable(member))));
     writer.choose(&called, Some(&slots), &swaps, "return 0;");
+    only.into_iter().for_each(|slot| writer.line(format!("if (!{slot}) return 0;")));
+    copies.iter().for_each(|(_, member)| writer.line(format!("{} = {member};", variable(member))));
     writer.line("}");
     writer
         .finish(&["Calls the functions that share some state, in any order and as often as it likes.".to_owned()], true)

@@ -122,7 +122,10 @@ impl Finder<'_> {
         let starts_span = |index: usize| {
             let (own, next) = (&siblings[index], siblings.get(index + 1));
             let is_plain = matches!(own.ty, CType::Pointer { target, .. } if !has_pointers(self.api, target) && !matches!(**target, CType::Function(_)));
-            is_plain && given(index).is_none() && !is_end(own.name) && next.is_some_and(|it| is_end(it.name) && points_alike(it.ty, own.ty))
+            is_plain
+                && given(index).is_none()
+                && !is_end(own.name)
+                && next.is_some_and(|it| is_end(it.name) && points_alike(it.ty, own.ty))
         };
         let ends_span = |index: usize| index > 0 && starts_span(index - 1);
         let lengths = pair(siblings, |it| may_be_buffer(it) && !starts_span(it) && !ends_span(it));
@@ -138,7 +141,8 @@ impl Finder<'_> {
                 })?,
             };
             let is_length = lengths.iter().flatten().any(|it| it.sibling == index);
-            let is_free = matches!(sibling.ty, CType::Pointer { .. }) && !is_length && !matches!(role, Role::Start | Role::End);
+            let is_free =
+                matches!(sibling.ty, CType::Pointer { .. }) && !is_length && !matches!(role, Role::Start | Role::End);
             let null = match is_free && sibling.uses.accepts_null() {
                 true if sibling.uses.is_tested => Null::Tested,
                 true => Null::HandedOn,

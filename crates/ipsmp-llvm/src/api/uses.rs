@@ -259,7 +259,9 @@ impl UseFinder {
             for (is_write, all) in [(false, &inner.read_first), (true, &inner.written)] {
                 let own = all.iter().map(|it| if *it == ALL { 0..end } else { it.clone() });
                 let is_early = is_write == inner.starts_with_write;
-                let timed = |bytes: Range<i64>| Some((2 * rank + usize::from(!is_early), is_write, moved(&bytes, from.offset, is_write)?));
+                let timed = |bytes: Range<i64>| {
+                    Some((2 * rank + usize::from(!is_early), is_write, moved(&bytes, from.offset, is_write)?))
+                };
                 walk.accesses.extend(own.filter_map(timed));
             }
         }

@@ -117,7 +117,7 @@ impl Attempt<'_> {
             let proved = names.filter(|it| options.stage != Stage::Search && is_proved(it)).collect();
             let judge = |it: &Conclusion| self.finding(&mut outcome, (&program, &problem), (name, driver), it);
             let findings = answer.violations.iter().filter_map(judge).collect();
-            
+
             for check in
                 outcome.checks.iter_mut().filter(|it| it.calls.is_empty() && it.status == CheckStatus::Violated)
             {
@@ -146,7 +146,8 @@ impl Attempt<'_> {
         let calls = Calls::of(self.library, driver, (program, replay.executions.last()?), &own.trace);
         let function = self.library.api.functions[calls.all.last()?.function].name.clone();
         let lacks_memory = hints::has_failed_allocation(program, replay);
-        let (blame, remedy) = Case { library: self.library, calls: &calls, violation, lacks_memory }.judge(driver.1.is_exact);
+        let (blame, remedy) =
+            Case { library: self.library, calls: &calls, violation, lacks_memory }.judge(driver.1.is_exact);
         let (check, texts) = (&mut outcome.checks[row], calls.all.into_iter().map(|it| it.text));
         check.calls = lacks_memory.then(|| FAILED_ALLOCATION.to_owned()).into_iter().chain(texts).collect();
         let harness = match &blame {
@@ -173,8 +174,15 @@ impl Attempt<'_> {
         decide: impl FnOnce(&Request, &SolveOptions) -> Result<Report, Refusal>,
     ) -> Result<Report, String> {
         let own = self.request.options;
-        let settings =
-            (self.time, self.options.stage, &own.engine, &own.solver_command, own.memory_megabytes, &own.samples);
+        let settings = (
+            self.time,
+            self.options.stage,
+            self.options.wants_certificate,
+            &own.engine,
+            &own.solver_command,
+            own.memory_megabytes,
+            &own.samples,
+        );
         let entry = store::Entry::of(program, &format!("{context}{settings:?}"));
         if let Some(report) = entry.read() {
             return Ok(report);
@@ -189,7 +197,7 @@ impl Attempt<'_> {
         };
         let end = self.options.budget.deadline.into_iter().fold(start + self.time, Instant::min);
         let budget = Budget::new(Some(self.time), Some(end), own.memory_bytes());
-        let solving = SolveOptions { budget, wants_certificate: false, ..self.options.clone() };
+        let solving = SolveOptions { budget, ..self.options.clone() };
         let mut report =
             decide(&Request { options: &options, ..self.request.silent() }, &solving).map_err(refusal_text)?;
         report.is_late = report.outcome.verdict != Verdict::Safe && start.elapsed() > (end - start).mul_f64(0.6);
@@ -202,7 +210,8 @@ impl Attempt<'_> {
 
 fn reopen(check: &mut CheckResult, hindrance: &str) {
     check.known = check.violation.take().map(|it| it.message);
-    (check.status, check.hindrance, check.trace, check.inputs) = (CheckStatus::Unknown, Some(hindrance.to_owned()), vec![], vec![]);
+    (check.status, check.hindrance, check.trace, check.inputs) =
+        (CheckStatus::Unknown, Some(hindrance.to_owned()), vec![], vec![]);
 }
 
 /// The driver's own checks count too, since an execution ends where it fails one.

@@ -93,19 +93,24 @@ impl Case<'_> {
         let mut suspects = Vec::<&Cause>::new();
         for cause in &self.calls.causes {
             let Meaning::Number { is_vouched_for, is_in_struct } = cause.mark.meaning else { continue };
-            let is_ordinary = if is_flags(&cause.mark.path) { cause.value == 0 } else { (1..=ORDINARY).contains(&cause.value) };
+            let is_ordinary =
+                if is_flags(&cause.mark.path) { cause.value == 0 } else { (1..=ORDINARY).contains(&cause.value) };
             let is_last = cause.call + 1 == self.calls.all.len() && !is_flags(&cause.mark.path);
-            let is_new = suspects.iter().all(|it| (it.mark.function, &it.mark.path) != (cause.mark.function, &cause.mark.path));
+            let is_new =
+                suspects.iter().all(|it| (it.mark.function, &it.mark.path) != (cause.mark.function, &cause.mark.path));
             let is_owed = !is_vouched_for || self.is_refusal() && !self.calls.has_bytes;
             suspects.extend((is_owed && is_new && (is_last || is_in_struct || !is_ordinary)).then_some(cause));
         }
-        let length_for = |cause: &Cause| match self.maker().filter(|it| it.function == cause.mark.function).map(|it| &it.meaning) {
-            Some(Meaning::Block { length: Some(length), .. }) if *length != cause.mark.path => {
-                Some(length).filter(|_| ![length, &cause.mark.path].iter().any(|it| it.contains(['.', '>'])))
-            }
-            _ => None,
+        let length_for =
+            |cause: &Cause| match self.maker().filter(|it| it.function == cause.mark.function).map(|it| &it.meaning) {
+                Some(Meaning::Block { length: Some(length), .. }) if *length != cause.mark.path => {
+                    Some(length).filter(|_| ![length, &cause.mark.path].iter().any(|it| it.contains(['.', '>'])))
+                }
+                _ => None,
+            };
+        let is_plain = |it: &&&Cause| {
+            is_flags(&it.mark.path) || it.value < 0 && self.is(&[CheckKind::InvalidAccess, CheckKind::Shift])
         };
-        let is_plain = |it: &&&Cause| is_flags(&it.mark.path) || it.value < 0 && self.is(&[CheckKind::InvalidAccess, CheckKind::Shift]);
         let chosen = suspects.iter().find(is_plain).or(suspects.first().filter(|_| suspects.len() == 1));
         let remedy = chosen.and_then(|it| Some(self.remedy(it.mark, limit_for(self.library, it, length_for(it))?)));
         let mut names = Vec::from_iter(suspects.iter().take(MOST_NAMES).map(|it| format!("`{}`", it.mark.path)));
@@ -117,11 +122,14 @@ impl Case<'_> {
         let (mark, is_access) = (self.maker()?, self.is(&[CheckKind::InvalidAccess]));
         let too_small = format!("`{}` must lead to more than was guessed", mark.path);
         match mark.meaning {
-            Meaning::Measured { count, .. } if is_access => {
-                Some((too_small, (count < LARGEST_SCALAR).then(|| self.remedy(mark, Limit::Elements((count + 1).next_power_of_two())))))
-            }
+            Meaning::Measured { count, .. } if is_access => Some((
+                too_small,
+                (count < LARGEST_SCALAR).then(|| self.remedy(mark, Limit::Elements((count + 1).next_power_of_two()))),
+            )),
             Meaning::Block { is_guess: true, .. } | Meaning::Room if is_access => Some((too_small, None)),
-            Meaning::Room if self.is(&[CheckKind::Uninitialised]) && mark.function == self.calls.all.last()?.function => {
+            Meaning::Room
+                if self.is(&[CheckKind::Uninitialised]) && mark.function == self.calls.all.last()?.function =>
+            {
                 Some((format!("`*{}` must be written first", mark.path), None))
             }
             _ => None,
@@ -138,7 +146,8 @@ impl Case<'_> {
     fn order(&self) -> Excuse {
         let (last, earlier) = self.calls.all.split_last().filter(|it| self.library.takes_state(it.0.function))?;
         let mut changes = earlier.iter().filter(|it| !self.library.makes_state(it.function) && it.has_written);
-        let has_failed = |it: &&super::calls::Call| it.result.is_some_and(|result| self.library.has_failed(it.function, result));
+        let has_failed =
+            |it: &&super::calls::Call| it.result.is_some_and(|result| self.library.has_failed(it.function, result));
         if let Some(failed) = changes.clone().find(has_failed).filter(|_| !self.lacks_memory) {
             return Some((format!("it is called after `{}` has failed", self.name(failed.function)), None));
         }
@@ -149,9 +158,12 @@ impl Case<'_> {
 
     fn others(&self) -> Excuse {
         let internal = self.calls.all.iter().map(|it| self.name(it.function)).find(|it| is_internal(it));
-        let untyped = self.calls.all.iter().find_map(|it| it.untyped).filter(|_| self.maker().is_none() && !self.lacks_memory);
+        let untyped =
+            self.calls.all.iter().find_map(|it| it.untyped).filter(|_| self.maker().is_none() && !self.lacks_memory);
         let words = match (internal, untyped) {
-            _ if self.calls.is_in_driver(&self.violation.position) => "the driver fails with what the library has given it".to_owned(),
+            _ if self.calls.is_in_driver(&self.violation.position) => {
+                "the driver fails with what the library has given it".to_owned()
+            }
             (Some(name), _) => format!("`{name}` seems to be for the library's own use"),
             (None, Some(path)) => format!("`{path}` must lead to some type that is not known"),
             (None, None) => return None,

@@ -31,13 +31,18 @@ pub struct Calls<'a> {
     driver: (&'a str, &'a Driver),
     pub all: Vec<Call<'a>>,
     pub causes: Vec<Cause<'a>>,
-    /// The library has read some byte of a buffer or a string.
+    /// The library has read a byte other than zero from a buffer or a string.
     pub has_bytes: bool,
 }
 
 impl<'a> Calls<'a> {
     /// `driver` comes with the name of its file.
-    pub fn of(library: &Library, driver: (&'a str, &'a Driver), (program, execution): (&Program, &Execution), trace: &[Step]) -> Self {
+    pub fn of(
+        library: &Library,
+        driver: (&'a str, &'a Driver),
+        (program, execution): (&Program, &Execution),
+        trace: &[Step],
+    ) -> Self {
         let mut calls = Self { driver, all: Vec::new(), causes: Vec::new(), has_bytes: false };
         let mut literals = BTreeMap::<u32, VecDeque<String>>::new();
         for (place, literal) in buffers::placed(program, execution) {
@@ -56,10 +61,13 @@ impl<'a> Calls<'a> {
             let number = value.parse().ok().or(value.parse::<bool>().ok().map(i128::from));
             match (&mark.meaning, step.kind) {
                 (Meaning::Call(arguments), StepKind::Call) => {
-                    let spell = |path: &String| match (shown.get(&**path), shown.get(&*format!("*{path}"))) {
+                    let spell = |(path, otherwise): &(String, String)| match (
+                        shown.get(&**path),
+                        shown.get(&*format!("*{path}")),
+                    ) {
                         (Some(value), _) => value.clone(),
                         (None, Some(value)) => format!("&{{{value}}}"),
-                        (None, None) => path.clone(),
+                        (None, None) => otherwise.clone(),
                     };
                     let start = if path.is_empty() { String::new() } else { format!("{path} = ") };
                     let (function, arguments) = (mark.function, Vec::from_iter(arguments.iter().map(spell)).join(", "));
@@ -68,18 +76,23 @@ impl<'a> Calls<'a> {
                     calls.all.push(Call { function, text, numbers, result: None, untyped, has_written: false });
                     shown.clear();
                 }
-                (Meaning::Call(_), StepKind::Assignment) => calls.all.last_mut().into_iter().for_each(|it| it.result = number),
+                (Meaning::Call(_), StepKind::Assignment) => {
+                    calls.all.last_mut().into_iter().for_each(|it| it.result = number)
+                }
                 (Meaning::Number { .. }, StepKind::Input) => {
                     numbers.extend(number.map(|it| (path, it)));
                     shown.insert(path, value);
                 }
-                (Meaning::Null { .. }, StepKind::Input) if number != Some(0) => _ = shown.insert(path, "NULL".to_owned()),
+                (Meaning::Null { .. }, StepKind::Input) if number != Some(0) => {
+                    _ = shown.insert(path, "NULL".to_owned())
+                }
                 // The line hands its block to `given`, and the next one fills it.
                 (meaning @ (Meaning::Block { .. } | Meaning::Measured { .. }), StepKind::Call) => {
                     let filling = step.position.line + 1;
-                    let is_filled = driver.1.marks.get(&filling).is_some_and(|it| matches!(it.meaning, Meaning::Contents));
+                    let is_filled =
+                        driver.1.marks.get(&filling).is_some_and(|it| matches!(it.meaning, Meaning::Contents));
                     let literal = literals.get_mut(&filling).filter(|_| is_filled).and_then(VecDeque::pop_front);
-                    calls.has_bytes |= literal.as_ref().is_some_and(|it| it != "\"\"");
+                    calls.has_bytes |= literal.as_ref().is_some_and(|it| it.replace("\\000", "") != "\"\"");
                     shown.extend(literal.map(|it| (path, it)));
                     untyped = untyped.or(matches!(meaning, Meaning::Measured { is_untyped: true, .. }).then_some(path));
                 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use ipsmp_drivers::{Driver, Library, Limits, Settings};
 use ipsmp_ir::Hazard;
 use ipsmp_llvm::{Project, Target};
+use ipsmp_report::Verdict;
 use ipsmp_solve::{SolveOptions, Stage};
 use serde::{Deserialize, Serialize};
 
@@ -92,7 +93,7 @@ impl Runner<'_, '_> {
             Kind::Search(_) => (Stage::Search, SESSION_WEIGHT.min(functions.len().div_ceil(FUNCTIONS_PER_TURN) as u32)),
             Kind::Contracts | Kind::Program => (Stage::Both, PROGRAM_WEIGHT),
         };
-        let options = &SolveOptions { stage, ..self.options.clone() };
+        let options = &SolveOptions { stage, wants_certificate: false, ..self.options.clone() };
         let attempt = Attempt { library, request: self.request, options, time: turn * weight };
         let mut limits = self.part.limits.clone();
         if functions.is_empty() {
@@ -110,12 +111,22 @@ impl Runner<'_, '_> {
             driver = self.driver(kind, &limits);
         }
         for round in 1.. {
-            let report = attempt.of_driver(load(&driver)?, (&name, &driver), &functions)?;
+            let mut report = attempt.of_driver(load(&driver)?, (&name, &driver), &functions)?;
             let (mut refined, mut is_new) = (limits.clone(), false);
             for remedy in report.findings.iter().filter_map(|it| it.remedy.as_ref()) {
                 is_new |= refined.add(&remedy.function, &remedy.path, remedy.limit.clone());
             }
             if !is_new || round > MOST_REFINEMENTS || stage != Stage::Opening && round > 1 {
+                if let (Kind::Session(group), Verdict::Safe) = (kind, report.outcome.verdict) {
+                    let copying = ipsmp_drivers::session(self.settings(&limits), &library.groups[group], true);
+                    let options = &SolveOptions { wants_certificate: true, ..options.clone() };
+                    let second = Attempt { options, time: turn, ..attempt }.of_driver(
+                        load(&copying)?,
+                        (&name, &copying),
+                        &functions,
+                    );
+                    report.outcome.invariants = second.map(|it| it.outcome.invariants).unwrap_or_default();
+                }
                 return Ok(Done { report, driver: Some((name, driver.text)), limits });
             }
             (driver, limits) = (self.driver(kind, &refined), refined);
@@ -151,7 +162,7 @@ impl Runner<'_, '_> {
                 ipsmp_drivers::single(self.settings(limits), function, &library.helpers(function).unwrap_or_default())
             }
             Kind::Session(group) | Kind::Search(group) => {
-                ipsmp_drivers::session(self.settings(limits), &library.groups[group])
+                ipsmp_drivers::session(self.settings(limits), &library.groups[group], false)
             }
             Kind::Contracts | Kind::Program => unreachable!("they have no driver"),
         }

@@ -55,7 +55,9 @@ pub fn outcome(project: &Project, parts: &[Part], results: &Results, request: &R
                 (CheckStatus::Unknown, Some("no driver covers some calls that lead here".to_owned()));
         }
         // Its function is listed with one such call already.
-        if check.status != CheckStatus::Violated && !summary.owed.contains(&(&check.position.file, check.position.line, check.position.column)) {
+        if check.status != CheckStatus::Violated
+            && !summary.owed.contains(&(&check.position.file, check.position.line, check.position.column))
+        {
             check.calls.clear();
         }
         // One fault often fails several checks of its line.
@@ -185,9 +187,14 @@ impl<'a> Summary<'a> {
             let speaker = fault.map(|it| (it.0, it.1)).or(best).or(owed.map(|it| (it.0, it.1)));
             let in_session = speaker.map_or(library.helpers(function).is_none(), |it| !matches!(it.0, Kind::Single(_)));
             // A session may have narrowed what this function is given, for the proof of another.
-            let (limits, own_group) = (fault.map_or(&part.limits, |it| &it.1.limits), group.filter(|_| in_session).map(|it| &library.groups[it]));
+            let (limits, own_group) = (
+                fault.map_or(&part.limits, |it| &it.1.limits),
+                group.filter(|_| in_session).map(|it| &library.groups[it]),
+            );
             let mut assumptions = ipsmp_drivers::assumptions(library, limits, function, own_group);
-            assumptions.extend(own_group.filter(|_| is_proved).into_iter().flat_map(|it| ipsmp_drivers::of_group(library, it)));
+            assumptions.extend(
+                own_group.filter(|_| is_proved).into_iter().flat_map(|it| ipsmp_drivers::of_group(library, it)),
+            );
             let words = Vec::from_iter(assumptions.iter().map(|it| it.words.clone()));
             (result.proviso, result.assumes) = (
                 (!words.is_empty()).then(|| enumeration(&words)),
@@ -201,8 +208,8 @@ impl<'a> Summary<'a> {
                 (None, true) => FunctionStatus::Proved,
                 (None, false) => FunctionStatus::Unknown,
             };
-            let relies_on_state = own_findings.iter().any(|it| it.2.blame == Blame::State)
-                || library.helpers(function).is_none();
+            let relies_on_state =
+                own_findings.iter().any(|it| it.2.blame == Blame::State) || library.helpers(function).is_none();
             let failure = tried.iter().find_map(|it| it.1.as_ref().err());
             result.reason = match (owed.map(|it| &it.2.blame), best.map(|it| open_lines(it.1))) {
                 _ if is_proved && fault.is_none() => None,
@@ -276,7 +283,7 @@ impl<'a> Summary<'a> {
 /// That of the driver's loop.
 fn invariant_of(done: &Done) -> Option<String> {
     let own = done.report.outcome.invariants.iter().filter(|it| it.function == "main" && it.expression != "true");
-    own.min_by_key(|it| it.position.line).map(|it| it.expression.clone())
+    own.min_by_key(|it| it.position.line).map(|it| it.expression.replace(ipsmp_drivers::ARROW, "->"))
 }
 
 fn why_without_rows(done: &Done, function: &str) -> Option<String> {

@@ -131,9 +131,11 @@ impl<'c> Fuzzer<'c> {
                 let claim = typist.run(runner).then(|| shrink::counterexample(runner, &self.facts));
                 (claim.map(FuzzOutcome::Violation), &mut self.typist_time)
             } else if let Some((archive, runner)) = self.archive.as_mut().filter(|_| is_archive_due) {
-                let claim = archive
-                    .run(runner)
-                    .then(|| Counterexample { forcing: Vec::new(), violating: vector_of(&runner.chooser.log) });
+                let claim = archive.run(runner).then(|| {
+                    // It has gone on from a saved state, and a shorter run starts anew.
+                    runner.spent += 8 * SHORT_FUEL;
+                    shrink::counterexample(runner, &self.facts)
+                });
                 (claim.map(FuzzOutcome::Violation), &mut self.archive_time)
             } else if self.is_long_turn() {
                 (self.continue_long(), &mut self.long_time)

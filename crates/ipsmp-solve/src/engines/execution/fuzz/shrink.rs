@@ -61,7 +61,16 @@ struct Shrinker<'s, 'c> {
 impl<'s, 'c> Shrinker<'s, 'c> {
     /// `runner` has just reached the goal.
     fn new(runner: &'s mut Runner<'c>, facts: &'s Facts, goal: Option<usize>, fuel: &'s mut i64) -> Self {
-        let mut shrinker = Self { runner, facts, goal, fuel, values: Vec::new(), sites: Vec::new(), length: 0, best: Default::default() };
+        let mut shrinker = Self {
+            runner,
+            facts,
+            goal,
+            fuel,
+            values: Vec::new(),
+            sites: Vec::new(),
+            length: 0,
+            best: Default::default(),
+        };
         shrinker.keep();
         shrinker
     }
@@ -83,7 +92,9 @@ impl<'s, 'c> Shrinker<'s, 'c> {
     /// The first site that is asked twice is taken to start each round of the outermost loop. That has fuel of its own.
     fn drop_rounds(&mut self) {
         let repeats = |site: &&InputId| self.sites.iter().filter(|it| it == site).nth(1).is_some();
-        let Some(&head) = self.sites.iter().take(LONGEST_START).find(repeats).filter(|_| self.goal.is_none()) else { return };
+        let Some(&head) = self.sites.iter().take(LONGEST_START).find(repeats).filter(|_| self.goal.is_none()) else {
+            return;
+        };
         let (fuel, mut count) = (std::mem::replace(self.fuel, FUEL_FOR_ROUNDS), usize::MAX);
         let starts = |sites: &[InputId]| Vec::from_iter((0..sites.len()).filter(|at| sites[*at] == head));
         while count > 1 {
