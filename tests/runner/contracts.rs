@@ -337,7 +337,8 @@ fn contracts_that_the_preprocessor_removes_are_missed() {
         ("a.c", "#include \"c.h\"\nint f(int x) ENSURES(x) { return x; }"),
         ("main.c", "#include \"c.h\"\nint main(void) { return 0; }"),
     ]);
-    scratch.ipsmp("check a.c").refuses("the preprocessor removes").refuses("a.c:2").refuses("`-D__CPROVER__`");
+    scratch.ipsmp("verify a.c").refuses("the preprocessor removes").refuses("a.c:2").refuses("`-D__CPROVER__`");
+    scratch.ipsmp("check a.c --deny-warnings").exits(5).prints("the preprocessor removes");
     scratch.ipsmp("check a.c main.c --deny-warnings").exits(5).prints("a.c:2").prints("`-D__CPROVER__`");
     let kept = scratch.ipsmp("check a.c main.c -D__CPROVER__ --format json").exits(10);
     assert!(!kept.stdout.contains("preprocessor"), "{kept}");

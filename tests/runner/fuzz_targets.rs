@@ -10,6 +10,8 @@ trials![
     a_buffer_is_edited_with_its_length,
     an_input_file_says_what_it_lacks,
     bad_samples_are_refused,
+    a_search_says_how_far_it_got,
+    the_solver_passes_a_comparison_for_the_fuzzer,
 ];
 
 const HEADERS: &str =
@@ -87,4 +89,32 @@ fn bad_samples_are_refused() {
     scratch.write("corpus/one", "1");
     scratch.ipsmp("check a.c --samples corpus --emit-input corpus/one").refuses("corpus/one");
     assert_eq!(scratch.read("corpus/one"), "1");
+}
+
+fn a_search_says_how_far_it_got() {
+    let body = "size_t at = 0; while (at < size && data[at] == 'a') at++; assert(at != 1000000);";
+    let outcome = target(body, "").ipsmp("check a.c --engine explore --timeout 5 --format json").exits(5).json();
+    assert_eq!(outcome["searched"]["is_of_bytes"], true, "{outcome}");
+    assert!((1..1_000_000).contains(&outcome["searched"]["size"].as_u64().unwrap()), "{outcome}");
+    let source = "size_t any(void); void __VERIFIER_nondet_memory(void *, size_t);
+        int main(void) {
+          size_t room = any(), size = 1, at = 0;
+          if (any()) size++;
+          char *text = malloc(size), *scratch = malloc(room);
+          if (!text || !scratch) return 0;
+          for (__VERIFIER_nondet_memory(text, size); at < room; at++) scratch[at] = *text;
+          assert(at != 1000000);
+        }";
+    let other = Scratch::with(&[("a.c", &format!("{HEADERS}{source}"))]);
+    let outcome = other.ipsmp("check a.c --engine explore --timeout 3 --format json").exits(5).json();
+    assert_ne!(outcome["searched"]["is_of_bytes"], true, "{outcome}");
+}
+
+fn the_solver_passes_a_comparison_for_the_fuzzer() {
+    let body =
+        "uint32_t word; if (size < 4) return 0; memcpy(&word, data, 4); assert(word * 40503u + 7 != 123456789u);";
+    let scratch = target(body, "");
+    scratch.ipsmp("check a.c --engine fuzz --emit-input found --timeout 100").exits(10);
+    let word = u32::from_le_bytes(std::fs::read(scratch.path("found")).unwrap()[..4].try_into().unwrap());
+    assert_eq!(word.wrapping_mul(40503).wrapping_add(7), 123_456_789);
 }

@@ -32,6 +32,7 @@ mod front_end;
 mod fuzz_targets;
 mod installation;
 mod ir;
+mod libraries;
 mod library;
 mod limits;
 mod other_solvers;
@@ -59,6 +60,7 @@ fn main() -> std::process::ExitCode {
         engines::trials,
         ir::trials,
         command_line::trials,
+        libraries::trials,
         library::trials,
         limits::trials,
         other_solvers::trials,

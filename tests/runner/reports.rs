@@ -494,7 +494,7 @@ fn the_page_shows_every_check_of_a_whole_program() {
     let row = |line: usize, function: &str, status: &str, suspicion: Option<&str>| {
         json!({
             "file": "c.c", "line": line, "column": 1, "function": function, "kind": "overflow", "status": status,
-            "violation": null, "trace": [], "is_conditional": line == 4, "suspicion": suspicion,
+            "violation": null, "trace": [], "calls": [], "is_conditional": line == 4, "suspicion": suspicion,
             "known": suspicion.map(|_| format!("<i>{line}</i>")), "hindrance": suspicion.map(|_| "time"),
         })
     };

@@ -40,7 +40,7 @@ pub fn number_in(length: &Item, name: &str) -> String {
 pub fn within_enumeration(ty: &CType, value: &str) -> Option<String> {
     let CType::Integer(integer) = ty else { return None };
     let (low, high) = (*integer.enumerators.first()?, *integer.enumerators.last()?);
-    let lower = (integer.is_signed || low > 0).then(|| format!("{value} >= {low} && ")).unwrap_or_default();
+    let lower = if integer.is_signed || low > 0 { format!("{value} >= {low} && ") } else { String::new() };
     (high - low < 2 * integer.enumerators.len() as i128 - 1 && high - low > 0)
         .then(|| format!("{lower}{value} <= {high}"))
 }

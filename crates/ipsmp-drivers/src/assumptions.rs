@@ -4,7 +4,7 @@ use ipsmp_llvm::api::CType;
 
 use crate::arguments::{is_length, is_null_only_if_empty, may_be_null, number_in, target_of, within_enumeration};
 use crate::c_text::Types;
-use crate::callbacks::is_allocator;
+use crate::callbacks::{Use, model_of, uses_of};
 use crate::calls::aliases;
 use crate::groups::Group;
 use crate::library::Library;
@@ -35,17 +35,16 @@ pub fn assumptions(library: &Library, limits: &Limits, function: usize, group: O
         lister.item(items, &paths, index, &Vec::from_iter(others), "");
     }
     library.preconditions(function).for_each(|it| lister.plain(&it.text, ""));
-    lister.found
-}
-
-/// What a proof by the group's session assumes beside those.
-pub fn of_group(library: &Library, group: &Group) -> Vec<Assumption> {
-    let records = group.records.iter().filter(|_| group.records.len() > 1 || !group.globals.is_empty());
-    let singly = |name: &String| Assumption {
-        condition: format!("is_used_singly(struct {name})"),
-        words: format!("one `struct {name}` is in use at a time"),
+    let has_block = |it: &&Item| {
+        matches!(it.ty, CType::Pointer { .. })
+            && !matches!(it.role, Role::End | Role::Token | Role::Callback | Role::Stream { .. })
     };
-    records.map(|it| singly(&library.api.records[*it].name)).collect()
+    let blocks = Vec::from_iter(items.iter().filter(has_block).map(|it| it.name.as_str()));
+    if blocks.len() > 1 && library.api.functions[function].effects.is_impure {
+        let words = format!("its pointers do not {}overlap", if twins.is_empty() { "" } else { "otherwise " });
+        lister.found.push(Assumption { condition: format!("are_apart({})", blocks.join(", ")), words });
+    }
+    lister.found
 }
 
 impl Lister<'_> {
@@ -95,6 +94,22 @@ impl Lister<'_> {
         numeric.chain(enumerated).chain(sign).for_each(|it| self.plain(&it, guard));
         let inner_guard = if may_be_null { format!("{guard}{path} == NULL || ") } else { guard.to_owned() };
         match &item.role {
+            Role::Buffer(_) | Role::Start | Role::Text { .. }
+                if item.alignment > Types::new(&self.library.api).size(target_of(&item.ty)) =>
+            {
+                self.plain(&format!("(uintptr_t){path} % {} == 0", item.alignment), guard);
+            }
+            Role::Callback if let CType::Function(signature) = target_of(&item.ty) => {
+                for (own, number) in uses_of(signature).into_iter().zip(1..) {
+                    let (predicate, words) = match own {
+                        Use::Set(Some(_)) => ("reports_within_buffer", "stores at most its buffer's size in"),
+                        Use::LeftAlone => ("only_reads", "does not write through"),
+                        _ => continue,
+                    };
+                    let condition = format!("{inner_guard}{predicate}({path}, {number})");
+                    self.found.push(Assumption { condition, words: format!("`{path}` {words} its argument {number}") });
+                }
+            }
             Role::Object(inner) => self.item(std::slice::from_ref(inner), &[path_behind(path)], 0, &[], &inner_guard),
             Role::List { members, .. } => self.members(members, &path_behind(path), &inner_guard),
             Role::Members(members) => self.members(members, path, guard),
@@ -139,8 +154,11 @@ impl Lister<'_> {
                 (format!("is_list({path}, {link})"), format!("starts a list along `{link}`"))
             }
             (Role::Token, _) => fresh("0", "is a block"),
-            (Role::Callback, CType::Function(signature)) if is_allocator(signature, &item.name) => {
-                predicate("is_allocator", "works like its namesake in the C library")
+            (Role::Callback, CType::Function(signature)) if let Some(model) = model_of(signature, &item.name) => {
+                (format!("works_like({path}, {model})"), format!("works like `{model}`"))
+            }
+            (Role::Callback, _) if self.library.has_state(self.function) => {
+                predicate("is_callback", "is a callback that does not call the library")
             }
             (Role::Callback, _) => predicate("is_callback", "is a callback"),
             (&Role::Stream { is_read }, _) => {

@@ -113,7 +113,7 @@ impl<'a> Types<'a> {
 
     fn is_packed(&self, record: usize) -> bool {
         let own = &self.api.records[record];
-        own.members.iter().any(|it| (it.offset | own.size.unwrap_or(0)) % self.alignment(&it.ty) != 0)
+        own.members.iter().any(|it| !(it.offset | own.size.unwrap_or(0)).is_multiple_of(self.alignment(&it.ty)))
     }
 
     /// `void` counts in bytes.

@@ -1,7 +1,8 @@
 //! The functions that a driver gives to the library.
 
-use ipsmp_llvm::api::{CType, Signature};
+use ipsmp_llvm::api::{CType, Integer, Signature};
 
+use crate::arguments::target_of;
 use crate::driver::Meaning;
 use crate::names::has_word;
 use crate::writer::Writer;
@@ -23,7 +24,7 @@ fn allocator(signature: &Signature, name: &str) -> Option<(&'static str, String)
         (result, [.., size], Some(block)) if is_to_void(result) && name.contains("realloc") => {
             ("void *realloc(void *block, size_t size);", format!("return realloc({block}, {size});"))
         }
-        (result, [count, size], _) if is_to_void(result) && name.contains("alloc") => {
+        (result, [count, size], _) if is_to_void(result) && name.contains("calloc") => {
             ("void *calloc(size_t count, size_t size);", format!("return calloc({count}, {size});"))
         }
         (result, [size], _) if is_to_void(result) && name.contains("alloc") => ("", format!("return malloc({size});")),
@@ -36,14 +37,48 @@ fn allocator(signature: &Signature, name: &str) -> Option<(&'static str, String)
     })
 }
 
-pub fn is_allocator(signature: &Signature, name: &str) -> bool {
-    allocator(signature, name).is_some()
+/// The function of the C library that it is taken to work like.
+pub fn model_of(signature: &Signature, name: &str) -> Option<String> {
+    let call = allocator(signature, name)?.1;
+    Some(call.trim_start_matches("return ").split('(').next()?.to_owned())
+}
+
+/// What a callback does with one of its arguments.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Use {
+    /// It is no pointer to something that could be written, or it is the caller's own.
+    Ignored,
+    /// As many bytes as the next argument says.
+    Filled,
+    /// A number, which is at most that argument if there is one.
+    Set(Option<usize>),
+    LeftAlone,
+}
+
+pub fn uses_of(signature: &Signature) -> Vec<Use> {
+    let mut room = None;
+    let of_one = |(index, ty): (usize, &CType)| {
+        let CType::Pointer { target, is_to_constant: false } = ty else { return Use::Ignored };
+        let is_size = |it: &CType| matches!(it, CType::Integer(it) if it.is_size || index > 0 && !it.is_signed);
+        match &**target {
+            CType::Void | CType::Integer(Integer { size: 1, .. })
+                if signature.parameters.get(index + 1).is_some_and(is_size) =>
+            {
+                room = Some(index + 1);
+                Use::Filled
+            }
+            CType::Integer(Integer { size: 2..=8, .. }) => Use::Set(room),
+            CType::Void | CType::Function(_) => Use::Ignored,
+            _ => Use::LeftAlone,
+        }
+    };
+    signature.parameters.iter().enumerate().map(of_one).collect()
 }
 
 pub fn can_write(signature: &Signature, name: &str) -> bool {
     let is_number =
         matches!(signature.result, CType::Void | CType::Bool | CType::Integer(_) | CType::Float { size: 4 | 8 });
-    is_number || is_allocator(signature, name)
+    is_number || allocator(signature, name).is_some()
 }
 
 impl Writer<'_> {
@@ -58,21 +93,20 @@ impl Writer<'_> {
                 lines.push((format!("  {call}"), None));
             }
             None => {
-                let mut room = None;
-                for (index, ty) in signature.parameters.iter().enumerate() {
-                    let CType::Pointer { target, is_to_constant: false } = ty else { continue };
-                    let is_bytes = matches!(**target, CType::Void | CType::Integer(_)) && self.types.size(target) == 1;
-                    let is_size =
-                        |it: &CType| matches!(it, CType::Integer(it) if it.is_size || index > 0 && !it.is_signed);
-                    if is_bytes && signature.parameters.get(index + 1).is_some_and(is_size) {
-                        let size = room.insert(&parameters[index + 1]);
-                        let fill = format!("  if (a{index}) __VERIFIER_nondet_memory(a{index}, {size});");
-                        lines.push((fill, None));
-                    } else if matches!(**target, CType::Integer(_)) && !is_bytes {
-                        let bound =
-                            room.map(|it| format!(" __VERIFIER_assume(*a{index} <= {it});")).unwrap_or_default();
-                        let line = format!("  if (a{index}) {{ *a{index} = {};{bound} }}", self.any(target));
-                        lines.push((line, room.is_none().then(|| self.mark(path, Meaning::Answer))));
+                for (index, own) in uses_of(signature).into_iter().enumerate() {
+                    match own {
+                        Use::Filled => lines.push((
+                            format!("  if (a{index}) __VERIFIER_nondet_memory(a{index}, a{});", index + 1),
+                            None,
+                        )),
+                        Use::Set(room) => {
+                            let bound =
+                                room.map(|it| format!(" __VERIFIER_assume(*a{index} <= a{it});")).unwrap_or_default();
+                            let value = self.any(target_of(&signature.parameters[index]));
+                            let line = format!("  if (a{index}) {{ *a{index} = {value};{bound} }}");
+                            lines.push((line, room.is_none().then(|| self.mark(path, Meaning::Answer))));
+                        }
+                        Use::Ignored | Use::LeftAlone => {}
                     }
                 }
                 if signature.result != CType::Void {

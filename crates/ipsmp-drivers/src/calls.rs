@@ -105,7 +105,7 @@ impl Writer<'_> {
         for condition in
             library.preconditions(function).filter_map(|it| in_drivers_terms(library, function, &it.text, &values))
         {
-            self.line(format!("__VERIFIER_assume({condition});"));
+            self.line(format!("__VERIFIER_assume(!!({condition}));"));
         }
 
         let made = Vec::from_iter(

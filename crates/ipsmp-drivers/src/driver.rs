@@ -14,6 +14,8 @@ pub struct Driver {
     pub called: Vec<usize>,
     /// Each execution is one that callers can bring about. Otherwise the library's structs hold any bytes.
     pub is_exact: bool,
+    /// It is to be checked with any values in the globals that change.
+    pub frees_globals: bool,
 }
 
 #[derive(Clone, Debug)]

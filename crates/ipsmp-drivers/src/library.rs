@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use ipsmp_c::lexer::lex;
-use ipsmp_llvm::api::{Api, CType, Precondition, Success};
+use ipsmp_llvm::api::{Api, CType, Parameter, Precondition, Success};
 
+use crate::arguments::target_of;
 use crate::groups::{Group, joined};
 use crate::names::is_ender;
 use crate::roles::{self, Item, Role};
-use crate::states::{States, record_behind, record_far_behind, returned_record};
+use crate::states::{States, holds_record, record_behind, record_far_behind, returned_record};
 
 /// With more functions that write its globals, a function is checked only together with its group.
 const MOST_HELPERS: usize = 3;
@@ -73,6 +74,27 @@ impl Library {
 
     pub fn takes_state(&self, function: usize) -> bool {
         self.inputs(function).next().is_some()
+    }
+
+    pub(crate) fn has_state(&self, function: usize) -> bool {
+        self.groups.iter().any(|it| it.functions.contains(&function))
+    }
+
+    /// Whether it may change such a struct through a parameter to which no driver passes the library's own.
+    fn reaches_aside(&self, function: usize, record: usize) -> bool {
+        let (own, wanted) = (&self.api.functions[function], &self.api.records[record]);
+        let has_members = wanted.size.is_some_and(|it| own.effects.struct_sizes.contains(&it));
+        let is_other_way = |(item, parameter): (&Item, &Parameter)| match item.role {
+            Role::Made(own) | Role::State(own) if own == record => false,
+            Role::Made(own) | Role::State(own) => holds_record(&self.api, &CType::Record(own), record),
+            _ if *target_of(&item.ty) == CType::Void => {
+                parameter.uses.is_written
+                    && has_members
+                    && self.inputs(function).chain(self.outputs(function)).all(|it| it != record)
+            }
+            _ => holds_record(&self.api, target_of(target_of(&item.ty)), record),
+        };
+        own.effects.is_impure && self.items(function).iter().zip(&own.parameters).any(is_other_way)
     }
 
     pub fn makes_state(&self, function: usize) -> bool {
@@ -150,7 +172,12 @@ impl Library {
             Some(format!("{cause} `{}`", function.name))
         };
         let contracts = self.is_partial.then(|| "some functions have contracts".to_owned());
-        group.functions.iter().find_map(gap).or(contracts)
+        let aside = || {
+            let reaches = |it: &usize| group.records.iter().any(|record| self.reaches_aside(*it, *record));
+            let function = &self.api.functions[(0..self.api.functions.len()).find(reaches)?];
+            Some(format!("objects are reached through other types in `{}`", function.name))
+        };
+        group.functions.iter().find_map(gap).or(contracts).or_else(aside)
     }
 
     /// The functions that must run before this one, in any order and number, to give its globals every value. `None` if
@@ -175,6 +202,18 @@ impl Library {
         let has_size = |it: &usize| self.inputs(*it).all(|record| self.api.records[record].size.is_some());
         (is_known && all.len() <= MOST_HELPERS + 1 && all.iter().all(has_size))
             .then(|| all.split_off(usize::from(!needs_itself)))
+    }
+
+    /// Whether it can be checked alone, after its helpers or else with any values in its globals.
+    pub fn has_own_driver(&self, function: usize) -> bool {
+        let has_sizes = self.inputs(function).all(|record| self.api.records[record].size.is_some());
+        self.obstacle(function).is_none() && (self.helpers(function).is_some() || has_sizes && !self.is_partial)
+    }
+
+    /// Whether no exported function changes a global that the source calls so. A symbol may have more words, as in `f.count.2`.
+    pub fn keeps_first_value(&self, name: &str) -> bool {
+        let is_meant = |symbol: &String| symbol.split('.').any(|it| it == name);
+        self.api.functions.iter().any(|it| it.effects.reads.iter().any(is_meant)) && !self.globals.iter().any(is_meant)
     }
 
     /// Without those that speak of the bytes in a buffer.

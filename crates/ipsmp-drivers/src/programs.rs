@@ -22,8 +22,9 @@ pub struct Settings<'a> {
 }
 
 /// `helpers` are the [`Library::helpers`] of the function.
-pub fn single(settings: Settings, function: usize, helpers: &[usize]) -> Driver {
+pub fn single(settings: Settings, function: usize, helpers: Option<&[usize]>) -> Driver {
     let Settings { library, limits, checks_leaks } = settings;
+    let (frees_globals, helpers) = (helpers.is_none(), helpers.unwrap_or_default());
     let mut writer = Writer::new(library, limits, checks_leaks);
     if !helpers.is_empty() {
         writer.line("for (_Bool goes_on = 1; goes_on;) {");
@@ -36,7 +37,12 @@ pub fn single(settings: Settings, function: usize, helpers: &[usize]) -> Driver 
     comment.extend(
         assumptions(settings.library, limits, function, None).into_iter().map(|it| format!("  {}", it.condition)),
     );
-    writer.finish(&comment, !helpers.iter().chain([&function]).any(|it| library.takes_state(*it)))
+    comment.extend(
+        frees_globals
+            .then(|| "Its proof lets the library's globals start with any values, which C cannot say.".to_owned()),
+    );
+    let is_exact = !frees_globals && !helpers.iter().chain([&function]).any(|it| library.takes_state(*it));
+    Driver { frees_globals, ..writer.finish(&comment, is_exact) }
 }
 
 /// The invariant of its loop is that of the state, as in the paper's rule for classes. An invariant cannot name what lies

@@ -19,6 +19,8 @@ pub struct Item {
     pub null: Null,
     /// Of a pointer: the code uses what lies before it.
     pub is_moved_back: bool,
+    /// Of a pointer: the largest that its accesses need.
+    pub alignment: u64,
 }
 
 /// Why a pointer may be null.
@@ -73,6 +75,9 @@ pub enum Role {
 /// An error says why no driver can call the function.
 pub fn of_parameters(api: &Api, states: &States, index: usize) -> Result<Vec<Item>, String> {
     let function = &api.functions[index];
+    if function.is_indirect {
+        return Err("callers reach it only through a pointer or an alias".to_owned());
+    }
     let signature = function.signature.as_ref().ok_or("it is not a function of C with debug information")?;
     if signature.is_variadic {
         return Err("it takes variable arguments".to_owned());
@@ -148,8 +153,16 @@ impl Finder<'_> {
                 true => Null::HandedOn,
                 false => Null::Never,
             };
-            let Uses { is_tested, is_moved_back, .. } = *sibling.uses;
-            Ok(Item { name: sibling.name.to_owned(), ty: sibling.ty.clone(), role, is_tested, null, is_moved_back })
+            let Uses { is_tested, is_moved_back, alignment, .. } = *sibling.uses;
+            Ok(Item {
+                name: sibling.name.to_owned(),
+                ty: sibling.ty.clone(),
+                role,
+                is_tested,
+                null,
+                is_moved_back,
+                alignment,
+            })
         };
         siblings.iter().enumerate().map(item).collect()
     }
@@ -179,7 +192,15 @@ impl Finder<'_> {
         let one = |uses: &Uses| {
             let role = self.role(&Sibling { ty: target, uses, ..*sibling })?;
             let (name, ty, is_tested, is_moved_back) = (String::new(), target.clone(), false, false);
-            Ok(Role::Object(Box::new(Item { name, ty, role, is_tested, null: Null::Never, is_moved_back })))
+            Ok(Role::Object(Box::new(Item {
+                name,
+                ty,
+                role,
+                is_tested,
+                null: Null::Never,
+                is_moved_back,
+                alignment: 1,
+            })))
         };
         match target {
             CType::Function(signature) => match crate::callbacks::can_write(signature, sibling.name) {

@@ -41,6 +41,17 @@ pub fn has_pointers(api: &Api, ty: &CType) -> bool {
     }
 }
 
+/// Whether it is that struct, or has it as a part.
+pub fn holds_record(api: &Api, ty: &CType, wanted: usize) -> bool {
+    match ty {
+        CType::Array { element, .. } => holds_record(api, element, wanted),
+        CType::Record(record) => {
+            *record == wanted || api.records[*record].members.iter().any(|it| holds_record(api, &it.ty, wanted))
+        }
+        _ => false,
+    }
+}
+
 /// A struct that is returned whole is a plain value, unless it holds pointers.
 pub fn returned_record(api: &Api, function: &Export) -> Option<usize> {
     match &function.signature.as_ref()?.result {
@@ -53,7 +64,7 @@ impl States {
     pub fn of(api: &Api) -> Self {
         let (mut records, mut outputs, mut candidates) = (BTreeSet::new(), BTreeSet::new(), BTreeMap::new());
         for (index, function) in api.functions.iter().enumerate() {
-            let Some(signature) = &function.signature else { continue };
+            let Some(signature) = function.signature.as_ref().filter(|_| !function.is_indirect) else { continue };
             let takes = |record: &usize| signature.parameters.iter().any(|it| record_behind(it) == Some(*record));
             records.extend(returned_record(api, function).filter(|it| !takes(it)));
             for (place, (ty, parameter)) in signature.parameters.iter().zip(&function.parameters).enumerate() {

@@ -140,6 +140,6 @@ impl<'a> Writer<'a> {
             text += &(line + "\n");
             marks.extend(mark.map(|it| (number, it)));
         }
-        Driver { text, marks, called: self.called, is_exact }
+        Driver { text, marks, called: self.called, is_exact, frees_globals: false }
     }
 }

@@ -2,6 +2,7 @@
 //! which are printed. The exception is the use of globals, which errs towards too much.
 
 mod effects;
+mod indirect;
 mod preconditions;
 mod read;
 mod types;
@@ -34,6 +35,8 @@ pub struct Export {
     pub position: Position,
     /// `None` without debug information, or if C cannot call it.
     pub signature: Option<Signature>,
+    /// Callers reach it only through a pointer or an alias.
+    pub is_indirect: bool,
     pub parameters: Vec<Parameter>,
     pub effects: Effects,
     pub preconditions: Vec<Precondition>,

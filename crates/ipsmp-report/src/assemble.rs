@@ -281,15 +281,13 @@ pub fn attach_drivers(outcome: &mut Outcome, files: Vec<(String, String)>) {
     outcome.drivers = files;
 }
 
-/// Gives an outcome that has its functions and checks the verdict that follows from them. `doubt` is a further reason
-/// for `unknown`.
-pub fn conclude_library(outcome: &mut Outcome, doubt: Option<String>) {
+/// Gives an outcome that has its functions and checks the verdict that follows from them.
+pub fn conclude_library(outcome: &mut Outcome) {
     let first = outcome.checks.iter().filter(|it| it.violation.is_some()).min_by_key(|it| it.urgency()).cloned();
     let open = outcome.functions.iter().filter(|it| it.status != FunctionStatus::Proved).count();
-    (outcome.verdict, outcome.reason) = match (&first, open, doubt) {
+    (outcome.verdict, outcome.reason) = match (&first, open) {
         (Some(_), ..) => (Verdict::Unsafe, None),
-        (None, 0, None) => (Verdict::Safe, None),
-        (None, 0, doubt) => (Verdict::Unknown, doubt),
+        (None, 0) => (Verdict::Safe, None),
         (None, ..) => {
             let all = crate::values::count(outcome.functions.len(), "function");
             (Verdict::Unknown, Some(format!("no fault was found, but {open} of {all} could not be proved")))

@@ -33,6 +33,9 @@ pub struct FunctionResult {
     /// The baseline had not proved it either.
     #[serde(default)]
     pub is_in_baseline: bool,
+    /// The baseline had proved it, but now it is not proved or assumes more.
+    #[serde(default)]
+    pub has_slipped: bool,
 }
 
 /// The result of one function.

@@ -31,6 +31,7 @@ struct EarlierFunction {
     name: String,
     file: String,
     status: FunctionStatus,
+    assumes: Vec<String>,
 }
 
 impl Baseline {
@@ -91,26 +92,41 @@ impl Outcome {
         for check in &mut self.checks {
             check.is_in_baseline = check.fingerprint.as_ref().is_some_and(|it| earlier.contains(it));
         }
-        let unproved = baseline.functions.iter().filter(|it| it.status != FunctionStatus::Proved);
-        let unproved = BTreeSet::from_iter(unproved.map(|it| (it.file.trim_start_matches("./"), &it.name)));
-        for function in self.functions.iter_mut().filter(|it| it.status != FunctionStatus::Proved) {
-            function.is_in_baseline =
-                unproved.contains(&(function.position.file.trim_start_matches("./"), &function.name));
+        let mut earlier = BTreeMap::<_, Vec<_>>::new();
+        for function in &baseline.functions {
+            earlier.entry((function.file.trim_start_matches("./"), &function.name)).or_default().push(function);
+        }
+        for function in &mut self.functions {
+            let Some(all) = earlier.get(&(function.position.file.trim_start_matches("./"), &function.name)) else {
+                continue;
+            };
+            let (was_proved, is_proved) =
+                (all.iter().all(|it| it.status == FunctionStatus::Proved), function.status == FunctionStatus::Proved);
+            let is_new = |condition: &String| all.iter().all(|it| !it.assumes.contains(condition));
+            let has_slipped = was_proved && (!is_proved || function.assumes.iter().any(is_new));
+            (function.is_in_baseline, function.has_slipped) = (!was_proved && !is_proved, has_slipped);
         }
     }
 
     /// The verdict without what is waived or in the baseline. The exit code follows this one.
     pub fn verdict_on_news(&self) -> Verdict {
         let is_accepted = |it: &CheckResult| it.waiver.is_some() || it.is_in_baseline;
-        if !self.checks.iter().any(is_accepted) && !self.functions.iter().any(|it| it.is_in_baseline) {
+        if !self.checks.iter().any(is_accepted) && !self.functions.iter().any(|it| it.is_in_baseline || it.has_slipped)
+        {
             return self.verdict;
         }
         let has_new = |status| self.checks.iter().any(|it| it.status == status && !is_accepted(it));
+        let slips = |status| self.functions.iter().any(|it| it.status == status && it.has_slipped);
         let is_open = match self.functions.is_empty() {
             true => has_new(CheckStatus::Unknown),
-            false => self.functions.iter().any(|it| it.reason.is_some() && !it.is_in_baseline),
+            false => {
+                slips(FunctionStatus::Proved)
+                    || self.functions.iter().any(|it| it.reason.is_some() && !it.is_in_baseline)
+            }
         };
-        match has_new(CheckStatus::Violated) {
+        // A check that one caller has failed before may now fail for another.
+        let is_old = |it: &CheckResult| it.status == CheckStatus::Violated && it.is_in_baseline && it.waiver.is_none();
+        match has_new(CheckStatus::Violated) || slips(FunctionStatus::Violated) && self.checks.iter().any(is_old) {
             true => self.verdict,
             false if is_open => Verdict::Unknown,
             false => Verdict::Safe,
@@ -123,8 +139,12 @@ impl Outcome {
         let waived = violated().filter(|it| it.waiver.is_some()).count();
         let old = violated().filter(|it| it.waiver.is_none() && it.is_in_baseline).count();
         let new = violated().count() - waived - old;
+        let slipped =
+            Vec::from_iter(self.functions.iter().filter(|it| it.has_slipped).map(|it| format!("`{}`", it.name)));
+        let slips = format!("; the baseline has proved more of {}", crate::enumeration(&slipped));
         let rest = match self.verdict_on_news() {
             Verdict::Safe => "; the run passes",
+            _ if !slipped.is_empty() => &slips,
             Verdict::Unknown => "; something else is open, and new",
             _ => "",
         };

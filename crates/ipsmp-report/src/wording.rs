@@ -44,10 +44,13 @@ pub(crate) fn standing(check: &CheckResult) -> Option<String> {
     waived.or(check.is_in_baseline.then(|| "in the baseline".to_owned()))
 }
 
-/// The new ones first, of those the ones that break memory, and then the shortest.
+/// The new ones first, of those the ones that break memory, and then the shortest. One fault often fails several checks
+/// of its line, so only the first of those stays.
 pub(crate) fn ranked<'a>(violated: impl Iterator<Item = &'a CheckResult>) -> Vec<&'a CheckResult> {
     let mut all = Vec::from_iter(violated);
     all.sort_by_key(|it| (standing(it).is_some(), it.urgency()));
+    let mut lines = std::collections::BTreeSet::new();
+    all.retain(|it| lines.insert((&it.position.file, it.position.line)));
     all
 }
 

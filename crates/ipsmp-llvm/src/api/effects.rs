@@ -5,8 +5,9 @@ use std::collections::BTreeSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::uses::UseFinder;
-use super::values::{is_failed_assertion, is_local, is_marker};
+use super::values::{is_failed_assertion, is_local, is_marker, is_shared, operands};
 use crate::debug::{Form, SourceTypes};
+use crate::interface::member_of;
 use crate::llvm::{Module, Opcode, Value};
 
 /// The starts of the names of functions without a body that write nothing.
@@ -45,7 +46,11 @@ pub struct Effects {
     pub exposes: BTreeSet<String>,
     /// Whether it may write to more than its own locals.
     pub is_impure: bool,
+    /// It reads a global that callers can name.
+    pub reads_shared: bool,
     pub reads_stream: bool,
+    /// Of the structs whose members it uses.
+    pub struct_sizes: BTreeSet<u64>,
     pub constants: BTreeSet<i128>,
     /// By their names in the source.
     pub functions: BTreeSet<String>,
@@ -73,7 +78,7 @@ impl EffectFinder {
             user.called_function() == Some(function) && user.arguments().all(|it| it != function)
         };
         let addressed = defined().filter(|function| function.users().any(|it| !is_called(*function, it))).collect();
-        let direct = defined().map(|function| (function, Direct::of(function, uses))).collect();
+        let direct = defined().map(|function| (function, Direct::of(module, function, uses))).collect();
         let variables = module.globals().filter(|it| !it.is_read_only());
         let pointing = variables.filter(|it| may_point_to_data(*it, types)).map(|it| it.name().into_owned()).collect();
         Self { direct, addressed, pointing }
@@ -91,6 +96,8 @@ impl EffectFinder {
             all.functions.extend(own.functions.iter().cloned());
             all.constants.extend(&own.constants);
             all.is_impure |= own.is_impure;
+            all.struct_sizes.extend(&own.struct_sizes);
+            all.reads_shared |= own.reads_shared;
             all.reads_stream |= own.reads_stream;
         }
         // What a global points to is a part of its state.
@@ -102,13 +109,14 @@ impl EffectFinder {
 }
 
 impl Direct {
-    fn of(function: Value, uses: &mut UseFinder) -> Self {
+    fn of(module: Module, function: Value, uses: &mut UseFinder) -> Self {
         let mut direct = Self::default();
         let (mut named, mut pending) = (FxHashMap::<Value, bool>::default(), Vec::new());
         for instruction in function.instructions().filter(|it| !is_marker(*it)) {
             direct.effects.is_impure |= writes_memory(instruction);
             direct.calls_pointer |= instruction.is_call() && instruction.called_function().is_none();
             direct.effects.reads_stream |= READERS.into_iter().any(|it| instruction.calls(it));
+            direct.effects.struct_sizes.extend(member_of(module, instruction).map(|it| it.0));
             pending.extend(operands(instruction).map(|it| (it, false)));
         }
         // Each comes with whether another global's initialiser has led to it.
@@ -129,20 +137,17 @@ impl Direct {
         let is_state = |it: Value| it.is_global_variable() && !it.is_read_only() && !it.name().is_empty();
         for (global, is_indirect) in named.into_iter().filter(|it| is_state(it.0) && !it.0.is_declaration()) {
             let own = uses.of_value(global, |user| user.block().function() == function);
-            let (is_exposed, effects) = (is_indirect || own.is_kept || own.is_lost, &mut direct.effects);
+            let (is_exposed, effects) = (is_indirect || own.may_escape, &mut direct.effects);
             let name = || global.name().into_owned();
             effects.reads.extend((own.is_read || is_exposed).then(name));
             effects.writes.extend((own.is_written || is_exposed).then(name));
             effects.exposes.extend(is_exposed.then(name));
+            effects.reads_shared |= (own.is_read || is_exposed) && is_shared(global);
         }
         direct.effects.functions.insert(function.source_name());
         direct.effects.constants = UseFinder::constants_of(function);
         direct
     }
-}
-
-fn operands(value: Value) -> impl Iterator<Item = Value> {
-    (0..value.operand_count()).map(move |index| value.operand(index))
 }
 
 /// By itself, and not in a function with a body that it calls.

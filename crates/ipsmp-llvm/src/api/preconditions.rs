@@ -3,13 +3,13 @@
 use std::collections::{BTreeSet, BinaryHeap};
 
 use ipsmp_c::lexer::{Kind, lex};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Success;
 use super::effects::{EffectFinder, writes_memory};
-use super::values::{argument_in, base_of, is_failed_assertion, stores_to, variable_behind};
+use super::values::{argument_in, base_of, is_added, is_failed_assertion, stores_to, variable_behind};
 use crate::debug::Locals;
-use crate::llvm::{Opcode, Value};
+use crate::llvm::{Opcode, TypeKind, Value};
 
 /// An assertion that comes before the function has done anything, and speaks only of its parameters.
 #[derive(Clone, Debug)]
@@ -23,12 +23,22 @@ pub(super) fn of(function: Value, parameters: &[&str], effects: &EffectFinder) -
     let locals = BTreeSet::from_iter(Locals::of(function).at_address.values().map(|it| it.variable_name()));
     let (mut found, mut reads_state) = (Vec::new(), false);
     let last = function.instructions().enumerate().filter(|it| is_failed_assertion(it.1)).last();
+    let mut passed = FxHashSet::default();
     for instruction in function.instructions().take(last.map_or(0, |it| it.0 + 1)) {
+        let block = instruction.block();
+        let starts_loop =
+            !passed.contains(&block) && block.jumps_here().any(|it| !is_added(it) && !passed.contains(&it.block()));
+        passed.insert(block);
         let callee = instruction.called_function().map(|it| effects.of(it)).unwrap_or_default();
         let changes_parameter = instruction.is(Opcode::LLVMStore)
             && instruction.location().is_some()
             && argument_in(instruction.operand(1)).is_some();
-        if writes_memory(instruction) || callee.is_impure || changes_parameter {
+        if writes_memory(instruction)
+            || callee.is_impure
+            || changes_parameter
+            || starts_loop
+            || reads_bytes(instruction)
+        {
             break;
         }
         let loaded = instruction.is(Opcode::LLVMLoad).then(|| base_of(instruction.operand(0)));
@@ -46,7 +56,24 @@ pub(super) fn of(function: Value, parameters: &[&str], effects: &EffectFinder) -
             }
         }
     }
+    // An assertion is known by its place, which those of one macro share.
+    let places =
+        function.instructions().filter(|it| is_failed_assertion(*it)).filter_map(|it| Some(it.location()?.place()));
+    let places = Vec::from_iter(places.map(|it| (it.1, it.2)));
+    let count = |all: &[(u32, u32)], own: &Precondition| all.iter().filter(|it| **it == (own.line, own.column)).count();
+    let owed = Vec::from_iter(found.iter().map(|it| (it.line, it.column)));
+    found.retain(|it| count(&owed, it) == count(&places, it));
     found
+}
+
+/// Of a buffer, about which nothing is assumed.
+fn reads_bytes(instruction: Value) -> bool {
+    let is_member = |address: Value| address.is(Opcode::LLVMGetElementPtr) && address.operand_count() > 2;
+    let is_byte = instruction.is(Opcode::LLVMLoad) && instruction.ty().kind() == TypeKind::Integer(8);
+    let is_in_buffer = |address: Value| !is_member(address) && variable_behind(base_of(address)).is_some();
+    is_byte && is_in_buffer(instruction.operand(0))
+        || instruction.calls("str") && instruction.called().is_declaration()
+        || instruction.calls("memc")
 }
 
 /// The words that are no members.

@@ -8,17 +8,17 @@ use super::effects::EffectFinder;
 use super::types::TypeReader;
 use super::uses::{UseFinder, Uses};
 use super::values::{argument_in, variable_behind};
-use super::{Api, Export, Parameter, preconditions};
+use super::{Api, Export, Parameter, indirect, preconditions};
 use crate::debug::{SourceFiles, parameters_of};
 use crate::interface::member_of;
 use crate::llvm::{Module, Opcode, TypeKind, Value};
 
-/// `exported` has the symbols of the functions in question.
+/// `exported` has the symbols of the functions in question, in order.
 pub(crate) fn read(module: Module, exported: &[String], mut files: SourceFiles) -> Api {
     let pointer_width = module.layout().pointer_width();
     let (mut types, mut uses) = (TypeReader::new(pointer_width), UseFinder::new(module.layout()));
     let effects = EffectFinder::new(module, &mut uses, &mut types.forms);
-    let export = |function: Value| {
+    let mut export = |function: Value, types: &mut TypeReader| {
         let location = files.of_function(function);
         let position = files.position(location).unwrap_or(Position { file: String::new(), line: 0, column: 0 });
         let variables = parameters_of(function);
@@ -48,6 +48,7 @@ pub(crate) fn read(module: Module, exported: &[String], mut files: SourceFiles) 
             name: function.source_name(),
             position,
             signature: signature.filter(|it| it.parameters.len() == parameters.len()),
+            is_indirect: exported.binary_search_by(|it| (**it).cmp(&function.name())).is_err(),
             effects: effects.of(function),
             preconditions: preconditions::of(
                 function,
@@ -59,7 +60,13 @@ pub(crate) fn read(module: Module, exported: &[String], mut files: SourceFiles) 
             parameters,
         }
     };
-    let mut functions = Vec::from_iter(exported.iter().filter_map(|name| module.function(name)).map(export));
+    let direct = Vec::from_iter(exported.iter().filter_map(|name| module.function(name)));
+    let mut functions = Vec::from_iter(direct.iter().map(|it| export(*it, &mut types)));
+    let gives =
+        |it: &Export| it.signature.as_ref().is_some_and(|it| indirect::gives_function(&it.result, &types.records));
+    let others = indirect::functions(module, direct.iter().zip(&functions).filter(|it| gives(it.1)).map(|it| *it.0));
+    let is_own = |it: &Value| it.is_static() || it.is_hidden() && !direct.contains(it);
+    functions.extend(others.into_iter().filter(is_own).map(|it| export(it, &mut types)));
     functions.sort_by_cached_key(|it| (it.position.file.clone(), it.position.line));
     let member_uses = member_uses(module, &mut uses);
     Api { functions, records: types.records, member_uses, pointer_size: (pointer_width / 8).into() }

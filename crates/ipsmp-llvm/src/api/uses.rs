@@ -31,6 +31,22 @@ const LIBRARY: [(&[&str], &str); 12] = [
     (&["str", "ato", "puts", "fputs", "printf", "sscanf", "__isoc99_sscanf", "fopen", "getenv"], "ssssssss"),
 ];
 
+/// They keep no argument, give none back, and write only where [`LIBRARY`] says so.
+const DISCREET: [&str; 12] = [
+    "llvm.memcpy.",
+    "llvm.memmove.",
+    "llvm.memset.",
+    "memcmp",
+    "strcmp",
+    "strncmp",
+    "strlen",
+    "strnlen",
+    "atoi",
+    "puts",
+    "fputs",
+    "write",
+];
+
 #[derive(Clone, Debug, Default)]
 pub struct Uses {
     /// A pointer is compared with null, or a number with anything. An assertion does not count.
@@ -53,7 +69,11 @@ pub struct Uses {
     pub is_kept: bool,
     /// It goes somewhere where we lose track of it.
     pub is_lost: bool,
+    /// The other fields may have missed a use. Unlike them, this errs only towards `true`.
+    pub may_escape: bool,
     pub is_freed: bool,
+    /// The largest that an access needs.
+    pub alignment: u64,
     /// The argument that says how far it reaches.
     pub bound: Option<usize>,
     /// The offsets that are written, as far as they are constant.
@@ -81,7 +101,8 @@ impl Uses {
             }
             _ => uses = Self { is_followed: true, is_lost: true, ..Self::default() },
         }
-        uses
+        let is_discreet = DISCREET.iter().any(|it| name == *it || it.ends_with('.') && name.starts_with(it));
+        Self { may_escape: !is_discreet, ..uses }
     }
 
     pub(super) fn add(&mut self, other: &Self) {
@@ -93,6 +114,8 @@ impl Uses {
         self.is_moved_back |= other.is_moved_back;
         self.is_kept |= other.is_kept;
         self.is_lost |= other.is_lost;
+        self.may_escape |= other.may_escape;
+        self.alignment = self.alignment.max(other.alignment);
     }
 }
 
@@ -130,7 +153,7 @@ impl UseFinder {
             return known.clone();
         }
         // What a recursion sees.
-        self.of_arguments.insert(argument, Rc::default());
+        self.of_arguments.insert(argument, Rc::new(Uses { may_escape: true, ..Uses::default() }));
         let uses = Rc::new(stacker::maybe_grow(1 << 16, 1 << 20, || self.of_value(argument, |_| true)));
         self.of_arguments.insert(argument, uses.clone());
         uses
@@ -169,7 +192,8 @@ impl UseFinder {
                 if is_write { &mut uses.written } else { &mut uses.read_first }.push(bytes);
             }
         }
-        Uses { is_read_first: !uses.read_first.is_empty(), ..uses }
+        let may_escape = uses.may_escape || uses.is_kept || uses.is_lost;
+        Uses { is_read_first: !uses.read_first.is_empty(), may_escape, ..uses }
     }
 
     fn rank(&mut self, instruction: Value) -> usize {
@@ -187,7 +211,7 @@ impl UseFinder {
             Some(opcode @ (LLVMLoad | LLVMStore)) => {
                 let (is_write, ty) =
                     if opcode == LLVMStore { (true, user.operand(0).ty()) } else { (false, user.ty()) };
-                uses.is_followed = true;
+                (uses.is_followed, uses.alignment) = (true, uses.alignment.max(user.alignment().unwrap_or(1)));
                 *(if is_write { &mut uses.is_written } else { &mut uses.is_read }) = true;
                 uses.is_scanned |= ty.kind() == TypeKind::Integer(8) && is_tested_for_zero(user, 0);
                 let (rank, size) = (self.rank(user), self.layout.size(ty) as i64);
@@ -212,8 +236,12 @@ impl UseFinder {
             Some(LLVMPHI | LLVMSelect | LLVMAnd) => walk.pending.push(Derived { value: user, is_same: false, ..from }),
             _ if is_cast(user) => walk.pending.push(Derived { value: user, ..from }),
             Some(LLVMRet | LLVMAtomicRMW | LLVMAtomicCmpXchg | LLVMInsertValue) => uses.is_lost = true,
-            Some(LLVMPtrToInt) => uses.is_lost |= user.users().any(|it| !is_added(it) && !it.is(LLVMSub)),
-            _ => {}
+            Some(LLVMPtrToInt) => {
+                uses.is_lost |= user.users().any(|it| !is_added(it) && !it.is(LLVMSub));
+                uses.may_escape |=
+                    user.users().any(|it| !is_added(it) && (it.operand_count() < 2 || !it.operand(1).is(LLVMPtrToInt)));
+            }
+            _ => uses.may_escape |= !is_marker(user),
         }
     }
 
@@ -303,7 +331,7 @@ fn moved(bytes: &Range<i64>, offset: Option<i64>, is_write: bool) -> Option<Rang
 fn is_tested_for_zero(value: Value, depth: usize) -> bool {
     const MOST_STEPS: usize = 5;
     let leads_to_test = |user: Value| match user.opcode() {
-        Some(Opcode::LLVMICmp) => user.operand(1).is_zero(),
+        Some(Opcode::LLVMICmp) => user.operand(1).is_zero() && !is_added(user),
         Some(Opcode::LLVMSwitch) => true,
         Some(Opcode::LLVMStore) => {
             let mut loads = user.operand(1).users().filter(|it| it.is(Opcode::LLVMLoad));

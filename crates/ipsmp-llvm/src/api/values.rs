@@ -65,3 +65,12 @@ pub(super) fn ends_in_failure(block: BasicBlock) -> bool {
 pub(super) fn is_marker(call: Value) -> bool {
     ["llvm.dbg.", "llvm.lifetime.", "llvm.ubsan", "__ubsan_"].into_iter().any(|start| call.calls(start))
 }
+
+pub(super) fn operands(value: Value) -> impl Iterator<Item = Value> {
+    (0..value.operand_count()).map(move |index| value.operand(index))
+}
+
+/// Of a global: code outside the library can name it.
+pub(super) fn is_shared(global: Value) -> bool {
+    !global.is_static() && !global.is_hidden() && !global.name().starts_with("llvm.")
+}

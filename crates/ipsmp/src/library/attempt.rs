@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use super::blame::{Blame, Case, Remedy};
 use super::calls::Calls;
-use super::{preconditions, store};
+use super::{globals, preconditions, store};
 use crate::claim::Claim;
 use crate::message::Refusal;
 use crate::options::Options;
@@ -21,6 +21,7 @@ use crate::part::{self, Instrumented, Request};
 use crate::problem::Problem;
 use crate::{artifacts, hints, modular};
 
+pub const NO_PROOF: &str = "it relies on an invariant of the library's state";
 const FAILED_ALLOCATION: &str = "// An allocation fails on the way.";
 
 pub struct Attempt<'a> {
@@ -98,6 +99,9 @@ impl Attempt<'_> {
         let Loaded { mut program, warnings, files, .. } = loaded;
         let mut problem = self.request.problem.clone();
         problem.load.files = files;
+        if driver.frees_globals && !globals::free(&mut program, self.library) {
+            return Err(NO_PROOF.to_owned());
+        }
         preconditions::assume(&mut program, self.library, driver);
         let claim = Claim::of(&program);
         let instrumented = Instrumented::with_bodies(program).map_err(|error| error.to_string())?;
@@ -157,7 +161,7 @@ impl Attempt<'_> {
                 None
             }
             Blame::State => {
-                reopen(check, "it relies on an invariant of the library's state");
+                reopen(check, NO_PROOF);
                 check.calls.clear();
                 None
             }

@@ -119,6 +119,14 @@ impl Case<'_> {
     }
 
     fn block(&self) -> Excuse {
+        let alignment =
+            self.violation.message.rsplit_once("must be aligned to ").and_then(|it| it.1.parse::<u64>().ok());
+        if let Some(alignment) = alignment.filter(|it| *it > LARGEST_SCALAR) {
+            return Some((
+                format!("its memory must be aligned to {alignment}, which is more than `malloc` gives"),
+                None,
+            ));
+        }
         let (mark, is_access) = (self.maker()?, self.is(&[CheckKind::InvalidAccess]));
         let too_small = format!("`{}` must lead to more than was guessed", mark.path);
         match mark.meaning {
@@ -189,7 +197,7 @@ fn limit_for(library: &Library, cause: &Cause, length: Option<&String>) -> Optio
                 named.chain((value <= ORDINARY).then_some(value - 1)).filter(|it| (1..value).contains(it)).max();
             let bound =
                 if value > ORDINARY && bound <= Some(63) { Some((1 << (value - 1).ilog2()) - 1) } else { bound }?;
-            given.iter().all(|it| (0..=bound).contains(*it)).then(|| Limit::AtMost(bound as u64))
+            given.iter().all(|it| (0..=bound).contains(*it)).then_some(Limit::AtMost(bound as u64))
         }
     }
 }

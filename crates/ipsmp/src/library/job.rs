@@ -57,8 +57,7 @@ pub struct Done {
 impl Part {
     pub fn kinds(&self) -> Vec<Kind> {
         let library = &self.library;
-        let has_driver = |it: &usize| library.obstacle(*it).is_none() && library.helpers(*it).is_some();
-        let singles = (0..library.api.functions.len()).filter(has_driver).map(Kind::Single);
+        let singles = (0..library.api.functions.len()).filter(|it| library.has_own_driver(*it)).map(Kind::Single);
         let whole = (0..library.groups.len()).filter(|it| library.gap_in(&library.groups[*it]).is_none());
         let others = [self.has_contracts.then_some(Kind::Contracts), self.target.is_program.then_some(Kind::Program)];
         let sessions = whole.map(Kind::Session).chain((0..library.groups.len()).map(Kind::Search));
@@ -142,7 +141,7 @@ impl Runner<'_, '_> {
         load: &dyn Fn(&Driver) -> Result<ipsmp_llvm::Loaded, String>,
     ) {
         for function in extents::functions_lacking(driver) {
-            let own = ipsmp_drivers::single(self.settings(limits), function, &[]);
+            let own = ipsmp_drivers::single(self.settings(limits), function, Some(&[]));
             let (name, loaded) = (&self.part.library.api.functions[function].name, load(&own).ok());
             for (path, limit) in extents::measure(loaded.map(|it| it.program), &own) {
                 limits.add(name, &path, limit);
@@ -159,7 +158,7 @@ impl Runner<'_, '_> {
         let library = &self.part.library;
         match kind {
             Kind::Single(function) => {
-                ipsmp_drivers::single(self.settings(limits), function, &library.helpers(function).unwrap_or_default())
+                ipsmp_drivers::single(self.settings(limits), function, library.helpers(function).as_deref())
             }
             Kind::Session(group) | Kind::Search(group) => {
                 ipsmp_drivers::session(self.settings(limits), &library.groups[group], false)

@@ -4,6 +4,7 @@ mod attempt;
 mod blame;
 mod calls;
 mod extents;
+mod globals;
 mod job;
 mod preconditions;
 mod store;
@@ -101,6 +102,10 @@ impl Rounds<'_, '_> {
         self.results.get(&job).is_none_or(is_late)
             && match job.kind {
                 Kind::Single(function) => is_open(&function),
+                // A proof of one function alone takes each byte of its structs to be written.
+                Kind::Search(group) if self.turn == TURNS[0] && !part.library.groups[group].records.is_empty() => {
+                    !part.functions_of(job.kind).is_empty()
+                }
                 Kind::Session(group) | Kind::Search(group) => {
                     part.library.called_in(&part.library.groups[group]).iter().any(is_open)
                 }

@@ -9,11 +9,11 @@ use ipsmp_report::{
     enumeration, reason_text,
 };
 
+use super::attempt::NO_PROOF;
 use super::blame::Blame;
 use super::job::{Done, Job, Kind, Part};
 use crate::part::Request;
 
-const NO_PROOF: &str = "it relies on an invariant of the library's state";
 const EDITING_DRIVERS: &str = "`--emit-drivers FOLDER` writes the driver of each function, which you can edit and check as a \
     program, and C that makes each violation happen natively";
 
@@ -47,7 +47,7 @@ pub fn outcome(project: &Project, parts: &[Part], results: &Results, request: &R
     }
     let all = || results.values().flatten();
     all().for_each(|done| assemble::add_context(&mut outcome, &done.report.outcome));
-    let (mut lines, mut checks) = (BTreeSet::new(), Vec::new());
+    let mut checks = Vec::new();
     for check in summary.checks.into_values() {
         let mut check = check.clone();
         if check.status.holds() && summary.uncovered.contains(&*check.function) {
@@ -59,10 +59,6 @@ pub fn outcome(project: &Project, parts: &[Part], results: &Results, request: &R
             && !summary.owed.contains(&(&check.position.file, check.position.line, check.position.column))
         {
             check.calls.clear();
-        }
-        // One fault often fails several checks of its line.
-        if check.status == CheckStatus::Violated && !lines.insert((check.position.file.clone(), check.position.line)) {
-            continue;
         }
         checks.push(check);
     }
@@ -76,11 +72,12 @@ pub fn outcome(project: &Project, parts: &[Part], results: &Results, request: &R
     outcome.evidence = summary.evidence.into_iter().min_by_key(strength);
     for (file, error) in &project.failures {
         outcome.warnings.push(format!("{} is left out: {error}", file.path.display()));
+        let mut row = FunctionResult::default();
+        (row.name, row.reason) = (file.path.display().to_string(), Some("it does not compile".to_owned()));
+        row.target = outcome.functions.last().map(|it| it.target.clone()).unwrap_or_default();
+        outcome.functions.push(row);
     }
-    assemble::conclude_library(
-        &mut outcome,
-        (!project.failures.is_empty()).then(|| "some files could not be compiled".to_owned()),
-    );
+    assemble::conclude_library(&mut outcome);
     outcome.engine = outcome.verdict.holds().map(|_| "the drivers".to_owned());
     outcome.hints.extend(summary.gaps);
     outcome.hints.extend((outcome.verdict != Verdict::Safe).then(|| EDITING_DRIVERS.to_owned()));
@@ -186,15 +183,12 @@ impl<'a> Summary<'a> {
             (result.name, result.position) = (name.clone(), assemble::public_position(export.position.clone()));
             let speaker = fault.map(|it| (it.0, it.1)).or(best).or(owed.map(|it| (it.0, it.1)));
             let in_session = speaker.map_or(library.helpers(function).is_none(), |it| !matches!(it.0, Kind::Single(_)));
-            // A session may have narrowed what this function is given, for the proof of another.
-            let (limits, own_group) = (
-                fault.map_or(&part.limits, |it| &it.1.limits),
-                group.filter(|_| in_session).map(|it| &library.groups[it]),
-            );
+            let limits = speaker.map_or(&part.limits, |it| &it.1.limits);
+            let own_group = group.filter(|_| in_session).map(|it| &library.groups[it]);
             let mut assumptions = ipsmp_drivers::assumptions(library, limits, function, own_group);
-            assumptions.extend(
-                own_group.filter(|_| is_proved).into_iter().flat_map(|it| ipsmp_drivers::of_group(library, it)),
-            );
+            if is_proved && fault.is_none() {
+                assumptions.extend(ipsmp_drivers::of_earlier_calls(library, limits, function, own_group));
+            }
             let words = Vec::from_iter(assumptions.iter().map(|it| it.words.clone()));
             (result.proviso, result.assumes) = (
                 (!words.is_empty()).then(|| enumeration(&words)),
@@ -211,22 +205,23 @@ impl<'a> Summary<'a> {
             let relies_on_state =
                 own_findings.iter().any(|it| it.2.blame == Blame::State) || library.helpers(function).is_none();
             let failure = tried.iter().find_map(|it| it.1.as_ref().err());
-            result.reason = match (owed.map(|it| &it.2.blame), best.map(|it| open_lines(it.1))) {
-                _ if is_proved && fault.is_none() => None,
-                (None, Some(0)) if fault.is_some() => None,
-                (Some(Blame::Caller(words)), _) => Some(format!("it needs a stronger pre-condition: {words}")),
-                _ if let Some(obstacle) = library.obstacle(function) => Some(obstacle.to_owned()),
-                _ if let Some(gap) = group.and_then(|it| gaps[it].as_ref()).filter(|_| relies_on_state) => {
-                    self.gaps.insert(format!("no invariant of a state can be proved, since {gap}"));
-                    Some(NO_PROOF.to_owned())
-                }
-                (_, Some(1)) => Some("1 line is open".to_owned()),
-                (_, Some(count @ 2..)) => Some(format!("{count} lines are open")),
-                (_, Some(0)) => {
-                    Some(best.and_then(|it| why_without_rows(it.1, name)).unwrap_or_else(|| NO_PROOF.to_owned()))
-                }
-                (_, None) => Some(failure.cloned().unwrap_or_else(|| reason_text(&Reason::Time(None)))),
-            };
+            result.reason =
+                match (owed.map(|it| &it.2.blame), best.map(|it| open_lines(it.1))) {
+                    _ if is_proved && fault.is_none() => None,
+                    (None, Some(0)) if fault.is_some() => None,
+                    (Some(Blame::Caller(words)), _) => Some(format!("it needs a stronger pre-condition: {words}")),
+                    _ if let Some(obstacle) = library.obstacle(function) => Some(obstacle.to_owned()),
+                    _ if let Some(gap) = group.and_then(|it| gaps[it].as_ref()).filter(|_| relies_on_state) => {
+                        self.gaps.insert(format!("no invariant of a state can be proved, since {gap}"));
+                        Some(NO_PROOF.to_owned())
+                    }
+                    (_, Some(1)) => Some("1 line is open".to_owned()),
+                    (_, Some(count @ 2..)) => Some(format!("{count} lines are open")),
+                    (_, Some(0)) => Some(best.and_then(|it| why_without_rows(it.1, name)).unwrap_or_else(|| {
+                        if group.is_some() { NO_PROOF } else { "its driver is not proved" }.to_owned()
+                    })),
+                    (_, None) => Some(failure.cloned().unwrap_or_else(|| reason_text(&Reason::Time(None)))),
+                };
             self.functions.push(result);
         }
     }

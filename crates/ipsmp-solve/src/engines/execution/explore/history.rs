@@ -85,6 +85,10 @@ impl Environment for Chooser<'_> {
     fn measure(&mut self, (site, _): Turn, size: u64) {
         let first = self.symbols.first_sizes.entry(site).or_insert(Some(size));
         first.take_if(|first| *first != size);
+        let greatest = self.history.lengths.first().and_then(|it| self.history.path.set_of(*it, self.symbols).ends().1);
+        if greatest.is_none_or(|it| it > size.into()) {
+            self.symbols.unmeasured.insert(site);
+        }
     }
 
     fn is_concrete(&self) -> bool {

@@ -13,9 +13,12 @@ const MOST_TRIES: u8 = 4;
 /// Other values for some choices, by their places in the run's log.
 pub type Changes = Vec<(usize, i128)>;
 
+/// The site, turn and offset of a choice.
+type Key = (InputId, u32, Option<u64>);
+
 pub struct Seed {
     /// Each with its place in the log, if the solver may change it.
-    values: FxHashMap<(InputId, u32, Option<u64>), (i128, Option<usize>)>,
+    values: FxHashMap<Key, (i128, Option<usize>)>,
     /// By address.
     entered: Vec<bool>,
     pub tries: FxHashMap<Address, u8>,

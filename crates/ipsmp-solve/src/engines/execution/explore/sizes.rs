@@ -48,8 +48,12 @@ impl Sizes {
 
     /// What is newly known, now that no path below this level waits.
     pub fn advance(&mut self, level: u64, program: &Program, symbols: &Symbols) -> Option<SizeBound> {
-        let mut varied = symbols.first_sizes.iter().filter(|(_, size)| size.is_none());
-        let is_of_bytes = self.lengths.len() == 1 && varied.any(|(site, _)| is_buffer(program, &program.inputs[*site]));
+        let varied = symbols
+            .first_sizes
+            .iter()
+            .filter(|(site, size)| size.is_none() && is_buffer(program, &program.inputs[**site]));
+        let is_of_bytes = self.lengths.len() == 1
+            && matches!(Vec::from_iter(varied)[..], [(site, _)] if !symbols.unmeasured.contains(site));
         (std::mem::replace(&mut self.level, level) < level).then(|| SizeBound { size: level - 1, is_of_bytes })
     }
 }

@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use ipsmp_chc::{Effects, Semantics, Value};
 use ipsmp_ir::{InputId, IntegerModel, Patch, Scalar, TestVector, Type, View};
 use ipsmp_term::{Sort, Term, TermMap};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::prunings::Prunings;
 use crate::engines::execution::set::Set;
@@ -27,6 +27,8 @@ pub struct Symbols {
     pub prunings: RefCell<Prunings>,
     /// Of the blocks that each site has filled, until two differ.
     pub first_sizes: FxHashMap<InputId, Option<u64>>,
+    /// The sites that have filled a block whose size no length accounts for.
+    pub unmeasured: FxHashSet<InputId>,
     values: Vec<Value>,
     /// The last handle made for each term, which is used again if all else agrees.
     handles: TermMap<u32>,
@@ -36,8 +38,8 @@ pub struct Symbols {
 
 impl Symbols {
     pub fn new(semantics: Semantics) -> Self {
-        let (first_sizes, values, handles, unknowns, choices) = Default::default();
-        Self { semantics, prunings: RefCell::default(), first_sizes, values, handles, unknowns, choices }
+        let (first_sizes, unmeasured, values, handles, unknowns, choices) = Default::default();
+        Self { semantics, prunings: RefCell::default(), first_sizes, unmeasured, values, handles, unknowns, choices }
     }
 
     pub fn choice_of(&self, unknown: Term) -> Option<Choice> {
