@@ -5,6 +5,7 @@ use ipsmp_llvm::api::CType;
 use crate::driver::Meaning;
 use crate::limits::{Limit, Limits};
 use crate::roles::{Item, Null, Role, path_behind, path_of_member};
+use crate::states::target_of;
 use crate::writer::Writer;
 
 /// The values of some siblings, as far as they are written.
@@ -13,10 +14,6 @@ struct Row<'r> {
     paths: Vec<String>,
     values: Vec<Option<String>>,
     is_in_struct: bool,
-}
-
-pub fn target_of(ty: &CType) -> &CType {
-    if let CType::Pointer { target, .. } = ty { target } else { ty }
 }
 
 pub fn is_length(items: &[Item], index: usize) -> bool {

@@ -2,14 +2,15 @@
 
 use ipsmp_llvm::api::CType;
 
-use crate::arguments::{is_length, is_null_only_if_empty, may_be_null, number_in, target_of, within_enumeration};
+use crate::arguments::{is_length, is_null_only_if_empty, may_be_null, number_in, within_enumeration};
 use crate::c_text::Types;
-use crate::callbacks::{Use, model_of, uses_of};
+use crate::callback_roles::{Use, model_of, uses_of};
 use crate::calls::aliases;
 use crate::groups::Group;
 use crate::library::Library;
 use crate::limits::Limits;
 use crate::roles::{Item, Role, path_behind, path_of_member};
+use crate::states::target_of;
 
 #[derive(Clone, Debug)]
 pub struct Assumption {

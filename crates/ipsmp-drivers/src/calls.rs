@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use ipsmp_c::lexer::{Kind, lex};
 use ipsmp_llvm::api::{CType, Success};
 
-use crate::arguments::{may_be_null, target_of};
+use crate::arguments::may_be_null;
 use crate::driver::Meaning;
 use crate::library::Library;
 use crate::roles::{Item, Null, Role};
-use crate::states::record_behind;
+use crate::states::{record_behind, target_of};
 use crate::writer::Writer;
 
 /// The variables that hold the structs of each type which the library has made so far. Null stands for none.

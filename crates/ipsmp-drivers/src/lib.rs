@@ -6,6 +6,7 @@
 mod arguments;
 mod assumptions;
 mod c_text;
+mod callback_roles;
 mod callbacks;
 mod calls;
 mod driver;

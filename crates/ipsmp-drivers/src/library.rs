@@ -5,11 +5,10 @@ use std::collections::BTreeSet;
 use ipsmp_c::lexer::lex;
 use ipsmp_llvm::api::{Api, CType, Parameter, Precondition, Success};
 
-use crate::arguments::target_of;
 use crate::groups::{Group, joined};
 use crate::names::is_ender;
 use crate::roles::{self, Item, Role};
-use crate::states::{States, holds_record, record_behind, record_far_behind, returned_record};
+use crate::states::{States, holds_record, record_behind, record_far_behind, returned_record, target_of};
 
 /// With more functions that write its globals, a function is checked only together with its group.
 const MOST_HELPERS: usize = 3;

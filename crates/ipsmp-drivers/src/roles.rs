@@ -203,7 +203,7 @@ impl Finder<'_> {
             })))
         };
         match target {
-            CType::Function(signature) => match crate::callbacks::can_write(signature, sibling.name) {
+            CType::Function(signature) => match crate::callback_roles::can_write(signature, sibling.name) {
                 true => Ok(Role::Callback),
                 false => Err("it leads to a callback that returns a pointer or a struct".to_owned()),
             },

@@ -15,6 +15,10 @@ pub struct States {
     outputs: BTreeSet<(usize, usize)>,
 }
 
+pub fn target_of(ty: &CType) -> &CType {
+    if let CType::Pointer { target, .. } = ty { target } else { ty }
+}
+
 pub fn record_behind(ty: &CType) -> Option<usize> {
     match ty {
         CType::Pointer { target, .. } => {

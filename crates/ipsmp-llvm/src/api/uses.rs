@@ -223,7 +223,11 @@ impl UseFinder {
                     uses.is_indexed = true;
                     uses.bound = uses.bound.or_else(|| bound_of(user, index));
                 }
-                uses.is_moved_back |= from.is_same && self.offset_of(user).is_some_and(|it| it < -LONGEST_STEP_BACK);
+                let is_less_argument =
+                    |it: Value| it.is(LLVMSub) && it.operand(0).is_zero() && argument_behind(it.operand(1)).is_some();
+                let is_before = self.offset_of(user).is_some_and(|it| it < -LONGEST_STEP_BACK)
+                    || first.is_some_and(is_less_argument);
+                uses.is_moved_back |= from.is_same && is_before;
                 let offset = from.offset.zip(self.offset_of(user)).and_then(|(start, more)| start.checked_add(more));
                 walk.pending.push(Derived { value: user, offset, is_same: false });
             }

@@ -116,6 +116,15 @@ impl Value {
         }
         self
     }
+
+    /// What an address is computed from.
+    pub fn base(self) -> Self {
+        let mut base = self.resolved();
+        while base.is(LLVMOpcode::LLVMGetElementPtr) || base.calls("llvm.ptr.annotation") {
+            base = base.operand(0).resolved();
+        }
+        base
+    }
 }
 
 /// Constants.

@@ -6,7 +6,6 @@ use rustc_hash::FxHashSet;
 
 use super::body::Body;
 use super::builder::{Lowered, unsupported};
-use super::volatile::base_of;
 use crate::llvm::{Opcode, TypeKind, Value};
 
 impl Body<'_, '_> {
@@ -41,7 +40,7 @@ impl Body<'_, '_> {
 
     /// Whether one of them, or a callee, may write to more than its own locals.
     fn may_write(&mut self, mut pending: Vec<Value>) -> bool {
-        let (mut seen, is_local) = (FxHashSet::default(), |address| base_of(address).is(Opcode::LLVMAlloca));
+        let (mut seen, is_local) = (FxHashSet::default(), |address: Value| address.base().is(Opcode::LLVMAlloca));
         while let Some(function) = pending.pop() {
             let is_unseen = seen.insert(function) && !self.is_of_runtime(function);
             for instruction in function.instructions().filter(|_| is_unseen) {

@@ -7,7 +7,6 @@ use super::builder::{Lowered, unsupported};
 use super::origins::origins;
 use super::roles::SET_JUMP;
 use super::signature::is_address_taken;
-use super::volatile::base_of;
 use crate::llvm::{Module, Value};
 
 const START: &str = "__ipsmp_start_jump";
@@ -95,8 +94,8 @@ impl Jumpers {
 fn objects_behind(mut pending: Vec<Value>) -> Option<FxHashSet<Value>> {
     let (mut seen, mut objects) = (FxHashSet::default(), FxHashSet::default());
     while let Some(pointer) = pending.pop() {
-        for origin in origins(base_of(pointer))?.into_iter().filter(|it| seen.insert(*it)) {
-            if base_of(origin) == origin {
+        for origin in origins(pointer.base())?.into_iter().filter(|it| seen.insert(*it)) {
+            if origin.base() == origin {
                 objects.insert(origin);
             } else {
                 pending.push(origin);

@@ -12,7 +12,6 @@ use super::jumpers::unfollowed;
 use super::jumps::{FRAME, RESULT, SITE, address_of_state, load_state};
 use super::roles::SET_JUMP;
 use super::scopes::{passes_on, uses_of};
-use super::volatile::base_of;
 use super::watched::{JumpSite, Landings};
 use crate::debug::{is_constant, is_volatile};
 use crate::llvm::{BasicBlock, Opcode, Predicate, TypeKind, Value};
@@ -263,7 +262,7 @@ fn is_jump_buffer(local: Value) -> bool {
 
 /// Whether it is the `setjmp` inside glibc's `pthread_cleanup_push`, after which POSIX lets locals keep their values.
 fn pushes_cleanup(call: Value) -> bool {
-    let buffer = call.arguments().next().map(base_of).filter(|it| it.is(Opcode::LLVMAlloca));
+    let buffer = call.arguments().next().map(Value::base).filter(|it| it.is(Opcode::LLVMAlloca));
     buffer.is_some_and(|buffer| buffer.users().any(|user| user.calls("__pthread_register_cancel")))
 }
 

@@ -13,7 +13,7 @@ use crate::llvm::{Opcode, Value, ValueKind};
 impl Body<'_, '_> {
     /// One piece of what a load or an atomic operation reads.
     pub fn read(&mut self, access: Value, address: Operand, piece: Piece) -> Lowered<Operand> {
-        let base = base_of(access.operand(0));
+        let base = access.operand(0).base();
         let (is_open, kind) = if access.is_volatile()
             && let Some(is_device) = self.is_device(base, address)
         {
@@ -41,7 +41,7 @@ impl Body<'_, '_> {
 
     /// A write to a device's register changes nothing that a read could see.
     pub fn write(&mut self, access: Value, (pointer, address): (Value, Operand), part: Part) -> Lowered<()> {
-        let is_fixed = access.is_volatile().then(|| self.is_fixed_address(base_of(pointer), address)).flatten();
+        let is_fixed = access.is_volatile().then(|| self.is_fixed_address(pointer.base(), address)).flatten();
         let Some(is_fixed) = is_fixed else { return self.store(address, part) };
         self.either(is_fixed, |body, is_fixed| if is_fixed { Ok(()) } else { body.store(address, part) });
         Ok(())
@@ -77,7 +77,7 @@ impl Body<'_, '_> {
 
     /// Where a volatile copy reads from: its source, or new contents if a device owns that.
     pub fn volatile_source(&mut self, source: Value, size: Operand) -> Lowered<Operand> {
-        let (base, address) = (base_of(source), self.address(source)?);
+        let (base, address) = (source.base(), self.address(source)?);
         let Some(is_external) = self.is_device(base, address) else { return Ok(address) };
         let from = self.builder.temporary(self.pointer_width(), View::Pointer);
         self.builder.assign(from, address);
@@ -124,14 +124,6 @@ fn makes_pointer_of_number(value: Value) -> bool {
     }
     let count = if value.opcode().is_some() || is_compound(&value) { value.operand_count() } else { 0 };
     (0..count).map(|index| value.operand(index)).filter(is_compound).any(makes_pointer_of_number)
-}
-
-pub fn base_of(pointer: Value) -> Value {
-    let mut base = pointer.resolved();
-    while base.is(Opcode::LLVMGetElementPtr) || base.calls("llvm.ptr.annotation") {
-        base = base.operand(0).resolved();
-    }
-    base
 }
 
 fn device_read(base: Value) -> InputKind {

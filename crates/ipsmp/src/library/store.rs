@@ -6,9 +6,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ipsmp_ir::Program;
 use ipsmp_llvm::CacheEntry;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::Value;
-
-use super::attempt::Report;
 
 /// By the name of each file, in order.
 type Lines = BTreeMap<String, Vec<u64>>;
@@ -50,11 +50,11 @@ impl Entry {
         Self { cached, lines: program.files.values().map(|it| it.name.clone()).zip(lines).collect() }
     }
 
-    pub fn write(&self, report: &Report) {
+    pub fn write(&self, report: &impl Serialize) {
         self.cached.write(&serde_json::to_vec(&(&self.lines, report)).expect("it has only strings for keys"));
     }
 
-    pub fn read(&self) -> Option<Report> {
+    pub fn read<Report: DeserializeOwned>(&self) -> Option<Report> {
         let (earlier, mut report): (Lines, Value) = serde_json::from_slice(&self.cached.read()?).ok()?;
         if earlier != self.lines {
             self.move_lines(&mut report, &earlier)?;
