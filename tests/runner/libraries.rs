@@ -20,6 +20,7 @@ trials![
     a_baseline_and_a_waiver_hide_only_their_own,
     a_baseline_notices_a_proof_that_slips,
     each_target_of_a_build_is_checked,
+    each_target_gets_its_own_flags,
     the_tutorial_holds,
 ];
 
@@ -184,9 +185,12 @@ fn a_baseline_and_a_waiver_hide_only_their_own() {
         scratch.ipsmp("check a.c --baseline baseline.json")
     };
     check(String::new()).exits(0).prints("0 new, 1 in the baseline");
-    check(faulty("new")).exits(10).prints("1 new, 1 in the baseline");
+    check(faulty("new"))
+        .exits(10)
+        .prints("1 new, 1 in the baseline")
+        .prints("unsafe: reads byte 0 of the block `heap_1`, which has 0, at a.c:7");
     check(format!("{} // ipsmp-waive invalid-access: never called", faulty("new"))).exits(0).prints("1 waived");
-    check(format!("{} // ipsmp-waive overflow: another kind", faulty("new"))).exits(10);
+    check(format!("{} // ipsmp-waive overflow: another kind", faulty("new"))).exits(10).prints("does not name");
     check(format!("{} // ipsmp-waive invalid-access", faulty("new"))).exits(10).prints("gives no reason");
     let two = "int two(const char *text, size_t size) { return size ? 9 / text[0] + text[1] : 0; }";
     check(format!("{two} // ipsmp-waive division-by-zero: one of two")).exits(10);
@@ -224,6 +228,25 @@ fn each_target_of_a_build_is_checked() {
     scratch.ipsmp("check -p . --target right").exits(0);
     scratch.ipsmp("check -p . --target parts").exits(0).prints("`parts != 0`");
     scratch.ipsmp("check -p . --target other").refuses("there is no target `other`");
+}
+
+fn each_target_gets_its_own_flags() {
+    let entry = |(target, file, flag): (&str, &str, &str)| json!({"directory": ".", "file": file, "command": format!("cc {flag} -o {target}.p/{file}.o -c {file}")});
+    let entries = [
+        ("right", "a.c", "-DPARTS=2"),
+        ("right", "main.c", ""),
+        ("wrong", "a.c", "-DPARTS=0"),
+        ("wrong", "main.c", ""),
+    ];
+    let scratch = Scratch::with(&[
+        ("a.c", "int parts(void) { return PARTS; }"),
+        ("main.c", "int parts(void);\nint main(void) { return 60 / parts(); }"),
+        ("compile_commands.json", &json!(entries.map(entry)).to_string()),
+    ]);
+    let outcome = scratch.ipsmp("check -p . --format json").exits(10).json();
+    assert_eq!(column(&outcome["functions"], "status"), json!(["proved", "violated"]));
+    scratch.ipsmp("check -p . --target right --deny-warnings").exits(0);
+    scratch.ipsmp("check -p . --target wrong").exits(10);
 }
 
 fn the_tutorial_holds() {

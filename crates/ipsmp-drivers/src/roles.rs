@@ -78,7 +78,7 @@ pub fn of_parameters(api: &Api, states: &States, index: usize) -> Result<Vec<Ite
     if function.is_indirect {
         return Err("callers reach it only through a pointer or an alias".to_owned());
     }
-    let signature = function.signature.as_ref().ok_or("it is not a function of C with debug information")?;
+    let signature = function.signature.as_ref().ok_or("it is a function of C++, or has no debug information")?;
     if signature.is_variadic {
         return Err("it takes variable arguments".to_owned());
     }

@@ -6,7 +6,7 @@ use serde::Deserialize;
 use sha2::{Digest, Sha256};
 
 use crate::source_text::Sources;
-use crate::{CheckResult, CheckStatus, FunctionStatus, Outcome, Position, Verdict};
+use crate::{CheckResult, CheckStatus, FunctionStatus, Outcome, Position, Verdict, wording};
 
 const WAIVER: &str = "ipsmp-waive ";
 
@@ -62,24 +62,31 @@ pub fn mark(outcome: &mut Outcome) {
         let number = counts.entry(key.clone()).and_modify(|it| *it += 1).or_default();
         let digest = Sha256::digest(format!("{key}\0{number}"));
         check.fingerprint = Some(digest[..12].iter().map(|byte| format!("{byte:02x}")).collect());
-        match waiver(&sources, check).filter(|_| check.status == CheckStatus::Violated) {
-            Some(reason) if reason.is_empty() => {
-                outcome.warnings.push(format!("the waiver at {} gives no reason, so it does not count", check.position))
+        let Some((kinds, reason)) = waiver(&sources, check).filter(|_| check.status == CheckStatus::Violated) else {
+            continue;
+        };
+        let flaw = match () {
+            () if kinds.split(',').all(|it| it.trim() != check.kind) => format!("does not name `{}`", check.kind),
+            () if reason.is_empty() => "gives no reason".to_owned(),
+            () => {
+                check.waiver = Some(reason);
+                continue;
             }
-            reason => check.waiver = reason,
-        }
+        };
+        outcome.warnings.push(format!("the waiver at {} {flaw}, so it does not count", check.position));
     }
+    outcome.lead_with_news();
 }
 
-/// The reason in a comment that ends the check's line, or that fills the line above.
-fn waiver(sources: &Sources, check: &CheckResult) -> Option<String> {
+/// The kinds and the reason in a comment that ends the check's line, or that fills the line above.
+fn waiver(sources: &Sources, check: &CheckResult) -> Option<(String, String)> {
     let on_line = |line: u32| {
         let text = sources.line(&Position { line, ..check.position.clone() })?.text;
         let (at, mut code) = (text.find(WAIVER)?, ipsmp_c::lexer::lex(text.as_bytes()));
         let is_comment = !code.any(|it| line != check.position.line || it.bytes.contains(&at));
         let rest = text[at + WAIVER.len()..].split("*/").next().filter(|_| is_comment)?;
         let (kinds, reason) = rest.split_once(':').unwrap_or((rest, ""));
-        kinds.split(',').any(|it| it.trim() == check.kind).then(|| reason.trim().to_owned())
+        Some((kinds.to_owned(), reason.trim().to_owned()))
     };
     on_line(check.position.line).or_else(|| on_line(check.position.line.checked_sub(1)?))
 }
@@ -92,6 +99,7 @@ impl Outcome {
         for check in &mut self.checks {
             check.is_in_baseline = check.fingerprint.as_ref().is_some_and(|it| earlier.contains(it));
         }
+        self.lead_with_news();
         let mut earlier = BTreeMap::<_, Vec<_>>::new();
         for function in &baseline.functions {
             earlier.entry((function.file.trim_start_matches("./"), &function.name)).or_default().push(function);
@@ -105,6 +113,15 @@ impl Outcome {
             let is_new = |condition: &String| all.iter().all(|it| !it.assumes.contains(condition));
             let has_slipped = was_proved && (!is_proved || function.assumes.iter().any(is_new));
             (function.is_in_baseline, function.has_slipped) = (!was_proved && !is_proved, has_slipped);
+        }
+    }
+
+    /// The first line names a violation that fails the run, if there is one.
+    fn lead_with_news(&mut self) {
+        let ranked = wording::ranked(self.checks.iter().filter(|it| it.violation.is_some()));
+        if self.verdict == Verdict::Unsafe && ranked.iter().any(|it| wording::standing(it).is_some()) {
+            let CheckResult { violation, inputs, trace, .. } = ranked[0].clone();
+            (self.violation, self.inputs, self.trace) = (violation, inputs, trace);
         }
     }
 

@@ -28,7 +28,10 @@ pub(crate) fn of(project: &Project, problem: &Problem) -> Result<Scope, InputErr
             InputError::new(format!("there is no target `{name}`"))
                 .with_help(format!("there is {}", enumeration(&names)))
         };
-        let mut target = targets.into_iter().find(|it| it.name == *name).ok_or_else(missing)?;
+        // Meson calls a library by its file, as in `libname.so.0`.
+        let is_of_file = |it: &Target| it.name.starts_with(&format!("lib{name}."));
+        let found = targets.iter().position(|it| it.name == *name).or_else(|| targets.iter().position(is_of_file));
+        let mut target = targets.swap_remove(found.ok_or_else(missing)?);
         let is_library = problem.start == Start::Library || problem.may_be_library() && !target.is_program;
         target.is_program = !is_library;
         return if is_library { libraries(project, vec![target]) } else { Ok(Scope::Program(target)) };

@@ -1,5 +1,7 @@
 //! A build may compile one file in several ways. Each way gets a run: the first of every file, then the second, and so on.
+//! But if each way belongs to targets of its own, and those are checked one by one, the ways are files of one run.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use ipsmp_ir::{Commands, Warning};
@@ -16,6 +18,13 @@ type Run<'r> = &'r mut dyn FnMut(&Problem, &Options) -> Result<Outcome, Error>;
 pub(crate) fn verify(problem: &Problem, options: &Options, run: Run) -> Result<Outcome, Error> {
     let varying: Vec<_> = problem.load.files.iter().filter(|file| !file.variants.is_empty()).collect();
     let Some(later_runs) = varying.iter().map(|file| file.variants.len()).max() else { return run(problem, options) };
+    let is_build_alone = problem.load.files.iter().all(|it| it.directory.is_some() || it.is_stub);
+    let goes_by_targets = problem.target.is_some() || problem.may_be_library() && is_build_alone;
+    if goes_by_targets && varying.iter().all(|it| has_own_targets(it)) {
+        let (mut apart, all) = (problem.clone(), problem.load.files.iter().flat_map(ways));
+        apart.load.files = all.map(|it| InputFile { variants: Vec::new(), ..it.clone() }).collect();
+        return run(&apart, options);
+    }
     let start = Instant::now();
     let mut whole = run(&variant(problem, 0), options)?;
     // Each run would fill the holes in its own way.
@@ -59,9 +68,20 @@ fn variant(problem: &Problem, index: usize) -> Problem {
     // It would be that of one variant alone.
     problem.load.wants_fingerprint = false;
     for file in &mut problem.load.files {
-        *file = InputFile { variants: Vec::new(), ..chosen(file, index).clone() };
+        let targets = ways(file).flat_map(|it| &it.targets).cloned().collect();
+        *file = InputFile { variants: Vec::new(), targets, ..chosen(file, index).clone() };
     }
     problem
+}
+
+fn ways(file: &InputFile) -> impl Iterator<Item = &InputFile> {
+    [file].into_iter().chain(&file.variants)
+}
+
+fn has_own_targets(file: &InputFile) -> bool {
+    let mut owners = BTreeMap::new();
+    let mut is_own = |index: usize, name| *owners.entry(name).or_insert(index) == index;
+    ways(file).enumerate().all(|(index, way)| !way.targets.is_empty() && way.targets.iter().all(|it| is_own(index, it)))
 }
 
 /// A file with fewer commands keeps its last.
@@ -70,6 +90,6 @@ fn chosen(file: &InputFile, index: usize) -> &InputFile {
 }
 
 fn listing(file: &InputFile) -> Commands {
-    let commands = [file].into_iter().chain(&file.variants).map(|variant| variant.command.clone());
+    let commands = ways(file).map(|variant| variant.command.clone());
     Commands { file: file.path.display().to_string(), commands: commands.collect() }
 }

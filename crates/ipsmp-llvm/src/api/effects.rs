@@ -115,7 +115,6 @@ impl Direct {
         for instruction in function.instructions().filter(|it| !is_marker(*it)) {
             direct.effects.is_impure |= writes_memory(instruction);
             direct.calls_pointer |= instruction.is_call() && instruction.called_function().is_none();
-            direct.effects.reads_stream |= READERS.into_iter().any(|it| instruction.calls(it));
             direct.effects.struct_sizes.extend(member_of(module, instruction).map(|it| it.0));
             pending.extend(operands(instruction).map(|it| (it, false)));
         }
@@ -126,6 +125,7 @@ impl Direct {
             }
             named.insert(value, is_indirect);
             if value.is_function() {
+                direct.effects.reads_stream |= READERS.into_iter().any(|it| value.name().starts_with(it));
                 direct.callees.insert(value);
             } else if value.is_global_variable() {
                 pending.extend(value.initialiser().map(|it| (it, true)));

@@ -73,12 +73,13 @@ fn target_of(words: &[String]) -> Option<String> {
 }
 
 fn add_variant(first: &mut InputFile, file: InputFile) {
-    first.targets.extend(file.targets.iter().cloned());
     let meaning = |file: &InputFile| {
         (file.clang_arguments.clone(), file.source_language(), file.directory.as_deref().map(resolved))
     };
-    if first.variants.iter().chain([&*first]).all(|known| meaning(known) != meaning(&file)) {
-        first.variants.push(file);
+    match first.variants.iter().position(|known| meaning(known) == meaning(&file)) {
+        Some(index) => first.variants[index].targets.extend(file.targets),
+        None if meaning(first) == meaning(&file) => first.targets.extend(file.targets),
+        None => first.variants.push(file),
     }
 }
 

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use ipsmp_check::Reason;
+use ipsmp_ir::CheckKind;
 use ipsmp_llvm::Project;
 use ipsmp_report::{
     Artifact, CheckResult, CheckStatus, Evidence, FunctionResult, FunctionStatus, Outcome, Verdict, assemble,
@@ -14,6 +15,10 @@ use super::blame::Blame;
 use super::job::{Done, Job, Kind, Part};
 use crate::part::Request;
 
+const LEAKS_IGNORED: &str = "
+/* The driver does not free its arguments. */
+const char *__asan_default_options(void) { return \"detect_leaks=0\"; }
+";
 const EDITING_DRIVERS: &str = "`--emit-drivers FOLDER` writes the driver of each function, which you can edit and check as a \
     program, and C that makes each violation happen natively";
 
@@ -95,7 +100,13 @@ fn attach_files<'a>(outcome: &mut Outcome, all: impl Iterator<Item = &'a Done>, 
                 continue;
             };
             let own = format!("{}.fails-at-{}-{}.c", name.trim_end_matches(".c"), position.line, position.column);
-            files.extend(files.iter().all(|it| it.0 != own).then(|| (own, harness.clone())));
+            let is_leak = done.report.outcome.checks[finding.row].kind == CheckKind::Leak.name();
+            let text = harness
+                .replacen("Save it as harness.c and build", "Set DRIVERS to its folder, and build", 1)
+                .replacen(&format!(" {name} "), &format!(" \"$DRIVERS\"/{name} "), 1)
+                .replacen(" harness.c -lm", &format!(" \"$DRIVERS\"/{own} -lm"), 1)
+                + if is_leak { "" } else { LEAKS_IGNORED };
+            files.extend(files.iter().all(|it| it.0 != own).then_some((own, text)));
         }
     }
     outcome.warnings.extend(
