@@ -1,73 +1,93 @@
-"""Times `ipsmp check` on a generated library: at first, unchanged, and after an edit. clang's analyzer runs beside it.
+"""Times `ipsmp check -p` on the suite `libraries` as one build: at first, and after an edit of one leaf function.
 
-The library has no run-time error. Exits with 1 if ipsmp fails or reports one.
+clang's analyzer runs on the same files.
 """
 
 import argparse
 import json
 import os
+import re
+import shlex
 import sys
 import tempfile
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
-from benchmarks.applications import application, line_count
 from benchmarks.compare import find_program, table
-from benchmarks.tools import GRACE, timed
+from benchmarks.tasks import Task, read_laid_out
+from benchmarks.tools import flags_and_files, timed
 
-LEAF_STATEMENT = "status.last = result;"
+HOUR = 3600
+LEAF_FILE = "cJSON.c"
+LEAF_STATEMENT = "return (item->type & 0xFF) == cJSON_Raw;"
 
 
-def check(ipsmp: str, sources: list[str], folder: Path, timeout: float) -> list[str]:
-    command = [ipsmp, "check", "--format=json", *[f"--timeout={timeout}"] * bool(timeout), *sources]
-    environment = {"XDG_CACHE_HOME": str(folder / "cache")}
-    run = timed(command, folder, (timeout or 3600) + GRACE, environment=environment, sums_memory=True)
-    if run.status not in (0, 5):
-        sys.exit(f"ipsmp ends with {run.status}: {run.errors or run.output[:300]}")
-    statuses = [it["status"] for it in json.loads(run.output)["functions"]]
-    answer = f"{statuses.count('proved')} of {len(statuses)} functions proved, no finding"
+def commands(tasks: list[Task], copy: Path) -> list[dict[str, Any]]:
+    """The file to edit is replaced by a copy."""
+    entries = []
+    for task in tasks:
+        flags, files = flags_and_files(task)
+        for file in (task.folder / it for it in files):
+            source = copy if file.name == LEAF_FILE else file
+            if source == copy:
+                copy.write_text(file.read_text())
+            words = ["cc", *flags, f"-I{file.parent}", "-o", f"{task.name}.dir/{file.stem}.o", "-c", str(source)]
+            entries.append({"directory": str(task.folder), "file": str(source), "arguments": words})
+    return entries
+
+
+def check(command: list[str], folder: Path, result: Path) -> list[str]:
+    run = timed(command, folder, HOUR, environment={"XDG_CACHE_HOME": str(folder / "cache")}, sums_memory=True)
+    if run.status not in (0, 5, 10):
+        sys.exit(f"ipsmp ends with {run.status}: {run.errors}")
+    result.write_text(run.output)
+    counts = Counter(it["status"] for it in json.loads(run.output)["functions"])
+    answer = f"of {counts.total()} functions, {counts['proved']} proved and {counts['violated']} violated"
+    print(f"{run.cost.seconds:.1f} s: {answer}", file=sys.stderr)
     return [f"{run.cost.seconds:.1f}", str(run.cost.megabytes), answer]
 
 
-def analyse(clang: str, sources: list[str], folder: Path) -> list[str]:
+def analyse(clang: str, entries: list[dict[str, Any]]) -> list[str]:
+    def findings(entry: dict[str, Any]) -> tuple[int, int]:
+        command = [clang, "--analyze", *entry["arguments"][1:], "-o", os.devnull]
+        run = timed(command, Path(entry["directory"]), HOUR)
+        return len(re.findall(r": warning: .*\[(?!-W|deadcode)", run.errors)), run.cost.megabytes
+
     start = perf_counter()
-    commands = [[clang, "--analyze", "-o", os.devnull, source] for source in sources]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        runs = list(pool.map(lambda command: timed(command, folder, 3600), commands))
-    findings = sum(run.errors.count(": warning: ") for run in runs)
-    return [f"{perf_counter() - start:.1f}", str(max(run.cost.megabytes for run in runs)), f"{findings} findings"]
+        counts, megabytes = zip(*pool.map(findings, entries), strict=True)
+    return [f"{perf_counter() - start:.1f}", str(max(megabytes)), f"{sum(counts)} findings, without dead stores"]
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="python3 -m benchmarks.libraries", description=__doc__)
     add = parser.add_argument
-    add("--lines", type=int, default=50_000, help="default: 50000")
-    add("--timeout", type=float, default=0, metavar="SECONDS", help="for each run of ipsmp (default: none)")
+    add("--root", type=Path, help="where the suite is laid out")
+    add("--options", default="", metavar="WORDS", help="more options for ipsmp, as in --options='--jobs 1'")
     add("--ipsmp", default="target/release/ipsmp", metavar="PROGRAM")
+    add("--output", type=Path, default=Path("target/libraries"), metavar="FOLDER", help="for ipsmp's results")
     options = parser.parse_args()
     try:
-        ipsmp = find_program(options.ipsmp, "`make` builds it")
+        command = [find_program(options.ipsmp, "`make` builds it"), "check", "-p.", "--format=json"]
         clang = find_program("clang-19", "`make` installs it")
+        tasks = read_laid_out(Path("libraries"), options.root)
+        options.output.mkdir(parents=True, exist_ok=True)
     except (OSError, ValueError) as error:
         parser.error(str(error))
-    files = application(options.lines)
-    del files["main.c"]
-    sources = [name for name in files if name.endswith(".c")]
-    rows = []
+    command += shlex.split(options.options)
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        for name, text in files.items():
-            (folder / name).write_text(text)
-        # The last module is of the lowest layer.
-        leaf = folder / sources[-1]
-        for label in ["ipsmp, first run", "ipsmp, nothing changed", "ipsmp, one leaf function changed"]:
-            if "leaf" in label:
-                leaf.write_text(leaf.read_text().replace(LEAF_STATEMENT, f"{LEAF_STATEMENT}\n  status.last ^= 1;"))
-            rows.append([label, *check(ipsmp, sources, folder, options.timeout)])
-            print(*rows[-1], file=sys.stderr)
-        rows.append(["clang's analyzer", *analyse(clang, sources, folder)])
-    print(table([f"{line_count(files):,} lines", "seconds", "MB", "answer"], rows))
+        folder, leaf = Path(scratch), Path(scratch, LEAF_FILE)
+        entries = commands(tasks, leaf)
+        lines = sum(Path(it["file"]).read_bytes().count(b"\n") for it in entries)
+        (folder / "compile_commands.json").write_text(json.dumps(entries))
+        rows = [["ipsmp, first run", *check(command, folder, options.output / "first.json")]]
+        leaf.write_text(leaf.read_text().replace(LEAF_STATEMENT, LEAF_STATEMENT.replace("0xFF", "0x1FF")))
+        rows.append(["ipsmp, after the edit", *check(command, folder, options.output / "edited.json")])
+        rows.append(["clang's analyzer", *analyse(clang, entries)])
+    print(table([f"{lines:,} lines", "seconds", "MB", "answer"], rows))
     return 0
 
 

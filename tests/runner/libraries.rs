@@ -170,10 +170,15 @@ fn a_driver_is_a_program() {
 
 fn an_edit_of_a_callee_is_seen() {
     let scratch = library("#include \"a.h\"\nint table[4];\nint get(void) { return table[place()]; }");
+    let check = |words| run(scratch.ipsmp_command(words).env("XDG_CACHE_HOME", scratch.path("cache")));
     for (place, status) in [(3, 0), (4, 10), (3, 0)] {
         scratch.write("a.h", format!("static int place(void) {{ return {place}; }}"));
-        run(scratch.ipsmp_command("check a.c").env("XDG_CACHE_HOME", scratch.path("cache"))).exits(status);
+        check("check a.c").exits(status);
     }
+    scratch.write("a.h", "static int place(void) { char *block = malloc(1); *block = 0; return 0; }");
+    check("check a.c --allocation succeeds").exits(0);
+    check("check a.c").exits(10);
+    check("check a.c --allocation succeeds --check leak").exits(10);
 }
 
 fn a_baseline_and_a_waiver_hide_only_their_own() {

@@ -30,3 +30,4 @@ pub use limits::{Limit, Limits};
 pub use names::{is_flags, is_internal};
 pub use programs::{ARROW, Settings, session, single};
 pub use roles::Null;
+pub use writer::is_used_by_drivers;

@@ -143,3 +143,8 @@ impl<'a> Writer<'a> {
         Driver { text, marks, called: self.called, is_exact, frees_globals: false }
     }
 }
+
+/// Whether a driver may use this symbol, apart from the functions that it checks.
+pub fn is_used_by_drivers(symbol: &str) -> bool {
+    RESERVED.contains(&symbol) && symbol != "main" || symbol.starts_with("__VERIFIER_") || symbol.starts_with("mem")
+}

@@ -107,6 +107,17 @@ impl<'a> Project<'a> {
         self.load_units([driver].into_iter().chain(others).collect())
     }
 
+    /// A hash of all that a driver of the target may be linked with, and of how that is lowered. `is_own` says which other
+    /// symbols a driver may need.
+    pub fn digest(&self, target: &Target, is_own: impl Fn(&str) -> bool) -> String {
+        let needs = BTreeSet::from_iter(self.symbols().defined().filter(|it| is_own(it)).cloned());
+        let taken = self.symbols().closure(&self.units, target, &target.units, needs.into_iter().collect());
+        let of_unit = |unit: &Unit| [unit.module.bitcode(), format!("{:?}", (&unit.file, &unit.notes)).into_bytes()];
+        let settings = format!("{:?}", (LoadOptions { files: Vec::new(), ..self.options.clone() }, &target.name));
+        let parts = Vec::from_iter(taken.into_iter().flat_map(|it| of_unit(&self.units[it])));
+        compile::digest(parts.iter().map(Vec::as_slice).chain([settings.as_bytes()]))
+    }
+
     /// Of the functions that have no contract.
     pub fn api(&self, target: &Target) -> Result<Api, InputError> {
         let (module, _) = compile::join(self.copies(target, &target.units, Vec::new()), self.options)?;

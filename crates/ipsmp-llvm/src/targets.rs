@@ -53,6 +53,10 @@ impl Symbols {
         Self { definers, strong: strong.collect(), needs: units.iter().map(|_| OnceCell::new()).collect() }
     }
 
+    pub fn defined(&self) -> impl Iterator<Item = &String> {
+        self.definers.keys()
+    }
+
     fn clash(&self, one: usize, others: &[usize]) -> bool {
         others.iter().any(|other| !self.strong[one].is_disjoint(&self.strong[*other]))
     }

@@ -46,7 +46,7 @@ pub(crate) fn of(project: &Project, problem: &Problem) -> Result<Scope, InputErr
             Ok(Scope::Program(targets.swap_remove(targets.iter().position(|it| it.is_harness).expect("it is there"))))
         }
         (_, Some(_), _) => Ok(Scope::AllFiles),
-        _ if is_plain || programs == 1 && !targets.iter().any(|it| it.is_named && !it.is_program) => {
+        _ if is_plain || programs == 1 && targets.iter().filter(|it| it.is_named || it.is_program).count() == 1 => {
             Ok(Scope::AllFiles)
         }
         _ => {

@@ -83,7 +83,7 @@ fn variables_in(text: &str) -> Vec<&str> {
     (0..lexemes.len()).filter(|it| lexemes[*it].0 == Kind::Word && !is_member(*it)).map(|it| lexemes[it].1).collect()
 }
 
-/// Where a function returns only 0 and 1, the one that takes the most steps is taken for success.
+/// Where a function returns only 0 and 1, the one that takes the most decisions, and then steps, is taken for success.
 pub(super) fn success(function: Value) -> Success {
     let returned = function.instructions().filter(|it| it.is(Opcode::LLVMRet) && it.operand_count() > 0);
     let places = returned.flat_map(|it| variable_behind(it.operand(0)).map_or(vec![it], |it| stores_to(it).collect()));
@@ -93,12 +93,13 @@ pub(super) fn success(function: Value) -> Success {
     }
     let blocks = Vec::from_iter(function.blocks());
     let numbers = FxHashMap::from_iter(blocks.iter().copied().zip(0..));
-    let (mut distances, mut pending) = (vec![None; blocks.len()], BinaryHeap::from([(0i64, 0usize)]));
-    while let Some((negated, number)) = pending.pop() {
+    let (mut distances, mut pending) = (vec![None; blocks.len()], BinaryHeap::from([((0i64, 0i64), 0usize)]));
+    while let Some(((decisions, steps), number)) = pending.pop() {
         if distances[number].is_none() {
-            let negated = negated - blocks[number].instructions().count() as i64;
-            distances[number] = Some(-negated);
-            pending.extend(blocks[number].terminator().successors().map(|it| (negated, numbers[&it])));
+            let (end, steps) = (blocks[number].terminator(), steps - blocks[number].instructions().count() as i64);
+            distances[number] = Some((-decisions, -steps));
+            let decisions = decisions - i64::from(!is_added(end) && end.successors().count() > 1);
+            pending.extend(end.successors().map(|it| ((decisions, steps), numbers[&it])));
         }
     }
     let farthest = constants.iter().max_by_key(|it| (distances[numbers[&it.1]], numbers[&it.1]));

@@ -22,6 +22,7 @@ pub use cache::Entry as CacheEntry;
 pub use clang::ENTRY_KEEPER;
 pub use commands::{read_compile_commands, read_response_files};
 pub use diagnostics::{Flaw, FlawKind};
+pub(crate) use fingerprint::digest;
 pub(crate) use link::{Linked, join, link};
 pub use proof::{Proof, is_proof, read_proof};
 pub(crate) use units::{OPTIMISED_MARK, OPTIMISED_MODULE_MARK, Unit, compile};

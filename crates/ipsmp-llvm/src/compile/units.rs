@@ -26,7 +26,7 @@ pub struct Unit<'context> {
 }
 
 /// What the compiler gives beside the code.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Notes {
     pub headers: Vec<PathBuf>,
     pub flaws: Vec<Flaw>,

@@ -65,6 +65,11 @@ impl Report {
     }
 }
 
+/// The options on which a stored result depends.
+pub fn settings(options: &Options) -> String {
+    format!("{:?}", (&options.engine, &options.solver_command, options.memory_megabytes, &options.samples))
+}
+
 fn refusal_text(refusal: Refusal) -> String {
     match refusal {
         Refusal::Input(error) => error.to_string(),
@@ -153,6 +158,10 @@ impl Attempt<'_> {
         let (blame, remedy) =
             Case { library: self.library, calls: &calls, violation, lacks_memory }.judge(driver.1.is_exact);
         let (check, texts) = (&mut outcome.checks[row], calls.all.into_iter().map(|it| it.text));
+        // The check for leaks stands at the driver's end.
+        if check.position.file == driver.0 {
+            (check.position, check.function) = (violation.position.clone(), violation.function.clone());
+        }
         check.calls = lacks_memory.then(|| FAILED_ALLOCATION.to_owned()).into_iter().chain(texts).collect();
         let harness = match &blame {
             Blame::Library => artifacts::make(Artifact::Harness, problem, program, conclusion, &mut Vec::new()).ok(),
@@ -178,16 +187,8 @@ impl Attempt<'_> {
         decide: impl FnOnce(&Request, &SolveOptions) -> Result<Report, Refusal>,
     ) -> Result<Report, String> {
         let own = self.request.options;
-        let settings = (
-            self.time,
-            self.options.stage,
-            self.options.wants_certificate,
-            &own.engine,
-            &own.solver_command,
-            own.memory_megabytes,
-            &own.samples,
-        );
-        let entry = store::Entry::of(program, &format!("{context}{settings:?}"));
+        let all = (self.time, self.options.stage, self.options.wants_certificate, settings(own));
+        let entry = store::Entry::of(program, &format!("{context}{all:?}"));
         if let Some(report) = entry.read() {
             return Ok(report);
         }

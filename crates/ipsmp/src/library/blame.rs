@@ -104,7 +104,7 @@ impl Case<'_> {
         let length_for =
             |cause: &Cause| match self.maker().filter(|it| it.function == cause.mark.function).map(|it| &it.meaning) {
                 Some(Meaning::Block { length: Some(length), .. }) if *length != cause.mark.path => {
-                    Some(length).filter(|_| ![length, &cause.mark.path].iter().any(|it| it.contains(['.', '>'])))
+                    Some(length).filter(|it| !it.contains(['.', '>']) && !cause.mark.path.contains(['.', '>', '*']))
                 }
                 _ => None,
             };

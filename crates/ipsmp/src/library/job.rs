@@ -1,15 +1,15 @@
 //! One piece of the work on a target. It runs its driver again as long as failures show what callers owe.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use ipsmp_drivers::{Driver, Library, Limits, Settings};
 use ipsmp_ir::Hazard;
-use ipsmp_llvm::{Project, Target};
+use ipsmp_llvm::{CacheEntry, Project, Target};
 use ipsmp_report::Verdict;
 use ipsmp_solve::{SolveOptions, Stage};
 use serde::{Deserialize, Serialize};
 
-use super::attempt::{Attempt, Report};
+use super::attempt::{self, Attempt, Report};
 use super::extents;
 use crate::part::Request;
 
@@ -26,6 +26,8 @@ pub struct Part {
     pub library: Library,
     pub limits: Limits,
     pub has_contracts: bool,
+    /// Of its compiled files. While it is the same, a stored job needs no driver to be built.
+    pub digest: String,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -35,7 +37,7 @@ pub struct Job {
 }
 
 /// With the index of a function, or of a group.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Single(usize),
     Session(usize),
@@ -84,7 +86,29 @@ pub struct Runner<'a, 'p> {
 }
 
 impl Runner<'_, '_> {
-    pub fn run(&self, kind: Kind, turn: Duration) -> Result<Done, String> {
+    /// The result is JSON, since an outcome needs a format that describes itself.
+    pub fn run(&self, kind: Kind, turn: Duration) -> Result<String, String> {
+        let has_driver = !self.part.functions_of(kind).is_empty();
+        let driver = if has_driver { self.driver(kind, &self.part.limits).text } else { String::new() };
+        let settings = format!("{:?}", (kind, turn, self.has_namesakes, attempt::settings(self.request.options)));
+        let entry = CacheEntry::of([&self.part.digest, &driver, &settings].map(|it| it.as_bytes()));
+        if let Some(text) = entry.read().and_then(|it| String::from_utf8(it).ok()) {
+            return Ok(text);
+        }
+        let text = serde_json::to_string(&self.run_anew(kind, turn)?).expect("it has only strings for keys");
+        // Nearer to the deadline, an attempt may have been cut short.
+        if self
+            .options
+            .budget
+            .deadline
+            .is_none_or(|end| Instant::now() + turn * SESSION_WEIGHT.max(PROGRAM_WEIGHT) < end)
+        {
+            entry.write(text.as_bytes());
+        }
+        Ok(text)
+    }
+
+    fn run_anew(&self, kind: Kind, turn: Duration) -> Result<Done, String> {
         let (library, functions) = (&self.part.library, self.part.functions_of(kind));
         let (stage, weight) = match kind {
             Kind::Single(_) => (Stage::Opening, 1),

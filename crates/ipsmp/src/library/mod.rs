@@ -52,6 +52,7 @@ pub(crate) fn decide(
         let has_contracts = !target.is_program && project.has_contracts(&target);
         let api = if target.is_program { Default::default() } else { project.api(&target)? };
         Ok::<_, Refusal>(Part {
+            digest: project.digest(&target, ipsmp_drivers::is_used_by_drivers),
             target,
             library: Library::new(api, has_contracts),
             limits: Limits::default(),
@@ -130,7 +131,6 @@ impl Rounds<'_, '_> {
 
 impl Work for Rounds<'_, '_> {
     type Job = Job;
-    /// An outcome needs a format that describes itself, so this is JSON.
     type Answer = Result<String, String>;
 
     /// It only stops a job that has gone astray. Each attempt keeps to a time of its own.
@@ -151,7 +151,7 @@ impl Work for Rounds<'_, '_> {
             options,
             has_namesakes,
         };
-        runner.run(job.kind, self.turn).map(|done| serde_json::to_string(&done).expect("it has only strings for keys"))
+        runner.run(job.kind, self.turn)
     }
 
     fn record(&mut self, job: Job, answer: Result<Self::Answer, Ending>) -> Next<Job> {
