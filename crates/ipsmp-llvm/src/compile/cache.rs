@@ -9,7 +9,8 @@ use sha2::{Digest, Sha256};
 
 use super::fingerprint::{build_id, digest};
 
-const MOST_BYTES: u64 = 256 << 20;
+/// The results for 50,000 lines of libraries take more than 256 MB, and a run that does not fit drops what it needs next.
+const MOST_BYTES: u64 = 2 << 30;
 /// An entry whose name starts with this, one in 16, is followed by a look at the size of all.
 const SWEEPING_DIGIT: char = '0';
 /// clang applies this variable to its command line.
