@@ -118,6 +118,15 @@ pub struct Field {
 }
 
 impl SourceType {
+    pub fn has_pointer(&self) -> bool {
+        match self {
+            Self::Scalar { .. } => false,
+            Self::Pointer { .. } => true,
+            Self::Array { element, .. } => element.has_pointer(),
+            Self::Record { fields, .. } => fields.iter().any(|field| field.layout.has_pointer()),
+        }
+    }
+
     pub fn size(&self) -> Option<u64> {
         match self {
             Self::Scalar { size, .. } | Self::Pointer { size, .. } | Self::Record { size, .. } => Some(*size),

@@ -57,7 +57,7 @@ impl Body<'_, '_> {
                     self.protections.push((store, Protection::Breach));
                 }
             }
-            if !may_be_class && layout.as_deref().is_some_and(|layout| !has_pointer(layout)) {
+            if !may_be_class && layout.as_deref().is_some_and(|layout| !layout.has_pointer()) {
                 self.closed_constants.push(local);
             }
             // The mark stays until the local is made anew.
@@ -163,15 +163,6 @@ impl Body<'_, '_> {
             }
         }
         Ok(())
-    }
-}
-
-fn has_pointer(layout: &SourceType) -> bool {
-    match layout {
-        SourceType::Scalar { .. } => false,
-        SourceType::Pointer { .. } => true,
-        SourceType::Array { element, .. } => has_pointer(element),
-        SourceType::Record { fields, .. } => fields.iter().any(|field| has_pointer(&field.layout)),
     }
 }
 

@@ -13,7 +13,7 @@ pub fn free(program: &mut Program, library: &Library) -> bool {
             && matches!(global.initial, Initial::Scalars(_))
             && !library.keeps_first_value(&name)
         {
-            if global.source.layout.as_deref().is_none_or(has_pointer) {
+            if global.source.layout.as_deref().is_none_or(SourceType::has_pointer) {
                 return false;
             }
             let site = InputSite::new(InputKind::ExternalGlobal { name }, Default::default());
@@ -21,13 +21,4 @@ pub fn free(program: &mut Program, library: &Library) -> bool {
         }
     }
     true
-}
-
-fn has_pointer(layout: &SourceType) -> bool {
-    match layout {
-        SourceType::Scalar { .. } => false,
-        SourceType::Pointer { .. } => true,
-        SourceType::Array { element, .. } => has_pointer(element),
-        SourceType::Record { fields, .. } => fields.iter().any(|it| has_pointer(&it.layout)),
-    }
 }
